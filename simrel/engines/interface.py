@@ -1,0 +1,123 @@
+"""What an engine is asked, and the tallies that it gives back.
+
+An *event* is a clock that runs out: a failure, a task falling due, or the end of a job or of a
+switch. Engines stop between instants only, so a limit on events may be passed by a few.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from enum import IntEnum
+from typing import Any, NamedTuple, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simrel.model.plant import Condition, Plant
+
+Floats = NDArray[np.float64]
+
+
+class Happening(IntEnum):
+    """What a row of a history tells."""
+
+    FAILURE = 0
+    TASK_DUE = 1
+    TASK_LAPSED = 2
+    JOB_START = 3
+    JOB_PAUSED = 4
+    JOB_END = 5
+    # From here on the row is about a member of a standby block.
+    CALLED = 6
+    ON_DUTY = 7
+    WAITING = 8
+    FAILED_START = 9
+
+
+class Entry(NamedTuple):
+    time: float
+    happening: Happening
+    activity: int
+    #: The system's condition once the event that caused this row has had its effects.
+    system: Condition
+
+
+class History(NamedTuple):
+    entries: list[Entry]
+    events: int
+    #: False if the limit on events cut it short.
+    complete: bool
+
+
+@dataclass(frozen=True)
+class Totals:
+    """What one replication has tallied since it began. Stacked, they gain a first axis."""
+
+    events: Floats
+    #: Units that have failed beyond repair.
+    lost: Floats
+    #: By reported node and `Condition`.
+    time_in: Floats
+    #: By reported node.
+    failures: Floats
+    #: By watched node and time: failures that ended after the time before and within this one.
+    #: The last column counts those that took longer than any.
+    restored: Floats
+    #: By job type: jobs finished; time worked; time raised but not worked on.
+    finished: Floats
+    worked: Floats
+    waited: Floats
+    #: By job type: the system's failures and down time in outages that it began.
+    outage_failures: Floats
+    outage_time: Floats
+    #: By crew.
+    visits: Floats
+
+    @classmethod
+    def combine(cls, function: Callable[..., Any], *totals: Self) -> Self:
+        """Apply `function` to each tally of the `totals` in turn."""
+        names = [field.name for field in fields(cls)]
+        return cls(*(function(*(getattr(each, name) for each in totals)) for name in names))
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Replications from new, each observed at the same stops. The first axis is the replication."""
+
+    #: The events of them all.
+    events: int
+    #: Whether the last one was cut off, by the limit on events, before its end.
+    cut_off: bool
+    #: By stop: the system's up time, down time and failures so far.
+    uptime: Floats
+    downtime: Floats
+    failures: Floats
+    #: By stop and watched node.
+    is_down: NDArray[np.bool_]
+    has_failed: NDArray[np.bool_]
+
+
+class Engine(Protocol):
+    """Simulates one plant from one seed. Its methods may be called from several threads."""
+
+    plant: Plant
+    #: Whether threads make it faster.
+    parallel: bool
+    #: A budget of events that it spends in well under a minute.
+    default_events: int
+
+    def follow(self, replication: int, marks: Sequence[int]) -> list[Totals]:
+        """One replication's totals each time that its events reach a mark.
+
+        If the plant comes to rest for good, the totals fall short of the mark.
+        """
+
+    def sample(
+        self, replications: range, stops: Sequence[float], max_events: int, until_failure: bool
+    ) -> Samples:
+        """Run replications in turn while events last, to the last stop or the first failure."""
+
+    def history(self, replication: int, horizon: float, max_events: int) -> History:
+        """One replication, event by event."""
+
+    def interrupt(self) -> None:
+        """Make every call return soon. What such calls return is to be thrown away."""

@@ -1,0 +1,131 @@
+"""The compiled engine, as Python sees it: it checks and allocates, and the kernel fills."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from simrel.engines.interface import Entry, Floats, Happening, History, Samples, Totals
+from simrel.engines.kernel import records
+from simrel.engines.kernel.layout import Layout, table
+from simrel.engines.kernel.replications import run
+from simrel.model.plant import Condition, Plant
+
+_MOST_EVENTS = 1 << 62
+
+
+class KernelEngine:
+    parallel = True
+
+    def __init__(
+        self,
+        plant: Plant,
+        seed: int,
+        times: Sequence[float] = (),
+        on_compile: Callable[[bool], None] = lambda kept: None,
+    ) -> None:
+        self.plant, self.seed, self.times, self.on_compile = plant, seed, times, on_compile
+        self.layout = Layout(plant, times)
+        # The tables of a large plant outgrow the processor's caches, and events slow down.
+        self.default_events = 200_000_000 if len(plant.activities) <= 2000 else 100_000_000
+        self.halt = np.zeros(1, np.bool_)
+        self._types = np.array([activity.type.index for activity in plant.activities])
+        self._reported, self._watched = np.array(plant.reported), np.array(plant.watched)
+
+    def interrupt(self) -> None:
+        self.halt[0] = True
+
+    def follow(self, replication: int, marks: Sequence[int]) -> list[Totals]:
+        tables = _Tables(self)
+        totals: list[Totals] = []
+        for mark in marks:
+            tables.run(range(replication, replication + 1), [math.inf], mark, resume=bool(totals))
+            totals.append(self._totals(tables.sim))
+        return totals
+
+    def sample(
+        self, replications: range, stops: Sequence[float], max_events: int, until_failure: bool
+    ) -> Samples:
+        return _Tables(self).run(replications, stops, max_events, until_failure=until_failure)
+
+    def history(self, replication: int, horizon: float, max_events: int) -> History:
+        room = 4096
+        while True:
+            tables = _Tables(self, history_room=room)
+            samples = tables.run(range(replication, replication + 1), [horizon], max_events)
+            if (count := tables.sim.head["history_count"][0]) < room:
+                break
+            room *= 8
+        entries = [
+            Entry(time, Happening(happening), activity, Condition(system))
+            for time, happening, activity, system in tables.sim.history[:count].tolist()
+        ]
+        return History(entries, samples.events, complete=not samples.cut_off)
+
+    def _totals(self, sim: Any) -> Totals:
+        def by_type(values: Floats) -> Floats:
+            return np.bincount(self._types, values, len(self.plant.job_types)).astype(float)
+
+        activities = sim.activities
+        restored = sim.nodes["restored"][self._watched, None] + np.arange(len(self.times) + 1)
+        return Totals(
+            events=np.array(sim.head["events"][0], float),
+            lost=np.array(sim.head["lost"][0], float),
+            time_in=sim.nodes["time_in"][self._reported],
+            failures=sim.nodes["failures"][self._reported].astype(float),
+            restored=sim.numbers[restored].astype(float),
+            finished=by_type(activities["finished"]),
+            worked=by_type(activities["time_in"][:, records.RUNNING]),
+            waited=by_type(activities["time_in"][:, records.WAITING]),
+            outage_failures=by_type(activities["outage_failures"]),
+            outage_time=by_type(activities["outage_time"]),
+            visits=sim.crews["visits"][:-1].astype(float),
+        )
+
+
+class _Tables:
+    """One thread's copy of the tables."""
+
+    def __init__(self, engine: KernelEngine, history_room: int = 0) -> None:
+        self.engine = engine
+        layout = engine.layout
+        self.fresh = layout.fresh
+        if history_room:
+            self.fresh = self.fresh.copy()
+            layout.views(self.fresh)[0]["history_room"] = history_room
+        self.state = self.fresh.copy()
+        history = np.zeros(history_room, records.dtype_of(records.Entry))
+        arrays: list[Any] = [*layout.views(self.state), *layout.fixed, history]
+        self.sim: Any = records.Sim(*arrays)
+
+    def run(
+        self, replications: range, stops: Sequence[float], max_events: int, **switches: bool
+    ) -> Samples:
+        engine = self.engine
+        order = {
+            "seed": engine.seed,
+            "first_replication": replications.start,
+            "replications": len(replications),
+            "max_events": min(max_events, _MOST_EVENTS),
+            "watched": engine.layout.watched,
+        }
+        orders = table(records.Order, [order | switches])
+        sums = np.zeros((len(replications), len(stops), 3))
+        flags = np.zeros((len(replications), len(stops), len(engine.plant.watched), 2), np.bool_)
+        arguments = (
+            *(tuple(self.sim), self.state, self.fresh, orders, np.array(stops, float)),
+            *(sums.reshape(-1), flags.reshape(-1), engine.halt),
+        )
+        run.ready(arguments, engine.on_compile)(*arguments)
+        done = orders[0]
+        sums, flags = sums[: done["started"]], flags[: done["started"]]
+        return Samples(
+            events=int(done["events"]),
+            cut_off=bool(done["cut_off"]),
+            uptime=sums[..., 0],
+            downtime=sums[..., 1],
+            failures=sums[..., 2],
+            is_down=flags[..., 0],
+            has_failed=flags[..., 1],
+        )

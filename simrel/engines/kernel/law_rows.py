@@ -1,0 +1,75 @@
+"""Laws as rows of the kernel's `laws` table, with their numbers in `values`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from simrel import laws
+from simrel.engines.interface import Floats
+from simrel.engines.kernel import records
+from simrel.engines.kernel.records import GUIDE_CELLS, NONE, PIECE_WIDTH
+from simrel.laws.tabulation import QuantileTable, gamma_table, normal_table
+
+
+class LawRows:
+    """Gives each distinct law one row, and each distinct table one place."""
+
+    def __init__(self) -> None:
+        self.rows: list[dict[str, Any]] = []
+        self._values = [np.zeros(1)]
+        self._length = 1
+        self._index: dict[laws.Law, int] = {}
+        self._tables: dict[QuantileTable, int] = {}
+
+    @property
+    def values(self) -> Floats:
+        return np.concatenate(self._values)
+
+    def index(self, law: laws.Law | None) -> int:
+        if law is None:
+            return NONE
+        if law not in self._index:
+            self._index[law] = len(self.rows)
+            self.rows.append({"shift": law.shift, **self._row(law)})
+        return self._index[law]
+
+    def store(self, values: Sequence[float] | Floats) -> int:
+        self._values.append(np.asarray(values, dtype=float))
+        self._length += len(values)
+        return self._length - len(values)
+
+    def _row(self, law: laws.Law) -> dict[str, Any]:
+        match law:
+            case laws.Exponential(scale):
+                return {"family": records.EXPONENTIAL, "scale": scale}
+            case laws.Weibull(shape, scale):
+                return {"family": records.WEIBULL, "scale": scale, "shape": 1 / shape}
+            case laws.Lognormal(mu, sigma):
+                return self._tabled(records.LOGNORMAL, normal_table(), location=mu, scale=sigma)
+            case laws.Gamma(shape, scale):
+                return self._tabled(records.TABLE, gamma_table(shape), scale=scale)
+            case laws.ScipyLaw():
+                return self._tabled(records.TABLE, law.table, scale=1.0)
+            case laws.Normal(centre, spread):
+                numbers = {"location": centre, "scale": spread, "shape": law.kept}
+                return self._tabled(records.NORMAL, normal_table(), **numbers)
+            case laws.Uniform(low, high):
+                return {"family": records.UNIFORM, "location": low, "scale": high - low}
+            case laws.Triangular(low, mode, high):
+                numbers = {"location": low, "scale": high - low, "shape": mode - low}
+                return {"family": records.TRIANGULAR, **numbers}
+            case laws.Fixed(value):
+                return {"family": records.FIXED, "location": value}
+            case laws.Empirical(values):
+                numbers = {"shape": len(values), "values": self.store(values)}
+                return {"family": records.EMPIRICAL, **numbers}
+        raise TypeError(f"the kernel cannot draw from {law!r}")
+
+    def _tabled(self, family: int, table: QuantileTable, **numbers: float) -> dict[str, Any]:
+        if table not in self._tables:
+            cells = np.arange(GUIDE_CELLS) / GUIDE_CELLS
+            guide = GUIDE_CELLS + PIECE_WIDTH * (np.searchsorted(table.edges, cells, "right") - 1)
+            pieces = np.column_stack([table.edges[:-1], 2 / np.diff(table.edges), table.coefficients])
+            self._tables[table] = self.store(np.concatenate([guide, pieces.ravel(), [1.0]]))
+        return {"family": family, "values": self._tables[table], **numbers}

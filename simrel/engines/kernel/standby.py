@@ -1,0 +1,99 @@
+"""Who is on duty in a standby block. Its heaps hold the members' switch activities, by role."""
+
+from simrel.engines.interface import Happening
+from simrel.engines.kernel import heaps
+from simrel.engines.kernel.ageing import repace
+from simrel.engines.kernel.clocks import set_root_clock
+from simrel.engines.kernel.compiling import compiled, inlined
+from simrel.engines.kernel.draws import STEP, draw_due, uniform
+from simrel.engines.kernel.queues import raise_job
+from simrel.engines.kernel.records import (
+    CALLED,
+    FAILED,
+    NEVER,
+    ON_DUTY,
+    OUT,
+    RESERVE,
+    RETURNED,
+    Link,
+    Node,
+    Sim,
+)
+from simrel.engines.kernel.tallies import note
+
+
+@inlined
+def count_as(sim: Sim, link: Link, condition: int) -> None:
+    block = sim.nodes[link.block]
+    block.members_in[link.counted] -= 1
+    block.members_in[condition] += 1
+    link.counted = condition
+
+
+@compiled
+def set_role(sim: Sim, index: int, role: int) -> None:
+    activity = sim.activities[index]
+    link = sim.links[activity.link]
+    standby = sim.standbys[sim.nodes[link.block].standby]
+    if link.role != OUT:
+        heaps.remove(sim, sim.heaps[standby.heaps + link.role], index)
+    if link.role == CALLED:
+        set_root_clock(sim, activity.due_leaf, NEVER)
+    link.role = role
+    if role != OUT:
+        heaps.push_once(sim, sim.heaps[standby.heaps + role], index)
+    factor = 1.0 if role == ON_DUTY else 0.0 if link.stuck else standby.dormancy
+    if factor != link.factor:
+        link.factor = factor
+        repace(sim, sim.nodes[link.member])
+
+
+@compiled
+def fill_places(sim: Sim, block: Node) -> int:
+    """Seat the members that came back, call others to open places, and count those on duty."""
+    first = sim.standbys[block.standby].heaps
+    on_duty, called = sim.heaps[first + ON_DUTY], sim.heaps[first + CALLED]
+    returned, reserve = sim.heaps[first + RETURNED], sim.heaps[first + RESERVE]
+    while returned.size:
+        _seat(sim, block, heaps.top(sim, returned))
+    while reserve.size and on_duty.size + called.size < block.needed:
+        _call(sim, block, heaps.top(sim, reserve))
+    return on_duty.size
+
+
+@inlined
+def take_duty(sim: Sim, index: int) -> None:
+    note(sim, Happening.ON_DUTY, index)
+    set_role(sim, index, ON_DUTY)
+
+
+@inlined
+def _seat(sim: Sim, block: Node, index: int) -> None:
+    standby = sim.standbys[block.standby]
+    on_duty, called = sim.heaps[standby.heaps + ON_DUTY], sim.heaps[standby.heaps + CALLED]
+    if on_duty.size < block.needed or (standby.back and heaps.top(sim, on_duty) > index):
+        take_duty(sim, index)
+        if on_duty.size + called.size <= block.needed:
+            return
+        index = heaps.top(sim, called if called.size else on_duty)
+    note(sim, Happening.WAITING, index)
+    set_role(sim, index, RESERVE)
+
+
+@inlined
+def _call(sim: Sim, block: Node, index: int) -> None:
+    activity = sim.activities[index]
+    activity.start_stream += STEP
+    if uniform(activity.start_stream) >= sim.standbys[block.standby].success:
+        note(sim, Happening.FAILED_START, index)
+        link = sim.links[activity.link]
+        link.stuck = True
+        count_as(sim, link, FAILED)
+        set_role(sim, index, OUT)
+        raise_job(sim, index)
+    elif (delay := draw_due(sim, activity)) > 0:
+        note(sim, Happening.CALLED, index)
+        set_role(sim, index, CALLED)
+        set_root_clock(sim, activity.due_leaf, sim.head.now + delay)
+    else:
+        take_duty(sim, index)

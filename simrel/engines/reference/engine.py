@@ -1,0 +1,79 @@
+"""The SimPy engine, as estimation sees it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import simpy
+
+from simrel.engines.interface import History, Samples, Totals
+from simrel.engines.reference.replication import Replication
+from simrel.model.plant import Plant
+
+
+class ReferenceEngine:
+    parallel = False
+
+    def __init__(self, plant: Plant, seed: int, times: Sequence[float] = ()) -> None:
+        self.plant, self.seed, self.times = plant, seed, times
+        # The plain rules look at the whole plant at every event.
+        self.default_events = max(100, 20_000_000 // (40 + len(plant.nodes) + len(plant.activities)))
+        self._interrupted = False
+
+    def interrupt(self) -> None:
+        self._interrupted = True
+
+    def follow(self, replication: int, marks: Sequence[int]) -> list[Totals]:
+        run = self._start(replication)
+        totals = []
+        for mark in marks:
+            self._advance(run, math.inf, mark)
+            totals.append(run.totals())
+        return totals
+
+    def sample(
+        self, replications: range, stops: Sequence[float], max_events: int, until_failure: bool
+    ) -> Samples:
+        system, watched = self.plant.system, self.plant.watched
+        events, cut_off = 0, False
+        time_in, failures, is_down = [], [], []
+        for replication in replications:
+            run = self._start(replication)
+            ledger = run.floor.ledger
+            for stop in stops:
+                cut_off = not self._advance(run, stop, max_events - events, until_failure)
+                time_in.append(ledger.time_in[system].copy())
+                failures.append([ledger.failures[node] for node in watched])
+                is_down.append([not run.floor.conditions[node].up for node in watched])
+            events += ledger.events
+            if cut_off or self._interrupted:
+                break
+        spent = np.reshape(time_in, (-1, len(stops), 4))
+        counts = np.reshape(failures, (-1, len(stops), len(watched))).astype(float)
+        return Samples(
+            events=events,
+            cut_off=cut_off,
+            uptime=spent[..., :2].sum(axis=-1),
+            downtime=spent[..., 2:].sum(axis=-1),
+            failures=counts[..., 0],
+            is_down=np.reshape(is_down, counts.shape),
+            has_failed=counts > 0,
+        )
+
+    def history(self, replication: int, horizon: float, max_events: int) -> History:
+        run = self._start(replication)
+        run.history = []
+        complete = self._advance(run, horizon, max_events)
+        return History(run.history, run.floor.ledger.events, complete)
+
+    def _start(self, replication: int) -> Replication:
+        return Replication(simpy.Environment(), self.plant, self.seed, replication, self.times)
+
+    def _advance(
+        self, run: Replication, until: float, max_events: int, until_failure: bool = False
+    ) -> bool:
+        def spent() -> bool:
+            return run.floor.ledger.events >= max_events or self._interrupted
+
+        env = run.floor.env
+        return bool(env.run(env.process(run.advance(until, spent, until_failure))))

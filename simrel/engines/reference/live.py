@@ -1,0 +1,64 @@
+"""A plant that runs inside a user's own SimPy model."""
+
+from collections import defaultdict
+
+import simpy
+
+from simrel.engines.reference.replication import Replication
+from simrel.errors import ScenarioError, suggestion
+from simrel.model.plant import Condition, Plant
+
+
+class LivePlant:
+    """A plant that is new at the environment's present time, and runs on with it.
+
+    The environment's time is in the scenario's unit. `of` names the system, a block, a component
+    or a unit. The events are for one use: ask again for the next failure.
+    """
+
+    def __init__(self, env: simpy.Environment, plant: Plant, seed: int, replication: int) -> None:
+        self._env = env
+        self._nodes = {node.name: index for index, node in enumerate(plant.nodes)}
+        self._awaited: dict[tuple[int, str], list[simpy.Event]] = defaultdict(list)
+        self._replication = Replication(env, plant, seed, replication)
+        self._replication.floor.on_change = self._announce
+        env.process(self._replication.advance())
+
+    def state(self, of: str = "system") -> str:
+        """`up`, `failed` or `maintenance`."""
+        return self._replication.floor.conditions[self._node(of)].word
+
+    def is_up(self, of: str = "system") -> bool:
+        return self.state(of) == "up"
+
+    def failure(self, of: str = "system") -> simpy.Event:
+        """Happens when it next fails."""
+        return self._await(of, "failure")
+
+    def outage(self, of: str = "system") -> simpy.Event:
+        """Happens when it next stops being up, for a failure or for maintenance."""
+        return self._await(of, "outage")
+
+    def restoration(self, of: str = "system") -> simpy.Event:
+        """Happens when it next comes up again."""
+        return self._await(of, "restoration")
+
+    def _node(self, name: str) -> int:
+        if name not in self._nodes:
+            raise ScenarioError(f"`{name}` is not in the plant; {suggestion(name, self._nodes)}")
+        return self._nodes[name]
+
+    def _await(self, of: str, change: str) -> simpy.Event:
+        event = self._env.event()
+        self._awaited[self._node(of), change].append(event)
+        return event
+
+    def _announce(self, node: int, old: Condition, new: Condition) -> None:
+        changes = {
+            "failure": new is Condition.FAILED,
+            "outage": old.up and not new.up,
+            "restoration": new.up and not old.up,
+        }
+        for change in (change for change, happened in changes.items() if happened):
+            for event in self._awaited.pop((node, change), []):
+                event.succeed()

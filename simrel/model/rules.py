@@ -1,0 +1,162 @@
+"""The rules of `docs/rules.md` as plain functions. The kernel holds the only other copy."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from enum import Enum, auto
+from typing import NamedTuple
+
+from simrel.model.plant import TIE_SHARE, Block, Condition, Kind, Plant
+
+
+class Role(Enum):
+    """What a member is to its standby block."""
+
+    ON_DUTY = auto()
+    WAITING = auto()
+    #: Its switch is under way.
+    CALLED = auto()
+    #: Down, or just mended and not yet seated.
+    OUT = auto()
+    #: It failed to start and has not been mended.
+    STUCK = auto()
+
+
+Roles = tuple[Role, ...]
+
+
+class Job(NamedTuple):
+    """A job that has been raised. Jobs sort in the order in which a crew serves them."""
+
+    priority: float
+    #: Counts instants, so that requests of one instant tie.
+    requested: int
+    activity: int
+
+
+def tie_width(plant: Plant, time: float) -> float:
+    """How much later than `time` an event may be due and still belong to that instant."""
+    return TIE_SHARE * min(time, plant.tie_span)
+
+
+def first_roles(block: Block) -> Roles:
+    waiting = len(block.members) - block.needed
+    return (Role.ON_DUTY,) * block.needed + (Role.WAITING,) * waiting
+
+
+def member_conditions(
+    block: Block, conditions: Sequence[Condition], roles: Roles | None
+) -> list[Condition]:
+    """The members as this block counts them: one that failed to start is failed."""
+    if roles is None:
+        return [conditions[member] for member in block.members]
+    return [
+        Condition.FAILED if role is Role.STUCK else conditions[member]
+        for member, role in zip(block.members, roles, strict=True)
+    ]
+
+
+def block_condition(
+    block: Block, conditions: Sequence[Condition], roles: Roles | None
+) -> Condition:
+    members = member_conditions(block, conditions, roles)
+    full = members.count(Condition.FULL)
+    working = roles.count(Role.ON_DUTY) if roles else full + members.count(Condition.DEGRADED)
+    if working >= block.needed:
+        return Condition.FULL if full == len(members) else Condition.DEGRADED
+    if Condition.MAINTENANCE in members and Condition.FAILED not in members:
+        return Condition.MAINTENANCE
+    return Condition.FAILED
+
+
+def without_the_down(block: Block, conditions: Sequence[Condition], roles: Roles) -> Roles:
+    """Members that are down leave their places."""
+    return tuple(
+        role if role is Role.STUCK or conditions[member].up else Role.OUT
+        for member, role in zip(block.members, roles, strict=True)
+    )
+
+
+def next_back(block: Block, conditions: Sequence[Condition], roles: Roles) -> int | None:
+    """The position of the first member that has come back and is not yet seated."""
+    for position, role in enumerate(roles):
+        if role is Role.OUT and conditions[block.members[position]].up:
+            return position
+    return None
+
+
+def seat(block: Block, roles: Roles, position: int) -> tuple[Role, int | None]:
+    """The role of a member that comes back, and the member that it sends to wait."""
+    assert block.standby is not None
+    on_duty = [at for at, role in enumerate(roles) if role is Role.ON_DUTY]
+    called = [at for at, role in enumerate(roles) if role is Role.CALLED]
+    if len(on_duty) < block.needed:
+        every_place_spoken_for = len(on_duty) + len(called) == block.needed
+        return Role.ON_DUTY, called[-1] if every_place_spoken_for else None
+    if block.standby.back and on_duty[-1] > position:
+        return Role.ON_DUTY, on_duty[-1]
+    return Role.WAITING, None
+
+
+def next_called(block: Block, roles: Roles) -> int | None:
+    """The position of the member to call to an open place."""
+    spoken_for = roles.count(Role.ON_DUTY) + roles.count(Role.CALLED)
+    if spoken_for < block.needed and Role.WAITING in roles:
+        return roles.index(Role.WAITING)
+    return None
+
+
+def ageing_speeds(
+    plant: Plant, conditions: Sequence[Condition], roles: Mapping[int, Roles]
+) -> list[float]:
+    """How fast each unit ages: the fastest path from the system down to it."""
+    speeds = [0.0] * plant.system + [1.0]
+    for node, block in reversed(plant.indexed_blocks):
+        if block.stops_together and not conditions[node].up:
+            continue
+        for position, member in enumerate(block.members):
+            speed = speeds[node]
+            if block.standby and (role := roles[node][position]) is not Role.ON_DUTY:
+                speed *= 0.0 if role is Role.STUCK else block.standby.dormancy
+            if speed > speeds[member]:
+                speeds[member] = speed
+    return [speeds[unit] if conditions[unit].up else 0.0 for unit in range(len(plant.units))]
+
+
+def held_nodes(
+    plant: Plant, conditions: Sequence[Condition], roles: Mapping[int, Roles]
+) -> set[int]:
+    """The nodes whose jobs are held: beneath a failed `outage_first` block, not behind it."""
+    held: set[int] = set()
+    for top, failed in plant.indexed_blocks:
+        if not failed.outage_first or conditions[top] is not Condition.FAILED:
+            continue
+        beneath, behind = {top}, {top}
+        for node, block in reversed(plant.indexed_blocks):
+            if node in beneath:
+                beneath.update(block.members)
+            if node in behind:
+                counted = member_conditions(block, conditions, roles.get(node))
+                behind.update(m for m, c in zip(block.members, counted, strict=True) if not c.up)
+        held |= beneath - behind
+    return held
+
+
+def can_begin(plant: Plant, conditions: Sequence[Condition], activity: int) -> bool:
+    """Whether a job that has not begun may: a task waits until its unit is up."""
+    source = plant.activities[activity]
+    return source.type.kind is not Kind.TASK or conditions[source.node].up
+
+
+def next_assignment(
+    plant: Plant, ready: Iterable[Job], running: Sequence[Job]
+) -> tuple[Job, Job | None] | None:
+    """The ready job that gets a repairer next, and the running job that it displaces."""
+    for job in sorted(ready):
+        crew = plant.activities[job.activity].type.crew
+        if crew is None:
+            return job, None
+        busy = [other for other in running if plant.activities[other.activity].type.crew == crew]
+        if len(busy) < plant.crews[crew].size:
+            return job, None
+        if plant.crews[crew].preempts and job.priority < max(busy).priority:
+            return job, max(busy)
+    return None

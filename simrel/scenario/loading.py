@@ -1,0 +1,205 @@
+"""A checked scenario, and the ways to get one."""
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from simrel.errors import KeyPath, Problem, ScenarioError, suggestion
+from simrel.laws import Gamma, ScipyLaw
+from simrel.scenario import bundled, raw, reading, schema, units
+from simrel.scenario.advice import advice, laws_in
+from simrel.scenario.checks import key_problems
+from simrel.scenario.names import name_problems, reached
+from simrel.scenario.overrides import Edit, Settings
+from simrel.scenario.raw import Raw
+from simrel.scenario.validation import validate
+
+MOST_TABULATED_LAWS = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """A scenario that has passed every check. Get one from `simrel.load`."""
+
+    name: str
+    #: The variant in force; `base` is the file itself.
+    variant: str
+    #: What the author should know about how the scenario was read.
+    warnings: tuple[str, ...]
+    #: Where it came from, for messages.
+    source: str = field(repr=False)
+    _document: schema.Document = field(repr=False)
+    _tables: Raw = field(repr=False)
+    _reading_warnings: tuple[str, ...] = field(repr=False)
+
+    @property
+    def description(self) -> str:
+        return self._document.description
+
+    @property
+    def time_unit(self) -> str:
+        return self._document.time_unit
+
+    @property
+    def variants(self) -> tuple[str, ...]:
+        """The names of the variants that can still be chosen."""
+        return tuple(self._document.variants)
+
+    @cached_property
+    def sha256(self) -> str:
+        """A fingerprint of the content in force, whatever the file's comments or encoding."""
+        content = {key: value for key, value in self._tables.items() if key != "variants"}
+        return hashlib.sha256(json.dumps(content, default=_fingerprint).encode()).hexdigest()
+
+
+Source = Scenario | str | os.PathLike[str] | Mapping[str, Any]
+
+
+def document_of(scenario: Scenario) -> schema.Document:
+    """The checked tables, for the layers above. They are no part of the public interface."""
+    return scenario._document
+
+
+def load(source: Source, *, variant: str | None = None, set: Settings | None = None) -> Scenario:
+    """Read and check a scenario: a path, the name of a bundled one, or a dict.
+
+    `variant` chooses one of its variants. `set` then changes keys, as in
+    `{"components.pump.repair.mean": 4}`. Bad input raises `ScenarioError`.
+    """
+    scenario = source if isinstance(source, Scenario) else _open(source)
+    if variant in {None, scenario.variant} and not set:
+        return scenario
+    try:
+        return _changed(scenario, variant or scenario.variant, set or ())
+    except ScenarioError as error:
+        raise ScenarioError(error.problems, scenario.source) from None
+
+
+def _open(source: object) -> Scenario:
+    if not isinstance(source, str | os.PathLike | Mapping):
+        kind = type(source).__name__
+        raise ScenarioError(f"a scenario is a path, a bundled name or a dict, not a {kind}")
+    origin = "scenario" if isinstance(source, Mapping) else os.fspath(source)
+    try:
+        found = (source, []) if isinstance(source, Mapping) else _read(origin)
+        tables = raw.plain_copy(found[0])
+        document = _check_with_variants(tables)
+    except ScenarioError as error:
+        raise ScenarioError(error.problems, origin) from None
+    notes = tuple(found[1])
+    name = document.name or Path(origin).stem
+    return Scenario(name, "base", (*notes, *advice(document)), origin, document, tables, notes)
+
+
+def _read(name: str) -> tuple[Raw, list[str]]:
+    return reading.read_file(bundled.locate(name))
+
+
+def _changed(scenario: Scenario, variant: str, settings: Settings) -> Scenario:
+    edit = Edit(raw.plain_copy(scenario._tables))
+    if variant != scenario.variant:
+        if variant not in scenario.variants:
+            remedy = suggestion(str(variant), [scenario.variant, *scenario.variants])
+            raise ScenarioError(f"there is no variant `{variant}`; {remedy}")
+        edit.merge(edit.document.pop("variants")[variant])
+    edit.apply(settings)
+    document = _check_edit(edit, scenario.time_unit)
+    notes = (*scenario._reading_warnings, *edit.warnings)
+    return replace(
+        scenario,
+        name=document.name or scenario.name,
+        variant=variant,
+        warnings=(*notes, *advice(document)),
+        _document=document,
+        _tables=edit.document,
+        _reading_warnings=notes,
+    )
+
+
+def _time_unit(tables: Raw) -> str:
+    try:
+        return units.read_unit(tables.get("time_unit", "h"))
+    except ScenarioError:
+        return "h"  # The schema reports the fault.
+
+
+def _check(tables: Raw, written: set[KeyPath] | None = None) -> schema.Document:
+    """Check everything. After an edit, only a key that it `written` must have an effect."""
+    problems = [
+        problem
+        for problem in (*key_problems(tables), *name_problems(tables))
+        if not problem.idle or written is None or problem.path in written
+    ]
+    try:
+        document = validate(schema.Document, tables, _time_unit(tables))
+    except ScenarioError as error:
+        newer_format = [problem for problem in error.problems if problem.path == ("format",)]
+        raise ScenarioError(newer_format or [*error.problems, *problems]) from None
+    if problems := problems or _too_many_tables(document):
+        raise ScenarioError(problems)
+    used = reached(tables)
+    return document.model_copy(
+        update={
+            section: {name: each for name, each in getattr(document, section).items() if name in used}
+            for section in ("components", "blocks")
+        }
+    )
+
+
+def _check_edit(edit: Edit, time_unit: str) -> schema.Document:
+    if _time_unit(edit.document) != time_unit:
+        message = "cannot be changed here, as it would rescale every time; edit it in the file"
+        raise ScenarioError([Problem(("time_unit",), message)])
+    return _check(edit.document, edit.written)
+
+
+def _check_with_variants(tables: Raw) -> schema.Document:
+    base = {key: value for key, value in tables.items() if key != "variants"}
+    problems: list[Problem] = []
+    try:
+        document = _check(tables)
+    except ScenarioError as error:
+        problems += error.problems
+    in_base = set(problems)
+    for name, changes in raw.tables(tables, "variants").items():
+        if name == "base" or "variants" in changes:
+            message = "`base` is the file itself, and a variant cannot hold variants; rename it"
+            problems.append(Problem(("variants", name), message))
+            continue
+        edit = Edit(raw.plain_copy(base))
+        edit.merge(changes)
+        try:
+            _check_edit(edit, _time_unit(tables))
+        except ScenarioError as error:
+            new = [problem for problem in error.problems if problem not in in_base]
+            problems += [problem.under("variants", name) for problem in new]
+    if problems:
+        raise ScenarioError(problems)
+    return document
+
+
+def _too_many_tables(document: schema.Document) -> list[Problem]:
+    tabulated = {
+        law.shape if isinstance(law, Gamma) else law
+        for _, law in laws_in(document)
+        if isinstance(law, Gamma | ScipyLaw)
+    }
+    if len(tabulated) <= MOST_TABULATED_LAWS:
+        return []
+    message = (
+        f"there are {len(tabulated):,} different gamma shapes and SciPy laws, and the limit is "
+        f"{MOST_TABULATED_LAWS:,}; round their parameters so that components share them"
+    )
+    return [Problem(("components",), message)]
+
+
+def _fingerprint(value: Any) -> object:
+    """What stands for a frozen SciPy law, or an unusual number, in the scenario's hash."""
+    if hasattr(value, "ppf"):
+        return [value.dist.name, [f"{time:.9g}" for time in value.ppf([0.01, 0.25, 0.5, 0.99])]]
+    return str(value)

@@ -1,0 +1,224 @@
+"""Variants and `--set`: changes merged over a scenario's tables."""
+
+import copy
+import fnmatch
+import math
+import re
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from simrel.errors import KeyPath, Problem, ScenarioError, dotted, listed, shown, suggestion
+from simrel.scenario import raw, units
+from simrel.scenario.raw import Raw
+
+#: Settings as a mapping from key to value, or as texts of the form `KEY=VALUE`.
+Settings = Mapping[str, Any] | Iterable[str]
+
+_LAW_KEYS = {"failure", "repair", "after", "duration", "time"}
+_SIZES = ("mean", "rate", "scale", "median", "mu", "value")
+# Keys that say the same thing in different ways: setting one drops the others.
+_LAW_RIVALS = (_SIZES, ("cv", "sd", "shape", "sigma"))
+_TABLE_RIVALS = (("series", "parallel"), ("after", "every"))
+_NAME_TABLES = {"components", "blocks", "crews", "modes", "maintenance"}
+_KEY_PART = re.compile(r'\s*(?:"([^"]*)"|((?:\{[^}]*\}|[^."{])+?))\s*(?:\.(?!$)|$)')
+
+
+@dataclass
+class Edit:
+    """A copy of a scenario's tables that is being changed."""
+
+    document: Raw
+    #: The keys that the changes wrote.
+    written: set[KeyPath] = field(default_factory=set)
+    warnings: list[str] = field(default_factory=list)
+
+    def merge(self, changes: Raw) -> None:
+        self._merge(self.document, changes, ())
+
+    def apply(self, settings: Settings) -> None:
+        """Apply `--set` changes. A new `law` goes first, since it clears the law's parameters."""
+        problems = []
+        for key, value in sorted(_pairs(settings), key=lambda pair: not pair[0].endswith(".law")):
+            try:
+                self._set(key, value)
+            except ScenarioError as error:
+                problems += [Problem((), f"--set {key}: {found}") for found in error.problems]
+        if problems:
+            raise ScenarioError(problems)
+
+    def _merge(self, table: Raw, changes: Raw, path: KeyPath) -> None:
+        for key in changes.keys() - table.keys():
+            for rival in _rivals(key, table, path):
+                table.pop(rival, None)
+        for key, value in changes.items():
+            at = (*path, key)
+            self.written.add(at)
+            if not isinstance(value, dict):
+                table[key] = copy.copy(value) if isinstance(value, list) else value
+                continue
+            if _is_law(at):
+                table[key] = {} if "law" in value else _as_law_table(table.get(key))
+            elif not isinstance(table.get(key), dict):
+                table[key] = {}
+            self._merge(table[key], value, at)
+
+    def _set(self, key: str, value: Any) -> None:
+        parts = _split(key)
+        paths = list(self._expand(self.document, parts, (), isinstance(value, dict)))
+        factor = _factor(value)
+        applicable = [path for path in paths if self._applies(path, factor, len(paths) > 1)]
+        if not applicable:
+            reason = "matches nothing" if factor is None else "finds no value there to multiply"
+            raise ScenarioError(f"{reason}; check the key against the scenario")
+        if skipped := sorted(set(paths) - set(applicable)):
+            where = listed([dotted(path) for path in skipped], most=5)
+            self.warnings.append(f"--set {key} does not apply to {where}, left unchanged.")
+        for path in applicable:
+            change = {path[-1]: value} if factor is None else self._multiplied(path, factor)
+            for part in reversed(path[:-1]):
+                change = {part: change}
+            self.merge(change)
+
+    def _expand(
+        self, table: Raw, parts: list[str], path: KeyPath, whole: bool
+    ) -> Iterator[KeyPath]:
+        """The paths that a key with `*` and `{a,b}` stands for."""
+        if not parts:
+            yield path
+            return
+        for pattern in [parts[0]] if parts[0] in table else _alternatives(parts[0]):
+            names = [pattern]
+            if "*" in pattern and pattern not in table:
+                literal = re.sub(r"([\[?])", r"[\1]", pattern)
+                names = [name for name in table if fnmatch.fnmatchcase(name, literal)]
+            elif pattern not in table and _must_exist(path) and not (whole and len(parts) == 1):
+                if table:
+                    remedy = suggestion(pattern, table)
+                    raise ScenarioError(f"`{pattern}` is not in {dotted(path)}; {remedy}")
+                names = []
+            for name in names:
+                yield from self._expand(raw.table(table, name), parts[1:], (*path, name), whole)
+
+    def _holder(self, path: KeyPath) -> Raw:
+        """The table in which the last key of `path` stands."""
+        table = self.document
+        for depth, key in enumerate(path[:-1], 1):
+            is_law = _is_law(path[:depth])
+            table = _as_law_table(table.get(key)) if is_law else raw.table(table, key)
+        return table
+
+    def _applies(self, path: KeyPath, factor: float | None, one_of_many: bool) -> bool:
+        if factor is not None:
+            return self._multiplied(path, factor) != {}
+        # A pattern changes the laws that are there; it does not add one beside `modes`.
+        return not (one_of_many and _is_law(path[:-1]) and not self._holder(path))
+
+    def _multiplied(self, path: KeyPath, factor: float) -> Raw:
+        """The change that multiplies the value at `path`, or none if there is no such value."""
+        table, key = self._holder(path), path[-1]
+        if key not in table and key in {"mean", "rate"} and _is_law(path[:-1]):
+            return _stretched(table, factor if key == "mean" else 1 / factor)
+        product = _times(table.get(key), factor)
+        return {} if product is None else {key: product}
+
+
+def read_value(text: str) -> Any:
+    """A value from the command line: as TOML if it is that, else as text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return float(text) if re.fullmatch(units.NUMBER, text.strip()) else text.strip()
+
+
+def _pairs(settings: Settings) -> Iterator[tuple[str, Any]]:
+    if isinstance(settings, Mapping):
+        yield from raw.plain_copy(settings).items()
+        return
+    for setting in [settings] if isinstance(settings, str) else settings:
+        match = re.fullmatch(r'((?:"[^"]*"|[^="])+)=(.+)', setting, re.DOTALL)
+        if not match:
+            example = "components.pump.repair.mean=4"
+            raise ScenarioError(f"--set {setting}: write KEY=VALUE, such as {example}")
+        yield match[1].strip(), read_value(match[2])
+
+
+def _split(key: str) -> list[str]:
+    parts: list[str] = []
+    position = 0
+    while position < len(key) or not parts:
+        match = _KEY_PART.match(key, position)
+        if not match:
+            raise ScenarioError("is not a key; write one such as components.pump.repair.mean")
+        parts.append(match[2] if match[1] is None else match[1])
+        position = match.end()
+    if parts[0] == "variants":
+        raise ScenarioError("cannot change a variant; choose it with --variant and set its keys")
+    return parts
+
+
+def _alternatives(pattern: str) -> list[str]:
+    match = re.search(r"\{([^}]*)\}", pattern)
+    if not match:
+        return [pattern]
+    before, after = pattern[: match.start()], _alternatives(pattern[match.end() :])
+    choices = dict.fromkeys(choice.strip() for choice in match[1].split(","))
+    return [before + choice + rest for choice in choices for rest in after]
+
+
+def _holds_names(path: KeyPath) -> bool:
+    return len(path) in {1, 3} and path[-1] in _NAME_TABLES and path[0] in _NAME_TABLES
+
+
+def _must_exist(path: KeyPath) -> bool:
+    return _holds_names(path) and path != ("crews",)
+
+
+def _is_law(path: KeyPath) -> bool:
+    return len(path) > 2 and path[-1] in _LAW_KEYS and not _holds_names(path[:-1])
+
+
+def _as_law_table(law: Any) -> Raw:
+    if isinstance(law, dict):
+        return law
+    return {} if _times(law, 1) is None else {"law": "fixed", "value": law}
+
+
+def _rivals(key: str, table: Raw, path: KeyPath) -> Iterable[str]:
+    if _holds_names(path) or str(table.get("law")).startswith("scipy."):
+        return ()
+    groups = _LAW_RIVALS if _is_law(path) else _TABLE_RIVALS
+    return next((group for group in groups if key in group), ())
+
+
+def _factor(value: Any) -> float | None:
+    if not isinstance(value, str) or not re.fullmatch(f"x{units.NUMBER}", value):
+        return None
+    if not 0 < float(value[1:]) < math.inf:
+        raise ScenarioError(f"the factor in {shown(value)} must be above zero")
+    return float(value[1:])
+
+
+def _times(value: Any, factor: float) -> Any:
+    """A number, a quantity with its unit, or a list of them, times `factor`; else None."""
+    if isinstance(value, list):
+        products = [_times(item, factor) for item in value]
+        return None if None in products else products
+    if isinstance(value, str):
+        match = re.fullmatch(f"({units.NUMBER})(.+)", value.strip())
+        return f"{float(match[1]) * factor!r}{match[2]}" if match else None
+    return value * factor if isinstance(value, int | float) and not isinstance(value, bool) else None
+
+
+def _stretched(law: Raw, factor: float) -> Raw:
+    """The change that multiplies every draw of a law by `factor`, whatever its parameters."""
+    if str(law.get("law")).startswith("scipy."):
+        law = {"scale": 1.0} | {key: law[key] for key in ("loc", "scale", "shift") if key in law}
+    times = ("mean", "scale", "median", "value", "values", "sd", "low", "mode", "high", "loc")
+    change = {key: _times(law[key], factor) for key in (*times, "shift") if key in law}
+    if "rate" in law:
+        change["rate"] = _times(law["rate"], 1 / factor)
+    if "mu" in law:
+        change["mu"] = raw.number(law, "mu", 0) + math.log(factor)
+    return change

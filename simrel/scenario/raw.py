@@ -1,0 +1,75 @@
+"""Looking into a scenario that has not been checked yet, where any value may be of any type."""
+
+import numbers
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from simrel.errors import KeyPath, ScenarioError
+
+Raw = dict[str, Any]
+
+_DEEPEST = 20
+
+
+def plain_copy(value: Any, depth: int = 0) -> Any:
+    """A deep copy made of dicts and lists. A key whose value is None counts as left out."""
+    if isinstance(value, str | int | float):
+        return value
+    if depth > _DEEPEST:
+        raise ScenarioError("tables or lists are nested too deeply; nest blocks by their names")
+    if isinstance(value, Mapping):
+        items = value.items()
+        return {str(key): plain_copy(item, depth + 1) for key, item in items if item is not None}
+    if isinstance(value, list | tuple | range):
+        return [plain_copy(item, depth + 1) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def table(parent: Raw, key: str) -> Raw:
+    value = parent.get(key)
+    return value if isinstance(value, dict) else {}
+
+
+def tables(parent: Raw, key: str) -> dict[str, Raw]:
+    """The named tables under `key`."""
+    return {name: value for name, value in table(parent, key).items() if isinstance(value, dict)}
+
+
+def number(parent: Raw, key: str, default: float) -> float:
+    """The number under `key`, or NaN, which fails every comparison, if it is something else."""
+    value = parent.get(key, default)
+    usable = isinstance(value, numbers.Real) and not isinstance(value, bool) and abs(value) < 1e300
+    return float(value) if usable else float("nan")
+
+
+def names(parent: Raw, key: str) -> list[str]:
+    value = parent.get(key)
+    return [name for name in value if isinstance(name, str)] if isinstance(value, list) else []
+
+
+def members(block: Raw) -> list[str]:
+    return names(block, "series") + names(block, "parallel")
+
+
+def blocks(document: Raw) -> Iterator[tuple[KeyPath, Raw]]:
+    """The system and every block."""
+    if isinstance(document.get("system"), dict):
+        yield ("system",), document["system"]
+    for name, block in tables(document, "blocks").items():
+        yield ("blocks", name), block
+
+
+def jobs(component: Raw) -> Iterator[tuple[KeyPath, Raw]]:
+    """A component's named modes and tasks."""
+    for key in ("modes", "maintenance"):
+        for name, job in tables(component, key).items():
+            yield (key, name), job
+
+
+def job_tables(document: Raw) -> Iterator[tuple[KeyPath, Raw]]:
+    """Every table that may name a crew."""
+    for name, component in tables(document, "components").items():
+        yield ("components", name), component
+        yield ("components", name, "switch"), table(component, "switch")
+        yield from ((("components", name, *path), job) for path, job in jobs(component))
+    yield from (((*path, "switch"), table(block, "switch")) for path, block in blocks(document))

@@ -1,0 +1,158 @@
+"""From a file's bytes to its tables, however it was saved."""
+
+import codecs
+import json
+import re
+import tomllib
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from simrel.errors import ScenarioError
+from simrel.scenario.raw import Raw
+from simrel.scenario.units import DECIMAL_COMMA
+
+LARGEST_FILE = 20_000_000
+
+_MARKS = [
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_WINDOWS_PAGES = [
+    *("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
+    *("cp874", "cp932", "cp949", "cp950", "gb18030"),
+]
+_QUOTED_OR_COMMENT = re.compile(r'"""[\s\S]*?"""|"(?:\\.|[^"\\\n])*"|\'[^\'\n]*\'|#.*')
+_NOT_TEXT = "this is not a text file; save the scenario as plain text, in UTF-8"
+
+# What a line that does not parse may hold outside its quotes, and the remedy.
+_SLIPS = [
+    ("[\u201c\u201d\u201e\u2018\u2019\u00ab\u00bb]", 'has curly quotes; use straight ones (")'),
+    (r"[=:]\s*-?\d+(\.\d+)*,\d", DECIMAL_COMMA),
+    ("[\u00a0\u2007\u2009\u202f\u200b]", "has a non-breaking or invisible space; use a plain one"),
+    ("[\u2212\u2013\u2014]", "has a typographic dash; use a plain minus sign (-)"),
+    (r"\d\s*%", "has a percentage; write a share, such as 0.8 for 80%"),
+    (r"=\s*\d+[ ']\d{3}\b", "has a thousands separator; write 2500"),
+    (r"=\s*[\d.]+\s*(/|[a-df-zA-Z]|e[a-z])", 'has a unit outside quotes; write "90 min"'),
+    (r"[=:]\s*-?\.\d", "has a number that starts with a point; write 0.5"),
+    (r"[=:]\s*(True|False|TRUE|FALSE|yes|no)\b", "needs `true` or `false`, in lower case"),
+    (r"=\s*\[?\s*(?!true|false|inf|nan)[^\W\d]", 'has text outside quotes; write "cold"'),
+    (r"=\s*\{[^}]*$", "opens `{` without closing it; a `{ ... }` table stays on one line"),
+    (r"^[^=\[]*:", "has `:` after a key; write `key = value`"),
+    (r"^[^=]*[^\x00-\x7f]", 'has a name with special letters; quote it: [components."Kühler"]'),
+    (r"^\s*\[[^=]*\w \w", 'has a name with a space; quote it: [components."feed pump"]'),
+]
+
+
+def read_file(path: Path) -> tuple[Raw, list[str]]:
+    """The tables of a TOML or JSON file, and warnings about how it was read."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        reason = "it is a folder" if path.is_dir() else error.strerror
+        raise ScenarioError(f"cannot be read ({reason}); name a scenario file") from None
+    if len(data) > LARGEST_FILE:
+        raise ScenarioError("is larger than the limit of 20 MB; use `count` for identical units")
+    text, warnings = _decode(data)
+    text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    is_json = text.lstrip().startswith("{") or (path.suffix.lower() == ".json" and text.strip())
+    try:
+        tables = _parse_json(text) if is_json else _parse_toml(text)
+    except RecursionError:
+        raise ScenarioError("brackets are nested too deeply; nest blocks by their names") from None
+    if not tables:
+        raise ScenarioError("the file is empty; `simrel example` lists scenarios to start from")
+    return tables, warnings + _doubtful_lists(text)
+
+
+def _decode(data: bytes) -> tuple[str, list[str]]:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:200]:
+        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    warnings = []
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding not in {None, "utf-8"}:
+            raise ScenarioError(_NOT_TEXT) from None
+        data = data.removeprefix(codecs.BOM_UTF8)
+        encoding = _code_page(data)
+        text = data.decode(encoding, errors="replace")
+        if not re.sub(r"(?m)^\s*#.*", "", text).isascii():
+            warnings.append(
+                f"The file is not UTF-8 and was read as {encoding}. "
+                "If names look wrong, save it as UTF-8."
+            )
+    if re.search("[\0-\x08]", text):
+        raise ScenarioError(_NOT_TEXT)
+    return text, warnings
+
+
+def _code_page(data: bytes) -> str:
+    # Detection misreads a few accents in ASCII text. Other scripts come in long runs.
+    runs = re.findall(rb"[\x80-\xff]+", data)
+    if max(map(len, runs)) <= 3 and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    lines = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    best = from_bytes(lines, cp_isolation=_WINDOWS_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def _parse_toml(text: str) -> Raw:
+    try:
+        return tomllib.loads(text)
+    except ValueError as error:
+        found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error), re.DOTALL)
+        reason = found[1] if found else str(error).removesuffix(" (at end of document)")
+        line = int(found[2]) if found else text.rstrip().count("\n") + 1
+        raise _syntax_error(text, line, reason, "TOML") from None
+
+
+def _parse_json(text: str) -> Raw:
+    try:
+        tables = json.loads(text, object_pairs_hook=_without_repeats)
+    except ScenarioError:
+        raise
+    except ValueError as error:
+        line, reason = getattr(error, "lineno", 1), getattr(error, "msg", str(error))
+        raise _syntax_error(text, line, reason, "JSON") from None
+    if not isinstance(tables, dict):
+        raise ScenarioError('a JSON scenario is one object: {"system": ..., "components": ...}')
+    return tables
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Raw:
+    table = dict(pairs)
+    if len(table) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise ScenarioError(f"`{key}` is given twice in one table; remove or rename one")
+    return table
+
+
+def _syntax_error(text: str, number: int, reason: str, language: str) -> ScenarioError:
+    line = text.split("\n")[number - 1].strip(" \t")[:2000]
+    unquoted = _QUOTED_OR_COMMENT.sub('""', line)
+    if line.count('"') % 2:
+        unquoted += line
+    remedy = next((remedy for slip, remedy in _SLIPS if re.search(slip, unquoted)), None)
+    if re.search("twice|overwrite|Duplicate|redefine|immutable", reason):
+        remedy = "defines a name or key twice; remove or rename one, or merge the two"
+    remedy = remedy or f"is not valid {language} ({reason}); check quotes, commas and brackets"
+    excerpt = line if len(line) <= 100 else line[:97] + "..."
+    return ScenarioError(f"line {number}: `{excerpt}` {remedy}")
+
+
+def _doubtful_lists(text: str) -> list[str]:
+    """`[1,5, 2,5]` parses, as four numbers, but was most likely meant as two."""
+    return [
+        f"`{found[:60]}` was read as {found.count(',') + 1} numbers. If some of its commas are "
+        "decimal commas or thousands separators, write 2.5 or 2500 instead."
+        for found in re.findall(r"\[[\d\s,.]+\]", _QUOTED_OR_COMMENT.sub("", text))
+        if re.search(r"\d,\d", found) and re.search(r"\d, +\d|\d,0\d", found)
+    ]

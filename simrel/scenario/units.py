@@ -1,0 +1,101 @@
+"""Units of time, and numbers, times and rates as people write them."""
+
+import math
+import numbers
+import re
+from fractions import Fraction
+
+from simrel.errors import ScenarioError, shown, suggestion
+
+SECONDS = {
+    "s": 1,
+    "min": 60,
+    "h": 3600,
+    "day": 86_400,
+    "week": 604_800,
+    "month": 730 * 3600,
+    "year": 8760 * 3600,
+}
+_SPELLINGS = {
+    "s": "s sec secs second seconds",
+    "min": "min mins minute minutes",
+    "h": "h hr hrs hour hours",
+    "day": "d day days",
+    "week": "w wk wks week weeks",
+    "month": "mo mos month months",
+    "year": "y yr yrs year years a annum",
+}
+_UNIT_BY_SPELLING = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+
+# Squares and sums of anything in this range stay well inside floating point.
+SMALLEST, LARGEST = 1e-30, 1e30
+
+NUMBER = r"[+-]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?"
+_TIME = re.compile(rf"({NUMBER})\s*([^\W\d_]+)\.?")
+_RATE = re.compile(rf"({NUMBER})\s*(?:/|per\s)\s*({NUMBER})?\s*([^\W\d_]+)\.?", re.IGNORECASE)
+
+DECIMAL_COMMA = (
+    "has a comma in a number; write decimals with a point (2.5) and no thousands separator (2500)"
+)
+
+
+def read_unit(value: object) -> str:
+    """The short name of a unit of time."""
+    word = str(value).strip().lower()
+    if word in _UNIT_BY_SPELLING:
+        return _UNIT_BY_SPELLING[word]
+    if word == "m":
+        raise ScenarioError("`m` could be minutes or months; write `min` or `month`")
+    names = [*SECONDS, "second", "minute", "hour"]
+    raise ScenarioError(f"{shown(value)} is not a unit of time; {suggestion(word, names)}")
+
+
+def read_number(value: object, example: str = "2.5") -> float:
+    """A finite number."""
+    if isinstance(value, str):
+        if re.search(r"\d,\d", value):
+            raise ScenarioError(f"{shown(value)} {DECIMAL_COMMA}")
+        if re.fullmatch(NUMBER, value.strip()):
+            raise ScenarioError(f"{shown(value)} is text; write the number without quotes")
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise ScenarioError(f"{shown(value)} is not a number; write one such as {example}")
+    if not abs(value) <= LARGEST:
+        raise ScenarioError(f"must be a finite number below {LARGEST:g}, not {shown(value)}")
+    return float(value)
+
+
+def read_time(value: object, unit: str) -> float:
+    """A time of zero or more in `unit`, from a number or from text such as "90 min"."""
+    if isinstance(value, str) and (match := _TIME.fullmatch(value.strip())):
+        value = _convert(match[1], Fraction(SECONDS[read_unit(match[2])], SECONDS[unit]))
+    return _not_negative(read_number(value, '8, or "90 min" with its unit'), "a time")
+
+
+def read_rate(value: object, unit: str) -> float:
+    """An amount per `unit`, zero or more, from a number or from text such as "3 per year"."""
+    if isinstance(value, str) and (match := _RATE.fullmatch(value.strip())):
+        period = Fraction(match[2] or 1) * SECONDS[read_unit(match[3])]
+        if period <= 0:
+            raise ScenarioError(f"the period in {shown(value)} must be above zero")
+        value = _convert(match[1], SECONDS[unit] / period)
+    return _not_negative(read_number(value, '0.01, or "3 per year" with its unit'), "a rate")
+
+
+def positive(value: float) -> float:
+    if value <= 0:
+        raise ScenarioError(f"must be above zero, not {value:g}")
+    if value < SMALLEST:
+        raise ScenarioError(f"must be at least {SMALLEST:g}, not {value:g}")
+    return value
+
+
+def _convert(digits: str, factor: Fraction) -> float:
+    # Exact until the last step, so that "6 min" and 0.1 h are the same number.
+    amount = Fraction(digits) * factor
+    return float(amount) if abs(amount) <= LARGEST else math.inf
+
+
+def _not_negative(value: float, what: str) -> float:
+    if value < 0:
+        raise ScenarioError(f"{what} cannot be negative ({value:g}); write a number of 0 or more")
+    return value + 0.0

@@ -1,0 +1,97 @@
+"""Check a table against the schema, and put pydantic's findings in a plant engineer's words."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar, get_args, get_origin
+
+from pydantic import ValidationError
+
+from simrel.errors import KeyPath, Problem, ScenarioError, nearest, shown, suggestion
+from simrel.scenario import schema
+
+T = TypeVar("T", bound=schema.Table)
+
+_LAW_SHORTHANDS = {
+    "mttr": "repair = {{ mean = {} }}",
+    "mtbf": "failure = {{ mean = {} }}",
+    "mttf": "failure = {{ mean = {} }}",
+    "failure_rate": "failure = {{ rate = {} }}",
+    "repair_rate": "repair = {{ rate = {} }}",
+}
+_HOMES = {
+    "revenue": "`[system]`",
+    "downtime_cost": "`[system]`",
+    "time_unit": "the top of the file, before the first `[table]`",
+    **dict.fromkeys(schema.Run.model_fields, "`[run]`"),
+}
+_EXAMPLES = {
+    "system": 'a `[system]` table such as `series = ["pump", "valve"]`',
+    "components": "a table such as `[components.pump]` with `failure` and `repair`",
+    "failure": "`failure = { mean = 1000 }`",
+    "repair": '`repair = { mean = 8 }`, or `repair = "none"` if it is never repaired',
+    "duration": "`duration = 4`",
+    "size": "`size = 1`",
+}
+_EXPECTED = {
+    "bool_type": "true or false, without quotes",
+    "string_type": "text in quotes",
+    "dict_type": "a table of `key = value` entries",
+    "model_type": "a table of `key = value` entries",
+}
+
+
+def validate(model: type[T], table: Mapping[str, Any], time_unit: str) -> T:
+    """The table as a `model`, or a `ScenarioError` with everything that is wrong in it."""
+    try:
+        return model.model_validate(table, context={"time_unit": time_unit})
+    except ValidationError as error:
+        problems = [problem for found in error.errors() for problem in _explain(model, found)]
+        raise ScenarioError(problems) from None
+
+
+def missing(path: KeyPath, key: str) -> Problem:
+    return Problem(path, f"`{key}` is missing; add {_EXAMPLES[key]}")
+
+
+def misspelt(key: str, table: Mapping[str, Any], model: type[schema.Table]) -> bool:
+    """Whether an unknown key stands for `key`: its own message then says all there is to say."""
+    return any(
+        nearest(other, model.model_fields) == key
+        or _LAW_SHORTHANDS.get(other.lower(), "").startswith(f"{key} ")
+        for other in table
+        if other not in model.model_fields
+    )
+
+
+def _explain(model: type[schema.Table], found: Mapping[str, Any]) -> Iterator[Problem]:
+    path = tuple(str(key) for key in found["loc"])
+    cause = found.get("ctx", {}).get("error")
+    if isinstance(cause, ScenarioError):
+        yield from (problem.under(*path) for problem in cause.problems)
+    elif found["type"] == "missing":
+        if not misspelt(path[-1], found["input"], _table_at(model, path[:-1])):
+            yield missing(path[:-1], path[-1])
+    elif found["type"] == "extra_forbidden":
+        remedy = _remedy(path[-1], found["input"], _table_at(model, path[:-1]))
+        yield Problem(path, f"`{path[-1]}` is not a key here; {remedy}")
+    elif found["type"] in _EXPECTED:
+        yield Problem(path, f"must be {_EXPECTED[found['type']]}, not {shown(found['input'])}")
+    else:
+        yield Problem(path, found["msg"])
+
+
+def _remedy(key: str, value: object, table: type[schema.Table]) -> str:
+    if key.lower() in _LAW_SHORTHANDS and "repair" in table.model_fields:
+        amount = "8" if isinstance(value, dict) else shown(value)
+        return f"write `{_LAW_SHORTHANDS[key.lower()].format(amount)}`"
+    if key in _HOMES:
+        return f"it belongs in {_HOMES[key]}"
+    return suggestion(key, sorted(table.model_fields))
+
+
+def _table_at(model: type[schema.Table], path: KeyPath) -> type[schema.Table]:
+    holds: Any = model
+    for key in path:
+        is_names = get_origin(holds) is dict
+        holds = get_args(holds)[1] if is_names else holds.model_fields[key].annotation
+    found: type[schema.Table] = holds
+    return found
