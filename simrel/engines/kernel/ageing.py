@@ -28,7 +28,14 @@ def repace(sim: Sim, node: Node) -> None:
     """Bring any node's pace up to date. Shared nodes beneath it wait for `repace_shared`."""
     if node.member_count == 0:
         repace_unit(sim, node)
-    elif node.own_frame != NONE and (pace := _pace(sim, node)) != node.pace:
+    elif node.own_frame != NONE:
+        _repace_frame(sim, node)
+
+
+@inlined
+def _repace_frame(sim: Sim, node: Node) -> None:
+    pace = _pace(sim, node)
+    if pace != node.pace:
         node.pace = pace
         set_rate(sim, node.own_frame, pace)
         frame = sim.frames[node.own_frame]
@@ -38,7 +45,7 @@ def repace(sim: Sim, node: Node) -> None:
 
 @inlined
 def repace_shared(sim: Sim) -> None:
-    while sim.heaps[UNPACED].size:
+    while sim.heaps[UNPACED].count:
         repace(sim, sim.nodes[heaps.pop(sim, sim.heaps[UNPACED])])
 
 

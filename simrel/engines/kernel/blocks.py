@@ -35,7 +35,7 @@ def set_unit(sim: Sim, index: int, condition: int) -> None:
 @inlined
 def settle(sim: Sim) -> None:
     unsettled = sim.heaps[UNSETTLED]
-    while unsettled.size:
+    while unsettled.count:
         index = heaps.pop(sim, unsettled)
         block = sim.nodes[index]
         condition = _condition(sim, block)

@@ -20,13 +20,18 @@ _CONSTANTS = ["engines/interface.py", "engines/streams.py", "laws/tabulation.py"
 
 
 def compiled(function: F) -> F:
-    """For functions that only compiled code calls."""
+    """For functions that only compiled code calls. They avoid `:=`, which numba cannot type."""
     return cast(F, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
 
 
 def inlined(function: F) -> F:
     """Like `compiled`, for those that most events pass through."""
     return cast(F, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS))
+
+
+def spliced(function: F) -> F:
+    """For functions that return a `Sim`, which numba cannot pass back from a call."""
+    return cast(F, numba.njit(function, inline="always", **_OPTIONS))
 
 
 def source_hash() -> str:

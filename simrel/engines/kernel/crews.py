@@ -32,10 +32,10 @@ def next_job(sim: Sim) -> int:
 
 @inlined
 def _job_for(sim: Sim, crew: Crew) -> int:
-    if sim.heaps[crew.waiting].size == 0:
+    if sim.heaps[crew.waiting].count == 0:
         return NONE
     job = heaps.top(sim, sim.heaps[crew.waiting])
-    if crew.busy < crew.size:
+    if crew.busy < crew.repairers:
         return job
     if crew.running != NONE:
         last = heaps.top(sim, sim.heaps[crew.running])
@@ -48,7 +48,7 @@ def _job_for(sim: Sim, crew: Crew) -> int:
 def make_room(sim: Sim, index: int) -> None:
     """Pre-empt the last running job, if this job's crew has no free repairer."""
     crew = sim.crews[sim.activities[index].crew]
-    if crew.busy == crew.size:
+    if crew.busy == crew.repairers:
         displaced = heaps.top(sim, sim.heaps[crew.running])
         pause_job(sim, displaced)
         if crew.restarts:
@@ -85,7 +85,7 @@ def release_repairer(sim: Sim, index: int) -> None:
     crew.busy -= 1
     crew.freed = crew.freed + 1 if crew.freed_in == sim.head.instant else 1
     crew.freed_in = sim.head.instant
-    if sim.heaps[crew.waiting].size:
+    if sim.heaps[crew.waiting].count:
         stir(sim, job.crew)
 
 

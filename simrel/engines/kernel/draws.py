@@ -47,7 +47,7 @@ def quantile(sim: Sim, law: Law, u: float) -> float:
 @compiled
 def _other_quantile(sim: Sim, law: Law, u: float) -> float:
     if law.family == records.WEIBULL:
-        return law.scale * math.pow(-math.log(1 - u), law.shape)
+        return law.scale * math.pow(-math.log(1 - u), law.form)
     if law.family == records.LOGNORMAL:
         return math.exp(law.location + law.scale * _look_up(sim, law.values, u))
     if law.family == records.TABLE:
@@ -55,16 +55,16 @@ def _other_quantile(sim: Sim, law: Law, u: float) -> float:
     if law.family == records.FIXED:
         return law.location
     if law.family == records.NORMAL:
-        above = min((1 - u) * law.shape, _BELOW_ONE)
+        above = min((1 - u) * law.form, _BELOW_ONE)
         return max(0.0, law.location - law.scale * _look_up(sim, law.values, above))
     if law.family == records.UNIFORM:
         return law.location + u * law.scale
     if law.family == records.EMPIRICAL:
-        return sim.values[law.values + int(min(u * law.shape, law.shape - 1))]
-    # Triangular, over a width of `scale`, with its peak `shape` above its lower end.
-    if u * law.scale < law.shape:
-        return law.location + math.sqrt(u * law.scale * law.shape)
-    return law.location + law.scale - math.sqrt((1 - u) * law.scale * (law.scale - law.shape))
+        return sim.values[law.values + int(min(u * law.form, law.form - 1))]
+    # Triangular, over a width of `scale`, with its peak `form` above its lower end.
+    if u * law.scale < law.form:
+        return law.location + math.sqrt(u * law.scale * law.form)
+    return law.location + law.scale - math.sqrt((1 - u) * law.scale * (law.scale - law.form))
 
 
 @inlined

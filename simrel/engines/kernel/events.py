@@ -58,7 +58,8 @@ def _take_instant(sim: Sim, limit: float) -> None:
             if head.holds_stale and (head.failed_guards or head.held_jobs):
                 head.holds_stale = False
                 review_holds(sim)
-            if (job := next_job(sim)) == NONE:
+            job = next_job(sim)
+            if job == NONE:
                 return
             make_room(sim, job)
             first_row = head.history_count

@@ -6,16 +6,16 @@ from simrel.engines.kernel.records import NONE, Heap, Sim
 
 @inlined
 def top(sim: Sim, heap: Heap) -> int:
-    return sim.slots[heap.start].item * heap.sign
+    return sim.slots[heap.start].member * heap.sign
 
 
 @inlined
 def push(sim: Sim, heap: Heap, item: int, key: int) -> None:
-    heap.size += 1
-    if heap.size == 1:
-        _put(sim, heap, heap.size - 1, key * heap.sign, item * heap.sign)
+    heap.count += 1
+    if heap.count == 1:
+        _put(sim, heap, heap.count - 1, key * heap.sign, item * heap.sign)
     else:
-        _sift(sim, heap, heap.size - 1, key * heap.sign, item * heap.sign)
+        _sift(sim, heap, heap.count - 1, key * heap.sign, item * heap.sign)
 
 
 @inlined
@@ -28,10 +28,10 @@ def push_once(sim: Sim, heap: Heap, item: int) -> None:
 def remove(sim: Sim, heap: Heap, item: int) -> None:
     place = sim.numbers[heap.places + item]
     sim.numbers[heap.places + item] = NONE
-    heap.size -= 1
-    if place != heap.size:
-        last = sim.slots[heap.start + heap.size]
-        _sift(sim, heap, place, last.key, last.item)
+    heap.count -= 1
+    if place != heap.count:
+        last = sim.slots[heap.start + heap.count]
+        _sift(sim, heap, place, last.key, last.member)
 
 
 @inlined
@@ -50,7 +50,7 @@ def before(key: int, item: int, other_key: int, other_item: int) -> bool:
 def _put(sim: Sim, heap: Heap, place: int, key: int, item: int) -> None:
     slot = sim.slots[heap.start + place]
     slot.key = key
-    slot.item = item
+    slot.member = item
     sim.numbers[heap.places + item * heap.sign] = place
 
 
@@ -59,19 +59,23 @@ def _sift(sim: Sim, heap: Heap, place: int, key: int, item: int) -> None:
     """Fill the gap at `place` with an entry, moving the gap up or down until the order holds."""
     while place > 0:
         above = sim.slots[heap.start + ((place - 1) >> 1)]
-        if not before(key, item, above.key, above.item):
+        if not before(key, item, above.key, above.member):
             break
-        _put(sim, heap, place, above.key, above.item)
+        _put(sim, heap, place, above.key, above.member)
         place = (place - 1) >> 1
-    while (child := 2 * place + 1) < heap.size:
+    _sink(sim, heap, place, key, item)
+
+
+@inlined
+def _sink(sim: Sim, heap: Heap, place: int, key: int, item: int) -> None:
+    while 2 * place + 1 < heap.count:
+        child = 2 * place + 1
+        if child + 1 < heap.count:
+            left, right = sim.slots[heap.start + child], sim.slots[heap.start + child + 1]
+            child += before(right.key, right.member, left.key, left.member)
         below = sim.slots[heap.start + child]
-        if child + 1 < heap.size:
-            beside = sim.slots[heap.start + child + 1]
-            if before(beside.key, beside.item, below.key, below.item):
-                below = beside
-                child += 1
-        if not before(below.key, below.item, key, item):
+        if not before(below.key, below.member, key, item):
             break
-        _put(sim, heap, place, below.key, below.item)
+        _put(sim, heap, place, below.key, below.member)
         place = child
     _put(sim, heap, place, key, item)

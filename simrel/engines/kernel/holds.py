@@ -18,8 +18,8 @@ from simrel.engines.kernel.records import (
 @compiled
 def review_holds(sim: Sim) -> None:
     guarded, to_pause = sim.heaps[GUARDED_JOBS], sim.heaps[TO_PAUSE]
-    for slot in range(guarded.start, guarded.start + guarded.size):
-        index = sim.slots[slot].item
+    for slot in range(guarded.start, guarded.start + guarded.count):
+        index = sim.slots[slot].member
         job = sim.activities[index]
         held = sim.head.failed_guards > 0 and _is_held(sim, job.node)
         if held != job.held:
@@ -29,7 +29,7 @@ def review_holds(sim: Sim) -> None:
                 heaps.push_once(sim, to_pause, index)
             else:
                 requeue(sim, index)
-    while to_pause.size:
+    while to_pause.count:
         pause_job(sim, heaps.pop(sim, to_pause))
 
 
@@ -42,7 +42,7 @@ def _is_held(sim: Sim, start: int) -> bool:
     behind, held = sim.head.mark, False
     sim.nodes[start].mark = behind
     heaps.push_once(sim, above, start)
-    while above.size:
+    while above.count:
         node = sim.nodes[heaps.pop(sim, above)]
         if node.outage_first and node.condition == FAILED and node.mark != behind:
             held = True

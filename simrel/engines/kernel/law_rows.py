@@ -44,7 +44,7 @@ class LawRows:
             case laws.Exponential(scale):
                 return {"family": records.EXPONENTIAL, "scale": scale}
             case laws.Weibull(shape, scale):
-                return {"family": records.WEIBULL, "scale": scale, "shape": 1 / shape}
+                return {"family": records.WEIBULL, "scale": scale, "form": 1 / shape}
             case laws.Lognormal(mu, sigma):
                 return self._tabled(records.LOGNORMAL, normal_table(), location=mu, scale=sigma)
             case laws.Gamma(shape, scale):
@@ -52,17 +52,17 @@ class LawRows:
             case laws.ScipyLaw():
                 return self._tabled(records.TABLE, law.table, scale=1.0)
             case laws.Normal(centre, spread):
-                numbers = {"location": centre, "scale": spread, "shape": law.kept}
+                numbers = {"location": centre, "scale": spread, "form": law.kept}
                 return self._tabled(records.NORMAL, normal_table(), **numbers)
             case laws.Uniform(low, high):
                 return {"family": records.UNIFORM, "location": low, "scale": high - low}
             case laws.Triangular(low, mode, high):
-                numbers = {"location": low, "scale": high - low, "shape": mode - low}
+                numbers = {"location": low, "scale": high - low, "form": mode - low}
                 return {"family": records.TRIANGULAR, **numbers}
             case laws.Fixed(value):
                 return {"family": records.FIXED, "location": value}
             case laws.Empirical(values):
-                numbers = {"shape": len(values), "values": self.store(values)}
+                numbers = {"form": len(values), "values": self.store(values)}
                 return {"family": records.EMPIRICAL, **numbers}
         raise TypeError(f"the kernel cannot draw from {law!r}")
 

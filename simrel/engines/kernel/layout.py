@@ -211,14 +211,14 @@ class _Builder:
         jobs = np.bincount([row["crew"] for row in activities], minlength=len(crews) + 1).tolist()
         rows = [
             {
-                "size": crew.size,
+                "repairers": crew.size,
                 "restarts": crew.restarts,
                 "waiting": self._heap(room, places),
                 "running": self._heap(room, places, sign=-1) if crew.preempts else NONE,
             }
             for crew, room in zip(crews, jobs, strict=False)
         ]
-        return [*rows, {"size": jobs[-1], "waiting": self._heap(jobs[-1], places), "running": NONE}]
+        return [*rows, {"repairers": jobs[-1], "waiting": self._heap(jobs[-1], places), "running": NONE}]
 
     def _frames(self, activities: list[Row]) -> list[Row]:
         planned, count = self.plan.frames, len(activities)

@@ -163,7 +163,7 @@ class Activity:
 
 
 class Crew:
-    size: int
+    repairers: int
     busy: int
     #: Heaps of the jobs that could start and, if it pre-empts, of those that run.
     waiting: int
@@ -207,7 +207,7 @@ class Frame:
 
 class Heap:
     start: int
-    size: int
+    count: int
     #: Where `numbers` keeps the slot of each item, or NONE for an item that is not in it.
     places: int
     #: 1 if the least item is on top, -1 if the greatest.
@@ -216,7 +216,7 @@ class Heap:
 
 class Slot:
     key: int
-    item: int
+    member: int
 
 
 class Law:
@@ -224,7 +224,7 @@ class Law:
     shift: float
     location: float
     scale: float
-    shape: float
+    form: float
     #: Where its table or its observations lie in `values`.
     values: int
 

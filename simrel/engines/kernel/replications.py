@@ -4,7 +4,7 @@ from typing import Any
 
 from simrel.engines.kernel.ageing import repace
 from simrel.engines.kernel.clocks import set_root_clock
-from simrel.engines.kernel.compiling import Entry, compiled, inlined
+from simrel.engines.kernel.compiling import Entry, compiled, inlined, spliced
 from simrel.engines.kernel.draws import STEP, draw_due, mix
 from simrel.engines.kernel.events import advance
 from simrel.engines.kernel.pointers import Rows, rows
@@ -45,7 +45,7 @@ def _start(sim: Sim, seed: Bits, replication: int) -> None:
         if sim.activities[index].kind == SWITCH:
             block = sim.nodes[sim.activities[index].node]
             on_duty = sim.heaps[sim.standbys[block.standby].heaps + ON_DUTY]
-            set_role(sim, index, ON_DUTY if on_duty.size < block.needed else RESERVE)
+            set_role(sim, index, ON_DUTY if on_duty.count < block.needed else RESERVE)
     for index in range(sim.head.system, -1, -1):
         repace(sim, sim.nodes[index])
 
@@ -78,7 +78,7 @@ def _observe(
         flags[2 * (row * watched + column) + 1] = node.failures > 0
 
 
-@inlined
+@spliced
 def _as_pointers(tables: Any) -> Sim:
     return Sim(
         rows(tables[0])[0],

@@ -54,11 +54,11 @@ def fill_places(sim: Sim, block: Node) -> int:
     first = sim.standbys[block.standby].heaps
     on_duty, called = sim.heaps[first + ON_DUTY], sim.heaps[first + CALLED]
     returned, reserve = sim.heaps[first + RETURNED], sim.heaps[first + RESERVE]
-    while returned.size:
+    while returned.count:
         _seat(sim, block, heaps.top(sim, returned))
-    while reserve.size and on_duty.size + called.size < block.needed:
+    while reserve.count and on_duty.count + called.count < block.needed:
         _call(sim, block, heaps.top(sim, reserve))
-    return on_duty.size
+    return on_duty.count
 
 
 @inlined
@@ -71,11 +71,11 @@ def take_duty(sim: Sim, index: int) -> None:
 def _seat(sim: Sim, block: Node, index: int) -> None:
     standby = sim.standbys[block.standby]
     on_duty, called = sim.heaps[standby.heaps + ON_DUTY], sim.heaps[standby.heaps + CALLED]
-    if on_duty.size < block.needed or (standby.back and heaps.top(sim, on_duty) > index):
+    if on_duty.count < block.needed or (standby.back and heaps.top(sim, on_duty) > index):
         take_duty(sim, index)
-        if on_duty.size + called.size <= block.needed:
+        if on_duty.count + called.count <= block.needed:
             return
-        index = heaps.top(sim, called if called.size else on_duty)
+        index = heaps.top(sim, called if called.count else on_duty)
     note(sim, Happening.WAITING, index)
     set_role(sim, index, RESERVE)
 
@@ -91,7 +91,9 @@ def _call(sim: Sim, block: Node, index: int) -> None:
         count_as(sim, link, FAILED)
         set_role(sim, index, OUT)
         raise_job(sim, index)
-    elif (delay := draw_due(sim, activity)) > 0:
+        return
+    delay = draw_due(sim, activity)
+    if delay > 0:
         note(sim, Happening.CALLED, index)
         set_role(sim, index, CALLED)
         set_root_clock(sim, activity.due_leaf, sim.head.now + delay)
