@@ -1,0 +1,61 @@
+"""Availability, MTSF, crew load and profit of repairable systems, with confidence intervals.
+
+Names are imported when they are first used, so that the command line starts quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from simrel.version import __version__
+
+if TYPE_CHECKING:
+    from simrel.api.checking import check
+    from simrel.api.embedding import embed
+    from simrel.api.results import Result, Trace
+    from simrel.api.simulating import simulate, trace
+    from simrel.engines.reference.live import LivePlant
+    from simrel.errors import ScenarioError
+    from simrel.model.measures import Estimate
+    from simrel.scenario.bundled import examples
+    from simrel.scenario.loading import Scenario, load
+
+__all__ = [
+    "Estimate",
+    "LivePlant",
+    "Result",
+    "Scenario",
+    "ScenarioError",
+    "Trace",
+    "__version__",
+    "check",
+    "embed",
+    "examples",
+    "load",
+    "simulate",
+    "trace",
+]
+
+_HOMES = {
+    "Estimate": "model.measures",
+    "LivePlant": "engines.reference.live",
+    "Result": "api.results",
+    "Scenario": "scenario.loading",
+    "ScenarioError": "errors",
+    "Trace": "api.results",
+    "check": "api.checking",
+    "embed": "api.embedding",
+    "examples": "scenario.bundled",
+    "load": "scenario.loading",
+    "simulate": "api.simulating",
+    "trace": "api.simulating",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'simrel' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"simrel.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -62,6 +62,8 @@ class Totals:
     #: By watched node and time: failures that ended after the time before and within this one.
     #: The last column counts those that took longer than any.
     restored: Floats
+    #: By activity: jobs finished.
+    jobs: Floats
     #: By job type: jobs finished; time worked; time raised but not worked on.
     finished: Floats
     worked: Floats

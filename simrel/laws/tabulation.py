@@ -64,9 +64,10 @@ def tabulate(lower: TailFunction, upper: TailFunction) -> QuantileTable:
 
 def _tabulate_half(quantile: TailFunction) -> tuple[Floats, Floats]:
     """Left edges and coefficients of the pieces from tail probability 0 to 1/2."""
-    left = 2.0 ** np.arange(-_OCTAVES, -1)
+    left: Floats = np.ldexp(1.0, np.arange(-_OCTAVES, -1))
     width = left.copy()
-    edges, terms = [], []
+    edges: list[Floats] = []
+    terms: list[Floats] = []
     while left.size:
         values = quantile(left[:, None] + width[:, None] * (_POINTS + 1) / 2)
         computed = np.isfinite(values).all(axis=1)

@@ -127,9 +127,8 @@ def _grouping(block: Raw, members: int) -> Iterator[Problem]:
     kind = str(block["standby"]).strip().lower()
     if kind in {"cold", "hot"}:
         yield from _idle(block, ["dormancy"], f'in {kind} standby; use "warm" or remove it')
-    elif kind == "warm" and "dormancy" not in block:
-        if not misspelt("dormancy", block, schema.Block):
-            yield Problem((), "warm standby needs `dormancy`, from 0 to 1; add `dormancy = 0.1`")
+    elif kind == "warm" and not ("dormancy" in block or misspelt("dormancy", block, schema.Block)):
+        yield Problem((), "warm standby needs `dormancy`, from 0 to 1; add `dormancy = 0.1`")
     yield from (problem.under("switch") for problem in _switch(raw.table(block, "switch")))
 
 

@@ -170,7 +170,9 @@ Share = Annotated[float, _reads(_share), _SHARE]
 Precision = Annotated[float, _reads(_precision), _SHARE]
 Confidence = Annotated[float, _reads(_confidence), _SHARE]
 Priority = Annotated[
-    float, _reads(lambda value, _: units.read_number(value, "1")), WithJsonSchema({"type": "number"})
+    float,
+    _reads(lambda value, _: units.read_number(value, "1")),
+    WithJsonSchema({"type": "number"}),
 ]
 Count = Annotated[
     int,

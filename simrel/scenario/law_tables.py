@@ -31,7 +31,11 @@ _OTHER_KEYS = {
     **dict.fromkeys(["type", "dist", "distribution"], "law"),
     **dict.fromkeys(["std", "stdev"], "sd"),
     **dict.fromkeys(["loc", "location"], "shift"),
-    **{"lambda": "rate", "beta": "shape", "eta": "scale", "min": "low", "max": "high"},
+    "lambda": "rate",
+    "beta": "shape",
+    "eta": "scale",
+    "min": "low",
+    "max": "high",
 }
 _WEIBULL_SHAPES = (0.05, 1000.0)
 _GAMMA_SHAPES = (0.001, 1e6)

@@ -145,7 +145,9 @@ def _check(tables: Raw, written: set[KeyPath] | None = None) -> schema.Document:
     used = reached(tables)
     return document.model_copy(
         update={
-            section: {name: each for name, each in getattr(document, section).items() if name in used}
+            section: {
+                name: each for name, each in getattr(document, section).items() if name in used
+            }
             for section in ("components", "blocks")
         }
     )

@@ -91,7 +91,9 @@ def _clashes(document: Raw) -> Iterator[Problem]:
 
 def _member_problems(document: Raw) -> Iterator[Problem]:
     known = {
-        name: section for section in ("components", "blocks") for name in raw.table(document, section)
+        name: section
+        for section in ("components", "blocks")
+        for name in raw.table(document, section)
     }
     used = reached(document)
     unused = [name for name in known if name not in used]

@@ -208,7 +208,9 @@ def _times(value: Any, factor: float) -> Any:
     if isinstance(value, str):
         match = re.fullmatch(f"({units.NUMBER})(.+)", value.strip())
         return f"{float(match[1]) * factor!r}{match[2]}" if match else None
-    return value * factor if isinstance(value, int | float) and not isinstance(value, bool) else None
+    return (
+        value * factor if isinstance(value, int | float) and not isinstance(value, bool) else None
+    )
 
 
 def _stretched(law: Raw, factor: float) -> Raw:

@@ -1,10 +1,10 @@
 """Looking into a scenario that has not been checked yet, where any value may be of any type."""
 
-import numbers
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from simrel.errors import KeyPath, ScenarioError
+from simrel.scenario.units import is_number
 
 Raw = dict[str, Any]
 
@@ -38,7 +38,7 @@ def tables(parent: Raw, key: str) -> dict[str, Raw]:
 def number(parent: Raw, key: str, default: float) -> float:
     """The number under `key`, or NaN, which fails every comparison, if it is something else."""
     value = parent.get(key, default)
-    usable = isinstance(value, numbers.Real) and not isinstance(value, bool) and abs(value) < 1e300
+    usable = is_number(value) and abs(value) < 1e300
     return float(value) if usable else float("nan")
 
 

@@ -130,3 +130,9 @@ class Document(Table):
     crews: dict[str, Crew] = {}
     run: Run = Field(default_factory=lambda: Run.model_construct())
     variants: dict[str, dict[str, Any]] = {}
+
+
+def json_schema() -> dict[str, Any]:
+    """For editors. It knows each key, but not the rules that join several."""
+    draft = "https://json-schema.org/draft/2020-12/schema"
+    return {"$schema": draft, **Document.model_json_schema(), "title": "simrel scenario"}

@@ -4,6 +4,7 @@ import math
 import numbers
 import re
 from fractions import Fraction
+from typing import TypeGuard
 
 from simrel.errors import ScenarioError, shown, suggestion
 
@@ -50,6 +51,10 @@ def read_unit(value: object) -> str:
     raise ScenarioError(f"{shown(value)} is not a unit of time; {suggestion(word, names)}")
 
 
+def is_number(value: object) -> TypeGuard[float]:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
 def read_number(value: object, example: str = "2.5") -> float:
     """A finite number."""
     if isinstance(value, str):
@@ -57,7 +62,7 @@ def read_number(value: object, example: str = "2.5") -> float:
             raise ScenarioError(f"{shown(value)} {DECIMAL_COMMA}")
         if re.fullmatch(NUMBER, value.strip()):
             raise ScenarioError(f"{shown(value)} is text; write the number without quotes")
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if not is_number(value):
         raise ScenarioError(f"{shown(value)} is not a number; write one such as {example}")
     if not abs(value) <= LARGEST:
         raise ScenarioError(f"must be a finite number below {LARGEST:g}, not {shown(value)}")

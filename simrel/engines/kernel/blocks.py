@@ -73,7 +73,9 @@ def _tell_blocks(sim: Sim, member: Node) -> None:
 @inlined
 def _condition(sim: Sim, block: Node) -> int:
     members = block.members_in
-    working = members[FULL] + members[DEGRADED] if block.standby == NONE else fill_places(sim, block)
+    working = (
+        members[FULL] + members[DEGRADED] if block.standby == NONE else fill_places(sim, block)
+    )
     if working >= block.needed:
         return FULL if members[FULL] == block.member_count else DEGRADED
     return MAINTENANCE if members[MAINTENANCE] and not members[FAILED] else FAILED

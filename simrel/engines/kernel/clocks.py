@@ -22,7 +22,9 @@ def frame_time(sim: Sim, index: int) -> float:
     while index != ROOT:
         frame = sim.frames[index]
         if frame.parent == ROOT:
-            return offset + rate * (frame.own_time + (sim.head.now - frame.parent_time) * frame.rate)
+            return offset + rate * (
+                frame.own_time + (sim.head.now - frame.parent_time) * frame.rate
+            )
         offset += rate * (frame.own_time - frame.parent_time * frame.rate)
         rate *= frame.rate
         index = frame.parent

@@ -21,7 +21,7 @@ _CONSTANTS = ["engines/interface.py", "engines/streams.py", "laws/tabulation.py"
 
 def compiled(function: F) -> F:
     """For functions that only compiled code calls. They avoid `:=`, which numba cannot type."""
-    return cast(F, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+    return cast(F, numba.njit(function, no_cpython_wrapper=True, forceinline=False, **_OPTIONS))
 
 
 def inlined(function: F) -> F:
@@ -47,23 +47,23 @@ class Entry:
         # code after an edit or an upgrade elsewhere. It names its files after the function.
         function.__qualname__ += f"_{source_hash()}"
         self._function = function
-        self._dispatcher: Any = None
+        self._code: Any = None
         self._lock = threading.Lock()
 
     def ready(self, arguments: tuple[Any, ...], on_compile: Callable[[bool], None]) -> Self:
         """Load or compile it. `on_compile` is told beforehand whether the result will be kept."""
         with self._lock:
             if numba.config.DISABLE_JIT:
-                self._dispatcher = self._function
-            if self._dispatcher is None:
+                self._code = self._function
+            if self._code is None:
                 signature = tuple(map(numba.typeof, arguments))
-                self._dispatcher = self._cached(signature, on_compile) or self._build(
+                self._code = self._cached(signature, on_compile) or self._build(
                     signature, on_compile, cache=False
                 )
         return self
 
     def __call__(self, *arguments: Any) -> None:
-        self._dispatcher(*arguments)
+        self._code(*arguments)
 
     def _cached(self, signature: Any, on_compile: Callable[[bool], None]) -> Any:
         # No folder can be written, the disk is full, or the cache's files are damaged.
@@ -73,11 +73,11 @@ class Entry:
 
     def _build(self, signature: Any, on_compile: Callable[[bool], None], cache: bool) -> Any:
         dispatcher = numba.njit(self._function, cache=cache, **_OPTIONS)
+        self.dispatcher = dispatcher  # It owns the machine code.
         listener = _CompileListener(dispatcher, lambda: on_compile(cache))
         with event.install_listener("numba:compile", listener):
-            dispatcher.compile(signature)
-        dispatcher.disable_compile()
-        return dispatcher
+            # Calling the machine code directly saves finding the arguments' types each time.
+            return dispatcher.compile(signature)
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc]

@@ -28,7 +28,7 @@ class KernelEngine:
         self.plant, self.seed, self.times, self.on_compile = plant, seed, times, on_compile
         self.layout = Layout(plant, times)
         # The tables of a large plant outgrow the processor's caches, and events slow down.
-        self.default_events = 200_000_000 if len(plant.activities) <= 2000 else 100_000_000
+        self.default_events = 100_000_000 if len(plant.activities) <= 2000 else 60_000_000
         self.halt = np.zeros(1, np.bool_)
         self._types = np.array([activity.type.index for activity in plant.activities])
         self._reported, self._watched = np.array(plant.reported), np.array(plant.watched)
@@ -75,6 +75,7 @@ class KernelEngine:
             time_in=sim.nodes["time_in"][self._reported],
             failures=sim.nodes["failures"][self._reported].astype(float),
             restored=sim.numbers[restored].astype(float),
+            jobs=activities["finished"].astype(float),
             finished=by_type(activities["finished"]),
             worked=by_type(activities["time_in"][:, records.RUNNING]),
             waited=by_type(activities["time_in"][:, records.WAITING]),

@@ -64,6 +64,9 @@ def _take_instant(sim: Sim, limit: float) -> None:
             make_room(sim, job)
             first_row = head.history_count
             condition = _begin(sim, job)
+            if condition == NONE:
+                note_outcome(sim, first_row)
+                continue
         if condition != NONE:
             set_unit(sim, sim.activities[head.cause].node, condition)
         settle(sim)

@@ -70,6 +70,8 @@ class LawRows:
         if table not in self._tables:
             cells = np.arange(GUIDE_CELLS) / GUIDE_CELLS
             guide = GUIDE_CELLS + PIECE_WIDTH * (np.searchsorted(table.edges, cells, "right") - 1)
-            pieces = np.column_stack([table.edges[:-1], 2 / np.diff(table.edges), table.coefficients])
+            pieces = np.column_stack(
+                [table.edges[:-1], 2 / np.diff(table.edges), table.coefficients]
+            )
             self._tables[table] = self.store(np.concatenate([guide, pieces.ravel(), [1.0]]))
         return {"family": family, "values": self._tables[table], **numbers}

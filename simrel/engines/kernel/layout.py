@@ -218,7 +218,10 @@ class _Builder:
             }
             for crew, room in zip(crews, jobs, strict=False)
         ]
-        return [*rows, {"repairers": jobs[-1], "waiting": self._heap(jobs[-1], places), "running": NONE}]
+        return [
+            *rows,
+            {"repairers": jobs[-1], "waiting": self._heap(jobs[-1], places), "running": NONE},
+        ]
 
     def _frames(self, activities: list[Row]) -> list[Row]:
         planned, count = self.plan.frames, len(activities)
@@ -226,8 +229,8 @@ class _Builder:
         for kind in Kind:
             for index, row in enumerate(activities):
                 if row["kind"] == kind:
-                    frame = self.plan.home[row["node"]] if row["ages"] else ROOT
-                    planned[frame].clocks.append((1 + kind) * count + index)
+                    home = self.plan.home[row["node"]] if row["ages"] else ROOT
+                    planned[home].clocks.append((1 + kind) * count + index)
         rows: list[Row] = [{"parent": frame.parent} for frame in planned]
         tree = 0
         for frame, row in zip(planned, rows, strict=True):

@@ -1,7 +1,8 @@
 """The kernel's tables. Each class describes one row; an index of NONE points at nothing."""
 
+from collections.abc import Iterable
 from functools import cache
-from typing import Annotated, Any, NamedTuple, get_args, get_origin
+from typing import Annotated, Any, NamedTuple, cast, get_args, get_origin
 
 import numpy as np
 
@@ -9,17 +10,23 @@ from simrel.engines.kernel.pointers import Rows
 from simrel.laws.tabulation import TERMS
 from simrel.model.plant import Condition, Kind
 
-NONE = -1
+
+def _constants(values: Iterable[int]) -> list[int]:
+    """numba compiles a function anew for each Python integer that it is given, but not these."""
+    return [cast(int, np.int64(value)) for value in values]
+
+
+[NONE] = _constants([-1])
 NEVER = np.inf
 
-FULL, DEGRADED, MAINTENANCE, FAILED = map(int, Condition)
-SWITCH, TASK, MODE = map(int, Kind)
+FULL, DEGRADED, MAINTENANCE, FAILED = _constants(Condition)
+SWITCH, TASK, MODE = _constants(Kind)
 
 # The status of an activity's job.
-IDLE, WAITING, RUNNING = range(3)
+IDLE, WAITING, RUNNING = _constants(range(3))
 
 # The role of a standby member. Each but the last has a heap in its block.
-ON_DUTY, CALLED, RESERVE, RETURNED, OUT = range(5)
+ON_DUTY, CALLED, RESERVE, RETURNED, OUT = _constants(range(5))
 
 # How a law is drawn.
 EXPONENTIAL, WEIBULL, LOGNORMAL, NORMAL, UNIFORM, TRIANGULAR, FIXED, EMPIRICAL, TABLE = range(9)

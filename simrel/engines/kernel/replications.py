@@ -54,12 +54,12 @@ def _start(sim: Sim, seed: Bits, replication: int) -> None:
 def _run_to(sim: Sim, order: Order, stop: float, interrupted: Rows[bool]) -> bool:
     """Returns False if the events ran out before the stop."""
     allowed = order.max_events - order.events
-    while not advance(
-        sim, stop, min(allowed, sim.head.events + _EVENTS_BETWEEN_LOOKS), order.until_failure
-    ):
+    while True:
+        next_look = min(allowed, sim.head.events + _EVENTS_BETWEEN_LOOKS)
+        if advance(sim, stop, next_look, order.until_failure):
+            return True
         if sim.head.events >= allowed or interrupted[0]:
             return False
-    return True
 
 
 @inlined
@@ -70,7 +70,9 @@ def _observe(
     spell = sim.head.now - system.since
     is_up = system.condition <= DEGRADED
     sums[3 * row] = system.time_in[FULL] + system.time_in[DEGRADED] + (spell if is_up else 0.0)
-    sums[3 * row + 1] = system.time_in[MAINTENANCE] + system.time_in[FAILED] + (0 if is_up else spell)
+    sums[3 * row + 1] = (
+        system.time_in[MAINTENANCE] + system.time_in[FAILED] + (0 if is_up else spell)
+    )
     sums[3 * row + 2] = system.failures
     for column in range(watched):
         node = sim.nodes[sim.lists[order.watched + column]]

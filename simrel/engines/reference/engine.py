@@ -17,7 +17,9 @@ class ReferenceEngine:
     def __init__(self, plant: Plant, seed: int, times: Sequence[float] = ()) -> None:
         self.plant, self.seed, self.times = plant, seed, times
         # The plain rules look at the whole plant at every event.
-        self.default_events = max(100, 20_000_000 // (40 + len(plant.nodes) + len(plant.activities)))
+        self.default_events = max(
+            100, 12_000_000 // (40 + len(plant.nodes) + len(plant.activities))
+        )
         self._interrupted = False
 
     def interrupt(self) -> None:

@@ -60,6 +60,8 @@ class Floor:
         if new is not old:
             self.conditions[node] = new
             self.unsettled = True
-            self.ledger.change(node, old, new, self.plant.activities[self.cause].type, self.tie_width)
+            self.ledger.change(
+                node, old, new, self.plant.activities[self.cause].type, self.tie_width
+            )
             if self.on_change:
                 self.on_change(node, old, new)

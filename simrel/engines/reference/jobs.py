@@ -49,7 +49,7 @@ class OpenJob:
                     pass
             self.request = self.crew.request()
         self.floor.note(Happening.JOB_END, self.activity)
-        self.floor.ledger.finished[self.type.index] += 1
+        self.floor.ledger.jobs[self.activity] += 1
         on_end()
 
     def _take_up(self) -> None:

@@ -16,8 +16,9 @@ class Ledger:
         self.time_in = [[0.0] * len(Condition) for _ in plant.nodes]
         self.failures = [0] * len(plant.nodes)
         self.restored = {node: [0] * (len(times) + 1) for node in plant.watched}
-        self.finished, self.worked, self.waited, self.outage_failures, self.outage_time = (
-            [0.0] * len(plant.job_types) for _ in range(5)
+        self.jobs = [0.0] * len(plant.activities)
+        self.worked, self.waited, self.outage_failures, self.outage_time = (
+            [0.0] * len(plant.job_types) for _ in range(4)
         )
         #: How long each failed block has been so.
         self._failed_for: dict[int, float] = {}
@@ -51,13 +52,15 @@ class Ledger:
 
     def totals(self, visits: Sequence[int]) -> Totals:
         reported = self.plant.reported
+        types = [each.type.index for each in self.plant.activities]
         return Totals(
             events=np.array(self.events, float),
             lost=np.array(self.lost, float),
             time_in=np.array([self.time_in[node] for node in reported]),
             failures=np.array([self.failures[node] for node in reported], float),
             restored=np.array(list(self.restored.values()), float),
-            finished=np.array(self.finished),
+            jobs=np.array(self.jobs),
+            finished=np.bincount(types, self.jobs).astype(float),
             worked=np.array(self.worked),
             waited=np.array(self.waited),
             outage_failures=np.array(self.outage_failures),

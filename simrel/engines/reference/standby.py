@@ -45,7 +45,9 @@ class Switchboard:
         floor, activity = self.floor, self.standby.activities[position]
         if floor.uniform(activity, streams.START) >= self.standby.success:
             self._assign(position, Role.STUCK)
-            self.foreman.raise_job(activity, lambda: None, partial(self._assign, position, Role.OUT))
+            self.foreman.raise_job(
+                activity, lambda: None, partial(self._assign, position, Role.OUT)
+            )
         elif (delay := floor.draw(self.standby.delay, activity, streams.DUE)) > 0:
             self._assign(position, Role.CALLED)
             switched = floor.env.event()

@@ -58,7 +58,9 @@ class Timekeeper:
 
     def take_due(self, within: float) -> Timer | None:
         """The first of the timers that run out within that time, which is then no longer set."""
-        due = [timer for timer in self._timers if timer.speed and timer.left <= within * timer.speed]
+        due = [
+            timer for timer in self._timers if timer.speed and timer.left <= within * timer.speed
+        ]
         if not due:
             return None
         first = min(due, key=lambda timer: timer.rank)

@@ -1,0 +1,5 @@
+"""`python -m simrel`."""
+
+from simrel.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The functions and classes that `simrel` exports, and that the command line calls."""

@@ -1,0 +1,27 @@
+"""The way into a user's own SimPy model."""
+
+import simpy
+
+from simrel.engines.reference.live import LivePlant
+from simrel.errors import Problem, ScenarioError
+from simrel.estimation.settings import read_settings
+from simrel.model.building import build_plant
+from simrel.scenario.fields import read_whole
+from simrel.scenario.loading import Source, load
+
+
+def embed(
+    scenario: Source, env: simpy.Environment, *, seed: int | None = None, replication: int = 0
+) -> LivePlant:
+    """Start a new plant in `env`, whose time must be in the scenario's unit.
+
+    Each `replication` of a seed has luck of its own; number 0 is the one that `trace` shows.
+    """
+    if not isinstance(env, simpy.Environment):
+        raise ScenarioError("`embed` takes the scenario first, and then a `simpy.Environment`")
+    scenario = load(scenario)
+    try:
+        number = read_whole(replication, 0, 10**12)
+    except ScenarioError as error:
+        raise ScenarioError([Problem(("replication",), str(error))]) from None
+    return LivePlant(env, build_plant(scenario), read_settings(scenario, seed=seed).seed, number)

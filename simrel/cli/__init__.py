@@ -1,0 +1,43 @@
+"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+
+import io
+import sys
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from simrel.cli import check, example, run, trace
+from simrel.cli.console import guarded
+from simrel.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+_COMMANDS: list[Callable[..., None]] = [run.run, check.check, trace.trace, example.example]
+for command in _COMMANDS:
+    app.command()(guarded(command))
+
+
+@app.callback(invoke_without_command=True)
+def _top(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """Availability, MTSF, crew load and profit of a repairable plant, with confidence intervals.
+
+    To begin, try: simrel run two-pumps
+    """
+    if version or context.invoked_subcommand is None:
+        print(f"simrel {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    app(prog_name="simrel")

@@ -1,0 +1,60 @@
+"""The flags that commands share. Values arrive as text and are checked as a scenario's are."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+
+def _text(metavar: str, help: str, *names: str) -> Any:
+    return Option(*names, metavar=metavar, help=help, show_default=False)
+
+
+File = Annotated[
+    str, Argument(metavar="FILE", help="A scenario file, or the name of a bundled scenario.")
+]
+Engine = Annotated[str | None, _text("numba|simpy", "The engine (default numba).")]
+Only = Annotated[
+    list[str] | None, _text("long-run|mtsf|mission", "Only this part. May be repeated.")
+]
+Horizon = Annotated[str | None, _text("TIME", 'The length of the mission: 8760, or "1 year".')]
+Times = Annotated[
+    str | None, _text("T1,T2,...", "When to take availability, reliability and maintainability.")
+]
+Seed = Annotated[str | None, _text("N", "The seed of the random numbers (default 1).")]
+Precision = Annotated[
+    str | None, _text("SHARE", "The half-width to reach, relative to the value (default 0.01).")
+]
+Confidence = Annotated[str | None, _text("SHARE", "The level of the intervals (default 0.95).")]
+Replications = Annotated[str | None, _text("N", "Exactly so many, whatever the precision.")]
+MaxEvents = Annotated[str | None, _text("N", "Stop after this many events, such as 1e9.")]
+Threads = Annotated[
+    str | None, _text("N", "Threads to use (default all). The digits stay the same.")
+]
+Variant = Annotated[str | None, _text("NAME", "Use this variant of the scenario.")]
+Set = Annotated[
+    list[str] | None,
+    _text("KEY=VALUE", "Change a key: components.pump.repair.mean=4. May be repeated.", "--set"),
+]
+Format = Annotated[str, _text("table|json|csv", "What to print (default table).", "--format")]
+Output = Annotated[
+    list[Path] | None,
+    _text("PATH", "Also write a .json or .csv file. May be repeated.", "--output", "-o"),
+]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress. Warnings still appear.")]
+
+
+def values(**texts: str | None) -> dict[str, Any]:
+    """The flags that were given, as numbers where they are numbers."""
+    return {
+        name: [_value(item) for item in text.split(",")] if name == "times" else _value(text)
+        for name, text in texts.items()
+        if text is not None
+    }
+
+
+def _value(text: str) -> Any:
+    from simrel.scenario.overrides import read_value
+
+    return int(text) if re.fullmatch(r"[0-9]{1,30}", text) else read_value(text)

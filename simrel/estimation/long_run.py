@@ -1,0 +1,171 @@
+"""The long run: independent replications, each with its own warm-up, lengthened as needed.
+
+Warm-ups and windows are counted in events. So their cost is known beforehand, and each window
+starts and ends at an event, which adds no bias to a ratio of totals.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from simrel.engines import streams
+from simrel.engines.interface import Totals
+from simrel.estimation.long_run_measures import LongRunMeasures, Sums
+from simrel.estimation.part import BLIND_GROWTH, Part, Shortfall
+from simrel.estimation.settings import Settings
+from simrel.estimation.settling import Demand, Settling, Trial
+from simrel.estimation.workers import Workers
+from simrel.model.measures import LONG_RUN, Estimate
+
+_REPLICATIONS = 64
+#: Fewer will do where the warm-up is long, and fewer still where the budget is short.
+_FEWER_REPLICATIONS, _FEWEST_REPLICATIONS = 32, 12
+_LONG_REPLICATION = 50_000
+_SHORTEST, _EVENTS_PER_ACTIVITY = 500, 50
+_USELESS = 10
+#: Up to this factor, effort is added as more replications. Beyond it, longer ones start afresh.
+_MOST_ADDED = 4
+_TALLIES_PER_STACK = 500_000
+
+_UNSETTLED = "the plant had not settled, so the true value may lie outside the interval"
+
+
+@dataclass(frozen=True)
+class _Stage:
+    """Replications of one length."""
+
+    length: int
+    count: int
+    events: int
+    sums: Sums
+    trial: Trial
+
+    def merged(self, other: "_Stage") -> "_Stage":
+        sums = {name: each + other.sums[name] for name, each in self.sums.items()}
+        # The first replications tell enough about the warm-up.
+        trial = self.trial if self.count >= _REPLICATIONS else self.trial.merged(other.trial)
+        return _Stage(
+            self.length, self.count + other.count, self.events + other.events, sums, trial
+        )
+
+
+class LongRun(Part):
+    name = LONG_RUN
+
+    def __init__(self, workers: Workers, settings: Settings) -> None:
+        super().__init__(workers, settings)
+        self._measures = LongRunMeasures(self.plant, settings.times, settings.confidence)
+        self._settling = Settling(self.plant)
+        self._shortest = max(_SHORTEST, _EVENTS_PER_ACTIVITY * len(self.plant.activities))
+        self._stage: _Stage | None = None
+
+    def advance(self, allowance: float) -> None:
+        while not self.absence and (plan := self._plan(allowance - self.spent)):
+            self._run(*plan)
+
+    def estimates(self) -> Iterator[Estimate]:
+        if self._stage is None or self.absence:
+            return iter(())
+        estimates = self._measures.estimates(self._stage.sums)
+        if self._demand(self._stage).factor <= 1:
+            return estimates
+        return (
+            replace(each, note="; ".join(filter(None, [each.note, _UNSETTLED])))
+            for each in estimates
+        )
+
+    def shortfall(self) -> Shortfall | None:
+        if (stage := self._stage) is None:
+            return Shortfall("the long run could not begin", _REPLICATIONS * self._shortest)
+        if (demand := self._demand(stage)).factor > 1:
+            what = f"the plant has not settled into its long run ({demand.reason}), so its "
+            what += "intervals may miss the true values"
+            return Shortfall(what, 2 * demand.factor * stage.length * _FEWER_REPLICATIONS)
+        if self.settings.replications:
+            return self.too_few(stage.count)
+        return self.imprecision(*self._measures.headline(stage.sums), stage.events)
+
+    def _demand(self, stage: _Stage) -> Demand:
+        by_size = Demand(self._shortest / stage.length, "it has had too few events for its size")
+        return max(by_size, self._settling.demand(stage.trial))
+
+    def _plan(self, left: float) -> tuple[int, range] | None:
+        """The length and the replications to run next."""
+        if (stage := self._stage) is None:
+            return self._lengthened(self._shortest, left)
+        if (factor := self._demand(stage).factor) > 1:
+            factor = max(2, 1.3 * factor) if math.isfinite(factor) else BLIND_GROWTH
+            return self._lengthened(stage.length * factor, left)
+        if self.settings.replications:
+            wanted = float(self.settings.replications)
+        elif (half_width := self._measures.headline(stage.sums)[1]) > self.settings.precision:
+            wanted = stage.count * self.growth(half_width)
+        else:
+            return None
+        affordable = left / stage.length
+        if not self.settings.replications and min(wanted, affordable) > _MOST_ADDED * stage.count:
+            effort = wanted if 2 * wanted < affordable else affordable
+            count = _REPLICATIONS if effort >= _REPLICATIONS else stage.count
+            return int(stage.length * effort / count), range(count)
+        more = int(min(math.ceil(wanted) - stage.count, affordable))
+        return (stage.length, range(stage.count, stage.count + more)) if more > 0 else None
+
+    def _lengthened(self, length: float, left: float) -> tuple[int, range] | None:
+        """A fresh stage with a warm-up as near to the one wanted as can be paid for."""
+        if math.isinf(left):
+            left = self.engine.default_events - self.spent
+        count = _REPLICATIONS if length < _LONG_REPLICATION else _FEWER_REPLICATIONS
+        count = int(max(_FEWEST_REPLICATIONS, min(count, left / (2 * length))))
+        count = min(count, self.settings.replications or count)
+        # What would be left over could not pay for a longer stage after this one.
+        if 2 * count * length > left:
+            length = left / count
+        too_short = 1.5 * self._stage.length if self._stage else _USELESS
+        return (int(length), range(count)) if length >= too_short else None
+
+    def _run(self, length: int, replications: range) -> None:
+        def follow(replication: int) -> list[Totals] | None:
+            marks = self._marks(replication, length)
+            totals = self.engine.follow(replication, marks)
+            return totals if totals[-1].events >= marks[-1] else None
+
+        expected = self.spent + 0.9 * length * len(replications)
+        self.workers.watcher.progress(self.name, self.spent, expected)
+        stage = self._stage if replications.start else None
+        outcomes = self._counted(self.workers.map(follow, replications), expected)
+        width = len(self.plant.activities) + len(self.plant.watched) * len(self.settings.times)
+        per_stack = min(_REPLICATIONS, 1 + _TALLIES_PER_STACK // (10 * width))
+        while stack := list(itertools.islice(outcomes, per_stack)):
+            new = self._summed(length, stack)
+            stage = stage.merged(new) if stage else new
+            if replications.start:
+                self._stage = stage
+        self._stage = stage
+
+    def _counted(
+        self, outcomes: Iterator[list[Totals] | None], expected: float
+    ) -> Iterator[list[Totals]]:
+        for totals in outcomes:
+            if totals is None:
+                self.absence = "the plant comes to rest for good"
+                return
+            self.events = self.spent = self.spent + int(totals[-1].events)
+            self.workers.watcher.progress(self.name, self.spent, expected)
+            yield totals
+
+    def _marks(self, replication: int, length: int) -> list[int]:
+        """Where the window starts, is half done and ends. They vary, to meet a cycle anywhere."""
+        luck = streams.uniforms(self.settings.seed, replication, key=0)
+        start, end = length * (0.15 + 0.1 * next(luck)), length * (0.8 + 0.2 * next(luck))
+        return [int(start), int((start + end) / 2), int(end)]
+
+    def _summed(self, length: int, stack: list[list[Totals]]) -> _Stage:
+        warm, middle, end = (
+            Totals.combine(lambda *tallies: np.array(tallies), *at_mark)
+            for at_mark in zip(*stack, strict=True)
+        )
+        sums = self._measures.sums(Totals.combine(np.subtract, end, warm))
+        return _Stage(length, len(stack), int(end.events.sum()), sums, Trial.of(warm, middle, end))

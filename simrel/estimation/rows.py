@@ -1,0 +1,55 @@
+"""From arrays of intervals to the rows of a result, with notes on what was hardly seen."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simrel.estimation.intervals import Interval
+from simrel.model.measures import Estimate
+
+FEW = 10
+
+NO_CHANCE = "exact: nothing in the plant is left to chance"
+_IMPOSSIBLE = "exact: it cannot be otherwise in this plant"
+_NO_EXCEPTION = "no exception was seen, so the bound is one-sided"
+_NEVER_SEEN = "never seen, so the bound is one-sided"
+_NOTHING = "nothing was seen to estimate it from"
+_NO_INTERVAL = "too little was seen for an interval"
+
+
+def rows(
+    measure: str,
+    names: Sequence[str],
+    interval: Interval,
+    times: Sequence[float | None] = (None,),
+    failures: ArrayLike = math.inf,
+) -> Iterator[Estimate]:
+    """A row for each name and time. `failures` is how many each rests on, where that matters."""
+    columns = [np.ravel(each).tolist() for each in np.broadcast_arrays(*interval, failures)]
+    places = itertools.product(names, times)
+    for (name, time), value, low, high, seen in zip(places, *columns, strict=True):
+        numbers = _known(value), _known(low), _known(high)
+        yield Estimate(measure, name, time, *numbers, _note(value, low, high, seen))
+
+
+def _known(number: float) -> float | None:
+    return number if math.isfinite(number) else None
+
+
+def _note(value: float, low: float, high: float, failures: float) -> str | None:
+    if low == high:
+        return _IMPOSSIBLE
+    if math.isnan(value):
+        return "no failure was seen" if failures == 0 else _NOTHING
+    if math.isnan(low):
+        return _NO_INTERVAL
+    if failures == 0 and value in {low, high}:
+        return "no failure was seen, so the bound is one-sided"
+    if 0 < failures < FEW:
+        return f"only {failures:.0f} failure{'s were' if failures > 1 else ' was'} seen"
+    if value == low == 0:
+        return _NEVER_SEEN
+    return _NO_EXCEPTION if value == high == 1 else None

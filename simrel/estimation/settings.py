@@ -1,0 +1,88 @@
+"""What a run is asked for: the scenario's `[run]` table, with flags or keywords over it."""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from simrel.errors import Problem, ScenarioError
+from simrel.model.measures import MISSION, PARTS
+from simrel.scenario import raw, schema
+from simrel.scenario.fields import read_choice, read_whole
+from simrel.scenario.loading import Scenario, document_of
+from simrel.scenario.validation import validate
+
+ENGINES = ("numba", "simpy")
+_MOST_THREADS = 1024
+
+
+@dataclass(frozen=True)
+class Settings:
+    horizon: float | None
+    times: tuple[float, ...]
+    seed: int
+    precision: float
+    confidence: float
+    engine: str = ENGINES[0]
+    only: tuple[str, ...] = PARTS
+    replications: int | None = None
+    max_events: int | None = None
+    threads: int | None = None
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        return tuple(part for part in self.only if part != MISSION or self.horizon)
+
+    @property
+    def mission_times(self) -> tuple[float, ...]:
+        """When A(t) and R(t) are taken."""
+        return self.times or ((self.horizon,) if self.horizon else ())
+
+    @property
+    def thread_count(self) -> int:
+        if self.threads:
+            return self.threads
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
+
+
+def _read_parts(value: Any) -> tuple[str, ...]:
+    words = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    chosen = {read_choice(str(word).replace("_", "-"), PARTS) for word in words}
+    return tuple(part for part in PARTS if part in chosen) or PARTS
+
+
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "engine": lambda value: read_choice(value, ENGINES),
+    "only": _read_parts,
+    "replications": lambda value: read_whole(value, 1, 10**12),
+    "max_events": lambda value: read_whole(value, 1, 10**18),
+    "threads": lambda value: read_whole(value, 1, _MOST_THREADS),
+}
+
+
+def read_settings(scenario: Scenario, **asked: Any) -> Settings:
+    """Check what is asked. A value of None leaves the scenario's own, or the default."""
+    if (times := asked.get("times")) is not None:
+        is_many = isinstance(times, Iterable) and not isinstance(times, str)
+        asked["times"] = list(times) if is_many else [times]
+    asked = raw.plain_copy(asked)
+    values = dict(document_of(scenario).run)
+    problems: list[Problem] = []
+    for key, value in asked.items():
+        try:
+            if key in _READERS:
+                values[key] = _READERS[key](value)
+            else:
+                values[key] = getattr(validate(schema.Run, {key: value}, scenario.time_unit), key)
+        except ScenarioError as error:
+            flag = "--" + key.replace("_", "-")
+            problems += [Problem((), f"{flag}: {found.message}") for found in error.problems]
+    if problems:
+        raise ScenarioError(problems)
+    settings = Settings(**values)
+    if MISSION in settings.only and settings.only != PARTS and not settings.horizon:
+        message = "a mission needs a horizon; add --horizon, or `horizon` under `[run]`"
+        raise ScenarioError(message, scenario.source)
+    return settings

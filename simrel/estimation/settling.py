@@ -1,0 +1,162 @@
+"""Whether a warm-up was long enough for the plant to forget that it started new.
+
+A test of the output cannot see what has not begun to happen, such as the wear of a long-lived
+part. So the laws set demands on the warm-up first, and a test for drift comes after them.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from simrel.engines.interface import Floats, Totals
+from simrel.estimation.intervals import student
+from simrel.estimation.lumps import long_spell
+from simrel.model import structure
+from simrel.model.plant import Condition, Plant
+
+_LIVES = 10
+#: Units that start in step must have drifted apart to within exp(-8).
+_PHASE_DECAYS = 8
+_LONGEST_JOBS = 5
+_CALENDAR_ROUNDS = 2
+_CHANGES_OF_DUTY = 5
+_DRIFT_TAIL = 1e-4
+_LENGTHENING_FOR_DRIFT = 4.0
+
+
+class Demand(NamedTuple):
+    #: How many times longer the warm-up must be; at most 1 if it will do, infinite if unknown.
+    factor: float
+    reason: str
+
+
+class Trial(NamedTuple):
+    """What some replications show about their warm-up. Trials add up."""
+
+    #: Summed over the replications.
+    warm_ups: Totals
+    #: By replication, half of the window, and the tallies that are watched for drift.
+    halves: Floats
+
+    @classmethod
+    def of(cls, warm: Totals, middle: Totals, end: Totals) -> "Trial":
+        halves = np.diff(np.stack([_watched(each) for each in (warm, middle, end)], axis=1), axis=1)
+        return cls(Totals.combine(lambda tally: tally.sum(axis=0), warm), halves)
+
+    def merged(self, other: "Trial") -> "Trial":
+        warm_ups = Totals.combine(np.add, self.warm_ups, other.warm_ups)
+        return Trial(warm_ups, np.concatenate([self.halves, other.halves]))
+
+
+def _watched(totals: Totals) -> Floats:
+    """Time first; the others are judged per unit of it."""
+    system = totals.time_in[:, 0]
+    down = system[:, Condition.MAINTENANCE :].sum(axis=1)
+    jobs = (totals.worked.sum(axis=1), totals.waited.sum(axis=1))
+    return np.column_stack([system.sum(axis=1), down, totals.failures[:, 0], totals.events, *jobs])
+
+
+class Settling:
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self._mortal = structure.mortal_units(plant)
+        exempt = self._mortal | _spares_kept_new(plant)
+        self._wearing = [
+            index
+            for index, each in enumerate(plant.activities)
+            if each.type.life and not each.type.life.memoryless and each.node not in exempt
+        ]
+        pairs = [(job, aged) for job, each in enumerate(plant.activities) for aged in each.restarts]
+        self._renewing, self._renewed = np.array(pairs, int).reshape(-1, 2).T
+
+    def demand(self, trial: Trial) -> Demand:
+        """The hardest demand on the warm-up."""
+        warm, count = trial.warm_ups, len(trial.halves)
+        demands = [
+            *self._of_time(warm.time_in[0].sum() / count),
+            *self._of_wear(warm.jobs, count),
+            *self._of_duty(warm, count),
+        ]
+        if warm.lost < count * len(self._mortal):
+            demands.append(Demand(math.inf, "units that are never repaired are still running"))
+        if _drifts(trial.halves):
+            demands.append(Demand(_LENGTHENING_FOR_DRIFT, "its measures are still drifting"))
+        return max(demands)
+
+    def _of_time(self, time: float) -> Iterator[Demand]:
+        for job in self.plant.job_types:
+            work = _LONGEST_JOBS * long_spell(job.duration)
+            yield Demand(_over(work, time), f"jobs of `{job.name}` last too long")
+            if job.every:
+                rounds = job.first + _CALENDAR_ROUNDS * job.every
+                yield Demand(_over(rounds, time), f"`{job.name}` has not come round often enough")
+
+    def _of_wear(self, jobs: Floats, count: int) -> Iterator[Demand]:
+        activities = self.plant.activities
+        renewals = np.bincount(self._renewed, jobs[self._renewing], len(activities)).tolist()
+        renewers = np.bincount(self._renewed, minlength=len(activities)).tolist()
+        for index in self._wearing:
+            job, seen = activities[index].type, renewals[index]
+            assert job.life is not None
+            assert job.duration is not None
+            lives = _LIVES * long_spell(job.life) / job.life.mean
+            # Each cycle puts units out of step by its own scatter, or when another job renews it.
+            scatter = math.hypot(job.life.sd, job.duration.sd) / (job.life.mean + job.duration.mean)
+            by_others = (seen - jobs[index] + 1) / (seen + 1) if renewers[index] > 1 else 0
+            decay = 2 * math.pi**2 * scatter**2 + by_others
+            if decay and len(self.plant.units) > 1:
+                lives = max(lives, _PHASE_DECAYS / decay)
+            reason = f"`{activities[index].name}` has not been renewed often enough"
+            yield Demand(_over(lives * count, seen), reason)
+
+    def _of_duty(self, warm: Totals, count: int) -> Iterator[Demand]:
+        """Unlike members of a standby block must have taken turns, unless the duty comes back."""
+        rows = {node: row for row, node in enumerate(self.plant.reported)}
+        for block in self.plant.blocks:
+            if not block.standby or block.standby.back or block.needed == len(block.members):
+                continue
+            reason = f"the duty in `{block.name}` has not changed hands often enough"
+            for row in (rows[member] for member in block.members[: block.needed] if member in rows):
+                spent = warm.time_in[row]
+                # Maintenance passes the duty on too, and so does the loss of a member.
+                if not spent[Condition.MAINTENANCE] and not (
+                    self._mortal and spent[Condition.FAILED]
+                ):
+                    yield Demand(_over(_CHANGES_OF_DUTY * count, warm.failures[row]), reason)
+
+
+def _spares_kept_new(plant: Plant) -> set[int]:
+    """Cold spares that are new whenever they wait. However rarely used, they hide no wear."""
+    holders = Counter(member for block in plant.blocks for member in block.members)
+
+    def is_renewed_by_any_job(unit: int) -> bool:
+        activities = [plant.activities[index] for index in plant.units[unit].activities]
+        ageing = sum(each.type.life is not None for each in activities)
+        return all(len(each.restarts) == ageing for each in activities)
+
+    return {
+        member
+        for block in plant.blocks
+        if block.standby and block.standby.dormancy == 0 and not block.standby.back
+        for member in block.members[block.needed :]
+        if member < len(plant.units) and holders[member] == 1 and is_renewed_by_any_job(member)
+    }
+
+
+def _over(wanted: float, had: float) -> float:
+    return wanted / had if had else math.inf if wanted else 0.0
+
+
+def _drifts(halves: Floats) -> bool:
+    """Whether the first halves of the windows differ from the second beyond chance."""
+    count, totals = len(halves), halves.sum(axis=0)
+    if count < 3 or not totals[:, 0].all():
+        return False
+    rates = totals / totals[:, :1]
+    errors = (halves - rates * halves[..., :1]) / totals[:, :1]
+    noise = np.sqrt(count * (errors[:, 0] - errors[:, 1]).var(axis=0, ddof=1))
+    allowed = student(count - 1, _DRIFT_TAIL) * noise + 1e-9 * rates[1]
+    return bool((np.abs(rates[0] - rates[1]) > allowed).any())

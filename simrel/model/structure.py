@@ -1,0 +1,81 @@
+"""What can be told of a plant from its description alone."""
+
+import math
+from collections.abc import Container, Iterator, Mapping
+
+from simrel.laws import Law
+from simrel.model import rules
+from simrel.model.measures import LONG_RUN, MTSF
+from simrel.model.plant import Condition, JobType, Kind, Plant
+
+
+def named_laws(plant: Plant) -> Iterator[tuple[str, Law]]:
+    for job in plant.job_types:
+        yield from ((job.name, law) for law in (job.life, job.duration) if law)
+    yield from ((f"{b.name}.switch", b.standby.delay) for b in plant.blocks if b.standby)
+
+
+def is_deterministic(plant: Plant) -> bool:
+    """Whether every history of the plant is the same."""
+    sure_starts = all(b.standby.success in {0, 1} for b in plant.blocks if b.standby)
+    return sure_starts and all(law.sd == 0 for _, law in named_laws(plant))
+
+
+def mortal_units(plant: Plant) -> set[int]:
+    """The units that have a mode which is never repaired."""
+    modes = (each for each in plant.activities if each.type.kind is Kind.MODE)
+    return {mode.node for mode in modes if mode.type.duration is None}
+
+
+def is_up_without(plant: Plant, failed: Container[int]) -> bool:
+    """Whether the system can be up while those units are failed."""
+    units = range(len(plant.units))
+    conditions = [Condition.FAILED if unit in failed else Condition.FULL for unit in units]
+    for block in plant.blocks:
+        conditions.append(rules.block_condition(block, conditions, None))
+    return conditions[plant.system].up
+
+
+def reported_jobs(plant: Plant) -> list[JobType]:
+    """The modes and tasks, and the mending of failed starts where there is any."""
+    return [job for job in plant.job_types if job.kind is not Kind.SWITCH or job.duration]
+
+
+def why_no_long_run(plant: Plant) -> str | None:
+    """The reason, if the plant has no long run worth the name."""
+    if not is_up_without(plant, mortal_units(plant)):
+        return "units that are never repaired leave the system down for good in the end"
+    for block in plant.blocks:
+        if (standby := block.standby) and standby.success < 1:
+            mending = plant.activities[standby.activities.start].type
+            if mending.duration is None:
+                return f"failed starts in `{block.name}` are never mended"
+    for name, law in named_laws(plant):
+        if math.isinf(law.mean):
+            return f"a law of `{name}` has no finite mean"
+    return None
+
+
+def why_no_mtsf(plant: Plant) -> str | None:
+    """The reason, if the mean time to the first failure may be infinite."""
+    lives = [each for each in plant.activities if each.type.kind is Kind.MODE and each.type.life]
+    finite = {each.node for each in lives if each.type.life and each.type.life.mean < math.inf}
+    if is_up_without(plant, finite):
+        return "the system can run on units whose lives have no finite mean"
+    return None
+
+
+def absences(plant: Plant, parts: Container[str]) -> dict[str, str]:
+    """For each of those parts that the plant does not have, the reason."""
+    tests = {LONG_RUN: why_no_long_run, MTSF: why_no_mtsf}
+    return {part: why for part, test in tests.items() if part in parts and (why := test(plant))}
+
+
+def absence_warnings(reasons: Mapping[str, str]) -> Iterator[str]:
+    if LONG_RUN in reasons:
+        yield (
+            f"The long-run measures are left out: {reasons[LONG_RUN]}. "
+            "A horizon gives the measures of a mission instead."
+        )
+    if MTSF in reasons:
+        yield f"The MTSF is left out: {reasons[MTSF]}."

@@ -1,0 +1,1 @@
+"""Results and scenarios, put into words, tables and files."""

@@ -1,0 +1,82 @@
+"""Numbers with only the digits that their intervals support."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+
+from simrel.model.measures import PERCENTILES, Estimate
+
+_EXACT_DIGITS = 6
+_MOST_DIGITS = 15
+_PLURALS = {"day": "days", "week": "weeks", "month": "months", "year": "years"}
+
+
+def plural(unit: str) -> str:
+    return _PLURALS.get(unit, unit)
+
+
+def plain(number: float, digits: int = _EXACT_DIGITS) -> str:
+    """A number that has no interval."""
+    text = _rounded(number, _magnitude(number) - digits + 1)
+    mantissa, e, exponent = text.partition("e")
+    return (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + e + exponent
+
+
+def span(time: float, unit: str) -> str:
+    return f"{plain(time)} {unit if time == 1 else plural(unit)}"
+
+
+def written(estimate: Estimate, factor: float = 1, whole: float | None = None) -> tuple[str, str]:
+    """The value and the interval, times `factor`. `whole` is the most that the value can be."""
+    value, low, high = (
+        None if each is None else each * factor
+        for each in (estimate.value, estimate.low, estimate.high)
+    )
+    whole = None if whole is None else whole * factor
+    if value is not None and low == high == value:
+        text = _exact(value, whole)
+        # Order statistics can coincide by chance.
+        by_chance = estimate.measure in PERCENTILES and not estimate.note
+        return text, f"{text} to {text}" if by_chance else "exact"
+    if low is None:
+        return ("" if value is None else plain(value, 2)), "unknown"
+    if high is None:
+        bound = _rounded(low, _magnitude(low) - 1, ROUND_FLOOR)
+        return ("" if value is None else plain(value, 2)), f"at least {bound}"
+    place = _last_place((high - low) / 2, max(abs(low), abs(high)))
+    if value == low == 0:
+        return "", f"at most {_rounded(high, _magnitude(high) - 1, ROUND_CEILING)}"
+    if value is None or value == high == whole:
+        return "", f"at least {_rounded(low, place, ROUND_FLOOR)}"
+    # In a lopsided interval the smaller numbers keep a digit of their own.
+    shown = _rounded(value, min(place, _magnitude(value)) if low >= 0 else place)
+    lower = _rounded(low, min(place, _magnitude(low)) if low >= 0 else place, ROUND_FLOOR)
+    if whole and value < whole:
+        shown = _rounded(value, max(min(place, _magnitude(whole - value), _magnitude(value)), -13))
+    upper = _rounded(high, place, ROUND_CEILING)
+    if whole and float(upper.replace(",", "")) > whole:
+        upper = plain(whole)
+    return shown, f"{lower} to {upper}"
+
+
+def _exact(value: float, whole: float | None) -> str:
+    """Enough digits to tell a share from the whole."""
+    if whole and 0 < whole - value < value:
+        nines = _magnitude(value) - _magnitude(whole - value)
+        return plain(value, min(_MOST_DIGITS, max(_EXACT_DIGITS, nines + 3)))
+    return plain(value)
+
+
+def _magnitude(number: float) -> int:
+    return math.floor(math.log10(abs(number))) if number else 0
+
+
+def _last_place(half_width: float, size: float) -> int:
+    """The half-width's first digit is the last to show, or its second if the first is 1 or 2."""
+    return max(_magnitude(half_width / 3), _magnitude(size) - _MOST_DIGITS + 1)
+
+
+def _rounded(number: float, place: int, rounding: str = ROUND_HALF_EVEN) -> str:
+    exact = Decimal(f"{number:.15g}").quantize(Decimal(1).scaleb(place), rounding)
+    if exact and not -5 <= exact.adjusted() < 12:
+        return f"{exact:e}".replace("e+", "e")
+    return f"{exact + 0:,f}" if exact else "0"

@@ -1,0 +1,65 @@
+"""Writing files whole or not at all."""
+
+import contextlib
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+
+from simrel.errors import ScenarioError, listed
+from simrel.report.export import FILE_FORMATS
+from simrel.results.record import Record
+
+
+def check_result_path(path: Path, scenario_file: str) -> None:
+    """Refuse, before any work is done, a path that a result could not be saved to."""
+    if path.suffix.lower() not in FILE_FORMATS:
+        endings = listed(list(FILE_FORMATS), "or")
+        raise ScenarioError(f"the ending says what to write; use {endings}", str(path))
+    with _explained(path):
+        if path.exists() and Path(scenario_file).exists() and path.samefile(scenario_file):
+            raise ScenarioError("is the scenario itself; choose another name", str(path))
+        with _draft(path):
+            pass
+
+
+def save(record: Record, path: Path) -> None:
+    check_result_path(path, record.scenario.source)
+    write_whole(path, FILE_FORMATS[path.suffix.lower()](record))
+
+
+def write_whole(path: Path, content: bytes, replace: bool = True) -> None:
+    with _explained(path), _draft(path) as draft:
+        if path.exists() and not replace:
+            raise ScenarioError("exists already; choose another name, or add --force", str(path))
+        draft.write_bytes(content)
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path.resolve())
+
+
+@contextlib.contextmanager
+def _draft(path: Path) -> Iterator[Path]:
+    """An empty file beside `path`, which is gone afterwards."""
+    if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
+        reason = "is read-only" if path.is_file() else "is a folder or a device"
+        raise ScenarioError(f"{reason}; choose another name", str(path))
+    if not path.parent.is_dir():
+        raise ScenarioError(f"there is no folder `{path.parent}`; create it first", str(path))
+    draft = path.resolve().with_name(f".simrel-{uuid.uuid4().hex}")
+    draft.touch(exist_ok=False)
+    try:
+        yield draft
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        message = f"cannot be written ({reason}); choose another place"
+        raise ScenarioError(message, str(path)) from None

@@ -1,0 +1,89 @@
+"""Tables as aligned plain text, or as HTML for a notebook. Users' text stays text in both."""
+
+import html
+import textwrap
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rich.cells import cell_len
+
+from simrel.errors import printable
+
+WIDTH = 100
+
+
+class Table(NamedTuple):
+    """Its first row holds the headings."""
+
+    rows: Sequence[Sequence[str]]
+    #: For each column, `<` or `>`.
+    alignment: str
+
+
+#: A page is made of paragraphs and tables.
+Page = Sequence[str | Table]
+
+
+def as_text(page: Page) -> str:
+    """Tables of one alignment share their column widths."""
+    widths: dict[str, list[int]] = {}
+    for table in (each for each in page if isinstance(each, Table)):
+        known = widths.setdefault(table.alignment, [0] * len(table.alignment))
+        for row in table.rows:
+            known[:] = [max(pair) for pair in zip(known, _lengths(row), strict=True)]
+    parts = (
+        _table_text(each, widths[each.alignment]) if isinstance(each, Table) else _wrapped(each)
+        for each in page
+    )
+    return "\n\n".join(parts) + "\n"
+
+
+def as_html(page: Page) -> str:
+    # Notebooks would typeset what stands between two dollar signs.
+    parts = (_table_html(each) if isinstance(each, Table) else _paragraph(each) for each in page)
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _lengths(row: Sequence[str]) -> list[int]:
+    return [cell_len(printable(cell)) for cell in row]
+
+
+def _wrapped(paragraph: str) -> str:
+    lines = []
+    for line in paragraph.split("\n"):
+        indent = " " * (len(line) - len(line.lstrip(" ")) + 2) if line.startswith(" ") else ""
+        wrapper = textwrap.TextWrapper(
+            WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+        )
+        lines.append(wrapper.fill(printable(line)))
+    return "\n".join(lines)
+
+
+def _table_text(table: Table, widths: Sequence[int]) -> str:
+    lines = []
+    for row in table.rows:
+        cells = []
+        for cell, length, width, side in zip(
+            row, _lengths(row), widths, table.alignment, strict=True
+        ):
+            gap = " " * (width - length)
+            cells.append(printable(cell) + gap if side == "<" else gap + printable(cell))
+        lines.append("  ".join(cells).rstrip())
+    return "\n".join(lines)
+
+
+def _paragraph(text: str) -> str:
+    return f'<p style="white-space: pre-wrap">{html.escape(text)}</p>'
+
+
+def _table_html(table: Table) -> str:
+    sides = [{"<": "left", ">": "right"}[side] for side in table.alignment]
+    rows = []
+    for number, row in enumerate(table.rows):
+        tag = "td" if number else "th"
+        cells = (
+            f'<{tag} style="text-align: {side}">{html.escape(cell.strip())}</{tag}>'
+            for cell, side in zip(row, sides, strict=True)
+        )
+        rows.append(f"<tr>{''.join(cells)}</tr>")
+    return f"<table>{''.join(rows)}</table>"

@@ -1,0 +1,69 @@
+"""A run's progress on standard error. The bar appears on a terminal only."""
+
+import sys
+from typing import TYPE_CHECKING, Self
+
+from simrel.estimation.workers import Watcher
+from simrel.model.measures import LONG_RUN, MISSION, MTSF
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
+
+_TITLES = {LONG_RUN: "Long run", MTSF: "MTSF", MISSION: "Mission"}
+
+
+class ProgressDisplay(Watcher):
+    def __init__(self, quiet: bool) -> None:
+        self._quiet = quiet
+        self._bar: Progress | None = None
+        self._task: TaskID | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._quiet = True
+        if self._bar:
+            self._bar.stop()
+
+    def compiling(self, kept: bool) -> None:
+        if self._quiet:
+            return
+        text = "Compiling the simulation engine, which takes about half a minute. " + (
+            "Later runs start at once."
+            if kept
+            else "It cannot be kept for later runs; set NUMBA_CACHE_DIR to a folder that can be "
+            "written."
+        )
+        if self._bar:
+            self._bar.console.print(text, markup=False, highlight=False)
+        else:
+            print(text, file=sys.stderr, flush=True)
+
+    def progress(self, part: str, spent: int, expected: float) -> None:
+        if self._quiet or not (sys.stderr and sys.stderr.isatty()):
+            return
+        if self._bar is None or self._task is None:
+            self._bar = _started_bar()
+            self._task = self._bar.add_task("")
+        # A bar that is full would stop its clock, though another round may follow.
+        total = max(expected, spent) + 1
+        self._bar.update(self._task, description=_TITLES[part], completed=spent, total=total)
+
+
+def _started_bar() -> "Progress":
+    from rich import progress
+    from rich.console import Console
+
+    bar = progress.Progress(
+        progress.TextColumn("{task.description:<8}"),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        redirect_stderr=False,
+    )
+    bar.start()
+    return bar
