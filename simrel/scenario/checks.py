@@ -67,7 +67,7 @@ def _jobs(component: Raw) -> Iterator[Problem]:
     for name in raw.table(component, "maintenance").keys() & modes:
         yield Problem(("maintenance", name), "a mode has this name too; rename the task")
     if "modes" not in component:
-        jobs.append(((), {"repair": component.get("repair")}))
+        jobs.append(((), {"repair": component.get("repair", "")}))
     done = [(path, job) for path, job in jobs if not _never(job)]
     never = 'where `repair = "none"`; remove it'
     for path, job in jobs:
@@ -82,7 +82,7 @@ def _jobs(component: Raw) -> Iterator[Problem]:
 
 
 def _never(job: Raw) -> bool:
-    return str(job.get("repair")).strip().lower() == "none"
+    return str(job.get("repair", "")).strip().lower() == "none"
 
 
 def _priority_without_crew(job: Raw, path: KeyPath) -> Iterator[Problem]:

@@ -83,7 +83,7 @@ def load(source: Source, *, variant: str | None = None, set: Settings | None = N
 def _open(source: object) -> Scenario:
     if not isinstance(source, str | os.PathLike | Mapping):
         kind = type(source).__name__
-        raise ScenarioError(f"a scenario is a path, a bundled name or a dict, not a {kind}")
+        raise ScenarioError(f"a scenario is a path, a bundled name or a dict, not `{kind}`")
     origin = "scenario" if isinstance(source, Mapping) else os.fspath(source)
     try:
         found = (source, []) if isinstance(source, Mapping) else _read(origin)

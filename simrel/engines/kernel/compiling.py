@@ -47,37 +47,39 @@ class Entry:
         # code after an edit or an upgrade elsewhere. It names its files after the function.
         function.__qualname__ += f"_{source_hash()}"
         self._function = function
-        self._code: Any = None
+        #: numba's wrapper, which owns the machine code, and the code itself.
+        self._dispatcher: Any = None
+        self._code: Any = function if numba.config.DISABLE_JIT else None
         self._lock = threading.Lock()
 
     def ready(self, arguments: tuple[Any, ...], on_compile: Callable[[bool], None]) -> Self:
         """Load or compile it. `on_compile` is told beforehand whether the result will be kept."""
         with self._lock:
-            if numba.config.DISABLE_JIT:
-                self._code = self._function
             if self._code is None:
                 signature = tuple(map(numba.typeof, arguments))
-                self._code = self._cached(signature, on_compile) or self._build(
-                    signature, on_compile, cache=False
-                )
+                try:
+                    self._code = self._cached(signature, on_compile)
+                except (RuntimeError, OSError):
+                    # No folder can be written, or the disk is full.
+                    self._dispatcher = numba.njit(self._function, **_OPTIONS)
+                    self._code = self._compile(signature, lambda: on_compile(False))
         return self
 
     def __call__(self, *arguments: Any) -> None:
+        """The arguments' types are not checked: they must be those that `ready` first saw."""
         self._code(*arguments)
 
     def _cached(self, signature: Any, on_compile: Callable[[bool], None]) -> Any:
-        # No folder can be written, the disk is full, or the cache's files are damaged.
-        with contextlib.suppress(RuntimeError, OSError, EOFError, pickle.UnpicklingError):
-            return self._build(signature, on_compile, cache=True)
-        return None
+        self._dispatcher = numba.njit(self._function, cache=True, **_OPTIONS)
+        with contextlib.suppress(EOFError, pickle.UnpicklingError):
+            return self._compile(signature, lambda: on_compile(True))
+        # The cache's files are damaged. This empties its index.
+        self._dispatcher.recompile()
+        return self._compile(signature, lambda: on_compile(True))
 
-    def _build(self, signature: Any, on_compile: Callable[[bool], None], cache: bool) -> Any:
-        dispatcher = numba.njit(self._function, cache=cache, **_OPTIONS)
-        self.dispatcher = dispatcher  # It owns the machine code.
-        listener = _CompileListener(dispatcher, lambda: on_compile(cache))
-        with event.install_listener("numba:compile", listener):
-            # Calling the machine code directly saves finding the arguments' types each time.
-            return dispatcher.compile(signature)
+    def _compile(self, signature: Any, notify: Callable[[], None]) -> Any:
+        with event.install_listener("numba:compile", _CompileListener(self._dispatcher, notify)):
+            return self._dispatcher.compile(signature)
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc]

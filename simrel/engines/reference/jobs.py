@@ -36,18 +36,18 @@ class OpenJob:
 
     def _run(self, on_begin: Callable[[], None], on_end: Callable[[], None]) -> Steps:
         while True:
-            with self.request:
-                yield self.request
-                self._take_up()
-                if not self.begun:
-                    self.begun = True
-                    on_begin()
-                try:
-                    yield self._worked
-                    break
-                except simpy.Interrupt:
-                    pass
-            self.request = self.crew.request()
+            yield self.request
+            self._take_up()
+            if not self.begun:
+                self.begun = True
+                on_begin()
+            try:
+                yield self._worked
+                break
+            except simpy.Interrupt:
+                self.crew.release(self.request)
+                self.request = self.crew.request()
+        self.crew.release(self.request)
         self.floor.note(Happening.JOB_END, self.activity)
         self.floor.ledger.jobs[self.activity] += 1
         on_end()

@@ -1,0 +1,26 @@
+"""The compiled kernel checks no index, so its source is also run on NumPy arrays, which do."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+PROGRAM = """
+import random, numpy
+from tests.engines.test_same_history import *
+numpy.seterr(over="ignore")
+for recipe in range(80):
+    assert_same_history(*engines(Generator(random.Random(recipe)).scenario(), recipe), events=80)
+print("checked")
+"""
+
+
+def test_the_kernel_stays_within_its_tables():
+    done = subprocess.run(
+        [sys.executable, "-c", PROGRAM],
+        cwd=Path(__file__).parents[2],
+        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert done.stdout == "checked\n", done.stderr

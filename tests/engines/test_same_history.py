@@ -1,0 +1,92 @@
+"""One seed gives one history, and the same tallies, in both engines."""
+
+import dataclasses
+import random
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import simrel
+from simrel.engines.kernel.engine import KernelEngine
+from simrel.engines.reference.engine import ReferenceEngine
+from simrel.model.building import build_plant
+from tests.generated import Generator
+
+TIMES = (0, 1, 2.5)
+EVENTS = 150
+
+
+def engines(scenario, seed):
+    plant = build_plant(simrel.load(scenario))
+    return KernelEngine(plant, seed, TIMES), ReferenceEngine(plant, seed, TIMES)
+
+
+def assert_same_fields(ours, theirs):
+    for field in dataclasses.fields(ours):
+        first, second = (np.asarray(getattr(each, field.name), float) for each in (ours, theirs))
+        np.testing.assert_allclose(first, second, rtol=1e-8, atol=1e-8, err_msg=field.name)
+
+
+def assert_same_history(kernel, reference, events=EVENTS):
+    ours, theirs = kernel.history(3, np.inf, events), reference.history(3, np.inf, events)
+    assert [entry[1:] for entry in ours.entries] == [entry[1:] for entry in theirs.entries]
+    times = [entry.time for entry in theirs.entries]
+    assert [entry.time for entry in ours.entries] == pytest.approx(times, rel=1e-9)
+    assert ours[1:] == theirs[1:]
+
+
+def assert_same_tallies(kernel, reference):
+    for pair in zip(kernel.follow(0, [20, 60]), reference.follow(0, [20, 60]), strict=True):
+        assert_same_fields(*pair)
+    for order in [([0, 4, 12], 100, False), ([np.inf], 60, True)]:
+        assert_same_fields(kernel.sample(range(2), *order), reference.sample(range(2), *order))
+
+
+@pytest.mark.parametrize("share", range(4))
+@settings(max_examples=100)
+@given(st.integers(0, 2**32), st.integers(0, 2**64 - 1))
+def test_generated_scenarios(share, recipe, seed):
+    pair = engines(Generator(random.Random(4 * recipe + share)).scenario(), seed)
+    assert_same_history(*pair)
+    assert_same_tallies(*pair)
+
+
+@pytest.mark.parametrize("name", simrel.examples())
+def test_bundled_scenarios(name):
+    assert_same_history(*engines(name, 1), events=3000)
+
+
+def test_generated_scenarios_meet_every_kind_of_event():
+    seen = set()
+    for recipe in range(60):
+        history = simrel.trace(Generator(random.Random(recipe)).scenario(), max_events=EVENTS)
+        seen |= {row.event for row in history.history}
+    assert len(seen) == 10
+
+
+def test_a_run_long_enough_for_the_kernel_to_move_its_origin():
+    scenario = {
+        "system": {"series": ["fast", "slow"], "stops_together": True},
+        "components": {
+            "fast": {"failure": {"mean": 50}, "repair": {"law": "fixed", "value": 1e-4}},
+            "slow": {
+                "failure": {"law": "weibull", "shape": 2, "mean": 300},
+                "repair": {"mean": 40},
+                "maintenance": {"oil": {"every": 70, "duration": 1}},
+            },
+        },
+    }
+    kernel, reference = engines(scenario, 5)
+    assert_same_history(kernel, reference, events=3000)
+    assert_same_fields(kernel.follow(0, [3000])[0], reference.follow(0, [3000])[0])
+    assert kernel.follow(0, [3000])[0].time_in[0].sum() > 100 * kernel.plant.tie_span
+
+
+def test_both_engines_give_the_same_estimates():
+    asked = {"replications": 12, "horizon": 200, "times": [5, 50]}
+    ours = simrel.simulate("three-unit-standby", **asked).table
+    theirs = simrel.simulate("three-unit-standby", engine="simpy", **asked).table
+    columns = ["value", "low", "high"]
+    np.testing.assert_allclose(ours[columns], theirs[columns], rtol=1e-6)
