@@ -34,7 +34,7 @@ def loaded(tmp_path, data, name="plant.toml"):
         ("Kühler", "utf-16-be"),
         ("Kühler", "cp1252"),
         (
-            "Насос охлаждения",
+            "Насос охлаждения",  # noqa: RUF001
             "cp1251",
         ),
     ],

@@ -1,0 +1,1 @@
+"""Checks of simrel against values that were obtained some other way."""

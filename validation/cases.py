@@ -1,0 +1,58 @@
+"""A scenario with its right values, and what it means for an estimate to agree with one."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+import simrel
+
+#: Checks use intervals of this level, about 4.4 standard errors: among the several hundred
+#: comparisons of the suite, one false alarm has a chance below 1%.
+SURE = 0.99999
+
+
+@dataclass(frozen=True)
+class Right:
+    measure: str
+    #: As text if it was rounded to the digits shown.
+    value: str | float
+    of: str = "system"
+    time: float | None = None
+    #: What the source prints.
+    published: str = ""
+
+    @property
+    def key(self):
+        return (self.measure, self.of) if self.time is None else (self.measure, self.of, self.time)
+
+    @property
+    def rounding(self):
+        if isinstance(self.value, str):
+            return 0.5 * 10.0 ** Decimal(self.value).as_tuple().exponent
+        return 1e-9 * abs(self.value)
+
+    def lies_in(self, estimate):
+        high = float("inf") if estimate.high is None else estimate.high
+        return estimate.low - self.rounding <= float(self.value) <= high + self.rounding
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    scenario: simrel.Scenario
+    rights: list[Right]
+    #: Keywords of `simulate` that the values need.
+    asked: dict = field(default_factory=dict)
+    #: Where the source is wrong, and why.
+    remarks: tuple[str, ...] = ()
+
+    def simulate(self, **options):
+        return simrel.simulate(self.scenario, **(self.asked | {"confidence": SURE} | options))
+
+    def misses(self, result):
+        """The right values that lie outside their intervals."""
+        pairs = ((right, result[right.key]) for right in self.rights)
+        return [(right, found) for right, found in pairs if not right.lies_in(found)]
+
+
+def by_name(cases):
+    return {case.name: case for case in cases}

@@ -1,0 +1,36 @@
+"""Both engines against the right values of the plants and of the textbook cases."""
+
+import pytest
+
+import simrel
+from validation.plants import PLANTS
+from validation.references import FIXED_TIMES, REFERENCES
+
+CASES = PLANTS | REFERENCES
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_kernel(name):
+    case = CASES[name]
+    result = case.simulate(precision=0.03 if name == "Ten of thirteen" else 0.01)
+    assert not result.warnings
+    assert not case.misses(result)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_simpy_engine(name):
+    """It is too slow for narrow intervals, so it must also give the kernel's very digits."""
+    case = CASES[name]
+    asked = {"replications": 24} if name == "Ten of thirteen" else {"precision": 0.1}
+    result = case.simulate(engine="simpy", max_events=100_000, **asked)
+    assert not case.misses(result)
+    kernel = case.simulate(max_events=100_000, **asked)
+    for right in case.rights:
+        assert result[right.key].value == pytest.approx(kernel[right.key].value, rel=1e-8)
+
+
+@pytest.mark.parametrize("engine", ["numba", "simpy"])
+def test_the_failures_of_the_fixed_times_case(engine):
+    history = simrel.trace(FIXED_TIMES, engine=engine).history
+    failures = [(row.time, row.of[0]) for row in history if row.event == "failure"]
+    assert failures == [(100, "A"), (130, "B"), (220, "A"), (270, "B")]
