@@ -1,0 +1,70 @@
+"""Runs the code blocks of a page in order. As a program, it rewrites the output that they show."""
+
+import contextlib
+import re
+import shlex
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from typer.testing import CliRunner
+
+import simrel
+from simrel.cli import app
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+#: What makes each of the project's own programs quick, and keeps it from writing in the project.
+QUICK = {
+    "python benchmarks/speed.py": ["--rounds", "1"],
+    "python -m tests.project.doc_examples": ["docs/rules.md"],
+}
+
+
+def command(line):
+    if line.startswith("python3 -m venv"):
+        # These install the project and run this very test; `.ci/run` takes them from the README.
+        return ""
+    words = shlex.split(line)
+    if words[0] == "python":
+        return subprocess.check_output(
+            [sys.executable, *words[1:], *QUICK[line]], cwd=ROOT, text=True
+        )
+    assert words[0] == "simrel", line
+    done = CliRunner().invoke(app, words[1:], catch_exceptions=False)
+    assert (done.exit_code, done.stderr) == (0, ""), f"{line}\n{done.output}"
+    return done.stdout
+
+
+def run_block(language, text):
+    """The block as it should read."""
+    lines = text.splitlines()
+    if language == "console":
+        return "".join(f"{line}\n{command(line[2:])}" for line in lines if line.startswith("$ "))
+    if language == "sh":
+        for line in lines:
+            command(line)
+    elif language == "python":
+        exec(text, {"__name__": "example"})
+    else:
+        # Any other block is a file, named in its first line.
+        path = Path(lines[0].removeprefix("# "))
+        path.write_text(text, encoding="utf-8")
+        if language == "toml":
+            simrel.load(path)
+    return text
+
+
+def refreshed(page):
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        text = page.read_text(encoding="utf-8")
+        return BLOCK.sub(lambda block: f"```{block[1]}\n{run_block(*block.groups())}```", text)
+
+
+if __name__ == "__main__":
+    for page in [ROOT / name for name in sys.argv[1:]] or PAGES:
+        if (text := refreshed(page)) != page.read_text(encoding="utf-8"):
+            page.write_text(text, encoding="utf-8")
