@@ -11,8 +11,9 @@ from simrel.version import __version__
 if TYPE_CHECKING:
     from simrel.api.checking import check
     from simrel.api.embedding import embed
-    from simrel.api.results import Result, Trace
+    from simrel.api.results import Result, Trace, Verification
     from simrel.api.simulating import simulate, trace
+    from simrel.api.solving import solve, verify
     from simrel.engines.reference.live import LivePlant
     from simrel.errors import ScenarioError
     from simrel.model.measures import Estimate
@@ -26,13 +27,16 @@ __all__ = [
     "Scenario",
     "ScenarioError",
     "Trace",
+    "Verification",
     "__version__",
     "check",
     "embed",
     "examples",
     "load",
     "simulate",
+    "solve",
     "trace",
+    "verify",
 ]
 
 _HOMES = {
@@ -42,12 +46,15 @@ _HOMES = {
     "Scenario": "scenario.loading",
     "ScenarioError": "errors",
     "Trace": "api.results",
+    "Verification": "api.results",
     "check": "api.checking",
     "embed": "api.embedding",
     "examples": "scenario.bundled",
     "load": "scenario.loading",
     "simulate": "api.simulating",
+    "solve": "api.solving",
     "trace": "api.simulating",
+    "verify": "api.solving",
 }
 
 

@@ -4,10 +4,11 @@ import os
 from abc import abstractmethod
 from pathlib import Path
 
-from simrel.report import files, layout, summary
+from simrel.report import files, layout, summary, verification
 from simrel.results.estimates import Estimates
 from simrel.results.history import Events
 from simrel.results.record import Record
+from simrel.studies.verifying import Checks
 
 
 class Presentable(Record):
@@ -42,6 +43,13 @@ class Result(Presentable, Estimates):
 
     def _page(self) -> layout.Page:
         return summary.estimates_page(self)
+
+
+class Verification(Presentable, Checks):
+    """A simulation beside the exact values. `agrees` is the verdict; `table` has each row's."""
+
+    def _page(self) -> layout.Page:
+        return verification.page(self)
 
 
 class Trace(Presentable, Events):

@@ -5,13 +5,14 @@ from collections.abc import Iterable
 
 from simrel.api.results import Interrupted, Result, Trace
 from simrel.estimation.run import estimate, make_engine
+from simrel.estimation.settings import Settings as RunSettings
 from simrel.estimation.settings import read_settings
 from simrel.estimation.workers import Workers
 from simrel.model.building import build_plant
 from simrel.report.digits import span
 from simrel.report.progress import ProgressDisplay
 from simrel.results.history import named
-from simrel.scenario.loading import Source, load
+from simrel.scenario.loading import Scenario, Source, load
 from simrel.scenario.overrides import Settings
 
 #: A number in the scenario's unit of time, or text such as "90 min".
@@ -58,6 +59,10 @@ def simulate(
         max_events=max_events,
         threads=threads,
     )
+    return simulated(scenario, settings, quiet)
+
+
+def simulated(scenario: Scenario, settings: RunSettings, quiet: bool) -> Result:
     with ProgressDisplay(quiet) as display:
         outcome = estimate(build_plant(scenario), settings, display)
     result = Result(

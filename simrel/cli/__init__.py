@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from simrel.cli import check, example, run, trace
+from simrel.cli import check, example, run, solve, trace, verify
 from simrel.cli.console import guarded
 from simrel.version import __version__
 
@@ -17,7 +17,14 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-_COMMANDS: list[Callable[..., None]] = [run.run, check.check, trace.trace, example.example]
+_COMMANDS: list[Callable[..., None]] = [
+    run.run,
+    solve.solve,
+    verify.verify,
+    check.check,
+    trace.trace,
+    example.example,
+]
 for command in _COMMANDS:
     app.command()(guarded(command))
 

@@ -11,7 +11,7 @@ import typer
 
 from simrel.errors import ScenarioError, printable
 
-BAD_INPUT, INTERRUPTED = 2, 130
+DISAGREEMENT, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:

@@ -27,6 +27,9 @@ Precision = Annotated[
     str | None, _text("SHARE", "The half-width to reach, relative to the value (default 0.01).")
 ]
 Confidence = Annotated[str | None, _text("SHARE", "The level of the intervals (default 0.95).")]
+OverallConfidence = Annotated[
+    str | None, _text("SHARE", "The level of all the intervals together (default 0.999).")
+]
 Replications = Annotated[str | None, _text("N", "Exactly so many, whatever the precision.")]
 MaxEvents = Annotated[str | None, _text("N", "Stop after this many events, such as 1e9.")]
 Threads = Annotated[

@@ -84,8 +84,7 @@ def _doubts(plant: Plant, settings: Settings) -> Iterator[str]:
                 f"A law of `{name}` has no finite variance, so the intervals may be too narrow. "
                 "A law with a lighter tail, such as the lognormal, is safer."
             )
-    if settings.times and not settings.horizon and MISSION in settings.only:
-        yield "There are times but no horizon, so A(t) and R(t) are left out. Add --horizon."
+    yield from settings.warnings
 
 
 def _shortfalls(parts: list[Part], budget: float) -> Iterator[str]:

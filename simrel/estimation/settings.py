@@ -39,6 +39,14 @@ class Settings:
         return self.times or ((self.horizon,) if self.horizon else ())
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        if self.times and not self.horizon and MISSION in self.only:
+            return (
+                "There are times but no horizon, so A(t) and R(t) are left out. Add --horizon.",
+            )
+        return ()
+
+    @property
     def thread_count(self) -> int:
         if self.threads:
             return self.threads

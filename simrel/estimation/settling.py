@@ -5,7 +5,6 @@ part. So the laws set demands on the warm-up first, and a test for drift comes a
 """
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -114,7 +113,7 @@ class Settling:
 
     def _of_duty(self, warm: Totals, count: int) -> Iterator[Demand]:
         """Unlike members of a standby block must have taken turns, unless the duty comes back."""
-        rows = {node: row for row, node in enumerate(self.plant.reported)}
+        rows = self.plant.reported_rows
         for block in self.plant.blocks:
             if not block.standby or block.standby.back or block.needed == len(block.members):
                 continue
@@ -130,19 +129,14 @@ class Settling:
 
 def _spares_kept_new(plant: Plant) -> set[int]:
     """Cold spares that are new whenever they wait. However rarely used, they hide no wear."""
-    holders = Counter(member for block in plant.blocks for member in block.members)
-
-    def is_renewed_by_any_job(unit: int) -> bool:
-        activities = [plant.activities[index] for index in plant.units[unit].activities]
-        ageing = sum(each.type.life is not None for each in activities)
-        return all(len(each.restarts) == ageing for each in activities)
-
     return {
         member
         for block in plant.blocks
         if block.standby and block.standby.dormancy == 0 and not block.standby.back
         for member in block.members[block.needed :]
-        if member < len(plant.units) and holders[member] == 1 and is_renewed_by_any_job(member)
+        if member < len(plant.units)
+        and len(plant.holders[member]) == 1
+        and structure.is_renewed_by_any_job(plant, member)
     }
 
 

@@ -78,6 +78,7 @@ class _Builder:
             index=len(self.job_types),
             name=f"{owner}.{name}",
             owner=self.node[owner],
+            path=self._path(owner, name, laws["kind"]),
             crew=self.crew_index.get(crew),
             priority=math.inf if priority is None else priority,
             cost=cost or 0.0,
@@ -85,6 +86,13 @@ class _Builder:
         )
         self.job_types.append(job_type)
         return job_type
+
+    def _path(self, owner: str, name: str, kind: Kind) -> tuple[str, ...]:
+        if (component := self.document.components.get(owner)) is None:
+            return (owner, name) if owner == "system" else ("blocks", owner, name)
+        if kind is Kind.MODE:
+            return ("components", owner, *(("modes", name) if component.modes else ()))
+        return ("components", owner, *(("maintenance",) if kind is Kind.TASK else ()), name)
 
     def _units(self, name: str) -> list[Unit]:
         component = self.document.components[name]

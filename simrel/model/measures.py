@@ -7,6 +7,13 @@ PARTS = (LONG_RUN, MTSF, MISSION)
 
 #: The percentiles of the down time over the horizon, by measure.
 PERCENTILES = {"downtime_p50": 0.5, "downtime_p90": 0.9, "downtime_p99": 0.99}
+_OF_MISSION = {"mean_availability", "uptime", "failures", "point_availability", "reliability"}
+
+
+def part_of(measure: str) -> str:
+    if measure in _OF_MISSION or measure in PERCENTILES:
+        return MISSION
+    return MTSF if measure == "mtsf" else LONG_RUN
 
 
 @dataclass(frozen=True, slots=True)

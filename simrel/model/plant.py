@@ -57,6 +57,8 @@ class JobType:
     kind: Kind
     #: The node of the component or block.
     owner: int
+    #: Its table in the scenario, for messages.
+    path: tuple[str, ...]
     #: The age at which it falls due. Calendar tasks and switches have none.
     life: Law | None
     #: How long the job takes; None if it is never done.
@@ -143,6 +145,20 @@ class Plant:
     def watched(self) -> tuple[int, ...]:
         """The reported nodes that are blocks, the system first."""
         return tuple(node for node in self.reported if node >= len(self.units))
+
+    @cached_property
+    def reported_rows(self) -> dict[int, int]:
+        """Each reported node's place among them."""
+        return {node: row for row, node in enumerate(self.reported)}
+
+    @cached_property
+    def holders(self) -> tuple[list[int], ...]:
+        """For each node, the blocks of which it is a member."""
+        holders: tuple[list[int], ...] = tuple([] for _ in self.nodes)
+        for node, block in self.indexed_blocks:
+            for member in block.members:
+                holders[member].append(node)
+        return holders
 
     def block(self, node: int) -> Block:
         return self.blocks[node - len(self.units)]

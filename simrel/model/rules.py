@@ -1,13 +1,13 @@
 """The rules of `docs/rules.md` as plain functions. The kernel holds the only other copy."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from enum import Enum, auto
+from enum import IntEnum, auto
 from typing import NamedTuple
 
-from simrel.model.plant import TIE_SHARE, Block, Condition, Kind, Plant
+from simrel.model.plant import TIE_SHARE, Block, Condition, Crew, Kind, Plant
 
 
-class Role(Enum):
+class Role(IntEnum):
     """What a member is to its standby block."""
 
     ON_DUTY = auto()
@@ -58,13 +58,15 @@ def block_condition(
     block: Block, conditions: Sequence[Condition], roles: Roles | None
 ) -> Condition:
     members = member_conditions(block, conditions, roles)
-    full = members.count(Condition.FULL)
-    working = roles.count(Role.ON_DUTY) if roles else full + members.count(Condition.DEGRADED)
+    up = members.count(Condition.FULL) + members.count(Condition.DEGRADED)
+    return condition_from(block, roles.count(Role.ON_DUTY) if roles else up, max(members))
+
+
+def condition_from(block: Block, working: int, worst: Condition) -> Condition:
+    """A block's condition, from how many members work and the condition of the worst."""
     if working >= block.needed:
-        return Condition.FULL if full == len(members) else Condition.DEGRADED
-    if Condition.MAINTENANCE in members and Condition.FAILED not in members:
-        return Condition.MAINTENANCE
-    return Condition.FAILED
+        return min(worst, Condition.DEGRADED)
+    return Condition.MAINTENANCE if worst is Condition.MAINTENANCE else Condition.FAILED
 
 
 def without_the_down(block: Block, conditions: Sequence[Condition], roles: Roles) -> Roles:
@@ -157,6 +159,11 @@ def next_assignment(
         busy = [other for other in running if plant.activities[other.activity].type.crew == crew]
         if len(busy) < plant.crews[crew].size:
             return job, None
-        if plant.crews[crew].preempts and job.priority < max(busy).priority:
+        if displaces(plant.crews[crew], job.priority, max(busy).priority):
             return job, max(busy)
     return None
+
+
+def displaces(crew: Crew, priority: float, last_running: float) -> bool:
+    """Whether a job takes the repairer of the last running one, given their priorities."""
+    return crew.preempts and priority < last_running

@@ -27,6 +27,13 @@ def mortal_units(plant: Plant) -> set[int]:
     return {mode.node for mode in modes if mode.type.duration is None}
 
 
+def is_renewed_by_any_job(plant: Plant, unit: int) -> bool:
+    """Whether each of a unit's jobs leaves it wholly new."""
+    activities = [plant.activities[index] for index in plant.units[unit].activities]
+    ageing = sum(each.type.life is not None for each in activities)
+    return all(len(each.restarts) == ageing for each in activities)
+
+
 def is_up_without(plant: Plant, failed: Container[int]) -> bool:
     """Whether the system can be up while those units are failed."""
     units = range(len(plant.units))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from simrel.model.measures import Estimate
 from simrel.report import digits, headlines
+from simrel.report.headlines import Headline
 from simrel.report.layout import Page, Table
 from simrel.results.estimates import Estimates
 from simrel.results.history import Events
@@ -27,23 +28,40 @@ def percent(share: float) -> str:
 
 
 def estimates_page(result: Estimates) -> Page:
-    assert result.confidence is not None
-    notes = _Notes()
-    interval = f"{percent(result.confidence)} interval"
-    tables = [
-        Table([(heading, "Estimate", interval, ""), *map(notes.line, lines)], "<>><")
-        for heading, lines in headlines.sections(result)
+    notes = Notes()
+    tables = [_section(result, *each, notes) for each in headlines.sections(result)]
+    page: list[str | Table] = [
+        f"{title(result)}\n{origin(result)}",
+        *tables,
+        *_curves(result, notes),
     ]
-    how = f"{result.events:,} events simulated with seed {result.seed} ({result.method} engine)"
-    page: list[str | Table] = [f"{title(result)}\n{how}", *tables, *_curves(result, notes)]
     if not result.estimates:
         return [*page, "There are no estimates."]
+    caveat = "The intervals cover simulation noise, not doubt about the inputs."
     closing = (
-        "The intervals cover simulation noise, not doubt about the inputs.\n"
+        f"{caveat if result.confidence else 'The values are only as sure as the inputs.'}\n"
         f"All {len(result.estimates):,} rows, for every block, component and crew, "
         "are in the CSV and JSON output."
     )
     return [*page, *notes.listing(), closing]
+
+
+def origin(result: Estimates) -> str:
+    if result.states is None:
+        return (
+            f"{result.events:,} events simulated with seed {result.seed} ({result.method} engine)"
+        )
+    how = "as a Markov chain" if result.method == "markov" else "by regeneration points"
+    return f"Solved exactly {how}, with {result.states:,} state{'s' * (result.states > 1)}"
+
+
+def _section(result: Estimates, heading: str, lines: list[Headline], notes: "Notes") -> Table:
+    rows = [notes.line(line) for line in lines]
+    if result.confidence is None:
+        return Table([(heading, "Value", ""), *((*row[:2], row[3]) for row in rows)], "<><")
+    return Table(
+        [(heading, "Estimate", f"{percent(result.confidence)} interval", ""), *rows], "<>><"
+    )
 
 
 def history_page(trace: Events) -> Page:
@@ -60,7 +78,7 @@ def history_page(trace: Events) -> Page:
     return [f"{title(trace)}\n{how}", body]
 
 
-class _Notes:
+class Notes:
     """Numbers the notes of the rows that are shown."""
 
     def __init__(self) -> None:
@@ -71,7 +89,7 @@ class _Notes:
             return ""
         return f"[{self._numbers.setdefault(estimate.note, len(self._numbers) + 1)}]"
 
-    def line(self, headline: headlines.Headline) -> tuple[str, ...]:
+    def line(self, headline: Headline) -> tuple[str, ...]:
         value, interval = digits.written(headline.estimate, headline.factor, headline.whole)
         unit = f"{headline.unit} {self.mark(headline.estimate)}".strip()
         return f"  {headline.label}", value or "-", interval, unit
@@ -81,7 +99,7 @@ class _Notes:
         return ["\n".join(lines)] if lines else []
 
 
-def _curves(result: Estimates, notes: _Notes) -> Iterator[str | Table]:
+def _curves(result: Estimates, notes: Notes) -> Iterator[str | Table]:
     points = {
         (each.measure, each.time): each
         for each in result

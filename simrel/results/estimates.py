@@ -17,9 +17,12 @@ Key = str | tuple[str, str] | tuple[str, str, float]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Estimates(Record):
-    confidence: float | None
-    precision: float | None
     estimates: tuple[Estimate, ...]
+    #: Of a simulation.
+    confidence: float | None = None
+    precision: float | None = None
+    #: Of an exact solution.
+    states: int | None = None
 
     _rows_key = "estimates"
     _columns: ClassVar = {
@@ -73,4 +76,5 @@ class Estimates(Record):
         return map(attrgetter(*self._columns), self.estimates)
 
     def _details(self) -> dict[str, Any]:
-        return {"confidence": self.confidence, "precision": self.precision}
+        details = {"confidence": self.confidence, "precision": self.precision}
+        return details if self.states is None else details | {"states": self.states}

@@ -30,6 +30,8 @@ _NOT_TEXT = "this is not a text file; save the scenario as plain text, in UTF-8"
 
 # What a line that does not parse may hold outside its quotes, and the remedy.
 _SLIPS = [
+    ("^```", "is the frame of a code block, copied with the scenario; remove it"),
+    ("^//", "is a comment in a form that is not allowed; remove it"),
     ("[\u201c\u201d\u201e\u2018\u2019\u00ab\u00bb]", 'has curly quotes; use straight ones (")'),
     (r"[=:]\s*-?\d+(\.\d+)*,\d", DECIMAL_COMMA),
     ("[\u00a0\u2007\u2009\u202f\u200b]", "has a non-breaking or invisible space; use a plain one"),
@@ -143,6 +145,8 @@ def _syntax_error(text: str, number: int, reason: str, language: str) -> Scenari
     remedy = next((remedy for slip, remedy in _SLIPS if re.search(slip, unquoted)), None)
     if re.search("twice|overwrite|Duplicate|redefine|immutable", reason):
         remedy = "defines a name or key twice; remove or rename one, or merge the two"
+    if language == "JSON" and line.startswith(("}", "]")):
+        remedy = "closes the wrong bracket, or follows a comma; remove any after the last entry"
     remedy = remedy or f"is not valid {language} ({reason}); check quotes, commas and brackets"
     excerpt = line if len(line) <= 100 else line[:97] + "..."
     return ScenarioError(f"line {number}: `{excerpt}` {remedy}")

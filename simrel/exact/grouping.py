@@ -1,0 +1,132 @@
+"""A part as groups, and as an outline: a small plant on which the plain rules can work."""
+
+from collections import Counter
+from dataclasses import replace
+
+from simrel.exact.clocks import due_clock, work_clock
+from simrel.exact.groups import STAND_INS, Group, GroupState
+from simrel.exact.lots import Lot, Slot
+from simrel.exact.parts import Part, beneath
+from simrel.model import rules, structure
+from simrel.model.plant import Block, Condition, JobType, Kind, Plant, Unit
+from simrel.model.rules import Role
+
+_NO_CREW = -1
+
+
+class Grouping:
+    """With `lump` false every unit is a group of its own, which tests compare with the pools."""
+
+    def __init__(self, plant: Plant, part: Part, lump: bool = True) -> None:
+        self.plant = plant
+        nodes = beneath(plant, part.tops)
+        units = [node for node in nodes if node < len(plant.units)]
+        blocks = nodes[len(units) :]
+        self._guarded = set(beneath(plant, (n for n in blocks if plant.block(n).outage_first)))
+        activities = [index for unit in units for index in plant.units[unit].activities]
+        for node in blocks:
+            standby = plant.block(node).standby
+            activities += standby.activities if standby else ()
+        self._plan_lanes([plant.activities[index].type for index in activities])
+        owners = {plant.activities[plant.units[unit].activities.start].type.owner for unit in units}
+        pools = [node for node in blocks if lump and node in owners and self._is_symmetric(node)]
+        pooled = {member for node in pools for member in plant.block(node).members}
+        singles = [unit for unit in units if unit not in pooled]
+        first_block = len(singles) + len(STAND_INS) * len(pools)
+        #: For each node of the plant that the outline has, its node there.
+        self.place = {node: at for at, node in enumerate(singles)}
+        self.place |= {node: at for at, node in enumerate(blocks, first_block)}
+        self.stand_ins = {node: len(singles) + len(STAND_INS) * at for at, node in enumerate(pools)}
+        root = Block("", tuple(self.place[top] for top in part.tops), 1, None, False, False)
+        self.outline = replace(
+            plant,
+            units=(Unit("", range(0)),) * first_block,
+            blocks=(*map(self._outlined, blocks), root),
+        )
+        self.groups: list[Group] = []
+        self.first_state: list[GroupState] = []
+        for unit in singles:
+            self._add(self.place[unit], list(plant.units[unit].activities), [Role.ON_DUTY])
+        for node in blocks:
+            self._add_block(node)
+
+    def _outlined(self, node: int) -> Block:
+        block = self.plant.block(node)
+        if (first := self.stand_ins.get(node)) is not None:
+            return replace(block, members=tuple(range(first, first + len(STAND_INS))))
+        return replace(block, members=tuple(self.place[member] for member in block.members))
+
+    def _add_block(self, node: int) -> None:
+        block = self.plant.block(node)
+        roles = rules.first_roles(block) if block.standby else (Role.ON_DUTY,) * len(block.members)
+        switches = block.standby.activities if block.standby else range(0)
+        if node in self.stand_ins:
+            activities = [*self.plant.units[block.members[0]].activities, *switches[:1]]
+            group = self._add(self.place[node], activities, list(roles), block)
+            group.stand_ins = self.stand_ins[node]
+        else:
+            for switch, role in zip(switches, roles, strict=False):
+                self._add(self.place[node], [switch], [role])
+
+    def _add(
+        self, node: int, activities: list[int], roles: list[Role], pool: Block | None = None
+    ) -> Group:
+        slots = [self._slot(at, activity, activities[0]) for at, activity in enumerate(activities)]
+        group = Group(
+            len(self.groups), slots, node, pool, is_seat=slots[0].type.kind is Kind.SWITCH
+        )
+        new = (0,) * len(slots)
+        self.groups.append(group)
+        self.first_state.append(group.state(Counter(Lot(Condition.FULL, r, new) for r in roles)))
+        return group
+
+    def _plan_lanes(self, jobs: list[JobType]) -> None:
+        done = [job for job in jobs if job.duration]
+        # Where a start changes the plant at once, even the order between crews can matter.
+        self._one_lane = any(
+            job.kind is Kind.TASK or (job.duration and job.duration.mean == 0) for job in done
+        )
+        self._rivals = Counter((self._lane(job), job.priority) for job in done)
+
+    def _lane(self, job: JobType) -> int:
+        return _NO_CREW if self._one_lane or job.crew is None else job.crew
+
+    def _slot(self, index: int, activity: int, first_activity: int) -> Slot:
+        source = self.plant.activities[activity]
+        job, lane = source.type, self._lane(source.type)
+        ordered = self._rivals[lane, job.priority] > 1 and (self._one_lane or job.crew is not None)
+        displaceable = job.crew is not None and self.plant.crews[job.crew].preempts
+        return Slot(
+            index,
+            job,
+            activity,
+            due=due_clock(self.plant, job),
+            work=work_clock(job),
+            restarts=tuple(each - first_activity for each in source.restarts),
+            lane=lane,
+            ordered_waiting=ordered,
+            ordered_running=ordered and (displaceable or source.node in self._guarded),
+        )
+
+    def _is_symmetric(self, node: int) -> bool:
+        """Standby picks members by their place in the list, so its choices must be alike."""
+        plant, block = self.plant, self.plant.block(node)
+        if (standby := block.standby) is None:
+            return True
+        one_called = 1 in {block.needed, len(block.members) - block.needed}
+        delay = due_clock(plant, plant.activities[standby.activities.start].type)
+        if delay.stages > 1 and not one_called:
+            return False
+        unit = block.members[0]
+        if (
+            standby.dormancy == 0
+            and not standby.back
+            and structure.is_renewed_by_any_job(plant, unit)
+        ):
+            return True
+        jobs = [plant.activities[index].type for index in plant.units[unit].activities]
+        tasks_wait = any(
+            job.kind is Kind.TASK and (job.crew is not None or node in self._guarded)
+            for job in jobs
+        )
+        return not tasks_wait and all(due_clock(plant, job).stages == 1 for job in jobs)

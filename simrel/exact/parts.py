@@ -1,0 +1,112 @@
+"""Splitting a plant into parts that cannot affect each other.
+
+A block that lies within one part is solved with it. The blocks above the parts are *joins*. They
+form a tree, and each part feeds one join, so that a join's inputs are independent.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from scipy.cluster.hierarchy import DisjointSet
+
+from simrel.model.plant import Plant
+
+
+@dataclass(frozen=True)
+class Part:
+    """Some nodes, with all that lies beneath them."""
+
+    tops: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Join:
+    node: int
+    inputs: tuple["Part | Join", ...]
+
+
+def beneath(plant: Plant, tops: Iterable[int]) -> list[int]:
+    """Those nodes and all that they hold, in the plant's order."""
+    found = set(tops)
+    pending = list(found)
+    while pending:
+        if (node := pending.pop()) >= len(plant.units):
+            new = [member for member in plant.block(node).members if member not in found]
+            found.update(new)
+            pending += new
+    return sorted(found)
+
+
+def leaves(tree: Part | Join) -> list[Part]:
+    if isinstance(tree, Part):
+        return [tree]
+    return [part for each in tree.inputs for part in leaves(each)]
+
+
+def split(plant: Plant) -> Part | Join:
+    return _Splitter(plant).tree()
+
+
+class _Splitter:
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self.sets = DisjointSet(range(len(plant.nodes)))
+        self.joins = {node for node, _ in plant.indexed_blocks}
+
+    def tree(self) -> Part | Join:
+        plant = self.plant
+        components = {job.owner for job in plant.job_types if job.life}
+        for node, block in plant.indexed_blocks:
+            if block.standby or block.stops_together or block.outage_first or node in components:
+                self._absorb(node)
+        self._merge_by_crew()
+        while needless := self._needless_joins():
+            for node in needless:
+                self._absorb(node)
+        trees: dict[int, Join] = {}
+        for node in sorted(self.joins):
+            members = plant.block(node).members
+            tops = defaultdict(list)
+            for member in (each for each in members if each not in trees):
+                tops[self.sets[member]].append(member)
+            inner = [trees[member] for member in members if member in trees]
+            trees[node] = Join(node, (*(Part(tuple(each)) for each in tops.values()), *inner))
+        return trees.get(plant.system) or Part((plant.system,))
+
+    def _absorb(self, top: int) -> None:
+        """Make one part of a block and all beneath it."""
+        pending = [top]
+        while pending:
+            if (node := pending.pop()) in self.joins:
+                self.joins.remove(node)
+                for member in self.plant.block(node).members:
+                    self.sets.merge(node, member)
+                    pending.append(member)
+
+    def _merge_by_crew(self) -> None:
+        served = defaultdict(list)
+        for activity in self.plant.activities:
+            if activity.type.crew is not None:
+                served[activity.type.crew].append(activity.node)
+        for crew, nodes in served.items():
+            # A crew with a repairer for every job never makes one wait for another.
+            if len(nodes) > self.plant.crews[crew].size:
+                for node in nodes:
+                    self.sets.merge(nodes[0], node)
+
+    def _needless_joins(self) -> set[int]:
+        """Joins of a single part, and joins that share an input with another."""
+        fed = defaultdict(set)
+        needless = set()
+        for node in self.joins:
+            members = self.plant.block(node).members
+            inputs = {self.sets[member] for member in members}
+            if len(inputs) == 1 and members[0] not in self.joins:
+                needless.add(node)
+            for each in inputs:
+                fed[each].add(node)
+        if needless:
+            return needless
+        # Inner blocks come first, and absorbing one may leave the outer one a true join.
+        return {min(joins) for joins in fed.values() if len(joins) > 1}

@@ -1,0 +1,189 @@
+"""A Markov chain's course in time, by whichever of three methods suits its size and stiffness."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import linalg, sparse, special
+
+from simrel.exact.chain import Floats
+from simrel.exact.linear import TOO_HARD, Equations
+from simrel.exact.obstacles import UnsolvableError
+
+_MOST_SQUARED = 250
+_MOST_SQUARED_IN_NEED = 2000
+_TAYLOR_TERMS = 30
+#: Steps may visit this many entries, if the projection is there to fall back on and if it is not.
+_FEW_STEPS, _MANY_STEPS = 1e9, 1.5e10
+_STEP_OVERHEAD = 10_000
+_MOST_DIRECTIONS = 150
+_PROJECTION_ERROR = 1e-11
+
+
+class Course(NamedTuple):
+    """By time and reward: the expected rate of each reward, and its total so far."""
+
+    rates: Floats
+    totals: Floats
+
+
+def follow(equations: Equations, start: Floats, rewards: Floats, times: Floats) -> Course:
+    """`rewards` is by state and reward. What has leaked gains none."""
+    if not equations.out.any():
+        rates = np.tile(start @ rewards, (len(times), 1))
+        return Course(rates, rates * times[:, None])
+    if len(start) <= _MOST_SQUARED:
+        return by_squaring(equations, start, rewards, times)
+    work = _FEW_STEPS if equations.work < 2e10 else _MANY_STEPS
+    steps = int(work / (equations.rates.nnz + rewards.size + _STEP_OVERHEAD))
+    course = by_steps(equations, start, rewards, times, steps)
+    if course is None and equations.can_factorise:
+        course = by_projection(equations, start, rewards, times)
+    if course is None and len(start) <= _MOST_SQUARED_IN_NEED:
+        course = by_squaring(equations, start, rewards, times)
+    if course is None:
+        raise UnsolvableError(TOO_HARD)
+    return course
+
+
+def uniformised(equations: Equations) -> tuple[float, Any]:
+    """The rate of a Poisson clock, and the chances of each move when it ticks."""
+    pace = 1.05 * float(equations.out.max())
+    return pace, (equations.rates + sparse.diags_array(pace - equations.out)) / pace
+
+
+def poisson(counts: Any, mean: Any) -> Floats:
+    return np.asarray(np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1)))
+
+
+def ticks_beyond(count: int, mean: Any) -> Floats:
+    """The expected number of ticks after the first `count`, which is at least 1."""
+    beyond = mean * special.gammainc(count, mean) - count * special.gammainc(count + 1, mean)
+    return np.asarray(np.maximum(beyond, 0))
+
+
+def by_squaring(equations: Equations, start: Floats, rewards: Floats, times: Floats) -> Course:
+    """Each time is a sum of powers of two, in ticks. No term is ever negative."""
+    pace, moves = uniformised(equations)
+    size = len(start)
+    # With a state for what has leaked the rows sum to 1, which keeps rounding from growing.
+    tick = np.eye(size + 1)
+    tick[:size, :size], tick[:size, size] = moves.toarray(), equations.leak / pace
+    rewards = np.vstack([rewards, np.zeros(rewards.shape[1])])
+    fraction, whole = np.modf(times * pace)
+    states, totals = _within_a_tick(np.tile(np.append(start, 0), (len(times), 1)), tick, fraction)
+    leap, spent = _within_a_tick(np.eye(size + 1), tick, np.ones(size + 1))
+    totals, gain = totals @ rewards, spent @ rewards
+    while whole.any():
+        whole, odd = whole // 2, whole % 2 == 1
+        totals[odd] += states[odd] @ gain
+        states[odd] = states[odd] @ leap
+        gain, leap = gain + leap @ gain, leap @ leap
+        leap /= leap.sum(axis=1, keepdims=True)
+        leap[leap < 1e-150] = 0
+    return Course(states @ rewards, totals / pace)
+
+
+def _within_a_tick(rows: Floats, tick: Floats, lengths: Floats) -> tuple[Floats, Floats]:
+    """Where each row is after its length of time, and how long it has spent in each state."""
+    after, spent = np.zeros_like(rows), np.zeros_like(rows)
+    counts = np.arange(_TAYLOR_TERMS)[:, None, None]
+    chances = poisson(counts, lengths[:, None])
+    for chance, more in zip(chances, np.cumsum(chances[:0:-1], axis=0)[::-1], strict=False):
+        after += chance * rows
+        spent += more * rows
+        rows = rows @ tick
+    return after, spent
+
+
+def by_steps(
+    equations: Equations, start: Floats, rewards: Floats, times: Floats, most_steps: int
+) -> Course | None:
+    """Tick by tick, until the last time or until the chain has forgotten its start."""
+    pace, moves = uniformised(equations)
+    moves, ticks = sparse.csr_array(moves.T), times * pace
+    needed = ticks.max() + 10 * math.sqrt(ticks.max()) + _TAYLOR_TERMS
+    state, seen, shape, next_look = start, [], start, 20
+    while len(seen) < needed and state.sum() > 1e-280:
+        if len(seen) == next_look:
+            shape, earlier, next_look = state / state.sum(), shape, int(1.25 * next_look)
+            if (np.abs(shape - earlier) <= 1e-11 * shape + 1e-28).all():
+                break
+            if next_look > most_steps:
+                return None
+        seen.append(state @ rewards)
+        state = moves @ state
+    loss = float(state @ equations.leak / pace / max(state.sum(), 1e-300))
+    pairs = [_after_ticks(np.array(seen), state @ rewards, loss, mean) for mean in ticks]
+    rates, totals = (np.array(each) for each in zip(*pairs, strict=True))
+    return Course(rates, totals / pace)
+
+
+def _after_ticks(seen: Floats, last: Floats, loss: float, mean: float) -> tuple[Floats, Floats]:
+    """From the last tick that was `seen`, the rewards only shrink, by the share `loss` a tick."""
+    count, counts = len(seen), np.arange(len(seen))
+    rates, totals = poisson(counts, mean) @ seen, special.gammainc(counts + 1, mean) @ seen
+    with np.errstate(divide="ignore"):
+        reached = np.log(special.gammainc(count, mean * (1 - loss)))
+    later = math.exp(reached - loss * mean - count * math.log1p(-loss))
+    if loss * mean < 1e-8:
+        lasting = float(ticks_beyond(count, mean))
+    else:
+        lasting = (special.gammainc(count, mean) - later) / loss
+    return rates + later * last, totals + lasting * last
+
+
+def by_projection(
+    equations: Equations, start: Floats, rewards: Floats, times: Floats
+) -> Course | None:
+    """Shift-and-invert Arnoldi, which stiffness does not slow. One shift serves a span of times."""
+    course = Course(
+        np.tile(start @ rewards, (len(times), 1)), np.zeros((len(times), rewards.shape[1]))
+    )
+    left = times > 0
+    while left.any():
+        longest = times[left].max()
+        span = left & (times > longest / 30)
+        found = _projected(equations, start, rewards, times[span], 40 / longest)
+        if found is None:
+            return None
+        course.rates[span], course.totals[span] = np.maximum(found, 0)
+        left &= ~span
+    return course
+
+
+def _projected(
+    equations: Equations, start: Floats, rewards: Floats, times: Floats, shift: float
+) -> Floats | None:
+    factors, length = equations.factorised(shift), np.linalg.norm(start)
+    basis = np.zeros((_MOST_DIRECTIONS + 1, len(start)))
+    hessenberg = np.zeros((_MOST_DIRECTIONS + 1, _MOST_DIRECTIONS))
+    basis[0], earlier = start / length, np.inf
+    for size in range(1, _MOST_DIRECTIONS + 1):
+        vector = shift * factors.solve(basis[size - 1], trans="T")
+        for _ in range(2):
+            overlaps = basis[:size] @ vector
+            vector -= overlaps @ basis[:size]
+            hessenberg[:size, size - 1] += overlaps
+        hessenberg[size, size - 1] = norm = np.linalg.norm(vector)
+        if size % 10 == 0 or norm < 1e-14:
+            generator = shift * (np.eye(size) - np.linalg.inv(hessenberg[:size, :size]))
+            with np.errstate(all="ignore"):
+                found = length * _small_course(generator, times) @ (basis[:size] @ rewards)
+                change = np.abs(found - earlier)
+            scale = np.array([np.ones_like(times), times])[..., None] * rewards.max(axis=0)
+            if norm < 1e-14 or (change <= _PROJECTION_ERROR * scale).all():
+                return np.asarray(found)
+            earlier = found
+        basis[size] = vector / norm
+    return None
+
+
+def _small_course(generator: Floats, times: Floats) -> Floats:
+    """The first column of the exponential at each time, and its integral."""
+    size = len(generator)
+    # The extra column makes one exponential give the integral too.
+    extended = np.zeros((size + 1, size + 1))
+    extended[:size, :size], extended[0, size] = generator, 1
+    powers = [linalg.expm(extended * time)[:size] for time in times]
+    return np.array([[power[:, column] for power in powers] for column in (0, size)])

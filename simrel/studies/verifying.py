@@ -1,0 +1,72 @@
+"""A simulation beside the exact values."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
+
+from simrel.model.measures import Estimate
+from simrel.results.estimates import Estimates
+from simrel.results.record import Record
+
+#: The chance that a sound simulation passes, unless another is asked for.
+CONFIDENCE = 0.999
+#: What the solvers promise.
+_EXACT_TO = 1e-6
+
+
+def confidence_of_each(overall: float, exact: Estimates) -> float:
+    """Bonferroni's level, at which all the intervals together hold with the overall one."""
+    return 1 - max(1e-12, (1 - overall) / max(1, len(exact.estimates)))
+
+
+class Check(NamedTuple):
+    simulated: Estimate
+    exact: float | None
+    #: None if one side has nothing to compare.
+    agrees: bool | None
+
+
+def checked(simulated: Estimate, exact: Estimate) -> Check:
+    if exact.value is None or simulated.low is None:
+        return Check(simulated, exact.value, None)
+    high = math.inf if simulated.high is None else simulated.high
+    # A share near 1 is known as well as the share that it lacks.
+    slack = _EXACT_TO * min(abs(exact.value), abs(1 - exact.value)) + 1e-12 * abs(exact.value)
+    return Check(simulated, exact.value, simulated.low - slack <= exact.value <= high + slack)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Checks(Record):
+    simulation: Estimates
+    solution: Estimates
+    #: Of all the intervals together.
+    confidence: float
+
+    _rows_key = "estimates"
+    _columns: ClassVar = Estimates._columns | {"exact": True, "agrees": False}
+
+    @cached_property
+    def checks(self) -> tuple[Check, ...]:
+        """The rows that both have."""
+        exact = {(each.measure, each.of, each.time): each for each in self.solution}
+        pairs = ((each, exact.get((each.measure, each.of, each.time))) for each in self.simulation)
+        return tuple(checked(simulated, found) for simulated, found in pairs if found)
+
+    @property
+    def agrees(self) -> bool:
+        """Whether every exact value lies in its interval."""
+        return all(check.agrees is not False for check in self.checks)
+
+    def _rows(self) -> Iterator[tuple[Any, ...]]:
+        for simulated, *verdict in self.checks:
+            yield *(getattr(simulated, column) for column in Estimates._columns), *verdict
+
+    def _details(self) -> dict[str, Any]:
+        return {
+            "confidence": self.confidence,
+            "exact_method": self.solution.method,
+            "states": self.solution.states,
+            "agrees": self.agrees,
+        }

@@ -1,0 +1,74 @@
+"""Generated scenarios that mix every feature and have an exact solution."""
+
+import itertools
+import random
+
+import simrel
+from simrel.exact import exploring
+from simrel.exact.parts import Part
+from simrel.model.building import build_plant
+from tests.generated import Generator
+from tests.plants import fixed
+
+MISSION = {"horizon": 20, "times": [0.5, 4, 20]}
+
+
+class MarkovGenerator(Generator):
+    most_components = 3
+
+    def staged(self, mean):
+        mean *= self.rng.choice([0.5, 1, 2])
+        return {"law": "erlang", "stages": 2, "mean": mean} if self.chance(0.2) else {"mean": mean}
+
+    def life(self):
+        return self.staged(12)
+
+    def length(self):
+        return fixed(0) if self.chance(0.1) else self.staged(1.5)
+
+    def timing(self):
+        return {"after": self.life()}
+
+    def job(self, modes=None):
+        return super().job(modes) | {"cost": self.rng.randint(0, 9)}
+
+    def scenario(self):
+        scenario = super().scenario()
+        scenario["system"] |= {"revenue": 10, "downtime_cost": 3}
+        for crew in scenario["crews"].values():
+            crew |= {"cost_per_time": 2, "cost_per_visit": 1}
+        return scenario
+
+
+class RegenerativeGenerator(MarkovGenerator):
+    """One repairman does every job, and most jobs are neither exponential nor Erlang."""
+
+    def length(self):
+        laws = [
+            fixed(2),
+            {"law": "lognormal", "mean": 1.5, "cv": 1.2},
+            {"law": "weibull", "mean": 2, "shape": 2},
+            {"law": "empirical", "values": [0.5, 1, 4]},
+        ]
+        return self.rng.choice(laws) if self.chance(0.7) else super().length()
+
+    def job(self, modes=None):
+        job = super().job(modes) | {"crew": "repairman"}
+        self.crews = {"repairman": {"size": 1, "preempt": self.rng.choice(["none", "restart"])}}
+        return job
+
+    def switch(self):
+        switch = super().switch()
+        return switch | ({"time": self.staged(0.5)} if "time" in switch else {})
+
+
+def solvable(generator, most_states, lump=True):
+    """Each scenario whose whole chain is small enough, with the number that it was made from."""
+    for recipe in itertools.count():
+        scenario = simrel.load(generator(random.Random(recipe)).scenario() | {"run": MISSION})
+        plant = build_plant(scenario)
+        try:
+            exploring.explore(plant, Part((plant.system,)), most_states, lump=lump)
+        except simrel.ScenarioError:
+            continue
+        yield recipe, scenario
