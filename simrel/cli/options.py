@@ -1,6 +1,5 @@
 """The flags that commands share. Values arrive as text and are checked as a scenario's are."""
 
-import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -50,14 +49,7 @@ Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress. Warnings
 
 def values(**texts: str | None) -> dict[str, Any]:
     """The flags that were given, as numbers where they are numbers."""
-    return {
-        name: [_value(item) for item in text.split(",")] if name == "times" else _value(text)
-        for name, text in texts.items()
-        if text is not None
-    }
-
-
-def _value(text: str) -> Any:
     from simrel.scenario.overrides import read_value
 
-    return int(text) if re.fullmatch(r"[0-9]{1,30}", text) else read_value(text)
+    given = {name: text for name, text in texts.items() if text is not None}
+    return {name: text if name == "times" else read_value(text) for name, text in given.items()}

@@ -62,8 +62,9 @@ class Totals:
     #: By watched node and time: failures that ended after the time before and within this one.
     #: The last column counts those that took longer than any.
     restored: Floats
-    #: By activity: jobs finished.
+    #: By activity: jobs finished; times that its standby member was sent to wait.
     jobs: Floats
+    reliefs: Floats
     #: By job type: jobs finished; time worked; time raised but not worked on.
     finished: Floats
     worked: Floats

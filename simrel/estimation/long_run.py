@@ -45,8 +45,7 @@ class _Stage:
 
     def merged(self, other: "_Stage") -> "_Stage":
         sums = {name: each + other.sums[name] for name, each in self.sums.items()}
-        # The first replications tell enough about the warm-up.
-        trial = self.trial if self.count >= _REPLICATIONS else self.trial.merged(other.trial)
+        trial = self.trial.merged(other.trial)
         return _Stage(
             self.length, self.count + other.count, self.events + other.events, sums, trial
         )

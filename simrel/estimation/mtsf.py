@@ -6,11 +6,15 @@ from dataclasses import replace
 
 from simrel.engines.interface import Samples
 from simrel.estimation.intervals import PairSums, time_per_failure
+from simrel.estimation.part import Shortfall
 from simrel.estimation.rows import rows
 from simrel.estimation.sampling import Sampling
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import Workers
 from simrel.model.measures import MTSF, Estimate
+
+#: Replications for each unit of a life's squared cv, so that its rare long draws are met.
+_PER_SQUARED_CV = 100
 
 
 class Mtsf(Sampling):
@@ -23,6 +27,20 @@ class Mtsf(Sampling):
     def __init__(self, workers: Workers, settings: Settings) -> None:
         super().__init__(workers, settings, stops=[math.inf])
         self._sums = PairSums.of([], [])
+        lives = [(job.life.cv, job.name) for job in self.plant.job_types if job.life]
+        cv, self._most_irregular = max(
+            (each for each in lives if each[0] < math.inf), default=(0, "")
+        )
+        self.fewest = max(Mtsf.fewest, int(_PER_SQUARED_CV * cv**2))
+
+    def shortfall(self) -> Shortfall | None:
+        is_irregular = self.fewest > Mtsf.fewest and not self.settings.replications
+        if is_irregular and 0 < self.done < self.fewest:
+            what = (
+                f"the lives of `{self._most_irregular}` vary so much that the MTSF may lie above "
+            )
+            return Shortfall(what + "its interval", self.spent * self.fewest / self.done)
+        return super().shortfall()
 
     @property
     def done(self) -> int:

@@ -14,7 +14,7 @@ FEW = 10
 
 NO_CHANCE = "exact: nothing in the plant is left to chance"
 _IMPOSSIBLE = "exact: it cannot be otherwise in this plant"
-_NO_EXCEPTION = "no exception was seen, so the bound is one-sided"
+_NO_EXCEPTION = "it was 100% in all that was simulated, so the bound is one-sided"
 _NEVER_SEEN = "never seen, so the bound is one-sided"
 _NOTHING = "nothing was seen to estimate it from"
 _NO_INTERVAL = "too little was seen for an interval"

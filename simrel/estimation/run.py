@@ -61,7 +61,7 @@ def estimate(plant: Plant, settings: Settings, watcher: Watcher) -> Outcome:
     absences |= {part.name: part.absence for part in parts if part.absence}
     warnings = [*structure.absence_warnings(absences), *_doubts(plant, settings)]
     if interrupted:
-        warnings.append("The run was interrupted. These are the estimates so far.")
+        warnings.append("The run was interrupted. It reports what it had estimated by then.")
     else:
         warnings += _shortfalls(parts, budget if budget < math.inf else engine.default_events)
     parts.sort(key=lambda part: PARTS.index(part.name))
@@ -92,7 +92,7 @@ def _shortfalls(parts: list[Part], budget: float) -> Iterator[str]:
     if not short:
         return
     known = [found.events for found in short.values() if math.isfinite(found.events)]
-    remedy = "Raise --max-events to see more."
+    remedy = "A higher --max-events shows more, if there is more to see."
     if known:
         # Parts that can never be content take their equal share of any budget.
         needed = max(sum(known), len(short) * max(known) * (len(known) < len(short)))
@@ -101,4 +101,4 @@ def _shortfalls(parts: list[Part], budget: float) -> Iterator[str]:
         remedy = f"It would take about --max-events {figure}"
         remedy += ", or more." if len(known) < len(short) else "."
     clauses = "; ".join(found.what for found in short.values())
-    yield f"The budget of {budget:,.0f} events ran out: {clauses}. {remedy}"
+    yield f"The budget of events ({budget:,.0f}) does not suffice: {clauses}. {remedy}"

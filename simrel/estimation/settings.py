@@ -1,15 +1,18 @@
 """What a run is asked for: the scenario's `[run]` table, with flags or keywords over it."""
 
 import os
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from simrel.errors import Problem, ScenarioError
+from simrel.errors import Problem, ScenarioError, shown
 from simrel.model.measures import MISSION, PARTS
 from simrel.scenario import raw, schema
 from simrel.scenario.fields import read_choice, read_whole
 from simrel.scenario.loading import Scenario, document_of
+from simrel.scenario.overrides import read_value
+from simrel.scenario.units import DECIMAL_COMMA
 from simrel.scenario.validation import validate
 
 ENGINES = ("numba", "simpy")
@@ -61,6 +64,14 @@ def _read_parts(value: Any) -> tuple[str, ...]:
     return tuple(part for part in PARTS if part in chosen) or PARTS
 
 
+def _listed_times(times: Any) -> list[Any]:
+    if not isinstance(times, str):
+        return list(times) if isinstance(times, Iterable) else [times]
+    if re.search(r"\d,0\d", times):
+        raise ScenarioError(f"--times: {shown(times)} {DECIMAL_COMMA}; commas part the times")
+    return [read_value(each) for each in times.split(",")]
+
+
 _READERS: dict[str, Callable[[Any], Any]] = {
     "engine": lambda value: read_choice(value, ENGINES),
     "only": _read_parts,
@@ -73,8 +84,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
 def read_settings(scenario: Scenario, **asked: Any) -> Settings:
     """Check what is asked. A value of None leaves the scenario's own, or the default."""
     if (times := asked.get("times")) is not None:
-        is_many = isinstance(times, Iterable) and not isinstance(times, str)
-        asked["times"] = list(times) if is_many else [times]
+        asked["times"] = _listed_times(times)
     asked = raw.plain_copy(asked)
     values = dict(document_of(scenario).run)
     problems: list[Problem] = []

@@ -6,11 +6,13 @@ part. So the laws set demands on the warm-up first, and a test for drift comes a
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from simrel.engines.interface import Floats, Totals
+from simrel.estimation.beats import longest_beat
 from simrel.estimation.intervals import student
 from simrel.estimation.lumps import long_spell
 from simrel.model import structure
@@ -21,7 +23,7 @@ _LIVES = 10
 _PHASE_DECAYS = 8
 _LONGEST_JOBS = 5
 _CALENDAR_ROUNDS = 2
-_CHANGES_OF_DUTY = 5
+_MOST_WATCHED = 4096
 _DRIFT_TAIL = 1e-4
 _LENGTHENING_FOR_DRIFT = 4.0
 
@@ -35,7 +37,8 @@ class Demand(NamedTuple):
 class Trial(NamedTuple):
     """What some replications show about their warm-up. Trials add up."""
 
-    #: Summed over the replications.
+    replications: int
+    #: Summed over the replications, each of which counts one relief at most.
     warm_ups: Totals
     #: By replication, half of the window, and the tallies that are watched for drift.
     halves: Floats
@@ -43,11 +46,13 @@ class Trial(NamedTuple):
     @classmethod
     def of(cls, warm: Totals, middle: Totals, end: Totals) -> "Trial":
         halves = np.diff(np.stack([_watched(each) for each in (warm, middle, end)], axis=1), axis=1)
-        return cls(Totals.combine(lambda tally: tally.sum(axis=0), warm), halves)
+        warm = replace(warm, reliefs=np.minimum(warm.reliefs, 1))
+        return cls(len(halves), Totals.combine(lambda tally: tally.sum(axis=0), warm), halves)
 
     def merged(self, other: "Trial") -> "Trial":
         warm_ups = Totals.combine(np.add, self.warm_ups, other.warm_ups)
-        return Trial(warm_ups, np.concatenate([self.halves, other.halves]))
+        halves = np.concatenate([self.halves, other.halves])[:_MOST_WATCHED]
+        return Trial(self.replications + other.replications, warm_ups, halves)
 
 
 def _watched(totals: Totals) -> Floats:
@@ -61,6 +66,7 @@ def _watched(totals: Totals) -> Floats:
 class Settling:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
+        self._beat = longest_beat(plant)
         self._mortal = structure.mortal_units(plant)
         exempt = self._mortal | _spares_kept_new(plant)
         self._wearing = [
@@ -73,7 +79,7 @@ class Settling:
 
     def demand(self, trial: Trial) -> Demand:
         """The hardest demand on the warm-up."""
-        warm, count = trial.warm_ups, len(trial.halves)
+        warm, count = trial.warm_ups, trial.replications
         demands = [
             *self._of_time(warm.time_in[0].sum() / count),
             *self._of_wear(warm.jobs, count),
@@ -86,6 +92,9 @@ class Settling:
         return max(demands)
 
     def _of_time(self, time: float) -> Iterator[Demand]:
+        beat, one, other = self._beat
+        reason = f"the fixed cycles of `{one}` and `{other}` have not yet met in every phase"
+        yield Demand(_over(_CALENDAR_ROUNDS * beat, time), reason)
         for job in self.plant.job_types:
             work = _LONGEST_JOBS * long_spell(job.duration)
             yield Demand(_over(work, time), f"jobs of `{job.name}` last too long")
@@ -112,19 +121,24 @@ class Settling:
             yield Demand(_over(lives * count, seen), reason)
 
     def _of_duty(self, warm: Totals, count: int) -> Iterator[Demand]:
-        """Unlike members of a standby block must have taken turns, unless the duty comes back."""
-        rows = self.plant.reported_rows
+        """Unlike members that start on duty must have given it up, unless it comes back to them."""
         for block in self.plant.blocks:
-            if not block.standby or block.standby.back or block.needed == len(block.members):
+            standby = block.standby
+            if not standby or standby.back or block.needed == len(block.members):
                 continue
             reason = f"the duty in `{block.name}` has not changed hands often enough"
-            for row in (rows[member] for member in block.members[: block.needed] if member in rows):
-                spent = warm.time_in[row]
-                # Maintenance passes the duty on too, and so does the loss of a member.
-                if not spent[Condition.MAINTENANCE] and not (
-                    self._mortal and spent[Condition.FAILED]
+            for member, switch in zip(
+                block.members[: block.needed], standby.activities, strict=False
+            ):
+                row, kept = self.plant.reported_rows.get(member), 1 - warm.reliefs[switch] / count
+                # A member that is lost for good never comes to wait.
+                if (
+                    row is None
+                    or not kept
+                    or (self._mortal and warm.time_in[row, Condition.FAILED])
                 ):
-                    yield Demand(_over(_CHANGES_OF_DUTY * count, warm.failures[row]), reason)
+                    continue
+                yield Demand(_over(math.log(4 * count), -math.log(kept)), reason)
 
 
 def _spares_kept_new(plant: Plant) -> set[int]:

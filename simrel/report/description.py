@@ -68,7 +68,7 @@ class _Description:
         yield from (f"    {line}" for line in self._grouping(block))
 
     def _grouping(self, block: Block) -> Iterator[str]:
-        if block.standby:
+        if block.standby and block.needed < len(block.members):
             yield from self._standby(block.standby)
         elif block.needed < len(block.members):
             yield "All of them run."

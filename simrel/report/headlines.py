@@ -1,5 +1,6 @@
 """Which rows a plant engineer sees first, what they are called, and in what units."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -84,11 +85,17 @@ class _Finder:
             yield from self.line(measure.capitalize(), (measure, "system"), f"per {self.unit}")
 
     def causes(self) -> Iterator[Headline]:
+        """The largest, as far as they stand out from the rest."""
         causes = self.by_measure["downtime_share"]
         if len(causes) > 1:
             seen = sorted((each for each in causes if each.value), key=lambda e: -(e.value or 0))
+            unlisted = seen[_MOST_CAUSES].value if len(seen) > _MOST_CAUSES else None
+            # The largest of many estimates is large by luck too, by about this many half-widths.
+            luck = math.sqrt(math.log(len(causes)) / 2)
             for cause in seen[:_MOST_CAUSES]:
-                yield Headline(cause.of, cause, "%", 100, 1)
+                value, low = cause.value or 0, cause.low or 0
+                if unlisted is None or value - luck * (value - low) > unlisted * (1 + 1e-9):
+                    yield Headline(cause.of, cause, "%", 100, 1)
 
     def crews(self) -> Iterator[Headline]:
         crews = [self.result["busy", each.of] for each in self.by_measure["visits"]]

@@ -40,8 +40,7 @@ def estimates_page(result: Estimates) -> Page:
     caveat = "The intervals cover simulation noise, not doubt about the inputs."
     closing = (
         f"{caveat if result.confidence else 'The values are only as sure as the inputs.'}\n"
-        f"All {len(result.estimates):,} rows, for every block, component and crew, "
-        "are in the CSV and JSON output."
+        "The CSV and JSON output has every row, for each block, component and crew."
     )
     return [*page, *notes.listing(), closing]
 

@@ -126,6 +126,8 @@ class Edit:
 
 def read_value(text: str) -> Any:
     """A value from the command line: as TOML if it is that, else as text."""
+    if re.fullmatch("[0-9]{1,30}", text):
+        return int(text)
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):

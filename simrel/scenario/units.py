@@ -6,7 +6,7 @@ import re
 from fractions import Fraction
 from typing import TypeGuard
 
-from simrel.errors import ScenarioError, shown, suggestion
+from simrel.errors import ScenarioError, nearest, shown, suggestion
 
 SECONDS = {
     "s": 1,
@@ -47,8 +47,10 @@ def read_unit(value: object) -> str:
         return _UNIT_BY_SPELLING[word]
     if word == "m":
         raise ScenarioError("`m` could be minutes or months; write `min` or `month`")
-    names = [*SECONDS, "second", "minute", "hour"]
-    raise ScenarioError(f"{shown(value)} is not a unit of time; {suggestion(word, names)}")
+    # A guess at an abbreviation such as `ms` could be wrong a thousandfold.
+    near = nearest(word, [*SECONDS, "second", "minute", "hour"]) if len(word) > 3 else None
+    remedy = f"did you mean `{near}`?" if near and len(near) > 2 else suggestion("", SECONDS)
+    raise ScenarioError(f"{shown(value)} is not a unit of time; {remedy}")
 
 
 def is_number(value: object) -> TypeGuard[float]:

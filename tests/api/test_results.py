@@ -83,3 +83,10 @@ def test_keywords_take_numpy_values_and_text():
     asked = {"times": np.array([1, 2]), "horizon": "1 day", "seed": np.int64(3), "precision": 0.2}
     result = simrel.simulate("croissant", only="mission", **asked)
     assert (result.horizon, result.seed, result["reliability", "system", 2].time) == (24, 3, 2)
+
+
+def test_causes_are_ranked_only_where_they_stand_out_from_luck():
+    units = {f"u{number}": markov(1000, 1) for number in range(200)}
+    assert "Largest causes" not in str(simrel.simulate(series(units), only="long-run"))
+    text = str(simrel.simulate(series(units | {"weak": markov(100, 1)}), only="long-run"))
+    assert (text.count("weak.failure"), text.count(".failure")) == (1, 1)

@@ -57,7 +57,7 @@ def test_a_short_budget_is_kept_and_the_remedy_works():
 def test_any_budget_gives_sound_rows_or_none(budget):
     result = simrel.simulate("butteroil", max_events=budget)
     assert result.events <= budget
-    assert "ran out" in result.warnings[0]
+    assert "does not suffice" in result.warnings[0]
     for each in result:
         numbers = [x for x in (each.low, each.value, each.high) if x is not None]
         assert numbers == sorted(numbers)
@@ -156,3 +156,45 @@ def test_the_mean_wait_of_two_units_with_one_repairer():
     plant = single(markov(10, 5, count=2, needed=1, crew="fitter"), {"fitter": {"size": 1}})
     # A failure finds the other unit under repair one time in three.
     assert holds(simrel.simulate(plant, only="long-run", **SURE)["wait", "fitter"], 5 / 3)
+
+
+def test_a_duty_that_seldom_changes_hands_is_waited_for():
+    # `a` is nearly always back before `b` has taken over, and the two then swap roles.
+    units = {"a": markov(10, 0.1), "b": markov(100, 1)}
+    plant = parallel(units, standby="cold", switch={"time": {"mean": 30}})
+    found = simrel.simulate(plant, only="long-run", precision=0.1, **SURE)[
+        "failure_share", "a.failure"
+    ]
+    assert holds(found, simrel.solve(plant)["failure_share", "a.failure"].value)
+
+
+def test_added_replications_must_have_lost_their_mortal_units_too():
+    mortal = {"modes": {"wear": markov(300, None), "jam": markov(5, 1)}}
+    plant = parallel({"a": markov(9, 1), "b": mortal})
+    for seed in range(5):
+        assert simrel.simulate(plant, only="long-run", seed=seed)["availability", "b"].value == 0
+
+
+@pytest.mark.parametrize("period", [8736, 8766])
+def test_calendars_of_nearly_one_period_are_followed_through_their_beat(period):
+    units = {
+        name: markov(1e4, 8, maintenance={"overhaul": {"every": every, "duration": 240}})
+        for name, every in [("a", 8760), ("b", period)]
+    }
+    result = simrel.simulate(series(units), only="long-run", **SURE)
+    assert holds(result["availability"], (1 - 240 / 8760) * (1 - 240 / period) / 1.0008**2)
+
+
+def test_fixed_cycles_of_nearly_one_length_are_followed_through_their_beat():
+    plant = series({"a": clockwork(1000, 100), "b": clockwork(1001, 100)})
+    found = simrel.simulate(plant, only="long-run", **SURE)["availability"]
+    assert holds(found, 1000 / 1100 * 1001 / 1101)
+
+
+def test_a_rare_long_life_is_waited_for():
+    life = {"law": "empirical", "values": [1] * 999 + [20_001]}
+    plant = single({"failure": life, "repair": fixed(1)})
+    for seed in range(5):
+        assert holds(
+            simrel.simulate(plant, only="mtsf", precision=0.3, seed=seed, **SURE)["mtsf"], 21
+        )

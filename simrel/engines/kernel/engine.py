@@ -13,6 +13,19 @@ from simrel.engines.kernel.replications import run
 from simrel.model.plant import Condition, Plant
 
 _MOST_EVENTS = 1 << 62
+_BLOCKS_PER_EVENT = 8
+
+
+def _default_events(plant: Plant) -> int:
+    # The tables of a large plant outgrow the processor's caches, and events slow down.
+    events = 100_000_000 if len(plant.activities) <= 2000 else 60_000_000
+    # So do the events of a unit that has many blocks above it.
+    above = [0] * len(plant.nodes)
+    for node in reversed(range(plant.system)):
+        above[node] = min(len(plant.blocks), sum(1 + above[each] for each in plant.holders[node]))
+    lives = [(above[each.node], each.type.life) for each in plant.activities]
+    blocks, rates = np.array([(count, 1 / life.typical) for count, life in lives if life]).T
+    return int(events / max(1, round(np.average(blocks, weights=rates) / _BLOCKS_PER_EVENT)))
 
 
 class KernelEngine:
@@ -27,8 +40,7 @@ class KernelEngine:
     ) -> None:
         self.plant, self.seed, self.times, self.on_compile = plant, seed, times, on_compile
         self.layout = Layout(plant, times)
-        # The tables of a large plant outgrow the processor's caches, and events slow down.
-        self.default_events = 100_000_000 if len(plant.activities) <= 2000 else 60_000_000
+        self.default_events = _default_events(plant)
         self.halt = np.zeros(1, np.bool_)
         self._types = np.array([activity.type.index for activity in plant.activities])
         self._reported, self._watched = np.array(plant.reported), np.array(plant.watched)
@@ -76,6 +88,7 @@ class KernelEngine:
             failures=sim.nodes["failures"][self._reported].astype(float),
             restored=sim.numbers[restored].astype(float),
             jobs=activities["finished"].astype(float),
+            reliefs=activities["reliefs"].astype(float),
             finished=by_type(activities["finished"]),
             worked=by_type(activities["time_in"][:, records.RUNNING]),
             waited=by_type(activities["time_in"][:, records.WAITING]),

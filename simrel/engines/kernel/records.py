@@ -167,6 +167,7 @@ class Activity:
     outage_time: float
     link: int
     start_stream: Bits
+    reliefs: int
 
 
 class Crew:

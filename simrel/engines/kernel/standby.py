@@ -77,6 +77,7 @@ def _seat(sim: Sim, block: Node, index: int) -> None:
             return
         index = heaps.top(sim, called if called.count else on_duty)
     note(sim, Happening.WAITING, index)
+    sim.activities[index].reliefs += 1
     set_role(sim, index, RESERVE)
 
 

@@ -16,7 +16,7 @@ class Ledger:
         self.time_in = [[0.0] * len(Condition) for _ in plant.nodes]
         self.failures = [0] * len(plant.nodes)
         self.restored = {node: [0] * (len(times) + 1) for node in plant.watched}
-        self.jobs = [0.0] * len(plant.activities)
+        self.jobs, self.reliefs = ([0.0] * len(plant.activities) for _ in range(2))
         self.worked, self.waited, self.outage_failures, self.outage_time = (
             [0.0] * len(plant.job_types) for _ in range(4)
         )
@@ -60,6 +60,7 @@ class Ledger:
             failures=np.array([self.failures[node] for node in reported], float),
             restored=np.array(list(self.restored.values()), float),
             jobs=np.array(self.jobs),
+            reliefs=np.array(self.reliefs),
             finished=np.bincount(types, self.jobs).astype(float),
             worked=np.array(self.worked),
             waited=np.array(self.waited),

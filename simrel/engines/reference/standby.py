@@ -60,5 +60,6 @@ class Switchboard:
     def _assign(self, position: int, role: Role) -> None:
         self.roles = (*self.roles[:position], role, *self.roles[position + 1 :])
         self.floor.unsettled = True
+        self.floor.ledger.reliefs[self.standby.activities[position]] += role is Role.WAITING
         if role in _HAPPENINGS:
             self.floor.note(_HAPPENINGS[role], self.standby.activities[position])
