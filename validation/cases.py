@@ -48,6 +48,18 @@ class Case:
     def simulate(self, **options):
         return simrel.simulate(self.scenario, **(self.asked | {"confidence": SURE} | options))
 
+    def solve(self):
+        return simrel.solve(self.scenario, **self.asked)
+
+    def by_kernel(self):
+        # Each of that case's failures takes thousands of events.
+        return self.simulate(precision=0.03 if self.name == "Ten of thirteen" else 0.01)
+
+    def roughly(self, engine):
+        """A run that is short enough for the SimPy engine."""
+        asked = {"replications": 24} if self.name == "Ten of thirteen" else {"precision": 0.1}
+        return self.simulate(engine=engine, max_events=100_000, **asked)
+
     def misses(self, result):
         """The right values that lie outside their intervals."""
         pairs = ((right, result[right.key]) for right in self.rights)

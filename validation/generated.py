@@ -72,3 +72,10 @@ def solvable(generator, most_states, lump=True):
         except simrel.ScenarioError:
             continue
         yield recipe, scenario
+
+
+def verifications(generator, count):
+    """The suite as a whole raises a false alarm once in a thousand runs."""
+    for recipe, scenario in itertools.islice(solvable(generator, 1500), count):
+        asked = {"precision": 0.03, "max_events": 1_500_000, "confidence": 1 - 1e-3 / count}
+        yield recipe, simrel.verify(scenario, seed=recipe, **asked)

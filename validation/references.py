@@ -54,3 +54,6 @@ REFERENCES = by_name(
         _age_replacement(None, "0.00563530"),
     ]
 )
+SOLVABLE_REFERENCES = {
+    name: REFERENCES[name] for name in ("Warm standby", "Switch failure", "Ten of thirteen")
+}

@@ -1,18 +1,19 @@
-"""Both engines against the right values of the plants and of the textbook cases."""
+"""Both engines against the right values of the plants, the textbook cases and the formulas."""
 
 import pytest
 
 import simrel
+from validation.closed_forms import CLOSED_FORMS
 from validation.plants import PLANTS
 from validation.references import FIXED_TIMES, REFERENCES
 
-CASES = PLANTS | REFERENCES
+CASES = PLANTS | REFERENCES | CLOSED_FORMS
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_the_kernel(name):
     case = CASES[name]
-    result = case.simulate(precision=0.03 if name == "Ten of thirteen" else 0.01)
+    result = case.by_kernel()
     assert not result.warnings
     assert not case.misses(result)
 
@@ -21,10 +22,9 @@ def test_the_kernel(name):
 def test_the_simpy_engine(name):
     """It is too slow for narrow intervals, so it must also give the kernel's very digits."""
     case = CASES[name]
-    asked = {"replications": 24} if name == "Ten of thirteen" else {"precision": 0.1}
-    result = case.simulate(engine="simpy", max_events=100_000, **asked)
+    result = case.roughly("simpy")
     assert not case.misses(result)
-    kernel = case.simulate(max_events=100_000, **asked)
+    kernel = case.roughly("numba")
     for right in case.rights:
         assert result[right.key].value == pytest.approx(kernel[right.key].value, rel=1e-8)
 

@@ -45,7 +45,7 @@ def _schedules(plant: Plant) -> Iterator[_Schedule]:
 
 
 def _beat(short: _Schedule, long: _Schedule) -> float:
-    """Euclid's algorithm finds ever finer steps of phase, and the rounds that it takes to see them."""
+    """Euclid's algorithm finds ever finer steps of phase, and the rounds in which they come."""
     work = max(short.work, long.work)
     steps = min(max(4 * short.period / work, _COARSEST), _FINEST) if work else _COARSEST
     gap, finer_gap = short.period, long.period % short.period

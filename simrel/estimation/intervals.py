@@ -127,11 +127,14 @@ def proportion(hits: Floats, trials: int, confidence: float) -> Interval:
 def percentile(ordered: Floats, share: float, largest: float, confidence: float) -> Interval:
     """From order statistics of values that lie between 0 and `largest`."""
     count, tail = len(ordered), (1 - confidence) / 2
-    at_most = special.bdtr(np.arange(count + 1), count, share)
+    # No rank beyond ten standard deviations matters at any confidence.
+    reach = int(10 * np.sqrt(count)) + 1
+    first = max(0, int(share * count) - reach)
+    at_most = special.bdtr(np.arange(first, min(count, first + 2 * reach) + 1), count, share)
     ranks = [
         int(np.ceil(share * count)),
-        int(np.searchsorted(at_most, tail, side="right")),
-        int(np.searchsorted(at_most, 1 - tail)) + 1,
+        first + int(np.searchsorted(at_most, tail, side="right")),
+        first + int(np.searchsorted(at_most, 1 - tail)) + 1,
     ]
     return Interval(*np.concatenate([[0.0], ordered, [largest]])[ranks])
 

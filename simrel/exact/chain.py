@@ -57,7 +57,7 @@ class Graph:
     def by_transition(self, of_story: Callable[[Story], Any]) -> NDArray[Any]:
         return np.array([of_story(story) for story in self.stories])[self.story]
 
-    def out_of_states(self, by_transition: Floats | Mask) -> Floats:
+    def out_of_states(self, by_transition: NDArray[Any]) -> Floats:
         """How fast each state of a Markov chain gathers what its transitions carry."""
         return np.bincount(self.source, self.rate * by_transition, self.size).astype(float)
 

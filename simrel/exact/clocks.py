@@ -45,7 +45,7 @@ def due_clock(plant: Plant, job: JobType) -> Clock:
 
 def work_clock(job: JobType) -> Clock | None:
     key = "duration" if job.kind is Kind.TASK else "repair"
-    return job.duration and clock_of(job.duration, (*job.path, key))
+    return clock_of(job.duration, (*job.path, key)) if job.duration else None
 
 
 def name_of(law: laws.Law) -> str:

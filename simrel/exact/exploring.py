@@ -13,6 +13,7 @@ from simrel.exact.grouping import Grouping
 from simrel.exact.instants import State, Story, face_of, outcomes
 from simrel.exact.obstacles import MOST_ENTRIES, MOST_STATES, UnsolvableError
 from simrel.exact.parts import Part
+from simrel.exact.sizing import fewest_states
 from simrel.exact.views import View, Views
 from simrel.model.plant import Condition, Plant
 
@@ -37,6 +38,8 @@ class _Explorer:
     def __init__(self, grouping: Grouping, most_states: int, until_failure: bool) -> None:
         self.plant, self.until_failure = grouping.plant, until_failure
         self.most_states = min(most_states, MOST_ENTRIES // len(grouping.groups))
+        if not until_failure and fewest_states(grouping) > self.most_states:
+            raise self._too_many()
         self.reported = [node for node in grouping.place if node in self.plant.reported_rows]
         self.views = Views(grouping, self.reported)
         first = tuple(grouping.first_state)
@@ -96,13 +99,14 @@ class _Explorer:
         number = self.numbers.setdefault(state, len(self.states))
         if number == len(self.states):
             if number == self.most_states:
-                raise UnsolvableError(
-                    f"the plant has more than {self.most_states:,} states, the limit for an exact "
-                    "solution"
-                )
+                raise self._too_many()
             self.states.append(state)
             self.state_views.append(view)
         return number
+
+    def _too_many(self) -> UnsolvableError:
+        limit = f"{self.most_states:,} states, the limit for an exact solution"
+        return UnsolvableError(f"the plant has more than {limit}")
 
     def _graph(self) -> Graph:
         source, target, story, fires = np.array(self.links, np.intp).reshape(-1, 4).T
@@ -131,9 +135,9 @@ class _Explorer:
         for number, state in enumerate(self.states):
             for job in (job for group in state for job in group.jobs):
                 entries.extend((number, job.slot.type.index, job.units, job.running))
-        state, job_type, units, running = np.array(entries, np.intp).reshape(-1, 4).T
+        number_of, job_type, units, running = np.array(entries, np.intp).reshape(-1, 4).T
         shape = len(self.states), len(self.plant.job_types)
         return (
-            sparse.coo_array(((units * chosen).astype(float), (state, job_type)), shape)
+            sparse.coo_array(((units * chosen).astype(float), (number_of, job_type)), shape)
             for chosen in (running, 1 - running)
         )

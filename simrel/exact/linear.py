@@ -27,15 +27,18 @@ _NEGLIGIBLE = 1e-200
 TOO_HARD = "its equations are too large and too stiff to be solved to full accuracy"
 
 
-def off_diagonal(rates: Any) -> Any:
-    return sparse.csr_array(sparse.triu(rates, 1) + sparse.tril(rates, -1))
+def _off_diagonal(rates: Any) -> Any:
+    rates = sparse.csr_array(rates, copy=True)
+    rates.data[rates.indices == np.repeat(np.arange(rates.shape[0]), np.diff(rates.indptr))] = 0
+    rates.eliminate_zeros()
+    return rates
 
 
 class Equations:
     """The matrix of a chain that leaks: total rates out on the diagonal, less the rates between."""
 
     def __init__(self, rates: Any, leak: Floats) -> None:
-        self.rates, self.leak = off_diagonal(rates), leak
+        self.rates, self.leak = _off_diagonal(rates), leak
         self.out = self.rates.sum(axis=1) + leak
 
     @cached_property
@@ -90,6 +93,8 @@ def long_run_shares(rates: Any) -> Floats:
     """The share of time in each state, for a chain that starts in state 0."""
     size = rates.shape[0]
     count, labels = csgraph.connected_components(rates > 0, connection="strong")
+    if count == 1:
+        return _stationary(rates)
     source, target = (labels[each] for each in rates.nonzero())
     closed = np.setdiff1d(np.arange(count), source[source != target])
     passing = np.flatnonzero(~np.isin(labels, closed))
@@ -119,7 +124,7 @@ def _stationary(rates: Any) -> Floats:
     else:
         found = _by_sweeps(equations) if equations.work > _CHEAP else None
         weights[order] = _by_factors(equations) if found is None else found
-    return weights / weights.sum()
+    return np.asarray(weights / weights.sum())
 
 
 def _eliminate(rates: Floats) -> Floats:
@@ -163,7 +168,7 @@ def _by_sweeps(equations: Equations) -> Floats | None:
 
     def step(weights: Floats) -> Floats:
         weights = sweep(weights, 0.0)
-        return weights / weights.sum()
+        return np.asarray(weights / weights.sum())
 
     return _fixed_point(step, 1 / equations.out, equations.rates.nnz)
 

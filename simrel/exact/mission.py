@@ -74,7 +74,7 @@ class Mission:
         blocks = [node for node in chain.reported if node >= len(self.plant.units)]
         rewards = [np.isin(chain.condition(node), _DOWN).astype(float) for node in blocks]
         if system in blocks:
-            rewards += [1 - rewards[-1], chain.graph.out_of_states(chain.failures(system) * 1.0)]
+            rewards += [1 - rewards[-1], chain.graph.out_of_states(chain.failures(system))]
         if rewards:
             course = _course(chain, rewards, np.append(self.times, self.horizon))
             self._down |= dict(zip(blocks, course.rates[:-1].T, strict=False))

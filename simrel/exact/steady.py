@@ -19,7 +19,7 @@ from simrel.exact.transient import poisson, ticks_beyond, uniformised
 
 _MOST_ENTRIES = 10_000_000
 #: The entries that the ticks of one clock may visit in all.
-_MOST_WORK = 4e9
+_MOST_WORK = 2e10
 _TICKS_BETWEEN_LOOKS = 32
 
 
@@ -91,7 +91,9 @@ def _while_it_runs(clock: Clock, equations: Equations, columns: Floats) -> tuple
             ended += chance * columns
             spent += chance_of_more / pace * columns
             columns = moves @ columns
-        if beyond < 1e-30 or (np.abs(columns - earlier) <= 1e-12 * columns + 1e-30).all():
+        # What the ticks still to come could change, if the last ones are a guide.
+        doubt = np.abs(columns - earlier) * max(beyond, np.maximum(means - count, 0) @ weights)
+        if (doubt <= 1e-12 * (ended + beyond * columns) + 1e-28).all():
             # A heavy tail has part of its mean beyond the last of the times.
             unseen = law.mean - times @ weights
             rest = ticks_beyond(count, means) @ weights / pace + unseen * (unseen > 1e-9 * law.mean)

@@ -13,11 +13,14 @@ from simrel.exact.obstacles import UnsolvableError
 _MOST_SQUARED = 250
 _MOST_SQUARED_IN_NEED = 2000
 _TAYLOR_TERMS = 30
-#: Steps may visit this many entries, if the projection is there to fall back on and if it is not.
+#: Steps may visit this many entries, as a first try and as a last resort.
 _FEW_STEPS, _MANY_STEPS = 1e9, 1.5e10
 _STEP_OVERHEAD = 10_000
 _MOST_DIRECTIONS = 150
-_PROJECTION_ERROR = 1e-11
+_PROJECTION_ERROR = 1e-10
+_QUICK_FACTORS = 1e11
+#: One projection serves times that lie within this factor.
+_SPAN = 30
 
 
 class Course(NamedTuple):
@@ -34,15 +37,26 @@ def follow(equations: Equations, start: Floats, rewards: Floats, times: Floats) 
         return Course(rates, rates * times[:, None])
     if len(start) <= _MOST_SQUARED:
         return by_squaring(equations, start, rewards, times)
-    work = _FEW_STEPS if equations.work < 2e10 else _MANY_STEPS
-    steps = int(work / (equations.rates.nnz + rewards.size + _STEP_OVERHEAD))
-    course = by_steps(equations, start, rewards, times, steps)
-    if course is None and equations.can_factorise:
-        course = by_projection(equations, start, rewards, times)
-    if course is None and len(start) <= _MOST_SQUARED_IN_NEED:
-        course = by_squaring(equations, start, rewards, times)
-    if course is None:
-        raise UnsolvableError(TOO_HARD)
+    if course := by_steps(equations, start, rewards, times, _FEW_STEPS):
+        return course
+    course = Course(
+        np.tile(start @ rewards, (len(times), 1)), np.zeros((len(times), rewards.shape[1]))
+    )
+    left = times > 0
+    while left.any():
+        span = left & (times > times[left].max() / _SPAN)
+        problem = equations, start, rewards, times[span]
+        found = by_steps(*problem, _FEW_STEPS, hopeful=False)
+        found = found or (by_projection(*problem) if equations.work < _QUICK_FACTORS else None)
+        if not found:
+            # These two serve all the shorter times at no further cost.
+            span, problem = left, (equations, start, rewards, times[left])
+            small = len(start) <= _MOST_SQUARED_IN_NEED
+            found = by_squaring(*problem) if small else by_steps(*problem, _MANY_STEPS)
+        if not found:
+            raise UnsolvableError(TOO_HARD)
+        course.rates[span], course.totals[span] = found
+        left = left & ~span
     return course
 
 
@@ -64,11 +78,10 @@ def ticks_beyond(count: int, mean: Any) -> Floats:
 
 def by_squaring(equations: Equations, start: Floats, rewards: Floats, times: Floats) -> Course:
     """Each time is a sum of powers of two, in ticks. No term is ever negative."""
-    pace, moves = uniformised(equations)
-    size = len(start)
+    pace, size = float(equations.out.max()), len(start)
     # With a state for what has leaked the rows sum to 1, which keeps rounding from growing.
-    tick = np.eye(size + 1)
-    tick[:size, :size], tick[:size, size] = moves.toarray(), equations.leak / pace
+    tick = np.diag(np.append(1 - equations.out / pace, 1))
+    tick[:size] += np.column_stack([equations.rates.toarray(), equations.leak]) / pace
     rewards = np.vstack([rewards, np.zeros(rewards.shape[1])])
     fraction, whole = np.modf(times * pace)
     states, totals = _within_a_tick(np.tile(np.append(start, 0), (len(times), 1)), tick, fraction)
@@ -97,13 +110,25 @@ def _within_a_tick(rows: Floats, tick: Floats, lengths: Floats) -> tuple[Floats,
 
 
 def by_steps(
-    equations: Equations, start: Floats, rewards: Floats, times: Floats, most_steps: int
+    equations: Equations,
+    start: Floats,
+    rewards: Floats,
+    times: Floats,
+    work: float,
+    hopeful: bool = True,
 ) -> Course | None:
-    """Tick by tick, until the last time or until the chain has forgotten its start."""
+    """Tick by tick, until the last time or until the chain has forgotten its start.
+
+    Unless it is `hopeful` of the second, it does not begin what it could not finish.
+    """
+    most_steps = work / (equations.rates.nnz + rewards.size + _STEP_OVERHEAD)
     pace, moves = uniformised(equations)
     moves, ticks = sparse.csr_array(moves.T), times * pace
     needed = ticks.max() + 10 * math.sqrt(ticks.max()) + _TAYLOR_TERMS
-    state, seen, shape, next_look = start, [], start, 20
+    if needed > most_steps and not hopeful:
+        return None
+    seen: list[Floats] = []
+    state, shape, next_look = start, start, 20
     while len(seen) < needed and state.sum() > 1e-280:
         if len(seen) == next_look:
             shape, earlier, next_look = state / state.sum(), shape, int(1.25 * next_look)
@@ -136,29 +161,12 @@ def _after_ticks(seen: Floats, last: Floats, loss: float, mean: float) -> tuple[
 def by_projection(
     equations: Equations, start: Floats, rewards: Floats, times: Floats
 ) -> Course | None:
-    """Shift-and-invert Arnoldi, which stiffness does not slow. One shift serves a span of times."""
-    course = Course(
-        np.tile(start @ rewards, (len(times), 1)), np.zeros((len(times), rewards.shape[1]))
-    )
-    left = times > 0
-    while left.any():
-        longest = times[left].max()
-        span = left & (times > longest / 30)
-        found = _projected(equations, start, rewards, times[span], 40 / longest)
-        if found is None:
-            return None
-        course.rates[span], course.totals[span] = np.maximum(found, 0)
-        left &= ~span
-    return course
-
-
-def _projected(
-    equations: Equations, start: Floats, rewards: Floats, times: Floats, shift: float
-) -> Floats | None:
+    """Shift-and-invert Arnoldi, which stiffness does not slow, for times within one span."""
+    shift = 40 / times.max()
     factors, length = equations.factorised(shift), np.linalg.norm(start)
     basis = np.zeros((_MOST_DIRECTIONS + 1, len(start)))
     hessenberg = np.zeros((_MOST_DIRECTIONS + 1, _MOST_DIRECTIONS))
-    basis[0], earlier = start / length, np.inf
+    basis[0], earlier = start / length, np.array(np.inf)
     for size in range(1, _MOST_DIRECTIONS + 1):
         vector = shift * factors.solve(basis[size - 1], trans="T")
         for _ in range(2):
@@ -166,14 +174,14 @@ def _projected(
             vector -= overlaps @ basis[:size]
             hessenberg[:size, size - 1] += overlaps
         hessenberg[size, size - 1] = norm = np.linalg.norm(vector)
-        if size % 10 == 0 or norm < 1e-14:
+        if size % (2 if size < 12 else 10) == 0 or norm < 1e-14:
             generator = shift * (np.eye(size) - np.linalg.inv(hessenberg[:size, :size]))
             with np.errstate(all="ignore"):
                 found = length * _small_course(generator, times) @ (basis[:size] @ rewards)
                 change = np.abs(found - earlier)
             scale = np.array([np.ones_like(times), times])[..., None] * rewards.max(axis=0)
             if norm < 1e-14 or (change <= _PROJECTION_ERROR * scale).all():
-                return np.asarray(found)
+                return Course(*np.maximum(found, 0))
             earlier = found
         basis[size] = vector / norm
     return None

@@ -53,9 +53,10 @@ class Views:
                 continue
             self._leaves.append((group.node, group.index))
             if group.pool:
-                conditions, roles = zip(*STAND_INS, strict=True)
-                self._blank[group.stand_ins : group.stand_ins + len(STAND_INS)] = conditions
-                self._pool_roles |= {group.node: roles} if group.pool.standby else {}
+                for node, (condition, _) in enumerate(STAND_INS, group.stand_ins):
+                    self._blank[node] = condition
+                if group.pool.standby:
+                    self._pool_roles[group.node] = tuple(role for _, role in STAND_INS)
         pools = {group.node for group in grouping.groups if group.pool}
         self._blocks = [each for each in self.outline.indexed_blocks[:-1] if each[0] not in pools]
 

@@ -23,8 +23,8 @@ def _on_tasks(document: schema.Document) -> Iterator[str]:
             if task.every and task.duration.mean >= task.every:
                 yield (
                     f"{dotted(('components', name, 'maintenance', key))}: the task takes "
-                    f"{task.duration.mean:g} and is due every {task.every:g}, so the unit is hardly "
-                    "ever up. Are `duration` and `every` swapped?"
+                    f"{task.duration.mean:g} and is due every {task.every:g}, so the unit is "
+                    "hardly ever up. Are `duration` and `every` swapped?"
                 )
 
 
@@ -56,8 +56,8 @@ def _on_crews(document: schema.Document) -> Iterator[str]:
     for name, crew in document.crews.items():
         if crew.preempt != "none" and len(priorities[name]) == 1:
             yield (
-                f"{dotted(('crews', name, 'preempt'))}: all its jobs have the same priority, so none "
-                "displaces another. Give the urgent ones a lower `priority`."
+                f"{dotted(('crews', name, 'preempt'))}: all its jobs have the same priority, so "
+                "none displaces another. Give the urgent ones a lower `priority`."
             )
 
 

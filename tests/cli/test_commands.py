@@ -133,3 +133,16 @@ def test_an_example_is_written_out_but_not_over_an_edited_one(cli, tmp_path):
     assert "--force" in cli("example butteroil -o plant.toml", status=2).stderr
     cli("example butteroil -o plant.toml --force")
     assert "Butteroil" in cli("check plant.toml").stdout
+
+
+def test_solve_says_its_method(cli):
+    assert "as a Markov chain, with 12 states" in cli("solve butteroil").stdout
+    line = "solve two-pumps --set components.pump.failure.law=exponential --only mtsf --format json"
+    document = strict(cli(line + " --set components.pump.failure.mean=600").stdout)
+    assert (document["method"], document["states"]) == ("regenerative", 2)
+
+
+def test_verify_puts_the_exact_value_in_each_row(cli):
+    document = strict(cli("verify three-unit-standby --format json").stdout)
+    assert document["agrees"] is True
+    assert all(row["low"] <= row["exact"] <= row["high"] for row in document["estimates"])

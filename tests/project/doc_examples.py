@@ -1,6 +1,7 @@
 """Runs the code blocks of a page in order. As a program, it rewrites the output that they show."""
 
 import contextlib
+import os
 import re
 import shlex
 import subprocess
@@ -21,6 +22,7 @@ BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 QUICK = {
     "python benchmarks/speed.py": ["--rounds", "1"],
     "python -m tests.project.doc_examples": ["docs/rules.md"],
+    "python -m validation": ["--sections", "teeth", "--output", os.devnull],
 }
 
 

@@ -1,0 +1,56 @@
+"""The methods for large chains, on a chain whose course has a closed form."""
+
+import math
+from functools import reduce
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from simrel.exact import linear, transient
+from simrel.exact.linear import Equations
+
+FAIL = np.array([1e-2, 2e-2, 1e-3, 5e-2, 1e-2, 3e-3, 1e-4, 0.1, 0.02, 1e-2])
+MEND = np.array([1.0, 0.1, 2, 0.5, 3, 0.2, 1, 1, 0.3, 6])
+TIMES = np.array([40.0, 100, 1000])
+
+
+def independent(count):
+    """The rates of that many independent units. The first is the lowest bit of the state."""
+    units = [sparse.csr_array([[0, f], [m, 0]]) for f, m in zip(FAIL[:count], MEND, strict=False)]
+    return sparse.csr_array(reduce(sparse.kronsum, units))
+
+
+@pytest.mark.parametrize(("dense", "cheap"), [(2000, 0), (0, 0), (0, math.inf)])
+def test_each_way_to_the_steady_state_keeps_the_digits_of_every_state(monkeypatch, dense, cheap):
+    monkeypatch.setattr(linear, "_MOST_DENSE", dense)
+    monkeypatch.setattr(linear, "_CHEAP", cheap)
+    shares = [np.array([m, f]) / (f + m) for f, m in zip(FAIL, MEND, strict=True)]
+    right = reduce(np.kron, shares[::-1])
+    assert right.min() < 1e-19
+    np.testing.assert_allclose(linear.long_run_shares(independent(10)), right, rtol=1e-10)
+    # Leaking at the same rate everywhere, a chain lasts for the inverse of that rate.
+    lasts = Equations(independent(10), np.full(1024, 0.25)).gathered(np.ones(1024))
+    np.testing.assert_allclose(lasts, 4, rtol=1e-10)
+
+
+def test_a_chain_that_can_end_in_two_places():
+    rates = sparse.csr_array([[0, 1, 3, 0], [0, 0, 0, 0], [0, 0, 0, 1], [0, 0, 2, 0.0]])
+    assert linear.long_run_shares(rates) == pytest.approx([0, 0.25, 0.5, 0.25])
+
+
+@pytest.mark.parametrize("leak", [0, 2e-3])
+@pytest.mark.parametrize(
+    "method",
+    [transient.by_squaring, transient.by_projection, lambda *p: transient.by_steps(*p, 1e9)],
+)
+def test_each_way_to_follow_a_chain_in_time(method, leak):
+    start = np.eye(128)[0]
+    second_down = (np.arange(128) >> 1 & 1).astype(float)[:, None]
+    course = method(Equations(independent(7), np.full(128, leak)), start, second_down, TIMES)
+    speed = FAIL[1] + MEND[1]
+    rates = np.exp(-leak * TIMES) - np.exp(-(leak + speed) * TIMES)
+    totals = np.expm1(-(leak + speed) * TIMES) / (leak + speed)
+    totals += -np.expm1(-leak * TIMES) / leak if leak else TIMES
+    np.testing.assert_allclose(course.rates[:, 0], FAIL[1] / speed * rates, rtol=1e-8)
+    np.testing.assert_allclose(course.totals[:, 0], FAIL[1] / speed * totals, rtol=1e-8)

@@ -1,0 +1,147 @@
+"""How often the intervals hold the truth, under the default stopping rule."""
+
+import math
+from collections import Counter
+from functools import cache
+
+import numpy as np
+from scipy import optimize, stats
+
+import simrel
+from simrel.model.measures import PERCENTILES
+from tests.plants import fixed, markov, parallel, series, single
+from validation.cases import Case, Right, by_name
+
+LOWEST, HIGHEST = 0.93, 0.975
+#: Here the budget leaves a handful of failures, so a wider interval is right.
+RARE = "Unavailability near 1e-6, on a small budget"
+
+# Of independent units, these depend on nothing but the means.
+_INSENSITIVE = {
+    "availability",
+    "unavailability",
+    "degraded",
+    "failure_frequency",
+    "mtbf",
+    "mut",
+    "mdt",
+}
+
+
+def _solved(scenario, measures=None, **asked):
+    """Rows that are 0 or 1 are left out: no interval can miss them."""
+    return [
+        Right(row.measure, row.value, row.of, row.time)
+        for row in simrel.solve(scenario, **asked)
+        if row.value not in {None, 0, 1} and (measures is None or row.measure in measures)
+    ]
+
+
+def _case(name, scenario, rights=None, **asked):
+    solver = {key: value for key, value in asked.items() if key != "max_events"}
+    return Case(name, simrel.load(scenario), rights or _solved(scenario, **solver), asked)
+
+
+def _every_measure():
+    task = {"oil": {"after": {"mean": 30}, "duration": {"mean": 1}, "cost": 2}}
+    units = {
+        "pump": markov(10, 3, count=2, needed=1, standby="cold", crew="fitter", cost=5),
+        "valve": markov(25, 2, crew="fitter", maintenance=task),
+    }
+    crews = {"fitter": {"size": 1, "cost_per_time": 3, "cost_per_visit": 4}}
+    plant = series(units, crews, revenue=20)
+    return _case("A Markov plant with every measure", plant, horizon=30, times=[2, 8])
+
+
+def _percentiles(life=10, repair=4, horizon=40):
+    def share_within(down):
+        """Takács: the repairs that begin in the up time must all fit into the down time."""
+        count = np.arange(1, 100)
+        failures = stats.poisson((horizon - down) / life)
+        return failures.pmf(0) + failures.pmf(count) @ stats.gamma(count, scale=repair).cdf(down)
+
+    rights = [
+        Right(measure, optimize.brentq(lambda x, p=share: share_within(x) - p, 0, horizon - 1e-9))
+        for measure, share in PERCENTILES.items()
+    ]
+    plant = single(markov(life, repair))
+    return _case("Percentiles of the down time", plant, rights, horizon=horizon, only="mission")
+
+
+def _worn(mean):
+    repair = {"law": "gamma", "shape": 4, "mean": mean / 4}
+    return {"failure": {"law": "weibull", "shape": 5, "mean": mean}, "repair": repair}
+
+
+def _wear_in_parallel():
+    twin = parallel({"a": markov(100, 25), "b": markov(100, 25)})
+    plant = parallel({"a": _worn(100), "b": _worn(100)})
+    rights = _solved(twin, _INSENSITIVE)
+    return _case("Weibull lives of shape 5, in parallel", plant, rights, only="long-run")
+
+
+def _wear_in_series():
+    means = {"a": 100, "b": 110, "c": 150}
+    twin = series({name: markov(mean, mean / 4) for name, mean in means.items()})
+    first = sum(mean**-5 for mean in means.values()) ** -0.2
+    rights = [*_solved(twin, _INSENSITIVE), Right("mtsf", first)]
+    plant = series({name: _worn(mean) for name, mean in means.items()})
+    return _case("Weibull lives of shape 5, in series", plant, rights)
+
+
+def _long_tailed_repairs():
+    repair = {"law": "lognormal", "mean": 12, "cv": 3}
+    pair = {"failure": {"mean": 10}, "repair": repair, "count": 2, "needed": 1, "standby": "cold"}
+    return _case("Lognormal repairs with cv 3", single(pair | {"crew": "c"}, {"c": {"size": 1}}))
+
+
+def _calendar():
+    task = {"oil": {"every": 40, "duration": 4}}
+    serviced = {"failure": {"mean": 100}, "repair": fixed(0), "maintenance": task}
+    up = 50 / 55
+    frequency = up * (1 / 50 + 0.9 / 100)
+    values = {
+        "availability": 0.9 * up,
+        "in_maintenance": 0.1 * up,
+        "failure_frequency": frequency,
+        "mut": 0.9 * up / frequency,
+        "mdt": (1 - up) / frequency,
+    }
+    rights = [Right(measure, value) for measure, value in values.items()]
+    plant = series({"a": markov(50, 5), "b": serviced})
+    return _case("Maintenance at fixed intervals", plant, rights, only="long-run")
+
+
+def _overloaded():
+    plant = single(markov(7, 1, count=10, needed=7, crew="c"), {"c": {"size": 1}})
+    return _case("An overloaded crew", plant, times=[3])
+
+
+def _rare():
+    plant = parallel({"a": markov(1000, 1), "b": markov(1000, 1)})
+    asked = {"horizon": 1000, "times": [1000]}
+    rights = [right for right in _solved(plant, **asked) if right.of == "system"]
+    return _case(RARE, plant, rights, max_events=40_000, **asked)
+
+
+@cache
+def cases():
+    makers = [_every_measure, _percentiles, _wear_in_parallel, _wear_in_series]
+    makers += [_long_tailed_repairs, _calendar, _overloaded, _rare]
+    return by_name(make() for make in makers)
+
+
+def tally(name, seeds, **options):
+    """By measure, over all its rows: the intervals that held, and those that were given."""
+    case, held, given = cases()[name], Counter(), Counter()
+    for seed in seeds:
+        result = simrel.simulate(case.scenario, seed=seed, threads=1, **case.asked, **options)
+        for right in case.rights:
+            if (found := result[right.key]).low is not None:
+                given[right.measure] += 1
+                held[right.measure] += right.lies_in(found)
+    return held, given
+
+
+def is_sound(name, share):
+    return LOWEST <= share <= (math.inf if name == RARE else HIGHEST)

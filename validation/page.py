@@ -1,0 +1,214 @@
+"""The validation in full, as Markdown."""
+
+import functools
+import multiprocessing
+import sys
+import textwrap
+from collections import Counter
+
+from scipy import stats
+
+from simrel.report import digits
+from validation import butteroil_tables, coverage, generated, samplers, teeth
+from validation.closed_forms import CLOSED_FORMS, SOLVABLE_FORMS
+from validation.plants import PLANTS
+from validation.references import REFERENCES, SOLVABLE_REFERENCES
+
+SEEDS = 1000
+SCENARIOS = {generated.MarkovGenerator: 300, generated.RegenerativeGenerator: 100}
+DRAWS = 2_000_000
+
+_INTRODUCTION = """\
+# Validation
+
+simrel is checked against published studies, closed forms and its own exact solvers, which share no
+code with the compiled engine. The tests run a quick form of these checks. This command runs them in
+full and writes this page, in about a quarter of an hour on two cores:
+
+```sh
+python -m validation
+```
+
+Where a table shows an engine's interval, its level is 99.999%, so that chance alone hardly ever
+fails a check. The SimPy engine's are wide because it is slow; on the same short run, the tests
+require the compiled engine to give the same digits.
+"""
+
+
+def _table(heading, rows):
+    lines = [heading, ["---"] * len(heading), *rows]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def _prose(text):
+    return textwrap.fill(text, 100, break_on_hyphens=False)
+
+
+def _label(right):
+    of = "" if right.of == "system" else f" of `{right.of}`"
+    return f"`{right.measure}`{of}" + ("" if right.time is None else f" at {right.time}")
+
+
+class Page:
+    SECTIONS = ("plants", "formulas", "generated", "coverage", "samplers", "teeth")
+
+    def __init__(self):
+        self.failures = []
+
+    def text(self, sections):
+        parts = [_INTRODUCTION.strip()]
+        for section in sections:
+            print(f"Checking: {section}", file=sys.stderr)
+            parts += getattr(self, f"_{section}")()
+        return "\n\n".join(parts) + "\n"
+
+    def _checked(self, text, passed, what):
+        if not passed:
+            self.failures.append(what)
+        return text if passed else f"**{text} (fails)**"
+
+    def _rows(self, case, solvable):
+        """For each right value: the solver's value, and both engines' intervals."""
+        results = [case.solve() if solvable else None, case.by_kernel(), case.roughly("simpy")]
+        for right in case.rights:
+            cells = []
+            for result in results:
+                if result is None:
+                    cells.append("")
+                    continue
+                found = result[right.key]
+                text = (
+                    digits.plain(found.value, 7)
+                    if found.low == found.high
+                    else digits.written(found)[1]
+                )
+                cells.append(self._checked(text, right.lies_in(found), (case.name, right)))
+            yield right, cells
+
+    def _plants(self):
+        yield "## Five published plants"
+        yield _prose(
+            "Each is a bundled scenario, whose comments name the study. The exact values also "
+            "match those of a separate solution of each chain, to every digit that it gives."
+        )
+        for case in PLANTS.values():
+            yield f"### {case.name}"
+            rows = [
+                [_label(r), r.published, *cells] for r, cells in self._rows(case, solvable=True)
+            ]
+            yield _table(["Measure", "Paper", "Exact", "Compiled engine", "SimPy engine"], rows)
+            if case.remarks:
+                yield _prose(" ".join(case.remarks))
+        differences = [abs(each) for each in butteroil_tables.differences()]
+        passed = max(differences) < butteroil_tables.TOLERANCE
+        largest = self._checked(f"{max(differences):.1e}", passed, "the butteroil tables")
+        yield "### The butteroil paper's tables"
+        yield _prose(
+            f"Its six tables give A(t) to four decimals. Over all {len(differences)} entries, the "
+            f"largest difference from the exact value is {largest}."
+        )
+
+    def _formulas(self):
+        yield "## Closed forms and textbook cases"
+        yield _prose(
+            "The formulas are in `validation/closed_forms.py`, and the sources of the textbook "
+            "cases in `validation/references.py`. The solver must match a formula to 1e-9. Its "
+            "column is empty where lives are neither exponential nor Erlang."
+        )
+        rows = []
+        for case in (CLOSED_FORMS | REFERENCES).values():
+            solvable = case.name in SOLVABLE_FORMS or case.name in SOLVABLE_REFERENCES
+            for right, cells in self._rows(case, solvable):
+                value = (
+                    right.value if isinstance(right.value, str) else digits.plain(right.value, 7)
+                )
+                name = case.name if right is case.rights[0] else ""
+                rows.append([name, _label(right), value, *cells])
+        yield _table(
+            ["Case", "Measure", "Right", "Solver", "Compiled engine", "SimPy engine"], rows
+        )
+
+    def _generated(self):
+        yield "## Generated scenarios"
+        yield _prose(
+            "These mix modes, tasks, shared members, every kind of standby and switch, priorities, "
+            "pre-emption, holds, Erlang laws and jobs of no length. `simrel.verify` compares every "
+            "row of the compiled engine with the solver's."
+        )
+        rows = []
+        for (generator, count), name in zip(
+            SCENARIOS.items(), ["Markov", "One repairman, any laws"], strict=True
+        ):
+            found = generated.verifications(generator, count)
+            verdicts = Counter(check.agrees for _, each in found for check in each.checks)
+            differing = self._checked(str(verdicts[False]), not verdicts[False], name)
+            rows.append([name, str(count), f"{verdicts[True] + verdicts[False]:,}", differing])
+        yield _table(["Kind", "Scenarios", "Rows compared", "Rows that differ"], rows)
+
+    def _coverage(self):
+        yield "## Coverage"
+        yield _prose(
+            f"The percentage of 95% intervals that held the true value, over {SEEDS:,} seeds under "
+            "the default stopping rule. A cell pools the rows of one measure, and must lie between "
+            f"{100 * coverage.LOWEST:g} and {100 * coverage.HIGHEST:g}. In the last case only a "
+            "handful of failures is seen, so it has no upper limit. Chance moves a cell by "
+            "about 0.7."
+        )
+        yield "\n".join(f"{number}. {name}" for number, name in enumerate(coverage.cases(), 1))
+        shares = {name: _coverage_of(name) for name in coverage.cases()}
+        rows = [
+            [f"`{measure}`", *(self._share(name, measure, each) for name, each in shares.items())]
+            for measure in dict.fromkeys(measure for each in shares.values() for measure in each)
+        ]
+        yield _table(["Measure", *(str(number + 1) for number in range(len(shares)))], rows)
+
+    def _share(self, name, measure, shares):
+        if (share := shares.get(measure)) is None:
+            return ""
+        return self._checked(f"{100 * share:.1f}", coverage.is_sound(name, share), (name, measure))
+
+    def _samplers(self):
+        yield "## Random numbers"
+        yield _prose(
+            f"The compiled engine's draws against SciPy's laws: a Kolmogorov-Smirnov test of "
+            f"{DRAWS:,} draws, and the relative error of the probability in both tails, out to "
+            f"{samplers.TAILS[0]:.0e}. Errors of under {samplers.BLUR:g} in a probability count "
+            "as none."
+        )
+        rows = []
+        for name in samplers.LAWS:
+            p, error = samplers.fit(name, DRAWS), samplers.tail_error(name)
+            cells = [
+                (f"{p:.2f}", p > samplers.ALARM),
+                (f"{error:.1g}", error < samplers.TAIL_TOLERANCE),
+            ]
+            rows.append([name, *(self._checked(*cell, name) for cell in cells)])
+        yield _table(["Law", "p-value", "Largest error in the tails"], rows)
+        yield "All laws draw from the same stream here, so their p-values are alike."
+        limit = stats.norm.isf(samplers.ALARM / 2)
+        rows = [
+            [pair, self._checked(f"{errors:.1f}", abs(errors) < limit, pair)]
+            for pair, errors in samplers.correlations(DRAWS).items()
+        ]
+        yield _table(["Neighbouring streams", "Correlation, in standard errors"], rows)
+
+    def _teeth(self):
+        yield "## Would the checks notice a fault?"
+        yield "Each fault is put into the simulated plant, whose check above is then run again."
+        rows = []
+        for fault, (name, change) in teeth.FAULTS.items():
+            case = PLANTS[name]
+            with teeth.injected(change):
+                misses = len(case.misses(case.by_kernel()))
+            rows.append(
+                [fault, name, self._checked(f"{misses} of {len(case.rights)}", misses, fault)]
+            )
+        yield _table(["Fault", "Plant", "Values that then fail"], rows)
+
+
+def _coverage_of(name):
+    chunks = [range(first, first + 50) for first in range(1, SEEDS + 1, 50)]
+    with multiprocessing.get_context("spawn").Pool() as pool:
+        tallies = pool.map(functools.partial(coverage.tally, name), chunks)
+    held, given = (sum(counters, Counter()) for counters in zip(*tallies, strict=True))
+    return {measure: held[measure] / count for measure, count in given.items()}

@@ -1,0 +1,48 @@
+"""Small faults, put into the plant that is simulated, which the suite must notice."""
+
+from dataclasses import replace
+from unittest import mock
+
+from simrel.laws import Exponential
+from simrel.model.building import build_plant
+
+
+def _rate_off(plant):
+    def faster(job):
+        wrong = job.name == "machine.mechanical"
+        return replace(job, life=Exponential(job.life.mean / 1.02)) if wrong else job
+
+    jobs = tuple(map(faster, plant.job_types))
+    activities = tuple(replace(each, type=jobs[each.type.index]) for each in plant.activities)
+    return replace(plant, job_types=jobs, activities=activities)
+
+
+def _pause_ignored(plant):
+    return replace(
+        plant, blocks=tuple(replace(each, stops_together=False) for each in plant.blocks)
+    )
+
+
+def _hold_ignored(plant):
+    return replace(plant, blocks=tuple(replace(each, outage_first=False) for each in plant.blocks))
+
+
+def _crew_too_large(plant):
+    return replace(plant, crews=tuple(replace(each, size=each.size + 1) for each in plant.crews))
+
+
+#: Each fault, with a case that it affects.
+FAULTS = {
+    "One of six rates is 2% too high": ("Cable machine", _rate_off),
+    "Ageing does not pause while the plant stands": (
+        "Three units, one with a standby",
+        _pause_ignored,
+    ),
+    "An outage holds no job": ("Butteroil plant", _hold_ignored),
+    "A crew is one too large": ("Butteroil plant", _crew_too_large),
+}
+
+
+def injected(fault):
+    """A context in which simulations have the fault, and the solvers do not."""
+    return mock.patch("simrel.api.simulating.build_plant", lambda each: fault(build_plant(each)))

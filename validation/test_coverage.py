@@ -1,0 +1,19 @@
+"""The quick form, which finds gross faults. `python -m validation` uses 1,000 seeds a case."""
+
+import pytest
+from scipy import stats
+
+from validation import coverage
+
+SEEDS = range(100)
+
+
+@pytest.mark.parametrize("name", coverage.cases())
+def test_intervals_hold_as_often_as_they_say(name):
+    # At 80%, a hundred seeds show intervals that are too wide as well as too narrow.
+    held, given = coverage.tally(name, SEEDS, precision=0.015, confidence=0.8)
+    for measure, count in given.items():
+        runs = min(count, len(SEEDS))
+        low, high = stats.binom.interval(1 - 1e-5, runs, 0.8)
+        assert low <= held[measure] / count * runs, measure
+        assert held[measure] / count * runs <= high or name == coverage.RARE, measure

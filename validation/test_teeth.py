@@ -1,0 +1,22 @@
+import pytest
+from typer.testing import CliRunner
+
+from simrel.cli import app
+from validation import teeth
+from validation.plants import PLANTS
+
+
+@pytest.mark.parametrize("fault", teeth.FAULTS)
+def test_the_check_of_a_plant_fails_if_the_simulation_is_slightly_wrong(fault):
+    name, change = teeth.FAULTS[fault]
+    with teeth.injected(change):
+        assert PLANTS[name].misses(PLANTS[name].by_kernel())
+
+
+def test_verify_exits_1_and_names_the_rows():
+    assert CliRunner().invoke(app, ["verify", "cable-plant"]).exit_code == 0
+    with teeth.injected(teeth.FAULTS["One of six rates is 2% too high"][1]):
+        done = CliRunner().invoke(app, ["verify", "cable-plant"])
+    assert done.exit_code == 1
+    assert "job_rate of machine.mechanical" in done.stdout
+    assert "DISAGREE" in done.stdout
