@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from simrel.api.results import Result, Trace, Verification
     from simrel.api.simulating import simulate, trace
     from simrel.api.solving import solve, verify
+    from simrel.api.study_results import Comparison, Ranking, Sweep
+    from simrel.api.studying import compare, rank, sweep
     from simrel.engines.reference.live import LivePlant
     from simrel.errors import ScenarioError
     from simrel.model.measures import Estimate
@@ -21,25 +23,33 @@ if TYPE_CHECKING:
     from simrel.scenario.loading import Scenario, load
 
 __all__ = [
+    "Comparison",
     "Estimate",
     "LivePlant",
+    "Ranking",
     "Result",
     "Scenario",
     "ScenarioError",
+    "Sweep",
     "Trace",
     "Verification",
     "__version__",
     "check",
+    "compare",
     "embed",
     "examples",
     "load",
+    "rank",
     "simulate",
     "solve",
+    "sweep",
     "trace",
     "verify",
 ]
 
 _HOMES = {
+    **dict.fromkeys(["Comparison", "Ranking", "Sweep"], "api.study_results"),
+    **dict.fromkeys(["compare", "rank", "sweep"], "api.studying"),
     "Estimate": "model.measures",
     "LivePlant": "engines.reference.live",
     "Result": "api.results",

@@ -3,8 +3,9 @@
 from dataclasses import replace
 from unittest import mock
 
+from simrel.estimation import run
 from simrel.laws import Exponential
-from simrel.model.building import build_plant
+from simrel.model.editing import with_jobs
 
 
 def _rate_off(plant):
@@ -12,9 +13,7 @@ def _rate_off(plant):
         wrong = job.name == "machine.mechanical"
         return replace(job, life=Exponential(job.life.mean / 1.02)) if wrong else job
 
-    jobs = tuple(map(faster, plant.job_types))
-    activities = tuple(replace(each, type=jobs[each.type.index]) for each in plant.activities)
-    return replace(plant, job_types=jobs, activities=activities)
+    return with_jobs(plant, faster)
 
 
 def _pause_ignored(plant):
@@ -45,4 +44,7 @@ FAULTS = {
 
 def injected(fault):
     """A context in which simulations have the fault, and the solvers do not."""
-    return mock.patch("simrel.api.simulating.build_plant", lambda each: fault(build_plant(each)))
+    make_engine = run.make_engine
+    return mock.patch.object(
+        run, "make_engine", lambda plant, *rest: make_engine(fault(plant), *rest)
+    )

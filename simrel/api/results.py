@@ -1,23 +1,44 @@
-"""Results that can show and save themselves."""
+"""Results that can show, draw and save themselves."""
 
+import contextlib
 import os
 from abc import abstractmethod
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
 
-from simrel.report import files, layout, summary, verification
+from simrel.errors import ScenarioError, suggestion
+from simrel.model.plant import Plant
+from simrel.report import export, files, layout, summary, verification
+from simrel.report.progress import ProgressDisplay
 from simrel.results.estimates import Estimates
 from simrel.results.history import Events
 from simrel.results.record import Record
+from simrel.studies.evaluating import Option
+from simrel.studies.illustrating import Illustrations
 from simrel.studies.verifying import Checks
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from simrel.report.html.document import Study
+    from simrel.report.plots.plant import Makers
 
 
 class Presentable(Record):
+    _endings: ClassVar[tuple[str, ...]] = (".json", ".csv", ".xlsx")
+
     @abstractmethod
     def _page(self) -> layout.Page: ...
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write it to a `.json` or `.csv` file, whole or not at all."""
-        files.save(self, Path(path))
+    def save(self, path: str | os.PathLike[str], *, quiet: bool = False) -> None:
+        """Write the kind of file that the path's ending names, whole or not at all."""
+        path = Path(path)
+        files.check_result_path(path, [self.scenario.source], self._endings)
+        files.write_whole(path, self._file(path.suffix.lower(), quiet))
+
+    def _file(self, ending: str, quiet: bool) -> bytes:
+        return export.FILE_FORMATS[ending](self)
 
     def __repr__(self) -> str:
         return layout.as_text(self._page_with_warnings()).rstrip()
@@ -34,7 +55,66 @@ def text_of(result: Presentable) -> str:
     return layout.as_text(result._page())
 
 
-class Result(Presentable, Estimates):
+class Drawable(Presentable):
+    """matplotlib is loaded only when something is drawn."""
+
+    _endings = (".html", *Presentable._endings, ".png", ".svg")
+
+    @abstractmethod
+    def _main_plant(self) -> tuple[Estimates, Plant]:
+        """The plant that the diagram and the curves are of."""
+
+    def _own_panels(self) -> "Makers":
+        return {}
+
+    def _study(self) -> "Study | None":
+        return None
+
+    def plot(self, *names: str, quiet: bool = False) -> "Figure":
+        """A figure of those panels. By default it has all that this kind of result is about."""
+        from simrel.report.plots import canvas, plant
+
+        with self._illustrations(quiet) as illustrations:
+            own = self._own_panels()
+            makers = own | plant.makers(illustrations)
+            for name in names:
+                if name not in makers:
+                    raise ScenarioError(f"there is no plot `{name}`; {suggestion(name, makers)}")
+            panels = [panel for name in names or own or makers if (panel := makers[name]())]
+        if not panels:
+            raise ScenarioError("this result has nothing to draw there", self.scenario.source)
+        return canvas.figure(panels, summary.title(self))
+
+    @contextlib.contextmanager
+    def _illustrations(self, quiet: bool) -> Iterator[Illustrations]:
+        """They are kept, so that several files cost one set of extra runs."""
+        with ProgressDisplay(quiet) as display:
+            if "_kept" not in vars(self):
+                vars(self)["_kept"] = Illustrations(*self._main_plant(), display)
+            kept: Illustrations = vars(self)["_kept"]
+            kept.watcher = display
+            yield kept
+
+    def _file(self, ending: str, quiet: bool) -> bytes:
+        if ending == ".html":
+            from simrel.report.html import document
+
+            with self._illustrations(quiet) as illustrations:
+                return document.report(self, illustrations, self._study())
+        if ending in {".png", ".svg"}:
+            from simrel.report.plots import canvas
+
+            return canvas.rendered(self.plot(quiet=quiet), ending[1:])
+        return super()._file(ending, quiet)
+
+    def _told(self, heading: str, findings: list[str], tables: layout.Page, about: str) -> "Study":
+        from simrel.report.html.document import Study
+
+        panels = [panel for make in self._own_panels().values() if (panel := make())]
+        return Study(heading, findings, panels, tables, about)
+
+
+class Result(Drawable, Estimates):
     """Measures with their intervals.
 
     `result["availability"]`, `result["busy", "fitters"]` and `result["reliability", "system", 24]`
@@ -44,12 +124,27 @@ class Result(Presentable, Estimates):
     def _page(self) -> layout.Page:
         return summary.estimates_page(self)
 
+    def _main_plant(self) -> tuple[Estimates, Plant]:
+        return self, Option.of(self.scenario).plant
 
-class Verification(Presentable, Checks):
+
+class Verification(Drawable, Checks):
     """A simulation beside the exact values. `agrees` is the verdict; `table` has each row's."""
 
     def _page(self) -> layout.Page:
         return verification.page(self)
+
+    def _main_plant(self) -> tuple[Estimates, Plant]:
+        return self.solution, Option.of(self.scenario).plant
+
+    def _own_panels(self) -> "Makers":
+        from simrel.report.plots import studies
+
+        return studies.of_verification(self)
+
+    def _study(self) -> "Study":
+        *tables, verdict = self._page()[1:]
+        return self._told("Simulated and exact", [str(verdict)], tables, "")
 
 
 class Trace(Presentable, Events):
@@ -62,6 +157,6 @@ class Trace(Presentable, Events):
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C ended a run. `result` has what was estimated so far."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Presentable) -> None:
         super().__init__()
         self.result = result

@@ -1,10 +1,13 @@
 """Simulating a scenario: for estimates, or for one history."""
 
 import math
-from collections.abc import Iterable
+from dataclasses import replace
+from typing import Unpack
 
+from simrel.api import requests
+from simrel.api.requests import Simulation, Time
 from simrel.api.results import Interrupted, Result, Trace
-from simrel.estimation.run import estimate, make_engine
+from simrel.estimation.run import make_engine
 from simrel.estimation.settings import Settings as RunSettings
 from simrel.estimation.settings import read_settings
 from simrel.estimation.workers import Workers
@@ -14,9 +17,7 @@ from simrel.report.progress import ProgressDisplay
 from simrel.results.history import named
 from simrel.scenario.loading import Scenario, Source, load
 from simrel.scenario.overrides import Settings
-
-#: A number in the scenario's unit of time, or text such as "90 min".
-Time = float | str
+from simrel.studies.evaluating import Option, evaluate
 
 _TRACED_WITHOUT_HORIZON = 50
 _TRACED_WITH_HORIZON = 100_000
@@ -26,57 +27,32 @@ _MOST_TRACED = 2_000_000
 def simulate(
     scenario: Source,
     *,
-    engine: str | None = None,
-    only: str | Iterable[str] | None = None,
-    horizon: Time | None = None,
-    times: Iterable[Time] | None = None,
-    seed: int | None = None,
-    precision: float | None = None,
-    confidence: float | None = None,
-    replications: int | None = None,
-    max_events: float | None = None,
-    threads: int | None = None,
     variant: str | None = None,
     set: Settings | None = None,
     quiet: bool = False,
+    **asked: Unpack[Simulation],
 ) -> Result:
-    """Estimate a scenario's measures. The keywords are the flags of `simrel run`.
+    """Estimate a scenario's measures.
+
+    The other keywords are the flags of `simrel run`: `only`, `horizon`, `times`, `engine`, `seed`,
+    `precision`, `confidence`, `replications`, `max_events` and `threads`.
 
     Bad input raises `ScenarioError`. Ctrl-C raises a `KeyboardInterrupt` whose `result` has the
     estimates so far.
     """
     scenario = load(scenario, variant=variant, set=set)
-    settings = read_settings(
-        scenario,
-        engine=engine,
-        only=only,
-        horizon=horizon,
-        times=times,
-        seed=seed,
-        precision=precision,
-        confidence=confidence,
-        replications=replications,
-        max_events=max_events,
-        threads=threads,
-    )
-    return simulated(scenario, settings, quiet)
+    settings = requests.settings_from(scenario, asked, Simulation)
+    command = requests.command_line("run", [scenario], settings, requests.named(asked))
+    return evaluated(scenario, settings, command, quiet)
 
 
-def simulated(scenario: Scenario, settings: RunSettings, quiet: bool) -> Result:
+def evaluated(
+    scenario: Scenario, settings: RunSettings, command: str, quiet: bool = True, exact: bool = False
+) -> Result:
     with ProgressDisplay(quiet) as display:
-        outcome = estimate(build_plant(scenario), settings, display)
-    result = Result(
-        scenario=scenario,
-        method=settings.engine,
-        seed=settings.seed,
-        horizon=settings.horizon,
-        events=outcome.events,
-        warnings=scenario.warnings + outcome.warnings,
-        confidence=settings.confidence,
-        precision=None if settings.replications else settings.precision,
-        estimates=outcome.estimates,
-    )
-    if outcome.interrupted:
+        [found], warnings, interrupted = evaluate([Option.of(scenario)], settings, display, exact)
+    result = Result(**vars(replace(found, warnings=warnings, command=command)))
+    if interrupted:
         raise Interrupted(result)
     return result
 
@@ -118,5 +94,6 @@ def trace(
         horizon=settings.horizon,
         events=history.events,
         warnings=warnings,
+        command=requests.command_line("trace", [scenario], settings, requests.named(asked)),
         history=rows,
     )

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from simrel.cli import check, example, run, solve, trace, verify
+from simrel.cli import check, compare, example, rank, run, solve, sweep, trace, verify
 from simrel.cli.console import guarded
 from simrel.version import __version__
 
@@ -19,6 +19,9 @@ app = typer.Typer(
 )
 _COMMANDS: list[Callable[..., None]] = [
     run.run,
+    compare.compare,
+    sweep.sweep,
+    rank.rank,
     solve.solve,
     verify.verify,
     check.check,

@@ -10,6 +10,10 @@ def _text(metavar: str, help: str, *names: str) -> Any:
     return Option(*names, metavar=metavar, help=help, show_default=False)
 
 
+def many(metavar: str, help: str) -> Any:
+    return _text(metavar, f"{help} May be repeated.")
+
+
 File = Annotated[
     str, Argument(metavar="FILE", help="A scenario file, or the name of a bundled scenario.")
 ]
@@ -42,14 +46,23 @@ Set = Annotated[
 Format = Annotated[str, _text("table|json|csv", "What to print (default table).", "--format")]
 Output = Annotated[
     list[Path] | None,
-    _text("PATH", "Also write a .json or .csv file. May be repeated.", "--output", "-o"),
+    _text(
+        "PATH",
+        "Also write a file: .html, .json, .csv, .xlsx, .png or .svg. May be repeated.",
+        "--output",
+        "-o",
+    ),
 ]
+Exact = Annotated[bool, Option("--exact", help="Solve exactly, instead of simulating.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress. Warnings still appear.")]
 
 
-def values(**texts: str | None) -> dict[str, Any]:
+def values(**texts: Any) -> dict[str, Any]:
     """The flags that were given, as numbers where they are numbers."""
     from simrel.scenario.overrides import read_value
 
     given = {name: text for name, text in texts.items() if text is not None}
-    return {name: text if name == "times" else read_value(text) for name, text in given.items()}
+    return {
+        name: text if name in {"times", "only"} else read_value(text)
+        for name, text in given.items()
+    }

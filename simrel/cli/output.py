@@ -1,12 +1,16 @@
 """Where a command's result goes."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
-from simrel.api.results import Presentable, text_of
+from simrel.api.results import Drawable, Interrupted, Presentable, text_of
 from simrel.cli import console
 from simrel.errors import ScenarioError
 from simrel.report import export, files
 from simrel.scenario.fields import read_choice
+
+Found = TypeVar("Found", bound=Presentable)
 
 _RENDERERS = {"table": text_of, "json": export.as_json, "csv": export.as_csv}
 
@@ -14,22 +18,37 @@ _RENDERERS = {"table": text_of, "json": export.as_json, "csv": export.as_csv}
 class Destination:
     """Made before the work starts, so that a bad path does not waste it."""
 
-    def __init__(self, form: str, paths: list[Path] | None, scenario_file: str) -> None:
+    def __init__(
+        self,
+        form: str,
+        paths: list[Path] | None,
+        scenarios: list[str],
+        quiet: bool,
+        drawable: bool = True,
+    ) -> None:
         try:
             self._render = _RENDERERS[read_choice(form, tuple(_RENDERERS))]
         except ScenarioError as error:
             raise ScenarioError(f"--format: {error}") from None
-        self._paths = paths or []
+        self._paths, self._quiet = paths or [], quiet
         for path in self._paths:
-            files.check_result_path(path, scenario_file)
+            files.check_result_path(
+                path, scenarios, (Drawable if drawable else Presentable)._endings
+            )
 
-    def deliver(self, result: Presentable) -> None:
+    def deliver(self, work: Callable[[], Found]) -> Found:
+        try:
+            result = work()
+        except Interrupted as interruption:
+            # Files are left as they were: they may hold a finished result.
+            self._print(interruption.result)
+            console.warn(f"{path} was not written." for path in self._paths)
+            raise
+        self._print(result)
+        for path in self._paths:
+            result.save(path, quiet=self._quiet)
+        return result
+
+    def _print(self, result: Presentable) -> None:
         console.show(self._render(result))
         console.warn(result.warnings)
-        for path in self._paths:
-            result.save(path)
-
-    def deliver_unfinished(self, result: Presentable) -> None:
-        """Files are left as they were: they may hold a finished result."""
-        console.show(self._render(result))
-        console.warn([*result.warnings, *(f"{path} was not written." for path in self._paths)])

@@ -1,24 +1,29 @@
 """`simrel trace`."""
 
-from simrel.cli import options
+from typing import Any
+
+from simrel.cli import flags, options
 
 
+@flags.taking(
+    {
+        name: (flags.MEASURES | flags.EFFORT)[name]
+        for name in ("horizon", "engine", "seed", "max_events")
+    }
+)
 def trace(
     file: options.File,
-    engine: options.Engine = None,
-    horizon: options.Horizon = None,
-    seed: options.Seed = None,
-    max_events: options.MaxEvents = None,
     variant: options.Variant = None,
     changes: options.Set = None,
     form: options.Format = "table",
     output: options.Output = None,
     quiet: options.Quiet = False,
+    **asked: Any,
 ) -> None:
     """List one history of a plant, event by event."""
     from simrel.api import simulating
     from simrel.cli.output import Destination
 
-    destination = Destination(form, output, file)
-    asked = options.values(engine=engine, horizon=horizon, seed=seed, max_events=max_events)
-    destination.deliver(simulating.trace(file, variant=variant, set=changes, quiet=quiet, **asked))
+    Destination(form, output, [file], quiet, drawable=False).deliver(
+        lambda: simulating.trace(file, variant=variant, set=changes, quiet=quiet, **asked)
+    )

@@ -7,33 +7,41 @@ construction). With many lumps this is Student's interval; with few it is Poisso
 Everything works on arrays. NaN stands for what is unknown.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from simrel.engines.interface import Floats
 
 # With fewer failures than this, their times are taken to vary at least as exponential ones do.
 _ENOUGH_FOR_A_VARIANCE = 30
+_NO_PULLS = np.zeros(0)
 
 
-class Interval(NamedTuple):
+@dataclass(frozen=True)
+class Interval:
     value: Floats
     low: Floats
     high: Floats
+    #: By group of replications, on a last axis: in proportion to how far each pulls the value up.
+    pulls: Floats
+
+    def __iter__(self) -> Iterator[Floats]:
+        return iter((self.value, self.low, self.high))
 
     def inverse(self) -> "Interval":
         with np.errstate(divide="ignore", over="ignore"):
-            return Interval(1 / self.value, 1 / self.high, 1 / self.low)
+            return Interval(1 / self.value, 1 / self.high, 1 / self.low, -self.pulls)
 
     def scaled(self, factor: float) -> "Interval":
-        return Interval(self.value * factor, self.low * factor, self.high * factor)
+        return Interval(self.value * factor, self.low * factor, self.high * factor, self.pulls)
 
     def taken_from(self, whole: float) -> "Interval":
-        return Interval(whole - self.value, whole - self.high, whole - self.low)
+        return Interval(whole - self.value, whole - self.high, whole - self.low, -self.pulls)
 
     def relative_half_width(self) -> float:
         """Of a single interval. It is infinite if the value is 0 or unknown, unless it is exact."""
@@ -41,6 +49,24 @@ class Interval(NamedTuple):
         if low == high:
             return 0.0
         return (high - low) / (2 * value) if 0 < value < np.inf and high < np.inf else np.inf
+
+
+class Groups(NamedTuple):
+    """Replications dealt into groups by their numbers, so that two runs can be paired."""
+
+    numbers: NDArray[np.intp]
+    #: 0 if there is nothing to pair the run with.
+    groups: int = 0
+
+    def totals(self, values: NDArray[Any]) -> Floats:
+        """The first axis, of replications, becomes a last one, of groups."""
+        totals = np.zeros((*values.shape[1:], self.groups))
+        for group in range(self.groups):
+            totals[..., group] = values[self.numbers % self.groups == group].sum(axis=0)
+        return totals
+
+
+UNGROUPED = Groups(np.zeros(0, np.intp))
 
 
 @dataclass(frozen=True)
@@ -56,13 +82,16 @@ class PairSums:
     #: The replications in which `b` was above zero, and in which either was.
     with_b: Floats
     with_either: Floats
+    a_by_group: Floats
+    b_by_group: Floats
 
     @classmethod
-    def of(cls, first: ArrayLike, second: ArrayLike) -> Self:
+    def of(cls, first: ArrayLike, second: ArrayLike, groups: Groups = UNGROUPED) -> Self:
         """The first axis is the replication."""
         a, b = np.broadcast_arrays(np.asarray(first, float), np.asarray(second, float))
         terms = (a, b, a * a, a * b, b * b, b > 0, a + b > 0)
-        return cls(len(a), *(term.sum(axis=0, dtype=float) for term in terms))
+        sums = [term.sum(axis=0, dtype=float) for term in terms]
+        return cls(len(a), *sums, *map(groups.totals, (a, b)))
 
     def __add__(self, other: Self) -> Self:
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
@@ -71,6 +100,12 @@ class PairSums:
     def __getitem__(self, index: Any) -> Self:
         count, *sums = vars(self).values()
         return type(self)(count, *(each[index] for each in sums))
+
+    @property
+    def pulls(self) -> Floats:
+        """On `a` over `b`, and so on the share of `a`."""
+        a, b = np.asarray(self.a)[..., None], np.asarray(self.b)[..., None]
+        return np.asarray(self.a_by_group * b - self.b_by_group * a)
 
     def scatter(self, of_a: Floats | float, of_b: Floats | float) -> Floats:
         """The sum of the squares of `of_a * a - of_b * b`."""
@@ -83,7 +118,7 @@ def ratio(sums: PairSums, lump: ArrayLike, confidence: float) -> Interval:
         value = np.where(sums.b > 0, sums.a / sums.b, np.nan)
         variance = sums.scatter(1, value) * _widening(sums.with_b, confidence)
         low, high = _limits(sums.a, variance, lump, confidence)
-        return Interval(value, low / sums.b, high / sums.b)
+        return Interval(value, low / sums.b, high / sums.b, sums.pulls)
 
 
 def shares(
@@ -96,11 +131,13 @@ def shares(
         variance *= _widening(sums.with_either, confidence)
         less = np.minimum(sums.a, sums.b)
         low, high = _limits(less, variance, np.where(a_is_less, *lumps), confidence)
-        lesser = Interval(less / whole, low / whole, np.minimum(1, high / whole))
+        lesser = Interval(less / whole, low / whole, np.minimum(1, high / whole), sums.pulls)
     sides = list(zip(lesser, lesser.taken_from(1), strict=True))
+    of_a = [np.where(a_is_less, small, large) for small, large in sides]
+    of_b = [np.where(a_is_less, large, small) for small, large in sides]
     return (
-        Interval(*(np.where(a_is_less, small, large) for small, large in sides)),
-        Interval(*(np.where(a_is_less, large, small) for small, large in sides)),
+        Interval(of_a[0], of_a[1], of_a[2], lesser.pulls),
+        Interval(of_b[0], of_b[1], of_b[2], -lesser.pulls),
     )
 
 
@@ -113,15 +150,15 @@ def time_per_failure(sums: PairSums, confidence: float) -> Interval:
         variance = scatter * _widening(sums.a, confidence)
     low, high = _limits(sums.a, variance, 1.0, confidence)
     with np.errstate(all="ignore"):
-        return Interval(sums.b / sums.a, sums.b / high, sums.b / low)
+        return Interval(sums.b / sums.a, sums.b / high, sums.b / low, -sums.pulls)
 
 
-def proportion(hits: Floats, trials: int, confidence: float) -> Interval:
+def proportion(hits: Floats, trials: int, confidence: float, pulls: Floats = _NO_PULLS) -> Interval:
     """Clopper and Pearson's interval."""
     tail, misses = (1 - confidence) / 2, trials - hits
     low = np.where(hits > 0, special.betaincinv(np.maximum(hits, 1), misses + 1, tail), 0)
     high = np.where(misses > 0, special.betaincinv(hits + 1, np.maximum(misses, 1), 1 - tail), 1)
-    return Interval(hits / trials, low, high)
+    return Interval(hits / trials, low, high, pulls)
 
 
 def percentile(ordered: Floats, share: float, largest: float, confidence: float) -> Interval:
@@ -136,7 +173,8 @@ def percentile(ordered: Floats, share: float, largest: float, confidence: float)
         first + int(np.searchsorted(at_most, tail, side="right")),
         first + int(np.searchsorted(at_most, 1 - tail)) + 1,
     ]
-    return Interval(*np.concatenate([[0.0], ordered, [largest]])[ranks])
+    value, low, high = np.concatenate([[0.0], ordered, [largest]])[ranks]
+    return Interval(value, low, high, _NO_PULLS)
 
 
 def student(freedom: ArrayLike, tail: float) -> Floats:

@@ -14,7 +14,7 @@ import numpy as np
 from simrel.engines import streams
 from simrel.engines.interface import Totals
 from simrel.estimation.long_run_measures import LongRunMeasures, Sums
-from simrel.estimation.part import BLIND_GROWTH, Part, Shortfall
+from simrel.estimation.part import BLIND_GROWTH, Effort, Part, Shortfall
 from simrel.estimation.settings import Settings
 from simrel.estimation.settling import Demand, Settling, Trial
 from simrel.estimation.workers import Workers
@@ -64,6 +64,17 @@ class LongRun(Part):
     def advance(self, allowance: float) -> None:
         while not self.absence and (plan := self._plan(allowance - self.spent)):
             self._run(*plan)
+
+    @property
+    def effort(self) -> Effort:
+        return Effort(self._stage.length, self._stage.count) if self._stage else Effort(0, 0)
+
+    def match(self, effort: Effort, allowance: float) -> None:
+        length, count = self.effort
+        more = range(count if length == effort.length else 0, effort.replications)
+        # A plan that fitted an equal allowance is let through, as replications fall short of it.
+        if more and not self.absence and 0.85 * effort.length * len(more) <= allowance - self.spent:
+            self._run(effort.length, more)
 
     def estimates(self) -> Iterator[Estimate]:
         if self._stage is None or self.absence:
@@ -138,7 +149,7 @@ class LongRun(Part):
         width = len(self.plant.activities) + len(self.plant.watched) * len(self.settings.times)
         per_stack = min(_REPLICATIONS, 1 + _TALLIES_PER_STACK // (10 * width))
         while stack := list(itertools.islice(outcomes, per_stack)):
-            new = self._summed(length, stack)
+            new = self._summed(length, stack, first=stage.count if stage else 0)
             stage = stage.merged(new) if stage else new
             if replications.start:
                 self._stage = stage
@@ -161,10 +172,11 @@ class LongRun(Part):
         start, end = length * (0.15 + 0.1 * next(luck)), length * (0.8 + 0.2 * next(luck))
         return [int(start), int((start + end) / 2), int(end)]
 
-    def _summed(self, length: int, stack: list[list[Totals]]) -> _Stage:
+    def _summed(self, length: int, stack: list[list[Totals]], first: int) -> _Stage:
         warm, middle, end = (
             Totals.combine(lambda *tallies: np.array(tallies), *at_mark)
             for at_mark in zip(*stack, strict=True)
         )
-        sums = self._measures.sums(Totals.combine(np.subtract, end, warm))
+        groups = self.groups(range(first, first + len(stack)))
+        sums = self._measures.sums(Totals.combine(np.subtract, end, warm), groups)
         return _Stage(length, len(stack), int(end.events.sum()), sums, Trial.of(warm, middle, end))

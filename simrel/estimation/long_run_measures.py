@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from simrel.engines.interface import Floats, Totals
-from simrel.estimation.intervals import Interval, PairSums, ratio, shares
+from simrel.estimation.intervals import Groups, Interval, PairSums, ratio, shares
 from simrel.estimation.lumps import Lumps
 from simrel.estimation.rows import rows
 from simrel.model import structure
@@ -33,7 +33,7 @@ class LongRunMeasures:
         self._time_costs = np.array([crew.cost_per_time for crew in crews])
         self._visit_costs = np.array([crew.cost_per_visit for crew in crews])
 
-    def sums(self, windows: Totals) -> Sums:
+    def sums(self, windows: Totals, groups: Groups) -> Sums:
         """`windows` holds what some replications tallied after their warm-up."""
         full, degraded, maintenance, failed = np.moveaxis(windows.time_in, -1, 0)
         up, down = full + degraded, maintenance + failed
@@ -60,7 +60,7 @@ class LongRunMeasures:
             "cost": (cost, time[:, 0]),
             "loss": (cost + self.plant.revenue * down[:, 0], time[:, 0]),
         }
-        return {name: PairSums.of(*pair) for name, pair in pairs.items()}
+        return {name: PairSums.of(*pair, groups) for name, pair in pairs.items()}
 
     def headline(self, sums: Sums) -> tuple[str, float]:
         """The measure that the run aims to know well, and its relative half-width."""

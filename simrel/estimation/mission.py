@@ -1,7 +1,8 @@
 """The mission: what happens to a new plant up to the horizon."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -27,10 +28,11 @@ _SHARE_FOR_CURVES = 0.25
 class _Tally(NamedTuple):
     down: PairSums
     failures: PairSums
-    #: By watched node and time: the replications in which it was down, and had failed.
-    is_down: Floats
-    has_failed: Floats
-    downtimes: tuple[Floats, ...]
+    #: By curve, watched node and time: the replications in which it was down, or had failed.
+    misses: Floats
+    misses_by_group: Floats
+    #: In runs of replications: their numbers and their down times.
+    downtimes: tuple[tuple[range, Floats], ...]
 
 
 class Mission(Sampling):
@@ -47,22 +49,29 @@ class Mission(Sampling):
         for_good = structure.why_no_long_run(self.plant) or structure.mortal_units(self.plant)
         outage = math.inf if for_good else lumps.down[0]
         self._lumps = min(outage, self._horizon), min(lumps.lull, self._horizon)
-        never = np.zeros((len(self.plant.watched), len(self._times)))
-        self._tally = _Tally(PairSums.of([], []), PairSums.of([], []), never, never, ())
+        groups = self.groups(range(0))
+        sums, never = (
+            PairSums.of([], [], groups),
+            np.zeros((0, 2, len(self.plant.watched), len(self._times))),
+        )
+        self._tally = _Tally(sums, sums, never.sum(axis=0), groups.totals(never), ())
 
     @property
     def done(self) -> int:
         return self._tally.down.count
 
-    def _add(self, samples: Samples) -> None:
-        whole, old = slice(len(samples.uptime) - samples.cut_off), self._tally
-        downtime = samples.downtime[whole, self._at_horizon]
+    def _add(self, samples: Samples, first: int) -> None:
+        count, old = len(samples.uptime) - samples.cut_off, self._tally
+        numbers, at_horizon = range(first, first + count), (slice(count), self._at_horizon)
+        groups, downtime = self.groups(numbers), samples.downtime[at_horizon]
+        flags = np.stack([samples.is_down[:count], samples.has_failed[:count]], axis=1)
+        misses = flags[:, :, self._at_times].swapaxes(2, 3)
         self._tally = _Tally(
-            old.down + PairSums.of(downtime, samples.uptime[whole, self._at_horizon]),
-            old.failures + PairSums.of(samples.failures[whole, self._at_horizon], 1),
-            old.is_down + samples.is_down[whole].sum(axis=0)[self._at_times].T,
-            old.has_failed + samples.has_failed[whole].sum(axis=0)[self._at_times].T,
-            (*old.downtimes, downtime.copy()) if self.done < _MOST_KEPT else old.downtimes,
+            old.down + PairSums.of(downtime, samples.uptime[at_horizon], groups),
+            old.failures + PairSums.of(samples.failures[at_horizon], 1, groups),
+            old.misses + misses.sum(axis=0),
+            old.misses_by_group + groups.totals(misses),
+            old.downtimes + ((numbers, downtime.copy()),) * (self.done < _MOST_KEPT),
         )
 
     def _wanted(self, allowance: float) -> float:
@@ -100,14 +109,26 @@ class Mission(Sampling):
         yield from rows("mean_availability", system, up, failures=outages)
         yield from rows("uptime", system, up.scaled(self._horizon), failures=outages)
         yield from rows("failures", system, self._failures(), failures=failures)
-        ordered = np.minimum(np.sort(np.concatenate(tally.downtimes)), self._horizon)
-        for measure, share in PERCENTILES.items():
-            value, low, high = intervals.percentile(ordered, share, self._horizon, confidence)
-            yield Estimate(measure, "system", None, float(value), float(low), float(high))
+        for measure, interval in zip(
+            PERCENTILES, self.percentiles(PERCENTILES.values()), strict=True
+        ):
+            yield from rows(measure, system, interval, with_notes=False)
         names = [self.plant.nodes[node].name for node in self.plant.watched]
-        for measure, misses in [
-            ("point_availability", tally.is_down),
-            ("reliability", tally.has_failed),
-        ]:
-            interval = intervals.proportion(misses, self.done, confidence).taken_from(1)
+        sizes = tally.failures.b_by_group
+        for at, measure in enumerate(["point_availability", "reliability"]):
+            misses = tally.misses[at]
+            pulls = tally.misses_by_group[at] - misses[..., None] * sizes / self.done
+            interval = intervals.proportion(misses, self.done, confidence, pulls).taken_from(1)
             yield from rows(measure, names, interval, self._times)
+
+    def percentiles(self, shares: Iterable[float]) -> Iterator[Interval]:
+        """Of the down time. At least one replication must be done."""
+        runs, pieces = zip(*self._tally.downtimes, strict=True)
+        downtimes = np.minimum(np.concatenate(pieces), self._horizon)
+        ordered, groups = np.sort(downtimes), self.groups(range(0))
+        if groups.groups:
+            groups = groups._replace(numbers=np.concatenate([self.groups(r).numbers for r in runs]))
+        for share in shares:
+            found = intervals.percentile(ordered, share, self._horizon, self.settings.confidence)
+            beyond = downtimes > found.value
+            yield replace(found, pulls=groups.totals(beyond - beyond.mean()))

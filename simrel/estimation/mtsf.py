@@ -26,7 +26,7 @@ class Mtsf(Sampling):
 
     def __init__(self, workers: Workers, settings: Settings) -> None:
         super().__init__(workers, settings, stops=[math.inf])
-        self._sums = PairSums.of([], [])
+        self._sums = PairSums.of([], [], self.groups(range(0)))
         lives = [(job.life.cv, job.name) for job in self.plant.job_types if job.life]
         cv, self._most_irregular = max(
             (each for each in lives if each[0] < math.inf), default=(0, "")
@@ -46,11 +46,12 @@ class Mtsf(Sampling):
     def done(self) -> int:
         return int(self._sums.a)
 
-    def _add(self, samples: Samples) -> None:
+    def _add(self, samples: Samples, first: int) -> None:
         failed = samples.has_failed[:, 0, 0]
         if not failed[: len(failed) - samples.cut_off].all():
             self.absence = "the plant can come to rest without ever failing"
-        self._sums += PairSums.of(failed, (samples.uptime + samples.downtime)[:, 0])
+        groups = self.groups(range(first, first + len(failed)))
+        self._sums += PairSums.of(failed, (samples.uptime + samples.downtime)[:, 0], groups)
 
     def _headline(self) -> tuple[str, float]:
         if not self.done:

@@ -5,6 +5,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
+from simrel.estimation.intervals import Groups
+from simrel.estimation.pairing import GROUPS
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import Workers
 from simrel.model.measures import Estimate
@@ -21,6 +25,12 @@ class Shortfall(NamedTuple):
     what: str
     #: About how many events this part would need in all; infinite if that cannot be told.
     events: float
+
+
+class Effort(NamedTuple):
+    #: In events; 0 for replications that end by themselves.
+    length: int
+    replications: int
 
 
 class Part(ABC):
@@ -48,6 +58,19 @@ class Part(ABC):
     @abstractmethod
     def shortfall(self) -> Shortfall | None:
         """None if the goal is met."""
+
+    @property
+    @abstractmethod
+    def effort(self) -> Effort:
+        """What the estimates rest on."""
+
+    @abstractmethod
+    def match(self, effort: Effort, allowance: float) -> None:
+        """Run the replications that another plant has run, so that the two share their luck."""
+
+    def groups(self, replications: range) -> Groups:
+        numbers = np.arange(replications.start, replications.stop)
+        return Groups(numbers, GROUPS if self.settings.paired else 0)
 
     def effort_factor(self, half_width: float) -> float:
         """How many times the present effort the precision seems to need."""

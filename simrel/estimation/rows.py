@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simrel.estimation.intervals import Interval
+from simrel.estimation.pairing import Pairable
 from simrel.model.measures import Estimate
 
 FEW = 10
@@ -26,13 +27,16 @@ def rows(
     interval: Interval,
     times: Sequence[float | None] = (None,),
     failures: ArrayLike = math.inf,
+    with_notes: bool = True,
 ) -> Iterator[Estimate]:
     """A row for each name and time. `failures` is how many each rests on, where that matters."""
     columns = [np.ravel(each).tolist() for each in np.broadcast_arrays(*interval, failures)]
     places = itertools.product(names, times)
-    for (name, time), value, low, high, seen in zip(places, *columns, strict=True):
-        numbers = _known(value), _known(low), _known(high)
-        yield Estimate(measure, name, time, *numbers, _note(value, low, high, seen))
+    pulls = interval.pulls.reshape(-1, interval.pulls.shape[-1]) if interval.pulls.size else None
+    for at, ((name, time), value, low, high, seen) in enumerate(zip(places, *columns, strict=True)):
+        note = _note(value, low, high, seen) if with_notes else None
+        fields = measure, name, time, _known(value), _known(low), _known(high), note
+        yield Estimate(*fields) if pulls is None else Pairable(*fields, pulls[at])
 
 
 def _known(number: float) -> float | None:

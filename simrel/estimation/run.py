@@ -1,14 +1,15 @@
 """A whole run: its parts share the budget, and say where they fell short."""
 
+import contextlib
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from simrel.engines.interface import Engine
 from simrel.estimation.long_run import LongRun
 from simrel.estimation.mission import Mission
 from simrel.estimation.mtsf import Mtsf
-from simrel.estimation.part import Part
+from simrel.estimation.part import Part, Shortfall
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import Watcher, Workers
 from simrel.model import structure
@@ -23,6 +24,9 @@ _IN_ORDER: dict[str, Callable[[Workers, Settings], Part]] = {
 }
 # Short rounds and warm-ups that are thrown away add to what a precise run takes.
 _OVERHEAD = 1.4
+#: Several plants share this many default budgets.
+_DEFAULTS_PER_STUDY = 2
+_KEPT_BACK = 0.02
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,8 @@ class Outcome:
     estimates: tuple[Estimate, ...]
     events: int
     warnings: tuple[str, ...]
+    #: A warning, if the budget ended the run.
+    shortfall: Shortfall | None
     #: Whether Ctrl-C ended the run.
     interrupted: bool
 
@@ -46,35 +52,103 @@ def make_engine(plant: Plant, settings: Settings, watcher: Watcher) -> Engine:
 
 
 def estimate(plant: Plant, settings: Settings, watcher: Watcher) -> Outcome:
-    engine = make_engine(plant, settings, watcher)
-    budget = settings.max_events or (math.inf if settings.replications else engine.default_events)
-    absences = structure.absences(plant, settings.parts)
+    return estimate_together([plant], settings, watcher)[0]
+
+
+def estimate_together(
+    plants: Iterable[Plant], settings: Settings, watcher: Watcher, leaders: int | None = None
+) -> list[Outcome]:
+    """Run the plants on the same replications, within one budget.
+
+    Only the first `leaders` need reach the precision. By default all must.
+    """
     interrupted = False
-    with Workers(engine, settings.thread_count, watcher) as workers:
-        present = [name for name in _IN_ORDER if name in settings.parts and name not in absences]
-        parts = [_IN_ORDER[name](workers, settings) for name in present]
+    with contextlib.ExitStack() as stack:
+        runs = [stack.enter_context(Run.opened(plant, settings, watcher)) for plant in plants]
+        for run in runs:
+            run.budget = _budget(settings, run.engine, len(runs))
         try:
-            _share_out(budget, parts)
-            _share_out(budget, parts, only_the_short=True)
+            for number, run in enumerate(runs):
+                watcher.plant(number, len(runs))
+                run.match(runs[:number])
+                if leaders is None or number < leaders:
+                    run.advance()
+            for number, run in enumerate(runs[:-1]):
+                watcher.plant(number, len(runs))
+                run.match(runs)
         except KeyboardInterrupt:
             interrupted = True
-    absences |= {part.name: part.absence for part in parts if part.absence}
-    warnings = [*structure.absence_warnings(absences), *_doubts(plant, settings)]
-    if interrupted:
-        warnings.append("The run was interrupted. It reports what it had estimated by then.")
-    else:
-        warnings += _shortfalls(parts, budget if budget < math.inf else engine.default_events)
-    parts.sort(key=lambda part: PARTS.index(part.name))
-    estimates = tuple(each for part in parts for each in part.estimates())
-    return Outcome(estimates, sum(part.events for part in parts), tuple(warnings), interrupted)
+    return [run.outcome(interrupted, len(runs)) for run in runs]
 
 
-def _share_out(budget: float, parts: list[Part], only_the_short: bool = False) -> None:
-    """Give each part in turn an equal share of what is left."""
-    takers = [part for part in parts if not only_the_short or part.shortfall()]
-    for position, part in enumerate(takers):
-        left = budget - sum(each.spent for each in parts)
-        part.advance(part.spent + left / (len(takers) - position))
+def _budget(settings: Settings, engine: Engine, plants: int) -> float:
+    """Each plant's share."""
+    if settings.max_events:
+        return settings.max_events / plants
+    if settings.replications:
+        return math.inf
+    return engine.default_events * min(1, _DEFAULTS_PER_STUDY / plants)
+
+
+class Run:
+    """The parts of one plant."""
+
+    def __init__(self, workers: Workers, settings: Settings) -> None:
+        self.engine, self.settings = workers.engine, settings
+        self.budget = math.inf
+        self._absences = structure.absences(self.engine.plant, settings.parts)
+        present = [name for name in settings.parts if name not in self._absences]
+        self.parts = [
+            make(workers, settings) for name, make in _IN_ORDER.items() if name in present
+        ]
+
+    @classmethod
+    @contextlib.contextmanager
+    def opened(cls, plant: Plant, settings: Settings, watcher: Watcher) -> Iterator["Run"]:
+        engine = make_engine(plant, settings, watcher)
+        with Workers(engine, settings.thread_count, watcher) as workers:
+            yield cls(workers, settings)
+
+    def advance(self) -> None:
+        self._share_out(self.parts)
+        self._share_out([part for part in self.parts if part.shortfall()])
+
+    def match(self, others: list["Run"]) -> None:
+        for part in self.parts:
+            efforts = [
+                each.effort for run in others for each in run.parts if each.name == part.name
+            ]
+            if efforts and max(efforts) > part.effort:
+                # Parts that have not begun keep a little, so that each has its say.
+                waiting = sum(not each.spent for each in self.parts if each is not part)
+                part.match(max(efforts), part.spent + self._left * (1 - _KEPT_BACK * waiting))
+
+    @property
+    def _left(self) -> float:
+        return self.budget - sum(part.spent for part in self.parts)
+
+    def _share_out(self, takers: list[Part]) -> None:
+        """Give each part in turn an equal share of what is left."""
+        for position, part in enumerate(takers):
+            part.advance(part.spent + self._left / (len(takers) - position))
+
+    def outcome(self, interrupted: bool, plants: int) -> Outcome:
+        absences = self._absences | {part.name: part.absence for part in self.parts if part.absence}
+        warnings = [
+            *structure.absence_warnings(absences),
+            *_doubts(self.engine.plant, self.settings),
+        ]
+        if interrupted:
+            warnings.append("The run was interrupted. It reports what it had estimated by then.")
+        budget = self.budget if self.budget < math.inf else self.engine.default_events
+        parts = sorted(self.parts, key=lambda part: PARTS.index(part.name))
+        return Outcome(
+            tuple(each for part in parts for each in part.estimates()),
+            sum(part.events for part in parts),
+            tuple(warnings),
+            None if interrupted else _shortfall(self.parts, budget, plants),
+            interrupted,
+        )
 
 
 def _doubts(plant: Plant, settings: Settings) -> Iterator[str]:
@@ -87,18 +161,20 @@ def _doubts(plant: Plant, settings: Settings) -> Iterator[str]:
     yield from settings.warnings
 
 
-def _shortfalls(parts: list[Part], budget: float) -> Iterator[str]:
+def _shortfall(parts: list[Part], budget: float, plants: int) -> Shortfall | None:
     short = {part: found for part in parts if not part.absence and (found := part.shortfall())}
     if not short:
-        return
+        return None
     known = [found.events for found in short.values() if math.isfinite(found.events)]
-    remedy = "A higher --max-events shows more, if there is more to see."
+    remedy, needed = "A higher --max-events shows more, if there is more to see.", 0.0
     if known:
         # Parts that can never be content take their equal share of any budget.
         needed = max(sum(known), len(short) * max(known) * (len(known) < len(short)))
         needed = _OVERHEAD * needed + sum(part.spent for part in parts if part not in short)
-        figure = f"{max(needed, 2 * budget):.1e}".replace("e+0", "e").replace("e+", "e")
+        needed = plants * max(needed, 2 * budget)
+        figure = f"{needed:.1e}".replace("e+0", "e").replace("e+", "e")
         remedy = f"It would take about --max-events {figure}"
         remedy += ", or more." if len(known) < len(short) else "."
     clauses = "; ".join(found.what for found in short.values())
-    yield f"The budget of events ({budget:,.0f}) does not suffice: {clauses}. {remedy}"
+    text = f"The budget of events ({budget * plants:,.0f}) does not suffice: {clauses}. {remedy}"
+    return Shortfall(text, needed)

@@ -2,11 +2,11 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from simrel.engines.interface import Samples
-from simrel.estimation.part import BLIND_GROWTH, Part, Shortfall
+from simrel.estimation.part import BLIND_GROWTH, Effort, Part, Shortfall
 from simrel.estimation.rows import NO_CHANCE
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import Workers
@@ -45,7 +45,8 @@ class Sampling(Part):
         """The replications that ran to their end."""
 
     @abstractmethod
-    def _add(self, samples: Samples) -> None: ...
+    def _add(self, samples: Samples, first: int) -> None:
+        """`first` is the number of their first replication."""
 
     @abstractmethod
     def _headline(self) -> tuple[str, float]:
@@ -61,8 +62,18 @@ class Sampling(Part):
             else:
                 yield each
 
+    @property
+    def effort(self) -> Effort:
+        return Effort(0, self.done)
+
+    def match(self, effort: Effort, allowance: float) -> None:
+        self._run_until(lambda: 1 if self.deterministic else effort.replications, allowance)
+
     def advance(self, allowance: float) -> None:
-        while not self.absence and (more := self._wanted(allowance) - self.done) > 0:
+        self._run_until(lambda: self._wanted(allowance), allowance)
+
+    def _run_until(self, wanted: Callable[[], float], allowance: float) -> None:
+        while not self.absence and (more := wanted() - self.done) > 0:
             left = allowance - self.spent
             if self.done:
                 expected = self.spent + min(more * self._cost, left)
@@ -115,8 +126,8 @@ class Sampling(Part):
             return self.engine.sample(replications, self.stops, int(events), self.until_failure)
 
         self.workers.watcher.progress(self.name, self.spent, expected)
-        for samples in self.workers.map(sample, range(lanes)):
+        for first, samples in zip(edges, self.workers.map(sample, range(lanes)), strict=False):
             self.events += samples.events
             self.spent += samples.events + self._charge * len(samples.uptime)
-            self._add(samples)
+            self._add(samples, first)
             self.workers.watcher.progress(self.name, self.spent, expected)

@@ -31,6 +31,8 @@ class Settings:
     replications: int | None = None
     max_events: int | None = None
     threads: int | None = None
+    #: Whether its estimates are to be set against those of another run.
+    paired: bool = False
 
     @property
     def parts(self) -> tuple[str, ...]:

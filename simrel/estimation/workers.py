@@ -12,6 +12,8 @@ Outcome = TypeVar("Outcome")
 
 # On Windows only a wait with a time limit lets Ctrl-C through.
 _PATIENCE = 0.2
+#: Stands for the part while plants are solved exactly.
+SOLVING = "solving"
 
 
 class Watcher:
@@ -19,6 +21,9 @@ class Watcher:
 
     def compiling(self, kept: bool) -> None:
         """The kernel is about to be compiled, and can or cannot be kept for later runs."""
+
+    def plant(self, number: int, count: int) -> None:
+        """Work turns to one of several plants, counted from 0."""
 
     def progress(self, part: str, spent: int, expected: float) -> None:
         """A part has spent some of the events that it now expects to need."""

@@ -5,6 +5,7 @@ regeneration points form a Markov chain, and between two of them only exponentia
 """
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from simrel.exact.linear import TOO_HARD, Equations, long_run_shares
 from simrel.exact.obstacles import UnsolvableError
 from simrel.exact.transient import poisson, ticks_beyond, uniformised
 
+_SMALL = 20
 _MOST_ENTRIES = 10_000_000
 #: The entries that the ticks of one clock may visit in all.
 _MOST_WORK = 2e10
@@ -32,7 +34,12 @@ class Steady(NamedTuple):
 
 def steady(graph: Graph) -> Steady:
     if graph.is_markov:
-        shares = long_run_shares(graph.matrix())
+        arrays = (each.tobytes() for each in (graph.source, graph.target, graph.rate))
+        shares = (
+            _of_small_chain(graph.size, *arrays)
+            if graph.size <= _SMALL
+            else long_run_shares(graph.matrix())
+        )
         return Steady(shares, shares[graph.source] * graph.rate)
     starts = np.union1d([0], graph.target[~graph.continues])
     spent, ended = _cycles(graph, starts)
@@ -45,6 +52,13 @@ def steady(graph: Graph) -> Steady:
     shares = cycles @ spent
     occasions = np.where(graph.fires, (cycles @ ended)[graph.source], shares[graph.source])
     return Steady(shares, occasions * graph.rate)
+
+
+@lru_cache(maxsize=20_000)
+def _of_small_chain(size: int, source: bytes, target: bytes, rate: bytes) -> Floats:
+    """Variants of a large plant have most of their parts in common."""
+    places = np.frombuffer(source, np.intp), np.frombuffer(target, np.intp)
+    return long_run_shares(sparse.csr_array((np.frombuffer(rate), places), (size, size)))
 
 
 def _cycles(graph: Graph, starts: Indexes) -> tuple[Any, Any]:

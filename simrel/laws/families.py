@@ -3,8 +3,9 @@
 import math
 import statistics
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, ClassVar, Self
 
 _STANDARD_NORMAL = statistics.NormalDist()
 
@@ -55,6 +56,16 @@ class Law(ABC):
     def memoryless(self) -> bool:
         return False
 
+    #: The fields that are times.
+    _times: ClassVar[tuple[str, ...]] = ("scale",)
+
+    def stretched(self, factor: float) -> Self:
+        """The law whose every draw is `factor` times as long."""
+        return replace(self, shift=self.shift * factor, **self._stretched(factor))
+
+    def _stretched(self, factor: float) -> dict[str, Any]:
+        return {name: getattr(self, name) * factor for name in self._times}
+
 
 @dataclass(frozen=True)
 class Exponential(Law):
@@ -97,6 +108,9 @@ class Lognormal(Law):
     mu: float
     sigma: float
 
+    def _stretched(self, factor: float) -> dict[str, Any]:
+        return {"mu": self.mu + math.log(factor)}
+
     def _moments(self) -> tuple[float, float]:
         mean = math.exp(self.mu + self.sigma**2 / 2)
         return mean, mean * math.sqrt(math.expm1(self.sigma**2))
@@ -136,6 +150,7 @@ class Normal(Law):
 
     centre: float
     spread: float
+    _times = ("centre", "spread")
 
     @cached_property
     def kept(self) -> float:
@@ -157,6 +172,7 @@ class Normal(Law):
 class Uniform(Law):
     low: float
     high: float
+    _times = ("low", "high")
 
     def _moments(self) -> tuple[float, float]:
         return (self.low + self.high) / 2, (self.high - self.low) / math.sqrt(12)
@@ -170,6 +186,7 @@ class Triangular(Law):
     low: float
     mode: float
     high: float
+    _times = ("low", "mode", "high")
 
     def _moments(self) -> tuple[float, float]:
         rise, fall = self.mode - self.low, self.high - self.mode
@@ -186,6 +203,7 @@ class Triangular(Law):
 @dataclass(frozen=True)
 class Fixed(Law):
     value: float
+    _times = ("value",)
 
     def _moments(self) -> tuple[float, float]:
         return self.value, 0.0
@@ -199,6 +217,9 @@ class Empirical(Law):
     """Resamples `values`, which are in rising order."""
 
     values: tuple[float, ...]
+
+    def _stretched(self, factor: float) -> dict[str, Any]:
+        return {"values": tuple(value * factor for value in self.values)}
 
     def _moments(self) -> tuple[float, float]:
         return statistics.fmean(self.values), statistics.pstdev(self.values)

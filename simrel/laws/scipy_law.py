@@ -30,6 +30,16 @@ class ScipyLaw(Law):
                 partial(_where_computable, self.frozen.isf),
             )
 
+    def _stretched(self, factor: float) -> dict[str, Any]:
+        times = {key: self.parameters[key] * factor for key in ("loc", "scale")}
+        return {"frozen": self.frozen.dist(**self.parameters | times)}
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        names = [*(self.frozen.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+        given = dict(zip(names, self.frozen.args, strict=False)) | self.frozen.kwds
+        return {"loc": 0.0, "scale": 1.0} | {key: float(value) for key, value in given.items()}
+
     def _moments(self) -> tuple[float, float]:
         with warnings.catch_warnings(action="ignore"):
             mean, variance = (float(moment) for moment in self.frozen.stats("mv"))

@@ -7,13 +7,52 @@ PARTS = (LONG_RUN, MTSF, MISSION)
 
 #: The percentiles of the down time over the horizon, by measure.
 PERCENTILES = {"downtime_p50": 0.5, "downtime_p90": 0.9, "downtime_p99": 0.99}
-_OF_MISSION = {"mean_availability", "uptime", "failures", "point_availability", "reliability"}
+
+#: What each measure is called in plain words, by part.
+_WORDS = {
+    LONG_RUN: {
+        "availability": "Availability",
+        "unavailability": "Down time",
+        "in_maintenance": "Time in maintenance",
+        "degraded": "Running with some unit down",
+        "failure_frequency": "Failures",
+        "mtbf": "Mean time between failures (MTBF)",
+        "mut": "Mean up time per failure",
+        "mdt": "Mean down time per failure",
+        "maintainability": "Restored within t",
+        "job_rate": "Jobs",
+        "busy": "Busy",
+        "failure_share": "Share of failures",
+        "downtime_share": "Share of down time",
+        "visits": "Visits",
+        "wait": "Mean wait of a job",
+        "cost": "Cost",
+        "profit": "Profit",
+    },
+    MTSF: {"mtsf": "Mean time to system failure (MTSF)"},
+    MISSION: {
+        "mean_availability": "Mean availability",
+        "uptime": "Up time",
+        "failures": "System failures",
+        "downtime_p50": "Down time, median",
+        "downtime_p90": "Down time, exceeded 1 time in 10",
+        "downtime_p99": "Down time, exceeded 1 time in 100",
+        "point_availability": "Up at t",
+        "reliability": "No failure by t",
+    },
+}
+MEASURES = {measure: words for part in _WORDS.values() for measure, words in part.items()}
+HIGHER_IS_BETTER = {
+    *("availability", "mtbf", "mut", "maintainability", "profit", "mtsf"),
+    *("mean_availability", "uptime", "point_availability", "reliability"),
+}
+
+#: A measure, then what it is of, then its time.
+Key = str | tuple[str, str] | tuple[str, str, float]
 
 
 def part_of(measure: str) -> str:
-    if measure in _OF_MISSION or measure in PERCENTILES:
-        return MISSION
-    return MTSF if measure == "mtsf" else LONG_RUN
+    return next(part for part, measures in _WORDS.items() if measure in measures)
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,3 +68,8 @@ class Estimate:
     low: float | None
     high: float | None
     note: str | None = None
+
+    @property
+    def key(self) -> Key:
+        """What finds this row in a result."""
+        return (self.measure, self.of) if self.time is None else (self.measure, self.of, self.time)

@@ -37,6 +37,8 @@ def written(estimate: Estimate, factor: float = 1, whole: float | None = None) -
         # Order statistics can coincide by chance.
         by_chance = estimate.measure in PERCENTILES and not estimate.note
         return text, f"{text} to {text}" if by_chance else "exact"
+    if low is None and high is not None:
+        return "", f"at most {rounded_up(high)}"
     if low is None:
         return ("" if value is None else plain(value, 2)), "unknown"
     if high is None:
@@ -44,7 +46,7 @@ def written(estimate: Estimate, factor: float = 1, whole: float | None = None) -
         return ("" if value is None else plain(value, 2)), f"at least {bound}"
     place = _last_place((high - low) / 2, max(abs(low), abs(high)))
     if value == low == 0:
-        return "", f"at most {_rounded(high, _magnitude(high) - 1, ROUND_CEILING)}"
+        return "", f"at most {rounded_up(high)}"
     if value is None or value == high == whole:
         return "", f"at least {_rounded(low, place, ROUND_FLOOR)}"
     # In a lopsided interval the smaller numbers keep a digit of their own.
@@ -56,6 +58,17 @@ def written(estimate: Estimate, factor: float = 1, whole: float | None = None) -
     if whole and float(upper.replace(",", "")) > whole:
         upper = plain(whole)
     return shown, f"{lower} to {upper}"
+
+
+def signed(difference: Estimate, factor: float) -> tuple[str, str]:
+    """Like `written`, with a sign on the value."""
+    value, interval = written(difference, factor)
+    return ("+" if value[:1].isdigit() and value != "0" else "") + (value or "-"), interval
+
+
+def rounded_up(number: float) -> str:
+    """To two digits."""
+    return _rounded(number, _magnitude(number) - 1, ROUND_CEILING)
 
 
 def _exact(value: float, whole: float | None) -> str:

@@ -1,4 +1,4 @@
-"""Results as JSON and CSV."""
+"""Results as JSON, CSV and XLSX."""
 
 import csv
 import io
@@ -43,8 +43,15 @@ def _csv_file(record: Record) -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="backslashreplace")
 
 
+def _xlsx_file(record: Record) -> bytes:
+    from simrel.report.workbook import as_xlsx
+
+    return as_xlsx(record)
+
+
 #: What a file holds, by its ending.
 FILE_FORMATS: dict[str, Callable[[Record], bytes]] = {
     ".json": lambda record: as_json(record).encode(),
     ".csv": _csv_file,
+    ".xlsx": _xlsx_file,
 }

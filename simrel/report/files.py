@@ -4,29 +4,23 @@ import contextlib
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from simrel.errors import ScenarioError, listed
-from simrel.report.export import FILE_FORMATS
-from simrel.results.record import Record
 
 
-def check_result_path(path: Path, scenario_file: str) -> None:
+def check_result_path(path: Path, scenarios: Iterable[str], endings: Sequence[str]) -> None:
     """Refuse, before any work is done, a path that a result could not be saved to."""
-    if path.suffix.lower() not in FILE_FORMATS:
-        endings = listed(list(FILE_FORMATS), "or")
-        raise ScenarioError(f"the ending says what to write; use {endings}", str(path))
+    if path.suffix.lower() not in endings:
+        raise ScenarioError(
+            f"the ending says what to write; use {listed(endings, 'or')}", str(path)
+        )
     with _explained(path):
-        if path.exists() and Path(scenario_file).exists() and path.samefile(scenario_file):
+        if path.exists() and any(Path(each).exists() and path.samefile(each) for each in scenarios):
             raise ScenarioError("is the scenario itself; choose another name", str(path))
         with _draft(path):
             pass
-
-
-def save(record: Record, path: Path) -> None:
-    check_result_path(path, record.scenario.source)
-    write_whole(path, FILE_FORMATS[path.suffix.lower()](record))
 
 
 def write_whole(path: Path, content: bytes, replace: bool = True) -> None:

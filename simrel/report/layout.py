@@ -18,6 +18,8 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[str]]
     #: For each column, `<` or `>`.
     alignment: str
+    #: Whether its columns line up with those of other tables of that alignment.
+    shares_widths: bool = True
 
 
 #: A page is made of paragraphs and tables.
@@ -25,14 +27,16 @@ Page = Sequence[str | Table]
 
 
 def as_text(page: Page) -> str:
-    """Tables of one alignment share their column widths."""
-    widths: dict[str, list[int]] = {}
+    def family(table: Table) -> object:
+        return table.alignment if table.shares_widths else id(table)
+
+    widths: dict[object, list[int]] = {}
     for table in (each for each in page if isinstance(each, Table)):
-        known = widths.setdefault(table.alignment, [0] * len(table.alignment))
+        known = widths.setdefault(family(table), [0] * len(table.alignment))
         for row in table.rows:
             known[:] = [max(pair) for pair in zip(known, _lengths(row), strict=True)]
     parts = (
-        _table_text(each, widths[each.alignment]) if isinstance(each, Table) else _wrapped(each)
+        _table_text(each, widths[family(each)]) if isinstance(each, Table) else _wrapped(each)
         for each in page
     )
     return "\n\n".join(parts) + "\n"

@@ -3,18 +3,18 @@
 import sys
 from typing import TYPE_CHECKING, Self
 
-from simrel.estimation.workers import Watcher
+from simrel.estimation.workers import SOLVING, Watcher
 from simrel.model.measures import LONG_RUN, MISSION, MTSF
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
 
-_TITLES = {LONG_RUN: "Long run", MTSF: "MTSF", MISSION: "Mission"}
+_TITLES = {LONG_RUN: "Long run", MTSF: "MTSF", MISSION: "Mission", SOLVING: "Solving"}
 
 
 class ProgressDisplay(Watcher):
     def __init__(self, quiet: bool) -> None:
-        self._quiet = quiet
+        self._quiet, self._prefix = quiet, ""
         self._bar: Progress | None = None
         self._task: TaskID | None = None
 
@@ -40,6 +40,9 @@ class ProgressDisplay(Watcher):
         else:
             print(text, file=sys.stderr, flush=True)
 
+    def plant(self, number: int, count: int) -> None:
+        self._prefix = f"{number + 1} of {count}: " if count > 1 else ""
+
     def progress(self, part: str, spent: int, expected: float) -> None:
         if self._quiet or not (sys.stderr and sys.stderr.isatty()):
             return
@@ -48,7 +51,9 @@ class ProgressDisplay(Watcher):
             self._task = self._bar.add_task("")
         # A bar that is full would stop its clock, though another round may follow.
         total = max(expected, spent) + 1
-        self._bar.update(self._task, description=_TITLES[part], completed=spent, total=total)
+        self._bar.update(
+            self._task, description=self._prefix + _TITLES[part], completed=spent, total=total
+        )
 
 
 def _started_bar() -> "Progress":

@@ -6,9 +6,11 @@ from simrel.model.measures import Estimate
 from simrel.report import digits, headlines
 from simrel.report.headlines import Headline
 from simrel.report.layout import Page, Table
+from simrel.report.quantities import quantity
 from simrel.results.estimates import Estimates
 from simrel.results.history import Events
 from simrel.results.record import Record
+from simrel.scenario.loading import document_of
 
 _CURVES = {
     "point_availability": "Up at t, %",
@@ -16,6 +18,7 @@ _CURVES = {
     "maintainability": "Restored within t, %",
 }
 _MOST_TIMES = 24
+_MOST_BLOCKS = 10
 
 
 def title(record: Record) -> str:
@@ -28,30 +31,54 @@ def percent(share: float) -> str:
 
 
 def estimates_page(result: Estimates) -> Page:
-    notes = Notes()
-    tables = [_section(result, *each, notes) for each in headlines.sections(result)]
-    page: list[str | Table] = [
-        f"{title(result)}\n{origin(result)}",
-        *tables,
-        *_curves(result, notes),
-    ]
+    opening = f"{title(result)}\n{origin(result)}"
     if not result.estimates:
-        return [*page, "There are no estimates."]
+        return [opening, "There are no estimates."]
     caveat = "The intervals cover simulation noise, not doubt about the inputs."
     closing = (
         f"{caveat if result.confidence else 'The values are only as sure as the inputs.'}\n"
         "The CSV and JSON output has every row, for each block, component and crew."
     )
-    return [*page, *notes.listing(), closing]
+    return [opening, *body(result), closing]
+
+
+def body(result: Estimates) -> Page:
+    notes = Notes()
+    tables = [_section(result, *each, notes) for each in headlines.sections(result)]
+    return [*tables, *_blocks(result, notes), *_curves(result, notes), *notes.listing()]
+
+
+def simulated(record: Record) -> str:
+    return f"{record.events:,} events simulated with seed {record.seed} ({record.method} engine)"
 
 
 def origin(result: Estimates) -> str:
     if result.states is None:
-        return (
-            f"{result.events:,} events simulated with seed {result.seed} ({result.method} engine)"
-        )
+        return simulated(result)
     how = "as a Markov chain" if result.method == "markov" else "by regeneration points"
     return f"Solved exactly {how}, with {result.states:,} state{'s' * (result.states > 1)}"
+
+
+def _blocks(result: Estimates, notes: "Notes") -> Iterator[Table]:
+    """The scenario's own blocks; if they are many, those that are down most."""
+    names = [name for name in document_of(result.scenario).blocks if ("mdt", name) in result]
+    if len(names) > _MOST_BLOCKS:
+        names = sorted(names, key=lambda name: result["availability", name].value or 0)[
+            :_MOST_BLOCKS
+        ]
+    measures = ("availability", "mut", "mdt")
+    rows = [
+        [f"  {name}", *(notes.cell(result, result[m, name]) for m in measures)] for name in names
+    ]
+    if rows:
+        unit = digits.plural(result.time_unit)
+        headings = [
+            "Blocks",
+            "Availability, %",
+            f"Up per failure, {unit}",
+            f"Down per failure, {unit}",
+        ]
+        yield Table([headings, *rows], "<<<<", shares_widths=False)
 
 
 def _section(result: Estimates, heading: str, lines: list[Headline], notes: "Notes") -> Table:
@@ -89,9 +116,16 @@ class Notes:
         return f"[{self._numbers.setdefault(estimate.note, len(self._numbers) + 1)}]"
 
     def line(self, headline: Headline) -> tuple[str, ...]:
-        value, interval = digits.written(headline.estimate, headline.factor, headline.whole)
-        unit = f"{headline.unit} {self.mark(headline.estimate)}".strip()
+        value, interval = headline.quantity.written(headline.estimate)
+        unit = f"{headline.quantity.unit} {self.mark(headline.estimate)}".strip()
         return f"  {headline.label}", value or "-", interval, unit
+
+    def cell(self, result: Record, estimate: Estimate | None) -> str:
+        if estimate is None:
+            return ""
+        text = quantity(result, estimate.measure, estimate.of).cell(estimate)
+        # A one-sided bound and an exact value speak for themselves.
+        return f"{text} {self.mark(estimate)}".strip() if "(" in text else text
 
     def listing(self) -> list[str]:
         lines = [f"[{n}] {note[0].upper()}{note[1:]}." for note, n in self._numbers.items()]
@@ -110,17 +144,12 @@ def _curves(result: Estimates, notes: Notes) -> Iterator[str | Table]:
     if not times:
         return
 
-    def cell(estimate: Estimate | None) -> str:
-        if estimate is None:
-            return ""
-        value, interval = digits.written(estimate, 100, 1)
-        if interval == "exact" or not value:
-            return value or interval
-        return f"{value} ({interval}) {notes.mark(estimate)}".strip()
-
     heading = [f"t ({digits.plural(result.time_unit)})", *(_CURVES[each] for each in measures)]
     rows = [
-        [digits.plain(time), *(cell(points.get((measure, time))) for measure in measures)]
+        [
+            digits.plain(time),
+            *(notes.cell(result, points.get((measure, time))) for measure in measures),
+        ]
         for time in times[::-step][::-1]
     ]
     yield Table([heading, *rows], ">" + "<" * len(measures))

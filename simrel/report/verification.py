@@ -3,6 +3,7 @@
 from simrel.model.measures import Estimate
 from simrel.report import digits, headlines, summary
 from simrel.report.layout import Page, Table
+from simrel.report.quantities import Quantity
 from simrel.studies.verifying import Check, Checks
 
 _VERDICTS = {True: "agrees", False: "DIFFERS", None: "not compared"}
@@ -22,7 +23,10 @@ def page(result: Checks) -> Page:
     differing = [check for check in result.checks if check.agrees is False]
     if differing:
         shown = differing[:_MOST_DISAGREEMENTS]
-        rows = [_row(c, headlines.Headline(_name(c.simulated), c.simulated, "")) for c in shown]
+        rows = [
+            _row(c, headlines.Headline(_name(c.simulated), c.simulated, Quantity("")))
+            for c in shown
+        ]
         tables.append(Table([("Rows that differ", *_COLUMNS), *rows], "<>>><<"))
     origins = map(summary.origin, (result.solution, result.simulation))
     return ["\n".join([summary.title(result), *origins]), *tables, _verdict(result, len(differing))]
@@ -35,14 +39,14 @@ def _name(estimate: Estimate) -> str:
 
 def _row(check: Check, line: headlines.Headline) -> tuple[str, ...]:
     exact = Estimate("", "", None, check.exact, check.exact, check.exact)
-    right = digits.written(exact, line.factor, line.whole)[0]
-    value, interval = digits.written(check.simulated, line.factor, line.whole)
+    right = line.quantity.written(exact)[0]
+    value, interval = line.quantity.written(check.simulated)
     return (
         f"  {line.label}",
         right or "-",
         value or "-",
         interval,
-        line.unit,
+        line.quantity.unit,
         _VERDICTS[check.agrees],
     )
 

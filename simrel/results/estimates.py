@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
-from typing import Any, ClassVar
+from typing import Any
 
 from simrel.errors import listed, suggestion
-from simrel.model.measures import Estimate
-from simrel.results.record import Record
+from simrel.model.measures import Estimate, Key
+from simrel.results.record import Grid, Record
 
-Key = str | tuple[str, str] | tuple[str, str, float]
+COLUMNS = ("measure", "of", "time", "value", "low", "high", "note")
+as_row = attrgetter(*COLUMNS)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -23,13 +24,6 @@ class Estimates(Record):
     precision: float | None = None
     #: Of an exact solution.
     states: int | None = None
-
-    _rows_key = "estimates"
-    _columns: ClassVar = {
-        **dict.fromkeys(["measure", "of"], False),
-        **dict.fromkeys(["time", "value", "low", "high"], True),
-        "note": False,
-    }
 
     def __getitem__(self, key: Key) -> Estimate:
         """By measure, then what it is of (default `system`), then its time if it has several."""
@@ -62,6 +56,10 @@ class Estimates(Record):
         measure, of = (key, "system") if isinstance(key, str) else key
         return of in self._index.get(measure, {})
 
+    def get(self, key: Key) -> Estimate | None:
+        """None if there is no such row."""
+        return self[key] if self.__contains__(key) else None
+
     def __iter__(self) -> Iterator[Estimate]:
         return iter(self.estimates)
 
@@ -72,9 +70,14 @@ class Estimates(Record):
             index[each.measure].setdefault(each.of, []).append(each)
         return dict(index)
 
-    def _rows(self) -> Iterator[tuple[Any, ...]]:
-        return map(attrgetter(*self._columns), self.estimates)
+    def _grid(self) -> Grid:
+        return Grid(COLUMNS, map(as_row, self.estimates))
 
-    def _details(self) -> dict[str, Any]:
-        details = {"confidence": self.confidence, "precision": self.precision}
-        return details if self.states is None else details | {"states": self.states}
+    def _content(self) -> dict[str, Any]:
+        content: dict[str, Any] = {"confidence": self.confidence, "precision": self.precision}
+        if self.states is not None:
+            content["states"] = self.states
+        return content | {"estimates": self._grid().objects()}
+
+    def __repr__(self) -> str:
+        return f"<{len(self.estimates):,} estimates of {self.scenario.name!r}>"

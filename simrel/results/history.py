@@ -1,12 +1,11 @@
 """One replication's events, in the scenario's own names."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 from simrel.engines.interface import Entry, Happening
 from simrel.model.plant import Plant
-from simrel.results.record import Record
+from simrel.results.record import Grid, Record
 
 
 class Event(NamedTuple):
@@ -27,8 +26,8 @@ def named(plant: Plant, entry: Entry) -> Event:
 class Events(Record):
     history: tuple[Event, ...]
 
-    _rows_key = "history"
-    _columns: ClassVar = {name: name == "time" for name in Event._fields}
+    def _grid(self) -> Grid:
+        return Grid(Event._fields, self.history)
 
-    def _rows(self) -> Iterator[tuple[Any, ...]]:
-        return iter(self.history)
+    def _content(self) -> dict[str, Any]:
+        return {"history": self._grid().objects()}

@@ -1,9 +1,9 @@
-"""What all results share: where they came from, and a tidy table of rows."""
+"""What all results share: where they came from, and their rows."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from simrel.scenario.loading import Scenario
 from simrel.version import __version__
@@ -13,6 +13,32 @@ if TYPE_CHECKING:
 
 #: The version of the JSON layout.
 FORMAT = 1
+
+_NUMBERS = {
+    "time",
+    "value",
+    "low",
+    "high",
+    "exact",
+    "difference",
+    "difference_low",
+    "difference_high",
+}
+
+
+class Grid(NamedTuple):
+    columns: Sequence[str]
+    #: To be read once.
+    rows: Iterable[Sequence[Any]]
+
+    def frame(self) -> "pandas.DataFrame":
+        import pandas
+
+        numbers = dict.fromkeys(_NUMBERS.intersection(self.columns), float)
+        return pandas.DataFrame(list(self.rows), columns=list(self.columns)).astype(numbers)
+
+    def objects(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -24,16 +50,16 @@ class Record(ABC):
     horizon: float | None
     events: int
     warnings: tuple[str, ...]
-
-    _rows_key: ClassVar[str]
-    #: The columns of the table, and whether each holds numbers.
-    _columns: ClassVar[dict[str, bool]]
+    #: The command line that gives this result again.
+    command: str = ""
 
     @abstractmethod
-    def _rows(self) -> Iterator[tuple[Any, ...]]: ...
+    def _grid(self) -> Grid:
+        """Every row, in one flat table."""
 
-    def _details(self) -> dict[str, Any]:
-        return {}
+    @abstractmethod
+    def _content(self) -> dict[str, Any]:
+        """What the JSON holds besides the fields that all results have."""
 
     @property
     def time_unit(self) -> str:
@@ -42,10 +68,7 @@ class Record(ABC):
     @property
     def table(self) -> "pandas.DataFrame":
         """Every row, as a new DataFrame. A number that is unknown or unbounded is NaN."""
-        import pandas
-
-        numbers = {name: float for name, is_number in self._columns.items() if is_number}
-        return pandas.DataFrame(list(self._rows()), columns=list(self._columns)).astype(numbers)
+        return self._grid().frame()
 
     def to_dict(self) -> dict[str, Any]:
         """What the JSON holds."""
@@ -62,13 +85,17 @@ class Record(ABC):
             "method": self.method,
             "seed": self.seed,
             "horizon": self.horizon,
-            **self._details(),
             "events": self.events,
             "warnings": list(self.warnings),
-            self._rows_key: [dict(zip(self._columns, row, strict=True)) for row in self._rows()],
+            **self._content(),
         }
 
 
-def grid(record: Record) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
-    """The columns and rows of the table, without loading pandas."""
-    return list(record._columns), record._rows()
+def grid(record: Record) -> Grid:
+    """The table, without loading pandas."""
+    return record._grid()
+
+
+def facts_of(record: Record, **changes: Any) -> dict[str, Any]:
+    """The keywords from which a result about the same run is made."""
+    return {name: getattr(record, name) for name in Record.__dataclass_fields__} | changes

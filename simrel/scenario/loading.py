@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from simrel.errors import KeyPath, Problem, ScenarioError, suggestion
 from simrel.laws import Gamma, ScipyLaw
-from simrel.scenario import bundled, raw, reading, schema, units
+from simrel.scenario import bundled, raw, reading, schema, scipy_tables, units
 from simrel.scenario.advice import advice, laws_in
 from simrel.scenario.checks import key_problems
 from simrel.scenario.names import name_problems, reached
@@ -36,6 +36,7 @@ class Scenario:
     _document: schema.Document = field(repr=False)
     _tables: Raw = field(repr=False)
     _reading_warnings: tuple[str, ...] = field(repr=False)
+    _origin: "Origin" = field(repr=False)
 
     @property
     def description(self) -> str:
@@ -57,12 +58,33 @@ class Scenario:
         return hashlib.sha256(json.dumps(content, default=_fingerprint).encode()).hexdigest()
 
 
+class Origin(NamedTuple):
+    """What it takes to get a scenario again."""
+
+    #: None if it came from a dict.
+    file: str | None
+    #: The file's text, or else the dict.
+    content: str | Raw
+    #: As `--set` takes them.
+    settings: tuple[str, ...] = ()
+
+    @property
+    def text(self) -> str:
+        if isinstance(self.content, str):
+            return self.content
+        return json.dumps(self.content, indent=2, ensure_ascii=False, default=_as_table)
+
+
 Source = Scenario | str | os.PathLike[str] | Mapping[str, Any]
 
 
 def document_of(scenario: Scenario) -> schema.Document:
     """The checked tables, for the layers above. They are no part of the public interface."""
     return scenario._document
+
+
+def origin_of(scenario: Scenario) -> Origin:
+    return scenario._origin
 
 
 def load(source: Source, *, variant: str | None = None, set: Settings | None = None) -> Scenario:
@@ -86,17 +108,19 @@ def _open(source: object) -> Scenario:
         raise ScenarioError(f"a scenario is a path, a bundled name or a dict, not `{kind}`")
     origin = "scenario" if isinstance(source, Mapping) else os.fspath(source)
     try:
-        found = (source, []) if isinstance(source, Mapping) else _read(origin)
+        found = (source, [], None) if isinstance(source, Mapping) else _read(origin)
         tables = raw.plain_copy(found[0])
         document = _check_with_variants(tables)
     except ScenarioError as error:
         raise ScenarioError(error.problems, origin) from None
     notes = tuple(found[1])
     name = document.name or Path(origin).stem
-    return Scenario(name, "base", (*notes, *advice(document)), origin, document, tables, notes)
+    read = Origin(None, tables) if found[2] is None else Origin(origin, found[2])
+    warnings = (*notes, *advice(document))
+    return Scenario(name, "base", warnings, origin, document, tables, notes, read)
 
 
-def _read(name: str) -> tuple[Raw, list[str]]:
+def _read(name: str) -> tuple[Raw, list[str], str]:
     return reading.read_file(bundled.locate(name))
 
 
@@ -118,6 +142,7 @@ def _changed(scenario: Scenario, variant: str, settings: Settings) -> Scenario:
         _document=document,
         _tables=edit.document,
         _reading_warnings=notes,
+        _origin=scenario._origin._replace(settings=(*scenario._origin.settings, *edit.applied)),
     )
 
 
@@ -198,6 +223,10 @@ def _too_many_tables(document: schema.Document) -> list[Problem]:
         f"{MOST_TABULATED_LAWS:,}; round their parameters so that components share them"
     )
     return [Problem(("components",), message)]
+
+
+def _as_table(value: Any) -> object:
+    return scipy_tables.as_table(value) if scipy_tables.is_frozen(value) else float(value)
 
 
 def _fingerprint(value: Any) -> object:

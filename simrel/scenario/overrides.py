@@ -2,6 +2,7 @@
 
 import copy
 import fnmatch
+import json
 import math
 import re
 import tomllib
@@ -10,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from simrel.errors import KeyPath, Problem, ScenarioError, dotted, listed, shown, suggestion
-from simrel.scenario import raw, units
+from simrel.scenario import raw, scipy_tables, units
 from simrel.scenario.raw import Raw
 
 #: Settings as a mapping from key to value, or as texts of the form `KEY=VALUE`.
@@ -33,6 +34,8 @@ class Edit:
     #: The keys that the changes wrote.
     written: set[KeyPath] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
+    #: The settings so far, as `KEY=VALUE`.
+    applied: list[str] = field(default_factory=list)
 
     def merge(self, changes: Raw) -> None:
         self._merge(self.document, changes, ())
@@ -43,6 +46,7 @@ class Edit:
         for key, value in sorted(_pairs(settings), key=lambda pair: not pair[0].endswith(".law")):
             try:
                 self._set(key, value)
+                self.applied.append(f"{key}={write_value(value)}")
             except ScenarioError as error:
                 problems += [Problem((), f"--set {key}: {found}") for found in error.problems]
         if problems:
@@ -132,6 +136,21 @@ def read_value(text: str) -> Any:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         return float(text) if re.fullmatch(units.NUMBER, text.strip()) else text.strip()
+
+
+def write_value(value: Any) -> str:
+    """The text from which `read_value` gets that value."""
+    return value if isinstance(value, str) and read_value(value) == value else _as_toml(value)
+
+
+def _as_toml(value: Any) -> str:
+    if scipy_tables.is_frozen(value):
+        value = scipy_tables.as_table(value)
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{dotted((k,))} = {_as_toml(v)}" for k, v in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_as_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False, default=str)
 
 
 def _pairs(settings: Settings) -> Iterator[tuple[str, Any]]:

@@ -49,8 +49,8 @@ _SLIPS = [
 ]
 
 
-def read_file(path: Path) -> tuple[Raw, list[str]]:
-    """The tables of a TOML or JSON file, and warnings about how it was read."""
+def read_file(path: Path) -> tuple[Raw, list[str], str]:
+    """The tables of a TOML or JSON file, warnings about how it was read, and its text."""
     try:
         with path.open("rb") as file:
             data = file.read(LARGEST_FILE + 1)
@@ -68,7 +68,7 @@ def read_file(path: Path) -> tuple[Raw, list[str]]:
         raise ScenarioError("brackets are nested too deeply; nest blocks by their names") from None
     if not tables:
         raise ScenarioError("the file is empty; `simrel example` lists scenarios to start from")
-    return tables, warnings + _doubtful_lists(text)
+    return tables, warnings + _doubtful_lists(text), text
 
 
 def _decode(data: bytes) -> tuple[str, list[str]]:

@@ -14,6 +14,11 @@ def is_frozen(value: object) -> bool:
     return hasattr(value, "dist") and hasattr(value, "ppf")
 
 
+def as_table(frozen: Any) -> dict[str, Any]:
+    law = ScipyLaw(frozen)
+    return {"law": law.name, **law.parameters}
+
+
 def from_table(name: str, given: dict[str, Any], unit: str) -> ScipyLaw:
     """The law that SciPy calls `name`, with SciPy's own parameter names."""
     family = _family(name)

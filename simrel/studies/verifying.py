@@ -1,14 +1,13 @@
 """A simulation beside the exact values."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 from simrel.model.measures import Estimate
-from simrel.results.estimates import Estimates
-from simrel.results.record import Record
+from simrel.results.estimates import COLUMNS, Estimates, as_row
+from simrel.results.record import Grid, Record
 
 #: The chance that a sound simulation passes, unless another is asked for.
 CONFIDENCE = 0.999
@@ -44,14 +43,11 @@ class Checks(Record):
     #: Of all the intervals together.
     confidence: float
 
-    _rows_key = "estimates"
-    _columns: ClassVar = Estimates._columns | {"exact": True, "agrees": False}
-
     @cached_property
     def checks(self) -> tuple[Check, ...]:
         """The rows that both have."""
-        exact = {(each.measure, each.of, each.time): each for each in self.solution}
-        pairs = ((each, exact.get((each.measure, each.of, each.time))) for each in self.simulation)
+        exact = {each.key: each for each in self.solution}
+        pairs = ((each, exact.get(each.key)) for each in self.simulation)
         return tuple(checked(simulated, found) for simulated, found in pairs if found)
 
     @property
@@ -59,14 +55,15 @@ class Checks(Record):
         """Whether every exact value lies in its interval."""
         return all(check.agrees is not False for check in self.checks)
 
-    def _rows(self) -> Iterator[tuple[Any, ...]]:
-        for simulated, *verdict in self.checks:
-            yield *(getattr(simulated, column) for column in Estimates._columns), *verdict
+    def _grid(self) -> Grid:
+        rows = ((*as_row(simulated), *verdict) for simulated, *verdict in self.checks)
+        return Grid([*COLUMNS, "exact", "agrees"], rows)
 
-    def _details(self) -> dict[str, Any]:
+    def _content(self) -> dict[str, Any]:
         return {
             "confidence": self.confidence,
             "exact_method": self.solution.method,
             "states": self.solution.states,
             "agrees": self.agrees,
+            "estimates": self._grid().objects(),
         }

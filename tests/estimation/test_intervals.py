@@ -20,7 +20,9 @@ def test_few_events_give_poissons_interval(count):
     seen = np.arange(100_000) < count
     found = intervals.ratio(PairSums.of(seen, 1e-5), 1, 0.95)
     low = stats.chi2.ppf(0.025, 2 * count) / 2 if count else 0
-    assert found == pytest.approx((count, low, stats.chi2.ppf(0.975, 2 * count + 2) / 2), rel=1e-3)
+    assert tuple(found) == pytest.approx(
+        (count, low, stats.chi2.ppf(0.975, 2 * count + 2) / 2), rel=1e-3
+    )
 
 
 def test_a_ratio_is_one_of_totals():
@@ -38,20 +40,22 @@ def test_a_tiny_share_keeps_its_digits():
 def test_sums_add_up():
     a, b = np.random.default_rng(2).random((2, 10, 3))
     whole, parts = PairSums.of(a, b), PairSums.of(a[:4], b[:4]) + PairSums.of(a[4:], b[4:])
-    assert np.allclose(intervals.ratio(whole, 0, 0.9), intervals.ratio(parts, 0, 0.9))
+    assert np.allclose([*intervals.ratio(whole, 0, 0.9)], [*intervals.ratio(parts, 0, 0.9)])
 
 
 @pytest.mark.parametrize("hits", [0, 3, 50])
 def test_proportions_are_clopper_pearson(hits):
     found = intervals.proportion(np.array(float(hits)), 50, 0.9)
-    assert found[1:] == pytest.approx(tuple(stats.binomtest(hits, 50).proportion_ci(0.9)))
+    assert (found.low, found.high) == pytest.approx(
+        tuple(stats.binomtest(hits, 50).proportion_ci(0.9))
+    )
 
 
 @pytest.mark.parametrize("share", [0.5, 0.9, 0.99])
 def test_percentiles_use_the_ranks_of_the_sign_test(share):
     values = np.arange(1.0, 1001)
     right = stats.quantile_test(values, p=share).confidence_interval(0.95)
-    assert intervals.percentile(values, share, 5000, 0.95) == (1000 * share, *right)
+    assert tuple(intervals.percentile(values, share, 5000, 0.95)) == (1000 * share, *right)
 
 
 def test_a_percentile_beyond_the_data_is_bounded_by_the_horizon():

@@ -1,0 +1,80 @@
+"""The keywords that the functions share, and the command line that they stand for."""
+
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypedDict
+
+from simrel.errors import suggestion
+from simrel.estimation.settings import Settings as RunSettings
+from simrel.estimation.settings import read_settings
+from simrel.scenario import raw
+from simrel.scenario.loading import Scenario, origin_of
+from simrel.scenario.overrides import write_value
+
+#: A number in the scenario's unit of time, or text such as "90 min".
+Time = float | str
+
+
+class Measures(TypedDict, total=False):
+    """Which measures are wanted."""
+
+    only: str | Iterable[str] | None
+    horizon: Time | None
+    times: str | Iterable[Time] | None
+
+
+class Effort(TypedDict, total=False):
+    """How they are simulated."""
+
+    engine: str | None
+    seed: int | None
+    precision: float | None
+    confidence: float | None
+    replications: int | None
+    max_events: float | None
+    threads: int | None
+
+
+class Simulation(Measures, Effort, total=False):
+    pass
+
+
+def settings_from(scenario: Scenario, asked: Mapping[str, Any], known: type) -> RunSettings:
+    for keyword in asked.keys() - known.__annotations__.keys():
+        raise TypeError(
+            f"`{keyword}` is no keyword here; {suggestion(keyword, known.__annotations__)}"
+        )
+    return read_settings(scenario, **asked)
+
+
+def as_list(value: str | Iterable[str] | None) -> list[str]:
+    return [value] if isinstance(value, str) else list(value or ())
+
+
+def command_line(
+    name: str,
+    scenarios: Sequence[Scenario],
+    settings: RunSettings,
+    asked: Iterable[str],
+    **flags: Any,
+) -> str:
+    """`asked` names the settings that were given. A flag whose value is a list is repeated."""
+    origins, first = [origin_of(each) for each in scenarios], scenarios[0]
+    given = {key: getattr(settings, key) for key in asked if key != "threads"}
+    if times := given.get("times"):
+        given["times"] = ",".join(f"{time!r}".removesuffix(".0") for time in times)
+    flags["variant"] = flags.get("variant") or (None if first.variant == "base" else first.variant)
+    flags["set"] = [*origins[0].settings, *flags.get("set", ())]
+    words = ["simrel", name, *(each.file or "scenario.json" for each in origins)]
+    for key, value in raw.plain_copy(flags | given).items():
+        flag = "--" + key.replace("_", "-")
+        if isinstance(value, bool):
+            words += [flag] * value
+        else:
+            for each in value if isinstance(value, list) else [value]:
+                words += [flag, write_value(each)]
+    return shlex.join(words)
+
+
+def named(asked: Mapping[str, Any]) -> list[str]:
+    return [key for key, value in asked.items() if value is not None]

@@ -1,0 +1,86 @@
+"""The results of `compare`, `sweep` and `rank`."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from simrel.api.results import Drawable
+from simrel.model.plant import Plant
+from simrel.report import comparison, layout, rankings, sweeps
+from simrel.results.estimates import Estimates
+from simrel.studies.comparing import Verdicts
+from simrel.studies.evaluating import Option
+from simrel.studies.ranking import Gains
+from simrel.studies.sweeping import Swept
+
+if TYPE_CHECKING:
+    from simrel.report.html.document import Study
+    from simrel.report.plots.plant import Makers
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Comparison(Drawable, Verdicts):
+    """Variants side by side.
+
+    `comparison["fixed"]["mtsf"]` is one variant's `Estimate`, and
+    `comparison.difference("fixed", "mtsf")` how far it lies from the first variant's.
+    """
+
+    #: The first variant's, whose laws may differ from its scenario's.
+    _plant: Plant
+
+    def _page(self) -> layout.Page:
+        return comparison.page(self)
+
+    def _main_plant(self) -> tuple[Estimates, Plant]:
+        return self._first, self._plant
+
+    def _own_panels(self) -> "Makers":
+        from simrel.report.plots import studies
+
+        return studies.of_comparison(self)
+
+    def _study(self) -> "Study":
+        tables, about = list(comparison.tables(self)), f"From here on: {self.variants[0]}."
+        study = self._told("The comparison", comparison.findings(self), tables, about)
+        return study._replace(scenarios=[self[name].scenario for name in self.variants])
+
+
+class Sweep(Drawable, Swept):
+    """A measure over a range of settings. It is read as a `Comparison` is, and has `best`."""
+
+    def _page(self) -> layout.Page:
+        return sweeps.page(self)
+
+    def _main_plant(self) -> tuple[Estimates, Plant]:
+        result = self[self.best.variant] if self.best else self._first
+        return result, Option.of(result.scenario).plant
+
+    def _own_panels(self) -> "Makers":
+        from simrel.report.plots import studies
+
+        return studies.of_sweep(self)
+
+    def _study(self) -> "Study":
+        about = f"From here on: {self.best.variant if self.best else self.variants[0]}."
+        return self._told("The sweep", [sweeps.verdict(self)], list(sweeps.tables(self)), about)
+
+
+class Ranking(Drawable, Gains):
+    """What to improve first. `gain("pump", "shorter_repair")` is an `Estimate`."""
+
+    def _page(self) -> layout.Page:
+        return rankings.page(self)
+
+    def _main_plant(self) -> tuple[Estimates, Plant]:
+        return self.base, Option.of(self.scenario).plant
+
+    def _own_panels(self) -> "Makers":
+        from simrel.report.plots import studies
+
+        return studies.of_ranking(self)
+
+    def _study(self) -> "Study":
+        tables = [*rankings.gain_tables(self), *rankings.pareto_tables(self)]
+        return self._told(
+            "What to improve", list(rankings.sentences(self)), tables, "As it is now:"
+        )

@@ -1,0 +1,149 @@
+"""Comparing, sweeping and ranking."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TypeVar, Unpack
+
+from simrel.api import requests
+from simrel.api.requests import Effort, Simulation, as_list
+from simrel.api.results import Interrupted, Presentable
+from simrel.api.study_results import Comparison, Ranking, Sweep
+from simrel.errors import ScenarioError
+from simrel.estimation.settings import Settings as RunSettings
+from simrel.model.measures import MISSION, PARTS
+from simrel.report.progress import ProgressDisplay
+from simrel.scenario.fields import read_whole
+from simrel.scenario.loading import Scenario, Source, load, origin_of
+from simrel.scenario.overrides import Settings, write_value
+from simrel.studies import comparing, grids, horizons, ranking, sweeping
+from simrel.studies.alternatives import shared_facts
+from simrel.studies.evaluating import Option, evaluate
+
+Found = TypeVar("Found", bound=Presentable)
+
+
+def compare(
+    scenario: Source | Iterable[Source],
+    *others: Source,
+    repair: str | Iterable[str] | None = None,
+    failure: str | Iterable[str] | None = None,
+    component: str | Iterable[str] | None = None,
+    variant: str | Iterable[str] | None = None,
+    set: Settings | None = None,
+    exact: bool = False,
+    quiet: bool = False,
+    **asked: Unpack[Simulation],
+) -> Comparison:
+    """Laws, variants or scenarios side by side. The other keywords are those of `simulate`.
+
+    `repair` and `failure` take laws such as `"fixed"` or `"lognormal:cv=2"`. Each changes the
+    shape of every such law, or of those of `component`, and keeps its mean.
+    """
+    if isinstance(scenario, Scenario | str | os.PathLike | Mapping) or not isinstance(
+        scenario, Iterable
+    ):
+        scenario = [scenario]
+    files = [load(each) for each in (*scenario, *others)]
+    if not files:
+        raise ScenarioError("give at least one scenario to compare")
+    laws = {"repair": as_list(repair), "failure": as_list(failure)}
+    variants, components = as_list(variant), as_list(component)
+    options, subject = comparing.options_for(files, variants, set, laws, components)
+    first = options[0].scenario
+    settings = requests.settings_from(first, asked, Simulation)
+    changes = origin_of(first).settings[len(origin_of(files[0]).settings) :]
+    flags = {**laws, "component": components, "variant": variants, "set": changes, "exact": exact}
+    command = requests.command_line("compare", files, settings, requests.named(asked), **flags)
+    with ProgressDisplay(quiet) as display:
+        settings, notes = (settings, ()) if exact else _with_horizon(options[0], settings, display)
+        evaluation = evaluate(options, settings, display, exact)
+    comparison = Comparison(
+        **shared_facts(evaluation, command=command, warnings=notes + evaluation.warnings),
+        _results={
+            each.label: found for each, found in zip(options, evaluation.results, strict=True)
+        },
+        _subject=subject,
+        _plant=options[0].plant,
+    )
+    return _unless(evaluation.interrupted, comparison)
+
+
+def _with_horizon(
+    option: Option, settings: RunSettings, display: ProgressDisplay
+) -> tuple[RunSettings, tuple[str, ...]]:
+    """The percentiles of the down time are half the story, and they need a horizon."""
+    if settings.horizon or settings.only != PARTS or MISSION not in settings.only:
+        return settings, ()
+    mtsf = horizons.rough_mtsf(option.plant, settings, display)
+    horizon, text = horizons.fitting_horizon(mtsf, option.scenario.time_unit)
+    note = f"There is no horizon, so the down time is taken over {text}. --horizon sets another."
+    return replace(settings, horizon=horizon), (note,)
+
+
+def sweep(
+    scenario: Source,
+    vary: grids.Vary | None = None,
+    *,
+    measure: str | Iterable[str] | None = None,
+    variant: str | None = None,
+    set: Settings | None = None,
+    exact: bool = False,
+    quiet: bool = False,
+    **asked: Unpack[Simulation],
+) -> Sweep:
+    """Vary one key, or two. The other keywords are those of `simulate`.
+
+    `vary` is as in `{"crews.fitters.size": [1, 2, 3]}`. The best setting is judged by the first
+    `measure`: by default the profit, or else the availability.
+    """
+    scenario, measures = load(scenario, variant=variant, set=set), as_list(measure)
+    settings, axes = requests.settings_from(scenario, asked, Simulation), grids.read_axes(vary)
+    for each in measures:
+        sweeping.read_measure(each)
+    points = grids.points(scenario, axes)
+    with ProgressDisplay(quiet) as display:
+        evaluation = evaluate([option for _, option in points.values()], settings, display, exact)
+    if evaluation.interrupted and not evaluation.results[0].estimates:
+        raise KeyboardInterrupt
+    varied = [f"{key}={','.join(map(write_value, values))}" for key, values in axes.items()]
+    flags = {"vary": varied, "measure": measures, "exact": exact}
+    command = requests.command_line("sweep", [scenario], settings, requests.named(asked), **flags)
+    found = Sweep(
+        **shared_facts(evaluation, scenario=scenario, command=command),
+        _results=dict(zip(points, evaluation.results, strict=True)),
+        _axes=axes,
+        settings={label: chosen for label, (chosen, _) in points.items()},
+        _shown=sweeping.chosen_rows(evaluation.results, measures),
+    )
+    return _unless(evaluation.interrupted, found)
+
+
+def rank(
+    scenario: Source,
+    *,
+    top: int | None = None,
+    variant: str | None = None,
+    set: Settings | None = None,
+    exact: bool = False,
+    quiet: bool = False,
+    **asked: Unpack[Effort],
+) -> Ranking:
+    """What to improve first. A plant of more than `top` components is screened by down time."""
+    scenario = load(scenario, variant=variant, set=set)
+    settings = requests.settings_from(scenario, asked, Effort)
+    try:
+        top = None if top is None else read_whole(top, 1, ranking.MOST_RANKED)
+    except ScenarioError as error:
+        raise ScenarioError(f"--top: {error}") from None
+    named = requests.named(asked)
+    command = requests.command_line("rank", [scenario], settings, named, top=top, exact=exact)
+    with ProgressDisplay(quiet) as display:
+        facts, interrupted = ranking.rank(scenario, settings, display, exact, top)
+    return _unless(interrupted, Ranking(**facts, command=command))
+
+
+def _unless(interrupted: bool, result: Found) -> Found:
+    if interrupted:
+        raise Interrupted(result)
+    return result

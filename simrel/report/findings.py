@@ -1,0 +1,44 @@
+"""A result's main findings, as sentences."""
+
+from collections.abc import Iterator
+
+from simrel.report import headlines
+from simrel.report.digits import span
+from simrel.report.quantities import quantity
+from simrel.results.estimates import Estimates
+
+
+def sentences(result: Estimates) -> Iterator[str]:
+    def said(measure: str, of: str = "system") -> str:
+        return quantity(result, measure, of).phrase(result[measure, of])
+
+    if "availability" in result:
+        yield (
+            f"In the long run the availability is {said('availability')}. "
+            f"The down time is {said('unavailability')}."
+        )
+        failures = f"System failures come at {said('failure_frequency')}"
+        if result["mdt"].value is None:
+            yield f"{failures}."
+        else:
+            yield f"{failures}, and last {said('mdt')} on average."
+    if "mtsf" in result and result["mtsf"].low is not None:
+        yield f"From new, the mean time to the first system failure is {said('mtsf')}."
+    if "profit" in result:
+        yield f"The profit is {said('profit')}, after costs of {said('cost')}."
+    for cause in headlines.largest_causes(result)[:1]:
+        share = said(cause.measure, cause.of)
+        yield f"The largest cause is {cause.of}, with {share} of the down time."
+    for crew in headlines.busiest_crews(result, 1):
+        yield (
+            f"The busiest crew, {crew.of}, works {said('busy', crew.of)} of the time. "
+            f"Its jobs wait {said('wait', crew.of)} on average."
+        )
+    if result.horizon and "mean_availability" in result:
+        over = span(result.horizon, result.time_unit)
+        yield f"Over the first {over} the mean availability is {said('mean_availability')}."
+        if "downtime_p99" in result:
+            yield (
+                f"The down time in that span exceeds {said('downtime_p90')} one time in ten, "
+                f"and {said('downtime_p99')} one time in a hundred."
+            )

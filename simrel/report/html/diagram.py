@@ -1,0 +1,109 @@
+"""The block diagram, as nested boxes. A large plant shows the members that matter most."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from simrel.model.plant import Block, Plant
+from simrel.report.quantities import HOURS_PER_YEAR
+from simrel.results.estimates import Estimates
+
+_MOST_BOXES = 48
+_DEEPEST = 6
+#: The share of the down time from which each shade begins. The style sheet has their colours.
+SHADES = (0, 0.01, 0.05, 0.15, 0.35)
+
+
+@dataclass
+class Box:
+    name: str
+    #: Short lines under the name.
+    lines: list[str]
+    shade: int | None = None
+    #: For a block that is opened.
+    is_parallel: bool = False
+    members: list["Box"] = field(default_factory=list)
+
+
+class Diagram:
+    def __init__(self, plant: Plant, result: Estimates) -> None:
+        self._plant, self._result = plant, result
+        self._components = {job.owner for job in plant.job_types if job.life}
+        self._units_beneath: dict[int, frozenset[int]] = {}
+        self._share: dict[int, float] = defaultdict(float)
+        keys = {
+            job.owner: ("unavailability", plant.nodes[job.owner].name) for job in plant.job_types
+        }
+        shares = [(job.owner, ("downtime_share", job.name)) for job in plant.job_types]
+        #: Whether the shades are shares of the system's down time, or of the components' own.
+        self.by_cause = any(key in result and result[key].value for _, key in shares)
+        for owner, key in shares if self.by_cause else keys.items():
+            if key in result and owner in self._components:
+                self._share[owner] += result[key].value or 0
+        self._total = sum(self._share.values())
+        self.is_shaded = self._total > 0
+        self.top = self._box(plant.system, _MOST_BOXES, 0)
+
+    def _beneath(self, node: int) -> frozenset[int]:
+        if node in self._components:
+            return frozenset([node])
+        if node not in self._units_beneath:
+            members = self._plant.block(node).members
+            self._units_beneath[node] = frozenset().union(*map(self._beneath, members))
+        return self._units_beneath[node]
+
+    def _weight(self, nodes: list[int]) -> float:
+        components = frozenset().union(*map(self._beneath, nodes))
+        return sum(self._share[each] for each in components) / (self._total or 1)
+
+    def _closed(self, name: str, lines: list[str], nodes: list[int]) -> Box:
+        if not self.is_shaded:
+            return Box(name, lines)
+        weight = self._weight(nodes)
+        share = f"{weight:.0%}" if weight >= 0.0995 else f"{weight:.1%}"
+        return Box(name, [*lines, f"share {share}"], sum(weight >= each for each in SHADES[1:]))
+
+    def _box(self, node: int, room: int, depth: int) -> Box:
+        part = self._plant.nodes[node]
+        lines = [_arrangement(part)] if isinstance(part, Block) else []
+        if len(self._plant.holders[node]) > 1:
+            lines.append("shared")
+        if ("unavailability", part.name) in self._result:
+            value, interval = HOURS_PER_YEAR.written(self._result["unavailability", part.name])
+            lines.append(f"down {value or interval} h/year")
+        if node in self._components or room < 2 or depth == _DEEPEST:
+            return self._closed(part.name, list(filter(None, lines)), [node])
+        assert isinstance(part, Block)
+        return Box(
+            part.name,
+            list(filter(None, lines)),
+            is_parallel=part.needed < len(part.members),
+            members=self._members(part, room, depth + 1),
+        )
+
+    def _members(self, block: Block, room: int, depth: int) -> list[Box]:
+        """The room goes to the heaviest members first."""
+        most = min(room, 8 if block.needed < len(block.members) else 24)
+        heaviest = sorted(block.members, key=lambda member: -self._weight([member]))
+        kept = heaviest if len(heaviest) <= most else heaviest[: most - 1]
+        left, boxes = room - min(most, len(heaviest)), {}
+        for member in kept:
+            extra = min(left, len(self._beneath(member)) - 1, max(5, left // 3))
+            opens = member not in self._components and (extra or len(self._beneath(member)) == 1)
+            boxes[member] = self._box(member, max(2, 1 + extra) if opens else 1, depth)
+            left -= extra
+        shown = [boxes[member] for member in block.members if member in boxes]
+        if rest := heaviest[len(kept) :]:
+            others = self._closed(f"{len(rest):,} others", [], rest)
+            shown.append(Box(others.name, others.lines))
+        return shown
+
+
+def _arrangement(block: Block) -> str:
+    words = []
+    if block.needed < len(block.members):
+        words.append(f"{block.needed:,} of {len(block.members):,} needed")
+        if block.standby:
+            words.append({0.0: "cold", 1.0: "hot"}.get(block.standby.dormancy, "warm") + " standby")
+    elif len(block.members) > 1:
+        words.append(f"all {len(block.members):,} needed")
+    return ", ".join(words + ["stops together"] * block.stops_together)

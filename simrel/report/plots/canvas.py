@@ -1,0 +1,166 @@
+"""Panels, the figures that hold them, and the marks that panels share."""
+
+import contextlib
+import io
+import math
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from simrel.errors import printable
+from simrel.model.measures import Estimate
+from simrel.report import digits
+
+#: Okabe and Ito's palette. Lines differ in their dashes too.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", "-.", ":")
+MARKERS = "osD^vPX"
+GREY = "#6b7280"
+
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "font.size": 9.5,
+    "axes.titlesize": 10.5,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 9),
+    "grid.color": "#e5e7eb",
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "simrel",
+}
+_WIDTH, _WIDTH_IN_A_PAIR = 7.6, 6.0
+_LONGEST_LABEL = 38
+
+
+class Panel(NamedTuple):
+    name: str
+    title: str
+    #: How to read it.
+    caption: str
+    draw: Callable[[Axes], None]
+    #: In inches.
+    height: float = 3.0
+
+
+def height_for(rows: int) -> float:
+    return 1.1 + 0.27 * rows
+
+
+@contextlib.contextmanager
+def _styled() -> Iterator[None]:
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message=".*missing from|.*does not support")
+        yield
+
+
+def figure(panels: Sequence[Panel], title: str | None = None, titled: bool = True) -> Figure:
+    """Several panels go in two columns."""
+    columns = min(2, len(panels))
+    heights = [
+        max(p.height for p in panels[at : at + columns]) for at in range(0, len(panels), columns)
+    ]
+    width = _WIDTH if columns == 1 else 2 * _WIDTH_IN_A_PAIR
+    with _styled():
+        drawn = Figure((width, sum(heights) + 0.4 * bool(title)), layout="constrained")
+        cells = drawn.subfigures(len(heights), columns, squeeze=False, height_ratios=heights)
+        for panel, cell in zip(panels, cells.flat, strict=False):
+            axes = cell.subplots()
+            panel.draw(axes)
+            if titled:
+                axes.set_title(short(panel.title, 70))
+        if title:
+            drawn.suptitle(short(title, 90), fontsize=12, fontweight="bold")
+    return drawn
+
+
+def rendered(drawn: Figure, form: str) -> bytes:
+    """As `png` or `svg`."""
+    content = io.BytesIO()
+    with _styled():
+        drawn.savefig(
+            content, format=form, dpi=120, metadata={"Date": None} if form == "svg" else {}
+        )
+    return content.getvalue()
+
+
+def short(text: str, most: int = _LONGEST_LABEL) -> str:
+    """Long names lose their middle, since their ends tell them apart."""
+    text = printable(text)
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
+
+
+def numbers(rows: Sequence[Estimate | None], factor: float) -> NDArray[np.float64]:
+    """Values, lower and upper limits, with NaN for what is missing."""
+    triples = [(each.value, each.low, each.high) if each else (None,) * 3 for each in rows]
+    return np.asarray(np.array(triples, float).reshape(-1, 3).T * factor)
+
+
+def line(
+    axes: Axes, x: Any, rows: Sequence[Estimate | None], factor: float, number: int, **style: Any
+) -> None:
+    """A curve with its band."""
+    value, low, high = numbers(rows, factor)
+    colour = COLOURS[number % len(COLOURS)]
+    axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
+    axes.plot(
+        x, value, color=colour, linestyle=DASHES[number % len(DASHES)], linewidth=1.6, **style
+    )
+
+
+def legend(axes: Axes, labels: Sequence[str], title: str | None = None) -> None:
+    """For the first lines that were drawn, beside the plot."""
+    if len(labels) > 1:
+        axes.legend(
+            axes.lines[: len(labels)],
+            [short(each, 28) for each in labels],
+            title=title and short(title, 28),
+            title_fontsize=8.5,
+            loc="upper left",
+            bbox_to_anchor=(1, 1),
+        )
+
+
+def name_rows(axes: Axes, labels: Sequence[str]) -> None:
+    """One row for each label, the first on top."""
+    axes.set_yticks(range(len(labels)), [short(each) for each in labels], parse_math=False)
+    axes.set_ylim(len(labels) - 0.4, -0.6)
+    axes.grid(axis="y", visible=False)
+    axes.tick_params(axis="y", length=0)
+
+
+def whiskers(
+    axes: Axes, y: Any, rows: Sequence[Estimate | None], factor: float, **style: Any
+) -> None:
+    """Intervals across. One that is open at an end gets an arrow head."""
+    _, low, high = numbers(rows, factor)
+    axes.hlines(y, low, high, **style)
+    for limit, other, marker in [(low, high, ">"), (high, low, "<")]:
+        if (is_open := np.isnan(other) & ~np.isnan(limit)).any():
+            axes.scatter(
+                limit[is_open], np.asarray(y)[is_open], marker=marker, color=style["color"]
+            )
+
+
+def plain_ticks(axis: Axis) -> None:
+    """For a logarithmic axis, whose own labels are formulas."""
+    low, high = axis.get_view_interval()
+    few_decades = low > 0 and math.log10(high / low) < 2.5
+    axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if few_decades else (1,)))
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: digits.plain(value, 3)))
+    axis.set_minor_formatter(ticker.NullFormatter())

@@ -1,0 +1,128 @@
+"""The panels about one plant."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from simrel.report import digits, headlines
+from simrel.report.plots import canvas, timeline
+from simrel.report.plots.canvas import COLOURS, GREY, Panel
+from simrel.studies.illustrating import Curves, Illustrations
+
+#: Panels by name. Each is made only when it is wanted, and is None if there is nothing to draw.
+Makers = dict[str, Callable[[], Panel | None]]
+
+_MOST_BARS = 12
+
+
+def makers(found: Illustrations) -> Makers:
+    return {
+        "availability": lambda: _curves(
+            found,
+            found.availability,
+            ("availability", "Availability from new, A(t)", "Up at t, %"),
+            "The chance that a plant which starts new is up at each time.",
+        ),
+        "reliability": lambda: _curves(
+            found,
+            found.reliability,
+            ("reliability", "Reliability from new, R(t)", "No failure by t, %"),
+            "The chance of running from new to each time without a failure, with repairs going on.",
+        ),
+        "maintainability": lambda: _curves(
+            found,
+            found.maintainability,
+            ("maintainability", "Maintainability", "Restored within t, %"),
+            "The share of failures that are over within each time.",
+        ),
+        "spread": lambda: _spread(found),
+        "pareto": lambda: _pareto(found, "pareto", "downtime_share", "down time"),
+        "failures": lambda: _pareto(found, "failures", "failure_share", "system failures"),
+        "crews": lambda: _crews(found),
+        "timeline": lambda: timeline.panel(found),
+    }
+
+
+def _curves(
+    found: Illustrations, curves: Curves | None, words: tuple[str, str, str], caption: str
+) -> Panel | None:
+    if curves is None:
+        return None
+    name, title, label = words
+
+    def draw(axes: Axes) -> None:
+        for number, rows in enumerate(curves.by_name.values()):
+            canvas.line(axes, [each.time for each in rows], rows, 100, number)
+        canvas.legend(axes, list(curves.by_name))
+        axes.set(xlabel=f"t, {digits.plural(found.result.time_unit)}", ylabel=label)
+        axes.margins(x=0)
+        if curves.is_logarithmic:
+            axes.set_xscale("log")
+            canvas.plain_ticks(axes.xaxis)
+        if name != "availability":
+            axes.set_ylim(0, 102)
+
+    has_band = any(each.low != each.high for each in curves.by_name["system"])
+    return Panel(name, title, caption + " The band is the interval." * has_band, draw)
+
+
+def _spread(found: Illustrations) -> Panel | None:
+    if (spread := found.spread) is None:
+        return None
+    unit = found.result.time_unit
+
+    def draw(axes: Axes) -> None:
+        value, low, high = np.array([tuple(each) for each in spread.downtimes]).T
+        chances = 100 * np.array(spread.exceeded)
+        axes.fill_betweenx(chances, low, high, color=COLOURS[0], alpha=0.2, linewidth=0)
+        axes.plot(value, chances, color=COLOURS[0], linewidth=1.6)
+        axes.set(
+            xlabel=f"Down time, {digits.plural(unit)}", ylabel="Chance of more, %", yscale="log"
+        )
+        axes.set_ylim(chances.min(), 100)
+        axes.set_xlim(0, 1.15 * value.max() or None)
+        canvas.plain_ticks(axes.yaxis)
+
+    over = digits.span(spread.horizon, unit)
+    caption = (
+        f"How likely the down time in the first {over} is to exceed each amount, by simulation."
+    )
+    return Panel("spread", f"Spread of the down time in {over}", caption, draw)
+
+
+def _pareto(found: Illustrations, name: str, measure: str, what: str) -> Panel | None:
+    causes = headlines.in_falling_order(found.result, measure)
+    if not causes:
+        return None
+    shown, rest = causes[:_MOST_BARS], causes[_MOST_BARS:]
+    labels = [each.of for each in shown] + [f"the other {len(rest):,}"] * bool(rest)
+    shares = [100 * (each.value or 0) for each in shown]
+    shares += [100 * sum(each.value or 0 for each in rest)] * bool(rest)
+
+    def draw(axes: Axes) -> None:
+        rows = range(len(labels))
+        axes.barh(rows, shares, 0.65, color=[COLOURS[0]] * len(shown) + [GREY] * bool(rest))
+        canvas.whiskers(axes, rows[: len(shown)], shown, 100, color="black", linewidth=1.2)
+        axes.plot(np.cumsum(shares), rows, color=COLOURS[1], marker="o", markersize=4, linewidth=1)
+        canvas.name_rows(axes, labels)
+        axes.set(xlabel=f"Share of {what}, %: each (bars) and cumulative (line)", xlim=(0, 103))
+
+    caption = f"The share of the {what} in outages that each mode or task began."
+    return Panel(name, f"Causes of {what}", caption, draw, canvas.height_for(len(labels)))
+
+
+def _crews(found: Illustrations) -> Panel | None:
+    crews = headlines.busiest_crews(found.result, _MOST_BARS)
+    if not crews:
+        return None
+
+    def draw(axes: Axes) -> None:
+        rows = range(len(crews))
+        axes.barh(rows, canvas.numbers(crews, 100)[0], 0.55, color=COLOURS[0])
+        canvas.whiskers(axes, rows, crews, 100, color="black", linewidth=1.2)
+        canvas.name_rows(axes, [each.of for each in crews])
+        axes.set(xlabel="Busy, % of the repairers' time", xlim=(0, 100))
+
+    caption = "The share of its repairers' time that each crew works."
+    return Panel("crews", "Crew load", caption, draw, canvas.height_for(len(crews)))

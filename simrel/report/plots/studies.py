@@ -1,0 +1,222 @@
+"""The panels of a comparison, a sweep, a ranking and a verification."""
+
+import itertools
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+from simrel.model.measures import MEASURES, Estimate, Key
+from simrel.report import comparison, digits, headlines, rankings, sweeps
+from simrel.report.plots import canvas
+from simrel.report.plots.canvas import COLOURS, GREY, MARKERS, Panel
+from simrel.report.plots.plant import Makers
+from simrel.report.quantities import heading, quantity
+from simrel.scenario.overrides import write_value
+from simrel.studies import grids
+from simrel.studies.comparing import Verdicts
+from simrel.studies.ranking import ONE_MORE_REPAIRER, Gains
+from simrel.studies.sweeping import Swept
+from simrel.studies.verifying import Checks
+
+_MOST_ROWS = 30
+_MOST_CURVES = 12
+
+
+def _dots(axes: Axes, labels: list[str], rows: list[Estimate | None], factor: float) -> None:
+    places = range(len(labels))
+    canvas.whiskers(axes, places, rows, factor, color=COLOURS[0], linewidth=2)
+    axes.scatter(canvas.numbers(rows, factor)[0], places, s=22, color=COLOURS[0], zorder=3)
+    canvas.name_rows(axes, labels)
+    axes.locator_params(axis="x", nbins=6)
+
+
+def of_comparison(study: Verdicts) -> Makers:
+    shown = [each for each in comparison.measures(study) if each != "availability"]
+    return {f"compare-{measure}": partial(_compared, study, measure) for measure in shown}
+
+
+def _compared(study: Verdicts, measure: str) -> Panel:
+    names, shown_in = list(study.variants[:_MOST_ROWS]), quantity(study, measure)
+    rows = [study[name].get(measure) for name in names]
+
+    def draw(axes: Axes) -> None:
+        _dots(axes, names, rows, shown_in.factor)
+        if rows[0] and rows[0].value is not None:
+            axes.axvline(rows[0].value * shown_in.factor, color=GREY, linewidth=0.8, linestyle="--")
+        # From zero, so that noise does not pass for a difference.
+        if min((each.low or 0 for each in rows if each), default=0) >= 0:
+            axes.set_xlim(0, 1.05 * axes.get_xlim()[1])
+        axes.set_xlabel(shown_in.unit)
+
+    caption = "Each variant's value and interval. The dashed line is the first variant's value."
+    return Panel(
+        measure, comparison.label(study, measure), caption, draw, canvas.height_for(len(names))
+    )
+
+
+def of_sweep(study: Swept) -> Makers:
+    return {
+        f"sweep-{':'.join(rows[0][:2]).removesuffix(':system')}": partial(_swept, study, rows)
+        for rows in study._shown
+    }
+
+
+def _swept(study: Swept, keys: list[Key]) -> Panel:
+    measure, of = keys[0][0], keys[0][1]
+    factor = quantity(study, measure, of).factor
+    names = list(dict.fromkeys(key[1] for key in keys))
+
+    def draw(axes: Axes) -> None:
+        over_time = len(keys) > len(names)
+        (_against_time if over_time else _against_setting)(axes, study, keys, factor)
+        axes.set_ylabel(heading(study, measure, of).replace(MEASURES["mtsf"], "MTSF"))
+
+    title = MEASURES[measure] + (f" of {of}" if names != ["system"] and len(names) == 1 else "")
+    caption = "Bands are intervals. " * bool(study.confidence)
+    return Panel(
+        measure, title, caption + "A star marks the best setting." * (keys is study._shown[0]), draw
+    )
+
+
+def _mark_best(axes: Axes, study: Swept, keys: list[Key], x: float | None, factor: float) -> None:
+    if (best := study.best) and best.estimate.key in keys and x is not None:
+        value = canvas.numbers([best.estimate], factor)[0]
+        axes.scatter([x], value, marker="*", s=170, color=COLOURS[4], edgecolor="black", zorder=5)
+
+
+def _against_time(axes: Axes, study: Swept, keys: list[Key], factor: float) -> None:
+    keys = [key for key in keys if key[1] == keys[0][1]]
+    variants = study.variants[:: -(-len(study.variants) // _MOST_CURVES)]
+    for number, variant in enumerate(variants):
+        canvas.line(
+            axes,
+            [key[-1] for key in keys],
+            [study[variant].get(key) for key in keys],
+            factor,
+            number,
+        )
+    labels = [", ".join(sweeps.values(study, variant)) for variant in variants]
+    canvas.legend(axes, labels, ", ".join(sweeps.short_keys(study)))
+    _mark_best(axes, study, keys, study.best and study.best.estimate.time, factor)
+    axes.set_xlabel(f"t, {digits.plural(study.time_unit)}")
+
+
+def _against_setting(axes: Axes, study: Swept, keys: list[Key], factor: float) -> None:
+    first, *second = study._axes.values()
+    families = [write_value(each) for each in second[0]] if second else [""]
+    variants = np.array(study.variants, object).reshape(len(first), -1)
+    x = _place_settings(axes, first, sweeps.short_keys(study)[0])
+    order, labels = np.argsort(x), []
+    curves = list(itertools.product(enumerate(families), keys))
+    for number, ((column, family), key) in enumerate(curves[:: -(-len(curves) // _MOST_CURVES)]):
+        rows = [study[variant].get(key) for variant in variants[order, column]]
+        canvas.line(
+            axes,
+            x[order],
+            rows,
+            factor,
+            number,
+            marker=MARKERS[number % len(MARKERS)],
+            markersize=3.5,
+        )
+        labels.append(", ".join(filter(None, [key[1] * (len(keys) > 1), family])))
+    canvas.legend(axes, labels, sweeps.short_keys(study)[1] if second else None)
+    if study.best:
+        _mark_best(
+            axes, study, keys, x[study.variants.index(study.best.variant) // len(families)], factor
+        )
+
+
+def _place_settings(axes: Axes, values: list[object], key: str) -> NDArray[np.float64]:
+    """Numbers of one form get a true axis. Anything else is spaced evenly."""
+    places = [place for place in map(grids.position, values) if place]
+    forms = {form for _, form in places}
+    if len(places) < len(values) or len(forms) > 1:
+        axes.set_xticks(
+            range(len(values)), [canvas.short(write_value(v), 14) for v in values], parse_math=False
+        )
+        axes.set_xlabel(canvas.short(key, 70))
+        return np.arange(len(values), dtype=float)
+    x, form = np.array([number for number, _ in places]), forms.pop()
+    if x.min() > 0 and x.max() > 20 * x.min() and np.median(x) < x.max() / 4:
+        axes.set(xscale="log", xlim=(x.min() / 1.2, x.max() * 1.2))
+        canvas.plain_ticks(axes.xaxis)
+    elif len(x) <= 10 and (x == x.round()).all():
+        axes.set_xticks(x)
+    axes.set_xlabel(canvas.short(key, 60) + (", factor" if form == "x" else form and f", {form}"))
+    return x
+
+
+def of_ranking(study: Gains) -> Makers:
+    return {
+        "gains": partial(
+            _gains,
+            study,
+            "availability",
+            ["lower_failure_rate", "shorter_repair", ONE_MORE_REPAIRER],
+        ),
+        "potential": partial(_gains, study, "availability", ["never_failing"]),
+        "profit": partial(
+            _gains, study, "profit", ["lower_failure_rate", "shorter_repair", ONE_MORE_REPAIRER]
+        ),
+    }
+
+
+def _gains(study: Gains, measure: str, changes: list[str]) -> Panel | None:
+    found = dict(itertools.islice(rankings.by_name(study, measure, changes).items(), _MOST_ROWS))
+    if not found:
+        return None
+    title, unit = rankings.shown_in(study, measure)
+    offsets = {"lower_failure_rate": -0.17, "shorter_repair": 0.17}
+
+    def draw(axes: Axes) -> None:
+        for number, change in enumerate(changes):
+            rows = [each.get(change) for each in found.values()]
+            if any(rows):
+                y, colour = np.arange(len(rows)) + offsets.get(change, 0), COLOURS[number]
+                canvas.whiskers(axes, y, rows, unit.factor, color=colour, linewidth=2)
+                x = canvas.numbers(rows, unit.factor)[0]
+                axes.scatter(
+                    x, y, s=24, color=colour, marker=MARKERS[number], label=rankings.WORDS[change]
+                )
+        axes.axvline(0, color=GREY, linewidth=0.8)
+        canvas.name_rows(axes, list(found))
+        axes.set_xlabel(unit.unit)
+        if len(changes) > 1:
+            axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+    title += " by never failing" * (len(changes) == 1)
+    caption = "What each change, made alone, would gain."
+    return Panel(measure, title, caption, draw, 0.3 + canvas.height_for(len(found)))
+
+
+def of_verification(study: Checks) -> Makers:
+    return {"agreement": partial(_agreement, study)}
+
+
+def _agreement(study: Checks) -> Panel | None:
+    exact = {check.simulated: check.exact for check in study.checks}
+    lines = [line for _, each in headlines.sections(study.simulation) for line in each]
+    pairs = [(line, right) for line in lines if (right := exact.get(line.estimate))][:_MOST_ROWS]
+    if not pairs:
+        return None
+    ratios = [canvas.numbers([line.estimate], 100 / right)[:, 0] - 100 for line, right in pairs]
+    rows: list[Estimate | None] = [
+        Estimate("", "", None, each[0], each[1], each[2]) for each in ratios
+    ]
+
+    def draw(axes: Axes) -> None:
+        _dots(axes, [line.label.strip() for line, _ in pairs], rows, 1)
+        axes.axvline(0, color=COLOURS[1], linewidth=1)
+        axes.set_xlabel("Simulated less exact, % of the exact value")
+
+    caption = "They agree where an interval crosses the line."
+    return Panel(
+        "agreement",
+        "Simulation against the exact values",
+        caption,
+        draw,
+        canvas.height_for(len(pairs)),
+    )

@@ -1,0 +1,89 @@
+"""One history as a chart of who was down when."""
+
+import itertools
+from collections import defaultdict
+from typing import NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from simrel.engines.interface import Entry, Happening
+from simrel.model.plant import Condition, Kind, Plant
+from simrel.report import digits
+from simrel.report.plots import canvas
+from simrel.report.plots.canvas import COLOURS, Panel
+from simrel.studies.illustrating import Illustrations
+
+_MOST_UNITS = 14
+_FAILED, _WAITING, _MAINTENANCE = "Failed", "Failed, not worked on", "In maintenance"
+_COLOURS = {_FAILED: COLOURS[1], _WAITING: "#222222", _MAINTENANCE: COLOURS[5]}
+_SYSTEM = {Condition.FAILED: _FAILED, Condition.MAINTENANCE: _MAINTENANCE}
+_OF_MODE = {
+    Happening.FAILURE: _WAITING,
+    Happening.JOB_PAUSED: _WAITING,
+    Happening.JOB_START: _FAILED,
+}
+
+
+class Spell(NamedTuple):
+    start: float
+    length: float
+    state: str
+
+
+def spells(plant: Plant, history: list[Entry]) -> dict[str, list[Spell]]:
+    """When the system and each unit were down. The history must not be empty."""
+    changes: dict[str, list[tuple[float, str | None]]] = defaultdict(list)
+    for time, happening, index, system in history:
+        changes["system"].append((time, _SYSTEM.get(system)))
+        activity = plant.activities[index]
+        if activity.type.kind is Kind.MODE:
+            changes[activity.stream[0]].append((time, _OF_MODE.get(happening)))
+        elif activity.type.kind is Kind.TASK and happening in {
+            Happening.JOB_START,
+            Happening.JOB_END,
+        }:
+            state = _MAINTENANCE if happening is Happening.JOB_START else None
+            changes[activity.stream[0]].append((time, state))
+    found = {}
+    for name, marks in changes.items():
+        firsts = [next(same) for _, same in itertools.groupby(marks, lambda mark: mark[1])]
+        found[name] = [
+            Spell(start, end - start, state)
+            for (start, state), (end, _) in itertools.pairwise([*firsts, (history[-1].time, None)])
+            if state and (end > start or state != _WAITING)
+        ]
+    return found
+
+
+def panel(found: Illustrations) -> Panel | None:
+    if not found.history or not found.history[-1].time:
+        return None
+    down = spells(found.plant, found.history)
+    units = [unit.name for unit in found.plant.units if unit.name in down]
+    longest = sorted(units, key=lambda name: -sum(each.length for each in down[name]))[:_MOST_UNITS]
+    names, end = ["system", *(name for name in units if name in longest)], found.history[-1].time
+
+    def draw(axes: Axes) -> None:
+        seen = set()
+        for row, name in enumerate(names):
+            axes.axhline(row, color="#e5e7eb", linewidth=0.8, zorder=0)
+            for start, length, state in down[name]:
+                # The shortest spells are drawn wide enough to be seen.
+                bar = [(start, max(length, end / 500))]
+                axes.broken_barh(bar, (row - 0.3, 0.6), color=_COLOURS[state], linewidth=0)
+                seen.add(state)
+        canvas.name_rows(axes, names)
+        axes.set(xlabel=f"Time, {digits.plural(found.result.time_unit)}", xlim=(0, 1.01 * end))
+        keys = [
+            Patch(color=colour, label=state) for state, colour in _COLOURS.items() if state in seen
+        ]
+        if keys:
+            axes.legend(
+                handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0
+            )
+
+    caption = "The start of one simulated history. It is an example, not an average."
+    if len(units) > len(longest):
+        caption += f" The {len(longest)} units that were down longest are shown."
+    return Panel("timeline", "One history", caption, draw, canvas.height_for(len(names) + 1))

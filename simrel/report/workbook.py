@@ -1,0 +1,47 @@
+"""Results as an Excel workbook."""
+
+import io
+from typing import Any
+
+import xlsxwriter
+
+from simrel.errors import ScenarioError
+from simrel.results.record import Record, grid
+
+_MOST_ROWS = 1_048_575
+
+
+def as_xlsx(record: Record) -> bytes:
+    """The table on one sheet, and the facts about the run on another."""
+    columns, rows = grid(record)
+    if len(rows := list(rows)) > _MOST_ROWS:
+        raise ScenarioError(
+            f"a sheet holds {_MOST_ROWS:,} rows, not {len(rows):,}; write a .csv file"
+        )
+    facts = [
+        ("scenario", record.scenario.name),
+        ("variant", record.scenario.variant),
+        *(each for each in record.to_dict().items() if not isinstance(each[1], list | dict)),
+        ("command", record.command),
+        *(("warning", each) for each in record.warnings),
+    ]
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        _add_sheet(book, "results", [columns, *rows]).autofilter(0, 0, len(rows), len(columns) - 1)
+        _add_sheet(book, "about", [("fact", "value"), *facts])
+    return content.getvalue()
+
+
+def _add_sheet(book: Any, name: str, rows: list[Any]) -> Any:
+    sheet = book.add_worksheet(name)
+    for number, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            if isinstance(cell, str):
+                # Never `write`, which takes some texts for formulas or links.
+                sheet.write_string(number, column, cell.encode(errors="backslashreplace").decode())
+            elif cell is not None:
+                sheet.write(number, column, cell)
+    sheet.set_row(0, None, book.add_format({"bold": True}))
+    sheet.set_column(0, len(rows[0]) - 1, 20)
+    sheet.freeze_panes(1, 0)
+    return sheet

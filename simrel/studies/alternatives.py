@@ -1,0 +1,129 @@
+"""Plants side by side: each one's rows, and how far they lie from the first one's."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from simrel.errors import suggestion
+from simrel.estimation import pairing
+from simrel.model.measures import Estimate, Key
+from simrel.results.estimates import COLUMNS, Estimates, as_row
+from simrel.results.record import Grid, Record, facts_of
+from simrel.studies.evaluating import Evaluation
+
+if TYPE_CHECKING:
+    import pandas
+
+
+#: Exact values that agree this closely differ by rounding alone.
+_ROUNDING = 1e-9
+
+
+def shared_facts(evaluation: Evaluation, **changes: Any) -> dict[str, Any]:
+    """The keywords of a study's `Record`."""
+    results = evaluation.results
+    methods = {each.method for each in results}
+    return facts_of(results[0]) | {
+        "method": "regenerative" if "regenerative" in methods else results[0].method,
+        "events": sum(each.events for each in results),
+        "warnings": evaluation.warnings,
+        **changes,
+    }
+
+
+def paired_difference(ours: Estimates, theirs: Estimates, key: Key) -> Estimate:
+    found = ours[key]
+    if found.measure == "availability":
+        # The unavailabilities have the digits.
+        down = "unavailability", found.of
+        return replace(paired_difference(theirs, ours, down), measure=found.measure)
+    change = pairing.difference(found, theirs[key], ours.confidence or 0.95)
+    if (
+        change.low == change.high
+        and change.value
+        and abs(change.value) < _ROUNDING * abs(found.value or 0)
+    ):
+        return replace(change, value=0.0, low=0.0, high=0.0)
+    return change
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Alternatives(Record):
+    #: By label. The others are set against the first.
+    _results: dict[str, Estimates]
+
+    @property
+    def variants(self) -> tuple[str, ...]:
+        return tuple(self._results)
+
+    @property
+    def confidence(self) -> float | None:
+        return self._first.confidence
+
+    @property
+    def _first(self) -> Estimates:
+        return next(iter(self._results.values()))
+
+    def __getitem__(self, variant: str) -> Estimates:
+        """One variant's estimates, which are found as those of a `Result` are."""
+        if variant not in self._results:
+            raise KeyError(f"no variant `{variant}`; {suggestion(str(variant), self._results)}")
+        return self._results[variant]
+
+    def difference(self, variant: str, key: Key) -> Estimate:
+        """That variant's measure less the first variant's, with a paired interval."""
+        return paired_difference(self[variant], self._first, key)
+
+    @property
+    def differences(self) -> "pandas.DataFrame":
+        """Every difference from the first variant."""
+        rows = (
+            (*self._labels(variant), *as_row(each)) for variant, each in self._difference_rows()
+        )
+        return Grid([*self._label_columns, *COLUMNS], rows).frame()
+
+    @cached_property
+    def _differences(self) -> dict[str, dict[Key, Estimate]]:
+        return {
+            variant: {
+                each.key: self.difference(variant, each.key)
+                for each in self[variant]
+                if each.key in self._first
+            }
+            for variant in self.variants[1:]
+        }
+
+    def _difference_rows(self) -> Iterator[tuple[str, Estimate]]:
+        return ((name, each) for name, rows in self._differences.items() for each in rows.values())
+
+    @property
+    def _label_columns(self) -> Sequence[str]:
+        return ["variant"]
+
+    def _labels(self, variant: str) -> Sequence[Any]:
+        return [variant]
+
+    def _object(self, variant: str, estimate: Estimate) -> dict[str, Any]:
+        return {"variant": variant, **dict(zip(COLUMNS, as_row(estimate), strict=True))}
+
+    def _grid(self) -> Grid:
+        def rows() -> Iterator[Sequence[Any]]:
+            for variant, result in self._results.items():
+                for each in result:
+                    found = self._differences.get(variant, {}).get(each.key)
+                    change = (found.value, found.low, found.high) if found else (None,) * 3
+                    yield *self._labels(variant), *as_row(each), *change
+
+        differences = ["difference", "difference_low", "difference_high"]
+        return Grid([*self._label_columns, *COLUMNS, *differences], rows())
+
+    def _content(self) -> dict[str, Any]:
+        rows = ((variant, each) for variant, result in self._results.items() for each in result)
+        return {
+            "confidence": self.confidence,
+            "precision": self._first.precision,
+            "variants": list(self.variants),
+            "estimates": [self._object(*each) for each in rows],
+            "differences": [self._object(*each) for each in self._difference_rows()],
+        }

@@ -1,0 +1,143 @@
+"""Which plants `compare` sets side by side, and its verdicts."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from simrel.errors import ScenarioError, listed
+from simrel.estimation import pairing
+from simrel.model.measures import HIGHER_IS_BETTER, Estimate
+from simrel.scenario.loading import Scenario, load
+from simrel.scenario.overrides import Settings
+from simrel.studies import reshaping
+from simrel.studies.alternatives import Alternatives
+from simrel.studies.evaluating import MOST_PLANTS, Option
+
+USUAL_REPAIRS = ("exponential", "fixed", "lognormal:cv=2")
+JUDGED = ("availability", "mtsf", "profit", "downtime_p90", "downtime_p99")
+
+
+def options_for(
+    files: Sequence[Scenario],
+    variants: Sequence[str],
+    changes: Settings | None,
+    laws: Mapping[str, Sequence[str]],
+    components: Sequence[str],
+) -> tuple[list[Option], str]:
+    """Every combination of what is asked, and a sentence on the laws that are changed, if any are.
+
+    A lone what-if is set against the plant as it is.
+    """
+    if len({each.time_unit for each in files}) > 1:
+        raise ScenarioError("the scenarios have different units of time; give them one `time_unit`")
+    laws = {quantity: texts for quantity, texts in laws.items() if texts}
+    if len(files) == 1 and not laws and not components and len(variants) <= 1:
+        others = [name for name in variants or files[0].variants if name != files[0].variant]
+        variants = [files[0].variant, *others] if others else variants
+    plants = [
+        Option.of(
+            load(file, variant=variant, set=changes),
+            _joined(label * (len(files) > 1), variant * (len(variants) > 1)),
+        )
+        for file, label in zip(files, _file_labels(files), strict=True)
+        for variant in variants or [file.variant]
+    ]
+    if len(plants) == 1 and not laws:
+        return _usual(plants[0], components), _subject(["repair"], components)
+    if components and not laws:
+        raise ScenarioError("--component limits --repair and --failure; give one of those too")
+    options = [each for plant in plants for each in _reshapings(plant, laws, components)]
+    if len(options) == 1:
+        options.insert(0, plants[0]._replace(label=plants[0].scenario.variant))
+    [(label, count)] = Counter(each.label for each in options).most_common(1)
+    if count > 1:
+        raise ScenarioError(f"`{label}` is given twice; give each thing to compare once")
+    if len(options) > MOST_PLANTS:
+        raise ScenarioError(f"that makes {len(options):,} plants; the limit is {MOST_PLANTS}")
+    return options, _subject(list(laws), components) if laws else ""
+
+
+def _subject(quantities: Sequence[str], components: Sequence[str]) -> str:
+    of = f" of {listed(components)}" if components else ""
+    return f"The {listed(quantities)} laws{of} change their shape and keep their means."
+
+
+def _joined(*labels: str) -> str:
+    return ", ".join(filter(None, labels))
+
+
+def _file_labels(files: Sequence[Scenario]) -> list[str]:
+    for labels in ([each.name for each in files], [each.source for each in files]):
+        if len(set(labels)) == len(files):
+            return labels
+    return [f"{each.name} {number}" for number, each in enumerate(files, 1)]
+
+
+def _usual(plant: Option, components: Sequence[str]) -> list[Option]:
+    options = list(_reshapings(plant, {"repair": USUAL_REPAIRS}, components))
+    own = reshaping.laws_of(plant.plant, "repair", reshaping.owners(plant.plant, components))
+    if all(law.memoryless for law in own.values()):
+        return options
+    return [plant._replace(label=plant.scenario.variant), *options]
+
+
+def _reshapings(
+    option: Option, laws: Mapping[str, Sequence[str]], components: Sequence[str]
+) -> Iterator[Option]:
+    among = reshaping.owners(option.plant, components)
+    for texts in itertools.product(*laws.values()):
+        plant, labels = option.plant, [option.label]
+        for quantity, text in zip(laws, texts, strict=True):
+            plant = reshaping.reshaped(plant, quantity, reshaping.read_shape(text, quantity), among)
+            labels.append(text if len(laws) == 1 else f"{quantity} {text}")
+        yield Option(_joined(*labels), option.scenario, plant)
+
+
+class Verdict(NamedTuple):
+    variant: str
+    difference: Estimate
+    #: `better`, `worse`, `no difference` or `unknown`.
+    word: str
+    #: The largest difference that cannot be ruled out.
+    bound: float
+
+
+def judged(variant: str, found: Estimate, confidence: float | None, count: int) -> Verdict:
+    """`count` is the number of verdicts that must hold together."""
+    low, high = pairing.widened(found, confidence or 0.95, count)
+    bound = max(-low, high)
+    if low > 0 or high < 0:
+        word = "better" if (low > 0) == (found.measure in HIGHER_IS_BETTER) else "worse"
+    else:
+        word = "unknown" if bound == float("inf") else "no difference"
+    return Verdict(variant, found, word, bound)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Verdicts(Alternatives):
+    #: Which laws were changed, as a sentence; empty if none were.
+    _subject: str
+
+    @cached_property
+    def verdicts(self) -> tuple[Verdict, ...]:
+        """For each headline measure, how each variant stands to the first."""
+        pairs = [
+            (measure, variant)
+            for measure in JUDGED
+            for variant in self.variants[1:]
+            if measure in self._first and measure in self[variant]
+        ]
+        return tuple(
+            judged(variant, self.difference(variant, measure), self.confidence, len(pairs))
+            for measure, variant in pairs
+        )
+
+    def _content(self) -> dict[str, Any]:
+        verdicts = [
+            {"variant": each.variant, "measure": each.difference.measure, "verdict": each.word}
+            for each in self.verdicts
+        ]
+        return super()._content() | {"verdicts": verdicts}

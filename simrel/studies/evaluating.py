@@ -1,0 +1,113 @@
+"""The measures of a plant, or of several that share their luck, by simulation or exactly."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from simrel.errors import ScenarioError, listed
+from simrel.estimation.run import Outcome, estimate_together
+from simrel.estimation.settings import Settings
+from simrel.estimation.workers import SOLVING, Watcher
+from simrel.model.building import build_plant
+from simrel.model.plant import Plant
+from simrel.results.estimates import Estimates
+from simrel.scenario.loading import Scenario
+
+MOST_PLANTS = 400
+
+
+class Option(NamedTuple):
+    """One of the plants of a study."""
+
+    label: str
+    scenario: Scenario
+    plant: Plant
+
+    @classmethod
+    def of(cls, scenario: Scenario, label: str = "") -> "Option":
+        return cls(label, scenario, build_plant(scenario))
+
+
+class Evaluation(NamedTuple):
+    results: list[Estimates]
+    #: Of them all, each given once.
+    warnings: tuple[str, ...]
+    interrupted: bool = False
+
+
+def evaluate(
+    options: Sequence[Option],
+    settings: Settings,
+    watcher: Watcher,
+    exact: bool = False,
+    leaders: int | None = None,
+) -> Evaluation:
+    """Only the first `leaders` need reach the precision. By default all must."""
+    if exact:
+        results = []
+        for number, option in enumerate(options):
+            if len(options) > 1:
+                watcher.progress(SOLVING, number, len(options))
+            results.append(_solved(option, settings))
+        return Evaluation(results, _merged(options, results))
+    paired = replace(settings, paired=len(options) > 1)
+    outcomes = estimate_together((each.plant for each in options), paired, watcher, leaders)
+    results = [_simulated(*pair, settings) for pair in zip(options, outcomes, strict=True)]
+    warnings = _merged(options, results)
+    short = [
+        (o.shortfall, each.label)
+        for each, o in zip(options[:leaders], outcomes, strict=False)
+        if o.shortfall
+    ]
+    if short:
+        worst, label = max(short, key=lambda pair: pair[0].events)
+        others = f" (and {len(short) - 1} more)" if len(short) > 1 else ""
+        warnings += (f"{label}{others}: {worst.what}" if len(options) > 1 else worst.what,)
+    return Evaluation(results, warnings, outcomes[0].interrupted)
+
+
+def _simulated(option: Option, outcome: Outcome, settings: Settings) -> Estimates:
+    return Estimates(
+        scenario=option.scenario,
+        method=settings.engine,
+        seed=settings.seed,
+        horizon=settings.horizon,
+        events=outcome.events,
+        warnings=option.scenario.warnings + outcome.warnings,
+        confidence=settings.confidence,
+        precision=None if settings.replications else settings.precision,
+        estimates=outcome.estimates,
+    )
+
+
+def _solved(option: Option, settings: Settings) -> Estimates:
+    # Imported late: a simulation does without SciPy's sparse matrices.
+    from simrel.exact.solving import solve_plant
+
+    try:
+        solution = solve_plant(option.plant, settings.parts, settings.horizon, settings.times)
+    except ScenarioError as error:
+        where = option.scenario.source + (f" ({option.label})" if option.label else "")
+        raise ScenarioError(error.problems, where) from None
+    return Estimates(
+        scenario=option.scenario,
+        method=solution.method,
+        seed=None,
+        horizon=settings.horizon,
+        events=0,
+        warnings=option.scenario.warnings + solution.warnings + settings.warnings,
+        states=solution.states,
+        estimates=solution.estimates,
+    )
+
+
+def _merged(options: Sequence[Option], results: Sequence[Estimates]) -> tuple[str, ...]:
+    """A warning that is not true of all says of which it is."""
+    labels: dict[str, list[str]] = {}
+    for option, result in zip(options, results, strict=True):
+        for warning in dict.fromkeys(result.warnings):
+            labels.setdefault(warning, []).append(option.label)
+    return tuple(
+        warning if len(of) == len(options) else f"{listed(of, most=4)}: {warning}"
+        for warning, of in labels.items()
+    )

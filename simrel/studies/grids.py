@@ -1,0 +1,95 @@
+"""The settings that a sweep runs through."""
+
+import itertools
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from simrel.errors import Problem, ScenarioError
+from simrel.scenario import raw, units
+from simrel.scenario.loading import Scenario, load
+from simrel.scenario.overrides import read_value, write_value
+from simrel.studies.evaluating import MOST_PLANTS, Option
+
+#: Each key with its values, or texts of the form `KEY=VALUES`.
+Vary = Mapping[str, Any] | Iterable[str]
+Axes = dict[str, list[Any]]
+
+_AMOUNT = re.compile(rf"(x?)({units.NUMBER})(.*)")
+_FORMS = "write KEY=1,2,5 or KEY=START:STOP:COUNT or KEY=x0.5,x1,x2"
+
+
+def read_axes(vary: Vary | None) -> Axes:
+    if isinstance(vary, Mapping):
+        pairs = list(vary.items())
+    else:
+        texts = [vary] if isinstance(vary, str) else vary or []
+        pairs = [
+            (key.strip(), values) for key, _, values in (text.rpartition("=") for text in texts)
+        ]
+    if not 1 <= len(dict(pairs)) == len(pairs) <= 2:
+        raise ScenarioError(f"give --vary once, or twice with two keys; {_FORMS}")
+    axes = {}
+    for key, values in pairs:
+        try:
+            axes[key] = _values(key, values)
+        except ScenarioError as error:
+            raise ScenarioError(f"--vary {key or values}: {error}") from None
+    return axes
+
+
+def _values(key: str, given: Any) -> list[Any]:
+    if not key:
+        raise ScenarioError(_FORMS)
+    if key.split(".")[0] == "run":
+        raise ScenarioError("that is a setting of the run, not of the plant; for times use --times")
+    if not isinstance(given, str):
+        values = raw.plain_copy(list(given) if isinstance(given, Iterable) else [given])
+    elif ":" in given:
+        values = _range(given.split(":"))
+    elif re.search(r"\d,0\d", given):
+        raise ScenarioError(f"it {units.DECIMAL_COMMA}")
+    else:
+        values = [read_value(each.strip()) for each in given.split(",")]
+    written = [write_value(each) for each in values]
+    if not values or "" in written or len(set(written)) < len(written):
+        raise ScenarioError(f"give one or more values, each once; {_FORMS}")
+    return list(values)
+
+
+def _range(texts: list[str]) -> list[Any]:
+    ends = [_AMOUNT.fullmatch(text.strip()) for text in texts[:2]]
+    if len(texts) != 3 or not (ends[0] and ends[1]) or not texts[2].strip().isdecimal():
+        raise ScenarioError("write a range as START:STOP:COUNT, such as 100:500:5")
+    (prefix, start, unit), (other_prefix, stop, other_unit) = ends[0].groups(), ends[1].groups()
+    if (prefix, unit.strip().rstrip("s")) != (other_prefix, other_unit.strip().rstrip("s")):
+        raise ScenarioError("write both ends of a range alike, with the same unit")
+    if not 2 <= (count := int(texts[2])) <= MOST_PLANTS:
+        raise ScenarioError(f"COUNT is the number of values, from 2 to {MOST_PLANTS}, not a step")
+    step = (float(stop) - float(start)) / (count - 1)
+    return [read_value(f"{prefix}{float(start) + step * at:.10g}{unit}") for at in range(count)]
+
+
+def position(value: Any) -> tuple[float, str] | None:
+    """Where a value lies on an axis, and the form that it shares with its like."""
+    match = _AMOUNT.fullmatch(write_value(value))
+    return (float(match[2]), match[1] + match[3].strip().rstrip("s")) if match else None
+
+
+def points(scenario: Scenario, axes: Axes) -> dict[str, tuple[dict[str, Any], Option]]:
+    """By label: the settings and the plant."""
+    grid = list(itertools.product(*axes.values()))
+    if len(grid) > MOST_PLANTS:
+        raise ScenarioError(f"the grid has {len(grid):,} points; the limit is {MOST_PLANTS}")
+    found = {}
+    for values in grid:
+        settings = dict(zip(axes, values, strict=True))
+        label = ", ".join(f"{key}={write_value(value)}" for key, value in settings.items())
+        try:
+            found[label] = settings, Option.of(load(scenario, set=settings), label)
+        except ScenarioError as error:
+            problems = [
+                Problem(p.path, p.message.replace("--set", "--vary")) for p in error.problems
+            ]
+            raise ScenarioError(problems, f"{error.source} ({label})") from None
+    return found

@@ -1,0 +1,33 @@
+"""A horizon for a scenario that has none."""
+
+from dataclasses import replace
+
+from simrel.estimation.run import estimate
+from simrel.estimation.settings import Settings
+from simrel.estimation.workers import Watcher
+from simrel.model.measures import MTSF
+from simrel.model.plant import Plant
+from simrel.scenario.units import read_time
+
+_LONGER = ("1 month", "1 year", "5 years", "20 years")
+_SHORTER = ("1 week", "1 day", "1 h", "1 min", "1 s")
+_MOST_FAILURES = 2000
+
+
+def fitting_horizon(mtsf: float | None, unit: str) -> tuple[float, str]:
+    """A round span that holds some failures, and not too many to simulate. Also as text."""
+    mtsf = mtsf or float("inf")
+    text = next((each for each in _LONGER if read_time(each, unit) >= mtsf), _LONGER[-1])
+    for shorter in _SHORTER:
+        if read_time(text, unit) > _MOST_FAILURES * mtsf:
+            text = shorter
+    return read_time(text, unit), text
+
+
+def rough_mtsf(plant: Plant, settings: Settings, watcher: Watcher) -> float | None:
+    budget = 2_000_000 if settings.engine == "numba" else 10_000
+    brief = replace(settings, only=(MTSF,), replications=50, max_events=budget)
+    outcome = estimate(plant, brief, watcher)
+    if outcome.interrupted:
+        raise KeyboardInterrupt
+    return next((each.value for each in outcome.estimates), None)

@@ -1,0 +1,159 @@
+"""The short extra runs behind a report's curves, on times that are chosen to show their shape."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from simrel.engines.interface import Entry
+from simrel.errors import ScenarioError
+from simrel.estimation.intervals import Interval
+from simrel.estimation.mission import Mission
+from simrel.estimation.run import Run, make_engine
+from simrel.estimation.settings import Settings
+from simrel.estimation.workers import Watcher, Workers
+from simrel.model.measures import LONG_RUN, MISSION, Estimate
+from simrel.model.plant import Kind, Plant
+from simrel.results.estimates import Estimates
+from simrel.studies.evaluating import Option, evaluate
+from simrel.studies.horizons import fitting_horizon, rough_mtsf
+
+_POINTS = 40
+_EVENTS = 5_000_000
+_MOST_BLOCKS = 6
+_TIMELINE_EVENTS = 60
+_EXCEEDED = np.geomspace(0.995, 0.002, 60)
+
+
+class Curves(NamedTuple):
+    by_name: dict[str, list[Estimate]]
+    is_logarithmic: bool
+
+
+class Spread(NamedTuple):
+    horizon: float
+    #: Chances, each with the down time that is exceeded with that chance.
+    exceeded: Sequence[float]
+    downtimes: list[Interval]
+
+
+class Illustrations:
+    """Each is worked out when it is first asked for, and is None if the plant does not have it."""
+
+    def __init__(self, result: Estimates, plant: Plant, watcher: Watcher) -> None:
+        self.result, self.plant, self.watcher = result, plant, watcher
+        seed = 1 if result.seed is None else result.seed
+        self.settings = Settings(
+            None, (), seed, 0.01, result.confidence or 0.95, max_events=_EVENTS
+        )
+
+    def _value(self, measure: str, of: str = "system") -> float | None:
+        return self.result[measure, of].value if (measure, of) in self.result else None
+
+    @cached_property
+    def _mtsf(self) -> float | None:
+        if "mtsf" in self.result:
+            return self._value("mtsf")
+        return self._value("mut") or rough_mtsf(self.plant, self.settings, self.watcher)
+
+    @cached_property
+    def _names(self) -> list[str]:
+        """The system, and its members that are blocks, if they are few and say something else."""
+        plant = self.plant
+        members = plant.block(plant.system).members
+        blocks = [plant.nodes[each].name for each in members if each >= len(plant.units)]
+        shown = [name for name in blocks if self._value("mut", name)]
+        return ["system", *shown] if len(members) > 1 and len(shown) <= _MOST_BLOCKS else ["system"]
+
+    def _curves(
+        self,
+        measure: str,
+        names: list[str],
+        start: float | None,
+        end: float,
+        replications: int | None,
+    ) -> Curves | None:
+        """With a start, the times are evenly spaced on a logarithmic axis."""
+        grid = np.geomspace(start, end, _POINTS) if start else np.linspace(0, end, _POINTS + 1)
+        part = LONG_RUN if measure == "maintainability" else MISSION
+        settings = replace(
+            self.settings,
+            only=(part,),
+            horizon=end,
+            times=tuple(grid.tolist()),
+            replications=replications,
+        )
+        options = [Option("", self.result.scenario, self.plant)]
+        for exact in (True, False) if self.result.states else (False,):
+            with contextlib.suppress(ScenarioError):
+                evaluation = evaluate(options, settings, self.watcher, exact)
+                if evaluation.interrupted:
+                    raise KeyboardInterrupt
+                rows = [each for each in evaluation.results[0] if each.measure == measure]
+                by_name = {
+                    name: [e for e in rows if e.of == name and e.value is not None]
+                    for name in names
+                }
+                if by_name["system"]:
+                    return Curves(
+                        {name: each for name, each in by_name.items() if each}, bool(start)
+                    )
+        return None
+
+    @cached_property
+    def availability(self) -> Curves | None:
+        """Until the plant has settled: some repairs, or some rounds of wear or of the calendar."""
+        jobs, horizon = self.plant.job_types, self.result.horizon
+        end = 6 * max((job.duration.typical for job in jobs if job.duration), default=0)
+        cycles = [job.life.typical for job in jobs if job.life and not job.life.memoryless]
+        end = max(end, 3 * min(cycles + [job.every for job in jobs if job.every], default=0))
+        if any(job.kind is Kind.MODE and not job.duration for job in jobs):
+            end = max(end, 3 * (self._mtsf or 0))
+        if horizon and (not end or horizon <= 10 * end):
+            end = horizon
+        return self._curves("point_availability", ["system"], None, end, 500_000) if end else None
+
+    @cached_property
+    def reliability(self) -> Curves | None:
+        if not self._mtsf:
+            horizon = self.result.horizon
+            return (
+                self._curves("reliability", ["system"], None, horizon, 10_000) if horizon else None
+            )
+        longest = max(self._mtsf, *(self._value("mut", name) or 0 for name in self._names))
+        start = self._mtsf / 50 if longest > 4 * self._mtsf else None
+        return self._curves(
+            "reliability", self._names, start, 4 * min(longest, 100 * self._mtsf), 10_000
+        )
+
+    @cached_property
+    def maintainability(self) -> Curves | None:
+        means = [mean for name in self._names if (mean := self._value("mdt", name))]
+        if not self._value("mdt"):
+            return None
+        start = min(means) / 50 if max(means) > 4 * min(means) else None
+        return self._curves("maintainability", self._names, start, 6 * max(means), None)
+
+    @cached_property
+    def spread(self) -> Spread | None:
+        horizon = self.result.horizon or fitting_horizon(self._mtsf, self.result.time_unit)[0]
+        settings = replace(self.settings, only=(MISSION,), horizon=horizon, replications=20_000)
+        with Run.opened(self.plant, settings, self.watcher) as run:
+            [mission] = run.parts
+            assert isinstance(mission, Mission)
+            mission.advance(_EVENTS)
+        if mission.done < (1 if mission.deterministic else 20):
+            return None
+        exceeded = [each for each in _EXCEEDED if mission.deterministic or each * mission.done >= 5]
+        return Spread(horizon, exceeded, list(mission.percentiles(1 - each for each in exceeded)))
+
+    @cached_property
+    def history(self) -> list[Entry]:
+        engine = make_engine(self.plant, self.settings, self.watcher)
+        with Workers(engine, 1, self.watcher) as workers:
+            [found] = workers.map(lambda n: engine.history(n, math.inf, _TIMELINE_EVENTS), [0])
+        return found.entries

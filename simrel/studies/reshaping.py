@@ -1,0 +1,91 @@
+"""Laws of another shape and the same mean."""
+
+import math
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+from simrel.errors import ScenarioError, listed, suggestion
+from simrel.laws import Law
+from simrel.model.editing import with_jobs
+from simrel.model.plant import JobType, Kind, Plant
+from simrel.scenario.law_tables import read_law
+from simrel.scenario.overrides import read_value
+
+#: For each law, the keys of which one gives its shape.
+_SHAPES = {
+    "exponential": [],
+    "fixed": [],
+    "lognormal": ["cv", "sigma"],
+    "weibull": ["shape", "cv"],
+    "gamma": ["cv", "shape"],
+    "erlang": ["stages"],
+    "normal": ["cv"],
+    "uniform": ["cv"],
+}
+_FIELDS = {"repair": "duration", "failure": "life"}
+
+
+def read_shape(text: str, flag: str) -> Law:
+    """The law of mean 1 that a text such as `lognormal:cv=2` stands for."""
+    try:
+        law = read_law(_table(str(text)), "h")
+    except ScenarioError as error:
+        raise ScenarioError(f"--{flag} {text}: {error}") from None
+    return law if math.isclose(law.mean, 1, rel_tol=1e-13) else law.stretched(1 / law.mean)
+
+
+def _table(text: str) -> dict[str, Any]:
+    name, _, parameter = (part.strip() for part in text.lower().partition(":"))
+    if name not in _SHAPES:
+        raise ScenarioError(f"`{name}` is not a law here; {suggestion(name, _SHAPES)}")
+    key, _, written = (part.strip() for part in parameter.partition("="))
+    keys = _SHAPES[name]
+    if key not in (keys or [""]) or "=" in written:
+        forms = listed([f"`{name}:{each}=2`" for each in keys] or [f"`{name}`"], "or")
+        raise ScenarioError(f"the mean is kept, so give only the shape, as in {forms}")
+    value = read_value(written)
+    if name == "fixed":
+        return {"law": name, "value": 1}
+    if name in {"normal", "uniform"}:
+        # Beyond these, the law would reach below zero.
+        most = {"normal": 0.25, "uniform": 3**-0.5}[name]
+        if isinstance(value, str) or not 0 < value <= most:
+            raise ScenarioError(f"the cv must be above 0 and at most {most:.3f}; or use gamma")
+        if name == "uniform":
+            return {"law": name, "low": 1 - value / most, "high": 1 + value / most}
+        key = "sd"
+    return {"law": name, "mean": 1} | ({key: value} if key else {})
+
+
+def owners(plant: Plant, names: Collection[str]) -> set[int]:
+    """The nodes of those components, or of all that have jobs."""
+    nodes = {plant.nodes[job.owner].name: job.owner for job in plant.job_types}
+    for name in names:
+        if name not in nodes:
+            raise ScenarioError(f"--component: `{name}` is no component; {suggestion(name, nodes)}")
+    return {nodes[name] for name in names or nodes}
+
+
+def laws_of(plant: Plant, quantity: str, among: Collection[int]) -> dict[JobType, Law]:
+    """The `repair` or `failure` laws that have a shape to change. Tasks are left alone."""
+    jobs = (job for job in plant.job_types if job.kind is not Kind.TASK and job.owner in among)
+    laws = {job: getattr(job, _FIELDS[quantity]) for job in jobs}
+    return {job: law for job, law in laws.items() if law and law.mean > 0}
+
+
+def reshaped(plant: Plant, quantity: str, shape: Law, among: Collection[int]) -> Plant:
+    laws = laws_of(plant, quantity, among)
+    if not laws:
+        raise ScenarioError(f"there is no {quantity} law to change; compare variants or files")
+    for job, law in laws.items():
+        if math.isinf(law.mean):
+            raise ScenarioError(f"the {quantity} law of `{job.name}` has no finite mean to keep")
+
+    def change(job: JobType) -> JobType:
+        if job not in laws:
+            return job
+        new: dict[str, Any] = {_FIELDS[quantity]: shape.stretched(laws[job].mean)}
+        return replace(job, **new)
+
+    return with_jobs(plant, change)

@@ -1,0 +1,109 @@
+"""A sweep's measures, and its best setting."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from simrel.errors import ScenarioError, suggestion
+from simrel.model.measures import HIGHER_IS_BETTER, MEASURES, Estimate, Key
+from simrel.results.estimates import Estimates
+from simrel.scenario.overrides import write_value
+from simrel.studies.alternatives import Alternatives, paired_difference
+from simrel.studies.comparing import judged
+from simrel.studies.grids import Axes
+
+_MOST_NAMES = 8
+
+
+def read_measure(text: str) -> tuple[str, str | None]:
+    """`MEASURE`, or `MEASURE:OF`."""
+    measure, _, of = (part.strip() for part in str(text).partition(":"))
+    if measure not in MEASURES:
+        raise ScenarioError(
+            f"--measure: `{measure}` is no measure; {suggestion(measure, MEASURES)}"
+        )
+    return measure, of or None
+
+
+def chosen_rows(results: Sequence[Estimates], asked: Sequence[str]) -> list[list[Key]]:
+    """For each measure to show, its rows. The best setting is judged by the first measure."""
+    if not asked:
+        usual = ("profit", "availability", "mtsf", "mean_availability")
+        asked = [each for each in usual if any(each in result for result in results)][:3]
+    chosen = [_rows(results, *read_measure(text)) for text in asked]
+    if not chosen:
+        raise ScenarioError(" ".join(["there is nothing to show.", *results[0].warnings]))
+    return chosen
+
+
+def _rows(results: Sequence[Estimates], measure: str, of: str | None) -> list[Key]:
+    rows = {each.key: each for result in results for each in result if each.measure == measure}
+    names = list(dict.fromkeys(each.of for each in rows.values()))
+    if not names:
+        reason = "the plant has no such rows; it may need prices, a crew, --horizon or --times."
+        raise ScenarioError(" ".join([f"--measure {measure}: {reason}", *results[0].warnings]))
+    if of is not None and of not in names:
+        raise ScenarioError(
+            f"--measure: there is no `{measure}` of `{of}`; {suggestion(of, names)}"
+        )
+    wanted = [of] if of else ["system"] if "system" in names else names[:_MOST_NAMES]
+    return [key for key, each in rows.items() if each.of in wanted]
+
+
+class Best(NamedTuple):
+    variant: str
+    settings: dict[str, Any]
+    estimate: Estimate
+    #: The other variants that cannot be told apart from it.
+    rivals: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Swept(Alternatives):
+    _axes: Axes
+    #: By variant: each key with its value.
+    settings: dict[str, dict[str, Any]]
+    _shown: list[list[Key]]
+
+    @cached_property
+    def best(self) -> Best | None:
+        """None if no setting has a value of the chosen measure."""
+        # Of a curve its last time counts, and of several names the first.
+        key = [each for each in self._shown[0] if each[1] == self._shown[0][0][1]][-1]
+        found = {variant: self[variant][key] for variant in self.variants if key in self[variant]}
+        sign = 1 if key[0] in HIGHER_IS_BETTER else -1
+        known = {
+            variant: sign * value
+            for variant, each in found.items()
+            if (value := each.low if each.value is None else each.value) is not None
+        }
+        if not known:
+            return None
+        best, count = max(known, key=known.__getitem__), len(found) - 1
+        verdicts = (
+            judged(
+                variant, paired_difference(self[variant], self[best], key), self.confidence, count
+            )
+            for variant in found
+            if variant != best
+        )
+        rivals = tuple(each.variant for each in verdicts if each.word != "worse")
+        return Best(best, self.settings[best], found[best], rivals)
+
+    @property
+    def _label_columns(self) -> Sequence[str]:
+        return ["variant", *self._axes]
+
+    def _labels(self, variant: str) -> Sequence[Any]:
+        values = self.settings[variant].values()
+        return [variant, *(v if isinstance(v, int | float) else write_value(v) for v in values)]
+
+    def _object(self, variant: str, estimate: Estimate) -> dict[str, Any]:
+        settings = dict(zip(self._axes, self._labels(variant)[1:], strict=True))
+        return super()._object(variant, estimate) | {"settings": settings}
+
+    def _content(self) -> dict[str, Any]:
+        best = self.best
+        found = best and self._object(best.variant, best.estimate) | {"rivals": list(best.rivals)}
+        return super()._content() | {"best": found}
