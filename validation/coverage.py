@@ -53,17 +53,24 @@ def _every_measure():
     return _case("A Markov plant with every measure", plant, horizon=30, times=[2, 8])
 
 
-def _percentiles(life=10, repair=4, horizon=40):
+def downtime_percentiles(life, repair, horizon, stages=1):
+    """Of one unit with an exponential life and an Erlang repair."""
+
     def share_within(down):
         """Takács: the repairs that begin in the up time must all fit into the down time."""
         count = np.arange(1, 100)
         failures = stats.poisson((horizon - down) / life)
-        return failures.pmf(0) + failures.pmf(count) @ stats.gamma(count, scale=repair).cdf(down)
+        repairs = stats.gamma(count * stages, scale=repair / stages)
+        return failures.pmf(0) + failures.pmf(count) @ repairs.cdf(down)
 
-    rights = [
-        Right(measure, optimize.brentq(lambda x, p=share: share_within(x) - p, 0, horizon - 1e-9))
+    return {
+        measure: optimize.brentq(lambda x, p=share: share_within(x) - p, 0, horizon - 1e-9)
         for measure, share in PERCENTILES.items()
-    ]
+    }
+
+
+def _percentiles(life=10, repair=4, horizon=40):
+    rights = [Right(*each) for each in downtime_percentiles(life, repair, horizon).items()]
     plant = single(markov(life, repair))
     return _case("Percentiles of the down time", plant, rights, horizon=horizon, only="mission")
 

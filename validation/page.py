@@ -9,7 +9,7 @@ from collections import Counter
 from scipy import stats
 
 from simrel.report import digits
-from validation import butteroil_tables, coverage, generated, samplers, teeth
+from validation import butteroil_tables, coverage, generated, paired, samplers, teeth
 from validation.closed_forms import CLOSED_FORMS, SOLVABLE_FORMS
 from validation.plants import PLANTS
 from validation.references import REFERENCES, SOLVABLE_REFERENCES
@@ -23,7 +23,7 @@ _INTRODUCTION = """\
 
 simrel is checked against published studies, closed forms and its own exact solvers, which share no
 code with the compiled engine. The tests run a quick form of these checks. This command runs them in
-full and writes this page, in about a quarter of an hour on two cores:
+full and writes this page, in about half an hour on two cores:
 
 ```sh
 python -m validation
@@ -50,7 +50,7 @@ def _label(right):
 
 
 class Page:
-    SECTIONS = ("plants", "formulas", "generated", "coverage", "samplers", "teeth")
+    SECTIONS = ("plants", "formulas", "generated", "coverage", "paired", "samplers", "teeth")
 
     def __init__(self):
         self.failures = []
@@ -167,6 +167,26 @@ class Page:
             return ""
         return self._checked(f"{100 * share:.1f}", coverage.is_sound(name, share), (name, measure))
 
+    def _paired(self):
+        yield "## Paired intervals"
+        yield _prose(
+            f"Differences between plants that share their random numbers, over {SEEDS:,} seeds "
+            f"at a precision of {paired.PRECISION}, against closed forms. The last column is the "
+            "width of the paired interval over that of two independent runs of the same length."
+        )
+        held, widths = _in_parallel(paired.tally)
+        rows = [
+            [
+                *row,
+                self._checked(
+                    f"{100 * held[row] / SEEDS:.1f}", coverage.is_sound("", held[row] / SEEDS), row
+                ),
+                f"{widths[row] / SEEDS:.2f}",
+            ]
+            for row in widths
+        ]
+        yield _table(["Plant", "Difference", "Measure", "Held, %", "Width"], rows)
+
     def _samplers(self):
         yield "## Random numbers"
         yield _prose(
@@ -206,9 +226,14 @@ class Page:
         yield _table(["Fault", "Plant", "Values that then fail"], rows)
 
 
-def _coverage_of(name):
+def _in_parallel(tally):
+    """The sums of the counters that `tally` gives for each run of seeds."""
     chunks = [range(first, first + 50) for first in range(1, SEEDS + 1, 50)]
     with multiprocessing.get_context("spawn").Pool() as pool:
-        tallies = pool.map(functools.partial(coverage.tally, name), chunks)
-    held, given = (sum(counters, Counter()) for counters in zip(*tallies, strict=True))
+        tallies = pool.map(tally, chunks)
+    return [sum(counters, Counter()) for counters in zip(*tallies, strict=True)]
+
+
+def _coverage_of(name):
+    held, given = _in_parallel(functools.partial(coverage.tally, name))
     return {measure: held[measure] / count for measure, count in given.items()}

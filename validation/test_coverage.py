@@ -3,7 +3,7 @@
 import pytest
 from scipy import stats
 
-from validation import coverage
+from validation import coverage, paired
 
 SEEDS = range(100)
 
@@ -17,3 +17,11 @@ def test_intervals_hold_as_often_as_they_say(name):
         low, high = stats.binom.interval(1 - 1e-5, runs, 0.8)
         assert low <= held[measure] / count * runs, measure
         assert held[measure] / count * runs <= high or name == coverage.RARE, measure
+
+
+def test_paired_intervals_hold_as_often_as_they_say_and_are_narrower():
+    held, widths = paired.tally(SEEDS, confidence=0.8)
+    low, high = stats.binom.interval(1 - 1e-5, len(SEEDS), 0.8)
+    for row, width in widths.items():
+        assert low <= held[row] <= high, row
+        assert width / len(SEEDS) < 1, row

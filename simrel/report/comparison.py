@@ -29,7 +29,7 @@ def measures(study: Verdicts) -> list[str]:
 def label(study: Verdicts, measure: str) -> str:
     if measure in PERCENTILES and study.horizon:
         over = digits.span(study.horizon, study.time_unit)
-        return MEASURES[measure].replace(",", f" in the first {over},", 1)
+        return MEASURES[measure].replace(",", f" in {over},", 1)
     return MEASURES[measure]
 
 

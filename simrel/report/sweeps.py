@@ -40,19 +40,20 @@ def tables(study: Swept) -> Iterator[str | Table]:
             cells.append(notes.cell(study, result[key]) if key in result else "-")
         return cells
 
-    for number, rows in enumerate(_grouped(study)):
+    labels = [
+        ["", *keys],
+        *([marks.get(each, ""), *values(study, each)] for each in study.variants),
+    ]
+    for rows in _grouped(study):
         measure, of = rows[0][0], rows[0][1]
         if len({key[0] for key in rows}) == 1 and (len(rows) > 1 or len(rows[0]) == 3):
             yield heading(study, measure, of)
             columns = [column(key, _place(study, key)) for key in rows]
         else:
             columns = [column(key, _title(study, key)) for key in rows]
-        if number == 0:
-            columns.append(["", *(marks.get(variant, "") for variant in study.variants)])
-        labels = [keys, *(values(study, variant) for variant in study.variants)]
-        for piece in _fitted(columns, WIDTH - sum(len(key) + 2 for key in keys)):
+        for piece in _fitted(columns, WIDTH - sum(len(key) + 2 for key in [*keys, "as good"])):
             body = [[*label, *cells] for label, *cells in zip(labels, *piece, strict=True)]
-            yield Table(body, ">" * len(keys) + "<" * len(piece), shares_widths=False)
+            yield Table(body, "<" + ">" * len(keys) + "<" * len(piece), shares_widths=False)
     yield from notes.listing()
 
 
@@ -72,7 +73,7 @@ def _grouped(study: Swept) -> list[list[Key]]:
 def _fitted(columns: list[list[str]], room: int) -> Iterator[list[list[str]]]:
     piece: list[list[str]] = []
     for column in columns:
-        if piece and column[0] and sum(max(map(len, each)) + 2 for each in [*piece, column]) > room:
+        if piece and sum(max(map(len, each)) + 2 for each in [*piece, column]) > room:
             yield piece
             piece = []
         piece.append(column)

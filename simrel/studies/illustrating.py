@@ -77,8 +77,12 @@ class Illustrations:
         end: float,
         replications: int | None,
     ) -> Curves | None:
-        """With a start, the times are evenly spaced on a logarithmic axis."""
-        grid = np.geomspace(start, end, _POINTS) if start else np.linspace(0, end, _POINTS + 1)
+        """With a start the axis is logarithmic. Either way, times lie closer where they are early."""
+        grid = (
+            np.geomspace(start, end, _POINTS)
+            if start
+            else end * np.linspace(0, 1, _POINTS + 1) ** 1.5
+        )
         part = LONG_RUN if measure == "maintainability" else MISSION
         settings = replace(
             self.settings,

@@ -29,9 +29,6 @@ _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "text.usetex": False,
     "font.size": 9.5,
-    "axes.titlesize": 10.5,
-    "axes.titleweight": "bold",
-    "axes.titlelocation": "left",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -83,7 +80,9 @@ def figure(panels: Sequence[Panel], title: str | None = None, titled: bool = Tru
             axes = cell.subplots()
             panel.draw(axes)
             if titled:
-                axes.set_title(short(panel.title, 70))
+                cell.suptitle(
+                    short(panel.title, 64), x=0.02, ha="left", fontsize=10.5, fontweight="bold"
+                )
         if title:
             drawn.suptitle(short(title, 90), fontsize=12, fontweight="bold")
     return drawn

@@ -37,22 +37,28 @@ def of_comparison(study: Verdicts) -> Makers:
     return {f"compare-{measure}": partial(_compared, study, measure) for measure in shown}
 
 
-def _compared(study: Verdicts, measure: str) -> Panel:
-    names, shown_in = list(study.variants[:_MOST_ROWS]), quantity(study, measure)
-    rows = [study[name].get(measure) for name in names]
+def _compared(study: Verdicts, measure: str) -> Panel | None:
+    first, *others = study.variants[:_MOST_ROWS]
+    if measure not in study[first]:
+        return None
+    names, shown_in = [name for name in others if measure in study[name]], quantity(study, measure)
+    rows: list[Estimate | None] = [None, *(study.difference(name, measure) for name in names)]
+    values = (shown_in.written(study[name][measure]) for name in (first, *names))
+    labels = [
+        f"{canvas.short(name, 24)}: {value or interval}"
+        for name, (value, interval) in zip((first, *names), values, strict=True)
+    ]
 
     def draw(axes: Axes) -> None:
-        _dots(axes, names, rows, shown_in.factor)
-        if rows[0] and rows[0].value is not None:
-            axes.axvline(rows[0].value * shown_in.factor, color=GREY, linewidth=0.8, linestyle="--")
-        # From zero, so that noise does not pass for a difference.
-        if min((each.low or 0 for each in rows if each), default=0) >= 0:
-            axes.set_xlim(0, 1.05 * axes.get_xlim()[1])
-        axes.set_xlabel(shown_in.unit)
+        _dots(axes, labels, rows, shown_in.factor)
+        axes.axvline(0, color=GREY, linewidth=0.8, linestyle="--")
+        axes.scatter([0], [0], s=22, color=GREY, marker="s")
+        axes.set_xlabel(f"Difference from {canvas.short(first, 24)}, {shown_in.of_difference.unit}")
 
-    caption = "Each variant's value and interval. The dashed line is the first variant's value."
+    caption = "Each variant's value, and its difference from the first."
+    caption += " An interval that crosses the dashed line shows none." * bool(study.confidence)
     return Panel(
-        measure, comparison.label(study, measure), caption, draw, canvas.height_for(len(names))
+        measure, comparison.label(study, measure), caption, draw, canvas.height_for(len(labels))
     )
 
 

@@ -1,0 +1,71 @@
+"""The report in headless Chromium, which is looked for on the path."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import simrel
+from tests.plants import markov, series
+
+CHROMIUM = next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+pytestmark = pytest.mark.skipif(
+    not CHROMIUM and "SIMREL_REQUIRE_BROWSER" not in os.environ, reason="Chromium is not installed"
+)
+
+
+@pytest.fixture
+def opened(tmp_path):
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+        page, seen = browser.new_page(offline=True), []
+        page.on("request", lambda request: seen.append(request.url))
+        page.on("console", lambda message: seen.append(message.text))
+
+        def show(result):
+            result.save(tmp_path / "report.html")
+            page.goto((tmp_path / "report.html").as_uri())
+            assert [each for each in seen if not each.startswith("data:")] == [page.url]
+            assert page.evaluate("[...document.images].every(image => image.naturalWidth > 300)")
+            assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+            return page
+
+        yield show
+        browser.close()
+
+
+def test_a_report_needs_nothing_else_and_has_its_sections_in_order(opened):
+    page = opened(simrel.simulate("butteroil", precision=0.05))
+    assert page.locator("h2").all_inner_texts()[:2] == ["Findings", "The plant"]
+    assert page.locator("h2").last.inner_text() == "Assumptions"
+    assert "h per year (" in page.locator("#findings li").first.inner_text()
+    assert page.locator("img").count() == 8
+    colours = page.eval_on_selector_all(
+        ".unit", "all => all.map(e => getComputedStyle(e).backgroundColor)"
+    )
+    assert colours[0] != colours[2]
+    assert 3 <= page.pdf().count(b"/Type /Page\n") <= 8
+
+
+def test_names_stay_text(opened):
+    names = ["<b>", "<img src=x onerror=alert(1)>", "</pre>", "{{ 7 * 7 }}"]
+    plant = series({name: markov(9, 1) for name in names}) | {"name": "</title><i>x"}
+    page = opened(simrel.rank(plant, exact=True))
+    assert page.title() == page.locator("h1").inner_text() == "</title><i>x"
+    assert page.locator(".unit b").all_inner_texts() == names
+    assert page.locator("i, img:not([alt])").count() == 0
+
+
+def test_a_plant_of_500_components_fits_a_legible_page(opened):
+    units = {f"unit{number}": markov(2e4 / (1 + number % 7) ** 2, 2) for number in range(500)}
+    blocks = {f"area{at}": {"series": list(units)[at::20]} for at in range(20)}
+    plant = {"system": {"series": list(blocks)}, "blocks": blocks, "components": units}
+    page = opened(simrel.simulate(plant, precision=0.05))
+    assert 20 <= page.locator(".unit").count() <= 50
+    assert page.locator("#plant").bounding_box()["height"] < 1100
+    assert page.evaluate("document.body.scrollHeight") < 9000
