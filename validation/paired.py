@@ -55,7 +55,7 @@ def _studies():
 
 
 def tally(seeds, **options):
-    """By plant, variant and measure: the intervals that held, and the sum of their relative widths."""
+    """By plant, variant and measure: the intervals that held, and their relative widths."""
     held, widths = Counter(), Counter()
     for name, call, truths in _studies():
         for seed in seeds:

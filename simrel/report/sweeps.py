@@ -97,8 +97,9 @@ def verdict(study: Swept) -> str:
     if (best := study.best) is None:
         return "No setting has a value to judge it by."
     found = best.estimate
-    what = MEASURES[found.measure] + ("" if found.of == "system" else f" of {found.of}")
-    what += "" if found.time is None else f", t = {digits.span(found.time, study.time_unit)}"
+    what = MEASURES[found.measure]
+    what += "" if found.time is None else f" = {digits.span(found.time, study.time_unit)}"
+    what += "" if found.of == "system" else f" ({found.of})"
     most = "highest" if found.measure in HIGHER_IS_BETTER else "lowest"
     value = quantity(study, found.measure, found.of).phrase(found)
     text = f"Best: {best.variant}. {what} is {most} there, at {value}."

@@ -77,7 +77,7 @@ class Illustrations:
         end: float,
         replications: int | None,
     ) -> Curves | None:
-        """With a start the axis is logarithmic. Either way, times lie closer where they are early."""
+        """With a start the axis is logarithmic. Either way, early times lie closer together."""
         grid = (
             np.geomspace(start, end, _POINTS)
             if start

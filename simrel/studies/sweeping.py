@@ -1,5 +1,6 @@
 """A sweep's measures, and its best setting."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 from simrel.errors import ScenarioError, suggestion
 from simrel.model.measures import HIGHER_IS_BETTER, MEASURES, Estimate, Key
 from simrel.results.estimates import Estimates
+from simrel.scenario.loading import document_of
 from simrel.scenario.overrides import write_value
 from simrel.studies.alternatives import Alternatives, paired_difference
 from simrel.studies.comparing import judged
@@ -43,11 +45,14 @@ def _rows(results: Sequence[Estimates], measure: str, of: str | None) -> list[Ke
     if not names:
         reason = "the plant has no such rows; it may need prices, a crew, --horizon or --times."
         raise ScenarioError(" ".join([f"--measure {measure}: {reason}", *results[0].warnings]))
-    if of is not None and of not in names:
-        raise ScenarioError(
-            f"--measure: there is no `{measure}` of `{of}`; {suggestion(of, names)}"
-        )
-    wanted = [of] if of else ["system"] if "system" in names else names[:_MOST_NAMES]
+    pattern = re.escape(of or "*").replace(r"\*", ".*")
+    wanted = [name for name in names if re.fullmatch(pattern, name)]
+    if not wanted:
+        remedy = suggestion(of or "", names)
+        raise ScenarioError(f"--measure: there is no `{measure}` of `{of}`; {remedy}")
+    # A crew's `busy` is a share and a mode's is not, so the two never stand together.
+    crews = [name for name in wanted if name in document_of(results[0].scenario).crews]
+    wanted = ["system"] if "system" in wanted else (crews or wanted)[:_MOST_NAMES]
     return [key for key, each in rows.items() if each.of in wanted]
 
 

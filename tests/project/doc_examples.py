@@ -1,9 +1,10 @@
-"""Runs the code blocks of a page in order. As a program, it rewrites the output that they show."""
+"""Runs the code blocks of a page in order. As a program, it renews their output and pictures."""
 
 import contextlib
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -13,15 +14,17 @@ from typer.testing import CliRunner
 
 import simrel
 from simrel.cli import app
+from tests.browser import offline_page
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 #: What makes each of the project's own programs quick, and keeps it from writing in the project.
 QUICK = {
     "python benchmarks/speed.py": ["--rounds", "1"],
     "python -m tests.project.doc_examples": ["docs/rules.md"],
+    "python benchmarks/solver.py": ["--plants", "1"],
     "python -m validation": ["--sections", "teeth", "--output", os.devnull],
 }
 
@@ -37,8 +40,8 @@ def command(line):
         )
     assert words[0] == "simrel", line
     done = CliRunner().invoke(app, words[1:], catch_exceptions=False)
-    assert (done.exit_code, done.stderr) == (0, ""), f"{line}\n{done.output}"
-    return done.stdout
+    assert done.exit_code == 0, f"{line}\n{done.output}"
+    return done.stdout + done.stderr
 
 
 def run_block(language, text):
@@ -60,13 +63,30 @@ def run_block(language, text):
     return text
 
 
-def refreshed(page):
+def photograph(report, picture):
+    with offline_page(viewport={"width": 940, "height": 1080}) as page:
+        page.goto(report.as_uri())
+        page.screenshot(path=picture)
+
+
+_DRAWN = {".png": shutil.copy, ".html": photograph}
+
+
+def refreshed(page, with_pictures=False):
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         text = page.read_text(encoding="utf-8")
-        return BLOCK.sub(lambda block: f"```{block[1]}\n{run_block(*block.groups())}```", text)
+        text = BLOCK.sub(lambda block: f"```{block[1]}\n{run_block(*block.groups())}```", text)
+        for picture in (page.parent / each for each in re.findall(r"\]\((\S+\.png)\)", text)):
+            # A picture is a file that the page's examples make, or a view of a report of theirs.
+            [made] = (
+                each for each in Path(folder).glob(f"{picture.stem}.*") if each.suffix in _DRAWN
+            )
+            if with_pictures:
+                _DRAWN[made.suffix](made, picture)
+        return text
 
 
 if __name__ == "__main__":
     for page in [ROOT / name for name in sys.argv[1:]] or PAGES:
-        if (text := refreshed(page)) != page.read_text(encoding="utf-8"):
+        if (text := refreshed(page, with_pictures=True)) != page.read_text(encoding="utf-8"):
             page.write_text(text, encoding="utf-8")

@@ -1,18 +1,12 @@
-"""The report in headless Chromium, which is looked for on the path."""
+"""The report in headless Chromium."""
 
 import os
-import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 import simrel
+from tests.browser import CHROMIUM, offline_page
 from tests.plants import markov, series
-
-CHROMIUM = next(
-    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-)
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 pytestmark = pytest.mark.skipif(
     not CHROMIUM and "SIMREL_REQUIRE_BROWSER" not in os.environ, reason="Chromium is not installed"
@@ -21,9 +15,8 @@ pytestmark = pytest.mark.skipif(
 
 @pytest.fixture
 def opened(tmp_path):
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
-        page, seen = browser.new_page(offline=True), []
+    with offline_page() as page:
+        seen = []
         page.on("request", lambda request: seen.append(request.url))
         page.on("console", lambda message: seen.append(message.text))
 
@@ -36,7 +29,6 @@ def opened(tmp_path):
             return page
 
         yield show
-        browser.close()
 
 
 def test_a_report_needs_nothing_else_and_has_its_sections_in_order(opened):

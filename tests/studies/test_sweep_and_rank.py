@@ -82,3 +82,12 @@ def test_a_large_plant_is_screened_and_says_so(exact):
 def test_a_plant_without_a_long_run_is_refused():
     with pytest.raises(simrel.ScenarioError, match="never repaired"):
         simrel.rank(single(markov(9, None)))
+
+
+def test_a_crews_share_is_not_shown_among_numbers_of_repairers():
+    def text(measure):
+        return str(simrel.sweep(POOL, {"crews.c.size": [1, 2]}, measure=measure, exact=True))
+
+    assert "c: Busy, %" in text("busy")
+    assert "a.failure" not in text("busy")
+    assert "a.failure: Busy, repairers" in text("busy:a.*")
