@@ -64,7 +64,7 @@ def run_block(language, text):
 
 
 def photograph(report, picture):
-    with offline_page(viewport={"width": 940, "height": 1080}) as page:
+    with offline_page(viewport={"width": 940, "height": 1270}) as page:
         page.goto(report.as_uri())
         page.screenshot(path=picture)
 
