@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from simrel.api.results import Drawable, Interrupted, Presentable, text_of
 from simrel.cli import console
-from simrel.errors import ScenarioError
+from simrel.errors import Problem, ScenarioError
 from simrel.report import export, files
 from simrel.scenario.fields import read_choice
 
@@ -45,8 +45,14 @@ class Destination:
             console.warn(f"{path} was not written." for path in self._paths)
             raise
         self._print(result)
+        problems: list[Problem] = []
         for path in self._paths:
-            result.save(path, quiet=self._quiet)
+            try:
+                result.save(path, quiet=self._quiet)
+            except ScenarioError as error:
+                problems += [Problem((), f"{path}: {each}") for each in error.problems]
+        if problems:
+            raise ScenarioError(problems)
         return result
 
     def _print(self, result: Presentable) -> None:

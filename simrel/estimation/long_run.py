@@ -15,6 +15,7 @@ from simrel.engines import streams
 from simrel.engines.interface import Totals
 from simrel.estimation.long_run_measures import LongRunMeasures, Sums
 from simrel.estimation.part import BLIND_GROWTH, Effort, Part, Shortfall
+from simrel.estimation.rows import UNSETTLED
 from simrel.estimation.settings import Settings
 from simrel.estimation.settling import Demand, Settling, Trial
 from simrel.estimation.workers import Workers
@@ -29,8 +30,6 @@ _USELESS = 10
 #: Up to this factor, effort is added as more replications. Beyond it, longer ones start afresh.
 _MOST_ADDED = 4
 _TALLIES_PER_STACK = 500_000
-
-_UNSETTLED = "the plant had not settled, so the true value may lie outside the interval"
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,7 @@ class LongRun(Part):
         if self._demand(self._stage).factor <= 1:
             return estimates
         return (
-            replace(each, note="; ".join(filter(None, [each.note, _UNSETTLED])))
+            replace(each, note="; ".join(filter(None, [each.note, UNSETTLED])))
             for each in estimates
         )
 

@@ -13,6 +13,7 @@ from simrel.model.measures import Estimate
 
 FEW = 10
 
+UNSETTLED = "the plant had not settled, so the true value may lie outside the interval"
 NO_CHANCE = "exact: nothing in the plant is left to chance"
 _IMPOSSIBLE = "exact: it cannot be otherwise in this plant"
 _NO_EXCEPTION = "it was 100% in all that was simulated, so the bound is one-sided"

@@ -16,6 +16,7 @@ from simrel.estimation.beats import longest_beat
 from simrel.estimation.intervals import student
 from simrel.estimation.lumps import long_spell
 from simrel.model import structure
+from simrel.model.editing import ENDLESS
 from simrel.model.plant import Condition, Plant
 
 _LIVES = 10
@@ -66,6 +67,7 @@ def _watched(totals: Totals) -> Floats:
 class Settling:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
+        self._endless = {job.owner for job in plant.job_types if job.life is ENDLESS}
         self._beat = longest_beat(plant)
         self._mortal = structure.mortal_units(plant)
         exempt = self._mortal | _spares_kept_new(plant)
@@ -138,7 +140,8 @@ class Settling:
                     or (self._mortal and warm.time_in[row, Condition.FAILED])
                 ):
                     continue
-                yield Demand(_over(math.log(4 * count), -math.log(kept)), reason)
+                if member not in self._endless:
+                    yield Demand(_over(math.log(4 * count), -math.log(kept)), reason)
 
 
 def _spares_kept_new(plant: Plant) -> set[int]:

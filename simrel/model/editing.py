@@ -3,7 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from simrel.laws import Exponential
 from simrel.model.plant import JobType, Plant
+
+#: The life of a mode that never fails: longer than any that a scenario can hold.
+ENDLESS = Exponential(1e45)
 
 
 def with_jobs(plant: Plant, change: Callable[[JobType], JobType]) -> Plant:

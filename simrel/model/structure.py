@@ -82,7 +82,7 @@ def absence_warnings(reasons: Mapping[str, str]) -> Iterator[str]:
     if LONG_RUN in reasons:
         yield (
             f"The long-run measures are left out: {reasons[LONG_RUN]}. "
-            "A horizon gives the measures of a mission instead."
+            "Such a plant is judged by its MTSF, or over a horizon."
         )
     if MTSF in reasons:
         yield f"The MTSF is left out: {reasons[MTSF]}."

@@ -112,10 +112,18 @@ def lesson(study: Verdicts) -> str:
     only_shapes = study._subject and len({study[name].scenario for name in study.variants}) == 1
     if not only_shapes or not study.verdicts or (words["unknown"] and not moved):
         return ""
+
+    def is_vague(verdict: Verdict) -> bool:
+        measure = verdict.difference.measure
+        size = study._first["unavailability" if measure == "availability" else measure].value
+        return measure in _MEANS and verdict.bound > _VAGUE * (size or 0)
+
     means = [name for measure, name in _MEANS.items() if measure in moved]
     if means:
         also = ", and the chance of a very long down time" * bool(moved & PERCENTILES.keys())
         return f"The shape matters in this plant. It moves {' and '.join(means)}{also}."
+    if any(map(is_vague, study.verdicts)):
+        return "The intervals are too wide to show whether the shape matters."
     if moved & PERCENTILES.keys():
         return (
             "The shape makes no visible difference to the averages here, but it does change the "
@@ -124,5 +132,7 @@ def lesson(study: Verdicts) -> str:
     return "The shape makes no visible difference to any of these measures."
 
 
+#: A bound above this share of the value does not show that nothing changes.
+_VAGUE = 0.15
 _WORDS = ("better", "worse", "unknown")
 _MEANS = {"availability": "the availability", "mtsf": "the MTSF"}

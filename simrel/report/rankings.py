@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator
 
 from simrel.errors import listed
+from simrel.estimation.rows import UNSETTLED
 from simrel.model.measures import Estimate
 from simrel.report import headlines, summary
 from simrel.report.layout import Page, Table
@@ -56,49 +57,61 @@ def by_name(study: Gains, measure: str, changes: list[str]) -> dict[str, dict[st
 
 
 def gain_tables(study: Gains) -> Iterator[str | Table]:
+    notes = summary.Notes()
+
+    def cell(unit: Quantity, gain: Estimate | None) -> str:
+        doubt = notes.mark(gain) if gain and UNSETTLED in (gain.note or "") else ""
+        return f"{unit.cell(gain)} {doubt}".strip() if gain else "-"
+
     for measure in ("availability", "profit"):
         title, unit = shown_in(study, measure)
         for changes in (list(CHANGES), [ONE_MORE_REPAIRER]):
             rows = [
                 [
                     f"  {name}",
-                    *(unit.cell(gains[each]) if each in gains else "-" for each in changes),
+                    *(cell(unit, gains.get(each)) for each in changes),
                 ]
                 for name, gains in by_name(study, measure, changes).items()
             ]
             if rows:
                 headings = [f"{title}, {unit.unit}", *(WORDS[each] for each in changes)]
                 yield Table([headings, *rows], "<" * len(headings))
+    yield from notes.listing()
     if study.base.confidence:
         level = summary.percent(study.base.confidence)
         yield f"In brackets are {level} intervals. 87.6 h per year are one point of availability."
 
 
 def sentences(study: Gains) -> Iterator[str]:
-    unit = HOURS_PER_YEAR.of_difference
-    gains = [each for each in study.gains if each.estimate.measure == "availability"]
+    """With prices the profit decides, as it does in a sweep."""
+    priced = "profit" in study.base
+    if priced:
+        yield from _advice(study, "profit", "For profit, improve", "gains {}")
+    opening = "For availability, improve" if priced else "Improve"
+    yield from _advice(study, "availability", opening, "saves {} of down time")
+
+
+def _advice(study: Gains, measure: str, opening: str, effect: str) -> Iterator[str]:
+    def told(gain: Gain) -> str:
+        return effect.format(shown_in(study, measure)[1].phrase(gain.estimate))
+
+    gains = [each for each in study.gains if each.estimate.measure == measure]
     modest = [each for each in gains if each.change in {"lower_failure_rate", "shorter_repair"}]
-    best = max(modest, key=_value, default=None)
-    if best is None or not (best.estimate.low or 0) > 0:
-        yield "No 10% improvement of one component shows a clear gain."
-    else:
-        name = best.estimate.of
-        yield (
-            f"Improve {name} first: a {WORDS[best.change]} saves {unit.phrase(best.estimate)} of "
-            "down time."
-        )
+    if best := _clearly_best(modest):
+        name, least = best.estimate.of, (best.estimate.low or 0) * (1 - 1e-6)
+        yield f"{opening} {name} first: a {WORDS[best.change]} {told(best)}."
         close = (each.estimate for each in modest if each.estimate.of != name)
-        rivals = {each.of: None for each in close if (each.high or 0) >= (best.estimate.low or 0)}
-        if rivals:
+        if rivals := {each.of: None for each in close if (each.high or 0) >= least}:
             yield f"The gain from {listed(list(rivals), 'or', most=5)} may be as large."
-    crew = max(
-        (each for each in gains if each.change == ONE_MORE_REPAIRER), key=_value, default=None
-    )
-    if crew and (crew.estimate.low or 0) > 1e-9 * (study.base["unavailability"].value or 0):
-        yield f"One more repairer in {crew.estimate.of} saves {unit.phrase(crew.estimate)}."
-    elif crew:
-        yield "No crew shows a clear gain from one more repairer."
+    else:
+        yield f"No 10% improvement of one component shows a clear gain in {measure}."
+    crews = [each for each in gains if each.change == ONE_MORE_REPAIRER]
+    if crew := _clearly_best(crews):
+        yield f"One more repairer in {crew.estimate.of} {told(crew)}."
+    elif crews:
+        yield f"No crew shows a clear gain in {measure} from one more repairer."
 
 
-def _value(gain: Gain) -> float:
-    return gain.estimate.value or 0
+def _clearly_best(gains: list[Gain]) -> Gain | None:
+    best = max(gains, key=lambda each: each.estimate.value or 0, default=None)
+    return best if best and (best.estimate.low or 0) > 0 else None

@@ -60,7 +60,8 @@ def _verdict(result: Checks, differing: int) -> str:
             f"intervals. Chance alone does that in at most {chance} of runs. If it happens with "
             "another --seed too, trust neither result and report the scenario."
         )
-    return (
+    skipped = len(result.checks) - compared
+    return f"{skipped:,} rows had too little to compare. " * bool(skipped) + (
         f"They agree: all {compared:,} exact values lie within their intervals. These are widened "
         f"so that chance alone puts a value outside in at most {chance} of runs."
     )

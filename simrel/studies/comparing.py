@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from simrel.errors import ScenarioError, listed
 from simrel.estimation import pairing
+from simrel.estimation.rows import UNSETTLED
 from simrel.model.measures import HIGHER_IS_BETTER, Estimate
 from simrel.scenario.loading import Scenario, load
 from simrel.scenario.overrides import Settings
@@ -109,7 +110,9 @@ def judged(variant: str, found: Estimate, confidence: float | None, count: int) 
     """`count` is the number of verdicts that must hold together."""
     low, high = pairing.widened(found, confidence or 0.95, count)
     bound = max(-low, high)
-    if low > 0 or high < 0:
+    if UNSETTLED in (found.note or ""):
+        word = "unknown"
+    elif low > 0 or high < 0:
         word = "better" if (low > 0) == (found.measure in HIGHER_IS_BETTER) else "worse"
     else:
         word = "unknown" if bound == float("inf") else "no difference"

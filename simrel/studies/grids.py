@@ -25,7 +25,7 @@ def read_axes(vary: Vary | None) -> Axes:
     else:
         texts = [vary] if isinstance(vary, str) else vary or []
         pairs = [
-            (key.strip(), values) for key, _, values in (text.rpartition("=") for text in texts)
+            (key.strip(), values) for key, _, values in (text.partition("=") for text in texts)
         ]
     if not 1 <= len(dict(pairs)) == len(pairs) <= 2:
         raise ScenarioError(f"give --vary once, or twice with two keys; {_FORMS}")
@@ -39,12 +39,18 @@ def read_axes(vary: Vary | None) -> Axes:
 
 
 def _values(key: str, given: Any) -> list[Any]:
-    if not key:
+    if not key or (isinstance(given, str) and not given):
         raise ScenarioError(_FORMS)
     if key.split(".")[0] == "run":
         raise ScenarioError("that is a setting of the run, not of the plant; for times use --times")
+    if key.endswith(".law"):
+        raise ScenarioError(
+            "a law needs its parameters; use `simrel compare --repair` or `--failure`"
+        )
     if not isinstance(given, str):
         values = raw.plain_copy(list(given) if isinstance(given, Iterable) else [given])
+    elif "{" in given and isinstance(tables := read_value(f"[{given}]"), list):
+        values = tables
     elif ":" in given:
         values = _range(given.split(":"))
     elif re.search(r"\d,0\d", given):
@@ -54,7 +60,7 @@ def _values(key: str, given: Any) -> list[Any]:
     written = [write_value(each) for each in values]
     if not values or "" in written or len(set(written)) < len(written):
         raise ScenarioError(f"give one or more values, each once; {_FORMS}")
-    return list(values)
+    return [int(v) if isinstance(v, float) and v.is_integer() and v < 1e15 else v for v in values]
 
 
 def _range(texts: list[str]) -> list[Any]:
@@ -70,10 +76,16 @@ def _range(texts: list[str]) -> list[Any]:
     return [read_value(f"{prefix}{float(start) + step * at:.10g}{unit}") for at in range(count)]
 
 
-def position(value: Any) -> tuple[float, str] | None:
-    """Where a value lies on an axis, and the form that it shares with its like."""
-    match = _AMOUNT.fullmatch(write_value(value))
-    return (float(match[2]), match[1] + match[3].strip().rstrip("s")) if match else None
+def positions(values: list[Any]) -> list[tuple[float, str]]:
+    """For each value that is a number: where it lies on an axis, and its form, such as a unit."""
+    matches = [match for each in values if (match := _AMOUNT.fullmatch(write_value(each)))]
+    try:
+        unit = units.read_unit(matches[0][3] if matches else "")
+        if all(match[3] for match in matches):
+            return [(units.read_time(match[0], unit), unit) for match in matches]
+    except ScenarioError:
+        pass
+    return [(float(match[2]), match[1] + match[3].strip()) for match in matches]
 
 
 def points(scenario: Scenario, axes: Axes) -> dict[str, tuple[dict[str, Any], Option]]:
@@ -92,4 +104,8 @@ def points(scenario: Scenario, axes: Axes) -> dict[str, tuple[dict[str, Any], Op
                 Problem(p.path, p.message.replace("--set", "--vary")) for p in error.problems
             ]
             raise ScenarioError(problems, f"{error.source} ({label})") from None
+    labels: dict[str, str] = {}
+    for label, (_, option) in found.items():
+        if (twin := labels.setdefault(option.scenario.sha256, label)) != label:
+            raise ScenarioError(f"--vary: `{twin}` and `{label}` are one plant; vary other keys")
     return found

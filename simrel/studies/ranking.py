@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from simrel.errors import ScenarioError
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import Watcher
-from simrel.laws import Exponential
+from simrel.laws import Fixed
 from simrel.model import editing, structure
 from simrel.model.measures import LONG_RUN, Estimate
 from simrel.model.plant import JobType, Kind, Plant
@@ -20,8 +20,6 @@ from simrel.studies.evaluating import Option, evaluate
 
 TOP, MOST_RANKED = 20, 1000
 _TOP_OF_LARGE_PLANT, _LARGE = 10, 200
-# Longer than anything that a scenario can hold.
-_ENDLESS = Exponential(1e45)
 
 ONE_MORE_REPAIRER = "one_more_repairer"
 CHANGES: dict[str, Callable[[JobType], JobType]] = {
@@ -29,7 +27,8 @@ CHANGES: dict[str, Callable[[JobType], JobType]] = {
     "shorter_repair": lambda job: replace(
         job, duration=job.duration and job.duration.stretched(0.9)
     ),
-    "never_failing": lambda job: replace(job, life=_ENDLESS),
+    # Even an endless life ends in the long run, so it is mended at once too.
+    "never_failing": lambda job: replace(job, life=editing.ENDLESS, duration=Fixed(0.0)),
 }
 
 
@@ -105,6 +104,8 @@ def rank(
         for measure in ("availability", "profit")
         if measure in result and measure in as_it_is
     ]
+    if not gains and not evaluation.interrupted:
+        raise ScenarioError(" ".join(["nothing could be estimated.", *evaluation.warnings[-1:]]))
     facts = shared_facts(evaluation, warnings=(*notes, *evaluation.warnings))
     del facts["command"]
     return facts | {"base": as_it_is, "gains": _in_order(gains)}, evaluation.interrupted

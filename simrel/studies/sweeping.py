@@ -52,7 +52,7 @@ def _rows(results: Sequence[Estimates], measure: str, of: str | None) -> list[Ke
         raise ScenarioError(f"--measure: there is no `{measure}` of `{of}`; {remedy}")
     # A crew's `busy` is a share and a mode's is not, so the two never stand together.
     crews = [name for name in wanted if name in document_of(results[0].scenario).crews]
-    wanted = ["system"] if "system" in wanted else (crews or wanted)[:_MOST_NAMES]
+    wanted = ["system"] if of is None and "system" in wanted else (crews or wanted)[:_MOST_NAMES]
     return [key for key, each in rows.items() if each.of in wanted]
 
 
@@ -77,10 +77,12 @@ class Swept(Alternatives):
         # Of a curve its last time counts, and of several names the first.
         key = [each for each in self._shown[0] if each[1] == self._shown[0][0][1]][-1]
         found = {variant: self[variant][key] for variant in self.variants if key in self[variant]}
-        sign = 1 if key[0] in HIGHER_IS_BETTER else -1
+        # An availability may round to 1, where the unavailability still has its digits.
+        telling = ("unavailability", key[1]) if key[0] == "availability" else key
+        sign = 1 if telling[0] in HIGHER_IS_BETTER else -1
         known = {
             variant: sign * value
-            for variant, each in found.items()
+            for variant, each in ((variant, self[variant][telling]) for variant in found)
             if (value := each.low if each.value is None else each.value) is not None
         }
         if not known:
@@ -95,6 +97,11 @@ class Swept(Alternatives):
         )
         rivals = tuple(each.variant for each in verdicts if each.word != "worse")
         return Best(best, self.settings[best], found[best], rivals)
+
+    @property
+    def has_a_winner(self) -> bool:
+        """Whether the best setting is known to beat some other, or has no other to beat."""
+        return self.best is not None and len(self.best.rivals) < max(1, len(self.variants) - 1)
 
     @property
     def _label_columns(self) -> Sequence[str]:

@@ -111,6 +111,13 @@ def test_the_json_is_strict_and_has_the_promised_fields(cli):
         ("sweep butteroil --vary crews.filler_crew.size=1,2 --measure mtfs", "did you mean"),
         ("sweep butteroil --vary crews.filler_crew.size=1,2 --measure profit --exact", "prices"),
         ("sweep butteroil --vary run.horizon=1,2", "not of the plant"),
+        ("sweep butteroil --vary components.heater.repair.law=fixed", "simrel compare"),
+        (
+            "sweep butteroil --vary components.heater.repair.mean=1,2 "
+            "--vary components.heater.repair.rate=3,4",
+            "are one plant",
+        ),
+        ("rank butteroil --max-events 100", "nothing could be estimated"),
         ("rank butteroil --top 0", "at least 1"),
         ("check", "name the scenario"),
         ("example buteroil", "did you mean `butteroil`"),

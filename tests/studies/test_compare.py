@@ -126,3 +126,7 @@ def test_the_json_has_each_variant_and_its_differences():
     [change] = (row for row in document["differences"] if row["measure"] == "uptime")
     assert change.keys() == second.keys()
     assert change["value"] == pytest.approx(second["value"] - first["value"])
+
+
+def test_wide_intervals_teach_no_lesson():
+    assert "too wide to show" in flowing(simrel.compare(STANDBY, only="mtsf", replications=3))

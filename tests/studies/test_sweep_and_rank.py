@@ -2,7 +2,7 @@ import pytest
 
 import simrel
 from simrel.studies.grids import read_axes
-from tests.plants import markov, series, single
+from tests.plants import markov, parallel, series, single
 from validation.references import REFERENCES
 
 POOL = single(markov(20, 5, count=3, needed=2, crew="c"), {"c": {"size": 1}})
@@ -91,3 +91,41 @@ def test_a_crews_share_is_not_shown_among_numbers_of_repairers():
     assert "c: Busy, %" in text("busy")
     assert "a.failure" not in text("busy")
     assert "a.failure: Busy, repairers" in text("busy:a.*")
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_never_failing_saves_a_unit_that_is_never_repaired(exact):
+    plant = parallel({"a": markov(100, None), "b": markov(100, 10)})
+    found = simrel.rank(plant, exact=exact, confidence=0.9999).gain("a", "never_failing")
+    assert found.low - 1e-12 <= 1 / 11 <= found.high + 1e-12
+
+
+def test_with_prices_the_profit_has_its_own_first_choice():
+    plant = series({"a": markov(100, 10), "b": markov(100, 1, cost=5000)}, revenue=10)
+    text = " ".join(str(simrel.rank(plant, exact=True)).split())
+    assert "For profit, improve b first" in text
+    assert "For availability, improve a first" in text
+
+
+def test_the_best_of_availabilities_that_round_to_one():
+    plant = single(markov(1e5, 1, count=2, needed=1))
+    sweep = simrel.sweep(plant, "components.a.count=2:6:5", exact=True, only="long-run")
+    assert (sweep.best.settings, sweep.best.rivals) == ({"components.a.count": 6}, ())
+
+
+@pytest.mark.parametrize(
+    ("plant", "vary"),
+    [
+        (single(markov(1e5, 1, count=5, needed=1)), "components.a.needed=3,2,1"),
+        (parallel({"a": markov(9, None), "b": markov(9, 1)}), "components.a.failure.mean=9,1e12"),
+    ],
+    ids=["nothing seen", "not settled"],
+)
+def test_no_winner_is_named_without_evidence(plant, vary):
+    sweep = simrel.sweep(plant, vary, max_events=100_000, only="long-run")
+    assert "No setting can be told apart" in str(sweep)
+
+
+def test_whole_laws_can_be_swept():
+    sweep = simrel.sweep(POOL, 'components.a.repair={mean=1},{law="fixed", value=2}', exact=True)
+    assert sweep.best.settings == {"components.a.repair": {"mean": 1}}

@@ -116,6 +116,13 @@ def line(
     """A curve with its band."""
     value, low, high = numbers(rows, factor)
     colour = COLOURS[number % len(COLOURS)]
+    if "marker" in style:
+        # Where only a bound is known, a triangle stands there and points to the truth.
+        for bound, other, marker in [(low, high, "^"), (high, low, "v")]:
+            alone = (low != high) & ~np.isnan(bound) & (np.isnan(value) | (value == other))
+            if alone.any():
+                axes.scatter(np.asarray(x)[alone], bound[alone], marker=marker, color=colour)
+                value[alone] = low[alone] = high[alone] = np.nan
     axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
     axes.plot(
         x, value, color=colour, linestyle=DASHES[number % len(DASHES)], linewidth=1.6, **style

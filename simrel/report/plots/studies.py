@@ -80,14 +80,16 @@ def _swept(study: Swept, keys: list[Key]) -> Panel:
         axes.set_ylabel(heading(study, measure, of).replace(MEASURES["mtsf"], "MTSF"))
 
     title = MEASURES[measure] + (f" of {of}" if names != ["system"] and len(names) == 1 else "")
-    caption = "Bands are intervals. " * bool(study.confidence)
+    caption = "Bands are intervals, and a lone triangle is a one-sided bound. " * bool(
+        study.confidence
+    )
     return Panel(
         measure, title, caption + "A star marks the best setting." * (keys is study._shown[0]), draw
     )
 
 
 def _mark_best(axes: Axes, study: Swept, keys: list[Key], x: float | None, factor: float) -> None:
-    if (best := study.best) and best.estimate.key in keys and x is not None:
+    if study.has_a_winner and (best := study.best) and best.estimate.key in keys and x is not None:
         value = canvas.numbers([best.estimate], factor)[0]
         axes.scatter([x], value, marker="*", s=170, color=COLOURS[4], edgecolor="black", zorder=5)
 
@@ -137,7 +139,7 @@ def _against_setting(axes: Axes, study: Swept, keys: list[Key], factor: float) -
 
 def _place_settings(axes: Axes, values: list[object], key: str) -> NDArray[np.float64]:
     """Numbers of one form get a true axis. Anything else is spaced evenly."""
-    places = [place for place in map(grids.position, values) if place]
+    places = grids.positions(values)
     forms = {form for _, form in places}
     if len(places) < len(values) or len(forms) > 1:
         axes.set_xticks(
@@ -205,6 +207,10 @@ def of_verification(study: Checks) -> Makers:
 def _agreement(study: Checks) -> Panel | None:
     exact = {check.simulated: check.exact for check in study.checks}
     lines = [line for _, each in headlines.sections(study.simulation) for line in each]
+    lines = [
+        line._replace(label=f"{line.label}: share") if line.label == line.estimate.of else line
+        for line in lines
+    ]
     pairs = [(line, right) for line in lines if (right := exact.get(line.estimate))][:_MOST_ROWS]
     if not pairs:
         return None

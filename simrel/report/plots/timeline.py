@@ -4,6 +4,7 @@ import itertools
 from collections import defaultdict
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
@@ -50,7 +51,9 @@ def spells(plant: Plant, history: list[Entry]) -> dict[str, list[Spell]]:
         firsts = [next(same) for _, same in itertools.groupby(marks, lambda mark: mark[1])]
         found[name] = [
             Spell(start, end - start, state)
-            for (start, state), (end, _) in itertools.pairwise([*firsts, (history[-1].time, None)])
+            for (start, state), (end, _) in itertools.pairwise(
+                [*firsts, (np.nextafter(history[-1].time, np.inf), None)]
+            )
             if state and (end > start or state != _WAITING)
         ]
     return found
