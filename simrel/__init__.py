@@ -11,6 +11,7 @@ from simrel.version import __version__
 if TYPE_CHECKING:
     from simrel.api.checking import check
     from simrel.api.embedding import embed
+    from simrel.api.fitting import Fit, fit
     from simrel.api.results import Result, Trace, Verification
     from simrel.api.simulating import simulate, trace
     from simrel.api.solving import solve, verify
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Comparison",
     "Estimate",
+    "Fit",
     "LivePlant",
     "Ranking",
     "Result",
@@ -38,6 +40,7 @@ __all__ = [
     "compare",
     "embed",
     "examples",
+    "fit",
     "load",
     "rank",
     "simulate",
@@ -48,6 +51,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    **dict.fromkeys(["Fit", "fit"], "api.fitting"),
     **dict.fromkeys(["Comparison", "Ranking", "Sweep"], "api.study_results"),
     **dict.fromkeys(["compare", "rank", "sweep"], "api.studying"),
     "Estimate": "model.measures",

@@ -1,7 +1,7 @@
 """The keywords that the functions share, and the command line that they stand for."""
 
 import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypedDict
 
 from simrel.errors import suggestion
@@ -65,15 +65,18 @@ def command_line(
         given["times"] = ",".join(f"{time!r}".removesuffix(".0") for time in times)
     flags["variant"] = flags.get("variant") or (None if first.variant == "base" else first.variant)
     flags["set"] = [*origins[0].settings, *flags.get("set", ())]
-    words = ["simrel", name, *(each.file or "scenario.json" for each in origins)]
-    for key, value in raw.plain_copy(flags | given).items():
+    files = (each.file or "scenario.json" for each in origins)
+    return shlex.join(["simrel", name, *files, *flag_words(flags | given)])
+
+
+def flag_words(flags: Mapping[str, Any]) -> Iterator[str]:
+    for key, value in raw.plain_copy(flags).items():
         flag = "--" + key.replace("_", "-")
         if isinstance(value, bool):
-            words += [flag] * value
+            yield from [flag] * value
         else:
             for each in value if isinstance(value, list) else [value]:
-                words += [flag, write_value(each)]
-    return shlex.join(words)
+                yield from (flag, each if isinstance(each, str) else write_value(each))
 
 
 def named(asked: Mapping[str, Any]) -> list[str]:

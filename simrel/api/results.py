@@ -13,7 +13,7 @@ from simrel.report import export, files, layout, summary, verification
 from simrel.report.progress import ProgressDisplay
 from simrel.results.estimates import Estimates
 from simrel.results.history import Events
-from simrel.results.record import Record
+from simrel.results.record import Record, Tabular
 from simrel.studies.evaluating import Option
 from simrel.studies.illustrating import Illustrations
 from simrel.studies.verifying import Checks
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from simrel.report.plots.plant import Makers
 
 
-class Presentable(Record):
+class Presentable(Tabular):
     _endings: ClassVar[tuple[str, ...]] = (".json", ".csv", ".xlsx")
 
     @abstractmethod
@@ -34,8 +34,12 @@ class Presentable(Record):
     def save(self, path: str | os.PathLike[str], *, quiet: bool = False) -> None:
         """Write the kind of file that the path's ending names, whole or not at all."""
         path = Path(path)
-        files.check_result_path(path, [self.scenario.source], self._endings)
+        files.check_result_path(path, [self._input()], self._endings)
         files.write_whole(path, self._file(path.suffix.lower(), quiet))
+
+    def _asides(self) -> list[str]:
+        """What a user must be told even when the output is JSON or CSV."""
+        return []
 
     def _file(self, ending: str, quiet: bool) -> bytes:
         return export.FILE_FORMATS[ending](self)
@@ -55,7 +59,7 @@ def text_of(result: Presentable) -> str:
     return layout.as_text(result._page())
 
 
-class Drawable(Presentable):
+class Drawable(Presentable, Record):
     """matplotlib is loaded only when something is drawn."""
 
     _endings = (".html", *Presentable._endings, ".png", ".svg")

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from simrel.cli import check, compare, example, rank, run, solve, sweep, trace, verify
+from simrel.cli import check, compare, example, fit, rank, run, solve, sweep, trace, verify
 from simrel.cli.console import guarded
 from simrel.version import __version__
 
@@ -24,6 +24,7 @@ _COMMANDS: list[Callable[..., None]] = [
     rank.rank,
     solve.solve,
     verify.verify,
+    fit.fit,
     check.check,
     trace.trace,
     example.example,

@@ -52,5 +52,7 @@ def _write(source: Path, output: Path, force: bool) -> None:
 
     if output.suffix.lower() != ".toml":
         raise ScenarioError("a scenario is TOML; give a name that ends in .toml", str(output))
-    files.write_whole(output, source.read_bytes(), replace=force)
+    if not force:
+        files.check_absent(output)
+    files.write_whole(output, source.read_bytes())
     console.tell(f"Wrote {output}. Edit it, then: simrel run {output}")

@@ -6,47 +6,47 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 
-def _text(metavar: str, help: str, *names: str) -> Any:
+def text(metavar: str, help: str, *names: str) -> Any:
     return Option(*names, metavar=metavar, help=help, show_default=False)
 
 
 def many(metavar: str, help: str) -> Any:
-    return _text(metavar, f"{help} May be repeated.")
+    return text(metavar, f"{help} May be repeated.")
 
 
 File = Annotated[
     str, Argument(metavar="FILE", help="A scenario file, or the name of a bundled scenario.")
 ]
-Engine = Annotated[str | None, _text("numba|simpy", "The engine (default numba).")]
+Engine = Annotated[str | None, text("numba|simpy", "The engine (default numba).")]
 Only = Annotated[
-    list[str] | None, _text("long-run|mtsf|mission", "Only this part. May be repeated.")
+    list[str] | None, text("long-run|mtsf|mission", "Only this part. May be repeated.")
 ]
-Horizon = Annotated[str | None, _text("TIME", 'The length of the mission: 8760, or "1 year".')]
+Horizon = Annotated[str | None, text("TIME", 'The length of the mission: 8760, or "1 year".')]
 Times = Annotated[
-    str | None, _text("T1,T2,...", "When to take availability, reliability and maintainability.")
+    str | None, text("T1,T2,...", "When to take availability, reliability and maintainability.")
 ]
-Seed = Annotated[str | None, _text("N", "The seed of the random numbers (default 1).")]
+Seed = Annotated[str | None, text("N", "The seed of the random numbers (default 1).")]
 Precision = Annotated[
-    str | None, _text("SHARE", "The half-width to reach, relative to the value (default 0.01).")
+    str | None, text("SHARE", "The half-width to reach, relative to the value (default 0.01).")
 ]
-Confidence = Annotated[str | None, _text("SHARE", "The level of the intervals (default 0.95).")]
+Confidence = Annotated[str | None, text("SHARE", "The level of the intervals (default 0.95).")]
 OverallConfidence = Annotated[
-    str | None, _text("SHARE", "The level of all the intervals together (default 0.999).")
+    str | None, text("SHARE", "The level of all the intervals together (default 0.999).")
 ]
-Replications = Annotated[str | None, _text("N", "Exactly so many, whatever the precision.")]
-MaxEvents = Annotated[str | None, _text("N", "Stop after this many events, such as 1e9.")]
+Replications = Annotated[str | None, text("N", "Exactly so many, whatever the precision.")]
+MaxEvents = Annotated[str | None, text("N", "Stop after this many events, such as 1e9.")]
 Threads = Annotated[
-    str | None, _text("N", "Threads to use (default all). The digits stay the same.")
+    str | None, text("N", "Threads to use (default all). The digits stay the same.")
 ]
-Variant = Annotated[str | None, _text("NAME", "Use this variant of the scenario.")]
+Variant = Annotated[str | None, text("NAME", "Use this variant of the scenario.")]
 Set = Annotated[
     list[str] | None,
-    _text("KEY=VALUE", "Change a key: components.pump.repair.mean=4. May be repeated.", "--set"),
+    text("KEY=VALUE", "Change a key: components.pump.repair.mean=4. May be repeated.", "--set"),
 ]
-Format = Annotated[str, _text("table|json|csv", "What to print (default table).", "--format")]
+Format = Annotated[str, text("table|json|csv", "What to print (default table).", "--format")]
 Output = Annotated[
     list[Path] | None,
-    _text(
+    text(
         "PATH",
         "Also write a file: .html, .json, .csv, .xlsx, .png or .svg. May be repeated.",
         "--output",
@@ -61,8 +61,8 @@ def values(**texts: Any) -> dict[str, Any]:
     """The flags that were given, as numbers where they are numbers."""
     from simrel.scenario.overrides import read_value
 
-    given = {name: text for name, text in texts.items() if text is not None}
+    given = {name: each for name, each in texts.items() if each is not None}
     return {
-        name: text if name in {"times", "only"} else read_value(text)
-        for name, text in given.items()
+        name: each if name in {"times", "only"} else read_value(each)
+        for name, each in given.items()
     }

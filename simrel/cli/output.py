@@ -24,7 +24,7 @@ class Destination:
         paths: list[Path] | None,
         scenarios: list[str],
         quiet: bool,
-        drawable: bool = True,
+        kind: type[Presentable] = Drawable,
     ) -> None:
         try:
             self._render = _RENDERERS[read_choice(form, tuple(_RENDERERS))]
@@ -32,11 +32,9 @@ class Destination:
             raise ScenarioError(f"--format: {error}") from None
         self._paths, self._quiet = paths or [], quiet
         for path in self._paths:
-            files.check_result_path(
-                path, scenarios, (Drawable if drawable else Presentable)._endings
-            )
+            files.check_result_path(path, scenarios, kind._endings)
 
-    def deliver(self, work: Callable[[], Found]) -> Found:
+    def deliver(self, work: Callable[[], Found], **saving: bool) -> Found:
         try:
             result = work()
         except Interrupted as interruption:
@@ -48,7 +46,7 @@ class Destination:
         problems: list[Problem] = []
         for path in self._paths:
             try:
-                result.save(path, quiet=self._quiet)
+                result.save(path, quiet=self._quiet, **saving)
             except ScenarioError as error:
                 problems += [Problem((), f"{path}: {each}") for each in error.problems]
         if problems:
@@ -57,4 +55,7 @@ class Destination:
 
     def _print(self, result: Presentable) -> None:
         console.show(self._render(result))
+        if self._render is not text_of:
+            for line in result._asides():
+                console.tell(line)
         console.warn(result.warnings)

@@ -22,8 +22,9 @@ def trace(
 ) -> None:
     """List one history of a plant, event by event."""
     from simrel.api import simulating
+    from simrel.api.results import Trace
     from simrel.cli.output import Destination
 
-    Destination(form, output, [file], quiet, drawable=False).deliver(
+    Destination(form, output, [file], quiet, Trace).deliver(
         lambda: simulating.trace(file, variant=variant, set=changes, quiet=quiet, **asked)
     )

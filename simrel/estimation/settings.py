@@ -12,8 +12,8 @@ from simrel.scenario import raw, schema
 from simrel.scenario.fields import read_choice, read_whole
 from simrel.scenario.loading import Scenario, document_of
 from simrel.scenario.overrides import read_value
-from simrel.scenario.units import DECIMAL_COMMA
 from simrel.scenario.validation import validate
+from simrel.units import DECIMAL_COMMA
 
 ENGINES = ("numba", "simpy")
 _MOST_THREADS = 1024

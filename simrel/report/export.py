@@ -5,13 +5,13 @@ import io
 import json
 from collections.abc import Callable
 
-from simrel.results.record import Record, grid
+from simrel.results.record import Tabular, grid
 
 # A spreadsheet takes a cell that starts with one of these for a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def as_json(record: Record) -> str:
+def as_json(record: Tabular) -> str:
     """Strict JSON, with a line for each row."""
     lines = []
     for key, value in record.to_dict().items():
@@ -23,7 +23,7 @@ def as_json(record: Record) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def as_csv(record: Record) -> str:
+def as_csv(record: Tabular) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     columns, rows = grid(record)
@@ -37,20 +37,20 @@ def _defused(cell: object) -> object:
     return f"'{cell}" if is_formula else cell
 
 
-def _csv_file(record: Record) -> bytes:
+def _csv_file(record: Tabular) -> bytes:
     text = as_csv(record)
     # Without the mark, Excel reads letters beyond ASCII in the local code page.
     return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="backslashreplace")
 
 
-def _xlsx_file(record: Record) -> bytes:
+def _xlsx_file(record: Tabular) -> bytes:
     from simrel.report.workbook import as_xlsx
 
     return as_xlsx(record)
 
 
 #: What a file holds, by its ending.
-FILE_FORMATS: dict[str, Callable[[Record], bytes]] = {
+FILE_FORMATS: dict[str, Callable[[Tabular], bytes]] = {
     ".json": lambda record: as_json(record).encode(),
     ".csv": _csv_file,
     ".xlsx": _xlsx_file,

@@ -18,15 +18,19 @@ def check_result_path(path: Path, scenarios: Iterable[str], endings: Sequence[st
         )
     with _explained(path):
         if path.exists() and any(Path(each).exists() and path.samefile(each) for each in scenarios):
-            raise ScenarioError("is the scenario itself; choose another name", str(path))
+            raise ScenarioError("is the input itself; choose another name", str(path))
         with _draft(path):
             pass
 
 
-def write_whole(path: Path, content: bytes, replace: bool = True) -> None:
-    with _explained(path), _draft(path) as draft:
-        if path.exists() and not replace:
+def check_absent(path: Path) -> None:
+    with _explained(path):
+        if path.exists():
             raise ScenarioError("exists already; choose another name, or add --force", str(path))
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    with _explained(path), _draft(path) as draft:
         draft.write_bytes(content)
         if path.exists():
             shutil.copymode(path, draft)

@@ -6,7 +6,7 @@ from simrel.model.measures import MEASURES, PERCENTILES, Estimate
 from simrel.report import digits
 from simrel.results.record import Record
 from simrel.scenario.loading import document_of
-from simrel.scenario.units import SECONDS
+from simrel.units import SECONDS
 
 _HOURS = {"unavailability", "in_maintenance"}
 _YEARLY = {"failure_frequency", "job_rate", "visits"}

@@ -6,22 +6,22 @@ from typing import Any
 import xlsxwriter
 
 from simrel.errors import ScenarioError
-from simrel.results.record import Record, grid
+from simrel.results.record import Tabular, grid
 
 _MOST_ROWS = 1_048_575
 
 
-def as_xlsx(record: Record) -> bytes:
+def as_xlsx(record: Tabular) -> bytes:
     """The table on one sheet, and the facts about the run on another."""
     columns, rows = grid(record)
     if len(rows := list(rows)) > _MOST_ROWS:
         raise ScenarioError(
             f"a sheet holds {_MOST_ROWS:,} rows, not {len(rows):,}; write a .csv file"
         )
+    document = record.to_dict()
     facts = [
-        ("scenario", record.scenario.name),
-        ("variant", record.scenario.variant),
-        *(each for each in record.to_dict().items() if not isinstance(each[1], list | dict)),
+        *document.get("scenario", {}).items(),
+        *(each for each in document.items() if not isinstance(each[1], list | dict)),
         ("command", record.command),
         *(("warning", each) for each in record.warnings),
     ]

@@ -41,8 +41,34 @@ class Grid(NamedTuple):
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 
 
+class Tabular(ABC):
+    """Anything that a command gives back."""
+
+    warnings: tuple[str, ...]
+    command: str
+
+    @abstractmethod
+    def _grid(self) -> Grid:
+        """Every row, in one flat table."""
+
+    @abstractmethod
+    def _input(self) -> str:
+        """The file that it came from."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """What the JSON holds."""
+
+    @property
+    def table(self) -> "pandas.DataFrame":
+        """Every row, as a new DataFrame. A number that is unknown or unbounded is NaN."""
+        return self._grid().frame()
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Record(ABC):
+class Record(Tabular):
+    """A result about a scenario."""
+
     scenario: Scenario
     #: The engine or the solver.
     method: str
@@ -53,9 +79,8 @@ class Record(ABC):
     #: The command line that gives this result again.
     command: str = ""
 
-    @abstractmethod
-    def _grid(self) -> Grid:
-        """Every row, in one flat table."""
+    def _input(self) -> str:
+        return self.scenario.source
 
     @abstractmethod
     def _content(self) -> dict[str, Any]:
@@ -64,11 +89,6 @@ class Record(ABC):
     @property
     def time_unit(self) -> str:
         return self.scenario.time_unit
-
-    @property
-    def table(self) -> "pandas.DataFrame":
-        """Every row, as a new DataFrame. A number that is unknown or unbounded is NaN."""
-        return self._grid().frame()
 
     def to_dict(self) -> dict[str, Any]:
         """What the JSON holds."""
@@ -91,7 +111,7 @@ class Record(ABC):
         }
 
 
-def grid(record: Record) -> Grid:
+def grid(record: Tabular) -> Grid:
     """The table, without loading pandas."""
     return record._grid()
 

@@ -5,9 +5,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
 
+from simrel import units
 from simrel.errors import ScenarioError, shown, suggestion
 from simrel.laws import Law
-from simrel.scenario import law_tables, scipy_tables, units
+from simrel.scenario import law_tables, scipy_tables
 
 FORMAT = 1
 MOST_TIMES = 1000

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from simrel import laws
+from simrel import laws, units
 from simrel.errors import Problem, ScenarioError, listed, nearest, shown, suggestion
-from simrel.scenario import scipy_tables, units
-from simrel.scenario.units import LARGEST, SMALLEST, positive
+from simrel.scenario import scipy_tables
+from simrel.units import LARGEST, SMALLEST, positive
 
 Parameters = dict[str, Any]
 

@@ -9,9 +9,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from simrel import units
 from simrel.errors import KeyPath, Problem, ScenarioError, suggestion
 from simrel.laws import Gamma, ScipyLaw
-from simrel.scenario import bundled, raw, reading, schema, scipy_tables, units
+from simrel.scenario import bundled, raw, reading, schema, scipy_tables
 from simrel.scenario.advice import advice, laws_in
 from simrel.scenario.checks import key_problems
 from simrel.scenario.names import name_problems, reached
@@ -109,15 +110,34 @@ def _open(source: object) -> Scenario:
     origin = "scenario" if isinstance(source, Mapping) else os.fspath(source)
     try:
         found = (source, [], None) if isinstance(source, Mapping) else _read(origin)
-        tables = raw.plain_copy(found[0])
+        written = raw.plain_copy(found[0])
+        tables, remarks = _with_parts(written, Path() if found[2] is None else Path(origin).parent)
         document = _check_with_variants(tables)
     except ScenarioError as error:
         raise ScenarioError(error.problems, origin) from None
-    notes = tuple(found[1])
+    notes = (*found[1], *remarks)
     name = document.name or Path(origin).stem
-    read = Origin(None, tables) if found[2] is None else Origin(origin, found[2])
+    read = Origin(None, written) if found[2] is None else Origin(origin, found[2])
     warnings = (*notes, *advice(document))
     return Scenario(name, "base", warnings, origin, document, tables, notes, read)
+
+
+def _with_parts(tables: Raw, folder: Path) -> tuple[Raw, list[str]]:
+    """The scenario's own tables go over the rows of its parts list."""
+    if not isinstance(name := tables.get("components_from"), str):
+        return tables, []
+    from simrel.scenario.parts_lists import read_parts
+
+    parts, warnings = read_parts(folder / name)
+    edit = Edit({"components": parts})
+    edit.merge(tables)
+    system = edit.document.setdefault("system", {})
+    if isinstance(system, dict) and not (
+        system.keys() & {"series", "parallel"} or "blocks" in tables
+    ):
+        system["series"] = list(raw.table(edit.document, "components"))
+        warnings.append("`[system]` names no members, so all components are taken to be in series.")
+    return edit.document, warnings
 
 
 def _read(name: str) -> tuple[Raw, list[str], str]:
@@ -182,6 +202,9 @@ def _check_edit(edit: Edit, time_unit: str) -> schema.Document:
     if _time_unit(edit.document) != time_unit:
         message = "cannot be changed here, as it would rescale every time; edit it in the file"
         raise ScenarioError([Problem(("time_unit",), message)])
+    if ("components_from",) in edit.written:
+        message = "cannot be changed here; write a scenario for each list, and compare the files"
+        raise ScenarioError([Problem(("components_from",), message)])
     return _check(edit.document, edit.written)
 
 

@@ -10,8 +10,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from simrel import units
 from simrel.errors import KeyPath, Problem, ScenarioError, dotted, listed, shown, suggestion
-from simrel.scenario import raw, scipy_tables, units
+from simrel.scenario import raw, scipy_tables
 from simrel.scenario.raw import Raw
 
 #: Settings as a mapping from key to value, or as texts of the form `KEY=VALUE`.

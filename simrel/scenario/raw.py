@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from simrel.errors import KeyPath, ScenarioError
-from simrel.scenario.units import is_number
+from simrel.units import is_number
 
 Raw = dict[str, Any]
 

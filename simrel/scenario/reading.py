@@ -1,6 +1,5 @@
 """From a file's bytes to its tables, however it was saved."""
 
-import codecs
 import json
 import re
 import tomllib
@@ -10,23 +9,12 @@ from typing import Any
 
 from simrel.errors import ScenarioError
 from simrel.scenario.raw import Raw
-from simrel.scenario.units import DECIMAL_COMMA
+from simrel.tables.decoding import decode
+from simrel.units import DECIMAL_COMMA
 
 LARGEST_FILE = 20_000_000
 
-_MARKS = [
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
-_WINDOWS_PAGES = [
-    *("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
-    *("cp874", "cp932", "cp949", "cp950", "gb18030"),
-]
 _QUOTED_OR_COMMENT = re.compile(r'"""[\s\S]*?"""|"(?:\\.|[^"\\\n])*"|\'[^\'\n]*\'|#.*')
-_NOT_TEXT = "this is not a text file; save the scenario as plain text, in UTF-8"
 
 # What a line that does not parse may hold outside its quotes, and the remedy.
 _SLIPS = [
@@ -59,8 +47,7 @@ def read_file(path: Path) -> tuple[Raw, list[str], str]:
         raise ScenarioError(f"cannot be read ({reason}); name a scenario file") from None
     if len(data) > LARGEST_FILE:
         raise ScenarioError("is larger than the limit of 20 MB; use `count` for identical units")
-    text, warnings = _decode(data)
-    text = re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    text, warnings = decode(data)
     is_json = text.lstrip().startswith("{") or (path.suffix.lower() == ".json" and text.strip())
     try:
         tables = _parse_json(text) if is_json else _parse_toml(text)
@@ -69,41 +56,6 @@ def read_file(path: Path) -> tuple[Raw, list[str], str]:
     if not tables:
         raise ScenarioError("the file is empty; `simrel example` lists scenarios to start from")
     return tables, warnings + _doubtful_lists(text), text
-
-
-def _decode(data: bytes) -> tuple[str, list[str]]:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:200]:
-        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
-    warnings = []
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding not in {None, "utf-8"}:
-            raise ScenarioError(_NOT_TEXT) from None
-        data = data.removeprefix(codecs.BOM_UTF8)
-        encoding = _code_page(data)
-        text = data.decode(encoding, errors="replace")
-        if not re.sub(r"(?m)^\s*#.*", "", text).isascii():
-            warnings.append(
-                f"The file is not UTF-8 and was read as {encoding}. "
-                "If names look wrong, save it as UTF-8."
-            )
-    if re.search("[\0-\x08]", text):
-        raise ScenarioError(_NOT_TEXT)
-    return text, warnings
-
-
-def _code_page(data: bytes) -> str:
-    # Detection misreads a few accents in ASCII text. Other scripts come in long runs.
-    runs = re.findall(rb"[\x80-\xff]+", data)
-    if max(map(len, runs)) <= 3 and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    lines = b"\n".join(line for line in data.splitlines() if not line.isascii())
-    best = from_bytes(lines, cp_isolation=_WINDOWS_PAGES).best()
-    return best.encoding if best else "cp1252"
 
 
 def _parse_toml(text: str) -> Raw:

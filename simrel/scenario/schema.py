@@ -124,6 +124,8 @@ class Document(Table):
     name: StrictStr = ""
     description: StrictStr = ""
     time_unit: fields.TimeUnit = "h"
+    #: A parts list. Its rows are among the components by the time that this is checked.
+    components_from: StrictStr | None = None
     system: System
     components: dict[str, Component]
     blocks: dict[str, Block] = {}
@@ -135,4 +137,6 @@ class Document(Table):
 def json_schema() -> dict[str, Any]:
     """For editors. It knows each key, but not the rules that join several."""
     draft = "https://json-schema.org/draft/2020-12/schema"
-    return {"$schema": draft, **Document.model_json_schema(), "title": "simrel scenario"}
+    either = [{"required": ["system", "components"]}, {"required": ["components_from"]}]
+    about = {"title": "simrel scenario", "required": [], "anyOf": either}
+    return {"$schema": draft, **Document.model_json_schema(), **about}

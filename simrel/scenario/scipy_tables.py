@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+from simrel import units
 from simrel.errors import Problem, ScenarioError, listed, nearest, suggestion
 from simrel.laws import ScipyLaw
-from simrel.scenario import units
 
 
 def is_frozen(value: object) -> bool:

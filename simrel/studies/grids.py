@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from simrel import units
 from simrel.errors import Problem, ScenarioError
-from simrel.scenario import raw, units
+from simrel.scenario import raw
 from simrel.scenario.loading import Scenario, load
 from simrel.scenario.overrides import read_value, write_value
 from simrel.studies.evaluating import MOST_PLANTS, Option

@@ -7,7 +7,7 @@ from simrel.estimation.settings import Settings
 from simrel.estimation.workers import Watcher
 from simrel.model.measures import MTSF
 from simrel.model.plant import Plant
-from simrel.scenario.units import read_time
+from simrel.units import read_time
 
 _LONGER = ("1 month", "1 year", "5 years", "20 years")
 _SHORTER = ("1 week", "1 day", "1 h", "1 min", "1 s")

@@ -132,7 +132,7 @@ def test_bad_requests_exit_2_with_the_remedy(cli, line, remedy):
 def test_a_result_never_replaces_its_scenario(cli, tmp_path):
     text = '{"system": {"series": ["a"]}, "components": {"a": %s}}'
     (tmp_path / "plant.json").write_text(text % '{"failure": {"mean": 9}, "repair": "none"}')
-    assert "the scenario itself" in cli("run plant.json -o ./plant.json", status=2).stderr
+    assert "the input itself" in cli("run plant.json -o ./plant.json", status=2).stderr
 
 
 def test_check_says_what_the_scenario_models(cli):

@@ -7,7 +7,7 @@ import jsonschema
 import pytest
 
 import simrel
-from simrel.scenario import units
+from simrel import units
 from simrel.scenario.schema import json_schema
 
 TEXT = """name = "{name}"

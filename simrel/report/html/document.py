@@ -2,15 +2,18 @@
 
 import base64
 from collections.abc import Iterable, Sequence
-from importlib import resources
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import jinja2
 
 from simrel.errors import printable
-from simrel.report import description, findings, layout, summary
+from simrel.fitting.findings import Findings
+from simrel.report import description, fits, layout, summary
+from simrel.report.findings import sentences
 from simrel.report.html.diagram import SHADES, Diagram
 from simrel.report.plots import canvas, plant
+from simrel.report.plots import fits as probability_plots
 from simrel.report.plots.canvas import Panel
 from simrel.results.record import Record
 from simrel.scenario.loading import Scenario, origin_of
@@ -60,9 +63,9 @@ def _lines(text: str) -> str:
     return "\n".join(printable(line.expandtabs(4)) for line in text.split("\n"))
 
 
-def report(record: Record, illustrations: Illustrations, study: Study | None) -> bytes:
-    result = illustrations.result
+def _rendered(template: str, **values: Any) -> bytes:
     environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -70,14 +73,33 @@ def report(record: Record, illustrations: Illustrations, study: Study | None) ->
         finalize=lambda value: _lines(value) if type(value) is str else value,
     )
     environment.tests["table"] = lambda value: isinstance(value, layout.Table)
-    template = resources.files(__package__).joinpath("report.html.jinja").read_text("utf-8")
+    page = environment.get_template(f"{template}.html.jinja").render(version=__version__, **values)
+    return page.encode(errors="backslashreplace")
+
+
+def fit_report(findings: Findings, warnings: Sequence[str], command: str) -> bytes:
+    return _rendered(
+        "fit",
+        title=f"Laws fitted to {Path(findings.source).name}",
+        warnings=warnings,
+        tables=fits.tables(findings),
+        pictures=_pictures(probability_plots.panels(findings)),
+        most_plots=probability_plots.MOST_PLOTS,
+        account=fits.account(findings),
+        command=command,
+    )
+
+
+def report(record: Record, illustrations: Illustrations, study: Study | None) -> bytes:
+    result = illustrations.result
     origins = [origin_of(each) for each in (record.scenario, *(study.scenarios if study else ()))]
-    page = environment.from_string(template).render(
+    return _rendered(
+        "report",
         title=summary.title(record),
         record=record,
         study=study,
         study_pictures=_pictures(study.panels) if study else [],
-        findings=list(findings.sentences(result)),
+        findings=list(sentences(result)),
         level=result.confidence and summary.percent(result.confidence),
         diagram=Diagram(illustrations.plant, result),
         shades=SHADES,
@@ -86,6 +108,4 @@ def report(record: Record, illustrations: Illustrations, study: Study | None) ->
         assumptions=description.describe(record.scenario)[1:],
         files={(each.file or "scenario.json", each.text): None for each in origins},
         most_lines=_MOST_LINES,
-        version=__version__,
     )
-    return page.encode(errors="backslashreplace")

@@ -1,0 +1,158 @@
+"""Fitting laws to a plant's records."""
+
+import os
+import shlex
+import tomllib
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from simrel.api.requests import flag_words
+from simrel.api.results import Presentable
+from simrel.errors import ScenarioError
+from simrel.fitting.findings import Findings, fit_table
+from simrel.fitting.request import Pairs, as_texts, read_request
+from simrel.fitting.writing import Writer
+from simrel.report import files, fits, layout
+from simrel.results.record import FORMAT, Grid
+from simrel.scenario.loading import Scenario, load
+from simrel.version import __version__
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PARAMETERS = ("mean", "shape", "scale", "mu", "sigma", "value")
+_FACTS = ("variant", "of", "quantity", "law", "chosen", "events", "censored", "aic", "aicc")
+
+
+class Fit(Presentable):
+    """Laws fitted to records. `scenario` is the plant that they make, and `table` has every law."""
+
+    _endings = (".toml", ".html", *Presentable._endings, ".png", ".svg")
+
+    def __init__(self, findings: Findings, command: str) -> None:
+        self._findings, self._writer, self.command = findings, Writer(findings), command
+        self.time_unit = findings.time_unit
+        self.warnings = (*findings.warnings, *self._writer.warnings())
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return load(tomllib.loads(self._writer.text()))
+
+    def save(
+        self, path: str | os.PathLike[str], *, quiet: bool = False, force: bool = False
+    ) -> None:
+        """A scenario, which may have been edited since, is replaced only with `force`."""
+        if Path(path).suffix.lower() == ".toml" and not force:
+            files.check_absent(Path(path))
+        super().save(path, quiet=quiet)
+
+    def plot(self) -> "Figure":
+        """The probability plots."""
+        from simrel.report.plots import canvas
+        from simrel.report.plots.fits import panels
+
+        if not (found := panels(self._findings)):
+            raise ScenarioError("there are too few single times to plot", self._findings.source)
+        return canvas.figure(found, Path(self._findings.source).name)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the JSON holds."""
+        findings = self._findings
+        aside = findings.set_aside.items()
+        return {
+            "format": FORMAT,
+            "simrel": __version__,
+            "source": findings.source,
+            "time_unit": self.time_unit,
+            "confidence": findings.request.confidence,
+            "reading": findings.account,
+            "set_aside": [
+                {"reason": why, "count": len(at), "rows": sorted(at)} for why, at in aside
+            ],
+            "warnings": list(self.warnings),
+            "fits": list(self._rows()),
+        }
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        for variant, found in self._findings.fits.items():
+            for subject, (sample, laws) in found.items():
+                for law in laws:
+                    about = variant, subject.name, subject.quantity, law.law, law is laws[0]
+                    numbers = law.events, int((~sample.ended).sum()), law.aic, law.aicc
+                    yield dict(zip(_FACTS, (*about, *numbers), strict=True)) | {
+                        "mean": law.as_law.mean,
+                        "parameters": law.parameters,
+                        "intervals": {key: list(limits) for key, limits in law.intervals.items()},
+                    }
+
+    def _grid(self) -> Grid:
+        def flat(row: dict[str, Any]) -> Iterator[Any]:
+            yield from (row[key] for key in _FACTS)
+            for key in _PARAMETERS:
+                yield row.get(key, row["parameters"].get(key))
+                yield from row["intervals"].get(key, (None, None))
+
+        columns = [key + end for key in _PARAMETERS for end in ("", "_low", "_high")]
+        return Grid([*_FACTS, *columns], (list(flat(row)) for row in self._rows()))
+
+    def _page(self) -> layout.Page:
+        return fits.page(self._findings)
+
+    def _asides(self) -> list[str]:
+        return fits.account(self._findings)
+
+    def _input(self) -> str:
+        return self._findings.source
+
+    def _file(self, ending: str, quiet: bool) -> bytes:
+        if ending == ".toml":
+            # Never write a file that would not open.
+            load(self.scenario)
+            return self._writer.text().encode()
+        if ending == ".html":
+            from simrel.report.html import document
+
+            return document.fit_report(self._findings, self.warnings, self.command)
+        if ending in {".png", ".svg"}:
+            from simrel.report.plots import canvas
+
+            return canvas.rendered(self.plot(), ending[1:])
+        return super()._file(ending, quiet)
+
+
+def fit(
+    table: str | os.PathLike[str],
+    *,
+    column: Pairs = None,
+    where: Pairs = None,
+    by: str | None = None,
+    pool: bool = False,
+    as_: str | None = None,
+    time_unit: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    timezone: str | None = None,
+    renews: str | None = None,
+    confidence: float | None = None,
+) -> Fit:
+    """Fit laws to an event log, to life data or to totals. The keywords mirror `simrel fit`."""
+    if not isinstance(table, str | os.PathLike):
+        raise ScenarioError("`fit` takes the path of a file; save a DataFrame with `to_csv` first")
+    flags: dict[str, Any] = {
+        "column": as_texts(column),
+        "where": as_texts(where),
+        "by": by,
+        "pool": pool,
+        "as": as_,
+    }
+    flags |= {"time_unit": time_unit, "sheet": sheet, "decimal": decimal, "dates": dates}
+    flags |= {"timezone": timezone, "renews": renews, "confidence": confidence}
+    request = read_request(flags)
+    try:
+        findings = fit_table(Path(table), request)
+    except ScenarioError as error:
+        raise ScenarioError(error.problems, os.fspath(table)) from None
+    return Fit(findings, shlex.join(["simrel", "fit", os.fspath(table), *flag_words(flags)]))

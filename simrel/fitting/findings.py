@@ -1,0 +1,194 @@
+"""A whole fit: the table is read, its times are gathered, and each sample gets its laws."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from simrel.errors import ScenarioError, listed, printable
+from simrel.fitting import diagnosing, estimating, roles, samples
+from simrel.fitting.columns import Columns, apply_filters
+from simrel.fitting.estimating import Candidate
+from simrel.fitting.lists import AssetTotals, LifeData
+from simrel.fitting.logs import Log, split_by
+from simrel.fitting.request import Request
+from simrel.fitting.samples import Observations, Sample, Subject
+from simrel.tables.table import Table, read_table
+
+BASE = "base"
+_MOST_VARIANTS = 100
+_MANY_DROPPED = 0.1
+_HARMLESS = (
+    "left out by",
+    "a total",
+    "a comment",
+    "a note",
+    "the headers",
+    "a duplicate",
+    "merged",
+)
+_READERS = {roles.LOG: Log, roles.LIFE: LifeData, roles.TOTALS: AssetTotals}
+
+
+class Fitted(NamedTuple):
+    sample: Sample
+    #: The chosen law first.
+    candidates: list[Candidate]
+
+
+@dataclass(frozen=True)
+class Findings:
+    source: str
+    request: Request
+    time_unit: str
+    #: How the file was read, as sentences.
+    account: list[str]
+    set_aside: dict[str, list[int]]
+    #: By variant.
+    fits: dict[str, dict[Subject, Fitted]]
+    #: By asset: the usual time from one preventive job to the next.
+    intervals: dict[str, float]
+    #: The number of assets in a pool, or else 1.
+    units: int
+    warnings: list[str]
+
+
+def fit_table(path: Path, request: Request) -> Findings:
+    named = [*request.columns.values(), *(header for header, _, _ in request.filters)]
+    table = read_table(path, roles.VOCABULARY, request.sheet, [each for each in named if each])
+    by = None if request.by is None else table.column(request.by, "--by")
+    shape, found = roles.assign(table, request.columns, by)
+    if request.quantity and shape != roles.LIFE:
+        raise ScenarioError(f"--as is for plain times, and this is {shape}; leave it out")
+    apply_filters(table, request.filters)
+    columns = Columns(table, found, request, printable(path.stem) or "asset")
+    reader: Log | LifeData | AssetTotals = _READERS[shape](columns)  # type: ignore[assignment]
+    columns.check_units()
+    groups = _grouped(table, reader, by)
+    assets = {subject.asset for group in groups.values() for subject in group.samples}
+    kind = columns.stem if request.pool else None
+    variants = {BASE: samples.pooled(list(groups.values()), kind)}
+    if by is not None:
+        variants |= {name: samples.pooled([group], kind) for name, group in groups.items()}
+    fits = {name: _fitted(each, request.confidence) for name, each in variants.items()}
+    if not any(each.candidates for each in fits[BASE].values()):
+        raise ScenarioError(
+            "no law can be estimated: that needs a time that ends in a failure or a finished "
+            "repair. " + " ".join(set_aside_sentences(table.set_aside))
+        )
+    return Findings(
+        str(path),
+        request,
+        columns.unit,
+        [table.account[0], *_columns_used(columns, shape), *table.account[1:]],
+        dict(table.set_aside),
+        {name: {k: v for k, v in each.items() if v.candidates} for name, each in fits.items()},
+        {k: float(np.median(gaps)) for k, gaps in variants[BASE].intervals.items() if len(gaps)},
+        len(assets) if request.pool and shape != roles.LIFE else 1,
+        [*table.warnings, *_on_rows(table), *_on_fits(fits)],
+    )
+
+
+def _grouped(
+    table: Table, reader: Log | LifeData | AssetTotals, by: int | None
+) -> dict[str, Observations]:
+    codes, names = (np.zeros(len(table.kept), np.intp), [BASE]) if by is None else table.names(by)
+    if by is not None and "" in names:
+        table.drop(codes == names.index(""), f"no {table.title(by)}")
+    groups = split_by(codes, np.flatnonzero(table.kept))
+    if not groups:
+        raise ScenarioError(
+            " ".join(["no row can be used.", *set_aside_sentences(table.set_aside)])
+        )
+    if len(groups) > _MOST_VARIANTS:
+        raise ScenarioError(f"--by makes {len(groups):,} variants; the limit is {_MOST_VARIANTS}")
+    if by is not None and isinstance(reader, Log) and reader.interleaves(codes):
+        raise ScenarioError(
+            f"--by: the values of {table.title(by)} take turns on one asset, and a log does not "
+            "say how long it ran under each. Give totals for each value; or, if these are "
+            "different assets of one name, fit them one at a time with --where"
+        )
+    labels = [printable(names[codes[rows[0]]]) for rows in groups]
+    if by is not None:
+        labels = [f"{table.headers[by].text} {each}" if each == BASE else each for each in labels]
+    return {label: reader.observations(rows) for label, rows in zip(labels, groups, strict=True)}
+
+
+def _fitted(observations: Observations, confidence: float) -> dict[Subject, Fitted]:
+    return {
+        subject: Fitted(sample, estimating.candidates(sample, confidence))
+        for subject, sample in observations.samples.items()
+    }
+
+
+def _columns_used(columns: Columns, shape: str) -> Iterator[str]:
+    table = columns.table
+    yield (
+        f"It is {shape}: "
+        + ", ".join(f"{role} is {columns.title(role)}" for role in columns.roles)
+        + "."
+    )
+    used = {at for each in columns.roles.values() for at in each}
+    if unused := [
+        table.title(at) for at, each in enumerate(table.headers) if at not in used and each.text
+    ]:
+        yield f"Other columns: {listed(unused)}."
+    rows = len(table.numbers) - sum(
+        np.isin(each, table.numbers).sum() for each in table.set_aside.values()
+    )
+    yield f"Rows used: {rows:,}."
+
+
+def row_ranges(rows: list[int], most: int = 8) -> str:
+    """`3, 7-9 and 40 more`."""
+    ordered = np.sort(rows)
+    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1)[:most] + 1)
+    texts = [f"{run[0]}" if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs[:most]]
+    return ", ".join(texts) + (f" and {len(runs[most]):,} more" if len(runs) > most else "")
+
+
+def set_aside_sentences(set_aside: dict[str, list[int]]) -> Iterator[str]:
+    for reason, rows in set_aside.items():
+        yield f"Set aside, {reason}: {len(rows):,} (row{'s' * (len(rows) > 1)} {row_ranges(rows)})."
+
+
+def _on_rows(table: Table) -> Iterator[str]:
+    counts = {reason: len(rows) for reason, rows in table.set_aside.items()}
+    used, merged = (
+        int(table.kept.sum()),
+        sum(n for r, n in counts.items() if r.startswith("merged")),
+    )
+    faulty = sum(count for reason, count in counts.items() if not reason.startswith(_HARMLESS))
+    if faulty > _MANY_DROPPED * (used + merged + faulty):
+        yield f"{faulty:,} rows could not be used. If they are failures, the lives are too long."
+    if merged > used / 2:
+        yield (
+            f"{merged:,} rows overlap others and were merged into {used:,} outages. The log may "
+            "hold alarms that are no stops, or several assets under one name. Choose the stops "
+            "with --where, or the asset with --column asset=HEADER."
+        )
+
+
+def _on_fits(fits: dict[str, dict[Subject, Fitted]]) -> Iterator[str]:
+    doubts: dict[str, list[str]] = defaultdict(list)
+    for variant, found in fits.items():
+        for subject, (sample, laws) in found.items():
+            name = f"{subject.name} ({subject.quantity}{'' if variant == BASE else f', {variant}'})"
+            if not laws:
+                doubts["No law can be estimated, as no time is known to have ended"].append(name)
+            elif laws[0].events < diagnosing.FEW_EVENTS:
+                doubts[f"Fewer than {diagnosing.FEW_EVENTS} events, so the law is rough"].append(
+                    name
+                )
+            elif diagnosing.fits_poorly(sample, laws[0]):
+                doubts["Even the best law fits poorly; the data may mix kinds of event"].append(
+                    name
+                )
+            if way := diagnosing.trend(sample):
+                doubts[
+                    f"A trend: failures come {way} often with time, which one law cannot show"
+                ].append(name)
+    return (f"{doubt}: {listed(names, most=6)}." for doubt, names in doubts.items())

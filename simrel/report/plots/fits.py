@@ -1,0 +1,56 @@
+"""Probability plots: each fitted law against the Kaplan-Meier estimate, on Weibull paper."""
+
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from simrel.fitting import diagnosing
+from simrel.fitting.findings import BASE, Findings, Fitted
+from simrel.fitting.writing import provenance
+from simrel.report import digits
+from simrel.report.plots import canvas
+from simrel.report.plots.canvas import COLOURS, DASHES, Panel
+
+MOST_PLOTS = 24
+_MOST_POINTS = 300
+_SHARES = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.999])
+_LAWS = ["exponential", "weibull", "lognormal", "gamma"]
+
+
+def panels(findings: Findings) -> list[Panel]:
+    """Of the samples that have single times, those with the most."""
+    drawable = [
+        each for each in findings.fits[BASE].items() if each[1].candidates[0].aic is not None
+    ]
+    largest = sorted(drawable, key=lambda each: -each[1].candidates[0].events)[:MOST_PLOTS]
+    return [
+        Panel(
+            subject.name,
+            f"{subject.name}: {subject.quantity}",
+            f"Chosen: {fitted.candidates[0].law}. "
+            f"{provenance(fitted, findings.request.confidence)}.",
+            partial(_draw, fitted, findings.time_unit),
+        )
+        for subject, fitted in drawable
+        if subject in dict(largest)
+    ]
+
+
+def _draw(fitted: Fitted, unit: str, axes: Axes) -> None:
+    times, shares = diagnosing.kaplan_meier(fitted.sample)
+    times, heights = times[shares < 1], np.log(-np.log1p(-shares[shares < 1]))
+    # Evenly along the height, so that both tails keep their points.
+    kept = np.unique(np.searchsorted(heights, np.linspace(heights[0], heights[-1], _MOST_POINTS)))
+    axes.plot(times[kept], heights[kept], "o", color="black", markersize=2.5, zorder=4)
+    grid = np.geomspace(times[0] / 1.1, times[-1] * 1.1, 80)
+    for law in fitted.candidates:
+        number, width = _LAWS.index(law.law), 2.2 if law is fitted.candidates[0] else 1
+        height = np.log(np.maximum(law.hazard(grid), 1e-300))
+        axes.plot(grid, height, color=COLOURS[number], linestyle=DASHES[number], linewidth=width)
+    names = [law.law for law in fitted.candidates]
+    canvas.legend(axes, ["Kaplan-Meier", f"{names[0]} (chosen)", *names[1:]])
+    axes.set_yticks(np.log(-np.log1p(-_SHARES)), [digits.plain(100 * each) for each in _SHARES])
+    axes.set(xscale="log", xlim=(grid[0], grid[-1]), ylim=(heights[0] - 0.5, heights[-1] + 0.5))
+    axes.set(xlabel=f"Time, {digits.plural(unit)}", ylabel="Ended by then, %")
+    canvas.plain_ticks(axes.xaxis)

@@ -1,0 +1,127 @@
+"""Numbers and durations, whichever mark they use for decimals."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simrel.errors import ScenarioError, shown
+from simrel.tables.headers import unit_named
+from simrel.tables.sources import Cell
+from simrel.tables.table import Table
+from simrel.units import SECONDS
+
+Floats = NDArray[np.float64]
+
+MARKS = {"point": ".", "comma": ","}
+BLANKS = {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "nan", "nat", "null", "none"}
+
+_GROUPED = r"\d{1,3}(?:[ '\u2019]\d{3})+(?:[.,]\d*)?"
+_NUMERAL = rf"(?:{_GROUPED}|\d[\d.,]*|[.,]\d+)(?:e[+-]?\d{{1,3}})?"
+_PLAIN = re.compile(rf"[+-]?{_NUMERAL}")
+_TERM = re.compile(rf"({_NUMERAL}) ?([a-z]+)\.?,? ?")
+_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+
+def cleaned(text: str) -> str:
+    text = text if text.isascii() else unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+    return " ".join(text.replace("\u200b", "").lower().split()).removeprefix("'")
+
+
+def decimal_mark(
+    table: Table, columns: Collection[int], counts: Collection[int], asked: str | None
+) -> str:
+    """The mark that these columns use. `counts` are those of them that hold whole numbers."""
+    if asked:
+        return MARKS[asked]
+    evidence: dict[str, str] = {}
+    doubtful: dict[str, str] = {}
+    for column in columns:
+        for cell in set(table.cells[table.kept, column]):
+            if not isinstance(cell, str) or ":" in cell or ("." not in cell and "," not in cell):
+                continue
+            found = re.match(rf"[+-]?({_NUMERAL})", cleaned(cell))
+            numeral = found[1].rstrip(".,") if found else ""
+            if not (marks := re.findall("[.,]", numeral)):
+                continue
+            if not _EITHER.fullmatch(numeral):
+                is_grouping = len(marks) > 1 and len(set(marks)) == 1
+                evidence[_other(marks[-1]) if is_grouping else marks[-1]] = cell
+            elif column in counts and not numeral.endswith("000"):
+                evidence[_other(marks[0])] = cell
+            else:
+                doubtful[marks[0]] = cell
+    return _settled(table, evidence, doubtful)
+
+
+def _other(mark: str) -> str:
+    return "," if mark == "." else "."
+
+
+def _settled(table: Table, evidence: dict[str, str], doubtful: dict[str, str]) -> str:
+    remedy = "say which with --decimal point or --decimal comma"
+    if len(evidence) > 1:
+        both = f"{shown(evidence['.'])} and {shown(evidence[','])}"
+        raise ScenarioError(f"the numbers {both} use different decimal marks; make them alike")
+    if not evidence and ("," in doubtful or (doubtful and table.separator == ";")):
+        example = shown(doubtful.get(",") or doubtful["."])
+        raise ScenarioError(f"the mark in {example} may be for decimals or for thousands; {remedy}")
+    if "," in evidence:
+        table.account.append("Numbers have decimal commas.")
+    return next(iter(evidence), ".")
+
+
+def _number(numeral: str, mark: str) -> float:
+    if mark == "." and "," not in numeral:
+        try:
+            return float(numeral)
+        except ValueError:
+            pass
+    whole, _, rest = re.sub("[ '\u2019]", "", numeral).partition(mark)
+    if _other(mark) in whole and not re.fullmatch(r"[+-]?\d{1,3}([.,]\d{2,3})*[.,]\d{3}", whole):
+        return math.inf
+    try:
+        return float(whole.replace(_other(mark), "") + (f".{rest}" if rest else ""))
+    except ValueError:
+        return math.inf
+
+
+def _seconds(text: str, mark: str, minutes_first: bool) -> float:
+    """Of `2 h 30 min`, `211:08:29`, `1 day, 02:00:00` or `PT2H30M`."""
+    sign, text = (-1, text[1:]) if text.startswith("-") else (1, text)
+    has_days = False
+    if iso := re.fullmatch(r"p(\d+d)?t?(.*)", text):
+        text = (iso[1] or "") + iso[2]
+    total, position = 0.0, 0
+    while term := _TERM.match(text, position):
+        # Beside hours, or in ISO's form, `m` can only be minutes.
+        is_minutes = term[2] == "m" and (iso or re.search(r"\d ?[hs]", text))
+        if (unit := "min" if is_minutes else unit_named(term[2])) is None:
+            return math.inf
+        total, position, has_days = total + _number(term[1], mark) * SECONDS[unit], term.end(), True
+    if clock := _CLOCK.fullmatch(text[position:].removeprefix("+")):
+        seconds = (
+            int(clock[1]) * 3600 + int(clock[2]) * 60 + float((clock[3] or "0").replace(",", "."))
+        )
+        total += seconds / 60 if minutes_first and not clock[3] and not has_days else seconds
+    elif position < len(text) or not position:
+        return math.inf
+    return sign * total
+
+
+def amounts(cells: Sequence[Cell], mark: str, minutes_first: bool = False) -> tuple[Floats, Floats]:
+    """Each cell as a bare number or as seconds, the other being NaN. Unreadable is infinite."""
+    bare, seconds = np.full((2, len(cells)), np.nan)
+    for at, cell in enumerate(cells):
+        if not isinstance(cell, str):
+            bare[at] = cell
+        elif _PLAIN.fullmatch(text := cleaned(cell)):
+            bare[at] = _number(text, mark)
+        elif text not in BLANKS:
+            found = _seconds(text, mark, minutes_first)
+            (seconds if math.isfinite(found) else bare)[at] = found
+    return bare, seconds
