@@ -136,6 +136,7 @@ def fit(
     dates: str | None = None,
     timezone: str | None = None,
     renews: str | None = None,
+    law: str | None = None,
     confidence: float | None = None,
 ) -> Fit:
     """Fit laws to an event log, to life data or to totals. The keywords mirror `simrel fit`."""
@@ -149,7 +150,7 @@ def fit(
         "as": as_,
     }
     flags |= {"time_unit": time_unit, "sheet": sheet, "decimal": decimal, "dates": dates}
-    flags |= {"timezone": timezone, "renews": renews, "confidence": confidence}
+    flags |= {"timezone": timezone, "renews": renews, "law": law, "confidence": confidence}
     request = read_request(flags)
     try:
         findings = fit_table(Path(table), request)

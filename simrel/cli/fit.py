@@ -39,6 +39,7 @@ def fit(
     renews: Annotated[
         str | None, text("mode|all", "What a repair makes new (default: its own mode).")
     ] = None,
+    law: Annotated[str | None, text("NAME", "Choose this law wherever it can be fitted.")] = None,
     confidence: options.Confidence = None,
     form: options.Format = "table",
     output: Annotated[
@@ -78,6 +79,7 @@ def fit(
             dates=dates,
             timezone=timezone,
             renews=renews,
+            law=law,
             **options.values(confidence=confidence),
         ),
         force=True,

@@ -29,7 +29,7 @@ def apply_filters(table: Table, filters: list[tuple[str, bool, str]]) -> None:
     for header, must_match, value in filters:
         column = table.column(header, "--where")
         codes, names = table.names(column)
-        pattern = re.compile(re.escape(folded(value)).replace(r"\*", ".*"))
+        pattern = re.compile(re.escape(folded(value).rstrip(". ")).replace(r"\*", ".*"))
         fits = np.array([bool(pattern.fullmatch(folded(name))) for name in names])
         if not fits.any():
             remedy = suggestion(value, [name for name in names[:1000] if name])

@@ -41,6 +41,13 @@ def fits_poorly(sample: Sample, law: Candidate) -> bool:
     return bool(gap > max(_MISFIT * math.sqrt(law.events), _NOTICEABLE * law.events))
 
 
+def mean_strays(sample: Sample, law: Candidate) -> bool:
+    """Where nearly all times are complete, their average is a check on a long-tailed law."""
+    if law.log_likelihood is None or sample.entries.any() or sample.ended.mean() < 0.8:
+        return False
+    return not 0.5 < law.as_law.mean * law.events / sample.times.sum() < 2
+
+
 def trend(sample: Sample) -> str | None:
     """`more` or `less`, if failures come so much more or less often with time.
 

@@ -57,13 +57,13 @@ class Candidate:
             return FAMILIES[self.law].hazard(times, *self.parameters.values())
 
 
-def candidates(sample: Sample, confidence: float) -> list[Candidate]:
-    """The chosen law first, then the others from the best down. None if no event was seen."""
+def candidates(sample: Sample, confidence: float, wanted: str | None = None) -> list[Candidate]:
+    """The chosen law first, then the others from the best down. There is none if nothing ended."""
     ended = sample.times[sample.ended]
     if len(ended) < FEWEST_FOR_A_SHAPE:
         usable = sample.totals.events and sample.totals.time > 0
         return [_exponential(sample.totals, confidence, False)] if usable else []
-    if ended.min() >= (1 - 1e-6) * sample.times.max():
+    if not wanted and ended.min() >= (1 - 1e-6) * sample.times.max():
         value = float(np.median(ended))
         return [Candidate("fixed", {"value": value}, {"value": (value, value)}, len(ended))]
     own = Sample.of(sample.times, sample.ended, sample.entries).totals
@@ -73,7 +73,10 @@ def candidates(sample: Sample, confidence: float) -> list[Candidate]:
     others = (_two_parameters(name, data, own, confidence) for name in FAMILIES)
     return sorted(
         [exponential, *filter(None, others)],
-        key=lambda each: (each.aicc or 0) - _CLEARLY_BETTER * (each is exponential),
+        key=lambda each: (
+            each.law != wanted,
+            (each.aicc or 0) - _CLEARLY_BETTER * (each is exponential),
+        ),
     )
 
 
@@ -160,6 +163,16 @@ def _peak(misfit: Callable[[Floats], float], start: Floats) -> tuple[Floats, Flo
             known[key] = slope, np.array([[bends[0], twist], [twist, bends[1]]]) / _STEP**2
         return known[key]
 
+    # Newton's method nearly always arrives, and several times sooner than a safeguarded search.
+    point = start
+    for _ in range(8):
+        slope, ((a, b), (_, d)) = derivatives(point)
+        if not (a > 0 and a * d - b * b > 1e-5 * (a + d)):
+            break
+        if np.abs(slope).max() < 1e-7:
+            return point, derivatives(point)[1]
+        step = np.array([[d, -b], [-b, a]]) @ slope / (a * d - b * b)
+        point = point - step / max(1, np.abs(step).max())
     found = optimize.minimize(
         lambda point: min(misfit(point), 1e100),
         start,

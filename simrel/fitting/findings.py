@@ -13,14 +13,15 @@ from simrel.fitting import diagnosing, estimating, roles, samples
 from simrel.fitting.columns import Columns, apply_filters
 from simrel.fitting.estimating import Candidate
 from simrel.fitting.lists import AssetTotals, LifeData
-from simrel.fitting.logs import Log, split_by
+from simrel.fitting.logs import MERGED, Log, split_by
 from simrel.fitting.request import Request
-from simrel.fitting.samples import Observations, Sample, Subject
+from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subject
 from simrel.tables.table import Table, read_table
 
 BASE = "base"
 _MOST_VARIANTS = 100
 _MANY_DROPPED = 0.1
+_HARDLY_UP = 0.05
 _HARMLESS = (
     "left out by",
     "a total",
@@ -28,7 +29,11 @@ _HARMLESS = (
     "a note",
     "the headers",
     "a duplicate",
-    "merged",
+    MERGED,
+)
+_STRAYING = (
+    "The law's mean is over twice, or under half, that of the data, and availability rests on the "
+    "mean; --law gamma keeps it"
 )
 _READERS = {roles.LOG: Log, roles.LIFE: LifeData, roles.TOTALS: AssetTotals}
 
@@ -68,12 +73,14 @@ def fit_table(path: Path, request: Request) -> Findings:
     reader: Log | LifeData | AssetTotals = _READERS[shape](columns)  # type: ignore[assignment]
     columns.check_units()
     groups = _grouped(table, reader, by)
+    if isinstance(reader, Log):
+        _check_log(reader, list(groups.values()))
     assets = {subject.asset for group in groups.values() for subject in group.samples}
     kind = columns.stem if request.pool else None
     variants = {BASE: samples.pooled(list(groups.values()), kind)}
     if by is not None:
         variants |= {name: samples.pooled([group], kind) for name, group in groups.items()}
-    fits = {name: _fitted(each, request.confidence) for name, each in variants.items()}
+    fits = {name: _fitted(each, request) for name, each in variants.items()}
     if not any(each.candidates for each in fits[BASE].values()):
         raise ScenarioError(
             "no law can be estimated: that needs a time that ends in a failure or a finished "
@@ -117,9 +124,37 @@ def _grouped(
     return {label: reader.observations(rows) for label, rows in zip(labels, groups, strict=True)}
 
 
-def _fitted(observations: Observations, confidence: float) -> dict[Subject, Fitted]:
+def _check_log(log: Log, groups: list[Observations]) -> None:
+    table = log.table
+    if log.fallen_silent:
+        table.warnings.append(
+            f"The records of {listed(log.fallen_silent, most=6)} stop long before the log does. "
+            "They are taken to have left service, and the time since is not counted."
+        )
+    merged = len(table.set_aside.get(MERGED, ()))
+    if merged <= table.kept.sum() / 2:
+        return
+    doubt = (
+        f"{merged:,} rows overlap others and merge into {table.kept.sum():,} outages. The log may "
+        "hold alarms that are no stops, or several assets under one name. Choose the stops with "
+        "--where HEADER=VALUE, or the asset with --column asset=HEADER."
+    )
+    times = [(s.quantity, each.totals.time) for g in groups for s, each in g.samples.items()]
+    up, down = (sum(t for quantity, t in times if quantity == q) for q in (FAILURE, REPAIR))
+    if up < _HARDLY_UP * down:
+        raise ScenarioError(
+            f"by this log the assets are hardly ever up: {doubt} {_all_columns(table)}"
+        )
+    table.warnings.append(doubt)
+
+
+def _all_columns(table: Table) -> str:
+    return f"The headers are {listed([*map(table.title, range(len(table.headers)))])}."
+
+
+def _fitted(observations: Observations, request: Request) -> dict[Subject, Fitted]:
     return {
-        subject: Fitted(sample, estimating.candidates(sample, confidence))
+        subject: Fitted(sample, estimating.candidates(sample, request.confidence, request.law))
         for subject, sample in observations.samples.items()
     }
 
@@ -156,20 +191,10 @@ def set_aside_sentences(set_aside: dict[str, list[int]]) -> Iterator[str]:
 
 
 def _on_rows(table: Table) -> Iterator[str]:
-    counts = {reason: len(rows) for reason, rows in table.set_aside.items()}
-    used, merged = (
-        int(table.kept.sum()),
-        sum(n for r, n in counts.items() if r.startswith("merged")),
-    )
-    faulty = sum(count for reason, count in counts.items() if not reason.startswith(_HARMLESS))
-    if faulty > _MANY_DROPPED * (used + merged + faulty):
-        yield f"{faulty:,} rows could not be used. If they are failures, the lives are too long."
-    if merged > used / 2:
-        yield (
-            f"{merged:,} rows overlap others and were merged into {used:,} outages. The log may "
-            "hold alarms that are no stops, or several assets under one name. Choose the stops "
-            "with --where, or the asset with --column asset=HEADER."
-        )
+    aside = table.set_aside.items()
+    faulty = sum(len(rows) for reason, rows in aside if not reason.startswith(_HARMLESS))
+    if faulty > _MANY_DROPPED * (table.kept.sum() + len(table.set_aside.get(MERGED, ())) + faulty):
+        yield f"{faulty:,} rows could not be used. If they are failures, the laws are biased."
 
 
 def _on_fits(fits: dict[str, dict[Subject, Fitted]]) -> Iterator[str]:
@@ -187,6 +212,8 @@ def _on_fits(fits: dict[str, dict[Subject, Fitted]]) -> Iterator[str]:
                 doubts["Even the best law fits poorly; the data may mix kinds of event"].append(
                     name
                 )
+            if laws and diagnosing.mean_strays(sample, laws[0]):
+                doubts[_STRAYING].append(name)
             if way := diagnosing.trend(sample):
                 doubts[
                     f"A trend: failures come {way} often with time, which one law cannot show"

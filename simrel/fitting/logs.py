@@ -13,6 +13,7 @@ from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subjec
 from simrel.tables.numbers import Floats
 
 TASK = "preventive"
+MERGED = "merged into an outage that it overlaps"
 _PREVENTIVE = -1
 _UNPLANNED = "corrective|breakdown|un-?planned|un-?scheduled|emergency|forced|reactive"
 _PLANNED = r"preventi\w+|preventative|planned|scheduled|inspection|service|overhaul"
@@ -22,7 +23,8 @@ _KINDS = {
     rf"pm|p|maintenance|.*\b({_PLANNED})\b.*": 1,
     r".*\b(failure|fault|repair)\b.*": 0,
 }
-MOST_SUBJECTS = 10_000
+MOST_SUBJECTS = 5000
+_MANY_UP_TIMES = 20
 
 
 class Outages(NamedTuple):
@@ -53,6 +55,7 @@ def check_count(subjects: int) -> None:
 class Log:
     def __init__(self, columns: Columns) -> None:
         self.columns, self.table = columns, columns.table
+        self.fallen_silent: list[str] = []
         self.asset, self.assets = columns.names("asset", columns.stem)
         self.start, self.end = moments.starts_and_ends(columns)
         cause, self.modes = columns.names("cause", "", blank="unknown")
@@ -91,12 +94,20 @@ class Log:
         check_count(len(groups) * len(modes) if self.columns.request.pool else len(groups))
         for group in groups:
             asset, outages = self.assets[self.asset[group[0]]], self._outages(group, until)
-            own = np.unique(outages.cause).tolist()
+            own, watched = np.unique(outages.cause).tolist(), self._watched(asset, outages, until)
             # In a pool, an asset that never had a mode's failure still tells of its life.
             for cause in sorted({*own, *modes}) if self.columns.request.pool else own:
-                self._add(found, asset, outages, cause, until)
+                self._add(found, asset, outages, cause, watched)
             check_count(len(found.samples) // 2)
         return found
+
+    def _watched(self, asset: str, outages: Outages, until: float) -> float:
+        """Until when. A last up time far beyond all others would bend any law out of shape."""
+        gaps = outages.start[1:] - outages.end[:-1]
+        if len(gaps) >= _MANY_UP_TIMES and until - outages.end[-1] > 2 * gaps.max():
+            self.fallen_silent.append(asset)
+            return float(outages.end[-1])
+        return until
 
     def interleaves(self, groups: Indexes) -> bool:
         """Whether the groups take turns on one asset, as shifts do."""
@@ -118,7 +129,7 @@ class Log:
         reach = np.maximum.accumulate(np.nan_to_num(self.end[rows], nan=until))
         # A start plus a duration misses the next start by rounding.
         first = np.append(True, start[1:] > reach[:-1] + 1e-12 * np.abs(reach[:-1]))
-        self.table.drop(rows[~first], "merged into an outage that it overlaps")
+        self.table.drop(rows[~first], MERGED)
         return Outages(
             start[first], reach[np.append(first[1:], True)], self.cause[rows[first]], is_open
         )

@@ -23,10 +23,12 @@ def starts_and_ends(columns: Columns) -> tuple[Floats, Floats]:
     end = found[1] if len(found) > 1 else np.full(len(start), np.nan)
     if "duration" in columns.roles:
         prefers = len(found) == 1 or "duration" in columns.request.columns
-        if prefers or np.isnan(end[columns.table.kept]).any():
+        # Times that are rounded to the day or minute give short outages no length.
+        wanting = np.isnan(end) | (end == start)
+        if prefers or wanting[columns.table.kept].any():
             length = columns.span("duration", required=prefers, may_be_blank=True)
             with np.errstate(invalid="ignore"):
-                end = np.where(np.isnan(end) | (prefers & ~np.isnan(length)), start + length, end)
+                end = np.where((wanting | prefers) & ~np.isnan(length), start + length, end)
     return start, end
 
 

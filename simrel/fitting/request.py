@@ -7,6 +7,7 @@ from typing import Any
 
 from simrel import units
 from simrel.errors import ScenarioError
+from simrel.fitting.families import FAMILIES
 from simrel.fitting.roles import VOCABULARY
 from simrel.fitting.samples import FAILURE, REPAIR
 from simrel.scenario import schema
@@ -32,6 +33,7 @@ class Request:
     dates: str | None
     timezone: str | None
     renews_all: bool
+    law: str | None
     confidence: float
 
 
@@ -80,5 +82,6 @@ def read_request(flags: Mapping[str, Any]) -> Request:
         dates=_choice("dates", flags["dates"], dates.ORDERS),
         timezone=flags["timezone"],
         renews_all=_choice("renews", flags["renews"], ("mode", "all")) == "all",
+        law=_choice("law", flags["law"], ("exponential", *FAMILIES)),
         confidence=validate(schema.Run, run, "h").confidence,
     )

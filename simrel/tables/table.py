@@ -76,10 +76,10 @@ class Table:
         return np.array(codes, np.intp), list(places)
 
     def names(self, column: int) -> tuple[NDArray[np.intp], list[str]]:
-        """Like `distinct`, where case and stray spaces make no difference."""
+        """Like `distinct`, where case, stray spaces and a full stop make no difference."""
         codes, cells = self.distinct(column)
         spellings: dict[str, tuple[int, str]] = {}
-        texts = [text_of(cell) for cell in cells]
+        texts = [text_of(cell).rstrip(". ") for cell in cells]
         found = [spellings.setdefault(folded(text), (len(spellings), text))[0] for text in texts]
         return np.array(found, np.intp)[codes], [text for _, text in spellings.values()]
 

@@ -25,6 +25,7 @@ QUICK = {
     "python benchmarks/speed.py": ["--rounds", "1"],
     "python -m tests.project.doc_examples": ["docs/rules.md"],
     "python benchmarks/solver.py": ["--plants", "1"],
+    "python benchmarks/fitting.py": ["--rows", "2000"],
     "python -m validation": ["--sections", "teeth", "--output", os.devnull],
 }
 
@@ -57,7 +58,7 @@ def run_block(language, text):
     else:
         # Any other block is a file, named in its first line.
         path = Path(lines[0].removeprefix("# "))
-        path.write_text(text, encoding="utf-8")
+        path.write_text(text.partition("\n")[2] if language == "csv" else text, encoding="utf-8")
         if language == "toml":
             simrel.load(path)
     return text
