@@ -13,9 +13,11 @@ from numpy.typing import NDArray
 
 from simrel.errors import ScenarioError, listed, suggestion
 from simrel.tables import sources
-from simrel.tables.headers import Header, Vocabulary, folded, read_header
+from simrel.tables.headers import Header, Vocabulary, folded, read_header, unit_named
 from simrel.tables.sources import Cell, Row, Source
 
+#: Units of time that are likelier to be an asset or a flag.
+_NAMES = {"a", "d", "w", "y"}
 _SEARCHED_ROWS = 60
 _MOST_CELLS = 25_000_000
 _TOTAL = re.compile(
@@ -131,6 +133,14 @@ def _below(source: Source, top: list[Row], at: int, warnings: list[str]) -> Tabl
         )
     while len(names) > 1 and not text_of(names[-1]):
         names = names[:-1]
+    if (below := top[at + 1 : at + 2]) and _are_units(below[0][1]):
+        units = (text_of(each).strip("()[]-") for each in [*below[0][1], *[""] * len(names)])
+        pairs = zip(map(text_of, names), units, strict=False)
+        names = [
+            f"{name} ({unit})" if unit and not read_header(name).unit else name
+            for name, unit in pairs
+        ]
+        rows, account = itertools.islice(rows, 1, None), f"{account} Row {below[0][0]} has units."
     aside: dict[str, list[int]] = defaultdict(list)
     numbers: list[int] = []
     cells: list[Cell] = []
@@ -147,6 +157,12 @@ def _below(source: Source, top: list[Row], at: int, warnings: list[str]) -> Tabl
     headers = [read_header(text_of(each)) for each in names]
     separator = source.separator if len(names) > 1 else None
     return Table(headers, grid, np.array(numbers), separator, [account], warnings, aside)
+
+
+def _are_units(cells: list[Cell]) -> bool:
+    texts = [text_of(each).strip("()[]") for each in cells]
+    has_numbers = any(re.match(r"[-+.,]?\d(?!/[a-z])", text) for text in texts)
+    return not has_numbers and any(unit_named(text) for text in texts if text.lower() not in _NAMES)
 
 
 def _is_bare_number(cells: list[Cell]) -> bool:

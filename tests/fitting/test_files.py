@@ -150,3 +150,12 @@ def test_what_is_ambiguous_is_never_guessed(means, table, flag, keywords, mean):
 def test_what_is_broken_is_refused(means, content, cause):
     with pytest.raises(simrel.ScenarioError, match=cause):
         means(content)
+
+
+def test_a_row_of_units(means):
+    found = means("asset,failures,uptime,downtime\n,,[h],[min]\na,2,10,90")
+    assert found == {("a", "failure"): (2, 5), ("a", "repair"): (2, 0.75)}
+
+
+def test_one_stray_byte_does_not_split_an_asset(means):
+    assert means(text().encode().replace("ü".encode(), b"\xfc", 1) + "# é é\n".encode()) == RIGHT
