@@ -22,6 +22,7 @@ BASE = "base"
 _MOST_VARIANTS = 100
 _MANY_DROPPED = 0.1
 _HARDLY_UP = 0.05
+_MOST_ROWS_PER_OUTAGE = 100
 _HARMLESS = (
     "left out by",
     "a total",
@@ -141,10 +142,8 @@ def _check_log(log: Log, groups: list[Observations]) -> None:
     )
     times = [(s.quantity, each.totals.time) for g in groups for s, each in g.samples.items()]
     up, down = (sum(t for quantity, t in times if quantity == q) for q in (FAILURE, REPAIR))
-    if up < _HARDLY_UP * down:
-        raise ScenarioError(
-            f"by this log the assets are hardly ever up: {doubt} {_all_columns(table)}"
-        )
+    if up < _HARDLY_UP * down or merged > _MOST_ROWS_PER_OUTAGE * table.kept.sum():
+        raise ScenarioError(f"this log shows hardly any up time: {doubt} {_all_columns(table)}")
     table.warnings.append(doubt)
 
 

@@ -126,7 +126,7 @@ def test_where_filters(means):
         ("start,duration\n2024-01-01 10:00,5\n2024-02-01 10:00,6", {}, "--time-unit"),
         (log(("a", 0, 1), ("a", 5, 6, "", "other")), {}, "corrective or preventive"),
         (log(("a", 0, 1, "x"), ("a", 5, 6, "y"), ("a", 8, 9, "x")), {"by": "cause"}, "take turns"),
-        (log(*(("a", at, at + 50) for at in range(9))), {}, "hardly ever up"),
+        (log(*(("a", at, at + 50) for at in range(9))), {}, "hardly any up time"),
         ("time\n" + "1\n" * 2_001_000, {}, "2,000,000 rows"),
     ],
     ids=lambda value: str(value)[:20],
