@@ -18,7 +18,10 @@ from simrel.units import LARGEST, SECONDS
 
 Indexes = NDArray[np.intp]
 
-_AMOUNTS = ("time", "uptime", "duration", "downtime", "entry", "failures")
+YES, NO = "1|y|yes|true|x|ja|oui|wahr", "0|n|no|false|nein|non|falsch"
+
+_AMOUNTS = ("time", "uptime", "duration", "downtime", "entry", "failures", "count")
+_ODD_UNIT = r"\d|thousand|million|^(k|kh|ms|msec|millis\w*|h+\.mm)$"
 #: A few cells that cannot be read are slips. More mean that the column is misunderstood.
 _MOST_UNREADABLE = 0.1
 
@@ -64,7 +67,7 @@ class Columns:
     @cached_property
     def mark(self) -> str:
         roles = {role: columns[0] for role, columns in self.roles.items() if role in _AMOUNTS}
-        counts = [roles["failures"]] if "failures" in roles else []
+        counts = [roles[role] for role in ("failures", "count") if role in roles]
         return numbers.decimal_mark(self.table, roles.values(), counts, self.request.decimal)
 
     def names(self, role: str, absent: str, blank: str | None = None) -> tuple[Indexes, list[str]]:
@@ -85,6 +88,11 @@ class Columns:
     def span(self, role: str, required: bool = True, may_be_blank: bool = False) -> Floats:
         """Lengths of time, in `unit`. Unless they are `required`, bare numbers count as blank."""
         header = self.table.headers[self.roles[role][0]]
+        if re.search(r"%|percent|\bx ?1|000", header.text) or re.search(_ODD_UNIT, header.remark):
+            raise ScenarioError(
+                f"{self.title(role)} is not in a plain unit of time; convert it to one, as in "
+                f"`Downtime (min)`, or name another column with --column {role}=HEADER"
+            )
         codes, cells = self.table.distinct(self.roles[role][0])
         minutes_first = header.unit in {"min", "s"} or header.remark in {"mm:ss", "m:s"}
         bare, seconds = (each[codes] for each in numbers.amounts(cells, self.mark, minutes_first))

@@ -63,8 +63,7 @@ class Findings:
 
 
 def fit_table(path: Path, request: Request) -> Findings:
-    named = [*request.columns.values(), *(header for header, _, _ in request.filters)]
-    table = read_table(path, roles.VOCABULARY, request.sheet, [each for each in named if each])
+    table = read_table(path, roles.VOCABULARY, request.sheet, request.headers)
     by = None if request.by is None else table.column(request.by, "--by")
     shape, found = roles.assign(table, request.columns, by)
     if request.quantity and shape != roles.LIFE:
@@ -127,11 +126,7 @@ def _grouped(
 
 def _check_log(log: Log, groups: list[Observations]) -> None:
     table = log.table
-    if log.fallen_silent:
-        table.warnings.append(
-            f"The records of {listed(log.fallen_silent, most=6)} stop long before the log does. "
-            "They are taken to have left service, and the time since is not counted."
-        )
+    table.warnings += log.doubts()
     merged = len(table.set_aside.get(MERGED, ()))
     if merged <= table.kept.sum() / 2:
         return

@@ -1,19 +1,22 @@
 """From life data, or from totals, to lives and repair times."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
 from simrel.errors import ScenarioError, listed
-from simrel.fitting.columns import Columns, Indexes
+from simrel.fitting.columns import NO, YES, Columns, Indexes
 from simrel.fitting.logs import check_count, split_by
 from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subject, Totals
 from simrel.tables.numbers import Floats
+from simrel.tables.sources import MOST_ROWS, too_long
 
 _ENDED = {
     "f|failed|failure|fail|broken|dead|event|complete|observed|uncensored": 1,
     "s|c|suspended|suspension|censored|right censored|running|working|survived|in service|alive": 0,
 }
-_YES, _NO = "1|y|yes|true|x|ja|oui|wahr", "0|n|no|false|nein|non|falsch"
+_SUMMARY = re.compile(r"(.* )?(sub)?totals?|totals? .*|ytd|year to date|all|overall")
 
 
 class _Rows:
@@ -44,6 +47,12 @@ class LifeData(_Rows):
             self.table.drop(self.entries > self.times, "it enters after it ends")
         if main == "time" and "duration" in roles and self.quantity == FAILURE:
             self.repairs = columns.span("duration", may_be_blank=True)
+        self.counts = np.ones(len(self.times))
+        if "count" in roles:
+            self.counts = self._not_negative("count", columns.count("count"))
+            self.table.drop(self.counts == 0, f"{columns.title('count')} is zero")
+            if self.counts[self.table.kept].sum() > MOST_ROWS:
+                raise too_long()
         what = "lives" if self.quantity == FAILURE else "repair times"
         self.table.account.append(f"The times are {what}." + " --as says otherwise." * (not asked))
         kept = self.asset[self.table.kept]
@@ -61,7 +70,7 @@ class LifeData(_Rows):
             return np.ones(len(self.times), bool)
         columns.roles.pop("censored" if role == "failed" else "failed", None)
         yes = int(role == "failed")
-        flags, unknown = columns.meanings(role, {_YES: yes, _NO: 1 - yes, **_ENDED})
+        flags, unknown = columns.meanings(role, {YES: yes, NO: 1 - yes, **_ENDED})
         if unknown:
             raise ScenarioError(
                 f"under {columns.title(role)}, {listed(unknown, most=6)} cannot be told to mean "
@@ -76,6 +85,7 @@ class LifeData(_Rows):
 
     def observations(self, rows: Indexes) -> Observations:
         found, is_pool = Observations(), self.columns.request.pool
+        rows = np.repeat(rows, self.counts[rows].astype(int))
         for group in split_by(self.asset, rows):
             asset, among = self.assets[self.asset[group[0]]], rows if is_pool else group
             causes = np.unique(self.cause[among[self.ended[among]]]).tolist()
@@ -96,6 +106,11 @@ class LifeData(_Rows):
 class AssetTotals(_Rows):
     def __init__(self, columns: Columns) -> None:
         super().__init__(columns)
+        for column in range(len(self.table.headers)):
+            codes, names = self.table.names(column)
+            is_sum = np.array([bool(_SUMMARY.fullmatch(name.lower())) for name in names])[codes]
+            if not is_sum[self.table.kept].all():
+                self.table.drop(is_sum, "a total")
         self.failures = self._not_negative("failures", columns.count("failures"))
         self.times = {
             quantity: self._not_negative(role, columns.span(role))

@@ -1,5 +1,7 @@
 """From an event log to lives and repair times."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,7 +10,7 @@ from numpy.typing import NDArray
 
 from simrel.errors import ScenarioError, listed
 from simrel.fitting import moments
-from simrel.fitting.columns import Columns, Indexes
+from simrel.fitting.columns import NO, YES, Columns, Indexes
 from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subject, Totals
 from simrel.tables.numbers import Floats
 
@@ -19,12 +21,15 @@ _UNPLANNED = "corrective|breakdown|un-?planned|un-?scheduled|emergency|forced|re
 _PLANNED = r"preventi\w+|preventative|planned|scheduled|inspection|service|overhaul"
 #: In this order, so that a `planned repair` is preventive and an `unplanned service` is not.
 _KINDS = {
-    rf"cm|c|.*\b({_UNPLANNED}|no[nt][ -]planned)\b.*": 0,
+    rf"cm|c|em|.*\b({_UNPLANNED}|no[nt]?[ -]({_PLANNED}))\b.*": 0,
     rf"pm|p|maintenance|.*\b({_PLANNED})\b.*": 1,
     r".*\b(failure|fault|repair)\b.*": 0,
 }
 MOST_SUBJECTS = 5000
 _MANY_UP_TIMES = 20
+_OUTLYING = 20
+#: Headers of columns that often say whether a row is an outage, or of which machine.
+_TELLING = ".*(status|state)|line|site|plant|area|location|impact.*|severity|.* (cat|category)"
 
 
 class Outages(NamedTuple):
@@ -55,7 +60,7 @@ def check_count(subjects: int) -> None:
 class Log:
     def __init__(self, columns: Columns) -> None:
         self.columns, self.table = columns, columns.table
-        self.fallen_silent: list[str] = []
+        self._fallen_silent: list[str] = []
         self.asset, self.assets = columns.names("asset", columns.stem)
         self.start, self.end = moments.starts_and_ends(columns)
         cause, self.modes = columns.names("cause", "", blank="unknown")
@@ -67,8 +72,12 @@ class Log:
         columns, nothing = self.columns, np.zeros(len(self.start), bool)
         if "kind" not in columns.roles:
             return nothing
-        kinds, unknown = columns.meanings("kind", _KINDS)
         header = self.table.headers[columns.roles["kind"][0]]
+        words = _KINDS
+        if header.words.endswith(("planned", "scheduled")):
+            yes = int(not header.words.startswith("un"))
+            words = {YES: yes, NO: 1 - yes, **_KINDS}
+        kinds, unknown = columns.meanings("kind", words)
         guessed = "kind" not in columns.request.columns and header.words != "kind"
         if guessed and not np.isfinite(kinds[self.table.kept]).any():
             del columns.roles["kind"]
@@ -80,7 +89,36 @@ class Log:
                 '!=VALUE", or take every row as a failure with --column kind='
             )
         self.table.drop(np.isnan(kinds), f"no {columns.title('kind')}")
+        codes, names = self.table.names(columns.roles["kind"][0])
+        planned = [f"`{names[at]}`" for at in np.unique(codes[self.table.kept & (kinds == 1)])]
+        self.table.account.append(f"Taken as preventive: {listed(planned) or 'nothing'}.")
         return np.asarray(kinds == 1)
+
+    def doubts(self) -> Iterator[str]:
+        """Once the observations are made."""
+        table = self.table
+        if self._fallen_silent:
+            yield (
+                f"The records of {listed(self._fallen_silent, most=6)} stop long before the log "
+                "does. They are taken to have left service, and the time since is not counted."
+            )
+        lengths = np.where(table.kept, np.nan_to_num(self.end - self.start), 0)
+        longest = int(lengths.argmax())
+        if table.kept.sum() > 2 and lengths[longest] > _OUTLYING * (
+            lengths.sum() - lengths[longest]
+        ):
+            yield f"Row {table.numbers[longest]:,} has nearly all the down time. Check its dates."
+        used = {at for each in self.columns.roles.values() for at in each}
+        used |= {table.column(header, "") for header in self.columns.request.headers}
+        for at, header in enumerate(table.headers):
+            if at not in used and re.fullmatch(_TELLING, header.words):
+                codes, names = table.names(at)
+                if len(values := [f"`{names[each]}`" for each in np.unique(codes[table.kept])]) > 1:
+                    yield (
+                        f"Rows count alike whatever their {table.title(at)}: "
+                        f"{listed(values, most=6)}. If some are no outages, or are of other "
+                        "assets, choose with --where."
+                    )
 
     def observations(self, rows: Indexes) -> Observations:
         """The log is taken to end with the last time in those rows."""
@@ -105,7 +143,7 @@ class Log:
         """Until when. A last up time far beyond all others would bend any law out of shape."""
         gaps = outages.start[1:] - outages.end[:-1]
         if len(gaps) >= _MANY_UP_TIMES and until - outages.end[-1] > 2 * gaps.max():
-            self.fallen_silent.append(asset)
+            self._fallen_silent.append(asset)
             return float(outages.end[-1])
         return until
 

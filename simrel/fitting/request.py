@@ -36,6 +36,12 @@ class Request:
     law: str | None
     confidence: float
 
+    @property
+    def headers(self) -> list[str]:
+        """Those that the user has named."""
+        named = [*self.columns.values(), *(header for header, _, _ in self.filters), self.by]
+        return [header for header in named if header]
+
 
 def as_texts(pairs: Pairs) -> list[str]:
     if isinstance(pairs, Mapping):

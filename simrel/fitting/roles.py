@@ -10,7 +10,7 @@ LOG, LIFE, TOTALS = "an event log", "life data", "totals for each asset"
 
 _ID = "( (id|name|no|nr|num|number|tag|code))?"
 _WHEN = "(date|time|date ?time|timestamp|at|on|utc|local)"
-_OF_WHAT = "(event|outage|failure|down ?time|repair|actual|stop|work|job|malfunction)"
+_OF_WHAT = "(event|outage|failure|down ?time|repair|actual|stop|work|job|malfunct|malfunction)"
 
 
 def _moment(words: str) -> str:
@@ -25,25 +25,33 @@ VOCABULARY = {
     ],
     "start": [
         _moment("start|started|begin|began|from"),
-        f"time on|(failure|failed|down|fault) ({_WHEN} ?)+|date of "
+        f"time on|(date|time) down|(failure|failed|down|fault) ({_WHEN} ?)+|date of "
         f"failure|{_moment('opened|reported|occurred|stopped')}",
         "date|date ?time|timestamp",
     ],
     "end": [
         _moment("end|ended|finish|finished|to|until"),
-        f"time off|up {_WHEN}|{_moment('restored|repaired|restarted|closed|completed|resolved')}",
+        "time off|(date|time) up|up "
+        f"{_WHEN}|{_moment('restored|repaired|restarted|closed|completed|resolved')}",
     ],
     "duration": [f"({_OF_WHAT} )?duration", _DOWN],
     "cause": ["((failure|root|fault) )?(cause|mode|reason)( code)?", "(failure|fault) (code|type)"],
-    "kind": ["kind", "((work|maintenance|order|job|event|work order) )?(type|kind)", "category"],
+    "kind": [
+        "kind|(un)?planned|(un)?scheduled",
+        "((work|maintenance|order|job|event|work order) )?(type|kind)",
+        "category",
+    ],
     "time": [
-        "ttf|tbf|time (to|between) failures?|life ?time|life|(failure )?age( at "
-        "failure)?|failure times?",
+        "ttf|tbf|(time|hours|days|cycles) (to|between) failures?|life ?time|life|(failure "
+        ")?age( at failure)?|failure times?",
         "times?|(operating|running|run)( time)?|hours?|days|years|cycles",
     ],
     "failed": ["(is )?failed", "failure|event|observed|status|state|f s|outcome"],
-    "censored": ["((is|right) )?(censored|censor|censoring|suspended|suspension)"],
+    "censored": [
+        "((is|right) )?(censored|censor|censoring|suspended|suspension)|still running|survived"
+    ],
     "entry": ["entry( age| time)?|age at entry|start age|left truncation|truncation"],
+    "count": ["count|quantity|qty|frequency|(number|no) (of units|in group)"],
     "failures": [
         "((no|nr|num|number|n|total|count) )?(of )?(failures|breakdowns|stops)|failure count"
     ],
@@ -53,7 +61,7 @@ VOCABULARY = {
 _ROLES_OF = {
     TOTALS: ("failures", "uptime", "downtime", "asset", "cause"),
     LOG: ("start", "end", "duration", "asset", "cause", "kind"),
-    LIFE: ("time", "duration", "failed", "censored", "entry", "asset", "cause"),
+    LIFE: ("time", "duration", "failed", "censored", "entry", "count", "asset", "cause"),
 }
 #: A date and a time of day may stand in two columns.
 _MAY_BE_TWO = {"start", "end"}

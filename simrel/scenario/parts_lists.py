@@ -10,6 +10,7 @@ from simrel.scenario.raw import Raw
 from simrel.tables import numbers
 from simrel.tables.headers import Header, folded, matches, unit_named
 from simrel.tables.table import Table, read_table, text_of
+from simrel.units import NUMBER
 
 _PARAMETERS = [
     "mean",
@@ -132,16 +133,15 @@ def _amount(key: str, header: Header, cell: Any, mark: str) -> float | str:
 
 
 def _period(header: Header) -> str | None:
-    """Of a rate headed `(1/h)`, `per year`, `(per million hours)` or `FIT`."""
-    text = folded(header.text).replace("_", " ").replace("10^", "1e").replace("million", "1e6")
+    """Of a rate headed `(1/h)`, `(1e-6/h)`, `(%/year)`, `per million hours` or `FIT`."""
     for word, period in [("fit", "1e9 h"), ("fpmh", "1e6 h")]:
         if word in (header.words, header.remark):
             return period
-    found = re.search(r"(?:/|\bper\b) ?([\de]+)? ?([a-z]+)\W*$", text)
-    if found and (unit := unit_named(found[2])):
-        return f"{found[1] or 1} {unit}"
-    if header.remark or header.unit or " per" in text:
-        raise ScenarioError(
-            f"the unit of `{header.text}` is not known; write one such as (per year)"
-        )
-    return None
+    text = folded(header.text).replace("10^", "1e").replace("million", "1e6").replace("%", "0.01")
+    text = re.sub(r"(failure|repair)s?|rate|lambda|[()\[\]_\u00d7]|\bx(?=\d)", " ", text).strip()
+    if not text:
+        return None
+    found = re.fullmatch(rf"({NUMBER})? *(?:/|per) *({NUMBER})? *([a-z]+)", text)
+    if found and (unit := unit_named(found[3])) and float(found[1] or 1) > 0:
+        return f"{float(found[2] or 1) / float(found[1] or 1)!r} {unit}"
+    raise ScenarioError(f"the unit of `{header.text}` is not known; write one such as (per year)")

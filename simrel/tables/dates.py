@@ -111,6 +111,9 @@ def _date(text: str, order: str) -> float:
         if len(parts[places[0]]) not in {2, 4}:
             return math.inf
         year += 0 if year > 99 else 2000 if year < 70 else 1900
+        if not 1901 < year < 2999:
+            # Databases write such dates where there is none.
+            return math.nan
         return float((datetime.date(year, month, day).toordinal() - _EPOCH) * DAY)
     except ValueError:
         return math.inf

@@ -21,7 +21,7 @@ _NAMES = {"a", "d", "w", "y"}
 _SEARCHED_ROWS = 60
 _MOST_CELLS = 25_000_000
 _TOTAL = re.compile(
-    r"\s*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt\w*|totale|totaal|average)"
+    r".* total|\s*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt\w*|totale|totaal|average)"
     r"\s*(:.*|\(.*|rows?|all)?\s*",
     re.IGNORECASE,
 )

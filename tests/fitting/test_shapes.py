@@ -117,6 +117,8 @@ def test_where_filters(means):
         ("time,failed\n", {}, "no rows beneath"),
         ("a,b\n1,2", {}, "--column start=HEADER"),
         ("time,failed\n5,0\n6,0", {}, "no law can be estimated"),
+        ("failures,uptime (x1000)\n4,10", {}, "not in a plain unit"),
+        ("failures,uptime %\n4,98.5", {"time_unit": "h"}, "not in a plain unit"),
         ("time,status\n5,1\n6,2", {}, "failed or censored"),
         ("time\nabc\ndef\n4", {}, 'row 2: "abc"'),
         ("time,site\n5,x", {"where": "site=y"}, "no row has `y`"),
@@ -152,3 +154,35 @@ def test_the_command_writes_a_commented_scenario_but_not_over_another(tmp_path, 
     assert (
         "It is life data" in CliRunner().invoke(app, [*line, "--force", "--format", "csv"]).stderr
     )
+
+
+@pytest.mark.parametrize(
+    ("header", "failure", "planned"),
+    [
+        ("Work type", "Not scheduled", "Scheduled"),
+        ("Planned", "No", "Yes"),
+        ("Unplanned", "1", "0"),
+    ],
+)
+def test_ways_to_say_what_was_planned(means, header, failure, planned):
+    table = f"start (h),end (h),{header}\n0,1,{planned}\n11,13,{failure}"
+    assert means(table)["records", "failure"] == (1, 10)
+
+
+def test_subtotals_are_not_counted_again(means):
+    rows = "P,Jan,1,700\nP,Feb,2,500\nP,YTD,3,1200\nP Total,,3,1200\nPlant total,,3,1200"
+    assert means("Asset,Month,Failures,Uptime (h)\n" + rows) == {("P", "failure"): (3, 400)}
+
+
+def test_a_row_may_stand_for_several_units(means):
+    table = "Time,Still running,Quantity\n100,no,1\n200,no,2\n300,no,1\n1000,yes,50"
+    assert means(table) == {("records", "failure"): (4, 12_700)}
+
+
+def test_doubtful_dates_and_columns(fit, means):
+    rows = [f"2025-0{month}-03,06:00,2025-0{month}-03,08:00,Closed" for month in (1, 2, 3)]
+    table = "\n".join(["Date down,Time down,Date up,Time up,Status", *rows])
+    assert means(table + "\n2025-04-03,06:00,9999-12-31,00:00,Open")["records", "repair"] == (3, 2)
+    warnings = fit(table + "\n2025-04-03,06:00,2052-04-03,08:00,Cancelled").warnings
+    assert "Row 5 has nearly all the down time" in warnings[0]
+    assert "whatever their `Status`: `Closed` and `Cancelled`" in warnings[1]
