@@ -1,6 +1,5 @@
 """How often the intervals hold the truth, under the default stopping rule."""
 
-import math
 from collections import Counter
 from functools import cache
 
@@ -150,5 +149,5 @@ def tally(name, seeds, **options):
     return held, given
 
 
-def is_sound(name, share):
-    return LOWEST <= share <= (math.inf if name == RARE else HIGHEST)
+def is_sound(share, may_be_wide):
+    return LOWEST <= share <= (1 if may_be_wide else HIGHEST)

@@ -165,21 +165,27 @@ class Page:
     def _share(self, name, measure, shares):
         if (share := shares.get(measure)) is None:
             return ""
-        return self._checked(f"{100 * share:.1f}", coverage.is_sound(name, share), (name, measure))
+        return self._checked(
+            f"{100 * share:.1f}", coverage.is_sound(share, name == coverage.RARE), (name, measure)
+        )
 
     def _paired(self):
         yield "## Paired intervals"
         yield _prose(
             f"Differences between plants that share their random numbers, over {SEEDS:,} seeds "
             f"at a precision of {paired.PRECISION}, against closed forms. The last column is the "
-            "width of the paired interval over that of two independent runs of the same length."
+            "width of the paired interval over that of two independent runs of the same length. "
+            "The limits above apply, except that a percentile's interval may be too wide: its "
+            "ends move in steps."
         )
         held, widths = _in_parallel(paired.tally)
         rows = [
             [
                 *row,
                 self._checked(
-                    f"{100 * held[row] / SEEDS:.1f}", coverage.is_sound("", held[row] / SEEDS), row
+                    f"{100 * held[row] / SEEDS:.1f}",
+                    coverage.is_sound(held[row] / SEEDS, paired.may_be_wide(row)),
+                    row,
                 ),
                 f"{widths[row] / SEEDS:.2f}",
             ]

@@ -54,6 +54,11 @@ def _studies():
     )
 
 
+def may_be_wide(row):
+    """A percentile's limits are order statistics, which move in steps and err on the safe side."""
+    return "downtime_p" in row[-1]
+
+
 def tally(seeds, **options):
     """By plant, variant and measure: the intervals that held, and their relative widths."""
     held, widths = Counter(), Counter()

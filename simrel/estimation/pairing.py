@@ -32,10 +32,14 @@ def difference(ours: Estimate, theirs: Estimate, confidence: float) -> Estimate:
     value = low = high = None
     if ours.value is not None and theirs.value is not None:
         value, apart = ours.value - theirs.value, _independence(ours, theirs, confidence)
+        # Where two estimates move as one, their lopsidedness must not cancel what parts them.
+        least = max(0, 1 - apart) ** 2 * _combined(_half_width(ours), _half_width(theirs), apart)
         if ours.low is not None and theirs.high is not None:
-            low = value - _combined(ours.value - ours.low, theirs.high - theirs.value, apart)
+            below = _combined(ours.value - ours.low, theirs.high - theirs.value, apart)
+            low = value - max(below, least)
         if ours.high is not None and theirs.low is not None:
-            high = value + _combined(ours.high - ours.value, theirs.value - theirs.low, apart)
+            above = _combined(ours.high - ours.value, theirs.value - theirs.low, apart)
+            high = value + max(above, least)
     elif ours.low is not None and theirs.high is not None:
         low = ours.low - theirs.high
     elif ours.high is not None and theirs.low is not None:
@@ -57,6 +61,10 @@ def widened(found: Estimate, confidence: float, comparisons: int) -> tuple[float
     if found.value is None:
         return low, high
     return found.value - factor * (found.value - low), found.value + factor * (high - found.value)
+
+
+def _half_width(each: Estimate) -> float:
+    return 0.0 if each.low is None or each.high is None else (each.high - each.low) / 2
 
 
 def _combined(one: float, other: float, apart: float) -> float:

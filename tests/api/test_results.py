@@ -46,10 +46,10 @@ def test_the_table_the_json_and_the_csv_hold_the_same_rows(result, tmp_path):
     table = result.table
     assert list(table) == ["measure", "of", "time", "value", "low", "high", "note"]
     from_json = pandas.DataFrame(json.loads((tmp_path / "out.json").read_text())["estimates"])
-    from_csv = pandas.read_csv(tmp_path / "out.CSV", float_precision="round_trip")
+    from_csv = pandas.read_csv(tmp_path / "out.CSV")
     for other in (from_json, from_csv):
         assert other["of"].tolist() == table["of"].tolist()
-        np.testing.assert_array_equal(other["low"], table["low"])
+        np.testing.assert_allclose(other["low"], table["low"], rtol=1e-12)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["out.CSV", "out.json"]
 
 

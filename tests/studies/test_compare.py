@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
 from scipy import stats
 
 import simrel
+from simrel.estimation import pairing
 from simrel.scenario.law_tables import read_law
 from simrel.studies.reshaping import read_shape
 from tests.laws.test_laws import CASES
@@ -130,3 +132,14 @@ def test_the_json_has_each_variant_and_its_differences():
 
 def test_wide_intervals_teach_no_lesson():
     assert "too wide to show" in flowing(simrel.compare(STANDBY, only="mtsf", replications=3))
+
+
+def test_estimates_that_move_as_one_keep_the_spread_of_their_difference():
+    pulls = np.random.default_rng(1).normal(size=pairing.GROUPS)
+    # The first is always 1.1 times the second, so their difference is known to a tenth of ±1.
+    ours, theirs = (
+        pairing.Pairable("mtsf", "system", None, 100 * k, 99.05 * k, 101.05 * k, None, pulls)
+        for k in (1.1, 1)
+    )
+    found = pairing.difference(ours, theirs, 0.95)
+    assert min(found.value - found.low, found.high - found.value) == pytest.approx(0.1)
