@@ -175,8 +175,9 @@ class Page:
             f"Differences between plants that share their random numbers, over {SEEDS:,} seeds "
             f"at a precision of {paired.PRECISION}, against closed forms. The last column is the "
             "width of the paired interval over that of two independent runs of the same length. "
-            "The limits above apply, except that a percentile's interval may be too wide: its "
-            "ends move in steps."
+            "The limits above apply, but two kinds of interval may be too wide: a percentile's, "
+            "whose ends move in steps, and one of a width under 0.1, where the allowance for an "
+            "unseen event dominates."
         )
         held, widths = _in_parallel(paired.tally)
         rows = [
@@ -184,7 +185,9 @@ class Page:
                 *row,
                 self._checked(
                     f"{100 * held[row] / SEEDS:.1f}",
-                    coverage.is_sound(held[row] / SEEDS, paired.may_be_wide(row)),
+                    coverage.is_sound(
+                        held[row] / SEEDS, paired.may_be_wide(row, widths[row] / SEEDS)
+                    ),
                     row,
                 ),
                 f"{widths[row] / SEEDS:.2f}",
