@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
 from simrel.errors import ScenarioError, suggestion
+from simrel.model.building import build_plant
 from simrel.model.plant import Plant
 from simrel.report import export, files, layout, summary, verification
 from simrel.report.progress import ProgressDisplay
 from simrel.results.estimates import Estimates
 from simrel.results.history import Events
 from simrel.results.record import Record, Tabular
-from simrel.studies.evaluating import Option
 from simrel.studies.illustrating import Illustrations
 from simrel.studies.verifying import Checks
 
@@ -129,7 +129,7 @@ class Result(Drawable, Estimates):
         return summary.estimates_page(self)
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
-        return self, Option.of(self.scenario).plant
+        return self, build_plant(self.scenario)
 
 
 class Verification(Drawable, Checks):
@@ -139,7 +139,7 @@ class Verification(Drawable, Checks):
         return verification.page(self)
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
-        return self.solution, Option.of(self.scenario).plant
+        return self.solution, build_plant(self.scenario)
 
     def _own_panels(self) -> "Makers":
         from simrel.report.plots import studies

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from simrel.api.results import Drawable
+from simrel.model.building import build_plant
 from simrel.model.plant import Plant
 from simrel.report import comparison, layout, rankings, sweeps
 from simrel.results.estimates import Estimates
 from simrel.studies.comparing import Verdicts
-from simrel.studies.evaluating import Option
 from simrel.studies.ranking import Gains
 from simrel.studies.sweeping import Swept
 
@@ -53,7 +53,7 @@ class Sweep(Drawable, Swept):
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
         result = self[self.best.variant] if self.best else self._first
-        return result, Option.of(result.scenario).plant
+        return result, build_plant(result.scenario)
 
     def _own_panels(self) -> "Makers":
         from simrel.report.plots import studies
@@ -72,7 +72,7 @@ class Ranking(Drawable, Gains):
         return rankings.page(self)
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
-        return self.base, Option.of(self.scenario).plant
+        return self.base, build_plant(self.scenario)
 
     def _own_panels(self) -> "Makers":
         from simrel.report.plots import studies

@@ -11,7 +11,7 @@ from simrel.api.results import Interrupted, Presentable
 from simrel.api.study_results import Comparison, Ranking, Sweep
 from simrel.errors import ScenarioError
 from simrel.estimation.settings import Settings as RunSettings
-from simrel.model.measures import MISSION, PARTS
+from simrel.model.measures import PARTS
 from simrel.report.progress import ProgressDisplay
 from simrel.scenario.fields import read_whole
 from simrel.scenario.loading import Scenario, Source, load, origin_of
@@ -73,7 +73,7 @@ def _with_horizon(
     option: Option, settings: RunSettings, display: ProgressDisplay
 ) -> tuple[RunSettings, tuple[str, ...]]:
     """The percentiles of the down time are half the story, and they need a horizon."""
-    if settings.horizon or settings.only != PARTS or MISSION not in settings.only:
+    if settings.horizon or settings.only != PARTS:
         return settings, ()
     mtsf = horizons.rough_mtsf(option.plant, settings, display)
     horizon, text = horizons.fitting_horizon(mtsf, option.scenario.time_unit)

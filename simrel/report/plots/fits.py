@@ -23,7 +23,7 @@ def panels(findings: Findings) -> list[Panel]:
     drawable = [
         each for each in findings.fits[BASE].items() if each[1].candidates[0].aic is not None
     ]
-    largest = sorted(drawable, key=lambda each: -each[1].candidates[0].events)[:MOST_PLOTS]
+    largest = dict(sorted(drawable, key=lambda each: -each[1].candidates[0].events)[:MOST_PLOTS])
     return [
         Panel(
             subject.name,
@@ -33,7 +33,7 @@ def panels(findings: Findings) -> list[Panel]:
             partial(_draw, fitted, findings.time_unit),
         )
         for subject, fitted in drawable
-        if subject in dict(largest)
+        if subject in largest
     ]
 
 
