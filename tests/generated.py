@@ -26,7 +26,7 @@ def any_law(rng, mean):
 
 
 class Generator:
-    """Subclasses narrow the choices."""
+    """Subclasses narrow the choices, or add to them."""
 
     most_components = 4
     counts = (1, 1, 1, 2, 3)

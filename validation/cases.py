@@ -44,6 +44,9 @@ class Case:
     asked: dict = field(default_factory=dict)
     #: Where the source is wrong, and why.
     remarks: tuple[str, ...] = ()
+    #: For the kernel's run, and the budget of one that the SimPy engine can take.
+    precision: float = 0.01
+    rough_events: int = 50_000
 
     def simulate(self, **options):
         return simrel.simulate(self.scenario, **(self.asked | {"confidence": SURE} | options))
@@ -52,13 +55,11 @@ class Case:
         return simrel.solve(self.scenario, **self.asked)
 
     def by_kernel(self):
-        # Each of that case's failures takes thousands of events.
-        return self.simulate(precision=0.03 if self.name == "Ten of thirteen" else 0.01)
+        return self.simulate(precision=self.precision)
 
     def roughly(self, engine):
         """A run that is short enough for the SimPy engine."""
-        asked = {"replications": 24} if self.name == "Ten of thirteen" else {"precision": 0.1}
-        return self.simulate(engine=engine, max_events=100_000, **asked)
+        return self.simulate(engine=engine, max_events=self.rough_events, precision=0.1)
 
     def misses(self, result):
         """The right values that lie outside their intervals."""

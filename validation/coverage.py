@@ -10,6 +10,7 @@ import simrel
 from simrel.model.measures import PERCENTILES
 from tests.plants import fixed, markov, parallel, series, single
 from validation.cases import Case, Right, by_name
+from validation.logistics import WEEKDAYS
 
 LOWEST, HIGHEST = 0.93, 0.975
 #: Here the budget leaves a handful of failures, so a wider interval is right.
@@ -118,6 +119,34 @@ def _calendar():
     return _case("Maintenance at fixed intervals", plant, rights, only="long-run")
 
 
+def _periodic(every=100, hidden_life=400, life=200):
+    """Three independent units. The chance that each is up repeats itself, or is constant."""
+    times = np.arange(0, np.lcm(every, 168), 0.01) + 0.005
+    hour = times % 168
+    is_open = (hour < 120) & (hour % 24 >= 8) & (hour % 24 < 16)
+    closed_for = (hour - 112) % 168
+    closed_for = np.where(closed_for < 64, closed_for, (hour - 16) % 24)
+    up = np.exp(-(times % every) / hidden_life - ~is_open * closed_for / life).mean() * 20 / 21
+    at_once = {"repair": fixed(0)}
+    units = {
+        "a": markov(hidden_life, 1, hidden=True, inspections={"t": {"every": every}}) | at_once,
+        "b": markov(life, 1, crew="c") | at_once,
+        "d": markov(20, 1),
+    }
+    undetected = 1 + hidden_life / every * np.expm1(-every / hidden_life)
+    rights = [Right("availability", f"{up:.7f}"), Right("undetected", undetected)]
+    plant = series(units, {"c": WEEKDAYS})
+    return _case("Proof tests and weekday shifts", plant, rights, only="long-run")
+
+
+def _logistics():
+    keys = {"count": 3, "needed": 1, "capacity": 5, "beta": 0.2, "spare": "parts", "crew": "c"}
+    crews = {"c": {"size": 1, "callout": {"mean": 2}}}
+    plant = single(markov(20, 3, **keys), crews, demand=12, revenue_per_output=1)
+    plant["spares"] = {"parts": {"stock": 1, "lead_time": {"mean": 10}, "holding_cost": 1}}
+    return _case("Spares, call-outs, a common cause and capacities", plant, only="long-run")
+
+
 def _overloaded():
     plant = single(markov(7, 1, count=10, needed=7, crew="c"), {"c": {"size": 1}})
     return _case("An overloaded crew", plant, times=[3])
@@ -133,7 +162,7 @@ def _rare():
 @cache
 def cases():
     makers = [_every_measure, _percentiles, _wear_in_parallel, _wear_in_series]
-    makers += [_long_tailed_repairs, _calendar, _overloaded, _rare]
+    makers += [_long_tailed_repairs, _calendar, _periodic, _logistics, _overloaded, _rare]
     return by_name(make() for make in makers)
 
 

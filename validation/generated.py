@@ -8,6 +8,7 @@ from simrel.exact import exploring
 from simrel.exact.parts import Part
 from simrel.model.building import build_plant
 from tests.generated import Generator
+from tests.generated_logistics import Logistics
 from tests.plants import fixed
 
 MISSION = {"horizon": 20, "times": [0.5, 4, 20]}
@@ -60,6 +61,27 @@ class RegenerativeGenerator(MarkovGenerator):
     def switch(self):
         switch = super().switch()
         return switch | ({"time": self.staged(0.5)} if "time" in switch else {})
+
+
+class MarkovLogisticsGenerator(Logistics, MarkovGenerator):
+    features = ("spares", "callouts", "hidden", "cover", "shocks", "beta", "load", "capacity")
+    most_components = 2
+
+
+class RegenerativeLogisticsGenerator(Logistics, RegenerativeGenerator):
+    features = MarkovLogisticsGenerator.features
+    most_components = 2
+
+    def delay(self):
+        return self.life()
+
+
+GENERATORS = {
+    MarkovGenerator: "Markov",
+    RegenerativeGenerator: "One repairman, any laws",
+    MarkovLogisticsGenerator: "Markov, with logistics",
+    RegenerativeLogisticsGenerator: "One repairman, any laws, with logistics",
+}
 
 
 def solvable(generator, most_states, lump=True):

@@ -11,11 +11,12 @@ from scipy import stats
 from simrel.report import digits
 from validation import butteroil_tables, coverage, generated, paired, samplers, teeth
 from validation.closed_forms import CLOSED_FORMS, SOLVABLE_FORMS
+from validation.logistics import LOGISTICS, SOLVABLE_LOGISTICS
 from validation.plants import PLANTS
 from validation.references import REFERENCES, SOLVABLE_REFERENCES
 
 SEEDS = 1000
-SCENARIOS = {generated.MarkovGenerator: 300, generated.RegenerativeGenerator: 100}
+SCENARIOS = 100
 DRAWS = 2_000_000
 
 _INTRODUCTION = """\
@@ -50,7 +51,10 @@ def _label(right):
 
 
 class Page:
-    SECTIONS = ("plants", "formulas", "generated", "coverage", "paired", "samplers", "teeth")
+    SECTIONS = (
+        *("plants", "formulas", "logistics", "generated"),
+        *("coverage", "paired", "samplers", "teeth"),
+    )
 
     def __init__(self):
         self.failures = []
@@ -115,16 +119,27 @@ class Page:
             "cases in `validation/references.py`. The solver must match a formula to 1e-9. Its "
             "column is empty where lives are neither exponential nor Erlang."
         )
+        yield self._against_right(CLOSED_FORMS | REFERENCES, SOLVABLE_FORMS | SOLVABLE_REFERENCES)
+
+    def _logistics(self):
+        yield "## Logistics, hidden failures and wear"
+        yield _prose(
+            "The formulas and their sources are in `validation/logistics.py`. The safety functions "
+            "are those of IEC 61508-6, table B.3, with the exact values in place of the table's "
+            "first-order ones. Histories worked out on paper for each rule are in `tests/engines/`."
+        )
+        yield self._against_right(LOGISTICS, SOLVABLE_LOGISTICS)
+
+    def _against_right(self, cases, solvable):
         rows = []
-        for case in (CLOSED_FORMS | REFERENCES).values():
-            solvable = case.name in SOLVABLE_FORMS or case.name in SOLVABLE_REFERENCES
-            for right, cells in self._rows(case, solvable):
+        for case in cases.values():
+            for right, cells in self._rows(case, case.name in solvable):
                 value = (
                     right.value if isinstance(right.value, str) else digits.plain(right.value, 7)
                 )
                 name = case.name if right is case.rights[0] else ""
                 rows.append([name, _label(right), value, *cells])
-        yield _table(
+        return _table(
             ["Case", "Measure", "Right", "Solver", "Compiled engine", "SimPy engine"], rows
         )
 
@@ -132,17 +147,16 @@ class Page:
         yield "## Generated scenarios"
         yield _prose(
             "These mix modes, tasks, shared members, every kind of standby and switch, priorities, "
-            "pre-emption, holds, Erlang laws and jobs of no length. `simrel.verify` compares every "
-            "row of the compiled engine with the solver's."
+            "pre-emption, holds, Erlang laws and jobs of no length. Those with logistics add "
+            "spares, call-outs, hidden failures, cover, shocks, load sharing and capacities. "
+            "`simrel.verify` compares every row of the compiled engine with the solver's."
         )
         rows = []
-        for (generator, count), name in zip(
-            SCENARIOS.items(), ["Markov", "One repairman, any laws"], strict=True
-        ):
-            found = generated.verifications(generator, count)
+        for generator, name in generated.GENERATORS.items():
+            found = generated.verifications(generator, SCENARIOS)
             verdicts = Counter(check.agrees for _, each in found for check in each.checks)
             differing = self._checked(str(verdicts[False]), not verdicts[False], name)
-            rows.append([name, str(count), f"{verdicts[True] + verdicts[False]:,}", differing])
+            rows.append([name, str(SCENARIOS), f"{verdicts[True] + verdicts[False]:,}", differing])
         yield _table(["Kind", "Scenarios", "Rows compared", "Rows that differ"], rows)
 
     def _coverage(self):

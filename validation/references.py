@@ -48,6 +48,8 @@ REFERENCES = by_name(
             simrel.load(_TEN_OF_THIRTEEN),
             [Right("mtsf", "12340")],
             {"only": "mtsf"},
+            # Each of its failures takes thousands of events.
+            precision=0.03,
         ),
         _age_replacement(493.05, "0.00346204"),
         _age_replacement(400, "0.00356244"),

@@ -4,10 +4,11 @@ import pytest
 
 import simrel
 from validation.closed_forms import CLOSED_FORMS
+from validation.logistics import LOGISTICS
 from validation.plants import PLANTS
 from validation.references import FIXED_TIMES, REFERENCES
 
-CASES = PLANTS | REFERENCES | CLOSED_FORMS
+CASES = PLANTS | REFERENCES | CLOSED_FORMS | LOGISTICS
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -8,10 +8,11 @@ import simrel
 from tests.plants import markov, single
 from validation import butteroil_tables, generated
 from validation.closed_forms import SOLVABLE_FORMS, birth_and_death
+from validation.logistics import SOLVABLE_LOGISTICS
 from validation.plants import PLANTS
 from validation.references import SOLVABLE_REFERENCES
 
-CASES = PLANTS | SOLVABLE_FORMS | SOLVABLE_REFERENCES
+CASES = PLANTS | SOLVABLE_FORMS | SOLVABLE_REFERENCES | SOLVABLE_LOGISTICS
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -38,7 +39,7 @@ def test_birth_and_death_to_ten_digits_however_small(count, needed, repairers, l
     assert result["mtsf"].value == pytest.approx(float(mtsf), rel=1e-10)
 
 
-@pytest.mark.parametrize("generator", [generated.MarkovGenerator, generated.RegenerativeGenerator])
+@pytest.mark.parametrize("generator", generated.GENERATORS)
 def test_the_kernel_against_generated_scenarios(generator):
-    for recipe, verification in generated.verifications(generator, 25):
+    for recipe, verification in generated.verifications(generator, 12):
         assert verification.agrees, f"recipe {recipe}\n{verification}"

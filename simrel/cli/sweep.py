@@ -18,7 +18,7 @@ def sweep(
         list[str] | None,
         options.many(
             "MEASURE[:OF]",
-            "What to show; the first decides the best (default profit, or availability).",
+            "What to show; the first decides the best (default profit, output or availability).",
         ),
     ] = None,
     exact: options.Exact = False,

@@ -1,7 +1,8 @@
 """What an engine is asked, and the tallies that it gives back.
 
-An *event* is a clock that runs out: a failure, a task falling due, or the end of a job or of a
-switch. Engines stop between instants only, so a limit on events may be passed by a few.
+An *event* is a clock that runs out: a failure, a shock, a task or inspection falling due, the end
+of a job or of a switch, a delivery, a repairer's arrival, or a change of shift while there is work.
+Engines stop between instants only, so a limit on events may be passed by a few.
 """
 
 from collections.abc import Callable, Sequence
@@ -26,16 +27,28 @@ class Happening(IntEnum):
     JOB_START = 3
     JOB_PAUSED = 4
     JOB_END = 5
-    # From here on the row is about a member of a standby block.
     CALLED = 6
     ON_DUTY = 7
     WAITING = 8
     FAILED_START = 9
+    INSPECTION = 10
+    FOUND = 11
+    SHOCK = 12
+    STOCK_OUT = 13
+    DELIVERY = 14
+    CALLOUT = 15
+    ARRIVAL = 16
+
+
+#: The rows that are about a member of a standby block, and about a crew.
+OF_MEMBER = {Happening.CALLED, Happening.ON_DUTY, Happening.WAITING, Happening.FAILED_START}
+OF_CREW = {Happening.CALLOUT, Happening.ARRIVAL}
 
 
 class Entry(NamedTuple):
     time: float
     happening: Happening
+    #: The activity; or the crew, or the store of a delivery.
     activity: int
     #: The system's condition once the event that caused this row has had its effects.
     system: Condition
@@ -65,15 +78,22 @@ class Totals:
     #: By activity: jobs finished; times that its standby member was sent to wait.
     jobs: Floats
     reliefs: Floats
-    #: By job type: jobs finished; time worked; time raised but not worked on.
+    #: By job type: jobs finished; time worked; time not worked on, though no part was lacking.
     finished: Floats
     worked: Floats
     waited: Floats
     #: By job type: the system's failures and down time in outages that it began.
     outage_failures: Floats
     outage_time: Floats
-    #: By crew.
+    #: By crew: visits; time spent on the way to them.
     visits: Floats
+    travelled: Floats
+    #: By store: parts asked for, found in stock and ordered; time on the shelf and waited for.
+    stores: Floats
+    #: By reported node, if the plant splits its down time, and by `Phase` but the first.
+    phases: Floats
+    #: The time that the lost output would take at the full demand; the time below the demand.
+    shortfall: Floats
 
     @classmethod
     def combine(cls, function: Callable[..., Any], *totals: Self) -> Self:

@@ -19,12 +19,17 @@ _MASK = 2**64 - 1
 DUE = "due"
 #: The length of its job.
 JOB = "job"
-#: Whether a standby member starts.
+#: Whether a standby member starts, or an inspection detects.
 START = "start"
 
 
 def stream_key(activity: Activity, purpose: str) -> int:
     return _hash("\0".join((*activity.stream, purpose)))
+
+
+def delay_key(name: str) -> int:
+    """For a store's lead times, or a crew's call-outs."""
+    return _hash(f"{name}\0\0delay")
 
 
 def uniforms(seed: int, replication: int, key: int) -> Iterator[float]:

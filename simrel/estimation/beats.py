@@ -8,7 +8,7 @@ import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from simrel.model.plant import Plant
+from simrel.model.plant import Kind, Plant
 
 #: Phases are told apart to a quarter of the longer job, within these numbers of steps.
 _COARSEST, _FINEST = 8, 2000
@@ -24,7 +24,7 @@ class _Schedule(NamedTuple):
 
 
 def longest_beat(plant: Plant) -> tuple[float, str, str]:
-    """The time, and the two modes or tasks that need it."""
+    """The time, and the two modes, tasks or crews that need it."""
     schedules = sorted(
         {each.period: each for each in sorted(_schedules(plant), reverse=True)}.values()
     )
@@ -37,8 +37,13 @@ def longest_beat(plant: Plant) -> tuple[float, str, str]:
 
 
 def _schedules(plant: Plant) -> Iterator[_Schedule]:
+    for crew in plant.crews:
+        if crew.hours:
+            yield _Schedule(crew.hours.week, min(crew.hours.shifts), crew.name)
     for job in plant.job_types:
-        if job.duration and job.every:
+        if job.kind is Kind.SHOCK and job.life and job.life.sd == 0:
+            yield _Schedule(job.life.mean, 0.0, job.name)
+        elif job.duration and job.every:
             yield _Schedule(job.every, job.duration.mean, job.name)
         elif job.duration and job.life and job.life.sd == job.duration.sd == 0:
             yield _Schedule(job.life.mean + job.duration.mean, job.duration.mean, job.name)

@@ -8,7 +8,7 @@ Everything works on arrays. NaN stands for what is unknown.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -119,6 +119,14 @@ def ratio(sums: PairSums, lump: ArrayLike, confidence: float) -> Interval:
         variance = sums.scatter(1, value) * _widening(sums.with_b, confidence)
         low, high = _limits(sums.a, variance, lump, confidence)
         return Interval(value, low / sums.b, high / sums.b, sums.pulls)
+
+
+def count_per_replication(sums: PairSums, confidence: float) -> Interval:
+    """Where nearly all replications count the same, one fewer is as unseen as one more."""
+    found = ratio(sums, 1, confidence)
+    if sums.scatter(1, found.value) < min(_ENOUGH_FOR_A_VARIANCE, sums.a / 2):
+        return replace(found, low=np.maximum(0, 2 * found.value - found.high))
+    return found
 
 
 def shares(

@@ -46,7 +46,7 @@ class Mission(Sampling):
         self._at_horizon = self.stops.index(self._horizon)
         self._at_times = np.searchsorted(self.stops, self._times)
         lumps = Lumps(self.plant)
-        for_good = structure.why_no_long_run(self.plant) or structure.mortal_units(self.plant)
+        for_good = structure.why_outages_may_last(self.plant) or structure.mortal_units(self.plant)
         outage = math.inf if for_good else lumps.down[0]
         self._lumps = min(outage, self._horizon), min(lumps.lull, self._horizon)
         groups = self.groups(range(0))
@@ -88,7 +88,7 @@ class Mission(Sampling):
         return intervals.shares(self._tally.down, self._lumps, self.settings.confidence)
 
     def _failures(self) -> Interval:
-        return intervals.ratio(self._tally.failures, 1, self.settings.confidence)
+        return intervals.count_per_replication(self._tally.failures, self.settings.confidence)
 
     def _headline(self) -> tuple[str, float]:
         if not self.done:

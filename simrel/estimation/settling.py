@@ -14,10 +14,10 @@ import numpy as np
 from simrel.engines.interface import Floats, Totals
 from simrel.estimation.beats import longest_beat
 from simrel.estimation.intervals import student
-from simrel.estimation.lumps import long_spell
+from simrel.estimation.lumps import Lumps, long_spell
 from simrel.model import structure
 from simrel.model.editing import ENDLESS
-from simrel.model.plant import Condition, Plant
+from simrel.model.plant import Condition, Kind, Plant
 
 _LIVES = 10
 #: Units that start in step must have drifted apart to within exp(-8).
@@ -74,10 +74,15 @@ class Settling:
         self._wearing = [
             index
             for index, each in enumerate(plant.activities)
-            if each.type.life and not each.type.life.memoryless and each.node not in exempt
+            if each.type.life and not each.type.life.memoryless
+            if each.type.kind is not Kind.SHOCK and each.node not in exempt
         ]
         pairs = [(job, aged) for job, each in enumerate(plant.activities) for aged in each.restarts]
         self._renewing, self._renewed = np.array(pairs, int).reshape(-1, 2).T
+        types = [each.type for each in plant.activities]
+        #: A job that removes a tenth of a mode's age counts as a tenth of a renewal.
+        self._shares = [types[j].restores if types[a].kind is Kind.MODE else 1 for j, a in pairs]
+        self._times = max(_times_needed(plant), default=(0.0, ""))
 
     def demand(self, trial: Trial) -> Demand:
         """The hardest demand on the warm-up."""
@@ -97,16 +102,12 @@ class Settling:
         beat, one, other = self._beat
         reason = f"the fixed cycles of `{one}` and `{other}` have not yet met in every phase"
         yield Demand(_over(_CALENDAR_ROUNDS * beat, time), reason)
-        for job in self.plant.job_types:
-            work = _LONGEST_JOBS * long_spell(job.duration)
-            yield Demand(_over(work, time), f"jobs of `{job.name}` last too long")
-            if job.every:
-                rounds = job.first + _CALENDAR_ROUNDS * job.every
-                yield Demand(_over(rounds, time), f"`{job.name}` has not come round often enough")
+        yield Demand(_over(self._times[0], time), self._times[1])
 
     def _of_wear(self, jobs: Floats, count: int) -> Iterator[Demand]:
         activities = self.plant.activities
-        renewals = np.bincount(self._renewed, jobs[self._renewing], len(activities)).tolist()
+        shares = jobs[self._renewing] * self._shares
+        renewals = np.bincount(self._renewed, shares, len(activities)).tolist()
         renewers = np.bincount(self._renewed, minlength=len(activities)).tolist()
         for index in self._wearing:
             job, seen = activities[index].type, renewals[index]
@@ -115,7 +116,8 @@ class Settling:
             lives = _LIVES * long_spell(job.life) / job.life.mean
             # Each cycle puts units out of step by its own scatter, or when another job renews it.
             scatter = math.hypot(job.life.sd, job.duration.sd) / (job.life.mean + job.duration.mean)
-            by_others = (seen - jobs[index] + 1) / (seen + 1) if renewers[index] > 1 else 0
+            own = jobs[index] * (job.restores if job.kind is Kind.MODE else 1)
+            by_others = (seen - own + 1) / (seen + 1) if renewers[index] > 1 else 0
             decay = 2 * math.pi**2 * scatter**2 + by_others
             if decay and len(self.plant.units) > 1:
                 lives = max(lives, _PHASE_DECAYS / decay)
@@ -142,6 +144,26 @@ class Settling:
                     continue
                 if member not in self._endless:
                     yield Demand(_over(math.log(4 * count), -math.log(kept)), reason)
+
+
+def _times_needed(plant: Plant) -> Iterator[tuple[float, str]]:
+    """The times that a warm-up must last, whatever happens in it, each with its reason."""
+    lumps = Lumps(plant)
+    for each in (each for each in plant.activities if each.type.every):
+        rounds = each.first + _CALENDAR_ROUNDS * (each.type.every or 0)
+        yield rounds, f"`{each.type.name}` has not come round often enough"
+    for job in plant.job_types:
+        yield _LONGEST_JOBS * lumps.work[job.index], f"jobs of `{job.name}` last too long"
+        yield _LONGEST_JOBS * lumps.unseen[job.index], f"`{job.name}` stays hidden too long"
+        if job.kind is Kind.SHOCK and job.life and not job.life.memoryless:
+            rounds = _PHASE_DECAYS / (2 * math.pi**2 * job.life.cv**2) if job.life.cv else 0
+            time = max(_LIVES * long_spell(job.life), rounds * job.life.mean)
+            yield time, f"`{job.name}` has not struck often enough"
+    for store, wait in zip(plant.stores, lumps.lead_times, strict=True):
+        yield _LONGEST_JOBS * wait, f"deliveries to `{store.name}` take too long"
+    for crew, wait in zip(plant.crews, lumps.crew_waits, strict=True):
+        if crew.hours or crew.callout:
+            yield _LONGEST_JOBS * wait, f"the waits for `{crew.name}` are too long"
 
 
 def _spares_kept_new(plant: Plant) -> set[int]:

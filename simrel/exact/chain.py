@@ -11,8 +11,10 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from simrel.exact.clocks import Clock
-from simrel.exact.instants import Story
+from simrel.exact.happenings import Story
+from simrel.exact.readings import Reading
 from simrel.exact.views import Summary
+from simrel.exact.yard import Line, Yard
 
 Floats = NDArray[np.float64]
 Indexes = NDArray[np.intp]
@@ -97,9 +99,17 @@ class Chain:
     #: By state: its place in `summaries`.
     summary: Indexes
     summaries: list[Summary]
-    #: By state and job type, sparse: the jobs that are worked on, and those that are not.
-    working: Any
+    lines: list[Line]
+    #: By state. There are readings only if the plant has capacities, or splits its down time.
+    yards: list[Yard]
+    readings: list[Reading]
+    #: By state and job type, sparse: the jobs that wait, that are worked on, and that lack a part.
     waiting: Any
+    working: Any
+    lacking: Any
+
+    def by_story(self, by_transition: Floats) -> Floats:
+        return np.bincount(self.graph.story, by_transition, len(self.graph.stories)).astype(float)
 
     def failures(self, node: int) -> Indexes:
         """By transition: how often that node fails in it."""

@@ -40,7 +40,7 @@ def due_clock(plant: Plant, job: JobType) -> Clock:
         assert standby is not None
         return clock_of(standby.delay, (*job.path, "time"))
     assert job.life is not None
-    return clock_of(job.life, (*job.path, "failure" if job.kind is Kind.MODE else "after"))
+    return clock_of(job.life, (*job.path, "after" if job.kind is Kind.TASK else "failure"))
 
 
 def work_clock(job: JobType) -> Clock | None:
@@ -59,11 +59,17 @@ def check_lives(plant: Plant) -> None:
 
 
 def _life_problems(plant: Plant) -> Iterator[Problem]:
+    calendar = f"a calendar has no exact solution here; {USE_RUN}"
+    for crew in (crew for crew in plant.crews if crew.hours):
+        yield Problem(("crews", crew.name, "hours"), calendar)
+    for job in dict.fromkeys(job for job, _ in plant.imperfect_renewals):
+        message = "imperfect repair of a life that wears has no exact solution here"
+        yield Problem((*job.path, "restores"), f"{message}; {USE_RUN}")
     for job in plant.job_types:
         if job.every:
-            yield Problem((*job.path, "every"), f"a calendar has no exact solution here; {USE_RUN}")
+            yield Problem((*job.path, "every"), calendar)
         elif job.life and (clock := due_clock(plant, job)).is_general:
-            what = "life" if job.kind is Kind.MODE else "age"
+            what = {Kind.MODE: "life", Kind.TASK: "age"}.get(job.kind, "time between shocks")
             yield Problem(
                 clock.path,
                 f"a {name_of(job.life)} {what} has no exact solution here, only an exponential or "

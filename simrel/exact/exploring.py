@@ -1,7 +1,8 @@
 """Finding every state that a part can reach."""
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,14 @@ from scipy import sparse
 from simrel.exact.chain import NO_CLOCK, Chain, Graph
 from simrel.exact.clocks import Clock
 from simrel.exact.grouping import Grouping
-from simrel.exact.instants import State, Story, face_of, outcomes
+from simrel.exact.happenings import State, Story, face_of
+from simrel.exact.instants import Instant, outcomes
 from simrel.exact.obstacles import MOST_ENTRIES, MOST_STATES, UnsolvableError
 from simrel.exact.parts import Part
+from simrel.exact.readings import Reading, read
 from simrel.exact.sizing import fewest_states
 from simrel.exact.views import View, Views
+from simrel.exact.yard import Cargo, first_traffic
 from simrel.model.plant import Condition, Plant
 
 
@@ -36,14 +40,16 @@ def explore(
 
 class _Explorer:
     def __init__(self, grouping: Grouping, most_states: int, until_failure: bool) -> None:
-        self.plant, self.until_failure = grouping.plant, until_failure
-        self.most_states = min(most_states, MOST_ENTRIES // len(grouping.groups))
+        self.grouping, self.plant, self.until_failure = grouping, grouping.plant, until_failure
+        entries = len(grouping.groups) + sum(line.clock.stages for line in grouping.lines)
+        self.most_states = min(most_states, MOST_ENTRIES // entries)
         if not until_failure and fewest_states(grouping) > self.most_states:
             raise self._too_many()
         self.reported = [node for node in grouping.place if node in self.plant.reported_rows]
         self.views = Views(grouping, self.reported)
-        first = tuple(grouping.first_state)
-        view = self.views.of(tuple(map(face_of, first)))
+        yard = tuple(first_traffic(self.plant, line) for line in grouping.lines)
+        first = tuple(grouping.first_state), yard
+        view = self.views.of(tuple(map(face_of, first[0])))
         assert isinstance(view, View)
         self.numbers = {first: 0}
         self.states, self.state_views = [first], [view]
@@ -69,31 +75,54 @@ class _Explorer:
             np.frombuffer(conditions, np.uint8).reshape(len(views), -1),
             np.array([place[view.summary] for view in views]),
             summaries,
+            self.views.lines,
+            [yard for _, yard in self.states],
+            self._readings(),
             *self._jobs(),
         )
 
     def _expand(self, number: int) -> None:
         state, view = self.states[number], self.state_views[number]
-        speeds = self.views.speeds(view)
-        for group, group_state in enumerate(state):
+        for clock, weight, event in self._events(state, self.views.speeds(view)):
+            fires = not clock.rate
+            if fires:
+                self.running[number] = clock
+            rate = 1.0 if fires else clock.rate * weight
+            for probability, instant in outcomes(self.views, state, view, event) if rate else ():
+                story = instant.story
+                if self.until_failure and has_failure(Story._make(story)):
+                    target = 0
+                else:
+                    target = self._number(instant.state, instant.view)
+                told = self.stories.setdefault(story, len(self.stories))
+                self.links.extend((number, target, told, fires))
+                self.rates.append(rate * probability)
+
+    def _events(
+        self, state: State, speeds: list[float]
+    ) -> Iterator[tuple[Clock, float, Callable[[Instant], None]]]:
+        """The clocks that run, each with the multiple of its rate, and what it sets off."""
+        for group, group_state in enumerate(state[0]):
             for timer in group_state.timers:
-                fires = not timer.clock.rate
-                if fires:
-                    self.running[number] = timer.clock
-                rate = 1.0 if fires else timer.clock.rate * timer.units
-                if timer.ages_with is not None:
-                    rate *= speeds[timer.ages_with]
-                if not rate:
-                    continue
-                for probability, instant in outcomes(self.views, state, view, group, timer):
-                    story = instant.story
-                    if self.until_failure and has_failure(Story._make(story)):
-                        target = 0
-                    else:
-                        target = self._number(tuple(instant.groups), instant.view)
-                    told = self.stories.setdefault(story, len(self.stories))
-                    self.links.extend((number, target, told, fires))
-                    self.rates.append(rate * probability)
+                speed = 1 if timer.ages_with is None else speeds[timer.ages_with]
+                yield (
+                    timer.clock,
+                    timer.weight * speed,
+                    partial(Instant.ring, group=group, timer=timer),
+                )
+        for at, (line, traffic) in enumerate(zip(self.views.lines, state[1], strict=True)):
+            shock = self.plant.activities[line.subject] if line.cargo is Cargo.SHOCK else None
+            speed = speeds[self.grouping.place[shock.node]] if shock and shock.type.is_beta else 1
+            for stage, count in enumerate(traffic.stages):
+                if count:
+                    yield line.clock, count * speed, partial(Instant.move, line=at, stage=stage)
+
+    def _readings(self) -> list[Reading]:
+        if self.until_failure or not (self.plant.demand or self.plant.splits_downtime):
+            return []
+        reported = [self.grouping.place[node] for node in self.reported]
+        pairs = zip(self.states, self.state_views, strict=True)
+        return [read(self.grouping, reported, groups, view) for (groups, _), view in pairs]
 
     def _number(self, state: State, view: View) -> int:
         number = self.numbers.setdefault(state, len(self.states))
@@ -132,12 +161,16 @@ class _Explorer:
 
     def _jobs(self) -> Iterable[Any]:
         entries = array("q")
-        for number, state in enumerate(self.states):
-            for job in (job for group in state for job in group.jobs):
-                entries.extend((number, job.slot.type.index, job.units, job.running))
-        number_of, job_type, units, running = np.array(entries, np.intp).reshape(-1, 4).T
+        for number, (groups, _) in enumerate(self.states):
+            for job in (job for group in groups for job in group.jobs):
+                entries.extend(
+                    (number, job.slot.type.index, job.units, job.running + 2 * job.short)
+                )
+        number_of, job_type, units, status = np.array(entries, np.intp).reshape(-1, 4).T
         shape = len(self.states), len(self.plant.job_types)
         return (
-            sparse.coo_array(((units * chosen).astype(float), (number_of, job_type)), shape)
-            for chosen in (running, 1 - running)
+            sparse.coo_array(
+                ((units * (status == each)).astype(float), (number_of, job_type)), shape
+            )
+            for each in range(3)
         )

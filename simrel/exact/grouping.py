@@ -7,6 +7,7 @@ from simrel.exact.clocks import due_clock, work_clock
 from simrel.exact.groups import STAND_INS, Group, GroupState
 from simrel.exact.lots import Lot, Slot
 from simrel.exact.parts import Part, beneath
+from simrel.exact.yard import Cargo, lines_for
 from simrel.model import rules, structure
 from simrel.model.plant import Block, Condition, JobType, Kind, Plant, Unit
 from simrel.model.rules import Role
@@ -27,7 +28,15 @@ class Grouping:
         for node in blocks:
             standby = plant.block(node).standby
             activities += standby.activities if standby else ()
-        self._plan_lanes([plant.activities[index].type for index in activities])
+        jobs = [plant.activities[index].type for index in activities]
+        self.lines = list(lines_for(plant, jobs, set(units)))
+        shocks = [
+            plant.activities[each.subject] for each in self.lines if each.cargo is Cargo.SHOCK
+        ]
+        self._struck = {plant.activities[mode].node for each in shocks for mode in each.strikes}
+        self._plan_lanes(jobs)
+        # Whether a task has cover depends on more than a pool shows of itself.
+        lump = lump and not any(job.waits_for_cover for job in jobs)
         owners = {plant.activities[plant.units[unit].activities.start].type.owner for unit in units}
         pools = [node for node in blocks if lump and node in owners and self._is_symmetric(node)]
         pooled = {member for node in pools for member in plant.block(node).members}
@@ -40,7 +49,10 @@ class Grouping:
         root = Block("", tuple(self.place[top] for top in part.tops), 1, None, False, False)
         self.outline = replace(
             plant,
-            units=(Unit("", range(0)),) * first_block,
+            units=(
+                *(plant.units[unit] for unit in singles),
+                *[Unit("", range(0))] * (first_block - len(singles)),
+            ),
             blocks=(*map(self._outlined, blocks), root),
         )
         self.groups: list[Group] = []
@@ -53,7 +65,8 @@ class Grouping:
     def _outlined(self, node: int) -> Block:
         block = self.plant.block(node)
         if (first := self.stand_ins.get(node)) is not None:
-            return replace(block, members=tuple(range(first, first + len(STAND_INS))))
+            members = tuple(range(first, first + len(STAND_INS)))
+            return replace(block, members=members, load_sharing=())
         return replace(block, members=tuple(self.place[member] for member in block.members))
 
     def _add_block(self, node: int) -> None:
@@ -65,8 +78,8 @@ class Grouping:
             group = self._add(self.place[node], activities, list(roles), block)
             group.stand_ins = self.stand_ins[node]
         else:
-            for switch, role in zip(switches, roles, strict=False):
-                self._add(self.place[node], [switch], [role])
+            for position, (switch, role) in enumerate(zip(switches, roles, strict=False)):
+                self._add(self.place[node], [switch], [role]).position = position
 
     def _add(
         self, node: int, activities: list[int], roles: list[Role], pool: Block | None = None
@@ -82,9 +95,13 @@ class Grouping:
 
     def _plan_lanes(self, jobs: list[JobType]) -> None:
         done = [job for job in jobs if job.duration]
-        # Where a start changes the plant at once, even the order between crews can matter.
+        # Where a start changes the plant at once, or parts are short, even the order between crews
+        # can matter.
         self._one_lane = any(
-            job.kind is Kind.TASK or (job.duration and job.duration.mean == 0) for job in done
+            job.kind is Kind.TASK
+            or job.store is not None
+            or (job.duration and not job.duration.mean)
+            for job in done
         )
         self._rivals = Counter((self._lane(job), job.priority) for job in done)
 
@@ -109,7 +126,35 @@ class Grouping:
         )
 
     def _is_symmetric(self, node: int) -> bool:
-        """Standby picks members by their place in the list, so its choices must be alike."""
+        """Whether it cannot matter which of a component's units is which."""
+        plant, block = self.plant, self.plant.block(node)
+        unit = block.members[0]
+        jobs = [plant.activities[index].type for index in plant.units[unit].activities]
+        if any(job.hidden or (job.kind is Kind.TASK and job.store is not None) for job in jobs):
+            return False
+        if unit in self._struck and not self._fail_alike(block, jobs):
+            return False
+        return self._has_like_choices(node, jobs)
+
+    def _fail_alike(self, block: Block, jobs: list[JobType]) -> bool:
+        """Units that fail together queue by their numbers, so they must not differ then."""
+        if block.standby and block.standby.success < 1:
+            return False
+        return all(
+            job.kind is Kind.MODE
+            and due_clock(self.plant, job).stages == 1
+            and (
+                not (work := work_clock(job)) or work.stages <= 1 or not self._may_pause(block, job)
+            )
+            for job in jobs
+        )
+
+    def _may_pause(self, block: Block, job: JobType) -> bool:
+        preempts = job.crew is not None and self.plant.crews[job.crew].preempts
+        return preempts or block.members[0] in self._guarded
+
+    def _has_like_choices(self, node: int, jobs: list[JobType]) -> bool:
+        """Standby picks members by their place in the list."""
         plant, block = self.plant, self.plant.block(node)
         if (standby := block.standby) is None:
             return True
@@ -124,7 +169,6 @@ class Grouping:
             and structure.is_renewed_by_any_job(plant, unit)
         ):
             return True
-        jobs = [plant.activities[index].type for index in plant.units[unit].activities]
         tasks_wait = any(
             job.kind is Kind.TASK and (job.crew is not None or node in self._guarded)
             for job in jobs

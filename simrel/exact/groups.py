@@ -36,6 +36,8 @@ class Group:
     #: In the outline: the first of a pool's stand-ins.
     stand_ins: int = 0
     is_seat: bool = False
+    #: A seat's place in its block.
+    position: int = 0
     _states: dict[tuple[tuple[Lot, int], ...], "GroupState"] = field(default_factory=dict)
 
     def state(self, counts: Mapping[Lot, int]) -> "GroupState":
@@ -65,7 +67,9 @@ class Queued(NamedTuple):
     slot: Slot
     units: int
     running: bool
-    #: Whether it may start, if it is not held.
+    begun: bool
+    short: bool
+    #: Whether it may start, if it is not held and has cover.
     ready: bool
     node: int
     ordered: bool
@@ -80,7 +84,8 @@ class Timer(NamedTuple):
     slot: Slot
     change: Change
     clock: Clock
-    units: int
+    #: The units for which it runs, times any speed that the pool's load gives them.
+    weight: float
     #: The node whose speed of ageing applies, if any does.
     ages_with: int | None
 
@@ -91,6 +96,8 @@ class GroupState:
         #: What the blocks above it see: a seat's role, or else a condition.
         self.face: int = self._face()
         self.jobs = tuple(self._jobs())
+        #: Only single units have hidden modes.
+        self.unseen = counted[0][0].unseen
         #: The next step that a standby pool takes to fill its places, and for which lot.
         self.reseating = self._reseating() if group.pool and group.pool.standby else None
         self._moves: dict[object, GroupState] = {}
@@ -119,6 +126,14 @@ class GroupState:
             known = self._moves[tickets] = self.group.state(counts)
         return known
 
+    @property
+    def first_up(self) -> int | None:
+        return next((at for at, (lot, _) in enumerate(self.lots) if lot.condition.up), None)
+
+    @property
+    def working(self) -> int:
+        return sum(n for lot, n in self.lots if lot.condition.up and lot.role is Role.ON_DUTY)
+
     @cached_property
     def timers(self) -> list[Timer]:
         return [timer for at in range(len(self.lots)) for timer in self._timers(at)]
@@ -133,10 +148,16 @@ class GroupState:
                     yield Timer(at, slot, change, slot.work, units, None)
                 continue
             change = lots.age if lot.stages[slot.index] + 1 < slot.due.stages else lots.fall_due
-            if slot.type.kind is not Kind.SWITCH and lot.condition.up:
-                yield Timer(at, slot, change, slot.due, units, self.group.node_of(lot, slot))
-            elif slot.type.kind is Kind.SWITCH and lot.role is Role.CALLED:
-                yield Timer(at, slot, change, slot.due, units, None)
+            if slot.type.kind is Kind.SWITCH:
+                if lot.role is Role.CALLED:
+                    yield Timer(at, slot, change, slot.due, units, None)
+            elif lot.condition.up or (slot.type.kind is Kind.TASK and lot.unseen != lots.NONE):
+                weight = units * self._load() if lot.role is Role.ON_DUTY else units
+                yield Timer(at, slot, change, slot.due, weight, self.group.node_of(lot, slot))
+
+    def _load(self) -> float:
+        down = sum(n for lot, n in self.lots if lot.role is Role.STUCK or not lot.condition.up)
+        return rules.load_with(self.group.pool, down) if self.group.pool else 1.0
 
     def _in_role(self, *roles: Role) -> int:
         return sum(units for lot, units in self.lots if lot.role in roles)
@@ -148,10 +169,7 @@ class GroupState:
         worst = max(
             Condition.FAILED if lot.role is Role.STUCK else lot.condition for lot, _ in self.lots
         )
-        working = (
-            units for lot, units in self.lots if lot.condition.up and lot.role is Role.ON_DUTY
-        )
-        return rules.condition_from(pool, sum(working), worst)
+        return rules.condition_from(pool, self.working, worst)
 
     def _reseating(self) -> tuple[Change | None, int] | None:
         """A change of None calls the unit, which may or may not start."""
@@ -173,12 +191,16 @@ class GroupState:
         for at, (lot, units) in enumerate(self.lots):
             for job in lot.jobs:
                 slot = self.group.slots[job.slot]
+                seems_up = lot.condition.up or lot.unseen != lots.NONE
+                may_begin = job.begun or slot.type.kind is not Kind.TASK or seems_up
                 yield Queued(
                     *(slot.lane, slot.type.priority, job.ticket, self.group.index, at, job.slot),
                     slot=slot,
                     units=units,
                     running=job.running,
-                    ready=job.begun or slot.type.kind is not Kind.TASK or lot.condition.up,
+                    begun=job.begun,
+                    short=job.short,
+                    ready=may_begin and not job.short,
                     node=self.group.node_of(lot, slot),
                     ordered=slot.ordered_running if job.running else slot.ordered_waiting,
                     likeness=self._likeness(lot, job, slot),

@@ -2,123 +2,47 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from operator import attrgetter
-from typing import NamedTuple
 
-from simrel.errors import dotted
 from simrel.exact import lots
-from simrel.exact.clocks import Clock, name_of
-from simrel.exact.groups import GroupState, Queued, Timer
-from simrel.exact.lots import Change, Slot
+from simrel.exact.clocks import name_of
+from simrel.exact.groups import Queued, Timer
+from simrel.exact.happenings import Happenings, State
 from simrel.exact.obstacles import UnsolvableError
-from simrel.exact.views import Summary, View, Views
-from simrel.model import rules
+from simrel.exact.views import View, Views
+from simrel.exact.yard import Cargo
+from simrel.model import readings, rules
 from simrel.model.plant import Kind
 
-State = tuple[GroupState, ...]
-
-face_of, _jobs_of = attrgetter("face"), attrgetter("jobs")
-
-
-class Step(NamedTuple):
-    """A change that the tallies care about."""
-
-    #: The job type whose event it was.
-    cause: int
-    #: A bit for each reported node that has just failed.
-    failures: int
-    before: Summary
-    after: Summary
-
-
-class Story(NamedTuple):
-    steps: tuple[Step, ...]
-    #: The job types that finished, and the crews that made a visit.
-    finished: tuple[int, ...]
-    visits: tuple[int, ...]
-    #: Whether a time of a general law began.
-    regenerates: bool
+_jobs_of = attrgetter("jobs")
 
 
 def outcomes(
-    views: Views, state: State, view: View, group: int, timer: Timer
+    views: Views, state: State, view: View, event: Callable[["Instant"], None]
 ) -> Iterator[tuple[float, "Instant"]]:
     """An instant is played again for each way in which its starts can turn out."""
     scripts: list[tuple[bool, ...]] = [()]
     while scripts:
         instant = Instant(views, state, view, scripts.pop())
-        instant.play(group, timer)
+        event(instant)
+        instant.play_out()
         scripts += instant.other_scripts
         yield instant.probability, instant
 
 
-class Instant:
-    def __init__(self, views: Views, state: State, view: View, script: tuple[bool, ...]) -> None:
-        self.groups, self.view = list(state), view
-        self.probability = 1.0
-        self.other_scripts: list[tuple[bool, ...]] = []
-        self._views, self._script, self._starts = views, script, 0
-        self._steps: tuple[Step, ...] = ()
-        self._finished: tuple[int, ...] = ()
-        self._visits: tuple[int, ...] = ()
-        self._freed: list[int | None] = []
-        self._regenerates = False
+class Instant(Happenings):
+    """After the events, repairers are handed out."""
 
-    @property
-    def story(self) -> tuple[object, ...]:
-        """The fields of a `Story`, which is quicker to make only for those that are new."""
-        return self._steps, self._finished, self._visits, self._regenerates
+    def ring(self, group: int, timer: Timer) -> None:
+        self.happen(group, timer.change, timer.lot, timer.slot)
 
-    def play(self, group: int, timer: Timer) -> None:
-        self._happen(group, timer.change, timer.lot, timer.slot)
+    def play_out(self) -> None:
         while True:
+            self.deliver_at_once()
             jobs = sorted(itertools.chain.from_iterable(map(_jobs_of, self.groups)))
             if not self._hand_out(jobs):
                 return self._renumber(jobs)
-
-    def _change(self, group: int, change: Change, lot: int, slot: Slot) -> None:
-        self.groups[group] = self.groups[group].after(change, lot, slot)
-
-    def _happen(self, group: int, change: Change, lot: int, slot: Slot) -> None:
-        """Change a unit or a seat, and let the blocks settle."""
-        if change is lots.finish:
-            self._finished += (slot.type.index,)
-            self._freed.append(slot.type.crew)
-        self._change(group, change, lot, slot)
-        while step := self.groups[group].reseating:
-            self._reseat(group, *step)
-        while isinstance(view := self._views.of(tuple(map(face_of, self.groups))), list):
-            for seat, seat_change in view:
-                self._reseat(seat, seat_change, 0)
-        old, self.view = self.view, view
-        failures = view.failed & ~old.failed
-        if failures or view.summary != old.summary:
-            self._steps += (Step(slot.type.index, failures, old.summary, view.summary),)
-
-    def _reseat(self, group: int, change: Change | None, lot: int) -> None:
-        owner = self.groups[group].group
-        switch = owner.slots[-1]
-        if change is None:
-            standby = self._views.outline.block(owner.node).standby
-            assert standby is not None
-            if not self._starts_well(standby.success):
-                change = lots.fail_to_start
-            else:
-                self._begin_clock(switch.due)
-                change = lots.be_called if switch.due.stages else lots.take_duty
-        self._change(group, change, lot, switch)
-
-    def _starts_well(self, success: float) -> bool:
-        if success in {0, 1}:
-            return success == 1
-        if self._starts == len(self._script):
-            self.other_scripts.append((*self._script, False))
-            self._script += (True,)
-        started = self._script[self._starts]
-        self._starts += 1
-        self.probability *= success if started else 1 - success
-        return started
 
     def _hand_out(self, jobs: list[Queued]) -> bool:
         """Pause or start one job. Returns False if there is nothing left to do."""
@@ -133,18 +57,38 @@ class Instant:
                     return True
                 crew = job.slot.type.crew
                 busy[crew], last[crew] = busy.get(crew, 0) + job.units, job
-            elif job.ready and job.node not in held:
+            elif job.ready and job.node not in held and self._is_covered(job):
                 waiting.append(job)
-        crews = self._views.outline.crews
+        crews = self.views.outline.crews
         for job in waiting:
             crew = job.slot.type.crew
-            if crew is None or busy.get(crew, 0) < crews[crew].size:
+            if crew is None or (
+                crew in self.freed if crews[crew].callout else busy.get(crew, 0) < crews[crew].size
+            ):
                 self._start(job)
                 return True
-            if rules.displaces(crews[crew], job.priority, last[crew].priority):
+            if crew in last and rules.displaces(crews[crew], job.priority, last[crew].priority):
                 self._pause(last[crew], None if crews[crew].restarts else 'preempt = "resume"')
                 return True
+        self._call_out(waiting, busy)
         return False
+
+    def _is_covered(self, job: Queued) -> bool:
+        if not job.slot.type.waits_for_cover or job.begun:
+            return True
+        view = self.view
+        return readings.is_covered(
+            self.views.outline, view.conditions, view.roles, self.unseen(), job.node
+        )
+
+    def _call_out(self, waiting: list[Queued], busy: dict[int | None, int]) -> None:
+        for at, (cargo, index, _) in enumerate(self.views.lines):
+            if cargo is Cargo.REPAIRER:
+                crew = self.views.outline.crews[index]
+                ready = sum(job.units for job in waiting if job.slot.type.crew == index)
+                while rules.calls_out(crew, ready, busy.get(index, 0), sum(self.yard[at].stages)):
+                    self.visits += (index,)
+                    self.send(at)
 
     def _pause(self, job: Queued, keeper: str | None) -> None:
         """`keeper` is the key by which the job keeps its progress, if it does."""
@@ -152,36 +96,27 @@ class Instant:
         if keeper and work and work.is_general:
             reason = f"`{keeper}` can pause this {name_of(work.law)} job and keep its progress, "
             raise UnsolvableError(reason + "which has no exact solution here", work.path)
-        self._freed.append(job.slot.type.crew)
-        self._change(job.group, lots.pause if keeper else lots.abandon, job.lot, job.slot)
+        self.freed.append(job.slot.type.crew)
+        self.change(job.group, lots.pause if keeper else lots.abandon, job.lot, job.slot)
 
     def _start(self, job: Queued) -> None:
         slot, crew = job.slot, job.slot.type.crew
         assert slot.work is not None
-        if crew in self._freed:
-            self._freed.remove(crew)
+        if crew in self.freed:
+            self.freed.remove(crew)
         elif crew is not None:
-            self._visits += (crew,)
-        self._begin_clock(slot.work)
-        act = self._happen if slot.type.kind is Kind.TASK else self._change
+            self.visits += (crew,)
+        if slot.type.kind is Kind.TASK and self.groups[job.group].unseen != lots.NONE:
+            self.freed.append(crew)
+            return self.find(job.group)
+        self.begin_clock(slot.work)
+        act = self.happen if slot.type.kind is Kind.TASK else self.change
         act(job.group, lots.start, job.lot, slot)
         if not slot.work.stages:
             jobs = self.groups[job.group].jobs
             [lot] = (each.lot for each in jobs if each.running and each.slot is slot)
-            self._happen(job.group, lots.finish, lot, slot)
-
-    def _begin_clock(self, clock: Clock) -> None:
-        if not clock.is_general:
-            return
-        self._regenerates = True
-        for timer in (timer for group in self.groups for timer in group.timers):
-            if timer.clock.is_general:
-                other = "another" if timer.clock is clock else f"`{dotted(timer.clock.path)}`"
-                raise UnsolvableError(
-                    f"this {name_of(clock.law)} time can run together with {other}, and an exact "
-                    "solution allows only one at a time that is not exponential or Erlang",
-                    clock.path,
-                )
+            self.happen(job.group, lots.finish, lot, slot)
+        return None
 
     def _renumber(self, jobs: list[Queued]) -> None:
         """Give tickets from 0 up, so that states with the same order are the same."""

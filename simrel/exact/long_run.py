@@ -7,6 +7,7 @@ import numpy as np
 from simrel.exact import joining, outages, parts
 from simrel.exact.chain import Chain, Floats
 from simrel.exact.joining import Behaviour
+from simrel.exact.logistics import Logistics
 from simrel.exact.parts import Join, Part
 from simrel.exact.rows import exact, over
 from simrel.exact.steady import Steady, steady
@@ -32,6 +33,7 @@ class LongRun:
         self.runs = {part: steady(bench.chain(part).graph) for part in parts.leaves(bench.tree)}
         for part, run in self.runs.items():
             self._add(bench.chain(part), run)
+        self.logistics = Logistics(bench, self.runs)
         #: By job type: the system's failures and down time in the outages that it began.
         self.blamed: dict[str, Floats] = {}
         if isinstance(bench.tree, Join):
@@ -47,7 +49,7 @@ class LongRun:
             self.time_in[node] += np.bincount(conditions, run.shares, len(Condition))
         self.worked += run.shares @ chain.working
         self.waited += run.shares @ chain.waiting
-        for story, flow in zip(chain.graph.stories, _by_story(chain, run), strict=True):
+        for story, flow in zip(chain.graph.stories, chain.by_story(run.flows), strict=True):
             for job in story.finished:
                 self.finished[job] += flow
             for crew in story.visits:
@@ -79,7 +81,7 @@ class LongRun:
         causes = np.arange(len(self.plant.job_types))
         changes = joining.summed(
             ((step.before, step.after), flow * (causes == step.cause))
-            for story, flow in zip(chain.graph.stories, _by_story(chain, run), strict=True)
+            for story, flow in zip(chain.graph.stories, chain.by_story(run.flows), strict=True)
             for step in story.steps
         )
         chances = np.bincount(chain.summary, run.shares)
@@ -91,6 +93,7 @@ class LongRun:
             yield from self._maintainability()
         yield from self._of_jobs()
         yield from self._of_crews_and_money()
+        yield from self.logistics.estimates()
 
     def _of_nodes(self) -> Iterator[Estimate]:
         columns = []
@@ -131,16 +134,17 @@ class LongRun:
         yield from (exact("busy", job.name, self.worked[job.index]) for job in jobs)
         for measure, amounts in self.blamed.items():
             total = amounts.sum()
-            for job in (job for job in jobs if job.kind is not Kind.SWITCH):
+            for job in structure.causes(self.plant):
                 yield exact(measure, job.name, over(amounts[job.index], total))
 
     def _of_crews_and_money(self) -> Iterator[Estimate]:
         plant = self.plant
         crew_of = [len(plant.crews) if job.crew is None else job.crew for job in plant.job_types]
-        worked, waited, finished = (
+        at_work, waited, finished = (
             np.bincount(crew_of, each, len(plant.crews) + 1)[:-1]
-            for each in (self.worked, self.waited, self.finished)
+            for each in (self.worked, self.waited * structure.are_served(plant), self.finished)
         )
+        worked = at_work + self.logistics.travelled
         for measure, values in [
             ("busy", np.minimum(1, worked / [crew.size for crew in plant.crews])),
             ("visits", self.visits),
@@ -155,10 +159,10 @@ class LongRun:
                 + worked @ [crew.cost_per_time for crew in plant.crews]
                 + self.visits @ [crew.cost_per_visit for crew in plant.crews]
                 + down * plant.downtime_cost
+                + self.logistics.cost
             )
             yield exact("cost", "system", cost)
-            yield exact("profit", "system", plant.revenue * (1 - down) - cost)
-
-
-def _by_story(chain: Chain, run: Steady) -> Floats:
-    return np.bincount(chain.graph.story, run.flows, len(chain.graph.stories)).astype(float)
+            production = self.logistics.production if plant.revenue_per_output else 0
+            if production is not None:
+                sales = plant.revenue * (1 - down) + plant.full_sales * production
+                yield exact("profit", "system", sales - cost)

@@ -6,6 +6,7 @@ state form a *lot*.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from simrel.exact.clocks import Clock
@@ -17,6 +18,7 @@ _FRESH = 1 << 30
 #: A lot's jobs share one ticket. The one that starts is the first of them, and the one that is
 #: paused the last.
 _NUDGE = 0.25
+NONE = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,8 @@ class Open(NamedTuple):
     begun: bool
     stage: int
     ticket: float
+    #: Whether it waits for a part.
+    short: bool = False
 
 
 class Lot(NamedTuple):
@@ -52,6 +56,8 @@ class Lot(NamedTuple):
     #: By slot: the stages of its life, or of its switch, that have passed.
     stages: tuple[int, ...]
     jobs: tuple[Open, ...] = ()
+    #: The slot of the mode in which it has failed, while nobody knows.
+    unseen: int = NONE
 
     def job(self, slot: Slot) -> Open:
         return next(job for job in self.jobs if job.slot == slot.index)
@@ -82,10 +88,31 @@ def fall_due(lot: Lot, slot: Slot) -> Lot:
     lot = lot.with_stage(slot.index, 0)
     if slot.type.kind is Kind.TASK:
         return _raise_job(lot, slot)
+    lot = lot._replace(condition=Condition.FAILED, unseen=slot.index)
+    return lot if slot.type.hidden else find(lot, slot)
+
+
+def find(lot: Lot, slot: Slot) -> Lot:
     if slot.work is None:
-        # Lost for good: its age and its due tasks no longer matter.
-        return lot._replace(condition=Condition.FAILED, stages=(0,) * len(lot.stages), jobs=())
-    return _raise_job(lot._replace(condition=Condition.FAILED), slot)
+        # Lost for good: its age no longer matters, nor its due tasks, unless they will take a part.
+        jobs = tuple(job for job in lot.jobs if job.short)
+        return lot._replace(stages=(0,) * len(lot.stages), jobs=jobs, unseen=NONE)
+    return _raise_job(lot._replace(unseen=NONE), slot)
+
+
+@cache
+def lacking(raising: Change) -> Change:
+    """The same change, when the store has no part for the job."""
+
+    def change(lot: Lot, slot: Slot) -> Lot:
+        lot = raising(lot, slot)
+        return lot.with_job(slot, lot.job(slot)._replace(short=True))
+
+    return change
+
+
+def supply(lot: Lot, slot: Slot) -> Lot:
+    return _raise_job(lot, slot)
 
 
 def start(lot: Lot, slot: Slot) -> Lot:

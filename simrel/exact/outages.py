@@ -4,7 +4,7 @@ import numpy as np
 
 from simrel.exact import transient
 from simrel.exact.chain import Chain, Floats, Graph, Mask
-from simrel.exact.instants import Story
+from simrel.exact.happenings import Story
 from simrel.exact.linear import Equations
 from simrel.exact.steady import Steady, steady
 from simrel.model.plant import Condition

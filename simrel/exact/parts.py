@@ -5,7 +5,7 @@ form a tree, and each part feeds one join, so that a join's inputs are independe
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from scipy.cluster.hierarchy import DisjointSet
@@ -56,11 +56,16 @@ class _Splitter:
 
     def tree(self) -> Part | Join:
         plant = self.plant
-        components = {job.owner for job in plant.job_types if job.life}
+        components = set(plant.components)
         for node, block in plant.indexed_blocks:
-            if block.standby or block.stops_together or block.outage_first or node in components:
+            couples = block.standby or block.stops_together or block.outage_first
+            if couples or block.load_sharing or node in components:
                 self._absorb(node)
-        self._merge_by_crew()
+        if any(job.waits_for_cover for job in plant.job_types):
+            self._absorb(plant.system)
+        for nodes in self._sharing():
+            for node in nodes:
+                self.sets.merge(nodes[0], node)
         while needless := self._needless_joins():
             for node in needless:
                 self._absorb(node)
@@ -84,16 +89,18 @@ class _Splitter:
                     self.sets.merge(node, member)
                     pending.append(member)
 
-    def _merge_by_crew(self) -> None:
-        served = defaultdict(list)
-        for activity in self.plant.activities:
-            if activity.type.crew is not None:
-                served[activity.type.crew].append(activity.node)
-        for crew, nodes in served.items():
-            # A crew with a repairer for every job never makes one wait for another.
-            if len(nodes) > self.plant.crews[crew].size:
-                for node in nodes:
-                    self.sets.merge(nodes[0], node)
+    def _sharing(self) -> Iterator[list[int]]:
+        """Nodes that share a crew, a store or a shock."""
+        plant, served, supplied = self.plant, defaultdict(list), defaultdict(list)
+        for activity in plant.activities:
+            served[activity.type.crew].append(activity.node)
+            supplied[activity.type.store].append(activity.node)
+            yield [plant.activities[mode].node for mode in activity.strikes]
+        yield from (supplied[store] for store in range(len(plant.stores)))
+        for index, crew in enumerate(plant.crews):
+            # A crew on the spot with a repairer for every job never makes one wait for another.
+            if crew.callout or len(served[index]) > crew.size:
+                yield served[index]
 
     def _needless_joins(self) -> set[int]:
         """Joins of a single part, and joins that share an input with another."""

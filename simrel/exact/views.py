@@ -6,7 +6,8 @@ from typing import NamedTuple
 from simrel.exact import lots
 from simrel.exact.grouping import Grouping
 from simrel.exact.groups import STAND_INS
-from simrel.exact.lots import Change
+from simrel.exact.lots import Change, Slot
+from simrel.exact.yard import Cargo
 from simrel.model import rules
 from simrel.model.plant import Block, Condition
 from simrel.model.rules import Role, Roles
@@ -39,7 +40,17 @@ Reseating = list[tuple[int, Change | None]]
 
 class Views:
     def __init__(self, grouping: Grouping, reported: list[int]) -> None:
-        self.outline = grouping.outline
+        self.outline, self.lines = grouping.outline, grouping.lines
+        lines = list(enumerate(self.lines))
+        self.store_lines = {line.subject: at for at, line in lines if line.cargo is Cargo.PART}
+        #: By activity: the groups and slots that a shock fails, and the job type that is blamed.
+        self.shocks = {
+            line.subject: _targets(grouping, line.subject)
+            for line in self.lines
+            if line.cargo is Cargo.SHOCK
+        }
+        #: The groups that have a hidden mode.
+        self.hiding = [g.index for g in grouping.groups if any(s.type.hidden for s in g.slots)]
         self._reported = [grouping.place[node] for node in reported]
         self._has_guards = any(block.outage_first for block in self.outline.blocks)
         self._known: dict[tuple[int, ...], View | Reseating] = {}
@@ -57,8 +68,9 @@ class Views:
                     self._blank[node] = condition
                 if group.pool.standby:
                     self._pool_roles[group.node] = tuple(role for _, role in STAND_INS)
-        pools = {group.node for group in grouping.groups if group.pool}
-        self._blocks = [each for each in self.outline.indexed_blocks[:-1] if each[0] not in pools]
+        self.pools = {group.node for group in grouping.groups if group.pool}
+        blocks = self.outline.indexed_blocks[:-1]
+        self._blocks = [each for each in blocks if each[0] not in self.pools]
 
     def of(self, faces: tuple[int, ...]) -> View | Reseating:
         if (known := self._known.get(faces)) is None:
@@ -92,6 +104,13 @@ class Views:
 
 _NOTHING: set[int] = set()
 _FAILED = Condition.FAILED
+
+
+def _targets(grouping: Grouping, shock: int) -> tuple[list[tuple[int, Slot]], int]:
+    plant = grouping.plant
+    slots = {slot.activity: (g.index, slot) for g in grouping.groups for slot in g.slots}
+    targets = [slots[mode] for mode in plant.activities[shock].strikes if mode in slots]
+    return targets, plant.activities[plant.blamed_for(shock)].type.index
 
 
 def _next_steps(block: Block, conditions: list[Condition], roles: Roles) -> Reseating:

@@ -56,6 +56,11 @@ class Law(ABC):
     def memoryless(self) -> bool:
         return False
 
+    @property
+    def is_bounded(self) -> bool:
+        """Whether there is a time that no draw exceeds."""
+        return isinstance(self, Uniform | Triangular | Fixed | Empirical)
+
     #: The fields that are times.
     _times: ClassVar[tuple[str, ...]] = ("scale",)
 

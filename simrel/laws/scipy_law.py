@@ -30,6 +30,13 @@ class ScipyLaw(Law):
                 partial(_where_computable, self.frozen.isf),
             )
 
+    @property
+    def is_bounded(self) -> bool:
+        return math.isfinite(self.frozen.support()[1])
+
+    def upper_quantiles(self, tails: Floats) -> Floats:
+        return _where_computable(self.frozen.isf, tails[:, None])[:, 0]
+
     def _stretched(self, factor: float) -> dict[str, Any]:
         times = {key: self.parameters[key] * factor for key in ("loc", "scale")}
         return {"frozen": self.frozen.dist(**self.parameters | times)}

@@ -4,9 +4,25 @@ import graphlib
 import math
 from typing import Any
 
-from simrel.model.plant import Activity, Block, Crew, JobType, Kind, Plant, Standby, Unit
-from simrel.scenario import schema
+from simrel.laws import Exponential, Law
+from simrel.model.editing import ENDLESS
+from simrel.model.plant import (
+    DEMAND,
+    Activity,
+    Block,
+    Crew,
+    JobType,
+    Kind,
+    Plant,
+    Standby,
+    Store,
+    Unit,
+)
+from simrel.scenario import capacities, raw, schema
+from simrel.scenario.advice import findable
 from simrel.scenario.loading import Scenario, document_of
+
+_SECTIONS = {Kind.MODE: "modes", Kind.TASK: "maintenance", Kind.INSPECTION: "inspections"}
 
 
 def build_plant(scenario: Scenario) -> Plant:
@@ -17,9 +33,16 @@ class _Builder:
     def __init__(self, document: schema.Document) -> None:
         self.document = document
         self.crew_index = {name: index for index, name in enumerate(document.crews)}
+        self.store_index = {name: index for index, name in enumerate(_used_stores(document))}
         self.job_types: list[JobType] = []
         self.activities: list[Activity] = []
+        #: By component and mode: its activity on each unit.
+        self.modes: dict[str, dict[str, list[int]]] = {}
         self.prices: list[float | None] = []
+        self.findable = findable(document)
+        self.demand = None
+        if capacities.has_capacities(document):
+            self.demand = document.system.demand or capacities.full_capacity(document)
         components = document.components
         self.unit_names = {name: _unit_names(name, each) for name, each in components.items()}
         blocks = {**document.blocks, "system": document.system}
@@ -43,9 +66,13 @@ class _Builder:
         document, system = self.document, self.document.system
         units = [unit for name in document.components for unit in self._units(name)]
         blocks = {name: self._block(name) for name in self.groupings}
+        self._add_shocks()
         crews = tuple(self._crew(name, crew) for name, crew in document.crews.items())
+        stores = tuple(self._store(name, document.spares[name]) for name in self.store_index)
         reported = ["system", *document.blocks, *document.components]
-        prices = [*self.prices, system.revenue, system.downtime_cost]
+        per_output = system.revenue_per_output if self.demand else None
+        prices = [*self.prices, system.revenue, system.downtime_cost, per_output]
+        delays = [*stores, *(crew.callout or crew.hours for crew in crews)]
         return Plant(
             units=tuple(units),
             blocks=tuple(blocks[name] for name in self.block_order),
@@ -56,6 +83,10 @@ class _Builder:
             revenue=system.revenue or 0.0,
             downtime_cost=system.downtime_cost or 0.0,
             priced=any(price is not None for price in prices),
+            stores=stores,
+            demand=self.demand,
+            revenue_per_output=per_output or 0.0,
+            splits_downtime=any(delays) or any(job.hidden for job in self.job_types),
         )
 
     def _crew(self, name: str, crew: schema.Crew) -> Crew:
@@ -67,55 +98,85 @@ class _Builder:
             restarts=crew.preempt == "restart",
             cost_per_time=crew.cost_per_time or 0.0,
             cost_per_visit=crew.cost_per_visit or 0.0,
+            callout=crew.callout if crew.callout and crew.callout.mean else None,
+            hours=crew.hours,
         )
 
+    def _store(self, name: str, store: schema.Store) -> Store:
+        self.prices += [store.cost, store.holding_cost]
+        return Store(name, store.stock, store.lead_time, store.cost or 0, store.holding_cost or 0)
+
+    def _capacity(self, capacity: float | None) -> int:
+        """Rounded up, so that capacities which add up to the demand never fall short of it."""
+        if capacity is None or not self.demand:
+            return DEMAND
+        return math.ceil(min(1, capacity / self.demand) * DEMAND)
+
     def _job_type(
-        self, owner: str, name: str, job: schema.Job, default: schema.Job, **laws: Any
+        self,
+        crew: str | None = None,
+        priority: float | None = None,
+        cost: float | None = None,
+        spare: str | None = None,
+        restores: float | None = None,
+        **fields: Any,
     ) -> JobType:
-        crew, priority, cost = (_own(job, default, key) for key in ("crew", "priority", "cost"))
         self.prices.append(cost)
         job_type = JobType(
             index=len(self.job_types),
-            name=f"{owner}.{name}",
-            owner=self.node[owner],
-            path=self._path(owner, name, laws["kind"]),
-            crew=self.crew_index.get(crew),
+            crew=None if crew is None else self.crew_index[crew],
             priority=math.inf if priority is None else priority,
             cost=cost or 0.0,
-            **laws,
+            store=None if spare is None else self.store_index[spare],
+            restores=1.0 if restores is None else restores,
+            **fields,
         )
         self.job_types.append(job_type)
         return job_type
 
-    def _path(self, owner: str, name: str, kind: Kind) -> tuple[str, ...]:
-        if (component := self.document.components.get(owner)) is None:
-            return (owner, name) if owner == "system" else ("blocks", owner, name)
-        if kind is Kind.MODE:
-            return ("components", owner, *(("modes", name) if component.modes else ()))
-        return ("components", owner, *(("maintenance",) if kind is Kind.TASK else ()), name)
-
-    def _units(self, name: str) -> list[Unit]:
+    def _component_job(self, name: str, key: str, job: schema.Job, **fields: Any) -> JobType:
         component = self.document.components[name]
-        types = {}
+        is_implied = fields["kind"] is Kind.MODE and not component.modes
+        path = ("components", name, *(() if is_implied else (_SECTIONS[fields["kind"]], key)))
+        for setting in ("crew", "priority", "cost", "spare", "restores"):
+            fields[setting] = component.setting(job, setting)
+        return self._job_type(name=f"{name}.{key}", owner=self.node[name], path=path, **fields)
+
+    def _job_types(self, name: str) -> dict[str, JobType]:
+        component, types = self.document.components[name], {}
         for key, mode in component.all_modes().items():
-            types[key] = self._job_type(
-                name, key, mode, component, kind=Kind.MODE, life=mode.failure, duration=mode.repair
+            hidden = bool(component.setting(mode, "hidden"))
+            repair = None if hidden and name not in self.findable else mode.repair
+            life = _share_of(mode.failure, 1 - _beta(component, mode))
+            types[key] = self._component_job(
+                name, key, mode, kind=Kind.MODE, life=life, duration=repair, hidden=hidden
             )
         for key, task in component.maintenance.items():
-            first = (task.every or 0.0) if task.first is None else task.first
-            timing = {"life": task.after, "every": task.every, "first": first}
-            types[key] = self._job_type(
-                name, key, task, component, kind=Kind.TASK, duration=task.duration, **timing
+            fields = {"life": task.after, "every": task.every, "duration": task.duration}
+            types[key] = self._component_job(
+                name, key, task, kind=Kind.TASK, waits_for_cover=task.wait_for_cover, **fields
             )
-        restarts = _restarts(component)
-        units = []
-        for unit in self.unit_names[name]:
+        for key, test in component.inspections.items():
+            fields = {"life": None, "every": test.every, "duration": test.duration}
+            types[key] = self._component_job(
+                name, key, test, kind=Kind.INSPECTION, detects=test.detects, **fields
+            )
+        return types
+
+    def _units(self, name: str) -> list[Unit]:
+        component, types = self.document.components[name], self._job_types(name)
+        restarts, capacity, units = _restarts(component), self._capacity(component.capacity), []
+        self.modes[name] = {key: [] for key in component.all_modes()}
+        for number, unit in enumerate(self.unit_names[name]):
             start = len(self.activities)
-            for (key, job_type), offsets in zip(types.items(), restarts, strict=True):
-                anew = tuple(start + offset for offset in offsets)
-                activity = Activity(f"{unit}.{key}", job_type, self.node[unit], (unit, key), anew)
-                self.activities.append(activity)
-            units.append(Unit(unit, range(start, len(self.activities))))
+            for key, job in types.items():
+                self.modes[name].get(key, []).append(len(self.activities))
+                anew = tuple(start + offset for offset in restarts.get(key, ()))
+                first = _first_due(component, key, number) if job.every else 0.0
+                self.activities.append(
+                    Activity(f"{unit}.{key}", job, self.node[unit], (unit, key), anew, first)
+                )
+            units.append(Unit(unit, range(start, len(self.activities)), capacity))
         return units
 
     def _block(self, name: str) -> Block:
@@ -128,13 +189,23 @@ class _Builder:
             standby=self._standby(name) if table.standby and not in_series else None,
             stops_together=table.stops_together,
             outage_first=table.outage_first,
+            in_series=in_series,
+            capacity=self._capacity(table.capacity if isinstance(table, schema.Block) else None),
+            load_sharing=() if in_series else table.load_sharing,
         )
 
     def _standby(self, name: str) -> Standby:
         table = self.groupings[name]
         switch = table.switch
+        section = "components" if name in self.document.components else "blocks"
         mending = self._job_type(
-            name, "switch", switch, switch, kind=Kind.SWITCH, life=None, duration=switch.repair
+            *(switch.crew, switch.priority, switch.cost),
+            name=f"{name}.switch",
+            kind=Kind.SWITCH,
+            owner=self.node[name],
+            path=(name, "switch") if name == "system" else (section, name, "switch"),
+            life=None,
+            duration=switch.repair,
         )
         start = len(self.activities)
         self.activities += [
@@ -145,6 +216,47 @@ class _Builder:
         places = range(start, len(self.activities))
         return Standby(dormancy, switch.success, switch.time, switch.back, places)
 
+    def _add_shocks(self) -> None:
+        for name, component in self.document.components.items():
+            for key, mode in component.all_modes().items():
+                if beta := _beta(component, mode):
+                    struck = self.modes[name][key]
+                    own = self.activities[struck[0]].type
+                    life = _share_of(mode.failure, beta)
+                    self._add_shock(own.name, own.owner, own.path, life, struck)
+        for name, cause in self.document.common_causes.items():
+            targets = (raw.struck({"components": self.modes}, each) for each in cause.strikes)
+            struck = [
+                activity
+                for component, key in targets
+                if (modes := self.modes.get(component))
+                for activity in modes[key or next(iter(modes))]
+            ]
+            path = ("common_causes", name)
+            self._add_shock(name, self.node["system"], path, cause.failure, sorted(struck))
+
+    def _add_shock(
+        self, name: str, owner: int, path: tuple[str, ...], life: Law, struck: list[int]
+    ) -> None:
+        about: dict[str, Any] = {
+            "name": name,
+            "owner": owner,
+            "path": path,
+            "is_beta": path[0] == "components",
+        }
+        job = self._job_type(kind=Kind.SHOCK, life=life, duration=None, **about)
+        self.activities.append(Activity(name, job, owner, (name, "", "shock"), strikes=(*struck,)))
+
+
+def _used_stores(document: schema.Document) -> list[str]:
+    """A variant may leave a store without a job."""
+    used = {
+        component.setting(job, "spare")
+        for component in (document.components.values() if document.spares else ())
+        for job in (*component.all_modes().values(), *component.maintenance.values())
+    }
+    return [name for name in document.spares if name in used]
+
 
 def _unit_names(name: str, component: schema.Component) -> tuple[str, ...]:
     if component.count == 1:
@@ -152,27 +264,38 @@ def _unit_names(name: str, component: schema.Component) -> tuple[str, ...]:
     return tuple(f"{name}#{number + 1}" for number in range(component.count))
 
 
-def _own(job: schema.Job, default: schema.Job, key: str) -> Any:
-    """A job's own value for `key`, or else its component's."""
-    value = getattr(job, key)
-    return getattr(default, key) if value is None else value
+def _beta(component: schema.Component, mode: schema.Mode) -> float:
+    return component.setting(mode, "beta") or 0.0 if component.count > 1 else 0.0
 
 
-def _restarts(component: schema.Component) -> list[list[int]]:
-    """For each mode and task, the positions of those whose age its job starts anew."""
-    modes = component.all_modes()
-    jobs: dict[str, schema.RenewingJob] = {**modes, **component.maintenance}
-    renewed = {}
-    for name, job in jobs.items():
-        renews = _own(job, component, "renews")
-        if renews == "all" or (renews is None and name not in modes):
-            renews = modes
-        renewed[name] = {*(renews or ()), *({name} & modes.keys())}
+def _share_of(life: Law, share: float) -> Law:
+    """The life with that share of a constant rate."""
+    if share == 1:
+        return life
+    return Exponential(life.mean / share) if life.mean < share * ENDLESS.mean else ENDLESS
+
+
+def _first_due(component: schema.Component, key: str, number: int) -> float:
+    job = component.maintenance.get(key) or component.inspections[key]
+    assert job.every is not None
+    if not (isinstance(job, schema.Inspection) and job.stagger):
+        return job.every if job.first is None else job.first
+    if job.first is None:
+        return job.every * (number + 1) / component.count
+    return job.first + job.every * number / component.count
+
+
+def _restarts(component: schema.Component) -> dict[str, list[int]]:
+    """For each mode and task, the positions of those whose age its job changes."""
+    renewals = component.renewals()
 
     def restarts(job: str, other: str) -> bool:
-        if other in modes:
-            return other in renewed[job]
-        covered = bool(renewed[other]) and renewed[other] <= renewed[job]
+        (renewed, share), (due_for, due_share) = renewals[job], renewals[other]
+        if other not in component.maintenance:
+            return other in renewed
+        covered = bool(due_for) and due_for <= renewed and due_share <= share
         return component.maintenance[other].after is not None and (other == job or covered)
 
-    return [[at for at, other in enumerate(jobs) if restarts(job, other)] for job in jobs]
+    return {
+        job: [at for at, other in enumerate(renewals) if restarts(job, other)] for job in renewals
+    }

@@ -1,10 +1,10 @@
-"""Copies of a plant with other laws or crews. Names stay, so the copies share their luck."""
+"""Copies of a plant with other laws, crews or stores. Names stay, so they share their luck."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 from simrel.laws import Exponential
-from simrel.model.plant import JobType, Plant
+from simrel.model.plant import Activity, JobType, Plant
 
 #: The life of a mode that never fails: longer than any that a scenario can hold.
 ENDLESS = Exponential(1e45)
@@ -17,6 +17,21 @@ def with_jobs(plant: Plant, change: Callable[[JobType], JobType]) -> Plant:
         for each in plant.activities
     )
     return replace(plant, job_types=jobs, activities=activities)
+
+
+def with_another_spare(plant: Plant, name: str) -> Plant:
+    stores = (replace(store, stock=store.stock + (store.name == name)) for store in plant.stores)
+    return replace(plant, stores=tuple(stores))
+
+
+def unstruck(plant: Plant, component: int) -> Plant:
+    """With no shock reaching that component."""
+
+    def spared(shock: Activity) -> Activity:
+        modes = (m for m in shock.strikes if plant.activities[m].type.owner != component)
+        return replace(shock, strikes=tuple(modes))
+
+    return replace(plant, activities=tuple(spared(a) if a.strikes else a for a in plant.activities))
 
 
 def with_another_repairer(plant: Plant, name: str) -> Plant:

@@ -2,11 +2,16 @@
 
 from dataclasses import dataclass
 
+from simrel.model.plant import Phase
+
 LONG_RUN, MTSF, MISSION = "long-run", "mtsf", "mission"
 PARTS = (LONG_RUN, MTSF, MISSION)
 
 #: The percentiles of the down time over the horizon, by measure.
 PERCENTILES = {"downtime_p50": 0.5, "downtime_p90": 0.9, "downtime_p99": 0.99}
+
+#: The shares of time that add up to the unavailability, by measure, in the order of an outage.
+PHASES = {phase.name.lower(): phase for phase in reversed(Phase) if phase}
 
 #: What each measure is called in plain words, by part.
 _WORDS = {
@@ -14,6 +19,10 @@ _WORDS = {
         "availability": "Availability",
         "unavailability": "Down time",
         "in_maintenance": "Time in maintenance",
+        "undetected": "Down, undetected",
+        "waiting_for_part": "Down, waiting for a part",
+        "waiting_for_repairer": "Down, waiting for a repairer",
+        "in_work": "Down, being worked on",
         "degraded": "Running with some unit down",
         "failure_frequency": "Failures",
         "mtbf": "Mean time between failures (MTBF)",
@@ -26,6 +35,10 @@ _WORDS = {
         "downtime_share": "Share of down time",
         "visits": "Visits",
         "wait": "Mean wait of a job",
+        "fill_rate": "Parts found in stock",
+        "throughput": "Throughput",
+        "production_availability": "Production availability",
+        "shortfall_probability": "Time below the demand",
         "cost": "Cost",
         "profit": "Profit",
     },
@@ -44,6 +57,7 @@ _WORDS = {
 MEASURES = {measure: words for part in _WORDS.values() for measure, words in part.items()}
 HIGHER_IS_BETTER = {
     *("availability", "mtbf", "mut", "maintainability", "profit", "mtsf"),
+    *("fill_rate", "throughput", "production_availability"),
     *("mean_availability", "uptime", "point_availability", "reliability"),
 }
 
@@ -60,7 +74,7 @@ class Estimate:
     """One measure of one thing, with its interval. What is unknown or unbounded is None."""
 
     measure: str
-    #: `system`, a block, a component, a crew, or `component.mode`.
+    #: `system`, a block, a component, a crew, a store, a common cause, or `component.mode`.
     of: str
     #: For measures that are taken at a time.
     time: float | None

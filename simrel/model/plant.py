@@ -1,16 +1,24 @@
 """The plant that the engines simulate. Its parts refer to each other by index."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 
 from simrel.laws import Law
+from simrel.scenario.hours import Hours
 
 #: Times closer than this share of the time since the start are one instant...
 TIE_SHARE = 1e-12
 #: ...where that time counts for at most this many of the plant's shortest typical times.
 TIE_SPAN = 1e6
+#: A time within this share of a week before a shift starts or ends counts as that moment.
+SHIFT_SLACK = 1e-9
+#: A worn unit runs for at least this many widths of an instant, so that time always advances.
+SHORTEST_RUN = 4
+#: Outputs are whole numbers, of which this many meet the demand. So sums of them are exact.
+DEMAND = 2**44
 
 
 class Condition(IntEnum):
@@ -30,12 +38,28 @@ class Condition(IntEnum):
         return "up" if self.up else self.name.lower()
 
 
+class Phase(IntEnum):
+    """How far a unit or block is from being up."""
+
+    UP = 0
+    IN_WORK = 1
+    WAITING_FOR_REPAIRER = 2
+    WAITING_FOR_PART = 3
+    UNDETECTED = 4
+
+
 class Kind(IntEnum):
     """What raises a job, in the order in which they are taken at one instant."""
 
     SWITCH = 0
-    TASK = 1
-    MODE = 2
+    INSPECTION = 1
+    TASK = 2
+    MODE = 3
+    SHOCK = 4
+
+    @property
+    def is_planned(self) -> bool:
+        return self in {Kind.INSPECTION, Kind.TASK}
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,16 +70,31 @@ class Crew:
     restarts: bool
     cost_per_time: float
     cost_per_visit: float
+    callout: Law | None = None
+    hours: Hours | None = None
+
+    @property
+    def working_share(self) -> float:
+        return self.hours.share if self.hours else 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Store:
+    name: str
+    stock: int
+    lead_time: Law
+    cost: float
+    holding_cost: float
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class JobType:
-    """A mode or task of a component, or the mending of a standby block's failed starts."""
+    """A component's mode, task or inspection, a standby block's failed starts, or a shock."""
 
     index: int
     name: str
     kind: Kind
-    #: The node of the component or block.
+    #: The node of the component or block. A common cause belongs to the system.
     owner: int
     #: Its table in the scenario, for messages.
     path: tuple[str, ...]
@@ -67,7 +106,25 @@ class JobType:
     priority: float
     cost: float
     every: float | None = None
-    first: float = 0.0
+    hidden: bool = False
+    store: int | None = None
+    #: The share of their age that its job takes from the modes that it renews.
+    restores: float = 1.0
+    waits_for_cover: bool = False
+    detects: float = 1.0
+    #: Whether it is the shock that `beta` splits off a mode, which ages with its component.
+    is_beta: bool = False
+
+    @property
+    def takes_unit(self) -> bool:
+        """Whether its unit is in maintenance while the job is under way."""
+        is_lengthy = self.duration is not None and self.duration.mean > 0
+        return self.kind is Kind.TASK or (self.kind is Kind.INSPECTION and is_lengthy)
+
+    @property
+    def is_glance(self) -> bool:
+        """An inspection that needs no repairer and no time is done when it falls due."""
+        return self.kind is Kind.INSPECTION and self.crew is None and not self.takes_unit
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,18 +133,23 @@ class Activity:
 
     name: str
     type: JobType
-    #: The unit, or the standby block.
+    #: The unit, or the block of a switch or a shock.
     node: int
     #: The names that key its random streams.
     stream: tuple[str, ...]
     #: The activities whose age starts anew when this one's job ends.
     restarts: tuple[int, ...] = ()
+    #: When it first falls due, if it goes by the calendar.
+    first: float = 0.0
+    #: For a shock: the modes that it fails.
+    strikes: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Unit:
     name: str
     activities: range
+    capacity: int = DEMAND
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,6 +170,9 @@ class Block:
     standby: Standby | None
     stops_together: bool
     outage_first: bool
+    in_series: bool = False
+    capacity: int = DEMAND
+    load_sharing: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +192,12 @@ class Plant:
     revenue: float
     downtime_cost: float
     priced: bool
+    stores: tuple[Store, ...] = ()
+    #: None if the plant has no capacities.
+    demand: float | None = None
+    revenue_per_output: float = 0.0
+    #: Whether down time is tallied by `Phase`.
+    splits_downtime: bool = False
 
     @cached_property
     def nodes(self) -> tuple[Unit | Block, ...]:
@@ -160,6 +231,49 @@ class Plant:
                 holders[member].append(node)
         return holders
 
+    @property
+    def full_sales(self) -> float:
+        """What the output earns per unit time while the demand is met."""
+        return self.revenue_per_output * (self.demand or 0)
+
+    @cached_property
+    def components(self) -> tuple[int, ...]:
+        """The node of each: its unit, or the block of its units."""
+        return tuple({job.owner: None for job in self.job_types if job.kind is Kind.MODE})
+
+    @cached_property
+    def imperfect_renewals(self) -> tuple[tuple[JobType, JobType], ...]:
+        """Each job that leaves some of a mode's age, with that mode, where age matters."""
+        pairs = (
+            (activity.type, self.activities[renewed].type)
+            for activity in self.activities
+            if activity.type.restores < 1 and activity.type.duration
+            for renewed in activity.restarts
+        )
+        return tuple(
+            (job, mode)
+            for job, mode in dict.fromkeys(pairs)
+            if mode.kind is Kind.MODE and mode.life and not mode.life.memoryless
+        )
+
+    def has_cover(self, unit: int) -> bool:
+        """Whether the system stays up without that unit, while all else is."""
+        down, pending = Counter[int](), [unit]
+        while pending:
+            if (node := pending.pop()) == self.system:
+                return False
+            for holder in self.holders[node]:
+                block = self.block(holder)
+                down[holder] += 1
+                if down[holder] == len(block.members) - block.needed + 1:
+                    pending.append(holder)
+        return True
+
+    def blamed_for(self, activity: int) -> int:
+        """The activity that is said to begin an outage which this one causes."""
+        source = self.activities[activity]
+        return source.strikes[0] if source.type.is_beta and source.strikes else activity
+
     def block(self, node: int) -> Block:
         return self.blocks[node - len(self.units)]
 
@@ -168,5 +282,16 @@ class Plant:
         """The time since the start beyond which an instant grows no wider."""
         laws = [law for job in self.job_types for law in (job.life, job.duration) if law]
         laws += [block.standby.delay for block in self.blocks if block.standby]
+        laws += [store.lead_time for store in self.stores]
+        laws += [crew.callout for crew in self.crews if crew.callout]
         times = [law.typical for law in laws] + [job.every or 0 for job in self.job_types]
-        return TIE_SPAN * min((time for time in times if time > 0), default=math.inf)
+        times += [min(c.hours.shifts + c.hours.breaks) for c in self.crews if c.hours]
+        shortest = min((time for time in times if time > 0), default=math.inf)
+        return TIE_SPAN * shortest / self.fastest_ageing
+
+    @cached_property
+    def fastest_ageing(self) -> float:
+        fastest = [1.0] * len(self.nodes)
+        for node, block in self.indexed_blocks:
+            fastest[node] = max((1, *block.load_sharing)) * max(fastest[m] for m in block.members)
+        return fastest[self.system]

@@ -1,10 +1,15 @@
-"""The rules of `docs/rules.md` as plain functions. The kernel holds the only other copy."""
+"""The rules of `docs/rules.md` as plain functions. `readings` has the rest.
 
+The kernel holds the only other copy.
+"""
+
+import bisect
 from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from simrel.model.plant import TIE_SHARE, Block, Condition, Crew, Kind, Plant
+from simrel.model.plant import SHIFT_SLACK, TIE_SHARE, Block, Condition, Crew, Plant
+from simrel.scenario.hours import Hours
 
 
 class Role(IntEnum):
@@ -100,8 +105,7 @@ def seat(block: Block, roles: Roles, position: int) -> tuple[Role, int | None]:
 
 def next_called(block: Block, roles: Roles) -> int | None:
     """The position of the member to call to an open place."""
-    spoken_for = roles.count(Role.ON_DUTY) + roles.count(Role.CALLED)
-    if spoken_for < block.needed and Role.WAITING in roles:
+    if has_open_place(block, roles) and Role.WAITING in roles:
         return roles.index(Role.WAITING)
     return None
 
@@ -109,18 +113,43 @@ def next_called(block: Block, roles: Roles) -> int | None:
 def ageing_speeds(
     plant: Plant, conditions: Sequence[Condition], roles: Mapping[int, Roles]
 ) -> list[float]:
-    """How fast each unit ages: the fastest path from the system down to it."""
+    """How fast each node ages while it runs: the fastest path from the system down to it."""
     speeds = [0.0] * plant.system + [1.0]
     for node, block in reversed(plant.indexed_blocks):
         if block.stops_together and not conditions[node].up:
+            speeds[node] = 0.0
             continue
+        load = 1.0
+        if block.load_sharing:
+            counted = member_conditions(block, conditions, roles.get(node))
+            load = load_with(block, sum(each > Condition.DEGRADED for each in counted))
         for position, member in enumerate(block.members):
             speed = speeds[node]
             if block.standby and (role := roles[node][position]) is not Role.ON_DUTY:
                 speed *= 0.0 if role is Role.STUCK else block.standby.dormancy
+            elif conditions[member] <= Condition.DEGRADED:
+                speed *= load
             if speed > speeds[member]:
                 speeds[member] = speed
-    return [speeds[unit] if conditions[unit].up else 0.0 for unit in range(len(plant.units))]
+    return speeds
+
+
+def load_with(block: Block, down: int) -> float:
+    """How fast the survivors age while so many members are down."""
+    return block.load_sharing[min(down, len(block.load_sharing) - 1)] if block.load_sharing else 1.0
+
+
+def has_open_place(block: Block, roles: Roles) -> bool:
+    return roles.count(Role.ON_DUTY) + roles.count(Role.CALLED) < block.needed
+
+
+def units_behind(plant: Plant, conditions: Sequence[Condition], tried: Iterable[int]) -> list[int]:
+    """The units that keep those nodes down. Trying the nodes finds their hidden failures."""
+    behind = {node for node in tried if not conditions[node].up}
+    for node, block in reversed(plant.indexed_blocks):
+        if node in behind:
+            behind.update(member for member in block.members if not conditions[member].up)
+    return sorted(node for node in behind if node < len(plant.units))
 
 
 def held_nodes(
@@ -142,26 +171,33 @@ def held_nodes(
     return held
 
 
-def can_begin(plant: Plant, conditions: Sequence[Condition], activity: int) -> bool:
-    """Whether a job that has not begun may: a task waits until its unit is up."""
-    source = plant.activities[activity]
-    return source.type.kind is not Kind.TASK or conditions[source.node].up
-
-
 def next_assignment(
-    plant: Plant, ready: Iterable[Job], running: Sequence[Job]
+    plant: Plant, ready: Iterable[Job], running: Sequence[Job], at_hand: Sequence[int]
 ) -> tuple[Job, Job | None] | None:
-    """The ready job that gets a repairer next, and the running job that it displaces."""
+    """The ready job that gets a repairer next, and the running job that it displaces.
+
+    `at_hand` gives each crew's repairers who could start at once.
+    """
     for job in sorted(ready):
         crew = plant.activities[job.activity].type.crew
-        if crew is None:
+        if crew is None or at_hand[crew]:
             return job, None
         busy = [other for other in running if plant.activities[other.activity].type.crew == crew]
-        if len(busy) < plant.crews[crew].size:
-            return job, None
-        if displaces(plant.crews[crew], job.priority, max(busy).priority):
+        if busy and displaces(plant.crews[crew], job.priority, max(busy).priority):
             return job, max(busy)
     return None
+
+
+def calls_out(crew: Crew, ready: int, working: int, travelling: int) -> bool:
+    """Whether one more repairer sets out, when none of the crew's ready jobs can start."""
+    return crew.callout is not None and travelling < min(ready, crew.size - working)
+
+
+def shift_at(hours: Hours, time: float) -> tuple[bool, float]:
+    """Whether a crew works at that time of the week, and how long until that changes."""
+    edges = [*hours.edges, *(edge + hours.week for edge in hours.edges)]
+    passed = bisect.bisect_right(edges, time + SHIFT_SLACK * hours.week)
+    return hours.starts_open != (passed % 2 == 1), edges[passed] - time
 
 
 def displaces(crew: Crew, priority: float, last_running: float) -> bool:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Container, Iterator, Mapping
 
-from simrel.laws import Law
+from simrel.laws import Law, Lognormal, ScipyLaw, Weibull
 from simrel.model import rules
 from simrel.model.measures import LONG_RUN, MTSF
 from simrel.model.plant import Condition, JobType, Kind, Plant
@@ -13,12 +13,15 @@ def named_laws(plant: Plant) -> Iterator[tuple[str, Law]]:
     for job in plant.job_types:
         yield from ((job.name, law) for law in (job.life, job.duration) if law)
     yield from ((f"{b.name}.switch", b.standby.delay) for b in plant.blocks if b.standby)
+    yield from ((store.name, store.lead_time) for store in plant.stores)
+    yield from ((crew.name, crew.callout) for crew in plant.crews if crew.callout)
 
 
 def is_deterministic(plant: Plant) -> bool:
     """Whether every history of the plant is the same."""
-    sure_starts = all(b.standby.success in {0, 1} for b in plant.blocks if b.standby)
-    return sure_starts and all(law.sd == 0 for _, law in named_laws(plant))
+    chances = {block.standby.success for block in plant.blocks if block.standby}
+    chances |= {job.detects for job in plant.job_types}
+    return chances <= {0, 1} and all(law.sd == 0 for _, law in named_laws(plant))
 
 
 def mortal_units(plant: Plant) -> set[int]:
@@ -31,7 +34,25 @@ def is_renewed_by_any_job(plant: Plant, unit: int) -> bool:
     """Whether each of a unit's jobs leaves it wholly new."""
     activities = [plant.activities[index] for index in plant.units[unit].activities]
     ageing = sum(each.type.life is not None for each in activities)
-    return all(len(each.restarts) == ageing for each in activities)
+    return all(len(each.restarts) == ageing and each.type.restores == 1 for each in activities)
+
+
+def are_served(plant: Plant) -> list[bool]:
+    """By job type. A task that falls due on a unit that is lost for good waits for ever."""
+    lost = mortal_units(plant)
+    of_lost_units = {each.type for each in plant.activities if each.node in lost}
+    return [job not in of_lost_units for job in plant.job_types]
+
+
+def never_renewed(plant: Plant) -> list[JobType]:
+    """The modes whose age matters, and only ever grows."""
+    worn, mortal = {mode for _, mode in plant.imperfect_renewals}, mortal_units(plant)
+    for activity in plant.activities if worn else ():
+        if activity.node in mortal:
+            worn.discard(activity.type)
+        elif activity.type.restores:
+            worn -= {plant.activities[renewed].type for renewed in activity.restarts}
+    return [job for job in plant.job_types if job in worn]
 
 
 def is_up_without(plant: Plant, failed: Container[int]) -> bool:
@@ -44,12 +65,31 @@ def is_up_without(plant: Plant, failed: Container[int]) -> bool:
 
 
 def reported_jobs(plant: Plant) -> list[JobType]:
-    """The modes and tasks, and the mending of failed starts where there is any."""
-    return [job for job in plant.job_types if job.kind is not Kind.SWITCH or job.duration]
+    """The modes, tasks and inspections, and the mending of failed starts where there is any."""
+    return [job for job in plant.job_types if job.kind is Kind.MODE or job.duration]
+
+
+def causes(plant: Plant) -> list[JobType]:
+    """What can begin an outage."""
+    return [
+        job
+        for job in plant.job_types
+        if job.kind is Kind.MODE or job.takes_unit or (job.kind is Kind.SHOCK and not job.is_beta)
+    ]
 
 
 def why_no_long_run(plant: Plant) -> str | None:
     """The reason, if the plant has no long run worth the name."""
+    for mode in never_renewed(plant):
+        return (
+            f"no job makes `{mode.name}` any younger (`restores` is 0), so it ages without end and "
+            "its failure rate never settles"
+        )
+    return why_outages_may_last(plant)
+
+
+def why_outages_may_last(plant: Plant) -> str | None:
+    """The reason, if an outage may go on for good, or for a time with no finite mean."""
     if not is_up_without(plant, mortal_units(plant)):
         return "units that are never repaired leave the system down for good in the end"
     for block in plant.blocks:
@@ -69,7 +109,18 @@ def why_no_mtsf(plant: Plant) -> str | None:
     finite = {each.node for each in lives if each.type.life and each.type.life.mean < math.inf}
     if is_up_without(plant, finite):
         return "the system can run on units whose lives have no finite mean"
+    # A failure rate that dies away still fails one unit, but may never fail two at once.
+    fading = {mode for mode in never_renewed(plant) if mode.life and _may_fade(mode.life)}
+    steady = {each.node for each in lives if each.type not in fading} & finite
+    examples = {each.type: each.node for each in lives if each.type in fading}.values()
+    if examples and all(is_up_without(plant, {*steady, unit}) for unit in examples):
+        return "with `restores = 0` the failure rates may die away before the system fails"
     return None
+
+
+def _may_fade(life: Law) -> bool:
+    is_young = isinstance(life, Weibull) and life.shape < 1
+    return is_young or (isinstance(life, Lognormal | ScipyLaw) and not life.is_bounded)
 
 
 def absences(plant: Plant, parts: Container[str]) -> dict[str, str]:

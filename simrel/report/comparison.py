@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
+from simrel.errors import listed
 from simrel.model.measures import MEASURES, PERCENTILES, Estimate
 from simrel.report import digits, summary
 from simrel.report.layout import Page, Table
@@ -11,7 +12,10 @@ from simrel.report.quantities import HOURS_PER_YEAR, heading, quantity
 from simrel.studies.alternatives import Alternatives
 from simrel.studies.comparing import Verdict, Verdicts
 
-_SHOWN = ("availability", "unavailability", "mtsf", "profit", "mean_availability", *PERCENTILES)
+_SHOWN = (
+    *("availability", "unavailability", "production_availability"),
+    *("mtsf", "profit", "mean_availability", *PERCENTILES),
+)
 
 
 def origin(study: Alternatives) -> str:
@@ -116,12 +120,13 @@ def lesson(study: Verdicts) -> str:
     def is_vague(verdict: Verdict) -> bool:
         measure = verdict.difference.measure
         size = study._first["unavailability" if measure == "availability" else measure].value
+        size = 1 - size if size and measure == "production_availability" else size
         return measure in _MEANS and verdict.bound > _VAGUE * (size or 0)
 
     means = [name for measure, name in _MEANS.items() if measure in moved]
     if means:
         also = ", and the chance of a very long down time" * bool(moved & PERCENTILES.keys())
-        return f"The shape matters in this plant. It moves {' and '.join(means)}{also}."
+        return f"The shape matters in this plant. It moves {listed(means)}{also}."
     if any(map(is_vague, study.verdicts)):
         return "The intervals are too wide to show whether the shape matters."
     if moved & PERCENTILES.keys():
@@ -135,4 +140,8 @@ def lesson(study: Verdicts) -> str:
 #: A bound above this share of the value does not show that nothing changes.
 _VAGUE = 0.15
 _WORDS = ("better", "worse", "unknown")
-_MEANS = {"availability": "the availability", "mtsf": "the MTSF"}
+_MEANS = {
+    "availability": "the availability",
+    "production_availability": "the output",
+    "mtsf": "the MTSF",
+}

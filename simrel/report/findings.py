@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from simrel.model.measures import PHASES
 from simrel.report import headlines
 from simrel.report.digits import span
 from simrel.report.quantities import quantity
@@ -22,6 +23,16 @@ def sentences(result: Estimates) -> Iterator[str]:
             yield f"{failures}."
         else:
             yield f"{failures}, and last {said('mdt')} on average."
+    phases = [result[each] for each in PHASES if each in result and result[each].value]
+    if len(phases) > 1:
+        largest = max(phases, key=lambda each: each.value or 0).measure
+        words = (headlines.phase_words(largest) or "").lower()
+        yield f"The largest part of the down time, {said(largest)}, is spent {words}."
+    if "production_availability" in result:
+        yield (
+            f"The plant delivers {said('production_availability')} of the demand, and is below it "
+            f"for {said('shortfall_probability')}."
+        )
     if "mtsf" in result and result["mtsf"].low is not None:
         yield f"From new, the mean time to the first system failure is {said('mtsf')}."
     if "profit" in result:
@@ -30,10 +41,17 @@ def sentences(result: Estimates) -> Iterator[str]:
         share = said(cause.measure, cause.of)
         yield f"The largest cause is {cause.of}, with {share} of the down time."
     for crew in headlines.busiest_crews(result, 1):
+        time = "its hours" if headlines.works_shifts(result, crew.of) else "the time"
         yield (
-            f"The busiest crew, {crew.of}, works {said('busy', crew.of)} of the time. "
+            f"The busiest crew, {crew.of}, works {said('busy', crew.of)} of {time}. "
             f"Its jobs wait {said('wait', crew.of)} on average."
         )
+    for store in headlines.emptiest_stores(result, 1):
+        if store.value is not None:
+            yield (
+                f"The store {store.of} has {said('fill_rate', store.of)} of the parts asked for. "
+                f"A job waits {said('wait', store.of)} for one on average."
+            )
     if result.horizon and "mean_availability" in result:
         over = span(result.horizon, result.time_unit)
         yield f"Over the first {over} the mean availability is {said('mean_availability')}."

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from simrel.model.measures import MEASURES, PERCENTILES, Estimate
+from simrel.model.measures import MEASURES, PERCENTILES, PHASES, Estimate
 from simrel.report.digits import span
 from simrel.report.quantities import Quantity, quantity
 from simrel.results.estimates import Estimates
+from simrel.scenario.loading import document_of
 
 _MOST_CAUSES = 5
 _MOST_CREWS = 8
@@ -17,9 +18,10 @@ _LONG_RUN = {
     "in_maintenance": "  of which for maintenance",
     "degraded": None,
     "failure_frequency": "System failures",
-    **dict.fromkeys(["mtbf", "mdt", "cost", "profit"]),
+    **dict.fromkeys(["mtbf", "mdt", "production_availability", "throughput"]),
+    **dict.fromkeys(["shortfall_probability", "cost", "profit"]),
 }
-_SHOWN_ONLY_IF_POSSIBLE = {"in_maintenance", "degraded"}
+_SHOWN_ONLY_IF_POSSIBLE = {"in_maintenance", "degraded", *PHASES}
 
 
 class Headline(NamedTuple):
@@ -36,26 +38,56 @@ def sections(result: Estimates) -> Iterator[tuple[str, list[Headline]]]:
     def lines(*measures: str) -> list[Headline]:
         found = (result[measure] for measure in measures if measure in result)
         return [
-            line(each, _LONG_RUN.get(each.measure))
+            line(each, _LONG_RUN.get(each.measure) or phase_words(each.measure))
             for each in found
             if each.high != 0 or each.measure not in _SHOWN_ONLY_IF_POSSIBLE
         ]
 
     crews = [
-        line(result[measure, crew.of], f"{crew.of}: {MEASURES[measure].lower()}")
+        line(result[measure, crew.of], f"{crew.of}: {words.lower()}")
         for crew in busiest_crews(result, _MOST_CREWS)
-        for measure in ("busy", "visits", "wait")
+        for measure, words in [
+            ("busy", "busy, of its hours" if works_shifts(result, crew.of) else "busy"),
+            ("visits", "visits"),
+            ("wait", MEASURES["wait"]),
+        ]
     ]
+    stores = [
+        line(result[measure, store.of], f"{store.of}: {words}")
+        for store in emptiest_stores(result, _MOST_CREWS)
+        for measure, words in [("fill_rate", "found in stock"), ("wait", "mean wait for a part")]
+    ]
+    long_run = lines(*_LONG_RUN)
+    if "undetected" in result and result["undetected"].value:
+        # Safety engineers ask for this as a bare probability.
+        label = "Unavailability (PFDavg, for a trip)"
+        long_run.insert(1, Headline(label, result["unavailability"], Quantity("", 1, 1)))
     over = span(result.horizon, result.time_unit) if result.horizon else ""
     for title, found in [
-        ("In the long run", lines(*_LONG_RUN)),
+        ("In the long run", long_run),
+        ("Where the down time goes", lines(*PHASES)),
         ("Largest causes of down time", [line(each, each.of) for each in largest_causes(result)]),
         ("Crews", crews),
+        ("Spares", stores),
         ("From new", lines("mtsf")),
         (f"Over the first {over}", lines("mean_availability", "uptime", "failures", *PERCENTILES)),
     ]:
         if found:
             yield title, found
+
+
+def phase_words(measure: str) -> str | None:
+    return MEASURES[measure].removeprefix("Down, ").capitalize() if measure in PHASES else None
+
+
+def works_shifts(result: Estimates, crew: str) -> bool:
+    return document_of(result.scenario).crews[crew].hours is not None
+
+
+def emptiest_stores(result: Estimates, most: int) -> list[Estimate]:
+    """Their `fill_rate` rows; in file order if they all fit."""
+    stores = [each for each in result if each.measure == "fill_rate"]
+    return stores if len(stores) <= most else sorted(stores, key=lambda e: e.value or 0)[:most]
 
 
 def in_falling_order(result: Estimates, measure: str) -> list[Estimate]:

@@ -2,16 +2,16 @@
 
 from typing import NamedTuple
 
-from simrel.model.measures import MEASURES, PERCENTILES, Estimate
+from simrel.model.measures import MEASURES, PERCENTILES, PHASES, Estimate
 from simrel.report import digits
 from simrel.results.record import Record
 from simrel.scenario.loading import document_of
 from simrel.units import SECONDS
 
-_HOURS = {"unavailability", "in_maintenance"}
+_HOURS = {"unavailability", "in_maintenance", "shortfall_probability", *PHASES}
 _YEARLY = {"failure_frequency", "job_rate", "visits"}
 _TIMES = {"mtbf", "mut", "mdt", "wait", "mtsf"}
-_MONEY = {"cost", "profit"}
+_FLOWS = {"cost", "profit", "throughput"}
 
 
 class Quantity(NamedTuple):
@@ -37,7 +37,7 @@ class Quantity(NamedTuple):
         return self.with_unit(value) + ("" if interval == "exact" else f" ({interval})")
 
     def with_unit(self, text: str) -> str:
-        return f"{text}{'' if self.unit == '%' else ' '}{self.unit}".strip()
+        return f"{text}{'' if self.unit.startswith('%') else ' '}{self.unit}".strip()
 
     @property
     def of_difference(self) -> "Quantity":
@@ -58,7 +58,7 @@ def quantity(result: Record, measure: str, of: str = "system") -> Quantity:
         return Quantity(digits.plural(unit))
     if measure in PERCENTILES or measure == "uptime":
         return Quantity(digits.plural(unit), 1, result.horizon)
-    if measure in _MONEY:
+    if measure in _FLOWS:
         return Quantity(f"per {unit}")
     if measure == "busy" and of not in document_of(result.scenario).crews:
         return Quantity("repairers")

@@ -9,14 +9,16 @@ from simrel.model.measures import Estimate
 from simrel.report import headlines, summary
 from simrel.report.layout import Page, Table
 from simrel.report.quantities import HOURS_PER_YEAR, PERCENT, Quantity, quantity
-from simrel.studies.ranking import CHANGES, ONE_MORE_REPAIRER, Gain, Gains
+from simrel.studies.ranking import CHANGES, MEASURES, ONE_MORE_REPAIRER, ONE_MORE_SPARE, Gain, Gains
 
 WORDS = {
     "lower_failure_rate": "10% lower failure rate",
     "shorter_repair": "10% shorter repair",
     "never_failing": "Never failing",
     ONE_MORE_REPAIRER: "One more repairer",
+    ONE_MORE_SPARE: "One more spare",
 }
+_AIMS = {"availability": "availability", "production_availability": "output", "profit": "profit"}
 _MOST_MODES = 15
 
 
@@ -45,6 +47,8 @@ def pareto_tables(study: Gains) -> Iterator[Table]:
 def shown_in(study: Gains, measure: str) -> tuple[str, Quantity]:
     if measure == "availability":
         return "Down time saved", HOURS_PER_YEAR.of_difference
+    if measure == "production_availability":
+        return "Output gained", Quantity("% of the demand", 100)
     return "Profit gained", quantity(study, measure)
 
 
@@ -63,9 +67,9 @@ def gain_tables(study: Gains) -> Iterator[str | Table]:
         doubt = notes.mark(gain) if gain and UNSETTLED in (gain.note or "") else ""
         return f"{unit.cell(gain)} {doubt}".strip() if gain else "-"
 
-    for measure in ("availability", "profit"):
+    for measure in MEASURES:
         title, unit = shown_in(study, measure)
-        for changes in (list(CHANGES), [ONE_MORE_REPAIRER]):
+        for changes in (list(CHANGES), [ONE_MORE_REPAIRER], [ONE_MORE_SPARE]):
             rows = [
                 [
                     f"  {name}",
@@ -84,10 +88,10 @@ def gain_tables(study: Gains) -> Iterator[str | Table]:
 
 def sentences(study: Gains) -> Iterator[str]:
     """With prices the profit decides, as it does in a sweep."""
-    priced = "profit" in study.base
-    if priced:
-        yield from _advice(study, "profit", "For profit, improve", "gains {}")
-    opening = "For availability, improve" if priced else "Improve"
+    others = [each for each in ("profit", "production_availability") if each in study.base]
+    for measure in others:
+        yield from _advice(study, measure, f"For {_AIMS[measure]}, improve", "gains {}")
+    opening = "For availability, improve" if others else "Improve"
     yield from _advice(study, "availability", opening, "saves {} of down time")
 
 
@@ -104,12 +108,13 @@ def _advice(study: Gains, measure: str, opening: str, effect: str) -> Iterator[s
         if rivals := {each.of: None for each in close if (each.high or 0) >= least}:
             yield f"The gain from {listed(list(rivals), 'or', most=5)} may be as large."
     else:
-        yield f"No 10% improvement of one component shows a clear gain in {measure}."
-    crews = [each for each in gains if each.change == ONE_MORE_REPAIRER]
-    if crew := _clearly_best(crews):
-        yield f"One more repairer in {crew.estimate.of} {told(crew)}."
-    elif crews:
-        yield f"No crew shows a clear gain in {measure} from one more repairer."
+        yield f"No 10% improvement of one component shows a clear gain in {_AIMS[measure]}."
+    for change, noun in [(ONE_MORE_REPAIRER, "crew"), (ONE_MORE_SPARE, "store")]:
+        added = [each for each in gains if each.change == change]
+        if best := _clearly_best(added):
+            yield f"{WORDS[change]} in {best.estimate.of} {told(best)}."
+        elif added:
+            yield f"No {noun} shows a clear gain in {_AIMS[measure]} from {WORDS[change].lower()}."
 
 
 def _clearly_best(gains: list[Gain]) -> Gain | None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from simrel.engines.interface import Entry, Happening
+from simrel.engines.interface import OF_CREW, OF_MEMBER, Entry, Happening
 from simrel.model.plant import Plant
 from simrel.results.record import Grid, Record
 
@@ -17,8 +17,13 @@ class Event(NamedTuple):
 
 
 def named(plant: Plant, entry: Entry) -> Event:
-    activity = plant.activities[entry.activity]
-    of = activity.stream[-1] if entry.happening >= Happening.CALLED else activity.name
+    if entry.happening in OF_CREW:
+        of = plant.crews[entry.activity].name
+    elif entry.happening is Happening.DELIVERY:
+        of = plant.stores[entry.activity].name
+    else:
+        activity = plant.activities[entry.activity]
+        of = activity.stream[-1] if entry.happening in OF_MEMBER else activity.name
     return Event(entry.time, entry.happening.name.lower(), of, entry.system.word)
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from simrel.errors import KeyPath, dotted
 from simrel.laws import Law, Normal
 from simrel.scenario import schema
+from simrel.scenario.capacities import full_capacity
 
 _NOTICEABLE = 0.001
 
@@ -15,14 +16,81 @@ def advice(document: schema.Document) -> Iterator[str]:
     yield from _on_tasks(document)
     yield from _on_standby(document)
     yield from _on_crews(document)
+    yield from _on_hidden_failures(document)
+    yield from _on_wear(document)
+    yield from _on_capacities(document)
+
+
+def findable(document: schema.Document) -> set[str]:
+    """The components in which something can find a hidden failure."""
+    blocks = (document.system, *document.blocks.values())
+    found: set[str] = set()
+    pending = [member for block in blocks if block.standby for member in block.members]
+    while pending:
+        if (name := pending.pop()) not in found:
+            found.add(name)
+            pending += document.blocks[name].members if name in document.blocks else ()
+    return found | {
+        name
+        for name, each in document.components.items()
+        if (each.standby and each.count > 1)
+        or each.maintenance
+        or any(inspection.detects for inspection in each.inspections.values())
+    }
+
+
+def _on_hidden_failures(document: schema.Document) -> Iterator[str]:
+    found = findable(document)
+    for name, component in document.components.items():
+        hidden = [m for m in component.all_modes().values() if component.setting(m, "hidden")]
+        if any(mode.repair for mode in hidden) and name not in found:
+            yield (
+                f"{dotted(('components', name))}: no inspection, task or call to duty finds its "
+                "hidden failures, so they are never repaired. Add an entry under `inspections`."
+            )
+        if component.inspections and not hidden:
+            yield (
+                f"{dotted(('components', name, 'inspections'))}: no mode has `hidden = true`, so "
+                "there is nothing to find. An inspection renews nothing; a task does."
+            )
+
+
+def _on_wear(document: schema.Document) -> Iterator[str]:
+    for name, component in document.components.items():
+        modes = component.all_modes()
+        for job, (renewed, share) in component.renewals().items():
+            if share < 1 and all(modes[mode].failure.memoryless for mode in renewed):
+                yield (
+                    f"{dotted(('components', name))}: `restores` changes no life after "
+                    f"`{job}`, as an exponential life does not wear."
+                )
+    for path, table, members in _groupings(document):
+        if len(table.load_sharing) > members > 1:
+            yield (
+                f"{dotted((*path, 'load_sharing'))}: only its first {members} entries can apply. "
+                "The first is the speed with no member down."
+            )
+
+
+def _on_capacities(document: schema.Document) -> Iterator[str]:
+    demand = document.system.demand
+    if demand and (full := full_capacity(document)) < demand * (1 - 1e-13):
+        yield (
+            f"system.demand: {demand:g} is more than the new plant's capacity of {full:.12g}, "
+            "so it falls short even then."
+        )
 
 
 def _on_tasks(document: schema.Document) -> Iterator[str]:
     for name, component in document.components.items():
-        for key, task in component.maintenance.items():
+        tasks: dict[KeyPath, schema.Task | schema.Inspection] = {
+            **{("maintenance", key): each for key, each in component.maintenance.items()},
+            **{("inspections", key): each for key, each in component.inspections.items()},
+        }
+        for path, task in tasks.items():
             if task.every and task.duration.mean >= task.every:
                 yield (
-                    f"{dotted(('components', name, 'maintenance', key))}: the task takes "
+                    f"{dotted(('components', name, *path))}: the task takes "
                     f"{task.duration.mean:g} and is due every {task.every:g}, so the unit is "
                     "hardly ever up. Are `duration` and `every` swapped?"
                 )
@@ -50,9 +118,9 @@ def _on_crews(document: schema.Document) -> Iterator[str]:
     for _, table, _ in _groupings(document):
         priorities[table.switch.crew].add(table.switch.priority)
     for component in document.components.values():
-        for job in (*component.all_modes().values(), *component.maintenance.values()):
-            priority = component.priority if job.priority is None else job.priority
-            priorities[job.crew or component.crew].add(priority)
+        for jobs in (component.all_modes(), component.maintenance, component.inspections):
+            for job in jobs.values():
+                priorities[component.setting(job, "crew")].add(component.setting(job, "priority"))
     for name, crew in document.crews.items():
         if crew.preempt != "none" and len(priorities[name]) == 1:
             yield (

@@ -18,6 +18,13 @@ def key_problems(document: Raw) -> Iterator[Problem]:
         yield from (problem.under("components", name) for problem in _component(component))
     for path, block in raw.blocks(document):
         yield from (problem.under(*path) for problem in _block(block))
+    tables = [*raw.tables(document, "components").values(), *dict(raw.blocks(document)).values()]
+    if not any(
+        "capacity" in each or misspelt("capacity", each, schema.Component) for each in tables
+    ):
+        reason = "without capacities; give the components a `capacity`, or remove it"
+        keys = ["demand", "revenue_per_output"]
+        yield from _idle(raw.table(document, "system"), keys, reason, ("system",))
 
 
 def _idle(table: Raw, keys: Iterable[str], reason: str, at: KeyPath = ()) -> Iterator[Problem]:
@@ -40,7 +47,11 @@ def _component(component: Raw) -> Iterator[Problem]:
         if raw.number(component, "needed", 1) > 1:
             yield Problem(("needed",), "is above the one unit there is; raise `count`")
         keys = [key for key in _GROUPING_KEYS if key != "needed" or "count" not in component]
-        yield from _idle(component, keys, "on a single unit; add `count = 2` or remove it")
+        reason = "on a single unit; add `count = 2` or remove it"
+        yield from _idle(component, [*keys, "beta"], reason)
+        for path, job in raw.jobs(component):
+            key = {"modes": "beta", "inspections": "stagger"}.get(path[0])
+            yield from _idle(job, [key] if key else [], reason, path)
 
 
 def _modes(component: Raw) -> Iterator[Problem]:
@@ -58,7 +69,7 @@ def _modes(component: Raw) -> Iterator[Problem]:
 
 def _jobs(component: Raw) -> Iterator[Problem]:
     modes = list(raw.table(component, "modes")) or ["failure"]
-    jobs = list(raw.jobs(component))
+    jobs = [(path, job) for path, job in raw.jobs(component) if path[0] != "inspections"]
     for path, job in [((), component), *jobs]:
         for name in raw.names(job, "renews"):
             if name not in modes:
@@ -66,6 +77,11 @@ def _jobs(component: Raw) -> Iterator[Problem]:
                 yield Problem((*path, "renews"), message)
     for name in raw.table(component, "maintenance").keys() & modes:
         yield Problem(("maintenance", name), "a mode has this name too; rename the task")
+    for name, inspection in raw.tables(component, "inspections").items():
+        if name in modes or name in raw.table(component, "maintenance"):
+            yield Problem(("inspections", name), "a mode or task has this name too; rename it")
+        if "crew" not in inspection and not misspelt("crew", inspection, schema.Inspection):
+            yield from _priority_without_crew(inspection, ("inspections", name))
     if "modes" not in component:
         jobs.append(((), {"repair": component.get("repair", "")}))
     done = [(path, job) for path, job in jobs if not _never(job)]
@@ -75,8 +91,14 @@ def _jobs(component: Raw) -> Iterator[Problem]:
             yield from _idle(job, schema.RenewingJob.model_fields, never, path)
     if jobs and not done:
         yield from _idle(component, schema.RenewingJob.model_fields, never)
-    elif "crew" not in component and not misspelt("crew", component, schema.Component):
-        uncrewed = [(path, job) for path, job in done if "crew" not in job]
+        return
+    if done and all(path[:1] == ("maintenance",) for path, _ in done):
+        yield from _idle(component, ["spare", "restores"], never)
+    # Jobs that wait for a part are served by priority too.
+    if not component.keys() & {"crew", "spare"} and not misspelt(
+        "crew", component, schema.Component
+    ):
+        uncrewed = [(path, job) for path, job in done if not job.keys() & {"crew", "spare"}]
         for path, job in uncrewed + ([((), component)] if len(uncrewed) == len(done) else []):
             yield from _priority_without_crew(job, path)
 
@@ -108,7 +130,7 @@ def _block(block: Raw) -> Iterator[Problem]:
         yield Problem((kinds[0],), "is empty; list at least one component or block")
     elif kinds == ["series"]:
         reason = "in a series block, which needs all its members; use `parallel` or remove it"
-        yield from _idle(block, ["needed", "standby", "dormancy", "switch"], reason)
+        yield from _idle(block, ["needed", "standby", "dormancy", "switch", "load_sharing"], reason)
     elif members := raw.members(block):
         yield from _grouping(block, len(members))
 

@@ -8,10 +8,11 @@ from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
 from simrel import units
 from simrel.errors import ScenarioError, shown, suggestion
 from simrel.laws import Law
-from simrel.scenario import law_tables, scipy_tables
+from simrel.scenario import hours, law_tables, scipy_tables
 
 FORMAT = 1
 MOST_TIMES = 1000
+_FASTEST = 1e4
 
 Reader = Callable[[Any, str], Any]
 
@@ -82,6 +83,25 @@ def _times(value: object, unit: str) -> tuple[float, ...]:
     if len(value) > MOST_TIMES:
         raise ScenarioError(f"has {len(value):,} times; the limit is {MOST_TIMES:,}")
     return tuple(sorted({units.read_time(item, unit) for item in value}))
+
+
+def _speeds(value: object, _: str) -> tuple[float, ...]:
+    if not isinstance(value, list) or not value:
+        raise ScenarioError(
+            "must list the speed of ageing with 0, 1, 2 and more members down, such as [1, 2.5], "
+            f"not {shown(value)}"
+        )
+    speeds = tuple(units.read_number(item) for item in value)
+    for speed in (speed for speed in speeds if not 1 / _FASTEST <= speed <= _FASTEST):
+        limits = f"from {1 / _FASTEST:g} to {_FASTEST:,g}"
+        raise ScenarioError(f"a speed of ageing must be {limits}, not {speed:g}; 1 is the usual")
+    return speeds
+
+
+def _output(value: object, unit: str) -> float:
+    if units.is_number(value) and value < 0:
+        raise ScenarioError(f"an output cannot be negative ({value:g}); write 0 or more")
+    return units.read_rate(value, unit)
 
 
 def _names(value: object, _: str) -> tuple[str, ...]:
@@ -179,6 +199,25 @@ Count = Annotated[
     int,
     _reads(lambda value, _: read_whole(value, 1, 10**15)),
     WithJsonSchema({"type": "integer", "minimum": 1}),
+]
+Stock = Annotated[
+    int,
+    _reads(lambda value, _: read_whole(value, 0, 10**15)),
+    WithJsonSchema({"type": "integer", "minimum": 0}),
+]
+Output = Annotated[float, _reads(_output), WithJsonSchema(_AMOUNT)]
+Demand = Annotated[
+    float, _reads(lambda value, unit: units.positive(_output(value, unit))), WithJsonSchema(_AMOUNT)
+]
+Speeds = Annotated[
+    tuple[float, ...],
+    _reads(_speeds),
+    WithJsonSchema({"type": "array", "items": {"type": "number"}, "minItems": 1}),
+]
+Hours = Annotated[
+    hours.Hours | None,
+    _reads(hours.read_hours),
+    WithJsonSchema({"anyOf": [{"type": "string"}, _NAMES]}),
 ]
 Seed = Annotated[
     int,

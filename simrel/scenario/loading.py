@@ -15,6 +15,7 @@ from simrel.laws import Gamma, ScipyLaw
 from simrel.scenario import bundled, raw, reading, schema, scipy_tables
 from simrel.scenario.advice import advice, laws_in
 from simrel.scenario.checks import key_problems
+from simrel.scenario.meanings import meaning_problems
 from simrel.scenario.names import name_problems, reached
 from simrel.scenario.overrides import Edit, Settings
 from simrel.scenario.raw import Raw
@@ -188,7 +189,7 @@ def _check(tables: Raw, written: set[KeyPath] | None = None) -> schema.Document:
     if problems := problems or _too_many_tables(document):
         raise ScenarioError(problems)
     used = reached(tables)
-    return document.model_copy(
+    document = document.model_copy(
         update={
             section: {
                 name: each for name, each in getattr(document, section).items() if name in used
@@ -196,6 +197,9 @@ def _check(tables: Raw, written: set[KeyPath] | None = None) -> schema.Document:
             for section in ("components", "blocks")
         }
     )
+    if problems := list(meaning_problems(document)):
+        raise ScenarioError(problems)
+    return document
 
 
 def _check_edit(edit: Edit, time_unit: str) -> schema.Document:

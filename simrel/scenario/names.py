@@ -21,7 +21,9 @@ def name_problems(document: Raw) -> Iterator[Problem]:
     if not too_large:
         yield from _clashes(document)
         yield from _member_problems(document)
-        yield from _crew_problems(document)
+        yield from _helper_problems(document, "crews", "crew", "crew", "`size = 1`")
+        yield from _helper_problems(document, "spares", "spare", "store", "`stock` and `lead_time`")
+        yield from _strike_problems(document)
         yield from _nesting_problems(document)
 
 
@@ -62,7 +64,7 @@ def _size_problems(document: Raw) -> Iterator[Problem]:
 
 def _named(document: Raw) -> Iterator[tuple[str, KeyPath]]:
     """Every name that a result or a trace may show, and the table that gives rise to it."""
-    for section in ("components", "blocks", "crews"):
+    for section in ("components", "blocks", "crews", "spares", "common_causes"):
         yield from ((name, (section, name)) for name in raw.table(document, section))
     for path, block in raw.blocks(document):
         if "standby" in block:
@@ -118,24 +120,50 @@ def _member_problems(document: Raw) -> Iterator[Problem]:
             yield Problem((known[name], name), message, idle=True)
 
 
-def _crew_problems(document: Raw) -> Iterator[Problem]:
-    crews = raw.table(document, "crews")
+def _helper_problems(
+    document: Raw, section: str, key: str, noun: str, contents: str
+) -> Iterator[Problem]:
+    """Of the crews or the stores, which jobs name under `key`."""
+    known = raw.table(document, section)
     named = [
-        (path, job["crew"])
-        for path, job in raw.job_tables(document)
-        if isinstance(job.get("crew"), str)
+        (path, job[key]) for path, job in raw.job_tables(document) if isinstance(job.get(key), str)
     ]
-    unknown = [(path, name) for path, name in named if name not in crews]
+    unknown = [(path, name) for path, name in named if name not in known]
     for position, (path, name) in enumerate(unknown):
-        remedy = f"add `[crews.{name}]` with `size = 1`"
-        if position < _MOST_SUGGESTIONS and nearest(name, crews):
-            remedy = suggestion(name, crews)
-        yield Problem((*path, "crew"), f"`{name}` is not a crew; {remedy}")
+        remedy = f"add `[{section}.{name}]` with {contents}"
+        if position < _MOST_SUGGESTIONS and nearest(name, known):
+            remedy = suggestion(name, known)
+        yield Problem((*path, key), f"`{name}` is not a {noun}; {remedy}")
     used = {name for _, name in named}
-    for name in crews:
+    for name in known:
         if name not in used and not unknown:
-            message = f'has no job; write `crew = "{name}"` on a component, or remove it'
-            yield Problem(("crews", name), message, idle=True)
+            message = f'has no job; write `{key} = "{name}"` on a component, or remove it'
+            yield Problem((section, name), message, idle=True)
+
+
+def _strike_problems(document: Raw) -> Iterator[Problem]:
+    components, unknown = raw.tables(document, "components"), 0
+    for name, cause in raw.tables(document, "common_causes").items():
+        at = ("common_causes", name, "strikes")
+        if cause.get("strikes") == []:
+            yield Problem(at, "is empty; list the components that a shock fails")
+        targets = [raw.struck(document, target) for target in raw.names(cause, "strikes")]
+        for component, times in Counter(component for component, _ in targets).items():
+            if times > 1:
+                yield Problem(at, f"lists `{component}` twice; a shock fails a unit in one mode")
+        for component, mode in targets:
+            if component not in components:
+                unknown += 1
+                near = unknown <= _MOST_SUGGESTIONS and nearest(component, components)
+                remedy = f"did you mean `{near}`?" if near else "list components, or their modes"
+                yield Problem(at, f"`{component}` is not a component; {remedy}")
+                continue
+            modes = list(raw.table(components[component], "modes")) or ["failure"]
+            choices = listed([f"`{component}.{each}`" for each in modes], "or")
+            if mode is None and len(modes) > 1:
+                yield Problem(at, f"`{component}` has several modes; write {choices}")
+            elif mode is not None and mode not in modes:
+                yield Problem(at, f"`{mode}` is not a mode of `{component}`; write {choices}")
 
 
 def _nesting_problems(document: Raw) -> Iterator[Problem]:

@@ -18,12 +18,15 @@ from simrel.scenario.raw import Raw
 #: Settings as a mapping from key to value, or as texts of the form `KEY=VALUE`.
 Settings = Mapping[str, Any] | Iterable[str]
 
-_LAW_KEYS = {"failure", "repair", "after", "duration", "time"}
+_LAW_KEYS = {"failure", "repair", "after", "duration", "time", "lead_time", "callout"}
 _SIZES = ("mean", "rate", "scale", "median", "mu", "value")
 # Keys that say the same thing in different ways: setting one drops the others.
 _LAW_RIVALS = (_SIZES, ("cv", "sd", "shape", "sigma"))
 _TABLE_RIVALS = (("series", "parallel"), ("after", "every"))
-_NAME_TABLES = {"components", "blocks", "crews", "modes", "maintenance"}
+_NAME_TABLES = {
+    *("components", "blocks", "crews", "spares", "common_causes"),
+    *("modes", "maintenance", "inspections"),
+}
 _KEY_PART = re.compile(r'\s*(?:"([^"]*)"|((?:\{[^}]*\}|[^."{])+?))\s*(?:\.(?!$)|$)')
 
 
@@ -194,7 +197,9 @@ def _holds_names(path: KeyPath) -> bool:
 
 
 def _must_exist(path: KeyPath) -> bool:
-    return _holds_names(path) and path != ("crews",)
+    """A misspelt name must not make a new table, unless its keys could add up to a whole one."""
+    may_be_new = {"crews", "spares", "common_causes", "inspections"}
+    return _holds_names(path) and path[-1] not in may_be_new
 
 
 def _is_law(path: KeyPath) -> bool:

@@ -60,14 +60,22 @@ def blocks(document: Raw) -> Iterator[tuple[KeyPath, Raw]]:
 
 
 def jobs(component: Raw) -> Iterator[tuple[KeyPath, Raw]]:
-    """A component's named modes and tasks."""
-    for key in ("modes", "maintenance"):
+    """A component's named modes, tasks and inspections."""
+    for key in ("modes", "maintenance", "inspections"):
         for name, job in tables(component, key).items():
             yield (key, name), job
 
 
+def struck(document: Raw, target: str) -> tuple[str, str | None]:
+    """The component and the mode, if any, that an entry of `strikes` names."""
+    components = table(document, "components")
+    cuts = (at for at, char in enumerate(target) if char == "." and target[:at] in components)
+    cut = None if target in components else max(cuts, default=None)
+    return (target, None) if cut is None else (target[:cut], target[cut + 1 :])
+
+
 def job_tables(document: Raw) -> Iterator[tuple[KeyPath, Raw]]:
-    """Every table that may name a crew."""
+    """Every table that may name a crew or a store."""
     for name, component in tables(document, "components").items():
         yield ("components", name), component
         yield ("components", name, "switch"), table(component, "switch")

@@ -7,6 +7,8 @@ from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictStr
 from simrel.laws import Fixed
 from simrel.scenario import fields
 
+_FOR_TASKS_TOO = {"crew", "priority", "cost", "renews"}
+
 
 class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
@@ -26,9 +28,18 @@ class Job(Table):
 
 class RenewingJob(Job):
     renews: fields.Renews | None = None
+    restores: fields.Share | None = None
+    spare: StrictStr | None = None
 
 
-class Mode(RenewingJob):
+class Repair(RenewingJob):
+    """The keys that a mode may take from its component."""
+
+    hidden: StrictBool | None = None
+    beta: fields.Share | None = None
+
+
+class Mode(Repair):
     """One way in which a unit fails."""
 
     failure: fields.Failure
@@ -42,6 +53,17 @@ class Task(RenewingJob):
     after: fields.Age | None = None
     every: fields.Period | None = None
     first: fields.Time | None = None
+    wait_for_cover: StrictBool = False
+
+
+class Inspection(Job):
+    """A proof test, which finds hidden failures and renews nothing."""
+
+    every: fields.Period
+    first: fields.Time | None = None
+    duration: fields.Duration = Field(default_factory=lambda: Fixed(0.0))
+    detects: fields.Share = 1.0
+    stagger: StrictBool = False
 
 
 class Switch(Job):
@@ -62,16 +84,19 @@ class Grouping(Labelled):
     switch: Switch = Field(default_factory=lambda: Switch.model_construct())
     stops_together: StrictBool = False
     outage_first: StrictBool = False
+    load_sharing: fields.Speeds = ()
 
 
-class Component(Grouping, RenewingJob):
+class Component(Grouping, Repair):
     """One unit, or `count` identical ones."""
 
     failure: fields.Failure | None = None
     repair: fields.Repair = None
     modes: dict[str, Mode] = {}
     maintenance: dict[str, Task] = {}
+    inspections: dict[str, Inspection] = {}
     count: fields.Count = 1
+    capacity: fields.Output | None = None
 
     def all_modes(self) -> dict[str, Mode]:
         """`modes`, or the one mode that `failure` and `repair` make."""
@@ -79,12 +104,33 @@ class Component(Grouping, RenewingJob):
             return self.modes
         return {"failure": Mode.model_construct(failure=self.failure, repair=self.repair)}
 
+    def setting(self, job: Job, key: str) -> Any:
+        """A job's own value for `key`, or else the component's if that job inherits it."""
+        inherits = isinstance(job, Mode) or (isinstance(job, Task) and key in _FOR_TASKS_TOO)
+        value = getattr(job, key, None)
+        return getattr(self, key) if value is None and inherits else value
+
+    def renewals(self) -> dict[str, tuple[set[str], float]]:
+        """For each mode and task: the modes that its job renews, and the share of age removed."""
+        modes, found = self.all_modes(), {}
+        for name, job in (*modes.items(), *self.maintenance.items()):
+            renews, restores = self.setting(job, "renews"), self.setting(job, "restores")
+            if renews == "all" or (renews is None and name not in modes):
+                renews = modes
+            renewed = {*(renews or ()), *({name} & modes.keys())}
+            found[name] = renewed, 1.0 if restores is None else restores
+        return found
+
+    def is_ever_restored(self, mode: str) -> bool:
+        return any(share and mode in modes for modes, share in self.renewals().values())
+
 
 class Block(Grouping):
     """Components and blocks in series or in parallel."""
 
     series: fields.Names = ()
     parallel: fields.Names = ()
+    capacity: fields.Output | None = None
 
     @property
     def members(self) -> tuple[str, ...]:
@@ -96,6 +142,8 @@ class System(Block):
 
     revenue: fields.PricePerTime | None = None
     downtime_cost: fields.PricePerTime | None = None
+    demand: fields.Demand | None = None
+    revenue_per_output: fields.Price | None = None
 
 
 class Crew(Labelled):
@@ -105,6 +153,24 @@ class Crew(Labelled):
     preempt: fields.Preempt = "none"
     cost_per_time: fields.PricePerTime | None = None
     cost_per_visit: fields.Price | None = None
+    callout: fields.Duration | None = None
+    hours: fields.Hours = None
+
+
+class Store(Labelled):
+    """Spare parts of one kind. Each part that is asked for is reordered at once."""
+
+    stock: fields.Stock
+    lead_time: fields.Duration
+    cost: fields.Price | None = None
+    holding_cost: fields.PricePerTime | None = None
+
+
+class CommonCause(Labelled):
+    """Shocks that fail several units at once."""
+
+    failure: fields.Failure
+    strikes: fields.Names
 
 
 class Run(Table):
@@ -130,6 +196,8 @@ class Document(Table):
     components: dict[str, Component]
     blocks: dict[str, Block] = {}
     crews: dict[str, Crew] = {}
+    spares: dict[str, Store] = {}
+    common_causes: dict[str, CommonCause] = {}
     run: Run = Field(default_factory=lambda: Run.model_construct())
     variants: dict[str, dict[str, Any]] = {}
 

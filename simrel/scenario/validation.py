@@ -20,6 +20,13 @@ _LAW_SHORTHANDS = {
 _HOMES = {
     "revenue": "`[system]`",
     "downtime_cost": "`[system]`",
+    "demand": "`[system]`",
+    "revenue_per_output": "`[system]`",
+    "callout": "a `[crews.NAME]` table",
+    "hours": "a `[crews.NAME]` table",
+    "stock": "a `[spares.NAME]` table",
+    "lead_time": "a `[spares.NAME]` table",
+    "wait_for_cover": "a task under `maintenance`",
     "time_unit": "the top of the file, before the first `[table]`",
     **dict.fromkeys(schema.Run.model_fields, "`[run]`"),
 }
@@ -30,6 +37,10 @@ _EXAMPLES = {
     "repair": '`repair = { mean = 8 }`, or `repair = "none"` if it is never repaired',
     "duration": "`duration = 4`",
     "size": "`size = 1`",
+    "every": '`every = "1 year"`',
+    "stock": "`stock = 1`, or `stock = 0` for a part that is only ordered when it is needed",
+    "lead_time": '`lead_time = "2 weeks"`, the time from an order to its delivery',
+    "strikes": '`strikes = ["pump", "valve.leak"]`',
 }
 _EXPECTED = {
     "bool_type": "true or false, without quotes",

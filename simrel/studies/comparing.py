@@ -18,7 +18,10 @@ from simrel.studies.alternatives import Alternatives
 from simrel.studies.evaluating import MOST_PLANTS, Option
 
 USUAL_REPAIRS = ("exponential", "fixed", "lognormal:cv=2")
-JUDGED = ("availability", "mtsf", "profit", "downtime_p90", "downtime_p99")
+JUDGED = (
+    *("availability", "production_availability", "mtsf", "profit"),
+    *("downtime_p90", "downtime_p99"),
+)
 
 
 def options_for(

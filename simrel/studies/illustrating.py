@@ -16,7 +16,7 @@ from simrel.estimation.mission import Mission
 from simrel.estimation.run import Run, make_engine
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import Watcher, Workers
-from simrel.model.measures import LONG_RUN, MISSION, Estimate
+from simrel.model.measures import LONG_RUN, MISSION, PHASES, Estimate
 from simrel.model.plant import Kind, Plant
 from simrel.results.estimates import Estimates
 from simrel.studies.evaluating import Option, evaluate
@@ -154,6 +154,21 @@ class Illustrations:
             return None
         exceeded = [each for each in _EXCEEDED if mission.deterministic or each * mission.done >= 5]
         return Spread(horizon, exceeded, list(mission.percentiles(1 - each for each in exceeded)))
+
+    @cached_property
+    def phases(self) -> list[Estimate]:
+        """Of the system's down time. A plant without logistics has no such rows of its own."""
+        result = self.result
+        if not self._value("unavailability"):
+            return []
+        if not self.plant.splits_downtime:
+            split = Option("", result.scenario, replace(self.plant, splits_downtime=True))
+            settings = replace(self.settings, only=(LONG_RUN,))
+            evaluation = evaluate([split], settings, self.watcher, exact=bool(result.states))
+            if evaluation.interrupted:
+                raise KeyboardInterrupt
+            [result] = evaluation.results
+        return [result[measure] for measure in PHASES if measure in result]
 
     @cached_property
     def history(self) -> list[Entry]:

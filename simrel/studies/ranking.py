@@ -1,4 +1,4 @@
-"""What to improve first: the gain from each of a few changes to each component and crew."""
+"""What to improve first: the gain from each of a few changes to each component, crew and store."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -18,23 +18,30 @@ from simrel.scenario.loading import Scenario
 from simrel.studies.alternatives import paired_difference, shared_facts
 from simrel.studies.evaluating import Option, evaluate
 
+MEASURES = ("availability", "production_availability", "profit")
 TOP, MOST_RANKED = 20, 1000
 _TOP_OF_LARGE_PLANT, _LARGE = 10, 200
 
-ONE_MORE_REPAIRER = "one_more_repairer"
+ONE_MORE_REPAIRER, ONE_MORE_SPARE = "one_more_repairer", "one_more_spare"
 CHANGES: dict[str, Callable[[JobType], JobType]] = {
     "lower_failure_rate": lambda job: replace(job, life=job.life and job.life.stretched(1 / 0.9)),
     "shorter_repair": lambda job: replace(
         job, duration=job.duration and job.duration.stretched(0.9)
     ),
     # Even an endless life ends in the long run, so it is mended at once too.
-    "never_failing": lambda job: replace(job, life=editing.ENDLESS, duration=Fixed(0.0)),
+    "never_failing": lambda job: replace(
+        job,
+        life=editing.ENDLESS,
+        duration=job.duration if job.is_beta else Fixed(0.0),
+        hidden=False,
+        store=None,
+    ),
 }
 
 
 class Gain(NamedTuple):
     change: str
-    #: Its `of` is the component or crew that is changed, and its measure is the system's.
+    #: Its `of` is the component, crew or store that is changed, and its measure is the system's.
     estimate: Estimate
 
 
@@ -76,23 +83,27 @@ def rank(
         raise ScenarioError(
             f"`rank` needs the long run, and there is none: {reason}", scenario.source
         )
-    components = list(dict.fromkeys(job.owner for job in plant.job_types if job.kind is Kind.MODE))
-    crews = [crew.name for crew in plant.crews]
+    components = list(plant.components)
+    crews, stores = [crew.name for crew in plant.crews], [store.name for store in plant.stores]
     top = top or (TOP if len(components) <= _LARGE else _TOP_OF_LARGE_PLANT)
     notes: list[str] = []
-    if max(len(components), len(crews)) > top:
+    if max(len(components), len(crews), len(stores)) > top:
         first_look = evaluate([base], _briefly(settings), watcher, exact)
         if first_look.interrupted:
             raise KeyboardInterrupt
-        components, crews, notes = _screened(plant, first_look.results[0], components, top)
+        [result] = first_look.results
+        components = _screened(plant, result, top, notes)
+        crews = _slowest(result, crews, "crews", top, notes)
+        stores = _slowest(result, stores, "stores", top, notes)
     changes = {
-        (plant.nodes[owner].name, name): _changed(plant, owner, change)
+        (plant.nodes[owner].name, name): _changed(plant, owner, name)
         for owner in components
-        for name, change in CHANGES.items()
+        for name in CHANGES
     }
     changes |= {
         (crew, ONE_MORE_REPAIRER): editing.with_another_repairer(plant, crew) for crew in crews
     }
+    changes |= {(each, ONE_MORE_SPARE): editing.with_another_spare(plant, each) for each in stores}
     others = [Option(f"{of} {name}", scenario, changed) for (of, name), changed in changes.items()]
     evaluation = evaluate(
         [base._replace(label="as it is"), *others], settings, watcher, exact, leaders=1
@@ -101,7 +112,7 @@ def rank(
     gains = [
         Gain(name, replace(paired_difference(result, as_it_is, measure), of=of))
         for (of, name), result in zip(changes, results, strict=True)
-        for measure in ("availability", "profit")
+        for measure in MEASURES
         if measure in result and measure in as_it_is
     ]
     if not gains and not evaluation.interrupted:
@@ -118,16 +129,18 @@ def _briefly(settings: Settings) -> Settings:
     )
 
 
-def _changed(plant: Plant, owner: int, change: Callable[[JobType], JobType]) -> Plant:
-    return editing.with_jobs(
-        plant, lambda job: change(job) if job.owner == owner and job.kind is Kind.MODE else job
-    )
+def _changed(plant: Plant, owner: int, change: str) -> Plant:
+    def changed(job: JobType) -> JobType:
+        is_own = job.owner == owner and (job.kind is Kind.MODE or job.is_beta)
+        return CHANGES[change](job) if is_own else job
+
+    plant = editing.with_jobs(plant, changed)
+    return editing.unstruck(plant, owner) if change == "never_failing" else plant
 
 
-def _screened(
-    plant: Plant, result: Estimates, components: list[int], top: int
-) -> tuple[list[int], list[str], list[str]]:
-    """The components and crews that matter most, and what is to be said of the choice."""
+def _screened(plant: Plant, result: Estimates, top: int, notes: list[str]) -> list[int]:
+    """The components that matter most. `notes` gets what is to be said of the choice."""
+    components = plant.components
     if "availability" not in result:
         raise ScenarioError("the budget is too small to screen the plant; raise --max-events")
     shares: dict[int, float] = defaultdict(float)
@@ -138,10 +151,6 @@ def _screened(
         else:
             shares[job.owner] = result["unavailability", plant.nodes[job.owner].name].value or 0
     chosen = sorted(components, key=lambda owner: -shares[owner])[:top]
-    crews = sorted(
-        (c.name for c in plant.crews), key=lambda name: -(result["wait", name].value or 0)
-    )
-    notes = []
     if len(components) > top:
         by = "the most down time of their own"
         if has_shares:
@@ -151,16 +160,23 @@ def _screened(
             f"The {len(components):,} components were screened: only the {top} with {by} are "
             "ranked. --top ranks more."
         )
-    if len(crews) > top:
-        notes.append(f"Only the {top} crews with the longest waits are ranked, of {len(crews):,}.")
-    return chosen, crews[:top], notes
+    return chosen
+
+
+def _slowest(
+    result: Estimates, names: list[str], what: str, top: int, notes: list[str]
+) -> list[str]:
+    if len(names) > top:
+        notes.append(f"Only the {top} {what} with the longest waits are ranked, of {len(names):,}.")
+    return sorted(names, key=lambda name: -(result["wait", name].value or 0))[:top]
 
 
 def _in_order(gains: list[Gain]) -> tuple[Gain, ...]:
+    leads = ("lower_failure_rate", ONE_MORE_REPAIRER, ONE_MORE_SPARE)
+    # Where there are capacities, the output comes last and decides.
     leading = {
-        each.estimate.of: (each.change == ONE_MORE_REPAIRER, -(each.estimate.value or 0))
+        each.estimate.of: (leads.index(each.change), -(each.estimate.value or 0))
         for each in gains
-        if each.estimate.measure == "availability"
-        and each.change in {"lower_failure_rate", ONE_MORE_REPAIRER}
+        if each.estimate.measure != "profit" and each.change in leads
     }
-    return tuple(sorted(gains, key=lambda each: leading.get(each.estimate.of, (False, 0))))
+    return tuple(sorted(gains, key=lambda each: leading.get(each.estimate.of, (0, 0))))

@@ -7,7 +7,7 @@ from typing import Any
 
 from simrel.errors import ScenarioError, listed, suggestion
 from simrel.laws import Law
-from simrel.model.editing import with_jobs
+from simrel.model.editing import ENDLESS, with_jobs
 from simrel.model.plant import JobType, Kind, Plant
 from simrel.scenario.law_tables import read_law
 from simrel.scenario.overrides import read_value
@@ -24,6 +24,7 @@ _SHAPES = {
     "uniform": ["cv"],
 }
 _FIELDS = {"repair": "duration", "failure": "life"}
+_RESHAPED = {Kind.MODE, Kind.SWITCH}
 
 
 def read_shape(text: str, flag: str) -> Law:
@@ -60,7 +61,9 @@ def _table(text: str) -> dict[str, Any]:
 
 def owners(plant: Plant, names: Collection[str]) -> set[int]:
     """The nodes of those components, or of all that have jobs."""
-    nodes = {plant.nodes[job.owner].name: job.owner for job in plant.job_types}
+    nodes = {
+        plant.nodes[job.owner].name: job.owner for job in plant.job_types if job.kind in _RESHAPED
+    }
     for name in names:
         if name not in nodes:
             raise ScenarioError(f"--component: `{name}` is no component; {suggestion(name, nodes)}")
@@ -68,10 +71,10 @@ def owners(plant: Plant, names: Collection[str]) -> set[int]:
 
 
 def laws_of(plant: Plant, quantity: str, among: Collection[int]) -> dict[JobType, Law]:
-    """The `repair` or `failure` laws that have a shape to change. Tasks are left alone."""
-    jobs = (job for job in plant.job_types if job.kind is not Kind.TASK and job.owner in among)
+    """The `repair` or `failure` laws with a shape to change. Tasks and shocks are left alone."""
+    jobs = (job for job in plant.job_types if job.kind in _RESHAPED and job.owner in among)
     laws = {job: getattr(job, _FIELDS[quantity]) for job in jobs}
-    return {job: law for job, law in laws.items() if law and law.mean > 0}
+    return {job: law for job, law in laws.items() if law and law.mean > 0 and law is not ENDLESS}
 
 
 def reshaped(plant: Plant, quantity: str, shape: Law, among: Collection[int]) -> Plant:

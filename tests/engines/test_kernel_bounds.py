@@ -10,7 +10,8 @@ import random, numpy
 from tests.engines.test_same_history import *
 numpy.seterr(over="ignore")
 for recipe in range(80):
-    assert_same_history(*engines(Generator(random.Random(recipe)).scenario(), recipe), events=80)
+    scenario = LogisticsGenerator(random.Random(recipe)).scenario()
+    assert_same_history(*engines(scenario, recipe), events=80)
 print("checked")
 """
 

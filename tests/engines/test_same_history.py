@@ -9,10 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simrel
+from simrel.engines.interface import Happening
 from simrel.engines.kernel.engine import KernelEngine
 from simrel.engines.reference.engine import ReferenceEngine
 from simrel.model.building import build_plant
 from tests.generated import Generator
+from tests.generated_logistics import LogisticsGenerator
 
 TIMES = (0, 1, 2.5)
 EVENTS = 150
@@ -48,7 +50,8 @@ def assert_same_tallies(kernel, reference):
 @settings(max_examples=100)
 @given(st.integers(0, 2**32), st.integers(0, 2**64 - 1))
 def test_generated_scenarios(share, recipe, seed):
-    pair = engines(Generator(random.Random(4 * recipe + share)).scenario(), seed)
+    generator = LogisticsGenerator if share else Generator
+    pair = engines(generator(random.Random(4 * recipe + share)).scenario(), seed)
     assert_same_history(*pair)
     assert_same_tallies(*pair)
 
@@ -61,9 +64,10 @@ def test_bundled_scenarios(name):
 def test_generated_scenarios_meet_every_kind_of_event():
     seen = set()
     for recipe in range(60):
-        history = simrel.trace(Generator(random.Random(recipe)).scenario(), max_events=EVENTS)
+        scenario = LogisticsGenerator(random.Random(recipe)).scenario()
+        history = simrel.trace(scenario, max_events=EVENTS)
         seen |= {row.event for row in history.history}
-    assert len(seen) == 10
+    assert seen == {each.name.lower() for each in Happening}
 
 
 def test_a_run_long_enough_for_the_kernel_to_move_its_origin():
@@ -75,8 +79,14 @@ def test_a_run_long_enough_for_the_kernel_to_move_its_origin():
                 "failure": {"law": "weibull", "shape": 2, "mean": 300},
                 "repair": {"mean": 40},
                 "maintenance": {"oil": {"every": 70, "duration": 1}},
+                "crew": "c",
+                "spare": "parts",
+                "restores": 0.7,
+                "capacity": 1,
             },
         },
+        "crews": {"c": {"size": 1, "hours": "Mon-Fri 07:30-16:10", "callout": {"mean": 1}}},
+        "spares": {"parts": {"stock": 1, "lead_time": {"mean": 400}}},
     }
     kernel, reference = engines(scenario, 5)
     assert_same_history(kernel, reference, events=3000)

@@ -198,3 +198,9 @@ def test_a_rare_long_life_is_waited_for():
         assert holds(
             simrel.simulate(plant, only="mtsf", precision=0.3, seed=seed, **SURE)["mtsf"], 21
         )
+
+
+def test_a_count_that_never_varied_may_still_be_lower():
+    result = simrel.simulate(single(markov(1, None)), horizon=12, only="mission", replications=500)
+    assert result["failures"].value == 1
+    assert result["failures"].low < 1 - math.exp(-12) < result["failures"].high

@@ -8,7 +8,7 @@ import pytest
 import simrel
 from simrel.exact import exploring, workbench
 from tests.plants import fixed, markov, parallel, series, single
-from validation.generated import MarkovGenerator, solvable
+from validation.generated import MarkovGenerator, MarkovLogisticsGenerator, solvable
 
 LOGNORMAL = {"law": "lognormal", "mean": 2, "cv": 1}
 ONE = {"c": {"size": 1}}
@@ -37,20 +37,22 @@ def test_a_chain_has_the_papers_states_and_gives_the_rows_of_a_run(name, states)
     assert all(row.low == row.value == row.high for row in solved)
 
 
-def test_lumping_identical_units_changes_nothing(monkeypatch):
+@pytest.mark.parametrize("generator", [MarkovGenerator, MarkovLogisticsGenerator])
+def test_lumping_identical_units_changes_nothing(monkeypatch, generator):
     explore, fewer = exploring.explore, 0
-    for _, scenario in itertools.islice(solvable(MarkovGenerator, 400, lump=False), 50):
+    for _, scenario in itertools.islice(solvable(generator, 400, lump=False), 30):
         lumped = simrel.solve(scenario)
         with monkeypatch.context() as patch:
             patch.setattr(exploring, "explore", lambda *a, **k: explore(*a, **k, lump=False))
             apart = simrel.solve(scenario)
         assert_same_where_both_give(lumped, apart)
         fewer += lumped.states < apart.states
-    assert fewer >= 10
+    assert fewer >= 6
 
 
-def test_solving_parts_apart_changes_nothing(monkeypatch):
-    class Loose(MarkovGenerator):
+@pytest.mark.parametrize("features", [(), ("spares", "callouts", "beta", "capacity")])
+def test_solving_parts_apart_changes_nothing(monkeypatch, features):
+    class Loose(MarkovLogisticsGenerator):
         most_components, counts = 4, (1, 1, 2)
 
         def grouping(self, members, parallel):
@@ -61,8 +63,8 @@ def test_solving_parts_apart_changes_nothing(monkeypatch):
         def job(self, modes=None):
             return super().job(modes) if self.chance(0.2) else {}
 
-    split = 0
-    for _, scenario in itertools.islice(solvable(Loose, 400), 50):
+    split, Loose.features = 0, features
+    for _, scenario in itertools.islice(solvable(Loose, 400), 30):
         whole = simrel.solve(scenario)
         with monkeypatch.context() as patch:
             patch.setattr(workbench, "FEW_STATES", 0)
@@ -70,7 +72,7 @@ def test_solving_parts_apart_changes_nothing(monkeypatch):
             apart = simrel.solve(scenario)
         assert assert_same_where_both_give(whole, apart) >= 6
         split += any("independent parts" in warning for warning in apart.warnings)
-    assert split >= 10
+    assert split >= 6
 
 
 def test_a_hundred_independent_machines():

@@ -3,7 +3,19 @@
 from simrel.engines.kernel import heaps
 from simrel.engines.kernel.clocks import frame_time, set_clock, set_rate
 from simrel.engines.kernel.compiling import compiled, inlined
-from simrel.engines.kernel.records import DEGRADED, NEVER, NONE, UNPACED, Node, Sim
+from simrel.engines.kernel.pointers import rarely
+from simrel.engines.kernel.records import (
+    DEGRADED,
+    FAILED,
+    MAINTENANCE,
+    NEVER,
+    NONE,
+    ON_DUTY,
+    UNPACED,
+    Link,
+    Node,
+    Sim,
+)
 
 
 @inlined
@@ -19,7 +31,9 @@ def repace_unit(sim: Sim, unit: Node) -> None:
         if activity.ages:
             if old > 0:
                 activity.age_left = (sim.due[tree + activity.due_leaf] - now) * old
-            due = now + activity.age_left / new if new > 0 else NEVER
+            due = NEVER
+            if new > 0:
+                due = now + (activity.age_left if new == 1 else activity.age_left / new)
             set_clock(sim, unit.frame, activity.due_leaf, due)
 
 
@@ -33,6 +47,31 @@ def repace(sim: Sim, node: Node) -> None:
 
 
 @inlined
+def refactor(sim: Sim, link: Link) -> None:
+    """Bring up to date the multiple of its block's speed at which a member ages."""
+    block = sim.nodes[link.block]
+    if link.activity == NONE:
+        factor = block.load if link.counted <= DEGRADED else 1.0
+    elif link.role == ON_DUTY:
+        factor = block.load
+    else:
+        factor = 0.0 if link.stuck else sim.standbys[block.standby].dormancy
+    if factor != link.factor:
+        link.factor = factor
+        repace(sim, sim.nodes[link.member])
+
+
+@compiled
+def share_load(sim: Sim, block: Node) -> None:
+    down = block.members_in[MAINTENANCE] + block.members_in[FAILED]
+    load = sim.values[block.loads + min(down, block.load_count - 1)]
+    if load != block.load:
+        block.load = load
+        for entry in range(block.member_links, block.member_links + block.member_count):
+            refactor(sim, sim.links[sim.lists[entry]])
+
+
+@inlined
 def _repace_frame(sim: Sim, node: Node) -> None:
     pace = _pace(sim, node)
     if pace != node.pace:
@@ -43,7 +82,7 @@ def _repace_frame(sim: Sim, node: Node) -> None:
             heaps.push_once(sim, sim.heaps[UNPACED], sim.lists[entry])
 
 
-@inlined
+@compiled
 def repace_shared(sim: Sim) -> None:
     while sim.heaps[UNPACED].count:
         repace(sim, sim.nodes[heaps.pop(sim, sim.heaps[UNPACED])])
@@ -51,9 +90,16 @@ def repace_shared(sim: Sim) -> None:
 
 @inlined
 def _pace(sim: Sim, node: Node) -> float:
-    """The fastest of the paths from the node's frame down to it."""
-    if node.halts and node.condition > DEGRADED:
+    if node.condition > DEGRADED and node.halts and not rarely(node.deceives):
         return 0.0
+    if rarely(node.end_link - node.first_link != 1):
+        return _fastest_path(sim, node)
+    return sim.links[node.first_link].factor
+
+
+@compiled
+def _fastest_path(sim: Sim, node: Node) -> float:
+    """From the node's frame down to it."""
     if node.first_link == node.end_link:
         return 1.0
     fastest = 0.0
@@ -63,7 +109,7 @@ def _pace(sim: Sim, node: Node) -> float:
         while frame != node.frame:
             speed *= sim.frames[frame].rate
             frame = sim.frames[frame].parent
-        if speed == 1:
+        if speed == sim.head.fastest_ageing:
             return speed
         fastest = max(fastest, speed)
     return fastest

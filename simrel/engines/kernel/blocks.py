@@ -1,8 +1,10 @@
 """Carrying a change of condition up through the blocks, inner ones first."""
 
 from simrel.engines.kernel import heaps
-from simrel.engines.kernel.ageing import repace, repace_shared, repace_unit
-from simrel.engines.kernel.compiling import inlined
+from simrel.engines.kernel.ageing import refactor, repace, repace_shared, repace_unit, share_load
+from simrel.engines.kernel.compiling import compiled, inlined
+from simrel.engines.kernel.hidden import find_tried
+from simrel.engines.kernel.pointers import rarely
 from simrel.engines.kernel.queues import requeue_unit
 from simrel.engines.kernel.records import (
     DEGRADED,
@@ -10,15 +12,14 @@ from simrel.engines.kernel.records import (
     FULL,
     MAINTENANCE,
     NONE,
-    OUT,
-    RETURNED,
+    UNPACED,
     UNSETTLED,
     Link,
     Node,
     Sim,
 )
-from simrel.engines.kernel.standby import count_as, fill_places, set_role
-from simrel.engines.kernel.tallies import set_condition
+from simrel.engines.kernel.standby import count_as, fill_places, follow_member
+from simrel.engines.kernel.tallies import set_block_condition, set_condition
 
 
 @inlined
@@ -27,30 +28,40 @@ def set_unit(sim: Sim, index: int, condition: int) -> None:
     unit = sim.nodes[index]
     set_condition(sim, index, condition)
     repace_unit(sim, unit)
-    if unit.end_activity - unit.first_activity > 1:
+    if rarely(unit.end_activity - unit.first_activity > 1):
         requeue_unit(sim, unit)
     _tell_blocks(sim, unit)
 
 
 @inlined
 def settle(sim: Sim) -> None:
-    unsettled = sim.heaps[UNSETTLED]
-    while unsettled.count:
-        index = heaps.pop(sim, unsettled)
+    head = sim.head
+    while head.lone_block != NONE:
+        index, unsettled = head.lone_block, sim.heaps[UNSETTLED]
+        head.lone_block = heaps.pop(sim, unsettled) if rarely(unsettled.count > 0) else NONE
         block = sim.nodes[index]
         condition = _condition(sim, block)
+        if rarely(block.load_count > 0):
+            share_load(sim, block)
         if condition != block.condition:
-            set_condition(sim, index, condition)
+            set_block_condition(sim, index, condition)
             if block.halts:
                 repace(sim, block)
             _tell_blocks(sim, block)
-    repace_shared(sim)
-    sim.head.holds_stale = True
+    if rarely(sim.heaps[UNPACED].count > 0):
+        repace_shared(sim)
+    if rarely(head.deceivers > 0):
+        find_tried(sim)
+    head.holds_stale = True
 
 
 @inlined
 def unsettle(sim: Sim, block: int) -> None:
-    heaps.push_once(sim, sim.heaps[UNSETTLED], block)
+    """`lone_block` is the innermost of the unsettled blocks, and the heap has the others."""
+    if rarely(sim.head.lone_block != NONE):
+        _unsettle_another(sim, block)
+    else:
+        sim.head.lone_block = block
 
 
 @inlined
@@ -58,15 +69,26 @@ def recount(sim: Sim, link: Link, condition: int) -> None:
     """Let a block count one of its members in another condition."""
     was_up = link.counted <= DEGRADED
     count_as(sim, link, condition)
-    if link.activity != NONE and was_up != (condition <= DEGRADED):
-        set_role(sim, link.activity, OUT if was_up else RETURNED)
+    if link.activity != NONE:
+        if was_up != (condition <= DEGRADED):
+            follow_member(sim, link)
+    elif rarely(link.shares_load):
+        refactor(sim, link)
     unsettle(sim, link.block)
+
+
+@compiled
+def _unsettle_another(sim: Sim, block: int) -> None:
+    head = sim.head
+    if block != head.lone_block:
+        heaps.push_once(sim, sim.heaps[UNSETTLED], max(block, head.lone_block))
+        head.lone_block = min(block, head.lone_block)
 
 
 @inlined
 def _tell_blocks(sim: Sim, member: Node) -> None:
     for index in range(member.first_link, member.end_link):
-        if not sim.links[index].stuck:
+        if not rarely(sim.links[index].stuck):
             recount(sim, sim.links[index], member.condition)
 
 

@@ -1,13 +1,19 @@
 """Clocks in frames: setting one, and finding the next that is due.
 
-A clock's number gives its place in the order of ties. With A activities, clocks 0 to A - 1 end
-their jobs, and clock (1 + kind) * A + a makes activity a fall due.
+A clock's number gives its place in the order of ties. The ends of jobs come before them all, and
+are kept in `job_ends`.
 """
 
 from simrel.engines.kernel.compiling import compiled, inlined
-from simrel.engines.kernel.records import NEVER, NONE, ROOT, TASK, Frame, Sim
+from simrel.engines.kernel.records import CLOCK_BITS, NEVER, NONE, ROOT, TASK, Frame, Sim
 
 _NO_CLOCK = 1 << 62
+
+
+@inlined
+def first_due(sim: Sim) -> float:
+    """The root's tree comes first in `due`."""
+    return sim.due[1]
 
 
 @inlined
@@ -31,20 +37,19 @@ def frame_time(sim: Sim, index: int) -> float:
     return sim.head.now
 
 
-@inlined
+@compiled
 def set_root_clock(sim: Sim, leaf: int, time: float) -> None:
-    _set_leaf(sim, sim.frames[ROOT], leaf, time)
+    set_clock(sim, ROOT, leaf, time)
 
 
 @inlined
 def set_clock(sim: Sim, index: int, leaf: int, time: float) -> None:
     """Set a leaf, in its frame's time, and let the frames above know."""
-    while True:
+    while index != ROOT:
         frame = sim.frames[index]
-        first = _set_leaf(sim, frame, leaf, time)
-        if index == ROOT:
-            return
+        first = _set_leaf(sim, frame.tree, leaf, time)
         index, leaf, time = frame.parent, frame.leaf, _in_parent(frame, first)
+    _set_leaf(sim, ROOT, leaf, time)
 
 
 @compiled
@@ -65,9 +70,9 @@ def _in_parent(frame: Frame, time: float) -> float:
 
 
 @inlined
-def _set_leaf(sim: Sim, frame: Frame, leaf: int, time: float) -> float:
+def _set_leaf(sim: Sim, tree: int, leaf: int, time: float) -> float:
     """Returns the frame's earliest time."""
-    due, tree = sim.due, frame.tree
+    due = sim.due
     due[tree + leaf] = time
     while leaf > 1:
         beside = due[tree + (leaf ^ 1)]
@@ -85,8 +90,8 @@ def next_clock(sim: Sim, limit: float) -> int:
     clock = sim.lists[root.owners + leaf]
     if sim.head.frame_count == 1:
         return clock
-    # Ends of jobs and switches are all in the root, and go before anything that ages.
-    if leaf < root.first_frame_leaf and clock < (1 + TASK) * sim.head.activity_count:
+    # What cannot age is all in the root, and goes first.
+    if leaf < root.first_frame_leaf and clock >> CLOCK_BITS < TASK:
         return clock
     return _search_frames(sim, limit)
 

@@ -16,7 +16,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parents[2]
 # Besides the kernel's own files, those whose constants are compiled in.
-_CONSTANTS = ["engines/interface.py", "engines/streams.py", "laws/tabulation.py", "model/plant.py"]
+_CONSTANTS = [
+    *("engines/interface.py", "engines/streams.py"),
+    *("laws/tabulation.py", "laws/wear.py", "model/plant.py"),
+]
 
 
 def compiled(function: F) -> F:
@@ -27,11 +30,6 @@ def compiled(function: F) -> F:
 def inlined(function: F) -> F:
     """Like `compiled`, for those that most events pass through."""
     return cast(F, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS))
-
-
-def spliced(function: F) -> F:
-    """For functions that return a `Sim`, which numba cannot pass back from a call."""
-    return cast(F, numba.njit(function, inline="always", **_OPTIONS))
 
 
 def source_hash() -> str:

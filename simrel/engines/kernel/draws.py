@@ -4,8 +4,9 @@ import math
 
 from simrel.engines import streams
 from simrel.engines.kernel import records
+from simrel.engines.kernel.columns import Bits
 from simrel.engines.kernel.compiling import compiled, inlined
-from simrel.engines.kernel.records import GUIDE_CELLS, PIECE_WIDTH, Activity, Bits, Law, Sim
+from simrel.engines.kernel.records import GUIDE_CELLS, PIECE_WIDTH, Activity, Law, Sim
 
 STEP = Bits(streams.STEP)
 _FIRST_MULTIPLIER = Bits(streams.FIRST_MULTIPLIER)
@@ -35,6 +36,12 @@ def draw_due(sim: Sim, activity: Activity) -> float:
 def draw_length(sim: Sim, activity: Activity) -> float:
     activity.job_stream += STEP
     return quantile(sim, sim.laws[activity.job_law], uniform(activity.job_stream))
+
+
+@inlined
+def draw_chance(activity: Activity) -> float:
+    activity.chance_stream += STEP
+    return uniform(activity.chance_stream)
 
 
 @inlined

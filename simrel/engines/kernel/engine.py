@@ -8,12 +8,14 @@ import numpy as np
 
 from simrel.engines.interface import Entry, Floats, Happening, History, Samples, Totals
 from simrel.engines.kernel import records
-from simrel.engines.kernel.layout import Layout, table
+from simrel.engines.kernel.layout import Layout
+from simrel.engines.kernel.pointers import handle_of
 from simrel.engines.kernel.replications import run
 from simrel.model.plant import Condition, Plant
 
 _MOST_EVENTS = 1 << 62
 _BLOCKS_PER_EVENT = 8
+_STORE_BOOKS = ("asked", "found", "ordered", "shelf_time", "waiting_time")
 
 
 def _default_events(plant: Plant) -> int:
@@ -80,13 +82,16 @@ class KernelEngine:
             return np.bincount(self._types, values, len(self.plant.job_types)).astype(float)
 
         activities = sim.activities
+        head, stores, journeys = sim.head[0], sim.stores, sim.crews["journeys"][:-1]
+        under_way = np.append(sim.delays["time_under_way"], 0)
+        split = self._reported if self.plant.splits_downtime else self._reported[:0]
         restored = sim.nodes["restored"][self._watched, None] + np.arange(len(self.times) + 1)
         return Totals(
-            events=np.array(sim.head["events"][0], float),
-            lost=np.array(sim.head["lost"][0], float),
+            events=np.array(head["events"], float),
+            lost=np.array(head["lost"], float),
             time_in=sim.nodes["time_in"][self._reported],
             failures=sim.nodes["failures"][self._reported].astype(float),
-            restored=sim.numbers[restored].astype(float),
+            restored=sim.counts[restored].astype(float),
             jobs=activities["finished"].astype(float),
             reliefs=activities["reliefs"].astype(float),
             finished=by_type(activities["finished"]),
@@ -95,6 +100,10 @@ class KernelEngine:
             outage_failures=by_type(activities["outage_failures"]),
             outage_time=by_type(activities["outage_time"]),
             visits=sim.crews["visits"][:-1].astype(float),
+            travelled=under_way[journeys],
+            stores=np.column_stack([stores[name] for name in _STORE_BOOKS]),
+            phases=sim.readings["time_in"][split, 1:],
+            shortfall=np.array([head["lost_output"], head["short_time"]]),
         )
 
 
@@ -109,30 +118,31 @@ class _Tables:
             self.fresh = self.fresh.copy()
             layout.views(self.fresh)[0]["history_room"] = history_room
         self.state = self.fresh.copy()
-        history = np.zeros(history_room, records.dtype_of(records.Entry))
-        arrays: list[Any] = [*layout.views(self.state), *layout.fixed, history]
-        self.sim: Any = records.Sim(*arrays)
+        self.sim = layout.tables(self.state, history_room)
+        self._handle = handle_of(self.sim)
 
     def run(
         self, replications: range, stops: Sequence[float], max_events: int, **switches: bool
     ) -> Samples:
-        engine = self.engine
-        order = {
+        engine, order = self.engine, self.sim.order
+        order[...] = 0
+        for name, value in {
             "seed": engine.seed,
             "first_replication": replications.start,
             "replications": len(replications),
             "max_events": min(max_events, _MOST_EVENTS),
             "watched": engine.layout.watched,
-        }
-        orders = table(records.Order, [order | switches])
+            **switches,
+        }.items():
+            order[name] = value
         sums = np.zeros((len(replications), len(stops), 3))
         flags = np.zeros((len(replications), len(stops), len(engine.plant.watched), 2), np.bool_)
         arguments = (
-            *(tuple(self.sim), self.state, self.fresh, orders, np.array(stops, float)),
+            *(self._handle, self.state, self.fresh, np.array(stops, float)),
             *(sums.reshape(-1), flags.reshape(-1), engine.halt),
         )
         run.ready(arguments, engine.on_compile)(*arguments)
-        done = orders[0]
+        done = order[0]
         sums, flags = sums[: done["started"]], flags[: done["started"]]
         return Samples(
             events=int(done["events"]),

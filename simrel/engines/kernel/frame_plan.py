@@ -1,4 +1,4 @@
-"""Which frame each node ages in. A block gets a frame of its own if it can be slowed or stopped."""
+"""Which frame each node ages in. A block gets a frame of its own if its speed can change."""
 
 import bisect
 from dataclasses import dataclass, field
@@ -18,8 +18,8 @@ class PlannedFrame:
 class FramePlan:
     """Frames are numbered from the outside in, so a parent's number is the lower."""
 
-    def __init__(self, plant: Plant, holders: list[list[int]]) -> None:
-        """`holders` lists, for each node, the blocks of which it is a member."""
+    def __init__(self, plant: Plant) -> None:
+        holders = plant.holders
         self.frames = [PlannedFrame(NONE)]
         #: For each node: the frame it lives in, its own frame, and the one its members see.
         self.home = [ROOT] * len(holders)
@@ -30,8 +30,9 @@ class FramePlan:
             self.home[node] = self.given[node] = self._common_frame(node, set(sources))
             if node < len(plant.units):
                 continue
-            may_wait = any(plant.block(block).standby for block in holders[node])
-            if plant.block(node).stops_together or may_wait or len(sources) > 1:
+            above = map(plant.block, holders[node])
+            is_paced = any(block.standby or block.load_sharing for block in above)
+            if plant.block(node).stops_together or is_paced or len(sources) > 1:
                 self.own[node] = self.given[node] = len(self.frames)
                 self.frames[self.home[node]].inner.append(len(self.frames))
                 self.frames.append(PlannedFrame(self.home[node]))

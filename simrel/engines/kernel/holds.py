@@ -8,8 +8,8 @@ from simrel.engines.kernel.records import (
     DEGRADED,
     FAILED,
     GUARDED_JOBS,
+    IN_FILE_ORDER,
     RUNNING,
-    TO_PAUSE,
     UNSETTLED,
     Sim,
 )
@@ -17,7 +17,7 @@ from simrel.engines.kernel.records import (
 
 @compiled
 def review_holds(sim: Sim) -> None:
-    guarded, to_pause = sim.heaps[GUARDED_JOBS], sim.heaps[TO_PAUSE]
+    guarded, to_pause = sim.heaps[GUARDED_JOBS], sim.heaps[IN_FILE_ORDER]
     for slot in range(guarded.start, guarded.start + guarded.count):
         index = sim.slots[slot].member
         job = sim.activities[index]

@@ -9,6 +9,7 @@ from simrel import laws
 from simrel.engines.interface import Floats
 from simrel.engines.kernel import records
 from simrel.engines.kernel.records import GUIDE_CELLS, NONE, PIECE_WIDTH
+from simrel.laws import wear
 from simrel.laws.tabulation import QuantileTable, gamma_table, normal_table
 
 
@@ -20,7 +21,8 @@ class LawRows:
         self._values = [np.zeros(1)]
         self._length = 1
         self._index: dict[laws.Law, int] = {}
-        self._tables: dict[QuantileTable, int] = {}
+        self._worn_index: dict[laws.Law, int] = {}
+        self._tables: dict[QuantileTable | wear.HazardCurve, int] = {}
 
     @property
     def values(self) -> Floats:
@@ -33,6 +35,13 @@ class LawRows:
             self._index[law] = len(self.rows)
             self.rows.append({"shift": law.shift, **self._row(law)})
         return self._index[law]
+
+    def worn_index(self, law: laws.Law) -> int:
+        """The row from which a life is drawn, given the age that it has reached."""
+        if law not in self._worn_index:
+            self._worn_index[law] = len(self.rows)
+            self.rows.append({"shift": law.shift, **self._worn_row(law)})
+        return self._worn_index[law]
 
     def store(self, values: Sequence[float] | Floats) -> int:
         self._values.append(np.asarray(values, dtype=float))
@@ -65,6 +74,15 @@ class LawRows:
                 numbers = {"form": len(values), "values": self.store(values)}
                 return {"family": records.EMPIRICAL, **numbers}
         raise TypeError(f"the kernel cannot draw from {law!r}")
+
+    def _worn_row(self, law: laws.Law) -> dict[str, Any]:
+        if values := wear.few_values(law):
+            return self._row(laws.Empirical(values))
+        curve, scale = wear.hazard_curve(law)
+        if curve not in self._tables:
+            self._tables[curve] = self.store(np.concatenate([curve.ages, curve.hazards]))
+        numbers = {"scale": scale, "form": len(curve.ages), "values": self._tables[curve]}
+        return {"family": records.TABLE, **numbers}
 
     def _tabled(self, family: int, table: QuantileTable, **numbers: float) -> dict[str, Any]:
         if table not in self._tables:

@@ -1,32 +1,18 @@
 """A plant as the kernel's tables."""
 
-import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from simrel.engines import streams
 from simrel.engines.kernel import records
+from simrel.engines.kernel.columns import Array, Row, dtype_of, table
 from simrel.engines.kernel.frame_plan import FramePlan
-from simrel.engines.kernel.law_rows import LawRows
-from simrel.engines.kernel.records import NEVER, NONE, OUT, ROOT, dtype_of
-from simrel.model.plant import Activity, Block, Kind, Plant
-
-Row = dict[str, Any]
-Array = NDArray[Any]
-
-# A job's priority takes the high bits of its place in the queue, and its instant the low ones.
-_INSTANT_BITS = 42
-
-
-def table(record: type, rows: Sequence[Row]) -> Array:
-    """The rows as an array. A field that a row leaves out is 0."""
-    array = np.zeros(len(rows), dtype_of(record))
-    for name in {name for row in rows for name in row}:
-        array[name] = np.array([row.get(name, 0) for row in rows], array.dtype[name].base)
-    return array
+from simrel.engines.kernel.job_rows import JobRows
+from simrel.engines.kernel.node_rows import NodeRows
+from simrel.engines.kernel.records import CLOCK_BITS, NEVER, NONE, ROOT
+from simrel.engines.kernel.space import Space
+from simrel.model.plant import Kind, Plant
 
 
 class Layout:
@@ -34,215 +20,158 @@ class Layout:
 
     def __init__(self, plant: Plant, times: Sequence[float]) -> None:
         builder = _Builder(plant, times)
-        state = builder.state()
-        self.watched = builder.add_list(plant.watched)
-        self.fixed = builder.fixed()
-        #: The whole state of a replication, as one run of words.
-        self.fresh = np.concatenate([array.view(np.int64) for array in state])
-        ends = itertools.accumulate(array.nbytes // 8 for array in state)
-        spans = itertools.pairwise([0, *ends])
-        self._parts = [(slice(*span), each.dtype) for span, each in zip(spans, state, strict=True)]
+        state, space = builder.state(), builder.space
+        self.watched = space.listed(plant.watched)
+        self._fixed = [
+            table(records.Law, space.laws.rows),
+            table(records.Standby, builder.nodes.standbys),
+            np.array(space.lists, np.int32),
+            space.laws.values,
+        ]
+        self._room = len(plant.crews) + 1, space.slot_count
+        self._parts: list[tuple[slice, np.dtype[Any]]] = []
+        length = 0
+        for array in state:
+            self._parts.append((slice(length, length + array.nbytes), array.dtype))
+            length += -(-array.nbytes // 8) * 8
+        #: The state of a new replication, as one run of words.
+        self.fresh = np.zeros(length // 8, np.int64)
+        for view, array in zip(self.views(self.fresh), state, strict=True):
+            view[...] = array
 
     def views(self, state: Array) -> list[Array]:
         """The tables that lie in a copy of `fresh`."""
-        return [state[span].view(dtype) for span, dtype in self._parts]
+        return [state.view(np.uint8)[span].view(dtype) for span, dtype in self._parts]
+
+    def tables(self, state: Array, history_room: int) -> Any:
+        """A `Sim` of arrays, around a copy of `fresh`."""
+        crews, slots = self._room
+        arrays: list[Any] = [
+            *self.views(state),
+            np.empty(crews, np.int32),
+            np.empty(slots, dtype_of(records.Slot)),
+            *self._fixed,
+            np.zeros(1, dtype_of(records.Order)),
+            np.zeros(history_room, dtype_of(records.Entry)),
+        ]
+        return records.Sim(*arrays)
 
 
 class _Builder:
     def __init__(self, plant: Plant, times: Sequence[float]) -> None:
-        self.plant, self.times = plant, times
-        self.laws = LawRows()
-        self.lists: list[int] = []
-        self.heaps: list[Row] = []
-        self.standbys: list[Row] = []
-        self.slot_count = 0
-        # `numbers` starts with room for the stirred crews.
-        self.numbers = [0] * (len(plant.crews) + 1)
-        self.places: list[list[tuple[int, int]]] = [[] for _ in plant.nodes]
-        self.guarded = [False] * len(plant.nodes)
-        for node, block in reversed(plant.indexed_blocks):
-            self.guarded[node] |= block.outage_first
-            for position, member in enumerate(block.members):
-                self.places[member].append((node, position))
-                self.guarded[member] |= self.guarded[node]
-        self.plan = FramePlan(plant, [[block for block, _ in each] for each in self.places])
+        self.plant, self.times, self.space = plant, times, Space()
+        self._wants_cover = any(job.waits_for_cover for job in plant.job_types)
+        self._is_surveyed = plant.splits_downtime or bool(plant.demand) or self._wants_cover
+        self._has_guards = any(block.outage_first for block in plant.blocks)
+        self._add_common_heaps()
+        self.plan = FramePlan(plant)
+        self.nodes = NodeRows(plant, self.plan, self.space, len(times))
+        self.jobs = JobRows(plant, self.space)
 
     def state(self) -> list[Array]:
-        node_count, activity_count = len(self.plant.nodes), len(self.plant.activities)
-        guarded_count = sum(self.guarded[each.node] for each in self.plant.activities)
-        self._heap(node_count, self._numbers(node_count, NONE))
-        self._heap(node_count, self._numbers(node_count, NONE), sign=-1)
-        for _ in (records.GUARDED_JOBS, records.TO_PAUSE):
-            self._heap(guarded_count, self._numbers(activity_count if guarded_count else 0, NONE))
-        activities = self._activities()
-        links = self._links(activities)
-        nodes, crews, frames = self._nodes(), self._crews(activities), self._frames(activities)
-        node_table = table(records.Node, nodes)
-        node_table["members_in"][:, records.FULL] = node_table["member_count"]
+        nodes, jobs, space = self.nodes, self.jobs, self.space
+        for index, link in enumerate(nodes.links):
+            if link["activity"] != NONE:
+                jobs.activities[link["activity"]]["link"] = index
+        frames = self._frames()
+        readings = (table(records.Reading, []), table(records.Feed, []))
         return [
             table(records.Head, [self._head()]),
-            node_table,
-            table(records.Link, links),
-            table(records.Activity, activities),
-            table(records.Crew, crews),
+            nodes.nodes(),
+            table(records.Link, nodes.links),
+            table(records.Activity, jobs.activities),
+            table(records.Crew, jobs.crews),
+            table(records.Store, jobs.stores),
+            table(records.Delay, jobs.delays),
+            *(nodes.readings() if self._is_surveyed else readings),
             table(records.Frame, frames),
-            table(records.Heap, self.heaps),
-            np.zeros(self.slot_count, dtype_of(records.Slot)),
+            table(records.Heap, space.heaps),
             np.full(sum(2 * frame["width"] for frame in frames), NEVER),
-            np.array(self.numbers, np.int64),
+            np.zeros(space.count_count, np.int64),
+            np.full(space.place_count, NONE, np.int32),
         ]
 
-    def fixed(self) -> list[Array]:
-        return [
-            table(records.Law, self.laws.rows),
-            table(records.Standby, self.standbys),
-            np.array(self.lists, np.int64),
-            self.laws.values,
-        ]
-
-    def add_list(self, items: Iterable[int]) -> int:
-        start = len(self.lists)
-        self.lists += items
-        return start
-
-    def _numbers(self, count: int, value: int) -> int:
-        self.numbers += [value] * count
-        return len(self.numbers) - count
-
-    def _heap(self, room: int, places: int, sign: int = 1) -> int:
-        self.heaps.append({"start": self.slot_count, "places": places, "sign": sign})
-        self.slot_count += room
-        return len(self.heaps) - 1
+    def _add_common_heaps(self) -> None:
+        plant = self.plant
+        nodes, activities = len(plant.nodes), len(plant.activities)
+        hides = any(job.hidden for job in plant.job_types)
+        items = {
+            records.UNSETTLED: nodes,
+            records.UNPACED: nodes,
+            records.TRIED: nodes * hides,
+            records.UNDERMANNED: nodes * hides,
+            records.TOUCHED: nodes * self._is_surveyed,
+            records.JOB_ENDS: activities,
+            records.IN_FILE_ORDER: activities,
+            records.GUARDED_JOBS: activities * self._has_guards,
+            records.WANTING_COVER: activities * self._wants_cover,
+            records.TO_CALL: len(plant.crews),
+        }
+        for heap, count in sorted(items.items()):
+            outermost_first = heap in {records.UNPACED, records.TRIED}
+            self.space.heap(count, self.space.places(count), -1 if outermost_first else 1)
 
     def _head(self) -> Row:
+        plant = self.plant
+        has_callouts = any(crew.callout for crew in plant.crews)
         return {
-            "tie_span": self.plant.tie_span,
-            "system": self.plant.system,
-            "activity_count": len(self.plant.activities),
+            "tie_span": plant.tie_span,
+            "fastest_ageing": plant.fastest_ageing,
+            "week": next((crew.hours.week for crew in plant.crews if crew.hours), NEVER),
+            "next_end": NEVER,
+            "system": plant.system,
+            "activity_count": len(plant.activities),
             "frame_count": len(self.plan.frames),
-            "times": self.laws.store(self.times),
+            "delay_count": len(self.jobs.delays),
+            "store_count": len(plant.stores),
+            "lone_job": NONE,
+            "lone_block": NONE,
+            "has_reviews": self._has_guards or self._is_surveyed or has_callouts,
+            "is_surveyed": self._is_surveyed,
+            "has_capacities": bool(plant.demand),
+            "times": self.space.laws.store(self.times),
             "time_count": len(self.times),
         }
 
-    def _nodes(self) -> list[Row]:
-        rows, link_count = [], 0
-        for node, places in enumerate(self.places):
-            row = {"first_link": link_count, "end_link": link_count + len(places)}
-            link_count += len(places)
-            row |= {"frame": self.plan.home[node], "own_frame": self.plan.own[node]}
-            rows.append(row | self._own_fields(node))
-        return rows
+    def _clocks(self) -> dict[int, tuple[int, Row, str]]:
+        """By clock: its frame, and the row and field that are to hold its leaf."""
+        jobs, plan, clocks = self.jobs, self.plan, {}
+        for index in range(len(jobs.stores)):
+            clocks[_clock(records.DELIVERY, index)] = ROOT, jobs.delays[index], "leaf"
+        for index, crew in enumerate(jobs.crews):
+            if crew["journeys"] != NONE:
+                clocks[_clock(records.ARRIVAL, index)] = ROOT, jobs.delays[crew["journeys"]], "leaf"
+            if crew["edges"] != NONE:
+                clocks[_clock(records.SHIFT, index)] = ROOT, crew, "shift_leaf"
+        for index, activity in enumerate(self.plant.activities):
+            job, row = activity.type, jobs.activities[index]
+            row["due_frame"] = plan.given[activity.node] if row["ages"] or job.is_beta else ROOT
+            row["blames"] = self.plant.blamed_for(index)
+            standby = self.plant.block(job.owner).standby if job.kind is Kind.SWITCH else None
+            if not standby or standby.delay.mean:
+                clocks[_clock(job.kind, index)] = row["due_frame"], row, "due_leaf"
+        return clocks
 
-    def _own_fields(self, node: int) -> Row:
-        part = self.plant.nodes[node]
-        if not isinstance(part, Block):
-            span = {"first_activity": part.activities.start, "end_activity": part.activities.stop}
-            return {"halts": True, "standby": NONE, "restored": NONE, **span}
-        return {
-            "halts": part.stops_together,
-            "outage_first": part.outage_first,
-            "member_count": len(part.members),
-            "needed": part.needed,
-            "standby": self._standby(part),
-            "restored": self._numbers(len(self.times) + 1, 0),
-        }
-
-    def _standby(self, block: Block) -> int:
-        if (standby := block.standby) is None:
-            return NONE
-        places = self._numbers(len(block.members), NONE) - standby.activities.start
-        last_on_top = (records.ON_DUTY, records.CALLED)
-        heaps = [
-            self._heap(len(block.members), places, sign=-1 if role in last_on_top else 1)
-            for role in range(OUT)
-        ]
-        numbers = {"dormancy": standby.dormancy, "success": standby.success, "back": standby.back}
-        self.standbys.append({"heaps": heaps[0], **numbers})
-        return len(self.standbys) - 1
-
-    def _links(self, activities: list[Row]) -> list[Row]:
-        rows: list[Row] = []
-        for member, places in enumerate(self.places):
-            for block, position in places:
-                standby = self.plant.block(block).standby
-                activity = standby.activities[position] if standby else NONE
-                if standby:
-                    activities[activity] |= {
-                        "link": len(rows),
-                        "due_law": self.laws.index(standby.delay),
-                    }
-                row = {"block": block, "member": member, "frame": self.plan.given[block]}
-                rows.append(row | {"factor": 1.0, "activity": activity, "role": OUT})
-        return rows
-
-    def _activities(self) -> list[Row]:
-        priorities = sorted({job.priority for job in self.plant.job_types})
-        rank = {priority: place << _INSTANT_BITS for place, priority in enumerate(priorities)}
-        by_type = [
-            {
-                "kind": job.kind,
-                "due_law": self.laws.index(job.life),
-                "ages": job.life is not None,
-                "every": job.every or 0.0,
-                "first": job.first,
-                "job_law": self.laws.index(job.duration),
-                "crew": len(self.plant.crews) if job.crew is None else job.crew,
-                "rank": rank[job.priority],
-            }
-            for job in self.plant.job_types
-        ]
-        return [by_type[each.type.index] | self._activity(each) for each in self.plant.activities]
-
-    def _activity(self, activity: Activity) -> Row:
-        is_switch = activity.type.kind is Kind.SWITCH
-        return {
-            "node": activity.node,
-            "guarded": self.guarded[activity.node],
-            "due_stream": streams.stream_key(activity, streams.DUE),
-            "job_stream": streams.stream_key(activity, streams.JOB),
-            "start_stream": streams.stream_key(activity, streams.START) if is_switch else 0,
-            "first_restart": self.add_list(activity.restarts),
-            "end_restart": len(self.lists),
-        }
-
-    def _crews(self, activities: list[Row]) -> list[Row]:
-        places = self._numbers(len(activities), NONE)
-        crews = self.plant.crews
-        jobs = np.bincount([row["crew"] for row in activities], minlength=len(crews) + 1).tolist()
-        rows = [
-            {
-                "repairers": crew.size,
-                "restarts": crew.restarts,
-                "waiting": self._heap(room, places),
-                "running": self._heap(room, places, sign=-1) if crew.preempts else NONE,
-            }
-            for crew, room in zip(crews, jobs, strict=False)
-        ]
-        return [
-            *rows,
-            {"repairers": jobs[-1], "waiting": self._heap(jobs[-1], places), "running": NONE},
-        ]
-
-    def _frames(self, activities: list[Row]) -> list[Row]:
-        planned, count = self.plan.frames, len(activities)
-        planned[ROOT].clocks += range(count)
-        for kind in Kind:
-            for index, row in enumerate(activities):
-                if row["kind"] == kind:
-                    home = self.plan.home[row["node"]] if row["ages"] else ROOT
-                    planned[home].clocks.append((1 + kind) * count + index)
+    def _frames(self) -> list[Row]:
+        planned, clocks, listed = self.plan.frames, self._clocks(), self.space.listed
+        for clock in sorted(clocks):
+            planned[clocks[clock][0]].clocks.append(clock)
         rows: list[Row] = [{"parent": frame.parent} for frame in planned]
         tree = 0
         for frame, row in zip(planned, rows, strict=True):
             width = 1 << max(0, len(frame.clocks) + len(frame.inner) - 1).bit_length()
             row |= {"tree": tree, "width": width, "first_frame_leaf": width + len(frame.clocks)}
-            row["owners"] = self.add_list(frame.clocks + frame.inner) - width
-            row["first_watcher"] = self.add_list(sorted(frame.watchers))
-            row["end_watcher"] = len(self.lists)
+            row["owners"] = listed(frame.clocks + frame.inner) - width
+            row["first_watcher"] = listed(sorted(frame.watchers))
+            row["end_watcher"] = len(self.space.lists)
             for leaf, clock in enumerate(frame.clocks, width):
-                if clock >= count:
-                    activities[clock % count]["due_leaf"] = leaf
+                _, holder, field = clocks[clock]
+                holder[field] = leaf
             for leaf, inner in enumerate(frame.inner, row["first_frame_leaf"]):
                 rows[inner]["leaf"] = leaf
             tree += 2 * width
         return rows
+
+
+def _clock(kind: int, index: int) -> int:
+    return (int(kind) << CLOCK_BITS) + index

@@ -1,83 +1,208 @@
-"""Arrays as bare pointers, for the compiled code.
+"""Teaches numba to treat `Sim`, its tables and their rows as bare pointers.
 
 Passing numba's own arrays between functions costs a reference count and seven machine words for
-each, which takes several times longer than an event does. A pointer is one word and has no count.
-It has no bounds either: under NUMBA_DISABLE_JIT=1 the same code runs on NumPy arrays, checked.
+each, which takes several times longer than an event does. A pointer is one word. Each field is
+also declared to overlap with no other, so the compiler need not read again what it has read.
+
+Pointers have no bounds. Under NUMBA_DISABLE_JIT=1 the same code runs on NumPy arrays, checked.
 """
 
 import operator
-from typing import Any, Protocol, TypeVar
+from typing import Any, get_args, get_origin
 
+import numba
+import numpy as np
+from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.core.imputils import lower_builtin, lower_getattr_generic, lower_setattr_generic
+from numba.core.typing.templates import (
+    AbstractTemplate,
+    AttributeTemplate,
+    infer_getattr,
+    infer_global,
+    signature,
+)
+from numba.extending import intrinsic, models, register_model
 
-T = TypeVar("T")
+from simrel.engines.kernel.columns import Rows, dtype_of
+from simrel.engines.kernel.records import Sim
 
-
-class Rows(Protocol[T]):
-    def __getitem__(self, index: int, /) -> T: ...
-    def __setitem__(self, index: int, value: T, /) -> None: ...
-
-
-def rows(array: Any) -> Any:
-    """The elements of a contiguous array. The caller keeps the array alive."""
-    return array
-
-
-class _RowsType(types.Type):  # type: ignore[misc]
-    def __init__(self, element: Any) -> None:
-        self.element = element
-        super().__init__(f"Rows({element._code})")
+_BYTE, _WORD = ir.IntType(8), ir.IntType(64)
+_ADDRESS = _BYTE.as_pointer()
 
 
-class _RowsModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, rows_type: _RowsType) -> None:
-        element = manager.lookup(rows_type.element).get_data_type()
-        super().__init__(manager, rows_type, element.as_pointer())
+class _Pointer(types.Type):  # type: ignore[misc]
+    """`kind` is the annotation of what it points at, and `label` names that memory."""
+
+    def __init__(self, kind: Any, label: str) -> None:
+        self.kind, self.label = kind, label
+        super().__init__(f"{type(self).__name__}({label})")
 
 
-def _first_element(_: Any, array: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return context.make_array(array)(context, builder, values[0]).data
-
-    return _RowsType(array.dtype)(array), emit
+class _Row(_Pointer):
+    pass
 
 
-def _load(_: Any, pointer: Any, index: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return context.unpack_value(builder, pointer.element, builder.gep(values[0], values[1:]))
-
-    return pointer.element(pointer, types.intp), emit
+class _Table(_Pointer):
+    pass
 
 
-def _store(_: Any, pointer: Any, index: Any, value: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        context.pack_value(builder, pointer.element, values[2], builder.gep(values[0], values[1:2]))
-        return context.get_dummy_value()
-
-    return types.none(pointer, types.intp, pointer.element), emit
+class _Addresses(_Pointer):
+    """A `Sim` is the list of its tables' addresses."""
 
 
-first_element, load, store = intrinsic(_first_element), intrinsic(_load), intrinsic(_store)
+class _Model(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, pointer: _Pointer) -> None:
+        super().__init__(manager, pointer, _ADDRESS)
 
 
-def _rows(array):  # type: ignore[no-untyped-def]
-    return lambda array: first_element(array)
+def _type_of(kind: Any, label: str) -> Any:
+    """What compiled code gets when it reads a field, a row or a table."""
+    dtype = None if get_origin(kind) is Rows else dtype_of(kind)
+    if dtype is None or dtype.shape:
+        rows = kind if dtype is None else get_args(kind)[0]
+        return _Table(get_args(rows)[0], label)
+    if dtype.names:
+        return _Row(kind, kind.__name__)
+    return types.int64 if dtype.kind == "i" else numba.from_dtype(dtype)
 
 
-def _getitem(pointer, index):  # type: ignore[no-untyped-def]
-    if isinstance(pointer, _RowsType):
-        return lambda pointer, index: load(pointer, index)
-    return None
+def _field(owner: _Pointer, name: str) -> tuple[Any, str]:
+    return owner.kind.__annotations__[name], f"{owner.label}.{name}"
 
 
-def _setitem(pointer, index, value):  # type: ignore[no-untyped-def]
-    if isinstance(pointer, _RowsType):
-        return lambda pointer, index, value: store(pointer, index, value)
-    return None
+def _alone(builder: Any, access: Any, label: str) -> Any:
+    """Tag a load or store as touching only the memory of that label."""
+    add = builder.module.add_metadata
+    node = add([label, add(["simrel"]), _WORD(0)])
+    access.set_metadata("tbaa", add([node, node, _WORD(0)]))
+    return access
 
 
-register_model(_RowsType)(_RowsModel)
-overload(rows)(_rows)
-overload(operator.getitem)(_getitem)
-overload(operator.setitem)(_setitem)
+def _cell(builder: Any, address: Any, kind: Any) -> Any:
+    dtype = dtype_of(kind)
+    stored = ir.DoubleType() if dtype.kind == "f" else ir.IntType(8 * dtype.itemsize)
+    return builder.bitcast(address, stored.as_pointer())
+
+
+def _read(builder: Any, address: Any, kind: Any, label: str) -> Any:
+    if isinstance(_type_of(kind, label), _Pointer):
+        return address
+    value = _alone(builder, builder.load(_cell(builder, address, kind)), label)
+    if kind is bool:
+        return builder.icmp_unsigned("!=", value, _BYTE(0))
+    return builder.sext(value, _WORD) if kind is int else value
+
+
+def _write(builder: Any, address: Any, kind: Any, label: str, value: Any) -> None:
+    cell = _cell(builder, address, kind)
+    resize = {bool: builder.zext, int: builder.trunc}.get(kind)
+    _alone(
+        builder, builder.store(resize(value, cell.type.pointee) if resize else value, cell), label
+    )
+
+
+def _field_address(builder: Any, row: _Row, address: Any, name: str) -> Any:
+    fields: Any = dtype_of(row.kind).fields
+    return builder.gep(address, [_WORD(fields[name][1])], inbounds=True)
+
+
+def _row_address(builder: Any, table: _Table, address: Any, index: Any) -> Any:
+    offset = builder.mul(index, _WORD(dtype_of(table.kind).itemsize), flags=["nsw"])
+    return builder.gep(address, [offset], inbounds=True)
+
+
+class _Fields(AttributeTemplate):  # type: ignore[misc]
+    key = _Pointer
+
+    def generic_resolve(self, owner: _Pointer, name: str) -> Any:
+        return _type_of(*_field(owner, name))
+
+
+class _Indexing(AbstractTemplate):  # type: ignore[misc]
+    def generic(self, arguments: tuple[Any, ...], _: object) -> Any:
+        if not isinstance(table := arguments[0], _Table):
+            return None
+        element = _type_of(table.kind, table.label)
+        if len(arguments) == 2:
+            return signature(element, table, types.int64)
+        return signature(types.none, table, types.int64, element)
+
+
+def _get_table(_: Any, builder: Any, __: _Addresses, address: Any, name: str) -> Any:
+    addresses = builder.bitcast(address, _ADDRESS.as_pointer())
+    found = builder.load(builder.gep(addresses, [_WORD(Sim._fields.index(name))]))
+    found.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return found
+
+
+def _get_field(_: Any, builder: Any, row: _Row, address: Any, name: str) -> Any:
+    return _read(builder, _field_address(builder, row, address, name), *_field(row, name))
+
+
+def _set_field(context: Any, builder: Any, call: Any, values: Any, name: str) -> None:
+    (row, given), (kind, label) = call.args, _field(call.args[0], name)
+    value = context.cast(builder, values[1], given, _type_of(kind, label))
+    _write(builder, _field_address(builder, row, values[0], name), kind, label, value)
+
+
+def _get_item(_: Any, builder: Any, call: Any, values: Any) -> Any:
+    table = call.args[0]
+    return _read(builder, _row_address(builder, table, *values), table.kind, table.label)
+
+
+def _set_item(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    table = call.args[0]
+    _write(builder, _row_address(builder, table, *values[:2]), table.kind, table.label, values[2])
+    return context.get_dummy_value()
+
+
+def _first_address(_: Any, array: Any) -> Any:
+    def emit(context: Any, builder: Any, __: Any, values: Any) -> Any:
+        return builder.bitcast(
+            context.make_array(array)(context, builder, values[0]).data, _ADDRESS
+        )
+
+    return _Addresses(Sim, "Sim")(array), emit
+
+
+def _expect_false(_: Any, __: Any) -> Any:
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        flag = values[0].type
+        expect = builder.module.declare_intrinsic(
+            "llvm.expect", [flag], ir.FunctionType(flag, [flag] * 2)
+        )
+        return builder.call(expect, [values[0], flag(0)])
+
+    return types.boolean(types.boolean), emit
+
+
+def handle_of(tables: Sim) -> Any:
+    """What Python passes for some arrays, which it must keep alive. `sim_of` opens it."""
+    arrays: tuple[Any, ...] = tuple(tables)
+    if not numba.config.DISABLE_JIT:
+        return np.array([array.ctypes.data for array in arrays], np.uintp)
+    kinds = Sim.__annotations__.values()
+    return Sim(*(a if get_origin(k) is Rows else a[0] for a, k in zip(arrays, kinds, strict=True)))
+
+
+def _itself(value: Any) -> Any:
+    return value
+
+
+#: `rarely(condition)` is that condition, with a hint to keep its branch out of the usual path.
+sim_of, rarely = (
+    _itself if numba.config.DISABLE_JIT else intrinsic(each)
+    for each in (_first_address, _expect_false)
+)
+
+for _pointer in (_Row, _Table, _Addresses):
+    register_model(_pointer)(_Model)
+infer_getattr(_Fields)
+for _operator in (operator.getitem, operator.setitem):
+    infer_global(_operator)(_Indexing)
+lower_getattr_generic(_Addresses)(_get_table)
+lower_getattr_generic(_Row)(_get_field)
+lower_setattr_generic(_Row)(_set_field)
+lower_builtin(operator.getitem, _Table, types.int64)(_get_item)
+lower_builtin(operator.setitem, _Table, types.int64, types.Any)(_set_item)

@@ -1,74 +1,81 @@
-"""Jobs on their way to a repairer."""
+"""Jobs that are ready for a repairer."""
 
 from simrel.engines.kernel import heaps
 from simrel.engines.kernel.compiling import compiled, inlined
-from simrel.engines.kernel.records import (
-    FULL,
-    GUARDED_JOBS,
-    IDLE,
-    NONE,
-    TASK,
-    WAITING,
-    Node,
-    Sim,
-)
-from simrel.engines.kernel.tallies import set_status
+from simrel.engines.kernel.pointers import rarely
+from simrel.engines.kernel.records import FULL, NONE, WAITING, Node, Sim
 
 
 @inlined
-def raise_job(sim: Sim, index: int) -> None:
+def enqueue(sim: Sim, index: int) -> None:
+    head, job = sim.head, sim.activities[index]
+    crew = sim.crews[job.crew]
+    job.queued = True
+    # A crew that is not stirred and has a free repairer has no other job waiting.
+    is_free = crew.is_on_site & (crew.busy < crew.repairers)
+    if is_free & (head.stirred_count == 0) & (head.lone_job == NONE):
+        head.lone_job = index
+    else:
+        _join_queue(sim, index)
+
+
+@inlined
+def dequeue(sim: Sim, index: int) -> None:
     job = sim.activities[index]
-    if job.job_law == NONE:
-        sim.head.lost += 1
-        return
-    set_status(sim, job, WAITING)
-    job.order = job.rank + sim.head.instant
-    job.work_left = NONE
-    if job.guarded:
-        heaps.push_once(sim, sim.heaps[GUARDED_JOBS], index)
-    requeue(sim, index)
+    job.queued = False
+    if sim.head.lone_job == index:
+        sim.head.lone_job = NONE
+    else:
+        heaps.remove(sim, sim.heaps[sim.crews[job.crew].waiting], index)
 
 
-@inlined
-def close_job(sim: Sim, index: int) -> None:
-    """A job has ended or lapsed."""
-    job = sim.activities[index]
-    set_status(sim, job, IDLE)
-    job.begun = False
-    if job.guarded:
-        heaps.remove(sim, sim.heaps[GUARDED_JOBS], index)
-        sim.head.held_jobs -= job.held
-        job.held = False
-
-
-@inlined
+@compiled
 def requeue(sim: Sim, index: int) -> None:
-    """Keep a job in its crew's heap exactly while it could take a repairer."""
+    """Keep a job queued exactly while it could take a repairer."""
     job = sim.activities[index]
     ready = job.status == WAITING and not job.held
-    if job.kind == TASK and not job.begun and sim.nodes[job.node].condition != FULL:
-        ready = False
-    if ready == job.queued:
-        return
-    job.queued = ready
-    waiting = sim.heaps[sim.crews[job.crew].waiting]
-    if ready:
-        heaps.push(sim, waiting, index, job.order)
-        stir(sim, job.crew)
-    else:
-        heaps.remove(sim, waiting, index)
+    if ready and job.awaits_unit:
+        unit = sim.nodes[job.node]
+        ready = (unit.condition == FULL or unit.deceives) and not job.uncovered
+    if ready and not job.queued:
+        enqueue(sim, index)
+    elif job.queued and not ready:
+        dequeue(sim, index)
 
 
 @compiled
 def requeue_unit(sim: Sim, unit: Node) -> None:
     for index in range(unit.first_activity, unit.end_activity):
-        requeue(sim, index)
+        if sim.activities[index].awaits_unit:
+            requeue(sim, index)
 
 
 @inlined
 def stir(sim: Sim, index: int) -> None:
     """List a crew among those that may have a job to start."""
+    if rarely(sim.head.lone_job != NONE):
+        _queue_lone_job(sim)
+    _list_crew(sim, index)
+
+
+@compiled
+def _join_queue(sim: Sim, index: int) -> None:
+    job = sim.activities[index]
+    heaps.push(sim, sim.heaps[sim.crews[job.crew].waiting], index, job.order)
+    stir(sim, job.crew)
+
+
+@compiled
+def _queue_lone_job(sim: Sim) -> None:
+    index, job = sim.head.lone_job, sim.activities[sim.head.lone_job]
+    sim.head.lone_job = NONE
+    heaps.push(sim, sim.heaps[sim.crews[job.crew].waiting], index, job.order)
+    _list_crew(sim, job.crew)
+
+
+@inlined
+def _list_crew(sim: Sim, index: int) -> None:
     if not sim.crews[index].stirred:
         sim.crews[index].stirred = True
-        sim.numbers[sim.head.stirred_count] = index
+        sim.stirred[sim.head.stirred_count] = index
         sim.head.stirred_count += 1

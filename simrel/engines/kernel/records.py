@@ -1,32 +1,29 @@
 """The kernel's tables. Each class describes one row; an index of NONE points at nothing."""
 
-from collections.abc import Iterable
-from functools import cache
-from typing import Annotated, Any, NamedTuple, cast, get_args, get_origin
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from simrel.engines.kernel.pointers import Rows
+from simrel.engines.kernel.columns import Big, Bits, Rows, constants
 from simrel.laws.tabulation import TERMS
-from simrel.model.plant import Condition, Kind
+from simrel.model.plant import Condition, Kind, Phase
 
-
-def _constants(values: Iterable[int]) -> list[int]:
-    """numba compiles a function anew for each Python integer that it is given, but not these."""
-    return [cast(int, np.int64(value)) for value in values]
-
-
-[NONE] = _constants([-1])
+[NONE] = constants([-1])
 NEVER = np.inf
 
-FULL, DEGRADED, MAINTENANCE, FAILED = _constants(Condition)
-SWITCH, TASK, MODE = _constants(Kind)
+FULL, DEGRADED, MAINTENANCE, FAILED = constants(Condition)
+UP, IN_WORK, WAITING_FOR_REPAIRER, WAITING_FOR_PART, UNDETECTED = constants(Phase)
+SWITCH, INSPECTION, TASK, MODE, SHOCK = constants(Kind)
+#: What else a clock can be for. Clocks that are due together are taken in the order of kinds.
+DELIVERY, ARRIVAL, SHIFT = constants(range(-3, 0))
+#: A clock's number has its kind above this many bits, and its activity, store or crew below.
+CLOCK_BITS = 24
 
 # The status of an activity's job.
-IDLE, WAITING, RUNNING = _constants(range(3))
+WAITING, RUNNING, SHORT_OF_PART, IDLE = constants(range(4))
 
 # The role of a standby member. Each but the last has a heap in its block.
-ON_DUTY, CALLED, RESERVE, RETURNED, OUT = _constants(range(5))
+ON_DUTY, CALLED, RESERVE, RETURNED, OUT = constants(range(5))
 
 # How a law is drawn.
 EXPONENTIAL, WEIBULL, LOGNORMAL, NORMAL, UNIFORM, TRIANGULAR, FIXED, EMPIRICAL, TABLE = range(9)
@@ -35,12 +32,12 @@ GUIDE_CELLS = 256
 #: Then come the pieces: left edge, scale to [-1, 1], and the coefficients.
 PIECE_WIDTH = 2 + TERMS
 
-# The heaps that every plant has.
-UNSETTLED, UNPACED, GUARDED_JOBS, TO_PAUSE = range(4)
+# The heaps that every plant has: of nodes, of activities, and of crews.
+UNSETTLED, UNPACED, TRIED, UNDERMANNED, TOUCHED = constants(range(5))
+JOB_ENDS, IN_FILE_ORDER, GUARDED_JOBS, WANTING_COVER = constants(range(5, 9))
+[TO_CALL] = constants([9])
 
-ROOT = 0
-
-Bits = np.uint64
+[ROOT] = constants([0])
 
 
 class Head:
@@ -50,22 +47,43 @@ class Head:
     now: float
     origin: float
     tie_span: float
-    instant: int
-    events: int
+    fastest_ageing: float
+    #: The length of a week, and the time of the week at the origin.
+    week: float
+    week_start: float
+    #: When the first of the running jobs ends.
+    next_end: float
+    instant: Big
+    events: Big
     lost: int
     system: int
     activity_count: int
     frame_count: int
+    delay_count: int
+    store_count: int
     #: The activity whose event is being taken, and the one that began the present outage.
     cause: int
     blamed: int
     stirred_count: int
+    #: Most events leave one job to start and one block to settle. Those skip the heaps.
+    lone_job: int
+    lone_block: int
+    #: Whether holds, covers, readings or call-outs need a look before repairers are handed out.
+    has_reviews: bool
     #: `outage_first` blocks that are failed, and the jobs that they hold.
     failed_guards: int
     held_jobs: int
     holds_stale: bool
+    covers_stale: bool
+    #: Units whose `deceives` is set.
+    deceivers: int
+    #: Whether there are `readings`, and whether they include outputs.
+    is_surveyed: bool
+    has_capacities: bool
+    lost_output: float
+    short_time: float
     #: The last value given to `Node.mark`.
-    mark: int
+    mark: Big
     #: Where the times for maintainability lie in `values`.
     times: int
     time_count: int
@@ -79,9 +97,9 @@ class Node:
     condition: int
     since: float
     time_in: Annotated[Rows[float], 4]
-    failures: int
+    failures: Big
     failed_at: float
-    #: Where its counts of restorations begin in `numbers`.
+    #: Where its counts of restorations begin in `counts`.
     restored: int
     #: The links to the blocks that hold it.
     first_link: int
@@ -92,16 +110,26 @@ class Node:
     #: Whether its pace is 0 while it is down.
     halts: bool
     outage_first: bool
-    #: For a unit: its modes and tasks.
+    #: For a unit: its activities, the last that took it down, and whether that is still unseen.
     first_activity: int
     end_activity: int
-    #: For a block: the frame that it gives its members, if it may slow them down.
+    down_for: int
+    is_unseen: bool
+    #: It is failed but seems to run: nobody has found the failure or taken the unit.
+    deceives: bool
+    #: For a block: the frame that it gives its members, if it may change their speed.
     own_frame: int
     members_in: Annotated[Rows[int], 4]
     member_count: int
     needed: int
     standby: int
-    mark: int
+    #: Where `lists` has its members' links.
+    member_links: int
+    #: The speed of its survivors, and where `values` has that for each number of members down.
+    load: float
+    loads: int
+    load_count: int
+    mark: Big
 
 
 class Link:
@@ -111,7 +139,7 @@ class Link:
     member: int
     #: The member's condition as the block counts it.
     counted: int
-    #: The share of the block's speed at which the member ages.
+    #: The multiple of the block's speed at which the member ages.
     factor: float
     #: The frame that the block gives its members.
     frame: int
@@ -119,6 +147,7 @@ class Link:
     activity: int
     role: int
     stuck: bool
+    shares_load: bool
 
 
 class Standby:
@@ -127,62 +156,149 @@ class Standby:
     dormancy: float
     success: float
     back: bool
+    #: Whether every start succeeds and takes no time.
+    is_sure: bool
+    #: Whether a hidden mode lies beneath it.
+    hides: bool
 
 
 class Activity:
-    """A mode or task of a unit, or the switch of a standby member, with its one job."""
+    """A mode, task or inspection of a unit, the switch of a standby member, or a shock."""
 
     kind: int
     node: int
     #: The law of the time until it falls due, and where that clock is.
     due_law: int
+    due_frame: int
     due_leaf: int
     due_stream: Bits
     #: Whether that clock runs on the unit's age; while the unit stands, the age still to go.
     ages: bool
     age_left: float
+    #: For imperfect repair: the age at which it falls due, and the law of a life from any age.
+    due_age: float
+    worn_law: int
     every: float
     first: float
+    hidden: bool
     job_law: int
     job_stream: Bits
     crew: int
+    store: int
     #: The job's place in its crew's order is its priority's rank plus the instant of its request.
-    rank: int
-    order: int
+    rank: Big
+    order: Big
     status: int
     since: float
-    time_in: Annotated[Rows[float], 3]
-    begun: bool
+    time_in: Annotated[Rows[float], 2]
+    #: Whether it is a task or inspection that has not begun, and whether that takes the unit down.
+    is_planned: bool
+    awaits_unit: bool
+    takes_unit: bool
     queued: bool
-    held: bool
-    #: Whether some `outage_first` block is above it.
+    #: Whether some `outage_first` block is above it, and holds it.
     guarded: bool
-    #: The work still to do, or NONE if a length is to be drawn.
-    work_left: float
-    #: The activities that start anew after its job, in `lists`.
-    first_restart: int
-    end_restart: int
-    finished: int
-    outage_failures: int
+    held: bool
+    waits_for_cover: bool
+    uncovered: bool
+    #: Whether it is never done, needs a part, is guarded or waits for cover.
+    has_conditions: bool
+    #: While it runs: when it ends. Otherwise: the work still to do, or NONE for a new length.
+    work: float
+    #: In `lists`: the activities that start anew after its job, or the modes that a shock fails.
+    first_target: int
+    end_target: int
+    restores: float
+    finished: Big
+    #: For a shock: the activity that is said to begin its outages.
+    blames: int
+    outage_failures: Big
     outage_time: float
     link: int
-    start_stream: Bits
-    reliefs: int
+    #: For whether a standby member starts, or an inspection detects.
+    chance_stream: Bits
+    detects: float
+    reliefs: Big
 
 
 class Crew:
     repairers: int
     busy: int
-    #: Heaps of the jobs that could start and, if it pre-empts, of those that run.
+    #: Heaps of the jobs that could start and, if it may pause them, of those that run.
     waiting: int
     running: int
+    preempts: bool
     restarts: bool
     #: Whether it is listed in `stirred`, the crews that may have a job to start.
     stirred: bool
-    #: Repairers who left a job in instant `freed_in`. Their next job then is no new visit.
+    #: Repairers who left a job, or arrived, in instant `freed_in`. Their next job is no new visit.
     freed: int
-    freed_in: int
-    visits: int
+    freed_in: Big
+    visits: Big
+    #: Whether it has neither call-outs nor working hours.
+    is_on_site: bool
+    #: Its row in `delays`, if it has call-outs.
+    journeys: int
+    #: Where `values` has the edges of its shifts, for two weeks, or NONE.
+    edges: int
+    starts_open: bool
+    is_open: bool
+    #: Its clock for the next change of shift, and whether that is set.
+    shift_leaf: int
+    watches_clock: bool
+
+
+class Store:
+    """Its orders are the row of `delays` with the same index."""
+
+    on_shelf: int
+    #: Parts that were ordered for tasks which then lapsed.
+    surplus: int
+    #: The heap of jobs that lack a part.
+    waiting: int
+    asked: Big
+    found: Big
+    ordered: Big
+    since: float
+    shelf_time: float
+    waiting_time: float
+
+
+class Delay:
+    """Things on their way: parts to a store, or repairers to a job."""
+
+    law: int
+    stream: Bits
+    #: Their times of arrival, and the clock for the first.
+    heap: int
+    leaf: int
+    since: float
+    time_under_way: float
+
+
+class Reading:
+    """What is read off a node's state. A `Feed` is what a link passes up of it."""
+
+    #: Its condition as far as anyone knows, or with a task that is only supposed.
+    seen: int
+    seen_in: Annotated[Rows[int], 4]
+    supposed: bool
+    has_cover: bool
+    phase: int
+    phases_in: Annotated[Rows[int], 5]
+    since: float
+    time_in: Annotated[Rows[float], 5]
+    capacity: Big
+    output: Big
+    #: In parallel: the sum of its feeds. In series: a heap of those below the demand.
+    total: Big
+    limits: int
+
+
+class Feed:
+    seen: int
+    phase: int
+    output: Big
 
 
 class Frame:
@@ -216,14 +332,14 @@ class Frame:
 class Heap:
     start: int
     count: int
-    #: Where `numbers` keeps the slot of each item, or NONE for an item that is not in it.
+    #: Where `places` keeps the slot of each item, or NONE for an item that is not in it.
     places: int
     #: 1 if the least item is on top, -1 if the greatest.
     sign: int
 
 
 class Slot:
-    key: int
+    key: Big
     member: int
 
 
@@ -250,48 +366,42 @@ class Order:
     """What a call into the kernel is to do, and how far it came."""
 
     seed: Bits
-    first_replication: int
-    replications: int
+    first_replication: Big
+    replications: Big
     #: Go on with the replication that the tables hold.
     resume: bool
     until_failure: bool
-    max_events: int
+    max_events: Big
     #: Where `lists` has the watched nodes.
     watched: int
-    started: int
-    events: int
+    started: Big
+    events: Big
     cut_off: bool
 
 
 class Sim(NamedTuple):
-    """All the tables. Those before `laws` are the replication's whole state."""
+    """All the tables. Those up to `slots` are the replication's whole state."""
 
     head: Head
     nodes: Rows[Node]
     links: Rows[Link]
     activities: Rows[Activity]
     crews: Rows[Crew]
+    stores: Rows[Store]
+    delays: Rows[Delay]
+    readings: Rows[Reading]
+    feeds: Rows[Feed]
     frames: Rows[Frame]
     heaps: Rows[Heap]
-    slots: Rows[Slot]
     due: Rows[float]
-    #: Starts with the stirred crews.
-    numbers: Rows[int]
+    counts: Rows[Big]
+    places: Rows[int]
+    #: These two start empty, so a new replication need not reset them.
+    stirred: Rows[int]
+    slots: Rows[Slot]
     laws: Rows[Law]
     standbys: Rows[Standby]
     lists: Rows[int]
     values: Rows[float]
+    order: Order
     history: Rows[Entry]
-
-
-@cache
-def dtype_of(record: type) -> np.dtype[Any]:
-    columns = [(name, _column(kind)) for name, kind in record.__annotations__.items()]
-    return np.dtype((np.record, np.dtype(columns, align=True)), align=True)
-
-
-def _column(kind: Any) -> Any:
-    if get_origin(kind) is Annotated:
-        of, length = get_args(kind)
-        return _column(get_args(of)[0]), (length,)
-    return np.int64 if kind is int else kind

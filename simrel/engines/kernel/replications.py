@@ -3,11 +3,14 @@
 from typing import Any
 
 from simrel.engines.kernel.ageing import repace
+from simrel.engines.kernel.books import book_everything
 from simrel.engines.kernel.clocks import set_root_clock
-from simrel.engines.kernel.compiling import Entry, compiled, inlined, spliced
+from simrel.engines.kernel.columns import Bits
+from simrel.engines.kernel.compiling import Entry, compiled, inlined
 from simrel.engines.kernel.draws import STEP, draw_due, mix
 from simrel.engines.kernel.events import advance
-from simrel.engines.kernel.pointers import Rows, rows
+from simrel.engines.kernel.pointers import sim_of
+from simrel.engines.kernel.readings import survey
 from simrel.engines.kernel.records import (
     DEGRADED,
     FAILED,
@@ -15,13 +18,13 @@ from simrel.engines.kernel.records import (
     MAINTENANCE,
     ON_DUTY,
     RESERVE,
+    SHOCK,
     SWITCH,
-    Bits,
-    Order,
     Sim,
 )
 from simrel.engines.kernel.standby import set_role
-from simrel.engines.kernel.tallies import book_everything
+from simrel.engines.kernel.tallies import touch
+from simrel.engines.kernel.units import wind_shock
 
 # Ctrl-C is noticed after this many events at most.
 _EVENTS_BETWEEN_LOOKS = 1 << 16
@@ -30,42 +33,41 @@ _EVENTS_BETWEEN_LOOKS = 1 << 16
 @compiled
 def _start(sim: Sim, seed: Bits, replication: int) -> None:
     """Make a new plant of tables that are fresh from `layout`, where streams hold their keys."""
-    luck = mix(mix(seed + STEP) + STEP * Bits(replication))
-    for index in range(sim.head.activity_count):
+    head, luck = sim.head, mix(mix(seed + STEP) + STEP * Bits(replication))
+    for index in range(head.activity_count):
         activity = sim.activities[index]
         activity.due_stream = mix(luck ^ activity.due_stream)
         activity.job_stream = mix(luck ^ activity.job_stream)
         if activity.ages:
-            activity.age_left = draw_due(sim, activity)
-        elif activity.kind == SWITCH:
-            activity.start_stream = mix(luck ^ activity.start_stream)
+            activity.age_left = activity.due_age = draw_due(sim, activity)
         else:
-            set_root_clock(sim, activity.due_leaf, activity.first)
-    for index in range(sim.head.activity_count):
-        if sim.activities[index].kind == SWITCH:
-            block = sim.nodes[sim.activities[index].node]
-            on_duty = sim.heaps[sim.standbys[block.standby].heaps + ON_DUTY]
-            set_role(sim, index, ON_DUTY if on_duty.count < block.needed else RESERVE)
-    for index in range(sim.head.system, -1, -1):
+            activity.chance_stream = mix(luck ^ activity.chance_stream)
+            _start_ageless(sim, index)
+    for index in range(head.delay_count):
+        sim.delays[index].stream = mix(luck ^ sim.delays[index].stream)
+    for index in range(head.system, -1, -1):
         repace(sim, sim.nodes[index])
+        touch(sim, index)
+    if head.is_surveyed:
+        survey(sim)
 
 
 @compiled
-def _run_to(sim: Sim, order: Order, stop: float, interrupted: Rows[bool]) -> bool:
-    """Returns False if the events ran out before the stop."""
-    allowed = order.max_events - order.events
-    while True:
-        next_look = min(allowed, sim.head.events + _EVENTS_BETWEEN_LOOKS)
-        if advance(sim, stop, next_look, order.until_failure):
-            return True
-        if sim.head.events >= allowed or interrupted[0]:
-            return False
+def _start_ageless(sim: Sim, index: int) -> None:
+    """Switches and shocks come after the activities of all units, whose lives are then drawn."""
+    activity = sim.activities[index]
+    if activity.kind == SWITCH:
+        block = sim.nodes[activity.node]
+        on_duty = sim.heaps[sim.standbys[block.standby].heaps + ON_DUTY]
+        set_role(sim, index, ON_DUTY if on_duty.count < block.needed else RESERVE)
+    elif activity.kind == SHOCK:
+        wind_shock(sim, index)
+    else:
+        set_root_clock(sim, activity.due_leaf, activity.first)
 
 
 @inlined
-def _observe(
-    sim: Sim, order: Order, row: int, watched: int, sums: Rows[float], flags: Rows[bool]
-) -> None:
+def _observe(sim: Sim, row: int, watched: int, sums: Any, flags: Any) -> None:
     system = sim.nodes[sim.head.system]
     spell = sim.head.now - system.since
     is_up = system.condition <= DEGRADED
@@ -75,55 +77,36 @@ def _observe(
     )
     sums[3 * row + 2] = system.failures
     for column in range(watched):
-        node = sim.nodes[sim.lists[order.watched + column]]
+        node = sim.nodes[sim.lists[sim.order.watched + column]]
         flags[2 * (row * watched + column)] = node.condition > DEGRADED
         flags[2 * (row * watched + column) + 1] = node.failures > 0
 
 
-@spliced
-def _as_pointers(tables: Any) -> Sim:
-    return Sim(
-        rows(tables[0])[0],
-        rows(tables[1]),
-        rows(tables[2]),
-        rows(tables[3]),
-        rows(tables[4]),
-        rows(tables[5]),
-        rows(tables[6]),
-        rows(tables[7]),
-        rows(tables[8]),
-        rows(tables[9]),
-        rows(tables[10]),
-        rows(tables[11]),
-        rows(tables[12]),
-        rows(tables[13]),
-        rows(tables[14]),
-    )
-
-
-def _run(
-    tables: Any, state: Any, fresh: Any, orders: Any, stops: Any, sums: Any, flags: Any, halt: Any
-) -> None:
-    """Carry out an order. `state` is the memory behind the tables, and `fresh` its first value.
+def _run(handle: Any, state: Any, fresh: Any, stops: Any, sums: Any, flags: Any, halt: Any) -> None:
+    """Carry out the order. `state` is the memory behind the tables, and `fresh` its first value.
 
     For each replication and stop, `sums` gets up time, down time and failures, and `flags` gets
     whether each watched node is down and whether it has failed.
     """
-    sim, order = _as_pointers(tables), orders[0]
-    target, source = rows(state), rows(fresh)
+    sim = sim_of(handle)
+    head, order = sim.head, sim.order
     watched = len(flags) // (2 * len(stops) * order.replications)
     while order.started < order.replications and not (order.cut_off or halt[0]):
         if not order.resume:
             for word in range(len(state)):
-                target[word] = source[word]
+                state[word] = fresh[word]
             _start(sim, order.seed, order.first_replication + order.started)
+        allowed = order.max_events - order.events
         for column in range(len(stops)):
-            order.cut_off = not _run_to(sim, order, stops[column], rows(halt))
-            row = order.started * len(stops) + column
-            _observe(sim, order, row, watched, rows(sums), rows(flags))
+            while True:
+                next_look = min(allowed, head.events + _EVENTS_BETWEEN_LOOKS)
+                order.cut_off = not advance(sim, stops[column], next_look)
+                if not order.cut_off or head.events >= allowed or halt[0]:
+                    break
+            _observe(sim, order.started * len(stops) + column, watched, sums, flags)
         order.started += 1
-        order.events += sim.head.events
-    book_everything(sim)
+        order.events += head.events
+    book_everything(sim, head.now)
 
 
 run = Entry(_run)

@@ -2,24 +2,29 @@
 
 from simrel.engines.interface import Happening
 from simrel.engines.kernel import heaps
-from simrel.engines.kernel.ageing import repace
+from simrel.engines.kernel.ageing import refactor
 from simrel.engines.kernel.clocks import set_root_clock
 from simrel.engines.kernel.compiling import compiled, inlined
-from simrel.engines.kernel.draws import STEP, draw_due, uniform
-from simrel.engines.kernel.queues import raise_job
+from simrel.engines.kernel.draws import draw_chance, draw_due
+from simrel.engines.kernel.hidden import try_members
+from simrel.engines.kernel.jobs import raise_job
+from simrel.engines.kernel.pointers import rarely
 from simrel.engines.kernel.records import (
     CALLED,
+    DEGRADED,
     FAILED,
     NEVER,
     ON_DUTY,
     OUT,
     RESERVE,
     RETURNED,
+    TRIED,
+    UNDERMANNED,
     Link,
     Node,
     Sim,
 )
-from simrel.engines.kernel.tallies import note
+from simrel.engines.kernel.tallies import note, touch
 
 
 @inlined
@@ -37,27 +42,42 @@ def set_role(sim: Sim, index: int, role: int) -> None:
     standby = sim.standbys[sim.nodes[link.block].standby]
     if link.role != OUT:
         heaps.remove(sim, sim.heaps[standby.heaps + link.role], index)
-    if link.role == CALLED:
+    if rarely(link.role == CALLED):
         set_root_clock(sim, activity.due_leaf, NEVER)
     link.role = role
     if role != OUT:
-        heaps.push_once(sim, sim.heaps[standby.heaps + role], index)
-    factor = 1.0 if role == ON_DUTY else 0.0 if link.stuck else standby.dormancy
-    if factor != link.factor:
-        link.factor = factor
-        repace(sim, sim.nodes[link.member])
+        heaps.push(sim, sim.heaps[standby.heaps + role], index, index)
+    refactor(sim, link)
+    touch(sim, link.member)
+
+
+@inlined
+def follow_member(sim: Sim, link: Link) -> None:
+    """A member has gone down, or has come back."""
+    if rarely(sim.head.deceivers > 0) and link.role <= CALLED:
+        heaps.push_once(sim, sim.heaps[TRIED], link.member)
+    set_role(sim, link.activity, RETURNED if link.counted <= DEGRADED else OUT)
 
 
 @compiled
 def fill_places(sim: Sim, block: Node) -> int:
     """Seat the members that came back, call others to open places, and count those on duty."""
-    first = sim.standbys[block.standby].heaps
+    standby = sim.standbys[block.standby]
+    first = standby.heaps
     on_duty, called = sim.heaps[first + ON_DUTY], sim.heaps[first + CALLED]
     returned, reserve = sim.heaps[first + RETURNED], sim.heaps[first + RESERVE]
     while returned.count:
         _seat(sim, block, heaps.top(sim, returned))
     while reserve.count and on_duty.count + called.count < block.needed:
-        _call(sim, block, heaps.top(sim, reserve))
+        index = heaps.top(sim, reserve)
+        if rarely(standby.hides and sim.head.deceivers > 0):
+            try_members(sim, block, index)
+        if standby.is_sure:
+            take_duty(sim, index)
+        else:
+            _call(sim, block, index)
+    if rarely(standby.hides):
+        _note_manning(sim, block, on_duty.count + called.count)
     return on_duty.count
 
 
@@ -81,11 +101,19 @@ def _seat(sim: Sim, block: Node, index: int) -> None:
     set_role(sim, index, RESERVE)
 
 
-@inlined
+@compiled
+def _note_manning(sim: Sim, block: Node, spoken_for: int) -> None:
+    index = sim.links[sim.lists[block.member_links]].block
+    if spoken_for < block.needed:
+        heaps.push_once(sim, sim.heaps[UNDERMANNED], index)
+    else:
+        heaps.discard(sim, sim.heaps[UNDERMANNED], index)
+
+
+@compiled
 def _call(sim: Sim, block: Node, index: int) -> None:
     activity = sim.activities[index]
-    activity.start_stream += STEP
-    if uniform(activity.start_stream) >= sim.standbys[block.standby].success:
+    if draw_chance(activity) >= sim.standbys[block.standby].success:
         note(sim, Happening.FAILED_START, index)
         link = sim.links[activity.link]
         link.stuck = True

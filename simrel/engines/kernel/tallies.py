@@ -1,8 +1,19 @@
 """Keeping count: time in each state, failures, restorations, and the rows of a history."""
 
 from simrel.engines.interface import Happening
+from simrel.engines.kernel import heaps
 from simrel.engines.kernel.compiling import compiled, inlined
-from simrel.engines.kernel.records import DEGRADED, FAILED, NONE, Activity, Node, Sim
+from simrel.engines.kernel.pointers import rarely
+from simrel.engines.kernel.records import (
+    DEGRADED,
+    FAILED,
+    RUNNING,
+    SWITCH,
+    TOUCHED,
+    Activity,
+    Node,
+    Sim,
+)
 from simrel.model.plant import TIE_SHARE
 
 
@@ -12,62 +23,95 @@ def tie_width(sim: Sim, now: float) -> float:
 
 
 @inlined
+def touch(sim: Sim, index: int) -> None:
+    """A node's readings may have changed."""
+    if rarely(sim.head.is_surveyed):
+        heaps.push_once(sim, sim.heaps[TOUCHED], index)
+
+
+@inlined
 def set_condition(sim: Sim, index: int, condition: int) -> None:
-    head, node = sim.head, sim.nodes[index]
-    _book_node(sim, index)
-    if index == head.system and node.condition <= DEGRADED:
-        head.blamed = head.cause
-    if condition == FAILED:
-        node.failures += 1
-        node.failed_at = head.now
-        if index == head.system:
-            sim.activities[head.blamed].outage_failures += 1
-    elif node.condition == FAILED and node.restored != NONE:
-        _count_restoration(sim, node)
-    if node.outage_first:
-        head.failed_guards += (condition == FAILED) - int(node.condition == FAILED)
+    """For a unit, and as a part of `set_block_condition`."""
+    node = sim.nodes[index]
+    node.time_in[node.condition] += sim.head.now - node.since
+    node.since = sim.head.now
+    node.failures += condition == FAILED
     node.condition = condition
+    touch(sim, index)
+
+
+@inlined
+def set_block_condition(sim: Sim, index: int, condition: int) -> None:
+    head, block = sim.head, sim.nodes[index]
+    if index == head.system:
+        if block.condition <= DEGRADED:
+            head.blamed = head.cause
+        else:
+            sim.activities[head.blamed].outage_time += head.now - block.since
+        sim.activities[head.blamed].outage_failures += condition == FAILED
+    if condition == FAILED:
+        block.failed_at = head.now
+        head.failed_guards += block.outage_first
+    elif block.condition == FAILED:
+        _count_restoration(sim, block)
+        head.failed_guards -= block.outage_first
+    set_condition(sim, index, condition)
+
+
+@inlined
+def book_node(sim: Sim, index: int) -> None:
+    head, node = sim.head, sim.nodes[index]
+    node.time_in[node.condition] += head.now - node.since
+    if index == head.system and node.condition > DEGRADED:
+        sim.activities[head.blamed].outage_time += head.now - node.since
 
 
 @inlined
 def set_status(sim: Sim, activity: Activity, status: int) -> None:
-    activity.time_in[activity.status] += sim.head.now - activity.since
+    book_job(sim, activity)
     activity.since = sim.head.now
     activity.status = status
+    if rarely(sim.head.is_surveyed):
+        _touch_subject(sim, activity)
+
+
+@inlined
+def book_job(sim: Sim, activity: Activity) -> None:
+    if activity.status <= RUNNING:
+        activity.time_in[activity.status] += sim.head.now - activity.since
 
 
 @compiled
-def book_everything(sim: Sim) -> None:
-    """Bring every tally of time up to now."""
-    for index in range(sim.head.system + 1):
-        _book_node(sim, index)
-    for index in range(sim.head.activity_count):
-        set_status(sim, sim.activities[index], sim.activities[index].status)
+def _touch_subject(sim: Sim, activity: Activity) -> None:
+    touch(sim, sim.links[activity.link].member if activity.kind == SWITCH else activity.node)
 
 
 @inlined
-def _book_node(sim: Sim, index: int) -> None:
-    head, node = sim.head, sim.nodes[index]
-    spell = head.now - node.since
-    node.time_in[node.condition] += spell
-    node.since = head.now
-    if index == head.system and node.condition > DEGRADED:
-        sim.activities[head.blamed].outage_time += spell
-
-
-@inlined
-def _count_restoration(sim: Sim, node: Node) -> None:
-    head = sim.head
-    lasted = head.now - node.failed_at - tie_width(sim, head.now)
-    column = 0
-    while column < head.time_count and sim.values[head.times + column] < lasted:
-        column += 1
-    sim.numbers[node.restored + column] += 1
+def _count_restoration(sim: Sim, block: Node) -> None:
+    head, column = sim.head, 0
+    if head.time_count:
+        lasted = head.now - block.failed_at - tie_width(sim, head.now)
+        while column < head.time_count and sim.values[head.times + column] < lasted:
+            column += 1
+    sim.counts[block.restored + column] += 1
 
 
 @inlined
 def note(sim: Sim, happening: Happening, activity: int) -> None:
     """Add a row to the history, if one is kept."""
+    if rarely(sim.head.history_room > 0):
+        _add_row(sim, happening, activity)
+
+
+@inlined
+def note_outcome(sim: Sim, first_row: int) -> None:
+    """Give the rows from `first_row` on the condition in which they have left the system."""
+    if rarely(sim.head.history_room > 0):
+        _close_rows(sim, first_row)
+
+
+@compiled
+def _add_row(sim: Sim, happening: Happening, activity: int) -> None:
     head = sim.head
     if head.history_count < head.history_room:
         entry = sim.history[head.history_count]
@@ -77,8 +121,7 @@ def note(sim: Sim, happening: Happening, activity: int) -> None:
         head.history_count += 1
 
 
-@inlined
-def note_outcome(sim: Sim, first_row: int) -> None:
-    """Give the rows from `first_row` on the condition in which they have left the system."""
+@compiled
+def _close_rows(sim: Sim, first_row: int) -> None:
     for row in range(first_row, sim.head.history_count):
         sim.history[row].system = sim.nodes[sim.head.system].condition

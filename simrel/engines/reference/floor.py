@@ -28,6 +28,8 @@ class Floor:
         self.now = 0.0
         self.instant = 0
         self.conditions = [Condition.FULL] * len(plant.nodes)
+        #: The failed units that seem to run: nobody has found the failure or taken the unit.
+        self.seeming_up: set[int] = set()
         self.timekeeper = Timekeeper()
         self.ledger = Ledger(plant, times)
         #: The activity whose event is being taken, and what has happened because of it.
@@ -52,6 +54,12 @@ class Floor:
     def draw(self, law: Law, activity: int, purpose: str) -> float:
         return law.quantile(self.uniform(activity, purpose))
 
+    def delays(self, law: Law, name: str) -> Iterator[float]:
+        return map(law.quantile, streams.uniforms(*self._luck, streams.delay_key(name)))
+
+    def seems_up(self, unit: int) -> bool:
+        return self.conditions[unit].up or unit in self.seeming_up
+
     def note(self, happening: Happening, activity: int) -> None:
         self.happenings.append((happening, activity))
 
@@ -60,8 +68,7 @@ class Floor:
         if new is not old:
             self.conditions[node] = new
             self.unsettled = True
-            self.ledger.change(
-                node, old, new, self.plant.activities[self.cause].type, self.tie_width
-            )
+            cause = self.plant.activities[self.plant.blamed_for(self.cause)].type
+            self.ledger.change(node, old, new, cause, self.tie_width)
             if self.on_change:
                 self.on_change(node, old, new)

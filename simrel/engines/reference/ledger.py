@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from simrel.engines.interface import Totals
-from simrel.model.plant import Condition, JobType, Plant
+from simrel.model.plant import DEMAND, Condition, JobType, Phase, Plant
 
 
 class Ledger:
@@ -20,6 +20,8 @@ class Ledger:
         self.worked, self.waited, self.outage_failures, self.outage_time = (
             [0.0] * len(plant.job_types) for _ in range(4)
         )
+        self.phases = np.zeros((len(plant.nodes), len(Phase)))
+        self.shortfall = np.zeros(2)
         #: How long each failed block has been so.
         self._failed_for: dict[int, float] = {}
         self._blamed = 0
@@ -37,6 +39,12 @@ class Ledger:
         if not conditions[self.plant.system].up:
             self.outage_time[self._blamed] += time
 
+    def book_phases(self, time: float, phases: Sequence[Phase]) -> None:
+        self.phases[range(len(phases)), phases] += time
+
+    def book_output(self, time: float, output: int) -> None:
+        self.shortfall += [time * (DEMAND - output) / DEMAND, time * (output < DEMAND)]
+
     def change(self, node: int, old: Condition, new: Condition, cause: JobType, tie: float) -> None:
         is_system = node == self.plant.system
         if is_system and old.up:
@@ -50,7 +58,9 @@ class Ledger:
             lasted = self._failed_for.pop(node)
             self.restored[node][bisect.bisect_left(self.times, lasted - tie)] += 1
 
-    def totals(self, visits: Sequence[int]) -> Totals:
+    def totals(self, crews: Sequence[Sequence[float]], stores: Sequence[Sequence[float]]) -> Totals:
+        """The crews and the stores keep their own books."""
+        visits, travelled = np.reshape(crews, (-1, 2)).T
         reported = self.plant.reported
         types = [each.type.index for each in self.plant.activities]
         return Totals(
@@ -66,5 +76,9 @@ class Ledger:
             waited=np.array(self.waited),
             outage_failures=np.array(self.outage_failures),
             outage_time=np.array(self.outage_time),
-            visits=np.array(visits, float),
+            visits=visits,
+            travelled=travelled,
+            stores=np.reshape(stores, (-1, 5)),
+            phases=self.phases[list(reported * self.plant.splits_downtime), 1:],
+            shortfall=self.shortfall.copy(),
         )

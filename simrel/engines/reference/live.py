@@ -6,7 +6,7 @@ import simpy
 
 from simrel.engines.reference.replication import Replication
 from simrel.errors import ScenarioError, suggestion
-from simrel.model.plant import Condition, Plant
+from simrel.model.plant import DEMAND, Condition, Plant
 
 
 class LivePlant:
@@ -30,6 +30,12 @@ class LivePlant:
 
     def is_up(self, of: str = "system") -> bool:
         return self.state(of) == "up"
+
+    def output(self) -> float:
+        """What the plant delivers now, per unit of time: its capacity, up to the demand."""
+        if (demand := self._replication.plant.demand) is None:
+            raise ScenarioError("the plant has no output; give its components a `capacity`")
+        return float(f"{demand * self._replication.output() / DEMAND:.12g}")
 
     def failure(self, of: str = "system") -> simpy.Event:
         """Happens when it next fails."""

@@ -7,12 +7,13 @@ import simpy
 
 from simrel.engines.interface import Entry, Totals
 from simrel.engines.reference.floor import Floor
-from simrel.engines.reference.jobs import Foreman
+from simrel.engines.reference.foreman import Foreman
+from simrel.engines.reference.shocks import ShockProcess
 from simrel.engines.reference.standby import Switchboard
 from simrel.engines.reference.timekeeper import Lull, Steps
 from simrel.engines.reference.units import UnitProcess
-from simrel.model import rules
-from simrel.model.plant import Plant
+from simrel.model import readings, rules
+from simrel.model.plant import Condition, Kind, Phase, Plant
 
 
 class Replication:
@@ -35,11 +36,20 @@ class Replication:
             for node, block in plant.indexed_blocks
             if block.standby
         }
+        self._shocks = [
+            ShockProcess(floor, self._units, index)
+            for index, activity in enumerate(plant.activities)
+            if activity.type.kind is Kind.SHOCK
+        ]
         self._roles: dict[int, rules.Roles] = {}
         self._settle()
 
     def totals(self) -> Totals:
-        return self.floor.ledger.totals([crew.visits for crew in self._foreman.crews])
+        crews = [(crew.visits, crew.travelled) for crew in self._foreman.crews]
+        return self.floor.ledger.totals(crews, [store.books for store in self._foreman.stores])
+
+    def output(self) -> int:
+        return readings.outputs(self.plant, self.floor.conditions, self._roles, {})[-1]
 
     def advance(
         self,
@@ -66,8 +76,28 @@ class Replication:
         yield floor.env.timeout(time)
         floor.now += time
         floor.timekeeper.elapse(time)
-        jobs = [(job.type, job.running) for job in self._foreman.jobs.values()]
+        jobs = [(job.type, job.running) for job in self._foreman.jobs.values() if job.has_part]
         floor.ledger.elapse(time, floor.conditions, jobs)
+        self._foreman.elapse(time)
+        if self.plant.splits_downtime:
+            floor.ledger.book_phases(time, self._phases())
+        if self.plant.demand:
+            floor.ledger.book_output(time, self.output())
+
+    def _phases(self) -> list[Phase]:
+        conditions, phase_of = self.floor.conditions, self._foreman.phase_of
+        down = {
+            unit.node: Phase.UNDETECTED if unit.unseen is not None else phase_of(unit.down_for)
+            for unit in self._units
+            if conditions[unit.node] is not Condition.FULL
+        }
+        mending = {
+            (node, position): phase_of(board.standby.activities[position])
+            for node, board in self._switchboards.items()
+            for position, role in enumerate(board.roles)
+            if role is rules.Role.STUCK
+        }
+        return readings.phases(self.plant, conditions, down, mending)
 
     def _take_instant(self) -> Steps:
         """Take all that is due, one at a time, and only then hand out a repairer."""
@@ -92,14 +122,20 @@ class Replication:
             crew.end_instant()
 
     def _settle(self) -> None:
-        floor = self.floor
+        floor, tried = self.floor, []
         for node, block in self.plant.indexed_blocks:
             if block.standby:
-                self._switchboards[node].settle()
+                tried += self._switchboards[node].settle()
                 self._roles[node] = self._switchboards[node].roles
             condition = rules.block_condition(block, floor.conditions, self._roles.get(node))
             floor.set_condition(node, condition)
+        if floor.seeming_up:
+            for node in rules.units_behind(self.plant, floor.conditions, tried):
+                if node in floor.seeming_up:
+                    self._units[node].find()
         speeds = rules.ageing_speeds(self.plant, floor.conditions, self._roles)
-        for unit, speed in zip(self._units, speeds, strict=True):
-            unit.set_speed(speed)
+        for unit in self._units:
+            unit.set_speed(speeds[unit.node])
+        for shock in self._shocks:
+            shock.set_speed(speeds[shock.source.node])
         floor.unsettled = False

@@ -5,7 +5,7 @@ from functools import partial
 from simrel.engines import streams
 from simrel.engines.interface import Happening
 from simrel.engines.reference.floor import Floor
-from simrel.engines.reference.jobs import Foreman
+from simrel.engines.reference.foreman import Foreman
 from simrel.engines.reference.timekeeper import Timer
 from simrel.model import rules
 from simrel.model.plant import Block, Kind
@@ -28,8 +28,11 @@ class Switchboard:
         self.roles = rules.first_roles(block)
         self._switches: dict[int, Timer] = {}
 
-    def settle(self) -> None:
+    def settle(self) -> list[int]:
+        """Returns the members that it looked to, which shows whether they are down."""
         block, conditions = self.block, self.floor.conditions
+        needed = (Role.ON_DUTY, Role.CALLED)
+        tried = [m for m, role in zip(block.members, self.roles, strict=True) if role in needed]
         self.roles = rules.without_the_down(block, conditions, self.roles)
         while (position := rules.next_back(block, conditions, self.roles)) is not None:
             role, displaced = rules.seat(block, self.roles, position)
@@ -39,15 +42,16 @@ class Switchboard:
         for position in [at for at in self._switches if self.roles[at] is not Role.CALLED]:
             self.floor.timekeeper.cancel(self._switches.pop(position))
         while (position := rules.next_called(block, self.roles)) is not None:
+            tried += block.members[:position]
             self._call(position)
+        return list(block.members) if rules.has_open_place(block, self.roles) else tried
 
     def _call(self, position: int) -> None:
         floor, activity = self.floor, self.standby.activities[position]
         if floor.uniform(activity, streams.START) >= self.standby.success:
             self._assign(position, Role.STUCK)
-            self.foreman.raise_job(
-                activity, lambda: None, partial(self._assign, position, Role.OUT)
-            )
+            floor.ledger.lost += floor.plant.activities[activity].type.duration is None
+            self.foreman.raise_job(activity, partial(self._assign, position, Role.OUT))
         elif (delay := floor.draw(self.standby.delay, activity, streams.DUE)) > 0:
             self._assign(position, Role.CALLED)
             switched = floor.env.event()

@@ -14,6 +14,9 @@ from simpy.events import EventPriority
 
 Steps = Generator[simpy.Event, Any, Any]
 
+#: The ranks of the timers that ring before those of any `Kind`.
+JOB_END, DELIVERY, ARRIVAL, SHIFT = range(-4, 0)
+
 _AFTER_ALL_ELSE = EventPriority(2)
 
 

@@ -27,7 +27,7 @@ class Box:
 class Diagram:
     def __init__(self, plant: Plant, result: Estimates) -> None:
         self._plant, self._result = plant, result
-        self._components = {job.owner for job in plant.job_types if job.life}
+        self._components = set(plant.components)
         self._units_beneath: dict[int, frozenset[int]] = {}
         self._share: dict[int, float] = defaultdict(float)
         keys = {

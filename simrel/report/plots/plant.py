@@ -5,9 +5,11 @@ from collections.abc import Callable
 import numpy as np
 from matplotlib.axes import Axes
 
+from simrel.model.measures import Estimate
 from simrel.report import digits, headlines
 from simrel.report.plots import canvas, timeline
 from simrel.report.plots.canvas import COLOURS, GREY, Panel
+from simrel.report.quantities import HOURS_PER_YEAR
 from simrel.studies.illustrating import Curves, Illustrations
 
 #: Panels by name. Each is made only when it is wanted, and is None if there is nothing to draw.
@@ -37,9 +39,11 @@ def makers(found: Illustrations) -> Makers:
             "The share of failures that are over within each time.",
         ),
         "spread": lambda: _spread(found),
+        "phases": lambda: _phases(found),
         "pareto": lambda: _pareto(found, "pareto", "downtime_share", "down time"),
         "failures": lambda: _pareto(found, "failures", "failure_share", "system failures"),
         "crews": lambda: _crews(found),
+        "spares": lambda: _spares(found),
         "timeline": lambda: timeline.panel(found),
     }
 
@@ -91,6 +95,31 @@ def _spread(found: Illustrations) -> Panel | None:
     return Panel("spread", f"Spread of the down time in {over}", caption, draw)
 
 
+def _bars(
+    words: tuple[str, str, str], axis: str, rows: dict[str, Estimate], factor: float = 100
+) -> Panel | None:
+    """`words` are its name, title and caption. With the usual factor the axis ends at 100%."""
+
+    def draw(axes: Axes) -> None:
+        places, found = range(len(rows)), list(rows.values())
+        axes.barh(places, canvas.numbers(found, factor)[0], 0.55, color=COLOURS[0])
+        canvas.whiskers(axes, places, found, factor, color="black", linewidth=1.2)
+        canvas.name_rows(axes, list(rows))
+        axes.set(xlabel=axis, xlim=(0, 100 if factor == 100 else None))
+
+    return Panel(*words, draw, canvas.height_for(len(rows))) if rows else None
+
+
+def _phases(found: Illustrations) -> Panel | None:
+    rows = {headlines.phase_words(each.measure) or "": each for each in found.phases}
+    caption = (
+        "What the system's down time is spent on. If several units are down, it is the phase of "
+        "the one that holds up the restart."
+    )
+    words = "phases", "Where the down time goes", caption
+    return _bars(words, f"Down time, {HOURS_PER_YEAR.unit}", rows, HOURS_PER_YEAR.factor)
+
+
 def _pareto(found: Illustrations, name: str, measure: str, what: str) -> Panel | None:
     causes = headlines.in_falling_order(found.result, measure)
     if not causes:
@@ -108,21 +137,17 @@ def _pareto(found: Illustrations, name: str, measure: str, what: str) -> Panel |
         canvas.name_rows(axes, labels)
         axes.set(xlabel=f"Share of {what}, %: each (bars) and cumulative (line)", xlim=(0, 103))
 
-    caption = f"The share of the {what} in outages that each mode or task began."
+    caption = f"The share of the {what} in outages that each cause began."
     return Panel(name, f"Causes of {what}", caption, draw, canvas.height_for(len(labels)))
 
 
 def _crews(found: Illustrations) -> Panel | None:
-    crews = headlines.busiest_crews(found.result, _MOST_BARS)
-    if not crews:
-        return None
+    crews = {each.of: each for each in headlines.busiest_crews(found.result, _MOST_BARS)}
+    words = "crews", "Crew load", "The share of its working hours in which each crew is busy."
+    return _bars(words, "Busy, % of the repairers' time", crews)
 
-    def draw(axes: Axes) -> None:
-        rows = range(len(crews))
-        axes.barh(rows, canvas.numbers(crews, 100)[0], 0.55, color=COLOURS[0])
-        canvas.whiskers(axes, rows, crews, 100, color="black", linewidth=1.2)
-        canvas.name_rows(axes, [each.of for each in crews])
-        axes.set(xlabel="Busy, % of the repairers' time", xlim=(0, 100))
 
-    caption = "The share of its repairers' time that each crew works."
-    return Panel("crews", "Crew load", caption, draw, canvas.height_for(len(crews)))
+def _spares(found: Illustrations) -> Panel | None:
+    stores = {each.of: each for each in headlines.emptiest_stores(found.result, _MOST_BARS)}
+    words = "spares", "Spares", "The share of the parts asked for that each store has in stock."
+    return _bars(words, "Found in stock, %", stores)

@@ -16,7 +16,7 @@ from simrel.report.quantities import heading, quantity
 from simrel.scenario.overrides import write_value
 from simrel.studies import grids
 from simrel.studies.comparing import Verdicts
-from simrel.studies.ranking import ONE_MORE_REPAIRER, Gains
+from simrel.studies.ranking import ONE_MORE_REPAIRER, ONE_MORE_SPARE, Gains
 from simrel.studies.sweeping import Swept
 from simrel.studies.verifying import Checks
 
@@ -158,17 +158,12 @@ def _place_settings(axes: Axes, values: list[object], key: str) -> NDArray[np.fl
 
 
 def of_ranking(study: Gains) -> Makers:
+    modest = ["lower_failure_rate", "shorter_repair", ONE_MORE_REPAIRER, ONE_MORE_SPARE]
     return {
-        "gains": partial(
-            _gains,
-            study,
-            "availability",
-            ["lower_failure_rate", "shorter_repair", ONE_MORE_REPAIRER],
-        ),
+        "gains": partial(_gains, study, "availability", modest),
         "potential": partial(_gains, study, "availability", ["never_failing"]),
-        "profit": partial(
-            _gains, study, "profit", ["lower_failure_rate", "shorter_repair", ONE_MORE_REPAIRER]
-        ),
+        "output": partial(_gains, study, "production_availability", modest),
+        "profit": partial(_gains, study, "profit", modest),
     }
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from simrel.engines.interface import Entry, Happening
+from simrel.engines.interface import OF_CREW, Entry, Happening
 from simrel.model.plant import Condition, Kind, Plant
 from simrel.report import digits
 from simrel.report.plots import canvas
@@ -17,13 +17,22 @@ from simrel.studies.illustrating import Illustrations
 
 _MOST_UNITS = 14
 _FAILED, _WAITING, _MAINTENANCE = "Failed", "Failed, not worked on", "In maintenance"
-_COLOURS = {_FAILED: COLOURS[1], _WAITING: "#222222", _MAINTENANCE: COLOURS[5]}
+_UNSEEN = "Failed, undetected"
+_COLOURS = {
+    _FAILED: COLOURS[1],
+    _WAITING: "#222222",
+    _UNSEEN: COLOURS[3],
+    _MAINTENANCE: COLOURS[5],
+}
 _SYSTEM = {Condition.FAILED: _FAILED, Condition.MAINTENANCE: _MAINTENANCE}
 _OF_MODE = {
     Happening.FAILURE: _WAITING,
     Happening.JOB_PAUSED: _WAITING,
+    Happening.FOUND: _WAITING,
+    Happening.STOCK_OUT: _WAITING,
     Happening.JOB_START: _FAILED,
 }
+_OF_TASK = {Happening.JOB_START: _MAINTENANCE, Happening.JOB_END: None}
 
 
 class Spell(NamedTuple):
@@ -32,20 +41,25 @@ class Spell(NamedTuple):
     state: str
 
 
-def spells(plant: Plant, history: list[Entry]) -> dict[str, list[Spell]]:
-    """When the system and each unit were down. The history must not be empty."""
+def _changes(plant: Plant, history: list[Entry]) -> dict[str, list[tuple[float, str | None]]]:
     changes: dict[str, list[tuple[float, str | None]]] = defaultdict(list)
     for time, happening, index, system in history:
         changes["system"].append((time, _SYSTEM.get(system)))
+        if happening in OF_CREW or happening is Happening.DELIVERY:
+            continue
         activity = plant.activities[index]
-        if activity.type.kind is Kind.MODE:
-            changes[activity.stream[0]].append((time, _OF_MODE.get(happening)))
-        elif activity.type.kind is Kind.TASK and happening in {
-            Happening.JOB_START,
-            Happening.JOB_END,
-        }:
-            state = _MAINTENANCE if happening is Happening.JOB_START else None
-            changes[activity.stream[0]].append((time, state))
+        job, marks = activity.type, changes[activity.stream[0]]
+        if job.kind is Kind.MODE:
+            is_unseen = job.hidden and happening is Happening.FAILURE
+            marks.append((time, _UNSEEN if is_unseen else _OF_MODE.get(happening)))
+        elif job.takes_unit and happening in _OF_TASK and not (marks and marks[-1][1] == _UNSEEN):
+            marks.append((time, _OF_TASK[happening]))
+    return {name: marks for name, marks in changes.items() if marks}
+
+
+def spells(plant: Plant, history: list[Entry]) -> dict[str, list[Spell]]:
+    """When the system and each unit were down. The history must not be empty."""
+    changes = _changes(plant, history)
     found = {}
     for name, marks in changes.items():
         firsts = [next(same) for _, same in itertools.groupby(marks, lambda mark: mark[1])]
@@ -54,7 +68,7 @@ def spells(plant: Plant, history: list[Entry]) -> dict[str, list[Spell]]:
             for (start, state), (end, _) in itertools.pairwise(
                 [*firsts, (np.nextafter(history[-1].time, np.inf), None)]
             )
-            if state and (end > start or state != _WAITING)
+            if state and (end > start or state in _SYSTEM.values())
         ]
     return found
 
@@ -83,7 +97,7 @@ def panel(found: Illustrations) -> Panel | None:
         ]
         if keys:
             axes.legend(
-                handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0
+                handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0
             )
 
     caption = "The start of one simulated history. It is an example, not an average."

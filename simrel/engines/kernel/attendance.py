@@ -1,0 +1,75 @@
+"""Crews that are not always on the spot: call-outs and working hours."""
+
+from simrel.engines.interface import Happening
+from simrel.engines.kernel import delays, heaps
+from simrel.engines.kernel.clocks import set_root_clock
+from simrel.engines.kernel.compiling import compiled
+from simrel.engines.kernel.crews import just_freed, make_available, pause_job
+from simrel.engines.kernel.queues import stir
+from simrel.engines.kernel.records import IN_FILE_ORDER, NEVER, NONE, TO_CALL, Crew, Sim
+from simrel.engines.kernel.tallies import note, note_outcome
+from simrel.model.plant import SHIFT_SLACK
+
+
+@compiled
+def has_one_at_hand(sim: Sim, index: int) -> bool:
+    """For a crew that has a ready job."""
+    crew = sim.crews[index]
+    if crew.edges != NONE and not crew.watches_clock:
+        _watch_clock(sim, crew)
+    if crew.journeys == NONE:
+        return crew.is_open and crew.busy < crew.repairers
+    heaps.push_once(sim, sim.heaps[TO_CALL], index)
+    return crew.is_open and just_freed(sim, crew) > 0
+
+
+@compiled
+def call_out(sim: Sim) -> bool:
+    """Send for one repairer, when no job can start. Returns False if none is wanted."""
+    to_call = sim.heaps[TO_CALL]
+    while to_call.count:
+        index = heaps.top(sim, to_call)
+        crew = sim.crews[index]
+        wanted = min(sim.heaps[crew.waiting].count, crew.repairers - crew.busy)
+        if crew.is_open and sim.heaps[sim.delays[crew.journeys].heap].count < wanted:
+            first_row = sim.head.history_count
+            note(sim, Happening.CALLOUT, index)
+            note_outcome(sim, first_row)
+            crew.visits += 1
+            delays.send(sim, sim.delays[crew.journeys])
+            return True
+        heaps.pop(sim, to_call)
+    return False
+
+
+@compiled
+def arrive(sim: Sim, index: int) -> None:
+    note(sim, Happening.ARRIVAL, index)
+    delays.receive(sim, sim.delays[sim.crews[index].journeys])
+    make_available(sim, index)
+
+
+@compiled
+def change_shift(sim: Sim, index: int) -> None:
+    crew, to_pause = sim.crews[index], sim.heaps[IN_FILE_ORDER]
+    crew.watches_clock = False
+    set_root_clock(sim, crew.shift_leaf, NEVER)
+    if crew.journeys != NONE:
+        delays.recall(sim, sim.delays[crew.journeys])
+    running = sim.heaps[crew.running]
+    for slot in range(running.start, running.start + running.count):
+        heaps.push_once(sim, to_pause, sim.slots[slot].member * running.sign)
+    while to_pause.count:
+        pause_job(sim, heaps.pop(sim, to_pause))
+    stir(sim, index)
+
+
+@compiled
+def _watch_clock(sim: Sim, crew: Crew) -> None:
+    head = sim.head
+    time = (head.week_start + head.now) % head.week
+    edge, crew.is_open = crew.edges, crew.starts_open
+    while sim.values[edge] <= time + SHIFT_SLACK * head.week:
+        edge, crew.is_open = edge + 1, not crew.is_open
+    crew.watches_clock = True
+    set_root_clock(sim, crew.shift_leaf, head.now + (sim.values[edge] - time))

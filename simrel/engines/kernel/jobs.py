@@ -1,0 +1,74 @@
+"""Raising a job, and closing it."""
+
+from simrel.engines.interface import Happening
+from simrel.engines.kernel import heaps
+from simrel.engines.kernel.compiling import compiled, inlined
+from simrel.engines.kernel.pointers import rarely
+from simrel.engines.kernel.queues import enqueue, requeue
+from simrel.engines.kernel.records import GUARDED_JOBS, IDLE, NONE, WAITING, WANTING_COVER, Sim
+from simrel.engines.kernel.stores import ask_for_part, take_back
+from simrel.engines.kernel.tallies import note, set_status
+
+
+@inlined
+def raise_repair(sim: Sim, index: int) -> None:
+    """`raise_job` for a mode, whose job is usually ready at once."""
+    if rarely(sim.activities[index].has_conditions):
+        raise_job(sim, index)
+    else:
+        _open(sim, index)
+        enqueue(sim, index)
+
+
+@compiled
+def raise_job(sim: Sim, index: int) -> None:
+    job = sim.activities[index]
+    if job.job_law == NONE:
+        sim.head.lost += 1
+        return
+    _open(sim, index)
+    job.awaits_unit = job.is_planned
+    if job.guarded:
+        heaps.push_once(sim, sim.heaps[GUARDED_JOBS], index)
+    if job.waits_for_cover:
+        heaps.push_once(sim, sim.heaps[WANTING_COVER], index)
+        sim.head.covers_stale = True
+    if job.store != NONE:
+        ask_for_part(sim, index)
+    requeue(sim, index)
+
+
+@inlined
+def close_job(sim: Sim, index: int) -> None:
+    job = sim.activities[index]
+    set_status(sim, job, IDLE)
+    if rarely(job.guarded):
+        heaps.discard(sim, sim.heaps[GUARDED_JOBS], index)
+        sim.head.held_jobs -= job.held
+        job.held = False
+
+
+@compiled
+def stop_awaiting_unit(sim: Sim, index: int) -> None:
+    sim.activities[index].awaits_unit = False
+    if sim.activities[index].waits_for_cover:
+        heaps.discard(sim, sim.heaps[WANTING_COVER], index)
+
+
+@compiled
+def lapse(sim: Sim, index: int) -> None:
+    note(sim, Happening.TASK_LAPSED, index)
+    if sim.activities[index].store != NONE:
+        take_back(sim, index)
+    close_job(sim, index)
+    stop_awaiting_unit(sim, index)
+    requeue(sim, index)
+
+
+@inlined
+def _open(sim: Sim, index: int) -> None:
+    job = sim.activities[index]
+    job.status = WAITING
+    job.since = sim.head.now
+    job.order = job.rank + sim.head.instant
+    job.work = NONE

@@ -1,0 +1,114 @@
+"""A plant's units and blocks as rows: nodes, links, standby blocks and readings."""
+
+from simrel.engines.kernel import records
+from simrel.engines.kernel.columns import Array, Row, table
+from simrel.engines.kernel.frame_plan import FramePlan
+from simrel.engines.kernel.records import FULL, NONE, OUT, UP
+from simrel.engines.kernel.space import Space
+from simrel.model.plant import DEMAND, Block, Plant
+
+
+class NodeRows:
+    def __init__(self, plant: Plant, plan: FramePlan, space: Space, time_count: int) -> None:
+        self.plant, self.plan, self.space, self.time_count = plant, plan, space, time_count
+        self.standbys: list[Row] = []
+        self.links: list[Row] = []
+        #: By block: its members' links, in the members' order.
+        self._member_links = {node: [0] * len(b.members) for node, b in plant.indexed_blocks}
+        self._hides = [False] * len(plant.nodes)
+        for activity in plant.activities:
+            self._hides[activity.node] |= activity.type.hidden
+        places: list[list[tuple[int, int]]] = [[] for _ in plant.nodes]
+        for node, block in reversed(plant.indexed_blocks):
+            for position, member in enumerate(block.members):
+                places[member].append((node, position))
+        self._rows = [self._node(node, each) for node, each in enumerate(places)]
+
+    def nodes(self) -> Array:
+        nodes = table(records.Node, self._rows)
+        nodes["members_in"][:, FULL] = nodes["member_count"]
+        return nodes
+
+    def readings(self) -> tuple[Array, Array]:
+        """The readings and the feeds, as if every node met the demand."""
+        plant, places = self.plant, self.space.places(len(self.links))
+        wanting = {each.node for each in plant.activities if each.type.waits_for_cover}
+        rows, member_counts = [], []
+        for node, part in enumerate(plant.nodes):
+            members = len(part.members) if isinstance(part, Block) else 0
+            in_series = isinstance(part, Block) and part.in_series
+            member_counts.append(members)
+            rows.append(
+                {
+                    "has_cover": node in wanting and plant.has_cover(node),
+                    "capacity": part.capacity,
+                    "output": DEMAND,
+                    "total": max(1, members) * DEMAND,
+                    "limits": self.space.heap(members, places) if in_series else NONE,
+                }
+            )
+        readings = table(records.Reading, rows)
+        readings["seen_in"][:, FULL] = readings["phases_in"][:, UP] = member_counts
+        return readings, table(records.Feed, [{"output": DEMAND}] * len(self.links))
+
+    def _node(self, node: int, places: list[tuple[int, int]]) -> Row:
+        row = {"first_link": len(self.links), "end_link": len(self.links) + len(places)}
+        for holder, position in places:
+            self._add_link(node, holder, position)
+        row |= {"frame": self.plan.home[node], "own_frame": self.plan.own[node]}
+        if isinstance(part := self.plant.nodes[node], Block):
+            return row | self._block(node, part)
+        span = {"first_activity": part.activities.start, "end_activity": part.activities.stop}
+        return row | {"halts": True, "standby": NONE, **span}
+
+    def _add_link(self, member: int, holder: int, position: int) -> None:
+        block = self.plant.block(holder)
+        self._member_links[holder][position] = len(self.links)
+        self._hides[holder] |= self._hides[member]
+        self.links.append(
+            {
+                "block": holder,
+                "member": member,
+                "frame": self.plan.given[holder],
+                "factor": block.load_sharing[0] if block.load_sharing else 1.0,
+                "shares_load": bool(block.load_sharing),
+                "activity": block.standby.activities[position] if block.standby else NONE,
+                "role": OUT,
+            }
+        )
+
+    def _block(self, node: int, block: Block) -> Row:
+        loads = block.load_sharing
+        return {
+            "halts": block.stops_together,
+            "outage_first": block.outage_first,
+            "member_count": len(block.members),
+            "member_links": self.space.listed(self._member_links[node]),
+            "needed": block.needed,
+            "standby": self._standby(node, block),
+            "restored": self.space.counts(self.time_count + 1),
+            "load": loads[0] if loads else 1.0,
+            "loads": self.space.laws.store(loads) if loads else NONE,
+            "load_count": len(loads),
+        }
+
+    def _standby(self, node: int, block: Block) -> int:
+        if (standby := block.standby) is None:
+            return NONE
+        places = self.space.places(len(block.members)) - standby.activities.start
+        last_on_top = (records.ON_DUTY, records.CALLED)
+        heaps = [
+            self.space.heap(len(block.members), places, sign=-1 if role in last_on_top else 1)
+            for role in range(OUT)
+        ]
+        self.standbys.append(
+            {
+                "heaps": heaps[0],
+                "dormancy": standby.dormancy,
+                "success": standby.success,
+                "back": standby.back,
+                "is_sure": standby.success == 1 and standby.delay.mean == 0,
+                "hides": self._hides[node],
+            }
+        )
+        return len(self.standbys) - 1

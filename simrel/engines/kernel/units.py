@@ -1,0 +1,141 @@
+"""What happens to a unit: it fails, its tasks fall due and begin, and its jobs end."""
+
+from simrel.engines.interface import Happening
+from simrel.engines.kernel import clocks, hidden
+from simrel.engines.kernel.blocks import recount, set_unit
+from simrel.engines.kernel.compiling import compiled, inlined
+from simrel.engines.kernel.crews import count_visit, make_available, release_repairer
+from simrel.engines.kernel.draws import draw_due
+from simrel.engines.kernel.jobs import close_job, lapse, raise_job, raise_repair, stop_awaiting_unit
+from simrel.engines.kernel.pointers import rarely
+from simrel.engines.kernel.records import (
+    FAILED,
+    FULL,
+    IDLE,
+    INSPECTION,
+    MAINTENANCE,
+    NEVER,
+    NONE,
+    SWITCH,
+    TASK,
+    Sim,
+)
+from simrel.engines.kernel.standby import set_role
+from simrel.engines.kernel.tallies import note
+from simrel.engines.kernel.wear import restore_in_part
+
+
+@inlined
+def fail(sim: Sim, index: int) -> None:
+    mode = sim.activities[index]
+    note(sim, Happening.FAILURE, index)
+    sim.nodes[mode.node].down_for = index
+    if rarely(mode.hidden):
+        hidden.hide(sim, index)
+    else:
+        raise_repair(sim, index)
+    set_unit(sim, mode.node, FAILED)
+
+
+@compiled
+def strike(sim: Sim, index: int) -> None:
+    shock = sim.activities[index]
+    note(sim, Happening.SHOCK, index)
+    wind_shock(sim, index)
+    sim.head.cause = shock.blames
+    for entry in range(shock.first_target, shock.end_target):
+        if sim.nodes[sim.activities[sim.lists[entry]].node].condition == FULL:
+            fail(sim, sim.lists[entry])
+
+
+@compiled
+def wind_shock(sim: Sim, index: int) -> None:
+    shock = sim.activities[index]
+    due = clocks.frame_time(sim, shock.due_frame) + draw_due(sim, shock)
+    clocks.set_clock(sim, shock.due_frame, shock.due_leaf, due)
+
+
+@compiled
+def fall_due(sim: Sim, index: int) -> None:
+    """A task or an inspection."""
+    task = sim.activities[index]
+    # Counted from this instant, so that rounding cannot part calendars that coincide.
+    again = NEVER if task.ages else sim.head.now + task.every
+    clocks.set_clock(sim, task.due_frame, task.due_leaf, again)
+    if task.status != IDLE:
+        return
+    if task.kind == TASK:
+        note(sim, Happening.TASK_DUE, index)
+    else:
+        note(sim, Happening.INSPECTION, index)
+    if task.is_planned:
+        raise_job(sim, index)
+        return
+    # An inspection that needs no repairer and no time.
+    task.finished += 1
+    if sim.nodes[task.node].deceives:
+        hidden.look(sim, index)
+
+
+@compiled
+def meets_failure(sim: Sim, index: int) -> bool:
+    """Whether a task that has a repairer finds a hidden failure, and so must wait again."""
+    task = sim.activities[index]
+    if task.kind != TASK or not sim.nodes[task.node].is_unseen:
+        return False
+    count_visit(sim, sim.crews[task.crew])
+    make_available(sim, task.crew)
+    hidden.find(sim, task.node)
+    return True
+
+
+@compiled
+def take_unit(sim: Sim, index: int) -> None:
+    """A task or an inspection has begun."""
+    task = sim.activities[index]
+    unit = sim.nodes[task.node]
+    stop_awaiting_unit(sim, index)
+    if task.takes_unit and unit.is_unseen:
+        hidden.set_deceives(sim, task.node, not unit.is_unseen)
+    elif task.takes_unit:
+        unit.down_for = sim.head.cause = index
+        set_unit(sim, task.node, MAINTENANCE)
+
+
+@inlined
+def end_job(sim: Sim, index: int) -> None:
+    job = sim.activities[index]
+    note(sim, Happening.JOB_END, index)
+    job.finished += 1
+    release_repairer(sim, index)
+    close_job(sim, index)
+    if rarely(job.kind <= INSPECTION) and _ends_otherwise(sim, index):
+        return
+    for entry in range(job.first_target, job.end_target):
+        renewed = sim.activities[sim.lists[entry]]
+        if rarely(renewed.worn_law != NONE and job.restores < 1):
+            restore_in_part(sim, renewed, job.restores)
+        else:
+            renewed.age_left = renewed.due_age = draw_due(sim, renewed)
+        if rarely(renewed.status != IDLE):
+            lapse(sim, sim.lists[entry])
+    set_unit(sim, job.node, FULL)
+
+
+@compiled
+def _ends_otherwise(sim: Sim, index: int) -> bool:
+    """End a mending or an inspection. Returns False if a unit is to come back from it."""
+    job = sim.activities[index]
+    if job.kind == SWITCH:
+        link = sim.links[job.link]
+        link.stuck = False
+        # It ages as a waiting member again, even if it is a block that is still down.
+        set_role(sim, index, link.role)
+        recount(sim, link, sim.nodes[link.member].condition)
+        return True
+    unit = sim.nodes[job.node]
+    if not unit.is_unseen:
+        return not job.takes_unit
+    hidden.set_deceives(sim, job.node, unit.is_unseen)
+    hidden.look(sim, index)
+    return True

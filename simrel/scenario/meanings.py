@@ -1,0 +1,51 @@
+"""Rules that need the checked laws and hours: what is well formed, but has no sensible meaning."""
+
+from collections.abc import Iterator
+
+from simrel.errors import Problem
+from simrel.scenario import schema
+from simrel.scenario.capacities import capacity_problems
+
+MOST_PARTS = 10_000_000
+_TINY = 2.0**-53
+
+
+def meaning_problems(document: schema.Document) -> Iterator[Problem]:
+    for name, component in document.components.items():
+        yield from (problem.under("components", name) for problem in _of_modes(component))
+    yield from _of_crews(document)
+    yield from capacity_problems(document)
+    if (parts := sum(store.stock for store in document.spares.values())) > MOST_PARTS:
+        message = f"the stores hold {parts:,} parts and the limit is {MOST_PARTS:,}; lower a "
+        yield Problem(("spares",), message + "`stock`. A job without `spare` never lacks a part")
+
+
+def _of_modes(component: schema.Component) -> Iterator[Problem]:
+    for name, mode in component.all_modes().items():
+        at, life = ("modes", name) if component.modes else (), mode.failure
+        if component.count > 1 and component.setting(mode, "beta") and not life.memoryless:
+            yield Problem(
+                (*at, "beta") if mode.beta else ("beta",),
+                "needs an exponential `failure` without a shift, as it is a share of a constant "
+                "rate; for another law write a `[common_causes.NAME]` table",
+            )
+        is_minimal = mode.repair and component.setting(mode, "restores") == 0
+        if is_minimal and life.is_bounded and not component.is_ever_restored(name):
+            yield Problem(
+                (*at, "restores") if mode.restores == 0 else ("restores",),
+                f"is 0, and a {life.name} life has a greatest age, at which the unit would fail "
+                "again and again without running; raise it, or add a task that renews the mode",
+            )
+
+
+def _of_crews(document: schema.Document) -> Iterator[Problem]:
+    for name, crew in document.crews.items():
+        if crew.hours and crew.callout:
+            longest = max(crew.hours.shifts)
+            if crew.callout.quantile(_TINY) >= longest * (1 - 1e-9):
+                yield Problem(
+                    ("crews", name, "callout"),
+                    f"takes at least the longest shift ({longest:g} {document.time_unit}), so no "
+                    "work would ever begin: travel counts as working time, at the start of each "
+                    "visit. Shorten it, or lengthen `hours`",
+                )
