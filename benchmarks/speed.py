@@ -1,88 +1,185 @@
-"""Events a second on one core: simrel's kernel over a plain SimPy model of the same plant.
-
-The plant is 12 independent units in series, with exponential lives of mean 1,000 h and repairs of
-mean 10 h. An event is a failure or the end of a repair. The two take turns, so that a busy machine
-slows both alike, and the median ratio is reported.
-"""
+"""simrel's speed and memory, as ratios from one run. `docs/performance.md` has the method."""
 
 import argparse
-import random
+import importlib.util
+import json
 import statistics
+import subprocess
+import sys
 import time
+from functools import partial
+from pathlib import Path
 
-import simpy
+import by_hand
+import plain_simpy
+from workloads import WORKLOADS, generated
 
 import simrel
 
-UNITS, LIFE, REPAIR = 12, 1000, 10
-HORIZON = 100_000
+HORIZONS = (100_000, 1000)
+SIZES = (100, 1000, 10_000)
+#: Answers must agree to within this many standard errors.
+AGREEMENT = 4.5
 
 
-def run_simrel(events):
-    unit = {"failure": {"mean": LIFE}, "repair": {"mean": REPAIR}}
-    names = [f"unit{number}" for number in range(UNITS)]
-    plant = {"system": {"series": names}, "components": dict.fromkeys(names, unit)}
-    replications = max(2, round(events / (2 * UNITS * HORIZON / (LIFE + REPAIR))))
-    result = simrel.simulate(
-        plant, only="mission", horizon=HORIZON, replications=replications, threads=1
-    )
-    return result.events, result["mean_availability"].value
+def mission(plant, horizon, replications, threads=1):
+    asked = {"horizon": horizon, "replications": replications, "threads": threads}
+    return simrel.simulate(plant, only="mission", quiet=True, **asked)
 
 
-class PlainModel:
-    """What one would write by hand: a process per unit, and the repairers as a `Resource`."""
-
-    def __init__(self):
-        self.env, self.luck = simpy.Environment(), random.Random(1)
-        self.repairers = simpy.Resource(self.env, UNITS)
-        self.events = self.down = 0
-        self.downtime = self.since = 0.0
-        for _ in range(UNITS):
-            self.env.process(self.unit())
-
-    def unit(self):
-        while True:
-            yield self.env.timeout(self.luck.expovariate(1 / LIFE))
-            self.count(+1)
-            with self.repairers.request() as request:
-                yield request
-                yield self.env.timeout(self.luck.expovariate(1 / REPAIR))
-            self.count(-1)
-
-    def count(self, change):
-        if self.down:
-            self.downtime += self.env.now - self.since
-        self.since = self.env.now
-        self.down += change
-        self.events += 1
+def in_turns(rounds, **calls):
+    """The seconds of each call in each round, and what it returned. A busy spell slows all."""
+    seconds, returned = {name: [] for name in calls}, {}
+    for _ in range(rounds):
+        for name, call in calls.items():
+            start = time.perf_counter()
+            returned[name] = call()
+            seconds[name].append(time.perf_counter() - start)
+    return seconds, returned
 
 
-def run_plain(events):
-    model = PlainModel()
-    model.env.run(until=events * (LIFE + REPAIR) / (2 * UNITS))
-    return model.events, 1 - model.downtime / model.env.now
+def ratio(ours, theirs):
+    """Of two lists of speeds: the median over the rounds, and the range."""
+    ratios = [one / other for one, other in zip(ours, theirs, strict=True)]
+    form = ".0f" if min(ratios) > 20 else ".2f"
+    return f"{statistics.median(ratios):{form}} ({min(ratios):{form}} to {max(ratios):{form}})"
 
 
-def timed(run, events):
-    """Events a second, and the availability found."""
-    start = time.perf_counter()
-    done, availability = run(events)
-    return done / (time.perf_counter() - start), availability
+def millions(speeds):
+    return f"{statistics.median(speeds) / 1e6:.1f}"
+
+
+def row(*cells):
+    print("|", " | ".join(cells), "|", flush=True)
+
+
+def heading(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def against_others(rounds, events):
+    rivals = {}
+    if importlib.util.find_spec("repyability"):
+        import peer
+
+        rivals["RePyability"] = peer.availability, 0.2
+    else:
+        print("RePyability is left out. It comes with the `bench` extra.")
+    rivals["plain SimPy"] = lambda *order: plain_simpy.simulate(*order)[1], 0.008
+    rivals["its own loop"] = lambda name, *order: by_hand.LOOPS[name](*order)[1], 2
+    heading("Workload", "Horizon", "Million events/s", *(f"Over {name}" for name in rivals))
+    for name, plant in WORKLOADS.items():
+        for horizon in HORIZONS:
+            _one_workload(name, plant, horizon, rivals, rounds, events)
+
+
+def _one_workload(name, plant, horizon, rivals, rounds, events):
+    """Each runs as many replications as suit its speed, and is credited with the same events."""
+    each = mission(plant, horizon, 200).events / 200
+    counts = {"simrel": max(200, round(events / each))}
+    calls = {"simrel": partial(mission, plant, horizon, counts["simrel"])}
+    for rival, (run, share) in rivals.items():
+        run(name, horizon, 2)
+        counts[rival] = max(10, round(share * events / each))
+        calls[rival] = partial(run, name, horizon, counts[rival])
+    seconds, answers = in_turns(rounds, **calls)
+    result = answers.pop("simrel")
+    found, each = result["mean_availability"], result.events / counts["simrel"]
+    for rival, answer in answers.items():
+        error = (found.high - found.low) / 3.92 * (1 + counts["simrel"] / counts[rival]) ** 0.5
+        if abs(answer - found.value) > AGREEMENT * error:
+            sys.exit(f"{name}: {rival} gives {answer}, and simrel {found.value}")
+    speeds = {who: [each * counts[who] / spell for spell in seconds[who]] for who in counts}
+    ours = speeds.pop("simrel")
+    row(name, f"{horizon:,}", millions(ours), *(ratio(ours, each) for each in speeds.values()))
+
+
+def with_threads(rounds, events):
+    heading("Plant", "Million events/s", "Two threads over one")
+    for name, plant in [*WORKLOADS.items(), ("Waterworks", "waterworks")]:
+        each = mission(plant, HORIZONS[0], 20).events / 20
+        count = max(64, round(2 * events / each / (4 if plant == "waterworks" else 1)))
+        calls = {f"on{n}": partial(mission, plant, HORIZONS[0], count, n) for n in (1, 2)}
+        seconds, results = in_turns(rounds, **calls)
+        if results["on1"].estimates != results["on2"].estimates:
+            sys.exit(f"{name}: the digits depend on the threads")
+        done = results["on1"].events * (_counted_share() if plant == "waterworks" else 1)
+        one, two = ([done / spell for spell in each] for each in seconds.values())
+        row(name, millions(one), ratio(two, one))
+
+
+def _counted_share():
+    """Of the waterworks' events, the failures and ends of jobs. Shifts and the like are not."""
+    trace = simrel.trace("waterworks", horizon="200 years", quiet=True)
+    return sum(each.event in {"failure", "job_end"} for each in trace.history) / trace.events
+
+
+def by_size(rounds, events, sizes):
+    heading("Units", "`stops_together`", "Availability", "Million events/s", "Over 100 units")
+    for stops in (False, True):
+        calls = {}
+        for units in sizes:
+            plant, horizon = simrel.load(generated(units, stops)), 20_000 * units**0.5
+            count = max(2, round(4 * events / mission(plant, horizon, 1).events))
+            calls[f"{units:,}"] = partial(mission, plant, horizon, count)
+        seconds, results = in_turns(rounds, **calls)
+        speeds = {name: [results[name].events / each for each in seconds[name]] for name in calls}
+        for name, speed in speeds.items():
+            up = f"{results[name]['mean_availability'].value:.3f}"
+            row(name, "yes" if stops else "no", up, millions(speed), ratio(speed, speeds["100"]))
+
+
+def loading(rounds, sizes):
+    heading("Units", "Seconds to load and check", "Per unit, over 100 units")
+    plants = {f"{units:,}": (units, generated(units, True)) for units in sizes}
+    seconds, _ = in_turns(rounds, **{n: partial(simrel.check, p) for n, (_, p) in plants.items()})
+    each = {name: [spell / plants[name][0] for spell in seconds[name]] for name in plants}
+    for name in plants:
+        row(name, f"{statistics.median(seconds[name]):.3f}", ratio(each[name], each["100"]))
+
+
+def memory(events, units):
+    heading("Units", "Events", "Peak MB", "Over the first")
+    peaks = []
+    for budget in (2 * events, 20 * events):
+        command = [sys.executable, Path(__file__), "--peak-of", str(units), str(int(budget))]
+        spent, peak = json.loads(subprocess.check_output(command))
+        peaks.append(peak)
+        row(f"{units:,}", f"{spent:,}", f"{peak:.0f}", f"{peak / peaks[0]:.2f}")
+
+
+def peak_of(units, budget):
+    """Every part of a run, in a process of its own. It reads the peak as Linux gives it."""
+    asked = {"horizon": 8760, "precision": 1e-6, "max_events": budget, "quiet": True}
+    result = simrel.simulate(generated(units, True), **asked)
+    status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
+    print(json.dumps([result.events, int(status["VmHWM"].split()[0]) / 1024]))
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=9)
-    rounds = parser.parse_args().rounds
-    run_simrel(1)
-    turns = [(timed(run_simrel, 1e7), timed(run_plain, 1.2e5)) for _ in range(rounds)]
-    ours, plain = zip(*turns, strict=True)
-    for name, figures in [("simrel", ours), ("plain SimPy", plain)]:
-        speed = statistics.median(speed for speed, _ in figures)
-        print(f"{name:<12} {speed:>12,.0f} events/s   availability {figures[0][1]:.4f}")
-    print(f"{'exact':<36} availability {(LIFE / (LIFE + REPAIR)) ** UNITS:.4f}")
-    ratios = [first[0] / second[0] for first, second in turns]
-    print(f"ratio {statistics.median(ratios):.0f} (from {min(ratios):.0f} to {max(ratios):.0f})")
+    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--events", type=float, default=1e7, help="for each timing of simrel")
+    parser.add_argument("--largest", type=int, default=SIZES[-1], choices=SIZES)
+    parts = ("others", "threads", "size", "loading", "memory")
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--peak-of", type=int, nargs=2, help=argparse.SUPPRESS)
+    asked = parser.parse_args()
+    if asked.peak_of:
+        return peak_of(*asked.peak_of)
+    sizes = [size for size in SIZES if size <= asked.largest]
+    runs = {
+        "others": partial(against_others, asked.rounds, asked.events),
+        "threads": partial(with_threads, asked.rounds, asked.events),
+        "size": partial(by_size, asked.rounds, asked.events, sizes),
+        "loading": partial(loading, asked.rounds, sizes),
+        "memory": partial(memory, asked.events, sizes[-1]),
+    }
+    for part in asked.only:
+        runs[part]()
+    return None
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from simrel.engines.kernel import heaps
 from simrel.engines.kernel.attendance import has_one_at_hand
 from simrel.engines.kernel.compiling import compiled, inlined
 from simrel.engines.kernel.crews import pause_job
-from simrel.engines.kernel.pointers import rarely
+from simrel.engines.kernel.machine import rarely
 from simrel.engines.kernel.records import NONE, Sim
 
 

@@ -1,10 +1,16 @@
 """Carrying a change of condition up through the blocks, inner ones first."""
 
 from simrel.engines.kernel import heaps
-from simrel.engines.kernel.ageing import refactor, repace, repace_shared, repace_unit, share_load
+from simrel.engines.kernel.ageing import (
+    refactor,
+    repace,
+    repace_shared,
+    repace_unit,
+    share_load,
+)
 from simrel.engines.kernel.compiling import compiled, inlined
 from simrel.engines.kernel.hidden import find_tried
-from simrel.engines.kernel.pointers import rarely
+from simrel.engines.kernel.machine import rarely
 from simrel.engines.kernel.queues import requeue_unit
 from simrel.engines.kernel.records import (
     DEGRADED,
@@ -12,10 +18,11 @@ from simrel.engines.kernel.records import (
     FULL,
     MAINTENANCE,
     NONE,
+    TRIED,
+    UNDERMANNED,
     UNPACED,
     UNSETTLED,
     Link,
-    Node,
     Sim,
 )
 from simrel.engines.kernel.standby import count_as, fill_places, follow_member
@@ -26,11 +33,11 @@ from simrel.engines.kernel.tallies import set_block_condition, set_condition
 def set_unit(sim: Sim, index: int, condition: int) -> None:
     """Change a unit. The blocks that hold it are left for `settle`."""
     unit = sim.nodes[index]
-    set_condition(sim, index, condition)
-    repace_unit(sim, unit)
-    if rarely(unit.end_activity - unit.first_activity > 1):
+    set_condition(sim, index, condition, sim.keeps_books)
+    if not sim.is_bare and unit.end_activity - unit.first_activity > 1:
         requeue_unit(sim, unit)
-    _tell_blocks(sim, unit)
+    _tell_blocks(sim, index, condition)
+    repace_unit(sim, index)
 
 
 @inlined
@@ -38,27 +45,29 @@ def settle(sim: Sim) -> None:
     head = sim.head
     while head.lone_block != NONE:
         index, unsettled = head.lone_block, sim.heaps[UNSETTLED]
-        head.lone_block = heaps.pop(sim, unsettled) if rarely(unsettled.count > 0) else NONE
-        block = sim.nodes[index]
-        condition = _condition(sim, block)
-        if rarely(block.load_count > 0):
+        has_more = not sim.is_bare and rarely(unsettled.count > 0)
+        head.lone_block = heaps.pop(sim, unsettled) if has_more else NONE
+        block, condition = sim.nodes[index], _condition(sim, index)
+        if sim.has_extras and rarely(block.load_count > 0):
             share_load(sim, block)
         if condition != block.condition:
             set_block_condition(sim, index, condition)
-            if block.halts:
-                repace(sim, block)
-            _tell_blocks(sim, block)
-    if rarely(sim.heaps[UNPACED].count > 0):
+            if not sim.is_bare and block.halts:
+                repace(sim, index)
+            if index != head.system:
+                _tell_blocks(sim, index, condition)
+    if not sim.is_bare and rarely(sim.heaps[UNPACED].count > 0):
         repace_shared(sim)
-    if rarely(head.deceivers > 0):
-        find_tried(sim)
-    head.holds_stale = True
+    if sim.has_extras:
+        head.holds_stale = True
+        if head.deceivers and (sim.heaps[TRIED].count or sim.heaps[UNDERMANNED].count):
+            find_tried(sim)
 
 
 @inlined
 def unsettle(sim: Sim, block: int) -> None:
     """`lone_block` is the innermost of the unsettled blocks, and the heap has the others."""
-    if rarely(sim.head.lone_block != NONE):
+    if not sim.is_bare and rarely(sim.head.lone_block != NONE):
         _unsettle_another(sim, block)
     else:
         sim.head.lone_block = block
@@ -72,7 +81,7 @@ def recount(sim: Sim, link: Link, condition: int) -> None:
     if link.activity != NONE:
         if was_up != (condition <= DEGRADED):
             follow_member(sim, link)
-    elif rarely(link.shares_load):
+    elif sim.has_extras and rarely(link.shares_load):
         refactor(sim, link)
     unsettle(sim, link.block)
 
@@ -86,18 +95,23 @@ def _unsettle_another(sim: Sim, block: int) -> None:
 
 
 @inlined
-def _tell_blocks(sim: Sim, member: Node) -> None:
-    for index in range(member.first_link, member.end_link):
+def _tell_blocks(sim: Sim, member: int, condition: int) -> None:
+    if sim.is_bare:
+        recount(sim, sim.links[member], condition)
+        return
+    for index in range(sim.nodes[member].first_link, sim.nodes[member].end_link):
         if not rarely(sim.links[index].stuck):
-            recount(sim, sim.links[index], member.condition)
+            recount(sim, sim.links[index], condition)
 
 
 @inlined
-def _condition(sim: Sim, block: Node) -> int:
+def _condition(sim: Sim, index: int) -> int:
+    block = sim.nodes[index]
     members = block.members_in
     working = (
-        members[FULL] + members[DEGRADED] if block.standby == NONE else fill_places(sim, block)
+        members[FULL] + members[DEGRADED] if block.standby == NONE else fill_places(sim, index)
     )
     if working >= block.needed:
         return FULL if members[FULL] == block.member_count else DEGRADED
-    return MAINTENANCE if members[MAINTENANCE] and not members[FAILED] else FAILED
+    in_maintenance = not sim.is_bare and members[MAINTENANCE] and not members[FAILED]
+    return MAINTENANCE if in_maintenance else FAILED

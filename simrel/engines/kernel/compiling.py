@@ -11,9 +11,13 @@ from typing import Any, Self, TypeVar, cast
 import numba
 from numba.core import event
 
+from simrel.engines.kernel.linking import PieceCompiler, WholeCompiler
+
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OF_PIECE = _COMMON | {"no_cpython_wrapper": True, "pipeline_class": PieceCompiler}
+_OPTIONS = _COMMON | {"pipeline_class": WholeCompiler}
 _PACKAGE = Path(__file__).parents[2]
 # Besides the kernel's own files, those whose constants are compiled in.
 _CONSTANTS = [
@@ -24,12 +28,12 @@ _CONSTANTS = [
 
 def compiled(function: F) -> F:
     """For functions that only compiled code calls. They avoid `:=`, which numba cannot type."""
-    return cast(F, numba.njit(function, no_cpython_wrapper=True, forceinline=False, **_OPTIONS))
+    return cast(F, numba.njit(function, forceinline=False, **_OF_PIECE))
 
 
 def inlined(function: F) -> F:
     """Like `compiled`, for those that most events pass through."""
-    return cast(F, numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS))
+    return cast(F, numba.njit(function, forceinline=True, **_OF_PIECE))
 
 
 def source_hash() -> str:

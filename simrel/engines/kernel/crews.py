@@ -5,7 +5,6 @@ from simrel.engines.kernel import heaps
 from simrel.engines.kernel.compiling import compiled, inlined
 from simrel.engines.kernel.draws import draw_length
 from simrel.engines.kernel.job_ends import cancel_end, set_end
-from simrel.engines.kernel.pointers import rarely
 from simrel.engines.kernel.queues import dequeue, requeue, stir
 from simrel.engines.kernel.records import NONE, RUNNING, WAITING, Crew, Sim
 from simrel.engines.kernel.tallies import note, note_outcome, set_status
@@ -15,14 +14,17 @@ from simrel.engines.kernel.tallies import note, note_outcome, set_status
 def start_job(sim: Sim, index: int) -> None:
     job = sim.activities[index]
     crew = sim.crews[job.crew]
-    crew.busy += 1
-    count_visit(sim, crew)
+    if crew.is_counted:
+        crew.busy += 1
+        if sim.keeps_books:
+            count_visit(sim, crew)
     note(sim, Happening.JOB_START, index)
     set_status(sim, job, RUNNING)
     dequeue(sim, index)
-    if rarely(crew.running != NONE):
+    if sim.has_extras and crew.running != NONE:
         _list_as_running(sim, index)
-    length = draw_length(sim, job) if job.work == NONE else job.work
+    is_resumed = sim.has_extras and job.work != NONE
+    length = job.work if is_resumed else draw_length(sim, job)
     set_end(sim, index, sim.head.now + length)
 
 
@@ -31,10 +33,11 @@ def release_repairer(sim: Sim, index: int) -> None:
     job = sim.activities[index]
     crew = sim.crews[job.crew]
     cancel_end(sim, index)
-    if rarely(crew.running != NONE):
+    if sim.has_extras and crew.running != NONE:
         heaps.discard(sim, sim.heaps[crew.running], index)
-    crew.busy -= 1
-    make_available(sim, job.crew)
+    if crew.is_counted:
+        crew.busy -= 1
+        make_available(sim, job.crew)
 
 
 @inlined
@@ -55,8 +58,9 @@ def count_visit(sim: Sim, crew: Crew) -> None:
 def make_available(sim: Sim, index: int) -> None:
     """A repairer of that crew is on the spot, with no job."""
     crew = sim.crews[index]
-    crew.freed = just_freed(sim, crew) + 1
-    crew.freed_in = sim.head.instant
+    if sim.keeps_books:
+        crew.freed = just_freed(sim, crew) + 1
+        crew.freed_in = sim.head.instant
     if sim.heaps[crew.waiting].count:
         stir(sim, index)
 

@@ -1,6 +1,7 @@
 """The compiled engine, as Python sees it: it checks and allocates, and the kernel fills."""
 
 import math
+import threading
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from simrel.engines.interface import Entry, Floats, Happening, History, Samples, Totals
 from simrel.engines.kernel import records
+from simrel.engines.kernel.columns import Array
 from simrel.engines.kernel.layout import Layout
 from simrel.engines.kernel.pointers import handle_of
 from simrel.engines.kernel.replications import run
@@ -43,6 +45,7 @@ class KernelEngine:
         self.plant, self.seed, self.times, self.on_compile = plant, seed, times, on_compile
         self.layout = Layout(plant, times)
         self.default_events = _default_events(plant)
+        self._lock, self._is_prepared = threading.Lock(), False
         self.halt = np.zeros(1, np.bool_)
         self._types = np.array([activity.type.index for activity in plant.activities])
         self._reported, self._watched = np.array(plant.reported), np.array(plant.watched)
@@ -51,22 +54,28 @@ class KernelEngine:
         self.halt[0] = True
 
     def follow(self, replication: int, marks: Sequence[int]) -> list[Totals]:
-        tables = _Tables(self)
+        tables = self._tables()
         totals: list[Totals] = []
         for mark in marks:
-            tables.run(range(replication, replication + 1), [math.inf], mark, resume=bool(totals))
+            tables.run(
+                range(replication, replication + 1),
+                [math.inf],
+                mark,
+                resume=bool(totals),
+                keeps_books=True,
+            )
             totals.append(self._totals(tables.sim))
         return totals
 
     def sample(
         self, replications: range, stops: Sequence[float], max_events: int, until_failure: bool
     ) -> Samples:
-        return _Tables(self).run(replications, stops, max_events, until_failure=until_failure)
+        return self._tables().run(replications, stops, max_events, until_failure=until_failure)
 
     def history(self, replication: int, horizon: float, max_events: int) -> History:
         room = 4096
         while True:
-            tables = _Tables(self, history_room=room)
+            tables = self._tables(history_room=room)
             samples = tables.run(range(replication, replication + 1), [horizon], max_events)
             if (count := tables.sim.head["history_count"][0]) < room:
                 break
@@ -77,11 +86,24 @@ class KernelEngine:
         ]
         return History(entries, samples.events, complete=not samples.cut_off)
 
+    def _tables(self, history_room: int = 0) -> "_Tables":
+        with self._lock:
+            if not self._is_prepared:
+                first = _Tables(self, self.layout.fresh)
+                first.run(range(1), [0], 0, prepare=True)
+                self.layout.fresh, self._is_prepared = first.state, True
+        fresh = self.layout.fresh
+        if history_room:
+            fresh = fresh.copy()
+            head = self.layout.tables(fresh, 0).head
+            head["history_room"], head["is_bare"], head["has_extras"] = history_room, False, True
+        return _Tables(self, fresh, history_room)
+
     def _totals(self, sim: Any) -> Totals:
         def by_type(values: Floats) -> Floats:
             return np.bincount(self._types, values, len(self.plant.job_types)).astype(float)
 
-        activities = sim.activities
+        activities, links = sim.activities, sim.links
         head, stores, journeys = sim.head[0], sim.stores, sim.crews["journeys"][:-1]
         under_way = np.append(sim.delays["time_under_way"], 0)
         split = self._reported if self.plant.splits_downtime else self._reported[:0]
@@ -93,7 +115,7 @@ class KernelEngine:
             failures=sim.nodes["failures"][self._reported].astype(float),
             restored=sim.counts[restored].astype(float),
             jobs=activities["finished"].astype(float),
-            reliefs=activities["reliefs"].astype(float),
+            reliefs=np.bincount(links["activity"] + 1, links["reliefs"], len(activities) + 1)[1:],
             finished=by_type(activities["finished"]),
             worked=by_type(activities["time_in"][:, records.RUNNING]),
             waited=by_type(activities["time_in"][:, records.WAITING]),
@@ -110,15 +132,10 @@ class KernelEngine:
 class _Tables:
     """One thread's copy of the tables."""
 
-    def __init__(self, engine: KernelEngine, history_room: int = 0) -> None:
+    def __init__(self, engine: KernelEngine, fresh: Array, history_room: int = 0) -> None:
         self.engine = engine
-        layout = engine.layout
-        self.fresh = layout.fresh
-        if history_room:
-            self.fresh = self.fresh.copy()
-            layout.views(self.fresh)[0]["history_room"] = history_room
-        self.state = self.fresh.copy()
-        self.sim = layout.tables(self.state, history_room)
+        self.fresh, self.state = fresh, engine.layout.copy_of(fresh)
+        self.sim = engine.layout.tables(self.state, history_room)
         self._handle = handle_of(self.sim)
 
     def run(

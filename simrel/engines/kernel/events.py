@@ -1,5 +1,8 @@
 """The loop that takes events, instant by instant."""
 
+import sys
+from collections.abc import Callable
+
 from simrel.engines.kernel import attendance, clocks, units
 from simrel.engines.kernel.assigning import next_job
 from simrel.engines.kernel.blocks import settle, unsettle
@@ -7,8 +10,9 @@ from simrel.engines.kernel.books import move_origin
 from simrel.engines.kernel.compiling import compiled, inlined
 from simrel.engines.kernel.crews import start_job
 from simrel.engines.kernel.holds import review_holds
-from simrel.engines.kernel.job_ends import first_to_end
-from simrel.engines.kernel.pointers import rarely
+from simrel.engines.kernel.job_ends import first_to_end, next_end
+from simrel.engines.kernel.machine import rarely
+from simrel.engines.kernel.pointers import switched
 from simrel.engines.kernel.readings import review_covers, survey
 from simrel.engines.kernel.records import (
     ARRIVAL,
@@ -20,36 +24,70 @@ from simrel.engines.kernel.records import (
     SHIFT,
     SHOCK,
     SWITCH,
+    TO_CALL,
     TOUCHED,
     WANTING_COVER,
     Sim,
 )
-from simrel.engines.kernel.standby import take_duty
+from simrel.engines.kernel.standby import end_switch
 from simrel.engines.kernel.stores import deliver
 from simrel.engines.kernel.tallies import note_outcome, tie_width
 
+_ANY_NUMBER, _LATEST = sys.maxsize, sys.float_info.max
 
-@compiled
+
+@inlined
 def advance(sim: Sim, until: float, max_events: int) -> bool:
     """Take instants up to the time `until`. Returns False if `max_events` came first."""
+    head, books = sim.head, sim.order.keeps_books
+    if head.has_extras:
+        return _advance_with_extras(sim, until, max_events)
+    if head.is_bare:
+        return (
+            _follow_bare(sim, until, max_events) if books else _sample_bare(sim, until, max_events)
+        )
+    return _follow(sim, until, max_events) if books else _sample(sim, until, max_events)
+
+
+def _compiled_for(is_bare: bool, has_extras: bool, keeps_books: bool) -> Callable[..., bool]:
+    def advance_so(sim: Sim, until: float, max_events: int) -> bool:
+        return _advance(switched(sim, is_bare, has_extras, keeps_books), until, max_events)
+
+    return compiled(advance_so)
+
+
+_sample_bare, _follow_bare = _compiled_for(True, False, False), _compiled_for(True, False, True)
+_sample, _follow = _compiled_for(False, False, False), _compiled_for(False, False, True)
+_advance_with_extras = _compiled_for(False, True, True)
+
+
+@inlined
+def _advance(sim: Sim, until: float, max_events: int) -> bool:
     head, system = sim.head, sim.nodes[sim.head.system]
-    end = until - head.origin
-    last = end + tie_width(sim, end)
-    while not (sim.order.until_failure and system.failures):
-        due = min(head.next_end, clocks.first_due(sim))
-        if rarely((due == NEVER) | (due > last)):
-            if end < NEVER:
-                head.now = max(head.now, end)
+    most_failures = 0 if sim.order.until_failure else _ANY_NUMBER
+    last = _last_instant(sim, until)
+    while system.failures <= most_failures:
+        due = min(next_end(sim), clocks.first_due(sim))
+        if rarely(due > last):
+            if until < NEVER:
+                head.now = max(head.now, until - head.origin)
             break
         if rarely(head.events >= max_events):
             return False
         head.now = max(head.now, due)
+        due = head.now
         if rarely(head.now > head.tie_span):
             move_origin(sim)
-            due, end = min(head.next_end, clocks.first_due(sim)), until - head.origin
-            last = end + tie_width(sim, end)
-        _take_instant(sim, max(head.now, due) + tie_width(sim, head.now))
+            due = max(head.now, min(next_end(sim), clocks.first_due(sim)))
+            last = _last_instant(sim, until)
+        _take_instant(sim, due + tie_width(sim, head.now))
     return True
+
+
+@inlined
+def _last_instant(sim: Sim, until: float) -> float:
+    end = until - sim.head.origin
+    return min(end + tie_width(sim, end), _LATEST)
 
 
 @inlined
@@ -59,7 +97,7 @@ def _take_instant(sim: Sim, limit: float) -> None:
     head.instant += 1
     while True:
         first_row = head.history_count
-        if head.next_end <= limit:
+        if next_end(sim) <= limit:
             head.events += 1
             head.cause = first_to_end(sim, limit)
             units.end_job(sim, head.cause)
@@ -67,11 +105,11 @@ def _take_instant(sim: Sim, limit: float) -> None:
             head.events += 1
             _ring(sim, clocks.next_clock(sim, limit))
         else:
-            if rarely(head.has_reviews):
+            if sim.has_extras:
                 _review(sim)
             job = next_job(sim)
             if job == NONE:
-                if rarely(head.has_reviews) and attendance.call_out(sim):
+                if sim.has_extras and sim.heaps[TO_CALL].count and attendance.call_out(sim):
                     continue
                 return
             first_row = head.history_count
@@ -85,17 +123,17 @@ def _take_instant(sim: Sim, limit: float) -> None:
 @inlined
 def _ring(sim: Sim, clock: int) -> None:
     kind, index = clock >> CLOCK_BITS, clock & ((1 << CLOCK_BITS) - 1)
-    if rarely(kind != MODE):
-        _ring_other(sim, kind, index)
-    else:
+    if sim.is_bare or kind == MODE:
         sim.head.cause = index
         units.fail(sim, index)
+    else:
+        _ring_other(sim, kind, index)
 
 
 @compiled
 def _ring_other(sim: Sim, kind: int, index: int) -> None:
     if kind == SWITCH:
-        take_duty(sim, index)
+        end_switch(sim, sim.links[sim.activities[index].link])
         unsettle(sim, sim.activities[index].node)
     elif kind == SHOCK:
         units.strike(sim, index)
@@ -112,7 +150,7 @@ def _ring_other(sim: Sim, kind: int, index: int) -> None:
 @inlined
 def _begin(sim: Sim, index: int) -> bool:
     """Start or resume a job. Returns whether that may have changed its unit."""
-    awaits_unit = sim.activities[index].awaits_unit
+    awaits_unit = not sim.is_bare and sim.activities[index].awaits_unit
     if rarely(awaits_unit) and units.meets_failure(sim, index):
         return False
     start_job(sim, index)
@@ -121,7 +159,7 @@ def _begin(sim: Sim, index: int) -> bool:
     return awaits_unit
 
 
-@compiled
+@inlined
 def _review(sim: Sim) -> None:
     head = sim.head
     if head.holds_stale and (head.failed_guards or head.held_jobs):

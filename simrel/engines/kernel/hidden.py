@@ -44,7 +44,7 @@ def set_deceives(sim: Sim, index: int, deceives: bool) -> None:
     unit = sim.nodes[index]
     sim.head.deceivers += int(deceives) - int(unit.deceives)
     unit.deceives = deceives
-    repace(sim, unit)
+    repace(sim, index)
     requeue_unit(sim, unit)
     touch(sim, index)
 

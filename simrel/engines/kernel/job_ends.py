@@ -1,51 +1,92 @@
-"""When the running jobs end. They are few beside the units, so they have a heap of their own."""
+"""When the running jobs end. They are few beside the units, so they have a heap of their own.
+
+`ends` is that heap, from row 1. The row after its last never ends, so every row has two children.
+"""
 
 from simrel.engines.kernel import heaps
 from simrel.engines.kernel.compiling import compiled, inlined
-from simrel.engines.kernel.pointers import rarely
-from simrel.engines.kernel.records import IN_FILE_ORDER, JOB_ENDS, NEVER, NONE, Sim
+from simrel.engines.kernel.machine import rarely
+from simrel.engines.kernel.records import IN_FILE_ORDER, NEVER, Sim
+
+_LONG_AGO = -1e15
+
+
+@inlined
+def next_end(sim: Sim) -> float:
+    return sim.ends[1].time
 
 
 @inlined
 def set_end(sim: Sim, index: int, time: float) -> None:
-    sim.activities[index].work = time
-    heaps.push(sim, sim.heaps[JOB_ENDS], index, heaps.key_of(time))
-    sim.head.next_end = min(sim.head.next_end, time)
+    if sim.has_extras:
+        sim.activities[index].work = time
+    _add(sim, index, time)
 
 
 @inlined
 def cancel_end(sim: Sim, index: int) -> None:
-    ends = sim.heaps[JOB_ENDS]
-    heaps.remove(sim, ends, index)
-    sim.head.next_end = sim.activities[sim.slots[ends.start].member].work if ends.count else NEVER
+    place, last = sim.activities[index].end_place, sim.ends[sim.head.running]
+    time, last.time = last.time, NEVER
+    sim.head.running -= 1
+    if place <= sim.head.running:
+        _sink(sim, place, last.job, time)
 
 
 @inlined
 def first_to_end(sim: Sim, limit: float) -> int:
     """Of the jobs that end by `limit`, the first in file order. There is one."""
-    ends = sim.heaps[JOB_ENDS]
-    if ends.count > 1:
-        second = sim.slots[ends.start + 1].key
-        third = sim.slots[ends.start + min(2, ends.count - 1)].key
-        if rarely(min(second, third) <= heaps.key_of(limit)):
-            _line_up(sim, limit)
-    return sim.slots[ends.start].member
-
-
-@compiled
-def _line_up(sim: Sim, limit: float) -> None:
-    """Give those that end together one key, which no time has."""
-    ends, together = sim.heaps[JOB_ENDS], sim.heaps[IN_FILE_ORDER]
-    while ends.count and NONE < sim.slots[ends.start].key <= heaps.key_of(limit):
-        heaps.push_once(sim, together, heaps.pop(sim, ends))
-    while together.count:
-        heaps.push(sim, ends, heaps.pop(sim, together), NONE)
+    several = sim.head.running > 1
+    if several and rarely(min(sim.ends[2].time, sim.ends[3].time) <= limit):
+        _line_up(sim, limit)
+    return sim.ends[1].job
 
 
 @compiled
 def bring_ends_forward(sim: Sim, time: float) -> None:
-    ends = sim.heaps[JOB_ENDS]
-    heaps.bring_forward(sim, ends, time)
-    for place in range(ends.start, ends.start + ends.count):
-        sim.activities[sim.slots[place].member].work -= time
-    sim.head.next_end -= time
+    for place in range(1, sim.head.running + 1):
+        sim.ends[place].time -= time
+        sim.activities[sim.ends[place].job].work -= time
+
+
+@compiled
+def _line_up(sim: Sim, limit: float) -> None:
+    """Order those that end together by giving them times far in the past, once."""
+    together = sim.heaps[IN_FILE_ORDER]
+    while _LONG_AGO / 2 < next_end(sim) <= limit:
+        heaps.push_once(sim, together, sim.ends[1].job)
+        cancel_end(sim, sim.ends[1].job)
+    while together.count:
+        index = heaps.pop(sim, together)
+        _add(sim, index, _LONG_AGO + index)
+
+
+@inlined
+def _add(sim: Sim, index: int, time: float) -> None:
+    sim.head.running += 1
+    sim.ends[sim.head.running + 1].time = NEVER
+    _rise(sim, sim.head.running, index, time)
+
+
+@inlined
+def _rise(sim: Sim, place: int, index: int, time: float) -> None:
+    while place > 1 and time < sim.ends[place >> 1].time:
+        _put(sim, place, sim.ends[place >> 1].job, sim.ends[place >> 1].time)
+        place >>= 1
+    _put(sim, place, index, time)
+
+
+@compiled
+def _sink(sim: Sim, place: int, index: int, time: float) -> None:
+    """Move the gap at `place` to the bottom, which needs no guessing, and fill it from there."""
+    while 2 * place <= sim.head.running:
+        child = 2 * place + (sim.ends[2 * place + 1].time < sim.ends[2 * place].time)
+        _put(sim, place, sim.ends[child].job, sim.ends[child].time)
+        place = child
+    _rise(sim, place, index, time)
+
+
+@inlined
+def _put(sim: Sim, place: int, index: int, time: float) -> None:
+    sim.ends[place].time = time
+    sim.ends[place].job = index
+    sim.activities[index].end_place = place

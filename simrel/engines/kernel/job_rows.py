@@ -95,6 +95,7 @@ class JobRows:
         )
         return {
             "repairers": min(crew.size, jobs),
+            "is_counted": bool(crew.name),
             "waiting": space.heap(jobs, self._places),
             "running": space.heap(jobs, self._places, sign=-1) if crew.preempts or hours else NONE,
             "preempts": crew.preempts,

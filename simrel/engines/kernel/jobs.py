@@ -3,7 +3,7 @@
 from simrel.engines.interface import Happening
 from simrel.engines.kernel import heaps
 from simrel.engines.kernel.compiling import compiled, inlined
-from simrel.engines.kernel.pointers import rarely
+from simrel.engines.kernel.machine import rarely
 from simrel.engines.kernel.queues import enqueue, requeue
 from simrel.engines.kernel.records import GUARDED_JOBS, IDLE, NONE, WAITING, WANTING_COVER, Sim
 from simrel.engines.kernel.stores import ask_for_part, take_back
@@ -13,7 +13,7 @@ from simrel.engines.kernel.tallies import note, set_status
 @inlined
 def raise_repair(sim: Sim, index: int) -> None:
     """`raise_job` for a mode, whose job is usually ready at once."""
-    if rarely(sim.activities[index].has_conditions):
+    if not sim.is_bare and rarely(sim.activities[index].has_conditions):
         raise_job(sim, index)
     else:
         _open(sim, index)
@@ -42,7 +42,7 @@ def raise_job(sim: Sim, index: int) -> None:
 def close_job(sim: Sim, index: int) -> None:
     job = sim.activities[index]
     set_status(sim, job, IDLE)
-    if rarely(job.guarded):
+    if sim.has_extras and rarely(job.guarded):
         heaps.discard(sim, sim.heaps[GUARDED_JOBS], index)
         sim.head.held_jobs -= job.held
         job.held = False
@@ -69,6 +69,8 @@ def lapse(sim: Sim, index: int) -> None:
 def _open(sim: Sim, index: int) -> None:
     job = sim.activities[index]
     job.status = WAITING
-    job.since = sim.head.now
     job.order = job.rank + sim.head.instant
-    job.work = NONE
+    if sim.keeps_books:
+        job.since = sim.head.now
+    if sim.has_extras:
+        job.work = NONE

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from simrel.engines.kernel import records
+from simrel.engines.kernel import records, trees
 from simrel.engines.kernel.columns import Array, Row, dtype_of, table
 from simrel.engines.kernel.frame_plan import FramePlan
 from simrel.engines.kernel.job_rows import JobRows
@@ -16,7 +16,7 @@ from simrel.model.plant import Kind, Plant
 
 
 class Layout:
-    """The tables of a plant before its first replication. It is never changed."""
+    """The tables of a plant before its first replication."""
 
     def __init__(self, plant: Plant, times: Sequence[float]) -> None:
         builder = _Builder(plant, times)
@@ -24,17 +24,16 @@ class Layout:
         self.watched = space.listed(plant.watched)
         self._fixed = [
             table(records.Law, space.laws.rows),
-            table(records.Standby, builder.nodes.standbys),
             np.array(space.lists, np.int32),
             space.laws.values,
         ]
-        self._room = len(plant.crews) + 1, space.slot_count
+        self._room = len(plant.activities) + 2, len(plant.crews) + 1, space.slot_count
         self._parts: list[tuple[slice, np.dtype[Any]]] = []
         length = 0
         for array in state:
             self._parts.append((slice(length, length + array.nbytes), array.dtype))
             length += -(-array.nbytes // 8) * 8
-        #: The state of a new replication, as one run of words.
+        #: The state, as one run of words. The engine has the kernel `prepare` it.
         self.fresh = np.zeros(length // 8, np.int64)
         for view, array in zip(self.views(self.fresh), state, strict=True):
             view[...] = array
@@ -43,11 +42,19 @@ class Layout:
         """The tables that lie in a copy of `fresh`."""
         return [state.view(np.uint8)[span].view(dtype) for span, dtype in self._parts]
 
+    def copy_of(self, state: Array) -> Array:
+        """It starts at a line of the processor's cache, and so does each eight of `due`."""
+        room = np.empty(len(state) + 8, np.int64)
+        copy = room[-room.ctypes.data % 64 // 8 :][: len(state)]
+        copy[:] = state
+        return copy
+
     def tables(self, state: Array, history_room: int) -> Any:
         """A `Sim` of arrays, around a copy of `fresh`."""
-        crews, slots = self._room
+        ends, crews, slots = self._room
         arrays: list[Any] = [
             *self.views(state),
+            np.empty(ends, dtype_of(records.End)),
             np.empty(crews, np.int32),
             np.empty(slots, dtype_of(records.Slot)),
             *self._fixed,
@@ -76,9 +83,12 @@ class _Builder:
         frames = self._frames()
         readings = (table(records.Reading, []), table(records.Feed, []))
         return [
+            np.full(sum(frame["entry_count"] for frame in frames), NEVER),
             table(records.Head, [self._head()]),
             nodes.nodes(),
             table(records.Link, nodes.links),
+            table(records.Standby, nodes.standbys),
+            np.array(nodes.roles, np.uint64),
             table(records.Activity, jobs.activities),
             table(records.Crew, jobs.crews),
             table(records.Store, jobs.stores),
@@ -86,7 +96,6 @@ class _Builder:
             *(nodes.readings() if self._is_surveyed else readings),
             table(records.Frame, frames),
             table(records.Heap, space.heaps),
-            np.full(sum(2 * frame["width"] for frame in frames), NEVER),
             np.zeros(space.count_count, np.int64),
             np.full(space.place_count, NONE, np.int32),
         ]
@@ -101,7 +110,6 @@ class _Builder:
             records.TRIED: nodes * hides,
             records.UNDERMANNED: nodes * hides,
             records.TOUCHED: nodes * self._is_surveyed,
-            records.JOB_ENDS: activities,
             records.IN_FILE_ORDER: activities,
             records.GUARDED_JOBS: activities * self._has_guards,
             records.WANTING_COVER: activities * self._wants_cover,
@@ -112,13 +120,13 @@ class _Builder:
             self.space.heap(count, self.space.places(count), -1 if outermost_first else 1)
 
     def _head(self) -> Row:
-        plant = self.plant
-        has_callouts = any(crew.callout for crew in plant.crews)
+        plant, has_extras = self.plant, self._has_extras()
         return {
             "tie_span": plant.tie_span,
             "fastest_ageing": plant.fastest_ageing,
             "week": next((crew.hours.week for crew in plant.crews if crew.hours), NEVER),
-            "next_end": NEVER,
+            "is_bare": not has_extras and self._is_bare(),
+            "has_extras": has_extras,
             "system": plant.system,
             "activity_count": len(plant.activities),
             "frame_count": len(self.plan.frames),
@@ -126,12 +134,36 @@ class _Builder:
             "store_count": len(plant.stores),
             "lone_job": NONE,
             "lone_block": NONE,
-            "has_reviews": self._has_guards or self._is_surveyed or has_callouts,
             "is_surveyed": self._is_surveyed,
             "has_capacities": bool(plant.demand),
             "times": self.space.laws.store(self.times),
             "time_count": len(self.times),
         }
+
+    def _has_extras(self) -> bool:
+        plant = self.plant
+        return any(
+            (
+                *(self._is_surveyed, self._has_guards, plant.imperfect_renewals),
+                *(crew.preempts or crew.callout or crew.hours for crew in plant.crews),
+                *(block.load_sharing for block in plant.blocks),
+                *(job.hidden for job in plant.job_types),
+            )
+        )
+
+    def _is_bare(self) -> bool:
+        plant = self.plant
+        repairs = sum(
+            each.type.kind is Kind.MODE and bool(each.type.duration) for each in plant.activities
+        )
+        others = sum(each.type.kind is not Kind.SWITCH for each in plant.activities)
+        return (
+            repairs == others == len(plant.units)
+            and len(self.nodes.links) == plant.system
+            and len(self.plan.frames) == 1
+            and all(standby["is_sure"] for standby in self.nodes.standbys)
+            and not plant.stores
+        )
 
     def _clocks(self) -> dict[int, tuple[int, Row, str]]:
         """By clock: its frame, and the row and field that are to hold its leaf."""
@@ -159,17 +191,19 @@ class _Builder:
         rows: list[Row] = [{"parent": frame.parent} for frame in planned]
         tree = 0
         for frame, row in zip(planned, rows, strict=True):
-            width = 1 << max(0, len(frame.clocks) + len(frame.inner) - 1).bit_length()
-            row |= {"tree": tree, "width": width, "first_frame_leaf": width + len(frame.clocks)}
-            row["owners"] = listed(frame.clocks + frame.inner) - width
+            first, count = trees.shape(len(frame.clocks) + len(frame.inner))
+            row |= {"tree": tree, "entry_count": count, "first_leaf": first, "earliest": NEVER}
+            row["first_frame_leaf"] = first + len(frame.clocks)
+            row["end_leaf"] = row["first_frame_leaf"] + len(frame.inner)
+            row["owners"] = listed(frame.clocks + frame.inner) - first
             row["first_watcher"] = listed(sorted(frame.watchers))
             row["end_watcher"] = len(self.space.lists)
-            for leaf, clock in enumerate(frame.clocks, width):
+            for leaf, clock in enumerate(frame.clocks, first):
                 _, holder, field = clocks[clock]
                 holder[field] = leaf
             for leaf, inner in enumerate(frame.inner, row["first_frame_leaf"]):
                 rows[inner]["leaf"] = leaf
-            tree += 2 * width
+            tree += count
         return rows
 
 

@@ -3,7 +3,7 @@
 from simrel.engines.kernel import records
 from simrel.engines.kernel.columns import Array, Row, table
 from simrel.engines.kernel.frame_plan import FramePlan
-from simrel.engines.kernel.records import FULL, NONE, OUT, UP
+from simrel.engines.kernel.records import FULL, NONE, OUT, ROLES, UP
 from simrel.engines.kernel.space import Space
 from simrel.model.plant import DEMAND, Block, Plant
 
@@ -13,6 +13,7 @@ class NodeRows:
         self.plant, self.plan, self.space, self.time_count = plant, plan, space, time_count
         self.standbys: list[Row] = []
         self.links: list[Row] = []
+        self.roles: list[int] = []
         #: By block: its members' links, in the members' order.
         self._member_links = {node: [0] * len(b.members) for node, b in plant.indexed_blocks}
         self._hides = [False] * len(plant.nodes)
@@ -78,32 +79,35 @@ class NodeRows:
         )
 
     def _block(self, node: int, block: Block) -> Row:
-        loads = block.load_sharing
+        loads, member_links = block.load_sharing, self.space.listed(self._member_links[node])
         return {
             "halts": block.stops_together,
             "outage_first": block.outage_first,
             "member_count": len(block.members),
-            "member_links": self.space.listed(self._member_links[node]),
+            "member_links": member_links,
             "needed": block.needed,
-            "standby": self._standby(node, block),
+            "standby": self._standby(node, block, member_links),
             "restored": self.space.counts(self.time_count + 1),
             "load": loads[0] if loads else 1.0,
             "loads": self.space.laws.store(loads) if loads else NONE,
             "load_count": len(loads),
         }
 
-    def _standby(self, node: int, block: Block) -> int:
+    def _standby(self, node: int, block: Block, member_links: int) -> int:
         if (standby := block.standby) is None:
             return NONE
-        places = self.space.places(len(block.members)) - standby.activities.start
-        last_on_top = (records.ON_DUTY, records.CALLED)
-        heaps = [
-            self.space.heap(len(block.members), places, sign=-1 if role in last_on_top else 1)
-            for role in range(OUT)
-        ]
+        words = len(self.roles)
+        for position, link in enumerate(self._member_links[node]):
+            if position % 64 == 0:
+                self.roles += [0] * ROLES
+            self.links[link] |= {"word": len(self.roles) - ROLES, "bit": 1 << position % 64}
+            self.roles[OUT - ROLES] |= 1 << position % 64
         self.standbys.append(
             {
-                "heaps": heaps[0],
+                "members_as": [0] * OUT + [len(block.members)],
+                "words": words,
+                "word_count": (len(self.roles) - words) // ROLES,
+                "member_links": member_links,
                 "dormancy": standby.dormancy,
                 "success": standby.success,
                 "back": standby.back,

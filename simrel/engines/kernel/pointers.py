@@ -14,6 +14,7 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.core.imputils import lower_builtin, lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import (
     AbstractTemplate,
@@ -22,9 +23,10 @@ from numba.core.typing.templates import (
     infer_global,
     signature,
 )
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
 
 from simrel.engines.kernel.columns import Rows, dtype_of
+from simrel.engines.kernel.machine import built_in
 from simrel.engines.kernel.records import Sim
 
 _BYTE, _WORD = ir.IntType(8), ir.IntType(64)
@@ -48,7 +50,17 @@ class _Table(_Pointer):
 
 
 class _Addresses(_Pointer):
-    """A `Sim` is the list of its tables' addresses."""
+    """A `Sim` is the list of its tables' addresses, with its switches."""
+
+
+_TABLES = [name for name in Sim._fields if name not in Sim._field_defaults]
+_SWITCHES = list(Sim._field_defaults)
+
+
+class _SimModel(models.StructModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, sim: _Pointer) -> None:
+        members = [("addresses", types.voidptr), *((name, types.boolean) for name in _SWITCHES)]
+        super().__init__(manager, sim, members)
 
 
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
@@ -71,7 +83,7 @@ def _field(owner: _Pointer, name: str) -> tuple[Any, str]:
     return owner.kind.__annotations__[name], f"{owner.label}.{name}"
 
 
-def _alone(builder: Any, access: Any, label: str) -> Any:
+def tagged(builder: Any, access: Any, label: str) -> Any:
     """Tag a load or store as touching only the memory of that label."""
     add = builder.module.add_metadata
     node = add([label, add(["simrel"]), _WORD(0)])
@@ -88,7 +100,7 @@ def _cell(builder: Any, address: Any, kind: Any) -> Any:
 def _read(builder: Any, address: Any, kind: Any, label: str) -> Any:
     if isinstance(_type_of(kind, label), _Pointer):
         return address
-    value = _alone(builder, builder.load(_cell(builder, address, kind)), label)
+    value = tagged(builder, builder.load(_cell(builder, address, kind)), label)
     if kind is bool:
         return builder.icmp_unsigned("!=", value, _BYTE(0))
     return builder.sext(value, _WORD) if kind is int else value
@@ -97,7 +109,7 @@ def _read(builder: Any, address: Any, kind: Any, label: str) -> Any:
 def _write(builder: Any, address: Any, kind: Any, label: str, value: Any) -> None:
     cell = _cell(builder, address, kind)
     resize = {bool: builder.zext, int: builder.trunc}.get(kind)
-    _alone(
+    tagged(
         builder, builder.store(resize(value, cell.type.pointee) if resize else value, cell), label
     )
 
@@ -107,7 +119,7 @@ def _field_address(builder: Any, row: _Row, address: Any, name: str) -> Any:
     return builder.gep(address, [_WORD(fields[name][1])], inbounds=True)
 
 
-def _row_address(builder: Any, table: _Table, address: Any, index: Any) -> Any:
+def row_address(builder: Any, table: _Table, address: Any, index: Any) -> Any:
     offset = builder.mul(index, _WORD(dtype_of(table.kind).itemsize), flags=["nsw"])
     return builder.gep(address, [offset], inbounds=True)
 
@@ -129,9 +141,11 @@ class _Indexing(AbstractTemplate):  # type: ignore[misc]
         return signature(types.none, table, types.int64, element)
 
 
-def _get_table(_: Any, builder: Any, __: _Addresses, address: Any, name: str) -> Any:
-    addresses = builder.bitcast(address, _ADDRESS.as_pointer())
-    found = builder.load(builder.gep(addresses, [_WORD(Sim._fields.index(name))]))
+def _get_table(_: Any, builder: Any, __: _Addresses, sim: Any, name: str) -> Any:
+    if name in _SWITCHES:
+        return builder.extract_value(sim, 1 + _SWITCHES.index(name))
+    addresses = builder.bitcast(builder.extract_value(sim, 0), _ADDRESS.as_pointer())
+    found = builder.load(builder.gep(addresses, [_WORD(_TABLES.index(name))]))
     found.set_metadata("invariant.load", builder.module.add_metadata([]))
     return found
 
@@ -148,56 +162,53 @@ def _set_field(context: Any, builder: Any, call: Any, values: Any, name: str) ->
 
 def _get_item(_: Any, builder: Any, call: Any, values: Any) -> Any:
     table = call.args[0]
-    return _read(builder, _row_address(builder, table, *values), table.kind, table.label)
+    return _read(builder, row_address(builder, table, *values), table.kind, table.label)
 
 
 def _set_item(context: Any, builder: Any, call: Any, values: Any) -> Any:
     table = call.args[0]
-    _write(builder, _row_address(builder, table, *values[:2]), table.kind, table.label, values[2])
+    _write(builder, row_address(builder, table, *values[:2]), table.kind, table.label, values[2])
     return context.get_dummy_value()
-
-
-def _first_address(_: Any, array: Any) -> Any:
-    def emit(context: Any, builder: Any, __: Any, values: Any) -> Any:
-        return builder.bitcast(
-            context.make_array(array)(context, builder, values[0]).data, _ADDRESS
-        )
-
-    return _Addresses(Sim, "Sim")(array), emit
-
-
-def _expect_false(_: Any, __: Any) -> Any:
-    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
-        flag = values[0].type
-        expect = builder.module.declare_intrinsic(
-            "llvm.expect", [flag], ir.FunctionType(flag, [flag] * 2)
-        )
-        return builder.call(expect, [values[0], flag(0)])
-
-    return types.boolean(types.boolean), emit
 
 
 def handle_of(tables: Sim) -> Any:
     """What Python passes for some arrays, which it must keep alive. `sim_of` opens it."""
-    arrays: tuple[Any, ...] = tuple(tables)
+    arrays: list[Any] = [getattr(tables, name) for name in _TABLES]
     if not numba.config.DISABLE_JIT:
         return np.array([array.ctypes.data for array in arrays], np.uintp)
-    kinds = Sim.__annotations__.values()
+    kinds = (Sim.__annotations__[name] for name in _TABLES)
     return Sim(*(a if get_origin(k) is Rows else a[0] for a, k in zip(arrays, kinds, strict=True)))
 
 
-def _itself(value: Any) -> Any:
-    return value
+def _sim_of(_: Any, handle: Any) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        data = context.make_array(handle)(context, builder, values[0]).data
+        switches = map(ir.IntType(1), Sim._field_defaults.values())
+        return cgutils.pack_struct(builder, [builder.bitcast(data, _ADDRESS), *switches])
+
+    return _Addresses(Sim, "Sim")(handle), emit
 
 
-#: `rarely(condition)` is that condition, with a hint to keep its branch out of the usual path.
-sim_of, rarely = (
-    _itself if numba.config.DISABLE_JIT else intrinsic(each)
-    for each in (_first_address, _expect_false)
-)
+@built_in(_sim_of)
+def sim_of(handle: Sim) -> Sim:
+    return handle
 
-for _pointer in (_Row, _Table, _Addresses):
-    register_model(_pointer)(_Model)
+
+def _switched(_: Any, sim: Any, is_bare: Any, has_extras: Any, keeps_books: Any) -> Any:
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        return cgutils.pack_struct(builder, [builder.extract_value(values[0], 0), *values[1:]])
+
+    return sim(sim, *[types.boolean] * len(_SWITCHES)), emit
+
+
+@built_in(_switched)
+def switched(sim: Sim, is_bare: bool, has_extras: bool, keeps_books: bool) -> Sim:
+    return sim._replace(is_bare=is_bare, has_extras=has_extras, keeps_books=keeps_books)
+
+
+register_model(_Row)(_Model)
+register_model(_Table)(_Model)
+register_model(_Addresses)(_SimModel)
 infer_getattr(_Fields)
 for _operator in (operator.getitem, operator.setitem):
     infer_global(_operator)(_Indexing)

@@ -2,7 +2,7 @@
 
 from simrel.engines.kernel import heaps
 from simrel.engines.kernel.compiling import compiled, inlined
-from simrel.engines.kernel.pointers import rarely
+from simrel.engines.kernel.machine import rarely
 from simrel.engines.kernel.records import FULL, NONE, WAITING, Node, Sim
 
 
@@ -12,8 +12,8 @@ def enqueue(sim: Sim, index: int) -> None:
     crew = sim.crews[job.crew]
     job.queued = True
     # A crew that is not stirred and has a free repairer has no other job waiting.
-    is_free = crew.is_on_site & (crew.busy < crew.repairers)
-    if is_free & (head.stirred_count == 0) & (head.lone_job == NONE):
+    is_free = crew.busy < crew.repairers and (not sim.has_extras or crew.is_on_site)
+    if is_free and head.stirred_count == 0 and head.lone_job == NONE:
         head.lone_job = index
     else:
         _join_queue(sim, index)

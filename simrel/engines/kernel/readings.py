@@ -36,11 +36,11 @@ def survey(sim: Sim) -> None:
     while touched.count:
         index = heaps.pop(sim, touched)
         node, reading = sim.nodes[index], sim.readings[index]
-        book_reading(sim, index)
-        reading.seen = _seen(node, reading)
-        reading.phase = _phase(sim, node, reading)
-        if sim.head.has_capacities:
-            reading.output = _output(sim, node, reading)
+        phase = _phase(sim, node, reading)
+        output = _output(sim, node, reading) if sim.head.has_capacities else reading.output
+        if phase != reading.phase or output != reading.output:
+            book_reading(sim, index)
+        reading.seen, reading.phase, reading.output = _seen(node, reading), phase, output
         for link in range(node.first_link, node.end_link):
             _feed(sim, link, reading)
 
@@ -63,7 +63,7 @@ def review_covers(sim: Sim) -> None:
     sim.head.covers_stale = False
 
 
-@compiled
+@inlined
 def book_reading(sim: Sim, index: int) -> None:
     head, reading = sim.head, sim.readings[index]
     spell = head.now - reading.since

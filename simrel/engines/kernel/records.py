@@ -22,8 +22,9 @@ CLOCK_BITS = 24
 # The status of an activity's job.
 WAITING, RUNNING, SHORT_OF_PART, IDLE = constants(range(4))
 
-# The role of a standby member. Each but the last has a heap in its block.
-ON_DUTY, CALLED, RESERVE, RETURNED, OUT = constants(range(5))
+# The role of a standby member.
+ROLES = 5
+ON_DUTY, CALLED, RESERVE, RETURNED, OUT = constants(range(ROLES))
 
 # How a law is drawn.
 EXPONENTIAL, WEIBULL, LOGNORMAL, NORMAL, UNIFORM, TRIANGULAR, FIXED, EMPIRICAL, TABLE = range(9)
@@ -34,8 +35,8 @@ PIECE_WIDTH = 2 + TERMS
 
 # The heaps that every plant has: of nodes, of activities, and of crews.
 UNSETTLED, UNPACED, TRIED, UNDERMANNED, TOUCHED = constants(range(5))
-JOB_ENDS, IN_FILE_ORDER, GUARDED_JOBS, WANTING_COVER = constants(range(5, 9))
-[TO_CALL] = constants([9])
+IN_FILE_ORDER, GUARDED_JOBS, WANTING_COVER = constants(range(5, 8))
+[TO_CALL] = constants([8])
 
 [ROOT] = constants([0])
 
@@ -51,8 +52,11 @@ class Head:
     #: The length of a week, and the time of the week at the origin.
     week: float
     week_start: float
-    #: When the first of the running jobs ends.
-    next_end: float
+    #: What `Sim` is to say of this plant.
+    is_bare: bool
+    has_extras: bool
+    #: The jobs in `ends`.
+    running: int
     instant: Big
     events: Big
     lost: int
@@ -68,8 +72,6 @@ class Head:
     #: Most events leave one job to start and one block to settle. Those skip the heaps.
     lone_job: int
     lone_block: int
-    #: Whether holds, covers, readings or call-outs need a look before repairers are handed out.
-    has_reviews: bool
     #: `outage_first` blocks that are failed, and the jobs that they hold.
     failed_guards: int
     held_jobs: int
@@ -147,12 +149,19 @@ class Link:
     activity: int
     role: int
     stuck: bool
+    #: Its bit, in the first of its words in `roles`, and the times that it was sent to wait.
+    word: int
+    bit: Bits
+    reliefs: Big
     shares_load: bool
 
 
 class Standby:
-    #: The first of its heaps, which follow in the order of the roles.
-    heaps: int
+    members_as: Annotated[Rows[int], ROLES]
+    #: In `roles`, for each 64 members: a word for each role.
+    words: int
+    word_count: int
+    member_links: int
     dormancy: float
     success: float
     back: bool
@@ -205,6 +214,7 @@ class Activity:
     has_conditions: bool
     #: While it runs: when it ends. Otherwise: the work still to do, or NONE for a new length.
     work: float
+    end_place: int
     #: In `lists`: the activities that start anew after its job, or the modes that a shock fails.
     first_target: int
     end_target: int
@@ -218,12 +228,13 @@ class Activity:
     #: For whether a standby member starts, or an inspection detects.
     chance_stream: Bits
     detects: float
-    reliefs: Big
 
 
 class Crew:
     repairers: int
     busy: int
+    #: False for the crew that stands in where a job has none. It is never busy.
+    is_counted: bool
     #: Heaps of the jobs that could start and, if it may pause them, of those that run.
     waiting: int
     running: int
@@ -305,8 +316,7 @@ class Frame:
     """A time of its own, so that a block can stop without touching the clocks beneath it.
 
     It read `own_time` when its parent's read `parent_time`, and has run at `rate` since. Its
-    clocks are the leaves of a tree in which each entry is the earlier of the two below it.
-    Its earliest clock is in turn a leaf of its parent's tree.
+    clocks are the leaves of a tree, and its earliest clock is in turn a leaf of its parent's tree.
     """
 
     parent: int
@@ -314,12 +324,15 @@ class Frame:
     rate: float
     own_time: float
     parent_time: float
-    #: Where its tree begins in `due`. Entry 1 is the top, and entry `width` the first leaf.
+    earliest: float
+    #: Where its tree begins in `due`.
     tree: int
-    width: int
-    #: Leaves from here on are frames. Those before are clocks, in the order that breaks ties.
+    entry_count: int
+    #: The leaves are its clocks, in the order that breaks ties, and then the frames within it.
+    first_leaf: int
     first_frame_leaf: int
-    #: Where `lists` gives the clock or frame of each leaf, less `width`.
+    end_leaf: int
+    #: Where `lists` gives the clock or frame of each leaf, less `first_leaf`.
     owners: int
     #: Shared nodes whose pace depends on its rate, in `lists`.
     first_watcher: int
@@ -341,6 +354,11 @@ class Heap:
 class Slot:
     key: Big
     member: int
+
+
+class End:
+    time: float
+    job: int
 
 
 class Law:
@@ -370,7 +388,10 @@ class Order:
     replications: Big
     #: Go on with the replication that the tables hold.
     resume: bool
+    #: Only `prepare` the tables.
+    prepare: bool
     until_failure: bool
+    keeps_books: bool
     max_events: Big
     #: Where `lists` has the watched nodes.
     watched: int
@@ -380,11 +401,14 @@ class Order:
 
 
 class Sim(NamedTuple):
-    """All the tables. Those up to `slots` are the replication's whole state."""
+    """All the tables. Those before `laws` are the replication's whole state."""
 
+    due: Rows[float]
     head: Head
     nodes: Rows[Node]
     links: Rows[Link]
+    standbys: Rows[Standby]
+    roles: Rows[Bits]
     activities: Rows[Activity]
     crews: Rows[Crew]
     stores: Rows[Store]
@@ -393,15 +417,23 @@ class Sim(NamedTuple):
     feeds: Rows[Feed]
     frames: Rows[Frame]
     heaps: Rows[Heap]
-    due: Rows[float]
     counts: Rows[Big]
     places: Rows[int]
-    #: These two start empty, so a new replication need not reset them.
+    #: These three start empty, so a new replication need not reset them.
+    ends: Rows[End]
     stirred: Rows[int]
     slots: Rows[Slot]
     laws: Rows[Law]
-    standbys: Rows[Standby]
     lists: Rows[int]
     values: Rows[float]
     order: Order
     history: Rows[Entry]
+    #: The loop over events is compiled several times, with these as constants, so that a run pays
+    #: nothing for what it lacks. A bare plant is a tree of units with one mode each, that age in
+    #: the root frame and switch without fail or delay. A node's link and activity have its index.
+    is_bare: bool = False
+    #: Without extras there is no history, hidden failure, wear, load sharing, `outage_first`,
+    #: pre-emption, call-out, shift or reading.
+    has_extras: bool = True
+    #: Without books only the blocks' times and failures are tallied, as samples need no more.
+    keeps_books: bool = True

@@ -2,68 +2,15 @@
 
 from typing import Any
 
-from simrel.engines.kernel.ageing import repace
 from simrel.engines.kernel.books import book_everything
-from simrel.engines.kernel.clocks import set_root_clock
-from simrel.engines.kernel.columns import Bits
-from simrel.engines.kernel.compiling import Entry, compiled, inlined
-from simrel.engines.kernel.draws import STEP, draw_due, mix
+from simrel.engines.kernel.compiling import Entry, inlined
 from simrel.engines.kernel.events import advance
 from simrel.engines.kernel.pointers import sim_of
-from simrel.engines.kernel.readings import survey
-from simrel.engines.kernel.records import (
-    DEGRADED,
-    FAILED,
-    FULL,
-    MAINTENANCE,
-    ON_DUTY,
-    RESERVE,
-    SHOCK,
-    SWITCH,
-    Sim,
-)
-from simrel.engines.kernel.standby import set_role
-from simrel.engines.kernel.tallies import touch
-from simrel.engines.kernel.units import wind_shock
+from simrel.engines.kernel.records import DEGRADED, FAILED, FULL, MAINTENANCE, Sim
+from simrel.engines.kernel.starting import prepare, start
 
 # Ctrl-C is noticed after this many events at most.
 _EVENTS_BETWEEN_LOOKS = 1 << 16
-
-
-@compiled
-def _start(sim: Sim, seed: Bits, replication: int) -> None:
-    """Make a new plant of tables that are fresh from `layout`, where streams hold their keys."""
-    head, luck = sim.head, mix(mix(seed + STEP) + STEP * Bits(replication))
-    for index in range(head.activity_count):
-        activity = sim.activities[index]
-        activity.due_stream = mix(luck ^ activity.due_stream)
-        activity.job_stream = mix(luck ^ activity.job_stream)
-        if activity.ages:
-            activity.age_left = activity.due_age = draw_due(sim, activity)
-        else:
-            activity.chance_stream = mix(luck ^ activity.chance_stream)
-            _start_ageless(sim, index)
-    for index in range(head.delay_count):
-        sim.delays[index].stream = mix(luck ^ sim.delays[index].stream)
-    for index in range(head.system, -1, -1):
-        repace(sim, sim.nodes[index])
-        touch(sim, index)
-    if head.is_surveyed:
-        survey(sim)
-
-
-@compiled
-def _start_ageless(sim: Sim, index: int) -> None:
-    """Switches and shocks come after the activities of all units, whose lives are then drawn."""
-    activity = sim.activities[index]
-    if activity.kind == SWITCH:
-        block = sim.nodes[activity.node]
-        on_duty = sim.heaps[sim.standbys[block.standby].heaps + ON_DUTY]
-        set_role(sim, index, ON_DUTY if on_duty.count < block.needed else RESERVE)
-    elif activity.kind == SHOCK:
-        wind_shock(sim, index)
-    else:
-        set_root_clock(sim, activity.due_leaf, activity.first)
 
 
 @inlined
@@ -90,12 +37,15 @@ def _run(handle: Any, state: Any, fresh: Any, stops: Any, sums: Any, flags: Any,
     """
     sim = sim_of(handle)
     head, order = sim.head, sim.order
+    if order.prepare:
+        prepare(sim)
+        return
     watched = len(flags) // (2 * len(stops) * order.replications)
     while order.started < order.replications and not (order.cut_off or halt[0]):
         if not order.resume:
             for word in range(len(state)):
                 state[word] = fresh[word]
-            _start(sim, order.seed, order.first_replication + order.started)
+            start(sim, order.seed, order.first_replication + order.started)
         allowed = order.max_events - order.events
         for column in range(len(stops)):
             while True:

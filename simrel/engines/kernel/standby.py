@@ -1,19 +1,17 @@
-"""Who is on duty in a standby block. Its heaps hold the members' switch activities, by role."""
+"""Who is on duty in a standby block."""
 
 from simrel.engines.interface import Happening
 from simrel.engines.kernel import heaps
-from simrel.engines.kernel.ageing import refactor
 from simrel.engines.kernel.clocks import set_root_clock
 from simrel.engines.kernel.compiling import compiled, inlined
 from simrel.engines.kernel.draws import draw_chance, draw_due
 from simrel.engines.kernel.hidden import try_members
 from simrel.engines.kernel.jobs import raise_job
-from simrel.engines.kernel.pointers import rarely
+from simrel.engines.kernel.machine import rarely
 from simrel.engines.kernel.records import (
     CALLED,
     DEGRADED,
     FAILED,
-    NEVER,
     ON_DUTY,
     OUT,
     RESERVE,
@@ -23,8 +21,10 @@ from simrel.engines.kernel.records import (
     Link,
     Node,
     Sim,
+    Standby,
 )
-from simrel.engines.kernel.tallies import note, touch
+from simrel.engines.kernel.roles import first_as, last_as, move, set_role
+from simrel.engines.kernel.tallies import note
 
 
 @inlined
@@ -35,96 +35,85 @@ def count_as(sim: Sim, link: Link, condition: int) -> None:
     link.counted = condition
 
 
-@compiled
-def set_role(sim: Sim, index: int, role: int) -> None:
-    activity = sim.activities[index]
-    link = sim.links[activity.link]
-    standby = sim.standbys[sim.nodes[link.block].standby]
-    if link.role != OUT:
-        heaps.remove(sim, sim.heaps[standby.heaps + link.role], index)
-    if rarely(link.role == CALLED):
-        set_root_clock(sim, activity.due_leaf, NEVER)
-    link.role = role
-    if role != OUT:
-        heaps.push(sim, sim.heaps[standby.heaps + role], index, index)
-    refactor(sim, link)
-    touch(sim, link.member)
-
-
 @inlined
 def follow_member(sim: Sim, link: Link) -> None:
     """A member has gone down, or has come back."""
-    if rarely(sim.head.deceivers > 0) and link.role <= CALLED:
+    if sim.has_extras and rarely(sim.head.deceivers > 0) and link.role <= CALLED:
         heaps.push_once(sim, sim.heaps[TRIED], link.member)
-    set_role(sim, link.activity, RETURNED if link.counted <= DEGRADED else OUT)
+    standby = sim.standbys[sim.nodes[link.block].standby]
+    move(sim, standby, link, RETURNED if link.counted <= DEGRADED else OUT)
 
 
-@compiled
-def fill_places(sim: Sim, block: Node) -> int:
+@inlined
+def fill_places(sim: Sim, index: int) -> int:
     """Seat the members that came back, call others to open places, and count those on duty."""
+    block = sim.nodes[index]
     standby = sim.standbys[block.standby]
-    first = standby.heaps
-    on_duty, called = sim.heaps[first + ON_DUTY], sim.heaps[first + CALLED]
-    returned, reserve = sim.heaps[first + RETURNED], sim.heaps[first + RESERVE]
-    while returned.count:
-        _seat(sim, block, heaps.top(sim, returned))
-    while reserve.count and on_duty.count + called.count < block.needed:
-        index = heaps.top(sim, reserve)
-        if rarely(standby.hides and sim.head.deceivers > 0):
-            try_members(sim, block, index)
-        if standby.is_sure:
-            take_duty(sim, index)
+    members = standby.members_as
+    while members[RETURNED]:
+        _seat(sim, standby, first_as(sim, standby, RETURNED), block.needed)
+    while members[RESERVE] and members[ON_DUTY] + members[CALLED] < block.needed:
+        link = first_as(sim, standby, RESERVE)
+        if sim.has_extras and rarely(standby.hides and sim.head.deceivers > 0):
+            try_members(sim, block, link.activity)
+        if sim.is_bare or standby.is_sure:
+            _take_duty(sim, standby, link)
         else:
-            _call(sim, block, index)
-    if rarely(standby.hides):
-        _note_manning(sim, block, on_duty.count + called.count)
-    return on_duty.count
-
-
-@inlined
-def take_duty(sim: Sim, index: int) -> None:
-    note(sim, Happening.ON_DUTY, index)
-    set_role(sim, index, ON_DUTY)
-
-
-@inlined
-def _seat(sim: Sim, block: Node, index: int) -> None:
-    standby = sim.standbys[block.standby]
-    on_duty, called = sim.heaps[standby.heaps + ON_DUTY], sim.heaps[standby.heaps + CALLED]
-    if on_duty.count < block.needed or (standby.back and heaps.top(sim, on_duty) > index):
-        take_duty(sim, index)
-        if on_duty.count + called.count <= block.needed:
-            return
-        index = heaps.top(sim, called if called.count else on_duty)
-    note(sim, Happening.WAITING, index)
-    sim.activities[index].reliefs += 1
-    set_role(sim, index, RESERVE)
+            _call(sim, standby, link)
+    if sim.has_extras and rarely(standby.hides):
+        _note_manning(sim, index, block)
+    return members[ON_DUTY]
 
 
 @compiled
-def _note_manning(sim: Sim, block: Node, spoken_for: int) -> None:
-    index = sim.links[sim.lists[block.member_links]].block
-    if spoken_for < block.needed:
+def end_switch(sim: Sim, link: Link) -> None:
+    _take_duty(sim, sim.standbys[sim.nodes[link.block].standby], link)
+
+
+@inlined
+def _take_duty(sim: Sim, standby: Standby, link: Link) -> None:
+    note(sim, Happening.ON_DUTY, link.activity)
+    move(sim, standby, link, ON_DUTY)
+
+
+@inlined
+def _seat(sim: Sim, standby: Standby, link: Link, needed: int) -> None:
+    members = standby.members_as
+    if members[ON_DUTY] < needed or (
+        rarely(standby.back) and last_as(sim, standby, ON_DUTY).activity > link.activity
+    ):
+        _take_duty(sim, standby, link)
+        if members[ON_DUTY] + members[CALLED] <= needed:
+            return
+        link = last_as(sim, standby, CALLED if members[CALLED] else ON_DUTY)
+    note(sim, Happening.WAITING, link.activity)
+    link.reliefs += sim.keeps_books
+    move(sim, standby, link, RESERVE)
+
+
+@compiled
+def _note_manning(sim: Sim, index: int, block: Node) -> None:
+    members = sim.standbys[block.standby].members_as
+    if members[ON_DUTY] + members[CALLED] < block.needed:
         heaps.push_once(sim, sim.heaps[UNDERMANNED], index)
     else:
         heaps.discard(sim, sim.heaps[UNDERMANNED], index)
 
 
 @compiled
-def _call(sim: Sim, block: Node, index: int) -> None:
-    activity = sim.activities[index]
-    if draw_chance(activity) >= sim.standbys[block.standby].success:
-        note(sim, Happening.FAILED_START, index)
-        link = sim.links[activity.link]
+def _call(sim: Sim, standby: Standby, link: Link) -> None:
+    switch = sim.activities[link.activity]
+    if draw_chance(switch) >= standby.success:
+        note(sim, Happening.FAILED_START, link.activity)
         link.stuck = True
         count_as(sim, link, FAILED)
-        set_role(sim, index, OUT)
-        raise_job(sim, index)
+        set_role(sim, link, OUT)
+        raise_job(sim, link.activity)
         return
-    delay = draw_due(sim, activity)
+    delay = draw_due(sim, switch)
     if delay > 0:
-        note(sim, Happening.CALLED, index)
-        set_role(sim, index, CALLED)
-        set_root_clock(sim, activity.due_leaf, sim.head.now + delay)
+        note(sim, Happening.CALLED, link.activity)
+        set_role(sim, link, CALLED)
+        set_root_clock(sim, switch.due_leaf, sim.head.now + delay)
     else:
-        take_duty(sim, index)
+        end_switch(sim, link)

@@ -3,7 +3,7 @@
 from simrel.engines.interface import Happening
 from simrel.engines.kernel import heaps
 from simrel.engines.kernel.compiling import compiled, inlined
-from simrel.engines.kernel.pointers import rarely
+from simrel.engines.kernel.machine import rarely
 from simrel.engines.kernel.records import (
     DEGRADED,
     FAILED,
@@ -25,37 +25,45 @@ def tie_width(sim: Sim, now: float) -> float:
 @inlined
 def touch(sim: Sim, index: int) -> None:
     """A node's readings may have changed."""
-    if rarely(sim.head.is_surveyed):
+    if sim.has_extras and sim.head.is_surveyed:
         heaps.push_once(sim, sim.heaps[TOUCHED], index)
 
 
 @inlined
-def set_condition(sim: Sim, index: int, condition: int) -> None:
-    """For a unit, and as a part of `set_block_condition`."""
+def set_condition(sim: Sim, index: int, condition: int, is_tallied: bool) -> None:
     node = sim.nodes[index]
-    node.time_in[node.condition] += sim.head.now - node.since
-    node.since = sim.head.now
-    node.failures += condition == FAILED
+    if is_tallied:
+        node.time_in[node.condition] += sim.head.now - node.since
+        node.since = sim.head.now
+        node.failures += condition == FAILED
+    if max(condition, node.condition) > DEGRADED:
+        touch(sim, index)
     node.condition = condition
-    touch(sim, index)
 
 
 @inlined
 def set_block_condition(sim: Sim, index: int, condition: int) -> None:
+    if sim.keeps_books:
+        _book_outage(sim, index, condition)
+    set_condition(sim, index, condition, True)
+
+
+@inlined
+def _book_outage(sim: Sim, index: int, condition: int) -> None:
     head, block = sim.head, sim.nodes[index]
     if index == head.system:
         if block.condition <= DEGRADED:
             head.blamed = head.cause
         else:
             sim.activities[head.blamed].outage_time += head.now - block.since
-        sim.activities[head.blamed].outage_failures += condition == FAILED
+        if condition == FAILED:
+            sim.activities[head.blamed].outage_failures += 1
     if condition == FAILED:
         block.failed_at = head.now
-        head.failed_guards += block.outage_first
+        head.failed_guards += sim.has_extras and block.outage_first
     elif block.condition == FAILED:
         _count_restoration(sim, block)
-        head.failed_guards -= block.outage_first
-    set_condition(sim, index, condition)
+        head.failed_guards -= sim.has_extras and block.outage_first
 
 
 @inlined
@@ -68,10 +76,11 @@ def book_node(sim: Sim, index: int) -> None:
 
 @inlined
 def set_status(sim: Sim, activity: Activity, status: int) -> None:
-    book_job(sim, activity)
-    activity.since = sim.head.now
+    if sim.keeps_books:
+        book_job(sim, activity)
+        activity.since = sim.head.now
     activity.status = status
-    if rarely(sim.head.is_surveyed):
+    if sim.has_extras and sim.head.is_surveyed:
         _touch_subject(sim, activity)
 
 
@@ -83,7 +92,10 @@ def book_job(sim: Sim, activity: Activity) -> None:
 
 @compiled
 def _touch_subject(sim: Sim, activity: Activity) -> None:
-    touch(sim, sim.links[activity.link].member if activity.kind == SWITCH else activity.node)
+    if activity.kind == SWITCH:
+        touch(sim, sim.links[activity.link].member)
+    elif sim.nodes[activity.node].condition > DEGRADED:
+        touch(sim, activity.node)
 
 
 @inlined
@@ -99,14 +111,14 @@ def _count_restoration(sim: Sim, block: Node) -> None:
 @inlined
 def note(sim: Sim, happening: Happening, activity: int) -> None:
     """Add a row to the history, if one is kept."""
-    if rarely(sim.head.history_room > 0):
+    if sim.has_extras and rarely(sim.head.history_room > 0):
         _add_row(sim, happening, activity)
 
 
 @inlined
 def note_outcome(sim: Sim, first_row: int) -> None:
     """Give the rows from `first_row` on the condition in which they have left the system."""
-    if rarely(sim.head.history_room > 0):
+    if sim.has_extras and rarely(sim.head.history_room > 0):
         _close_rows(sim, first_row)
 
 

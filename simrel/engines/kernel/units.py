@@ -7,7 +7,7 @@ from simrel.engines.kernel.compiling import compiled, inlined
 from simrel.engines.kernel.crews import count_visit, make_available, release_repairer
 from simrel.engines.kernel.draws import draw_due
 from simrel.engines.kernel.jobs import close_job, lapse, raise_job, raise_repair, stop_awaiting_unit
-from simrel.engines.kernel.pointers import rarely
+from simrel.engines.kernel.machine import rarely
 from simrel.engines.kernel.records import (
     FAILED,
     FULL,
@@ -20,7 +20,7 @@ from simrel.engines.kernel.records import (
     TASK,
     Sim,
 )
-from simrel.engines.kernel.standby import set_role
+from simrel.engines.kernel.roles import set_role
 from simrel.engines.kernel.tallies import note
 from simrel.engines.kernel.wear import restore_in_part
 
@@ -29,30 +29,25 @@ from simrel.engines.kernel.wear import restore_in_part
 def fail(sim: Sim, index: int) -> None:
     mode = sim.activities[index]
     note(sim, Happening.FAILURE, index)
-    sim.nodes[mode.node].down_for = index
-    if rarely(mode.hidden):
+    if sim.has_extras:
+        sim.nodes[mode.node].down_for = index
+    if sim.has_extras and rarely(mode.hidden):
         hidden.hide(sim, index)
     else:
         raise_repair(sim, index)
-    set_unit(sim, mode.node, FAILED)
+    set_unit(sim, index if sim.is_bare else mode.node, FAILED)
 
 
 @compiled
 def strike(sim: Sim, index: int) -> None:
     shock = sim.activities[index]
     note(sim, Happening.SHOCK, index)
-    wind_shock(sim, index)
+    due = clocks.frame_time(sim, shock.due_frame) + draw_due(sim, shock)
+    clocks.set_clock(sim, shock.due_frame, shock.due_leaf, due)
     sim.head.cause = shock.blames
     for entry in range(shock.first_target, shock.end_target):
         if sim.nodes[sim.activities[sim.lists[entry]].node].condition == FULL:
             fail(sim, sim.lists[entry])
-
-
-@compiled
-def wind_shock(sim: Sim, index: int) -> None:
-    shock = sim.activities[index]
-    due = clocks.frame_time(sim, shock.due_frame) + draw_due(sim, shock)
-    clocks.set_clock(sim, shock.due_frame, shock.due_leaf, due)
 
 
 @compiled
@@ -106,20 +101,28 @@ def take_unit(sim: Sim, index: int) -> None:
 def end_job(sim: Sim, index: int) -> None:
     job = sim.activities[index]
     note(sim, Happening.JOB_END, index)
-    job.finished += 1
+    job.finished += sim.keeps_books
     release_repairer(sim, index)
     close_job(sim, index)
-    if rarely(job.kind <= INSPECTION) and _ends_otherwise(sim, index):
+    if not sim.is_bare and rarely(job.kind <= INSPECTION) and _ends_otherwise(sim, index):
         return
-    for entry in range(job.first_target, job.end_target):
-        renewed = sim.activities[sim.lists[entry]]
-        if rarely(renewed.worn_law != NONE and job.restores < 1):
-            restore_in_part(sim, renewed, job.restores)
-        else:
-            renewed.age_left = renewed.due_age = draw_due(sim, renewed)
-        if rarely(renewed.status != IDLE):
-            lapse(sim, sim.lists[entry])
-    set_unit(sim, job.node, FULL)
+    if sim.is_bare:
+        job.age_left = draw_due(sim, job)
+    else:
+        for entry in range(job.first_target, job.end_target):
+            _renew(sim, sim.lists[entry], job.restores)
+    set_unit(sim, index if sim.is_bare else job.node, FULL)
+
+
+@inlined
+def _renew(sim: Sim, index: int, share: float) -> None:
+    renewed = sim.activities[index]
+    if sim.has_extras and rarely(renewed.worn_law != NONE and share < 1):
+        restore_in_part(sim, renewed, share)
+    else:
+        renewed.age_left = renewed.due_age = draw_due(sim, renewed)
+    if rarely(renewed.status != IDLE):
+        lapse(sim, index)
 
 
 @compiled
@@ -130,7 +133,7 @@ def _ends_otherwise(sim: Sim, index: int) -> bool:
         link = sim.links[job.link]
         link.stuck = False
         # It ages as a waiting member again, even if it is a block that is still down.
-        set_role(sim, index, link.role)
+        set_role(sim, link, link.role)
         recount(sim, link, sim.nodes[link.member].condition)
         return True
     unit = sim.nodes[job.node]

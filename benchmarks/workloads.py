@@ -1,0 +1,48 @@
+"""The plants of the benchmark. Times are in hours."""
+
+UNITS, LIFE, REPAIR = 12, 1000, 10
+SHAPE, SCALE, STANDBY_LIFE = 1.5, 1000, 100
+MU, SIGMA = 3, 0.8
+
+_LOGNORMAL = {"law": "lognormal", "mu": MU, "sigma": SIGMA}
+_WEIBULL = {"law": "weibull", "shape": SHAPE, "scale": SCALE}
+
+
+def _in_series(components, crews=None, **keys):
+    system = {"series": list(components), **keys}
+    return {"system": system, "components": components, "crews": crews or {}}
+
+
+def _one_repairer(**unit):
+    unit |= {"repair": _LOGNORMAL, "crew": "fitter"}
+    return _in_series({"unit": unit}, {"fitter": {"size": 1}})
+
+
+WORKLOADS = {
+    "12 in series": _in_series(
+        {f"u{n}": {"failure": {"mean": LIFE}, "repair": {"mean": REPAIR}} for n in range(UNITS)}
+    ),
+    "2 out of 3": _one_repairer(failure=_WEIBULL, count=3, needed=2),
+    "Cold standby": _one_repairer(
+        failure={"mean": STANDBY_LIFE}, count=2, needed=1, standby="cold"
+    ),
+}
+
+
+def generated(units, stops_together):
+    """Redundant pairs in series, with a crew of two for every 100 units.
+
+    Lives grow with the square root of the size, so that the system is down about as often at any
+    size. A benchmark of `stops_together` on a plant that never stops would show nothing.
+    """
+    crews = {f"crew{n}": {"size": 2} for n in range(units // 100)}
+    pair = {"count": 2, "needed": 1, "repair": _LOGNORMAL}
+    components = {
+        f"pair{n}": pair
+        | {
+            "failure": _WEIBULL | {"scale": 200 * units**0.5 * (1 + n % 10 / 10)},
+            "crew": f"crew{n % len(crews)}",
+        }
+        for n in range(units // 2)
+    }
+    return _in_series(components, crews, stops_together=stops_together)
