@@ -122,3 +122,45 @@ class Generator:
         shared = [name for name in names if name not in unused and self.chance(0.15)]
         system = self.block(unused + shared)
         return {"system": system, "components": components, "blocks": blocks, "crews": self.crews}
+
+
+class PlainGenerator(Generator):
+    """Without the features that the kernel counts as extras."""
+
+    def job(self, modes=None):
+        job = super().job(modes)
+        for crew in self.crews.values():
+            crew["preempt"] = "none"
+        return job
+
+    def grouping(self, members, parallel):
+        table = super().grouping(members, parallel)
+        return {key: value for key, value in table.items() if key != "outage_first"}
+
+
+class BareGenerator(PlainGenerator):
+    """A tree of units with one mode each, that switch without fail or delay."""
+
+    def repair(self):
+        return self.length()
+
+    def switch(self):
+        return {"back": self.chance(0.4)}
+
+    def grouping(self, members, parallel):
+        table = super().grouping(members, parallel)
+        return {key: value for key, value in table.items() if key != "stops_together"}
+
+    def component(self):
+        table = {"failure": self.life()} | self.mended()
+        if (count := self.rng.choice(self.counts)) > 1:
+            table |= {"count": count} | self.grouping(count, parallel=True)
+        return table
+
+    def scenario(self):
+        names = [f"c{number}" for number in range(self.rng.randint(2, 5))]
+        components = {name: self.component() for name in names}
+        inner = {"parallel": names[:2], "needed": self.rng.choice([1, 2])}
+        system = {self.rng.choice(["series", "parallel"]): ["inner", *names[2:]]}
+        blocks = {"inner": inner}
+        return {"system": system, "components": components, "blocks": blocks, "crews": self.crews}

@@ -87,7 +87,7 @@ class Logistics:
             try:
                 simrel.load(draft)
             except simrel.ScenarioError as error:
-                senseless = ("greatest age", "longest shift", "be counted", "has no limit")
+                senseless = ("greatest age", "longest shift", "be counted", "has no limit", "alone")
                 if not all(any(each in p.message for each in senseless) for p in error.problems):
                     raise
             else:

@@ -1,12 +1,16 @@
 """The keywords that the functions share, and the command line that they stand for."""
 
+import contextlib
 import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypedDict
 
 from simrel.errors import suggestion
+from simrel.estimation.cluster.connecting import connected
 from simrel.estimation.settings import Settings as RunSettings
 from simrel.estimation.settings import read_settings
+from simrel.report.progress import ProgressDisplay
 from simrel.scenario import raw
 from simrel.scenario.loading import Scenario, origin_of
 from simrel.scenario.overrides import write_value
@@ -33,6 +37,8 @@ class Effort(TypedDict, total=False):
     replications: int | None
     max_events: float | None
     threads: int | None
+    #: `"local"`, a Dask scheduler's address, or a `distributed.Client`.
+    cluster: Any
 
 
 class Simulation(Measures, Effort, total=False):
@@ -45,6 +51,16 @@ def settings_from(scenario: Scenario, asked: Mapping[str, Any], known: type) -> 
             f"`{keyword}` is no keyword here; {suggestion(keyword, known.__annotations__)}"
         )
     return read_settings(scenario, **asked)
+
+
+@contextlib.contextmanager
+def running(
+    settings: RunSettings, quiet: bool, exact: bool
+) -> Iterator[tuple[RunSettings, ProgressDisplay]]:
+    """The settings with their cluster connected, and the display of the progress."""
+    settings = replace(settings, cluster=None) if exact else settings
+    with ProgressDisplay(quiet) as display, connected(settings, display) as ready:
+        yield ready, display
 
 
 def as_list(value: str | Iterable[str] | None) -> list[str]:
@@ -60,7 +76,7 @@ def command_line(
 ) -> str:
     """`asked` names the settings that were given. A flag whose value is a list is repeated."""
     origins, first = [origin_of(each) for each in scenarios], scenarios[0]
-    given = {key: getattr(settings, key) for key in asked if key != "threads"}
+    given = {key: getattr(settings, key) for key in asked if key not in {"threads", "cluster"}}
     if times := given.get("times"):
         given["times"] = ",".join(f"{time!r}".removesuffix(".0") for time in times)
     flags["variant"] = flags.get("variant") or (None if first.variant == "base" else first.variant)

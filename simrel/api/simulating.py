@@ -7,10 +7,9 @@ from typing import Unpack
 from simrel.api import requests
 from simrel.api.requests import Simulation, Time
 from simrel.api.results import Interrupted, Result, Trace
-from simrel.estimation.run import make_engine
+from simrel.estimation.run import workers_for
 from simrel.estimation.settings import Settings as RunSettings
 from simrel.estimation.settings import read_settings
-from simrel.estimation.workers import Workers
 from simrel.model.building import build_plant
 from simrel.report.digits import span
 from simrel.report.progress import ProgressDisplay
@@ -35,7 +34,7 @@ def simulate(
     """Estimate a scenario's measures.
 
     The other keywords are the flags of `simrel run`: `only`, `horizon`, `times`, `engine`, `seed`,
-    `precision`, `confidence`, `replications`, `max_events` and `threads`.
+    `precision`, `confidence`, `replications`, `max_events`, `threads` and `cluster`.
 
     Bad input raises `ScenarioError`. Ctrl-C raises a `KeyboardInterrupt` whose `result` has the
     estimates so far.
@@ -49,7 +48,7 @@ def simulate(
 def evaluated(
     scenario: Scenario, settings: RunSettings, command: str, quiet: bool = True, exact: bool = False
 ) -> Result:
-    with ProgressDisplay(quiet) as display:
+    with requests.running(settings, quiet, exact) as (settings, display):
         [found], warnings, interrupted = evaluate([Option.of(scenario)], settings, display, exact)
     result = Result(**vars(replace(found, warnings=warnings, command=command)))
     if interrupted:
@@ -75,10 +74,8 @@ def trace(
     usual = _TRACED_WITH_HORIZON if settings.horizon else _TRACED_WITHOUT_HORIZON
     limit = min(settings.max_events or usual, _MOST_TRACED)
     plant, until = build_plant(scenario), settings.horizon or math.inf
-    with ProgressDisplay(quiet) as display:
-        simulator = make_engine(plant, settings, display)
-        with Workers(simulator, 1, display) as workers:
-            [history] = workers.map(lambda number: simulator.history(number, until, limit), [0])
+    with ProgressDisplay(quiet) as display, workers_for(plant, settings, display) as workers:
+        history = workers.call("history", 0, until, limit)
     rows = tuple(named(plant, entry) for entry in history.entries)
     warnings = scenario.warnings
     if not history.complete and (settings.horizon or limit != settings.max_events):

@@ -55,7 +55,7 @@ def compare(
     changes = origin_of(first).settings[len(origin_of(files[0]).settings) :]
     flags = {**laws, "component": components, "variant": variants, "set": changes, "exact": exact}
     command = requests.command_line("compare", files, settings, requests.named(asked), **flags)
-    with ProgressDisplay(quiet) as display:
+    with requests.running(settings, quiet, exact) as (settings, display):
         settings, notes = (settings, ()) if exact else _with_horizon(options[0], settings, display)
         evaluation = evaluate(options, settings, display, exact)
     comparison = Comparison(
@@ -102,7 +102,7 @@ def sweep(
     for each in measures:
         sweeping.read_measure(each)
     points = grids.points(scenario, axes)
-    with ProgressDisplay(quiet) as display:
+    with requests.running(settings, quiet, exact) as (settings, display):
         evaluation = evaluate([option for _, option in points.values()], settings, display, exact)
     if evaluation.interrupted and not evaluation.results[0].estimates:
         raise KeyboardInterrupt
@@ -138,7 +138,7 @@ def rank(
         raise ScenarioError(f"--top: {error}") from None
     named = requests.named(asked)
     command = requests.command_line("rank", [scenario], settings, named, top=top, exact=exact)
-    with ProgressDisplay(quiet) as display:
+    with requests.running(settings, quiet, exact) as (settings, display):
         facts, interrupted = ranking.rank(scenario, settings, display, exact, top)
     return _unless(interrupted, Ranking(**facts, command=command))
 

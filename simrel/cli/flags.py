@@ -16,6 +16,7 @@ EFFORT = {
     "replications": options.Replications,
     "max_events": options.MaxEvents,
     "threads": options.Threads,
+    "cluster": options.Cluster,
 }
 
 Command = Callable[..., None]

@@ -38,6 +38,10 @@ MaxEvents = Annotated[str | None, text("N", "Stop after this many events, such a
 Threads = Annotated[
     str | None, text("N", "Threads to use (default all). The digits stay the same.")
 ]
+Cluster = Annotated[
+    str | None,
+    text("ADDRESS|local", "Run on a Dask cluster, or start one here. The digits stay the same."),
+]
 Variant = Annotated[str | None, text("NAME", "Use this variant of the scenario.")]
 Set = Annotated[
     list[str] | None,
@@ -63,6 +67,6 @@ def values(**texts: Any) -> dict[str, Any]:
 
     given = {name: each for name, each in texts.items() if each is not None}
     return {
-        name: each if name in {"times", "only"} else read_value(each)
+        name: each if name in {"times", "only", "cluster"} else read_value(each)
         for name, each in given.items()
     }

@@ -124,7 +124,7 @@ def ratio(sums: PairSums, lump: ArrayLike, confidence: float) -> Interval:
 def count_per_replication(sums: PairSums, confidence: float) -> Interval:
     """Where nearly all replications count the same, one fewer is as unseen as one more."""
     found = ratio(sums, 1, confidence)
-    if sums.scatter(1, found.value) < min(_ENOUGH_FOR_A_VARIANCE, sums.a / 2):
+    if sums.scatter(1, found.value) < np.minimum(_ENOUGH_FOR_A_VARIANCE, sums.a / 2):
         return replace(found, low=np.maximum(0, 2 * found.value - found.high))
     return found
 

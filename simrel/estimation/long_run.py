@@ -7,24 +7,27 @@ starts and ends at an event, which adds no bias to a ratio of totals.
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from simrel.engines import streams
 from simrel.engines.interface import Totals
+from simrel.errors import listed
 from simrel.estimation.long_run_measures import LongRunMeasures, Sums
 from simrel.estimation.part import BLIND_GROWTH, Effort, Part, Shortfall
-from simrel.estimation.rows import UNSETTLED
+from simrel.estimation.rows import unsettled
 from simrel.estimation.settings import Settings
 from simrel.estimation.settling import Demand, Settling, Trial
-from simrel.estimation.workers import Workers
+from simrel.estimation.workers import Calls, Workers
 from simrel.model.measures import LONG_RUN, Estimate
 
 _REPLICATIONS = 64
 #: Fewer will do where the warm-up is long, and fewer still where the budget is short.
 _FEWER_REPLICATIONS, _FEWEST_REPLICATIONS = 32, 12
 _LONG_REPLICATION = 50_000
+#: A huge run has more replications instead of ever longer ones, so that a cluster can share it.
+_LONGEST_WANTED, _MOST_REPLICATIONS = 20_000_000, 1024
 _SHORTEST, _EVENTS_PER_ACTIVITY = 500, 50
 _USELESS = 10
 #: Up to this factor, effort is added as more replications. Beyond it, longer ones start afresh.
@@ -81,10 +84,15 @@ class LongRun(Part):
         estimates = self._measures.estimates(self._stage.sums)
         if self._demand(self._stage).factor <= 1:
             return estimates
-        return (
-            replace(each, note="; ".join(filter(None, [each.note, UNSETTLED])))
-            for each in estimates
-        )
+        return map(unsettled, estimates)
+
+    def warnings(self) -> Iterator[str]:
+        if self._stage and not self.absence and (stuck := self._measures.stuck(self._stage.sums)):
+            yield (
+                f"Jobs of {listed([f'`{name}`' for name in stuck], most=5)} were open for most of "
+                "the time, and none was finished. Is their crew always taken, are they always "
+                "restarted, or do they wait for cover that never comes? `simrel trace` shows it."
+            )
 
     def shortfall(self) -> Shortfall | None:
         if (stage := self._stage) is None:
@@ -118,6 +126,8 @@ class LongRun(Part):
         if not self.settings.replications and min(wanted, affordable) > _MOST_ADDED * stage.count:
             effort = wanted if 2 * wanted < affordable else affordable
             count = _REPLICATIONS if effort >= _REPLICATIONS else stage.count
+            huge = min(effort * min(1, stage.length / _LONGEST_WANTED), _MOST_REPLICATIONS)
+            count = max(count, int(huge))
             return int(stage.length * effort / count), range(count)
         more = int(min(math.ceil(wanted) - stage.count, affordable))
         return (stage.length, range(stage.count, stage.count + more)) if more > 0 else None
@@ -136,15 +146,12 @@ class LongRun(Part):
         return (int(length), range(count)) if length >= too_short else None
 
     def _run(self, length: int, replications: range) -> None:
-        def follow(replication: int) -> list[Totals] | None:
-            marks = self._marks(replication, length)
-            totals = self.engine.follow(replication, marks)
-            return totals if totals[-1].events >= marks[-1] else None
-
+        orders, asked = itertools.tee((each, self._marks(each, length)) for each in replications)
+        followed = self.workers.map(Calls("follow", orders, len(replications), length))
         expected = self.spent + 0.9 * length * len(replications)
         self.workers.watcher.progress(self.name, self.spent, expected)
         stage = self._stage if replications.start else None
-        outcomes = self._counted(self.workers.map(follow, replications), expected)
+        outcomes = self._counted(zip(followed, asked, strict=True), expected)
         width = len(self.plant.activities) + len(self.plant.watched) * len(self.settings.times)
         per_stack = min(_REPLICATIONS, 1 + _TALLIES_PER_STACK // (10 * width))
         while stack := list(itertools.islice(outcomes, per_stack)):
@@ -155,10 +162,10 @@ class LongRun(Part):
         self._stage = stage
 
     def _counted(
-        self, outcomes: Iterator[list[Totals] | None], expected: float
+        self, outcomes: Iterator[tuple[list[Totals], tuple[int, list[int]]]], expected: float
     ) -> Iterator[list[Totals]]:
-        for totals in outcomes:
-            if totals is None:
+        for totals, (_, marks) in outcomes:
+            if totals[-1].events < marks[-1]:
                 self.absence = "the plant comes to rest for good"
                 return
             self.events = self.spent = self.spent + int(totals[-1].events)

@@ -53,6 +53,7 @@ class LongRunMeasures:
             "mdt": (failed, windows.failures),
             "maintainability": (restored[..., :-1], restored[..., -1:] - restored[..., :-1]),
             "job_rate": (windows.finished, time),
+            "open": ((windows.worked + windows.waited) * self._served, time),
             "work": (windows.worked, time),
             "failure_share": _against_the_rest(windows.outage_failures),
             "downtime_share": _against_the_rest(windows.outage_time),
@@ -80,6 +81,11 @@ class LongRunMeasures:
             smaller = min(self._output(sums, "lost_output"), key=lambda share: float(share.value))
             found.append(("lost output", smaller.relative_half_width()))
         return max(found, key=lambda each: each[1])
+
+    def stuck(self, sums: Sums) -> list[str]:
+        """The jobs that never end."""
+        never = (sums["job_rate"].a == 0) & (sums["open"].a > sums["open"].b / 2)
+        return [self.plant.job_types[index].name for index in np.flatnonzero(never)]
 
     def _headline_of_time(self, sums: Sums) -> tuple[str, float]:
         lumps = self.lumps

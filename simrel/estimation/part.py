@@ -68,6 +68,9 @@ class Part(ABC):
     def match(self, effort: Effort, allowance: float) -> None:
         """Run the replications that another plant has run, so that the two share their luck."""
 
+    def warnings(self) -> Iterator[str]:
+        return iter(())
+
     def groups(self, replications: range) -> Groups:
         numbers = np.arange(replications.start, replications.stop)
         return Groups(numbers, GROUPS if self.settings.paired else 0)

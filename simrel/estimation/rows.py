@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,6 +39,12 @@ def rows(
         note = _note(value, low, high, seen) if with_notes else None
         fields = measure, name, time, _known(value), _known(low), _known(high), note
         yield Estimate(*fields) if pulls is None else Pairable(*fields, pulls[at])
+
+
+def unsettled(row: Estimate) -> Estimate:
+    if row.note == _IMPOSSIBLE:
+        return row
+    return replace(row, note="; ".join(filter(None, [row.note, UNSETTLED])))
 
 
 def _known(number: float) -> float | None:

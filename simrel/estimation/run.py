@@ -5,13 +5,14 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
+from simrel.engines.choosing import engine_named
 from simrel.engines.interface import Engine
 from simrel.estimation.long_run import LongRun
 from simrel.estimation.mission import Mission
 from simrel.estimation.mtsf import Mtsf
 from simrel.estimation.part import Part, Shortfall
 from simrel.estimation.settings import Settings
-from simrel.estimation.workers import Watcher, Workers
+from simrel.estimation.workers import Threads, Watcher, Workers
 from simrel.model import structure
 from simrel.model.measures import LONG_RUN, MISSION, MTSF, PARTS, Estimate
 from simrel.model.plant import Plant
@@ -41,14 +42,16 @@ class Outcome:
 
 
 def make_engine(plant: Plant, settings: Settings, watcher: Watcher) -> Engine:
-    # Imported late: numba takes a while to load, and the SimPy engine does without it.
-    if settings.engine == "simpy":
-        from simrel.engines.reference.engine import ReferenceEngine
+    return engine_named(settings.engine, plant, settings.seed, settings.times, watcher.compiling)
 
-        return ReferenceEngine(plant, settings.seed, settings.times)
-    from simrel.engines.kernel.engine import KernelEngine
 
-    return KernelEngine(plant, settings.seed, settings.times, watcher.compiling)
+def workers_for(plant: Plant, settings: Settings, watcher: Watcher) -> Workers:
+    engine = make_engine(plant, settings, watcher)
+    if settings.cluster is None:
+        return Threads(engine, settings.thread_count, watcher)
+    from simrel.estimation.cluster.dispatching import ClusterWorkers
+
+    return ClusterWorkers(engine, settings, watcher)
 
 
 def estimate(plant: Plant, settings: Settings, watcher: Watcher) -> Outcome:
@@ -105,8 +108,7 @@ class Run:
     @classmethod
     @contextlib.contextmanager
     def opened(cls, plant: Plant, settings: Settings, watcher: Watcher) -> Iterator["Run"]:
-        engine = make_engine(plant, settings, watcher)
-        with Workers(engine, settings.thread_count, watcher) as workers:
+        with workers_for(plant, settings, watcher) as workers:
             yield cls(workers, settings)
 
     def advance(self) -> None:
@@ -136,6 +138,7 @@ class Run:
         absences = self._absences | {part.name: part.absence for part in self.parts if part.absence}
         warnings = [
             *structure.absence_warnings(absences),
+            *(warning for part in self.parts for warning in part.warnings()),
             *_doubts(self.engine.plant, self.settings),
         ]
         if interrupted:

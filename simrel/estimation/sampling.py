@@ -1,5 +1,6 @@
 """Parts whose replications start new and end by themselves: rounds of them, within a budget."""
 
+import itertools
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
@@ -9,7 +10,7 @@ from simrel.engines.interface import Samples
 from simrel.estimation.part import BLIND_GROWTH, Effort, Part, Shortfall
 from simrel.estimation.rows import NO_CHANCE
 from simrel.estimation.settings import Settings
-from simrel.estimation.workers import Workers
+from simrel.estimation.workers import Calls, Workers
 from simrel.model import structure
 from simrel.model.measures import Estimate
 
@@ -19,6 +20,8 @@ _EVENTS_PER_LANE = 200_000
 #: A lane has at least this many replications, so that its cost is close to the mean.
 _SHORTEST_LANE = 32
 _LANES_PER_ROUND = 256
+#: In events. A huge round has longer lanes, so that a cluster seldom has to wait for its end.
+_HUGE_ROUND, _LONGEST_LANE = 5e8, 2e7
 _OBSERVATIONS_PER_LANE = 1_000_000
 _OBSERVATIONS_PER_EVENT = 8
 
@@ -113,6 +116,8 @@ class Sampling(Part):
 
     def _round(self, count: int, left: float, expected: float) -> None:
         size = max(_SHORTEST_LANE, int(_EVENTS_PER_LANE / self._cost)) if self.done else 1
+        if self.done and count * self._cost > _HUGE_ROUND:
+            size = max(size, min(count // _LANES_PER_ROUND, int(_LONGEST_LANE / self._cost)))
         size = min(size, 1 + _OBSERVATIONS_PER_LANE // self._observations)
         lanes = math.ceil(count / size) if math.isinf(left) else max(1, count // size)
         if lanes > _LANES_PER_ROUND:
@@ -120,13 +125,19 @@ class Sampling(Part):
         edges = [self._next + count * lane // lanes for lane in range(lanes + 1)]
         self._next += count
 
-        def sample(lane: int) -> Samples:
-            replications = range(edges[lane], edges[lane + 1])
-            events = min(len(replications) * (left / count - self._charge), 2**62)
-            return self.engine.sample(replications, self.stops, int(events), self.until_failure)
-
+        each = left / count - self._charge
+        orders = (
+            (
+                range(start, end),
+                self.stops,
+                int(min((end - start) * each, 2**62)),
+                self.until_failure,
+            )
+            for start, end in itertools.pairwise(edges)
+        )
+        calls = Calls("sample", orders, lanes, count / lanes * self._cost if self.done else 0)
         self.workers.watcher.progress(self.name, self.spent, expected)
-        for first, samples in zip(edges, self.workers.map(sample, range(lanes)), strict=False):
+        for samples, first in zip(self.workers.map(calls), edges, strict=False):
             self.events += samples.events
             self.spent += samples.events + self._charge * len(samples.uptime)
             self._add(samples, first)

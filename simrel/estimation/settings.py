@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from simrel.engines.choosing import ENGINES
 from simrel.errors import Problem, ScenarioError, shown
 from simrel.model.measures import MISSION, PARTS
 from simrel.scenario import raw, schema
@@ -15,7 +16,6 @@ from simrel.scenario.overrides import read_value
 from simrel.scenario.validation import validate
 from simrel.units import DECIMAL_COMMA
 
-ENGINES = ("numba", "simpy")
 _MOST_THREADS = 1024
 
 
@@ -31,6 +31,8 @@ class Settings:
     replications: int | None = None
     max_events: int | None = None
     threads: int | None = None
+    #: `local`, an address or a Dask client. A run needs a client, which `connected` gives.
+    cluster: Any = None
     #: Whether its estimates are to be set against those of another run.
     paired: bool = False
 
@@ -79,6 +81,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "only": _read_parts,
     "replications": lambda value: read_whole(value, 1, 10**12),
     "max_events": lambda value: read_whole(value, 1, 10**18),
+    "cluster": lambda value: value.strip() if isinstance(value, str) else value,
     "threads": lambda value: read_whole(value, 1, _MOST_THREADS),
 }
 

@@ -1,17 +1,15 @@
-"""Threads that call the engine, and the watcher who is told how far the run has come."""
+"""Those who call the engine, and the watcher who is told how far the run has come."""
 
+from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import Self, TypeVar
+from typing import Any, NamedTuple, Self
 
 from simrel.engines.interface import Engine
 
-Task = TypeVar("Task")
-Outcome = TypeVar("Outcome")
-
-# On Windows only a wait with a time limit lets Ctrl-C through.
-_PATIENCE = 0.2
+#: On Windows only a wait with a time limit lets Ctrl-C through.
+PATIENCE = 0.2
 #: Stands for the part while plants are solved exactly.
 SOLVING = "solving"
 
@@ -29,33 +27,59 @@ class Watcher:
         """A part has spent some of the events that it now expects to need."""
 
 
-class Workers:
-    """Even one thread works apart from the caller's, which so stays free to notice Ctrl-C."""
+class Calls(NamedTuple):
+    """Calls of one method of an engine."""
 
-    def __init__(self, engine: Engine, threads: int, watcher: Watcher) -> None:
+    method: str
+    arguments: Iterable[tuple[Any, ...]]
+    #: How many they are, and about how many events each takes.
+    size: int
+    events: float
+
+
+class Workers(ABC):
+    def __init__(self, engine: Engine, watcher: Watcher) -> None:
         self.engine, self.watcher = engine, watcher
-        self._threads = threads if engine.parallel else 1
-        self._pool = ThreadPoolExecutor(self._threads, thread_name_prefix="simrel")
 
     def __enter__(self) -> Self:
         return self
+
+    @abstractmethod
+    def __exit__(self, *_: object) -> None:
+        """Stop whatever is still being worked on."""
+
+    @abstractmethod
+    def map(self, calls: Calls) -> Iterator[Any]:
+        """What they return, in their order. Only a few results are held at a time."""
+
+    def call(self, method: str, *arguments: Any) -> Any:
+        [result] = self.map(Calls(method, [arguments], 1, 0))
+        return result
+
+
+class Threads(Workers):
+    """Even one thread works apart from the caller's, which so stays free to notice Ctrl-C."""
+
+    def __init__(self, engine: Engine, threads: int, watcher: Watcher) -> None:
+        super().__init__(engine, watcher)
+        self._threads = threads if engine.parallel else 1
+        self._pool = ThreadPoolExecutor(self._threads, thread_name_prefix="simrel")
 
     def __exit__(self, *_: object) -> None:
         self.engine.interrupt()
         self._pool.shutdown(wait=False, cancel_futures=True)
 
-    def map(self, work: Callable[[Task], Outcome], tasks: Iterable[Task]) -> Iterator[Outcome]:
-        """The outcomes in the order of the tasks. Only a few are held at a time."""
-        pending: deque[Future[Outcome]] = deque()
-        for task in tasks:
-            pending.append(self._pool.submit(work, task))
+    def map(self, calls: Calls) -> Iterator[Any]:
+        pending: deque[Future[Any]] = deque()
+        for arguments in calls.arguments:
+            pending.append(self._pool.submit(getattr(self.engine, calls.method), *arguments))
             if len(pending) > 2 * self._threads:
-                yield _outcome(pending.popleft())
+                yield _result(pending.popleft())
         while pending:
-            yield _outcome(pending.popleft())
+            yield _result(pending.popleft())
 
 
-def _outcome(future: Future[Outcome]) -> Outcome:
+def _result(future: Future[Any]) -> Any:
     while not future.done():
-        wait([future], _PATIENCE)
+        wait([future], PATIENCE)
     return future.result()

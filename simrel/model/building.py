@@ -19,7 +19,7 @@ from simrel.model.plant import (
     Unit,
 )
 from simrel.scenario import capacities, raw, schema
-from simrel.scenario.advice import findable
+from simrel.scenario.finding import findable
 from simrel.scenario.loading import Scenario, document_of
 
 _SECTIONS = {Kind.MODE: "modes", Kind.TASK: "maintenance", Kind.INSPECTION: "inspections"}
@@ -144,7 +144,7 @@ class _Builder:
 
     def _job_types(self, name: str) -> dict[str, JobType]:
         component, types = self.document.components[name], {}
-        for key, mode in component.all_modes().items():
+        for key, mode in component.all_modes.items():
             hidden = bool(component.setting(mode, "hidden"))
             repair = None if hidden and name not in self.findable else mode.repair
             life = _share_of(mode.failure, 1 - _beta(component, mode))
@@ -166,7 +166,7 @@ class _Builder:
     def _units(self, name: str) -> list[Unit]:
         component, types = self.document.components[name], self._job_types(name)
         restarts, capacity, units = _restarts(component), self._capacity(component.capacity), []
-        self.modes[name] = {key: [] for key in component.all_modes()}
+        self.modes[name] = {key: [] for key in component.all_modes}
         for number, unit in enumerate(self.unit_names[name]):
             start = len(self.activities)
             for key, job in types.items():
@@ -218,7 +218,7 @@ class _Builder:
 
     def _add_shocks(self) -> None:
         for name, component in self.document.components.items():
-            for key, mode in component.all_modes().items():
+            for key, mode in component.all_modes.items():
                 if beta := _beta(component, mode):
                     struck = self.modes[name][key]
                     own = self.activities[struck[0]].type
@@ -253,7 +253,7 @@ def _used_stores(document: schema.Document) -> list[str]:
     used = {
         component.setting(job, "spare")
         for component in (document.components.values() if document.spares else ())
-        for job in (*component.all_modes().values(), *component.maintenance.values())
+        for job in (*component.all_modes.values(), *component.maintenance.values())
     }
     return [name for name in document.spares if name in used]
 

@@ -13,7 +13,7 @@ from simrel.studies.alternatives import Alternatives
 from simrel.studies.comparing import Verdict, Verdicts
 
 _SHOWN = (
-    *("availability", "unavailability", "production_availability"),
+    *("availability", "unavailability", "throughput"),
     *("mtsf", "profit", "mean_availability", *PERCENTILES),
 )
 
@@ -120,7 +120,8 @@ def lesson(study: Verdicts) -> str:
     def is_vague(verdict: Verdict) -> bool:
         measure = verdict.difference.measure
         size = study._first["unavailability" if measure == "availability" else measure].value
-        size = 1 - size if size and measure == "production_availability" else size
+        if size and measure == "throughput":
+            size *= 1 / (study._first["production_availability"].value or 1) - 1
         return measure in _MEANS and verdict.bound > _VAGUE * (size or 0)
 
     means = [name for measure, name in _MEANS.items() if measure in moved]
@@ -142,6 +143,6 @@ _VAGUE = 0.15
 _WORDS = ("better", "worse", "unknown")
 _MEANS = {
     "availability": "the availability",
-    "production_availability": "the output",
+    "throughput": "the output",
     "mtsf": "the MTSF",
 }

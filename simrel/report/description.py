@@ -127,7 +127,7 @@ class _Description:
         self, component: schema.Component, activities: list[Activity], named: bool
     ) -> Iterator[str]:
         """It is given for each unit."""
-        words, job, modes = self.words, activities[0].type, component.all_modes()
+        words, job, modes = self.words, activities[0].type, component.all_modes
         if job.kind is Kind.MODE:
             yield from self._mode(component, modes[activities[0].stream[-1]], job.hidden)
         elif job.life:

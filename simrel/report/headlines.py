@@ -58,7 +58,9 @@ def sections(result: Estimates) -> Iterator[tuple[str, list[Headline]]]:
         for measure, words in [("fill_rate", "found in stock"), ("wait", "mean wait for a part")]
     ]
     long_run = lines(*_LONG_RUN)
-    if "undetected" in result and result["undetected"].value:
+    if "undetected" in result and 2 * (result["undetected"].value or 0) > (
+        result["unavailability"].value or 0
+    ):
         # Safety engineers ask for this as a bare probability.
         label = "Unavailability (PFDavg, for a trip)"
         long_run.insert(1, Headline(label, result["unavailability"], Quantity("", 1, 1)))

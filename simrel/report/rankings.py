@@ -93,6 +93,8 @@ def sentences(study: Gains) -> Iterator[str]:
         yield from _advice(study, measure, f"For {_AIMS[measure]}, improve", "gains {}")
     opening = "For availability, improve" if others else "Improve"
     yield from _advice(study, "availability", opening, "saves {} of down time")
+    if "undetected" in study.base and study.base["undetected"].value:
+        yield "More frequent inspections are not ranked; `sweep` can vary their `every`."
 
 
 def _advice(study: Gains, measure: str, opening: str, effect: str) -> Iterator[str]:

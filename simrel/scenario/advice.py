@@ -7,6 +7,7 @@ from simrel.errors import KeyPath, dotted
 from simrel.laws import Law, Normal
 from simrel.scenario import schema
 from simrel.scenario.capacities import full_capacity
+from simrel.scenario.finding import findable
 
 _NOTICEABLE = 0.001
 
@@ -21,33 +22,24 @@ def advice(document: schema.Document) -> Iterator[str]:
     yield from _on_capacities(document)
 
 
-def findable(document: schema.Document) -> set[str]:
-    """The components in which something can find a hidden failure."""
-    blocks = (document.system, *document.blocks.values())
-    found: set[str] = set()
-    pending = [member for block in blocks if block.standby for member in block.members]
-    while pending:
-        if (name := pending.pop()) not in found:
-            found.add(name)
-            pending += document.blocks[name].members if name in document.blocks else ()
-    return found | {
-        name
-        for name, each in document.components.items()
-        if (each.standby and each.count > 1)
-        or each.maintenance
-        or any(inspection.detects for inspection in each.inspections.values())
-    }
-
-
 def _on_hidden_failures(document: schema.Document) -> Iterator[str]:
     found = findable(document)
     for name, component in document.components.items():
-        hidden = [m for m in component.all_modes().values() if component.setting(m, "hidden")]
+        hidden = [m for m in component.all_modes.values() if component.setting(m, "hidden")]
         if any(mode.repair for mode in hidden) and name not in found:
             yield (
                 f"{dotted(('components', name))}: no inspection, task or call to duty finds its "
-                "hidden failures, so they are never repaired. Add an entry under `inspections`."
+                "hidden failures, so they are never repaired. Give it an entry under `inspections` "
+                "whose `detects` is above 0."
             )
+        for key, test in component.inspections.items():
+            at_once = test.duration.mean and not (test.stagger or test.crew)
+            if at_once and component.count > component.needed:
+                yield (
+                    f"{dotted(('components', name, 'inspections', key))}: it takes all "
+                    f"{component.count} units down together. With `stagger = true`, or a crew of "
+                    "one, they take turns."
+                )
         if component.inspections and not hidden:
             yield (
                 f"{dotted(('components', name, 'inspections'))}: no mode has `hidden = true`, so "
@@ -57,7 +49,7 @@ def _on_hidden_failures(document: schema.Document) -> Iterator[str]:
 
 def _on_wear(document: schema.Document) -> Iterator[str]:
     for name, component in document.components.items():
-        modes = component.all_modes()
+        modes = component.all_modes
         for job, (renewed, share) in component.renewals().items():
             if share < 1 and all(modes[mode].failure.memoryless for mode in renewed):
                 yield (
@@ -118,7 +110,7 @@ def _on_crews(document: schema.Document) -> Iterator[str]:
     for _, table, _ in _groupings(document):
         priorities[table.switch.crew].add(table.switch.priority)
     for component in document.components.values():
-        for jobs in (component.all_modes(), component.maintenance, component.inspections):
+        for jobs in (component.all_modes, component.maintenance, component.inspections):
             for job in jobs.values():
                 priorities[component.setting(job, "crew")].add(component.setting(job, "priority"))
     for name, crew in document.crews.items():

@@ -4,8 +4,9 @@ import graphlib
 import math
 from collections import Counter
 from collections.abc import Iterator
+from typing import Any
 
-from simrel.errors import KeyPath, Problem
+from simrel.errors import KeyPath, Problem, listed
 from simrel.scenario import schema
 
 
@@ -32,9 +33,16 @@ def capacity_problems(document: schema.Document) -> Iterator[Problem]:
         return
     yield from _counted_twice(document)
     if document.system.demand is None and not 0 < (full := full_capacity(document)) < math.inf:
-        cause = "is 0" if full == 0 else "has no limit, as a member in parallel has no `capacity`"
-        remedy = "give every such member a `capacity` above 0, or add `demand`"
-        yield Problem(("system",), f"the plant's full capacity {cause}; {remedy}")
+        tables: dict[str, Any] = {
+            **document.blocks,
+            **document.components,
+            "system": document.system,
+        }
+        names = [f"`{name}`" for name, table in tables.items() if table.capacity == 0]
+        cause = f"is 0, as {listed(names, 'or')} has a `capacity` of 0; raise that"
+        if full:
+            cause = "has no limit, as a member in parallel has no `capacity`; give each one"
+        yield Problem(("system",), f"the plant's full capacity {cause}, or add `demand`")
 
 
 def _limit(table: schema.Component | schema.Block) -> float:

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -66,12 +66,17 @@ def _spans(text: str) -> Iterator[tuple[int, int]]:
     """In minutes from the start of the week. A span that ends before it starts runs overnight."""
     tidy = re.sub(r"\s*(?:[-\u2013\u2014]|\bto\b)\s*", "-", text.lower())
     words = [word for word in re.split(r"[\s,]+", tidy) if word]
-    named = list(itertools.takewhile(lambda word: not word[0].isdigit(), words))
     if not words:
         raise ScenarioError(f"{shown(text)} gives no hours; {_FORM}")
-    days = [day for word in named for day in _days(word)] or range(7)
-    times = [_times(word) for word in words[len(named) :]] or [(0, _DAY)]
-    return ((day * _DAY + start, day * _DAY + end) for day in days for start, end in times)
+    days: Sequence[int] = range(7)
+    for are_times, group in itertools.groupby(words, lambda word: word[0].isdigit()):
+        if not are_times:
+            days = [day for word in group for day in _days(word)]
+            continue
+        for start, end in map(_times, group):
+            yield from ((day * _DAY + start, day * _DAY + end) for day in days)
+    if not are_times:
+        yield from ((day * _DAY, (day + 1) * _DAY) for day in days)
 
 
 def _days(word: str) -> list[int]:
@@ -88,8 +93,7 @@ def _days(word: str) -> list[int]:
 
 def _times(word: str) -> tuple[int, int]:
     if not (match := _SPAN.fullmatch(word)):
-        remedy = f"{_FORM}, and a list of such texts for days with different hours"
-        raise ScenarioError(f"{shown(word)} is not a span of time; {remedy}")
+        raise ScenarioError(f"{shown(word)} is not a span of time; {_FORM}")
     first_hour, first_minute, last_hour, last_minute = map(int, match.groups())
     start, end = 60 * first_hour + first_minute, 60 * last_hour + last_minute
     if max(first_minute, last_minute) > 59 or start >= _DAY or end > _DAY:

@@ -1,5 +1,6 @@
 """The tables of a scenario file, key by key. Rules that join several keys are in `checks`."""
 
+from functools import cached_property
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictStr
@@ -98,6 +99,7 @@ class Component(Grouping, Repair):
     count: fields.Count = 1
     capacity: fields.Output | None = None
 
+    @cached_property
     def all_modes(self) -> dict[str, Mode]:
         """`modes`, or the one mode that `failure` and `repair` make."""
         if self.failure is None:
@@ -112,7 +114,7 @@ class Component(Grouping, Repair):
 
     def renewals(self) -> dict[str, tuple[set[str], float]]:
         """For each mode and task: the modes that its job renews, and the share of age removed."""
-        modes, found = self.all_modes(), {}
+        modes, found = self.all_modes, {}
         for name, job in (*modes.items(), *self.maintenance.items()):
             renews, restores = self.setting(job, "renews"), self.setting(job, "restores")
             if renews == "all" or (renews is None and name not in modes):
@@ -120,9 +122,6 @@ class Component(Grouping, Repair):
             renewed = {*(renews or ()), *({name} & modes.keys())}
             found[name] = renewed, 1.0 if restores is None else restores
         return found
-
-    def is_ever_restored(self, mode: str) -> bool:
-        return any(share and mode in modes for modes, share in self.renewals().values())
 
 
 class Block(Grouping):

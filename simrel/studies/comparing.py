@@ -19,7 +19,7 @@ from simrel.studies.evaluating import MOST_PLANTS, Option
 
 USUAL_REPAIRS = ("exponential", "fixed", "lognormal:cv=2")
 JUDGED = (
-    *("availability", "production_availability", "mtsf", "profit"),
+    *("availability", "throughput", "mtsf", "profit"),
     *("downtime_p90", "downtime_p99"),
 )
 

@@ -14,6 +14,10 @@ from simrel.results.estimates import Estimates
 from simrel.scenario.loading import Scenario
 
 MOST_PLANTS = 400
+_UNLIKE_DEMANDS = (
+    "The plants' demands differ, so their production availabilities and shortfalls do not compare; "
+    "their throughputs do. Without a `demand`, each is asked for its own full capacity."
+)
 
 
 class Option(NamedTuple):
@@ -104,6 +108,8 @@ def _solved(option: Option, settings: Settings) -> Estimates:
 def _merged(options: Sequence[Option], results: Sequence[Estimates]) -> tuple[str, ...]:
     """A warning that is not true of all says of which it is."""
     labels: dict[str, list[str]] = {}
+    if len({option.plant.demand for option in options} - {None}) > 1:
+        labels[_UNLIKE_DEMANDS] = [option.label for option in options]
     for option, result in zip(options, results, strict=True):
         for warning in dict.fromkeys(result.warnings):
             labels.setdefault(warning, []).append(option.label)

@@ -9,23 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simrel.engines.interface import Entry
+from simrel.engines.interface import Entry, Happening
 from simrel.errors import ScenarioError
 from simrel.estimation.intervals import Interval
 from simrel.estimation.mission import Mission
-from simrel.estimation.run import Run, make_engine
+from simrel.estimation.run import Run, workers_for
 from simrel.estimation.settings import Settings
-from simrel.estimation.workers import Watcher, Workers
+from simrel.estimation.workers import Watcher
 from simrel.model.measures import LONG_RUN, MISSION, PHASES, Estimate
 from simrel.model.plant import Kind, Plant
 from simrel.results.estimates import Estimates
 from simrel.studies.evaluating import Option, evaluate
 from simrel.studies.horizons import fitting_horizon, rough_mtsf
 
-_POINTS = 40
+_POINTS, _POINTS_FOR_TEETH = 40, 200
 _EVENTS = 5_000_000
 _MOST_BLOCKS = 6
-_TIMELINE_EVENTS = 60
+_TIMELINE_EVENTS, _TIMELINE_FAILURES = 60, 8
 _EXCEEDED = np.geomspace(0.995, 0.002, 60)
 
 
@@ -83,6 +83,9 @@ class Illustrations:
             if start
             else end * np.linspace(0, 1, _POINTS + 1) ** 1.5
         )
+        if measure == "point_availability" and any(job.every for job in self.plant.job_types):
+            # A calendar makes teeth, which need many points. These avoid its round times.
+            grid = end * np.linspace(0, 0.9983, _POINTS_FOR_TEETH)
         part = LONG_RUN if measure == "maintainability" else MISSION
         settings = replace(
             self.settings,
@@ -172,7 +175,12 @@ class Illustrations:
 
     @cached_property
     def history(self) -> list[Entry]:
-        engine = make_engine(self.plant, self.settings, self.watcher)
-        with Workers(engine, 1, self.watcher) as workers:
-            [found] = workers.map(lambda n: engine.history(n, math.inf, _TIMELINE_EVENTS), [0])
-        return found.entries
+        """Where most events are inspections or shifts, it goes on until it has some failures."""
+        with workers_for(self.plant, self.settings, self.watcher) as workers:
+            short, long = (
+                workers.call("history", 0, math.inf, events).entries
+                for events in (_TIMELINE_EVENTS, 100 * _TIMELINE_EVENTS)
+            )
+        failures = [each.time for each in long if each.happening is Happening.FAILURE]
+        end = max([*failures[:_TIMELINE_FAILURES], short[-1].time if short else 0])
+        return [each for each in long if each.time <= end]

@@ -41,7 +41,7 @@ CHANGES: dict[str, Callable[[JobType], JobType]] = {
 
 class Gain(NamedTuple):
     change: str
-    #: Its `of` is the component, crew or store that is changed, and its measure is the system's.
+    #: Its `of` is what is changed, and its measure is the system's.
     estimate: Estimate
 
 
@@ -85,20 +85,29 @@ def rank(
         )
     components = list(plant.components)
     crews, stores = [crew.name for crew in plant.crews], [store.name for store in plant.stores]
+    causes = [job for job in structure.causes(plant) if job.kind is Kind.SHOCK]
     top = top or (TOP if len(components) <= _LARGE else _TOP_OF_LARGE_PLANT)
     notes: list[str] = []
-    if max(len(components), len(crews), len(stores)) > top:
+    if max(len(components), len(crews), len(stores), len(causes)) > top:
         first_look = evaluate([base], _briefly(settings), watcher, exact)
         if first_look.interrupted:
             raise KeyboardInterrupt
         [result] = first_look.results
         components = _screened(plant, result, top, notes)
+        if len(causes) > top:
+            notes.append(f"Only the first {top} common causes are ranked, of {len(causes):,}.")
+            causes = causes[:top]
         crews = _slowest(result, crews, "crews", top, notes)
         stores = _slowest(result, stores, "stores", top, notes)
     changes = {
         (plant.nodes[owner].name, name): _changed(plant, owner, name)
         for owner in components
         for name in CHANGES
+    }
+    changes |= {
+        (cause.name, name): _with_cause_changed(plant, cause, name)
+        for cause in causes
+        for name in ("lower_failure_rate", "never_failing")
     }
     changes |= {
         (crew, ONE_MORE_REPAIRER): editing.with_another_repairer(plant, crew) for crew in crews
@@ -136,6 +145,11 @@ def _changed(plant: Plant, owner: int, change: str) -> Plant:
 
     plant = editing.with_jobs(plant, changed)
     return editing.unstruck(plant, owner) if change == "never_failing" else plant
+
+
+def _with_cause_changed(plant: Plant, cause: JobType, change: str) -> Plant:
+    changed = replace(cause, life=CHANGES[change](cause).life)
+    return editing.with_jobs(plant, lambda job: changed if job is cause else job)
 
 
 def _screened(plant: Plant, result: Estimates, top: int, notes: list[str]) -> list[int]:

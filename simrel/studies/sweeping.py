@@ -31,7 +31,7 @@ def read_measure(text: str) -> tuple[str, str | None]:
 def chosen_rows(results: Sequence[Estimates], asked: Sequence[str]) -> list[list[Key]]:
     """For each measure to show, its rows. The best setting is judged by the first measure."""
     if not asked:
-        usual = ("profit", "production_availability", "availability", "mtsf", "mean_availability")
+        usual = ("profit", "throughput", "availability", "mtsf", "mean_availability")
         asked = [each for each in usual if any(each in result for result in results)][:3]
     chosen = [_rows(results, *read_measure(text)) for text in asked]
     if not chosen:

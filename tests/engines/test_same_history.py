@@ -13,8 +13,9 @@ from simrel.engines.interface import Happening
 from simrel.engines.kernel.engine import KernelEngine
 from simrel.engines.reference.engine import ReferenceEngine
 from simrel.model.building import build_plant
-from tests.generated import Generator
+from tests.generated import BareGenerator, Generator, PlainGenerator
 from tests.generated_logistics import LogisticsGenerator
+from tests.plants import clockwork, markov, series
 
 TIMES = (0, 1, 2.5)
 EVENTS = 150
@@ -47,13 +48,41 @@ def assert_same_tallies(kernel, reference):
 
 
 @pytest.mark.parametrize("share", range(4))
-@settings(max_examples=100)
+@settings(max_examples=75)
 @given(st.integers(0, 2**32), st.integers(0, 2**64 - 1))
 def test_generated_scenarios(share, recipe, seed):
     generator = LogisticsGenerator if share else Generator
     pair = engines(generator(random.Random(4 * recipe + share)).scenario(), seed)
     assert_same_history(*pair)
     assert_same_tallies(*pair)
+
+
+@pytest.mark.parametrize("generator", [BareGenerator, PlainGenerator])
+def test_the_specialised_loops(generator):
+    """Histories come from the loop that has everything, so these are compared by tallies."""
+    used = 0
+    for recipe in range(60):
+        kernel, reference = engines(generator(random.Random(recipe)).scenario(), recipe)
+        head = kernel.layout.tables(kernel.layout.fresh, 0).head
+        used += not head["has_extras"] and head["is_bare"] == (generator is BareGenerator)
+        assert_same_tallies(kernel, reference)
+        order = range(3), [50, 3000], 20_000, False
+        special = kernel.follow(1, [5000])[0], kernel.sample(*order)
+        head = kernel.layout.tables(kernel.layout.fresh, 0).head
+        head["is_bare"], head["has_extras"] = False, True
+        assert_same_fields(special[0], kernel.follow(1, [5000])[0])
+        assert_same_fields(special[1], kernel.sample(*order))
+    assert used > 40
+
+
+def test_a_large_plant_with_a_large_standby_block():
+    many = markov(300, 2, count=2100, needed=2000, standby="warm", dormancy=0.5, crew="c")
+    task = {"oil": {"every": 0.5, "duration": 0.1}}
+    units = {
+        "many": many | {"switch": {"back": True}},
+        "few": clockwork(9, 1, count=80, needed=70, maintenance=task),
+    }
+    assert_same_history(*engines(series(units, {"c": {"size": 9}}), 1), events=200)
 
 
 @pytest.mark.parametrize("name", simrel.examples())

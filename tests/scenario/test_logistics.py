@@ -4,7 +4,7 @@ import pytest
 
 import simrel
 from simrel.scenario.hours import read_hours
-from tests.plants import fixed, markov, single
+from tests.plants import fixed, markov, series, single
 
 WEIBULL = {"law": "weibull", "shape": 2, "mean": 90}
 PLANT = {
@@ -34,6 +34,12 @@ FAULTS = {
         "exponential",
     ),
     "components.pump={restores=0,failure={law='fixed',value=9}}": ("pump.restores", "greatest age"),
+    "components.pump={restores=0,failure={law='uniform',low=0,high=9},maintenance.t={after=10,"
+    "duration=1}}": ("pump.restores", "before that age"),
+    "components.pump={hidden=true,stops_together=true,maintenance.t={after=9,duration=1}}": (
+        "components.pump",
+        "add an inspection",
+    ),
     "components.pump.restores=50": ("pump.restores", "for 50% write 0.5"),
     "components.pump.load_sharing=[1,0]": ("pump.load_sharing", "1 is the usual"),
     "system.load_sharing=[1,2]": ("system.load_sharing", "in a series block"),
@@ -45,7 +51,7 @@ FAULTS = {
     "common_causes.f={failure={mean=9},strikes=['valve.x']}": ("f.strikes", "not a mode"),
     "common_causes.f={failure={mean=9},strikes=[]}": ("f.strikes", "is empty"),
     "system.demand=5": ("system.demand", "without capacities"),
-    "components.pump.capacity=0": ("system", "full capacity is 0"),
+    "components.pump.capacity=0": ("system", "as `pump` has a `capacity` of 0"),
 }
 
 
@@ -73,6 +79,7 @@ def test_a_capacity_that_two_parallel_paths_reach_is_refused_unless_they_take_tu
     [
         ("mon - fri 8:00 to 12:00, 13:00\u201317:30", [4, 4.5] * 5),
         (["Friday-Monday", "Wed,Thu 22:00-06:00"], [8, 98]),
+        ("Mon-Tue 08:00-16:00, Sat 08:00-12:00, Sun", [8, 8, 4, 24]),
         ("daily 06:00-24:00", [18] * 7),
     ],
 )
@@ -85,6 +92,10 @@ def test_hours_as_people_write_them(hours, shifts):
     [
         ("components.pump.hidden=true", "they are never repaired"),
         ("components.pump.inspections.t.every=9", "nothing to find"),
+        (
+            "components.pump={hidden=true,inspections.t={every=9,duration=1}}",
+            "2 units down together",
+        ),
         ("components.pump.restores=0.5", "an exponential life does not wear"),
         (["components.pump.capacity=2", "system.demand=5"], "falls short even then"),
     ],
@@ -119,3 +130,30 @@ def test_one_more_spare_is_ranked_and_agrees_with_a_sweep():
     ranked = simrel.rank(plant, exact=True)
     assert ranked.gain("seals", "one_more_spare").value == pytest.approx(gain)
     assert "One more spare in seals saves" in " ".join(str(ranked).split())
+
+
+def test_plants_of_unlike_capacity_are_judged_by_their_throughput():
+    plant = single(markov(100, 10, count=2, needed=1, capacity=5))
+    plant["variants"] = {"small": {"components": {"a": {"capacity": 1, "repair": {"mean": 9}}}}}
+    found = simrel.compare(plant, exact=True, only="long-run")
+    words = {each.difference.measure: each.word for each in found.verdicts}
+    assert words == {"availability": "better", "throughput": "worse"}
+    assert "demands differ" in found.warnings[0]
+
+
+def test_a_common_cause_is_ranked():
+    plant = single(markov(1000, 10, count=2, needed=1))
+    plant["common_causes"] = {"flood": {"failure": {"mean": 2000}, "strikes": ["a"]}}
+    rarer = simrel.solve(plant, set="common_causes.flood.failure.rate=x0.9")["availability"].value
+    ranking = simrel.rank(plant, exact=True)
+    gain = rarer - ranking.base["availability"].value
+    assert ranking.gain("flood", "lower_failure_rate").value == pytest.approx(gain)
+
+
+def test_a_job_that_never_ends_is_named():
+    round_ = {"t": {"every": 24, "crew": "c", "priority": 1}}
+    unit = markov(50, 1, crew="c") | {"repair": fixed(30)}
+    plant = series({"a": unit, "b": markov(1e12, 1, inspections=round_)})
+    plant["crews"] = {"c": {"size": 1, "preempt": "restart"}}
+    result = simrel.simulate(plant, only="long-run", max_events=100_000)
+    assert any("Jobs of `a.failure` were open" in each for each in result.warnings)

@@ -6,11 +6,12 @@ from simrel.engines import streams
 from simrel.engines.kernel import records
 from simrel.engines.kernel.columns import Bits
 from simrel.engines.kernel.compiling import compiled, inlined
-from simrel.engines.kernel.records import GUIDE_CELLS, PIECE_WIDTH, Activity, Law, Sim
+from simrel.engines.kernel.records import GUIDE_CELLS, NONE, PIECE_WIDTH, Activity, Law, Sim
 
 STEP = Bits(streams.STEP)
 _FIRST_MULTIPLIER = Bits(streams.FIRST_MULTIPLIER)
 _SECOND_MULTIPLIER = Bits(streams.SECOND_MULTIPLIER)
+_DRAWS_AHEAD_AFTER = 8
 _BELOW_ONE = math.nextafter(1, 0)
 
 
@@ -28,12 +29,42 @@ def uniform(state: Bits) -> float:
 
 @inlined
 def draw_due(sim: Sim, activity: Activity) -> float:
+    time, activity.next_due = activity.next_due, NONE
+    if time == NONE:
+        time = next_due(sim, activity)
+    # A worn life is drawn in another way, from the same stream.
+    if _draws_ahead(sim) and not (sim.has_extras and activity.worn_law != NONE):
+        activity.next_due = next_due(sim, activity)
+    return time
+
+
+@inlined
+def draw_length(sim: Sim, activity: Activity) -> float:
+    time, activity.next_length = activity.next_length, NONE
+    if time == NONE:
+        time = _next_length(sim, activity)
+    if _draws_ahead(sim):
+        activity.next_length = _next_length(sim, activity)
+    return time
+
+
+@inlined
+def _draws_ahead(sim: Sim) -> bool:
+    """The processor then works out a draw while events go on, instead of waiting for it.
+
+    Each stream's last draw is wasted, which a short replication cannot afford.
+    """
+    return sim.head.events > _DRAWS_AHEAD_AFTER * sim.head.activity_count
+
+
+@inlined
+def next_due(sim: Sim, activity: Activity) -> float:
     activity.due_stream += STEP
     return quantile(sim, sim.laws[activity.due_law], uniform(activity.due_stream))
 
 
 @inlined
-def draw_length(sim: Sim, activity: Activity) -> float:
+def _next_length(sim: Sim, activity: Activity) -> float:
     activity.job_stream += STEP
     return quantile(sim, sim.laws[activity.job_law], uniform(activity.job_stream))
 

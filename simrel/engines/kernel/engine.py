@@ -105,6 +105,7 @@ class KernelEngine:
 
         activities, links = sim.activities, sim.links
         head, stores, journeys = sim.head[0], sim.stores, sim.crews["journeys"][:-1]
+        reliefs = np.bincount(links["activity"] + 1, links["reliefs"], len(activities) + 1)
         under_way = np.append(sim.delays["time_under_way"], 0)
         split = self._reported if self.plant.splits_downtime else self._reported[:0]
         restored = sim.nodes["restored"][self._watched, None] + np.arange(len(self.times) + 1)
@@ -115,7 +116,7 @@ class KernelEngine:
             failures=sim.nodes["failures"][self._reported].astype(float),
             restored=sim.counts[restored].astype(float),
             jobs=activities["finished"].astype(float),
-            reliefs=np.bincount(links["activity"] + 1, links["reliefs"], len(activities) + 1)[1:],
+            reliefs=reliefs[1:].astype(float),
             finished=by_type(activities["finished"]),
             worked=by_type(activities["time_in"][:, records.RUNNING]),
             waited=by_type(activities["time_in"][:, records.WAITING]),

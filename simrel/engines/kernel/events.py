@@ -9,6 +9,7 @@ from simrel.engines.kernel.blocks import settle, unsettle
 from simrel.engines.kernel.books import move_origin
 from simrel.engines.kernel.compiling import compiled, inlined
 from simrel.engines.kernel.crews import start_job
+from simrel.engines.kernel.foresight import LARGE, fetch_next
 from simrel.engines.kernel.holds import review_holds
 from simrel.engines.kernel.job_ends import first_to_end, next_end
 from simrel.engines.kernel.machine import rarely
@@ -126,6 +127,8 @@ def _ring(sim: Sim, clock: int) -> None:
     if sim.is_bare or kind == MODE:
         sim.head.cause = index
         units.fail(sim, index)
+        if rarely(sim.head.activity_count > LARGE):
+            fetch_next(sim)
     else:
         _ring_other(sim, kind, index)
 

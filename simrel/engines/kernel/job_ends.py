@@ -25,7 +25,9 @@ def set_end(sim: Sim, index: int, time: float) -> None:
 
 @inlined
 def cancel_end(sim: Sim, index: int) -> None:
-    place, last = sim.activities[index].end_place, sim.ends[sim.head.running]
+    """Without extras no job is paused, so it is the first to end."""
+    place = sim.activities[index].end_place if sim.has_extras else 1
+    last = sim.ends[sim.head.running]
     time, last.time = last.time, NEVER
     sim.head.running -= 1
     if place <= sim.head.running:
@@ -89,4 +91,5 @@ def _sink(sim: Sim, place: int, index: int, time: float) -> None:
 def _put(sim: Sim, place: int, index: int, time: float) -> None:
     sim.ends[place].time = time
     sim.ends[place].job = index
-    sim.activities[index].end_place = place
+    if sim.has_extras:
+        sim.activities[index].end_place = place

@@ -49,6 +49,8 @@ class JobRows:
             "store": NONE if job.store is None else job.store,
             "rank": self._rank[job.priority],
             "status": IDLE,
+            "next_due": NONE,
+            "next_length": NONE,
             "is_planned": job.kind.is_planned and not job.is_glance,
             "takes_unit": job.takes_unit,
             "waits_for_cover": job.waits_for_cover,

@@ -24,6 +24,7 @@ class Layout:
         self.watched = space.listed(plant.watched)
         self._fixed = [
             table(records.Law, space.laws.rows),
+            _ways(*(state[records.Sim._fields.index(n)] for n in ("activities", "nodes", "links"))),
             np.array(space.lists, np.int32),
             space.laws.values,
         ]
@@ -205,6 +206,16 @@ class _Builder:
                 rows[inner]["leaf"] = leaf
             tree += count
         return rows
+
+
+def _ways(activities: Array, nodes: Array, links: Array) -> Array:
+    ways = np.zeros(len(activities), dtype_of(records.Way))
+    first_links = np.minimum(nodes["first_link"], len(links) - 1)
+    ways["node"] = activities["node"]
+    ways["link"] = first_links[ways["node"]]
+    ways["block"] = links["block"][ways["link"]]
+    ways["block_link"] = first_links[ways["block"]]
+    return ways
 
 
 def _clock(kind: int, index: int) -> int:

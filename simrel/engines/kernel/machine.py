@@ -17,7 +17,11 @@ _FLAG = ir.IntType(1)
 
 def built_in(definition: Callable[..., Any]) -> Callable[[F], F]:
     """Compiled code gets this numba intrinsic in the place of the function."""
-    return lambda plain: plain if numba.config.DISABLE_JIT else cast(F, intrinsic(definition))
+
+    def choose(plain: F) -> F:
+        return plain if numba.config.DISABLE_JIT else cast(F, intrinsic(definition))
+
+    return choose
 
 
 def _rarely(_: Any, condition: Any) -> Any:

@@ -31,6 +31,7 @@ from simrel.engines.kernel.records import Sim
 
 _BYTE, _WORD = ir.IntType(8), ir.IntType(64)
 _ADDRESS = _BYTE.as_pointer()
+_CACHE_LINE = 64
 
 
 class _Pointer(types.Type):  # type: ignore[misc]
@@ -204,6 +205,25 @@ def _switched(_: Any, sim: Any, is_bare: Any, has_extras: Any, keeps_books: Any)
 @built_in(_switched)
 def switched(sim: Sim, is_bare: bool, has_extras: bool, keeps_books: bool) -> Sim:
     return sim._replace(is_bare=is_bare, has_extras=has_extras, keeps_books=keeps_books)
+
+
+def _fetch(_: Any, row: Any) -> Any:
+    def emit(context: Any, builder: Any, __: Any, values: Any) -> Any:
+        number = ir.IntType(32)
+        shape = ir.FunctionType(ir.VoidType(), [_ADDRESS, number, number, number])
+        prefetch = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+        size = dtype_of(row.kind).itemsize
+        for offset in [*range(0, size - 1, _CACHE_LINE), size - 1]:
+            address = builder.gep(values[0], [_WORD(offset)])
+            builder.call(prefetch, [address, number(0), number(3), number(1)])
+        return context.get_dummy_value()
+
+    return types.none(row), emit
+
+
+@built_in(_fetch)
+def fetch(row: object) -> None:
+    """Start bringing a row into the processor's cache."""
 
 
 register_model(_Row)(_Model)

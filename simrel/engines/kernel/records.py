@@ -192,6 +192,9 @@ class Activity:
     hidden: bool
     job_law: int
     job_stream: Bits
+    #: Draws from the two streams that were made ahead of their use, or NONE.
+    next_due: float
+    next_length: float
     crew: int
     store: int
     #: The job's place in its crew's order is its priority's rank plus the instant of its request.
@@ -356,6 +359,15 @@ class Slot:
     member: int
 
 
+class Way:
+    """The rows that an activity's event is likely to need."""
+
+    node: int
+    link: int
+    block: int
+    block_link: int
+
+
 class End:
     time: float
     job: int
@@ -424,6 +436,7 @@ class Sim(NamedTuple):
     stirred: Rows[int]
     slots: Rows[Slot]
     laws: Rows[Law]
+    ways: Rows[Way]
     lists: Rows[int]
     values: Rows[float]
     order: Order

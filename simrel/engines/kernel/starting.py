@@ -4,7 +4,7 @@ from simrel.engines.kernel import clocks
 from simrel.engines.kernel.ageing import repace, repace_shared
 from simrel.engines.kernel.columns import Bits
 from simrel.engines.kernel.compiling import compiled
-from simrel.engines.kernel.draws import STEP, draw_due, mix
+from simrel.engines.kernel.draws import STEP, mix, next_due
 from simrel.engines.kernel.readings import survey
 from simrel.engines.kernel.records import NEVER, ON_DUTY, RESERVE, SHOCK, SWITCH, Sim
 from simrel.engines.kernel.roles import set_role
@@ -41,7 +41,7 @@ def start(sim: Sim, seed: Bits, replication: int) -> None:
         activity.due_stream = mix(luck ^ activity.due_stream)
         activity.job_stream = mix(luck ^ activity.job_stream)
         if activity.ages or activity.kind == SHOCK:
-            activity.age_left = activity.due_age = draw_due(sim, activity)
+            activity.age_left = activity.due_age = next_due(sim, activity)
             pace = sim.nodes[activity.node].pace if activity.ages else 1.0
             due = activity.age_left / pace if pace > 0 else NEVER
             sim.due[sim.frames[activity.due_frame].tree + activity.due_leaf] = due

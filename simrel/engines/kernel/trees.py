@@ -5,7 +5,7 @@ they lie in `due`.
 """
 
 from simrel.engines.kernel.compiling import inlined
-from simrel.engines.kernel.eights import at_most, least
+from simrel.engines.kernel.eights import at_most, least, least_with
 from simrel.engines.kernel.machine import lowest_bit
 from simrel.engines.kernel.records import NONE, Frame, Sim
 
@@ -22,9 +22,9 @@ def shape(leaves: int) -> tuple[int, int]:
 def set_leaf(sim: Sim, tree: int, entry: int, time: float) -> float:
     """Returns the earliest time in the tree."""
     while entry >= 0:
+        earliest = least_with(sim.due, tree + (entry & ~7), entry & 7, time)
         sim.due[tree + entry] = time
-        time = least(sim.due, tree + (entry & ~7))
-        entry = (entry >> 3) - 1
+        entry, time = (entry >> 3) - 1, earliest
     return time
 
 

@@ -1,0 +1,67 @@
+"""What runs on a cluster's workers."""
+
+import pickle
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from typing import Any
+
+from simrel.engines.choosing import engine_named
+from simrel.engines.interface import Engine
+
+LOST = "--cluster: the scheduler no longer answers; check it, and run again"
+_MOST_ENGINES = 4
+
+_engines: OrderedDict[str, Engine] = OrderedDict()
+_lock = threading.Lock()
+
+
+def _portable() -> tuple[Callable[[], str], Callable[..., Any]]:
+    """Inner functions are sent whole, so these also run where simrel differs or is missing."""
+
+    def identify() -> str:
+        import hashlib
+        import importlib
+        import pathlib
+
+        try:
+            package = importlib.import_module("simrel")
+        except ImportError:
+            return "no simrel"
+        # Two checkouts of one version may still differ. No other layer runs remotely.
+        if not hasattr(package, "_build"):
+            folder = pathlib.Path(package.__path__[0])
+            layers = ("laws", "model", "engines", "estimation")
+            files = sorted(file for each in layers for file in (folder / each).rglob("*.py"))
+            lines = (line for file in files for line in file.read_bytes().splitlines())
+            vars(package)["_build"] = hashlib.sha256(b"\n".join(lines)).hexdigest()[:8]
+        return f"simrel {package.__version__} (build {package._build})"
+
+    def serve(wanted: str, *order: Any) -> Any:
+        """A worker that joined after the others were checked may return its identity instead."""
+        if (found := identify()) != wanted:
+            return found
+        from simrel.estimation.cluster.remote import carry_out
+
+        return carry_out(*order)
+
+    return identify, serve
+
+
+identify, serve = _portable()
+
+
+def carry_out(key: str, recipe: bytes, method: str, batch: bytes) -> list[Any]:
+    with _lock:
+        if key not in _engines:
+            _engines[key] = engine_named(*pickle.loads(recipe))
+        _engines.move_to_end(key)
+        engine = _engines[key]
+        if len(_engines) > _MOST_ENGINES:
+            _engines.popitem(last=False)
+    return [getattr(engine, method)(*arguments) for arguments in pickle.loads(batch)]
+
+
+def abandon(key: str) -> None:
+    if engine := _engines.get(key):
+        engine.interrupt()
