@@ -19,9 +19,9 @@ from simrel.estimation.cluster import remote
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import PATIENCE, Calls, Watcher, Workers
 
-#: A batch has at most about this share of an engine's default budget, which is under a second.
+#: A batch has at most about this share of an engine's default budget, which takes some seconds.
 #: It has at least the smaller share, as a shorter one takes less than sending it.
-_LARGEST, _SMALLEST = 1 / 20, 1 / 500
+_LARGEST, _SMALLEST = 1 / 5, 1 / 200
 #: Seconds between looks at the cluster while waiting, and that it may be without a worker.
 _LOOK_EVERY, _DESERTED_FOR = 2, 60
 
