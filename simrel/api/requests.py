@@ -8,8 +8,7 @@ from typing import Any, TypedDict
 
 from simrel.errors import suggestion
 from simrel.estimation.cluster.connecting import connected
-from simrel.estimation.settings import Settings as RunSettings
-from simrel.estimation.settings import read_settings
+from simrel.estimation.settings import Settings, read_settings
 from simrel.report.progress import ProgressDisplay
 from simrel.scenario import raw
 from simrel.scenario.loading import Scenario, origin_of
@@ -45,7 +44,7 @@ class Simulation(Measures, Effort, total=False):
     pass
 
 
-def settings_from(scenario: Scenario, asked: Mapping[str, Any], known: type) -> RunSettings:
+def settings_from(scenario: Scenario, asked: Mapping[str, Any], known: type) -> Settings:
     for keyword in asked.keys() - known.__annotations__.keys():
         raise TypeError(
             f"`{keyword}` is no keyword here; {suggestion(keyword, known.__annotations__)}"
@@ -55,8 +54,8 @@ def settings_from(scenario: Scenario, asked: Mapping[str, Any], known: type) -> 
 
 @contextlib.contextmanager
 def running(
-    settings: RunSettings, quiet: bool, exact: bool
-) -> Iterator[tuple[RunSettings, ProgressDisplay]]:
+    settings: Settings, quiet: bool, exact: bool
+) -> Iterator[tuple[Settings, ProgressDisplay]]:
     """The settings with their cluster connected, and the display of the progress."""
     settings = replace(settings, cluster=None) if exact else settings
     with ProgressDisplay(quiet) as display, connected(settings, display) as ready:
@@ -70,7 +69,7 @@ def as_list(value: str | Iterable[str] | None) -> list[str]:
 def command_line(
     name: str,
     scenarios: Sequence[Scenario],
-    settings: RunSettings,
+    settings: Settings,
     asked: Iterable[str],
     **flags: Any,
 ) -> str:

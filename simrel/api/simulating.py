@@ -8,14 +8,13 @@ from simrel.api import requests
 from simrel.api.requests import Simulation, Time
 from simrel.api.results import Interrupted, Result, Trace
 from simrel.estimation.run import workers_for
-from simrel.estimation.settings import Settings as RunSettings
-from simrel.estimation.settings import read_settings
+from simrel.estimation.settings import Settings, read_settings
 from simrel.model.building import build_plant
 from simrel.report.digits import span
 from simrel.report.progress import ProgressDisplay
 from simrel.results.history import named
 from simrel.scenario.loading import Scenario, Source, load
-from simrel.scenario.overrides import Settings
+from simrel.scenario.overrides import Changes
 from simrel.studies.evaluating import Option, evaluate
 
 _TRACED_WITHOUT_HORIZON = 50
@@ -27,7 +26,7 @@ def simulate(
     scenario: Source,
     *,
     variant: str | None = None,
-    set: Settings | None = None,
+    set: Changes | None = None,
     quiet: bool = False,
     **asked: Unpack[Simulation],
 ) -> Result:
@@ -46,7 +45,7 @@ def simulate(
 
 
 def evaluated(
-    scenario: Scenario, settings: RunSettings, command: str, quiet: bool = True, exact: bool = False
+    scenario: Scenario, settings: Settings, command: str, quiet: bool = True, exact: bool = False
 ) -> Result:
     with requests.running(settings, quiet, exact) as (settings, display):
         [found], warnings, interrupted = evaluate([Option.of(scenario)], settings, display, exact)
@@ -64,7 +63,7 @@ def trace(
     seed: int | None = None,
     max_events: float | None = None,
     variant: str | None = None,
-    set: Settings | None = None,
+    set: Changes | None = None,
     quiet: bool = False,
 ) -> Trace:
     """One history from new, up to the horizon. Without one it has the first 50 events."""

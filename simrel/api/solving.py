@@ -11,7 +11,7 @@ from simrel.errors import ScenarioError
 from simrel.model.measures import part_of
 from simrel.results.record import facts_of
 from simrel.scenario.loading import Source, load
-from simrel.scenario.overrides import Settings
+from simrel.scenario.overrides import Changes
 from simrel.studies import verifying
 
 
@@ -19,7 +19,7 @@ def solve(
     scenario: Source,
     *,
     variant: str | None = None,
-    set: Settings | None = None,
+    set: Changes | None = None,
     **asked: Unpack[Measures],
 ) -> Result:
     """Exact values, from a Markov chain or from regeneration points.
@@ -36,7 +36,7 @@ def verify(
     scenario: Source,
     *,
     variant: str | None = None,
-    set: Settings | None = None,
+    set: Changes | None = None,
     quiet: bool = False,
     **asked: Unpack[Simulation],
 ) -> Verification:

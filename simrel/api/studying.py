@@ -10,12 +10,12 @@ from simrel.api.requests import Effort, Simulation, as_list
 from simrel.api.results import Interrupted, Presentable
 from simrel.api.study_results import Comparison, Ranking, Sweep
 from simrel.errors import ScenarioError
-from simrel.estimation.settings import Settings as RunSettings
+from simrel.estimation.settings import Settings
 from simrel.model.measures import PARTS
 from simrel.report.progress import ProgressDisplay
 from simrel.scenario.fields import read_whole
 from simrel.scenario.loading import Scenario, Source, load, origin_of
-from simrel.scenario.overrides import Settings, write_value
+from simrel.scenario.overrides import Changes, write_value
 from simrel.studies import comparing, grids, horizons, ranking, sweeping
 from simrel.studies.alternatives import shared_facts
 from simrel.studies.evaluating import Option, evaluate
@@ -30,7 +30,7 @@ def compare(
     failure: str | Iterable[str] | None = None,
     component: str | Iterable[str] | None = None,
     variant: str | Iterable[str] | None = None,
-    set: Settings | None = None,
+    set: Changes | None = None,
     exact: bool = False,
     quiet: bool = False,
     **asked: Unpack[Simulation],
@@ -70,8 +70,8 @@ def compare(
 
 
 def _with_horizon(
-    option: Option, settings: RunSettings, display: ProgressDisplay
-) -> tuple[RunSettings, tuple[str, ...]]:
+    option: Option, settings: Settings, display: ProgressDisplay
+) -> tuple[Settings, tuple[str, ...]]:
     """The percentiles of the down time are half the story, and they need a horizon."""
     if settings.horizon or settings.only != PARTS:
         return settings, ()
@@ -87,7 +87,7 @@ def sweep(
     *,
     measure: str | Iterable[str] | None = None,
     variant: str | None = None,
-    set: Settings | None = None,
+    set: Changes | None = None,
     exact: bool = False,
     quiet: bool = False,
     **asked: Unpack[Simulation],
@@ -124,7 +124,7 @@ def rank(
     *,
     top: int | None = None,
     variant: str | None = None,
-    set: Settings | None = None,
+    set: Changes | None = None,
     exact: bool = False,
     quiet: bool = False,
     **asked: Unpack[Effort],

@@ -30,7 +30,7 @@ def tables(study: Swept) -> Iterator[str | Table]:
     notes, keys = summary.Notes(), short_keys(study)
     marks = (
         dict.fromkeys(study.best.rivals, "as good") | {study.best.variant: "best"}
-        if study.best and study.has_a_winner
+        if study.best and study._has_a_winner
         else {}
     )
 
@@ -102,7 +102,7 @@ def verdict(study: Swept) -> str:
     what += "" if found.of == "system" else f" ({found.of})"
     most = "highest" if found.measure in HIGHER_IS_BETTER else "lowest"
     value = quantity(study, found.measure, found.of).phrase(found)
-    if not study.has_a_winner:
+    if not study._has_a_winner:
         return f"No setting can be told apart from the others by this measure: {what}."
     text = f"Best: {best.variant}. {what} is {most} there: {value}."
     if best.rivals:

@@ -17,7 +17,7 @@ from simrel.scenario.advice import advice, laws_in
 from simrel.scenario.checks import key_problems
 from simrel.scenario.meanings import meaning_problems
 from simrel.scenario.names import name_problems, reached
-from simrel.scenario.overrides import Edit, Settings
+from simrel.scenario.overrides import Changes, Edit
 from simrel.scenario.raw import Raw
 from simrel.scenario.validation import validate
 
@@ -89,7 +89,7 @@ def origin_of(scenario: Scenario) -> Origin:
     return scenario._origin
 
 
-def load(source: Source, *, variant: str | None = None, set: Settings | None = None) -> Scenario:
+def load(source: Source, *, variant: str | None = None, set: Changes | None = None) -> Scenario:
     """Read and check a scenario: a path, the name of a bundled one, or a dict.
 
     `variant` chooses one of its variants. `set` then changes keys, as in
@@ -145,7 +145,7 @@ def _read(name: str) -> tuple[Raw, list[str], str]:
     return reading.read_file(bundled.locate(name))
 
 
-def _changed(scenario: Scenario, variant: str, settings: Settings) -> Scenario:
+def _changed(scenario: Scenario, variant: str, settings: Changes) -> Scenario:
     edit = Edit(raw.plain_copy(scenario._tables))
     if variant != scenario.variant:
         if variant not in scenario.variants:

@@ -15,8 +15,8 @@ from simrel.errors import KeyPath, Problem, ScenarioError, dotted, listed, shown
 from simrel.scenario import raw, scipy_tables
 from simrel.scenario.raw import Raw
 
-#: Settings as a mapping from key to value, or as texts of the form `KEY=VALUE`.
-Settings = Mapping[str, Any] | Iterable[str]
+#: What `--set` gives: a mapping from key to value, or texts of the form `KEY=VALUE`.
+Changes = Mapping[str, Any] | Iterable[str]
 
 _LAW_KEYS = {"failure", "repair", "after", "duration", "time", "lead_time", "callout"}
 _SIZES = ("mean", "rate", "scale", "median", "mu", "value")
@@ -44,7 +44,7 @@ class Edit:
     def merge(self, changes: Raw) -> None:
         self._merge(self.document, changes, ())
 
-    def apply(self, settings: Settings) -> None:
+    def apply(self, settings: Changes) -> None:
         """Apply `--set` changes. A new `law` goes first, since it clears the law's parameters."""
         problems = []
         for key, value in sorted(_pairs(settings), key=lambda pair: not pair[0].endswith(".law")):
@@ -157,7 +157,7 @@ def _as_toml(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, default=str)
 
 
-def _pairs(settings: Settings) -> Iterator[tuple[str, Any]]:
+def _pairs(settings: Changes) -> Iterator[tuple[str, Any]]:
     if isinstance(settings, Mapping):
         yield from raw.plain_copy(settings).items()
         return

@@ -12,7 +12,7 @@ from simrel.estimation import pairing
 from simrel.estimation.rows import UNSETTLED
 from simrel.model.measures import HIGHER_IS_BETTER, Estimate
 from simrel.scenario.loading import Scenario, load
-from simrel.scenario.overrides import Settings
+from simrel.scenario.overrides import Changes
 from simrel.studies import reshaping
 from simrel.studies.alternatives import Alternatives
 from simrel.studies.evaluating import MOST_PLANTS, Option
@@ -27,7 +27,7 @@ JUDGED = (
 def options_for(
     files: Sequence[Scenario],
     variants: Sequence[str],
-    changes: Settings | None,
+    changes: Changes | None,
     laws: Mapping[str, Sequence[str]],
     components: Sequence[str],
 ) -> tuple[list[Option], str]:

@@ -99,7 +99,7 @@ class Swept(Alternatives):
         return Best(best, self.settings[best], found[best], rivals)
 
     @property
-    def has_a_winner(self) -> bool:
+    def _has_a_winner(self) -> bool:
         """Whether the best setting is known to beat some other, or has no other to beat."""
         return self.best is not None and len(self.best.rivals) < max(1, len(self.variants) - 1)
 

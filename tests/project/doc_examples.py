@@ -22,7 +22,8 @@ BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 #: What makes each of the project's own programs quick, and keeps it from writing in the project.
 QUICK = {
-    "python benchmarks/speed.py": ["--rounds", "1"],
+    "python benchmarks/speed.py": ["--rounds", "1", "--events", "2e5", "--largest", "100"],
+    "python benchmarks/cluster.py": ["--rounds", "1", "--events", "1e6"],
     "python -m tests.project.doc_examples": ["docs/rules.md"],
     "python benchmarks/solver.py": ["--plants", "1"],
     "python benchmarks/fitting.py": ["--rows", "2000"],

@@ -89,7 +89,7 @@ def _swept(study: Swept, keys: list[Key]) -> Panel:
 
 
 def _mark_best(axes: Axes, study: Swept, keys: list[Key], x: float | None, factor: float) -> None:
-    if study.has_a_winner and (best := study.best) and best.estimate.key in keys and x is not None:
+    if study._has_a_winner and (best := study.best) and best.estimate.key in keys and x is not None:
         value = canvas.numbers([best.estimate], factor)[0]
         axes.scatter([x], value, marker="*", s=170, color=COLOURS[4], edgecolor="black", zorder=5)
 
