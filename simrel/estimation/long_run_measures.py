@@ -39,7 +39,8 @@ class LongRunMeasures:
         up, down = full + degraded, maintenance + failed
         time = (up + down)[:, :1]
         restored = windows.restored.cumsum(axis=-1)
-        busy = self._by_crew(windows.worked) + windows.travelled
+        busy = self._by_crew(windows.worked)
+        busy += windows.travelled
         idle = self._sizes * time - busy
         cost = self._cost(windows, busy, down[:, 0])
         lost_output, short_time = windows.shortfall.T

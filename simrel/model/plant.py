@@ -13,7 +13,8 @@ from simrel.scenario.hours import Hours
 TIE_SHARE = 1e-12
 #: ...where that time counts for at most this many of the plant's shortest typical times.
 TIE_SPAN = 1e6
-#: A time within this share of a week before a shift starts or ends counts as that moment.
+#: A shift starts or ends early for a time that lies within this share of a week, and two widths
+#: of an instant. So its clock is never set for the instant in which it has just rung.
 SHIFT_SLACK = 1e-9
 #: A worn unit runs for at least this many widths of an instant, so that time always advances.
 SHORTEST_RUN = 4

@@ -193,10 +193,10 @@ def calls_out(crew: Crew, ready: int, working: int, travelling: int) -> bool:
     return crew.callout is not None and travelling < min(ready, crew.size - working)
 
 
-def shift_at(hours: Hours, time: float) -> tuple[bool, float]:
+def shift_at(hours: Hours, time: float, tie: float) -> tuple[bool, float]:
     """Whether a crew works at that time of the week, and how long until that changes."""
     edges = [*hours.edges, *(edge + hours.week for edge in hours.edges)]
-    passed = bisect.bisect_right(edges, time + SHIFT_SLACK * hours.week)
+    passed = bisect.bisect_right(edges, time + SHIFT_SLACK * hours.week + 2 * tie)
     return hours.starts_open != (passed % 2 == 1), edges[passed] - time
 
 

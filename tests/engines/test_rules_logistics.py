@@ -156,3 +156,11 @@ def test_down_time_is_split_by_what_holds_up_the_restart(engine):
     assert sum(result[each].value for each in hours) == pytest.approx(
         result["unavailability"].value
     )
+
+
+def test_a_shift_that_starts_within_the_width_of_an_instant_has_started(engine):
+    morning = 6000 * 168 + 8
+    plant = kept_up({"a": clockwork(morning - 5e-7, 2, crew="c")}, {"hours": "08:00-16:00"})
+    rows = simrel.trace(plant, horizon=morning + 3, engine=engine).history
+    ends = [row.time for row in rows if (row.event, row.of) == ("job_end", "a.failure")]
+    assert ends == [pytest.approx(morning + 2, abs=1e-6)]

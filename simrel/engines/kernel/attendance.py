@@ -7,7 +7,7 @@ from simrel.engines.kernel.compiling import compiled
 from simrel.engines.kernel.crews import just_freed, make_available, pause_job
 from simrel.engines.kernel.queues import stir
 from simrel.engines.kernel.records import IN_FILE_ORDER, NEVER, NONE, TO_CALL, Crew, Sim
-from simrel.engines.kernel.tallies import note, note_outcome
+from simrel.engines.kernel.tallies import note, note_outcome, tie_width
 from simrel.model.plant import SHIFT_SLACK
 
 
@@ -69,7 +69,8 @@ def _watch_clock(sim: Sim, crew: Crew) -> None:
     head = sim.head
     time = (head.week_start + head.now) % head.week
     edge, crew.is_open = crew.edges, crew.starts_open
-    while sim.values[edge] <= time + SHIFT_SLACK * head.week:
+    passed = time + SHIFT_SLACK * head.week + 2 * tie_width(sim, head.now)
+    while sim.values[edge] <= passed:
         edge, crew.is_open = edge + 1, not crew.is_open
     crew.watches_clock = True
     set_root_clock(sim, crew.shift_leaf, head.now + (sim.values[edge] - time))

@@ -9,6 +9,7 @@ import numpy as np
 
 from simrel.engines.interface import Entry, Floats, Happening, History, Samples, Totals
 from simrel.engines.kernel import records
+from simrel.engines.kernel.budget import default_events
 from simrel.engines.kernel.columns import Array
 from simrel.engines.kernel.layout import Layout
 from simrel.engines.kernel.pointers import handle_of
@@ -16,20 +17,7 @@ from simrel.engines.kernel.replications import run
 from simrel.model.plant import Condition, Plant
 
 _MOST_EVENTS = 1 << 62
-_BLOCKS_PER_EVENT = 8
 _STORE_BOOKS = ("asked", "found", "ordered", "shelf_time", "waiting_time")
-
-
-def _default_events(plant: Plant) -> int:
-    # The tables of a large plant outgrow the processor's caches, and events slow down.
-    events = 100_000_000 if len(plant.activities) <= 2000 else 60_000_000
-    # So do the events of a unit that has many blocks above it.
-    above = [0] * len(plant.nodes)
-    for node in reversed(range(plant.system)):
-        above[node] = min(len(plant.blocks), sum(1 + above[each] for each in plant.holders[node]))
-    lives = [(above[each.node], each.type.life) for each in plant.activities]
-    blocks, rates = np.array([(count, 1 / life.typical) for count, life in lives if life]).T
-    return int(events / max(1, round(np.average(blocks, weights=rates) / _BLOCKS_PER_EVENT)))
 
 
 class KernelEngine:
@@ -44,7 +32,7 @@ class KernelEngine:
     ) -> None:
         self.plant, self.seed, self.times, self.on_compile = plant, seed, times, on_compile
         self.layout = Layout(plant, times)
-        self.default_events = _default_events(plant)
+        self.default_events = default_events(plant)
         self._lock, self._is_prepared = threading.Lock(), False
         self.halt = np.zeros(1, np.bool_)
         self._types = np.array([activity.type.index for activity in plant.activities])

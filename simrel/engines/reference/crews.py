@@ -77,7 +77,9 @@ class CrewResource(Repairers):
     def watch_clock(self) -> None:
         """A change of shift is an event only for a crew that has had work since the last."""
         if self.crew.hours and not self._watches_clock:
-            self._is_open, left = rules.shift_at(self.crew.hours, self._time_of_week)
+            self._is_open, left = rules.shift_at(
+                self.crew.hours, self._time_of_week, self.floor.tie_width
+            )
             self.floor.timekeeper.set(Timer((SHIFT, self.index), self._change_shift), left)
             self._watches_clock = True
 
