@@ -40,7 +40,7 @@ Threads = Annotated[
 ]
 Cluster = Annotated[
     str | None,
-    text("ADDRESS|local", "Run on a Dask cluster, or start one here. The digits stay the same."),
+    text("ADDRESS|local", "Run on a Dask cluster, or start one on this machine."),
 ]
 Variant = Annotated[str | None, text("NAME", "Use this variant of the scenario.")]
 Set = Annotated[

@@ -25,6 +25,8 @@ from simrel.model.measures import LONG_RUN, Estimate
 _REPLICATIONS = 64
 #: Fewer will do where the warm-up is long, and fewer still where the budget is short.
 _FEWER_REPLICATIONS, _FEWEST_REPLICATIONS = 32, 12
+#: Of a stage that Ctrl-C cuts short.
+_FEWEST_KEPT = 4
 _LONG_REPLICATION = 50_000
 #: A huge run has more replications instead of ever longer ones, so that a cluster can share it.
 _LONGEST_WANTED, _MOST_REPLICATIONS = 20_000_000, 1024
@@ -154,12 +156,32 @@ class LongRun(Part):
         outcomes = self._counted(zip(followed, asked, strict=True), expected)
         width = len(self.plant.activities) + len(self.plant.watched) * len(self.settings.times)
         per_stack = min(_REPLICATIONS, 1 + _TALLIES_PER_STACK // (10 * width))
-        while stack := list(itertools.islice(outcomes, per_stack)):
-            new = self._summed(length, stack, first=stage.count if stage else 0)
-            stage = stage.merged(new) if stage else new
-            if replications.start:
+        stack: list[list[Totals]] = []
+        try:
+            for totals in outcomes:
+                stack.append(totals)
+                if len(stack) == per_stack:
+                    stage, stack = self._extended(stage, length, stack), []
+        except KeyboardInterrupt:
+            # They come in order, so those that are in are a fair sample of their length.
+            stage = self._extended(stage, length, stack)
+            if stage and (replications.start or self._is_worth_more(stage)):
                 self._stage = stage
-        self._stage = stage
+            raise
+        self._stage = self._extended(stage, length, stack)
+
+    def _extended(
+        self, stage: _Stage | None, length: int, stack: list[list[Totals]]
+    ) -> _Stage | None:
+        if not stack:
+            return stage
+        new = self._summed(length, stack, first=stage.count if stage else 0)
+        return stage.merged(new) if stage else new
+
+    def _is_worth_more(self, part: _Stage) -> bool:
+        """Than the last whole stage. A few replications give wide intervals for their events."""
+        had = self._stage.events if self._stage else 0
+        return part.count >= _FEWEST_KEPT and part.events > 2 * had
 
     def _counted(
         self, outcomes: Iterator[tuple[list[Totals], tuple[int, list[int]]]], expected: float

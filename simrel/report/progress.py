@@ -30,7 +30,7 @@ class ProgressDisplay(Watcher):
         if self._quiet:
             return
         text = "Compiling the simulation engine, which takes about half a minute. " + (
-            "Later runs start at once."
+            "Later runs need not wait for it."
             if kept
             else "It cannot be kept for later runs; set NUMBA_CACHE_DIR to a folder that can be "
             "written."

@@ -108,6 +108,14 @@ def test_a_scheduler_that_does_not_answer_or_has_no_workers(monkeypatch):
         simrel.simulate("two-pumps", cluster=4)
 
 
+@pytest.mark.parametrize(
+    "address", ["", "127.0.0.1", "tcp://127.0.0.1:abc", "tcp://127.0.0.1:99999"]
+)
+def test_an_address_that_is_malformed(address):
+    with pytest.raises(simrel.ScenarioError, match="with the port"):
+        simrel.simulate("two-pumps", cluster=address)
+
+
 def test_the_command_starts_its_own_cluster():
     command = ["run", "cable-plant", "--cluster", "local", "--threads", "2", "--format", "json"]
     done = subprocess.run(

@@ -204,3 +204,15 @@ def test_a_count_that_never_varied_may_still_be_lower():
     result = simrel.simulate(single(markov(1, None)), horizon=12, only="mission", replications=500)
     assert result["failures"].value == 1
     assert result["failures"].low < 1 - math.exp(-12) < result["failures"].high
+
+
+def test_ctrl_c_keeps_the_finished_replications_of_a_long_stage(monkeypatch):
+    def progress(_, part, spent, expected):
+        if spent > 3e6:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr("simrel.report.progress.ProgressDisplay.progress", progress)
+    with pytest.raises(KeyboardInterrupt) as caught:
+        simrel.simulate(single(markov(9, 1)), only="long-run", precision=1e-4, max_events=2e7)
+    found = caught.value.result["unavailability"]
+    assert found.high - found.low < 0.01 * found.value

@@ -89,6 +89,8 @@ def refreshed(page, with_pictures=False):
 
 
 if __name__ == "__main__":
+    # The notice of compiling is no part of any example's output.
+    simrel.trace("two-pumps", max_events=1)
     for page in [ROOT / name for name in sys.argv[1:]] or PAGES:
         if (text := refreshed(page, with_pictures=True)) != page.read_text(encoding="utf-8"):
             page.write_text(text, encoding="utf-8")

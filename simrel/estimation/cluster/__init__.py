@@ -1,1 +1,1 @@
-"""Runs on a Dask cluster. Only `connecting` may be imported without the `cluster` extra."""
+"""Runs on a Dask cluster. `local` and `dispatching` need the `cluster` extra."""

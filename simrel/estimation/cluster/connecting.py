@@ -3,39 +3,42 @@
 import contextlib
 import importlib.util
 import logging
+import re
+import sys
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from simrel.engines.choosing import engine_named
 from simrel.errors import ScenarioError, listed, shown
+from simrel.estimation.cluster.remote import LOST, identify
 from simrel.estimation.settings import Settings
-from simrel.estimation.workers import Threads, Watcher
-from simrel.model.building import build_plant
-from simrel.scenario.loading import load
+from simrel.estimation.workers import Watcher
 
 LOCAL = "local"
-#: Seconds to wait for a scheduler to answer, and for its first worker.
-_ANSWER_WITHIN, _WORKER_WITHIN = 5, 10
-_ANY_LOOPBACK_PORT = "127.0.0.1:0"
+#: Seconds to wait for a scheduler to answer, for its first worker, and to take leave of it.
+_ANSWER_WITHIN, _WORKER_WITHIN, _CLOSE_WITHIN = 5, 10, 0.5
+_ADDRESS = re.compile(r"(tcp://|tls://)?([\w.-]+|\[[\da-fA-F:]+\]):(\d{1,5})")
+_FORM = f"give its address with the port, as in tcp://HOST:8786, or write `{LOCAL}`"
 
 
 @contextlib.contextmanager
 def connected(settings: Settings, watcher: Watcher) -> Iterator[Settings]:
     """The same settings, in which any `cluster` is a client. What is opened here is closed."""
-    if settings.cluster is None:
+    if (client := settings.cluster) is None:
         yield settings
         return
     if importlib.util.find_spec("distributed") is None:
-        remedy = 'install simrel with its `cluster` extra: pip install ".[cluster]" in its folder'
-        raise ScenarioError(f"--cluster needs Dask; {remedy}")
+        install = f'{sys.executable} -m pip install "dask[distributed]"'
+        raise ScenarioError(f"--cluster needs Dask, which is the `cluster` extra; run: {install}")
+    from simrel.estimation.cluster.local import local_cluster
+
     with contextlib.ExitStack() as stack:
-        client = settings.cluster
         if isinstance(client, str):
             stack.enter_context(_without_dask_messages())
-            address = stack.enter_context(_local(settings, watcher)) if client == LOCAL else client
-            client = stack.enter_context(_client(address))
+            if client.lower() == LOCAL:
+                client = stack.enter_context(local_cluster(settings, watcher))
+            client = stack.enter_context(_client(client.rstrip("/")))
         _check(client)
         yield replace(settings, cluster=client)
 
@@ -43,52 +46,42 @@ def connected(settings: Settings, watcher: Watcher) -> Iterator[Settings]:
 @contextlib.contextmanager
 def _without_dask_messages() -> Iterator[None]:
     """They are tracebacks of what simrel reports itself, or gets over."""
-    import distributed
-
-    logger = logging.getLogger(distributed.__name__)
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    handlers = {handler: handler.level for handler in logging.getLogger("distributed").handlers}
+    for handler in handlers:
+        handler.setLevel(logging.CRITICAL + 1)
     try:
         with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module=distributed.__name__)
+            warnings.filterwarnings("ignore", module="distributed")
             yield
     finally:
-        logger.setLevel(level)
+        for handler, level in handlers.items():
+            handler.setLevel(level)
 
 
-def _local(settings: Settings, watcher: Watcher) -> Any:
-    from distributed import LocalCluster
-
-    # The workers then load the compiled kernel, instead of each compiling it.
-    engine = engine_named(settings.engine, build_plant(load("two-pumps")), 0, (), watcher.compiling)
-    with Threads(engine, 1, watcher) as threads:
-        threads.call("follow", 0, [1])
-    return LocalCluster(
-        host="127.0.0.1",
-        n_workers=settings.thread_count,
-        threads_per_worker=1,
-        memory_limit=0,
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": _ANY_LOOPBACK_PORT},
-        silence_logs=logging.CRITICAL,
-    )
-
-
-def _client(address: Any) -> Any:
+@contextlib.contextmanager
+def _client(address: str) -> Iterator[Any]:
     from distributed import Client
+    from distributed.security import Security
 
+    if not (match := _ADDRESS.fullmatch(address)) or not 0 < int(match[3]) < 2**16:
+        raise ScenarioError(f"--cluster: {shown(address)} is not a Dask scheduler; {_FORM}")
+    if match[1] == "tls://" and not Security().tls_ca_file:
+        remedy = "name the certificates under `distributed.comm.tls` in Dask's configuration"
+        raise ScenarioError(f"--cluster: TLS is not set up; {remedy}, or pass a Client in Python")
     try:
-        return Client(address, timeout=_ANSWER_WITHIN, set_as_default=False)
-    except (OSError, ValueError, AssertionError):
+        client = Client(address, timeout=_ANSWER_WITHIN, set_as_default=False)
+    except OSError:
         raise ScenarioError(
-            f"--cluster: no Dask scheduler answers at {shown(address)}; check that it is running, "
-            f"give its address as in tcp://HOST:8786, or write `{LOCAL}`"
+            f"--cluster: no Dask scheduler answers at {address}; check that it is running, {_FORM}"
         ) from None
+    try:
+        yield client
+    finally:
+        with contextlib.suppress(OSError):
+            client.close(timeout=_CLOSE_WITHIN)
 
 
 def _check(client: Any) -> None:
-    from simrel.estimation.cluster.remote import LOST, identify
-
     if getattr(client, "status", None) != "running" or getattr(client, "asynchronous", True):
         kind = "`local`, a scheduler's address, or a running `distributed.Client`"
         raise ScenarioError(f"--cluster must be {kind} that is not asynchronous")

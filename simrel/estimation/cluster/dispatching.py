@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import pickle
+import threading
 import time
 import uuid
 from collections import deque
@@ -22,8 +23,8 @@ from simrel.estimation.workers import PATIENCE, Calls, Watcher, Workers
 #: A batch has at most about this share of an engine's default budget, which takes some seconds.
 #: It has at least the smaller share, as a shorter one takes less than sending it.
 _LARGEST, _SMALLEST = 1 / 5, 1 / 200
-#: Seconds between looks at the cluster while waiting, and that it may be without a worker.
-_LOOK_EVERY, _DESERTED_FOR = 2, 60
+#: Seconds between looks at the cluster, that it may not answer, and that it may have no worker.
+_LOOK_EVERY, _SILENT_FOR, _DESERTED_FOR = 2, 30, 60
 
 
 class ClusterWorkers(Workers):
@@ -37,10 +38,16 @@ class ClusterWorkers(Workers):
         self._pending: deque[Any] = deque()
 
     def __exit__(self, *_: object) -> None:
-        with contextlib.suppress(OSError, RuntimeError):
-            if self._pending and self._client.status == "running":
-                self._client.cancel(list(self._pending))
-                self._client.run(remote.abandon, self._key, wait=True, on_error="ignore")
+        if self._pending:
+            # Dask drops the batches that nobody holds. Those under way must be told to stop.
+            self._pending.clear()
+            telling = threading.Thread(target=self._abandon, daemon=True)
+            telling.start()
+            telling.join(2 * PATIENCE)
+
+    def _abandon(self) -> None:
+        with contextlib.suppress(Exception):
+            self._client.run(remote.abandon, self._key, on_error="ignore")
 
     def map(self, calls: Calls) -> Iterator[Any]:
         try:
@@ -72,7 +79,7 @@ class ClusterWorkers(Workers):
     def _slots(self) -> int:
         if self._client.status != "running":
             raise ScenarioError(remote.LOST)
-        return int(sum(self._client.nthreads().values()))
+        return int(sum(self._client.nthreads(callback_timeout=_SILENT_FOR).values()))
 
     def _next_results(self) -> list[Any]:
         future = self._pending[0]

@@ -1,0 +1,66 @@
+"""A cluster of processes on this machine, which listens on loopback alone."""
+
+import contextlib
+import gc
+import logging
+import signal
+from collections.abc import Iterator
+from multiprocessing import resource_tracker
+from typing import Any
+
+from distributed import LocalCluster
+
+from simrel.engines.choosing import engine_named
+from simrel.errors import ScenarioError
+from simrel.estimation.settings import Settings
+from simrel.estimation.workers import Threads, Watcher
+from simrel.model.building import build_plant
+from simrel.scenario.loading import load
+
+
+@contextlib.contextmanager
+def local_cluster(settings: Settings, watcher: Watcher) -> Iterator[str]:
+    """Its scheduler's address."""
+    # The workers then load the compiled kernel, instead of each compiling it.
+    engine = engine_named(settings.engine, build_plant(load("two-pumps")), 0, (), watcher.compiling)
+    with Threads(engine, 1, watcher) as threads:
+        threads.call("follow", 0, [1])
+    with contextlib.ExitStack() as stack:
+        # Its semaphores are reported as leaked unless they are collected before the exit.
+        stack.callback(gc.collect)
+        with _deaf_to_ctrl_c():
+            address = stack.enter_context(_started(settings.thread_count)).scheduler_address
+        yield address
+
+
+def _started(workers: int) -> Any:
+    try:
+        return LocalCluster(
+            host="127.0.0.1",
+            n_workers=workers,
+            threads_per_worker=1,
+            memory_limit=0,
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            silence_logs=logging.CRITICAL,
+        )
+    except RuntimeError:
+        raise ScenarioError(
+            "--cluster local: the workers did not start. In a script, make the call under "
+            '`if __name__ == "__main__":`'
+        ) from None
+
+
+@contextlib.contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Processes that are started meanwhile stay so, and are stopped in good order instead."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    # Starting this helper would lift the block.
+    resource_tracker.ensure_running()
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
