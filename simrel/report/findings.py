@@ -49,7 +49,7 @@ def sentences(result: Estimates) -> Iterator[str]:
     for store in headlines.emptiest_stores(result, 1):
         if store.value is not None:
             yield (
-                f"The store {store.of} has {said('fill_rate', store.of)} of the parts asked for. "
+                f"Of the parts asked of {store.of}, {said('fill_rate', store.of)} are in stock. "
                 f"A job waits {said('wait', store.of)} for one on average."
             )
     if result.horizon and "mean_availability" in result:

@@ -162,7 +162,8 @@ class Illustrations:
     def phases(self) -> list[Estimate]:
         """Of the system's down time. A plant without logistics has no such rows of its own."""
         result = self.result
-        if not self._value("unavailability"):
+        may_wait = self.plant.splits_downtime or self.plant.crews
+        if not (may_wait and self._value("unavailability")):
             return []
         if not self.plant.splits_downtime:
             split = Option("", result.scenario, replace(self.plant, splits_downtime=True))

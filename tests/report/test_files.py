@@ -86,3 +86,10 @@ def test_a_timeline_shows_waiting_apart_from_work():
     found = spells(plant, KernelEngine(plant, 1).history(0, 10, 99).entries)
     assert found["b"] == [(6, 2, "Failed, not worked on"), (8, 1, "Failed")]
     assert found["system"] == [(5, 4, "Failed")]
+
+
+def test_the_diagram_leaves_a_common_cause_its_share(tmp_path):
+    plant = single(markov(100, 1))
+    plant["common_causes"] = {"flood": {"failure": {"mean": 300}, "strikes": ["a"]}}
+    simrel.solve(plant).save(tmp_path / "report.html")
+    assert "share 75%" in (tmp_path / "report.html").read_text(encoding="utf-8")

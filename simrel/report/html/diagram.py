@@ -39,7 +39,8 @@ class Diagram:
         for owner, key in shares if self.by_cause else keys.items():
             if key in result and owner in self._components:
                 self._share[owner] += result[key].value or 0
-        self._total = sum(self._share.values())
+        # Common causes have shares too, but no box.
+        self._total = 1.0 if self.by_cause else sum(self._share.values())
         self.is_shaded = self._total > 0
         self.top = self._box(plant.system, _MOST_BOXES, 0)
 
