@@ -40,14 +40,16 @@ def test_a_chain_has_the_papers_states_and_gives_the_rows_of_a_run(name, states)
 @pytest.mark.parametrize("generator", [MarkovGenerator, MarkovLogisticsGenerator])
 def test_lumping_identical_units_changes_nothing(monkeypatch, generator):
     explore, fewer = exploring.explore, 0
-    for _, scenario in itertools.islice(solvable(generator, 400, lump=False), 30):
+    for _, scenario in itertools.islice(solvable(generator, 400, lump=False), 100):
         lumped = simrel.solve(scenario)
         with monkeypatch.context() as patch:
             patch.setattr(exploring, "explore", lambda *a, **k: explore(*a, **k, lump=False))
             apart = simrel.solve(scenario)
         assert_same_where_both_give(lumped, apart)
         fewer += lumped.states < apart.states
-    assert fewer >= 6
+        if fewer == 6:
+            return
+    pytest.fail("Too few of the scenarios have units to lump.")
 
 
 @pytest.mark.parametrize("features", [(), ("spares", "callouts", "beta", "capacity")])

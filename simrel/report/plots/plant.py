@@ -116,6 +116,8 @@ def _phases(found: Illustrations) -> Panel | None:
         "What the system's down time is spent on. If several units are down, it is the phase of "
         "the one that holds up the restart."
     )
+    if not (found.plant.splits_downtime or found.result.states):
+        caption += " The bars come from a run of their own, so their sum may differ a little."
     words = "phases", "Where the down time goes", caption
     return _bars(words, f"Down time, {HOURS_PER_YEAR.unit}", rows, HOURS_PER_YEAR.factor)
 
