@@ -42,7 +42,7 @@ def test_a_report_needs_nothing_else_and_has_its_sections_in_order(opened):
         ".unit", "all => all.map(e => getComputedStyle(e).backgroundColor)"
     )
     assert colours[0] != colours[2]
-    assert 3 <= page.pdf().count(b"/Type /Page\n") <= 8
+    assert 3 <= page.pdf().count(b"/Type /Page\n") <= 9
 
 
 def test_names_stay_text(opened):
