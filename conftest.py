@@ -1,5 +1,7 @@
 """Compile the kernel once, before the test processes would each do so."""
 
+import signal
+
 import hypothesis
 
 import simrel
@@ -16,4 +18,6 @@ hypothesis.settings.load_profile("seeded")
 
 def pytest_configure(config):
     if not hasattr(config, "workerinput") and not config.option.help:
+        # A shell's background job ignores Ctrl-C, and the commands under test would inherit that.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         simrel.trace("two-pumps", max_events=1)
