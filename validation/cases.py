@@ -46,7 +46,7 @@ class Case:
     remarks: tuple[str, ...] = ()
     #: For the kernel's run, and the budget of one that the SimPy engine can take.
     precision: float = 0.01
-    rough_events: int = 50_000
+    rough_events: int = 100_000
 
     def simulate(self, **options):
         return simrel.simulate(self.scenario, **(self.asked | {"confidence": SURE} | options))

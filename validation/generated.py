@@ -76,11 +76,12 @@ class RegenerativeLogisticsGenerator(Logistics, RegenerativeGenerator):
         return self.life()
 
 
+#: Each with its name, and how many scenarios the full validation takes from it.
 GENERATORS = {
-    MarkovGenerator: "Markov",
-    RegenerativeGenerator: "One repairman, any laws",
-    MarkovLogisticsGenerator: "Markov, with logistics",
-    RegenerativeLogisticsGenerator: "One repairman, any laws, with logistics",
+    MarkovGenerator: ("Markov", 300),
+    RegenerativeGenerator: ("One repairman, any laws", 100),
+    MarkovLogisticsGenerator: ("Markov, with logistics", 100),
+    RegenerativeLogisticsGenerator: ("One repairman, any laws, with logistics", 100),
 }
 
 

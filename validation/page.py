@@ -16,7 +16,6 @@ from validation.plants import PLANTS
 from validation.references import REFERENCES, SOLVABLE_REFERENCES
 
 SEEDS = 1000
-SCENARIOS = 100
 DRAWS = 2_000_000
 
 _INTRODUCTION = """\
@@ -152,11 +151,11 @@ class Page:
             "`simrel.verify` compares every row of the compiled engine with the solver's."
         )
         rows = []
-        for generator, name in generated.GENERATORS.items():
-            found = generated.verifications(generator, SCENARIOS)
+        for generator, (name, count) in generated.GENERATORS.items():
+            found = generated.verifications(generator, count)
             verdicts = Counter(check.agrees for _, each in found for check in each.checks)
             differing = self._checked(str(verdicts[False]), not verdicts[False], name)
-            rows.append([name, str(SCENARIOS), f"{verdicts[True] + verdicts[False]:,}", differing])
+            rows.append([name, str(count), f"{verdicts[True] + verdicts[False]:,}", differing])
         yield _table(["Kind", "Scenarios", "Rows compared", "Rows that differ"], rows)
 
     def _coverage(self):

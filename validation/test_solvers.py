@@ -41,5 +41,5 @@ def test_birth_and_death_to_ten_digits_however_small(count, needed, repairers, l
 
 @pytest.mark.parametrize("generator", generated.GENERATORS)
 def test_the_kernel_against_generated_scenarios(generator):
-    for recipe, verification in generated.verifications(generator, 12):
+    for recipe, verification in generated.verifications(generator, 25):
         assert verification.agrees, f"recipe {recipe}\n{verification}"

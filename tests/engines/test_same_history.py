@@ -48,7 +48,7 @@ def assert_same_tallies(kernel, reference):
 
 
 @pytest.mark.parametrize("share", range(4))
-@settings(max_examples=75)
+@settings(max_examples=100)
 @given(st.integers(0, 2**32), st.integers(0, 2**64 - 1))
 def test_generated_scenarios(share, recipe, seed):
     generator = LogisticsGenerator if share else Generator

@@ -37,19 +37,19 @@ def test_a_chain_has_the_papers_states_and_gives_the_rows_of_a_run(name, states)
     assert all(row.low == row.value == row.high for row in solved)
 
 
-@pytest.mark.parametrize("generator", [MarkovGenerator, MarkovLogisticsGenerator])
-def test_lumping_identical_units_changes_nothing(monkeypatch, generator):
+@pytest.mark.parametrize(
+    ("generator", "count"), [(MarkovGenerator, 50), (MarkovLogisticsGenerator, 100)]
+)
+def test_lumping_identical_units_changes_nothing(monkeypatch, generator, count):
     explore, fewer = exploring.explore, 0
-    for _, scenario in itertools.islice(solvable(generator, 400, lump=False), 100):
+    for _, scenario in itertools.islice(solvable(generator, 400, lump=False), count):
         lumped = simrel.solve(scenario)
         with monkeypatch.context() as patch:
             patch.setattr(exploring, "explore", lambda *a, **k: explore(*a, **k, lump=False))
             apart = simrel.solve(scenario)
         assert_same_where_both_give(lumped, apart)
         fewer += lumped.states < apart.states
-        if fewer == 6:
-            return
-    pytest.fail("Too few of the scenarios have units to lump.")
+    assert fewer >= 10
 
 
 @pytest.mark.parametrize("features", [(), ("spares", "callouts", "beta", "capacity")])
@@ -66,7 +66,7 @@ def test_solving_parts_apart_changes_nothing(monkeypatch, features):
             return super().job(modes) if self.chance(0.2) else {}
 
     split, Loose.features = 0, features
-    for _, scenario in itertools.islice(solvable(Loose, 400), 30):
+    for _, scenario in itertools.islice(solvable(Loose, 400), 50):
         whole = simrel.solve(scenario)
         with monkeypatch.context() as patch:
             patch.setattr(workbench, "FEW_STATES", 0)
@@ -74,7 +74,7 @@ def test_solving_parts_apart_changes_nothing(monkeypatch, features):
             apart = simrel.solve(scenario)
         assert assert_same_where_both_give(whole, apart) >= 6
         split += any("independent parts" in warning for warning in apart.warnings)
-    assert split >= 6
+    assert split >= 10
 
 
 def test_a_hundred_independent_machines():
