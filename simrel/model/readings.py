@@ -76,7 +76,9 @@ def phases(
             max(found[member], mending.get((node, position), Phase.UP))
             for position, member in enumerate(block.members)
         ]
-        found.append(given.get(node, block_phase(block, conditions[node], members)))
+        # A block whose phase is given may list fewer members than it needs.
+        is_given = node in given
+        found.append(given[node] if is_given else block_phase(block, conditions[node], members))
     return found
 
 

@@ -185,3 +185,12 @@ def test_the_mtsf_alone_needs_only_the_states_before_the_first_failure():
     plant = series({f"m{n}": markov(90, 1, crew="c") for n in range(30)}, ONE)
     result = simrel.solve(plant, only="mtsf")
     assert (result.states, result["mtsf"].value) == (1, pytest.approx(3))
+
+
+@pytest.mark.parametrize(("count", "needed"), [(12, 11), (7, 7), (20, 8)])
+def test_the_phases_of_a_group_that_needs_many_of_its_units(count, needed):
+    fans = markov(90, 8, count=count, needed=needed)
+    spare = markov(5000, 4, count=2, needed=1, standby="warm", dormancy=0.1, hidden=True)
+    result = simrel.solve(series({"fan": fans, "pump": spare}))
+    ways = (math.comb(count, up) * 90**up * 8 ** (count - up) for up in range(needed))
+    assert result["in_work", "fan"].value == pytest.approx(sum(ways) / 98**count, rel=1e-10)
