@@ -157,16 +157,28 @@ def _repair(value: object, unit: str) -> Law | None:
     return law_tables.read_law(value, unit)
 
 
+def _any_of(*words: str) -> list[dict[str, Any]]:
+    """The list is what an editor offers. The pattern lets in capitals and spaces around a word."""
+    either_case = ("".join(f"[{char}{char.upper()}]" for char in word) for word in words)
+    pattern = rf"^\s*({'|'.join(either_case)})\s*$"
+    return [{"enum": list(words)}, {"type": "string", "pattern": pattern}]
+
+
 _AMOUNT = {"type": ["number", "string"], "minimum": 0}
 _SHARE = WithJsonSchema({"type": "number", "minimum": 0, "maximum": 1})
 _NAMES = {"type": "array", "items": {"type": "string"}}
 _LAW = {
     "type": "object",
     "properties": {
-        "law": {"anyOf": [{"enum": list(law_tables.PARAMETER_SETS)}, {"pattern": r"^scipy\."}]},
-        "values": {"type": "array", "items": _AMOUNT, "minItems": 1},
+        "law": {
+            "anyOf": [
+                *_any_of(*law_tables.PARAMETER_SETS),
+                {"type": ["string", "null"], "pattern": r"^\s*scipy\."},
+            ]
+        },
+        "values": {"type": ["array", "null"], "items": _AMOUNT, "minItems": 1},
     },
-    "additionalProperties": {"type": ["number", "string"]},
+    "additionalProperties": {"type": ["number", "string", "null"]},
 }
 _LAW_OR_TIME = WithJsonSchema({"anyOf": [_LAW, _AMOUNT]})
 
@@ -233,16 +245,14 @@ Renews = Annotated[
 StandbyKind = Annotated[
     str,
     _reads(lambda value, _: read_choice(value, ("cold", "warm", "hot"))),
-    WithJsonSchema({"enum": ["cold", "warm", "hot"]}),
+    WithJsonSchema({"anyOf": _any_of("cold", "warm", "hot")}),
 ]
 Preempt = Annotated[
     str,
     _reads(lambda value, _: read_choice(value, ("resume", "restart", "none"))),
-    WithJsonSchema({"enum": ["resume", "restart", "none"]}),
+    WithJsonSchema({"anyOf": _any_of("resume", "restart", "none")}),
 ]
 Duration = Annotated[Law, _reads(law_tables.read_law), _LAW_OR_TIME]
 Age = Annotated[Law, _reads(_life), _LAW_OR_TIME]
 Failure = Annotated[Law, _reads(_failure), WithJsonSchema(_LAW)]
-Repair = Annotated[
-    Law | None, _reads(_repair), WithJsonSchema({"anyOf": [_LAW, {"const": "none"}]})
-]
+Repair = Annotated[Law | None, _reads(_repair), WithJsonSchema({"anyOf": [_LAW, *_any_of("none")]})]

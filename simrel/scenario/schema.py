@@ -206,4 +206,23 @@ def json_schema() -> dict[str, Any]:
     draft = "https://json-schema.org/draft/2020-12/schema"
     either = [{"required": ["system", "components"]}, {"required": ["components_from"]}]
     about = {"title": "simrel scenario", "required": [], "anyOf": either}
-    return {"$schema": draft, **Document.model_json_schema(), **about}
+    whole = {"$schema": draft, **Document.model_json_schema(), **about}
+    for table in (whole, *whole["$defs"].values()):
+        for key, entry in table["properties"].items():
+            # These stand for a key that is left out, and are nothing that one could write.
+            if entry.get("default") in (None, [], {}):
+                entry.pop("default", None)
+            if isinstance(named := entry.get("additionalProperties"), dict):
+                entry["additionalProperties"] = _or_null(named)
+            if key not in table.get("required", ()):
+                table["properties"][key] = _or_null(entry)
+    return whole
+
+
+def _or_null(entry: dict[str, Any]) -> dict[str, Any]:
+    """A key whose value is null counts as left out."""
+    null = {"type": "null"}
+    about = {key: entry[key] for key in ("title", "default", "examples") if key in entry}
+    rule = {key: value for key, value in entry.items() if key not in about}
+    choices = rule["anyOf"] if rule.keys() == {"anyOf"} else [rule]
+    return about | {"anyOf": [*(each for each in choices if each != null), null]}
