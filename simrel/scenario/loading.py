@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from simrel import units
 from simrel.errors import KeyPath, Problem, ScenarioError, suggestion
 from simrel.laws import Gamma, ScipyLaw
-from simrel.scenario import bundled, raw, reading, schema, scipy_tables
+from simrel.scenario import bundled, factors, raw, reading, schema, scipy_tables
 from simrel.scenario.advice import advice, laws_in
 from simrel.scenario.checks import key_problems
 from simrel.scenario.meanings import meaning_problems
@@ -39,6 +39,7 @@ class Scenario:
     _tables: Raw = field(repr=False)
     _reading_warnings: tuple[str, ...] = field(repr=False)
     _origin: "Origin" = field(repr=False)
+    _effects: tuple[factors.Effect, ...] = field(default=(), repr=False)
 
     @property
     def description(self) -> str:
@@ -87,6 +88,17 @@ def document_of(scenario: Scenario) -> schema.Document:
 
 def origin_of(scenario: Scenario) -> Origin:
     return scenario._origin
+
+
+def with_factors_explained_together(scenarios: Sequence[Scenario]) -> list[Scenario]:
+    """The points of a sweep share one warning on what their factors did, instead of one each."""
+    shared = tuple(factors.explained(effect for each in scenarios for effect in each._effects))
+
+    def others(scenario: Scenario) -> list[str]:
+        own = list(factors.explained(scenario._effects))
+        return [warning for warning in scenario.warnings if warning not in own]
+
+    return [replace(each, warnings=(*others(each), *shared)) for each in scenarios]
 
 
 def load(source: Source, *, variant: str | None = None, set: Changes | None = None) -> Scenario:
@@ -155,11 +167,13 @@ def _changed(scenario: Scenario, variant: str, settings: Changes) -> Scenario:
     edit.apply(settings)
     document = _check_edit(edit, scenario.time_unit)
     notes = (*scenario._reading_warnings, *edit.warnings)
+    effects = (*scenario._effects, *edit.effects)
     return replace(
         scenario,
         name=document.name or scenario.name,
         variant=variant,
-        warnings=(*notes, *advice(document)),
+        warnings=(*notes, *factors.explained(effects), *advice(document)),
+        _effects=effects,
         _document=document,
         _tables=edit.document,
         _reading_warnings=notes,

@@ -12,7 +12,7 @@ from typing import Any
 
 from simrel import units
 from simrel.errors import KeyPath, Problem, ScenarioError, dotted, listed, shown, suggestion
-from simrel.scenario import raw, scipy_tables
+from simrel.scenario import factors, raw, scipy_tables
 from simrel.scenario.raw import Raw
 
 #: What `--set` gives: a mapping from key to value, or texts of the form `KEY=VALUE`.
@@ -40,6 +40,7 @@ class Edit:
     warnings: list[str] = field(default_factory=list)
     #: The settings so far, as `KEY=VALUE`.
     applied: list[str] = field(default_factory=list)
+    effects: list[factors.Effect] = field(default_factory=list)
 
     def merge(self, changes: Raw) -> None:
         self._merge(self.document, changes, ())
@@ -85,6 +86,9 @@ class Edit:
             self.warnings.append(f"--set {key} does not apply to {where}, left unchanged.")
         for path in applicable:
             change = {path[-1]: value} if factor is None else self._multiplied(path, factor)
+            if factor is not None and _is_law(path[:-1]):
+                unit = self.document.get("time_unit", "h")
+                self.effects += factors.effects(path, factor, self._holder(path), change, unit)
             for part in reversed(path[:-1]):
                 change = {part: change}
             self.merge(change)

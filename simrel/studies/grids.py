@@ -8,7 +8,7 @@ from typing import Any
 from simrel import units
 from simrel.errors import Problem, ScenarioError
 from simrel.scenario import raw
-from simrel.scenario.loading import Scenario, load
+from simrel.scenario.loading import Scenario, load, with_factors_explained_together
 from simrel.scenario.overrides import read_value, write_value
 from simrel.studies.evaluating import MOST_PLANTS, Option
 
@@ -109,4 +109,8 @@ def points(scenario: Scenario, axes: Axes) -> dict[str, tuple[dict[str, Any], Op
     for label, (_, option) in found.items():
         if (twin := labels.setdefault(option.scenario.sha256, label)) != label:
             raise ScenarioError(f"--vary: `{twin}` and `{label}` are one plant; vary other keys")
-    return found
+    scenarios = with_factors_explained_together([option.scenario for _, option in found.values()])
+    return {
+        label: (settings, option._replace(scenario=each))
+        for (label, (settings, option)), each in zip(found.items(), scenarios, strict=True)
+    }

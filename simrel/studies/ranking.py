@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from simrel.errors import ScenarioError
+from simrel.errors import ScenarioError, listed
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import Watcher
 from simrel.laws import Fixed
@@ -99,6 +99,7 @@ def rank(
             causes = causes[:top]
         crews = _slowest(result, crews, "crews", top, notes)
         stores = _slowest(result, stores, "stores", top, notes)
+    notes += _on_shifts(plant, components, causes, scenario.time_unit)
     changes = {
         (plant.nodes[owner].name, name): _changed(plant, owner, name)
         for owner in components
@@ -129,6 +130,23 @@ def rank(
     facts = shared_facts(evaluation, warnings=(*notes, *evaluation.warnings))
     del facts["command"]
     return facts | {"base": as_it_is, "gains": _in_order(gains)}, evaluation.interrupted
+
+
+def _on_shifts(plant: Plant, owners: list[int], causes: list[JobType], unit: str) -> Iterator[str]:
+    """What the factors do to the ranked laws that have a `shift`."""
+    modes = [job for job in plant.job_types if job.kind is Kind.MODE and job.owner in owners]
+    for change, key in (("lower_failure_rate", "life"), ("shorter_repair", "duration")):
+        steps = [
+            f"from {law.mean:.6g} {unit} to {getattr(CHANGES[change](job), key).mean:.6g} {unit} "
+            f"for `{job.name}`"
+            for job in (*modes, *causes)
+            if (law := getattr(job, key)) and law.shift
+        ]
+        if steps:
+            yield (
+                f"`{change}` stretches the whole law, `shift` included. The mean time goes "
+                f"{listed(steps, most=5)}."
+            )
 
 
 def _briefly(settings: Settings) -> Settings:

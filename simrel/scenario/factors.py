@@ -1,0 +1,61 @@
+"""What a factor such as `x2` did to a law with a `shift`, whose mean need not follow the factor."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from simrel import units
+from simrel.errors import KeyPath, ScenarioError, dotted, listed
+from simrel.scenario.law_tables import read_law
+from simrel.scenario.raw import Raw
+
+_MOST_SHOWN = 5
+
+
+class Effect(NamedTuple):
+    """Of one factor on one key of a law with a shift."""
+
+    path: KeyPath
+    factor: float
+    moves_shift: bool
+    #: The law's mean, shift included, before and after.
+    before: str
+    after: str
+
+
+def effects(path: KeyPath, factor: float, law: Raw, change: Raw, unit: object) -> Iterator[Effect]:
+    """Of merging `change` into the table `law`. There is none unless the law has a shift."""
+    if "shift" not in law or factor == 1:
+        return
+    try:
+        unit = units.read_unit(unit)
+        old, new = read_law(law, unit), read_law(law | change, unit)
+    except ScenarioError:
+        return  # The check of the whole scenario reports the fault.
+    if old.shift:
+        means = (f"{each.mean:.6g} {unit}" for each in (old, new))
+        yield Effect(path, factor, "shift" in change, *means)
+
+
+def explained(found: Iterable[Effect]) -> Iterator[str]:
+    """A warning for each key, however many factors it was given."""
+    by_key: dict[tuple[KeyPath, bool], list[Effect]] = defaultdict(list)
+    for each in dict.fromkeys(found):
+        by_key[each.path, each.moves_shift].append(each)
+    for (path, moves_shift), of_key in list(by_key.items())[:_MOST_SHOWN]:
+        key, remedy = path[-1], ""
+        if key == "shift":
+            did = "a factor on `shift` leaves the rest of the law as it is"
+        elif moves_shift:
+            did = f"the law has no `{key}`, so a factor on it stretches all of it, `shift` included"
+        else:
+            did = f"a factor on `{key}` leaves the law's `shift` as it is"
+            remedy = " To change that too, give `shift` a factor of its own."
+        steps = [f"from {each.before} to {each.after} with x{each.factor:g}" for each in of_key]
+        goes = listed(steps, most=_MOST_SHOWN)
+        yield f"{dotted(path[:-1])}: {did}. The mean time goes {goes}.{remedy}"
+    if others := [dotted(path) for path, _ in list(by_key)[_MOST_SHOWN:]]:
+        yield (
+            f"The laws of {listed(others, most=_MOST_SHOWN)} have a `shift` too. A factor on a key "
+            "that is written changes that key alone; any other stretches the whole law."
+        )
