@@ -114,6 +114,8 @@ def _on_crews(document: schema.Document) -> Iterator[str]:
             for job in jobs.values():
                 priorities[component.setting(job, "crew")].add(component.setting(job, "priority"))
     for name, crew in document.crews.items():
+        for doubt in crew.hours.doubts if crew.hours else ():
+            yield f"{dotted(('crews', name, 'hours'))}: {doubt}"
         if crew.preempt != "none" and len(priorities[name]) == 1:
             yield (
                 f"{dotted(('crews', name, 'preempt'))}: all its jobs have the same priority, so "

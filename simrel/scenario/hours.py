@@ -1,20 +1,17 @@
-"""A crew's working hours, from texts such as "Mon-Fri 08:00-16:00"."""
+"""A crew's working hours, as a calendar of one week."""
 
 import itertools
-import re
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from simrel.errors import ScenarioError, shown
+from simrel.scenario.hours_text import DAY, DAYS, FORM, Group, Span, read_groups
 from simrel.units import SECONDS
 
-_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_DAY = 24 * 60
-_WEEK = 7 * _DAY
-_FORM = 'write days and times on the 24-hour clock, such as "Mon-Fri 08:00-16:00"'
-_SPAN = re.compile(r"(\d\d?)[:.](\d\d)-(\d\d?)[:.](\d\d)")
+_WEEK = 7 * DAY
 
 
 @dataclass(frozen=True)
@@ -25,7 +22,10 @@ class Hours:
     starts_open: bool
     #: The times at which work starts or stops, in rising order.
     edges: tuple[float, ...]
+    #: How they were understood, in one form whatever the spelling.
     text: str
+    #: What may not have been meant as it was read.
+    doubts: tuple[str, ...] = ()
 
     @cached_property
     def shifts(self) -> list[float]:
@@ -50,54 +50,83 @@ def read_hours(value: object, unit: str) -> Hours | None:
     """None if they cover the whole week."""
     texts: list[Any] = value if isinstance(value, list) else [value]
     if not texts or not all(isinstance(text, str) for text in texts):
-        raise ScenarioError(f"{shown(value)} gives no hours; {_FORM}, or a list of such texts")
-    works = [False] * _WEEK
-    for start, end in {span for text in texts for span in _spans(text)}:
-        for minute in range(start, end):
-            works[minute % _WEEK] = True
-    edges = [minute for minute in range(_WEEK) if works[minute] != works[minute - 1]]
+        raise ScenarioError(f"{shown(value)} gives no hours; {FORM}, or a list of such texts")
+    groups = list(dict.fromkeys(group for text in texts for group in read_groups(text)))
+    shifts = _shifts(groups)
+    # For each minute of the week, how many shifts hold it.
+    cover = Counter(minute for shift in shifts for minute in _minutes(*shift))
+    edges = [at for at in range(_WEEK) if (at in cover) != ((at - 1) % _WEEK in cover)]
     if not edges:
         return None
-    in_unit = tuple(60 * minute / SECONDS[unit] for minute in edges)
-    return Hours(SECONDS["week"] / SECONDS[unit], works[-1], in_unit, ", ".join(texts))
+    return Hours(
+        week=SECONDS["week"] / SECONDS[unit],
+        starts_open=_WEEK - 1 in cover,
+        edges=tuple(60 * minute / SECONDS[unit] for minute in edges),
+        text=_as_text(shifts),
+        doubts=tuple(dict.fromkeys(_doubts(groups, cover))),
+    )
 
 
-def _spans(text: str) -> Iterator[tuple[int, int]]:
-    """In minutes from the start of the week. A span that ends before it starts runs overnight."""
-    tidy = re.sub(r"\s*(?:[-\u2013\u2014]|\bto\b)\s*", "-", text.lower())
-    words = [word for word in re.split(r"[\s,]+", tidy) if word]
-    if not words:
-        raise ScenarioError(f"{shown(text)} gives no hours; {_FORM}")
-    days: Sequence[int] = range(7)
-    for are_times, group in itertools.groupby(words, lambda word: word[0].isdigit()):
-        if not are_times:
-            days = [day for word in group for day in _days(word)]
-            continue
-        for start, end in map(_times, group):
-            yield from ((day * _DAY + start, day * _DAY + end) for day in days)
-    if not are_times:
-        yield from ((day * _DAY, (day + 1) * _DAY) for day in days)
+def _shifts(groups: Sequence[Group]) -> list[tuple[int, Span]]:
+    """Each span, with the day on which it starts."""
+    shifts = {
+        (day, Span(span.start, span.end))
+        for group in groups
+        for day in group.days or range(7)
+        for span in ((Span(0, DAY),) if group.spans is None else group.spans)
+    }
+    closed = {day for group in groups if group.spans == () for day in group.days or range(7)}
+    if both := closed & {day for day, _ in shifts}:
+        raise ScenarioError(
+            f"{_named(both)} is closed and has hours too; name only the days of work"
+        )
+    if not shifts:
+        raise ScenarioError(f"names no time of work; {FORM}")
+    return sorted(shifts)
 
 
-def _days(word: str) -> list[int]:
-    if word == "daily":
-        return list(range(7))
-    ends = [
-        next((at for at, day in enumerate(_DAYS) if len(name) > 1 and day.startswith(name)), -1)
-        for name in word.split("-")
-    ]
-    if -1 in ends or len(ends) > 2:
-        raise ScenarioError(f"{shown(word)} is not a day or a range of days, Mon to Sun; {_FORM}")
-    return [(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)]
+def _minutes(day: int, span: Span) -> Iterator[int]:
+    return ((day * DAY + minute) % _WEEK for minute in range(span.start, span.end))
 
 
-def _times(word: str) -> tuple[int, int]:
-    if not (match := _SPAN.fullmatch(word)):
-        raise ScenarioError(f"{shown(word)} is not a span of time; {_FORM}")
-    first_hour, first_minute, last_hour, last_minute = map(int, match.groups())
-    start, end = 60 * first_hour + first_minute, 60 * last_hour + last_minute
-    if max(first_minute, last_minute) > 59 or start >= _DAY or end > _DAY:
-        raise ScenarioError(f"{shown(word)} is not on the clock, which runs from 00:00 to 24:00")
-    if start == end:
-        raise ScenarioError(f"{shown(word)} has no length; for a whole day write 00:00-24:00")
-    return start, end if end > start else end + _DAY
+def _doubts(groups: Sequence[Group], cover: Counter[int]) -> Iterator[str]:
+    names_days = any(group.days for group in groups)
+    for days, spans in groups:
+        for span in spans or ():
+            minutes = (minute for day in days or range(7) for minute in _minutes(day, span))
+            if span.doubt:
+                yield span.doubt
+            elif all(cover[minute] > 1 for minute in minutes):
+                yield (
+                    f'"{_named(days or range(7))} {span}" changes nothing, as the other hours hold '
+                    "it and all of them add up. For a shorter day or a break, give each day only "
+                    "the times of its work."
+                )
+            elif names_days and not days:
+                yield (
+                    f'"{span}" stands without days, so it holds on all seven. Write its days '
+                    'beside it, or "daily".'
+                )
+
+
+def _as_text(shifts: Sequence[tuple[int, Span]]) -> str:
+    by_day: dict[int, list[Span]] = defaultdict(list)
+    for day, span in shifts:
+        spans = by_day[day]
+        if spans and span.start <= spans[-1].end and span.end <= spans[-1].start + DAY:
+            spans[-1] = Span(spans[-1].start, max(spans[-1].end, span.end))
+        else:
+            spans.append(span)
+    alike: dict[str, list[int]] = defaultdict(list)
+    for day, spans in by_day.items():
+        alike[" and ".join(map(str, spans))].append(day)
+    return ", ".join(f"{_named(days)} {times}" for times, days in alike.items())
+
+
+def _named(days: Iterable[int]) -> str:
+    """Such as `Mon-Wed,Fri`."""
+    ranges = []
+    for _, run in itertools.groupby(enumerate(sorted(days)), lambda pair: pair[1] - pair[0]):
+        names = [DAYS[day][:3].title() for _, day in run]
+        ranges.append("-".join(dict.fromkeys((names[0], names[-1]))))
+    return ",".join(ranges)

@@ -23,7 +23,7 @@ FAULTS = {
     "spares.belts={stock=1,lead_time=2}": ("spares.belts", "has no job"),
     "spares.pump={stock=1}": ("spares.pump", "`lead_time` is missing"),
     "crews.c.hours=Mon-Fry 08:00-16:00": ("c.hours", "not a day"),
-    "crews.c.hours=Mon 8-16": ("c.hours", '"Mon-Fri 08:00-16:00"'),
+    "crews.c.hours=Mon 8": ("c.hours", '"Mon-Fri 08:00-16:00"'),
     "crews.c.hours=08:00-25:00": ("c.hours", "00:00 to 24:00"),
     "crews.c.hours=08:00-08:00": ("c.hours", "no length"),
     "crews.c.hours=[]": ("c.hours", "gives no hours"),
