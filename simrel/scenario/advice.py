@@ -3,19 +3,22 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from simrel.errors import KeyPath, dotted
+from simrel.errors import KeyPath, dotted, listed
 from simrel.laws import Law, Normal
 from simrel.scenario import schema
 from simrel.scenario.capacities import full_capacity
 from simrel.scenario.finding import findable
+from simrel.scenario.shared_spares import shared_spares
 
 _NOTICEABLE = 0.001
+_MOST_SPARES_SHOWN = 5
 
 
 def advice(document: schema.Document) -> Iterator[str]:
     yield from _on_laws(document)
     yield from _on_tasks(document)
     yield from _on_standby(document)
+    yield from _on_shared_spares(document)
     yield from _on_crews(document)
     yield from _on_hidden_failures(document)
     yield from _on_wear(document)
@@ -103,6 +106,21 @@ def _on_standby(document: schema.Document) -> Iterator[str]:
     for path, table, members in _groupings(document):
         if table.standby and table.needed == members > 1:
             yield f"{dotted(path)}: all {members} members are needed, so none is on standby."
+
+
+def _on_shared_spares(document: schema.Document) -> Iterator[str]:
+    found = list(shared_spares(document))
+    for name, served in found[:_MOST_SPARES_SHOWN]:
+        section = "components" if name in document.components else "blocks"
+        blocks = listed([f"`{block}`" for block in served], most=10)
+        yield (
+            f"{dotted((section, name))}: this spare serves the standby blocks {blocks}, and is "
+            "taken to carry them all at once. If it can take the duty in only one at a time, the "
+            "results are too good: list it in one block alone for a cautious figure, or, if any "
+            "unit can stand in for any other, write one block whose `needed` counts all the duties."
+        )
+    if others := [f"`{name}`" for name, _ in found[_MOST_SPARES_SHOWN:]]:
+        yield f"The same holds for other spares of several standby blocks: {listed(others)}."
 
 
 def _on_crews(document: schema.Document) -> Iterator[str]:

@@ -1,0 +1,90 @@
+"""Spares that can be on duty in several standby blocks at once."""
+
+import graphlib
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from simrel.scenario import schema
+
+
+class _Caller(NamedTuple):
+    """A standby block that may put the shared thing on duty."""
+
+    block: str
+    #: Whether the thing is a spare there, rather than on duty from the start.
+    as_spare: bool
+
+
+def shared_spares(document: schema.Document) -> Iterator[tuple[str, list[str]]]:
+    """Each such component or block, with the standby blocks that it may serve together."""
+    blocks = {**document.blocks, "system": document.system}
+    if sum(map(_has_spares, blocks.values())) < 2:
+        return
+    # By name: the blocks that list it, and whether it waits there at the start.
+    holders: dict[str, list[tuple[str, bool]]] = defaultdict(list)
+    for name, block in blocks.items():
+        for position, member in enumerate(block.members):
+            holders[member].append((name, _has_spares(block) and position >= block.needed))
+    above = {name: [holder for holder, _ in held] for name, held in holders.items()}
+    outer_first = list(graphlib.TopologicalSorter(above).static_order())
+    rank = {name: at for at, name in enumerate(outer_first)}
+    may_wait: set[str] = set()
+    for name in outer_first:
+        if any(waits or holder in may_wait for holder, waits in holders[name]):
+            may_wait.add(name)
+    for name in (*document.components, *document.blocks):
+        if len(holders[name]) > 1 and name in may_wait:
+            paths = _paths_down_to(name, holders)
+            inner_first = {each: paths[each] for each in sorted(paths, key=rank.__getitem__)[::-1]}
+            if served := _served_together(name, inner_first, blocks):
+                yield name, served
+
+
+def _has_spares(block: schema.Block) -> bool:
+    return bool(block.standby) and block.needed < len(block.members)
+
+
+def _paths_down_to(
+    name: str, holders: dict[str, list[tuple[str, bool]]]
+) -> dict[str, dict[str, bool]]:
+    """For each block above `name`: the members that lead to it, and whether each waits."""
+    paths: dict[str, dict[str, bool]] = {}
+    pending = [name]
+    while pending:
+        member = pending.pop()
+        for holder, waits in holders[member]:
+            if holder not in paths:
+                pending.append(holder)
+            paths.setdefault(holder, {})[member] = waits
+    return paths
+
+
+def _served_together(
+    shared: str, paths: dict[str, dict[str, bool]], blocks: dict[str, schema.Block]
+) -> list[str]:
+    """`paths` has the inner blocks first."""
+    # What puts the shared thing on duty without any call.
+    running = {shared}
+    for name, members in paths.items():
+        if any(member in running and not waits for member, waits in members.items()):
+            running.add(name)
+
+    def callers_through(name: str, member: str, waits: bool) -> frozenset[_Caller]:
+        if member == shared:
+            return frozenset([_Caller(name, waits)] if _has_spares(blocks[name]) else [])
+        # A utility that runs anyway is no spare, though a spare may need it.
+        is_spare = waits and member in running and running.isdisjoint((name, "system"))
+        if is_spare and not any(each.as_spare for each in callers[member]):
+            return frozenset([_Caller(name, True)])
+        return callers[member]
+
+    callers: dict[str, frozenset[_Caller]] = {}
+    together: set[_Caller] = set()
+    for name, members in paths.items():
+        found = {callers_through(name, *each) for each in members.items()} - {frozenset()}
+        callers[name] = frozenset().union(*found)
+        takes_turns = blocks[name].standby and blocks[name].needed == 1
+        if len(found) > 1 and not takes_turns and any(each.as_spare for each in callers[name]):
+            together |= callers[name]
+    return sorted({each.block for each in together})
