@@ -1,10 +1,13 @@
 """Units of time, and numbers, times and rates as people write them."""
 
+import datetime
 import math
 import numbers
 import re
+from collections.abc import Sized
+from decimal import Decimal
 from fractions import Fraction
-from typing import TypeGuard
+from typing import Any, TypeGuard
 
 from simrel.errors import ScenarioError, nearest, shown, suggestion
 
@@ -27,6 +30,11 @@ _SPELLINGS = {
     "year": "y yr yrs year years a annum",
 }
 _UNIT_BY_SPELLING = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+# NumPy's units. Its months and years are taken to be ours.
+_NUMPY_SECONDS: dict[str, int | Fraction] = {
+    **dict(zip("smhDWMY", SECONDS.values(), strict=True)),
+    **{f"{prefix}s": Fraction(1, 1000**power) for power, prefix in enumerate("munpfa", 1)},
+}
 
 # Squares and sums of anything in this range stay well inside floating point.
 SMALLEST, LARGEST = 1e-30, 1e30
@@ -54,12 +62,64 @@ def read_unit(value: object) -> str:
 
 
 def is_number(value: object) -> TypeGuard[float]:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+    # NumPy counts its durations among the integers.
+    return isinstance(value, numbers.Real) and not (isinstance(value, bool) or is_temporal(value))
+
+
+def is_temporal(value: object) -> bool:
+    """Whether it is a duration, a date or a time of day, of `datetime`, NumPy or pandas."""
+    if isinstance(value, datetime.timedelta | datetime.date | datetime.time):
+        return True
+    return getattr(getattr(value, "dtype", None), "kind", None) in {"m", "M"}
+
+
+def duration_text(value: Any) -> str | None:
+    """A duration as exact text, such as "90 min". None for all else, NaT and dates included."""
+    if (seconds := _seconds(value)) is None:
+        return None
+    for unit in ("day", "h", "min"):
+        count, rest = divmod(seconds, SECONDS[unit])
+        if not rest:
+            return f"{count} {unit}" + "s" * (unit == "day" and count != 1)
+    attoseconds = Decimal(f"{seconds * 10**18}e-18")
+    return f"{attoseconds:f}".rstrip("0").rstrip(".") + " s"
+
+
+def _seconds(value: Any) -> Fraction | None:
+    if isinstance(value, datetime.timedelta):
+        if not hasattr(value, "to_timedelta64"):
+            return Fraction(value // datetime.timedelta(microseconds=1), 10**6)
+        value = value.to_timedelta64()
+    if not (isinstance(value, numbers.Real) and is_temporal(value)):
+        return None
+    import numpy as np
+
+    duration = np.asarray(value)
+    unit, step = np.datetime_data(duration.dtype)
+    if unit not in _NUMPY_SECONDS or np.isnat(duration):
+        return None
+    return Fraction(int(duration.astype("int64")) * step * _NUMPY_SECONDS[unit])
+
+
+def _why_no_duration(value: object) -> str:
+    if str(value) == "NaT":
+        return "NaT is a missing time; leave it out, or give a duration"
+    if isinstance(value, numbers.Real):
+        return f'{shown(value)} is a duration without a unit; give one, as in timedelta64(8, "h")'
+    return (
+        f"{shown(value)} is a date or a time of day, not a duration; "
+        'give the time between two of them, or one such as "90 min"'
+    )
 
 
 def read_number(value: object, example: str = "2.5") -> float:
     """A finite number."""
+    value = duration_text(value) or value
     if isinstance(value, str):
+        if (time := _TIME.fullmatch(value.strip())) and time[2].lower() in _UNIT_BY_SPELLING:
+            raise ScenarioError(
+                f"{shown(value)} is a duration, not a number; write one such as {example}"
+            )
         if re.search(r"\d,\d", value):
             raise ScenarioError(f"{shown(value)} {DECIMAL_COMMA}")
         if re.fullmatch(NUMBER, value.strip()):
@@ -72,7 +132,10 @@ def read_number(value: object, example: str = "2.5") -> float:
 
 
 def read_time(value: object, unit: str) -> float:
-    """A time of zero or more in `unit`, from a number or from text such as "90 min"."""
+    """A time of zero or more in `unit`, from a number, a duration or text such as "90 min"."""
+    value = duration_text(value) or value
+    if is_temporal(value) and not isinstance(value, Sized):
+        raise ScenarioError(_why_no_duration(value))
     if isinstance(value, str) and (match := _TIME.fullmatch(value.strip())):
         value = _convert(match[1], Fraction(SECONDS[read_unit(match[2])], SECONDS[unit]))
     return _not_negative(read_number(value, '8, or "90 min" with its unit'), "a time")

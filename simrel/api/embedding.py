@@ -2,6 +2,7 @@
 
 import simpy
 
+from simrel import units
 from simrel.engines.reference.live import LivePlant
 from simrel.errors import Problem, ScenarioError
 from simrel.estimation.settings import read_settings
@@ -20,6 +21,11 @@ def embed(
     if not isinstance(env, simpy.Environment):
         raise ScenarioError("`embed` takes the scenario first, and then a `simpy.Environment`")
     scenario = load(scenario)
+    if units.is_temporal(env.now):
+        raise ScenarioError(
+            f"the environment's time is {env.now}; SimPy must count in plain numbers, here in the "
+            f"unit `{scenario.time_unit}`, so give it a number as its `initial_time`"
+        )
     try:
         number = read_whole(replication, 0, 10**12)
     except ScenarioError as error:

@@ -69,6 +69,7 @@ def _read_parts(value: Any) -> tuple[str, ...]:
 
 
 def _listed_times(times: Any) -> list[Any]:
+    times = raw.plain_copy(times)
     if not isinstance(times, str):
         return list(times) if isinstance(times, Iterable) else [times]
     if re.search(r"\d,0\d", times):

@@ -1,5 +1,6 @@
 """The estimates of a run, and how to find one."""
 
+import contextlib
 import math
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,9 +9,11 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
+from simrel import units
 from simrel.errors import listed, suggestion
 from simrel.model.measures import Estimate, Key
 from simrel.results.record import Grid, Record
+from simrel.scenario import raw
 
 COLUMNS = ("measure", "of", "time", "value", "low", "high", "note")
 as_row = attrgetter(*COLUMNS)
@@ -31,13 +34,13 @@ class Estimates(Record):
         if measure not in self._index:
             remedy = suggestion(str(measure), self._index)
             raise KeyError(" ".join([f"no measure `{measure}` here; {remedy}", *self.warnings]))
-        by_name = self._index[measure]
+        by_name, time = self._index[measure], None if time is None else self._in_time_unit(time)
         if of not in by_name:
             raise KeyError(f"no `{measure}` of `{of}`; {suggestion(str(of), by_name)}")
         found = [
             each
             for each in by_name[of]
-            if time is None or (each.time is not None and math.isclose(each.time, float(time)))
+            if time is None or (each.time is not None and math.isclose(each.time, time))
         ]
         if len(found) != 1:
             times = listed(
@@ -46,6 +49,13 @@ class Estimates(Record):
             remedy = f"give one of its times, {times}, third" if times else "give it no time"
             raise KeyError(f"to find `{measure}` of `{of}`, {remedy}")
         return found[0]
+
+    def _in_time_unit(self, time: Any) -> float:
+        time = raw.plain_copy(time)
+        if not units.is_temporal(time):
+            with contextlib.suppress(TypeError, ValueError):
+                return float(time)
+        return units.read_time(time, self.time_unit)
 
     def __contains__(self, key: Key) -> bool:
         if not isinstance(key, str) and len(key) == 3:

@@ -133,7 +133,8 @@ def _life(value: object, unit: str) -> Law:
 def _refuse_bare_time(value: object) -> None:
     if isinstance(value, dict) or scipy_tables.is_frozen(value):
         return
-    if isinstance(value, bool) or not str(value).lstrip("-. ")[:1].isdigit():
+    is_amount = units.is_number(value) or isinstance(value, str)
+    if not (is_amount and str(value).lstrip("-. ")[:1].isdigit()):
         raise ScenarioError(
             f"{shown(value)} is not a law; write a table such as `{{ mean = 8 }}` or "
             '`{ law = "weibull", shape = 2, mean = 8 }` (a repair may also be "none")'

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from simrel.errors import KeyPath, ScenarioError
-from simrel.units import is_number
+from simrel.scenario import scipy_tables
+from simrel.units import duration_text, is_number, is_temporal
 
 Raw = dict[str, Any]
 
@@ -12,7 +13,10 @@ _DEEPEST = 20
 
 
 def plain_copy(value: Any, depth: int = 0) -> Any:
-    """A deep copy made of dicts and lists. A key whose value is None counts as left out."""
+    """A deep copy made of dicts and lists, with each duration as text such as "90 min".
+
+    A key whose value is None counts as left out.
+    """
     if isinstance(value, str | int | float):
         return value
     if depth > _DEEPEST:
@@ -22,7 +26,28 @@ def plain_copy(value: Any, depth: int = 0) -> Any:
         return {str(key): plain_copy(item, depth + 1) for key, item in items if item is not None}
     if isinstance(value, list | tuple | range):
         return [plain_copy(item, depth + 1) for item in value]
-    return value.tolist() if hasattr(value, "tolist") else value
+    if is_temporal(value):
+        # `tolist` would turn nanoseconds into bare numbers, and NaT into None.
+        if getattr(value, "ndim", 0):
+            return [plain_copy(item, depth + 1) for item in value]
+        value = value[()] if hasattr(value, "__len__") else value
+        return duration_text(value) or value
+    if scipy_tables.is_frozen(value):
+        return _without_durations(value)
+    if hasattr(value, "tolist"):
+        # An array of objects may hold durations.
+        plain = value.tolist()
+        return plain if type(plain) is type(value) else plain_copy(plain, depth + 1)
+    return value
+
+
+def _without_durations(frozen: Any) -> Any:
+    """SciPy cannot reckon with durations, so a law that was frozen with one becomes a table."""
+    if not any(map(is_temporal, (*frozen.args, *frozen.kwds.values()))):
+        return frozen
+    names = [*(frozen.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = dict(zip(names, frozen.args, strict=False)) | frozen.kwds
+    return plain_copy({"law": f"scipy.{frozen.dist.name}", **given})
 
 
 def table(parent: Raw, key: str) -> Raw:

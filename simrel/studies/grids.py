@@ -49,7 +49,8 @@ def _values(key: str, given: Any) -> list[Any]:
             "a law needs its parameters; use `simrel compare --repair` or `--failure`"
         )
     if not isinstance(given, str):
-        values = raw.plain_copy(list(given) if isinstance(given, Iterable) else [given])
+        is_several = isinstance(given, Iterable) and getattr(given, "ndim", None) != 0
+        values = raw.plain_copy(list(given) if is_several else [given])
     elif "{" in given and isinstance(tables := read_value(f"[{given}]"), list):
         values = tables
     elif ":" in given:
