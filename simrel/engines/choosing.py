@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from simrel.engines.interface import Engine
+from simrel.engines.numba_versions import failure_explained
 from simrel.model.plant import Plant
 
 ENGINES = ("numba", "simpy")
@@ -20,6 +21,7 @@ def engine_named(
         from simrel.engines.reference.engine import ReferenceEngine
 
         return ReferenceEngine(plant, seed, times)
-    from simrel.engines.kernel.engine import KernelEngine
+    with failure_explained():
+        from simrel.engines.kernel.engine import KernelEngine
 
     return KernelEngine(plant, seed, times, on_compile)

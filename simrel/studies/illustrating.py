@@ -5,11 +5,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from simrel.engines.interface import Entry, Happening
+from simrel.engines.numba_versions import EngineUnavailableError
 from simrel.errors import ScenarioError
 from simrel.estimation.intervals import Interval
 from simrel.estimation.mission import Mission
@@ -23,7 +24,7 @@ from simrel.studies.evaluating import Option, evaluate
 from simrel.studies.horizons import fitting_horizon, rough_mtsf
 
 _POINTS, _POINTS_FOR_TEETH = 40, 200
-_EVENTS = 5_000_000
+_EVENTS, _EVENTS_IN_SIMPY = 5_000_000, 100_000
 _MOST_BLOCKS = 6
 _TIMELINE_EVENTS, _TIMELINE_FAILURES = 60, 8
 _EXCEEDED = np.geomspace(0.995, 0.002, 60)
@@ -51,6 +52,24 @@ class Illustrations:
             None, (), seed, 0.01, result.confidence or 0.95, max_events=_EVENTS
         )
 
+    @cached_property
+    def _simulating(self) -> Settings:
+        """For the compiled engine, or for shorter runs in SimPy if that cannot be used here."""
+        try:
+            with workers_for(self.plant, self.settings, self.watcher) as workers:
+                workers.call("history", 0, math.inf, 1)
+        except EngineUnavailableError:
+            return replace(self.settings, engine="simpy", max_events=_EVENTS_IN_SIMPY)
+        return self.settings
+
+    def _evaluated(self, plant: Plant, exact: bool, **changes: Any) -> Estimates:
+        settings = replace(self.settings if exact else self._simulating, **changes)
+        options = [Option("", self.result.scenario, plant)]
+        evaluation = evaluate(options, settings, self.watcher, exact)
+        if evaluation.interrupted:
+            raise KeyboardInterrupt
+        return evaluation.results[0]
+
     def _value(self, measure: str, of: str = "system") -> float | None:
         return self.result[measure, of].value if (measure, of) in self.result else None
 
@@ -58,7 +77,7 @@ class Illustrations:
     def _mtsf(self) -> float | None:
         if "mtsf" in self.result:
             return self._value("mtsf")
-        return self._value("mut") or rough_mtsf(self.plant, self.settings, self.watcher)
+        return self._value("mut") or rough_mtsf(self.plant, self._simulating, self.watcher)
 
     @cached_property
     def _names(self) -> list[str]:
@@ -87,20 +106,11 @@ class Illustrations:
             # A calendar makes teeth, which need many points. These avoid its round times.
             grid = end * np.linspace(0, 0.9983, _POINTS_FOR_TEETH)
         part = LONG_RUN if measure == "maintainability" else MISSION
-        settings = replace(
-            self.settings,
-            only=(part,),
-            horizon=end,
-            times=tuple(grid.tolist()),
-            replications=replications,
-        )
-        options = [Option("", self.result.scenario, self.plant)]
+        asked = {"only": (part,), "horizon": end, "times": tuple(grid.tolist())}
         for exact in (True, False) if self.result.states else (False,):
             with contextlib.suppress(ScenarioError):
-                evaluation = evaluate(options, settings, self.watcher, exact)
-                if evaluation.interrupted:
-                    raise KeyboardInterrupt
-                rows = [each for each in evaluation.results[0] if each.measure == measure]
+                found = self._evaluated(self.plant, exact, replications=replications, **asked)
+                rows = [each for each in found if each.measure == measure]
                 by_name = {
                     name: [e for e in rows if e.of == name and e.value is not None]
                     for name in names
@@ -148,11 +158,11 @@ class Illustrations:
     @cached_property
     def spread(self) -> Spread | None:
         horizon = self.result.horizon or fitting_horizon(self._mtsf, self.result.time_unit)[0]
-        settings = replace(self.settings, only=(MISSION,), horizon=horizon, replications=20_000)
+        settings = replace(self._simulating, only=(MISSION,), horizon=horizon, replications=20_000)
         with Run.opened(self.plant, settings, self.watcher) as run:
             [mission] = run.parts
             assert isinstance(mission, Mission)
-            mission.advance(_EVENTS)
+            mission.advance(settings.max_events or _EVENTS)
         if mission.done < (1 if mission.deterministic else 20):
             return None
         exceeded = [each for each in _EXCEEDED if mission.deterministic or each * mission.done >= 5]
@@ -166,18 +176,14 @@ class Illustrations:
         if not (may_wait and self._value("unavailability")):
             return []
         if not self.plant.splits_downtime:
-            split = Option("", result.scenario, replace(self.plant, splits_downtime=True))
-            settings = replace(self.settings, only=(LONG_RUN,))
-            evaluation = evaluate([split], settings, self.watcher, exact=bool(result.states))
-            if evaluation.interrupted:
-                raise KeyboardInterrupt
-            [result] = evaluation.results
+            split = replace(self.plant, splits_downtime=True)
+            result = self._evaluated(split, bool(result.states), only=(LONG_RUN,))
         return [result[measure] for measure in PHASES if measure in result]
 
     @cached_property
     def history(self) -> list[Entry]:
         """Where most events are inspections or shifts, it goes on until it has some failures."""
-        with workers_for(self.plant, self.settings, self.watcher) as workers:
+        with workers_for(self.plant, self._simulating, self.watcher) as workers:
             short, long = (
                 workers.call("history", 0, math.inf, events).entries
                 for events in (_TIMELINE_EVENTS, 100 * _TIMELINE_EVENTS)

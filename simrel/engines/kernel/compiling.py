@@ -1,8 +1,6 @@
 """How the kernel is compiled, and kept on disk between runs."""
 
-import contextlib
 import hashlib
-import pickle
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -11,7 +9,9 @@ from typing import Any, Self, TypeVar, cast
 import numba
 from numba.core import event
 
+from simrel.engines.kernel.cache_files import CacheFiles
 from simrel.engines.kernel.linking import PieceCompiler, WholeCompiler
+from simrel.engines.numba_versions import EngineUnavailableError, check_version, failure_explained
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -37,7 +37,7 @@ def inlined(function: F) -> F:
 
 
 def source_hash() -> str:
-    files = [*sorted(Path(__file__).parent.glob("*.py")), *(_PACKAGE / at for at in _CONSTANTS)]
+    files = [*sorted(Path(__file__).parent.rglob("*.py")), *(_PACKAGE / at for at in _CONSTANTS)]
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
 
 
@@ -47,50 +47,82 @@ class Entry:
     def __init__(self, function: Callable[..., None]) -> None:
         # numba's cache sees changes to this function's file alone, and would keep stale machine
         # code after an edit or an upgrade elsewhere. It names its files after the function.
-        function.__qualname__ += f"_{source_hash()}"
-        self._function = function
+        mark = f"_{source_hash()}"
+        function.__qualname__ += mark
+        self._function, self._name = function, function.__name__ + mark
         #: numba's wrapper, which owns the machine code, and the code itself.
         self._dispatcher: Any = None
         self._code: Any = function if numba.config.DISABLE_JIT else None
+        #: Kept, so that each thread does not wait to fail in its turn.
+        self._failure: EngineUnavailableError | None = None
         self._lock = threading.Lock()
 
     def ready(self, arguments: tuple[Any, ...], on_compile: Callable[[bool], None]) -> Self:
         """Load or compile it. `on_compile` is told beforehand whether the result will be kept."""
         with self._lock:
+            if self._failure:
+                raise self._failure
             if self._code is None:
-                signature = tuple(map(numba.typeof, arguments))
                 try:
-                    self._code = self._cached(signature, on_compile)
-                except (RuntimeError, OSError):
-                    # No folder can be written, or the disk is full.
-                    self._dispatcher = numba.njit(self._function, **_OPTIONS)
-                    self._code = self._compile(signature, lambda: on_compile(False))
+                    with failure_explained():
+                        check_version(numba.__version__)
+                        self._code = self._machine_code(arguments, on_compile)
+                except EngineUnavailableError as failure:
+                    self._failure = failure
+                    raise
         return self
 
     def __call__(self, *arguments: Any) -> None:
         """The arguments' types are not checked: they must be those that `ready` first saw."""
         self._code(*arguments)
 
-    def _cached(self, signature: Any, on_compile: Callable[[bool], None]) -> Any:
-        self._dispatcher = numba.njit(self._function, cache=True, **_OPTIONS)
-        with contextlib.suppress(EOFError, pickle.UnpicklingError):
-            return self._compile(signature, lambda: on_compile(True))
-        # The cache's files are damaged. This empties its index.
-        self._dispatcher.recompile()
-        return self._compile(signature, lambda: on_compile(True))
+    def _machine_code(self, arguments: tuple[Any, ...], on_compile: Callable[[bool], None]) -> Any:
+        signature = tuple(map(numba.typeof, arguments))
+        for afresh in (False, True):
+            if not (files := self._open_cache(afresh)):
+                break
+            listener = _CompileListener(self._function, lambda: on_compile(True))
+            try:
+                with event.install_listener("numba:compile", listener):
+                    code = self._dispatcher.compile(signature)
+                if listener.has_started:
+                    files.write_checksums()
+                return code
+            except Exception:
+                if self._dispatcher.signatures:
+                    # It compiled, but could not be saved: the disk may be full.
+                    on_compile(False)
+                    return self._dispatcher.compile(signature)
+                if listener.has_started:
+                    raise
+        # There is no cache, or numba cannot even look in an empty one, which no folder would mend.
+        self._dispatcher = numba.njit(self._function, **_OPTIONS)
+        if not files:
+            on_compile(False)
+        return self._dispatcher.compile(signature)
 
-    def _compile(self, signature: Any, notify: Callable[[], None]) -> Any:
-        with event.install_listener("numba:compile", _CompileListener(self._dispatcher, notify)):
-            return self._dispatcher.compile(signature)
+    def _open_cache(self, afresh: bool) -> CacheFiles | None:
+        """Its files are intact or gone. None if no folder can be written."""
+        try:
+            self._dispatcher = numba.njit(self._function, cache=True, **_OPTIONS)
+            files = CacheFiles(Path(self._dispatcher.stats.cache_path), self._name)
+            if afresh or not files.are_intact():
+                files.remove()
+        except (RuntimeError, OSError):
+            return None
+        return files
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc]
-    def __init__(self, dispatcher: Any, notify: Callable[[], None]) -> None:
-        self._dispatcher = dispatcher
-        self._notify = notify
+    """Hears when the cache has nothing for a function, and numba begins to compile it."""
+
+    def __init__(self, function: Callable[..., None], notify: Callable[[], None]) -> None:
+        self._function, self._notify = function, notify
+        self.has_started = False
 
     def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"] is self._dispatcher:
+        if started.data["dispatcher"].py_func is self._function:
+            self.has_started = True
             self._notify()
 
     def on_end(self, _: Any) -> None:

@@ -29,6 +29,8 @@ class _Whole(JITCodeLibrary):  # type: ignore[misc]
                 function.linkage = "internal"
                 if not any(b"alwaysinline" in each for each in function.attributes):
                     function.add_function_attribute("noinline")
+        # This raises an error for a faulty module. LLVM's optimiser would abort the process.
+        self._final_module.verify()
         super()._optimize_final_module()
 
 
