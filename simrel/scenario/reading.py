@@ -1,13 +1,14 @@
 """From a file's bytes to its tables, however it was saved."""
 
 import json
+import os
 import re
 import tomllib
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from simrel.errors import ScenarioError
+from simrel.errors import Problem, ScenarioError, shown
 from simrel.scenario.raw import Raw
 from simrel.tables.decoding import decode
 from simrel.units import DECIMAL_COMMA
@@ -15,6 +16,14 @@ from simrel.units import DECIMAL_COMMA
 LARGEST_FILE = 20_000_000
 
 _QUOTED_OR_COMMENT = re.compile(r'"""[\s\S]*?"""|"(?:\\.|[^"\\\n])*"|\'[^\'\n]*\'|#.*')
+
+_BACKSLASH = "a backslash between double quotes begins an escape, such as \\n for a new line"
+_SLASHES = 'Write a path with / instead, as in "C:/data/parts.csv", or double each backslash'
+# After a drive's letter, or before the name of a file, such an escape was not meant as one.
+_ESCAPE_IN_A_PATH = re.compile(
+    r"(?<![\w\\])[C-Z]:\\[btnfr]\w[^\s\"]*"
+    r"|(?<![^\s\"])[^\s\"]*\w\\[btnfr][\w-]*\.(?:csv|tsv|txt|xlsx?|ods|toml|json|pdf)\b"
+)
 
 # What a line that does not parse may hold outside its quotes, and the remedy.
 _SLIPS = [
@@ -55,7 +64,8 @@ def read_file(path: Path) -> tuple[Raw, list[str], str]:
         raise ScenarioError("brackets are nested too deeply; nest blocks by their names") from None
     if not tables:
         raise ScenarioError("the file is empty; `simrel example` lists scenarios to start from")
-    return tables, warnings + _doubtful_lists(text), text
+    _check_path(tables.get("components_from"), path.parent)
+    return tables, warnings + _doubtful_lists(text) + _doubtful_paths(text), text
 
 
 def _parse_toml(text: str) -> Raw:
@@ -95,6 +105,8 @@ def _syntax_error(text: str, number: int, reason: str, language: str) -> Scenari
     if line.count('"') % 2:
         unquoted += line
     remedy = next((remedy for slip, remedy in _SLIPS if re.search(slip, unquoted)), None)
+    if _has_stray_backslash(line, reason):
+        remedy = f"has a backslash that is misread: {_BACKSLASH}. {_SLASHES}"
     if re.search("twice|overwrite|Duplicate|redefine|immutable", reason):
         remedy = "defines a name or key twice; remove or rename one, or merge the two"
     if language == "JSON" and line.startswith(("}", "]")):
@@ -102,6 +114,32 @@ def _syntax_error(text: str, number: int, reason: str, language: str) -> Scenari
     remedy = remedy or f"is not valid {language} ({reason}); check quotes, commas and brackets"
     excerpt = line if len(line) <= 100 else line[:97] + "..."
     return ScenarioError(f"line {number}: `{excerpt}` {remedy}")
+
+
+def _has_stray_backslash(line: str, reason: str) -> bool:
+    """One that begins no escape, or one that ends a folder's name and so hides the last quote."""
+    if re.search(r"(?i)escape|hex value", reason):
+        return "\\" in line
+    return bool(re.search(r'(?<!\\)\\"[\s,\]}]*(#.*)?$', line))
+
+
+def _check_path(name: object, folder: Path) -> None:
+    """`"data\\new.csv"` parses, but with a new line in it."""
+    if not isinstance(name, str) or not re.search("[\b\t\n\f\r]", name):
+        return
+    if not os.path.lexists(folder / name):
+        message = f"{shown(name)} names no file, because {_BACKSLASH}. {_SLASHES}"
+        raise ScenarioError([Problem(("components_from",), message)])
+
+
+def _doubtful_paths(text: str) -> list[str]:
+    """The same slip in a name or a description."""
+    quoted = (each for each in _QUOTED_OR_COMMENT.findall(text) if each[0] == '"' and "\\" in each)
+    return [
+        f"`{found[0][:60]}` looks like a path, but {_BACKSLASH}. {_SLASHES}."
+        for each in quoted
+        if (found := _ESCAPE_IN_A_PATH.search(each[:2000]))
+    ]
 
 
 def _doubtful_lists(text: str) -> list[str]:
