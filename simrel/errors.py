@@ -44,6 +44,10 @@ class ScenarioError(ValueError):
         return "\n".join(printable(prefix + line) for line in lines)
 
 
+class DrawingWarning(UserWarning):
+    """A picture or a page was made, but some name in it cannot be read."""
+
+
 def dotted(path: KeyPath) -> str:
     """A key's path as TOML writes it."""
     return ".".join(

@@ -1,7 +1,6 @@
 """The keywords that the functions share, and the command line that they stand for."""
 
 import contextlib
-import shlex
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypedDict
@@ -10,6 +9,7 @@ from simrel.errors import suggestion
 from simrel.estimation.cluster.connecting import connected
 from simrel.estimation.settings import Settings, read_settings
 from simrel.report.progress import ProgressDisplay
+from simrel.report.shells import CommandLine
 from simrel.scenario import raw
 from simrel.scenario.loading import Scenario, origin_of
 from simrel.scenario.overrides import write_value
@@ -81,7 +81,7 @@ def command_line(
     flags["variant"] = flags.get("variant") or (None if first.variant == "base" else first.variant)
     flags["set"] = [*origins[0].settings, *flags.get("set", ())]
     files = (each.file or "scenario.json" for each in origins)
-    return shlex.join(["simrel", name, *files, *flag_words(flags | given)])
+    return CommandLine(["simrel", name, *files, *flag_words(flags | given)])
 
 
 def flag_words(flags: Mapping[str, Any]) -> Iterator[str]:

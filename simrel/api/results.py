@@ -76,6 +76,11 @@ class Drawable(Presentable, Record):
 
     def plot(self, *names: str, quiet: bool = False) -> "Figure":
         """A figure of those panels. By default it has all that this kind of result is about."""
+        from simrel.report.plots import canvas
+
+        return canvas.checked(self._figure(names, quiet))
+
+    def _figure(self, names: tuple[str, ...], quiet: bool) -> "Figure":
         from simrel.report.plots import canvas, plant
 
         with self._illustrations(quiet) as illustrations:
@@ -108,7 +113,8 @@ class Drawable(Presentable, Record):
         if ending in {".png", ".svg"}:
             from simrel.report.plots import canvas
 
-            return canvas.rendered(self.plot(quiet=quiet), ending[1:])
+            form = ending[1:]
+            return canvas.rendered(canvas.checked(self._figure((), quiet), form), form)
         return super()._file(ending, quiet)
 
     def _told(self, heading: str, findings: list[str], tables: layout.Page, about: str) -> "Study":

@@ -1,17 +1,28 @@
 """The command line. Commands import what they need when they run, so that `--help` is quick."""
 
-import io
+import os
 import sys
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from simrel.cli import check, compare, example, fit, rank, run, solve, sweep, trace, verify
-from simrel.cli.console import guarded
+from simrel.cli.console import guarded, tolerant_streams
+from simrel.cli.wildcards import expanded
 from simrel.version import __version__
 
+
+class _Commands(TyperGroup):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        # Around typer too, which prints the help and its own errors.
+        with tolerant_streams():
+            return super().main(*arguments, **options)
+
+
 app = typer.Typer(
+    cls=_Commands,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -48,7 +59,5 @@ def _top(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    app(prog_name="simrel")
+    words = sys.argv[1:]
+    app(expanded(words) if os.name == "nt" else words, prog_name="simrel")

@@ -33,4 +33,4 @@ def check(
             console.show(checking.check(scenario))
         console.warn(scenario.warnings)
     if schema:
-        console.show(json.dumps(json_schema(), indent=2) + "\n")
+        console.show(json.dumps(json_schema(), indent=2) + "\n", is_data=True)

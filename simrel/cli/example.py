@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from simrel.cli import console
 from simrel.errors import ScenarioError
+from simrel.report.shells import CommandLine
 from simrel.scenario import bundled
 
 
@@ -27,7 +28,7 @@ def example(
             raise ScenarioError(f"name the scenario, as in `simrel example two-pumps -o {output}`")
         _list()
     elif output is None:
-        console.show(bundled.example(name).read_text(encoding="utf-8"))
+        console.show(bundled.example(name).read_text(encoding="utf-8"), is_data=True)
         if sys.stdout.isatty():
             console.tell(f"To get it as a file: simrel example {name} -o plant.toml")
     else:
@@ -55,4 +56,4 @@ def _write(source: Path, output: Path, force: bool) -> None:
     if not force:
         files.check_absent(output)
     files.write_whole(output, source.read_bytes())
-    console.tell(f"Wrote {output}. Edit it, then: simrel run {output}")
+    console.tell(f"Wrote {output}. Edit it, then: {CommandLine(['simrel', 'run', str(output)])}")

@@ -44,18 +44,20 @@ class Destination:
             raise
         self._print(result)
         problems: list[Problem] = []
-        for path in self._paths:
-            try:
-                result.save(path, quiet=self._quiet, **saving)
-            except ScenarioError as error:
-                problems += [Problem((), f"{path}: {each}") for each in error.problems]
+        with console.warning_of_drawings():
+            for path in self._paths:
+                try:
+                    result.save(path, quiet=self._quiet, **saving)
+                except ScenarioError as error:
+                    problems += [Problem((), f"{path}: {each}") for each in error.problems]
         if problems:
             raise ScenarioError(problems)
         return result
 
     def _print(self, result: Presentable) -> None:
-        console.show(self._render(result))
-        if self._render is not text_of:
+        is_data = self._render is not text_of
+        console.show(self._render(result), is_data)
+        if is_data:
             for line in result._asides():
                 console.tell(line)
         console.warn(result.warnings)

@@ -1,10 +1,11 @@
 """A run's progress on standard error. The bar appears on a terminal only."""
 
 import sys
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, TextIO, cast
 
 from simrel.estimation.workers import SOLVING, Watcher
 from simrel.model.measures import LONG_RUN, MISSION, MTSF
+from simrel.report.streams import TolerantStream
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
@@ -15,6 +16,8 @@ _TITLES = {LONG_RUN: "Long run", MTSF: "MTSF", MISSION: "Mission", SOLVING: "Sol
 class ProgressDisplay(Watcher):
     def __init__(self, quiet: bool) -> None:
         self._quiet, self._prefix = quiet, ""
+        self._stream = TolerantStream(sys.stderr)
+        self._has_said_compiling = False
         self._bar: Progress | None = None
         self._task: TaskID | None = None
 
@@ -29,25 +32,28 @@ class ProgressDisplay(Watcher):
     def compiling(self, kept: bool) -> None:
         if self._quiet:
             return
-        text = "Compiling the simulation engine, which takes about half a minute. " + (
+        text = (
             "Later runs need not wait for it."
             if kept
             else "It cannot be kept for later runs; set NUMBA_CACHE_DIR to a folder that can be "
             "written."
         )
+        if not self._has_said_compiling:
+            text = f"Compiling the simulation engine, which takes about half a minute. {text}"
+        self._has_said_compiling = True
         if self._bar:
             self._bar.console.print(text, markup=False, highlight=False)
         else:
-            print(text, file=sys.stderr, flush=True)
+            print(text, file=self._stream, flush=True)
 
     def plant(self, number: int, count: int) -> None:
         self._prefix = f"{number + 1} of {count}: " if count > 1 else ""
 
     def progress(self, part: str, spent: int, expected: float) -> None:
-        if self._quiet or not (sys.stderr and sys.stderr.isatty()):
+        if self._quiet or not self._stream.isatty():
             return
         if self._bar is None or self._task is None:
-            self._bar = _started_bar()
+            self._bar = _started_bar(self._stream)
             self._task = self._bar.add_task("")
         # A bar that is full would stop its clock, though another round may follow.
         total = max(expected, spent) + 1
@@ -56,7 +62,7 @@ class ProgressDisplay(Watcher):
         )
 
 
-def _started_bar() -> "Progress":
+def _started_bar(stream: TolerantStream) -> "Progress":
     from rich import progress
     from rich.console import Console
 
@@ -65,7 +71,7 @@ def _started_bar() -> "Progress":
         progress.BarColumn(),
         progress.TaskProgressColumn(),
         progress.TimeElapsedColumn(),
-        console=Console(stderr=True),
+        console=Console(file=cast(TextIO, stream)),
         transient=True,
         redirect_stdout=False,
         redirect_stderr=False,

@@ -6,9 +6,12 @@ from typing import Any
 import xlsxwriter
 
 from simrel.errors import ScenarioError
+from simrel.report.shells import other_spelling
 from simrel.results.record import Tabular, grid
 
 _MOST_ROWS = 1_048_575
+#: A spreadsheet keeps no more of a number, so a longer seed goes in as text.
+_MOST_DIGITS = 15
 
 
 def as_xlsx(record: Tabular) -> bytes:
@@ -19,10 +22,13 @@ def as_xlsx(record: Tabular) -> bytes:
             f"a sheet holds {_MOST_ROWS:,} rows, not {len(rows):,}; write a .csv file"
         )
     document = record.to_dict()
+    document.pop("seed_text", None)
+    other = other_spelling(record.command)
     facts = [
         *document.get("scenario", {}).items(),
         *(each for each in document.items() if not isinstance(each[1], list | dict)),
         ("command", record.command),
+        *([(f"command in {other[0]}", other[1])] if other else []),
         *(("warning", each) for each in record.warnings),
     ]
     content = io.BytesIO()
@@ -33,12 +39,16 @@ def as_xlsx(record: Tabular) -> bytes:
 
 
 def _add_sheet(book: Any, name: str, rows: list[Any]) -> Any:
-    sheet = book.add_worksheet(name)
+    sheet, every_digit = book.add_worksheet(name), book.add_format({"num_format": "0"})
     for number, row in enumerate(rows):
         for column, cell in enumerate(row):
-            if isinstance(cell, str):
+            if isinstance(cell, int) and abs(cell) >= 10**_MOST_DIGITS:
+                sheet.write_string(number, column, str(cell))
+            elif isinstance(cell, str):
                 # Never `write`, which takes some texts for formulas or links.
                 sheet.write_string(number, column, cell.encode(errors="backslashreplace").decode())
+            elif type(cell) is int:
+                sheet.write_number(number, column, cell, every_digit)
             elif cell is not None:
                 sheet.write(number, column, cell)
     sheet.set_row(0, None, book.add_format({"bold": True}))

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 #: The version of the JSON layout.
 FORMAT = 1
+#: JavaScript reads a whole number as a float, and so may round it from here on.
+_ROUNDED_FROM = 2**53
 
 _NUMBERS = {
     "time",
@@ -104,6 +106,7 @@ class Record(Tabular):
             "time_unit": self.time_unit,
             "method": self.method,
             "seed": self.seed,
+            **({"seed_text": str(self.seed)} if (self.seed or 0) >= _ROUNDED_FROM else {}),
             "horizon": self.horizon,
             "events": self.events,
             "warnings": list(self.warnings),

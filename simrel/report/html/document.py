@@ -1,20 +1,23 @@
 """Putting a report together."""
 
 import base64
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
+from markupsafe import Markup
 
 from simrel.errors import printable
 from simrel.fitting.findings import Findings
 from simrel.report import description, fits, layout, summary
 from simrel.report.findings import sentences
 from simrel.report.html.diagram import SHADES, Diagram
-from simrel.report.plots import canvas, plant
+from simrel.report.plots import canvas, fonts, plant
 from simrel.report.plots import fits as probability_plots
 from simrel.report.plots.canvas import Panel
+from simrel.report.shells import CommandLine, other_spelling
 from simrel.results.record import Record
 from simrel.scenario.loading import Scenario, origin_of
 from simrel.studies.illustrating import Illustrations
@@ -22,6 +25,9 @@ from simrel.version import __version__
 
 #: Longer texts are folded away, and so are not printed.
 _MOST_LINES = 150
+_LETTER = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
+#: A name in Hebrew, Arabic or the like, with any number that it ends in.
+_RIGHT_TO_LEFT = re.compile(rf"({_LETTER}(?:[ _\u200c-]?(?:{_LETTER}|\d))*)")
 
 
 class Study(NamedTuple):
@@ -63,6 +69,14 @@ def _lines(text: str) -> str:
     return "\n".join(printable(line.expandtabs(4)) for line in text.split("\n"))
 
 
+def _prose(text: str) -> Markup:
+    """A browser would draw the number after `NAME: ` on the wrong side of a right-to-left name."""
+    parts = enumerate(_RIGHT_TO_LEFT.split(_lines(text)))
+    return Markup().join(
+        Markup("<bdi>{}</bdi>").format(each) if at % 2 else each for at, each in parts
+    )
+
+
 def _rendered(template: str, **values: Any) -> bytes:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -70,10 +84,13 @@ def _rendered(template: str, **values: Any) -> bytes:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=lambda value: _lines(value) if type(value) is str else value,
+        finalize=lambda value: _lines(value) if type(value) in {str, CommandLine} else value,
     )
+    environment.globals["other_spelling"] = other_spelling
+    environment.filters["prose"] = _prose
     environment.tests["table"] = lambda value: isinstance(value, layout.Table)
     page = environment.get_template(f"{template}.html.jinja").render(version=__version__, **values)
+    fonts.check_page(page)
     return page.encode(errors="backslashreplace")
 
 

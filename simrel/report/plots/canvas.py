@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from simrel.errors import printable
 from simrel.model.measures import Estimate
 from simrel.report import digits
+from simrel.report.plots import fonts
 
 #: Okabe and Ito's palette. Lines differ in their dashes too.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -61,7 +62,8 @@ def height_for(rows: int) -> float:
 
 @contextlib.contextmanager
 def _styled() -> Iterator[None]:
-    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+    with mpl.rc_context(_STYLE), warnings.catch_warnings(), fonts.in_any_weight():
+        # `fonts` says it once, with the names and the remedy.
         warnings.filterwarnings("ignore", message=".*missing from|.*does not support")
         yield
 
@@ -85,6 +87,13 @@ def figure(panels: Sequence[Panel], title: str | None = None, titled: bool = Tru
                 )
         if title:
             drawn.suptitle(short(title, 90), fontsize=12, fontweight="bold")
+        fonts.add_fallbacks(drawn)
+    return drawn
+
+
+def checked(drawn: Figure, form: str = "png") -> Figure:
+    """The same figure, after a warning of any names that it cannot show in that form."""
+    fonts.check_figure(drawn, by_matplotlib=form != "svg")
     return drawn
 
 
