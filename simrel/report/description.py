@@ -6,7 +6,7 @@ from simrel.errors import listed
 from simrel.model import structure
 from simrel.model.building import build_plant
 from simrel.model.measures import PARTS
-from simrel.model.plant import Activity, Block, Kind, Plant, Standby
+from simrel.model.plant import Activity, Block, Crew, Kind, Plant, Standby
 from simrel.report.digits import plain, plural, span
 from simrel.report.layout import Page
 from simrel.report.summary import percent
@@ -42,10 +42,7 @@ class _Description:
             "Structure": (line for each in blocks.items() for line in self._block(*each)),
             "Components": (line for name in document.components for line in self._component(name)),
             "Common causes": self._common_causes(),
-            "Crews": (
-                f"{_titled(each.name, document.crews[each.name])}: {' '.join(words.crew(each))}"
-                for each in plant.crews
-            ),
+            "Crews": map(self._crew, plant.crews),
             "Spares": (
                 f"{_titled(each.name, document.spares[each.name])}: {' '.join(words.store(each))}"
                 for each in plant.stores
@@ -56,6 +53,12 @@ class _Description:
                 yield f"{title}\n{text}"
         if remarks := list(self._remarks()):
             yield "\n".join(remarks)
+
+    def _crew(self, crew: Crew) -> str:
+        table, sentences = self.document.crews[crew.name], list(self.words.crew(crew))
+        if "hours" in table.model_fields_set and not crew.hours:
+            sentences.insert(1, "It works at all hours, which is 168 h a week.")
+        return f"{_titled(crew.name, table)}: {' '.join(sentences)}"
 
     def _output(self, amount: float) -> str:
         return f"{plain(amount, 10)} per {self.unit}"

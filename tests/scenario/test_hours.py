@@ -93,6 +93,7 @@ def test_check_shows_how_they_were_understood(text, understood, weekly):
 )
 def test_the_whole_week_is_no_calendar(text):
     assert read_hours(text, "h") is None
+    assert "It works at all hours" in simrel.check(with_hours(text))
 
 
 @pytest.mark.parametrize(
