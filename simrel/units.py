@@ -35,6 +35,7 @@ _NUMPY_SECONDS: dict[str, int | Fraction] = {
     **dict(zip("smhDWMY", SECONDS.values(), strict=True)),
     **{f"{prefix}s": Fraction(1, 1000**power) for power, prefix in enumerate("munpfa", 1)},
 }
+_TEMPORAL = datetime.timedelta | datetime.date | datetime.time
 
 # Squares and sums of anything in this range stay well inside floating point.
 SMALLEST, LARGEST = 1e-30, 1e30
@@ -62,20 +63,22 @@ def read_unit(value: object) -> str:
 
 
 def is_number(value: object) -> TypeGuard[float]:
+    if type(value) in {int, float}:
+        return True
     # NumPy counts its durations among the integers.
     return isinstance(value, numbers.Real) and not (isinstance(value, bool) or is_temporal(value))
 
 
 def is_temporal(value: object) -> bool:
     """Whether it is a duration, a date or a time of day, of `datetime`, NumPy or pandas."""
-    if isinstance(value, datetime.timedelta | datetime.date | datetime.time):
+    if isinstance(value, _TEMPORAL):
         return True
     return getattr(getattr(value, "dtype", None), "kind", None) in {"m", "M"}
 
 
 def duration_text(value: Any) -> str | None:
     """A duration as exact text, such as "90 min". None for all else, NaT and dates included."""
-    if (seconds := _seconds(value)) is None:
+    if not is_temporal(value) or (seconds := _seconds(value)) is None:
         return None
     for unit in ("day", "h", "min"):
         count, rest = divmod(seconds, SECONDS[unit])
@@ -90,7 +93,7 @@ def _seconds(value: Any) -> Fraction | None:
         if not hasattr(value, "to_timedelta64"):
             return Fraction(value // datetime.timedelta(microseconds=1), 10**6)
         value = value.to_timedelta64()
-    if not (isinstance(value, numbers.Real) and is_temporal(value)):
+    if not isinstance(value, numbers.Real):
         return None
     import numpy as np
 

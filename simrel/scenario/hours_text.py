@@ -16,6 +16,8 @@ DAY = 24 * 60
 FORM = 'write days and times, such as "Mon-Fri 08:00-16:00"'
 
 _NOON = DAY // 2
+# Nobody who writes "1-5pm" means a day that starts at one in the morning.
+_EARLIEST_LONG_DAY = 4 * 60
 _EVERY_DAY = tuple(range(7))
 
 _CLOCK = r"""
@@ -32,7 +34,7 @@ _ITEM = re.compile(
       | (?P<weekdays>week[ -]?days?\b)
       | (?P<weekend>week[ -]?ends?\b)
       | (?P<comma>[,&+/\n]|and\b)
-      | (?P<filler>[ :.]|(?:from|on|at|the|every|each|only)\b)
+      | (?P<filler>\ |[:.](?![a-z])|(?<![a-z])[:.]|(?:from|on|at|the|every|each|only)\b)
       | (?P<dash>-)
       | (?P<days>[^\W\d_]+(?:\.?-(?!noon|mid|closed|off|all|from)[^\W\d_]+)*)
       | (?P<other>[^\ ,\n]+)""",
@@ -67,6 +69,8 @@ class _Item(NamedTuple):
     kind: str
     days: tuple[int, ...] = ()
     spans: tuple[Span, ...] = ()
+    #: Of a comma: whether it is an "and".
+    means_also: bool = False
 
 
 def read_groups(text: str) -> list[Group]:
@@ -92,7 +96,7 @@ def _tidied(text: str) -> str:
     text = re.sub(r"\(([^\d()]*|(?:[^a-z()]|[ap]\.?m|to|h)*)\)", r" \1 ", text)
     text = re.sub(r"\s+", lambda gap: "\n" if "\n" in gap[0] else " ", text)
     text = re.sub(r"\bbetween (.{1,20}?) and ", r"\1-", text)
-    to = r"->|[-~\u2212\u2192]|(?<![a-z])(?:to|through|thru|until|till?)(?![a-z])"
+    to = r"->|\.{2,3}|[-~\u2212\u2192]|(?<![a-z])(?:to|through|thru|until|till?)(?![a-z])"
     return re.sub(rf"\s?(?:(?:{to})\s?)+", "-", text).strip()
 
 
@@ -105,8 +109,9 @@ def _items(clause: str) -> Iterator[_Item]:
             continue
         if kind == "comma":
             # No group ends in the middle of "Sat,Sun".
-            if not re.fullmatch(r"[a-z][,/+&][a-z]", clause[match.start() - 1 : match.end() + 1]):
-                yield _Item(",")
+            around = clause[match.start() - 1 : match.end() + 1]
+            if not (previous.kind == "D" and re.fullmatch(r"[a-z][,/+&][a-z]", around)):
+                yield _Item(",", means_also=match[0] in {"and", "&", "+"})
             continue
         item = _item(kind, match, previous)
         if after_dash and item.kind == previous.kind:
@@ -129,6 +134,8 @@ def _item(kind: str, match: re.Match[str], previous: _Item) -> _Item:
     if re.match(r"24[/x]\d", match[0]):
         remedy = 'name the days, as in "Mon-Fri 00:00-24:00"; only "24/7" may stand, and alone'
         raise ScenarioError(f"{shown(match[0])} is unclear here; {remedy}")
+    if re.match(r"[:.][a-z]", match[0]):
+        raise ScenarioError(f"{shown(match[0])} needs a dash or a comma before it; {FORM}")
     raise ScenarioError(f"{shown(match[0])} is not a span of time within 24 hours; {FORM}")
 
 
@@ -158,6 +165,11 @@ def _grouped(items: list[_Item], text: str) -> list[Group]:
     # A piece in the other order than the first could end, or begin, a group on either side.
     if any(shape[0] != first == shape[-1] for shape in shapes):
         raise _unclear(text)
+    if first == last == "D" and len(runs) > 1:
+        # In "Mon-Fri 8-16 and Sat", the last days may be whole or have the same times.
+        after_times = itertools.takewhile(lambda item: item.kind != "T", reversed(items))
+        if list(after_times)[-1].means_also:
+            raise _unclear(text)
     return [_group([*itertools.chain(*runs[at : at + 2])]) for at in range(0, len(runs), 2)]
 
 
@@ -265,7 +277,7 @@ def _settled(first: _Clock, last: _Clock, text: str) -> Span:
     )
     spans = (_between(start, end) for start in starts for end in ends)
     short, long = sorted(spans, key=lambda span: span.end - span.start)
-    if long.end <= DAY and long.end - long.start < DAY:
+    if long.start >= _EARLIEST_LONG_DAY and long.end <= DAY and long.end - long.start < DAY:
         raise _two_readings(text, short, long)
     return short
 

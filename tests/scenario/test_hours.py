@@ -17,7 +17,7 @@ WEEKDAYS = [
     *("Mon-Fri", "Monday to Friday", "MON THROUGH FRI", "mon thru fri", "Mo\u2013Fr", "M-F"),
     *("Mon. - Fri.", "Mondays\u2014Fridays", "Mon\u2011Fri", "Mon\u00a0\u2212\u00a0Fri"),
     *("weekdays", "on weekdays", "every weekday", "from Monday until Friday", "(Mon-Fri)"),
-    *("Mon, Tues, Weds, Thurs and Fri", "Mon/Tue/Wed/Thu/Fri", "Mon Tue Wed Thu Fri"),
+    *("Mon, Tues, Weds, Thurs and Fri", "Mon/Tue/Wed/Thu/Fri", "Mon Tue Wed Thu Fri", "Mo..Fr"),
 ]
 EIGHT_TO_FOUR = [
     *("08:00-16:00", "8:00 to 16:00", "8-16", "08-16", "0800-1600", "800-1600", "8.00-16.00"),
@@ -56,6 +56,9 @@ def test_days_and_times_in_each_spelling_and_order(days):
         ("8-12 & 13-17 Mon-Fri", LUNCH, 40),
         ("8am-noon, 1pm-5pm, Mon-Fri", LUNCH, 40),
         ("Mon-Fri 8-12, 13-17; 9-11 Sat", f"{LUNCH}, Sat 09:00-11:00", 42),
+        ("Mon-Fri 8am-noon, 1-5pm", LUNCH, 40),
+        ("Mon-Fri 8am-4pm,noon-2pm Sat", f"{OFFICE}, Sat 12:00-14:00", 42),
+        ("Sat midnight-8:00", "Sat 00:00-08:00", 8),
         ("8-16 Mon, Wed, Fri", "Mon,Wed,Fri 08:00-16:00", 24),
         ("Mon-Fri 8-16, 8-12 Sat,Sun", f"{OFFICE}, Sat-Sun 08:00-12:00", 48),
         ("Mon-Fri 08:00-16:00, Sun", f"{OFFICE}, Sun 00:00-24:00", 64),
@@ -108,6 +111,8 @@ def test_the_whole_week_is_no_calendar(text):
         ("Mon-Fri 8-12, 13-17, 8-12 Sat", "which times go with which days"),
         ("Mon-Fri 8-16, 8-12 Sat, Sun", "which times go with which days"),
         ("8-16 Mon-Fri, Sat 8-12, Sun", "which times go with which days"),
+        ("Mon-Fri 8-16 and Sat", "which times go with which days"),
+        ("Mon:Fri 8-16", "a dash or a comma"),
         ("Mon-Fri; 8-16", "which times go with which days"),
         ("Mon-Fri 8-12; 13-17", "which times go with which days"),
         ("Mon-Fri 8-16 (Fri 7-15)", OFFICE),
