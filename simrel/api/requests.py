@@ -1,9 +1,12 @@
 """The keywords that the functions share, and the command line that they stand for."""
 
 import contextlib
+import datetime
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypedDict
+
+import numpy as np
 
 from simrel.errors import suggestion
 from simrel.estimation.cluster.connecting import connected
@@ -14,8 +17,8 @@ from simrel.scenario import raw
 from simrel.scenario.loading import Scenario, origin_of
 from simrel.scenario.overrides import write_value
 
-#: A number in the scenario's unit of time, or text such as "90 min".
-Time = float | str
+#: A number in the scenario's unit of time, text such as "90 min", or a duration.
+Time = float | str | datetime.timedelta | np.timedelta64
 
 
 class Measures(TypedDict, total=False):
