@@ -113,8 +113,7 @@ class Drawable(Presentable, Record):
         if ending in {".png", ".svg"}:
             from simrel.report.plots import canvas
 
-            form = ending[1:]
-            return canvas.rendered(canvas.checked(self._figure((), quiet), form), form)
+            return canvas.picture(self._figure((), quiet), ending[1:])
         return super()._file(ending, quiet)
 
     def _told(self, heading: str, findings: list[str], tables: layout.Page, about: str) -> "Study":

@@ -106,7 +106,7 @@ def _syntax_error(text: str, number: int, reason: str, language: str) -> Scenari
         unquoted += line
     remedy = next((remedy for slip, remedy in _SLIPS if re.search(slip, unquoted)), None)
     if _has_stray_backslash(line, reason):
-        remedy = f"has a backslash that is misread: {_BACKSLASH}. {_SLASHES}"
+        remedy = f"cannot be read, because {_BACKSLASH}. {_SLASHES}"
     if re.search("twice|overwrite|Duplicate|redefine|immutable", reason):
         remedy = "defines a name or key twice; remove or rename one, or merge the two"
     if language == "JSON" and line.startswith(("}", "]")):

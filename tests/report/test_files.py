@@ -42,6 +42,7 @@ def test_every_command_writes_every_kind_of_file_and_says_how_to_repeat_it(line,
     assert json.loads(again.stdout) == json.loads(paths["json"].read_text())
 
 
+@pytest.mark.filterwarnings("ignore::simrel.errors.DrawingWarning")
 def test_names_stay_text_in_plots_and_workbooks(tmp_path):
     result = simrel.solve(series({name: markov(9, 1) for name in NAMES}) | {"name": "$a$ <i>"})
     for ending in ("svg", "png", "xlsx"):

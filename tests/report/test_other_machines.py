@@ -77,8 +77,9 @@ def solved(*names):
 
 def test_a_name_without_a_font_is_warned_of_until_one_is_installed(install_font, tmp_path, caplog):
     result = solved(UNHEARD_OF, "Kühler")
-    with pytest.warns(DrawingWarning, match=f"letters of `{UNHEARD_OF}`\\. .* Install one"):
+    with pytest.warns(DrawingWarning, match=f"letters of `{UNHEARD_OF}`\\. .* Install one") as told:
         result.plot("pareto")
+    assert told[0].filename == __file__
     install_font(UNHEARD_OF)
     with warnings.catch_warnings():
         # Outside simrel's own saving, matplotlib warns of each glyph that it lacks.

@@ -97,6 +97,11 @@ def checked(drawn: Figure, form: str = "png") -> Figure:
     return drawn
 
 
+def picture(drawn: Figure, form: str) -> bytes:
+    """For a file of its own. A page is checked as a whole."""
+    return rendered(checked(drawn, form), form)
+
+
 def rendered(drawn: Figure, form: str) -> bytes:
     """As `png` or `svg`."""
     content = io.BytesIO()

@@ -1,6 +1,8 @@
 """Finding installed fonts for names in any script, and warning of those that cannot be drawn."""
 
 import contextlib
+import inspect
+import itertools
 import logging
 import re
 import unicodedata
@@ -80,7 +82,10 @@ def _warn_of_missing(words: list[str], missing: set[str]) -> None:
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, DrawingWarning, stacklevel=3)
+    """It points at the user's own line."""
+    modules = (each.frame.f_globals.get("__name__", "") for each in inspect.stack(0))
+    ours = list(itertools.takewhile(lambda name: name.startswith("simrel."), modules))
+    warnings.warn(message, DrawingWarning, stacklevel=len(ours) + 1)
 
 
 def _texts(figure: Figure) -> list[Text]:
