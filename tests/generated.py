@@ -30,6 +30,8 @@ class Generator:
 
     most_components = 4
     counts = (1, 1, 1, 2, 3)
+    share_standby = 0.6
+    block_kinds = ("series", "parallel", "parallel")
 
     def __init__(self, rng: random.Random):
         self.rng = rng
@@ -88,7 +90,7 @@ class Generator:
         table = {key: True for key in ("stops_together", "outage_first") if self.chance(0.3)}
         if parallel:
             table["needed"] = self.rng.randint(1, max(1, members - self.chance(0.8)))
-            if self.chance(0.6):
+            if self.chance(self.share_standby):
                 table["standby"] = self.rng.choice(["cold", "warm", "hot"])
                 table["switch"] = self.switch()
                 if table["standby"] == "warm":
@@ -106,7 +108,7 @@ class Generator:
         return table
 
     def block(self, members):
-        kind = self.rng.choice(["series", "parallel", "parallel"])
+        kind = self.rng.choice(self.block_kinds)
         self.rng.shuffle(members)
         return {kind: members} | self.grouping(len(members), kind == "parallel")
 
@@ -122,6 +124,18 @@ class Generator:
         shared = [name for name in names if name not in unused and self.chance(0.15)]
         system = self.block(unused + shared)
         return {"system": system, "components": components, "blocks": blocks, "crews": self.crews}
+
+
+class Nesting:
+    """To be mixed into a `Generator`: most blocks are standby blocks, and lie within others."""
+
+    counts = (1, 2, 2, 3)
+    share_standby = 0.85
+    block_kinds = ("series", *["parallel"] * 5)
+
+
+class NestedGenerator(Nesting, Generator):
+    pass
 
 
 class PlainGenerator(Generator):

@@ -1,7 +1,7 @@
 """Generated scenarios that also have spares, shifts, hidden failures, shocks and capacities."""
 
 import simrel
-from tests.generated import Generator
+from tests.generated import Generator, NestedGenerator
 
 _HOURS = [
     "00:00-06:00",
@@ -107,4 +107,8 @@ class Logistics:
 
 
 class LogisticsGenerator(Logistics, Generator):
+    pass
+
+
+class NestedLogisticsGenerator(Logistics, NestedGenerator):
     pass

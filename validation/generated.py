@@ -7,7 +7,7 @@ import simrel
 from simrel.exact import exploring
 from simrel.exact.parts import Part
 from simrel.model.building import build_plant
-from tests.generated import Generator
+from tests.generated import Generator, Nesting
 from tests.generated_logistics import Logistics
 from tests.plants import fixed
 
@@ -76,12 +76,23 @@ class RegenerativeLogisticsGenerator(Logistics, RegenerativeGenerator):
         return self.life()
 
 
+class MarkovNestedGenerator(Nesting, MarkovLogisticsGenerator):
+    features = ("hidden", "shocks", "load", "capacity")
+    most_components, counts = 3, (1, 1, 2, 2, 3)
+
+    def scenario(self):
+        while not build_plant(simrel.load(draft := super().scenario())).groups:
+            pass
+        return draft
+
+
 #: Each with its name, and how many scenarios the full validation takes from it.
 GENERATORS = {
     MarkovGenerator: ("Markov", 300),
     RegenerativeGenerator: ("One repairman, any laws", 100),
     MarkovLogisticsGenerator: ("Markov, with logistics", 100),
     RegenerativeLogisticsGenerator: ("One repairman, any laws, with logistics", 100),
+    MarkovNestedGenerator: ("Markov, with nested standby", 100),
 }
 
 

@@ -11,7 +11,7 @@ from scipy import sparse
 from simrel.exact.chain import NO_CLOCK, Chain, Graph
 from simrel.exact.clocks import Clock
 from simrel.exact.grouping import Grouping
-from simrel.exact.happenings import State, Story, face_of
+from simrel.exact.happenings import State, Story
 from simrel.exact.instants import Instant, outcomes
 from simrel.exact.obstacles import MOST_ENTRIES, MOST_STATES, UnsolvableError
 from simrel.exact.parts import Part
@@ -49,7 +49,7 @@ class _Explorer:
         self.views = Views(grouping, self.reported)
         yard = tuple(first_traffic(self.plant, line) for line in grouping.lines)
         first = tuple(grouping.first_state), yard
-        view = self.views.of(tuple(map(face_of, first[0])))
+        view = self.views.of(first[0])
         assert isinstance(view, View)
         self.numbers = {first: 0}
         self.states, self.state_views = [first], [view]

@@ -8,8 +8,8 @@ from simrel.exact.groups import STAND_INS, Group, GroupState
 from simrel.exact.lots import Lot, Slot
 from simrel.exact.parts import Part, beneath
 from simrel.exact.yard import Cargo, lines_for
-from simrel.model import rules, structure
-from simrel.model.plant import Block, Condition, JobType, Kind, Plant, Unit
+from simrel.model import nesting, rules, structure
+from simrel.model.plant import Block, Condition, Duty, JobType, Kind, Plant, Unit
 from simrel.model.rules import Role
 
 _NO_CREW = -1
@@ -55,6 +55,7 @@ class Grouping:
             ),
             blocks=(*map(self._outlined, blocks), root),
         )
+        self._first_duties = nesting.first_state(self.outline)[1]
         self.groups: list[Group] = []
         self.first_state: list[GroupState] = []
         for unit in singles:
@@ -73,16 +74,24 @@ class Grouping:
         block = self.plant.block(node)
         roles = rules.first_roles(block) if block.standby else (Role.ON_DUTY,) * len(block.members)
         switches = block.standby.activities if block.standby else range(0)
+        if (duty := self._first_duties.get(self.place[node], Duty.RUNNING)) is Duty.IDLE:
+            roles = (Role.WAITING,) * len(roles)
         if node in self.stand_ins:
             activities = [*self.plant.units[block.members[0]].activities, *switches[:1]]
-            group = self._add(self.place[node], activities, list(roles), block)
+            group = self._add(self.place[node], activities, list(roles), block, duty)
             group.stand_ins = self.stand_ins[node]
         else:
             for position, (switch, role) in enumerate(zip(switches, roles, strict=False)):
-                self._add(self.place[node], [switch], [role]).position = position
+                kept = Duty.RUNNING if position else duty
+                self._add(self.place[node], [switch], [role], duty=kept).position = position
 
     def _add(
-        self, node: int, activities: list[int], roles: list[Role], pool: Block | None = None
+        self,
+        node: int,
+        activities: list[int],
+        roles: list[Role],
+        pool: Block | None = None,
+        duty: Duty = Duty.RUNNING,
     ) -> Group:
         slots = [self._slot(at, activity, activities[0]) for at, activity in enumerate(activities)]
         group = Group(
@@ -90,7 +99,8 @@ class Grouping:
         )
         new = (0,) * len(slots)
         self.groups.append(group)
-        self.first_state.append(group.state(Counter(Lot(Condition.FULL, r, new) for r in roles)))
+        counts = Counter(Lot(Condition.FULL, role, new) for role in roles)
+        self.first_state.append(group.state(counts, duty))
         return group
 
     def _plan_lanes(self, jobs: list[JobType]) -> None:
@@ -123,7 +133,16 @@ class Grouping:
             lane=lane,
             ordered_waiting=ordered,
             ordered_running=ordered and (displaceable or source.node in self._guarded),
+            switched=Role.STARTING if self._starts_groups(activity) else Role.ON_DUTY,
         )
+
+    def _starts_groups(self, activity: int) -> bool:
+        source = self.plant.activities[activity]
+        if source.type.kind is not Kind.SWITCH:
+            return False
+        block = self.plant.block(source.node)
+        assert block.standby is not None
+        return block.members[block.standby.activities.index(activity)] in self.plant.startable
 
     def _is_symmetric(self, node: int) -> bool:
         """Whether it cannot matter which of a component's units is which."""
@@ -158,14 +177,16 @@ class Grouping:
         plant, block = self.plant, self.plant.block(node)
         if (standby := block.standby) is None:
             return True
-        one_called = 1 in {block.needed, len(block.members) - block.needed}
+        # A group calls all that it needs at once, and sends used units back to wait.
+        is_group = node in plant.groups
+        one_called = block.needed == 1 or (len(block.members) == block.needed + 1 and not is_group)
         delay = due_clock(plant, plant.activities[standby.activities.start].type)
         if delay.stages > 1 and not one_called:
             return False
         unit = block.members[0]
         if (
             standby.dormancy == 0
-            and not standby.back
+            and not (standby.back or is_group)
             and structure.is_renewed_by_any_job(plant, unit)
         ):
             return True

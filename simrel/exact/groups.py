@@ -14,7 +14,7 @@ from simrel.exact import lots
 from simrel.exact.clocks import Clock
 from simrel.exact.lots import Change, Lot, Open, Slot
 from simrel.model import rules
-from simrel.model.plant import Block, Condition, Kind
+from simrel.model.plant import Block, Condition, Duty, Kind
 from simrel.model.rules import Role
 
 #: The plain rules see a pool as a block of these four units, one for each way to be treated.
@@ -38,12 +38,12 @@ class Group:
     is_seat: bool = False
     #: A seat's place in its block.
     position: int = 0
-    _states: dict[tuple[tuple[Lot, int], ...], "GroupState"] = field(default_factory=dict)
+    _states: dict[object, "GroupState"] = field(default_factory=dict)
 
-    def state(self, counts: Mapping[Lot, int]) -> "GroupState":
-        key = tuple(sorted(item for item in counts.items() if item[1]))
+    def state(self, counts: Mapping[Lot, int], duty: Duty) -> "GroupState":
+        key = tuple(sorted(item for item in counts.items() if item[1])), duty
         if key not in self._states:
-            self._states[key] = GroupState(self, key)
+            self._states[key] = GroupState(self, *key)
         return self._states[key]
 
     def node_of(self, lot: Lot, slot: Slot) -> int:
@@ -91,10 +91,15 @@ class Timer(NamedTuple):
 
 
 class GroupState:
-    def __init__(self, group: Group, counted: tuple[tuple[Lot, int], ...]) -> None:
+    def __init__(self, group: Group, counted: tuple[tuple[Lot, int], ...], duty: Duty) -> None:
         self.group, self.lots = group, counted
+        #: That of a standby block is kept by its pool, or by its first seat.
+        self.duty = duty
         #: What the blocks above it see: a seat's role, or else a condition.
         self.face: int = self._face()
+        self.has_started = group.pool is not None and self.working >= group.pool.needed
+        #: All that a view depends on, as one number.
+        self.view_key = (self.face * len(Duty) + duty) * 2 + self.has_started
         self.jobs = tuple(self._jobs())
         #: Only single units have hidden modes.
         self.unseen = counted[0][0].unseen
@@ -108,8 +113,16 @@ class GroupState:
             old, counts = self.lots[lot][0], Counter(dict(self.lots))
             counts[old] -= 1
             counts[change(old, slot)] += 1
-            known = self._moves[change, lot, slot] = self.group.state(counts)
+            known = self._moves[change, lot, slot] = self.group.state(counts, self.duty)
         return known
+
+    def with_duty(self, duty: Duty) -> "GroupState":
+        """An idle pool that runs without a call has come back, and so needs no switch."""
+        state = self.group.state(dict(self.lots), duty)
+        if self.group.pool and (self.duty, duty) == (Duty.IDLE, Duty.RUNNING):
+            while not state.has_started and (at := state._first_as(Role.WAITING)) is not None:
+                state = state.after(lots.take_duty, at, self.group.slots[-1])
+        return state
 
     def reticketed(self, tickets: tuple[tuple[int, int, int], ...]) -> "GroupState":
         """With new tickets, each given with its lot and slot."""
@@ -123,7 +136,7 @@ class GroupState:
             counts: Counter[Lot] = Counter()
             for lot, (_, units) in zip(changed, self.lots, strict=True):
                 counts[lot] += units
-            known = self._moves[tickets] = self.group.state(counts)
+            known = self._moves[tickets] = self.group.state(counts, self.duty)
         return known
 
     @property
@@ -162,6 +175,9 @@ class GroupState:
     def _in_role(self, *roles: Role) -> int:
         return sum(units for lot, units in self.lots if lot.role in roles)
 
+    def _first_as(self, *roles: Role) -> int | None:
+        return next((at for at, (lot, _) in enumerate(self.lots) if lot.role in roles), None)
+
     def _face(self) -> int:
         if (pool := self.group.pool) is None:
             lot = self.lots[0][0]
@@ -169,12 +185,18 @@ class GroupState:
         worst = max(
             Condition.FAILED if lot.role is Role.STUCK else lot.condition for lot, _ in self.lots
         )
-        return rules.condition_from(pool, self.working, worst)
+        if self.duty is Duty.RUNNING:
+            return rules.condition_from(pool, self.working, worst)
+        up = sum(n for lot, n in self.lots if lot.condition.up and lot.role is not Role.STUCK)
+        return rules.condition_from(pool, up, worst)
 
     def _reseating(self) -> tuple[Change | None, int] | None:
         """A change of None calls the unit, which may or may not start."""
         assert self.group.pool is not None
-        open_places = self.group.pool.needed - self._in_role(Role.ON_DUTY)
+        places = 0 if self.duty is Duty.IDLE else self.group.pool.needed
+        if not places and (on_duty := self._first_as(Role.ON_DUTY)) is not None:
+            return lots.wait, on_duty
+        open_places = places - self._in_role(Role.ON_DUTY)
         for at, (lot, _) in enumerate(self.lots):
             if not lot.condition.up and lot.role not in {Role.OUT, Role.STUCK}:
                 return lots.leave, at

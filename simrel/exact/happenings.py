@@ -1,6 +1,5 @@
 """What one event does to a state: to units, to standby blocks and to the yard."""
 
-from operator import attrgetter
 from typing import NamedTuple
 
 from simrel.errors import dotted
@@ -9,14 +8,12 @@ from simrel.exact.clocks import Clock, name_of
 from simrel.exact.groups import GroupState
 from simrel.exact.lots import Change, Slot
 from simrel.exact.obstacles import UnsolvableError
-from simrel.exact.views import Summary, View, Views
+from simrel.exact.views import StandbyStep, Summary, View, Views
 from simrel.exact.yard import Cargo, Traffic, Yard
 from simrel.model import rules
-from simrel.model.rules import Role
+from simrel.model.plant import Duty
 
 State = tuple[tuple[GroupState, ...], Yard]
-
-face_of = attrgetter("face")
 
 
 class Step(NamedTuple):
@@ -173,12 +170,15 @@ class Happenings:
 
     def _settle(self, changed: list[int], cause: int) -> None:
         for group in changed:
-            while step := self.groups[group].reseating:
-                self._reseat(group, *step)
-        while isinstance(view := self.views.of(tuple(map(face_of, self.groups))), list):
-            for seat, seat_change in view:
-                self._note_tried(seat, seat_change)
-                self._reseat(seat, seat_change, 0)
+            self._settle_pool(group)
+        while isinstance(view := self.views.of(self.groups), StandbyStep):
+            self._tried += view.tried
+            for seat, role in view.reseating:
+                self._reseat(seat, None if role is None else lots.taking(role), 0)
+            if view.new_duty:
+                group, duty = view.new_duty
+                self.groups[group] = self.groups[group].with_duty(duty)
+                self._settle_pool(group)
         old, self.view = self.view, view
         failures = view.failed & ~old.failed
         if failures or view.summary != old.summary:
@@ -186,20 +186,17 @@ class Happenings:
         if self.views.hiding:
             self._find_tried()
 
-    def _note_tried(self, seat: int, change: Change | None) -> None:
-        group = self.groups[seat].group
-        members = self.views.outline.block(group.node).members
-        if change is None:
-            self._tried += members[: group.position]
-        elif change is lots.leave and self.groups[seat].face in {Role.ON_DUTY, Role.CALLED}:
-            self._tried.append(members[group.position])
+    def _settle_pool(self, group: int) -> None:
+        while step := self.groups[group].reseating:
+            self._reseat(group, *step)
 
     def _find_tried(self) -> None:
         outline, unseen = self.views.outline, self.unseen()
         tried, self._tried = self._tried, []
         for node, roles in self.view.roles.items() if unseen else ():
-            if node not in self.views.pools and rules.has_open_place(outline.block(node), roles):
-                tried += outline.block(node).members
+            block, duty = outline.block(node), self.view.duties.get(node, Duty.RUNNING)
+            if node not in self.views.pools and rules.has_open_place(block, roles, duty):
+                tried += block.members
         for unit in rules.units_behind(outline, self.view.conditions, tried) if unseen else ():
             if unit in unseen:
                 self.find(unseen[unit])
@@ -214,7 +211,7 @@ class Happenings:
                 change = lots.fail_to_start
             else:
                 self.begin_clock(switch.due)
-                change = lots.be_called if switch.due.stages else lots.take_duty
+                change = lots.be_called if switch.due.stages else lots.taking(switch.switched)
         self.change(group, change, lot, switch)
 
     def _starts_well(self, success: float) -> bool:

@@ -35,6 +35,8 @@ class Slot:
     #: Whether that order can matter while the job waits, and while it runs.
     ordered_waiting: bool
     ordered_running: bool
+    #: For a switch: the member's role when it is over.
+    switched: Role = Role.ON_DUTY
 
 
 class Open(NamedTuple):
@@ -84,7 +86,7 @@ def progress(lot: Lot, slot: Slot) -> Lot:
 
 def fall_due(lot: Lot, slot: Slot) -> Lot:
     if slot.type.kind is Kind.SWITCH:
-        return take_duty(lot, slot)
+        return taking(slot.switched)(lot, slot)
     lot = lot.with_stage(slot.index, 0)
     if slot.type.kind is Kind.TASK:
         return _raise_job(lot, slot)
@@ -152,10 +154,9 @@ def _raise_job(lot: Lot, slot: Slot) -> Lot:
     return lot.with_job(slot, Open(slot.index, False, False, 0, ticket))
 
 
-def _taking(role: Role) -> Change:
+@cache
+def taking(role: Role) -> Change:
     return lambda lot, switch: lot.with_stage(switch.index, 0)._replace(role=role)
 
 
-take_duty, wait, be_called, leave = map(
-    _taking, (Role.ON_DUTY, Role.WAITING, Role.CALLED, Role.OUT)
-)
+take_duty, wait, be_called, leave = map(taking, (Role.ON_DUTY, Role.WAITING, Role.CALLED, Role.OUT))

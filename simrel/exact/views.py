@@ -1,18 +1,19 @@
 """What the plain rules make of the faces of a part's groups."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
-from simrel.exact import lots
 from simrel.exact.grouping import Grouping
-from simrel.exact.groups import STAND_INS
-from simrel.exact.lots import Change, Slot
+from simrel.exact.groups import STAND_INS, GroupState
+from simrel.exact.lots import Slot
 from simrel.exact.yard import Cargo
-from simrel.model import rules
-from simrel.model.plant import Block, Condition
-from simrel.model.rules import Role, Roles
+from simrel.model import nesting, rules
+from simrel.model.plant import Condition, Duty
+from simrel.model.rules import Reseating, Role, Roles
 
-_CHANGES = {Role.ON_DUTY: lots.take_duty, Role.WAITING: lots.wait}
+_view_key = attrgetter("view_key")
 
 
 class Summary(NamedTuple):
@@ -27,6 +28,7 @@ class View(NamedTuple):
 
     conditions: list[Condition]
     roles: dict[int, Roles]
+    duties: dict[int, Duty]
     held: set[int]
     #: A bit for each reported node that is failed.
     failed: int
@@ -34,8 +36,15 @@ class View(NamedTuple):
     summary: Summary
 
 
-#: Changes to seats, by group, that come before the blocks can settle. None calls the member.
-Reseating = list[tuple[int, Change | None]]
+class StandbyStep(NamedTuple):
+    """What must happen in a standby block before the blocks can settle."""
+
+    #: By group, in the place of the position.
+    reseating: Reseating
+    #: The nodes that it shows to be down.
+    tried: Sequence[int] = ()
+    #: The group that keeps the block's duty, and the new duty.
+    new_duty: tuple[int, Duty] | None = None
 
 
 class Views:
@@ -53,7 +62,7 @@ class Views:
         self.hiding = [g.index for g in grouping.groups if any(s.type.hidden for s in g.slots)]
         self._reported = [grouping.place[node] for node in reported]
         self._has_guards = any(block.outage_first for block in self.outline.blocks)
-        self._known: dict[tuple[int, ...], View | Reseating] = {}
+        self._known: dict[tuple[int, ...], View | StandbyStep] = {}
         self._blank = [Condition.FULL] * len(self.outline.nodes)
         self._pool_roles: dict[int, Roles] = {}
         self._seats: dict[int, list[int]] = defaultdict(list)
@@ -68,13 +77,18 @@ class Views:
                     self._blank[node] = condition
                 if group.pool.standby:
                     self._pool_roles[group.node] = tuple(role for _, role in STAND_INS)
-        self.pools = {group.node for group in grouping.groups if group.pool}
+        self.pools = {group.node: group.index for group in grouping.groups if group.pool}
         blocks = self.outline.indexed_blocks[:-1]
         self._blocks = [each for each in blocks if each[0] not in self.pools]
+        self._duty_keepers = {
+            node: self.pools[node] if node in self.pools else self._seats[node][0]
+            for node in self.outline.groups
+        }
 
-    def of(self, faces: tuple[int, ...]) -> View | Reseating:
-        if (known := self._known.get(faces)) is None:
-            known = self._known[faces] = self._worked_out(faces)
+    def of(self, groups: Sequence[GroupState]) -> View | StandbyStep:
+        key = tuple(map(_view_key, groups))
+        if (known := self._known.get(key)) is None:
+            known = self._known[key] = self._worked_out(groups)
         return known
 
     def speeds(self, view: View) -> list[float]:
@@ -83,23 +97,39 @@ class Views:
     def reported_conditions(self, view: View) -> bytes:
         return bytes(map(view.conditions.__getitem__, self._reported))
 
-    def _worked_out(self, faces: tuple[int, ...]) -> View | Reseating:
+    def _worked_out(self, groups: Sequence[GroupState]) -> View | StandbyStep:
         conditions = self._blank.copy()
-        roles = self._pool_roles.copy() if self._seats else self._pool_roles
         for node, group in self._leaves:
-            conditions[node] = faces[group]  # type: ignore[call-overload]
+            conditions[node] = groups[group].face  # type: ignore[call-overload]
+        roles = self._pool_roles.copy() if self._seats else self._pool_roles
+        for node, seats in self._seats.items():
+            roles[node] = tuple(Role(groups[seat].face) for seat in seats)
+        duties = {node: groups[keeper].duty for node, keeper in self._duty_keepers.items()}
+        if change := nesting.next_duty(self.outline, roles, duties):
+            return self._duty_step(*change, duties[change[0]], roles)
+        started = {node for node, group in self.pools.items() if groups[group].has_started}
         for node, block in self._blocks:
-            if block.standby:
-                seats = self._seats[node]
-                roles[node] = tuple(Role(faces[seat]) for seat in seats)
-                if steps := _next_steps(block, conditions, roles[node]):
-                    return [(seats[position], change) for position, change in steps]
-            conditions[node] = rules.block_condition(block, conditions, roles.get(node))
+            own, duty = roles.get(node), duties.get(node, Duty.RUNNING)
+            if own and (step := rules.next_reseating(block, conditions, own, duty, started)):
+                tried = rules.tried_in(block, conditions, own, step)
+                return StandbyStep(self._by_group(node, step), tried)
+            conditions[node] = rules.block_condition(block, conditions, own, duty)
+            if duties and nesting.has_started(self.outline, block, conditions, own, started):
+                started.add(node)
         held = rules.held_nodes(self.outline, conditions, roles) if self._has_guards else _NOTHING
         failed = [at for at, node in enumerate(self._reported) if conditions[node] is _FAILED]
         tops = [conditions[top] for top in self.outline.blocks[-1].members]
         summary = Summary(sum(not each.up for each in tops), max(tops))
-        return View(conditions, roles, held, sum(1 << at for at in failed), summary)
+        return View(conditions, roles, duties, held, sum(1 << at for at in failed), summary)
+
+    def _duty_step(self, node: int, new: Duty, old: Duty, roles: dict[int, Roles]) -> StandbyStep:
+        """A pool reseats its own units."""
+        block = self.outline.block(node)
+        step = [] if node in self.pools else nesting.reseating_for(block, roles[node], old, new)
+        return StandbyStep(self._by_group(node, step), new_duty=(self._duty_keepers[node], new))
+
+    def _by_group(self, node: int, step: Reseating) -> Reseating:
+        return [(self._seats[node][position], role) for position, role in step]
 
 
 _NOTHING: set[int] = set()
@@ -111,16 +141,3 @@ def _targets(grouping: Grouping, shock: int) -> tuple[list[tuple[int, Slot]], in
     slots = {slot.activity: (g.index, slot) for g in grouping.groups for slot in g.slots}
     targets = [slots[mode] for mode in plant.activities[shock].strikes if mode in slots]
     return targets, plant.activities[plant.blamed_for(shock)].type.index
-
-
-def _next_steps(block: Block, conditions: list[Condition], roles: Roles) -> Reseating:
-    """By position."""
-    left = rules.without_the_down(block, conditions, roles)
-    if left != roles:
-        return [(at, lots.leave) for at, role in enumerate(roles) if role is not left[at]]
-    if (position := rules.next_back(block, conditions, roles)) is not None:
-        role, displaced = rules.seat(block, roles, position)
-        steps: Reseating = [(position, _CHANGES[role])]
-        return steps if displaced is None else [*steps, (displaced, lots.wait)]
-    position = rules.next_called(block, roles)
-    return [] if position is None else [(position, None)]

@@ -214,7 +214,8 @@ class _Builder:
         ]
         dormancy = {"cold": 0.0, "hot": 1.0}.get(table.standby or "", table.dormancy or 0.0)
         places = range(start, len(self.activities))
-        return Standby(dormancy, switch.success, switch.time, switch.back, places)
+        is_hot = table.standby == "hot"
+        return Standby(dormancy, switch.success, switch.time, switch.back, places, is_hot)
 
     def _add_shocks(self) -> None:
         for name, component in self.document.components.items():

@@ -49,6 +49,16 @@ class Phase(IntEnum):
     UNDETECTED = 4
 
 
+class Duty(IntEnum):
+    """What the blocks above ask of a group, and what it does. The most that any asks counts."""
+
+    IDLE = 0
+    #: Asked of a member that is down. It is never what a group does.
+    UNCHANGED = 1
+    STARTING = 2
+    RUNNING = 3
+
+
 class Kind(IntEnum):
     """What raises a job, in the order in which they are taken at one instant."""
 
@@ -161,6 +171,8 @@ class Standby:
     back: bool
     #: The switch activity of each member.
     activities: range
+    #: Whether its waiting members run, so that the groups among them need no starting.
+    is_hot: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -231,6 +243,25 @@ class Plant:
             for member in block.members:
                 holders[member].append(node)
         return holders
+
+    @cached_property
+    def groups(self) -> frozenset[int]:
+        """The standby blocks to which every path leads through a cold or warm standby block."""
+        always_run = {self.system}
+        for node, block in reversed(self.indexed_blocks):
+            if node in always_run and (not block.standby or block.standby.is_hot):
+                always_run.update(block.members)
+        standbys = {node for node, block in self.indexed_blocks if block.standby}
+        return frozenset(standbys - always_run)
+
+    @cached_property
+    def startable(self) -> frozenset[int]:
+        """The groups, and the blocks without standby through which a call reaches them."""
+        found = set(self.groups)
+        for node, block in self.indexed_blocks if found else ():
+            if not block.standby and not found.isdisjoint(block.members):
+                found.add(node)
+        return frozenset(found)
 
     @property
     def full_sales(self) -> float:

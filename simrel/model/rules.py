@@ -1,14 +1,14 @@
-"""The rules of `docs/rules.md` as plain functions. `readings` has the rest.
+"""The rules of `docs/rules.md` as plain functions. `nesting` and `readings` have the rest.
 
 The kernel holds the only other copy.
 """
 
 import bisect
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from simrel.model.plant import SHIFT_SLACK, TIE_SHARE, Block, Condition, Crew, Plant
+from simrel.model.plant import SHIFT_SLACK, TIE_SHARE, Block, Condition, Crew, Duty, Plant
 from simrel.scenario.hours import Hours
 
 
@@ -23,9 +23,20 @@ class Role(IntEnum):
     OUT = auto()
     #: It failed to start and has not been mended.
     STUCK = auto()
+    #: Its own switch is over, but the groups in it have not started yet.
+    STARTING = auto()
 
+    @property
+    def has_place(self) -> bool:
+        return self in _WITH_PLACE
+
+
+_WITH_PLACE = frozenset({Role.ON_DUTY, Role.CALLED, Role.STARTING})
+_SEATLESS = frozenset({Role.OUT, Role.STUCK})
 
 Roles = tuple[Role, ...]
+#: New roles, by position. None calls the member, which may or may not start.
+Reseating = list[tuple[int, Role | None]]
 
 
 class Job(NamedTuple):
@@ -60,11 +71,13 @@ def member_conditions(
 
 
 def block_condition(
-    block: Block, conditions: Sequence[Condition], roles: Roles | None
+    block: Block, conditions: Sequence[Condition], roles: Roles | None, duty: Duty = Duty.RUNNING
 ) -> Condition:
     members = member_conditions(block, conditions, roles)
+    if roles and duty is Duty.RUNNING:
+        return condition_from(block, roles.count(Role.ON_DUTY), max(members))
     up = members.count(Condition.FULL) + members.count(Condition.DEGRADED)
-    return condition_from(block, roles.count(Role.ON_DUTY) if roles else up, max(members))
+    return condition_from(block, up, max(members))
 
 
 def condition_from(block: Block, working: int, worst: Condition) -> Condition:
@@ -74,40 +87,47 @@ def condition_from(block: Block, working: int, worst: Condition) -> Condition:
     return Condition.MAINTENANCE if worst is Condition.MAINTENANCE else Condition.FAILED
 
 
-def without_the_down(block: Block, conditions: Sequence[Condition], roles: Roles) -> Roles:
-    """Members that are down leave their places."""
-    return tuple(
-        role if role is Role.STUCK or conditions[member].up else Role.OUT
-        for member, role in zip(block.members, roles, strict=True)
-    )
+def next_reseating(
+    block: Block, conditions: Sequence[Condition], roles: Roles, duty: Duty, started: Container[int]
+) -> Reseating:
+    """The next step that a standby block takes. `started` has the members that can take duty."""
+    places = list(enumerate(zip(block.members, roles, strict=True)))
+    gone = [at for at, (m, role) in places if not conditions[m].up and role not in _SEATLESS]
+    if gone:
+        return [(at, Role.OUT) for at in gone]
+    for at, (member, role) in places:
+        if role is Role.OUT and conditions[member].up:
+            return [(at, Role.WAITING)] if duty is Duty.IDLE else _seat(block, roles, at)
+    for at, (member, role) in places if Role.STARTING in roles else ():
+        if role is Role.STARTING and member in started:
+            return [(at, Role.ON_DUTY)]
+    if has_open_place(block, roles, duty) and Role.WAITING in roles:
+        return [(roles.index(Role.WAITING), None)]
+    return []
 
 
-def next_back(block: Block, conditions: Sequence[Condition], roles: Roles) -> int | None:
-    """The position of the first member that has come back and is not yet seated."""
-    for position, role in enumerate(roles):
-        if role is Role.OUT and conditions[block.members[position]].up:
-            return position
-    return None
-
-
-def seat(block: Block, roles: Roles, position: int) -> tuple[Role, int | None]:
-    """The role of a member that comes back, and the member that it sends to wait."""
+def _seat(block: Block, roles: Roles, position: int) -> Reseating:
+    """A member comes back, and may send another to wait."""
     assert block.standby is not None
     on_duty = [at for at, role in enumerate(roles) if role is Role.ON_DUTY]
-    called = [at for at, role in enumerate(roles) if role is Role.CALLED]
-    if len(on_duty) < block.needed:
-        every_place_spoken_for = len(on_duty) + len(called) == block.needed
-        return Role.ON_DUTY, called[-1] if every_place_spoken_for else None
+    called = [at for at, role in enumerate(roles) if role in {Role.CALLED, Role.STARTING}]
+    if len(on_duty) + len(called) < block.needed:
+        return [(position, Role.ON_DUTY)]
+    if called:
+        return [(position, Role.ON_DUTY), (called[-1], Role.WAITING)]
     if block.standby.back and on_duty[-1] > position:
-        return Role.ON_DUTY, on_duty[-1]
-    return Role.WAITING, None
+        return [(position, Role.ON_DUTY), (on_duty[-1], Role.WAITING)]
+    return [(position, Role.WAITING)]
 
 
-def next_called(block: Block, roles: Roles) -> int | None:
-    """The position of the member to call to an open place."""
-    if has_open_place(block, roles) and Role.WAITING in roles:
-        return roles.index(Role.WAITING)
-    return None
+def tried_in(
+    block: Block, conditions: Sequence[Condition], roles: Roles, step: Reseating
+) -> list[int]:
+    """The members that a step shows to be down: those that leave a place, or are passed over."""
+    position, role = step[0]
+    if role is None:
+        return [member for member in block.members[:position] if not conditions[member].up]
+    return [block.members[at] for at, new in step if new is Role.OUT and roles[at].has_place]
 
 
 def ageing_speeds(
@@ -139,8 +159,8 @@ def load_with(block: Block, down: int) -> float:
     return block.load_sharing[min(down, len(block.load_sharing) - 1)] if block.load_sharing else 1.0
 
 
-def has_open_place(block: Block, roles: Roles) -> bool:
-    return roles.count(Role.ON_DUTY) + roles.count(Role.CALLED) < block.needed
+def has_open_place(block: Block, roles: Roles, duty: Duty) -> bool:
+    return duty is not Duty.IDLE and sum(map(roles.count, _WITH_PLACE)) < block.needed
 
 
 def units_behind(plant: Plant, conditions: Sequence[Condition], tried: Iterable[int]) -> list[int]:

@@ -9,8 +9,9 @@ PROGRAM = """
 import random, numpy
 from tests.engines.test_same_history import *
 numpy.seterr(over="ignore")
-for recipe in range(80):
-    scenario = LogisticsGenerator(random.Random(recipe)).scenario()
+for recipe in range(100):
+    generator = LogisticsGenerator if recipe < 80 else NestedLogisticsGenerator
+    scenario = generator(random.Random(recipe)).scenario()
     assert_same_history(*engines(scenario, recipe), events=80)
 print("checked")
 """

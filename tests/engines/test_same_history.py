@@ -13,8 +13,8 @@ from simrel.engines.interface import Happening
 from simrel.engines.kernel.engine import KernelEngine
 from simrel.engines.reference.engine import ReferenceEngine
 from simrel.model.building import build_plant
-from tests.generated import BareGenerator, Generator, PlainGenerator
-from tests.generated_logistics import LogisticsGenerator
+from tests.generated import BareGenerator, Generator, NestedGenerator, PlainGenerator
+from tests.generated_logistics import LogisticsGenerator, NestedLogisticsGenerator
 from tests.plants import clockwork, markov, series
 
 TIMES = (0, 1, 2.5)
@@ -55,6 +55,16 @@ def test_generated_scenarios(share, recipe, seed):
     pair = engines(generator(random.Random(4 * recipe + share)).scenario(), seed)
     assert_same_history(*pair)
     assert_same_tallies(*pair)
+
+
+@pytest.mark.parametrize("generator", [NestedGenerator, NestedLogisticsGenerator])
+def test_generated_scenarios_with_nested_standby(generator):
+    pairs = [engines(generator(random.Random(recipe)).scenario(), recipe) for recipe in range(120)]
+    nested = [pair for pair in pairs if pair[0].plant.groups]
+    assert len(nested) > 60
+    for pair in nested:
+        assert_same_history(*pair)
+        assert_same_tallies(*pair)
 
 
 @pytest.mark.parametrize("generator", [BareGenerator, PlainGenerator])

@@ -8,7 +8,12 @@ import pytest
 import simrel
 from simrel.exact import exploring, workbench
 from tests.plants import fixed, markov, parallel, series, single
-from validation.generated import MarkovGenerator, MarkovLogisticsGenerator, solvable
+from validation.generated import (
+    MarkovGenerator,
+    MarkovLogisticsGenerator,
+    MarkovNestedGenerator,
+    solvable,
+)
 
 LOGNORMAL = {"law": "lognormal", "mean": 2, "cv": 1}
 ONE = {"c": {"size": 1}}
@@ -37,8 +42,16 @@ def test_a_chain_has_the_papers_states_and_gives_the_rows_of_a_run(name, states)
     assert all(row.low == row.value == row.high for row in solved)
 
 
+class LikeUnitsInGroups(MarkovNestedGenerator):
+    features, most_components, counts = ("load", "capacity"), 2, (1, 2, 3)
+
+    def life(self):
+        return {"mean": self.rng.choice([6, 12, 24])}
+
+
 @pytest.mark.parametrize(
-    ("generator", "count"), [(MarkovGenerator, 50), (MarkovLogisticsGenerator, 100)]
+    ("generator", "count"),
+    [(MarkovGenerator, 50), (MarkovLogisticsGenerator, 100), (LikeUnitsInGroups, 40)],
 )
 def test_lumping_identical_units_changes_nothing(monkeypatch, generator, count):
     explore, fewer = exploring.explore, 0

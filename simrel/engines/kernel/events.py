@@ -136,6 +136,7 @@ def _ring(sim: Sim, clock: int) -> None:
 @compiled
 def _ring_other(sim: Sim, kind: int, index: int) -> None:
     if kind == SWITCH:
+        sim.head.cause = index
         end_switch(sim, sim.links[sim.activities[index].link])
         unsettle(sim, sim.activities[index].node)
     elif kind == SHOCK:

@@ -88,7 +88,9 @@ def find_tried(sim: Sim) -> None:
         try_members(sim, sim.nodes[sim.slots[slot].member], NONE)
     while tried.count:
         node = sim.nodes[heaps.pop(sim, tried)]
-        try_members(sim, node, NONE)
+        # A group may have come back since it was tried.
+        if node.condition > DEGRADED:
+            try_members(sim, node, NONE)
         if node.deceives:
             heaps.push_once(sim, found, node.down_for)
     while found.count:

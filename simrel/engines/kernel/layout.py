@@ -115,9 +115,11 @@ class _Builder:
             records.GUARDED_JOBS: activities * self._has_guards,
             records.WANTING_COVER: activities * self._wants_cover,
             records.TO_CALL: len(plant.crews),
+            records.NEW_DUTIES: nodes * bool(plant.groups),
+            records.UNTALLIED: nodes * bool(plant.groups),
         }
         for heap, count in sorted(items.items()):
-            outermost_first = heap in {records.UNPACED, records.TRIED}
+            outermost_first = heap in {records.UNPACED, records.TRIED, records.NEW_DUTIES}
             self.space.heap(count, self.space.places(count), -1 if outermost_first else 1)
 
     def _head(self) -> Row:
@@ -145,7 +147,7 @@ class _Builder:
         plant = self.plant
         return any(
             (
-                *(self._is_surveyed, self._has_guards, plant.imperfect_renewals),
+                *(self._is_surveyed, self._has_guards, plant.imperfect_renewals, plant.groups),
                 *(crew.preempts or crew.callout or crew.hours for crew in plant.crews),
                 *(block.load_sharing for block in plant.blocks),
                 *(job.hidden for job in plant.job_types),
@@ -181,7 +183,7 @@ class _Builder:
             row["due_frame"] = plan.given[activity.node] if row["ages"] or job.is_beta else ROOT
             row["blames"] = self.plant.blamed_for(index)
             standby = self.plant.block(job.owner).standby if job.kind is Kind.SWITCH else None
-            if not standby or standby.delay.mean:
+            if not standby or standby.delay.mean or self.plant.groups:
                 clocks[_clock(job.kind, index)] = row["due_frame"], row, "due_leaf"
         return clocks
 

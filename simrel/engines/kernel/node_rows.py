@@ -3,7 +3,7 @@
 from simrel.engines.kernel import records
 from simrel.engines.kernel.columns import Array, Row, table
 from simrel.engines.kernel.frame_plan import FramePlan
-from simrel.engines.kernel.records import FULL, NONE, OUT, ROLES, UP
+from simrel.engines.kernel.records import DUTY_RUNNING, FULL, NONE, OUT, ROLES, UP
 from simrel.engines.kernel.space import Space
 from simrel.model.plant import DEMAND, Block, Plant
 
@@ -73,6 +73,7 @@ class NodeRows:
                 "frame": self.plan.given[holder],
                 "factor": block.load_sharing[0] if block.load_sharing else 1.0,
                 "shares_load": bool(block.load_sharing),
+                "is_startable": member in self.plant.startable,
                 "activity": block.standby.activities[position] if block.standby else NONE,
                 "role": OUT,
             }
@@ -80,7 +81,12 @@ class NodeRows:
 
     def _block(self, node: int, block: Block) -> Row:
         loads, member_links = block.load_sharing, self.space.listed(self._member_links[node])
+        startable = self.plant.startable
         return {
+            "is_startable": node in startable,
+            "is_nested": node in startable or not startable.isdisjoint(block.members),
+            "duty": DUTY_RUNNING,
+            "has_started": True,
             "halts": block.stops_together,
             "outage_first": block.outage_first,
             "member_count": len(block.members),
@@ -111,6 +117,7 @@ class NodeRows:
                 "dormancy": standby.dormancy,
                 "success": standby.success,
                 "back": standby.back,
+                "is_hot": standby.is_hot,
                 "is_sure": standby.success == 1 and standby.delay.mean == 0,
                 "hides": self._hides[node],
             }

@@ -6,7 +6,7 @@ import numpy as np
 
 from simrel.engines.kernel.columns import Big, Bits, Rows, constants
 from simrel.laws.tabulation import TERMS
-from simrel.model.plant import Condition, Kind, Phase
+from simrel.model.plant import Condition, Duty, Kind, Phase
 
 [NONE] = constants([-1])
 NEVER = np.inf
@@ -26,6 +26,9 @@ WAITING, RUNNING, SHORT_OF_PART, IDLE = constants(range(4))
 ROLES = 5
 ON_DUTY, CALLED, RESERVE, RETURNED, OUT = constants(range(ROLES))
 
+# What is asked of a group: a standby block that can itself wait in standby.
+DUTY_IDLE, DUTY_UNCHANGED, DUTY_STARTING, DUTY_RUNNING = constants(Duty)
+
 # How a law is drawn.
 EXPONENTIAL, WEIBULL, LOGNORMAL, NORMAL, UNIFORM, TRIANGULAR, FIXED, EMPIRICAL, TABLE = range(9)
 #: A table starts with the piece in which each of this many equal cells of the unit interval begins.
@@ -37,6 +40,8 @@ PIECE_WIDTH = 2 + TERMS
 UNSETTLED, UNPACED, TRIED, UNDERMANNED, TOUCHED = constants(range(5))
 IN_FILE_ORDER, GUARDED_JOBS, WANTING_COVER = constants(range(5, 8))
 [TO_CALL] = constants([8])
+#: Of nodes: those whose duty may have changed, and those whose condition is not tallied yet.
+NEW_DUTIES, UNTALLIED = constants(range(9, 11))
 
 [ROOT] = constants([0])
 
@@ -131,6 +136,13 @@ class Node:
     load: float
     loads: int
     load_count: int
+    #: Whether a call to it may have to start groups; whether it is or holds such a block.
+    is_startable: bool
+    is_nested: bool
+    #: If it is startable: its duty, whether it could take duty, and its condition in the tallies.
+    duty: int
+    has_started: bool
+    tallied: int
     mark: Big
 
 
@@ -154,6 +166,9 @@ class Link:
     bit: Bits
     reliefs: Big
     shares_load: bool
+    #: Whether the member is startable, and whether its own switch is over while it is called.
+    is_startable: bool
+    is_switched: bool
 
 
 class Standby:
@@ -165,6 +180,7 @@ class Standby:
     dormancy: float
     success: float
     back: bool
+    is_hot: bool
     #: Whether every start succeeds and takes no time.
     is_sure: bool
     #: Whether a hidden mode lies beneath it.

@@ -1,11 +1,12 @@
 """Which members of a standby block have which role: a bit for each member, by role."""
 
+from simrel.engines.kernel import heaps
 from simrel.engines.kernel.ageing import refactor
 from simrel.engines.kernel.clocks import set_root_clock
 from simrel.engines.kernel.columns import Bits
 from simrel.engines.kernel.compiling import compiled, inlined
 from simrel.engines.kernel.machine import highest_bit, lowest_bit, rarely
-from simrel.engines.kernel.records import CALLED, NEVER, ROLES, Link, Sim, Standby
+from simrel.engines.kernel.records import CALLED, NEVER, NEW_DUTIES, ROLES, Link, Sim, Standby
 from simrel.engines.kernel.tallies import touch
 
 
@@ -19,6 +20,9 @@ def move(sim: Sim, standby: Standby, link: Link, role: int) -> None:
     sim.roles[link.word + role] ^= link.bit
     link.role = role
     refactor(sim, link)
+    if sim.has_extras and rarely(link.is_startable):
+        link.is_switched = False
+        heaps.push_once(sim, sim.heaps[NEW_DUTIES], link.member)
     if sim.has_extras and sim.head.has_capacities:
         touch(sim, link.member)
 

@@ -11,7 +11,9 @@ from simrel.engines.kernel.machine import rarely
 from simrel.engines.kernel.records import (
     CALLED,
     DEGRADED,
+    DUTY_IDLE,
     FAILED,
+    NEVER,
     ON_DUTY,
     OUT,
     RESERVE,
@@ -51,57 +53,66 @@ def fill_places(sim: Sim, index: int) -> int:
     standby = sim.standbys[block.standby]
     members = standby.members_as
     while members[RETURNED]:
-        _seat(sim, standby, first_as(sim, standby, RETURNED), block.needed)
+        seat(sim, standby, first_as(sim, standby, RETURNED), block.needed)
     while members[RESERVE] and members[ON_DUTY] + members[CALLED] < block.needed:
         link = first_as(sim, standby, RESERVE)
         if sim.has_extras and rarely(standby.hides and sim.head.deceivers > 0):
             try_members(sim, block, link.activity)
         if sim.is_bare or standby.is_sure:
-            _take_duty(sim, standby, link)
+            take_duty(sim, standby, link)
         else:
-            _call(sim, standby, link)
+            call(sim, standby, link)
     if sim.has_extras and rarely(standby.hides):
-        _note_manning(sim, index, block)
+        note_manning(sim, index, block)
     return members[ON_DUTY]
 
 
 @compiled
 def end_switch(sim: Sim, link: Link) -> None:
-    _take_duty(sim, sim.standbys[sim.nodes[link.block].standby], link)
+    if link.is_startable:
+        link.is_switched = True
+        set_root_clock(sim, sim.activities[link.activity].due_leaf, NEVER)
+    else:
+        take_duty(sim, sim.standbys[sim.nodes[link.block].standby], link)
 
 
 @inlined
-def _take_duty(sim: Sim, standby: Standby, link: Link) -> None:
+def take_duty(sim: Sim, standby: Standby, link: Link) -> None:
     note(sim, Happening.ON_DUTY, link.activity)
     move(sim, standby, link, ON_DUTY)
 
 
 @inlined
-def _seat(sim: Sim, standby: Standby, link: Link, needed: int) -> None:
+def seat(sim: Sim, standby: Standby, link: Link, needed: int) -> None:
     members = standby.members_as
     if members[ON_DUTY] < needed or (
         rarely(standby.back) and last_as(sim, standby, ON_DUTY).activity > link.activity
     ):
-        _take_duty(sim, standby, link)
+        take_duty(sim, standby, link)
         if members[ON_DUTY] + members[CALLED] <= needed:
             return
         link = last_as(sim, standby, CALLED if members[CALLED] else ON_DUTY)
+    send_to_wait(sim, standby, link)
+
+
+@inlined
+def send_to_wait(sim: Sim, standby: Standby, link: Link) -> None:
     note(sim, Happening.WAITING, link.activity)
     link.reliefs += sim.keeps_books
     move(sim, standby, link, RESERVE)
 
 
 @compiled
-def _note_manning(sim: Sim, index: int, block: Node) -> None:
+def note_manning(sim: Sim, index: int, block: Node) -> None:
     members = sim.standbys[block.standby].members_as
-    if members[ON_DUTY] + members[CALLED] < block.needed:
+    if block.duty != DUTY_IDLE and members[ON_DUTY] + members[CALLED] < block.needed:
         heaps.push_once(sim, sim.heaps[UNDERMANNED], index)
     else:
         heaps.discard(sim, sim.heaps[UNDERMANNED], index)
 
 
 @compiled
-def _call(sim: Sim, standby: Standby, link: Link) -> None:
+def call(sim: Sim, standby: Standby, link: Link) -> None:
     switch = sim.activities[link.activity]
     if draw_chance(switch) >= standby.success:
         note(sim, Happening.FAILED_START, link.activity)
@@ -111,9 +122,10 @@ def _call(sim: Sim, standby: Standby, link: Link) -> None:
         raise_job(sim, link.activity)
         return
     delay = draw_due(sim, switch)
-    if delay > 0:
+    if delay > 0 or link.is_startable:
         note(sim, Happening.CALLED, link.activity)
         set_role(sim, link, CALLED)
+    if delay > 0:
         set_root_clock(sim, switch.due_leaf, sim.head.now + delay)
     else:
         end_switch(sim, link)

@@ -1,12 +1,13 @@
 """Making a new plant: once what is the same in every replication, and then what is drawn."""
 
-from simrel.engines.kernel import clocks
+from simrel.engines.kernel import clocks, heaps
 from simrel.engines.kernel.ageing import repace, repace_shared
 from simrel.engines.kernel.columns import Bits
 from simrel.engines.kernel.compiling import compiled
 from simrel.engines.kernel.draws import STEP, mix, next_due
+from simrel.engines.kernel.groups import change_duty
 from simrel.engines.kernel.readings import survey
-from simrel.engines.kernel.records import NEVER, ON_DUTY, RESERVE, SHOCK, SWITCH, Sim
+from simrel.engines.kernel.records import NEVER, NEW_DUTIES, ON_DUTY, RESERVE, SHOCK, SWITCH, Sim
 from simrel.engines.kernel.roles import set_role
 from simrel.engines.kernel.tallies import touch
 
@@ -24,6 +25,10 @@ def prepare(sim: Sim) -> None:
             set_role(sim, sim.links[activity.link], ON_DUTY if is_open else RESERVE)
         elif activity.every:
             clocks.set_root_clock(sim, activity.due_leaf, activity.first)
+    while sim.heaps[NEW_DUTIES].count:
+        change_duty(sim, heaps.pop(sim, sim.heaps[NEW_DUTIES]))
+    for index in range(sim.nodes[head.system].end_link):
+        sim.links[index].reliefs = 0
     for index in range(head.system, -1, -1):
         repace(sim, index)
     repace_shared(sim)

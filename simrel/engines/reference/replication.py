@@ -9,7 +9,7 @@ from simrel.engines.interface import Entry, Totals
 from simrel.engines.reference.floor import Floor
 from simrel.engines.reference.foreman import Foreman
 from simrel.engines.reference.shocks import ShockProcess
-from simrel.engines.reference.standby import Switchboard
+from simrel.engines.reference.standby import StandbyBlocks
 from simrel.engines.reference.timekeeper import Lull, Steps
 from simrel.engines.reference.units import UnitProcess
 from simrel.model import readings, rules
@@ -31,17 +31,13 @@ class Replication:
         self.history: list[Entry] | None = None
         self._foreman = Foreman(floor)
         self._units = [UnitProcess(floor, self._foreman, unit) for unit in range(len(plant.units))]
-        self._switchboards = {
-            node: Switchboard(floor, self._foreman, block)
-            for node, block in plant.indexed_blocks
-            if block.standby
-        }
+        self._standby = StandbyBlocks(floor, self._foreman)
         self._shocks = [
             ShockProcess(floor, self._units, index)
             for index, activity in enumerate(plant.activities)
             if activity.type.kind is Kind.SHOCK
         ]
-        self._roles: dict[int, rules.Roles] = {}
+        self._roles = self._standby.roles
         self._settle()
 
     def totals(self) -> Totals:
@@ -92,9 +88,10 @@ class Replication:
             if conditions[unit.node] is not Condition.FULL
         }
         mending = {
-            (node, position): phase_of(board.standby.activities[position])
-            for node, board in self._switchboards.items()
-            for position, role in enumerate(board.roles)
+            (node, position): phase_of(standby.activities[position])
+            for node, roles in self._roles.items()
+            if (standby := self.plant.block(node).standby)
+            for position, role in enumerate(roles)
             if role is rules.Role.STUCK
         }
         return readings.phases(self.plant, conditions, down, mending)
@@ -122,13 +119,10 @@ class Replication:
             crew.end_instant()
 
     def _settle(self) -> None:
-        floor, tried = self.floor, []
-        for node, block in self.plant.indexed_blocks:
-            if block.standby:
-                tried += self._switchboards[node].settle()
-                self._roles[node] = self._switchboards[node].roles
-            condition = rules.block_condition(block, floor.conditions, self._roles.get(node))
-            floor.set_condition(node, condition)
+        floor = self.floor
+        conditions, tried = self._standby.settle()
+        for node, _ in self.plant.indexed_blocks:
+            floor.set_condition(node, conditions[node])
         if floor.seeming_up:
             for node in rules.units_behind(self.plant, floor.conditions, tried):
                 if node in floor.seeming_up:

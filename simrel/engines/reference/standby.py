@@ -1,4 +1,4 @@
-"""Switching in a standby block."""
+"""Switching in the standby blocks."""
 
 from functools import partial
 
@@ -7,9 +7,9 @@ from simrel.engines.interface import Happening
 from simrel.engines.reference.floor import Floor
 from simrel.engines.reference.foreman import Foreman
 from simrel.engines.reference.timekeeper import Timer
-from simrel.model import rules
-from simrel.model.plant import Block, Kind
-from simrel.model.rules import Role
+from simrel.model import nesting, rules
+from simrel.model.plant import Condition, Duty, Kind
+from simrel.model.rules import Reseating, Role
 
 _HAPPENINGS = {
     Role.ON_DUTY: Happening.ON_DUTY,
@@ -19,51 +19,93 @@ _HAPPENINGS = {
 }
 
 
-class Switchboard:
-    """Keeps the roles of a standby block's members. A switch under way is a pending event."""
+class StandbyBlocks:
+    """Keeps the roles of all standby members. A switch under way is a pending event."""
 
-    def __init__(self, floor: Floor, foreman: Foreman, block: Block) -> None:
+    def __init__(self, floor: Floor, foreman: Foreman) -> None:
+        self.floor, self.foreman, self.plant = floor, foreman, floor.plant
+        self.roles, self._duties = nesting.first_state(self.plant)
+        self._switches: dict[tuple[int, int], Timer] = {}
+
+    def settle(self) -> tuple[list[Condition], list[int]]:
+        """Returns each node's condition, and the members that standby blocks have looked to."""
+        conditions, tried = self.floor.conditions.copy(), list[int]()
+        while not self._settle_outwards(conditions, tried):
+            pass
+        for node, roles in self.roles.items() if self.floor.seeming_up else ():
+            if rules.has_open_place(block := self.plant.block(node), roles, self._duty(node)):
+                tried += block.members
+        return conditions, tried
+
+    def _duty(self, node: int) -> Duty:
+        return self._duties.get(node, Duty.RUNNING)
+
+    def _settle_outwards(self, conditions: list[Condition], tried: list[int]) -> bool:
+        """Returns False as soon as a group has a new duty, since that must settle first."""
+        started: set[int] = set()
+        for node, block in self.plant.indexed_blocks:
+            duty = self._duty(node)
+            while block.standby and (
+                step := rules.next_reseating(block, conditions, self.roles[node], duty, started)
+            ):
+                tried += rules.tried_in(block, conditions, self.roles[node], step)
+                self._reseat(node, step)
+                if self._pass_duties_down():
+                    return False
+            roles = self.roles.get(node)
+            conditions[node] = rules.block_condition(block, conditions, roles, duty)
+            if node in self.plant.startable and nesting.has_started(
+                self.plant, block, conditions, roles, started
+            ):
+                started.add(node)
+        return True
+
+    def _pass_duties_down(self) -> bool:
+        """Returns whether any has changed."""
+        has_changed = False
+        while change := nesting.next_duty(self.plant, self.roles, self._duties):
+            node, duty = change
+            block, roles = self.plant.block(node), self.roles[node]
+            self._reseat(node, nesting.reseating_for(block, roles, self._duties[node], duty))
+            self._duties[node], has_changed = duty, True
+        return has_changed
+
+    def _reseat(self, node: int, step: Reseating) -> None:
+        for position, role in step:
+            if role is None:
+                self._call(node, position)
+            else:
+                self._assign(node, position, role)
+
+    def _call(self, node: int, position: int) -> None:
+        floor, block = self.floor, self.plant.block(node)
         assert block.standby is not None
-        self.floor, self.foreman, self.block, self.standby = floor, foreman, block, block.standby
-        self.roles = rules.first_roles(block)
-        self._switches: dict[int, Timer] = {}
-
-    def settle(self) -> list[int]:
-        """Returns the members that it looked to, which shows whether they are down."""
-        block, conditions = self.block, self.floor.conditions
-        needed = (Role.ON_DUTY, Role.CALLED)
-        tried = [m for m, role in zip(block.members, self.roles, strict=True) if role in needed]
-        self.roles = rules.without_the_down(block, conditions, self.roles)
-        while (position := rules.next_back(block, conditions, self.roles)) is not None:
-            role, displaced = rules.seat(block, self.roles, position)
-            self._assign(position, role)
-            if displaced is not None:
-                self._assign(displaced, Role.WAITING)
-        for position in [at for at in self._switches if self.roles[at] is not Role.CALLED]:
-            self.floor.timekeeper.cancel(self._switches.pop(position))
-        while (position := rules.next_called(block, self.roles)) is not None:
-            tried += block.members[:position]
-            self._call(position)
-        return list(block.members) if rules.has_open_place(block, self.roles) else tried
-
-    def _call(self, position: int) -> None:
-        floor, activity = self.floor, self.standby.activities[position]
-        if floor.uniform(activity, streams.START) >= self.standby.success:
-            self._assign(position, Role.STUCK)
+        activity, assign = block.standby.activities[position], partial(self._assign, node, position)
+        if floor.uniform(activity, streams.START) >= block.standby.success:
+            assign(Role.STUCK)
             floor.ledger.lost += floor.plant.activities[activity].type.duration is None
-            self.foreman.raise_job(activity, partial(self._assign, position, Role.OUT))
-        elif (delay := floor.draw(self.standby.delay, activity, streams.DUE)) > 0:
-            self._assign(position, Role.CALLED)
-            switched = floor.env.event()
-            switched.callbacks.append(lambda _: self._assign(position, Role.ON_DUTY))
-            self._switches[position] = Timer((Kind.SWITCH, activity), switched.succeed)
-            floor.timekeeper.set(self._switches[position], delay)
+            self.foreman.raise_job(activity, partial(assign, Role.OUT))
+            return
+        is_startable = block.members[position] in self.plant.startable
+        switched = Role.STARTING if is_startable else Role.ON_DUTY
+        delay = floor.draw(block.standby.delay, activity, streams.DUE)
+        if delay > 0 or is_startable:
+            assign(Role.CALLED)
+        if delay > 0:
+            end = floor.env.event()
+            end.callbacks.append(lambda _: assign(switched))
+            self._switches[node, position] = Timer((Kind.SWITCH, activity), end.succeed)
+            floor.timekeeper.set(self._switches[node, position], delay)
         else:
-            self._assign(position, Role.ON_DUTY)
+            assign(switched)
 
-    def _assign(self, position: int, role: Role) -> None:
-        self.roles = (*self.roles[:position], role, *self.roles[position + 1 :])
+    def _assign(self, node: int, position: int, role: Role) -> None:
+        roles, standby = self.roles[node], self.plant.block(node).standby
+        assert standby is not None
+        self.roles[node] = (*roles[:position], role, *roles[position + 1 :])
+        if switch := self._switches.pop((node, position), None):
+            self.floor.timekeeper.cancel(switch)
         self.floor.unsettled = True
-        self.floor.ledger.reliefs[self.standby.activities[position]] += role is Role.WAITING
+        self.floor.ledger.reliefs[standby.activities[position]] += role is Role.WAITING
         if role in _HAPPENINGS:
-            self.floor.note(_HAPPENINGS[role], self.standby.activities[position])
+            self.floor.note(_HAPPENINGS[role], standby.activities[position])
