@@ -1,4 +1,4 @@
-"""Time and peak memory of `simrel.fit` on a large, unsorted log with day-first dates."""
+"""CPU time and peak memory of `simrel.fit` on a large, unsorted log with day-first dates."""
 
 import argparse
 import multiprocessing
@@ -27,12 +27,12 @@ def write_log(path, rows):
 
 
 def measure(path):
-    start = time.perf_counter()
+    start = time.process_time()
     pandas.read_csv(path)
-    middle = time.perf_counter()
+    middle = time.process_time()
     simrel.fit(path)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    return middle - start, time.perf_counter() - middle, megabytes
+    return middle - start, time.process_time() - middle, megabytes
 
 
 def main():
@@ -43,7 +43,7 @@ def main():
         with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
             pool.apply(write_log, [path, parser.parse_args().rows])
             reading, fitting, megabytes = pool.apply(measure, [path])
-    print(f"{fitting:.0f} s, {fitting / reading:.0f} times pandas' read_csv; {megabytes:.0f} MB")
+    print(f"{fitting:.1f} s, {fitting / reading:.0f} times pandas' read_csv; {megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

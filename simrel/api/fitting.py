@@ -3,7 +3,7 @@
 import os
 import shlex
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ from simrel.api.requests import flag_words
 from simrel.api.results import Presentable
 from simrel.errors import ScenarioError
 from simrel.fitting.findings import Findings, fit_table
-from simrel.fitting.request import Pairs, as_texts, read_request
+from simrel.fitting.request import Pairs, Values, as_texts, as_values, read_request
 from simrel.fitting.writing import Writer
 from simrel.report import files, fits, layout
 from simrel.results.record import FORMAT, Grid
@@ -21,6 +21,7 @@ from simrel.version import __version__
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 _PARAMETERS = ("mean", "shape", "scale", "mu", "sigma", "value")
 _FACTS = ("variant", "of", "quantity", "law", "chosen", "events", "censored", "aic", "aicc")
@@ -82,6 +83,7 @@ class Fit(Presentable):
                     about = variant, subject.name, subject.quantity, law.law, law is laws[0]
                     numbers = law.events, int((~sample.ended).sum()), law.aic, law.aicc
                     yield dict(zip(_FACTS, (*about, *numbers), strict=True)) | {
+                        "interval_censored": sample.interval_censored,
                         "mean": law.as_law.mean,
                         "parameters": law.parameters,
                         "intervals": {key: list(limits) for key, limits in law.intervals.items()},
@@ -123,15 +125,22 @@ class Fit(Presentable):
 
 
 def fit(
-    table: str | os.PathLike[str],
+    table: "str | os.PathLike[str] | DataFrame",
     *,
     column: Pairs = None,
     where: Pairs = None,
+    ignore: str | Iterable[str] | None = None,
+    preventive: Values = None,
+    corrective: Values = None,
+    failed: Values = None,
+    censored: Values = None,
+    left_censored: Values = None,
     by: str | None = None,
     pool: bool = False,
     as_: str | None = None,
     time_unit: str | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
     decimal: str | None = None,
     dates: str | None = None,
     timezone: str | None = None,
@@ -139,21 +148,48 @@ def fit(
     law: str | None = None,
     confidence: float | None = None,
 ) -> Fit:
-    """Fit laws to an event log, to life data or to totals. The keywords mirror `simrel fit`."""
-    if not isinstance(table, str | os.PathLike):
-        raise ScenarioError("`fit` takes the path of a file; save a DataFrame with `to_csv` first")
+    """Fit laws to an event log, to life data or to totals, in a file or a DataFrame.
+
+    The keywords mirror `simrel fit`.
+    """
+    origin = _origin(table)
     flags: dict[str, Any] = {
         "column": as_texts(column),
         "where": as_texts(where),
+        "ignore": as_values(ignore),
+        "preventive": as_values(preventive),
+        "corrective": as_values(corrective),
+        "failed": as_values(failed),
+        "censored": as_values(censored),
+        "left_censored": as_values(left_censored),
         "by": by,
         "pool": pool,
         "as": as_,
+        "time_unit": time_unit,
+        "sheet": sheet,
+        "encoding": encoding,
+        "decimal": decimal,
+        "dates": dates,
+        "timezone": timezone,
+        "renews": renews,
+        "law": law,
+        "confidence": confidence,
     }
-    flags |= {"time_unit": time_unit, "sheet": sheet, "decimal": decimal, "dates": dates}
-    flags |= {"timezone": timezone, "renews": renews, "law": law, "confidence": confidence}
     request = read_request(flags)
+    path = os.fspath(table) if isinstance(table, str | os.PathLike) else None
     try:
-        findings = fit_table(Path(table), request)
+        findings = fit_table(origin, request)
     except ScenarioError as error:
-        raise ScenarioError(error.problems, os.fspath(table)) from None
-    return Fit(findings, shlex.join(["simrel", "fit", os.fspath(table), *flag_words(flags)]))
+        raise ScenarioError(error.problems, path or "") from None
+    words = ["simrel", "fit", path or f"{findings.source}.csv", *flag_words(flags)]
+    return Fit(findings, shlex.join(words))
+
+
+def _origin(table: Any) -> "Path | DataFrame":
+    if isinstance(table, str | os.PathLike):
+        return Path(table)
+    import pandas
+
+    if not isinstance(table, pandas.DataFrame | pandas.Series):
+        raise ScenarioError("`fit` takes the path of a file, or a pandas DataFrame")
+    return pandas.DataFrame(table)

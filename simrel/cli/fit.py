@@ -13,10 +13,27 @@ def fit(
     table: Annotated[str, Argument(metavar="TABLE", help="A CSV, TSV, XLSX, XLS or ODS file.")],
     column: Annotated[
         list[str] | None,
-        many("ROLE=HEADER", "Which column has that role; no header leaves the role out."),
+        many(
+            "ROLE=HEADER",
+            "Which column has that role, as in start=Date+Time; no header leaves the role out.",
+        ),
     ] = None,
     where: Annotated[
         list[str] | None, many("HEADER=VALUE", "Use only these rows. * and != are allowed.")
+    ] = None,
+    ignore: Annotated[list[str] | None, many("HEADER", "This column makes no difference.")] = None,
+    preventive: Annotated[
+        list[str] | None, many("VALUE", "This kind of work, or cause, is planned. * is allowed.")
+    ] = None,
+    corrective: Annotated[
+        list[str] | None, many("VALUE", "This kind of work, or cause, is a failure. * is allowed.")
+    ] = None,
+    failed: Annotated[list[str] | None, many("VALUE", "This status means that it failed.")] = None,
+    censored: Annotated[
+        list[str] | None, many("VALUE", "This status, or mode, means that it had not failed.")
+    ] = None,
+    left_censored: Annotated[
+        list[str] | None, many("VALUE", "This status means that it had failed before its time.")
     ] = None,
     by: Annotated[
         str | None, text("HEADER", "Make a variant for each value of this column.")
@@ -27,6 +44,9 @@ def fit(
         str | None, text("UNIT", "The unit of the laws, and of numbers that have none.")
     ] = None,
     sheet: Annotated[str | None, text("NAME", "The sheet of a workbook.")] = None,
+    encoding: Annotated[
+        str | None, text("NAME", "The encoding of a text file: cp1250, cp1251, cp932.")
+    ] = None,
     decimal: Annotated[
         str | None, text("point|comma", "The decimal mark, if the file does not show it.")
     ] = None,
@@ -70,11 +90,18 @@ def fit(
             table,
             column=column,
             where=where,
+            ignore=ignore,
+            preventive=preventive,
+            corrective=corrective,
+            failed=failed,
+            censored=censored,
+            left_censored=left_censored,
             by=by,
             pool=pool,
             as_=quantity,
             time_unit=time_unit,
             sheet=sheet,
+            encoding=encoding,
             decimal=decimal,
             dates=dates,
             timezone=timezone,

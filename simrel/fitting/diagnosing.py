@@ -1,6 +1,7 @@
 """Whether a fitted law can be trusted: the data's own curve, misfit, and trend."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,7 @@ FEW_EVENTS = 10
 _MISFIT, _TREND = 1.63, 2.58
 #: With very many events any flaw is significant, so it must also be this share of them.
 _NOTICEABLE = 0.02
+_MOST_AGES, _MOST_ROUNDS = 200, 3000
 
 
 def _at_risk(sample: Sample, times: Floats) -> Floats:
@@ -27,10 +29,60 @@ def kaplan_meier(sample: Sample) -> tuple[Floats, Floats]:
     return times, 1 - (after + np.append(1, after[:-1])) / 2
 
 
+def turnbull(sample: Sample) -> tuple[Floats, Floats]:
+    """Like `kaplan_meier`, where some times have only bounds: Turnbull's estimate, found by EM.
+
+    At an upper bound the share is that at the top of the step, since all of it lies before.
+    """
+    ages = np.unique(np.concatenate([[0], sample.entries, sample.lasted, sample.times]))
+    if is_thinned := len(ages) > _MOST_AGES:
+        ages = ages[np.linspace(0, len(ages) - 1, _MOST_AGES).astype(int)]
+    # Step k runs from `ages[k]` to `ages[k + 1]`. Each time ends in a step from `first` to `last`.
+    size, ended = len(ages), sample.ended
+    last = np.searchsorted(ages, sample.times[ended]) - 1
+    first = np.minimum(np.searchsorted(ages, sample.lasted[ended], "right") - 1, last)
+    pairs, counts = np.unique(first * size + last, return_counts=True)
+    first, last = np.divmod(pairs, size)
+    entered, left = (
+        np.bincount(np.searchsorted(ages, each, "right") - 1, minlength=size).cumsum()[:-1]
+        for each in (sample.entries, sample.times[~ended])
+    )
+    # Where the ages are thinned, those that leave within a step count for half of it.
+    watched = entered - (left + np.append(0, left[:-1])) / 2 if is_thinned else entered - left
+    hazards = np.full(size - 1, 1 / size)
+    for _ in range(_MOST_ROUNDS):
+        surviving = np.cumprod(np.append(1, 1 - hazards))
+        weights = counts / np.maximum(surviving[first] - surviving[last + 1], 1e-300)
+        covering = np.bincount(first, weights, size) - np.bincount(last + 1, weights, size)
+        ends = np.maximum(-np.diff(surviving) * covering.cumsum()[:-1], 0)
+        at_risk = np.maximum(watched - ends.cumsum() + ends, 1e-9)
+        before, hazards = hazards, np.minimum(ends / at_risk, 1 - 1e-6)
+        if np.abs(hazards - before).max() < 1e-8:
+            break
+    after = 1 - np.cumprod(1 - hazards)
+    is_exact = np.isin(ages[1:], sample.times[ended & (sample.lasted == sample.times)])
+    shares = after - (is_exact & (not is_thinned)) * np.diff(after, prepend=0) / 2
+    shown = (ends > 0.02) & (shares < 1 - 0.1 / len(sample.times))
+    return ages[1:][shown], shares[shown]
+
+
+def _filled_in(sample: Sample, law: Candidate) -> tuple[Floats, Floats]:
+    """Times and entries as cumulative hazards, with each bounded time drawn from the law."""
+    low, high, entries = map(law.hazard, (sample.lasted, sample.times, sample.entries))
+    # Multiples of the golden ratio fill the unit interval evenly, and need no seed.
+    shares = np.empty(len(low))
+    shares[np.lexsort((high, low))] = (0.5 + np.arange(len(low)) * (math.sqrt(5) - 1) / 2) % 1
+    return low - np.log1p(shares * np.expm1(low - high)), entries
+
+
 def fits_poorly(sample: Sample, law: Candidate) -> bool:
     """By the largest gap between the events seen up to any age and those that the law expects."""
     if law.log_likelihood is None or law.events < FEW_EVENTS:
         return False
+    if sample.lowers is not None:
+        times, entries = _filled_in(sample, law)
+        sample = Sample.of(times, sample.ended, entries)
+        law = replace(law, law="exponential", parameters={"mean": 1})
     ages = np.unique(np.concatenate([sample.times, sample.entries[sample.entries > 0]]))
     with np.errstate(invalid="ignore"):
         expected = np.cumsum(np.diff(law.hazard(ages), prepend=0) * _at_risk(sample, ages))
@@ -45,7 +97,7 @@ def mean_strays(sample: Sample, law: Candidate) -> bool:
     """Where nearly all times are complete, their average is a check on a long-tailed law."""
     if law.log_likelihood is None or sample.entries.any() or sample.ended.mean() < 0.8:
         return False
-    return not 0.5 < law.as_law.mean * law.events / sample.times.sum() < 2
+    return not sample.lasted.sum() / 2 < law.as_law.mean * law.events < 2 * sample.times.sum()
 
 
 def trend(sample: Sample) -> str | None:

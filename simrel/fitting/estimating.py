@@ -60,17 +60,26 @@ class Candidate:
 def candidates(sample: Sample, confidence: float, wanted: str | None = None) -> list[Candidate]:
     """The chosen law first, then the others from the best down. There is none if nothing ended."""
     ended = sample.times[sample.ended]
-    if len(ended) < FEWEST_FOR_A_SHAPE:
+    if sample.lowers is None and len(ended) < FEWEST_FOR_A_SHAPE:
         usable = sample.totals.events and sample.totals.time > 0
         return [_exponential(sample.totals, confidence, False)] if usable else []
-    if not wanted and ended.min() >= (1 - 1e-6) * sample.times.max():
+    is_steep = ended.min() >= (1 - 1e-6) * sample.lasted.max()
+    if is_steep and not wanted and sample.lowers is None:
         value = float(np.median(ended))
         return [Candidate("fixed", {"value": value}, {"value": (value, value)}, len(ended))]
-    own = Sample.of(sample.times, sample.ended, sample.entries).totals
+    own = Sample.of(sample.times, sample.ended, sample.entries, sample.lowers).totals
     if own.time <= 0:
         return []
-    exponential, data = _exponential(own, confidence, True), Prepared(sample)
-    others = (_two_parameters(name, data, own, confidence) for name in FAMILIES)
+    data = Prepared(sample)
+    if sample.lowers is None:
+        exponential = _exponential(own, confidence, True)
+    else:
+        exponential = _exponential_between(data, own, confidence)
+        # If all may have ended at one age, an ever steeper law fits ever better.
+        if is_steep or len(ended) < FEWEST_FOR_A_SHAPE:
+            return [exponential]
+    mean = exponential.parameters["mean"]
+    others = (_two_parameters(name, data, mean, confidence) for name in FAMILIES)
     return sorted(
         [exponential, *filter(None, others)],
         key=lambda each: (
@@ -90,12 +99,41 @@ def _exponential(totals: Totals, confidence: float, is_compared: bool) -> Candid
     return Candidate("exponential", {"mean": mean}, {"mean": interval}, int(events), likelihood)
 
 
-def _two_parameters(
-    name: str, data: Prepared, totals: Totals, confidence: float
-) -> Candidate | None:
+def _exponential_between(data: Prepared, totals: Totals, confidence: float) -> Candidate:
+    """Where some times are known only by their bounds. With the likelihood-ratio interval."""
+    lowers, uppers, counts = data.bounded
+    widths, lasted = uppers - lowers, totals.time / data.unit
+
+    def likelihood(log_rate: float) -> float:
+        rate = math.exp(log_rate)
+        within = np.log(-np.expm1(-rate * widths)) @ counts
+        return float(data.exact * log_rate - rate * lasted + within)
+
+    def slope(log_rate: float) -> float:
+        rate = math.exp(log_rate)
+        return float(data.exact - rate * lasted + 1 / special.exprel(rate * widths) @ counts)
+
+    # The rate lies between those of all ending at their upper bounds, and at their lower.
+    slow, fast = (math.log(data.events / time) for time in (lasted + widths @ counts, lasted))
+    best = optimize.brentq(slope, slow - 1, fast + 1)
+    level = likelihood(best) - special.ndtri((1 - confidence) / 2) ** 2 / 2
+    low, mean, high = (
+        data.unit / math.exp(log_rate)
+        for log_rate in (
+            optimize.brentq(lambda at: likelihood(at) - level, best, fast + 10),
+            best,
+            optimize.brentq(lambda at: likelihood(at) - level, slow - 100, best),
+        )
+    )
+    peak = likelihood(best) - data.exact * math.log(data.unit)
+    compared = peak if data.events >= FEWEST_FOR_A_SHAPE else None
+    return Candidate("exponential", {"mean": mean}, {"mean": (low, high)}, data.events, compared)
+
+
+def _two_parameters(name: str, data: Prepared, mean: float, confidence: float) -> Candidate | None:
     """None if the likelihood has no peak that a scenario could hold."""
     family, is_lognormal = FAMILIES[name], name == "lognormal"
-    spread = max(math.sqrt(data.log_squares / data.events), 1e-6)
+    spread = max(data.spread, 1e-6 if data.exact == data.events else 0.05)
     # The search runs over the logs of a spread and of a size, scaled to be alike and unrelated.
     stretch = np.array([1, min(spread, 1)])
 
@@ -106,11 +144,12 @@ def _two_parameters(
         return np.exp(form), np.exp(size - form * (name == "gamma"))
 
     def misfit(point: Floats) -> float:
-        return -log_likelihood(family, data, *parameters(point)) / data.events
+        with np.errstate(all="ignore"):
+            return -log_likelihood(family, data, *parameters(point)) / data.events
 
     form = {"weibull": 1.28 / spread, "lognormal": spread, "gamma": 1 / spread**2 + 0.3}[name]
-    mean = math.log(totals.time / totals.events / data.unit)
-    starts = [np.array(each) / stretch for each in ([math.log(form), 0], [0, mean])]
+    size = math.log(mean / data.unit)
+    starts = [np.array(each) / stretch for each in ([math.log(form), 0], [0, size])]
     with np.errstate(all="ignore"):
         if (peak := _peak(misfit, min(starts, key=misfit))) is None:
             return None
@@ -139,7 +178,7 @@ def _two_parameters(
         {key: row[0] for key, row in rows.items()},
         {key: (row[1], row[2]) for key, row in rows.items()},
         data.events,
-        -data.events * (misfit(point) + math.log(data.unit)),
+        -data.events * misfit(point) - data.exact * math.log(data.unit),
     )
     try:
         return found if found.as_law else None

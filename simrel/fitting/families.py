@@ -1,4 +1,4 @@
-"""The laws that are fitted: their likelihoods under right censoring and left truncation."""
+"""The laws that are fitted: their likelihoods under censoring and left truncation."""
 
 import math
 from collections.abc import Callable
@@ -15,15 +15,23 @@ class Prepared:
     """A sample in a unit in which its times are about 1, with equal times gathered."""
 
     def __init__(self, sample: Sample) -> None:
-        ended = sample.times[sample.ended]
-        self.unit = math.exp(np.log(ended).mean())
-        logs = np.log(ended / self.unit)
-        self.events, self.total = len(ended), float(ended.sum()) / self.unit
-        self.log_squares = float((logs**2).sum())
+        middles = (sample.lasted + sample.times)[sample.ended] / 2
+        self.unit = math.exp(np.log(middles).mean())
+        #: Of the logarithms, roughly.
+        self.spread = float(np.log(middles).std())
+        is_bounded = sample.lasted < sample.times
+        exact = sample.times[sample.ended & ~is_bounded]
+        logs = np.log(exact / self.unit)
+        self.events, self.exact, self.total = len(middles), len(exact), exact.sum() / self.unit
+        self.log_total, self.log_squares = float(logs.sum()), float((logs**2).sum())
         self.ended, self.censored, self.entries = (
             np.unique(each / self.unit, return_counts=True)
-            for each in (ended, sample.times[~sample.ended], sample.entries[sample.entries > 0])
+            for each in (exact, sample.times[~sample.ended], sample.entries[sample.entries > 0])
         )
+        pairs = (sample.lasted[is_bounded] + 1j * sample.times[is_bounded]) / self.unit
+        pairs, counts = np.unique(pairs, return_counts=True)
+        #: The lower and upper bounds of those that have them, and how many lie between each pair.
+        self.bounded = pairs.real, pairs.imag, counts
 
 
 class Family(NamedTuple):
@@ -32,7 +40,7 @@ class Family(NamedTuple):
     names: tuple[str, str]
     #: The cumulative hazard at some times.
     hazard: Callable[[Any, float, float], Floats]
-    #: The sum of the log densities at a sample's complete times, whose logs sum to zero.
+    #: The sum of the log densities at a sample's exact times.
     log_density: Callable[[Prepared, float, float], float]
 
 
@@ -43,7 +51,8 @@ def _weibull_hazard(times: Any, shape: float, scale: float) -> Floats:
 def _weibull_density(data: Prepared, shape: float, scale: float) -> float:
     times, counts = data.ended
     spent = (_weibull_hazard(times, shape, scale) * counts).sum()
-    return float(data.events * (np.log(shape) - shape * np.log(scale)) - spent)
+    powers = (shape - 1) * data.log_total
+    return float(data.exact * (np.log(shape) - shape * np.log(scale)) + powers - spent)
 
 
 def _lognormal_hazard(times: Any, mu: float, sigma: float) -> Floats:
@@ -51,18 +60,21 @@ def _lognormal_hazard(times: Any, mu: float, sigma: float) -> Floats:
 
 
 def _lognormal_density(data: Prepared, mu: float, sigma: float) -> float:
-    squares = (data.log_squares + data.events * mu**2) / (2 * sigma**2)
-    return float(-data.events * np.log(sigma * math.sqrt(2 * math.pi)) - squares)
+    squares = (data.log_squares - 2 * mu * data.log_total + data.exact * mu**2) / (2 * sigma**2)
+    return float(-data.exact * np.log(sigma * math.sqrt(2 * math.pi)) - data.log_total - squares)
 
 
 def _gamma_hazard(times: Any, shape: float, scale: float) -> Floats:
-    return np.asarray(-np.log(special.gammaincc(shape, times / scale)))
+    hazard = np.array(-np.log(special.gammaincc(shape, times / scale)))
+    # A tiny chance of having ended is lost in one minus it.
+    early = hazard < 1e-4
+    hazard[early] = -np.log1p(-special.gammainc(shape, np.asarray(times)[early] / scale))
+    return hazard
 
 
 def _gamma_density(data: Prepared, shape: float, scale: float) -> float:
-    return float(
-        -data.total / scale - data.events * (shape * np.log(scale) + special.gammaln(shape))
-    )
+    constant = shape * np.log(scale) + special.gammaln(shape)
+    return float((shape - 1) * data.log_total - data.total / scale - data.exact * constant)
 
 
 FAMILIES = {
@@ -77,4 +89,8 @@ def log_likelihood(family: Family, data: Prepared, first: float, second: float) 
     for (times, counts), sign in [(data.censored, -1), (data.entries, 1)]:
         if len(times):
             total += sign * (family.hazard(times, first, second) * counts).sum()
+    lowers, uppers, counts = data.bounded
+    if len(counts):
+        before, after = (family.hazard(each, first, second) for each in (lowers, uppers))
+        total += ((np.log(-np.expm1(before - after)) - before) * counts).sum()
     return total if math.isfinite(total) else -math.inf

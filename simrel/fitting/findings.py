@@ -4,34 +4,27 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from simrel.errors import ScenarioError, listed, printable
-from simrel.fitting import diagnosing, estimating, roles, samples
+from simrel.fitting import diagnosing, estimating, passed_over, roles, samples
 from simrel.fitting.columns import Columns, apply_filters
 from simrel.fitting.estimating import Candidate
 from simrel.fitting.lists import AssetTotals, LifeData
 from simrel.fitting.logs import MERGED, Log, split_by
-from simrel.fitting.request import Request
+from simrel.fitting.request import STATES, Request
 from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subject
 from simrel.tables.table import Table, read_table
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 BASE = "base"
 _MOST_VARIANTS = 100
-_MANY_DROPPED = 0.1
 _HARDLY_UP = 0.05
 _MOST_ROWS_PER_OUTAGE = 100
-_HARMLESS = (
-    "left out by",
-    "a total",
-    "a comment",
-    "a note",
-    "the headers",
-    "a duplicate",
-    MERGED,
-)
 _STRAYING = (
     "The law's mean is over twice, or under half, that of the data, and availability rests on the "
     "mean; --law gamma keeps it"
@@ -62,16 +55,23 @@ class Findings:
     warnings: list[str]
 
 
-def fit_table(path: Path, request: Request) -> Findings:
-    table = read_table(path, roles.VOCABULARY, request.sheet, request.headers)
+def fit_table(origin: "Path | DataFrame", request: Request) -> Findings:
+    path = origin if isinstance(origin, Path) else Path("records")
+    table = read_table(origin, roles.VOCABULARY, request.file, request.headers)
     by = None if request.by is None else table.column(request.by, "--by")
-    shape, found = roles.assign(table, request.columns, by)
+    ignored = [table.column(name, "--ignore") for name in request.ignored]
+    shape, found = roles.assign(table, request.columns, ignored if by is None else [*ignored, by])
+    for role in (role for role, own in found.items() if set(own) & set(ignored)):
+        raise ScenarioError(f"--ignore names the column of --column {role}; leave one of them out")
     if request.quantity and shape != roles.LIFE:
         raise ScenarioError(f"--as is for plain times, and this is {shape}; leave it out")
+    for flag in request.stated(STATES) if shape != roles.LIFE else ():
+        raise ScenarioError(f"--{flag} is for life data, and this is {shape}; leave it out")
     apply_filters(table, request.filters)
     columns = Columns(table, found, request, printable(path.stem) or "asset")
     reader: Log | LifeData | AssetTotals = _READERS[shape](columns)  # type: ignore[assignment]
     columns.check_units()
+    doubts = list(passed_over.on_columns(columns, shape))
     groups = _grouped(table, reader, by)
     if isinstance(reader, Log):
         _check_log(reader, list(groups.values()))
@@ -80,22 +80,23 @@ def fit_table(path: Path, request: Request) -> Findings:
     variants = {BASE: samples.pooled(list(groups.values()), kind)}
     if by is not None:
         variants |= {name: samples.pooled([group], kind) for name, group in groups.items()}
-    fits = {name: _fitted(each, request) for name, each in variants.items()}
+    fits = {name: _fitted(each, request, "age" in columns.roles) for name, each in variants.items()}
     if not any(each.candidates for each in fits[BASE].values()):
         raise ScenarioError(
             "no law can be estimated: that needs a time that ends in a failure or a finished "
-            "repair. " + " ".join(set_aside_sentences(table.set_aside))
+            "repair, and one that is known to have lasted a while. "
+            + " ".join([*table.account[1:], *set_aside_sentences(table.set_aside)])
         )
     return Findings(
         str(path),
         request,
         columns.unit,
-        [table.account[0], *_columns_used(columns, shape), *table.account[1:]],
+        [table.account[0], *_columns_used(columns, shape), *dict.fromkeys(table.account[1:])],
         dict(table.set_aside),
         {name: {k: v for k, v in each.items() if v.candidates} for name, each in fits.items()},
         {k: float(np.median(gaps)) for k, gaps in variants[BASE].intervals.items() if len(gaps)},
         len(assets) if request.pool and shape != roles.LIFE else 1,
-        [*table.warnings, *_on_rows(table), *_on_fits(fits)],
+        [*table.warnings, *doubts, *passed_over.on_rows(table, reader.down), *_on_fits(fits)],
     )
 
 
@@ -135,6 +136,10 @@ def _check_log(log: Log, groups: list[Observations]) -> None:
         "hold alarms that are no stops, or several assets under one name. Choose the stops with "
         "--where HEADER=VALUE, or the asset with --column asset=HEADER."
     )
+    if bounds := passed_over.as_bounds(log.columns):
+        doubt += (
+            f" If the rows are inspections, and a failure lies between two ages, give {bounds}."
+        )
     times = [(s.quantity, each.totals.time) for g in groups for s, each in g.samples.items()]
     up, down = (sum(t for quantity, t in times if quantity == q) for q in (FAILURE, REPAIR))
     if up < _HARDLY_UP * down or merged > _MOST_ROWS_PER_OUTAGE * table.kept.sum():
@@ -146,18 +151,26 @@ def _all_columns(table: Table) -> str:
     return f"The headers are {listed([*map(table.title, range(len(table.headers)))])}."
 
 
-def _fitted(observations: Observations, request: Request) -> dict[Subject, Fitted]:
+def _fitted(observations: Observations, request: Request, are_ages: bool) -> dict[Subject, Fitted]:
+    def wanted(subject: Subject, sample: Sample) -> str | None:
+        # A shape supposes that repairs renew. With so few events, no test of trend can check that.
+        is_untested = are_ages and sample.totals.events < diagnosing.FEW_EVENTS
+        return request.law or (
+            "exponential" if is_untested and subject.quantity == FAILURE else None
+        )
+
     return {
-        subject: Fitted(sample, estimating.candidates(sample, request.confidence, request.law))
-        for subject, sample in observations.samples.items()
+        key: Fitted(each, estimating.candidates(each, request.confidence, wanted(key, each)))
+        for key, each in observations.samples.items()
     }
 
 
 def _columns_used(columns: Columns, shape: str) -> Iterator[str]:
     table = columns.table
+    used_roles = [role for role in roles.ROLES_OF[shape] if role in columns.roles]
     yield (
         f"It is {shape}: "
-        + ", ".join(f"{role} is {columns.title(role)}" for role in columns.roles)
+        + ", ".join(f"{role} is {columns.title(role)}" for role in used_roles)
         + "."
     )
     used = {at for each in columns.roles.values() for at in each}
@@ -182,13 +195,6 @@ def row_ranges(rows: list[int], most: int = 8) -> str:
 def set_aside_sentences(set_aside: dict[str, list[int]]) -> Iterator[str]:
     for reason, rows in set_aside.items():
         yield f"Set aside, {reason}: {len(rows):,} (row{'s' * (len(rows) > 1)} {row_ranges(rows)})."
-
-
-def _on_rows(table: Table) -> Iterator[str]:
-    aside = table.set_aside.items()
-    faulty = sum(len(rows) for reason, rows in aside if not reason.startswith(_HARMLESS))
-    if faulty > _MANY_DROPPED * (table.kept.sum() + len(table.set_aside.get(MERGED, ())) + faulty):
-        yield f"{faulty:,} rows could not be used. If they are failures, the laws are biased."
 
 
 def _on_fits(fits: dict[str, dict[Subject, Fitted]]) -> Iterator[str]:

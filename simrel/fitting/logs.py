@@ -1,35 +1,28 @@
 """From an event log to lives and repair times."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from simrel.errors import ScenarioError, listed
-from simrel.fitting import moments
-from simrel.fitting.columns import NO, YES, Columns, Indexes
+from simrel.fitting import kinds
+from simrel.fitting.columns import Columns, Indexes, Mask
+from simrel.fitting.moments import moments
 from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subject, Totals
 from simrel.tables.numbers import Floats
+from simrel.units import SECONDS
 
 TASK = "preventive"
 MERGED = "merged into an outage that it overlaps"
-_PREVENTIVE = -1
-_UNPLANNED = "corrective|breakdown|un-?planned|un-?scheduled|emergency|forced|reactive"
-_PLANNED = r"preventi\w+|preventative|planned|scheduled|inspection|service|overhaul"
-#: In this order, so that a `planned repair` is preventive and an `unplanned service` is not.
-_KINDS = {
-    rf"cm|c|em|.*\b({_UNPLANNED}|no[nt]?[ -]({_PLANNED}))\b.*": 0,
-    rf"pm|p|maintenance|.*\b({_PLANNED})\b.*": 1,
-    r".*\b(failure|fault|repair)\b.*": 0,
-}
+#: The cause of planned work.
+PLANNED = -1
 MOST_SUBJECTS = 5000
 _MANY_UP_TIMES = 20
 _OUTLYING = 20
-#: Headers of columns that often say whether a row is an outage, or of which machine.
-_TELLING = ".*(status|state)|line|site|plant|area|location|impact.*|severity|.* (cat|category)"
+#: If a larger share of an asset's stops follow another on the same day, dates cannot show a shape.
+_OFTEN_SAME_DAY = 0.1
 
 
 class Outages(NamedTuple):
@@ -37,10 +30,12 @@ class Outages(NamedTuple):
 
     start: Floats
     end: Floats
-    #: A mode's number, or `_PREVENTIVE`.
+    #: A mode's number, or `PLANNED`.
     cause: Indexes
     #: Whether the last one was still going on when the log ends.
     is_open: bool
+    #: Whether the times between them are too rough to show the shape of a law.
+    is_coarse: bool = False
 
 
 def split_by(keys: Indexes, rows: Indexes) -> list[Indexes]:
@@ -62,37 +57,22 @@ class Log:
         self.columns, self.table = columns, columns.table
         self._fallen_silent: list[str] = []
         self.asset, self.assets = columns.names("asset", columns.stem)
-        self.start, self.end = moments.starts_and_ends(columns)
+        self.start, self.end, self.down, is_by_day = moments(columns)
+        #: The length of a day, if the log has dates alone.
+        self.day = SECONDS["day"] / SECONDS[columns.unit] if is_by_day else None
+        self._has_lengths = bool(columns.roles.keys() & {"end", "duration"})
+        self._shared_days, self._too_coarse = 0, list[str]()
         cause, self.modes = columns.names("cause", "", blank="unknown")
-        self.cause = np.where(self._preventive(), _PREVENTIVE, cause)
+        self.cause = np.where(kinds.planned(columns, is_log=True), PLANNED, cause)
         self.table.drop(self.end < self.start, "it ends before it starts")
-        self.table.drop(self.end == self.start, "it has no length")
-
-    def _preventive(self) -> NDArray[np.bool_]:
-        columns, nothing = self.columns, np.zeros(len(self.start), bool)
-        if "kind" not in columns.roles:
-            return nothing
-        header = self.table.headers[columns.roles["kind"][0]]
-        words = _KINDS
-        if header.words.endswith(("planned", "scheduled")):
-            yes = int(not header.words.startswith("un"))
-            words = {YES: yes, NO: 1 - yes, **_KINDS}
-        kinds, unknown = columns.meanings("kind", words)
-        guessed = "kind" not in columns.request.columns and header.words != "kind"
-        if guessed and not np.isfinite(kinds[self.table.kept]).any():
-            del columns.roles["kind"]
-            return nothing
-        if unknown:
-            raise ScenarioError(
-                f"under {columns.title('kind')}, {listed(unknown, most=6)} cannot be told to be "
-                f'corrective or preventive. Rename them, leave them out with --where "{header.text}'
-                '!=VALUE", or take every row as a failure with --column kind='
+        # By dates alone, a stop that ends on its own day is shorter than a day, not of no length.
+        if "duration" in columns.roles or ("end" in columns.roles and not is_by_day):
+            self.table.drop(self.end == self.start, "it has no length")
+        if is_by_day:
+            self.table.account.append(
+                "The log has dates alone: the time of day is unknown, and stops of one day are "
+                "separate stops."
             )
-        self.table.drop(np.isnan(kinds), f"no {columns.title('kind')}")
-        codes, names = self.table.names(columns.roles["kind"][0])
-        planned = [f"`{names[at]}`" for at in np.unique(codes[self.table.kept & (kinds == 1)])]
-        self.table.account.append(f"Taken as preventive: {listed(planned) or 'nothing'}.")
-        return np.asarray(kinds == 1)
 
     def doubts(self) -> Iterator[str]:
         """Once the observations are made."""
@@ -103,35 +83,38 @@ class Log:
                 "does. They are taken to have left service, and the time since is not counted."
             )
         lengths = np.where(table.kept, np.nan_to_num(self.end - self.start), 0)
+        if self.day:
+            lengths[table.kept & (lengths == 0)] = self.day / 2
         longest = int(lengths.argmax())
         if table.kept.sum() > 2 and lengths[longest] > _OUTLYING * (
             lengths.sum() - lengths[longest]
         ):
             yield f"Row {table.numbers[longest]:,} has nearly all the down time. Check its dates."
-        used = {at for each in self.columns.roles.values() for at in each}
-        used |= {table.column(header, "") for header in self.columns.request.headers}
-        for at, header in enumerate(table.headers):
-            if at not in used and re.fullmatch(_TELLING, header.words):
-                codes, names = table.names(at)
-                if len(values := [f"`{names[each]}`" for each in np.unique(codes[table.kept])]) > 1:
-                    yield (
-                        f"Rows count alike whatever their {table.title(at)}: "
-                        f"{listed(values, most=6)}. If some are no outages, or are of other "
-                        "assets, choose with --where."
-                    )
+        if self._shared_days:
+            coarse = (
+                " That cannot show the shape of a life, so the lives of "
+                f"{listed(self._too_coarse, most=6)} get the exponential law."
+            )
+            yield (
+                "The time of day is unknown, so an asset's stops of one day are taken as separate, "
+                f"and spread over the day.{coarse * bool(self._too_coarse)}"
+            )
 
     def observations(self, rows: Indexes) -> Observations:
         """The log is taken to end with the last time in those rows."""
         found, until = Observations(), float(np.fmax(self.start, self.end)[rows].max())
         causes = np.unique(self.cause[rows]).tolist()
-        modes = [cause for cause in causes if cause != _PREVENTIVE]
-        order = np.lexsort(
-            (self.cause[rows], -np.nan_to_num(self.end[rows], nan=np.inf), self.start[rows])
-        )
+        modes = [cause for cause in causes if cause != PLANNED]
+        ends = np.nan_to_num(self.end[rows], nan=np.inf)
+        order = np.lexsort((self.cause[rows], ends if self.day else -ends, self.start[rows]))
         groups = split_by(self.asset, rows[order])
         check_count(len(groups) * len(modes) if self.columns.request.pool else len(groups))
-        for group in groups:
-            asset, outages = self.assets[self.asset[group[0]]], self._outages(group, until)
+        all_outages = [self._outages(group, until) for group in groups]
+        until = max(until, *(float(each.end[-1]) for each in all_outages))
+        for group, outages in zip(groups, all_outages, strict=True):
+            asset = self.assets[self.asset[group[0]]]
+            if outages.is_coarse:
+                self._too_coarse.append(asset)
             own, watched = np.unique(outages.cause).tolist(), self._watched(asset, outages, until)
             # In a pool, an asset that never had a mode's failure still tells of its life.
             for cause in sorted({*own, *modes}) if self.columns.request.pool else own:
@@ -155,16 +138,19 @@ class Log:
         return bool(np.diff(keys, axis=0).any(axis=1).sum() >= len(np.unique(keys, axis=0)))
 
     def _outages(self, rows: Indexes, until: float) -> Outages:
-        """The rows are in order of their starts, the longest first."""
+        """The rows are in order of their starts: the longest first, or by dates alone, last."""
         start, end = self.start[rows], self.end[rows]
         same = (np.diff(start) == 0) & (np.diff(np.nan_to_num(end, nan=-1)) == 0)
-        twins = np.append(False, same & (np.diff(self.cause[rows]) == 0))
+        twins = np.append(False, same & (np.diff(self.cause[rows]) == 0) & (not self.day))
         unfinished = np.isnan(end) & (start < start[-1])
         self.table.drop(rows[twins], "a duplicate")
         self.table.drop(rows[unfinished], "no end, though the asset has later events")
         rows = rows[~twins & ~unfinished]
         start, is_open = self.start[rows], bool(np.isnan(self.end[rows]).any())
-        reach = np.maximum.accumulate(np.nan_to_num(self.end[rows], nan=until))
+        end = np.nan_to_num(self.end[rows], nan=until)
+        if self.day:
+            return self._spread(rows, end, is_open, self.day)
+        reach = np.maximum.accumulate(end)
         # A start plus a duration misses the next start by rounding.
         first = np.append(True, start[1:] > reach[:-1] + 1e-12 * np.abs(reach[:-1]))
         self.table.drop(rows[~first], MERGED)
@@ -172,32 +158,61 @@ class Log:
             start[first], reach[np.append(first[1:], True)], self.cause[rows[first]], is_open
         )
 
+    def _spread(self, rows: Indexes, end: Floats, is_open: bool, day: float) -> Outages:
+        """Stops that have only dates follow each other, at even gaps within their day."""
+        date = self.start[rows]
+        # Only a stop whose whole day lies within an earlier one is known to overlap it.
+        reach = np.append(-np.inf, np.maximum.accumulate(end))[np.searchsorted(date, date)]
+        first = reach < date + day * (1 - 1e-9)
+        self.table.drop(rows[~first], MERGED)
+        date, end = date[first], np.maximum.reduceat(end, np.flatnonzero(first))
+        lengths = end - date
+        _, opening, days, counts = np.unique(date, True, True, True)
+        before = np.cumsum(lengths) - lengths
+        gap = np.maximum(day - np.bincount(days, lengths), 0) / counts
+        turn = np.arange(len(date)) - opening[days]
+        start = date + before - before[opening[days]] + turn * gap[days]
+        # None starts before the one before it has ended.
+        start = np.maximum(start, before + np.maximum.accumulate(start - before))
+        self._shared_days += (shared := len(date) - len(counts))
+        is_coarse = shared > _OFTEN_SAME_DAY * len(date)
+        return Outages(start, start + lengths, self.cause[rows[first]], is_open, is_coarse)
+
+    def _repairs(self, outages: Outages, own: Mask) -> Sample:
+        lengths = (outages.end - outages.start)[own]
+        ended = np.append(np.ones(len(own) - 1, bool), not outages.is_open)[own]
+        if self.day and self._has_lengths:
+            used = (lengths > 0) | ended
+            times = np.where(lengths > 0, lengths, self.day)
+            return Sample.of(times[used], ended[used], lowers=lengths[used])
+        return Sample.of(lengths[lengths > 0], ended[lengths > 0])
+
     def _add(
         self, found: Observations, asset: str, outages: Outages, cause: int, until: float
     ) -> None:
-        own, lengths = outages.cause == cause, outages.end - outages.start
-        ended = np.append(np.ones(len(own) - 1, bool), not outages.is_open)
-        repairs = Sample.of(lengths[own & (lengths > 0)], ended[own & (lengths > 0)])
-        if cause == _PREVENTIVE:
+        own = outages.cause == cause
+        repairs = self._repairs(outages, own)
+        if cause == PLANNED:
             found.samples[Subject(asset, TASK, REPAIR, is_task=True)] = repairs
             found.intervals[asset] = np.diff(outages.start[own])
             return
-        renews = own | (outages.cause == _PREVENTIVE) | self.columns.request.renews_all
-        found.samples[Subject(asset, self.modes[cause], FAILURE)] = _lives(
+        renews = own | (outages.cause == PLANNED) | self.columns.request.renews_all
+        found.samples[Subject(asset, self.modes[cause], FAILURE)] = lives(
             outages, own, renews, until
         )
-        found.samples[Subject(asset, self.modes[cause], REPAIR)] = repairs
+        if self._has_lengths:
+            found.samples[Subject(asset, self.modes[cause], REPAIR)] = repairs
 
 
-def _lives(
-    outages: Outages, fails: NDArray[np.bool_], renews: NDArray[np.bool_], until: float
-) -> Sample:
+def lives(outages: Outages, fails: Mask, renews: Mask, until: float) -> Sample:
     """Up time from each renewal to the next. Before the first, the age is unknown."""
-    gaps = np.append(outages.start[1:], until) - outages.end
+    gaps = np.maximum(np.append(outages.start[1:], until) - outages.end, 0)
     renewals = np.flatnonzero(renews)
     times = np.add.reduceat(gaps, renewals) if len(renewals) else np.zeros(0)
     ended = np.append(fails[renewals[1:]], False)[: len(times)]
     sample = Sample.of(times[times > 0], ended[times > 0])
     # An exponential life has no age, so all the up time since the first event counts for it.
     totals = Totals(float(fails[1:].sum()), float(gaps.sum()), open_ended=True)
+    if outages.is_coarse:
+        return Sample.of_totals(totals)
     return replace(sample, totals=totals, sequences=(times[ended],))

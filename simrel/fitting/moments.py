@@ -1,125 +1,132 @@
 """When the events of a log start and end."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from simrel.errors import ScenarioError
 from simrel.fitting.columns import Columns
-from simrel.fitting.roles import ambiguous
-from simrel.tables import dates, numbers
-from simrel.tables.dates import DAY, Stamps
+from simrel.fitting.date_columns import DateColumns, Place
+from simrel.fitting.roles import flag
+from simrel.tables import dates
+from simrel.tables.dates import DAY
 from simrel.tables.numbers import Floats
 from simrel.units import SECONDS
 
-#: Bare numbers that all lie in such a range are dates of recent decades.
-_SERIAL_DAYS, _UNIX_SECONDS = (29_000, 55_000), (6e8, 2.6e9)
-_EXCEL_EPOCH = 25_569
+#: An end on the next day that makes an outage longer than this may be a slip of the pen.
+_LONG_NIGHT = 18 * 3600
+#: The share of the down time by which durations may differ from the starts and ends.
+_DISAGREEING = 0.1
+_MANY_UNTIMED = 0.2
 
 
-def starts_and_ends(columns: Columns) -> tuple[Floats, Floats]:
-    """In the columns' unit. An end that is not given is NaN."""
+class Moments(NamedTuple):
+    """By row, in the columns' unit. An end that is not given is NaN."""
+
+    start: Floats
+    end: Floats
+    #: The down time, which may be known though the start is not.
+    length: Floats
+    #: Whether the log has dates alone.
+    is_by_day: bool
+
+
+def moments(columns: Columns) -> Moments:
     roles: list[str] = [role for role in ("start", "end") if role in columns.roles]
-    found = _from_numbers(columns, roles) or _from_dates(columns, roles)
+    known = DateColumns(columns)
+    places = known.places(roles)
+    found, is_by_day = _from_dates(known, places) if places else _from_numbers(known, roles)
     start = found[0]
     end = found[1] if len(found) > 1 else np.full(len(start), np.nan)
-    if "duration" in columns.roles:
-        prefers = len(found) == 1 or "duration" in columns.request.columns
-        # Times that are rounded to the day or minute give short outages no length.
-        wanting = np.isnan(end) | (end == start)
-        if prefers or wanting[columns.table.kept].any():
-            length = columns.span("duration", required=prefers, may_be_blank=True)
-            with np.errstate(invalid="ignore"):
-                end = np.where((wanting | prefers) & ~np.isnan(length), start + length, end)
-    return start, end
+    with np.errstate(invalid="ignore"):
+        length = end - start
+        if "duration" in columns.roles:
+            given = _durations(columns, length, len(found) == 1, is_by_day)
+            end = np.where(np.isnan(given), end, start + given)
+            length = np.where(np.isnan(given), length, given)
+        elif len(found) == 1:
+            end = start
+    return Moments(start, end, length, is_by_day)
 
 
-def _from_numbers(columns: Columns, roles: list[str]) -> list[Floats] | None:
-    """None unless the starts are bare numbers."""
+def _durations(columns: Columns, between: Floats, is_alone: bool, is_by_day: bool) -> Floats:
+    """Those that are to be used in place of the time from start to end. The others are NaN."""
     table = columns.table
-    first = table.cells[table.kept, columns.roles["start"][0]][:200].tolist()
-    bare = np.fmin(*(numbers.amounts(first, mark)[0] for mark in ".,"))
-    is_number = np.isfinite(bare)
-    compact_dates = (bare[is_number] > 19e6) & (bare[is_number] < 21e6) & (bare[is_number] % 1 == 0)
-    if is_number.sum() <= np.isinf(bare).sum() or compact_dates.all():
-        return None
-    for role in (role for role in roles if len(columns.roles[role]) > 1):
-        raise ambiguous(table, role, columns.roles[role])
-    places = [columns.roles[role][0] for role in roles]
-    mark = numbers.decimal_mark(table, places, [], columns.request.decimal)
-    values = [
-        columns.checked(
-            role, numbers.amounts(table.cells[:, at].tolist(), mark)[0], "a time", role == "end"
+    if is_alone or is_by_day or "duration" in columns.request.columns:
+        return columns.span("duration", may_be_blank=True)
+    # Times that are rounded to the minute give short outages no length.
+    wanting = np.isnan(between) | (between == 0)
+    given = columns.lengths_if_plain("duration")
+    both = table.kept & np.isfinite(given) & np.isfinite(between) & (between > 0)
+    if np.abs(given - between)[both].sum() > _DISAGREEING * between[both].sum():
+        sums = [f"{each[both].sum():,.1f} {columns.unit}" for each in (given, between)]
+        table.warnings.append(
+            f"{columns.title('duration')} ({sums[0]} in all) differs from the times from start to "
+            f"end ({sums[1]}), which are used. To use it, give "
+            f"{columns.advice('duration', *columns.roles['duration'])}; if not, "
+            f"{flag('ignore', table.name(*columns.roles['duration']))}."
         )
+    return np.where(wanting & np.isfinite(given), given, np.nan)
+
+
+def _from_numbers(known: DateColumns, roles: list[str]) -> tuple[list[Floats], bool]:
+    columns, table = known.columns, known.table
+    places = [columns.roles[role][0] for role in roles]
+    values = [
+        columns.checked(role, known.numbers(at), "a time", role == "end")
         for role, at in zip(roles, places, strict=True)
     ]
-    starts, units = values[0][table.kept], [table.headers[at].unit for at in places]
-    for (low, high), epoch, step, name in [
-        (_SERIAL_DAYS, _EXCEL_EPOCH, DAY, "Excel's serial dates"),
-        (_UNIX_SECONDS, 0, 1, "seconds since 1970"),
-    ]:
-        if not units[0] and ((starts > low) & (starts < high)).all():
-            table.account.append(f"The starts are read as {name}.")
-            # Serial dates are inexact in their last digits, which would part equal times.
-            local = [np.round((each - epoch) * step, 2) for each in values]
-            return _in_one_zone(
-                columns, local, [np.full(len(each), np.nan if epoch else 0) for each in local]
-            )
+    units = [table.headers[at].unit for at in places]
     columns.has_units |= bool(units[0])
     if not units[0] and not columns.request.time_unit:
         columns.note_bare("start")
     factors = (SECONDS[unit or units[0] or columns.unit] / SECONDS[columns.unit] for unit in units)
-    return [each * factor for each, factor in zip(values, factors, strict=True)]
+    is_by_day = units[0] == "day" and not any((each[table.kept] % 1 > 0).any() for each in values)
+    return [each * factor for each, factor in zip(values, factors, strict=True)], is_by_day
 
 
-def _from_dates(columns: Columns, roles: list[str]) -> list[Floats]:
-    table = columns.table
-    # A lone date may go with a time of day for the start, the end, or both.
-    spare = [at for at, each in enumerate(table.headers) if each.words in {"date", "time"}]
-    places = {*(at for role in roles for at in columns.roles[role]), *spare}
-    parts = {at: dates.split(table.cells[:, at].tolist()) for at in places}
-    has_dates = {
-        at: sum(bool(text) for text in each.dates) > np.isfinite(each.clock).sum() / 2
-        for at, each in parts.items()
-    }
-    chosen = [_date_and_clock(columns, role, has_dates, spare) for role in roles]
-    order = columns.request.dates or dates.order_of(t for at, _ in chosen for t in parts[at].dates)
-    if order:
-        table.account.append(f"Dates are read {order}.")
-    stamps = [
-        Stamps(dates.stamps(parts[date], order).date, parts[clock].clock, parts[clock].offset)
-        for date, clock in chosen
-    ]
-    local = [each.date + np.nan_to_num(each.clock) for each in stamps]
-    for each, (date, clock) in zip(local, chosen, strict=True):
-        if date != clock:
-            each[np.isnan(parts[clock].clock) & np.isfinite(each)] = np.nan
-            each[[text not in numbers.BLANKS for text in parts[clock].dates]] = np.inf
-    if len(chosen) > 1 and chosen[0][0] == chosen[1][0]:
+def _from_dates(known: DateColumns, places: dict[str, Place]) -> tuple[list[Floats], bool]:
+    columns, table = known.columns, known.table
+    stamps = known.stamps(places)
+    local = [each.date + np.nan_to_num(each.clock, posinf=np.inf) for each in stamps]
+    for role, each in zip(places, local, strict=True):
+        what = "a date" if places[role].clock is None else "a date with a time of day"
+        columns.checked(role, each, what, may_be_blank=role == "end")
+    if len(places) > 1 and places["start"].date == places["end"].date:
         table.account.append("An end that is earlier in the day than its start is on the next day.")
-        local[1] += DAY * (local[1] < local[0])
-    for role, each in zip(roles, local, strict=True):
-        columns.checked(role, each, "a date", may_be_blank=role == "end")
-    return _in_one_zone(columns, local, [each.offset for each in stamps])
+        is_next = (local[1] < local[0]) & table.kept
+        local[1] += DAY * is_next
+        if len(long := table.numbers[is_next][local[1][is_next] - local[0][is_next] > _LONG_NIGHT]):
+            table.warnings.append(
+                f"In row {long[0]:,}{f' and {len(long) - 1:,} more' * (len(long) > 1)}, the end is "
+                "a little earlier in the day than the start, which makes an outage of nearly a "
+                "day. Check those times, and which column is the start."
+            )
+    is_by_day = not any((each.clock[table.kept] > 0).any() for each in stamps)
+    untimed = [
+        role
+        for role, each in zip(places, stamps, strict=True)
+        if (dated := table.kept & np.isfinite(each.date)).any()
+        and (is_by_day or _lacks_times(each.clock[dated]))
+    ]
+    if not known.doubt_spare(places, untimed) and untimed and not is_by_day:
+        table.warnings.append(
+            f"Under {columns.title(untimed[0])}, dates with no time of day are taken as midnight, "
+            f"though others have one. If a column has it, give --column {untimed[0]}=DATE+TIME."
+        )
+    return _in_one_zone(columns, local, [each.offset for each in stamps]), is_by_day
 
 
-def _date_and_clock(
-    columns: Columns, role: str, has_dates: dict[int, bool], spare: list[int]
-) -> tuple[int, int]:
-    """The columns that hold a role's date and its time of day, which may be one."""
-    own = columns.roles[role]
-    dated, timed = ([at for at in own if has_dates[at] == wanted] for wanted in (True, False))
-    if max(len(dated), len(timed)) > 1:
-        raise ambiguous(columns.table, role, own)
-    if not dated:
-        dated = [at for at in (*columns.roles["start"], *spare) if has_dates[at]][:1] or own
-    elif not timed and own[0] in spare:
-        timed = [at for at in spare if not has_dates[at]][:1]
-    columns.roles[role] = list(dict.fromkeys(dated + timed))
-    return dated[0], (timed or dated)[0]
+def _lacks_times(clock: Floats) -> bool:
+    """A workbook gives midnight as a bare date, and a DataFrame gives a bare date as midnight."""
+    if not (clock > 0).any():
+        return len(clock) > 1 or bool(np.isnan(clock).all())
+    return bool(np.isnan(clock).sum() > max(2, _MANY_UNTIMED * len(clock)))
 
 
 def _in_one_zone(columns: Columns, local: list[Floats], offsets: list[Floats]) -> list[Floats]:
     table, name = columns.table, columns.request.timezone
-    columns.has_units = True
+    columns.has_units = columns.has_dates = True
     given = np.concatenate(
         [o[np.isfinite(each) & table.kept] for each, o in zip(local, offsets, strict=True)]
     )

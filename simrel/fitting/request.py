@@ -8,14 +8,22 @@ from typing import Any
 from simrel import units
 from simrel.errors import ScenarioError
 from simrel.fitting.families import FAMILIES
-from simrel.fitting.roles import VOCABULARY
+from simrel.fitting.roles import ROLES
 from simrel.fitting.samples import FAILURE, REPAIR
 from simrel.scenario import schema
 from simrel.scenario.fields import read_choice
 from simrel.scenario.validation import validate
 from simrel.tables import dates, numbers
+from simrel.tables.cells import as_cell
+from simrel.tables.sources import Options
+from simrel.tables.table import text_of
 
 Pairs = Mapping[str, Any] | Iterable[str] | None
+Values = str | float | Iterable[str | float] | None
+
+#: The flags that say what a value means.
+PREVENTIVE, CORRECTIVE = KINDS = "preventive", "corrective"
+FAILED, CENSORED, LEFT = STATES = "failed", "censored", "left-censored"
 
 
 @dataclass(frozen=True)
@@ -24,11 +32,15 @@ class Request:
     columns: dict[str, str]
     #: Each header, whether it must match, and a value.
     filters: list[tuple[str, bool, str]]
+    #: Headers of columns that make no difference.
+    ignored: list[str]
+    #: By flag, the values that it was given.
+    meanings: dict[str, list[str]]
     by: str | None
     pool: bool
     quantity: str | None
     time_unit: str | None
-    sheet: str | None
+    file: Options
     decimal: str | None
     dates: str | None
     timezone: str | None
@@ -40,7 +52,20 @@ class Request:
     def headers(self) -> list[str]:
         """Those that the user has named."""
         named = [*self.columns.values(), *(header for header, _, _ in self.filters), self.by]
-        return [header for header in named if header]
+        parts = (part for header in self.columns.values() for part in header.split("+"))
+        return [header for header in (*named, *parts, *self.ignored) if header]
+
+    def stated(self, flags: Iterable[str]) -> dict[str, list[str]]:
+        return {flag: self.meanings[flag] for flag in flags if self.meanings[flag]}
+
+
+def as_values(values: Values) -> list[str]:
+    many = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    return [
+        each if isinstance(each, str) else text_of(as_cell(each))
+        for each in many
+        if each is not None
+    ]
 
 
 def as_texts(pairs: Pairs) -> list[str]:
@@ -70,20 +95,36 @@ def _split(flag: str, form: str, text: str) -> tuple[str, bool, str]:
     return match[1].strip(), match[2] == "=", match[3].strip()
 
 
+def _columns(texts: list[str]) -> dict[str, str]:
+    columns: dict[str, str] = {}
+    for name, _, header in (_split("column", "ROLE=HEADER", text) for text in texts):
+        if (role := str(_choice("column", name, ROLES))) in columns:
+            remedy = "give it once"
+            if role in {"start", "end"}:
+                remedy += f", and join a date and a time of day as in --column {role}=DATE+TIME"
+            raise ScenarioError(f"--column: the role `{role}` is given twice; {remedy}")
+        columns[role] = header
+    for pair in [("failed", "censored"), ("time", "age")]:
+        if all(map(columns.get, pair)):
+            raise ScenarioError(f"--column: give `{pair[0]}` or `{pair[1]}`, not both")
+    return columns
+
+
 def read_request(flags: Mapping[str, Any]) -> Request:
     """By the flags' names."""
-    columns = (_split("column", "ROLE=HEADER", text) for text in flags["column"])
     if flags["timezone"] is not None:
         dates.read_zone(flags["timezone"])
     run = {"confidence": flags["confidence"]} if flags["confidence"] is not None else {}
     return Request(
-        columns={str(_choice("column", role, VOCABULARY)): header for role, _, header in columns},
+        columns=_columns(flags["column"]),
         filters=[_split("where", "HEADER=VALUE", text) for text in flags["where"]],
+        ignored=flags["ignore"],
+        meanings={flag: flags[flag.replace("-", "_")] for flag in (*KINDS, *STATES)},
         by=flags["by"],
         pool=flags["pool"],
         quantity=_choice("as", flags["as"], (FAILURE, REPAIR)),
         time_unit=flags["time_unit"] and units.read_unit(flags["time_unit"]),
-        sheet=flags["sheet"],
+        file=Options(flags["sheet"], flags["encoding"]),
         decimal=_choice("decimal", flags["decimal"], numbers.MARKS),
         dates=_choice("dates", flags["dates"], dates.ORDERS),
         timezone=flags["timezone"],

@@ -1,121 +1,162 @@
 """Which column says what, and so which shape the table has."""
 
-from collections.abc import Mapping
+import re
+import shlex
+from collections.abc import Collection, Mapping
+
+import numpy as np
 
 from simrel.errors import ScenarioError, listed
-from simrel.tables.headers import matches
-from simrel.tables.table import Table
+from simrel.tables import numbers, vocabulary
+from simrel.tables.headers import matches, unit_named
+from simrel.tables.table import Table, text_of
+from simrel.tables.vocabulary import plain, says
 
 LOG, LIFE, TOTALS = "an event log", "life data", "totals for each asset"
 
-_ID = "( (id|name|no|nr|num|number|tag|code))?"
-_WHEN = "(date|time|date ?time|timestamp|at|on|utc|local)"
-_OF_WHAT = "(event|outage|failure|down ?time|repair|actual|stop|work|job|malfunct|malfunction)"
-
-
-def _moment(words: str) -> str:
-    return f"({_WHEN} )*({_OF_WHAT} )?({words})( {_WHEN})*"
-
-
-_DOWN = "down ?time|repair( time| duration)?|ttr|time to repair|outage( time| duration)?"
-VOCABULARY = {
-    "asset": [
-        f"(asset|equipment|machine|sub ?system|component|device|turbine){_ID}",
-        f"(unit|tag|item|part|pump|vehicle|station|functional location){_ID}",
-    ],
-    "start": [
-        _moment("start|started|begin|began|from"),
-        f"time on|(date|time) down|(failure|failed|down|fault) ({_WHEN} ?)+|date of "
-        f"failure|{_moment('opened|reported|occurred|stopped')}",
-        "date|date ?time|timestamp",
-    ],
-    "end": [
-        _moment("end|ended|finish|finished|to|until"),
-        "time off|(date|time) up|up "
-        f"{_WHEN}|{_moment('restored|repaired|restarted|closed|completed|resolved')}",
-    ],
-    "duration": [f"({_OF_WHAT} )?duration", _DOWN],
-    "cause": ["((failure|root|fault) )?(cause|mode|reason)( code)?", "(failure|fault) (code|type)"],
-    "kind": [
-        "kind|(un)?planned|(un)?scheduled",
-        "((work|maintenance|order|job|event|work order) )?(type|kind)",
-        "category",
-    ],
-    "time": [
-        "ttf|tbf|(time|hours|days|cycles) (to|between) failures?|life ?time|life|(failure "
-        ")?age( at failure)?|failure times?",
-        "times?|(operating|running|run)( time)?|hours?|days|years|cycles",
-    ],
-    "failed": ["(is )?failed", "failure|event|observed|status|state|f s|outcome"],
-    "censored": [
-        "((is|right) )?(censored|censor|censoring|suspended|suspension)|still running|survived"
-    ],
-    "entry": ["entry( age| time)?|age at entry|start age|left truncation|truncation"],
-    "count": ["count|quantity|qty|frequency|(number|no) (of units|in group)"],
-    "failures": [
-        "((no|nr|num|number|n|total|count) )?(of )?(failures|breakdowns|stops)|failure count"
-    ],
-    "uptime": ["(total )?(up ?time|operating( time)?|run ?time|running( time)?)"],
-    "downtime": [f"(total )?({_DOWN})"],
+VOCABULARY = vocabulary.patterns("roles")
+ROLES_OF = {
+    TOTALS: ("failures", "uptime", "downtime", "unit", "asset", "cause", "kind"),
+    LOG: ("start", "end", "duration", "unit", "asset", "cause", "kind"),
+    LIFE: (
+        *("time", "age", "lower", "upper", "duration", "unit", "failed", "censored", "entry"),
+        *("until", "count", "asset", "id", "cause", "kind"),
+    ),
 }
-_ROLES_OF = {
-    TOTALS: ("failures", "uptime", "downtime", "asset", "cause"),
-    LOG: ("start", "end", "duration", "asset", "cause", "kind"),
-    LIFE: ("time", "duration", "failed", "censored", "entry", "count", "asset", "cause"),
-}
+ROLES = tuple(dict.fromkeys(role for each in reversed(ROLES_OF.values()) for role in each))
 #: A date and a time of day may stand in two columns.
 _MAY_BE_TWO = {"start", "end"}
+#: Their readers choose among the columns, by their values.
+_BY_VALUES = {"kind", "failed", "censored", "id"}
+_BOUNDS = ("lower", "upper")
+
+Roles = dict[str, list[int]]
 
 
-def assign(
-    table: Table, asked: Mapping[str, str], by: int | None
-) -> tuple[str, dict[str, list[int]]]:
+def flag(name: str, value: str) -> str:
+    """As it can be typed. Double quotes serve every shell, unless it expands what is inside."""
+    if not re.fullmatch(r"[\w=+./-]+", value):
+        value = shlex.quote(value) if re.search(r'["$`\\]|!(?!=)', value) else f'"{value}"'
+    return f"--{name} {value}"
+
+
+def assign(table: Table, asked: Mapping[str, str], barred: Collection[int]) -> tuple[str, Roles]:
     """The shape, and the columns of each role. A role that is asked with no header is left out."""
-    chosen = {
-        role: [table.column(name, f"--column {role}")] for role, name in asked.items() if name
-    }
-    taken = {by, *(columns[0] for columns in chosen.values())}
-    found = dict(chosen)
-    for role in VOCABULARY.keys() - asked.keys():
+    chosen = {role: _named(table, role, name) for role, name in asked.items() if name}
+    taken, found = set(barred).union(*chosen.values()), dict(chosen)
+    # A column of units is often headed like one of assets, so it has the first pick.
+    for role in ("unit", *ROLES):
+        if role in asked or role in found or role in _BY_VALUES:
+            continue
         free = (
-            [at for at in each if at not in taken]
+            [at for at in each if at not in taken and _could_be(table, role, at)]
             for each in matches(table.headers, VOCABULARY[role])
         )
         if columns := next(filter(None, free), None):
             found[role] = columns
-    shape = _shape(table, found, chosen)
-    roles = {role: found[role] for role in _ROLES_OF[shape] if role in found}
+            taken.update(columns if role == "unit" else ())
+    _choose_times(table, found, chosen)
+    shape = _shape(table, found, asked)
+    roles = {role: found[role] for role in ROLES_OF[shape] if role in found}
     for role in chosen.keys() - roles.keys():
         raise ScenarioError(f"--column {role}: the table is {shape}, which has no `{role}`")
     for role, columns in roles.items():
-        if len(columns) > 1 + (role in _MAY_BE_TWO):
+        if len(columns) > 1 and role not in _MAY_BE_TWO:
             raise ambiguous(table, role, columns)
+    if "unit" in chosen and not _could_be(table, "unit", chosen["unit"][0]):
+        raise ScenarioError(
+            f"--column unit: `{asked['unit']}` does not hold units such as h or min"
+        )
     return shape, roles
+
+
+def _named(table: Table, role: str, name: str) -> list[int]:
+    """`DATE+TIME` is two columns, unless a header has the plus in it."""
+    is_header = any(each.text.casefold() == name.casefold() for each in table.headers)
+    parts = name.split("+", 1) if role in _MAY_BE_TWO and not is_header else [name]
+    return [table.column(part.strip(), f"--column {role}") for part in parts]
+
+
+def _could_be(table: Table, role: str, column: int) -> bool:
+    """Whether a column's values bear out its header."""
+    if role not in {"unit", "duration", "until", "age", *_BOUNDS}:
+        return True
+    cells = [cell for cell in table.sample(column) if text_of(cell)]
+    texts = {text_of(cell) for cell in cells}
+    if role == "unit":
+        # Assets may be called A and D.
+        return all(map(unit_named, texts)) and bool({t.lower() for t in texts} - set("adswy"))
+    if role == "duration":
+        # Maximo's `Downtime` says only whether there was any.
+        answers = (says("values", "yes", plain(t)) or says("values", "no", plain(t)) for t in texts)
+        return not all(answers) or texts <= {"0", "1"}
+    return bool(np.isinf(_sampled(table, column)).sum() <= len(cells) / 2)
+
+
+def _sampled(table: Table, column: int) -> numbers.Floats:
+    return numbers.roughly([numbers.bounds(cell)[0] for cell in table.sample(column)])
+
+
+def _choose_times(table: Table, found: Roles, chosen: Roles) -> None:
+    """Of the roles that can hold a life, keep those that belong together."""
+
+    def leave(*roles: str) -> None:
+        for role in set(roles) - chosen.keys():
+            found.pop(role, None)
+
+    bounds = [role for role in _BOUNDS if role in found]
+    if len(bounds) == 1:
+        words, surest = table.headers[found[bounds[0]][0]].words, vocabulary.ranks("roles")
+        if "time" not in found or not re.fullmatch("|".join(surest[bounds[0]][0]), words):
+            leave(*bounds)
+    elif bounds and "time" in found and not chosen.keys() & _BOUNDS:
+        low, time, high = (_sampled(table, found[role][0]) for role in ("lower", "time", "upper"))
+        if ((time < low) | (time > high)).any():
+            # They are bounds of something else.
+            leave(*bounds)
+    if "time" in chosen or "age" in chosen:
+        leave("time", "age", *(() if chosen.keys() & _BOUNDS else _BOUNDS))
+    elif chosen.keys() >= set(_BOUNDS):
+        leave("time", "age")
+    elif "time" in found:
+        leave("age")
 
 
 def ambiguous(table: Table, role: str, columns: list[int]) -> ScenarioError:
     names = listed([*map(table.title, columns)], "or")
-    return ScenarioError(f"the {role} may be in {names}; say which with --column {role}=HEADER")
+    remedy = f"say which with --column {role}=HEADER"
+    if role in _MAY_BE_TWO:
+        remedy += f", or --column {role}=DATE+TIME"
+    return ScenarioError(f"the {role} may be in {names}; {remedy}")
 
 
-def _shape(table: Table, found: Mapping[str, list[int]], chosen: Mapping[str, list[int]]) -> str:
+def _shape(table: Table, found: Roles, asked: Mapping[str, str]) -> str:
+    chosen = {role for role, name in asked.items() if name}
+    has_lives = bool(found.keys() & {"time", "age"}) or found.keys() >= set(_BOUNDS)
     fitting = {
         TOTALS: "failures" in found and "uptime" in found,
-        LOG: "start" in found and ("end" in found or "duration" in found),
-        LIFE: "time" in found or ("duration" in found and "start" not in found),
+        LOG: "start" in found and bool({"end", "duration"} & {*found, *asked}),
+        LIFE: has_lives or ("duration" in found and "start" not in found),
     }
     shapes = [shape for shape, fits in fitting.items() if fits]
     # Beside a date, a bare `time` is a time of day. Beside a count, a time is a total.
-    if "time" not in chosen and (
-        "failures" in found
-        or ("start" in found and table.headers[found.get("time", [0])[0]].words == "time")
+    header = table.headers[found.get("time", [0])[0]]
+    is_clock = says("headers", "time_of_day", header.words)
+    if not chosen & {"time", "age", *_BOUNDS} and (
+        "failures" in found or ("start" in found and is_clock)
     ):
         shapes = [shape for shape in shapes if shape != LIFE]
     if shapes:
-        return next((each for each in shapes if chosen.keys() <= set(_ROLES_OF[each])), shapes[0])
+        return next((each for each in shapes if chosen <= set(ROLES_OF[each])), shapes[0])
     headers = listed([table.title(at) for at in range(len(table.headers))])
+    remedy = "Say which column is which, as in --column start=HEADER or --column time=HEADER"
+    if "start" in found:
+        remedy = (
+            "Say which column is which, as in --column start=HEADER and --column end=HEADER; "
+            "--column end= says that the log has only the dates of failures"
+        )
     raise ScenarioError(
         f"the headers ({headers}) fit no known shape of table. An event log needs `start` with "
-        "`end` or `duration`; life data needs `time`; totals need `failures` and `uptime`. Say "
-        "which column is which, as in --column start=HEADER"
+        "`end` or `duration`; life data needs `time`, `age`, or `lower` and `upper`; totals need "
+        f"`failures` and `uptime`. {remedy}"
     )

@@ -32,26 +32,51 @@ class Sample:
     totals: Totals
     #: For each asset: its complete times in the order in which they came.
     sequences: tuple[Floats, ...] = ()
+    #: If some are left or interval censored: the age up to which each is known to have lasted.
+    #: Such a one ended after that, and no later than its time.
+    lowers: Floats | None = None
+    #: Whether its single times are not known. Then those of a pool that it joins would be biased.
+    is_totals: bool = False
+
+    @property
+    def lasted(self) -> Floats:
+        return self.times if self.lowers is None else self.lowers
+
+    @property
+    def interval_censored(self) -> int:
+        return int((self.lasted < self.times).sum())
 
     @classmethod
-    def of(cls, times: Floats, ended: NDArray[np.bool_], entries: Floats | None = None) -> Self:
+    def of(
+        cls,
+        times: Floats,
+        ended: NDArray[np.bool_],
+        entries: Floats | None = None,
+        lowers: Floats | None = None,
+    ) -> Self:
         entries = np.zeros(len(times)) if entries is None else entries
-        totals = Totals(float(ended.sum()), float((times - entries).sum()), not ended.all())
-        return cls(times, ended, entries, totals)
+        lasted = times if lowers is None else np.where(ended, np.maximum(lowers, entries), times)
+        totals = Totals(float(ended.sum()), float((lasted - entries).sum()), not ended.all())
+        return cls(times, ended, entries, totals, lowers=lasted if (lasted < times).any() else None)
 
     @classmethod
     def of_totals(cls, totals: Totals) -> Self:
-        return cls(np.zeros(0), np.zeros(0, bool), np.zeros(0), totals)
+        return cls(np.zeros(0), np.zeros(0, bool), np.zeros(0), totals, is_totals=True)
 
     @classmethod
     def pooled(cls, samples: Sequence[Self]) -> Self:
         events, time, open_ended = np.sum([each.totals for each in samples], axis=0)
+        if any(each.is_totals for each in samples):
+            return cls.of_totals(Totals(float(events), float(time), bool(open_ended)))
         return cls(
             np.concatenate([each.times for each in samples]),
             np.concatenate([each.ended for each in samples]),
             np.concatenate([each.entries for each in samples]),
             Totals(float(events), float(time), bool(open_ended)),
             tuple(sequence for each in samples for sequence in each.sequences),
+            np.concatenate([each.lasted for each in samples])
+            if any(each.lowers is not None for each in samples)
+            else None,
         )
 
 

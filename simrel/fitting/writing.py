@@ -20,6 +20,8 @@ def provenance(fitted: Fitted, confidence: float) -> str:
     chosen, *others = fitted.candidates
     censored = int((~fitted.sample.ended).sum())
     text = f"{chosen.events:,} event{'s' * (chosen.events > 1)}"
+    if bounded := fitted.sample.interval_censored:
+        text += f" ({bounded:,} left or interval censored)"
     text += f" and {censored:,} censored" if censored else ""
     limits = ", ".join(
         f"{key} {low:.4g} to {high:.4g}" for key, (low, high) in chosen.intervals.items()

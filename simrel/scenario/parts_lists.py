@@ -8,8 +8,10 @@ from typing import Any
 from simrel.errors import Problem, ScenarioError, listed, shown
 from simrel.scenario.raw import Raw
 from simrel.tables import numbers
-from simrel.tables.headers import Header, folded, matches, unit_named
+from simrel.tables.headers import Header, matches, unit_named
+from simrel.tables.sources import Options
 from simrel.tables.table import Table, read_table, text_of
+from simrel.tables.vocabulary import folded, patterns
 from simrel.units import NUMBER
 
 _PARAMETERS = [
@@ -28,25 +30,12 @@ _PARAMETERS = [
     "value",
     "shift",
 ]
-_LAW = "(law|distribution|dist)"
 #: By the path of the key that a column fills.
 VOCABULARY = {
-    "name": ["name", "(component|part|asset|equipment|item|unit|machine)( name)?", "tag|id"],
-    "count": ["count|quantity|qty|number|units|(number|no) of units"],
-    "needed": ["needed|required|(units|number) (needed|required)"],
-    "label": ["label|description"],
     **{key: [key] for key in ("crew", "standby", "dormancy", "priority")},
-    "cost": ["(repair )?cost"],
     **{f"failure.{key}": [f"(failure|life) {key}"] for key in _PARAMETERS if key != "mode"},
     **{f"repair.{key}": [f"repair {key}"] for key in _PARAMETERS},
-    "failure.law": [f"((failure|life) )?{_LAW}"],
-    "failure.mean": ["mtbf|mttf|mean life|mean time (to|between) failures?|(failure|life) mean"],
-    "failure.rate": ["(failure rate|lambda|failures)( per.*)?|fit|fpmh"],
-    "failure.shape": ["((failure|life|weibull) )?(shape|beta)"],
-    "failure.scale": ["((failure|life|weibull) )?(scale|eta)"],
-    "repair.law": [f"repair {_LAW}"],
-    "repair.mean": ["mttr|mean time to repair|(mean )?repair( time)?|repair mean"],
-    "repair.rate": ["repair rate( per.*)?"],
+    **patterns("parts"),
 }
 _WORDS = {"name", "label", "crew", "standby", "failure.law", "repair.law"}
 _TIMES = {"mean", "median", "sd", "scale", "low", "mode", "high", "value", "shift"}
@@ -66,10 +55,10 @@ def read_parts(path: Path) -> tuple[Raw, list[str]]:
 
 
 def _read(path: Path) -> tuple[Raw, list[str]]:
-    table = read_table(path, VOCABULARY)
+    table = read_table(path, VOCABULARY, Options())
     columns = {}
-    for key, patterns in VOCABULARY.items():
-        for found in matches(table.headers, patterns)[:1]:
+    for key, headers in VOCABULARY.items():
+        for found in matches(table.headers, headers)[:1]:
             if len(found) > 1:
                 raise ScenarioError(
                     f"{listed([*map(table.title, found)])} say the same; remove one"

@@ -5,26 +5,36 @@ import math
 import re
 import zoneinfo
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from simrel.errors import ScenarioError, listed, shown, suggestion
+from simrel.tables import vocabulary
+from simrel.tables.cells import Cell
 from simrel.tables.numbers import BLANKS, Floats, cleaned
-from simrel.tables.sources import Cell
 
 #: Where the year, the month and the day stand.
 ORDERS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2)}
 DAY = 86_400
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\b(at|of)\b")
 _CLOCK = re.compile(
-    r"(?:^|[ t])(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?"
-    r" ?([ap]\.?m\b\.?)? ?([a-z]{1,4})? ?([+-]\d\d?:?(?:\d\d)?)?$"
+    r"(?:^|[ t])(\d{1,2})(?::| ?h ?)(\d\d)(?::(\d\d(?:[.,]\d+)?))?(?: ?(?:uhr|hrs?|hs?)\b)?"
+    r" ?([ap]\.? ?m\b\.?)? ?([a-z]{1,4})? ?([+-]\d\d?:?(?:\d\d)?)?$"
 )
+_PLAIN_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?")
+#: Other ways to write a time of day, and how each is put in the usual way.
+_OTHER_CLOCKS = [
+    (re.compile(pattern), usual)
+    for pattern, usual in [
+        (r"^((?:19|20)\d{6})[ t]?(\d\d)(\d\d)(\d\d)?(z?)$", r"\1 \2:\3:\4\5"),
+        (r"^(\d+[-./]\w+[-./]\d+)[ t](\d\d?)\.?(\d\d)\.?(\d\d)?\b", r"\1 \2:\3:\4"),
+        (r"(^| )(\d\d?)\.(\d\d)(?= ?(uhr|[ap]\.?m\.?)$)", r"\1\2:\3"),
+        (r"(^| )(\d\d?)(?= ?(h|uhr|[ap]\.?m\.?)$)", r"\1\2:00"),
+    ]
+]
 #: Those that mean one thing only, in hours ahead of UTC.
 _ZONES = {
     **dict.fromkeys(["z", "utc", "gmt", "wet"], 0),
@@ -60,14 +70,65 @@ class Split(NamedTuple):
 
 def split(cells: Sequence[Cell]) -> Split:
     """Part each cell into its date, which is still text, and the rest."""
-    dates, clock, offset = [], np.full(len(cells), np.nan), np.full(len(cells), np.nan)
-    known: dict[str, str] = {}
+    dates, clock, offset = [], [], np.full(len(cells), np.nan)
+    # A long log repeats its dates and its times of day, though seldom both at once.
+    parted, tidied, known = lru_cache(100_000)(_parted), cache(cleaned), dict[str, str]()
+    seconds_of = lru_cache(100_000)(_plain_clock)
     for at, cell in enumerate(cells):
-        text = cleaned(cell) if isinstance(cell, str) else f"{cell:.15g}"
-        if (found := _CLOCK.search(text)) and (read := _clock(*found.groups())):
-            text, (clock[at], offset[at]) = text[: found.start()], read
-        dates.append(known.setdefault(text, text))
-    return Split(dates, clock, offset)
+        text = cell if isinstance(cell, str) else f"{cell:.15g}"
+        head, _, tail = text.rpartition(" ")
+        if (seconds := seconds_of(tail)) is None:
+            date, seconds, offset[at] = parted(text)
+            date = known.setdefault(date, date)
+        else:
+            date = tidied(head)
+        dates.append(date)
+        clock.append(seconds)
+    return Split(dates, np.array(clock, float), offset)
+
+
+def _plain_clock(text: str) -> float | None:
+    if not _PLAIN_CLOCK.fullmatch(text):
+        return None
+    date, seconds, _ = _parted(text)
+    return None if date else seconds
+
+
+def _parted(text: str) -> tuple[str, float, float]:
+    text = usual = cleaned(text)
+    if ":" not in text:
+        for pattern, form in _OTHER_CLOCKS:
+            usual = pattern.sub(form, usual)
+        usual = re.sub(r"(?<=:\d\d):(?!\d)", "", usual)
+    if (found := _CLOCK.search(usual)) and (read := _clock(*found.groups())):
+        return usual[: found.start()], *read
+    return text, math.nan, math.nan
+
+
+def clock_of_numbers(values: Floats, unit: str | None) -> tuple[Floats, str]:
+    """Times of day that are bare numbers, and their form. What is no such time is infinite."""
+    known = values[np.isfinite(values)]
+    high = np.quantile(known, 0.9, method="higher") if len(known) else 0
+    hundredths = np.round(known % 1 * 100, 6)
+    with np.errstate(invalid="ignore"):
+        if not unit and high <= 1 and hundredths.any():
+            seconds, form = np.round(values * DAY, 2), "fractions of a day"
+        elif high > 24 and unit:
+            seconds, form = values * np.inf, ""
+        elif high > 24:
+            digits, form = (values, "HHMMSS") if high > 9999 else (values * 100, "HHMM")
+            seconds = np.where(values % 1 > 0, np.inf, _from_digits(digits))
+        elif not unit and np.isin(hundredths, range(60)).all() and (hundredths % 25).any():
+            seconds, form = _from_digits(np.round(values * 100) * 100), "HH.MM"
+        else:
+            seconds, form = values * (3600 if unit in {None, "h"} else np.inf), "hours"
+    is_time = (seconds >= 0) & (seconds <= DAY)
+    return np.where(np.isnan(values), np.nan, np.where(is_time, seconds, np.inf)), form
+
+
+def _from_digits(digits: Floats) -> Floats:
+    hours, minutes, seconds = digits // 10_000, digits // 100 % 100, digits % 100
+    return np.where((minutes < 60) & (seconds < 60), hours * 3600 + minutes * 60 + seconds, np.inf)
 
 
 def _clock(
@@ -92,19 +153,40 @@ def _clock(
     return hour * 3600 + int(minutes) * 60 + float((seconds or "0").replace(",", ".")), offset
 
 
+def _parts(text: str) -> list[str]:
+    """The year, the month and the day, in the order in which they stand."""
+    words = re.findall(r"\d+|[a-z]+", vocabulary.unaccented(text))
+    parts = [word for word in words if word not in vocabulary.listed_under("date_fillers")]
+    if len(parts) == 4:
+        for at in (0, 3):
+            if any(day.startswith(parts[at]) for day in vocabulary.listed_under("weekdays")):
+                return parts[:at] + parts[at + 1 :]
+    return parts
+
+
+def is_date(text: str) -> bool:
+    return any(math.isfinite(_date(text, order)) for order in ORDERS)
+
+
+def is_absent(text: str) -> bool:
+    """Whether it is blank, or stands for no date."""
+    return math.isnan(_date(text, "day-first"))
+
+
 @cache
 def _date(text: str, order: str) -> float:
-    if text in BLANKS:
+    # SAP writes 00.00.0000 where there is no date.
+    if text in BLANKS or re.fullmatch(r"[0./-]{8,10}", text):
         return math.nan
     if re.fullmatch(r"(19|20)\d{6}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-    parts = re.findall(r"\d+|[a-z]+", _WEEKDAY.sub("", text))
+    parts = _parts(text)
     if len(parts) != 3 or max(map(len, parts)) > 9:
         return math.inf
     places = ORDERS["year-first" if len(parts[0]) == 4 and parts[0].isdigit() else order]
     for at, part in enumerate(parts):
-        if part[:3] in _MONTHS:
-            parts[at] = str(_MONTHS.index(part[:3]) + 1)
+        if month := vocabulary.months().get(part):
+            parts[at] = str(month)
             places = places if places[0] == 0 and at == 1 else (2, at, 1 - at)
     try:
         year, month, day = (int(parts[at]) for at in places)
@@ -145,7 +227,8 @@ def order_of(dates: Iterable[str]) -> str | None:
 
 
 def stamps(parts: Split, order: str | None) -> Stamps:
-    dates = np.array([_date(text, order or "day-first") for text in parts.dates])
+    known = {text: _date(text, order or "day-first") for text in set(parts.dates)}
+    dates = np.array([known[text] for text in parts.dates])
     return Stamps(dates, parts.clock, parts.offset)
 
 

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from simrel.errors import ScenarioError
+from simrel.tables.encodings import likeliest
 
 _MARKS = [
     (codecs.BOM_UTF8, "utf-8"),
@@ -12,15 +13,11 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_WINDOWS_PAGES = [
-    *("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
-    *("cp874", "cp932", "cp949", "cp950", "gb18030"),
-]
 _STRAY = "[\udc80-\udcff]"
 _NOT_TEXT = "this is not a text file; save it as plain text, in UTF-8"
 
 
-def decode(data: bytes) -> tuple[str, list[str]]:
+def decode(data: bytes, remedy: str = "save it as UTF-8") -> tuple[str, list[str]]:
     """The text, with plain line endings, and a warning if its encoding had to be guessed."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data[:200].count(0) > len(data[:200]) / 8:
@@ -35,12 +32,31 @@ def decode(data: bytes) -> tuple[str, list[str]]:
         text, encoding = _not_utf8(data)
         if not re.sub(r"(?m)^\s*#.*", "", text).isascii():
             warnings.append(
-                f"The file is not UTF-8 and was read as {encoding}. "
-                "If names look wrong, save it as UTF-8."
+                f"The file is not UTF-8 and was read as {encoding}. If names look wrong, {remedy}."
             )
+    return _tidied(text, _NOT_TEXT), warnings
+
+
+def decode_as(data: bytes, encoding: str) -> str:
+    """In the encoding that the user has named."""
+    remedy = "name another with --encoding, or leave that out"
+    try:
+        text = data.decode(encoding)
+    except UnicodeError as error:
+        row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise ScenarioError(f"row {row:,} is not written in {encoding}; {remedy}") from None
+    except (LookupError, ValueError):
+        raise ScenarioError(
+            f"--encoding: `{encoding}` is not known; write one such as utf-8, cp1252 (Western), "
+            "cp1250 (Central European), cp1251 (Cyrillic), cp932 (Japanese) or gb18030 (Chinese)"
+        ) from None
+    return _tidied(text, f"this is not text in {encoding}; {remedy}")
+
+
+def _tidied(text: str, refusal: str) -> str:
     if re.search("[\0-\x08]", text):
-        raise ScenarioError(_NOT_TEXT)
-    return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a"), warnings
+        raise ScenarioError(refusal)
+    return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
 
 
 def _not_utf8(data: bytes) -> tuple[str, str]:
@@ -53,17 +69,5 @@ def _not_utf8(data: bytes) -> tuple[str, str]:
             _STRAY, lambda m: bytes([ord(m[0]) & 255]).decode("cp1252", "replace"), text
         )
         return mended, "a mixture of UTF-8 and cp1252"
-    encoding = _code_page(data)
+    encoding = likeliest(data)
     return data.decode(encoding, errors="replace"), encoding
-
-
-def _code_page(data: bytes) -> str:
-    # Detection misreads a few accents in ASCII text. Other scripts come in long runs.
-    runs = re.findall(rb"[\x80-\xff]+", data)
-    if max(map(len, runs)) <= 3 and not re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    lines = b"\n".join(line for line in data[:1_000_000].splitlines() if not line.isascii())
-    best = from_bytes(lines, cp_isolation=_WINDOWS_PAGES).best()
-    return best.encoding if best else "cp1252"

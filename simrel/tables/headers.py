@@ -1,12 +1,14 @@
 """What a column's header says: its words, and its unit."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from simrel import units
 from simrel.errors import ScenarioError
+from simrel.tables import vocabulary
+from simrel.tables.vocabulary import folded, plain, says, unaccented
 
 #: For each role, patterns of a header's words, the surest first.
 Vocabulary = Mapping[str, Sequence[str]]
@@ -16,23 +18,26 @@ _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 
 class Header(NamedTuple):
     text: str
-    #: In lower case, without the unit.
+    #: Plain, and without a unit that follows them.
     words: str
     unit: str | None
     #: What stands in brackets.
     remark: str
 
 
-def folded(text: str) -> str:
-    """For comparing what people type."""
-    return " ".join(unicodedata.normalize("NFKC", text).replace("\u200b", "").casefold().split())
+def _listed_unit(section: str, word: str) -> str | None:
+    return next((unit for unit in vocabulary.patterns(section) if says(section, unit, word)), None)
 
 
-def unit_named(word: str) -> str | None:
+@lru_cache(maxsize=1000)
+def unit_named(word: str, singular: bool = True) -> str | None:
+    """In a header, a singular such as `Hora` or `Tag` is no unit."""
+    word = unaccented(word.rstrip(".").lower())
     try:
-        return units.read_unit(word.rstrip("."))
+        return units.read_unit(word)
     except ScenarioError:
-        return None
+        found = _listed_unit("units", word)
+        return found or (_listed_unit("singular_units", word) if singular else None)
 
 
 def read_header(text: str) -> Header:
@@ -43,14 +48,19 @@ def read_header(text: str) -> Header:
     )
     spaced = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200]))
     remark = " ".join(_BRACKETS.findall(spaced)).strip()
-    words = re.findall(r"[^\W_]+", _BRACKETS.sub(" ", spaced))
-    unit = unit_named(remark.removeprefix("in "))
+    words = plain(_BRACKETS.sub(" ", spaced)).split()
+    first, _, rest = remark.partition(" ")
+    unit = unit_named(rest if says("headers", "before_unit", first) else remark)
     if words and not unit and words[-1] not in {"a", "d", "s", "w", "y"}:
-        unit = unit_named(words[-1])
+        unit = unit_named(words[-1], singular=False)
         if unit and len(words) > 1:
-            words = words[: -2 if words[-2] == "in" and len(words) > 2 else -1]
+            has_link = len(words) > 2 and says("headers", "before_unit", words[-2])
+            words = words[: -2 if has_link else -1]
     elif len(words) > 1 and not unit and words[-1] in {"d", "s"} and len(words[-2]) > 1:
         unit, words = unit_named(words[-1]), words[:-1]
+    if words and not unit and not remark:
+        # As in `Days to failure`.
+        unit = _listed_unit("units", words[0])
     return Header(text, " ".join(words), unit, remark)
 
 

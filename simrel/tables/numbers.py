@@ -1,5 +1,6 @@
 """Numbers and durations, whichever mark they use for decimals."""
 
+import datetime
 import math
 import re
 import unicodedata
@@ -9,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simrel.errors import ScenarioError, shown
+from simrel.tables.cells import Cell
 from simrel.tables.headers import unit_named
-from simrel.tables.sources import Cell
 from simrel.tables.table import Table
 from simrel.units import SECONDS
 
@@ -22,8 +23,12 @@ BLANKS = {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "nan", "n
 _GROUPED = r"\d{1,3}(?:[ '\u2019]\d{3})+(?:[.,]\d*)?"
 _NUMERAL = rf"(?:{_GROUPED}|\d[\d.,]*|[.,]\d+)(?:e[+-]?\d{{1,3}})?"
 _PLAIN = re.compile(rf"[+-]?{_NUMERAL}")
-_TERM = re.compile(rf"({_NUMERAL}) ?([a-z]+)\.?,? ?")
+_TERM = re.compile(rf"({_NUMERAL}) ?([^\W\d_]+)\.?,? ?(?:(?:and|und|et|y|e) )?")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+#: Excel shows a duration as a date, unless its format has the hours in brackets.
+_EARLY_DATE = re.compile(r"(1899|19[0-4]\d)-(\d\d)-(\d\d)(?:[ t](.+))?")
+_MAY_BE_BOUND = re.compile(r"[-+*<>≥≤∞\u2013]|to|inf", re.IGNORECASE)
+_RANGE = re.compile(r"(\d[\d.,]*) ?(?:-|\u2013|to) ?(\d[\d.,]*)( ?[^\W\d_]*)")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -44,7 +49,7 @@ def decimal_mark(
         for cell in set(table.cells[table.kept, column]):
             if not isinstance(cell, str) or ":" in cell or ("." not in cell and "," not in cell):
                 continue
-            found = re.match(rf"[+-]?({_NUMERAL})", cleaned(cell))
+            found = re.match(rf"[-+<>≥≤= ]*({_NUMERAL})", cleaned(cell))
             numeral = found[1].rstrip(".,") if found else ""
             if not (marks := re.findall("[.,]", numeral)):
                 continue
@@ -94,6 +99,8 @@ def _seconds(text: str, mark: str, minutes_first: bool) -> float:
     """Of `2 h 30 min`, `211:08:29`, `1 day, 02:00:00` or `PT2H30M`."""
     sign, text = (-1, text[1:]) if text.startswith("-") else (1, text)
     has_days = False
+    # As in `2h30`.
+    text = re.sub(r"^(\d+ ?h ?[0-5]\d)$", r"\1 min", text)
     if iso := re.fullmatch(r"p(\d+d)?t?(.*)", text):
         text = (iso[1] or "") + iso[2]
     total, position = 0.0, 0
@@ -113,15 +120,57 @@ def _seconds(text: str, mark: str, minutes_first: bool) -> float:
     return sign * total
 
 
+def _since_epoch(found: re.Match[str], counts_from_30: bool) -> float:
+    """The seconds that a spreadsheet's early date stands for."""
+    try:
+        date = datetime.date(*map(int, found.groups()[:3]))
+    except ValueError:
+        return math.inf
+    # Excel counts from 31 December 1899, and has a 29 February 1900 that never was.
+    days = (date - datetime.date(1899, 12, 31)).days
+    days += counts_from_30 or date >= datetime.date(1900, 3, 1)
+    return days * SECONDS["day"] + (_seconds(found[4], ".", False) if found[4] else 0)
+
+
+def bounds(cell: Cell) -> tuple[Cell, Cell]:
+    """The least and the most that `1000+`, `<50` or `100-200` can be. An open side is blank."""
+    if not isinstance(cell, str) or not _MAY_BE_BOUND.search(cell):
+        return cell, cell
+    text = cleaned(cell)
+    if re.fullmatch(r"[+-]?(inf|infinity|∞)|\*", text):
+        return "", ""
+    if found := re.fullmatch(r"(?:>=?|≥) ?(.+)()|(\d.*?) ?[+*]( ?[^\W\d_]*)", text):
+        return "".join(filter(None, found.groups())), ""
+    if found := re.fullmatch(r"(?:<=?|≤) ?(.+)", text):
+        return "", found[1]
+    if found := _RANGE.fullmatch(text):
+        return found[1] + found[3], found[2] + found[3]
+    return cell, cell
+
+
+def roughly(cells: Sequence[Cell]) -> Floats:
+    """Bare numbers, by whichever decimal mark reads them: enough to tell what a column holds."""
+    point, comma = (amounts(cells, mark)[0] for mark in ".,")
+    return np.where(np.isinf(point), comma, point)
+
+
 def amounts(cells: Sequence[Cell], mark: str, minutes_first: bool = False) -> tuple[Floats, Floats]:
     """Each cell as a bare number or as seconds, the other being NaN. Unreadable is infinite."""
     bare, seconds = np.full((2, len(cells)), np.nan)
+    early: dict[int, re.Match[str]] = {}
     for at, cell in enumerate(cells):
         if not isinstance(cell, str):
             bare[at] = cell
         elif _PLAIN.fullmatch(text := cleaned(cell)):
             bare[at] = _number(text, mark)
+        elif date := _EARLY_DATE.fullmatch(text):
+            early[at] = date
         elif text not in BLANKS:
             found = _seconds(text, mark, minutes_first)
             (seconds if math.isfinite(found) else bare)[at] = found
+    # Access and LibreOffice count from a day earlier, as their short durations show.
+    counts_from_30 = any(date[0].startswith("1899-12-30") for date in early.values())
+    for at, date in early.items():
+        found = _since_epoch(date, counts_from_30)
+        (seconds if math.isfinite(found) else bare)[at] = found
     return bare, seconds

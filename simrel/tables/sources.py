@@ -1,60 +1,99 @@
-"""The cells of a text file or a workbook."""
+"""The cells of a text file, a workbook or a DataFrame."""
 
 import csv
-import datetime
-import io
 import itertools
 import re
-import zipfile
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from simrel.errors import ScenarioError, shown, suggestion
-from simrel.tables.decoding import decode
+from simrel.errors import ScenarioError, shown
+from simrel.tables import web_pages, workbooks
+from simrel.tables.cells import Cell, Row, Source, as_cell
+from simrel.tables.decoding import decode, decode_as
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 MOST_ROWS = 2_000_000
 MOST_BYTES = 250_000_000
-_MOST_UNPACKED = 800_000_000
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _SAMPLE = 300
-
-#: Text, or a number that a workbook holds as one.
-Cell = str | float
-#: With its number in the file.
-Row = tuple[int, list[Cell]]
+_GUESSED = "name its encoding with --encoding, such as cp1250, cp1251 or cp932"
+#: Put after the last line. It ends up in a cell only if a quote is still open.
+_END = "\x01"
 
 
-class Source(NamedTuple):
-    """One way to read a file: a sheet, or a separator. Its rows can be read once."""
+class Options(NamedTuple):
+    """What a file may leave open."""
 
-    description: str
-    rows: Iterator[Row]
-    separator: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
 
 
-def sources(path: Path, sheet: str | None) -> tuple[list[Source], list[str]]:
+def sources(origin: "Path | DataFrame", options: Options) -> tuple[list[Source], list[str]]:
     """The candidates, the likeliest first, and warnings."""
-    try:
-        if path.stat().st_size > MOST_BYTES:
-            raise ScenarioError(f"is larger than the limit of {MOST_BYTES // 10**6} MB; split it")
-        data = path.read_bytes()
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", error)
-        raise ScenarioError(f"cannot be read ({reason}); check the path") from None
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _sheets(data, sheet), []
-    if sheet is not None:
+    if not isinstance(origin, Path):
+        for flag in (flag for flag, value in options._asdict().items() if value is not None):
+            raise ScenarioError(f"a DataFrame has no {flag}; leave out `{flag}`")
+        return [Source("a DataFrame", _frame_rows(origin), is_headed=True)], []
+    data = _bytes(origin)
+    if data.startswith(workbooks.SIGNATURES):
+        if options.encoding is not None:
+            raise ScenarioError("is a workbook, which knows its encoding; leave out --encoding")
+        return workbooks.sheets(data, options.sheet), []
+    if options.sheet is not None:
         raise ScenarioError("is not a workbook, so it has no sheets; leave out --sheet")
-    text, warnings = decode(data)
+    try:
+        text, warnings = (
+            decode(data, _GUESSED)
+            if options.encoding is None
+            else (decode_as(data, options.encoding), [])
+        )
+    except ScenarioError:
+        if options.encoding is None and origin.suffix.lower() in {".xlsx", ".xls", ".ods"}:
+            raise ScenarioError(workbooks.DAMAGED) from None
+        raise
+    if web_pages.is_markup(text):
+        return web_pages.tables(text), warnings
     if text.count("\n") > MOST_ROWS + _SAMPLE:
         raise too_long()
     return _separated(text), warnings
 
 
+def _bytes(path: Path) -> bytes:
+    try:
+        if (size := path.stat().st_size) <= MOST_BYTES:
+            return path.read_bytes()
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise ScenarioError(f"cannot be read ({reason}); check the path") from None
+    raise ScenarioError(
+        f"has {size / 10**6:,.0f} MB, which is larger than the limit of {MOST_BYTES // 10**6} MB; "
+        "split it, or export fewer columns"
+    )
+
+
 def too_long() -> ScenarioError:
     return ScenarioError(f"has more than {MOST_ROWS:,} rows, which is the limit; split it")
+
+
+def _frame_rows(frame: "DataFrame") -> Iterator[Row]:
+    """Numbered as in a CSV file of it. An index counts as a column if it has a name or dates."""
+    if len(frame) > MOST_ROWS:
+        raise too_long()
+    if frame.index.dtype.kind == "M" and frame.index.name is None:
+        frame = frame.rename_axis("date")
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    names = (" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns)
+    yield 1, list(names)
+    columns: list[Iterator[Cell]] = [
+        ("" if gap else as_cell(value) for value, gap in zip(each, each.isna(), strict=True))
+        for _, each in frame.items()
+    ]
+    yield from enumerate(map(list, zip(*columns, strict=True)), 2)
 
 
 def _separated(text: str) -> list[Source]:
@@ -79,46 +118,20 @@ def _separated(text: str) -> list[Source]:
 
 def _fields(text: str, separator: str) -> Iterator[Row]:
     lines = (match[0] for match in re.finditer(r".*\n|.+", text))
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(itertools.chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
     number = 1
     try:
         for fields in reader:
-            if reader.line_num - number > _SAMPLE:
-                raise csv.Error
+            if fields == [_END]:
+                return
+            if reader.line_num - number > _SAMPLE or (fields and fields[-1].endswith(_END)):
+                break
             yield number, fields  # type: ignore[misc]
             number = reader.line_num + 1
     except csv.Error:
-        raise ScenarioError(f"row {number:,} opens a quote that is not closed; remove it") from None
-
-
-def _sheets(data: bytes, wanted: str | None) -> list[Source]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        if data.startswith(b"PK"):
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                if sum(each.file_size for each in archive.infolist()) > _MOST_UNPACKED:
-                    raise ScenarioError("holds more than the limit of 800 MB; save it as CSV")
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = book.sheet_names
-        if wanted is not None and wanted not in names:
-            raise ScenarioError(f"has no sheet `{wanted}`; {suggestion(wanted, names)}")
-        chosen = [(name, book.get_sheet_by_name(name)) for name in ([wanted] if wanted else names)]
-    except (CalamineError, zipfile.BadZipFile) as error:
-        reason = f"cannot be read as a workbook ({error}); save it as .xlsx, with no password"
-        raise ScenarioError(reason) from None
-    return [Source(f"sheet `{name}`", _cells(sheet)) for name, sheet in chosen if sheet.height]
-
-
-def _cells(sheet: Any) -> Iterator[Row]:
-    for number, cells in zip(itertools.count(1), sheet.iter_rows()):
-        yield number, [_cell(each) for each in cells]
-
-
-def _cell(value: Any) -> Cell:
-    if isinstance(value, str | float):
-        return value
-    if isinstance(value, datetime.timedelta):
-        hours, seconds = divmod(abs(value.total_seconds()), 3600)
-        return f"{'-' * (value.days < 0)}{hours:.0f}:{seconds // 60:02.0f}:{seconds % 60:06.3f}"
-    return str(value) if isinstance(value, bool) or not isinstance(value, int) else float(value)
+        if reader.line_num - number <= _SAMPLE:
+            raise ScenarioError(
+                f"row {number:,} has a cell that is longer than the limit of "
+                f"{csv.field_size_limit():,} characters; shorten it"
+            ) from None
+    raise ScenarioError(f"row {number:,} opens a quote that is not closed; remove it")

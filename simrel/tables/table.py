@@ -5,26 +5,38 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simrel.errors import ScenarioError, listed, suggestion
 from simrel.tables import sources
-from simrel.tables.headers import Header, Vocabulary, folded, read_header, unit_named
-from simrel.tables.sources import Cell, Row, Source
+from simrel.tables.cells import Cell, Row, Source
+from simrel.tables.headers import Header, Vocabulary, read_header, unit_named
+from simrel.tables.vocabulary import any_of, folded
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 #: Units of time that are likelier to be an asset or a flag.
 _NAMES = {"a", "d", "w", "y"}
 _SEARCHED_ROWS = 60
 _MOST_CELLS = 25_000_000
-_TOTAL = re.compile(
-    r".* total|\s*((grand|sub)[ -]?)?(totals?|sum|summe|gesamt\w*|totale|totaal|average)"
-    r"\s*(:.*|\(.*|rows?|all)?\s*",
-    re.IGNORECASE,
-)
+_SAMPLED_ROWS = 400
+#: A row of nothing but these is empty, or a line drawn across the table.
+_RULE = " \t\n\xa0-=_|"
+_ONE_TIME = re.compile(r"[<>]?[\d.,\s]+[+*]?")
+#: A number, a date or a time. Headers have none.
+_DATUM = re.compile(r"[-+<>]?[.,]?\d[\d.,:/ +-]*(t[\d:.+-]+z?)?", re.IGNORECASE)
+
+
+@cache
+def _total() -> re.Pattern[str]:
+    total = rf".* total|\s*(?:(?:grand|sub)-)?(?:{any_of('values', 'total')})"
+    return re.compile(rf"(?:{total})\s*(:.*|\(.*|rows?|all)?\s*", re.IGNORECASE)
 
 
 def text_of(cell: Cell) -> str:
@@ -47,21 +59,41 @@ class Table:
 
     def __post_init__(self) -> None:
         self.kept = np.ones(len(self.numbers), bool)
+        self._names: dict[int, tuple[NDArray[np.intp], list[str]]] = {}
 
     def column(self, name: str, flag: str) -> int:
-        """The one whose header a user has typed."""
-        for key in (lambda each: folded(each.text), lambda each: each.words):
-            wanted = key(read_header(name))
-            if (
-                len(found := [at for at, each in enumerate(self.headers) if key(each) == wanted])
-                == 1
-            ):
-                return found[0]
-        remedy = suggestion(name, [each.text for each in self.headers if each.text])
+        """The one whose header a user has typed. `#3` is the third."""
+        if (found := self.find(name)) is not None:
+            return found
+        remedy = suggestion(name, map(self.name, range(len(self.headers))))
+        alike = [at for at, each in enumerate(self.headers) if folded(each.text) == folded(name)]
+        if alike:
+            remedy = f"name one by its place, as {listed([*map(self.title, alike)], 'or')}"
         raise ScenarioError(f"{flag}: no single column is headed `{name}`; {remedy}")
 
+    def find(self, name: str) -> int | None:
+        if re.fullmatch(r"#[1-9]\d{0,4}", name) and int(name[1:]) <= len(self.headers):
+            return int(name[1:]) - 1
+        for key in (lambda each: folded(each.text), lambda each: each.words):
+            wanted = key(read_header(name))
+            found = [at for at, each in enumerate(self.headers) if key(each) == wanted]
+            if len(found) == 1:
+                return found[0]
+        return None
+
+    def name(self, column: int) -> str:
+        """What a user would type for it."""
+        text = self.headers[column].text
+        is_unique = sum(folded(each.text) == folded(text) for each in self.headers) == 1
+        return text if text and is_unique else f"#{column + 1}"
+
     def title(self, column: int) -> str:
-        return f"`{self.headers[column].text}`"
+        return f"`{self.name(column)}`"
+
+    def sample(self, column: int) -> list[Cell]:
+        """Cells from all over the rows that are kept: enough to tell what a column holds."""
+        rows = np.flatnonzero(self.kept)
+        return list(self.cells[rows[:: len(rows) // _SAMPLED_ROWS + 1], column])
 
     def drop(self, rows: NDArray[Any], reason: str) -> None:
         """`rows` is a mask or indexes. A row counts under the first reason that applies."""
@@ -79,30 +111,52 @@ class Table:
 
     def names(self, column: int) -> tuple[NDArray[np.intp], list[str]]:
         """Like `distinct`, where case, stray spaces and a full stop make no difference."""
-        codes, cells = self.distinct(column)
-        spellings: dict[str, tuple[int, str]] = {}
-        texts = [text_of(cell).rstrip(". ") for cell in cells]
-        found = [spellings.setdefault(folded(text), (len(spellings), text))[0] for text in texts]
-        return np.array(found, np.intp)[codes], [text for _, text in spellings.values()]
+        if column not in self._names:
+            codes, cells = self.distinct(column)
+            known: dict[str, tuple[int, str]] = {}
+            texts = [text_of(cell).rstrip(". ") for cell in cells]
+            found = [known.setdefault(folded(text), (len(known), text))[0] for text in texts]
+            self._names[column] = np.array(found, np.intp)[codes], [t for _, t in known.values()]
+        return self._names[column]
+
+    def values(self, column: int, rows: NDArray[np.bool_] | None = None) -> list[str]:
+        """The different names in those rows, or in all that are kept."""
+        codes, names = self.names(column)
+        chosen = self.kept if rows is None else self.kept & rows
+        return [names[at] for at in np.flatnonzero(np.bincount(codes[chosen]))]
 
 
 def read_table(
-    path: Path, vocabulary: Vocabulary, sheet: str | None = None, named: Collection[str] = ()
+    origin: "Path | DataFrame",
+    vocabulary: Vocabulary,
+    options: sources.Options,
+    named: Collection[str] = (),
 ) -> Table:
     """The header row is the one that has most of the vocabulary's words, or of those `named`."""
-    candidates, warnings = sources.sources(path, sheet)
-    known = re.compile("|".join(f"(?:{each})" for role in vocabulary.values() for each in role))
+    candidates, warnings = sources.sources(origin, options)
+    known = [re.compile(each) for role in vocabulary.values() for each in role]
     asked = {read_header(each).words for each in named}
+
+    @cache
+    def is_known(text: str) -> bool:
+        words = read_header(text).words
+        return words in asked or any(each.fullmatch(words) for each in known)
 
     def score(row: Row) -> tuple[int, int]:
         texts = [cell for cell in row[1][:500] if isinstance(cell, str) and cell.strip()]
-        words = (read_header(text).words for text in texts)
-        return sum(each in asked or bool(known.fullmatch(each)) for each in words), len(texts)
+        return max(0, sum(map(is_known, texts)) - _has_data(row)), len(texts)
 
-    found = []
+    found: list[tuple[int, Source, list[Row], int]] = []
     for source in candidates:
-        if top := [row for row in itertools.islice(source.rows, _SEARCHED_ROWS) if _is_filled(row)]:
-            best = max(top, key=score)
+        try:
+            top = [row for row in itertools.islice(source.rows, _SEARCHED_ROWS) if _is_filled(row)]
+        except ScenarioError:
+            # With the wrong separator, sound quotes seem open and a whole line seems one cell.
+            if found and source.separator:
+                continue
+            raise
+        if top:
+            best = top[0] if source.is_headed else max(_possible_headers(top), key=score)
             found.append((score(best)[0], source, top, top.index(best)))
     if not found:
         raise ScenarioError("the file is empty")
@@ -110,29 +164,51 @@ def read_table(
     rivals = [each[1].description for each in found if each[0] >= min(points, 2) and points]
     if source.separator is None and len(rivals) > 1:
         raise ScenarioError(f"there are tables in {listed(rivals)}; choose one with --sheet")
-    if not points:
-        at = next((at for at, row in enumerate(top) if not str(row[1][0]).startswith("#")), 0)
+    if not points and not source.is_headed:
+        rows = [row for row in _possible_headers(top) if not _is_comment(row)]
+        at = top.index(max(rows or top[:1], key=lambda row: _filled(row) * (not _has_data(row))))
     return _below(source, top, at, warnings)
 
 
+def _filled(row: Row) -> int:
+    return sum(cell != "" for cell in row[1])
+
+
+def _is_comment(row: Row) -> bool:
+    return str(row[1][0]).startswith("#")
+
+
+def _has_data(row: Row) -> bool:
+    return any(not isinstance(cell, str) or _DATUM.fullmatch(cell.strip()) for cell in row[1])
+
+
+def _possible_headers(top: list[Row]) -> Iterator[Row]:
+    """A row with numbers in it, beneath a row of text that is as wide, is data."""
+    widest = 0
+    for row in top:
+        if not _has_data(row):
+            widest = max(widest, 0 if _is_comment(row) else _filled(row))
+        elif _filled(row) <= widest:
+            continue
+        yield row
+
+
 def _is_filled(row: Row) -> bool:
-    return any(cell.strip() if isinstance(cell, str) else True for cell in row[1])
+    return any(cell.strip(_RULE) if isinstance(cell, str) else True for cell in row[1])
 
 
 def _below(source: Source, top: list[Row], at: int, warnings: list[str]) -> Table:
     number, names = top[at]
     rows: Iterable[Row] = itertools.chain(top[at + 1 :], source.rows)
     account = f"Read as {source.description}, with the headers in row {number}."
-    if (len(names) == 1 and re.fullmatch(r"[\d.,\s]+", text_of(names[0]))) or _is_bare_number(
-        names
-    ):
-        names, rows, account = (
-            ["time"],
-            itertools.chain([top[at]], rows),
-            "Read as a list of times.",
-        )
-    while len(names) > 1 and not text_of(names[-1]):
-        names = names[:-1]
+    if source.is_headed:
+        account = f"Read as {source.description}. Its first record is counted as row 2."
+        names = ["time"] if names == ["0"] else names
+    elif (len(names) == 1 and _ONE_TIME.fullmatch(text_of(names[0]))) or _is_bare_number(names):
+        names, rows = ["time"], itertools.chain([top[at]], rows)
+        account = "Read as a list of times."
+    # A column may have data and no header, as when the header before it spans two.
+    names = names[: max(1, *(_width(row[1]) for row in top[at:]))]
     if (below := top[at + 1 : at + 2]) and _are_units(below[0][1]):
         units = (text_of(each).strip("()[]-") for each in [*below[0][1], *[""] * len(names)])
         pairs = zip(map(text_of, names), units, strict=False)
@@ -159,6 +235,10 @@ def _below(source: Source, top: list[Row], at: int, warnings: list[str]) -> Tabl
     return Table(headers, grid, np.array(numbers), separator, [account], warnings, aside)
 
 
+def _width(cells: list[Cell]) -> int:
+    return max((at for at, cell in enumerate(cells, 1) if text_of(cell)), default=0)
+
+
 def _are_units(cells: list[Cell]) -> bool:
     texts = [text_of(each).strip("()[]") for each in cells]
     has_numbers = any(re.match(r"[-+.,]?\d(?!/[a-z])", text) for text in texts)
@@ -174,7 +254,9 @@ def _of_width(
 ) -> Iterator[Row]:
     width = len(names)
     for number, fields in rows:
-        first = next((each for each in fields if not isinstance(each, str) or each.strip()), None)
+        first = next(
+            (each for each in fields if not isinstance(each, str) or each.strip(_RULE)), None
+        )
         if first is None:
             continue
         if isinstance(first, str) and (reason := _no_record(first, fields, names)):
@@ -193,7 +275,7 @@ def _of_width(
 
 
 def _no_record(first: str, fields: list[Cell], names: list[Cell]) -> str | None:
-    if _TOTAL.fullmatch(first):
+    if _total().fullmatch(first):
         return "a total"
     if fields[0] == names[0] and fields[: len(names)] == names:
         return "the headers again"

@@ -1,4 +1,4 @@
-"""Probability plots: each fitted law against the Kaplan-Meier estimate, on Weibull paper."""
+"""Probability plots: each fitted law against the data's own curve, on Weibull paper."""
 
 from functools import partial
 
@@ -38,19 +38,34 @@ def panels(findings: Findings) -> list[Panel]:
 
 
 def _draw(fitted: Fitted, unit: str, axes: Axes) -> None:
-    times, shares = diagnosing.kaplan_meier(fitted.sample)
+    sample = fitted.sample
+    is_exact = sample.lowers is None
+    times, shares = (diagnosing.kaplan_meier if is_exact else diagnosing.turnbull)(sample)
     times, heights = times[shares < 1], np.log(-np.log1p(-shares[shares < 1]))
+    # If all ended between two inspections, there is no point to draw.
+    ends = times if len(times) else sample.times
+    low, high = (heights[0], heights[-1]) if len(times) else (-2, 1)
     # Evenly along the height, so that both tails keep their points.
-    kept = np.unique(np.searchsorted(heights, np.linspace(heights[0], heights[-1], _MOST_POINTS)))
-    axes.plot(times[kept], heights[kept], "o", color="black", markersize=2.5, zorder=4)
-    grid = np.geomspace(times[0] / 1.1, times[-1] * 1.1, 80)
+    kept = np.unique(np.searchsorted(heights, np.linspace(low, high, _MOST_POINTS)))[: len(times)]
+    axes.plot(
+        times[kept],
+        heights[kept],
+        "o",
+        color="black",
+        markersize=2.5 if len(kept) > 12 else 4,
+        zorder=4,
+    )
+    margin = 1.1 if ends.max() > 1.5 * ends.min() or is_exact else 2
+    grid = np.geomspace(ends.min() / margin, ends.max() * margin, 80)
     for law in fitted.candidates:
         number, width = _LAWS.index(law.law), 2.2 if law is fitted.candidates[0] else 1
         height = np.log(np.maximum(law.hazard(grid), 1e-300))
         axes.plot(grid, height, color=COLOURS[number], linestyle=DASHES[number], linewidth=width)
     names = [law.law for law in fitted.candidates]
-    canvas.legend(axes, ["Kaplan-Meier", f"{names[0]} (chosen)", *names[1:]])
+    canvas.legend(
+        axes, ["Kaplan-Meier" if is_exact else "Turnbull", f"{names[0]} (chosen)", *names[1:]]
+    )
     axes.set_yticks(np.log(-np.log1p(-_SHARES)), [digits.plain(100 * each) for each in _SHARES])
-    axes.set(xscale="log", xlim=(grid[0], grid[-1]), ylim=(heights[0] - 0.5, heights[-1] + 0.5))
+    axes.set(xscale="log", xlim=(grid[0], grid[-1]), ylim=(low - 0.5, high + 0.5))
     axes.set(xlabel=f"Time, {digits.plural(unit)}", ylabel="Ended by then, %")
     canvas.plain_ticks(axes.xaxis)

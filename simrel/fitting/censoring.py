@@ -1,0 +1,186 @@
+"""Which lives ended in a failure: by a column of states, or among the failure modes."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from simrel.fitting import meanings
+from simrel.fitting.columns import Columns, Mask
+from simrel.fitting.meanings import INTERVAL, Meanings, Stated, is_blank, named, quoted, rows_with
+from simrel.fitting.request import CENSORED, FAILED, KINDS, LEFT, PREVENTIVE, STATES
+from simrel.fitting.roles import ambiguous, flag
+from simrel.tables import vocabulary
+from simrel.tables.vocabulary import plain, says
+
+_ROLES = (CENSORED, FAILED)
+
+
+class States(NamedTuple):
+    """By row. Where nothing is said, none of these holds."""
+
+    failed: Mask
+    censored: Mask
+    left: Mask
+    interval: Mask
+
+
+def states(columns: Columns, has_bounds: bool) -> States:
+    """With bounds, a blank state is no gap: the bounds tell it."""
+    table, stated = columns.table, columns.request.stated(STATES)
+    found = States(*np.zeros((4, len(table.kept)), bool))
+    role, column = _column(columns, stated) or (FAILED, None)
+    if column is not None:
+        columns.roles[role] = [column]
+    own, of_modes = meanings.shared_out(columns, stated, role)
+    if column is not None:
+        found = _rows(columns, column, _of_column(columns, role, column, own, has_bounds))
+    is_blank_state = ~np.any(found, axis=0)
+    for cause in columns.roles.get("cause", ()):
+        modes = _among_modes(columns, cause, of_modes, column is not None, has_bounds)
+        is_silent = rows_with(table, cause, modes, None)
+        found = States(*np.where(is_silent, found, _rows(columns, cause, modes)))
+        is_blank_state &= is_silent
+    if column is not None and not has_bounds:
+        table.drop(is_blank_state, f"no {table.title(column)}")
+    return found
+
+
+def _rows(columns: Columns, column: int, found: Meanings) -> States:
+    table, order = columns.table, (FAILED, CENSORED, LEFT, INTERVAL)
+    if parts := [f"{each}: {quoted(named(found, each))}" for each in order if named(found, each)]:
+        table.account.append(f"Under {table.title(column)}, taken as {'; as '.join(parts)}.")
+    return States(*(rows_with(table, column, found, each) for each in order))
+
+
+def _has_sure_header(columns: Columns, role: str, column: int) -> bool:
+    surest = "|".join(vocabulary.ranks("roles")[role][0])
+    return bool(re.fullmatch(surest, columns.table.headers[column].words))
+
+
+def _by_words(values: list[str]) -> Meanings:
+    """Planned work ends a life without a failure."""
+    found = {}
+    for name in values:
+        if state := meanings.state_of(name):
+            found[name] = state
+        elif len(name) > 1 and (kind := meanings.kind_of_work(name)):
+            found[name] = CENSORED if kind == PREVENTIVE else FAILED
+    return found
+
+
+def _is_readable(values: list[str]) -> bool:
+    return all(map(is_blank, set(values) - _by_words(values).keys()))
+
+
+def _column(columns: Columns, stated: Stated) -> tuple[str, int] | None:
+    table = columns.table
+    for role in (role for role in _ROLES if role in columns.roles):
+        return role, columns.roles[role][0]
+    labels = {at: v for at in columns.spare if (v := columns.labels(at)) and any(v)}
+    headed = [(role, at) for role in _ROLES for at in columns.headed(role) if at in labels]
+    # A flag for kinds of work may have the column that a header gives to states.
+    kinds = columns.request.stated(KINDS)
+    headed = [(role, at) for role, at in headed if not meanings.holds(table, at, kinds)]
+    headed.sort(key=lambda each: not _has_sure_header(columns, *each))
+    if stated:
+        for role, at in (each for each in headed if meanings.holds(table, each[1], stated)):
+            return role, at
+        if not any(meanings.holds(table, at, stated) for at in columns.roles.get("cause", ())):
+            holding = [at for at in labels if meanings.holds(table, at, stated)]
+            if len(holding) > 1:
+                raise ambiguous(table, FAILED, holding)
+            if holding:
+                return FAILED, holding[0]
+    for role, at in headed:
+        if _is_readable(labels[at]) or meanings.answers(labels[at]):
+            return role, at
+    if not kinds and not columns.request.columns.keys() & _ROLES:
+        for at in (at for at, values in labels.items() if _speaks_for_itself(values)):
+            return FAILED, at
+    return next(iter(headed), None)
+
+
+def _speaks_for_itself(values: list[str]) -> bool:
+    """Under a header that says nothing, `Left` and `Right` or `C` and `R` may be anything."""
+    found = {name: meanings.state_of(name) for name in values if not is_blank(name)}
+    if not all(found.values()):
+        return False
+    letters = {name.lower() for name in found}
+    if letters in ({"f", "s"}, {"f", "c"}, {"+"}):
+        return True
+    told = {state for name, state in found.items() if len(name) > 2}
+    return (
+        INTERVAL in told
+        or (FAILED in told and len(values) > 1)
+        or any(says("values", "survivor", plain(name)) for name in found)
+    )
+
+
+def _of_column(
+    columns: Columns, role: str, column: int, stated: Stated, has_bounds: bool
+) -> Meanings:
+    table, other = columns.table, FAILED if role == CENSORED else CENSORED
+    values = table.values(column)
+    known, answers = _by_words(values), meanings.answers(values)
+    letters = {name.lower() for name in answers or ()}
+    # F and S are states, unless T shows that F is false, or the header shows that S is yes.
+    if answers and (
+        letters - {"f", "s"} or (letters == {"s"} and _has_sure_header(columns, role, column))
+    ):
+        known = {name: role if yes else other for name, yes in answers.items()}
+        if stated:
+            # A flag that gives 1 its meaning leaves 0 the other.
+            known = {}
+        elif letters <= {"0", "1"} and role == CENSORED:
+            _doubt_sense(columns, column)
+    found = meanings.completed(
+        columns, column, known, stated, (FAILED, CENSORED), "mean failed or censored"
+    )
+    if len(given := set(found.values())) == 1 and not has_bounds:
+        # Only one kind of row is marked.
+        unmarked = FAILED if given == {CENSORED} else CENSORED
+        found = dict.fromkeys(filter(is_blank, values), unmarked) | found
+    return found
+
+
+def _doubt_sense(columns: Columns, column: int) -> None:
+    if CENSORED not in columns.request.columns and not _has_sure_header(columns, CENSORED, column):
+        columns.table.warnings.append(
+            f"Under {columns.table.title(column)}, 1 is taken as censored, but authors differ. "
+            f"If it means failed, give {columns.advice(FAILED, column)}; if censored, "
+            f"{columns.advice(CENSORED, column)}."
+        )
+
+
+def _among_modes(
+    columns: Columns, column: int, stated: Stated, has_states: bool, has_bounds: bool
+) -> Meanings:
+    """Where a column of states is in use, only a flag goes against it."""
+    table = columns.table
+    found = meanings.as_stated(stated, table.values(column))
+    if has_states:
+        return found
+    doubtful = []
+    for name in (name for name in table.values(column) if name not in found):
+        words = plain(name)
+        if says("values", "survivor", words):
+            found[name] = CENSORED
+            doubtful += [name] * says("values", "survivor_or_part", words)
+        elif not has_bounds and (
+            is_blank(name)
+            or meanings.state_of(name) == CENSORED
+            or says("values", "maybe_survivor", words)
+        ):
+            doubtful.append(name)
+    # Among modes that are called A, B and C, a letter is no state.
+    letters = {name.lower() for name in table.values(column) if len(name) == 1}
+    for name in doubtful:
+        if len(name) == 1 and name.isalpha() and {"a", "b"} <= letters:
+            continue
+        table.warnings.append(
+            f"Under {table.title(column)}, {quoted([name])} is taken as "
+            f"{'a survivor' if name in found else 'a failure'}. Say which it is with "
+            f"{flag(CENSORED, name)} or {flag(FAILED, name)}."
+        )
+    return found

@@ -1,0 +1,117 @@
+"""Recurrent events: the age of an asset at each of its failures, and at the end of observation."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from simrel.fitting.columns import Columns, Indexes, Mask
+from simrel.tables.numbers import Floats
+
+#: The chance that separate lives would look like running ages, below which they are taken for
+#: such, or named in a warning; and below which there is no doubt.
+_UNLIKELY, _NO_DOUBT = 0.02, 1e-6
+#: First lives so many times as long as the later ones suggest that the records begin late.
+_LATE = 5
+
+
+def units_of(columns: Columns, ages: Floats, failed: Mask) -> Indexes | None:
+    """Each row's unit, if the times are running ages. A role says so, or their values do."""
+    table, roles = columns.table, columns.roles
+    named = [*roles.get("id", columns.headed("id")), *roles.get("asset", ())]
+    if "age" in roles or "id" in roles:
+        repeating = (at for at in named if "id" in roles or _repeats(columns, at))
+        return _taken(columns, next(repeating, named[0] if named else None))
+    if "age" in columns.request.columns:
+        columns.settled.update(named)
+        return None
+    if "time" not in roles:
+        return None
+    for column in named + [at for at in columns.spare if at not in {*named, *columns.settled}]:
+        if not _repeats(columns, column):
+            continue
+        units = _units(columns, column)[table.kept]
+        in_order, by_ends, has_ends = _chances(units, ages[table.kept], failed[table.kept])
+        # A whole table that is sorted by time is in order however it is divided.
+        if column not in named and not has_ends:
+            continue
+        chance = min(in_order, by_ends) if column in named else by_ends
+        has_ends |= "until" in roles and column in named
+        if chance < _UNLIKELY or (has_ends and column in named and chance < 0.2):
+            is_sure = has_ends and column in named and chance < _UNLIKELY and len(set(units)) > 1
+            return _judged(columns, column, is_sure, chance)
+    return None
+
+
+def _repeats(columns: Columns, column: int) -> bool:
+    return len(columns.table.values(column)) < int(columns.table.kept.sum())
+
+
+def _units(columns: Columns, column: int | None) -> Indexes:
+    """Two assets may have units of one name."""
+    units = columns.names("asset", "", blank="")[0]
+    if column is None:
+        return units
+    codes, names = columns.table.names(column)
+    return np.unique(units * len(names) + codes, return_inverse=True)[1]
+
+
+def _taken(columns: Columns, column: int | None) -> Indexes:
+    if column is not None and [column] != columns.roles.get("asset"):
+        columns.roles["id"] = [column]
+        columns.names("id", "")
+    if "time" in columns.roles:
+        columns.roles["age"] = columns.roles.pop("time")
+    return _units(columns, column)
+
+
+def _judged(columns: Columns, column: int, is_sure: bool, chance: float) -> Indexes | None:
+    table, time = columns.table, columns.roles["time"][0]
+    as_ages = columns.advice("age", time)
+    if [column] != columns.roles.get("asset"):
+        as_ages += f" {columns.advice('id', column)}"
+    sign = f"For each {table.title(column)}, {table.title(time)} looks like a running age"
+    columns.settled.add(column)
+    if not is_sure:
+        table.warnings.append(
+            f"{sign}, but is taken as separate lives. If it is the age at each of an "
+            f"asset's failures, give {as_ages}; if not, --column age= with no header."
+        )
+        return None
+    if chance > _NO_DOUBT:
+        table.warnings.append(
+            f"{sign}, and is taken as one. Confirm that with {as_ages}; if it has separate "
+            f"lives, give --column age= with no header."
+        )
+    return _taken(columns, column)
+
+
+def _chances(units: Indexes, ages: Floats, failed: Mask) -> tuple[float, float, bool]:
+    """That separate lives would be in order like these, and would have their censored time last.
+
+    And whether each unit has such an end.
+    """
+    units = np.unique(units, return_inverse=True)[1]
+    sizes, ends = np.bincount(units), np.bincount(units, ~failed)
+    oldest = np.zeros(len(sizes))
+    np.maximum.at(oldest, units, ages)
+    if ends.max() > 1 or (ages[~failed] < oldest[units[~failed]]).any():
+        return 1, 1, False
+    order = np.argsort(units, kind="stable")
+    steps = np.diff(ages[order])[np.diff(units[order]) == 0]
+    is_sorted = steps.any() and ((steps >= 0).all() or (steps <= 0).all())
+    in_order = math.exp(-special.gammaln(sizes + 1).sum()) if is_sorted else 1
+    return in_order, math.exp(-np.log(sizes[ends == 1]).sum()), bool(ends.all())
+
+
+def doubt_first_lives(columns: Columns, firsts: list[float], later: list[Floats]) -> None:
+    gaps, ages = np.concatenate([np.zeros(0), *later]), columns.roles["age"]
+    if "entry" in {*columns.roles, *columns.request.columns} or len(gaps) < 3:
+        return
+    if np.mean(firsts) > _LATE * gaps.mean() and np.median(firsts) > 2 * np.quantile(gaps, 0.9):
+        columns.table.warnings.append(
+            "The first failures come far later than the rest follow each other. If the records "
+            f"begin at the first reading, and not at age 0, give "
+            f"{' '.join(columns.advice(role, *ages) for role in ('age', 'entry'))}; if at age 0, "
+            "--column entry= with no header."
+        )
