@@ -24,7 +24,7 @@ _CLOCK = re.compile(
     r"(?:^|[ t])(\d{1,2})(?::| ?h ?)(\d\d)(?::(\d\d(?:[.,]\d+)?))?(?: ?(?:uhr|hrs?|hs?)\b)?"
     r" ?([ap]\.? ?m\b\.?)? ?([a-z]{1,4})? ?([+-]\d\d?:?(?:\d\d)?)?$"
 )
-_PLAIN_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?")
+_PLAIN_CLOCK = re.compile(r"([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9]))?")
 #: Other ways to write a time of day, and how each is put in the usual way.
 _OTHER_CLOCKS = [
     (re.compile(pattern), usual)
@@ -88,10 +88,9 @@ def split(cells: Sequence[Cell]) -> Split:
 
 
 def _plain_clock(text: str) -> float | None:
-    if not _PLAIN_CLOCK.fullmatch(text):
+    if not (found := _PLAIN_CLOCK.fullmatch(text)):
         return None
-    date, seconds, _ = _parted(text)
-    return None if date else seconds
+    return int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
 
 
 def _parted(text: str) -> tuple[str, float, float]:
