@@ -3,13 +3,19 @@
 import math
 import warnings
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Any
+from functools import cached_property, lru_cache, partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from simrel.laws.families import Law
 from simrel.laws.tabulation import Floats, QuantileTable, tabulate
+
+if TYPE_CHECKING:
+    from simrel.laws.far_tails import FarTail
+
+#: Down to this probability of a tail, SciPy's quantiles have ten digits of it.
+FAR_TAIL = 2.0**-13
 
 
 @dataclass(frozen=True)
@@ -24,18 +30,11 @@ class ScipyLaw(Law):
 
     @cached_property
     def table(self) -> QuantileTable:
-        with warnings.catch_warnings(action="ignore"):
-            return tabulate(
-                partial(_where_computable, self.frozen.ppf),
-                partial(_where_computable, self.frozen.isf),
-            )
+        return _table(self.frozen)
 
     @property
     def is_bounded(self) -> bool:
         return math.isfinite(self.frozen.support()[1])
-
-    def upper_quantiles(self, tails: Floats) -> Floats:
-        return _where_computable(self.frozen.isf, tails[:, None])[:, 0]
 
     def _stretched(self, factor: float) -> dict[str, Any]:
         times = {key: self.parameters[key] * factor for key in ("loc", "scale")}
@@ -57,6 +56,40 @@ class ScipyLaw(Law):
 
     def _quantile(self, u: float) -> float:
         return max(0.0, self.table(u))
+
+
+@lru_cache(maxsize=256)
+def _table(frozen: Any) -> QuantileTable:
+    """Laws that differ by their shift alone share it."""
+    with warnings.catch_warnings(action="ignore"):
+        return tabulate(partial(_quantiles, frozen, -1), partial(_quantiles, frozen, 1))
+
+
+def _quantiles(frozen: Any, side: int, tails: Floats) -> Floats:
+    """By rows of probabilities of the upper tail if `side` is 1, of the lower if it is -1."""
+    from scipy import stats
+
+    quantile, far = frozen.isf if side > 0 else frozen.ppf, tails[:, 0] < FAR_TAIL
+    # A law with no formula for its quantiles has a root finder, which is slow and rough far out.
+    has_formula = type(frozen.dist)._ppf is not stats.rv_continuous._ppf
+    if has_formula or not (tail := far_tail(frozen, side)).is_known:
+        return _where_computable(quantile, tails)
+    found = np.empty_like(tails)
+    found[far] = tail.times(-np.log(tails[far]))
+    found[~far] = _where_computable(quantile, tails[~far])
+    return found
+
+
+@lru_cache(maxsize=256)
+def far_tail(frozen: Any, side: int) -> "FarTail":
+    from simrel.laws.far_tails import FarTail
+
+    shapes = ScipyLaw(frozen).parameters
+    origin, scale = shapes.pop("loc"), shapes.pop("scale")
+    standard = frozen.dist(**shapes)
+    with warnings.catch_warnings(action="ignore"):
+        start = _where_computable(standard.isf if side > 0 else standard.ppf, np.array([FAR_TAIL]))
+    return FarTail(standard, origin, scale, side, start[0], FAR_TAIL)
 
 
 def _where_computable(quantile: Any, tails: Floats) -> Floats:

@@ -51,6 +51,13 @@ class QuantileTable:
             value = value * position + coefficient
         return value
 
+    def at_many(self, shares: Floats) -> Floats:
+        pieces = np.searchsorted(self.edges[:-1], shares, side="right") - 1
+        left, right = self.edges[pieces], self.edges[pieces + 1]
+        positions = 2 * (shares - left) / (right - left) - 1
+        terms = self.coefficients[pieces].T
+        return np.asarray(np.polynomial.polynomial.polyval(positions, terms, tensor=False))
+
 
 def tabulate(lower: TailFunction, upper: TailFunction) -> QuantileTable:
     """Tabulate a law from its quantiles by lower and by upper tail probability."""

@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
+import simrel
 from simrel import laws
-from simrel.laws.wear import life_from
+from simrel.laws.hazards import known_hazard
+from simrel.laws.wear import hazard_curve, life_from
+from tests.plants import fixed, single
 
 CASES = {
     "weibull": (laws.Weibull(0.6, 5, shift=2), stats.weibull_min(0.6, 2, 5), 1e4),
@@ -39,3 +42,58 @@ def test_a_gamma_life_beyond_the_smallest_probability():
 def test_an_empirical_life_is_drawn_from_the_values_not_yet_reached():
     law = laws.Empirical((1, 2, 2, 5, 9))
     assert [life_from(law, 2, u) for u in (0.1, 0.49, 0.51)] == [5, 5, 9]
+
+
+def by_density(log_density):
+    """-log S(t) far out, where the density only falls. It need not be SciPy's."""
+
+    def hazard(age):
+        here = log_density(age)
+        length = 1e-6 * age / (here - log_density(age * (1 + 1e-6)))
+        rest = integrate.quad(lambda x: math.exp(log_density(age + x * length) - here), 0, 60)[0]
+        return -here - math.log(rest * length)
+
+    return hazard
+
+
+def rice(time):
+    return math.log(time * special.i0e(2 * time)) - (time - 2) ** 2 / 2
+
+
+#: Laws whose `isf`, `sf` or density gives up, with -log S(t) and the ages to try.
+DEEP = {
+    "invgauss": (stats.invgauss(0.5, scale=10), None, [100, 1e3, 1e6]),
+    "ncx2": (stats.ncx2(3, 2), None, [100, 1e5]),
+    "maxwell": (stats.maxwell(loc=2, scale=3), None, [30, 3000]),
+    "gompertz": (stats.gompertz(0.1), lambda t: 0.1 * math.expm1(t), [6, 18]),
+    "exponweib": (stats.exponweib(3, 2), lambda t: t**2 - math.log(3), [7, 1e3]),
+    "fisk": (stats.fisk(50), lambda t: 50 * math.log(t), [2, 1e12]),
+    "pareto": (stats.pareto(300), lambda t: 300 * math.log(t), [2, 1e4]),
+    "beta": (stats.beta(1, 200, scale=5), lambda t: -200 * math.log1p(-t / 5), [1, 4.99]),
+    "truncnorm": (stats.truncnorm(0, 90), lambda t: -special.log_ndtr(-t) - math.log(2), [9, 80]),
+    "foldnorm": (stats.foldnorm(2), lambda t: -special.log_ndtr(2 - t), [12, 100]),
+    "rice": (stats.rice(2), by_density(rice), [12, 100]),
+}
+
+
+@pytest.mark.parametrize("name", DEEP)
+def test_a_scipy_life_deep_in_its_tail(name):
+    frozen, hazard, ages = DEEP[name]
+    law, hazard = laws.ScipyLaw(frozen), hazard or by_density(frozen.logpdf)
+    assert known_hazard(law) == math.inf
+    curve, _ = hazard_curve(law)
+    for age in ages:
+        found = math.exp(np.interp(math.log(hazard(age)), curve.hazards, curve.ages))
+        assert found == pytest.approx(age, rel=3e-6)
+        assert hazard(life_from(law, age, 0.5)) - hazard(age) == pytest.approx(
+            math.log(2), rel=0.01
+        )
+
+
+@pytest.mark.parametrize("engine", ["numba", "simpy"])
+def test_minimal_repairs_come_as_often_as_the_hazard_says(engine):
+    life = {"law": "scipy.invgauss", "mu": 0.5, "scale": 10}
+    plant = single({"failure": life, "repair": fixed(0), "restores": 0})
+    asked = {"horizon": 1000, "engine": engine, "max_events": 20_000, "confidence": 0.999}
+    failures = simrel.simulate(plant, only="mission", **asked)["failures"]
+    assert failures.low < -stats.invgauss(0.5, scale=10).logsf(1000) < failures.high < 215
