@@ -11,16 +11,19 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
+from simrel.exact import elimination
 from simrel.exact.chain import Floats, Indexes
 from simrel.exact.obstacles import UnsolvableError
 
-_MOST_DENSE = 500
-#: The work of a factorisation, judged by its band, that is cheap and that is still bearable.
+_MOST_DENSE = 300
+#: The work of an elimination, judged by its band, that is cheap and that is still bearable.
 _CHEAP, _BEARABLE = 5e9, 3e11
-#: Sweeps may visit this many entries in all.
-_SWEEP_WORK = 3e9
+#: The entries that sweeps may visit in all: at least, and at most.
+_FEW_SWEEPS, _MANY_SWEEPS = 1e8, 3e9
+#: Such a visit takes about as long as this many operations of an elimination.
+_SLOWER = 50
 _SWEEPS_BETWEEN_LOOKS = 10
-_TOLERANCE = 1e-11
+_TOLERANCE, _AGREEMENT = 1e-11, 2e-10
 #: Probabilities below this need not converge.
 _NEGLIGIBLE = 1e-200
 
@@ -42,31 +45,35 @@ class Equations:
         self.out = self.rates.sum(axis=1) + leak
 
     @cached_property
-    def work(self) -> float:
-        """A rough count of the operations that factorising takes."""
-        links = sparse.csr_array(self.rates + self.rates.T + sparse.eye_array(len(self.out)))
-        # A state that all others lead to, as after a restart, goes last and causes no fill.
-        few = np.flatnonzero(np.diff(links.indptr) <= 10 * np.sqrt(len(self.out)))
+    def _band(self) -> tuple[Indexes, float]:
+        """An order of the states that keeps their links in a narrow band, and the `work` in it."""
+        size = len(self.out)
+        links = sparse.csr_array(self.rates + self.rates.T + sparse.eye_array(size))
+        # A state that all others lead to, as after a restart, is removed last and causes no fill.
+        is_hub = np.diff(links.indptr) > 10 * np.sqrt(size)
+        hubs, few = np.flatnonzero(is_hub), np.flatnonzero(~is_hub)
         if not len(few):
-            return float(len(self.out)) ** 3
+            return hubs, float(size) ** 3
         links = links[few][:, few]
         order = csgraph.reverse_cuthill_mckee(links, symmetric_mode=True)
         links = links[order][:, order]
         widths = np.arange(len(few)) - np.minimum.reduceat(links.indices, links.indptr[:-1])
-        return float(((widths + len(self.out) - len(few) + 1.0) ** 2).sum())
+        return np.append(hubs, few[order[::-1]]), float(((widths + len(hubs) + 1.0) ** 2).sum())
 
     @property
-    def can_factorise(self) -> bool:
-        return self.work < _BEARABLE
+    def work(self) -> float:
+        """A rough count of the operations that elimination takes."""
+        return float(len(self.out)) ** 3 if len(self.out) <= _MOST_DENSE else self._band[1]
 
-    def factorised(self, shift: float = 0) -> Any:
-        if not self.can_factorise:
+    def order(self) -> Indexes:
+        """The states as they are laid out for elimination."""
+        if self.work >= _BEARABLE:
             raise UnsolvableError(TOO_HARD)
-        factors = _factorised(sparse.diags_array(self.out + shift) - self.rates, "MMD_AT_PLUS_A")
-        # Every history leaks in the end. If the factors do not say so, rounding has ruined them.
-        if not shift and not np.allclose(factors.solve(self.leak), 1, rtol=0, atol=1e-9):
-            raise UnsolvableError(TOO_HARD)
-        return factors
+        return np.arange(len(self.out)) if len(self.out) <= _MOST_DENSE else self._band[0]
+
+    def factorised(self, shift: float) -> Any:
+        """Sparse factors of the matrix with `shift` added to its diagonal."""
+        return _factorised(sparse.diags_array(self.out + shift) - self.rates, "MMD_AT_PLUS_A")
 
     def sweeper(self, transposed: bool) -> Callable[[Floats, Floats | float], Floats]:
         """A Gauss-Seidel sweep there and back, which subtracts nothing."""
@@ -79,14 +86,27 @@ class Equations:
 
     def gathered(self, by_state: Floats) -> Floats:
         """For each starting state, the total of `by_state` over the time until the chain leaks."""
-        if len(self.out) <= _MOST_DENSE:
-            return _gathered_densely(self.rates.toarray(), self.leak, by_state)
         if self.work > _CHEAP:
-            sweep = self.sweeper(transposed=False)
-            found = _fixed_point(lambda x: sweep(x, by_state), by_state / self.out, self.rates.nnz)
-            if found is not None:
-                return found
-        return np.asarray(self.factorised().solve(by_state))
+            # Every history leaks in the end. Until the sweeps say so, they have missed some time.
+            sweep, both = self.sweeper(transposed=False), np.column_stack([by_state, self.leak])
+            found = _fixed_point(lambda x: sweep(x, both), both / self.out[:, None], self)
+            if found is not None and np.allclose(found[:, 1], 1, rtol=0, atol=_AGREEMENT):
+                return found[:, 0]
+        order, totals = self.order(), np.empty(len(self.out))
+        blocks = [
+            [sparse.csr_array((1, 1)), None],
+            [self.leak[order, None], _in(self.rates, order)],
+        ]
+        rates = sparse.block_array(blocks, format="csr")
+        with np.errstate(over="ignore", invalid="ignore"):
+            totals[order] = elimination.totals_until_first(rates, np.append(0, by_state[order]))[1:]
+        if not np.isfinite(totals).all():
+            raise UnsolvableError("some of its states last too long for the numbers to hold")
+        return totals
+
+
+def _in(rates: Any, order: Indexes) -> Any:
+    return rates[order][:, order]
 
 
 def long_run_shares(rates: Any) -> Floats:
@@ -117,65 +137,38 @@ def _stationary(rates: Any) -> Floats:
     """Of a chain in which every state leads to every other."""
     # Outwards from the first state, so that each state has a likely way to an earlier one.
     order = csgraph.breadth_first_order(rates > 0, 0, return_predecessors=False)
-    equations = Equations(rates[order][:, order], np.zeros(len(order)))
-    weights = np.empty(len(order))
-    if len(order) <= _MOST_DENSE:
-        weights[order] = _by_elimination(equations.rates.toarray())
-    else:
-        found = _by_sweeps(equations) if equations.work > _CHEAP else None
-        weights[order] = _by_factors(equations) if found is None else found
-    return np.asarray(weights / weights.sum())
-
-
-def _eliminate(rates: Floats) -> Floats:
-    """Grassmann, Taksar and Heyman's way to remove all states but the first. Returns rates out."""
-    out = np.ones(len(rates))
-    for state in range(len(rates) - 1, 0, -1):
-        out[state] = max(rates[state, :state].sum(), np.finfo(float).tiny)
-        rows = np.flatnonzero(rates[:state, state])
-        rates[rows, :state] += np.outer(rates[rows, state], rates[state, :state] / out[state])
-    return out
-
-
-def _by_elimination(rates: Floats) -> Floats:
-    out, weights = _eliminate(rates), np.ones(len(rates))
-    for state in range(1, len(rates)):
-        inflow = weights[:state] @ rates[:state, state]
-        if inflow > out[state]:
-            weights[:state] *= out[state] / inflow
-        else:
-            weights[state] = inflow / out[state]
-    return weights
-
-
-def _gathered_densely(between: Floats, leak: Floats, by_state: Floats) -> Floats:
-    rates = np.zeros((len(leak) + 1,) * 2)
-    rates[1:, 0], rates[1:, 1:] = leak, between
-    out, totals = _eliminate(rates), np.concatenate([[0.0], by_state])
-    with np.errstate(over="ignore", invalid="ignore"):
-        for state in range(len(leak), 0, -1):
-            totals[state] /= out[state]
-            totals[1:state] += rates[1:state, state] * totals[state]
-        for state in range(1, len(rates)):
-            totals[state] += rates[state, 1:state] @ totals[1:state] / out[state]
-    if not np.isfinite(totals).all():
-        raise UnsolvableError(TOO_HARD)
-    return totals[1:]
+    equations = Equations(_in(rates, order), np.zeros(len(order)))
+    found = _by_sweeps(equations) if equations.work > _CHEAP else None
+    if found is None:
+        within = equations.order()
+        order, found = order[within], elimination.stationary_weights(_in(equations.rates, within))
+    shares = np.empty(len(order))
+    shares[order] = found / found.sum()
+    return shares
 
 
 def _by_sweeps(equations: Equations) -> Floats | None:
+    """From two starts. Where a group of states is all but closed, each seems to converge."""
     sweep = equations.sweeper(transposed=True)
 
     def step(weights: Floats) -> Floats:
         weights = sweep(weights, 0.0)
-        return np.asarray(weights / weights.sum())
+        return np.asarray(weights / weights.sum(axis=0))
 
-    return _fixed_point(step, 1 / equations.out, equations.rates.nnz)
+    falling = 1 / np.arange(1.0, len(equations.out) + 1) ** 2
+    starts = np.column_stack([np.ones_like(falling), falling]) / equations.out[:, None]
+    found = _fixed_point(step, starts, equations)
+    if found is None or not np.allclose(found[:, 0], found[:, 1], _AGREEMENT, _NEGLIGIBLE):
+        return None
+    return found[:, 1]
 
 
-def _fixed_point(step: Callable[[Floats], Floats], x: Floats, cost: int) -> Floats | None:
-    """None if it would take too long for every entry to converge."""
-    looks = int(_SWEEP_WORK / (cost + 10 * len(x)) / _SWEEPS_BETWEEN_LOOKS)
+def _fixed_point(
+    step: Callable[[Floats], Floats], x: Floats, equations: Equations
+) -> Floats | None:
+    """None if it would take too long for every entry to converge, or longer than elimination."""
+    work = min(_MANY_SWEEPS, max(_FEW_SWEEPS, equations.work / _SLOWER))
+    looks = int(work / (equations.rates.nnz + 10 * len(x)) / _SWEEPS_BETWEEN_LOOKS)
     last_change = 0.0
     for _ in range(looks):
         before = x
@@ -187,20 +180,6 @@ def _fixed_point(step: Callable[[Floats], Floats], x: Floats, cost: int) -> Floa
             return x
         last_change = change
     return None
-
-
-def _by_factors(equations: Equations) -> Floats:
-    """Accurate only relative to the likeliest state, which a nearly singular solve finds first."""
-    rates, size = equations.rates, len(equations.out)
-    rough = equations.factorised(shift=1e-10 * equations.out.max())
-    weights = np.ones(size)
-    for _ in range(3):
-        weights = rough.solve(weights / weights.sum(), trans="T")
-    likeliest = int(np.argmax(weights * equations.out))
-    others = np.delete(np.arange(size), likeliest)
-    rest = Equations(rates[others][:, others], rates[others][:, [likeliest]].sum(axis=1))
-    inflow = rates[[likeliest]][:, others].toarray()[0]
-    return np.insert(rest.factorised().solve(inflow, trans="T"), likeliest, 1)
 
 
 def _factorised(matrix: Any, ordering: str) -> Any:

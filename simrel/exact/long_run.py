@@ -47,6 +47,7 @@ class LongRun:
     def _add(self, chain: Chain, run: Steady) -> None:
         for node, conditions in zip(chain.reported, chain.conditions.T, strict=True):
             self.time_in[node] += np.bincount(conditions, run.shares, len(Condition))
+            run.check(self.time_in[node][Condition.MAINTENANCE :].sum())
         self.worked += run.shares @ chain.working
         self.waited += run.shares @ chain.waiting
         for story, flow in zip(chain.graph.stories, chain.by_story(run.flows), strict=True):

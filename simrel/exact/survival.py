@@ -52,7 +52,9 @@ def _mean(graph: Graph, ends: Mask) -> float:
     """If each failure makes the plant new, failures come at the inverse of their mean time."""
     if csgraph.connected_components(graph.matrix() > 0, connection="strong")[0] > 1:
         return math.nan
-    return over(1, steady(graph).flows[ends].sum())
+    run = steady(graph)
+    run.check(over(run.flows[ends].sum(), run.flows.sum()))
+    return over(1, run.flows[ends].sum())
 
 
 def surviving(graph: Graph, ends: Mask, times: Floats) -> Floats:

@@ -78,10 +78,7 @@ def ticks_beyond(count: int, mean: Any) -> Floats:
 
 def by_squaring(equations: Equations, start: Floats, rewards: Floats, times: Floats) -> Course:
     """Each time is a sum of powers of two, in ticks. No term is ever negative."""
-    pace, size = float(equations.out.max()), len(start)
-    # With a state for what has leaked the rows sum to 1, which keeps rounding from growing.
-    tick = np.diag(np.append(1 - equations.out / pace, 1))
-    tick[:size] += np.column_stack([equations.rates.toarray(), equations.leak]) / pace
+    pace, size, tick = float(equations.out.max()), len(start), _tick(equations)
     rewards = np.vstack([rewards, np.zeros(rewards.shape[1])])
     fraction, whole = np.modf(times * pace)
     states, totals = _within_a_tick(np.tile(np.append(start, 0), (len(times), 1)), tick, fraction)
@@ -91,10 +88,37 @@ def by_squaring(equations: Equations, start: Floats, rewards: Floats, times: Flo
         whole, odd = whole // 2, whole % 2 == 1
         totals[odd] += states[odd] @ gain
         states[odd] = states[odd] @ leap
-        gain, leap = gain + leap @ gain, leap @ leap
-        leap /= leap.sum(axis=1, keepdims=True)
-        leap[leap < 1e-150] = 0
+        gain, leap = gain + leap @ gain, doubled(leap, 1e-150)
     return Course(states @ rewards, totals / pace)
+
+
+def _tick(equations: Equations) -> Floats:
+    """The chances of each move at a tick of the fastest rate out.
+
+    With a last state for what has leaked the rows sum to 1, which keeps rounding from growing.
+    """
+    pace = equations.out.max()
+    tick = np.diag(np.append(1 - equations.out / pace, 1))
+    tick[:-1] += np.column_stack([equations.rates.toarray(), equations.leak]) / pace
+    return tick
+
+
+def doubled(leap: Floats, negligible: float) -> Floats:
+    """From the chances of each move in some time, those in twice the time."""
+    leap = leap @ leap
+    leap /= leap.sum(axis=1, keepdims=True)
+    leap[leap < negligible] = 0
+    return leap
+
+
+def short_leaps(equations: Equations, lengths: Floats) -> Floats:
+    """The chances of each move in each of those times, which are at most one `_tick`."""
+    tick = _tick(equations)
+    power, leaps = np.eye(len(tick)), np.zeros((len(lengths), *tick.shape))
+    for count in range(_TAYLOR_TERMS):
+        leaps += poisson(count, lengths)[:, None, None] * power
+        power = power @ tick
+    return leaps
 
 
 def _within_a_tick(rows: Floats, tick: Floats, lengths: Floats) -> tuple[Floats, Floats]:

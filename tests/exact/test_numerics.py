@@ -34,6 +34,24 @@ def test_each_way_to_the_steady_state_keeps_the_digits_of_every_state(monkeypatc
     np.testing.assert_allclose(lasts, 4, rtol=1e-10)
 
 
+@pytest.mark.parametrize("cheap", [0, math.inf])
+def test_two_groups_of_states_that_hardly_ever_meet(monkeypatch, cheap):
+    """Sweeps stand still long before the groups have their shares."""
+    monkeypatch.setattr(linear, "_CHEAP", cheap)
+    monkeypatch.setattr(linear, "_FEW_SWEEPS", 1e7)
+    rates = sparse.csr_array(sparse.kronsum(independent(8), [[0, 3e-30], [1e-30, 0]]))
+    assert linear.long_run_shares(rates)[:256].sum() == pytest.approx(0.25, rel=1e-10)
+    # Only the first group leaks, and the second reaches it after a time of 1e30.
+    lasts = Equations(rates, np.repeat([1e-3, 0], 256)).gathered(np.repeat([1, 1e-20], 256))
+    np.testing.assert_allclose(lasts, np.repeat([1e3, 1e10 + 1e3], 256), rtol=1e-10)
+
+
+def test_a_stiff_chain_of_many_states_that_can_end_in_two_places():
+    inside = sparse.hstack([independent(9), np.tile([1e-25, 3e-25], (512, 1))])
+    shares = linear.long_run_shares(sparse.vstack([inside, sparse.csr_array((2, 514))]).tocsr())
+    assert shares[-2:] == pytest.approx([0.25, 0.75], rel=1e-10)
+
+
 def test_a_chain_that_can_end_in_two_places():
     rates = sparse.csr_array([[0, 1, 3, 0], [0, 0, 0, 0], [0, 0, 0, 1], [0, 0, 2, 0.0]])
     assert linear.long_run_shares(rates) == pytest.approx([0, 0.25, 0.5, 0.25])
