@@ -1,7 +1,6 @@
 """Fitting laws to a plant's records."""
 
 import os
-import shlex
 import tomllib
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -15,6 +14,7 @@ from simrel.fitting.findings import Findings, fit_table
 from simrel.fitting.request import Pairs, Values, as_texts, as_values, read_request
 from simrel.fitting.writing import Writer
 from simrel.report import files, fits, layout
+from simrel.report.shells import CommandLine
 from simrel.results.record import FORMAT, Grid
 from simrel.scenario.loading import Scenario, load
 from simrel.version import __version__
@@ -51,6 +51,11 @@ class Fit(Presentable):
 
     def plot(self) -> "Figure":
         """The probability plots."""
+        from simrel.report.plots import canvas
+
+        return canvas.checked(self._figure())
+
+    def _figure(self) -> "Figure":
         from simrel.report.plots import canvas
         from simrel.report.plots.fits import panels
 
@@ -120,7 +125,7 @@ class Fit(Presentable):
         if ending in {".png", ".svg"}:
             from simrel.report.plots import canvas
 
-            return canvas.rendered(self.plot(), ending[1:])
+            return canvas.picture(self._figure(), ending[1:])
         return super()._file(ending, quiet)
 
 
@@ -182,7 +187,7 @@ def fit(
     except ScenarioError as error:
         raise ScenarioError(error.problems, path or "") from None
     words = ["simrel", "fit", path or f"{findings.source}.csv", *flag_words(flags)]
-    return Fit(findings, shlex.join(words))
+    return Fit(findings, CommandLine(words))
 
 
 def _origin(table: Any) -> "Path | DataFrame":

@@ -198,4 +198,4 @@ def test_the_command_has_the_flags_and_repeats_them(tmp_path):
     done = CliRunner().invoke(app, ["fit", str(path), *flags])
     assert "Taken as preventive: `Š2`" in done.stdout
     found = simrel.fit(path, ignore="Crew", preventive="Š2", corrective="*", encoding="cp1250")
-    assert found.command.endswith("--preventive 'Š2' --corrective '*' --encoding cp1250")
+    assert found.command.endswith('--preventive Š2 --corrective "*" --encoding cp1250')

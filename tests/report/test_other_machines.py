@@ -113,6 +113,16 @@ def test_a_matplotlib_that_cannot_shape_letters_is_warned_of_where_it_draws_them
         result.plot("pareto")
 
 
+def test_a_fit_warns_of_it_too_and_quotes_its_command_for_both_shells(tmp_path):
+    rows = "".join(f"{UNHEARD_OF},{hours}\n" for hours in (90, 200, 310, 450, 800, 820))
+    (tmp_path / "my lives.csv").write_text(f"asset,time to failure (h)\n{rows}", encoding="utf-8")
+    fit = simrel.fit(tmp_path / "my lives.csv")
+    assert fit.command == f'simrel fit "{tmp_path / "my lives.csv"}"'
+    for ending in ("png", "html"):
+        with pytest.warns(DrawingWarning, match=UNHEARD_OF):
+            fit.save(tmp_path / f"out.{ending}")
+
+
 def test_a_right_to_left_name_is_set_apart_from_the_numbers_after_it():
     assert _prose("<b> مضخة 2: 3 units") == "&lt;b&gt; <bdi>مضخة 2</bdi>: 3 units"
 
