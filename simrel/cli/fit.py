@@ -39,7 +39,14 @@ def fit(
         str | None, text("HEADER", "Make a variant for each value of this column.")
     ] = None,
     pool: Annotated[bool, Option("--pool", help="Treat all assets as of one kind.")] = False,
-    quantity: Annotated[str | None, text("failure|repair", "What plain times are.", "--as")] = None,
+    quantity: Annotated[
+        str | None,
+        text(
+            "failure|repair",
+            "What plain times are; `failure` also takes start to end as a life.",
+            "--as",
+        ),
+    ] = None,
     time_unit: Annotated[
         str | None, text("UNIT", "The unit of the laws, and of numbers that have none.")
     ] = None,

@@ -1,6 +1,5 @@
 """Which lives ended in a failure: by a column of states, or among the failure modes."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +8,8 @@ from simrel.fitting import meanings
 from simrel.fitting.columns import Columns, Mask
 from simrel.fitting.meanings import INTERVAL, Meanings, Stated, is_blank, named, quoted, rows_with
 from simrel.fitting.request import CENSORED, FAILED, KINDS, LEFT, PREVENTIVE, STATES
-from simrel.fitting.roles import ambiguous, flag
-from simrel.tables import vocabulary
-from simrel.tables.vocabulary import plain, says
+from simrel.fitting.roles import ambiguous, flag, has_sure_header
+from simrel.tables.vocabulary import mentions, plain, says
 
 _ROLES = (CENSORED, FAILED)
 
@@ -53,11 +51,6 @@ def _rows(columns: Columns, column: int, found: Meanings) -> States:
     return States(*(rows_with(table, column, found, each) for each in order))
 
 
-def _has_sure_header(columns: Columns, role: str, column: int) -> bool:
-    surest = "|".join(vocabulary.ranks("roles")[role][0])
-    return bool(re.fullmatch(surest, columns.table.headers[column].words))
-
-
 def _by_words(values: list[str]) -> Meanings:
     """Planned work ends a life without a failure."""
     found = {}
@@ -82,7 +75,7 @@ def _column(columns: Columns, stated: Stated) -> tuple[str, int] | None:
     # A flag for kinds of work may have the column that a header gives to states.
     kinds = columns.request.stated(KINDS)
     headed = [(role, at) for role, at in headed if not meanings.holds(table, at, kinds)]
-    headed.sort(key=lambda each: not _has_sure_header(columns, *each))
+    headed.sort(key=lambda each: not has_sure_header(columns.table, *each))
     if stated:
         for role, at in (each for each in headed if meanings.holds(table, each[1], stated)):
             return role, at
@@ -126,7 +119,7 @@ def _of_column(
     letters = {name.lower() for name in answers or ()}
     # F and S are states, unless T shows that F is false, or the header shows that S is yes.
     if answers and (
-        letters - {"f", "s"} or (letters == {"s"} and _has_sure_header(columns, role, column))
+        letters - {"f", "s"} or (letters == {"s"} and has_sure_header(columns.table, role, column))
     ):
         known = {name: role if yes else other for name, yes in answers.items()}
         if stated:
@@ -145,7 +138,9 @@ def _of_column(
 
 
 def _doubt_sense(columns: Columns, column: int) -> None:
-    if CENSORED not in columns.request.columns and not _has_sure_header(columns, CENSORED, column):
+    if CENSORED not in columns.request.columns and not has_sure_header(
+        columns.table, CENSORED, column
+    ):
         columns.table.warnings.append(
             f"Under {columns.table.title(column)}, 1 is taken as censored, but authors differ. "
             f"If it means failed, give {columns.advice(FAILED, column)}; if censored, "
@@ -171,6 +166,7 @@ def _among_modes(
             is_blank(name)
             or meanings.state_of(name) == CENSORED
             or says("values", "maybe_survivor", words)
+            or mentions("survival", words)
         ):
             doubtful.append(name)
     # Among modes that are called A, B and C, a letter is no state.

@@ -148,6 +148,7 @@ class Columns:
     def bounds(self, role: str) -> tuple[Floats, Floats]:
         """The least and the most that each time can be, as `1000+` tells. An open side is NaN."""
         codes, cells = self.table.distinct(self.roles[role][0])
+        cells = numbers.with_signs_for_letters(cells)
         lows, highs = map(list, zip(*map(numbers.bounds, cells), strict=True))
         low = self._lengths(role, codes, lows, True)
         high = low if lows == highs else self._lengths(role, codes, highs, True)

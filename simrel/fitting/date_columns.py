@@ -87,8 +87,10 @@ class DateColumns:
     def _may_be_clock(self, column: int) -> bool:
         if self.form(column) != NUMBER:
             return self.form(column) == CLOCK
-        values = self._sampled(column)[1]
-        seconds = dates.clock_of_numbers(values, self.table.headers[column].unit)[0]
+        (cells, values), unit = self._sampled(column), self.table.headers[column].unit
+        if unit not in {None, "h"}:
+            return False
+        seconds = dates.clock_of_numbers(values, dates.form_of_numbers(cells, unit))
         return bool(np.isinf(seconds).sum() <= MOST_UNREADABLE * len(values))
 
     def _spare_dates(self) -> list[int]:
@@ -189,11 +191,11 @@ class DateColumns:
         texts = set().union(*(each.dates for each in parts.values()))
         if order := self.columns.request.dates or dates.order_of(texts):
             table.account.append(f"Dates are read {order}.")
-        found = []
+        found, clocks = [], [each.clock for each in places.values() if each.clock is not None]
         for role, (date, clock) in places.items():
             each = dates.stamps(parts[date], order) if date in parts else self._counted(role, date)
             if clock is not None:
-                seconds, offset = self._clock(clock)
+                seconds, offset = self._clock(clock, clocks)
                 # With no time of day, a date that is shared says nothing of the end.
                 each = Stamps(np.where(np.isnan(seconds), np.nan, each.date), seconds, offset)
             found.append(each)
@@ -208,8 +210,8 @@ class DateColumns:
         clock = np.nan_to_num(seconds, posinf=0, neginf=0) % DAY
         return Stamps(seconds - clock, clock, np.full(len(clock), np.nan if count.epoch else 0))
 
-    def _clock(self, column: int) -> tuple[Floats, Floats]:
-        """The seconds since midnight, and the offset from UTC."""
+    def _clock(self, column: int, clocks: list[int]) -> tuple[Floats, Floats]:
+        """The seconds since midnight, and the offset from UTC. All `clocks` have one form."""
         table = self.table
         codes, cells = table.distinct(column)
         parts = dates.split(cells)
@@ -219,8 +221,19 @@ class DateColumns:
         seconds[[cell == "1900-01-01" for cell in cells]] = DAY
         bare = numbers.roughly(cells)
         if (is_bare := np.isfinite(bare)).sum() > np.isfinite(parts.clock).sum():
-            read, form = dates.clock_of_numbers(bare[is_bare], table.headers[column].unit)
-            seconds[is_bare] = read
+            alike = [cell for at in clocks for cell in self._sampled(at)[0]]
+            form = dates.form_of_numbers(alike, table.headers[column].unit)
+            seconds[is_bare] = dates.clock_of_numbers(bare[is_bare], form)
+            parts_of_hours = bare[is_bare] % 1
+            if (
+                form == dates.HOURS
+                and not table.headers[column].unit
+                and 0 < parts_of_hours.max() < 0.6
+            ):
+                table.warnings.append(
+                    f"Under {table.title(column)}, a time such as 8.50 is taken as decimal hours, "
+                    "and so as 8:30. If it means 8:50, write it with a colon."
+                )
             table.account.append(f"{table.title(column)} is read as a time of day, in {form}.")
         return seconds[codes], parts.offset[codes]
 
@@ -237,11 +250,20 @@ class DateColumns:
             self._doubt(
                 at, f"the time of day of the {role}", columns.advice(role, places[role].date, at)
             )
+        for at in spare if not untimed else ():
+            if self.form(at) == CLOCK and not self._is_of_another_moment(at):
+                self._doubt(at, "the true start", columns.advice("start", places["start"].date, at))
         end = places.get("end")
         if end and end.clock is not None and end.date == places["start"].date:
             for at in (at for at in self._spare_dates() if at in spare):
                 self._doubt(at, "the date of the end", columns.advice("end", at, end.clock))
         return bool(clocks)
+
+    def _is_of_another_moment(self, column: int) -> bool:
+        """Whether its header says what it is, or it follows a date that is not used either."""
+        header, roles = self.table.headers[column], ("start", "end", "duration")
+        is_known = any(matches([header], VOCABULARY[role]) for role in roles)
+        return is_known or bool(header.unit) or column - 1 in self._spare_dates()
 
     def _doubt(self, column: int, what: str, advice: str) -> None:
         self.columns.settled.add(column)

@@ -60,7 +60,8 @@ def fit_table(origin: "Path | DataFrame", request: Request) -> Findings:
     table = read_table(origin, roles.VOCABULARY, request.file, request.headers)
     by = None if request.by is None else table.column(request.by, "--by")
     ignored = [table.column(name, "--ignore") for name in request.ignored]
-    shape, found = roles.assign(table, request.columns, ignored if by is None else [*ignored, by])
+    barred = ignored if by is None else [*ignored, by]
+    shape, found = roles.assign(table, request.columns, barred, request.quantity == FAILURE)
     for role in (role for role, own in found.items() if set(own) & set(ignored)):
         raise ScenarioError(f"--ignore names the column of --column {role}; leave one of them out")
     if request.quantity and shape != roles.LIFE:
@@ -136,10 +137,7 @@ def _check_log(log: Log, groups: list[Observations]) -> None:
         "hold alarms that are no stops, or several assets under one name. Choose the stops with "
         "--where HEADER=VALUE, or the asset with --column asset=HEADER."
     )
-    if bounds := passed_over.as_bounds(log.columns):
-        doubt += (
-            f" If the rows are inspections, and a failure lies between two ages, give {bounds}."
-        )
+    doubt += f" {passed_over.if_lives(log.columns)}".rstrip()
     times = [(s.quantity, each.totals.time) for g in groups for s, each in g.samples.items()]
     up, down = (sum(t for quantity, t in times if quantity == q) for q in (FAILURE, REPAIR))
     if up < _HARDLY_UP * down or merged > _MOST_ROWS_PER_OUTAGE * table.kept.sum():
@@ -167,7 +165,9 @@ def _fitted(observations: Observations, request: Request, are_ages: bool) -> dic
 
 def _columns_used(columns: Columns, shape: str) -> Iterator[str]:
     table = columns.table
-    used_roles = [role for role in roles.ROLES_OF[shape] if role in columns.roles]
+    used_roles = [
+        r for r in dict.fromkeys(["start", "end", *roles.ROLES_OF[shape]]) if r in columns.roles
+    ]
     yield (
         f"It is {shape}: "
         + ", ".join(f"{role} is {columns.title(role)}" for role in used_roles)
@@ -178,10 +178,7 @@ def _columns_used(columns: Columns, shape: str) -> Iterator[str]:
         table.title(at) for at, each in enumerate(table.headers) if at not in used and each.text
     ]:
         yield f"Other columns: {listed(unused)}."
-    rows = len(table.numbers) - sum(
-        np.isin(each, table.numbers).sum() for each in table.set_aside.values()
-    )
-    yield f"Rows used: {rows:,}."
+    yield f"Rows used: {len(np.unique(table.numbers[table.kept])):,}."
 
 
 def row_ranges(rows: list[int], most: int = 8) -> str:

@@ -8,8 +8,7 @@ from simrel.fitting import meanings
 from simrel.fitting.columns import Columns, Mask
 from simrel.fitting.meanings import Meanings, Stated, is_blank, named, quoted, rows_with
 from simrel.fitting.request import CORRECTIVE, KINDS, PREVENTIVE
-from simrel.fitting.roles import ambiguous, flag
-from simrel.tables import vocabulary
+from simrel.fitting.roles import ambiguous, flag, has_sure_header
 from simrel.tables.vocabulary import plain, says
 
 _CODE = re.compile(r"[A-Za-z]{0,4}[ _-]?\d{1,4}|[A-Z]{1,4}")
@@ -25,7 +24,8 @@ def planned(columns: Columns, is_log: bool) -> Mask:
         columns.roles["kind"] = [column]
     own, of_causes = meanings.shared_out(columns, stated, "kind")
     if column is not None:
-        known = _known(columns, column)
+        # A flag that gives yes its meaning leaves no the other.
+        known = {} if own and _is_yes_or_no(columns, column) else _known(columns, column)
         found = meanings.completed(
             columns, column, known, own, KINDS, "be corrective or preventive"
         )
@@ -102,8 +102,7 @@ def _shows_both(columns: Columns, column: int, known: Meanings) -> bool:
 
 
 def _is_sure(columns: Columns, column: int) -> bool:
-    surest = vocabulary.ranks("roles")["kind"][:_SURE_RANKS]
-    return any(re.fullmatch(p, columns.table.headers[column].words) for r in surest for p in r)
+    return has_sure_header(columns.table, "kind", column, _SURE_RANKS)
 
 
 def _has_codes(columns: Columns, column: int) -> bool:

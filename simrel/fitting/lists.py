@@ -5,9 +5,10 @@ import re
 import numpy as np
 
 from simrel.errors import ScenarioError, listed
-from simrel.fitting import censoring, kinds, recurrent
+from simrel.fitting import censoring, kinds, recurrent, survivors
 from simrel.fitting.columns import Columns, Indexes
 from simrel.fitting.logs import PLANNED, Outages, check_count, lives, split_by
+from simrel.fitting.moments import moments
 from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subject, Totals
 from simrel.tables.numbers import Floats
 from simrel.tables.sources import MOST_ROWS, too_long
@@ -31,9 +32,10 @@ class LifeData(_Rows):
     """Each row lasted for its time in `lowers`. If it `ended`, it did so by that in `times`."""
 
     def __init__(self, columns: Columns) -> None:
+        survivors.stack(columns)
         super().__init__(columns)
         roles, asked, table = columns.roles, columns.request.quantity, self.table
-        main = next(role for role in ("time", "age", "lower", "duration") if role in roles)
+        main = next(role for role in ("time", "age", "lower", "duration", "start") if role in roles)
         is_repair = main == "duration" and table.headers[roles[main][0]].words != "duration"
         self.quantity = asked or (REPAIR if is_repair else FAILURE)
         self._read_times(main)
@@ -58,6 +60,8 @@ class LifeData(_Rows):
             table.drop(self.times == 0, f"{columns.title(main)} is zero")
             what = "lives" if self.quantity == FAILURE else "repair times"
             table.account.append(f"The times are {what}." + " --as says otherwise." * (not asked))
+        elif "asset" not in roles:
+            self.asset, self.assets = columns.names("asset", columns.stem)
         kept = self.asset[table.kept]
         if 1 < len(kept) == len(np.unique(kept)):
             table.account.append("Each asset has one row, so all are taken as of one kind.")
@@ -98,6 +102,8 @@ class LifeData(_Rows):
     def _bounds(self, main: str) -> tuple[Floats, Floats]:
         """Beside one bound, a time is the other. Beside both, it serves where they are blank."""
         columns, roles = self.columns, self.columns.roles
+        if main == "start":
+            return self._in_service()
         low, high = columns.bounds(main)
         lower = low if main == "lower" else columns.bounds("lower")[0] if "lower" in roles else None
         upper = columns.bounds("upper")[1] if "upper" in roles else None
@@ -109,6 +115,15 @@ class LifeData(_Rows):
             return lower, upper
         is_blank = np.isnan(lower) & np.isnan(upper)
         return np.where(is_blank, low, lower), np.where(is_blank, high, upper)
+
+    def _in_service(self) -> tuple[Floats, Floats]:
+        start, end, *_ = moments(self.columns)
+        self.table.drop(end < start, "it ends before it starts")
+        last = np.fmax(start, end)[self.table.kept].max(initial=0)
+        if np.isnan(end[self.table.kept]).any():
+            self.table.account.append("With no end, a life is censored at the table's last time.")
+        with np.errstate(invalid="ignore"):
+            return np.where(np.isnan(end), last, end) - start, end - start
 
     def _tell_censoring(self) -> None:
         kept, is_bounded = self.table.kept, self.lowers < self.times

@@ -150,10 +150,14 @@ def completed(
     others = [meaning for meaning in pair if meaning not in stated]
     if unknown and len(others) != 1:
         example = " or ".join(flag(meaning, unknown[0][:60]) for meaning in pair)
+        name, are_numbers = table.name(column), all(map(str.isdecimal, unknown))
         raise ScenarioError(
             f"under {table.title(column)}, {quoted(unknown)} cannot be told to {what}. Say which "
-            f"each is, as in {example}; these flags may be repeated, and * matches anything. Rows "
-            f"can be left out with {flag('where', f'{table.name(column)}!=VALUE')}"
+            f"each is, as in {example}; these flags may be repeated, and * matches anything. "
+            + f"If they count units, give {columns.advice('count', column)}. "
+            * (are_numbers and FAILED in pair)
+            + f"Rows are left out with {flag('where', f'{name}!=VALUE')}, and "
+            f"{flag('ignore', name)} takes every row as a failure"
         )
     if unknown and (len(unknown) > 1 or others[0] in found.values()):
         advice = flag(others[0], unknown[0] if len(unknown) == 1 else "*")

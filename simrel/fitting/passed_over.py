@@ -11,6 +11,7 @@ from simrel.fitting.columns import Columns
 from simrel.fitting.meanings import is_blank, quoted
 from simrel.fitting.request import CENSORED, FAILED, PREVENTIVE
 from simrel.fitting.roles import LIFE, LOG, TOTALS, VOCABULARY, flag
+from simrel.tables.headers import unit_named
 from simrel.tables.numbers import Floats
 from simrel.tables.table import Table, text_of
 from simrel.tables.vocabulary import mentions, plain, says
@@ -70,6 +71,8 @@ def _doubt(columns: Columns, shape: str, column: int) -> str | None:
     filled, words = [name for name in values if not is_blank(name)], table.headers[column].words
     if not filled:
         return None
+    if doubt := _doubt_of_dates(columns, shape, column):
+        return doubt
     if len(values) == 1:
         return _doubt_of_constant(columns, column, filled[0])
     opening = f"Rows count alike whatever their {table.title(column)}: {quoted(values)}."
@@ -80,7 +83,7 @@ def _doubt(columns: Columns, shape: str, column: int) -> str | None:
         or _as_kind(columns, column, filled, labels is not None)
     ):
         return f"{opening} {remedy}"
-    is_telling = shape != TOTALS and says("headers", "telling", words)
+    is_telling = shape == LOG and says("headers", "telling", words)
     is_telling |= labels is not None and any(mentions("cancelled", plain(n)) for n in filled)
     if not (is_telling or (is_few and not _repeats_a_role(columns, column))):
         return None
@@ -91,6 +94,20 @@ def _doubt(columns: Columns, shape: str, column: int) -> str | None:
             f"some are planned work, give {columns.advice('kind', column)} --preventive VALUE."
         )
     return f"{opening} To keep them apart, give {flag('by', table.name(column))} or {where}."
+
+
+def _doubt_of_dates(columns: Columns, shape: str, column: int) -> str | None:
+    """Beside a date, bare `Hours` may as well be how long each stop was."""
+    roles = columns.roles
+    if shape != LIFE or "time" not in roles or roles.keys() & {FAILED, CENSORED}:
+        return None
+    is_bare = unit_named(columns.table.headers[roles["time"][0]].words)
+    if not is_bare or columns.request.quantity or not _is_headed(columns, column, "start"):
+        return None
+    return (
+        f"{columns.table.title(column)} is not used, and {columns.title('time')} gives lives. "
+        f"If the rows are stops, give {columns.advice('duration', *roles['time'])}."
+    )
 
 
 def _doubt_of_constant(columns: Columns, column: int, value: str) -> str | None:
@@ -107,12 +124,18 @@ def _doubt_of_constant(columns: Columns, column: int, value: str) -> str | None:
 def _as_state(
     columns: Columns, shape: str, column: int, values: list[str], is_few: bool
 ) -> str | None:
-    survivors = [name for name in values if says("values", "survivor", plain(name))]
-    if shape == LOG and survivors:
-        return (
-            "If the rows are lives and not outages, name their column with --column time=HEADER, "
-            "or their bounds with --column lower=HEADER --column upper=HEADER."
-        )
+    words = columns.table.headers[column].words
+    survivors = [
+        name
+        for name in values
+        if says("values", "survivor", plain(name)) or mentions("survival", plain(name))
+    ]
+    is_headed = _is_headed(columns, column, FAILED, CENSORED)
+    if shape == LOG and is_few and "end" in columns.roles:
+        are_marks = is_headed and meanings.answers(values)
+        if are_marks or (survivors and all(map(meanings.state_of, values))):
+            where = flag("where", f"{columns.table.name(column)}=VALUE")
+            return f"If some are no outages, choose with {where}. {if_lives(columns)}"
     if shape != LIFE:
         return None
     has_states = columns.roles.keys() & {FAILED, CENSORED}
@@ -128,8 +151,13 @@ def _as_state(
     told = [
         name for name in values if len(name) > 2 and meanings.state_of(name) in {FAILED, CENSORED}
     ]
-    is_headed = _is_headed(columns, column, FAILED, CENSORED)
-    if told or is_headed or (is_few and not has_states and not _repeats_a_role(columns, column)):
+    is_headed |= says("headers", "state", words)
+    if (
+        told
+        or survivors
+        or is_headed
+        or (is_few and not has_states and not _repeats_a_role(columns, column))
+    ):
         example = flag(CENSORED, survivors[0]) if survivors else f"--{CENSORED} VALUE"
         return (
             f"If some are survivors, give {columns.advice(FAILED, column)} {example}; to keep "
@@ -143,7 +171,11 @@ def _as_kind(columns: Columns, column: int, values: list[str], are_labels: bool)
         return None
     planned = [name for name in values if meanings.is_planned_cause(name)]
     planned += [name for name in values if are_labels and says("values", "code", plain(name))]
-    is_headed = "kind" not in columns.roles and _is_headed(columns, column, "kind")
+    is_work = says("headers", "work", columns.table.headers[column].words)
+    repeats = are_labels and len(values) < columns.table.kept.sum()
+    is_headed = "kind" not in columns.roles and (
+        _is_headed(columns, column, "kind") or (is_work and repeats)
+    )
     if are_labels and not planned and "kind" not in columns.roles:
         planned = [n for n in values if len(n) > 2 and meanings.kind_of_work(n) == PREVENTIVE]
     if not planned and not is_headed:
@@ -169,10 +201,7 @@ def _as_count_or_asset(columns: Columns, shape: str, column: int, values: list[s
     if not (is_count or _is_headed(columns, column, "count", "failures")):
         return None
     if shape == LOG:
-        return (
-            "A row of a log is one stop. If the rows count the failures between two ages, give "
-            f"{as_bounds(columns) or '--column lower=HEADER --column upper=HEADER'}."
-        )
+        return f"A row of a log is taken as one stop. {if_lives(columns)}".rstrip()
     # Rows that are numbered in turn are not counted.
     numbers = [int(name[:18]) for name in values]
     if len(table.values(column)) == table.kept.sum() and numbers == sorted(numbers):
@@ -180,12 +209,18 @@ def _as_count_or_asset(columns: Columns, shape: str, column: int, values: list[s
     return f"If a row stands for so many units, give {columns.advice('count', column)}."
 
 
-def as_bounds(columns: Columns) -> str | None:
-    """The flags that take a log's starts and ends for the ages at two inspections."""
-    start, end = (columns.roles.get(role, []) for role in ("start", "end"))
-    if len(start) != 1 or len(end) != 1 or columns.has_dates:
-        return None
-    return f"{columns.advice('lower', *start)} {columns.advice('upper', *end)}"
+def if_lives(columns: Columns) -> str:
+    """Advice for a table whose starts and ends may not be those of outages."""
+    if "end" not in columns.roles:
+        return ""
+    if columns.has_dates:
+        return "If a row is a time in service, and no outage, give --as failure."
+    start, end = (columns.roles[role][0] for role in ("start", "end"))
+    return (
+        "If a failure lies somewhere between the two ages, give "
+        f"{columns.advice('lower', start)} {columns.advice('upper', end)}; if a unit was watched "
+        f"from one to the other, {columns.advice('entry', start)} {columns.advice('time', end)}."
+    )
 
 
 def _repeats_a_role(columns: Columns, column: int, *roles: str) -> bool:

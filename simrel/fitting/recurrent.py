@@ -1,6 +1,7 @@
 """Recurrent events: the age of an asset at each of its failures, and at the end of observation."""
 
 import math
+import re
 
 import numpy as np
 from scipy import special
@@ -8,9 +9,9 @@ from scipy import special
 from simrel.fitting.columns import Columns, Indexes, Mask
 from simrel.tables.numbers import Floats
 
-#: The chance that separate lives would look like running ages, below which they are taken for
-#: such, or named in a warning; and below which there is no doubt.
-_UNLIKELY, _NO_DOUBT = 0.02, 1e-6
+#: Limits to the chance that separate lives would look like running ages. Below them, times with an
+#: end for each unit are taken for such; others are named in a warning; and there is no doubt.
+_WITH_ENDS, _UNLIKELY, _NO_DOUBT = 0.1, 0.02, 1e-6
 #: First lives so many times as long as the later ones suggest that the records begin late.
 _LATE = 5
 
@@ -27,18 +28,24 @@ def units_of(columns: Columns, ages: Floats, failed: Mask) -> Indexes | None:
         return None
     if "time" not in roles:
         return None
+    is_dated = bool(columns.headed("start"))
     for column in named + [at for at in columns.spare if at not in {*named, *columns.settled}]:
         if not _repeats(columns, column):
             continue
-        units = _units(columns, column)[table.kept]
-        in_order, by_ends, has_ends = _chances(units, ages[table.kept], failed[table.kept])
-        # A whole table that is sorted by time is in order however it is divided.
-        if column not in named and not has_ends:
-            continue
-        chance = min(in_order, by_ends) if column in named else by_ends
-        has_ends |= "until" in roles and column in named
-        if chance < _UNLIKELY or (has_ends and column in named and chance < 0.2):
-            is_sure = has_ends and column in named and chance < _UNLIKELY and len(set(units)) > 1
+        units, kept = _units(columns, column)[table.kept], ages[table.kept]
+        in_order, by_ends, has_ends = _chances(units, kept, failed[table.kept])
+        chance, has_ends = min(in_order, by_ends), has_ends or "until" in roles
+        if column not in named:
+            # A whole table that is sorted by time is in order however it is divided.
+            is_sorted = (np.diff(kept) >= 0).all() or (np.diff(kept) <= 0).all()
+            if has_ends * (by_ends < _UNLIKELY) or (not is_sorted and in_order < _UNLIKELY**2):
+                return _judged(columns, column, False, chance)
+        elif [column] != roles.get("asset"):
+            # One unit has one life, so a serial number that repeats is itself a sign.
+            if chance < 1 or "until" in roles:
+                return _judged(columns, column, has_ends, chance)
+        elif chance < (0.5 if has_ends or is_dated else _UNLIKELY) or "until" in roles:
+            is_sure = has_ends and len(set(units)) > 1 and (chance < _WITH_ENDS or "until" in roles)
             return _judged(columns, column, is_sure, chance)
     return None
 
@@ -56,7 +63,17 @@ def _units(columns: Columns, column: int | None) -> Indexes:
     return np.unique(units * len(names) + codes, return_inverse=True)[1]
 
 
+def _is_fleet(columns: Columns) -> bool:
+    stems = [re.sub(r"\d", "", name) for name in columns.table.values(columns.roles["asset"][0])]
+    return "asset" not in columns.request.columns and len(stems) > len(set(stems)) == 1
+
+
 def _taken(columns: Columns, column: int | None) -> Indexes:
+    if [column] == columns.roles.get("asset") and _is_fleet(columns):
+        columns.table.account.append(
+            "The assets differ only in their numbers, so all are taken as of one kind; "
+            f"{columns.advice('asset', *columns.roles.pop('asset'))} keeps them apart."
+        )
     if column is not None and [column] != columns.roles.get("asset"):
         columns.roles["id"] = [column]
         columns.names("id", "")

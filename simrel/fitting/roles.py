@@ -20,14 +20,14 @@ ROLES_OF = {
     LOG: ("start", "end", "duration", "unit", "asset", "cause", "kind"),
     LIFE: (
         *("time", "age", "lower", "upper", "duration", "unit", "failed", "censored", "entry"),
-        *("until", "count", "asset", "id", "cause", "kind"),
+        *("until", "count", "survivors", "asset", "id", "cause", "kind"),
     ),
 }
 ROLES = tuple(dict.fromkeys(role for each in reversed(ROLES_OF.values()) for role in each))
 #: A date and a time of day may stand in two columns.
 _MAY_BE_TWO = {"start", "end"}
 #: Their readers choose among the columns, by their values.
-_BY_VALUES = {"kind", "failed", "censored", "id"}
+_BY_VALUES = {"kind", "failed", "censored", "id", "survivors"}
 _BOUNDS = ("lower", "upper")
 
 Roles = dict[str, list[int]]
@@ -40,8 +40,13 @@ def flag(name: str, value: str) -> str:
     return f"--{name} {value}"
 
 
-def assign(table: Table, asked: Mapping[str, str], barred: Collection[int]) -> tuple[str, Roles]:
-    """The shape, and the columns of each role. A role that is asked with no header is left out."""
+def assign(
+    table: Table, asked: Mapping[str, str], barred: Collection[int], are_lives: bool
+) -> tuple[str, Roles]:
+    """The shape, and the columns of each role. A role that is asked with no header is left out.
+
+    If the rows `are_lives`, a start and an end are those of a time in service.
+    """
     chosen = {role: _named(table, role, name) for role, name in asked.items() if name}
     taken, found = set(barred).union(*chosen.values()), dict(chosen)
     # A column of units is often headed like one of assets, so it has the first pick.
@@ -57,7 +62,10 @@ def assign(table: Table, asked: Mapping[str, str], barred: Collection[int]) -> t
             taken.update(columns if role == "unit" else ())
     _choose_times(table, found, chosen)
     shape = _shape(table, found, asked)
-    roles = {role: found[role] for role in ROLES_OF[shape] if role in found}
+    kept = ROLES_OF[shape]
+    if are_lives and shape == LOG and "end" in found:
+        shape, kept = LIFE, ("start", "end", "failed", "censored", "asset", "cause", "kind")
+    roles = {role: found[role] for role in kept if role in found}
     for role in chosen.keys() - roles.keys():
         raise ScenarioError(f"--column {role}: the table is {shape}, which has no `{role}`")
     for role, columns in roles.items():
@@ -79,14 +87,14 @@ def _named(table: Table, role: str, name: str) -> list[int]:
 
 def _could_be(table: Table, role: str, column: int) -> bool:
     """Whether a column's values bear out its header."""
-    if role not in {"unit", "duration", "until", "age", *_BOUNDS}:
+    if role not in {"unit", "duration", "time", "end", "until", "age", *_BOUNDS}:
         return True
     cells = [cell for cell in table.sample(column) if text_of(cell)]
     texts = {text_of(cell) for cell in cells}
     if role == "unit":
         # Assets may be called A and D.
         return all(map(unit_named, texts)) and bool({t.lower() for t in texts} - set("adswy"))
-    if role == "duration":
+    if role in {"duration", "time", "end"}:
         # Maximo's `Downtime` says only whether there was any.
         answers = (says("values", "yes", plain(t)) or says("values", "no", plain(t)) for t in texts)
         return not all(answers) or texts <= {"0", "1"}
@@ -106,20 +114,41 @@ def _choose_times(table: Table, found: Roles, chosen: Roles) -> None:
 
     bounds = [role for role in _BOUNDS if role in found]
     if len(bounds) == 1:
-        words, surest = table.headers[found[bounds[0]][0]].words, vocabulary.ranks("roles")
-        if "time" not in found or not re.fullmatch("|".join(surest[bounds[0]][0]), words):
+        if "time" not in found or not has_sure_header(table, bounds[0], found[bounds[0]][0]):
             leave(*bounds)
     elif bounds and "time" in found and not chosen.keys() & _BOUNDS:
         low, time, high = (_sampled(table, found[role][0]) for role in ("lower", "time", "upper"))
         if ((time < low) | (time > high)).any():
             # They are bounds of something else.
             leave(*bounds)
+    has_bounds = found.keys() >= set(_BOUNDS)
+    if has_bounds and "failures" in found and not found.keys() & {"count", "uptime"}:
+        found["count"] = found["failures"]
+    if "uptime" not in found and (has_bounds or _has_survivors(table)):
+        leave("failures")
+    if "count" in found and not has_bounds and _are_marks(_sampled(table, found["count"][0])):
+        leave("count")
     if "time" in chosen or "age" in chosen:
         leave("time", "age", *(() if chosen.keys() & _BOUNDS else _BOUNDS))
     elif chosen.keys() >= set(_BOUNDS):
         leave("time", "age")
     elif "time" in found:
         leave("age")
+
+
+def _has_survivors(table: Table) -> bool:
+    return any(matches(table.headers, VOCABULARY[role]) for role in ("survivors", "censored"))
+
+
+def _are_marks(values: numbers.Floats) -> bool:
+    """A count of events that is 0 or 1 says whether there was one."""
+    return set(values.tolist()) == {0, 1}
+
+
+def has_sure_header(table: Table, role: str, column: int, ranks: int = 1) -> bool:
+    """Whether its header is in the first so many ranks of those for the role."""
+    surest = (pattern for rank in vocabulary.ranks("roles")[role][:ranks] for pattern in rank)
+    return any(re.fullmatch(pattern, table.headers[column].words) for pattern in surest)
 
 
 def ambiguous(table: Table, role: str, columns: list[int]) -> ScenarioError:
@@ -153,7 +182,7 @@ def _shape(table: Table, found: Roles, asked: Mapping[str, str]) -> str:
     if "start" in found:
         remedy = (
             "Say which column is which, as in --column start=HEADER and --column end=HEADER; "
-            "--column end= says that the log has only the dates of failures"
+            "if the log has only the dates of failures, give --column end= with no header"
         )
     raise ScenarioError(
         f"the headers ({headers}) fit no known shape of table. An event log needs `start` with "

@@ -13,11 +13,12 @@ import numpy as np
 from simrel.errors import ScenarioError, listed, shown, suggestion
 from simrel.tables import vocabulary
 from simrel.tables.cells import Cell
-from simrel.tables.numbers import BLANKS, Floats, cleaned
+from simrel.tables.numbers import BLANKS, Floats, cleaned, roughly
 
 #: Where the year, the month and the day stand.
 ORDERS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2)}
 DAY = 86_400
+HOURS, _FRACTIONS = "hours", "fractions of a day"
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _CLOCK = re.compile(
@@ -104,25 +105,35 @@ def _parted(text: str) -> tuple[str, float, float]:
     return text, math.nan, math.nan
 
 
-def clock_of_numbers(values: Floats, unit: str | None) -> tuple[Floats, str]:
-    """Times of day that are bare numbers, and their form. What is no such time is infinite."""
+def form_of_numbers(cells: Sequence[Cell], unit: str | None) -> str:
+    """How these bare numbers, if they are times of day, are written."""
+    values = roughly(cells)
     known = values[np.isfinite(values)]
     high = np.quantile(known, 0.9, method="higher") if len(known) else 0
+    padded = max(
+        (len(c) for c in cells if isinstance(c, str) and re.fullmatch(r"0\d+", c)), default=0
+    )
     hundredths = np.round(known % 1 * 100, 6)
+    if unit:
+        return HOURS
+    if high > 24 or padded > 2:
+        return "HHMMSS" if high > 9999 or padded > 4 else "HHMM"
+    if high <= 1 and hundredths.any():
+        return _FRACTIONS
+    return "HH.MM" if np.isin(hundredths, range(60)).all() and (hundredths % 25).any() else HOURS
+
+
+def clock_of_numbers(values: Floats, form: str) -> Floats:
+    """In seconds. What is no time of day is infinite."""
     with np.errstate(invalid="ignore"):
-        if not unit and high <= 1 and hundredths.any():
-            seconds, form = np.round(values * DAY, 2), "fractions of a day"
-        elif high > 24 and unit:
-            seconds, form = values * np.inf, ""
-        elif high > 24:
-            digits, form = (values, "HHMMSS") if high > 9999 else (values * 100, "HHMM")
-            seconds = np.where(values % 1 > 0, np.inf, _from_digits(digits))
-        elif not unit and np.isin(hundredths, range(60)).all() and (hundredths % 25).any():
-            seconds, form = _from_digits(np.round(values * 100) * 100), "HH.MM"
+        if form in {HOURS, _FRACTIONS}:
+            seconds = np.round(values * (3600 if form == HOURS else DAY), 2)
         else:
-            seconds, form = values * (3600 if unit in {None, "h"} else np.inf), "hours"
+            whole = np.round(values * 100, 6) if form == "HH.MM" else values
+            digits = whole if form == "HHMMSS" else whole * 100
+            seconds = np.where(whole % 1 > 0, np.inf, _from_digits(digits))
     is_time = (seconds >= 0) & (seconds <= DAY)
-    return np.where(np.isnan(values), np.nan, np.where(is_time, seconds, np.inf)), form
+    return np.where(np.isnan(values), np.nan, np.where(is_time, seconds, np.inf))
 
 
 def _from_digits(digits: Floats) -> Floats:

@@ -29,6 +29,7 @@ _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _EARLY_DATE = re.compile(r"(1899|19[0-4]\d)-(\d\d)-(\d\d)(?:[ t](.+))?")
 _MAY_BE_BOUND = re.compile(r"[-+*<>≥≤∞\u2013]|to|inf", re.IGNORECASE)
 _RANGE = re.compile(r"(\d[\d.,]*) ?(?:-|\u2013|to) ?(\d[\d.,]*)( ?[^\W\d_]*)")
+_LETTERED = re.compile(r"(\d[\d.,]*) ?\(?([SCFcf])\)?")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -130,6 +131,16 @@ def _since_epoch(found: re.Match[str], counts_from_30: bool) -> float:
     days = (date - datetime.date(1899, 12, 31)).days
     days += counts_from_30 or date >= datetime.date(1900, 3, 1)
     return days * SECONDS["day"] + (_seconds(found[4], ".", False) if found[4] else 0)
+
+
+def with_signs_for_letters(cells: list[Cell]) -> list[Cell]:
+    """`100F` failed, and `700S` or `700C` is `700+`. If all end in S, they are seconds."""
+    found = [isinstance(cell, str) and _LETTERED.fullmatch(cell.strip()) for cell in cells]
+    letters = {each[2] for each in found if each}
+    if not letters or (letters == {"S"} and not np.isfinite(roughly(cells)).any()):
+        return cells
+    pairs = zip(found, cells, strict=True)
+    return [each[1] + "+" * (each[2] not in "Ff") if each else cell for each, cell in pairs]
 
 
 def bounds(cell: Cell) -> tuple[Cell, Cell]:

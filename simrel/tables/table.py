@@ -103,6 +103,11 @@ class Table:
             self.set_aside[reason] += self.numbers[chosen].tolist()
             self.kept = self.kept & ~chosen
 
+    def replace_rows(self, cells: NDArray[Any], wanted: NDArray[np.bool_]) -> None:
+        """`cells` has all the rows twice over. Those that are `wanted` stay."""
+        self.numbers, self.kept = (np.tile(each, 2)[wanted] for each in (self.numbers, self.kept))
+        self.cells, self._names = cells[wanted], {}
+
     def distinct(self, column: int) -> tuple[NDArray[np.intp], list[Cell]]:
         """Each row's place among the column's different cells, and those cells."""
         places: dict[Cell, int] = {}

@@ -89,7 +89,10 @@ class Records:
         assert advice in said
         words = shlex.split(advice)
         for flag, value in zip(words[::2], words[1::2], strict=True):
-            keywords.setdefault(flag[2:].replace("-", "_"), []).append(value)
+            if flag == "--as":
+                keywords["as_"] = value
+            else:
+                keywords.setdefault(flag[2:].replace("-", "_"), []).append(value)
         return self.means(text, **keywords)
 
 

@@ -91,7 +91,7 @@ def test_survivors_among_the_modes(records, word):
 
 @pytest.mark.parametrize(
     ("word", "advice"),
-    [("", '--censored ""'), ("None", "--censored None"), ("Removed", "--censored Removed")],
+    [("", '--censored ""'), ("None", "--censored None"), ("0", "--censored 0")],
 )
 def test_modes_that_may_be_survivors(records, word, advice):
     found = records.advised(lives("Mode", "Leak", word), advice)
@@ -110,10 +110,42 @@ def test_planned_removals_are_no_failures(records):
     assert found == {("records.Leak", "failure"): (2, 2000)}
 
 
-@pytest.mark.parametrize("form", ["{}+", "{} +", ">{}", "≥ {}", "{}*", "{} h+", "{}+ h"])
+@pytest.mark.parametrize(
+    "form", ["{}+", "{} +", ">{}", "≥ {}", "{}*", "{} h+", "{}+ h", "{} S", "{}c"]
+)
 def test_a_mark_on_the_time(records, form):
     cells = [100, form.format(700), 200, form.format(2000), form.format(1000)]
     assert records.means("Life (h)\n" + "\n".join(map(str, cells))) == RIGHT
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Failure time (h),Suspension time (h)\n100,700\n200,1000\n,2000",
+        "Survivors (days),Life (h)\n100,700\n25,300",
+        "Hours,Failed,Suspended\n100,1,0\n300,1,2\n1000,0,3",
+        "Hours,Suspensions,Failures\n100,,1\n300,2,1\n1000,3,",
+    ],
+)
+def test_survivors_in_a_column_of_their_own(records, table):
+    assert records.means(table) == RIGHT
+
+
+def test_a_life_table_lists_all_that_remain(records):
+    table = "Hours,Failures,Survivors\n100,1,4\n300,1,3"
+    assert records.despite_doubts(table) == {("records", "failure"): (2, 650)}
+    assert records.advised(table, "--column survivors=Survivors")["records", "failure"] == (2, 850)
+
+
+def test_survivors_that_only_a_remark_tells_of(records):
+    table = "Hours,Note\n100,seal\n700,not failed yet\n200,shaft\n3000,not failed yet\n9,x\n8,y"
+    assert '--column failed=Note --censored "not failed yet"' in records.doubts(table)
+
+
+def test_dates_in_service(records):
+    rows = ["a,2025-01-01,2025-01-11,1", "b,2025-01-01,2025-01-31,0", "c,2025-01-21,,0"]
+    table = "\n".join(["Asset,Start,End,Failed", *rows, "d,2025-01-06,2025-01-16,1"])
+    assert records.advised(table, "--as failure") == {("records", "failure"): (2, 30 * 24)}
 
 
 def test_marks_in_a_bare_list_and_beside_decimal_commas(text_records):
@@ -137,6 +169,7 @@ INSPECTED = {("records", "failure"): (3, round(100 / math.log(45 / 42), 5))}
         "1,0,F,100\n2,100,F,200\n20,100,S,200",
         "Hours,Upper (h),Censoring,Count\n100,,left,1\n100,200,interval,2\n200,,right,20",
         "Untergrenze (Std.),Obergrenze (Std.),Anzahl\n0,100,1\n100,200,2\n200,,20",
+        "Lower (h),Upper (h),Failures,Survivors\n0,100,1,0\n100,200,2,20",
         "Hours,Count\n<100,1\n100-200,2\n200+,20",
     ],
 )

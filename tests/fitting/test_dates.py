@@ -55,6 +55,16 @@ def test_dates_with_times_of_day(records, head, form):
     assert records.means(log(head, form), time_unit="h") == RIGHT
 
 
+def test_start_and_end_are_written_alike(records):
+    table = "Date,Start,Stop\n2025-03-13,2330,0015\n2025-03-14,2355,0010"
+    assert records.means(table)["records", "repair"] == (2, 0.5)
+
+
+def test_hours_beside_a_date_may_be_those_of_stops(records):
+    table = log("Date,Hours", "{s:%F %R},1")
+    assert records.advised(table, "--column duration=Hours") == RIGHT
+
+
 def test_serial_dates_with_fractions_of_a_day(records):
     def cells(start):
         day, part = divmod((start - datetime(1899, 12, 30)) / (24 * HOUR), 1)

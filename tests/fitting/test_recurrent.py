@@ -2,6 +2,8 @@
 
 import pytest
 
+import simrel
+
 ROWS = [(1, 100, 1), (1, 200, 1), (1, 300, 1), (1, 400, 0), (2, 150, 1), (2, 300, 1), (2, 400, 0)]
 RIGHT = {("records", "failure"): (5, 160)}
 
@@ -17,6 +19,7 @@ def table(head, form="{},{},{}", marks=(0, 1), rows=ROWS):
         table("Event,Hours,System ID", "{2},{1},S{0}", ("End", "Failure")),
         table("Engine,Days (h),Censored", marks=(1, 0), rows=sorted(ROWS, key=lambda r: r[1])),
         table("Seriennummer,Betriebsstunden,Ausfall", marks=("nein", "ja"), rows=ROWS[::-1]),
+        table("Unit,Hours,Event", "No. {},{},{}"),
         table("serial,age (h)", "{},{}{}", ("+", "")),
     ],
 )
@@ -44,10 +47,22 @@ def test_units_under_an_unknown_header(records):
     assert found == {("records", "failure"): (10, 160)}
 
 
-def test_assets_keep_their_own_laws_unless_pooled(records):
-    text, keywords = table("Machine,Hours,Failed", "M{},{},{}"), {"column": "age=Hours"}
-    assert records.means(text, **keywords)["M2", "failure"] == (2, 200)
-    assert records.means(text, pool=True, **keywords) == RIGHT
+def test_assets_keep_their_own_laws_unless_they_are_a_fleet(records):
+    text, ages = table("Machine,Hours,Failed", "M{},{},{}"), "age=Hours"
+    assert records.means(text, column=ages) == RIGHT
+    assert records.means(text, column=[ages, "asset=Machine"])["M2", "failure"] == (2, 200)
+    text = text.replace("M1", "Press")
+    assert records.means(text, column=ages)["M2", "failure"] == (2, 200)
+    assert records.means(text, column=ages, pool=True) == RIGHT
+
+
+def test_rows_that_run_from_one_age_to_the_next(records):
+    starts = [0, 100, 200, 300, 0, 150, 300]
+    rows = (f"{unit},{a},{b},{mark}" for a, (unit, b, mark) in zip(starts, ROWS, strict=True))
+    text = "\n".join(["id,start,stop,event", *rows])
+    with pytest.raises(simrel.ScenarioError, match="--column entry=start --column time=stop"):
+        records.fit(text)
+    assert records.despite_doubts(text, column=["entry=start", "time=stop"]) == RIGHT
 
 
 def test_the_end_of_observation_in_a_column(records):
