@@ -183,8 +183,8 @@ def test_turnbulls_estimate_is_isotonic_regression_where_each_unit_is_seen_once(
     sample = Sample.of(np.repeat(ages, seen), ended, lowers=np.zeros(60))
     at, shares = diagnosing.turnbull(sample)
     right = optimize.isotonic_regression(failed / seen, weights=seen).x
-    assert at.tolist() == [1, 2, 4, 5]
-    assert shares == pytest.approx(right[[0, 1, 3, 4]], abs=1e-5)
+    assert at.tolist() == [1, 2, 3, 4, 5]
+    assert shares == pytest.approx(right, abs=1e-5)
 
 
 def test_running_ages_give_the_law_of_their_lives_back(tmp_path):

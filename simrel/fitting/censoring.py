@@ -118,9 +118,8 @@ def _of_column(
     known, answers = _by_words(values), meanings.answers(values)
     letters = {name.lower() for name in answers or ()}
     # F and S are states, unless T shows that F is false, or the header shows that S is yes.
-    if answers and (
-        letters - {"f", "s"} or (letters == {"s"} and has_sure_header(columns.table, role, column))
-    ):
+    is_yes = letters == {"s"} and has_sure_header(table, role, column)
+    if answers and (letters - {"f", "s"} or is_yes):
         known = {name: role if yes else other for name, yes in answers.items()}
         if stated:
             # A flag that gives 1 its meaning leaves 0 the other.

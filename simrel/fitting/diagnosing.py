@@ -32,7 +32,7 @@ def kaplan_meier(sample: Sample) -> tuple[Floats, Floats]:
 def turnbull(sample: Sample) -> tuple[Floats, Floats]:
     """Like `kaplan_meier`, where some times have only bounds: Turnbull's estimate, found by EM.
 
-    At an upper bound the share is that at the top of the step, since all of it lies before.
+    The estimate is a staircase, and both ends of each tread are given.
     """
     ages = np.unique(np.concatenate([[0], sample.entries, sample.lasted, sample.times]))
     if is_thinned := len(ages) > _MOST_AGES:
@@ -62,7 +62,9 @@ def turnbull(sample: Sample) -> tuple[Floats, Floats]:
     after = 1 - np.cumprod(1 - hazards)
     is_exact = np.isin(ages[1:], sample.times[ended & (sample.lasted == sample.times)])
     shares = after - (is_exact & (not is_thinned)) * np.diff(after, prepend=0) / 2
-    shown = (ends > 0.02) & (shares < 1 - 0.1 / len(sample.times))
+    rises = ends > 0.02
+    is_tread_end = np.append(rises[1:] & ~is_exact[1:], False) & (rises.cumsum() > 0)
+    shown = (rises | is_tread_end) & (shares < 1 - 0.1 / len(sample.times))
     return ages[1:][shown], shares[shown]
 
 

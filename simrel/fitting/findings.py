@@ -29,6 +29,7 @@ _STRAYING = (
     "The law's mean is over twice, or under half, that of the data, and availability rests on the "
     "mean; --law gamma keeps it"
 )
+_TOO_COARSE = "The bounds are too wide to show a shape, so the law is taken as exponential"
 _READERS = {roles.LOG: Log, roles.LIFE: LifeData, roles.TOTALS: AssetTotals}
 
 
@@ -205,6 +206,8 @@ def _on_fits(fits: dict[str, dict[Subject, Fitted]]) -> Iterator[str]:
                 doubts[f"Fewer than {diagnosing.FEW_EVENTS} events, so the law is rough"].append(
                     name
                 )
+            elif sample.lowers is not None and len(laws) == 1:
+                doubts[_TOO_COARSE].append(name)
             elif diagnosing.fits_poorly(sample, laws[0]):
                 doubts["Even the best law fits poorly; the data may mix kinds of event"].append(
                     name

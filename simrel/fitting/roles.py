@@ -87,6 +87,8 @@ def _named(table: Table, role: str, name: str) -> list[int]:
 
 def _could_be(table: Table, role: str, column: int) -> bool:
     """Whether a column's values bear out its header."""
+    if role in {"asset", "cause"}:
+        return any(map(text_of, table.sample(column))) or any(table.values(column))
     if role not in {"unit", "duration", "time", "end", "until", "age", *_BOUNDS}:
         return True
     cells = [cell for cell in table.sample(column) if text_of(cell)]

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -119,7 +120,7 @@ class Table:
         if column not in self._names:
             codes, cells = self.distinct(column)
             known: dict[str, tuple[int, str]] = {}
-            texts = [text_of(cell).rstrip(". ") for cell in cells]
+            texts = [unicodedata.normalize("NFC", text_of(cell)).rstrip(". ") for cell in cells]
             found = [known.setdefault(folded(text), (len(known), text))[0] for text in texts]
             self._names[column] = np.array(found, np.intp)[codes], [t for _, t in known.values()]
         return self._names[column]
@@ -288,5 +289,7 @@ def _no_record(first: str, fields: list[Cell], names: list[Cell]) -> str | None:
     if first.startswith("#") and (
         first.startswith("# ") or sum(map(bool, fields)) < max(2, len(names) / 2)
     ):
+        return "a comment"
+    if first.startswith("```"):
         return "a comment"
     return None

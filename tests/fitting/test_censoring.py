@@ -235,4 +235,7 @@ def test_all_that_follows_a_fit_knows_of_the_bounds(fit, tmp_path):
 
 
 def test_a_plot_of_failures_that_all_lie_between_two_inspections(fit):
-    assert fit("lower (h),upper (h),count\n100,200,12").plot().axes
+    found = fit("lower (h),upper (h),count\n100,200,12")
+    assert found.table["mean"].tolist() == pytest.approx([100 / math.log(2)])
+    assert "too wide to show a shape" in found.warnings[0]
+    assert found.plot().axes

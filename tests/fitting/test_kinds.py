@@ -108,6 +108,7 @@ def test_planned_work_among_totals_and_repair_times(records):
         ("WONUM,ASSETNUM,WORKTYPE,DOWNTIME", "7,E1,{},Y", "ACTSTART,ACTFINISH"),
         ("Asset,Location,Work Type,Status", "E1,B4,{},CLOSE", "Actual Start,Actual Finish"),
         ("Functional Loc.,Order Type", "E1,{}", "Bas. start date,Basic fin. date"),
+        ("Equipment,Functional Location,Order Type", ",E1,{}", "Act.start,Act.finish"),
         ("EQUNR,TPLNR,AUART", "E1,F,{}", "GSTRI,GETRI"),
         ("Maschine,Art", "E1,{}", "Ausfallbeginn,Ausfallende"),
         ("Équipement,Type de maintenance", "E1,{}", "Début de panne,Remise en service"),

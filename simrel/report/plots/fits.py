@@ -45,8 +45,13 @@ def _draw(fitted: Fitted, unit: str, axes: Axes) -> None:
     # If all ended between two inspections, there is no point to draw.
     ends = times if len(times) else sample.times
     low, high = (heights[0], heights[-1]) if len(times) else (-2, 1)
-    # Evenly along the height, so that both tails keep their points.
-    kept = np.unique(np.searchsorted(heights, np.linspace(low, high, _MOST_POINTS)))[: len(times)]
+    kept = np.arange(len(times))
+    if len(times) > _MOST_POINTS:
+        # Evenly along the height, so that both tails keep their points.
+        levels = np.searchsorted(
+            np.maximum.accumulate(heights), np.linspace(low, high, _MOST_POINTS)
+        )
+        kept = np.unique(levels.clip(max=len(times) - 1))
     axes.plot(
         times[kept],
         heights[kept],
