@@ -6,7 +6,7 @@ import pytest
 
 import simrel
 from tests.plants import markov, single
-from validation import butteroil_tables, generated
+from validation import butteroil_tables, generated, wide
 from validation.closed_forms import SOLVABLE_FORMS, birth_and_death
 from validation.logistics import SOLVABLE_LOGISTICS
 from validation.plants import PLANTS
@@ -43,3 +43,9 @@ def test_birth_and_death_to_ten_digits_however_small(count, needed, repairers, l
 def test_the_kernel_against_generated_scenarios(generator):
     for recipe, verification in generated.verifications(generator, 25):
         assert verification.agrees, f"recipe {recipe}\n{verification}"
+
+
+@pytest.mark.parametrize("generator", wide.GENERATORS)
+def test_wide_scenarios_are_solved(generator):
+    counts = wide.counts(generator, range(35))
+    assert (counts.solved, counts.raised, counts.unsound) == (35, {}, {})

@@ -45,17 +45,35 @@ def stationary_weights(rates: Any) -> Floats:
     return weights
 
 
-def totals_until_first(rates: Any, by_state: Floats) -> Floats:
-    """For each starting state, the total of `by_state` over the time until state 0 is reached."""
-    totals, blocks = by_state.astype(float), list(_blocks(rates))
-    for states, front, out, within, entering, _ in blocks:
-        totals[states] = _solved(out, within, totals[states], lower=False)
-        totals[front] += entering @ totals[states]
-    totals[0] = 0
-    for states, front, out, within, _, leaving in reversed(blocks):
-        known = out * (totals[states] + leaving @ totals[front])
-        totals[states] = _solved(out, within, known, lower=True)
-    return totals
+class Factors:
+    """Of a chain that ends in state 0. Vectors have no entry for that state."""
+
+    def __init__(self, rates: Any) -> None:
+        self._blocks = list(_blocks(rates))
+
+    def gathered(self, by_state: Floats) -> Floats:
+        """For each starting state, the total of `by_state` over the time until the end."""
+        totals = np.append(0.0, by_state)
+        for states, front, out, within, entering, _ in self._blocks:
+            totals[states] = _solved(out, within, totals[states], lower=False)
+            totals[front] += entering @ totals[states]
+        totals[0] = 0
+        for states, front, out, within, _, leaving in reversed(self._blocks):
+            known = out * (totals[states] + leaving @ totals[front])
+            totals[states] = _solved(out, within, known, lower=True)
+        return totals[1:]
+
+    def spent(self, start: Floats) -> Floats:
+        """The time in each state until the end, given the chance to start in each."""
+        times = np.append(0.0, start)
+        for states, front, out, within, _, leaving in self._blocks:
+            times[states] = out * _solved(out, within.T, times[states], lower=False)
+            times[front] += times[states] @ leaving
+        times[0] = 0
+        for states, front, out, within, entering, _ in reversed(self._blocks):
+            inflows = times[states] + times[front] @ entering
+            times[states] = _solved(out, within.T, inflows, lower=True)
+        return times[1:]
 
 
 def _solved(out: Floats, within: Floats, right: Floats, lower: bool) -> Floats:

@@ -23,6 +23,8 @@ _FEW_SWEEPS, _MANY_SWEEPS = 1e8, 3e9
 #: Such a visit takes about as long as this many operations of an elimination.
 _SLOWER = 50
 _SWEEPS_BETWEEN_LOOKS = 10
+#: Rates that differ by no more than this factor leave eleven digits to a method that subtracts.
+_MILD = 1e5
 _TOLERANCE, _AGREEMENT = 1e-11, 2e-10
 #: Probabilities below this need not converge.
 _NEGLIGIBLE = 1e-200
@@ -71,9 +73,22 @@ class Equations:
             raise UnsolvableError(TOO_HARD)
         return np.arange(len(self.out)) if len(self.out) <= _MOST_DENSE else self._band[0]
 
-    def factorised(self, shift: float) -> Any:
-        """Sparse factors of the matrix with `shift` added to its diagonal."""
-        return _factorised(sparse.diags_array(self.out + shift) - self.rates, "MMD_AT_PLUS_A")
+    def _factors(self, shift: float = 0) -> tuple[Indexes, elimination.Factors]:
+        order = self.order()
+        rows = [self.leak[order, None] + shift, _in(self.rates, order)]
+        rates = sparse.block_array([[sparse.csr_array((1, 1)), None], rows], format="csr")
+        return order, elimination.Factors(rates)
+
+    def resolvent(self, shift: float) -> Callable[[Floats], Floats]:
+        """From where the chain starts to where it is after an exponential time of that rate."""
+        if self.work > _CHEAP and self.out.max() < _MILD * shift:
+            # Sparse factors take less memory than a wide band, but stiffness costs them digits.
+            matrix = sparse.diags_array(self.out + shift) - self.rates
+            solve = _factorised(matrix, "MMD_AT_PLUS_A").solve
+            return lambda start: shift * solve(start, trans="T")
+        order, factors = self._factors(shift)
+        back = np.argsort(order)
+        return lambda start: shift * factors.spent(start[order])[back]
 
     def sweeper(self, transposed: bool) -> Callable[[Floats, Floats | float], Floats]:
         """A Gauss-Seidel sweep there and back, which subtracts nothing."""
@@ -92,14 +107,9 @@ class Equations:
             found = _fixed_point(lambda x: sweep(x, both), both / self.out[:, None], self)
             if found is not None and np.allclose(found[:, 1], 1, rtol=0, atol=_AGREEMENT):
                 return found[:, 0]
-        order, totals = self.order(), np.empty(len(self.out))
-        blocks = [
-            [sparse.csr_array((1, 1)), None],
-            [self.leak[order, None], _in(self.rates, order)],
-        ]
-        rates = sparse.block_array(blocks, format="csr")
         with np.errstate(over="ignore", invalid="ignore"):
-            totals[order] = elimination.totals_until_first(rates, np.append(0, by_state[order]))[1:]
+            order, factors = self._factors()
+            totals = factors.gathered(by_state[order])[np.argsort(order)]
         if not np.isfinite(totals).all():
             raise UnsolvableError("some of its states last too long for the numbers to hold")
         return totals

@@ -49,7 +49,7 @@ class Logistics:
                 shares = self._phases()
                 for measure, phase in PHASES.items():
                     for node in plant.reported:
-                        yield exact(measure, plant.nodes[node].name, shares[node][phase])
+                        yield exact(measure, plant.nodes[node].name, min(1, shares[node][phase]))
         for measure, amounts in [("fill_rate", self.found), ("wait", self.lacking)]:
             for store, amount, asked in zip(plant.stores, amounts, self.asked, strict=True):
                 yield exact(measure, store.name, over(amount, asked))

@@ -99,7 +99,7 @@ class LongRun:
     def _of_nodes(self) -> Iterator[Estimate]:
         columns = []
         for node in self.plant.reported:
-            full, degraded, maintenance, failed = self.time_in[node]
+            full, degraded, maintenance, failed = np.minimum(1, self.time_in[node])
             up, down, failures = full + degraded, maintenance + failed, self.failures[node]
             values = {
                 "availability": 1 - down if down < up else up,

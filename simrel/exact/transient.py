@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import linalg, sparse, special
+from scipy import sparse, special
 
 from simrel.exact.chain import Floats
 from simrel.exact.linear import TOO_HARD, Equations
@@ -21,6 +21,12 @@ _PROJECTION_ERROR = 1e-10
 _QUICK_FACTORS = 1e11
 #: One projection serves times that lie within this factor.
 _SPAN = 30
+
+# The Pade approximant of exp with degrees 3 over 4, as partial fractions with conjugate poles.
+_ABOVE, _BELOW = np.poly1d([4, 60, 360, 840]), np.poly1d([1, -16, 120, -480, 840])
+_POLES = _BELOW.roots[_BELOW.roots.imag > 0]
+_RESIDUES = _ABOVE(_POLES) / _BELOW.deriv()(_POLES)
+_SQUARINGS = 7
 
 
 class Course(NamedTuple):
@@ -187,21 +193,22 @@ def by_projection(
 ) -> Course | None:
     """Shift-and-invert Arnoldi, which stiffness does not slow, for times within one span."""
     shift = 40 / times.max()
-    factors, length = equations.factorised(shift), np.linalg.norm(start)
+    resolvent, length = equations.resolvent(shift), np.linalg.norm(start)
     basis = np.zeros((_MOST_DIRECTIONS + 1, len(start)))
     hessenberg = np.zeros((_MOST_DIRECTIONS + 1, _MOST_DIRECTIONS))
     basis[0], earlier = start / length, np.array(np.inf)
     for size in range(1, _MOST_DIRECTIONS + 1):
-        vector = shift * factors.solve(basis[size - 1], trans="T")
+        vector = resolvent(basis[size - 1])
         for _ in range(2):
             overlaps = basis[:size] @ vector
             vector -= overlaps @ basis[:size]
             hessenberg[:size, size - 1] += overlaps
         hessenberg[size, size - 1] = norm = np.linalg.norm(vector)
         if size % (2 if size < 12 else 10) == 0 or norm < 1e-14:
-            generator = shift * (np.eye(size) - np.linalg.inv(hessenberg[:size, :size]))
             with np.errstate(all="ignore"):
-                found = length * _small_course(generator, times) @ (basis[:size] @ rewards)
+                small = [_small_course(hessenberg[:size, :size], shift * time) for time in times]
+                found = length * np.stack(small, axis=1) @ (basis[:size] @ rewards)
+                found[1] /= shift
                 change = np.abs(found - earlier)
             scale = np.array([np.ones_like(times), times])[..., None] * rewards.max(axis=0)
             if norm < 1e-14 or (change <= _PROJECTION_ERROR * scale).all():
@@ -211,11 +218,17 @@ def by_projection(
     return None
 
 
-def _small_course(generator: Floats, times: Floats) -> Floats:
-    """The first column of the exponential at each time, and its integral."""
-    size = len(generator)
-    # The extra column makes one exponential give the integral too.
-    extended = np.zeros((size + 1, size + 1))
-    extended[:size, :size], extended[0, size] = generator, 1
-    powers = [linalg.expm(extended * time)[:size] for time in times]
-    return np.array([[power[:, column] for power in powers] for column in (0, size)])
+def _small_course(resolvent: Floats, time: float) -> Floats:
+    """The first column of exp(t (1 - 1 / resolvent)) at that time, and its integral.
+
+    That generator is as stiff as the chain, and its exponential would lose the slow modes. So a
+    Pade approximant, in which quick modes die out, is formed without it and then squared.
+    """
+    identity, step = np.eye(len(resolvent)), time / 2**_SQUARINGS
+    leap = gain = np.zeros(1)
+    for pole, residue in zip(_POLES, _RESIDUES, strict=True):
+        term = 2 * residue * np.linalg.solve((step - pole) * resolvent - step * identity, resolvent)
+        leap, gain = leap + term.real, gain + step * (term[:, 0] / pole).real
+    for _ in range(_SQUARINGS):
+        gain, leap = gain + leap @ gain, leap @ leap
+    return np.array([leap[:, 0], gain])

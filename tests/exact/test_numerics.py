@@ -72,3 +72,13 @@ def test_each_way_to_follow_a_chain_in_time(method, leak):
     totals += -np.expm1(-leak * TIMES) / leak if leak else TIMES
     np.testing.assert_allclose(course.rates[:, 0], FAIL[1] / speed * rates, rtol=1e-8)
     np.testing.assert_allclose(course.totals[:, 0], FAIL[1] / speed * totals, rtol=1e-8)
+
+
+@pytest.mark.parametrize("leak", [1e-3, 1e-15])
+def test_projection_keeps_a_slow_leak_beside_quick_changes(monkeypatch, leak):
+    monkeypatch.setattr(linear, "_CHEAP", 0)
+    times, start = np.array([0.1, 2]) / leak, np.eye(128)[0]
+    equations = Equations(independent(7), np.full(128, leak))
+    course = transient.by_projection(equations, start, np.ones((128, 1)), times)
+    np.testing.assert_allclose(course.rates[:, 0], np.exp(-leak * times), rtol=1e-10)
+    np.testing.assert_allclose(course.totals[:, 0], -np.expm1(-leak * times) / leak, rtol=1e-10)
