@@ -35,7 +35,9 @@ def states(columns: Columns, has_bounds: bool) -> States:
         found = _rows(columns, column, _of_column(columns, role, column, own, has_bounds))
     is_blank_state = ~np.any(found, axis=0)
     for cause in columns.roles.get("cause", ()):
-        modes = _among_modes(columns, cause, of_modes, column is not None, has_bounds)
+        modes = _among_modes(
+            columns, cause, of_modes, None if column is None else found.failed, has_bounds
+        )
         is_silent = rows_with(table, cause, modes, None)
         found = States(*np.where(is_silent, found, _rows(columns, cause, modes)))
         is_blank_state &= is_silent
@@ -51,7 +53,7 @@ def _rows(columns: Columns, column: int, found: Meanings) -> States:
     return States(*(rows_with(table, column, found, each) for each in order))
 
 
-def _by_words(values: list[str]) -> Meanings:
+def _by_words(values: list[str], role: str = FAILED) -> Meanings:
     """Planned work ends a life without a failure."""
     found = {}
     for name in values:
@@ -59,6 +61,11 @@ def _by_words(values: list[str]) -> Meanings:
             found[name] = state
         elif len(name) > 1 and (kind := meanings.kind_of_work(name)):
             found[name] = CENSORED if kind == PREVENTIVE else FAILED
+    # `None` is no failure beside `Failed`, and no censoring beside `Right`.
+    given = set(found.values())
+    if role == CENSORED or not given >= {FAILED, CENSORED}:
+        state = FAILED if role == CENSORED or given - {FAILED} else CENSORED
+        found |= {name: state for name in values if says("values", "nothing", plain(name))}
     return found
 
 
@@ -115,7 +122,7 @@ def _of_column(
 ) -> Meanings:
     table, other = columns.table, FAILED if role == CENSORED else CENSORED
     values = table.values(column)
-    known, answers = _by_words(values), meanings.answers(values)
+    known, answers = _by_words(values, role), meanings.answers(values)
     letters = {name.lower() for name in answers or ()}
     # F and S are states, unless T shows that F is false, or the header shows that S is yes.
     is_yes = letters == {"s"} and has_sure_header(table, role, column)
@@ -147,26 +154,31 @@ def _doubt_sense(columns: Columns, column: int) -> None:
         )
 
 
+def _may_be_survivor(mode: str) -> bool:
+    words = plain(mode)
+    return (
+        is_blank(mode)
+        or meanings.state_of(mode) == CENSORED
+        or any(says("values", key, words) for key in ("maybe_survivor", "nothing"))
+        or mentions("survival", words)
+    )
+
+
 def _among_modes(
-    columns: Columns, column: int, stated: Stated, has_states: bool, has_bounds: bool
+    columns: Columns, column: int, stated: Stated, failures: Mask | None, has_bounds: bool
 ) -> Meanings:
-    """Where a column of states is in use, only a flag goes against it."""
+    """`failures` are the rows that a column of states calls so. Only a flag goes against it."""
     table = columns.table
-    found = meanings.as_stated(stated, table.values(column))
-    if has_states:
-        return found
-    doubtful = []
-    for name in (name for name in table.values(column) if name not in found):
+    found, doubtful = meanings.as_stated(stated, table.values(column)), []
+    for name in (name for name in table.values(column, failures) if name not in found):
         words = plain(name)
-        if says("values", "survivor", words):
+        is_survivor, is_part = (says("values", k, words) for k in ("survivor", "survivor_or_part"))
+        if failures is not None:
+            doubtful += [name] * (is_survivor and not is_part)
+        elif is_survivor:
             found[name] = CENSORED
-            doubtful += [name] * says("values", "survivor_or_part", words)
-        elif not has_bounds and (
-            is_blank(name)
-            or meanings.state_of(name) == CENSORED
-            or says("values", "maybe_survivor", words)
-            or mentions("survival", words)
-        ):
+            doubtful += [name] * is_part
+        elif not has_bounds and _may_be_survivor(name):
             doubtful.append(name)
     # Among modes that are called A, B and C, a letter is no state.
     letters = {name.lower() for name in table.values(column) if len(name) == 1}

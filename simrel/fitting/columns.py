@@ -72,11 +72,11 @@ class Columns:
         headed = (table.headers[roles[r][0]].unit for r in (*_AMOUNTS, "start") if r in roles)
         #: Of everything that is read.
         self.unit = request.time_unit or next(filter(None, headed), "h")
-        #: Those that a flag has dealt with, and that can have no role.
+        #: Those that can have no role.
         self._barred = {table.column(name, "--ignore") for name in request.ignored}
-        self._barred |= {table.column(request.by, "--by")} if request.by else set()
         #: Those that need no warning if they are passed over.
         self.settled = {table.column(header, "--where") for header, _, _ in request.filters}
+        self.settled |= {table.column(request.by, "--by")} if request.by else set()
         for role in (role for role, header in request.columns.items() if not header):
             self.settled.update(*matches(table.headers, VOCABULARY[role]))
         #: Whether any time so far came with a unit, and the titles of the columns that had none.

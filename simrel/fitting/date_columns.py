@@ -174,7 +174,7 @@ class DateColumns:
             at
             for at in spare
             if says("headers", "time_of_day", headers[at].words)
-            or (self.form(at) == CLOCK and (not headers[at].words or headers[at].remark == "t"))
+            or (self.form(at) == CLOCK and self._goes_with(at, date))
         ]
         of_role = [
             at for group in matches(headers, VOCABULARY[role]) for at in group if at in spare
@@ -183,6 +183,12 @@ class DateColumns:
             return date + 1
         is_lone = len(bare) == 1 and says("headers", "date", headers[date].words)
         return bare[0] if is_lone else None
+
+    def _goes_with(self, clock: int, date: int) -> bool:
+        """By its header: none, SAP's `(T)`, or `Event time` beside `Event date`."""
+        own, other = (self.table.headers[at] for at in (clock, date))
+        rest = " ".join(word for word in own.words.split() if word not in other.words.split())
+        return not rest or own.remark == "t" or says("headers", "time_of_day", rest)
 
     def stamps(self, places: dict[str, Place]) -> list[Stamps]:
         table = self.table
@@ -281,4 +287,5 @@ class DateColumns:
         ):
             return True
         is_other = says("headers", "no_time", self.table.headers[column].words)
-        return not is_other and bool(np.ptp(values[np.isfinite(values)]) > 100)
+        known = values[np.isfinite(values)]
+        return not is_other and len(known) > 0 and bool(np.ptp(known) > 100)

@@ -128,13 +128,13 @@ class LifeData(_Rows):
     def _tell_censoring(self) -> None:
         kept, is_bounded = self.table.kept, self.lowers < self.times
         counts = {
-            "right censored": ~self.ended,
-            "left censored": is_bounded & (self.lowers == 0),
-            "interval censored": is_bounded & (self.lowers > 0),
+            "right": ~self.ended,
+            "left": is_bounded & (self.lowers == 0),
+            "interval": is_bounded & (self.lowers > 0),
         }
         parts = [f"{n:,} {what}" for what, rows in counts.items() if (n := (rows & kept).sum())]
         if parts:
-            self.table.account.append(f"Of the rows, {listed(parts)}.")
+            self.table.account.append(f"Censored rows: {listed(parts)}.")
         elif not self.columns.roles.keys() & {"failed", "censored"}:
             self.table.account.append("No column says otherwise, so no time is censored.")
 

@@ -66,7 +66,8 @@ class Log:
         self.cause = np.where(kinds.planned(columns, is_log=True), PLANNED, cause)
         self.table.drop(self.end < self.start, "it ends before it starts")
         # By dates alone, a stop that ends on its own day is shorter than a day, not of no length.
-        if "duration" in columns.roles or ("end" in columns.roles and not is_by_day):
+        is_in_days = is_by_day and not (self.down[self.table.kept] / (self.day or 1) % 1 > 0).any()
+        if self._has_lengths and not (is_in_days and "end" in columns.roles):
             self.table.drop(self.end == self.start, "it has no length")
         if is_by_day:
             self.table.account.append(
@@ -82,7 +83,7 @@ class Log:
                 f"The records of {listed(self._fallen_silent, most=6)} stop long before the log "
                 "does. They are taken to have left service, and the time since is not counted."
             )
-        lengths = np.where(table.kept, np.nan_to_num(self.end - self.start), 0)
+        lengths = np.where(table.kept, np.nan_to_num(self.down), 0)
         if self.day:
             lengths[table.kept & (lengths == 0)] = self.day / 2
         longest = int(lengths.argmax())

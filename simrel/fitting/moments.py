@@ -52,11 +52,18 @@ def moments(columns: Columns) -> Moments:
 def _durations(columns: Columns, between: Floats, is_alone: bool, is_by_day: bool) -> Floats:
     """Those that are to be used in place of the time from start to end. The others are NaN."""
     table = columns.table
-    if is_alone or is_by_day or "duration" in columns.request.columns:
+    if is_alone or "duration" in columns.request.columns:
         return columns.span("duration", may_be_blank=True)
     # Times that are rounded to the minute give short outages no length.
     wanting = np.isnan(between) | (between == 0)
     given = columns.lengths_if_plain("duration")
+    if is_by_day:
+        if not np.isfinite(given[table.kept]).any():
+            table.warnings.append(
+                f"{columns.title('duration')} has no times with a known unit, so stops last whole "
+                "days. If its numbers are times, give their unit with --time-unit."
+            )
+        return np.where(np.isfinite(given), given, np.nan)
     both = table.kept & np.isfinite(given) & np.isfinite(between) & (between > 0)
     if np.abs(given - between)[both].sum() > _DISAGREEING * between[both].sum():
         sums = [f"{each[both].sum():,.1f} {columns.unit}" for each in (given, between)]

@@ -77,6 +77,8 @@ def _doubt(columns: Columns, shape: str, column: int) -> str | None:
         return _doubt_of_constant(columns, column, filled[0])
     opening = f"Rows count alike whatever their {table.title(column)}: {quoted(values)}."
     is_few = len(values) <= _FEW_VALUES and len(values) < table.kept.sum()
+    # Lengths of time are no labels, however few.
+    is_few &= shape != LOG or not table.headers[column].unit
     if remedy := (
         _as_count_or_asset(columns, shape, column, filled)
         or _as_state(columns, shape, column, filled, is_few)

@@ -171,8 +171,10 @@ def _shape(table: Table, found: Roles, asked: Mapping[str, str]) -> str:
     }
     shapes = [shape for shape, fits in fitting.items() if fits]
     # Beside a date, a bare `time` is a time of day. Beside a count, a time is a total.
-    header = table.headers[found.get("time", [0])[0]]
-    is_clock = says("headers", "time_of_day", header.words)
+    time = found.get("time", [0])[0]
+    is_clock = says("headers", "time_of_day", table.headers[time].words) or (
+        time in found.get("start", ()) and any(":" in text_of(c) for c in table.sample(time))
+    )
     if not chosen & {"time", "age", *_BOUNDS} and (
         "failures" in found or ("start" in found and is_clock)
     ):

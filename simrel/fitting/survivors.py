@@ -29,6 +29,8 @@ def stack(columns: Columns) -> None:
     amounts = [numbers.cleaned(text_of(cell)) for cell in cells[:, target]]
     nothing = {*numbers.BLANKS, "0"}
     table.replace_rows(cells, np.array([each not in nothing for each in amounts]))
+    if not table.kept.any():
+        raise ScenarioError(f"{table.title(target)} and {table.title(column)} hold no units")
     roles.pop("survivors", None)
     roles.update({CENSORED: [column]} | ({"count": [target]} if as_counts else {}))
     table.account.append(

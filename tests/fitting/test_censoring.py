@@ -27,6 +27,9 @@ def lives(header, failed, survived, time="Hours"):
         ("alive", "0", "1"),
         ("Failure flag", "x", ""),
         ("Censored flag", "N", "Y"),
+        ("Censor type", "none", "right"),
+        ("Status", "None", "Right"),
+        ("Failure", "Failed", "None"),
         ("Result", "Fail", "Pass"),
         ("Type", "F", "S"),
         ("xyz", "F", "C"),
@@ -74,6 +77,11 @@ def test_unknown_words_under_an_unknown_header(records):
     assert records.means(table, censored="bez*") == RIGHT
     assert records.means(table, column="failed=Stav", failed="porucha") == RIGHT
     assert records.means(table, ignore="Stav") == {("records", "failure"): (5, 800)}
+
+
+def test_a_column_of_states_stays_one_under_by(records):
+    table = records.fit(lives("Status", "F", "S"), by="Status").table
+    assert table.query("variant == 'base'")["mean"].tolist() == [2000]
 
 
 def test_a_flag_turns_the_sense_of_0_and_1(records):

@@ -29,6 +29,8 @@ THREE = "{s:%F},{s:%R},{e:%R}"
         ("Störungsbeginn,Störungsbeginn (Uhrzeit),Störungsende,Störungsende (Uhrzeit)", FOUR),
         ("Start,Time,End,Time", FOUR),
         ("Start,,End,", FOUR),
+        ("Failure Date,Failure Time,Restore Date,Restore Time", FOUR),
+        ("Event Date,Event Time,Downtime (h)", "{s:%F},{s:%R},1"),
         ("Date de début,Heure de début,Date de fin,Heure de fin", FOUR),
         ("Hora fin,Hora inicio,Fecha fin,Fecha inicio", "{e:%R},{s:%R},{e:%d/%m/%Y},{s:%d/%m/%Y}"),
         ("Data início,Hora início,Data fim,Hora fim", FOUR),
@@ -132,6 +134,7 @@ def test_an_end_date_that_is_passed_over_is_named(records):
     ("table", "doubt"),
     [
         (log("Start,End", "{s:%F},{e:%F %R}"), "taken as midnight"),
+        (log("Start,End,Duration", "{s:%F},{e:%F},5"), "give their unit with --time-unit"),
         (log("Date,End,Start", THREE), "outage of nearly a day"),
         (log("Date,Start,End,Duration (h)", THREE + ",25"), '--column "duration=Duration (h)"'),
     ],
