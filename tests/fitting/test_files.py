@@ -213,7 +213,7 @@ def archive(**files):
 def with_broken_sheet(content):
     with zipfile.ZipFile(io.BytesIO(content)) as whole:
         files = {name: whole.read(name) for name in whole.namelist()}
-    files["xl/worksheets/sheet1.xml"] = files["xl/worksheets/sheet1.xml"][:-60]
+    files["xl/worksheets/sheet1.xml"] = files["xl/worksheets/sheet1.xml"].split(b"</row>")[0]
     return archive(**files)
 
 
@@ -230,7 +230,7 @@ def with_broken_sheet(content):
         ("Kilometers,Mode,Flag\n5000,Leak,Failed\n6000,Censored,Censored", r"headers \(`Kilom"),
         ("Bearings\nKm,Lager\n5000,Failed\n6000,Censored", r"headers \(`Km` and `Lager`"),
     ],
-    ids=lambda value: ascii(value[:30]),
+    ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
 )
 def test_each_fault_of_a_file_has_its_own_message(fit, content, cause):
     with pytest.raises(simrel.ScenarioError, match=cause):
