@@ -71,7 +71,7 @@ class Split(NamedTuple):
 
 def split(cells: Sequence[Cell]) -> Split:
     """Part each cell into its date, which is still text, and the rest."""
-    dates, clock, offset = [], [], np.full(len(cells), np.nan)
+    dates, (clock, offset) = [], np.full((2, len(cells)), np.nan)
     # A long log repeats its dates and its times of day, though seldom both at once.
     parted, tidied, known = lru_cache(100_000)(_parted), cache(cleaned), dict[str, str]()
     seconds_of = lru_cache(100_000)(_plain_clock)
@@ -84,8 +84,8 @@ def split(cells: Sequence[Cell]) -> Split:
         else:
             date = tidied(head)
         dates.append(date)
-        clock.append(seconds)
-    return Split(dates, np.array(clock, float), offset)
+        clock[at] = seconds
+    return Split(dates, clock, offset)
 
 
 def _plain_clock(text: str) -> float | None:

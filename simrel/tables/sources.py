@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import operator
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -117,14 +118,14 @@ def _separated(text: str) -> list[Source]:
 
 
 def _fields(text: str, separator: str) -> Iterator[Row]:
-    lines = (match[0] for match in re.finditer(r".*\n|.+", text))
+    lines = map(operator.itemgetter(0), re.finditer(r".*\n|.+", text))
     reader = csv.reader(itertools.chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
     number = 1
     try:
         for fields in reader:
-            if fields == [_END]:
-                return
-            if reader.line_num - number > _SAMPLE or (fields and fields[-1].endswith(_END)):
+            if reader.line_num - number > _SAMPLE or (fields and _END in fields[-1]):
+                if fields == [_END]:
+                    return
                 break
             yield number, fields  # type: ignore[misc]
             number = reader.line_num + 1

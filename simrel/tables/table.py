@@ -6,7 +6,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -259,7 +259,18 @@ def _of_width(
     rows: Iterable[Row], names: list[Cell], source: Source, aside: dict[str, list[int]]
 ) -> Iterator[Row]:
     width = len(names)
+
+    @lru_cache(10_000)
+    def opens_a_record(cell: Cell) -> bool:
+        if not isinstance(cell, str):
+            return True
+        return bool(cell.strip(_RULE)) and not _no_record(cell, [cell], names[:1])
+
     for number, fields in rows:
+        # Nearly every row shows by its first cell that it is a record.
+        if len(fields) == width and opens_a_record(fields[0]):
+            yield number, fields
+            continue
         first = next(
             (each for each in fields if not isinstance(each, str) or each.strip(_RULE)), None
         )
