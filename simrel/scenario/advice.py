@@ -159,6 +159,6 @@ def laws_in(table: schema.Table, path: KeyPath = ()) -> Iterator[tuple[KeyPath, 
             yield (*path, key), value
         elif isinstance(value, schema.Table):
             yield from laws_in(value, (*path, key))
-        elif isinstance(value, dict) and key != "variants":
+        elif isinstance(value, dict) and key not in {"variants", "columns"}:
             for name, inner in value.items():
                 yield from laws_in(inner, (*path, key, name))

@@ -138,10 +138,13 @@ def _open(source: object) -> Scenario:
 def _with_parts(tables: Raw, folder: Path) -> tuple[Raw, list[str]]:
     """The scenario's own tables go over the rows of its parts list."""
     if not isinstance(name := tables.get("components_from"), str):
+        if "parts_list" in tables and name is None:
+            message = "has no effect without `components_from`; add that, or remove this"
+            raise ScenarioError([Problem(("parts_list",), message)])
         return tables, []
     from simrel.scenario.parts_lists import read_parts
 
-    parts, warnings = read_parts(folder / name)
+    parts, warnings = read_parts(folder / name, tables)
     edit = Edit({"components": parts})
     edit.merge(tables)
     system = edit.document.setdefault("system", {})
@@ -220,9 +223,9 @@ def _check_edit(edit: Edit, time_unit: str) -> schema.Document:
     if _time_unit(edit.document) != time_unit:
         message = "cannot be changed here, as it would rescale every time; edit it in the file"
         raise ScenarioError([Problem(("time_unit",), message)])
-    if ("components_from",) in edit.written:
+    for key in {"components_from", "parts_list"} & {path[0] for path in edit.written if path}:
         message = "cannot be changed here; write a scenario for each list, and compare the files"
-        raise ScenarioError([Problem(("components_from",), message)])
+        raise ScenarioError([Problem((key,), message)])
     return _check(edit.document, edit.written)
 
 

@@ -2,16 +2,20 @@
 
 import math
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from simrel.errors import Problem, ScenarioError, listed, shown
+from simrel.errors import Problem, ScenarioError, dotted, listed, shown, suggestion
+from simrel.scenario import raw
 from simrel.scenario.raw import Raw
+from simrel.scenario.schema import PartsList
+from simrel.scenario.validation import validate
 from simrel.tables import numbers
 from simrel.tables.headers import Header, matches, unit_named
 from simrel.tables.sources import Options
 from simrel.tables.table import Table, read_table, text_of
-from simrel.tables.vocabulary import folded, patterns
+from simrel.tables.vocabulary import folded, patterns, ranks
 from simrel.units import NUMBER
 
 _PARAMETERS = [
@@ -37,52 +41,138 @@ VOCABULARY = {
     **{f"repair.{key}": [f"repair {key}"] for key in _PARAMETERS},
     **patterns("parts"),
 }
+_SHORT_KEYS = {"mtbf": "failure.mean", "mttf": "failure.mean", "mttr": "repair.mean"}
+#: A law needs one of these.
+_SIZES = ("mean", "rate", "scale", "median", "mu", "value", "high")
 _WORDS = {"name", "label", "crew", "standby", "failure.law", "repair.law"}
 _TIMES = {"mean", "median", "sd", "scale", "low", "mode", "high", "value", "shift"}
 
 
-def read_parts(path: Path) -> tuple[Raw, list[str]]:
+def _named_columns(columns: Mapping[str, Any], within: str = "") -> dict[str, str]:
+    """By the paths of their keys, from the table `columns`."""
+    found: dict[str, str] = {}
+    for name, header in columns.items():
+        key, place = (
+            _SHORT_KEYS.get(within + name, within + name),
+            ("parts_list", "columns", *within.split(".")[:-1], name),
+        )
+        if isinstance(header, dict) and not within:
+            own = _named_columns(header, f"{name}.")
+        elif key not in VOCABULARY:
+            remedy = suggestion(key, [*_SHORT_KEYS, *reversed(VOCABULARY)])
+            raise ScenarioError([Problem(place, f"no column can fill this key; {remedy}")])
+        elif not isinstance(header, str):
+            raise ScenarioError([Problem(place, "write the column's header, in quotes")])
+        else:
+            own = {key: header}
+        for twice in own.keys() & found.keys():
+            raise ScenarioError([Problem(place, f"`{twice}` has a column already; remove one")])
+        found |= own
+    return found
+
+
+def read_parts(path: Path, scenario: Raw) -> tuple[Raw, list[str]]:
     """The tables of the components, and warnings."""
     try:
-        return _read(path)
+        reading = validate(PartsList, scenario.get("parts_list", {}), "h")
     except ScenarioError as error:
-        # A parts list has no flags.
-        message = re.sub(
-            "say which with --decimal.*", "write plain numbers, such as 1500", str(error)
+        raise ScenarioError([each.under("parts_list") for each in error.problems]) from None
+    asked, own = _named_columns(reading.columns), raw.table(scenario, "components")
+    try:
+        return _read(path, reading, asked, own)
+    except ScenarioError as error:
+        raise ScenarioError([Problem(("components_from",), _by_keys(f"{path}: {error}"))]) from None
+
+
+def _by_keys(message: str) -> str:
+    """A parts list has keys where `fit` has flags."""
+    message = message.replace(
+        "--decimal point or --decimal comma", '--decimal, as "point" or "comma"'
+    )
+    return re.sub(r"(?<!\S)--(sheet|encoding|decimal)\b", r"`parts_list.\1`", message)
+
+
+def _columns(table: Table, asked: Mapping[str, str]) -> dict[str, int]:
+    named = {
+        key: table.column(name, f"parts_list.columns.{key}") for key, name in asked.items() if name
+    }
+    columns = dict(named)
+    for key in (key for key in VOCABULARY if key not in asked):
+        free = (
+            [at for at in each if at not in named.values()]
+            for each in matches(table.headers, VOCABULARY[key])
         )
-        message = message.replace("choose one with --sheet", "keep only one")
-        raise ScenarioError([Problem(("components_from",), f"{path}: {message}")]) from None
-
-
-def _read(path: Path) -> tuple[Raw, list[str]]:
-    table = read_table(path, VOCABULARY, Options())
-    columns = {}
-    for key, headers in VOCABULARY.items():
-        for found in matches(table.headers, headers)[:1]:
+        if found := next(filter(None, free), None):
             if len(found) > 1:
                 raise ScenarioError(
-                    f"{listed([*map(table.title, found)])} say the same; remove one"
+                    f"{listed([*map(table.title, found)])} say the same; {_naming(key)}"
                 )
             columns[key] = found[0]
+    for law in ("failure", "repair"):
+        # Beside a failure rate, `Lebensdauer` is likelier a service life than a mean.
+        key, sizes = f"{law}.mean", [size for size in _SIZES if f"{law}.{size}" in columns]
+        is_guessed = key in columns and key not in asked and len(sizes) > 1
+        if is_guessed and not matches([table.headers[columns[key]]], ranks("parts")[key][0]):
+            del columns[key]
     if "name" not in columns:
-        raise ScenarioError("no column has the components' names; head it `name`")
+        raise ScenarioError(
+            f"no column has the components' names; head it `name`, or {_naming('name')}"
+        )
+    return columns
+
+
+def _naming(key: str) -> str:
+    short = next((name for name, path in _SHORT_KEYS.items() if path == key), key)
+    return f'name it in the scenario with `parts_list.columns.{short} = "HEADER"`'
+
+
+def _check_laws(table: Table, columns: dict[str, int], name: str, row: Raw, own: Any) -> None:
+    """A law that the row leaves blank must come from the scenario."""
+    own = own if isinstance(own, dict) else {}
+    for law in ("failure", "repair"):
+        given = row.get(law, {})
+        if law in own or "modes" in own or given == "none" or given.keys() & _SIZES:
+            continue
+        sizes = [
+            table.title(columns[key]) for size in _SIZES if (key := f"{law}.{size}") in columns
+        ]
+        if sizes:
+            raise ScenarioError(
+                f"{listed(sizes)} {'are' if len(sizes) > 1 else 'is'} blank for `{name}`; fill it "
+                f"in, or give `{dotted(('components', name, law))}` in the scenario"
+            )
+        if law == "failure":
+            raise ScenarioError(
+                f"no column has an MTBF or a failure rate; {_naming('failure.mean')}"
+            )
+
+
+def _read(path: Path, reading: PartsList, asked: dict[str, str], own: Raw) -> tuple[Raw, list[str]]:
+    options = Options(reading.sheet, reading.encoding)
+    table = read_table(path, VOCABULARY, options, list(filter(None, asked.values())))
+    columns = _columns(table, asked)
     amounts = [column for key, column in columns.items() if key not in _WORDS]
-    mark = numbers.decimal_mark(table, amounts, [], None)
+    mark = numbers.decimal_mark(table, amounts, [], reading.decimal)
     components: Raw = {}
     for number, cells in zip(table.numbers, table.cells, strict=True):
         try:
             component = _component(table, {k: (at, cells[at]) for k, at in columns.items()}, mark)
             if (name := component.pop("name", None)) is None or name in components:
                 raise ScenarioError("each component needs a name of its own")
+            _check_laws(table, columns, name, component, own.get(name))
         except ScenarioError as error:
             raise ScenarioError(f"row {number:,}: {error}") from None
         components[name] = component
     unused = [table.title(at) for at in range(len(table.headers)) if at not in columns.values()]
-    notes = [f"columns {listed(unused)} are not used"] if unused else []
+    remedy = "`parts_list.columns` can give one a key"
+    notes = [f"columns {listed(unused)} are not used; {remedy}"] if unused else []
     notes += [
         f"row {rows[0]:,} is left out as {reason}" for reason, rows in table.set_aside.items()
     ]
-    return components, [*table.warnings, *(f"{path.name}: {note}." for note in notes)]
+    return components, [
+        *map(_by_keys, table.warnings),
+        *(f"{path.name}: {note}." for note in notes),
+    ]
 
 
 def _component(table: Table, cells: dict[str, tuple[int, Any]], mark: str) -> Raw:

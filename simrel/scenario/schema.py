@@ -1,7 +1,7 @@
 """The tables of a scenario file, key by key. Rules that join several keys are in `checks`."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictStr
 
@@ -182,6 +182,16 @@ class Run(Table):
     confidence: fields.Confidence = 0.95
 
 
+class PartsList(Table):
+    """How to read the table that `components_from` names."""
+
+    #: By the key that a column fills, its header.
+    columns: dict[str, Any] = {}
+    sheet: StrictStr | None = None
+    encoding: StrictStr | None = None
+    decimal: Literal["point", "comma"] | None = None
+
+
 class Document(Table):
     """A simrel scenario."""
 
@@ -191,6 +201,7 @@ class Document(Table):
     time_unit: fields.TimeUnit = "h"
     #: A parts list. Its rows are among the components by the time that this is checked.
     components_from: StrictStr | None = None
+    parts_list: PartsList = Field(default_factory=lambda: PartsList.model_construct())
     system: System
     components: dict[str, Component]
     blocks: dict[str, Block] = {}
