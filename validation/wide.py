@@ -247,6 +247,7 @@ class Counts:
 #: The refusals that are allowed, by words of their messages.
 _CAUSES = {
     "the limit for an exact solution": "too many states",
+    "too many states during": "too many states",
     "only one at a time that is not exponential": "no exact method",
 }
 

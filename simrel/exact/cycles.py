@@ -60,9 +60,13 @@ def while_it_runs(clock: Clock, equations: Equations, starts: Floats) -> Cycle:
     else:
         found = by_ticks(law, equations, starts, _MOST_WORK, _ROUGH_FLOOR)
     if not found:
-        reason = f"too many states change too fast during this {name_of(law)} time"
-        raise UnsolvableError(f"{reason} for it to be solved to full accuracy", clock.path)
+        raise too_hard(clock)
     return found
+
+
+def too_hard(clock: Clock) -> UnsolvableError:
+    reason = f"the plant can pass through too many states during this {name_of(clock.law)} time"
+    return UnsolvableError(f"{reason} to be solved to full accuracy", clock.path)
 
 
 def by_ticks(

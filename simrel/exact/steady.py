@@ -4,19 +4,23 @@ With general laws the plant starts afresh whenever such a time begins or none is
 regeneration points form a Markov chain, and between two of them only exponential events occur.
 """
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from simrel.errors import KeyPath
 from simrel.exact.chain import NO_CLOCK, Floats, Graph, Indexes
-from simrel.exact.cycles import while_it_runs
-from simrel.exact.linear import TOO_HARD, Equations, long_run_shares
+from simrel.exact.clocks import Clock
+from simrel.exact.cycles import too_hard, while_it_runs
+from simrel.exact.linear import Equations, long_run_shares
 from simrel.exact.obstacles import UnsolvableError
 
 _SMALL = 20
+_BATCH = 100
 _MOST_ENTRIES = 10_000_000
 
 
@@ -77,17 +81,31 @@ def _cycles(graph: Graph, starts: Indexes) -> tuple[Any, Any, tuple[float, KeyPa
     waits = 1 / np.where(leak[starts[plain]] > 0, leak[starts[plain]], 1)
     pieces = [(plain, starts[plain], waits, np.zeros(len(plain)))]
     doubts: list[tuple[float, KeyPath]] = []
-    for index in np.setdiff1d(graph.clock, [NO_CLOCK]):
-        states = np.flatnonzero(graph.clock == index)
-        rows = np.flatnonzero(graph.clock[starts] == index)
+    for clock, states in _batches(graph, between):
+        rows = np.flatnonzero(np.isin(starts, states))
         if len(rows) * len(states) > _MOST_ENTRIES:
-            raise UnsolvableError(TOO_HARD)
+            raise too_hard(clock)
         equations = Equations(between[states][:, states], leak[states])
         first = (states[:, None] == starts[rows]).astype(float)
-        spent, ended, doubt = while_it_runs(graph.clocks[index], equations, first)
-        doubts.append((doubt, graph.clocks[index].path))
+        spent, ended, doubt = while_it_runs(clock, equations, first)
+        doubts.append((doubt, clock.path))
         state, row = np.nonzero(spent + ended)
         pieces.append((rows[row], states[state], spent[state, row], ended[state, row]))
     row, state, *entries = (np.concatenate(each) for each in zip(*pieces, strict=True))
     spent, ended = (sparse.csr_array((e, (row, state)), (len(starts), graph.size)) for e in entries)
     return spent, ended, max(doubts)
+
+
+def _batches(graph: Graph, between: Any) -> Iterator[tuple[Clock, Indexes]]:
+    """Each clock's states, in sets that it does not leave while it runs.
+
+    Most of a queue's order stays as it is during a job, so these sets are far smaller than the
+    whole. The smallest are put together, which saves overheads.
+    """
+    labels = csgraph.connected_components(between, connection="weak")[1]
+    for index in np.setdiff1d(graph.clock, [NO_CLOCK]):
+        states = np.flatnonzero(graph.clock == index)
+        _, sets, sizes = np.unique(labels[states], return_inverse=True, return_counts=True)
+        batches = (np.cumsum(sizes) // _BATCH)[sets]
+        for batch in np.unique(batches):
+            yield graph.clocks[index], states[batches == batch]

@@ -1,16 +1,20 @@
 """Warnings about scenarios that are valid but may not say what their author meant."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 
 from simrel.errors import KeyPath, dotted, listed
-from simrel.laws import Law, Normal
+from simrel.laws import Law, Normal, ScipyLaw
+from simrel.laws.hazards import known_hazard
 from simrel.scenario import schema
 from simrel.scenario.capacities import full_capacity
 from simrel.scenario.finding import findable
 from simrel.scenario.shared_spares import shared_spares
 
 _NOTICEABLE = 0.001
+#: Repairs that restore more keep a life out of the far tail of its law.
+_HARDLY_RESTORES = 0.01
 _MOST_SPARES_SHOWN = 5
 
 
@@ -58,6 +62,13 @@ def _on_wear(document: schema.Document) -> Iterator[str]:
                 yield (
                     f"{dotted(('components', name))}: `restores` changes no life after "
                     f"`{job}`, as an exponential life does not wear."
+                )
+            own = modes[job].failure if job in modes and share < _HARDLY_RESTORES else None
+            if isinstance(own, ScipyLaw) and (most := known_hazard(own)) < math.inf:
+                yield (
+                    f"{dotted(('components', name))}: SciPy cannot compute {own.name} beyond the "
+                    f"age that some {most:.0f} minimal repairs of `{job}` reach, so its failure "
+                    "rate is a guess from there on. If a unit can get that old, choose another law."
                 )
     for path, table, members in _groupings(document):
         if len(table.load_sharing) > members > 1:

@@ -11,7 +11,7 @@ import pytest
 from scipy import special, stats
 
 import simrel
-from simrel.exact import cycles
+from simrel.exact import cycles, steady
 from tests.plants import markov, series, single
 
 ONE = {"c": {"size": 1}}
@@ -142,3 +142,12 @@ def test_a_long_tailed_repair_beside_a_quick_one():
     assert result.states == 12
     assert result["unavailability", "a"].value == pytest.approx(down, rel=1e-9, abs=0)
     assert result["unavailability", "b"].value == pytest.approx(1 / 101, rel=1e-9)
+
+
+def test_the_states_of_a_clock_may_be_taken_in_batches(monkeypatch):
+    unit = markov(40, 1, count=2, needed=1, crew="c") | {"repair": LAWS["weibull"][0]}
+    plant = series({"a": unit, "b": unit | {"failure": {"mean": 900}}, "d": unit}, ONE)
+    monkeypatch.setattr(steady, "_BATCH", 10**6)
+    whole = [row.value for row in simrel.solve(plant)]
+    monkeypatch.setattr(steady, "_BATCH", 20)
+    assert [row.value for row in simrel.solve(plant)] == pytest.approx(whole, rel=1e-10, abs=0)

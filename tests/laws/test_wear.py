@@ -97,3 +97,16 @@ def test_minimal_repairs_come_as_often_as_the_hazard_says(engine):
     asked = {"horizon": 1000, "engine": engine, "max_events": 20_000, "confidence": 0.999}
     failures = simrel.simulate(plant, only="mission", **asked)["failures"]
     assert failures.low < -stats.invgauss(0.5, scale=10).logsf(1000) < failures.high < 215
+
+
+@pytest.mark.parametrize(
+    ("life", "restores", "is_warned"),
+    [
+        ({"law": "scipy.ncf", "dfn": 5, "dfd": 200, "nc": 2}, 0, True),
+        ({"law": "scipy.ncf", "dfn": 5, "dfd": 200, "nc": 2}, 0.5, False),
+        ({"law": "scipy.invgauss", "mu": 0.5}, 0, False),
+    ],
+)
+def test_a_tail_that_cannot_be_followed_is_warned_of(life, restores, is_warned):
+    plant = single({"failure": life, "repair": fixed(0), "restores": restores})
+    assert any("is a guess" in each for each in simrel.load(plant).warnings) == is_warned
