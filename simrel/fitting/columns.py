@@ -1,6 +1,8 @@
 """A table's columns, read by their roles."""
 
+import contextlib
 import re
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -138,12 +140,16 @@ class Columns:
         values = self._lengths(role, *self.table.distinct(self.roles[role][0]), required=True)
         return self.checked(role, values, "a length of time", may_be_blank)
 
-    def lengths_if_plain(self, role: str) -> Floats:
-        """Like `span`, for a column that is not needed: what cannot be read is blank."""
-        try:
-            return self._lengths(role, *self.table.distinct(self.roles[role][0]), required=False)
-        except ScenarioError:
-            return np.full(len(self.table.kept), np.nan)
+    def lengths_if_plain(self, role: str, rows: Mask) -> Floats:
+        """Like `span`, in those rows only. What cannot be read is blank."""
+        table, values = self.table, np.full(len(rows), np.nan)
+        part = replace(table, cells=table.cells[rows], numbers=table.numbers[rows], account=[])
+        reader = Columns(part, self.roles, self.request, self.stem)
+        with contextlib.suppress(ScenarioError):
+            values[rows] = reader._lengths(
+                role, *part.distinct(self.roles[role][0]), required=False
+            )
+        return values
 
     def bounds(self, role: str) -> tuple[Floats, Floats]:
         """The least and the most that each time can be, as `1000+` tells. An open side is NaN."""

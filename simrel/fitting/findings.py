@@ -115,9 +115,9 @@ def _grouped(
         )
     if len(groups) > _MOST_VARIANTS:
         raise ScenarioError(f"--by makes {len(groups):,} variants; the limit is {_MOST_VARIANTS}")
-    if by is not None and isinstance(reader, Log) and reader.interleaves(codes):
+    if by is not None and not isinstance(reader, AssetTotals) and reader.interleaves(codes):
         raise ScenarioError(
-            f"--by: the values of {table.title(by)} take turns on one asset, and a log does not "
+            f"--by: the values of {table.title(by)} take turns on one asset, and rows do not "
             "say how long it ran under each. Give totals for each value; or, if these are "
             "different assets of one name, fit them one at a time with --where"
         )

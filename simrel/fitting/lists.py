@@ -177,6 +177,13 @@ class LifeData(_Rows):
         recurrent.doubt_first_lives(columns, [f[0] for f in failures], [*map(np.diff, failures)])
         return units
 
+    def interleaves(self, groups: Indexes) -> bool:
+        """Whether the running ages of one unit lie in several groups."""
+        if self.units is None:
+            return False
+        pairs = np.unique(np.column_stack([self.units, groups])[self.table.kept], axis=0)
+        return len(pairs) > len(np.unique(pairs[:, 0]))
+
     def observations(self, rows: Indexes) -> Observations:
         found, is_pool = Observations(), self.columns.request.pool
         rows = np.repeat(rows, self.counts[rows].astype(int))

@@ -63,6 +63,7 @@ class Log:
         self._has_lengths = bool(columns.roles.keys() & {"end", "duration"})
         self._shared_days, self._too_coarse = 0, list[str]()
         cause, self.modes = columns.names("cause", "", blank="unknown")
+        check_count(len(np.unique(cause[self.table.kept])))
         self.cause = np.where(kinds.planned(columns, is_log=True), PLANNED, cause)
         self.table.drop(self.end < self.start, "it ends before it starts")
         # By dates alone, a stop that ends on its own day is shorter than a day, not of no length.

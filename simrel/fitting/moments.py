@@ -17,6 +17,7 @@ from simrel.units import SECONDS
 _LONG_NIGHT = 18 * 3600
 #: The share of the down time by which durations may differ from the starts and ends.
 _DISAGREEING = 0.1
+_CHECKED_ROWS = 20_000
 _MANY_UNTIMED = 0.2
 
 
@@ -56,7 +57,8 @@ def _durations(columns: Columns, between: Floats, is_alone: bool, is_by_day: boo
         return columns.span("duration", may_be_blank=True)
     # Times that are rounded to the minute give short outages no length.
     wanting = np.isnan(between) | (between == 0)
-    given = columns.lengths_if_plain("duration")
+    is_checked = np.arange(len(between)) % (len(between) // _CHECKED_ROWS + 1) == 0
+    given = columns.lengths_if_plain("duration", table.kept & (wanting | is_checked | is_by_day))
     if is_by_day:
         if not np.isfinite(given[table.kept]).any():
             table.warnings.append(
@@ -66,10 +68,10 @@ def _durations(columns: Columns, between: Floats, is_alone: bool, is_by_day: boo
         return np.where(np.isfinite(given), given, np.nan)
     both = table.kept & np.isfinite(given) & np.isfinite(between) & (between > 0)
     if np.abs(given - between)[both].sum() > _DISAGREEING * between[both].sum():
-        sums = [f"{each[both].sum():,.1f} {columns.unit}" for each in (given, between)]
+        means = [f"{each[both].mean():.4g} {columns.unit}" for each in (given, between)]
         table.warnings.append(
-            f"{columns.title('duration')} ({sums[0]} in all) differs from the times from start to "
-            f"end ({sums[1]}), which are used. To use it, give "
+            f"{columns.title('duration')} (mean {means[0]}) differs from the times from start to "
+            f"end ({means[1]}), which are used. To use it, give "
             f"{columns.advice('duration', *columns.roles['duration'])}; if not, "
             f"{flag('ignore', table.name(*columns.roles['duration']))}."
         )

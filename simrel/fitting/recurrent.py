@@ -12,6 +12,8 @@ from simrel.tables.numbers import Floats
 #: Limits to the chance that separate lives would look like running ages. Below them, times with an
 #: end for each unit are taken for such; others are named in a warning; and there is no doubt.
 _WITH_ENDS, _UNLIKELY, _NO_DOUBT = 0.1, 0.02, 1e-6
+#: The share of units, or of rows, that may break the pattern.
+_SLIPS = 0.1
 #: First lives so many times as long as the later ones suggest that the records begin late.
 _LATE = 5
 
@@ -112,13 +114,16 @@ def _chances(units: Indexes, ages: Floats, failed: Mask) -> tuple[float, float, 
     sizes, ends = np.bincount(units), np.bincount(units, ~failed)
     oldest = np.zeros(len(sizes))
     np.maximum.at(oldest, units, ages)
-    if ends.max() > 1 or (ages[~failed] < oldest[units[~failed]]).any():
+    is_odd = (ends > 1) | (np.bincount(units, ~failed & (ages < oldest[units])) > 0)
+    if is_odd.sum() > _SLIPS * (sizes > 1).sum():
         return 1, 1, False
     order = np.argsort(units, kind="stable")
     steps = np.diff(ages[order])[np.diff(units[order]) == 0]
-    is_sorted = steps.any() and ((steps >= 0).all() or (steps <= 0).all())
+    rises, falls = (steps > 0).sum(), (steps < 0).sum()
+    is_sorted = min(rises, falls) < _SLIPS * max(rises, falls)
     in_order = math.exp(-special.gammaln(sizes + 1).sum()) if is_sorted else 1
-    return in_order, math.exp(-np.log(sizes[ends == 1]).sum()), bool(ends.all())
+    by_ends = math.exp(-np.log(sizes[(ends == 1) & ~is_odd]).sum())
+    return in_order, by_ends, bool((ends == 0).mean() <= _SLIPS)
 
 
 def doubt_first_lives(columns: Columns, firsts: list[float], later: list[Floats]) -> None:

@@ -111,9 +111,9 @@ class Table:
 
     def distinct(self, column: int) -> tuple[NDArray[np.intp], list[Cell]]:
         """Each row's place among the column's different cells, and those cells."""
-        places: dict[Cell, int] = {}
-        codes = [places.setdefault(cell, len(places)) for cell in self.cells[:, column]]
-        return np.array(codes, np.intp), list(places)
+        cells = self.cells[:, column].tolist()
+        places = dict(zip(dict.fromkeys(cells), itertools.count()))
+        return np.fromiter(map(places.__getitem__, cells), np.intp, len(cells)), list(places)
 
     def names(self, column: int) -> tuple[NDArray[np.intp], list[str]]:
         """Like `distinct`, where case, stray spaces and a full stop make no difference."""

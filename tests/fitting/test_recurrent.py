@@ -35,6 +35,19 @@ def test_the_flags_that_settle_it(records):
     assert records.fit(text).table.query("chosen")["mean"].tolist() == [160]
 
 
+def test_one_slip_does_not_hide_the_pattern(records):
+    rows = [(unit + 2 * at, age, mark) for at in range(6) for unit, age, mark in ROWS]
+    found = records.means(table("id,Hours,status", rows=[*rows, (1, 450, 1)]))
+    assert found == {("records", "failure"): (31, round(4850 / 31, 5))}
+
+
+def test_variants_cannot_split_a_unit(records):
+    text = table("id,Cumulative hours,failed,Site", "{0},{1},{2},S{0}")
+    assert records.fit(text, by="Site").table.query("chosen")["mean"].tolist()[::2] == [160, 200]
+    with pytest.raises(simrel.ScenarioError, match="take turns"):
+        records.fit(text + "\n1,50,1,S2", by="Site")
+
+
 def test_a_header_that_says_so(records):
     assert records.means(table("id,Cumulative hours,failed", rows=ROWS[3:] + ROWS[:3])) == RIGHT
 
