@@ -1,15 +1,23 @@
-"""Schedules that never drift apart by chance, and how long they take to meet in every phase.
+"""Fixed cycles, and how long they take to meet in every phase.
 
-A yearly overhaul and one every 52 weeks coincide at first, and again after 364 years. Every
-replication sees the same phases, so their scatter cannot reveal a run that is shorter than that.
+A yearly overhaul and one every 52 weeks coincide at first, and again after 364 years. Two machines
+that are serviced after the same running time stay in step until their stops have moved them apart.
+Every replication sees the same phases, so their scatter cannot reveal a run that is shorter.
 """
 
 import itertools
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from simrel.model.plant import Kind, Plant
+from simrel.estimation.mean_times import MeanTimes, inverse
+from simrel.model import structure
+from simrel.model.plant import Activity, JobType, Kind
 
+#: Cycles that start in step must have drifted apart to within exp(-8).
+PHASE_DECAYS = 8
+_ROUNDS = 2
 #: Phases are told apart to a quarter of the longer job, within these numbers of steps.
 _COARSEST, _FINEST = 8, 2000
 _SAME = 1e-11
@@ -21,41 +29,152 @@ class _Schedule(NamedTuple):
     period: float
     work: float
     name: str
+    #: The node that stands still with it. Cycles of one such node cannot drift apart.
+    domain: int | None = None
+    #: The random delays that it suffers: their root mean squares, each with its rate.
+    delays: tuple[tuple[float, float], ...] = ()
+    #: The mean time that they add to a period.
+    drift: float = 0.0
+
+    def decay(self, gap: float) -> float:
+        """The rate at which its delays blur phases that are so far apart."""
+        return sum(r * min(1, 2 * (math.pi * size / gap) ** 2) for size, r in self.delays)
 
 
-def longest_beat(plant: Plant) -> tuple[float, str, str]:
-    """The time, and the two modes, tasks or crews that need it."""
-    schedules = sorted(
-        {each.period: each for each in sorted(_schedules(plant), reverse=True)}.values()
-    )
+class Beat(NamedTuple):
+    time: float
+    reason: str
+
+
+def longest_beat(means: MeanTimes) -> Beat:
+    by_period = defaultdict(list)
+    for each in _schedules(means):
+        by_period[each.period].append(each)
+    schedules = [each for period in sorted(by_period) for each in _steadiest(by_period[period])]
     beats = (
-        (_beat(one, other), one.name, other.name)
+        _beat(one, other)
         for at, one in enumerate(schedules, 1)
         for other in itertools.islice(schedules, at, at + _NEIGHBOURS)
     )
-    return max(beats, default=(0.0, "", ""))
+    return max(beats, default=Beat(0.0, ""))
 
 
-def _schedules(plant: Plant) -> Iterator[_Schedule]:
+def _steadiest(alike: list[_Schedule]) -> list[_Schedule]:
+    """Of those with one period: one that nothing delays, and the two that are delayed least."""
+    alike.sort(key=lambda each: (each.decay(each.period), -each.work, each.name))
+    delayed = {each.domain: each for each in reversed(alike) if each.delays}
+    least = sorted(delayed.values(), key=lambda each: each.decay(each.period))[:2]
+    return least if alike[0].delays else [alike[0], *least]
+
+
+def _schedules(means: MeanTimes) -> Iterator[_Schedule]:
+    plant = means.plant
     for crew in plant.crews:
         if crew.hours:
             yield _Schedule(crew.hours.week, min(crew.hours.shifts), crew.name)
+    cycles: dict[JobType, list[Activity]] = {}
     for job in plant.job_types:
         if job.kind is Kind.SHOCK and job.life and job.life.sd == 0:
             yield _Schedule(job.life.mean, 0.0, job.name)
         elif job.duration and job.every:
             yield _Schedule(job.every, job.duration.mean, job.name)
-        elif job.duration and job.life and job.life.sd == job.duration.sd == 0:
-            yield _Schedule(job.life.mean + job.duration.mean, job.duration.mean, job.name)
+        elif job.duration and job.life and job.life.sd == 0:
+            cycles[job] = []
+    if cycles:
+        yield from _Delays(means).of(cycles)
 
 
-def _beat(short: _Schedule, long: _Schedule) -> float:
-    """Euclid's algorithm finds ever finer steps of phase, and the rounds in which they come."""
-    work = max(short.work, long.work)
-    steps = min(max(4 * short.period / work, _COARSEST), _FINEST) if work else _COARSEST
-    gap, finer_gap = short.period, long.period % short.period
-    earlier, rounds = 0.0, 1.0
-    while rounds < steps and min(finer_gap, gap - finer_gap) > _SAME * rounds * long.period:
+class _Delays:
+    """What moves a cycle that goes by age against the calendar."""
+
+    def __init__(self, means: MeanTimes) -> None:
+        self.means, self.plant = means, means.plant
+        plant = self.plant
+        self._domains = [structure.stop_domain(plant, unit) for unit in range(len(plant.units))]
+        #: By domain and job type, how many units stop it at random times or for random lengths.
+        self._stops: dict[int, Counter[JobType]] = defaultdict(Counter)
+        for each in plant.activities:
+            if each.node < len(plant.units) and _is_random(each.type):
+                self._stops[self._domains[each.node]][each.type] += 1
+        self._of_crew = defaultdict(list)
+        for job in filter(_is_random, plant.job_types):
+            self._of_crew[job.crew].append(job)
+
+    def of(self, cycles: dict[JobType, list[Activity]]) -> Iterator[_Schedule]:
+        """Two of a component's units speak for all."""
+        for index, each in enumerate(self.plant.activities):
+            if each.type in cycles and len(cycles[each.type]) < 2:
+                cycles[each.type].append(each)
+                yield self._schedule(index, each)
+
+    def _schedule(self, index: int, cycle: Activity) -> _Schedule:
+        plant, means, job = self.plant, self.means, cycle.type
+        assert job.life is not None
+        work, domain = float(means.work[job.index]), self._domains[cycle.node]
+        period, drift = job.life.mean + work, 0.0
+        delays: dict[float, float] = defaultdict(float)
+        own = (plant.activities[each] for each in plant.units[cycle.node].activities)
+        renewing = {each.type for each in own if index in each.restarts} - {job}
+        takes_turns = structure.is_under_standby(plant, cycle.node)
+        for other, units in self._stops[domain].items():
+            rate = units * float(means.due_rate[other.index])
+            # A renewal, or a change of duty, starts the cycle anew at a random time.
+            is_reset = other in renewing or (takes_turns and other is not job)
+            delays[_rounded(period if is_reset else self._size(other))] += rate
+            drift += rate * job.life.mean * float(means.away[other.index]) * (other is not job)
+        if job.crew is not None:
+            for other in self._of_crew[job.crew]:
+                share = min(1, float(means.load[other.index])) ** plant.crews[job.crew].size
+                delays[_rounded(self._size(other))] += share / period
+        found = tuple((size, rate) for size, rate in delays.items() if size and rate)
+        return _Schedule(period, work, job.name, domain, found, drift)
+
+    def _size(self, job: JobType) -> float:
+        """A job that comes regularly moves a cycle only by the scatter of its length."""
+        assert job.duration is not None
+        is_regular = job.life is None or job.life.sd == 0
+        return math.hypot(job.duration.sd, 0 if is_regular else self.means.away[job.index])
+
+
+def _is_random(job: JobType) -> bool:
+    if job.duration is None or not (job.kind is Kind.MODE or job.takes_unit):
+        return False
+    return job.duration.sd > 0 or (job.life is not None and job.life.sd > 0)
+
+
+def _rounded(size: float) -> float:
+    """Down to a power of the root of two, so that a large plant has few sizes."""
+    return float(2 ** (math.floor(2 * math.log2(size)) / 2)) if 0 < size < math.inf else size
+
+
+def _beat(short: _Schedule, long: _Schedule) -> Beat:
+    time, is_locked = _time_to_meet(short, long, short.period, long.period)
+    names = f"`{short.name}`" + f" and `{long.name}`" * (long.name != short.name)
+    if not (is_locked and short.domain != long.domain and (short.delays or long.delays)):
+        return Beat(time, f"the fixed cycles of {names} have not yet met in every phase")
+    # Delays that differ on average part the cycles sooner than chance does.
+    periods = sorted(each.period + each.drift for each in (short, long))
+    time = min(time, _time_to_meet(short, long, *periods)[0])
+    return Beat(time, f"the cycles of {names} start in step, and are very slow to drift apart")
+
+
+def _time_to_meet(
+    one: _Schedule, other: _Schedule, short: float, long: float
+) -> tuple[float, bool]:
+    """Also returns whether the periods fit each other, so that only delays bring new phases.
+
+    Euclid's algorithm finds ever finer gaps between phases, and the rounds in which they come.
+    """
+    work, can_drift = max(one.work, other.work), one.domain != other.domain
+    steps = min(max(4 * short / work, _COARSEST), _FINEST) if work else _COARSEST
+    gap, finer_gap = short, long % short
+    earlier, rounds, by_chance = 0.0, 1.0, math.inf
+    while rounds < steps:
+        if can_drift:
+            blurring = PHASE_DECAYS * inverse(one.decay(gap) + other.decay(gap))
+            by_chance = min(by_chance, max(blurring, _ROUNDS * rounds * long))
+        if min(finer_gap, gap - finer_gap) <= _SAME * rounds * long:
+            return by_chance if by_chance < math.inf else _ROUNDS * rounds * long, True
         earlier, rounds = rounds, earlier + gap // finer_gap * rounds
         gap, finer_gap = finer_gap, gap % finer_gap
-    return rounds * long.period
+    return min(by_chance, _ROUNDS * rounds * long), False

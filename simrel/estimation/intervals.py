@@ -112,34 +112,42 @@ class PairSums:
         return np.maximum(0, of_a**2 * self.aa - 2 * of_a * of_b * self.ab + of_b**2 * self.bb)
 
 
-def ratio(sums: PairSums, lump: ArrayLike, confidence: float) -> Interval:
-    """Total `a` over total `b`. `lump` is how much of `a` may come at once."""
+def ratio(sums: PairSums, lump: ArrayLike, confidence: float, of_b: ArrayLike = 0) -> Interval:
+    """Total `a` over total `b`. `lump` is how much of `a` may come at once.
+
+    `of_b` is how much of `b` may come at once without any `a`, and may not have been met.
+    """
     with np.errstate(all="ignore"):
         value = np.where(sums.b > 0, sums.a / sums.b, np.nan)
         variance = sums.scatter(1, value) * _widening(sums.with_b, confidence)
         low, high = _limits(sums.a, variance, lump, confidence)
-        return Interval(value, low / sums.b, high / sums.b, sums.pulls)
+        diluted = np.where(sums.b > 0, sums.b + _unseen(confidence) * np.asarray(of_b), 0)
+        return Interval(value, low / diluted, high / sums.b, sums.pulls)
 
 
-def count_per_replication(sums: PairSums, confidence: float) -> Interval:
+def count_per_replication(sums: PairSums, lump: float, confidence: float) -> Interval:
     """Where nearly all replications count the same, one fewer is as unseen as one more."""
-    found = ratio(sums, 1, confidence)
+    found = ratio(sums, lump, confidence)
     if sums.scatter(1, found.value) < np.minimum(_ENOUGH_FOR_A_VARIANCE, sums.a / 2):
         return replace(found, low=np.maximum(0, 2 * found.value - found.high))
     return found
 
 
 def shares(
-    sums: PairSums, lumps: tuple[ArrayLike, ArrayLike], confidence: float
+    sums: PairSums, lumps: tuple[ArrayLike, ArrayLike], confidence: float, of_greater: ArrayLike = 0
 ) -> tuple[Interval, Interval]:
-    """The shares of `a` and of `b` in their sum. The smaller keeps its digits, however small."""
+    """The shares of `a` and of `b` in their sum. The smaller keeps its digits, however small.
+
+    `of_greater` is how much of the greater may come at once, and may not have been met.
+    """
     with np.errstate(all="ignore"):
         whole, a_is_less = sums.a + sums.b, sums.a <= sums.b
         variance = sums.scatter(sums.b / whole, sums.a / whole)
         variance *= _widening(sums.with_either, confidence)
         less = np.minimum(sums.a, sums.b)
         low, high = _limits(less, variance, np.where(a_is_less, *lumps), confidence)
-        lesser = Interval(less / whole, low / whole, np.minimum(1, high / whole), sums.pulls)
+        diluted = np.where(whole > 0, whole + _unseen(confidence) * np.asarray(of_greater), 0)
+        lesser = Interval(less / whole, low / diluted, np.minimum(1, high / whole), sums.pulls)
     sides = list(zip(lesser, lesser.taken_from(1), strict=True))
     of_a = [np.where(a_is_less, small, large) for small, large in sides]
     of_b = [np.where(a_is_less, large, small) for small, large in sides]
@@ -149,8 +157,12 @@ def shares(
     )
 
 
-def time_per_failure(sums: PairSums, confidence: float) -> Interval:
-    """Total time `b` over total failures `a`, where each replication has one failure at most."""
+def time_per_failure(sums: PairSums, confidence: float, of_b: float = 0, more: int = 0) -> Interval:
+    """Total time `b` over total failures `a`, where each replication has one failure at most.
+
+    `of_b` is how much longer a rare replication may last. There may be some that were not met,
+    and `more` that were not followed to their end.
+    """
     scatter = sums.scatter(1, sums.a / sums.b) if sums.b > 0 else sums.a
     if sums.a < _ENOUGH_FOR_A_VARIANCE:
         variance = np.maximum(scatter, sums.a)
@@ -158,7 +170,8 @@ def time_per_failure(sums: PairSums, confidence: float) -> Interval:
         variance = scatter * _widening(sums.a, confidence)
     low, high = _limits(sums.a, variance, 1.0, confidence)
     with np.errstate(all="ignore"):
-        return Interval(sums.b / sums.a, sums.b / high, sums.b / low, -sums.pulls)
+        longest = sums.b + special.gammainccinv(1 + more, (1 - confidence) / 2) * of_b
+        return Interval(sums.b / sums.a, sums.b / high, longest / low, -sums.pulls)
 
 
 def proportion(hits: Floats, trials: int, confidence: float, pulls: Floats = _NO_PULLS) -> Interval:
@@ -188,6 +201,11 @@ def percentile(ordered: Floats, share: float, largest: float, confidence: float)
 def student(freedom: ArrayLike, tail: float) -> Floats:
     """The point of Student's law beyond which lies a share `tail`."""
     return np.asarray(-special.stdtrit(freedom, tail))
+
+
+def _unseen(confidence: float) -> float:
+    """Poisson's upper limit for the mean number of things of which none was seen."""
+    return float(-np.log((1 - confidence) / 2))
 
 
 def _widening(count: Floats, confidence: float) -> Floats:

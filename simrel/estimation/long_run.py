@@ -14,7 +14,10 @@ import numpy as np
 from simrel.engines import streams
 from simrel.engines.interface import Totals
 from simrel.errors import listed
+from simrel.estimation.lasting_states import LastingStates
+from simrel.estimation.long_run_intervals import LongRunIntervals
 from simrel.estimation.long_run_measures import LongRunMeasures, Sums
+from simrel.estimation.lumps import Lumps
 from simrel.estimation.part import BLIND_GROWTH, Effort, Part, Shortfall
 from simrel.estimation.rows import unsettled
 from simrel.estimation.settings import Settings
@@ -35,6 +38,10 @@ _USELESS = 10
 #: Up to this factor, effort is added as more replications. Beyond it, longer ones start afresh.
 _MOST_ADDED = 4
 _TALLIES_PER_STACK = 500_000
+_NO_WARM_UP = (
+    "A mission (--horizon) follows the plant from new, and needs no warm-up; `simrel solve` needs "
+    "none either, where it applies."
+)
 
 
 @dataclass(frozen=True)
@@ -60,8 +67,10 @@ class LongRun(Part):
 
     def __init__(self, workers: Workers, settings: Settings) -> None:
         super().__init__(workers, settings)
-        self._measures = LongRunMeasures(self.plant, settings.times, settings.confidence)
-        self._settling = Settling(self.plant)
+        self._measures = LongRunMeasures(self.plant)
+        self._states = LastingStates(self.plant)
+        self._settling = Settling(self._states)
+        self._judged: tuple[_Stage, Demand, LongRunIntervals] | None = None
         self._shortest = max(_SHORTEST, _EVENTS_PER_ACTIVITY * len(self.plant.activities))
         self._stage: _Stage | None = None
 
@@ -83,7 +92,7 @@ class LongRun(Part):
     def estimates(self) -> Iterator[Estimate]:
         if self._stage is None or self.absence:
             return iter(())
-        estimates = self._measures.estimates(self._stage.sums)
+        estimates = self._intervals(self._stage).estimates()
         if self._demand(self._stage).factor <= 1:
             return estimates
         return map(unsettled, estimates)
@@ -102,14 +111,26 @@ class LongRun(Part):
         if (demand := self._demand(stage)).factor > 1:
             what = f"the plant has not settled into its long run ({demand.reason}), so its "
             what += "intervals may miss the true values"
-            return Shortfall(what, 2 * demand.factor * stage.length * _FEWER_REPLICATIONS)
+            events = 2 * demand.factor * stage.length * _FEWER_REPLICATIONS
+            return Shortfall(what, events, _NO_WARM_UP)
         if self.settings.replications:
             return self.too_few(stage.count)
-        return self.imprecision(*self._measures.headline(stage.sums), stage.events)
+        return self.imprecision(*self._intervals(stage).headline(), stage.events)
 
     def _demand(self, stage: _Stage) -> Demand:
-        by_size = Demand(self._shortest / stage.length, "it has had too few events for its size")
-        return max(by_size, self._settling.demand(stage.trial))
+        return self._judge(stage)[0]
+
+    def _intervals(self, stage: _Stage) -> LongRunIntervals:
+        return self._judge(stage)[1]
+
+    def _judge(self, stage: _Stage) -> tuple[Demand, LongRunIntervals]:
+        """Once for each stage, as it takes long in a large plant."""
+        if self._judged is None or self._judged[0] is not stage:
+            size = Demand(self._shortest / stage.length, "it has had too few events for its size")
+            lumps = Lumps(self._states, stage.trial.seen)
+            intervals = LongRunIntervals(self._measures, stage.sums, lumps, self.settings)
+            self._judged = stage, max(size, self._settling.demand(stage.trial)), intervals
+        return self._judged[1:]
 
     def _plan(self, left: float) -> tuple[int, range] | None:
         """The length and the replications to run next."""
@@ -120,7 +141,7 @@ class LongRun(Part):
             return self._lengthened(stage.length * factor, left)
         if self.settings.replications:
             wanted = float(self.settings.replications)
-        elif (half_width := self._measures.headline(stage.sums)[1]) > self.settings.precision:
+        elif (half_width := self._intervals(stage).headline()[1]) > self.settings.precision:
             wanted = stage.count * self.growth(half_width)
         else:
             return None

@@ -1,51 +1,72 @@
 """How much of each tally may come at once, judged from the laws and not from what was seen.
 
 An interval allows for one such lump more than was seen. So a rare, long repair widens it until
-the run is long enough to have met that repair. A lump of 0 means that the tally cannot grow.
+the run is long enough to have met that repair. While a spell lasts, whatever it exposes may happen
+at its top rate, so counts come in lumps too. A lump of 0 means that the tally cannot grow.
 """
 
-import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable
 
 import numpy as np
 
 from simrel.engines.interface import Floats
-from simrel.laws import Law
-from simrel.model.editing import ENDLESS
-from simrel.model.plant import Crew, JobType, Kind, Phase, Plant
+from simrel.estimation.lasting_states import LastingStates, Seen
+from simrel.estimation.mean_times import inverse
+from simrel.model.plant import JobType, Kind, Phase
 
-
-def long_spell(law: Law | None) -> float:
-    """The mean length of the spell in which a random moment falls."""
-    if law is None:
-        return 0.0
-    spell = law.mean * (1 + law.cv**2)
-    return spell if math.isfinite(spell) else law.quantile(1 - 1e-4)
+#: The scatter of the replications speaks for what they have met this often.
+OFTEN = 30
+# Keeps a spell of unknown length, and its square, finite.
+_LONGEST = 1e60
 
 
 class Lumps:
-    def __init__(self, plant: Plant) -> None:
-        self._plant, jobs = plant, plant.job_types
-        #: By job type: its work, and the time for which its failures stay hidden.
-        self.work = np.array([long_spell(job.duration) for job in jobs])
-        self.unseen = self._unseen()
-        #: By crew: its longest visit, and how long that may take by the calendar.
-        self.crew_work = np.zeros(len(plant.crews))
-        for job in jobs:
-            if job.crew is not None:
-                self.crew_work[job.crew] = max(self.crew_work[job.crew], self.work[job.index])
-        self.crew_work += [long_spell(crew.callout) for crew in plant.crews]
-        self.crew_waits = np.array(list(map(_by_the_calendar, plant.crews, self.crew_work)))
-        self.lead_times = np.array([long_spell(store.lead_time) for store in plant.stores])
-        #: A spell of up time, or of idle time.
-        self.lull = min(job.life.typical for job in jobs if job.life)
-        outages = self._outages()
-        #: By reported node: a spell of down time, of maintenance, and of degraded running.
-        self.down = self._beneath(outages) + self._beneath(self.unseen.tolist(), past_standby=False)
-        self.maintenance = self._beneath(outages) * self._beneath([job.takes_unit for job in jobs])
-        of_any_unit = self._beneath((outages + self.unseen).tolist())
+    def __init__(self, states: LastingStates, seen: Seen, horizon: float = _LONGEST) -> None:
+        self._plant, self._means, self._outages = states.plant, states.means, states.outages
+        plant, means, outages = self._plant, self._means, self._outages
+        #: By job type: a spell of down time, of that unseen, of being busier, and of being up.
+        down, unseen = outages.down.copy(), outages.unseen.copy()
+        busy, up, burst = np.zeros((3, len(down)))
+        if horizon < _LONGEST:
+            down[[j.kind is Kind.MODE and not j.duration for j in plant.job_types]] = horizon
+        #: A spell that the run has hardly met, and in which any tally may stand still.
+        self.pause = self._rare_outage(seen)
+        for state in states.given(seen):
+            weight = state.weight(seen.time)
+            spell = min(state.spell, horizon, seen.time or horizon) * weight
+            for spells, types in [
+                (unseen if state.is_unseen else down, state.down),
+                (up, state.down),
+                (busy, state.busy),
+            ]:
+                spells[list(types)] = np.maximum(spells[list(types)], spell)
+            for index, jobs in state.burst.items():
+                burst[index] = max(burst[index], jobs * weight)
+            self.pause = max(self.pause, spell * (state.met < OFTEN))
+        down, unseen = np.minimum(down, horizon), np.minimum(unseen, horizon)
+        exposed = down + np.minimum(unseen, outages.unseen)
+        busy = np.maximum(busy, self._covering(exposed))
+        rates = means.units * means.top_rate
+
+        #: By job type: jobs, and work.
+        self.jobs = np.maximum(1, burst) + busy * rates
+        self.work = outages.work + (self.jobs - 1) * means.work
+        self._of_crews(down, rates, burst)
+        #: By store: parts asked for, and the time waited for them.
+        self.parts = outages.largest_by_store(self.jobs)
+        self.parts += outages.lead_times * outages.total_by_store(rates)
+        waiting = np.minimum(self.parts, outages.total_by_store(means.units.astype(float)))
+        self.part_waits = outages.lead_times * waiting
+
+        down = np.maximum(down, busy * np.minimum(1, rates * means.away))
+        #: By reported node: failures; a spell of down time, of maintenance, of degraded running,
+        #: and of up time.
+        self.failures = self._failures(exposed)
+        self.down = self._beneath(down) + self._beneath(unseen, past_standby=False)
+        self.maintenance = self._beneath(down) * self._has(lambda job: job.takes_unit)
+        of_any_unit = self._beneath(down + unseen)
         self.degraded = of_any_unit * self._redundant()
+        self.up = np.minimum(horizon, np.maximum(self._lives(), self._beneath(up)))
         self.longest_outage = float(of_any_unit[0])
 
     def of_phase(self, phase: Phase) -> Floats:
@@ -54,91 +75,88 @@ class Lumps:
 
         def can_be_in(job: JobType) -> bool:
             if phase is Phase.WAITING_FOR_REPAIRER:
-                return (
-                    may_be_held
-                    or job.crew is not None
-                    or (job.kind is not Kind.SHOCK and not job.duration)
-                )
+                return may_be_held or job.crew is not None or not job.duration
             return {
                 Phase.UNDETECTED: job.hidden,
                 Phase.WAITING_FOR_PART: job.store is not None,
             }.get(phase, True)
 
-        return self.down * self._beneath(list(map(can_be_in, self._plant.job_types)))
+        return self.down * self._has(can_be_in)
 
-    def _outages(self) -> list[float]:
-        """By job type: how long it may keep its unit down, at work or waiting."""
-        plant = self._plant
-        may_be_held = any(block.outage_first for block in plant.blocks)
-        longest = max([self.work.max(), *self.crew_waits, *self.lead_times])
-        outages = []
-        for job in plant.job_types:
-            outage = self.work[job.index] if job.crew is None else self.crew_waits[job.crew]
-            outage += 0 if job.store is None else self.lead_times[job.store]
-            if job.kind is Kind.SWITCH and (standby := plant.block(job.owner).standby):
-                outage = max(outage, long_spell(standby.delay))
-            # A unit that is never repaired has no spell of its own to go by.
-            if not outage and (may_be_held or (job.kind is Kind.MODE and not job.duration)):
-                outage = longest
-            outages.append(outage)
-        return outages
+    def _rare_outage(self, seen: Seen) -> float:
+        means, spells = self._means, self._outages.down
+        if seen.worked is None:
+            return 0.0
+        expected = np.minimum(1, means.units * means.top_rate * seen.time)
+        weights = np.where(means.due_rate > 0, expected, 1) * (seen.worked < OFTEN * means.work)
+        return float((spells * weights).max())
 
-    def _unseen(self) -> Floats:
-        """Until the soonest inspection or task, or else until a call to duty."""
-        jobs, soonest = self._plant.job_types, defaultdict(list)
-        for job in (job for job in jobs if job.kind.is_planned and job.detects):
-            soonest[job.owner].append((job.every or long_spell(job.life)) * (2 / job.detects - 1))
-        hidden = [job.hidden and job.duration is not None for job in jobs]
-        unvisited = any(
-            is_so and job.owner not in soonest for job, is_so in zip(jobs, hidden, strict=True)
-        )
-        calls = self._between_calls() if unvisited else {}
-        return np.array(
-            [
-                min(soonest.get(job.owner) or [calls[job.owner]]) if is_so else 0.0
-                for job, is_so in zip(jobs, hidden, strict=True)
-            ]
-        )
+    def _of_crews(self, down: Floats, rates: Floats, burst: Floats) -> None:
+        """By crew: busy time, idle time, visits, and the time that its jobs wait."""
+        outages = self._outages
+        self.crew_work = np.maximum(outages.crew_work, outages.largest_by_crew(self.work))
+        self.crew_work = np.maximum(self.crew_work, outages.total_by_crew(burst * self._means.work))
+        self.visits = np.maximum(1, outages.largest_by_crew(self.jobs))
+        spell = outages.largest_by_crew(down)
+        self.idle = np.maximum(spell, [inverse(rate) for rate in outages.total_by_crew(rates)])
+        self.idle = np.minimum(self.idle, _LONGEST)
+        waiting = 1 + spell * outages.total_by_crew(rates) + outages.total_by_crew(burst)
+        most = outages.total_by_crew(self._means.units.astype(float))
+        self.crew_waits = spell * np.minimum(waiting, most)
 
-    def _between_calls(self) -> dict[int, float]:
-        """By node under standby: a block calls for a member when another's shortest life ends."""
-        plant = self._plant
-        life = [math.inf] * len(plant.nodes)
-        for each in plant.activities:
-            if each.type.life and each.type.life is not ENDLESS:
-                life[each.node] = min(life[each.node], long_spell(each.type.life))
-        for node, block in plant.indexed_blocks:
-            lives = [life[member] for member in block.members if life[member] < math.inf]
-            life[node] = min(life[node], max(lives, default=math.inf))
-        calls: dict[int, float] = defaultdict(float)
+    def _covering(self, spells: Floats) -> Floats:
+        """By job type: for how long its unit may take over the duty or the load of another."""
+        plant, means = self._plant, self._means
+        beneath, covering = means.largest_beneath(spells), dict.fromkeys(plant.reported, 0.0)
         for node, block in reversed(plant.indexed_blocks):
-            if block.standby and life[node] < math.inf:
-                calls[node] = life[node]
-            for member in block.members:
-                calls[member] = max(calls[member], calls[node])
-        return calls
+            if block.standby or block.load_sharing:
+                covering[node] = max(covering[node], beneath[node])
+            for member in block.members if node not in means.components else ():
+                covering[member] = max(covering[member], covering[node])
+        return np.array([covering[job.owner] for job in plant.job_types])
 
-    def _beneath(self, by_type: Sequence[float], past_standby: bool = True) -> Floats:
-        largest = [0.0] * len(self._plant.nodes)
-        for activity in self._plant.activities:
-            largest[activity.node] = max(largest[activity.node], by_type[activity.type.index])
-        return self._carried_up(largest, past_standby)
+    def _failures(self, spells: Floats) -> Floats:
+        """While a block has no member to spare, each failure of the rest is one of its own."""
+        plant, means = self._plant, self._means
+        beneath, lumps = means.largest_beneath(spells), dict.fromkeys(plant.reported, 1.0)
+        rates = {
+            node: float(means.top_rate[means.types_of[node]].sum()) for node in plant.components
+        }
+        covering = self._covering(spells)
+        for node in (node for node in plant.components if node < len(plant.units)):
+            lumps[node] += covering[means.types_of[node][0]] * rates[node]
+        for node, block in plant.indexed_blocks:
+            members = [node] * len(block.members) if node in means.components else block.members
+            rates[node] = sum(sorted(rates[member] for member in members)[-block.needed :])
+            lumps[node] = max(lumps[member] for member in members)
+            spell = covering[means.types_of[node][0]] if node in means.components else 0.0
+            if spares := len(members) - block.needed:
+                spell = max(spell, sorted(beneath[member] for member in members)[-spares])
+            lumps[node] = max(lumps[node], 1 + spell * rates[node])
+        return np.array([lumps[node] for node in plant.reported])
+
+    def _lives(self) -> Floats:
+        """By reported node: for how long it is up, once it has just enough members."""
+        plant, means = self._plant, self._means
+        lives = {
+            node: min(inverse(float(means.due_rate[means.types_of[node]].max())), _LONGEST)
+            for node in plant.components
+        }
+        for node, block in means.blocks:
+            lives[node] = sorted(lives[member] for member in block.members)[-block.needed]
+        return np.array([lives[node] for node in plant.reported])
+
+    def _beneath(self, by_type: Floats, past_standby: bool = True) -> Floats:
+        """A standby block that goes down finds the hidden failures behind that at once."""
+        return np.array([*self._means.largest_beneath(by_type, past_standby).values()])
+
+    def _has(self, is_so: Callable[[JobType], bool]) -> Floats:
+        return self._beneath(np.array(list(map(is_so, self._plant.job_types)), float))
 
     def _redundant(self) -> Floats:
-        spare = [float(block.needed < len(block.members)) for block in self._plant.blocks]
-        return self._carried_up([0.0] * len(self._plant.units) + spare, past_standby=True)
-
-    def _carried_up(self, by_node: list[float], past_standby: bool) -> Floats:
-        """A standby block that goes down finds the hidden failures behind that at once."""
-        for node, block in self._plant.indexed_blocks:
-            if past_standby or not block.standby:
-                by_node[node] = max(by_node[node], *(by_node[member] for member in block.members))
-        return np.array([by_node[node] for node in self._plant.reported], float)
-
-
-def _by_the_calendar(crew: Crew, work: float) -> float:
-    if crew.hours is None:
-        return work
-    # Each shift begins with another journey.
-    travelling = min(0.9, crew.callout.mean / max(crew.hours.shifts)) if crew.callout else 0
-    return work / (crew.hours.share * (1 - travelling)) + max(crew.hours.breaks)
+        plant = self._plant
+        found = dict.fromkeys(plant.reported, False)
+        for node, block in plant.indexed_blocks:
+            inner = (found[member] for member in block.members if member in found)
+            found[node] = block.needed < len(block.members) or any(inner)
+        return np.array([*found.values()], float)

@@ -11,6 +11,7 @@ from scipy import special
 from simrel.engines.interface import Floats, Samples
 from simrel.estimation import intervals
 from simrel.estimation.intervals import Interval, PairSums
+from simrel.estimation.lasting_states import LastingStates, Seen
 from simrel.estimation.lumps import Lumps
 from simrel.estimation.rows import rows
 from simrel.estimation.sampling import Sampling
@@ -45,10 +46,9 @@ class Mission(Sampling):
         super().__init__(workers, settings, stops=sorted({self._horizon, *self._times}))
         self._at_horizon = self.stops.index(self._horizon)
         self._at_times = np.searchsorted(self.stops, self._times)
-        lumps = Lumps(self.plant)
-        for_good = structure.why_outages_may_last(self.plant) or structure.mortal_units(self.plant)
-        outage = math.inf if for_good else lumps.down[0]
-        self._lumps = min(outage, self._horizon), min(lumps.lull, self._horizon)
+        self._states = LastingStates(self.plant)
+        self._may_stay_down = bool(structure.why_outages_may_last(self.plant))
+        self._known_lumps: tuple[int, Lumps] | None = None
         groups = self.groups(range(0))
         sums, never = (
             PairSums.of([], [], groups),
@@ -84,16 +84,29 @@ class Mission(Sampling):
         cheap = _SHARE_FOR_CURVES * min(allowance, self.engine.default_events) / self._cost
         return int(min(enough, cheap))
 
+    @property
+    def _lumps(self) -> Lumps:
+        if self._known_lumps is None or self._known_lumps[0] != self.done:
+            seen = Seen(self.done * self._horizon)
+            self._known_lumps = self.done, Lumps(self._states, seen, self._horizon)
+        return self._known_lumps[1]
+
+    @property
+    def _outage(self) -> float:
+        return self._horizon if self._may_stay_down else min(self._horizon, self._lumps.down[0])
+
     def _shares(self) -> tuple[Interval, Interval]:
-        return intervals.shares(self._tally.down, self._lumps, self.settings.confidence)
+        lumps = self._outage, self._lumps.up[0]
+        return intervals.shares(self._tally.down, lumps, self.settings.confidence)
 
     def _failures(self) -> Interval:
-        return intervals.count_per_replication(self._tally.failures, self.settings.confidence)
+        lump = float(self._lumps.failures[0])
+        return intervals.count_per_replication(self._tally.failures, lump, self.settings.confidence)
 
     def _headline(self) -> tuple[str, float]:
         if not self.done:
             return "mission's availability", math.inf
-        if not self._lumps[0]:
+        if not self._outage:
             return "mission's number of failures", self._failures().relative_half_width()
         down, up = self._shares()
         if down.value <= up.value:

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from simrel.engines.interface import Samples
-from simrel.estimation.intervals import PairSums, time_per_failure
-from simrel.estimation.part import Shortfall
+from simrel.estimation import survivors
+from simrel.estimation.intervals import Interval, PairSums, time_per_failure
+from simrel.estimation.part import Effort, Shortfall
 from simrel.estimation.rows import rows
 from simrel.estimation.sampling import Sampling
 from simrel.estimation.settings import Settings
@@ -15,6 +16,13 @@ from simrel.model.measures import MTSF, Estimate
 
 #: Replications for each unit of a life's squared cv, so that its rare long draws are met.
 _PER_SQUARED_CV = 100
+#: The pilot run begins with the events of this many replications, and may take this share of all.
+_PILOT_REPLICATIONS, _PILOT_SHARE = 80, 0.05
+_FIRST = 17
+#: The scatter of the replications speaks for lives up to this many times their mean.
+_USUAL = 3
+_SURVIVORS = "the few replications that survive the plant's early life last far longer"
+_ABOVE = "survivors may outlast the run, so the true value may lie above the interval"
 
 
 class Mtsf(Sampling):
@@ -32,6 +40,56 @@ class Mtsf(Sampling):
             (each for each in lives if each[0] < math.inf), default=(0, "")
         )
         self.fewest = max(Mtsf.fewest, int(_PER_SQUARED_CV * cv**2))
+        self._needs_pilot = survivors.may_improve(self.plant) and not self.deterministic
+        self._pilot = survivors.Pilot()
+
+    def advance(self, allowance: float) -> None:
+        self._run_pilot(allowance)
+        super().advance(allowance)
+
+    def match(self, effort: Effort, allowance: float) -> None:
+        self._run_pilot(allowance)
+        super().match(effort, allowance)
+
+    def _run_pilot(self, allowance: float) -> None:
+        """It is sized by the first replications. Where those are dear, it is left out."""
+        if not self._needs_pilot:
+            return
+        self._run_until(lambda: min(self.settings.replications or _FIRST, _FIRST), allowance)
+        if self.absence or not self.done:
+            return
+        self._needs_pilot = False
+        first = _PILOT_REPLICATIONS * self._cost
+        most = _PILOT_SHARE * min(allowance - self.spent, self.engine.default_events)
+        if first <= most:
+            self._pilot = survivors.pilot(self.workers, self.settings, first, most)
+            self._aside = self._pilot.events
+            self.events, self.spent = self.events + self._aside, self.spent + self._aside
+
+    @property
+    def _survivor(self) -> float:
+        """How much longer than the others a replication may last that has not been met."""
+        usual = _USUAL * float(self._sums.b) / max(1, self.done)
+        # The mean life that is left at a random moment, by the scatter of those that were met.
+        left = float(self._sums.bb / self._sums.b / 2) if self._sums.b else 0.0
+        return max(0.0, self._pilot.life - usual, left - usual)
+
+    def _interval(self) -> Interval:
+        """Replications that were cut off are likely to be such survivors."""
+        cut_off = self._sums.count - self.done
+        return time_per_failure(self._sums, self.settings.confidence, self._survivor, cut_off)
+
+    def warnings(self) -> Iterator[str]:
+        if self._is_unbounded:
+            yield (
+                f"The MTSF may lie above its interval: {_SURVIVORS}, and a pilot run did not see "
+                "one fail. The reliability over a --horizon says more of such a plant."
+            )
+
+    @property
+    def _is_unbounded(self) -> bool:
+        usual = _USUAL * float(self._sums.b) / max(1, self.done)
+        return self._pilot.is_cut_off and self._pilot.life > usual and not self.absence
 
     def shortfall(self) -> Shortfall | None:
         is_irregular = self.fewest > Mtsf.fewest and not self.settings.replications
@@ -40,7 +98,10 @@ class Mtsf(Sampling):
                 f"the lives of `{self._most_irregular}` vary so much that the MTSF may lie above "
             )
             return Shortfall(what + "its interval", self.spent * self.fewest / self.done)
-        return super().shortfall()
+        found = super().shortfall()
+        if found and self._survivor > self.settings.precision * float(self._sums.b) / _USUAL:
+            return found._replace(what=f"{found.what}, as {_SURVIVORS}")
+        return found
 
     @property
     def done(self) -> int:
@@ -56,17 +117,18 @@ class Mtsf(Sampling):
     def _headline(self) -> tuple[str, float]:
         if not self.done:
             return "MTSF", math.inf
-        return "MTSF", time_per_failure(self._sums, self.settings.confidence).relative_half_width()
+        return "MTSF", self._interval().relative_half_width()
 
     def _estimates(self) -> Iterator[Estimate]:
         if self.absence or not (self.done or self._sums.b):
             return
-        interval = time_per_failure(self._sums, self.settings.confidence)
-        [estimate] = rows("mtsf", ["system"], interval, failures=self.done)
+        [estimate] = rows("mtsf", ["system"], self._interval(), failures=self.done)
         if self.done and (cut_off := self._sums.count - self.done):
             note = (
                 f"{cut_off:,} of {self._sums.count:,} replications were cut off before failing; "
                 "their time is counted"
             )
             estimate = replace(estimate, note="; ".join(filter(None, [estimate.note, note])))
+        if self._is_unbounded:
+            estimate = replace(estimate, note="; ".join(filter(None, [estimate.note, _ABOVE])))
         yield estimate

@@ -25,6 +25,8 @@ class Shortfall(NamedTuple):
     what: str
     #: About how many events this part would need in all; infinite if that cannot be told.
     events: float
+    #: What else would help, as a sentence.
+    advice: str = ""
 
 
 class Effort(NamedTuple):

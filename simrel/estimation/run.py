@@ -179,5 +179,6 @@ def _shortfall(parts: list[Part], budget: float, plants: int) -> Shortfall | Non
         remedy = f"It would take about --max-events {figure}"
         remedy += ", or more." if len(known) < len(short) else "."
     clauses = "; ".join(found.what for found in short.values())
+    remedy = " ".join([*(found.advice for found in short.values() if found.advice), remedy])
     text = f"The budget of events ({budget * plants:,.0f}) does not suffice: {clauses}. {remedy}"
     return Shortfall(text, needed)

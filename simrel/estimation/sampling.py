@@ -41,6 +41,8 @@ class Sampling(Part):
         #: Starting a replication costs about as much as this many events.
         self._charge = len(self.plant.activities) + self._observations // _OBSERVATIONS_PER_EVENT
         self._next = 0
+        #: The events that were spent on other things than replications.
+        self._aside = 0
 
     @property
     @abstractmethod
@@ -99,7 +101,7 @@ class Sampling(Part):
 
     @property
     def _cost(self) -> float:
-        return self.spent / self.done
+        return (self.spent - self._aside) / self.done
 
     def _wanted(self, allowance: float) -> float:
         """How many replications there should be in all, as things stand."""

@@ -5,6 +5,7 @@ part. So the laws set demands on the warm-up first, and a test for drift comes a
 """
 
 import math
+import operator
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,18 +13,21 @@ from typing import NamedTuple
 import numpy as np
 
 from simrel.engines.interface import Floats, Totals
-from simrel.estimation.beats import longest_beat
+from simrel.estimation.beats import PHASE_DECAYS, longest_beat
 from simrel.estimation.intervals import student
-from simrel.estimation.lumps import Lumps, long_spell
+from simrel.estimation.lasting_states import LastingStates, Seen
+from simrel.estimation.mean_times import long_spell
+from simrel.estimation.outages import Outages
 from simrel.model import structure
 from simrel.model.editing import ENDLESS
 from simrel.model.plant import Condition, Kind, Plant
 
 _LIVES = 10
-#: Units that start in step must have drifted apart to within exp(-8).
-_PHASE_DECAYS = 8
 _LONGEST_JOBS = 5
 _CALENDAR_ROUNDS = 2
+#: A state that the run need not expect to meet is left to the allowance, if that is below this
+#: share of the down time.
+_NEGLIGIBLE = 0.002
 _MOST_WATCHED = 4096
 _DRIFT_TAIL = 1e-4
 _LENGTHENING_FOR_DRIFT = 4.0
@@ -43,17 +47,23 @@ class Trial(NamedTuple):
     warm_ups: Totals
     #: By replication, half of the window, and the tallies that are watched for drift.
     halves: Floats
+    #: What the windows met.
+    seen: Seen
 
     @classmethod
     def of(cls, warm: Totals, middle: Totals, end: Totals) -> "Trial":
         halves = np.diff(np.stack([_watched(each) for each in (warm, middle, end)], axis=1), axis=1)
+        worked = (end.worked - warm.worked).sum(axis=0)
+        cycles = np.maximum(end.jobs - warm.jobs, end.reliefs - warm.reliefs).sum(axis=0)
+        seen = Seen(float(halves[..., 0].sum()), worked, cycles)
         warm = replace(warm, reliefs=np.minimum(warm.reliefs, 1))
-        return cls(len(halves), Totals.combine(lambda tally: tally.sum(axis=0), warm), halves)
+        return cls(len(halves), Totals.combine(lambda tally: tally.sum(axis=0), warm), halves, seen)
 
     def merged(self, other: "Trial") -> "Trial":
         warm_ups = Totals.combine(np.add, self.warm_ups, other.warm_ups)
         halves = np.concatenate([self.halves, other.halves])[:_MOST_WATCHED]
-        return Trial(self.replications + other.replications, warm_ups, halves)
+        seen = Seen._make(map(operator.add, self.seen, other.seen))
+        return Trial(self.replications + other.replications, warm_ups, halves, seen)
 
 
 def _watched(totals: Totals) -> Floats:
@@ -65,10 +75,11 @@ def _watched(totals: Totals) -> Floats:
 
 
 class Settling:
-    def __init__(self, plant: Plant) -> None:
-        self.plant = plant
+    def __init__(self, states: LastingStates) -> None:
+        self.plant = plant = states.plant
+        self._states = states
         self._endless = {job.owner for job in plant.job_types if job.life is ENDLESS}
-        self._beat = longest_beat(plant)
+        self._beat = longest_beat(states.means)
         self._mortal = structure.mortal_units(plant)
         exempt = self._mortal | _spares_kept_new(plant)
         self._wearing = [
@@ -82,15 +93,17 @@ class Settling:
         types = [each.type for each in plant.activities]
         #: A job that removes a tenth of a mode's age counts as a tenth of a renewal.
         self._shares = [types[j].restores if types[a].kind is Kind.MODE else 1 for j, a in pairs]
-        self._times = max(_times_needed(plant), default=(0.0, ""))
+        self._times = max([self._beat, *_times_needed(plant, states.outages)])
 
     def demand(self, trial: Trial) -> Demand:
         """The hardest demand on the warm-up."""
         warm, count = trial.warm_ups, trial.replications
+        time = float(warm.time_in[0].sum() / count)
         demands = [
-            *self._of_time(warm.time_in[0].sum() / count),
+            Demand(_over(self._times[0], time), self._times[1]),
+            *self._of_lasting_states(trial, time),
             *self._of_wear(warm.jobs, count),
-            *self._of_duty(warm, count),
+            *self._of_duty(warm, count, time),
         ]
         if warm.lost < count * len(self._mortal):
             demands.append(Demand(math.inf, "units that are never repaired are still running"))
@@ -98,11 +111,14 @@ class Settling:
             demands.append(Demand(_LENGTHENING_FOR_DRIFT, "its measures are still drifting"))
         return max(demands)
 
-    def _of_time(self, time: float) -> Iterator[Demand]:
-        beat, one, other = self._beat
-        reason = f"the fixed cycles of `{one}` and `{other}` have not yet met in every phase"
-        yield Demand(_over(_CALENDAR_ROUNDS * beat, time), reason)
-        yield Demand(_over(self._times[0], time), self._times[1])
+    def _of_lasting_states(self, trial: Trial, time: float) -> Iterator[Demand]:
+        seen, (watched, down) = trial.seen, trial.halves.sum(axis=(0, 1))[:2].tolist()
+        share = min(down, watched - down) / watched if watched else 0.0
+        negligible = _NEGLIGIBLE * (share * seen.time + float(self._states.outages.down.max()))
+        for state in self._states.given(seen):
+            weight = state.weight(seen.time)
+            if weight == 1 or weight * state.spell > negligible:
+                yield Demand(_over(_LONGEST_JOBS * state.spell, time), state.reason)
 
     def _of_wear(self, jobs: Floats, count: int) -> Iterator[Demand]:
         activities = self.plant.activities
@@ -115,20 +131,30 @@ class Settling:
             assert job.duration is not None
             lives = _LIVES * long_spell(job.life) / job.life.mean
             # Each cycle puts units out of step by its own scatter, or when another job renews it.
-            scatter = math.hypot(job.life.sd, job.duration.sd) / (job.life.mean + job.duration.mean)
+            # A job that stops all the others leaves them in step.
+            unit = activities[index].node
+            own_sd = job.duration.sd if structure.stop_domain(self.plant, unit) == unit else 0
+            scatter = math.hypot(job.life.sd, own_sd) / (job.life.mean + job.duration.mean)
             own = jobs[index] * (job.restores if job.kind is Kind.MODE else 1)
             by_others = (seen - own + 1) / (seen + 1) if renewers[index] > 1 else 0
             decay = 2 * math.pi**2 * scatter**2 + by_others
             if decay and len(self.plant.units) > 1:
-                lives = max(lives, _PHASE_DECAYS / decay)
+                lives = max(lives, PHASE_DECAYS / decay)
             reason = f"`{activities[index].name}` has not been renewed often enough"
             yield Demand(_over(lives * count, seen), reason)
 
-    def _of_duty(self, warm: Totals, count: int) -> Iterator[Demand]:
+    def _of_duty(self, warm: Totals, count: int, time: float) -> Iterator[Demand]:
         """Unlike members that start on duty must have given it up, unless it comes back to them."""
-        for block in self.plant.blocks:
+        means = self._states.means
+        for node, block in means.blocks:
             standby = block.standby
             if not standby or standby.back or block.needed == len(block.members):
+                continue
+            # A group forgets who had the duty whenever it waits. A spare that soon gives the duty
+            # up again leaves little to forget, unless a switch time keeps it from doing so.
+            longest = max(map(means.time_on_duty, block.members[block.needed :]))
+            is_brief = not standby.delay.mean and 2 * _LONGEST_JOBS * longest < time
+            if node in self.plant.groups or is_brief:
                 continue
             reason = f"the duty in `{block.name}` has not changed hands often enough"
             for member, switch in zip(
@@ -146,22 +172,21 @@ class Settling:
                     yield Demand(_over(math.log(4 * count), -math.log(kept)), reason)
 
 
-def _times_needed(plant: Plant) -> Iterator[tuple[float, str]]:
+def _times_needed(plant: Plant, outages: Outages) -> Iterator[tuple[float, str]]:
     """The times that a warm-up must last, whatever happens in it, each with its reason."""
-    lumps = Lumps(plant)
     for each in (each for each in plant.activities if each.type.every):
         rounds = each.first + _CALENDAR_ROUNDS * (each.type.every or 0)
         yield rounds, f"`{each.type.name}` has not come round often enough"
     for job in plant.job_types:
-        yield _LONGEST_JOBS * lumps.work[job.index], f"jobs of `{job.name}` last too long"
-        yield _LONGEST_JOBS * lumps.unseen[job.index], f"`{job.name}` stays hidden too long"
+        yield _LONGEST_JOBS * outages.work[job.index], f"jobs of `{job.name}` last too long"
+        yield _LONGEST_JOBS * outages.unseen[job.index], f"`{job.name}` stays hidden too long"
         if job.kind is Kind.SHOCK and job.life and not job.life.memoryless:
-            rounds = _PHASE_DECAYS / (2 * math.pi**2 * job.life.cv**2) if job.life.cv else 0
+            rounds = PHASE_DECAYS / (2 * math.pi**2 * job.life.cv**2) if job.life.cv else 0
             time = max(_LIVES * long_spell(job.life), rounds * job.life.mean)
             yield time, f"`{job.name}` has not struck often enough"
-    for store, wait in zip(plant.stores, lumps.lead_times, strict=True):
+    for store, wait in zip(plant.stores, outages.lead_times, strict=True):
         yield _LONGEST_JOBS * wait, f"deliveries to `{store.name}` take too long"
-    for crew, wait in zip(plant.crews, lumps.crew_waits, strict=True):
+    for crew, wait in zip(plant.crews, outages.crew_waits, strict=True):
         if crew.hours or crew.callout:
             yield _LONGEST_JOBS * wait, f"the waits for `{crew.name}` are too long"
 
@@ -170,8 +195,9 @@ def _spares_kept_new(plant: Plant) -> set[int]:
     """Cold spares that are new whenever they wait. However rarely used, they hide no wear."""
     return {
         member
-        for block in plant.blocks
+        for node, block in plant.indexed_blocks
         if block.standby and block.standby.dormancy == 0 and not block.standby.back
+        if node not in plant.groups
         for member in block.members[block.needed :]
         if member < len(plant.units)
         and len(plant.holders[member]) == 1

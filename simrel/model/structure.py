@@ -37,6 +37,24 @@ def is_renewed_by_any_job(plant: Plant, unit: int) -> bool:
     return all(len(each.restarts) == ageing and each.type.restores == 1 for each in activities)
 
 
+def stop_domain(plant: Plant, node: int) -> int:
+    """The outermost `stops_together` block that stops whenever that node is down, or the node."""
+    domain = node
+    while plant.holders[node]:
+        block = plant.block(node := plant.holders[node][0])
+        if block.needed < len(block.members):
+            break
+        domain = node if block.stops_together else domain
+    return domain
+
+
+def is_under_standby(plant: Plant, node: int) -> bool:
+    while plant.holders[node]:
+        if plant.block(node := plant.holders[node][0]).standby:
+            return True
+    return False
+
+
 def are_served(plant: Plant) -> list[bool]:
     """By job type. A task that falls due on a unit that is lost for good waits for ever."""
     lost = mortal_units(plant)

@@ -1,0 +1,291 @@
+"""The states that a plant is slow to leave, though no single job in them is long.
+
+A run cannot show what it has not met, so they are found from the laws. Each is taken as one of two
+states, entered and left at steady rates. Its *relaxation time*, in which the plant forgets which of
+the two it was in, is then about the shorter stay. That one time serves twice: the warm-up must
+outlast it, and an interval must allow for one more such stay.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from simrel.engines.interface import Floats
+from simrel.estimation.birth_death import times_to_reach, times_to_return
+from simrel.estimation.mean_times import MeanTimes, failure_rates, inverse
+from simrel.estimation.outages import Outages, by_the_calendar
+from simrel.model import structure
+from simrel.model.plant import Block, JobType, Kind, Plant
+
+#: A rate of entry that comes from a birth-and-death chain may be too low by this factor.
+_MARGIN = 10
+#: The least share of a crew's time that is taken to be free for a backlog.
+_LEAST_FREE = 0.1
+_SHARES = (np.arange(64) + 0.5) / 64
+
+
+class Seen(NamedTuple):
+    """What a run's replications have met, taken together."""
+
+    time: float
+    #: By job type: the time worked. By activity: jobs finished, or times sent to wait.
+    worked: Floats | None = None
+    cycles: Floats | None = None
+
+
+@dataclass(frozen=True)
+class LastingState:
+    #: As a clause.
+    reason: str
+    #: The mean stays out of it and in it.
+    until: float
+    lasts: float
+    #: The most often that it may be entered.
+    rate: float = math.inf
+    #: The job types whose units it keeps down, and whether unseen.
+    down: Sequence[int] = ()
+    is_unseen: bool = False
+    #: By job type: the jobs that it raises at once.
+    burst: Mapping[int, int] = field(default_factory=dict)
+    #: The job types that it keeps busier than usual.
+    busy: Sequence[int] = ()
+    #: The activity whose every cycle passes through it.
+    witness: int | None = None
+    #: How many cycles a run has met, as far as is known.
+    met: float = 0.0
+
+    @property
+    def spell(self) -> float:
+        """The relaxation time, weighted by length as an exponential time is."""
+        return 2 * inverse(inverse(self.until) + inverse(self.lasts))
+
+    def weight(self, time: float) -> float:
+        """A run that is too short to expect one stay need allow for only that share of one."""
+        return min(1.0, self.rate * time) if time else 1.0
+
+
+class LastingStates:
+    def __init__(self, plant: Plant) -> None:
+        self.plant, self.means, self.outages = plant, MeanTimes(plant), Outages(plant)
+        self._repairers = np.array([crew.size * crew.working_share for crew in plant.crews])
+        self._shocks = [each for each in plant.activities if each.type.kind is Kind.SHOCK]
+        self._struck: Counter[int] = Counter()
+        for shock in self._shocks:
+            for index in {plant.activities[mode].type.index for mode in shock.strikes}:
+                self._struck[index] += self.means.due_rate[shock.type.index]
+        self._fixed = [*self._backlogs(), *self._collapses(), *self._hiding(), *self._duties()]
+
+    def given(self, seen: Seen) -> list[LastingState]:
+        return [_witnessed(each, seen) for each in (*self._fixed, *self._starved(seen))]
+
+    def _backlogs(self) -> Iterator[LastingState]:
+        """A shock raises many jobs at once, and a crew takes them in turn."""
+        plant, outages = self.plant, self.outages
+        free = np.maximum(_LEAST_FREE, 1 - outages.total_by_crew(self.means.load) / self._repairers)
+        for shock in self._shocks:
+            burst = Counter(plant.activities[mode].type.index for mode in shock.strikes)
+            work: Counter[int] = Counter()
+            for index, jobs in burst.items():
+                if (crew := plant.job_types[index].crew) is not None:
+                    work[crew] += jobs * self.means.work[index] / plant.crews[crew].size
+            waits = [by_the_calendar(plant.crews[c], time) / free[c] for c, time in work.items()]
+            rate = float(self.means.top_rate[shock.type.index])
+            yield LastingState(
+                f"a shock of `{shock.type.name}` leaves a long queue of jobs",
+                until=inverse(rate),
+                lasts=float(max(waits, default=0.0)),
+                rate=rate,
+                down=self._with_rivals([*burst]) if work else (),
+                burst=burst,
+            )
+
+    def _collapses(self) -> Iterator[LastingState]:
+        """Survivors that share a load may fail faster than they are repaired."""
+        for node, block in self.plant.indexed_blocks:
+            if len(set(block.load_sharing)) < 2:
+                continue
+            types = self.means.types_beneath(node)
+            rates, downs = zip(*self.means.members(node), strict=True)
+            births = failure_rates(block, rates)
+            if structure.stop_domain(self.plant, node) != node or block.stops_together:
+                births = births[: len(block.members) - block.needed + 1]
+            if not births[0] or math.inf in downs:
+                continue
+            usual = float(np.average(downs, weights=rates))
+            deaths = self._repair_rates(types, usual, len(births))
+            # Long repairs, and long waits for others' repairs, are what lets it begin.
+            slowest = float((self.outages.down + self.outages.unseen)[types].max())
+            slowed = [each * min(1, usual / slowest) for each in deaths] if slowest else deaths
+            shocks, down = sum(self._struck[index] for index in types), self._with_rivals(types)
+            longest = 0.0
+            for level, until, lasts, soonest in zip(
+                range(1, len(births) + 1),
+                times_to_reach(births, deaths),
+                times_to_return(births, deaths),
+                times_to_reach(births, slowed),
+                strict=True,
+            ):
+                state = LastingState(
+                    f"with {level} of `{block.name}` down, the rest may be overloaded for long",
+                    until=inverse(inverse(until) + shocks),
+                    lasts=lasts,
+                    rate=_MARGIN * inverse(soonest) + shocks,
+                    down=down,
+                    busy=types,
+                )
+                if state.spell > 1.2 * longest and state.rate:
+                    longest = state.spell
+                    yield state
+
+    def _repair_rates(self, types: list[int], down: float, levels: int) -> list[float]:
+        """With one, two and more members down."""
+        means, outages = self.means, self.outages
+        own = np.zeros(len(means.work))
+        own[types] = means.units[types] * means.due_rate[types]
+        others = outages.total_by_crew(np.where(own > 0, 0, self.means.load))
+        free = np.maximum(_LEAST_FREE * self._repairers, self._repairers - others)
+        most = inverse(float((outages.total_by_crew(own * means.work) / free).max(initial=0)))
+        down += float(own @ outages.unseen / own.sum() / 2)
+        rates = np.minimum(np.arange(1, levels + 1) * inverse(down), most * own.sum())
+        for store, asked in zip(self.plant.stores, outages.total_by_store(own), strict=True):
+            if asked and store.lead_time.typical:
+                on_order = np.arange(1, levels + 1) + store.stock
+                rates = np.minimum(rates, on_order / store.lead_time.typical * own.sum() / asked)
+        return [float(rate) for rate in rates]
+
+    def _hiding(self) -> Iterator[LastingState]:
+        """A failure that only a call to duty finds."""
+        plant, outages = self.plant, self.outages
+        hidden = [
+            (index, each)
+            for index, each in enumerate(plant.activities)
+            if each.type.hidden and each.type.duration and not outages.unseen[each.type.index]
+        ]
+        waits = self._waits_for_a_call() if hidden else {}
+        for index, mode in hidden:
+            wait, speed, may_stand = waits[mode.node]
+            rate = float(speed * self.means.due_rate[mode.type.index])
+            if rate or self._struck[mode.type.index]:
+                yield LastingState(
+                    f"`{mode.name}` is seldom called, so its failures stay hidden very long",
+                    until=math.inf if may_stand else inverse(rate + self._struck[mode.type.index]),
+                    lasts=math.inf if may_stand else wait,
+                    down=[mode.type.index],
+                    is_unseen=True,
+                    witness=index,
+                )
+
+    def _waits_for_a_call(self) -> dict[int, tuple[float, float, bool]]:
+        """By node: the time between calls that reach it, and how fast it ages meanwhile.
+
+        The last says whether that time and that age may both stand still, under a cold spare.
+        """
+        plant = self.plant
+        found = {plant.system: (0.0, 1.0, False)}
+        is_cold = {plant.system: False}
+        for node, block in reversed(plant.indexed_blocks):
+            wait, speed, may_stand = found[node]
+            calls = self._between_calls(node, block)
+            for position, member in enumerate(block.members):
+                waits = bool(block.standby and (position >= block.needed or not block.standby.back))
+                dormancy = block.standby.dormancy if block.standby and waits else 1.0
+                own = max(wait, calls[position]), speed * dormancy, may_stand
+                # Its own failure would be found while it runs, but for a partner that covers it.
+                if is_cold[node] and block.needed < len(block.members) and dormancy:
+                    own = own[0], dormancy, True
+                found[member] = max(found.get(member, own), own, key=lambda each: each[1])
+                is_cold[member] = is_cold[node] or not dormancy
+        return found
+
+    def _between_calls(self, node: int, block: Block) -> list[float]:
+        """By member. It is called when those before it are down, or the duty changes hands."""
+        if not block.standby:
+            return [0.0] * len(block.members)
+        on_duty = [inverse(rate) for rate, _ in self.means.members(node)]
+        longest = max((time for time in on_duty if time < math.inf), default=0.0)
+        calls = [0.0] * block.needed + self.means.times_to_lose(node)
+        if block.standby.back:
+            return [max(pair) for pair in zip(calls, on_duty, strict=False)]
+        return [max(time, longest) for time in calls[: len(block.members)]]
+
+    def _duties(self) -> Iterator[LastingState]:
+        """A spare that has taken the duty keeps it until it goes down."""
+        for node, block in self.means.blocks:
+            if not block.standby or block.standby.back:
+                continue
+            places = list(zip(block.members, block.standby.activities, strict=True))
+            calls = self.means.times_to_lose(node)
+            for (member, switch), until in zip(places[block.needed :], calls, strict=False):
+                is_block = member >= len(self.plant.units)
+                state = LastingState(
+                    f"`{self.plant.nodes[member].name}` is seldom called, and then keeps the duty",
+                    until=until,
+                    lasts=self.means.time_on_duty(member),
+                    busy=self.means.types_beneath(member) if is_block else (),
+                    witness=switch,
+                )
+                if state.spell < math.inf:
+                    yield state
+
+    def _starved(self, seen: Seen) -> Iterator[LastingState]:
+        """A job that must give way to others may wait for long, or be restarted over and over."""
+        plant, means, outages = self.plant, self.means, self.outages
+        has_seen = seen.worked is not None and seen.time > 0
+        load = self.means.load if seen.worked is None or not has_seen else seen.worked / seen.time
+        least_free = outages.crew_waits / seen.time if has_seen else _LEAST_FREE
+        least_free = np.broadcast_to(least_free, len(plant.crews))
+        served = sorted((j for j in plant.job_types if j.crew is not None), key=_place_in_queue)
+        taken = rate = 0.0
+        ahead, last = (0.0, 0.0), None
+        for job in served:
+            assert job.crew is not None
+            if last is None or last.crew != job.crew:
+                taken = rate = 0.0
+            if last is None or _place_in_queue(last) != _place_in_queue(job):
+                ahead = taken / self._repairers[job.crew], rate
+            last, taken = job, taken + load[job.index]
+            rate += means.units[job.index] * means.due_rate[job.index]
+            free = min(1, max(1 - ahead[0], least_free[job.crew]))
+            served_in = max(self._restarted(job, *ahead), outages.crew_waits[job.crew] / 2)
+            lasts = served_in / free if free else 0.0
+            if lasts > outages.down[job.index]:
+                due = float(means.units[job.index] * means.top_rate[job.index])
+                yield LastingState(
+                    f"jobs of `{job.name}` must give way to others for very long",
+                    until=inverse(float(means.due_rate[job.index])),
+                    lasts=float(lasts),
+                    rate=due + self._struck[job.index] if due else math.inf,
+                    down=[job.index],
+                )
+
+    def _restarted(self, job: JobType, taken: float, rate: float) -> float:
+        """The mean time to a try that no better job interrupts."""
+        assert job.crew is not None
+        crew = self.plant.crews[job.crew]
+        rate *= min(1, taken) ** (crew.size - 1)
+        if not (crew.restarts and job.duration and rate * self.means.work[job.index] > 0.5):
+            return 0.0
+        lengths = np.array([job.duration.quantile(share) for share in _SHARES])
+        return (inverse(float(np.exp(-rate * lengths).mean())) - 1) / rate
+
+    def _with_rivals(self, types: list[int]) -> list[int]:
+        """Those job types, and the others of their crews."""
+        crew_of = self.outages.crew_of
+        shares_crew = np.isin(crew_of, crew_of[types]) & (crew_of < len(self.plant.crews))
+        return sorted({*types, *np.flatnonzero(shares_crew).tolist()})
+
+
+def _place_in_queue(job: JobType) -> tuple[int | None, float]:
+    return job.crew, job.priority
+
+
+def _witnessed(state: LastingState, seen: Seen) -> LastingState:
+    """A stay is no longer than the cycle that the run has seen."""
+    if state.witness is None or seen.cycles is None:
+        return replace(state, met=seen.time * inverse(state.until + state.lasts))
+    met = float(seen.cycles[state.witness])
+    return replace(state, lasts=min(state.lasts, seen.time * inverse(met)), met=met)

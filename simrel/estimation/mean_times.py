@@ -1,0 +1,164 @@
+"""Rough rates and mean times of a plant's jobs, units and blocks, from the means of its laws.
+
+They only size a warm-up or an allowance, so an order of magnitude will do.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from simrel.engines.interface import Floats
+from simrel.estimation.birth_death import times_to_reach
+from simrel.laws import Law
+from simrel.model.editing import ENDLESS
+from simrel.model.plant import Block, JobType, Kind, Plant
+
+
+def long_spell(law: Law | None) -> float:
+    """The mean length of the spell in which a random moment falls."""
+    if law is None:
+        return 0.0
+    spell = law.mean * (1 + law.cv**2)
+    return spell if math.isfinite(spell) else law.quantile(1 - 1e-4)
+
+
+def inverse(number: float) -> float:
+    return 1 / number if number else math.inf
+
+
+class MeanTimes:
+    """Like units are not told apart, so the nodes here are the reported ones."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant, jobs = plant, plant.job_types
+        self.components = set(plant.components)
+        #: The blocks of other things than like units, inner ones first.
+        self.blocks = [each for each in plant.indexed_blocks if each[0] not in self.components]
+        #: By node: the job types of its units, or of its failed starts.
+        self.types_of: dict[int, list[int]] = defaultdict(list)
+        for job in (job for job in jobs if job.kind is not Kind.SHOCK):
+            self.types_of[job.owner].append(job.index)
+        #: By job type: the units that have it; how often it falls due on one at normal speed.
+        self.units = np.bincount([each.type.index for each in plant.activities], None, len(jobs))
+        self.due_rate = np.array(list(map(_due_rate, jobs)))
+        #: By job type: its work, and that with the part and the repairer on their way.
+        self.work = np.array([job.duration.typical if job.duration else 0.0 for job in jobs])
+        self.away = np.array(list(map(self._away, jobs)))
+        #: By job type: the mean number of repairers that it would keep at work.
+        self.load = self.units * self.due_rate * self.work / (1 + self.due_rate * self.work)
+        #: By job type: how often it can be raised on one unit, under the heaviest load.
+        fastest = self._fastest()
+        speeds = [1 if job.every else fastest[job.owner] for job in jobs]
+        self.top_rate = self.due_rate * speeds / (1 + self.due_rate * speeds * self.work)
+
+    def largest_beneath(self, by_type: Floats, past_standby: bool = True) -> dict[int, float]:
+        """By node: the largest value of a job type at or beneath it."""
+        values = by_type.tolist()
+        largest = dict.fromkeys(self.plant.reported, 0.0)
+        for node, types in self.types_of.items():
+            if past_standby or not self._has_standby(node):
+                largest[node] = max(values[index] for index in types)
+        for node, block in self.blocks:
+            if past_standby or not block.standby:
+                largest[node] = max(largest[node], *(largest[each] for each in block.members))
+        return largest
+
+    def types_beneath(self, top: int) -> list[int]:
+        nodes = {top}
+        for node, block in reversed(self.blocks) if top not in self.components else ():
+            if node in nodes:
+                nodes.update(block.members)
+        return [index for node in sorted(nodes) for index in self.types_of.get(node, ())]
+
+    def members(self, node: int) -> list[tuple[float, float]]:
+        """Of each member of a block: its failure rate, and its mean time down."""
+        block = self.plant.block(node)
+        if node in self.components:
+            return [self.of_unit(node)] * len(block.members)
+        return [self._failing[member] for member in block.members]
+
+    def of_unit(self, component: int) -> tuple[float, float]:
+        jobs = self.plant.job_types
+        modes = [index for index in self.types_of[component] if jobs[index].kind is Kind.MODE]
+        rates = self.due_rate[modes]
+        if not rates.sum():
+            return 0.0, 0.0
+        is_mortal = any(jobs[index].duration is None for index in modes)
+        down = math.inf if is_mortal else float(rates @ self.away[modes] / rates.sum())
+        return float(rates.sum()), down
+
+    def times_to_lose(self, node: int) -> list[float]:
+        """Until one, two and more members are down at once, if each has a repairer."""
+        return _times_to_lose(self.plant.block(node), self.members(node))
+
+    def time_on_duty(self, node: int) -> float:
+        """Until a failure ends it, or a task that takes the whole member down."""
+        jobs, rate = self.plant.job_types, self._failing[node][0]
+        if node < len(self.plant.units):
+            rate += sum(self.due_rate[i] for i in self.types_of[node] if jobs[i].takes_unit)
+        return inverse(float(rate))
+
+    @cached_property
+    def _failing(self) -> dict[int, tuple[float, float]]:
+        """By node: its failure rate while it is on duty, and its mean time down."""
+        plant = self.plant
+        found = {node: self.of_unit(node) for node in self.components}
+        for node, block in plant.indexed_blocks:
+            like = [found[node]] * len(block.members) if node in found else None
+            members = like or [found[member] for member in block.members]
+            spares = len(members) - block.needed
+            rate = inverse(_times_to_lose(block, members)[spares])
+            if block.standby and block.standby.delay.mean:
+                rate += sum(each[0] for each in members[: block.needed])
+            found[node] = rate, max(down for _, down in members) / (spares + 1)
+        return found
+
+    def _has_standby(self, node: int) -> bool:
+        return node >= len(self.plant.units) and self.plant.block(node).standby is not None
+
+    def _away(self, job: JobType) -> float:
+        time = float(self.work[job.index])
+        if job.crew is not None:
+            crew = self.plant.crews[job.crew]
+            time = (time + (crew.callout.typical if crew.callout else 0)) / crew.working_share
+        if job.store is not None and not self.plant.stores[job.store].stock:
+            time += self.plant.stores[job.store].lead_time.typical
+        return time
+
+    def _fastest(self) -> dict[int, float]:
+        plant = self.plant
+        fastest = dict.fromkeys(plant.reported, 1.0)
+        for node, block in reversed(plant.indexed_blocks):
+            fastest[node] *= max((1, *block.load_sharing))
+            for member in block.members if node not in self.components else ():
+                fastest[member] = max(fastest[member], fastest[node])
+        return fastest
+
+
+def failure_rates(block: Block, rates: Sequence[float]) -> list[float]:
+    """Of all the members that are left, when the first one, two and more are down."""
+    left = np.append(np.cumsum(rates[::-1])[::-1], np.zeros(block.needed)).tolist()
+    loads = block.load_sharing or (1.0,)
+    totals = []
+    for down in range(len(rates)):
+        waiting = left[down + block.needed] if block.standby else 0.0
+        on_duty = max(rates[down], left[down] - waiting) * loads[min(down, len(loads) - 1)]
+        totals.append(on_duty + (waiting * block.standby.dormancy if block.standby else 0))
+    return totals
+
+
+def _times_to_lose(block: Block, members: list[tuple[float, float]]) -> list[float]:
+    """Members go down in the order of the list, or without standby in the likeliest order."""
+    if not block.standby:
+        members = sorted(members, key=lambda each: -each[0] * each[1] if each[0] else 0)
+    rates, downs = zip(*members, strict=True)
+    return times_to_reach(failure_rates(block, rates), np.cumsum([*map(inverse, downs)]).tolist())
+
+
+def _due_rate(job: JobType) -> float:
+    if job.every:
+        return 1 / job.every
+    return 1 / job.life.typical if job.life and job.life is not ENDLESS else 0.0

@@ -1,0 +1,78 @@
+"""How long one job may keep its unit down, judged from the laws."""
+
+from collections import defaultdict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simrel.engines.interface import Floats
+from simrel.estimation.mean_times import long_spell
+from simrel.model.plant import Crew, Kind, Plant
+
+
+class Outages:
+    def __init__(self, plant: Plant) -> None:
+        self._plant, jobs = plant, plant.job_types
+        #: By job type: its work, and the time until an inspection or a task finds its failure.
+        self.work = np.array([long_spell(job.duration) for job in jobs])
+        self.unseen = self._unseen()
+        #: By job type: its crew and its store, or one past the last.
+        self.crew_of = np.array([len(plant.crews) if j.crew is None else j.crew for j in jobs])
+        self.store_of = np.array([len(plant.stores) if j.store is None else j.store for j in jobs])
+        #: By crew: its longest visit, and how long that may take by the calendar.
+        self.crew_work = self.largest_by_crew(self.work)
+        self.crew_work += [long_spell(crew.callout) for crew in plant.crews]
+        self.crew_waits = np.array(list(map(by_the_calendar, plant.crews, self.crew_work)))
+        self.lead_times = np.array([long_spell(store.lead_time) for store in plant.stores])
+        #: By job type: its work with all its waits.
+        self.down = self._down()
+
+    def largest_by_crew(self, by_type: Floats) -> Floats:
+        return _largest(by_type, self.crew_of, len(self._plant.crews))
+
+    def largest_by_store(self, by_type: Floats) -> Floats:
+        return _largest(by_type, self.store_of, len(self._plant.stores))
+
+    def total_by_crew(self, by_type: Floats) -> Floats:
+        return np.bincount(self.crew_of, by_type, len(self._plant.crews) + 1)[:-1].astype(float)
+
+    def total_by_store(self, by_type: Floats) -> Floats:
+        return np.bincount(self.store_of, by_type, len(self._plant.stores) + 1)[:-1].astype(float)
+
+    def _down(self) -> Floats:
+        plant = self._plant
+        may_be_held = any(block.outage_first for block in plant.blocks)
+        longest = max([self.work.max(), *self.crew_waits, *self.lead_times])
+        outages = []
+        for job in plant.job_types:
+            outage = self.work[job.index] if job.crew is None else self.crew_waits[job.crew]
+            outage += 0 if job.store is None else self.lead_times[job.store]
+            if job.kind is Kind.SWITCH and (standby := plant.block(job.owner).standby):
+                outage = max(outage, long_spell(standby.delay))
+            # A unit that is never repaired has no spell of its own to go by.
+            if not outage and (may_be_held or (job.kind is Kind.MODE and not job.duration)):
+                outage = longest
+            outages.append(outage)
+        return np.array(outages, float)
+
+    def _unseen(self) -> Floats:
+        jobs, soonest = self._plant.job_types, defaultdict(list)
+        for job in (job for job in jobs if job.kind.is_planned and job.detects):
+            soonest[job.owner].append((job.every or long_spell(job.life)) * (2 / job.detects - 1))
+        return np.array(
+            [min(soonest[j.owner], default=0.0) if j.hidden and j.duration else 0.0 for j in jobs]
+        )
+
+
+def by_the_calendar(crew: Crew, work: float) -> float:
+    if crew.hours is None:
+        return work
+    # Each shift begins with another journey.
+    travelling = min(0.9, crew.callout.mean / max(crew.hours.shifts)) if crew.callout else 0
+    return work / (crew.hours.share * (1 - travelling)) + max(crew.hours.breaks)
+
+
+def _largest(values: Floats, places: NDArray[np.intp], count: int) -> Floats:
+    largest = np.zeros(count + 1)
+    np.maximum.at(largest, places, values)
+    return largest[:-1]
