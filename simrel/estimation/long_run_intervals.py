@@ -116,13 +116,19 @@ class LongRunIntervals:
         names, at = [job.name for job in jobs], [job.index for job in jobs]
         done = lumps.jobs[at] * [job.duration is not None for job in jobs]
         yield from rows("job_rate", names, self._rate(sums["job_rate"][at], done))
-        yield from rows("busy", names, self._rate(sums["work"][at], lumps.work[at]))
+        # A crew that was always at work may yet stand idle.
+        idle = np.maximum(lumps.pause, lumps.work[at] / lumps.jobs[at])
+        work = ratio(sums["work"][at], lumps.work[at], self.confidence, idle)
+        yield from rows("busy", names, work)
         causes = structure.causes(self.plant)
         names, at = [job.name for job in causes], [job.index for job in causes]
-        others = len(causes) > 1
+        others, down = len(causes) > 1, sums["down"][0]
+        # In a plant that is mostly down, one outage outlasts many jobs.
+        outages = sums["failure_frequency"].a[0] + down.count
+        outage = max(lumps.down[0], 2 * down.a / outages * (down.a > down.b))
         for measure, lump, unmet in [
             ("failure_share", lumps.failures[0], lumps.failures[0] - 1),
-            ("downtime_share", lumps.down[0], min(lumps.down[0], lumps.pause)),
+            ("downtime_share", outage, min(lumps.down[0], lumps.pause)),
         ]:
             share = shares(sums[measure][at], (lump, lump * others), self.confidence, unmet)[0]
             yield from rows(measure, names, share)
