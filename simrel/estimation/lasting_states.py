@@ -118,7 +118,7 @@ class LastingStates:
             usual = float(np.average(downs, weights=rates))
             deaths = self._repair_rates(types, usual, len(births))
             # Long repairs, and long waits for others' repairs, are what lets it begin.
-            slowest = float((self.outages.down + self.outages.unseen)[types].max())
+            slowest = float((self.outages.down + self.outages.unseen)[types].max()) / 2
             slowed = [each * min(1, usual / slowest) for each in deaths] if slowest else deaths
             shocks, down = sum(self._struck[index] for index in types), self._with_rivals(types)
             longest = 0.0

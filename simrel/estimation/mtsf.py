@@ -21,6 +21,7 @@ _PILOT_REPLICATIONS, _PILOT_SHARE = 80, 0.05
 _FIRST = 17
 #: The scatter of the replications speaks for lives up to this many times their mean.
 _USUAL = 3
+_FAR_LONGER = 100
 _SURVIVORS = "the few replications that survive the plant's early life last far longer"
 _ABOVE = "survivors may outlast the run, so the true value may lie above the interval"
 
@@ -67,12 +68,15 @@ class Mtsf(Sampling):
             self.events, self.spent = self.events + self._aside, self.spent + self._aside
 
     @property
+    def _mean(self) -> float:
+        return float(self._sums.b) / max(1, self.done)
+
+    @property
     def _survivor(self) -> float:
         """How much longer than the others a replication may last that has not been met."""
-        usual = _USUAL * float(self._sums.b) / max(1, self.done)
         # The mean life that is left at a random moment, by the scatter of those that were met.
         left = float(self._sums.bb / self._sums.b / 2) if self._sums.b else 0.0
-        return max(0.0, self._pilot.life - usual, left - usual)
+        return max(0.0, max(self._pilot.life, left) - _USUAL * self._mean)
 
     def _interval(self) -> Interval:
         """Replications that were cut off are likely to be such survivors."""
@@ -88,8 +92,8 @@ class Mtsf(Sampling):
 
     @property
     def _is_unbounded(self) -> bool:
-        usual = _USUAL * float(self._sums.b) / max(1, self.done)
-        return self._pilot.is_cut_off and self._pilot.life > usual and not self.absence
+        is_long = self._pilot.life > _USUAL * self._mean
+        return self._pilot.is_cut_off and is_long and not self.absence
 
     def shortfall(self) -> Shortfall | None:
         is_irregular = self.fewest > Mtsf.fewest and not self.settings.replications
@@ -99,7 +103,7 @@ class Mtsf(Sampling):
             )
             return Shortfall(what + "its interval", self.spent * self.fewest / self.done)
         found = super().shortfall()
-        if found and self._survivor > self.settings.precision * float(self._sums.b) / _USUAL:
+        if found and self._survivor > _FAR_LONGER * self._mean:
             return found._replace(what=f"{found.what}, as {_SURVIVORS}")
         return found
 

@@ -5,23 +5,30 @@ out together. The few replications that get past that may outlive all the others
 follows the plant through its failures, to see how long it then stays up.
 """
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from simrel.engines.choosing import engine_named
 from simrel.engines.interface import Totals
+from simrel.estimation.beats import PHASE_DECAYS
+from simrel.estimation.mean_times import inverse
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import Calls, Threads, Workers
 from simrel.model.plant import Condition, Kind, Plant
 
-_REPLICATIONS = 4
+_REPLICATIONS = _STRETCHES = 4
 #: The pilot is long enough once each replication has failed this often.
 _FAILURES = 10
 _GROWTH = 8
+#: Lives with a smaller cv keep units in step for longer than those failures take.
+_REGULAR = 0.1
 
 
 class Pilot(NamedTuple):
-    #: The up time per failure.
+    #: The most up time per failure.
     life: float = 0.0
     #: Whether it met no failure, so that the life may be longer still.
     is_cut_off: bool = False
@@ -51,15 +58,37 @@ def pilot(workers: Workers, settings: Settings, first: float, most: float) -> Pi
 
 def _piloted(workers: Workers, events: float, most: float) -> Pilot:
     found, spent, up_before = Pilot(), 0, -1.0
+    least_time = _time_in_step(workers.engine.plant)
     while length := int(min(events, most - spent) / _REPLICATIONS):
-        orders = [(number, [length]) for number in range(_REPLICATIONS)]
-        ends = [marks[0] for marks in workers.map(Calls("follow", orders, len(orders), length))]
-        totals = Totals.combine(lambda *tallies: sum(tallies), *ends)
-        up, failures = totals.time_in[0, : Condition.MAINTENANCE].sum(), totals.failures[0]
-        spent += int(totals.events)
-        found = Pilot(float(up / max(1, failures)), not failures, spent)
-        is_enough = min(each.failures[0] for each in ends) >= _FAILURES or up == up_before
-        if is_enough or most - spent < 2 * events:
+        marks = [length * (stretch + 1) // _STRETCHES for stretch in range(_STRETCHES)]
+        orders = [(number, marks) for number in range(_REPLICATIONS)]
+        followed = workers.map(Calls("follow", orders, len(orders), length))
+        # By replication and mark.
+        tallies = np.array([[_tallies(totals) for totals in each] for each in followed])
+        up, time, failures, counted = np.moveaxis(tallies, -1, 0)
+        spent += int(counted[:, -1].sum())
+        # Failures may come in runs, so the quietest stretch says more than the mean.
+        lives = np.diff(up, prepend=0) / np.maximum(1, np.diff(failures, prepend=0))
+        life = max(lives.max(), up[:, -1].sum() / max(1, failures[:, -1].sum()))
+        found = Pilot(float(life), not failures.any(), spent)
+        is_enough = (failures[:, -1] >= _FAILURES).all() and (time[:, -1] >= least_time).all()
+        if is_enough or up[:, -1].sum() == up_before or most - spent < 2 * events:
             break
-        events, up_before = events * _GROWTH, up
+        events, up_before = events * _GROWTH, up[:, -1].sum()
     return found
+
+
+def _tallies(totals: Totals) -> list[float]:
+    system = totals.time_in[0]
+    up = system[: Condition.MAINTENANCE].sum()
+    return [up, system.sum(), totals.failures[0], float(totals.events)]
+
+
+def _time_in_step(plant: Plant) -> float:
+    """That matters only where units must be down together for the system to fail."""
+    if all(block.needed == len(block.members) for block in plant.blocks):
+        return 0.0
+    lives = [job.life for job in plant.job_types if job.kind is Kind.MODE and job.life]
+    regular = (life for life in lives if life.cv < _REGULAR)
+    times = (PHASE_DECAYS * life.mean * inverse(2 * (math.pi * life.cv) ** 2) for life in regular)
+    return max(times, default=0.0)
