@@ -9,7 +9,16 @@ from collections import Counter
 from scipy import stats
 
 from simrel.report import digits
-from validation import butteroil_tables, coverage, generated, paired, samplers, teeth
+from validation import (
+    butteroil_tables,
+    coverage,
+    generated,
+    paired,
+    samplers,
+    teeth,
+    wide,
+    wide_runs,
+)
 from validation.closed_forms import CLOSED_FORMS, SOLVABLE_FORMS
 from validation.logistics import LOGISTICS, SOLVABLE_LOGISTICS
 from validation.plants import PLANTS
@@ -17,13 +26,14 @@ from validation.references import REFERENCES, SOLVABLE_REFERENCES
 
 SEEDS = 1000
 DRAWS = 2_000_000
+WIDE = {wide.WideGenerator: 600, wide.WideRegenerativeGenerator: 200}
 
 _INTRODUCTION = """\
 # Validation
 
 simrel is checked against published studies, closed forms and its own exact solvers, which share no
 code with the compiled engine. The tests run a quick form of these checks. This command runs them in
-full and writes this page, in about half an hour on two cores:
+full and writes this page, in about an hour on two cores:
 
 ```sh
 python -m validation
@@ -51,7 +61,7 @@ def _label(right):
 
 class Page:
     SECTIONS = (
-        *("plants", "formulas", "logistics", "generated"),
+        *("plants", "formulas", "logistics", "generated", "wide"),
         *("coverage", "paired", "samplers", "teeth"),
     )
 
@@ -158,6 +168,46 @@ class Page:
             rows.append([name, str(count), f"{verdicts[True] + verdicts[False]:,}", differing])
         yield _table(["Kind", "Scenarios", "Rows compared", "Rows that differ"], rows)
 
+    def _wide(self):
+        yield "## Wide scenarios"
+        yield _prose(
+            "These have up to 20 like units with any `needed`, means spread over eight orders of "
+            "magnitude, strong load sharing, rare shocks and nested standby. `solve` may refuse "
+            "one for its size or its laws, but must never raise anything else, nor give rows that "
+            "contradict each other. Each is then simulated on a hundredth of the default budget, "
+            "which leaves much unmet. A run is flagged if it says that its long run or MTSF may "
+            "lie outside the intervals. All other rows are judged: at 95% they must hold at least "
+            f"{100 * coverage.LOWEST:g}% of the time, and no measure less often than chance "
+            "allows. In a second run, at 99.9999%, a miss would show a wrong number."
+        )
+        columns = []
+        for generator, count in WIDE.items():
+            name, tally = wide.GENERATORS[generator], functools.partial(wide_runs.tally, generator)
+            counts, given, missed, gross = _in_parallel(tally, range(count), 10)
+            held = 1 - missed.total() / given.total()
+            lowest = min(given, key=lambda measure: 1 - missed[measure] / given[measure])
+            least = 1 - missed[lowest] / given[lowest]
+            columns.append(
+                {
+                    "Scenarios": str(count),
+                    "Solved": str(counts["solved"]),
+                    "Refused, with the cause": str(counts["refused"]),
+                    "Raised": self._checked(str(counts["raised"]), not counts["raised"], name),
+                    "Unsound": self._checked(str(counts["unsound"]), not counts["unsound"], name),
+                    "Runs flagged": str(counts["flagged"]),
+                    "Rows judged": f"{given.total():,}",
+                    "Held at 95%": self._checked(f"{held:.1%}", held >= coverage.LOWEST, name),
+                    "The measure that held least": self._checked(
+                        f"`{lowest}`, {least:.1%}",
+                        not wide_runs.too_often(given, missed, counts["solved"]),
+                        (name, lowest),
+                    ),
+                    "Missed at 99.9999%": self._checked(str(len(gross)), not gross, [*gross]),
+                }
+            )
+        rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
+        yield _table(["", *(wide.GENERATORS[generator] for generator in WIDE)], rows)
+
     def _coverage(self):
         yield "## Coverage"
         yield _prose(
@@ -248,11 +298,11 @@ class Page:
         yield _table(["Fault", "Plant", "Values that then fail"], rows)
 
 
-def _in_parallel(tally):
+def _in_parallel(tally, seeds=range(1, SEEDS + 1), size=50):
     """The sums of the counters that `tally` gives for each run of seeds."""
-    chunks = [range(first, first + 50) for first in range(1, SEEDS + 1, 50)]
+    chunks = [seeds[first : first + size] for first in range(0, len(seeds), size)]
     with multiprocessing.get_context("spawn").Pool() as pool:
-        tallies = pool.map(tally, chunks)
+        tallies = pool.map(tally, chunks, chunksize=1)
     return [sum(counters, Counter()) for counters in zip(*tallies, strict=True)]
 
 

@@ -3,7 +3,7 @@
 import pytest
 from scipy import stats
 
-from validation import coverage, paired
+from validation import coverage, paired, wide, wide_runs
 
 SEEDS = range(100)
 
@@ -25,3 +25,12 @@ def test_paired_intervals_hold_as_often_as_they_say_and_are_narrower():
     for row, width in widths.items():
         assert low <= held[row] <= high, row
         assert width / len(SEEDS) < 1, row
+
+
+@pytest.mark.parametrize("generator", wide.GENERATORS)
+def test_runs_of_wide_scenarios_hold_the_truth_or_say_that_they_may_not(generator):
+    counts, given, missed, gross = wide_runs.tally(generator, range(35, 60))
+    assert not counts["raised"]
+    assert counts["flagged"] < counts["solved"] / 2
+    assert not gross
+    assert not wide_runs.too_often(given, missed, counts["solved"])

@@ -236,6 +236,8 @@ class Counts:
 
     scenarios: int = 0
     solved: int = 0
+    #: By recipe.
+    solutions: dict = field(default_factory=dict)
     #: By cause.
     refused: Counter = field(default_factory=Counter)
     #: By recipe: any other error, or a numerical warning.
@@ -269,6 +271,7 @@ def counts(generator, recipes):
                 found.raised[recipe] = repr(error)
         else:
             found.solved += 1
+            found.solutions[recipe] = solution
             if rows := list(unsound_rows(solution)):
                 found.unsound[recipe] = rows
     return found
