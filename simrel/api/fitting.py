@@ -14,9 +14,9 @@ from simrel.fitting.findings import Findings, fit_table
 from simrel.fitting.request import Pairs, Values, as_texts, as_values, read_request
 from simrel.fitting.writing import Writer
 from simrel.report import files, fits, layout
-from simrel.report.shells import CommandLine
 from simrel.results.record import FORMAT, Grid
 from simrel.scenario.loading import Scenario, load
+from simrel.shells import CommandLine
 from simrel.version import __version__
 
 if TYPE_CHECKING:

@@ -12,10 +12,10 @@ from simrel.errors import suggestion
 from simrel.estimation.cluster.connecting import connected
 from simrel.estimation.settings import Settings, read_settings
 from simrel.report.progress import ProgressDisplay
-from simrel.report.shells import CommandLine
 from simrel.scenario import raw
 from simrel.scenario.loading import Scenario, origin_of
 from simrel.scenario.overrides import write_value
+from simrel.shells import CommandLine
 
 #: A number in the scenario's unit of time, text such as "90 min", or a duration.
 Time = float | str | datetime.timedelta | np.timedelta64

@@ -9,8 +9,8 @@ from typer import Argument, Option
 
 from simrel.cli import console
 from simrel.errors import ScenarioError
-from simrel.report.shells import CommandLine
 from simrel.scenario import bundled
+from simrel.shells import CommandLine
 
 
 def example(

@@ -1,12 +1,12 @@
 """Which column says what, and so which shape the table has."""
 
 import re
-import shlex
 from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from simrel.errors import ScenarioError, listed
+from simrel.shells import CommandLine
 from simrel.tables import numbers, vocabulary
 from simrel.tables.headers import matches, unit_named
 from simrel.tables.table import Table, text_of
@@ -34,10 +34,8 @@ Roles = dict[str, list[int]]
 
 
 def flag(name: str, value: str) -> str:
-    """As it can be typed. Double quotes serve every shell, unless it expands what is inside."""
-    if not re.fullmatch(r"[\w=+./-]+", value):
-        value = shlex.quote(value) if re.search(r'["$`\\]|!(?!=)', value) else f'"{value}"'
-    return f"--{name} {value}"
+    """As it can be typed in this machine's shell."""
+    return str(CommandLine([f"--{name}", value]))
 
 
 def assign(

@@ -6,8 +6,8 @@ from typing import Any
 import xlsxwriter
 
 from simrel.errors import ScenarioError
-from simrel.report.shells import other_spelling
 from simrel.results.record import Tabular, grid
+from simrel.shells import other_spelling
 
 _MOST_ROWS = 1_048_575
 #: A spreadsheet keeps no more of a number, so a longer seed goes in as text.

@@ -1,5 +1,7 @@
 """Planned work is no failure, exports are read as they come, and nothing is passed over unsaid."""
 
+from types import SimpleNamespace
+
 import pytest
 from typer.testing import CliRunner
 
@@ -200,3 +202,13 @@ def test_the_command_has_the_flags_and_repeats_them(tmp_path):
     assert "Taken as preventive: `Š2`" in done.stdout
     found = simrel.fit(path, ignore="Crew", preventive="Š2", corrective="*", encoding="cp1250")
     assert found.command.endswith('--preventive Š2 --corrective "*" --encoding cp1250')
+
+
+@pytest.mark.parametrize(
+    ("platform", "advice"), [("win32", '--preventive "A$1"'), ("linux", "--preventive 'A$1'")]
+)
+def test_advice_is_quoted_for_the_shell_of_the_machine(fit, monkeypatch, platform, advice):
+    monkeypatch.setattr("simrel.shells.sys", SimpleNamespace(platform=platform))
+    with pytest.raises(simrel.ScenarioError) as refusal:
+        fit("Start (h),End (h),Work type\n1,2,A$1\n5,6,B$2\n")
+    assert advice in str(refusal.value)

@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import simrel
 from simrel.cli.wildcards import expanded
-from simrel.report.shells import CommandLine, for_command_prompt, for_posix, other_spelling
+from simrel.shells import CommandLine, for_command_prompt, for_posix, other_spelling
 
 ORDINARY = [
     *("components.*.repair.rate=x2", "components.{a,b}.count=2", 'system.series=["a", "b c"]'),

@@ -17,9 +17,9 @@ from simrel.report.html.diagram import SHADES, Diagram
 from simrel.report.plots import canvas, fonts, plant
 from simrel.report.plots import fits as probability_plots
 from simrel.report.plots.canvas import Panel
-from simrel.report.shells import CommandLine, other_spelling
 from simrel.results.record import Record
 from simrel.scenario.loading import Scenario, origin_of
+from simrel.shells import CommandLine, other_spelling
 from simrel.studies.illustrating import Illustrations
 from simrel.version import __version__
 
