@@ -210,5 +210,5 @@ def test_the_command_has_the_flags_and_repeats_them(tmp_path):
 def test_advice_is_quoted_for_the_shell_of_the_machine(fit, monkeypatch, platform, advice):
     monkeypatch.setattr("simrel.shells.sys", SimpleNamespace(platform=platform))
     with pytest.raises(simrel.ScenarioError) as refusal:
-        fit("Start (h),End (h),Work type\n1,2,A$1\n5,6,B$2\n")
+        fit("Start (h),End (h),Work type\n1,2,A$1\n5,6,B$2\n", column="kind=Work type")
     assert advice in str(refusal.value)
