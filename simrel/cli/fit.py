@@ -22,6 +22,9 @@ def fit(
         list[str] | None, many("HEADER=VALUE", "Use only these rows. * and != are allowed.")
     ] = None,
     ignore: Annotated[list[str] | None, many("HEADER", "This column makes no difference.")] = None,
+    fill_down: Annotated[
+        list[str] | None, many("HEADER", "A blank in this column means the same as above.")
+    ] = None,
     preventive: Annotated[
         list[str] | None, many("VALUE", "This kind of work, or cause, is planned. * is allowed.")
     ] = None,
@@ -98,6 +101,7 @@ def fit(
             column=column,
             where=where,
             ignore=ignore,
+            fill_down=fill_down,
             preventive=preventive,
             corrective=corrective,
             failed=failed,

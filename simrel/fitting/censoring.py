@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simrel.fitting import meanings
+from simrel.fitting import legends, meanings
 from simrel.fitting.columns import Columns, Mask
 from simrel.fitting.meanings import INTERVAL, Meanings, Stated, is_blank, named, quoted, rows_with
 from simrel.fitting.request import CENSORED, FAILED, KINDS, LEFT, PREVENTIVE, STATES
@@ -69,6 +69,12 @@ def _by_words(values: list[str], role: str = FAILED) -> Meanings:
     return found
 
 
+def _in_legend(words: str, yes: str, no: str) -> str | None:
+    if answer := meanings.answers([words]):
+        return yes if answer[words] else no
+    return _by_words([words]).get(words)
+
+
 def _is_readable(values: list[str]) -> bool:
     return all(map(is_blank, set(values) - _by_words(values).keys()))
 
@@ -96,8 +102,10 @@ def _column(columns: Columns, stated: Stated) -> tuple[str, int] | None:
         if _is_readable(labels[at]) or meanings.answers(labels[at]):
             return role, at
     if not kinds and not columns.request.columns.keys() & _ROLES:
-        for at in (at for at, values in labels.items() if _speaks_for_itself(values)):
-            return FAILED, at
+        for at, values in labels.items():
+            said = legends.of(table.headers[at].text).values()
+            if _speaks_for_itself(values) or (said and _speaks_for_itself(["", *said])):
+                return FAILED, at
     return next(iter(headed), None)
 
 
@@ -126,13 +134,16 @@ def _of_column(
     letters = {name.lower() for name in answers or ()}
     # F and S are states, unless T shows that F is false, or the header shows that S is yes.
     is_yes = letters == {"s"} and has_sure_header(table, role, column)
-    if answers and (letters - {"f", "s"} or is_yes):
+    told = legends.read(table, column, lambda words: _in_legend(words, role, other), _ROLES)
+    if told and not (answers and stated):
+        known = told if answers else known | told
+    elif answers and (letters - {"f", "s"} or is_yes):
         known = {name: role if yes else other for name, yes in answers.items()}
         if stated:
             # A flag that gives 1 its meaning leaves 0 the other.
             known = {}
-        elif letters <= {"0", "1"} and role == CENSORED:
-            _doubt_sense(columns, column)
+        elif letters <= {"0", "1"}:
+            _doubt_sense(columns, role, column, told is not None)
     found = meanings.completed(
         columns, column, known, stated, (FAILED, CENSORED), "mean failed or censored"
     )
@@ -143,12 +154,11 @@ def _of_column(
     return found
 
 
-def _doubt_sense(columns: Columns, column: int) -> None:
-    if CENSORED not in columns.request.columns and not has_sure_header(
-        columns.table, CENSORED, column
-    ):
+def _doubt_sense(columns: Columns, role: str, column: int, has_odd_legend: bool) -> None:
+    is_disputed = role == CENSORED and not has_sure_header(columns.table, CENSORED, column)
+    if role not in columns.request.columns and (is_disputed or has_odd_legend):
         columns.table.warnings.append(
-            f"Under {columns.table.title(column)}, 1 is taken as censored, but authors differ. "
+            f"Under {columns.table.title(column)}, 1 is taken as {role}, but authors differ. "
             f"If it means failed, give {columns.advice(FAILED, column)}; if censored, "
             f"{columns.advice(CENSORED, column)}."
         )

@@ -75,7 +75,7 @@ class Columns:
         #: Of everything that is read.
         self.unit = request.time_unit or next(filter(None, headed), "h")
         #: Those that can have no role.
-        self._barred = {table.column(name, "--ignore") for name in request.ignored}
+        self._barred = {table.column(name, "--ignore") for name in request.ignored} | table.joined
         #: Those that need no warning if they are passed over.
         self.settled = {table.column(header, "--where") for header, _, _ in request.filters}
         self.settled |= {table.column(request.by, "--by")} if request.by else set()

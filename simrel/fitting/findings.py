@@ -9,14 +9,23 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from simrel.errors import ScenarioError, listed, printable
-from simrel.fitting import diagnosing, estimating, passed_over, roles, samples
+from simrel.fitting import (
+    date_parts,
+    diagnosing,
+    estimating,
+    merged_cells,
+    passed_over,
+    roles,
+    samples,
+)
 from simrel.fitting.columns import Columns, apply_filters
 from simrel.fitting.estimating import Candidate
 from simrel.fitting.lists import AssetTotals, LifeData
 from simrel.fitting.logs import MERGED, Log, split_by
 from simrel.fitting.request import STATES, Request
 from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subject
-from simrel.tables.table import Table, read_table
+from simrel.tables.locating import read_table
+from simrel.tables.table import Table
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -61,7 +70,8 @@ def fit_table(origin: "Path | DataFrame", request: Request) -> Findings:
     table = read_table(origin, roles.VOCABULARY, request.file, request.headers)
     by = None if request.by is None else table.column(request.by, "--by")
     ignored = [table.column(name, "--ignore") for name in request.ignored]
-    barred = ignored if by is None else [*ignored, by]
+    date_parts.join(table, request, ignored)
+    barred = [*ignored, *table.joined, *([] if by is None else [by])]
     shape, found = roles.assign(table, request.columns, barred, request.quantity == FAILURE)
     for role in (role for role, own in found.items() if set(own) & set(ignored)):
         raise ScenarioError(f"--ignore names the column of --column {role}; leave one of them out")
@@ -69,6 +79,7 @@ def fit_table(origin: "Path | DataFrame", request: Request) -> Findings:
         raise ScenarioError(f"--as is for plain times, and this is {shape}; leave it out")
     for flag in request.stated(STATES) if shape != roles.LIFE else ():
         raise ScenarioError(f"--{flag} is for life data, and this is {shape}; leave it out")
+    merged_cells.fill(table, found, request)
     apply_filters(table, request.filters)
     columns = Columns(table, found, request, printable(path.stem) or "asset")
     reader: Log | LifeData | AssetTotals = _READERS[shape](columns)  # type: ignore[assignment]
@@ -98,7 +109,7 @@ def fit_table(origin: "Path | DataFrame", request: Request) -> Findings:
         {name: {k: v for k, v in each.items() if v.candidates} for name, each in fits.items()},
         {k: float(np.median(gaps)) for k, gaps in variants[BASE].intervals.items() if len(gaps)},
         len(assets) if request.pool and shape != roles.LIFE else 1,
-        [*table.warnings, *doubts, *passed_over.on_rows(table, reader.down), *_on_fits(fits)],
+        [*table.warnings, *doubts, *passed_over.on_rows(columns, reader.down), *_on_fits(fits)],
     )
 
 
@@ -134,7 +145,8 @@ def _check_log(log: Log, groups: list[Observations]) -> None:
     if merged <= table.kept.sum() / 2:
         return
     doubt = (
-        f"{merged:,} rows overlap others and merge into {table.kept.sum():,} outages. The log may "
+        f"{merged:,} rows overlap others and merge into {table.kept.sum():,} "
+        f"outage{'s' * int(table.kept.sum() > 1)}. The log may "
         "hold alarms that are no stops, or several assets under one name. Choose the stops with "
         "--where HEADER=VALUE, or the asset with --column asset=HEADER."
     )
@@ -142,12 +154,10 @@ def _check_log(log: Log, groups: list[Observations]) -> None:
     times = [(s.quantity, each.totals.time) for g in groups for s, each in g.samples.items()]
     up, down = (sum(t for quantity, t in times if quantity == q) for q in (FAILURE, REPAIR))
     if up < _HARDLY_UP * down or merged > _MOST_ROWS_PER_OUTAGE * table.kept.sum():
-        raise ScenarioError(f"this log shows hardly any up time: {doubt} {_all_columns(table)}")
+        raise ScenarioError(
+            f"this log shows hardly any up time: {doubt} The headers are {table.all_titles()}."
+        )
     table.warnings.append(doubt)
-
-
-def _all_columns(table: Table) -> str:
-    return f"The headers are {listed([*map(table.title, range(len(table.headers)))])}."
 
 
 def _fitted(observations: Observations, request: Request, are_ages: bool) -> dict[Subject, Fitted]:
@@ -174,7 +184,7 @@ def _columns_used(columns: Columns, shape: str) -> Iterator[str]:
         + ", ".join(f"{role} is {columns.title(role)}" for role in used_roles)
         + "."
     )
-    used = {at for each in columns.roles.values() for at in each}
+    used = table.joined.union(*columns.roles.values())
     if unused := [
         table.title(at) for at, each in enumerate(table.headers) if at not in used and each.text
     ]:

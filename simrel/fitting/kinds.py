@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from simrel.fitting import meanings
+from simrel.fitting import legends, meanings
 from simrel.fitting.columns import Columns, Mask
 from simrel.fitting.meanings import Meanings, Stated, is_blank, named, quoted, rows_with
 from simrel.fitting.request import CORRECTIVE, KINDS, PREVENTIVE
@@ -57,12 +57,16 @@ def _is_yes_or_no(columns: Columns, column: int) -> bool:
 
 
 def _known(columns: Columns, column: int) -> Meanings:
-    values = columns.table.values(column)
-    if _is_yes_or_no(columns, column):
-        yes = says("headers", "yes_is_planned", columns.table.headers[column].words)
-        answers = meanings.answers(values) or {}
-        return {name: PREVENTIVE if each == yes else CORRECTIVE for name, each in answers.items()}
-    return {name: kind for name in values if (kind := meanings.kind_of_work(name))}
+    table, is_question = columns.table, _is_yes_or_no(columns, column)
+    yes = says("headers", "yes_is_planned", table.headers[column].words)
+
+    def meaning_of(name: str) -> str | None:
+        if is_question and (answer := meanings.answers([name])):
+            return PREVENTIVE if answer[name] == yes else CORRECTIVE
+        return meanings.kind_of_work(name)
+
+    known = {name: kind for name in table.values(column) if (kind := meaning_of(name))}
+    return known | (legends.read(table, column, meaning_of, KINDS) or {})
 
 
 def _column(columns: Columns, stated: Stated, is_log: bool) -> int | None:
@@ -98,7 +102,8 @@ def _shows_both(columns: Columns, column: int, known: Meanings) -> bool:
         return bool(known)
     if _is_yes_or_no(columns, column):
         return True
-    return len(set(known.values())) > 1 and max(map(len, known)) > 1
+    is_explained = bool(legends.of(columns.table.headers[column].text))
+    return len(set(known.values())) > 1 and (is_explained or max(map(len, known)) > 1)
 
 
 def _is_sure(columns: Columns, column: int) -> bool:

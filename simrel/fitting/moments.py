@@ -11,6 +11,7 @@ from simrel.fitting.roles import flag
 from simrel.tables import dates
 from simrel.tables.dates import DAY
 from simrel.tables.numbers import Floats
+from simrel.tables.vocabulary import says
 from simrel.units import SECONDS
 
 #: An end on the next day that makes an outage longer than this may be a slip of the pen.
@@ -98,6 +99,10 @@ def _from_dates(known: DateColumns, places: dict[str, Place]) -> tuple[list[Floa
     columns, table = known.columns, known.table
     stamps = known.stamps(places)
     local = [each.date + np.nan_to_num(each.clock, posinf=np.inf) for each in stamps]
+    if len(places) > 1 and _stops_first(columns, *local):
+        roles = columns.roles
+        roles["start"], roles["end"] = roles["end"], roles["start"]
+        return _from_dates(known, {"start": places["end"], "end": places["start"]})
     for role, each in zip(places, local, strict=True):
         what = "a date" if places[role].clock is None else "a date with a time of day"
         columns.checked(role, each, what, may_be_blank=role == "end")
@@ -124,6 +129,17 @@ def _from_dates(known: DateColumns, places: dict[str, Place]) -> tuple[list[Floa
             f"though others have one. If a column has it, give --column {untimed[0]}=DATE+TIME."
         )
     return _in_one_zone(columns, local, [each.offset for each in stamps]), is_by_day
+
+
+def _stops_first(columns: Columns, start: Floats, end: Floats) -> bool:
+    """Whether `Stop` and `Start` are the machine's, so that an outage begins with the stop."""
+    table, last = columns.table, columns.roles["end"][-1]
+    return (
+        not columns.request.columns.keys() & {"start", "end"}
+        and says("headers", "stop", table.headers[last].words)
+        and last < columns.roles["start"][-1]
+        and bool((end < start)[table.kept].sum() > (end > start)[table.kept].sum())
+    )
 
 
 def _lacks_times(clock: Floats) -> bool:

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from simrel.errors import listed
-from simrel.fitting import meanings
+from simrel.fitting import meanings, merged_cells
 from simrel.fitting.columns import Columns
 from simrel.fitting.meanings import is_blank, quoted
 from simrel.fitting.request import CENSORED, FAILED, PREVENTIVE
-from simrel.fitting.roles import LIFE, LOG, TOTALS, VOCABULARY, flag
+from simrel.fitting.roles import LIFE, LOG, TOTALS, VOCABULARY, flag, holds_moments
 from simrel.tables.headers import unit_named
 from simrel.tables.numbers import Floats
-from simrel.tables.table import Table, text_of
+from simrel.tables.table import text_of
 from simrel.tables.vocabulary import mentions, plain, says
 
 #: A larger share of the rows, or of the down time, is not set aside without a warning.
@@ -24,8 +24,9 @@ _FEW_VALUES = 3
 _MOST_COLUMNS = 12
 
 
-def on_rows(table: Table, down: Floats) -> Iterator[str]:
+def on_rows(columns: Columns, down: Floats) -> Iterator[str]:
     """`down` is each row's down time, where it is known."""
+    table = columns.table
     aside = {why: at for why, at in table.set_aside.items() if not why.startswith(_NO_RECORDS)}
     lost = np.isin(table.numbers, [number for rows in aside.values() for number in rows])
     if not lost.any():
@@ -39,7 +40,7 @@ def on_rows(table: Table, down: Floats) -> Iterator[str]:
             f"{lost.sum():,} of {lost.sum() + table.kept.sum():,} rows ({_percent(share)})"
             + f", with {_percent(share_down)} of the down time," * bool(share_down)
             + f" could not be used as they stand ({reasons}). If they are separate failures, the "
-            "laws are biased."
+            "laws are biased." + "".join(f" {each}" for each in merged_cells.advice(columns))
         )
 
 
@@ -71,7 +72,7 @@ def _doubt(columns: Columns, shape: str, column: int) -> str | None:
     filled, words = [name for name in values if not is_blank(name)], table.headers[column].words
     if not filled:
         return None
-    if doubt := _doubt_of_dates(columns, shape, column):
+    if doubt := _doubt_of_gaps(columns, shape, column) or _doubt_of_dates(columns, shape, column):
         return doubt
     if len(values) == 1:
         return _doubt_of_constant(columns, column, filled[0])
@@ -96,6 +97,31 @@ def _doubt(columns: Columns, shape: str, column: int) -> str | None:
             f"some are planned work, give {columns.advice('kind', column)} --preventive VALUE."
         )
     return f"{opening} To keep them apart, give {flag('by', table.name(column))} or {where}."
+
+
+def _doubt_of_gaps(columns: Columns, shape: str, column: int) -> str | None:
+    """A date of failure that some rows lack, or codes of modes among which is 0."""
+    table = columns.table
+    if shape != LIFE or columns.roles.keys() & {FAILED, CENSORED} or "time" not in columns.roles:
+        return None
+    words, labels = table.headers[column].words, columns.labels(column) or []
+    if mentions("failure", words) and holds_moments(table, column)[0]:
+        if "" in table.values(column):
+            return (
+                f"Some rows have no {table.title(column)}. If they are survivors, give "
+                f"{columns.advice(FAILED, column)} {flag(FAILED, '*')} {flag(CENSORED, '')}."
+            )
+    elif (
+        "0" in labels
+        and _FEW_VALUES < len(labels) <= table.kept.sum() / 2
+        and all(re.fullmatch(r"\d", name) for name in labels)
+        and "cause" not in columns.roles
+    ):
+        return (
+            f"Rows count alike whatever their {table.title(column)}. If these are modes, and 0 "
+            f"marks the survivors, give {columns.advice('cause', column)} {flag(CENSORED, '0')}."
+        )
+    return None
 
 
 def _doubt_of_dates(columns: Columns, shape: str, column: int) -> str | None:

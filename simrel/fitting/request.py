@@ -34,6 +34,8 @@ class Request:
     filters: list[tuple[str, bool, str]]
     #: Headers of columns that make no difference.
     ignored: list[str]
+    #: Headers of columns in which a blank means the same as above.
+    filled_down: list[str]
     #: By flag, the values that it was given.
     meanings: dict[str, list[str]]
     by: str | None
@@ -53,7 +55,7 @@ class Request:
         """Those that the user has named."""
         named = [*self.columns.values(), *(header for header, _, _ in self.filters), self.by]
         parts = (part for header in self.columns.values() for part in header.split("+"))
-        return [header for header in (*named, *parts, *self.ignored) if header]
+        return [header for header in (*named, *parts, *self.ignored, *self.filled_down) if header]
 
     def stated(self, flags: Iterable[str]) -> dict[str, list[str]]:
         return {flag: self.meanings[flag] for flag in flags if self.meanings[flag]}
@@ -119,6 +121,7 @@ def read_request(flags: Mapping[str, Any]) -> Request:
         columns=_columns(flags["column"]),
         filters=[_split("where", "HEADER=VALUE", text) for text in flags["where"]],
         ignored=flags["ignore"],
+        filled_down=flags["fill_down"],
         meanings={flag: flags[flag.replace("-", "_")] for flag in (*KINDS, *STATES)},
         by=flags["by"],
         pool=flags["pool"],

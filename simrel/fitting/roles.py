@@ -7,7 +7,7 @@ import numpy as np
 
 from simrel.errors import ScenarioError, listed
 from simrel.shells import CommandLine
-from simrel.tables import numbers, vocabulary
+from simrel.tables import dates, numbers, vocabulary
 from simrel.tables.headers import matches, unit_named
 from simrel.tables.table import Table, text_of
 from simrel.tables.vocabulary import plain, says
@@ -58,6 +58,8 @@ def assign(
         if columns := next(filter(None, free), None):
             found[role] = columns
             taken.update(columns if role == "unit" else ())
+    if not asked.keys() & _MAY_BE_TWO:
+        _place_stops(table, found, taken)
     _choose_times(table, found, chosen)
     shape = _shape(table, found, asked)
     kept = ROLES_OF[shape]
@@ -79,8 +81,19 @@ def assign(
 def _named(table: Table, role: str, name: str) -> list[int]:
     """`DATE+TIME` is two columns, unless a header has the plus in it."""
     is_header = any(each.text.casefold() == name.casefold() for each in table.headers)
-    parts = name.split("+", 1) if role in _MAY_BE_TWO and not is_header else [name]
-    return [table.column(part.strip(), f"--column {role}") for part in parts]
+    parts = [name]
+    if role in _MAY_BE_TWO and not is_header:
+        parts = [part.strip() for part in name.split("+")]
+        # A date or a time of day in parts has a column of its own by now, named by them.
+        ways = [["+".join(parts[:at]), "+".join(parts[at:])] for at in range(1, len(parts))]
+        ways = [["+".join(parts)], *ways] if len(parts) > 2 else ways
+        parts = next((way for way in ways if None not in map(table.find, way)), parts)
+        if len(parts) > 2 and None not in map(table.find, parts):
+            raise ScenarioError(
+                f"--column {role}: that is too many columns; a date takes one or three, and a time "
+                "of day up to three"
+            )
+    return [table.column(part, f"--column {role}") for part in parts]
 
 
 def _could_be(table: Table, role: str, column: int) -> bool:
@@ -103,6 +116,36 @@ def _could_be(table: Table, role: str, column: int) -> bool:
 
 def _sampled(table: Table, column: int) -> numbers.Floats:
     return numbers.roughly([numbers.bounds(cell)[0] for cell in table.sample(column)])
+
+
+def holds_moments(table: Table, column: int) -> tuple[bool, bool]:
+    """Whether most of its cells have a date, and whether most have a time of day."""
+    cells = [cell for cell in table.sample(column) if text_of(cell)]
+    parts, half = dates.split(cells), len(cells) / 2
+    # A DataFrame gives a bare date as midnight.
+    return sum(map(dates.is_date, parts.dates)) > half, int((parts.clock > 0).sum()) > half
+
+
+def _place_stops(table: Table, found: Roles, taken: Collection[int]) -> None:
+    """`Stop time` is the end beside a start, and the start beside a restart."""
+    stops = [
+        at
+        for at, header in enumerate(table.headers)
+        if says("headers", "stop", header.words) and not header.unit and at not in taken
+    ]
+    if not stops:
+        return
+    start, end = (
+        [at for at in found.get(role, ()) if at not in stops] for role in ("start", "end")
+    )
+    own, of_start, of_end = ({holds_moments(table, at) for at in c} for c in (stops, start, end))
+    # Unless it is written like the other, it may be how long the stop lasted.
+    if not all(map(any, own)):
+        return
+    if end and own <= of_end and not any(has_clock for _, has_clock in of_start):
+        found["start"] = stops
+    elif not end and own <= of_start and has_sure_header(table, "start", start[0]):
+        found["end"] = stops
 
 
 def _choose_times(table: Table, found: Roles, chosen: Roles) -> None:
@@ -179,15 +222,24 @@ def _shape(table: Table, found: Roles, asked: Mapping[str, str]) -> str:
         shapes = [shape for shape in shapes if shape != LIFE]
     if shapes:
         return next((each for each in shapes if chosen <= set(ROLES_OF[each])), shapes[0])
-    headers = listed([table.title(at) for at in range(len(table.headers))])
     remedy = "Say which column is which, as in --column start=HEADER or --column time=HEADER"
-    if "start" in found:
+    if sum(holds_moments(table, at)[0] for at in range(len(table.headers))) > 1:
+        remedy = (
+            "Name the dates with --column start=HEADER --column end=HEADER, and add --as failure "
+            "if a row is a time in service"
+        )
+    if "failures" in found and matches(table.headers, VOCABULARY["survivors"]):
+        remedy = (
+            "If one column has the times of the failures and another those of the survivors, give "
+            "--column time=HEADER --column survivors=HEADER"
+        )
+    elif "start" in found:
         remedy = (
             "Say which column is which, as in --column start=HEADER and --column end=HEADER; "
             "if the log has only the dates of failures, give --column end= with no header"
         )
     raise ScenarioError(
-        f"the headers ({headers}) fit no known shape of table. An event log needs `start` with "
-        "`end` or `duration`; life data needs `time`, `age`, or `lower` and `upper`; totals need "
-        f"`failures` and `uptime`. {remedy}"
+        f"the headers ({table.all_titles()}) fit no known shape of table. An event log needs "
+        "`start` with `end` or `duration`; life data needs `time`, `age`, or `lower` and `upper`; "
+        f"totals need `failures` and `uptime`. {remedy}"
     )

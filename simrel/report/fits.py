@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator
 
+from simrel.errors import listed
 from simrel.fitting.estimating import Candidate
-from simrel.fitting.findings import BASE, Findings, set_aside_sentences
+from simrel.fitting.findings import BASE, Findings, Fitted, set_aside_sentences
+from simrel.fitting.samples import Subject
 from simrel.model.measures import Estimate
 from simrel.report import digits
 from simrel.report.layout import Page, Table
 from simrel.report.summary import percent
 
 _MOST_ROWS = 200
+#: The data's mean is shown if this share of the times is complete, and the law's is so far from it.
+_COMPLETE, _APART = 0.95, 0.1
 
 
 def account(findings: Findings) -> list[str]:
@@ -41,8 +45,24 @@ def tables(findings: Findings) -> Iterator[str | Table]:
                 (f"  {subject.name}", quantity, f"{law.events:,}", law.law, mean, parameters(law))
             )
         yield Table(rows, "<<><><")
+        if apart := [text for each in fits.items() if (text := _own_mean(*each))]:
+            yield f"The data's own mean differs from the law's: {listed(apart, most=6)}."
         if len(fits) > _MOST_ROWS:
             yield f"These are {_MOST_ROWS} of {len(fits):,} laws. JSON and CSV have them all."
+
+
+def _own_mean(subject: Subject, fitted: Fitted) -> str | None:
+    """A lognormal or Weibull law need not keep the mean, on which availability rests."""
+    sample, totals = fitted.sample, fitted.sample.totals
+    if sample.is_totals or sample.lowers is not None or sample.entries.any():
+        return None
+    mean = totals.time / totals.events if totals.events else 0
+    if (
+        sample.ended.mean() < _COMPLETE
+        or abs(fitted.candidates[0].as_law.mean - mean) <= _APART * mean
+    ):
+        return None
+    return f"{digits.plain(mean, 3)} for {subject.name} ({subject.quantity})"
 
 
 def parameters(law: Candidate) -> str:

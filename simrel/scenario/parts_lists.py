@@ -13,8 +13,9 @@ from simrel.scenario.schema import PartsList
 from simrel.scenario.validation import validate
 from simrel.tables import numbers
 from simrel.tables.headers import Header, matches, unit_named
+from simrel.tables.locating import read_table
 from simrel.tables.sources import Options
-from simrel.tables.table import Table, read_table, text_of
+from simrel.tables.table import Table, text_of
 from simrel.tables.vocabulary import folded, patterns, ranks
 from simrel.units import NUMBER
 

@@ -174,6 +174,10 @@ def _parts(text: str) -> list[str]:
     return parts
 
 
+def whole_year(year: int) -> int:
+    return year if year > 99 else year + (2000 if year < 70 else 1900)
+
+
 def is_date(text: str) -> bool:
     return any(math.isfinite(_date(text, order)) for order in ORDERS)
 
@@ -202,7 +206,7 @@ def _date(text: str, order: str) -> float:
         year, month, day = (int(parts[at]) for at in places)
         if len(parts[places[0]]) not in {2, 4}:
             return math.inf
-        year += 0 if year > 99 else 2000 if year < 70 else 1900
+        year = whole_year(year)
         if not 1901 < year < 2999:
             # Databases write such dates where there is none.
             return math.nan

@@ -59,8 +59,9 @@ def read_header(text: str) -> Header:
     elif len(words) > 1 and not unit and words[-1] in {"d", "s"} and len(words[-2]) > 1:
         unit, words = unit_named(words[-1]), words[:-1]
     if words and not unit and not remark:
-        # As in `Days to failure`.
-        unit = _listed_unit("units", words[0])
+        # As in `Days to failure`, `Running hours at failure` and `Hour meter`.
+        openings = (words[0], *words[1:2], " ".join(words[:2]))
+        unit = next(filter(None, (_listed_unit("units", each) for each in openings)), None)
     return Header(text, " ".join(words), unit, remark)
 
 

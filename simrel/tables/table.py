@@ -1,43 +1,21 @@
-"""A table found among titles, notes and totals, with an account of every row that is set aside."""
+"""A table, with an account of every row that is set aside."""
 
 import itertools
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simrel.errors import ScenarioError, listed, suggestion
-from simrel.tables import sources
-from simrel.tables.cells import Cell, Row, Source
-from simrel.tables.headers import Header, Vocabulary, read_header, unit_named
-from simrel.tables.vocabulary import any_of, folded
+from simrel.tables.cells import Cell
+from simrel.tables.headers import Header, read_header
+from simrel.tables.vocabulary import folded
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
-#: Units of time that are likelier to be an asset or a flag.
-_NAMES = {"a", "d", "w", "y"}
-_SEARCHED_ROWS = 60
-_MOST_CELLS = 25_000_000
 _SAMPLED_ROWS = 400
-#: A row of nothing but these is empty, or a line drawn across the table.
-_RULE = " \t\n\xa0-=_|"
-_ONE_TIME = re.compile(r"[<>]?[\d.,\s]+[+*]?")
-#: A number, a date or a time. Headers have none.
-_DATUM = re.compile(r"[-+<>]?[.,]?\d[\d.,:/ +-]*(t[\d:.+-]+z?)?", re.IGNORECASE)
-
-
-@cache
-def _total() -> re.Pattern[str]:
-    total = rf".* total|\s*(?:(?:grand|sub)-)?(?:{any_of('values', 'total')})"
-    return re.compile(rf"(?:{total})\s*(:.*|\(.*|rows?|all)?\s*", re.IGNORECASE)
 
 
 def text_of(cell: Cell) -> str:
@@ -60,6 +38,8 @@ class Table:
 
     def __post_init__(self) -> None:
         self.kept = np.ones(len(self.numbers), bool)
+        #: Columns that are used through another, which joins them.
+        self.joined: set[int] = set()
         self._names: dict[int, tuple[NDArray[np.intp], list[str]]] = {}
 
     def column(self, name: str, flag: str) -> int:
@@ -91,6 +71,11 @@ class Table:
     def title(self, column: int) -> str:
         return f"`{self.name(column)}`"
 
+    def all_titles(self) -> str:
+        """One that must be named by its place has its text too."""
+        texts = ((self.title(at), each.text) for at, each in enumerate(self.headers))
+        return listed([t if t[1:-1] == text or not text else f"{t} ({text})" for t, text in texts])
+
     def sample(self, column: int) -> list[Cell]:
         """Cells from all over the rows that are kept: enough to tell what a column holds."""
         rows = np.flatnonzero(self.kept)
@@ -108,6 +93,15 @@ class Table:
         """`cells` has all the rows twice over. Those that are `wanted` stay."""
         self.numbers, self.kept = (np.tile(each, 2)[wanted] for each in (self.numbers, self.kept))
         self.cells, self._names = cells[wanted], {}
+
+    def replace_column(self, column: int, cells: NDArray[Any]) -> None:
+        self.cells[:, column] = cells
+        self._names.pop(column, None)
+
+    def add_column(self, header: Header, cells: list[str], parts: list[int]) -> None:
+        self.headers.append(header)
+        self.cells = np.column_stack([self.cells, np.array(cells, object)])
+        self.joined.update(parts)
 
     def distinct(self, column: int) -> tuple[NDArray[np.intp], list[Cell]]:
         """Each row's place among the column's different cells, and those cells."""
@@ -130,177 +124,3 @@ class Table:
         codes, names = self.names(column)
         chosen = self.kept if rows is None else self.kept & rows
         return [names[at] for at in np.flatnonzero(np.bincount(codes[chosen]))]
-
-
-def read_table(
-    origin: "Path | DataFrame",
-    vocabulary: Vocabulary,
-    options: sources.Options,
-    named: Collection[str] = (),
-) -> Table:
-    """The header row is the one that has most of the vocabulary's words, or of those `named`."""
-    candidates, warnings = sources.sources(origin, options)
-    known = [re.compile(each) for role in vocabulary.values() for each in role]
-    asked = {read_header(each).words for each in named}
-
-    @cache
-    def is_known(text: str) -> bool:
-        words = read_header(text).words
-        return words in asked or any(each.fullmatch(words) for each in known)
-
-    def score(row: Row) -> tuple[int, int]:
-        texts = [cell for cell in row[1][:500] if isinstance(cell, str) and cell.strip()]
-        return max(0, sum(map(is_known, texts)) - _has_data(row)), len(texts)
-
-    found: list[tuple[int, Source, list[Row], int]] = []
-    for source in candidates:
-        try:
-            top = [row for row in itertools.islice(source.rows, _SEARCHED_ROWS) if _is_filled(row)]
-        except ScenarioError:
-            # With the wrong separator, sound quotes seem open and a whole line seems one cell.
-            if found and source.separator:
-                continue
-            raise
-        if top:
-            best = top[0] if source.is_headed else max(_possible_headers(top), key=score)
-            found.append((score(best)[0], source, top, top.index(best)))
-    if not found:
-        raise ScenarioError("the file is empty")
-    points, source, top, at = max(found, key=lambda each: each[0])
-    rivals = [each[1].description for each in found if each[0] >= min(points, 2) and points]
-    if source.separator is None and len(rivals) > 1:
-        raise ScenarioError(f"there are tables in {listed(rivals)}; choose one with --sheet")
-    if not points and not source.is_headed:
-        rows = [row for row in _possible_headers(top) if not _is_comment(row)]
-        at = top.index(max(rows or top[:1], key=lambda row: _filled(row) * (not _has_data(row))))
-    return _below(source, top, at, warnings)
-
-
-def _filled(row: Row) -> int:
-    return sum(cell != "" for cell in row[1])
-
-
-def _is_comment(row: Row) -> bool:
-    return str(row[1][0]).startswith("#")
-
-
-def _has_data(row: Row) -> bool:
-    return any(not isinstance(cell, str) or _DATUM.fullmatch(cell.strip()) for cell in row[1])
-
-
-def _possible_headers(top: list[Row]) -> Iterator[Row]:
-    """A row with numbers in it, beneath a row of text that is as wide, is data."""
-    widest = 0
-    for row in top:
-        if not _has_data(row):
-            widest = max(widest, 0 if _is_comment(row) else _filled(row))
-        elif _filled(row) <= widest:
-            continue
-        yield row
-
-
-def _is_filled(row: Row) -> bool:
-    return any(cell.strip(_RULE) if isinstance(cell, str) else True for cell in row[1])
-
-
-def _below(source: Source, top: list[Row], at: int, warnings: list[str]) -> Table:
-    number, names = top[at]
-    rows: Iterable[Row] = itertools.chain(top[at + 1 :], source.rows)
-    account = f"Read as {source.description}, with the headers in row {number}."
-    if source.is_headed:
-        account = f"Read as {source.description}. Its first record is counted as row 2."
-        names = ["time"] if names == ["0"] else names
-    elif (len(names) == 1 and _ONE_TIME.fullmatch(text_of(names[0]))) or _is_bare_number(names):
-        names, rows = ["time"], itertools.chain([top[at]], rows)
-        account = "Read as a list of times."
-    # A column may have data and no header, as when the header before it spans two.
-    names = names[: max(1, *(_width(row[1]) for row in top[at:]))]
-    if (below := top[at + 1 : at + 2]) and _are_units(below[0][1]):
-        units = (text_of(each).strip("()[]-") for each in [*below[0][1], *[""] * len(names)])
-        pairs = zip(map(text_of, names), units, strict=False)
-        names = [
-            f"{name} ({unit})" if unit and not read_header(name).unit else name
-            for name, unit in pairs
-        ]
-        rows, account = itertools.islice(rows, 1, None), f"{account} Row {below[0][0]} has units."
-    aside: dict[str, list[int]] = defaultdict(list)
-    numbers: list[int] = []
-    cells: list[Cell] = []
-    for number, fields in _of_width(rows, names, source, aside):
-        numbers.append(number)
-        cells += fields
-        if len(numbers) > sources.MOST_ROWS:
-            raise sources.too_long()
-        if len(cells) > _MOST_CELLS:
-            raise ScenarioError(f"has over {_MOST_CELLS:,} cells, the limit; remove some columns")
-    if not numbers:
-        raise ScenarioError(f"there are no rows beneath the headers in row {top[at][0]}")
-    grid = np.fromiter(cells, object, len(cells)).reshape(-1, len(names))
-    headers = [read_header(text_of(each)) for each in names]
-    separator = source.separator if len(names) > 1 else None
-    return Table(headers, grid, np.array(numbers), separator, [account], warnings, aside)
-
-
-def _width(cells: list[Cell]) -> int:
-    return max((at for at, cell in enumerate(cells, 1) if text_of(cell)), default=0)
-
-
-def _are_units(cells: list[Cell]) -> bool:
-    texts = [text_of(each).strip("()[]") for each in cells]
-    has_numbers = any(re.match(r"[-+.,]?\d(?!/[a-z])", text) for text in texts)
-    return not has_numbers and any(unit_named(text) for text in texts if text.lower() not in _NAMES)
-
-
-def _is_bare_number(cells: list[Cell]) -> bool:
-    return [isinstance(each, float) for each in cells if each != ""] == [True]
-
-
-def _of_width(
-    rows: Iterable[Row], names: list[Cell], source: Source, aside: dict[str, list[int]]
-) -> Iterator[Row]:
-    width = len(names)
-
-    @lru_cache(10_000)
-    def opens_a_record(cell: Cell) -> bool:
-        if not isinstance(cell, str):
-            return True
-        return bool(cell.strip(_RULE)) and not _no_record(cell, [cell], names[:1])
-
-    for number, fields in rows:
-        # Nearly every row shows by its first cell that it is a record.
-        if len(fields) == width and opens_a_record(fields[0]):
-            yield number, fields
-            continue
-        first = next(
-            (each for each in fields if not isinstance(each, str) or each.strip(_RULE)), None
-        )
-        if first is None:
-            continue
-        if isinstance(first, str) and (reason := _no_record(first, fields, names)):
-            aside[reason].append(number)
-            continue
-        if len(fields) != width:
-            if source.separator and any(text_of(each) for each in fields[width:]):
-                if width > 1:
-                    raise ScenarioError(
-                        f"row {number:,} has {len(fields)} fields, and the header has {width}. If "
-                        "numbers or texts hold the separator, save the file with quotes around them"
-                    )
-                fields = [source.separator.join(map(str, fields))]
-            fields = (fields + [""] * width)[:width]
-        yield number, fields
-
-
-def _no_record(first: str, fields: list[Cell], names: list[Cell]) -> str | None:
-    if _total().fullmatch(first):
-        return "a total"
-    if fields[0] == names[0] and fields[: len(names)] == names:
-        return "the headers again"
-    # An asset may be called `#1`, but then the row has other cells.
-    if first.startswith("#") and (
-        first.startswith("# ") or sum(map(bool, fields)) < max(2, len(names) / 2)
-    ):
-        return "a comment"
-    if first.startswith("```"):
-        return "a comment"
-    return None
