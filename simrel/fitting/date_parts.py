@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 
 from simrel.fitting.request import Request
-from simrel.fitting.roles import VOCABULARY, holds_moments
+from simrel.fitting.roles import VOCABULARY, has_sure_header, holds_moments
 from simrel.fitting.samples import REPAIR
 from simrel.tables import dates, numbers
 from simrel.tables.headers import Header, matches
@@ -38,7 +38,8 @@ def join(table: Table, request: Request, ignored: Collection[int]) -> None:
 
 def _has_plain_times(table: Table, request: Request) -> bool:
     """Then a date would only make a log of life data."""
-    if request.quantity == REPAIR:
+    has_lives = any(has_sure_header(table, "time", at) for at in range(len(table.headers)))
+    if has_lives or request.quantity == REPAIR:
         return True
     has_lengths = any(
         role in request.columns or matches(table.headers, VOCABULARY[role])

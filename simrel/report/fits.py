@@ -62,7 +62,7 @@ def _own_mean(subject: Subject, fitted: Fitted) -> str | None:
         or abs(fitted.candidates[0].as_law.mean - mean) <= _APART * mean
     ):
         return None
-    return f"{digits.plain(mean, 3)} for {subject.name} ({subject.quantity})"
+    return f"{digits.plain(mean, 4)} for {subject.name} ({subject.quantity})"
 
 
 def parameters(law: Candidate) -> str:

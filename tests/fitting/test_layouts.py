@@ -82,6 +82,8 @@ def test_parts_of_a_date_are_left_alone_beside_a_whole_one_and_beside_lives(reco
     assert records.means(text)["records", "failure"] == (1, 47)
     text = "Year,Month,Day,Time (h)\n2025,1,2,10\n2025,1,4,30"
     assert records.means(text) == {("records", "failure"): (2, 20)}
+    text = "Year,Month,Day,TTF (h),TTR (h)\n2025,1,2,10,1\n2025,1,4,30,3"
+    assert records.means(text) == {("records", "failure"): (2, 20), ("records", "repair"): (2, 2)}
 
 
 def test_a_stop_time_that_is_not_written_like_the_start_is_no_end(records):
