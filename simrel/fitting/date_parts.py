@@ -104,7 +104,9 @@ def _joined(table: Table, columns: list[int], what: str) -> list[str]:
     texts = []
     for at in [named[part] for part in _DATE] if is_iso else columns:
         codes, cells = table.distinct(at)
-        parts = [text and text.zfill(2) for text in map(text_of, cells)]
+        # A column with a gap is often exported as 2025.0.
+        pairs = zip(cells, numbers.roughly(cells).tolist(), strict=True)
+        parts = [f"{n:02.0f}" if n.is_integer() else text_of(cell) for cell, n in pairs]
         if is_iso and at == named["year"]:
             parts = [
                 str(dates.whole_year(int(p))) if re.fullmatch(r"\d\d", p) else p for p in parts

@@ -38,6 +38,7 @@ THREE = "{s:%F},{s:%R},{e:%R}"
         ("Date,Heure d'arrêt,Heure de redémarrage", THREE),
         ("Stopped,Started", "{s},{e}"),
         ("Year,Month,Day,Start,End", "{s:%Y,%m,%d,%R},{e:%R}"),
+        ("Year,Month,Day,Start,End", "{s.year}.0,{s.month}.0,{s.day}.0,{s:%R},{e:%R}"),
         ("Tag,Monat,Jahr,Uhrzeit,Dauer (h)", "{s:%d,%b,%y,%R},1"),
         ("Year,Month,Day,Hour,Minute,Duration (h)", "{s:%Y,%m,%d,%H,%M},1"),
         ("Date,Start hour,Start minute,End hour,End minute", "{s:%F,%H,%M},{e:%H,%M}"),
