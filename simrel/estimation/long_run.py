@@ -14,14 +14,14 @@ import numpy as np
 from simrel.engines import streams
 from simrel.engines.interface import Totals
 from simrel.errors import listed
-from simrel.estimation.lasting_states import LastingStates
 from simrel.estimation.long_run_intervals import LongRunIntervals
 from simrel.estimation.long_run_measures import LongRunMeasures, Sums
-from simrel.estimation.lumps import Lumps
 from simrel.estimation.part import BLIND_GROWTH, Effort, Part, Shortfall
 from simrel.estimation.rows import unsettled
 from simrel.estimation.settings import Settings
-from simrel.estimation.settling import Demand, Settling, Trial
+from simrel.estimation.unseen.lasting_states import lasting_states
+from simrel.estimation.unseen.lumps import Lumps
+from simrel.estimation.unseen.settling import Demand, Settling, Trial
 from simrel.estimation.workers import Calls, Workers
 from simrel.model.measures import LONG_RUN, Estimate
 
@@ -68,7 +68,7 @@ class LongRun(Part):
     def __init__(self, workers: Workers, settings: Settings) -> None:
         super().__init__(workers, settings)
         self._measures = LongRunMeasures(self.plant)
-        self._states = LastingStates(self.plant)
+        self._states = lasting_states(self.plant)
         self._settling = Settling(self._states)
         self._judged: tuple[_Stage, Demand, LongRunIntervals] | None = None
         self._shortest = max(_SHORTEST, _EVENTS_PER_ACTIVITY * len(self.plant.activities))

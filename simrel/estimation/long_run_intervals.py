@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from simrel.estimation.intervals import Interval, PairSums, ratio, shares
 from simrel.estimation.long_run_measures import LongRunMeasures, Sums
-from simrel.estimation.lumps import Lumps
 from simrel.estimation.rows import rows
 from simrel.estimation.settings import Settings
+from simrel.estimation.unseen.lumps import Lumps
 from simrel.model import structure
 from simrel.model.measures import PHASES, Estimate
 

@@ -11,11 +11,11 @@ from scipy import special
 from simrel.engines.interface import Floats, Samples
 from simrel.estimation import intervals
 from simrel.estimation.intervals import Interval, PairSums
-from simrel.estimation.lasting_states import LastingStates, Seen
-from simrel.estimation.lumps import Lumps
 from simrel.estimation.rows import rows
 from simrel.estimation.sampling import Sampling
 from simrel.estimation.settings import Settings
+from simrel.estimation.unseen.lasting_states import Seen, lasting_states
+from simrel.estimation.unseen.lumps import Lumps
 from simrel.estimation.workers import Workers
 from simrel.model import structure
 from simrel.model.measures import MISSION, PERCENTILES, Estimate
@@ -46,7 +46,7 @@ class Mission(Sampling):
         super().__init__(workers, settings, stops=sorted({self._horizon, *self._times}))
         self._at_horizon = self.stops.index(self._horizon)
         self._at_times = np.searchsorted(self.stops, self._times)
-        self._states = LastingStates(self.plant)
+        self._states = lasting_states(self.plant)
         self._may_stay_down = bool(structure.why_outages_may_last(self.plant))
         self._known_lumps: tuple[int, Lumps] | None = None
         groups = self.groups(range(0))

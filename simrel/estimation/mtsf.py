@@ -5,16 +5,17 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from simrel.engines.interface import Samples
-from simrel.estimation import survivors
 from simrel.estimation.intervals import Interval, PairSums, time_per_failure
 from simrel.estimation.part import Effort, Shortfall
 from simrel.estimation.rows import rows
 from simrel.estimation.sampling import Sampling
 from simrel.estimation.settings import Settings
+from simrel.estimation.unseen import survivors
 from simrel.estimation.workers import Workers
 from simrel.model.measures import MTSF, Estimate
+from simrel.model.plant import Plant
 
-#: Replications for each unit of a life's squared cv, so that its rare long draws are met.
+#: Replications for each unit of a squared cv, so that rare long lives and rare starts are met.
 _PER_SQUARED_CV = 100
 #: The pilot run begins with the events of this many replications, and may take this share of all.
 _PILOT_REPLICATIONS, _PILOT_SHARE = 80, 0.05
@@ -36,11 +37,7 @@ class Mtsf(Sampling):
     def __init__(self, workers: Workers, settings: Settings) -> None:
         super().__init__(workers, settings, stops=[math.inf])
         self._sums = PairSums.of([], [], self.groups(range(0)))
-        lives = [(job.life.cv, job.name) for job in self.plant.job_types if job.life]
-        cv, self._most_irregular = max(
-            (each for each in lives if each[0] < math.inf), default=(0, "")
-        )
-        self.fewest = max(Mtsf.fewest, int(_PER_SQUARED_CV * cv**2))
+        self.fewest, self._why_so_many = max(_replications_needed(self.plant))
         self._needs_pilot = survivors.may_improve(self.plant) and not self.deterministic
         self._pilot = survivors.Pilot()
 
@@ -98,10 +95,8 @@ class Mtsf(Sampling):
     def shortfall(self) -> Shortfall | None:
         is_irregular = self.fewest > Mtsf.fewest and not self.settings.replications
         if is_irregular and 0 < self.done < self.fewest:
-            what = (
-                f"the lives of `{self._most_irregular}` vary so much that the MTSF may lie above "
-            )
-            return Shortfall(what + "its interval", self.spent * self.fewest / self.done)
+            what = f"{self._why_so_many} that the MTSF may lie above its interval"
+            return Shortfall(what, self.spent * self.fewest / self.done)
         found = super().shortfall()
         if found and self._survivor > _FAR_LONGER * self._mean:
             return found._replace(what=f"{found.what}, as {_SURVIVORS}")
@@ -136,3 +131,14 @@ class Mtsf(Sampling):
         if self._is_unbounded:
             estimate = replace(estimate, note="; ".join(filter(None, [estimate.note, _ABOVE])))
         yield estimate
+
+
+def _replications_needed(plant: Plant) -> Iterator[tuple[int, str]]:
+    yield Mtsf.fewest, ""
+    for job in plant.job_types:
+        if job.life and job.life.cv < math.inf:
+            yield int(_PER_SQUARED_CV * job.life.cv**2), f"the lives of `{job.name}` vary so much"
+    for block in plant.blocks:
+        if block.standby and (success := block.standby.success):
+            seldom = f"the spares of `{block.name}` start so seldom"
+            yield int(_PER_SQUARED_CV * (1 - success) / success), seldom

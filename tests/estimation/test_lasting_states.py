@@ -8,8 +8,8 @@ from scipy import integrate, sparse, stats
 from scipy.sparse import linalg
 
 import simrel
-from simrel.estimation import birth_death
 from simrel.estimation.rows import UNSETTLED
+from simrel.estimation.unseen import birth_death
 from tests.plants import fixed, markov, parallel, series, single
 
 SURE = {"confidence": 0.9999}
@@ -87,6 +87,7 @@ def behind_feeder(units, **standby):
 
 
 PUMP = markov(5000, 4)
+SERVICED = {"hidden": True, "maintenance": {"t": {"after": {"mean": 2000}, "duration": 0}}}
 WARM = {"standby": "warm", "dormancy": 0.01}
 
 
@@ -100,8 +101,9 @@ WARM = {"standby": "warm", "dormancy": 0.01}
         behind_feeder(
             {"a": markov(300, 4), "b": markov(300, 4), "c": markov(3e5, 4)}, standby="cold"
         ),
+        behind_feeder({"a": PUMP, "b": PUMP, "c": PUMP | SERVICED}, **WARM),
     ],
-    ids=["fails unseen", "like units", "keeps the duty"],
+    ids=["fails unseen", "like units", "keeps the duty", "serviced by its age"],
 )
 def test_a_spare_that_is_seldom_called_is_warmed_up(plant):
     assert not misses(plant, precision=0.05, max_events=2e7)
@@ -202,3 +204,19 @@ def test_the_few_pairs_that_get_out_of_step_are_allowed_for():
     unit = {"failure": {"law": "normal", "mean": life, "sd": sd}, "repair": fixed(repair)}
     plant = single(unit | {"count": 2, "needed": 1})
     assert holds(simrel.simulate(plant, only="mtsf", **SURE)["mtsf"], right)
+
+
+def test_the_few_whose_spare_starts_are_waited_for():
+    units = {"a": markov(1000, None), "b": markov(1e8, None)}
+    plant = parallel(units, standby="cold", switch={"success": 1e-5, "repair": "none"})
+    result = simrel.simulate(plant, only="mtsf", precision=0.3, **SURE)
+    assert holds(result["mtsf"], 1000 + 1e-5 * 1e8)
+
+
+def test_a_spare_that_no_survivor_can_reach_costs_nothing():
+    worn = {"failure": {"law": "weibull", "shape": 2, "mean": 1000}, "repair": fixed(1)}
+    plant = parallel({"a": worn, "b": markov(1e12, 1)}, standby="cold", switch={"time": 0.1})
+    result = simrel.simulate(plant, only="mtsf", **SURE)
+    assert not result.warnings
+    assert result.events < 100_000
+    assert holds(result["mtsf"], 1000)

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from simrel.engines.interface import Floats, Totals
-from simrel.estimation.beats import PHASE_DECAYS, longest_beat
 from simrel.estimation.intervals import student
-from simrel.estimation.lasting_states import LastingStates, Seen
-from simrel.estimation.mean_times import long_spell
-from simrel.estimation.outages import Outages
+from simrel.estimation.unseen.beats import PHASE_DECAYS, longest_beat
+from simrel.estimation.unseen.lasting_states import LastingStates, Seen
+from simrel.estimation.unseen.mean_times import long_spell
+from simrel.estimation.unseen.outages import Outages
 from simrel.model import structure
 from simrel.model.editing import ENDLESS
 from simrel.model.plant import Condition, Kind, Plant
@@ -80,6 +80,8 @@ class Settling:
         self._states = states
         self._endless = {job.owner for job in plant.job_types if job.life is ENDLESS}
         self._beat = longest_beat(states.means)
+        calendars = [*(job.every for job in plant.job_types), *(c.hours for c in plant.crews)]
+        self._has_other_cycles = len(plant.units) > 1 or any(calendars)
         self._mortal = structure.mortal_units(plant)
         exempt = self._mortal | _spares_kept_new(plant)
         self._wearing = [
@@ -138,7 +140,7 @@ class Settling:
             own = jobs[index] * (job.restores if job.kind is Kind.MODE else 1)
             by_others = (seen - own + 1) / (seen + 1) if renewers[index] > 1 else 0
             decay = 2 * math.pi**2 * scatter**2 + by_others
-            if decay and len(self.plant.units) > 1:
+            if decay and self._has_other_cycles:
                 lives = max(lives, PHASE_DECAYS / decay)
             reason = f"`{activities[index].name}` has not been renewed often enough"
             yield Demand(_over(lives * count, seen), reason)

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from simrel.engines.interface import Floats
-from simrel.estimation.birth_death import times_to_reach
+from simrel.estimation.unseen.birth_death import times_to_reach
 from simrel.laws import Law
 from simrel.model.editing import ENDLESS
 from simrel.model.plant import Block, JobType, Kind, Plant

@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 from simrel.engines.interface import Floats
-from simrel.estimation.lasting_states import LastingStates, Seen
-from simrel.estimation.mean_times import inverse
+from simrel.estimation.unseen.lasting_states import LastingStates, Seen
+from simrel.estimation.unseen.mean_times import inverse
 from simrel.model.plant import JobType, Kind, Phase
 
 #: The scatter of the replications speaks for what they have met this often.
@@ -31,21 +31,26 @@ class Lumps:
             down[[j.kind is Kind.MODE and not j.duration for j in plant.job_types]] = horizon
         #: A spell that the run has hardly met, and in which any tally may stand still.
         self.pause = self._rare_outage(seen)
+        queues = np.zeros(len(plant.crews) + 1)
         for state in states.given(seen):
             weight = state.weight(seen.time)
             spell = min(state.spell, horizon, seen.time or horizon) * weight
-            for spells, types in [
+            for spells, places in [
                 (unseen if state.is_unseen else down, state.down),
                 (up, state.down),
                 (busy, state.busy),
+                (queues, state.crews),
             ]:
-                spells[list(types)] = np.maximum(spells[list(types)], spell)
-            for index, jobs in state.burst.items():
+                for place in places:
+                    spells[place] = max(spells[place], spell)
+            for index, jobs in state.burst:
                 burst[index] = max(burst[index], jobs * weight)
             self.pause = max(self.pause, spell * (state.met < OFTEN))
+        down = np.maximum(down, queues[outages.crew_of])
         down, unseen = np.minimum(down, horizon), np.minimum(unseen, horizon)
         exposed = down + np.minimum(unseen, outages.unseen)
-        busy = np.maximum(busy, self._covering(exposed))
+        covering = self._covering(exposed)
+        busy = np.maximum(busy, covering)
         rates = means.units * means.top_rate
 
         #: By job type: jobs, and work.
@@ -61,7 +66,7 @@ class Lumps:
         down = np.maximum(down, busy * np.minimum(1, rates * means.away))
         #: By reported node: failures; a spell of down time, of maintenance, of degraded running,
         #: and of up time.
-        self.failures = self._failures(exposed)
+        self.failures = self._failures(exposed, covering)
         self.down = self._beneath(down) + self._beneath(unseen, past_standby=False)
         self.maintenance = self._beneath(down) * self._has(lambda job: job.takes_unit)
         of_any_unit = self._beneath(down + unseen)
@@ -115,14 +120,13 @@ class Lumps:
                 covering[member] = max(covering[member], covering[node])
         return np.array([covering[job.owner] for job in plant.job_types])
 
-    def _failures(self, spells: Floats) -> Floats:
+    def _failures(self, spells: Floats, covering: Floats) -> Floats:
         """While a block has no member to spare, each failure of the rest is one of its own."""
         plant, means = self._plant, self._means
         beneath, lumps = means.largest_beneath(spells), dict.fromkeys(plant.reported, 1.0)
         rates = {
             node: float(means.top_rate[means.types_of[node]].sum()) for node in plant.components
         }
-        covering = self._covering(spells)
         for node in (node for node in plant.components if node < len(plant.units)):
             lumps[node] += covering[means.types_of[node][0]] * rates[node]
         for node, block in plant.indexed_blocks:

@@ -5,13 +5,12 @@ that are serviced after the same running time stay in step until their stops hav
 Every replication sees the same phases, so their scatter cannot reveal a run that is shorter.
 """
 
-import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from simrel.estimation.mean_times import MeanTimes, inverse
+from simrel.estimation.unseen.mean_times import MeanTimes, inverse
 from simrel.model import structure
 from simrel.model.plant import Activity, JobType, Kind
 
@@ -51,12 +50,11 @@ def longest_beat(means: MeanTimes) -> Beat:
     for each in _schedules(means):
         by_period[each.period].append(each)
     schedules = [each for period in sorted(by_period) for each in _steadiest(by_period[period])]
-    beats = (
-        _beat(one, other)
-        for at, one in enumerate(schedules, 1)
-        for other in itertools.islice(schedules, at, at + _NEIGHBOURS)
-    )
-    return max(beats, default=Beat(0.0, ""))
+    longest = Beat(0.0, "")
+    for at, one in reversed(list(enumerate(schedules, 1))):
+        for other in schedules[at : at + _NEIGHBOURS]:
+            longest = _longer_beat(one, other, longest)
+    return longest
 
 
 def _steadiest(alike: list[_Schedule]) -> list[_Schedule]:
@@ -147,29 +145,35 @@ def _rounded(size: float) -> float:
     return float(2 ** (math.floor(2 * math.log2(size)) / 2)) if 0 < size < math.inf else size
 
 
-def _beat(short: _Schedule, long: _Schedule) -> Beat:
-    time, is_locked = _time_to_meet(short, long, short.period, long.period)
+def _longer_beat(short: _Schedule, long: _Schedule, known: Beat) -> Beat:
+    time, is_locked = _time_to_meet(short, long, (short.period, long.period), known.time)
+    is_in_step = is_locked and short.domain != long.domain and (short.delays or long.delays)
+    if is_in_step and time > known.time:
+        # Delays that differ on average part the cycles sooner than chance does.
+        periods = sorted(each.period + each.drift for each in (short, long))
+        time = min(time, _time_to_meet(short, long, periods, known.time)[0])
+    if time <= known.time:
+        return known
     names = f"`{short.name}`" + f" and `{long.name}`" * (long.name != short.name)
-    if not (is_locked and short.domain != long.domain and (short.delays or long.delays)):
-        return Beat(time, f"the fixed cycles of {names} have not yet met in every phase")
-    # Delays that differ on average part the cycles sooner than chance does.
-    periods = sorted(each.period + each.drift for each in (short, long))
-    time = min(time, _time_to_meet(short, long, *periods)[0])
-    return Beat(time, f"the cycles of {names} start in step, and are very slow to drift apart")
+    if is_in_step:
+        return Beat(time, f"the cycles of {names} start in step, and are very slow to drift apart")
+    return Beat(time, f"the fixed cycles of {names} have not yet met in every phase")
 
 
 def _time_to_meet(
-    one: _Schedule, other: _Schedule, short: float, long: float
+    one: _Schedule, other: _Schedule, periods: Sequence[float], brief: float
 ) -> tuple[float, bool]:
     """Also returns whether the periods fit each other, so that only delays bring new phases.
 
-    Euclid's algorithm finds ever finer gaps between phases, and the rounds in which they come.
+    Euclid's algorithm finds ever finer gaps between phases, and the rounds in which they come. It
+    stops once the time is known to be `brief` at most.
     """
-    work, can_drift = max(one.work, other.work), one.domain != other.domain
+    (short, long), work = periods, max(one.work, other.work)
+    can_drift = one.domain != other.domain and (one.delays or other.delays)
     steps = min(max(4 * short / work, _COARSEST), _FINEST) if work else _COARSEST
     gap, finer_gap = short, long % short
     earlier, rounds, by_chance = 0.0, 1.0, math.inf
-    while rounds < steps:
+    while rounds < steps and by_chance > brief:
         if can_drift:
             blurring = PHASE_DECAYS * inverse(one.decay(gap) + other.decay(gap))
             by_chance = min(by_chance, max(blurring, _ROUNDS * rounds * long))

@@ -13,9 +13,9 @@ import numpy as np
 
 from simrel.engines.choosing import engine_named
 from simrel.engines.interface import Totals
-from simrel.estimation.beats import PHASE_DECAYS
-from simrel.estimation.mean_times import inverse
 from simrel.estimation.settings import Settings
+from simrel.estimation.unseen.beats import PHASE_DECAYS
+from simrel.estimation.unseen.mean_times import inverse
 from simrel.estimation.workers import Calls, Threads, Workers
 from simrel.model.plant import Condition, Kind, Plant
 
@@ -23,6 +23,7 @@ _REPLICATIONS = _STRETCHES = 4
 #: The pilot is long enough once each replication has failed this often.
 _FAILURES = 10
 _GROWTH = 8
+_HARDLY_EVER = 1e-9
 #: Lives with a smaller cv keep units in step for longer than those failures take.
 _REGULAR = 0.1
 
@@ -45,15 +46,28 @@ def may_improve(plant: Plant) -> bool:
 
 def pilot(workers: Workers, settings: Settings, first: float, most: float) -> Pilot:
     """It takes from `first` up to `most` events."""
-    plant = workers.engine.plant
-    if not any(each.first > (each.type.every or each.first) for each in plant.activities):
+    plant = _as_survivors_find_it(workers.engine.plant)
+    if plant is workers.engine.plant:
         return _piloted(workers, first, most)
-    # A unit that is never repaired would not live to see a late calendar.
-    activities = (replace(a, first=min(a.first, a.type.every or 0)) for a in plant.activities)
-    begun = replace(plant, activities=tuple(activities))
-    engine = engine_named(settings.engine, begun, settings.seed, (), workers.watcher.compiling)
+    engine = engine_named(settings.engine, plant, settings.seed, (), workers.watcher.compiling)
     with Threads(engine, settings.thread_count, workers.watcher) as local:
         return _piloted(local, first, most)
+
+
+def _as_survivors_find_it(plant: Plant) -> Plant:
+    # A unit that is never repaired would not live to see a late calendar.
+    if any(each.first > (each.type.every or each.first) for each in plant.activities):
+        begun = (replace(a, first=min(a.first, a.type.every or 0)) for a in plant.activities)
+        plant = replace(plant, activities=tuple(begun))
+    # No survivor has been through a switch that fails the system, so its spare keeps no duty.
+    blocks = list(plant.blocks)
+    for at, (node, block) in enumerate(plant.indexed_blocks):
+        standby = block.standby
+        if not standby or standby.back or node in plant.components or plant.has_cover(node):
+            continue
+        if standby.delay.quantile(_HARDLY_EVER) > 0:
+            blocks[at] = replace(block, standby=replace(standby, back=True))
+    return plant if blocks == [*plant.blocks] else replace(plant, blocks=tuple(blocks))
 
 
 def _piloted(workers: Workers, events: float, most: float) -> Pilot:

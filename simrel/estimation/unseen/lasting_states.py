@@ -8,16 +8,16 @@ outlast it, and an interval must allow for one more such stay.
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from simrel.engines.interface import Floats
-from simrel.estimation.birth_death import times_to_reach, times_to_return
-from simrel.estimation.mean_times import MeanTimes, failure_rates, inverse
-from simrel.estimation.outages import Outages, by_the_calendar
+from simrel.estimation.unseen.birth_death import times_to_reach, times_to_return
+from simrel.estimation.unseen.mean_times import MeanTimes, failure_rates, inverse
+from simrel.estimation.unseen.outages import Outages, by_the_calendar
 from simrel.model import structure
 from simrel.model.plant import Block, JobType, Kind, Plant
 
@@ -25,6 +25,7 @@ from simrel.model.plant import Block, JobType, Kind, Plant
 _MARGIN = 10
 #: The least share of a crew's time that is taken to be free for a backlog.
 _LEAST_FREE = 0.1
+_FEW_REPAIRS = 3
 _SHARES = (np.arange(64) + 0.5) / 64
 
 
@@ -37,8 +38,7 @@ class Seen(NamedTuple):
     cycles: Floats | None = None
 
 
-@dataclass(frozen=True)
-class LastingState:
+class LastingState(NamedTuple):
     #: As a clause.
     reason: str
     #: The mean stays out of it and in it.
@@ -49,8 +49,10 @@ class LastingState:
     #: The job types whose units it keeps down, and whether unseen.
     down: Sequence[int] = ()
     is_unseen: bool = False
-    #: By job type: the jobs that it raises at once.
-    burst: Mapping[int, int] = field(default_factory=dict)
+    #: The crews that it keeps from their other jobs.
+    crews: Sequence[int] = ()
+    #: Job types, each with the jobs that it raises at once.
+    burst: Sequence[tuple[int, int]] = ()
     #: The job types that it keeps busier than usual.
     busy: Sequence[int] = ()
     #: The activity whose every cycle passes through it.
@@ -99,8 +101,9 @@ class LastingStates:
                 until=inverse(rate),
                 lasts=float(max(waits, default=0.0)),
                 rate=rate,
-                down=self._with_rivals([*burst]) if work else (),
-                burst=burst,
+                down=[*burst],
+                crews=[*work],
+                burst=[*burst.items()],
             )
 
     def _collapses(self) -> Iterator[LastingState]:
@@ -120,8 +123,10 @@ class LastingStates:
             # Long repairs, and long waits for others' repairs, are what lets it begin.
             slowest = float((self.outages.down + self.outages.unseen)[types].max()) / 2
             slowed = [each * min(1, usual / slowest) for each in deaths] if slowest else deaths
-            shocks, down = sum(self._struck[index] for index in types), self._with_rivals(types)
-            longest = 0.0
+            shocks = sum(self._struck[index] for index in types)
+            crews = [c for index in types if (c := self.plant.job_types[index].crew) is not None]
+            # Any group may need a few repairs in a row.
+            longest = _FEW_REPAIRS * 2 * slowest
             for level, until, lasts, soonest in zip(
                 range(1, len(births) + 1),
                 times_to_reach(births, deaths),
@@ -134,7 +139,8 @@ class LastingStates:
                     until=inverse(inverse(until) + shocks),
                     lasts=lasts,
                     rate=_MARGIN * inverse(soonest) + shocks,
-                    down=down,
+                    down=types,
+                    crews=crews,
                     busy=types,
                 )
                 if state.spell > 1.2 * longest and state.rate:
@@ -158,23 +164,26 @@ class LastingStates:
         return [float(rate) for rate in rates]
 
     def _hiding(self) -> Iterator[LastingState]:
-        """A failure that only a call to duty finds."""
+        """A failure that only a call to duty finds, or a task that a spare ages slowly for."""
         plant, outages = self.plant, self.outages
+        visited = {job.owner for job in plant.job_types if job.every and job.detects}
         hidden = [
             (index, each)
             for index, each in enumerate(plant.activities)
-            if each.type.hidden and each.type.duration and not outages.unseen[each.type.index]
+            if each.type.hidden and each.type.duration and each.type.owner not in visited
         ]
         waits = self._waits_for_a_call() if hidden else {}
         for index, mode in hidden:
-            wait, speed, may_stand = waits[mode.node]
-            rate = float(speed * self.means.due_rate[mode.type.index])
-            if rate or self._struck[mode.type.index]:
+            (wait, speed, may_stand), kind = waits[mode.node], mode.type.index
+            rate = float(speed * self.means.due_rate[kind] + self._struck[kind])
+            if outages.unseen[kind] and speed:
+                wait = min(wait, outages.unseen[kind] / 2 / speed)
+            if rate and wait:
                 yield LastingState(
                     f"`{mode.name}` is seldom called, so its failures stay hidden very long",
-                    until=math.inf if may_stand else inverse(rate + self._struck[mode.type.index]),
-                    lasts=math.inf if may_stand else wait,
-                    down=[mode.type.index],
+                    until=math.inf if may_stand else inverse(rate),
+                    lasts=math.inf if may_stand else float(wait),
+                    down=[kind],
                     is_unseen=True,
                     witness=index,
                 )
@@ -272,11 +281,11 @@ class LastingStates:
         lengths = np.array([job.duration.quantile(share) for share in _SHARES])
         return (inverse(float(np.exp(-rate * lengths).mean())) - 1) / rate
 
-    def _with_rivals(self, types: list[int]) -> list[int]:
-        """Those job types, and the others of their crews."""
-        crew_of = self.outages.crew_of
-        shares_crew = np.isin(crew_of, crew_of[types]) & (crew_of < len(self.plant.crews))
-        return sorted({*types, *np.flatnonzero(shares_crew).tolist()})
+
+@lru_cache(maxsize=1)
+def lasting_states(plant: Plant) -> LastingStates:
+    """The parts of a run share them."""
+    return LastingStates(plant)
 
 
 def _place_in_queue(job: JobType) -> tuple[int | None, float]:
@@ -286,6 +295,6 @@ def _place_in_queue(job: JobType) -> tuple[int | None, float]:
 def _witnessed(state: LastingState, seen: Seen) -> LastingState:
     """A stay is no longer than the cycle that the run has seen."""
     if state.witness is None or seen.cycles is None:
-        return replace(state, met=seen.time * inverse(state.until + state.lasts))
+        return state._replace(met=seen.time * inverse(state.until + state.lasts))
     met = float(seen.cycles[state.witness])
-    return replace(state, lasts=min(state.lasts, seen.time * inverse(met)), met=met)
+    return state._replace(lasts=min(state.lasts, seen.time * inverse(met)), met=met)

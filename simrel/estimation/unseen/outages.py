@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simrel.engines.interface import Floats
-from simrel.estimation.mean_times import long_spell
+from simrel.estimation.unseen.mean_times import long_spell
 from simrel.model.plant import Crew, Kind, Plant
 
 
