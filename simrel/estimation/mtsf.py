@@ -19,6 +19,7 @@ from simrel.model.plant import Plant
 _PER_SQUARED_CV = 100
 #: The pilot run begins with the events of this many replications, and may take this share of all.
 _PILOT_REPLICATIONS, _PILOT_SHARE = 80, 0.05
+#: So many replications show what one costs. A shorter pilot run could show nothing.
 _FIRST = 17
 #: The scatter of the replications speaks for lives up to this many times their mean.
 _USUAL = 3
@@ -59,7 +60,7 @@ class Mtsf(Sampling):
         self._needs_pilot = False
         first = _PILOT_REPLICATIONS * self._cost
         most = _PILOT_SHARE * min(allowance - self.spent, self.engine.default_events)
-        if first <= most:
+        if _FIRST * self._cost <= most:
             self._pilot = survivors.pilot(self.workers, self.settings, first, most)
             self._aside = self._pilot.events
             self.events, self.spent = self.events + self._aside, self.spent + self._aside
