@@ -26,7 +26,7 @@ from validation.references import REFERENCES, SOLVABLE_REFERENCES
 
 SEEDS = 1000
 DRAWS = 2_000_000
-WIDE = {wide.WideGenerator: 600, wide.WideRegenerativeGenerator: 200}
+WIDE = {wide.WideGenerator: 400, wide.WideRegenerativeGenerator: 200}
 
 _INTRODUCTION = """\
 # Validation
