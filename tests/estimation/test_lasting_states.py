@@ -80,6 +80,31 @@ def test_cycles_that_stop_together_stay_in_step_and_need_no_warning():
     assert holds(result["availability"], 1 / (1 + 8 / 720 + 4 * 0.1 / 20_000))
 
 
+def recorded(values, repair):
+    unit = {"failure": {"law": "empirical", "values": values}, "repair": repair}
+    return single(unit | {"count": 2, "needed": 1})
+
+
+@pytest.mark.parametrize(
+    "plant",
+    [
+        recorded([90, 190, 290], {"law": "normal", "mean": 10, "sd": 0.01}),
+        recorded([720, 1440, 2160], {"law": "uniform", "low": 0.9, "high": 1.1}),
+    ],
+)
+def test_lives_on_a_grid_keep_units_in_step(plant):
+    assert "out of step" in unsettled(plant)
+
+
+def test_lives_in_whole_days_need_no_warning():
+    days = [3, 4, 7, 8, 12, 19, 31]
+    result = simrel.simulate(
+        recorded([24 * day for day in days], {"mean": 12}), only="long-run", **SURE
+    )
+    assert not result.warnings
+    assert holds(result["unavailability"], (12 / (12 + 24 * np.mean(days))) ** 2)
+
+
 def behind_feeder(units, **standby):
     plant = series({"feeder": markov(500, 4)} | units)
     plant["blocks"] = {"pumps": {"parallel": list(units), **standby}}
@@ -141,6 +166,37 @@ def test_a_rare_job_that_is_restarted_over_and_over_is_named():
     assert "`seldom.failure`" in unsettled(
         series(units, {"fitter": {"size": 1, "preempt": "restart"}})
     )
+
+
+def starved(**block):
+    """While `a` is down, its partners' better jobs fill the crew."""
+    partners = markov(block.pop("life"), 20, count=8, needed=1, crew="fitter", priority=1)
+    units = {"feeder": markov(1000, 10), "a": markov(1e9, 20, crew="fitter", priority=2)}
+    plant = series(units | {"b": partners}, {"fitter": {"size": 1, "preempt": "resume"}})
+    plant["blocks"] = {"g": {"parallel": ["a", "b"], **block}}
+    return plant | {"system": {"series": ["feeder", "g"]}}
+
+
+@pytest.mark.parametrize(
+    "plant",
+    [
+        starved(life=40_000, load_sharing=[1, 10_000]),
+        starved(life=5, standby="cold", switch={"back": True}),
+    ],
+)
+def test_a_job_that_the_load_of_its_own_failure_keeps_waiting_is_named(plant):
+    assert "`a.failure` must give way" in unsettled(plant)
+
+
+def test_a_job_whose_parts_all_go_to_better_ones_is_named():
+    keys = {"spare": "parts", "crew": "fitter"}
+    units = {
+        "many": markov(100, 1, count=20, needed=1, priority=1, **keys),
+        "seldom": markov(1e10, 1, priority=2, **keys),
+    }
+    plant = series(units, {"fitter": {"size": 30}})
+    plant["spares"] = {"parts": {"stock": 0, "lead_time": {"mean": 150}}}
+    assert "`seldom.failure` must give way" in unsettled(plant)
 
 
 def test_failures_that_come_in_runs_while_a_partner_is_away():

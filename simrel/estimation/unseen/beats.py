@@ -10,7 +10,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from simrel.estimation.unseen.mean_times import MeanTimes, inverse
+from simrel.laws import Empirical
 from simrel.model import structure
 from simrel.model.plant import Activity, JobType, Kind
 
@@ -22,6 +25,7 @@ _COARSEST, _FINEST = 8, 2000
 _SAME = 1e-11
 #: Each schedule is compared with this many of the next longer ones.
 _NEIGHBOURS = 100
+_MOST_VALUES = 200
 
 
 class _Schedule(NamedTuple):
@@ -55,6 +59,25 @@ def longest_beat(means: MeanTimes) -> Beat:
         for other in schedules[at : at + _NEIGHBOURS]:
             longest = _longer_beat(one, other, longest)
     return longest
+
+
+def grid_decay(life: Empirical, work: float, scatter: float) -> float:
+    """By how much each cycle blurs the phase of a life whose values lie on or near a grid.
+
+    Such lives keep units in step however widely they vary. It is infinite if nothing blurs it.
+    """
+    values = np.array(life.values[:: 1 + len(life.values) // _MOST_VALUES])
+    cycles = life.shift + values + work
+    if not (shortest := cycles.min()):
+        return math.inf
+    # Any such grid divides the shortest cycle. One that is finer than the job makes no difference.
+    steps = min(shortest / work, _FINEST) if work else _COARSEST
+    frequencies = 2 * np.pi * np.arange(1, max(2, math.ceil(steps)))[:, None] / shortest
+    phases = (frequencies * cycles + np.pi) % (2 * np.pi) - np.pi
+    # A slightly different grid takes up the part of them that grows with the cycle.
+    phases -= (phases * cycles).sum(axis=1, keepdims=True) / (cycles**2).sum() * cycles
+    decays = (phases**2 + (frequencies * scatter) ** 2).mean(axis=1) / 2
+    return float(decays.min(initial=math.inf, where=decays > _SAME**2 * _FINEST))
 
 
 def _steadiest(alike: list[_Schedule]) -> list[_Schedule]:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import operator
 from collections.abc import Sequence
 
 
@@ -17,6 +18,13 @@ def times_to_return(births: Sequence[float], deaths: Sequence[float]) -> list[fl
     """To level 0 from each level from 1 on."""
     steps = _steps(deaths[::-1], [0.0, *births[::-1]])
     return list(itertools.accumulate(reversed(steps)))
+
+
+def share_up_to(level: int, births: Sequence[float], deaths: Sequence[float]) -> float:
+    """Of the time, in the long run."""
+    ratios = (birth / death for birth, death in zip(births, deaths, strict=True))
+    weights = list(itertools.accumulate(ratios, operator.mul, initial=1.0))
+    return sum(weights[: level + 1]) / total if (total := sum(weights)) < math.inf else 0.0
 
 
 def _steps(onwards: Sequence[float], back: Sequence[float]) -> list[float]:

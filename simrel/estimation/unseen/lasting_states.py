@@ -18,15 +18,13 @@ from simrel.engines.interface import Floats
 from simrel.estimation.unseen.birth_death import times_to_reach, times_to_return
 from simrel.estimation.unseen.mean_times import MeanTimes, failure_rates, inverse
 from simrel.estimation.unseen.outages import Outages, by_the_calendar
+from simrel.estimation.unseen.starvation import LEAST_FREE, Starvation
 from simrel.model import structure
-from simrel.model.plant import Block, JobType, Kind, Plant
+from simrel.model.plant import Block, Kind, Plant
 
 #: A rate of entry that comes from a birth-and-death chain may be too low by this factor.
 _MARGIN = 10
-#: The least share of a crew's time that is taken to be free for a backlog.
-_LEAST_FREE = 0.1
 _FEW_REPAIRS = 3
-_SHARES = (np.arange(64) + 0.5) / 64
 
 
 class Seen(NamedTuple):
@@ -79,6 +77,7 @@ class LastingStates:
         for shock in self._shocks:
             for index in {plant.activities[mode].type.index for mode in shock.strikes}:
                 self._struck[index] += self.means.due_rate[shock.type.index]
+        self._starvation = Starvation(self.means, self.outages)
         self._fixed = [*self._backlogs(), *self._collapses(), *self._hiding(), *self._duties()]
 
     def given(self, seen: Seen) -> list[LastingState]:
@@ -87,7 +86,7 @@ class LastingStates:
     def _backlogs(self) -> Iterator[LastingState]:
         """A shock raises many jobs at once, and a crew takes them in turn."""
         plant, outages = self.plant, self.outages
-        free = np.maximum(_LEAST_FREE, 1 - outages.total_by_crew(self.means.load) / self._repairers)
+        free = np.maximum(LEAST_FREE, 1 - outages.total_by_crew(self.means.load) / self._repairers)
         for shock in self._shocks:
             burst = Counter(plant.activities[mode].type.index for mode in shock.strikes)
             work: Counter[int] = Counter()
@@ -153,7 +152,7 @@ class LastingStates:
         own = np.zeros(len(means.work))
         own[types] = means.units[types] * means.due_rate[types]
         others = outages.total_by_crew(np.where(own > 0, 0, self.means.load))
-        free = np.maximum(_LEAST_FREE * self._repairers, self._repairers - others)
+        free = np.maximum(LEAST_FREE * self._repairers, self._repairers - others)
         most = inverse(float((outages.total_by_crew(own * means.work) / free).max(initial=0)))
         down += float(own @ outages.unseen / own.sum() / 2)
         rates = np.minimum(np.arange(1, levels + 1) * inverse(down), most * own.sum())
@@ -241,55 +240,22 @@ class LastingStates:
                     yield state
 
     def _starved(self, seen: Seen) -> Iterator[LastingState]:
-        """A job that must give way to others may wait for long, or be restarted over and over."""
-        plant, means, outages = self.plant, self.means, self.outages
-        has_seen = seen.worked is not None and seen.time > 0
-        load = self.means.load if seen.worked is None or not has_seen else seen.worked / seen.time
-        least_free = outages.crew_waits / seen.time if has_seen else _LEAST_FREE
-        least_free = np.broadcast_to(least_free, len(plant.crews))
-        served = sorted((j for j in plant.job_types if j.crew is not None), key=_place_in_queue)
-        taken = rate = 0.0
-        ahead, last = (0.0, 0.0), None
-        for job in served:
-            assert job.crew is not None
-            if last is None or last.crew != job.crew:
-                taken = rate = 0.0
-            if last is None or _place_in_queue(last) != _place_in_queue(job):
-                ahead = taken / self._repairers[job.crew], rate
-            last, taken = job, taken + load[job.index]
-            rate += means.units[job.index] * means.due_rate[job.index]
-            free = min(1, max(1 - ahead[0], least_free[job.crew]))
-            served_in = max(self._restarted(job, *ahead), outages.crew_waits[job.crew] / 2)
-            lasts = served_in / free if free else 0.0
-            if lasts > outages.down[job.index]:
-                due = float(means.units[job.index] * means.top_rate[job.index])
-                yield LastingState(
-                    f"jobs of `{job.name}` must give way to others for very long",
-                    until=inverse(float(means.due_rate[job.index])),
-                    lasts=float(lasts),
-                    rate=due + self._struck[job.index] if due else math.inf,
-                    down=[job.index],
-                )
-
-    def _restarted(self, job: JobType, taken: float, rate: float) -> float:
-        """The mean time to a try that no better job interrupts."""
-        assert job.crew is not None
-        crew = self.plant.crews[job.crew]
-        rate *= min(1, taken) ** (crew.size - 1)
-        if not (crew.restarts and job.duration and rate * self.means.work[job.index] > 0.5):
-            return 0.0
-        lengths = np.array([job.duration.quantile(share) for share in _SHARES])
-        return (inverse(float(np.exp(-rate * lengths).mean())) - 1) / rate
+        means = self.means
+        for job, lasts in self._starvation.waits(seen.time, seen.worked):
+            due = float(means.units[job.index] * means.top_rate[job.index])
+            yield LastingState(
+                f"jobs of `{job.name}` must give way to others for very long",
+                until=inverse(float(means.due_rate[job.index])),
+                lasts=lasts,
+                rate=due + self._struck[job.index] if due else math.inf,
+                down=[job.index],
+            )
 
 
 @lru_cache(maxsize=1)
 def lasting_states(plant: Plant) -> LastingStates:
     """The parts of a run share them."""
     return LastingStates(plant)
-
-
-def _place_in_queue(job: JobType) -> tuple[int | None, float]:
-    return job.crew, job.priority
 
 
 def _witnessed(state: LastingState, seen: Seen) -> LastingState:

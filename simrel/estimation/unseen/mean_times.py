@@ -49,10 +49,12 @@ class MeanTimes:
         self.away = np.array(list(map(self._away, jobs)))
         #: By job type: the mean number of repairers that it would keep at work.
         self.load = self.units * self.due_rate * self.work / (1 + self.due_rate * self.work)
-        #: By job type: how often it can be raised on one unit, under the heaviest load.
+        #: By job type: how often it falls due on one unit under the heaviest load, and how often
+        #: it can then be raised.
         fastest = self._fastest()
         speeds = [1 if job.every else fastest[job.owner] for job in jobs]
-        self.top_rate = self.due_rate * speeds / (1 + self.due_rate * speeds * self.work)
+        self.top_due_rate = self.due_rate * speeds
+        self.top_rate = self.top_due_rate / (1 + self.top_due_rate * self.work)
 
     def largest_beneath(self, by_type: Floats, past_standby: bool = True) -> dict[int, float]:
         """By node: the largest value of a job type at or beneath it."""

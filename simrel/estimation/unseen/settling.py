@@ -14,15 +14,16 @@ import numpy as np
 
 from simrel.engines.interface import Floats, Totals
 from simrel.estimation.intervals import student
-from simrel.estimation.unseen.beats import PHASE_DECAYS, longest_beat
+from simrel.estimation.unseen.beats import PHASE_DECAYS, grid_decay, longest_beat
 from simrel.estimation.unseen.lasting_states import LastingStates, Seen
 from simrel.estimation.unseen.mean_times import long_spell
 from simrel.estimation.unseen.outages import Outages
+from simrel.laws import Empirical
 from simrel.model import structure
 from simrel.model.editing import ENDLESS
-from simrel.model.plant import Condition, Kind, Plant
+from simrel.model.plant import Condition, JobType, Kind, Plant
 
-_LIVES = 10
+_LIVES, _VERY_MANY = 10, 1000
 _LONGEST_JOBS = 5
 _CALENDAR_ROUNDS = 2
 #: A state that the run need not expect to meet is left to the allowance, if that is below this
@@ -78,6 +79,7 @@ class Settling:
     def __init__(self, states: LastingStates) -> None:
         self.plant = plant = states.plant
         self._states = states
+        self._grid_decays: dict[JobType, float] = {}
         self._endless = {job.owner for job in plant.job_types if job.life is ENDLESS}
         self._beat = longest_beat(states.means)
         calendars = [*(job.every for job in plant.job_types), *(c.hours for c in plant.crews)]
@@ -139,11 +141,24 @@ class Settling:
             scatter = math.hypot(job.life.sd, own_sd) / (job.life.mean + job.duration.mean)
             own = jobs[index] * (job.restores if job.kind is Kind.MODE else 1)
             by_others = (seen - own + 1) / (seen + 1) if renewers[index] > 1 else 0
-            decay = 2 * math.pi**2 * scatter**2 + by_others
+            decay = min(2 * math.pi**2 * scatter**2, self._grid_decay(job, own_sd)) + by_others
             if decay and self._has_other_cycles:
                 lives = max(lives, PHASE_DECAYS / decay)
             reason = f"`{activities[index].name}` has not been renewed often enough"
+            if lives > _VERY_MANY * long_spell(job.life) / job.life.mean:
+                reason += " to get out of step"
             yield Demand(_over(lives * count, seen), reason)
+
+    def _grid_decay(self, job: JobType, own_sd: float) -> float:
+        if not isinstance(job.life, Empirical) or job.duration is None:
+            return math.inf
+        if job not in self._grid_decays:
+            means = self._states.means
+            others = [index for index in means.types_of[job.owner] if index != job.index]
+            pauses = job.life.mean * float(means.due_rate[others] @ means.away[others] ** 2)
+            scatter = math.sqrt(own_sd**2 + pauses)
+            self._grid_decays[job] = grid_decay(job.life, job.duration.mean, scatter)
+        return self._grid_decays[job]
 
     def _of_duty(self, warm: Totals, count: int, time: float) -> Iterator[Demand]:
         """Unlike members that start on duty must have given it up, unless it comes back to them."""
