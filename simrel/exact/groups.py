@@ -24,6 +24,7 @@ STAND_INS = (
     (Condition.FULL, Role.STUCK),
     (Condition.FAILED, Role.OUT),
 )
+_FIRST_STORE = -2
 
 
 @dataclass(eq=False)
@@ -215,8 +216,10 @@ class GroupState:
                 slot = self.group.slots[job.slot]
                 seems_up = lot.condition.up or lot.unseen != lots.NONE
                 may_begin = job.begun or slot.type.kind is not Kind.TASK or seems_up
+                # A job gets a new ticket with its part, so each store has a queue of its own.
+                lane = _FIRST_STORE - (slot.type.store or 0) if job.short else slot.lane
                 yield Queued(
-                    *(slot.lane, slot.type.priority, job.ticket, self.group.index, at, job.slot),
+                    *(lane, slot.type.priority, job.ticket, self.group.index, at, job.slot),
                     slot=slot,
                     units=units,
                     running=job.running,

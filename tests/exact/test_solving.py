@@ -207,3 +207,23 @@ def test_the_phases_of_a_group_that_needs_many_of_its_units(count, needed):
     result = simrel.solve(series({"fan": fans, "pump": spare}))
     ways = (math.comb(count, up) * 90**up * 8 ** (count - up) for up in range(needed))
     assert result["in_work", "fan"].value == pytest.approx(sum(ways) / 98**count, rel=1e-10)
+
+
+def test_many_like_units_that_share_a_store_and_a_repairer():
+    """With no stock they go round three stations, whose chances have a product form."""
+    count, life, lead_time, repair = 20, 200, 30, 5
+    units = markov(life, repair, count=count, needed=count - 2, crew="c", spare="parts")
+    plant = single(units, {"c": {"size": 1}})
+    plant["spares"] = {"parts": {"stock": 0, "lead_time": {"mean": lead_time}}}
+    weights = {
+        (short, queued): math.perm(count, short + queued)
+        * (lead_time / life) ** short
+        / math.factorial(short)
+        * (repair / life) ** queued
+        for short in range(count + 1)
+        for queued in range(count + 1 - short)
+    }
+    up = sum(weight for down, weight in weights.items() if sum(down) <= 2) / sum(weights.values())
+    result = simrel.solve(plant, only="long-run")
+    assert result.states == len(weights)
+    assert result["availability"].value == pytest.approx(up, rel=1e-9)
