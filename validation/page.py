@@ -185,7 +185,8 @@ class Page:
             name, tally = wide.GENERATORS[generator], functools.partial(wide_runs.tally, generator)
             counts, given, missed, gross = _in_parallel(tally, range(count), 10)
             held = 1 - missed.total() / given.total()
-            lowest = min(given, key=lambda measure: 1 - missed[measure] / given[measure])
+            usual = (measure for measure, rows in given.items() if rows >= 100)
+            lowest = max(usual, key=lambda measure: missed[measure] / given[measure])
             least = 1 - missed[lowest] / given[lowest]
             columns.append(
                 {
@@ -197,7 +198,7 @@ class Page:
                     "Runs flagged": str(counts["flagged"]),
                     "Rows judged": f"{given.total():,}",
                     "Held at 95%": self._checked(f"{held:.1%}", held >= coverage.LOWEST, name),
-                    "The measure that held least": self._checked(
+                    "Least, of a measure with 100 rows": self._checked(
                         f"`{lowest}`, {least:.1%}",
                         not wide_runs.too_often(given, missed, counts["solved"]),
                         (name, lowest),
