@@ -14,7 +14,7 @@ from simrel.engines.kernel.engine import KernelEngine
 from simrel.engines.kernel.law_rows import LawRows
 from simrel.engines.kernel.layout import table
 from simrel.model.building import build_plant
-from simrel.scenario.law_tables import read_law
+from simrel.scenario.values.law_tables import read_law
 from tests.plants import fixed, series, single
 
 LAWS = {

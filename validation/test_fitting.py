@@ -9,9 +9,9 @@ import pytest
 from scipy import optimize, stats
 
 import simrel
-from simrel.fitting import diagnosing
-from simrel.fitting.estimating import candidates
 from simrel.fitting.samples import Sample
+from simrel.fitting.statistics import diagnostics
+from simrel.fitting.statistics.maximum_likelihood import candidates
 from tests.plants import series
 
 SCIPY = {
@@ -90,19 +90,19 @@ def test_misfit_and_trend_are_flagged_and_sound_data_seldom_are():
     for _ in range(200):
         lives = luck.weibull(2, 60)
         sample = Sample(**vars(complete(lives)) | {"sequences": (lives,)})
-        alarms["fit"] += diagnosing.fits_poorly(sample, candidates(sample, 0.95)[0])
-        alarms["trend"] += bool(diagnosing.trend(sample))
+        alarms["fit"] += diagnostics.fits_poorly(sample, candidates(sample, 0.95)[0])
+        alarms["trend"] += bool(diagnostics.trend(sample))
     assert max(alarms.values()) <= stats.binom.isf(1e-4, 200, 0.01)
     mixture = complete(np.concatenate([luck.normal(1, 0.1, 100), luck.normal(20, 1, 100)]))
-    assert diagnosing.fits_poorly(mixture, candidates(mixture, 0.95)[0])
+    assert diagnostics.fits_poorly(mixture, candidates(mixture, 0.95)[0])
     ageing = np.diff(np.sqrt(np.cumsum(luck.exponential(1, 200))))
-    assert diagnosing.trend(Sample(**vars(complete(ageing)) | {"sequences": (ageing,)})) == "more"
+    assert diagnostics.trend(Sample(**vars(complete(ageing)) | {"sequences": (ageing,)})) == "more"
 
 
 def test_kaplan_meier_steps_are_scipys():
     times, ended = np.array([1.0, 2, 2, 3, 5, 8]), np.array([1, 1, 0, 1, 0, 1], bool)
     steps = stats.ecdf(stats.CensoredData.right_censored(times, ~ended)).cdf
-    at, shares = diagnosing.kaplan_meier(Sample.of(times, ended))
+    at, shares = diagnostics.kaplan_meier(Sample.of(times, ended))
     assert shares == pytest.approx((steps.evaluate(at) + steps.evaluate(at - 0.5)) / 2)
 
 
@@ -160,7 +160,7 @@ def test_inspection_data_give_intervals_that_cover_and_few_false_alarms(law, tru
         [own] = (each for each in found if each.law == law)
         held.update(key for key, (low, high) in own.intervals.items() if low <= true[key] <= high)
         chosen += own is found[0]
-        alarms += diagnosing.fits_poorly(sample, found[0]) or diagnosing.mean_strays(
+        alarms += diagnostics.fits_poorly(sample, found[0]) or diagnostics.mean_strays(
             sample, found[0]
         )
     low, high = stats.binom.interval(1 - 1e-4, seeds, 0.95)
@@ -173,7 +173,7 @@ def test_a_mixture_is_flagged_in_inspection_data_too():
     luck = np.random.default_rng(5)
     lives = np.concatenate([luck.normal(2, 0.3, 100), luck.normal(20, 1, 100)])
     sample = between(*inspected(luck, lives, 2, 30))
-    assert diagnosing.fits_poorly(sample, candidates(sample, 0.95)[0])
+    assert diagnostics.fits_poorly(sample, candidates(sample, 0.95)[0])
 
 
 def test_turnbulls_estimate_is_isotonic_regression_where_each_unit_is_seen_once():
@@ -181,7 +181,7 @@ def test_turnbulls_estimate_is_isotonic_regression_where_each_unit_is_seen_once(
     failed = np.array([1, 5, 6, 7, 9])
     ended = np.concatenate([np.arange(n) < k for n, k in zip(seen, failed, strict=True)])
     sample = Sample.of(np.repeat(ages, seen), ended, lowers=np.zeros(60))
-    at, shares = diagnosing.turnbull(sample)
+    at, shares = diagnostics.turnbull(sample)
     right = optimize.isotonic_regression(failed / seen, weights=seen).x
     assert at.tolist() == [1, 2, 3, 4, 5]
     assert shares == pytest.approx(right, abs=1e-5)

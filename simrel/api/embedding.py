@@ -7,8 +7,8 @@ from simrel.engines.reference.live import LivePlant
 from simrel.errors import Problem, ScenarioError
 from simrel.estimation.settings import read_settings
 from simrel.model.building import build_plant
-from simrel.scenario.fields import read_whole
 from simrel.scenario.loading import Source, load
+from simrel.scenario.values.fields import read_whole
 
 
 def embed(

@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 from simrel.api.requests import flag_words
 from simrel.api.results import Presentable
 from simrel.errors import ScenarioError
-from simrel.fitting.findings import Findings, fit_table
 from simrel.fitting.request import Pairs, Values, as_texts, as_values, read_request
-from simrel.fitting.writing import Writer
-from simrel.report import files, fits, layout
+from simrel.fitting.scenario_writer import Writer
+from simrel.fitting.table_fit import Findings, fit_table
+from simrel.report import text_tables
+from simrel.report.files import saving
+from simrel.report.text import fits
 from simrel.results.record import FORMAT, Grid
 from simrel.scenario.loading import Scenario, load
 from simrel.shells import CommandLine
@@ -46,7 +48,7 @@ class Fit(Presentable):
     ) -> None:
         """A scenario, which may have been edited since, is replaced only with `force`."""
         if Path(path).suffix.lower() == ".toml" and not force:
-            files.check_absent(Path(path))
+            saving.check_absent(Path(path))
         super().save(path, quiet=quiet)
 
     def plot(self) -> "Figure":
@@ -104,7 +106,7 @@ class Fit(Presentable):
         columns = [key + end for key in _PARAMETERS for end in ("", "_low", "_high")]
         return Grid([*_FACTS, *columns], (list(flat(row)) for row in self._rows()))
 
-    def _page(self) -> layout.Page:
+    def _page(self) -> text_tables.Page:
         return fits.page(self._findings)
 
     def _asides(self) -> list[str]:

@@ -12,7 +12,7 @@ from simrel.errors import suggestion
 from simrel.estimation.cluster.connecting import connected
 from simrel.estimation.settings import Settings, read_settings
 from simrel.report.progress import ProgressDisplay
-from simrel.scenario import raw
+from simrel.scenario import unchecked
 from simrel.scenario.loading import Scenario, origin_of
 from simrel.scenario.overrides import write_value
 from simrel.shells import CommandLine
@@ -88,7 +88,7 @@ def command_line(
 
 
 def flag_words(flags: Mapping[str, Any]) -> Iterator[str]:
-    for key, value in raw.plain_copy(flags).items():
+    for key, value in unchecked.plain_copy(flags).items():
         flag = "--" + key.replace("_", "-")
         if isinstance(value, bool):
             yield from [flag] * value

@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, ClassVar
 from simrel.errors import ScenarioError, suggestion
 from simrel.model.building import build_plant
 from simrel.model.plant import Plant
-from simrel.report import export, files, layout, summary, verification
+from simrel.report import text_tables
+from simrel.report.files import export, saving
 from simrel.report.progress import ProgressDisplay
+from simrel.report.text import summary, verification
 from simrel.results.estimates import Estimates
 from simrel.results.history import Events
 from simrel.results.record import Record, Tabular
-from simrel.studies.illustrating import Illustrations
+from simrel.studies.curves import Illustrations
 from simrel.studies.verifying import Checks
 
 if TYPE_CHECKING:
@@ -29,13 +31,13 @@ class Presentable(Tabular):
     _endings: ClassVar[tuple[str, ...]] = (".json", ".csv", ".xlsx")
 
     @abstractmethod
-    def _page(self) -> layout.Page: ...
+    def _page(self) -> text_tables.Page: ...
 
     def save(self, path: str | os.PathLike[str], *, quiet: bool = False) -> None:
         """Write the kind of file that the path's ending names, whole or not at all."""
         path = Path(path)
-        files.check_result_path(path, [self._input()], self._endings)
-        files.write_whole(path, self._file(path.suffix.lower(), quiet))
+        saving.check_result_path(path, [self._input()], self._endings)
+        saving.write_whole(path, self._file(path.suffix.lower(), quiet))
 
     def _asides(self) -> list[str]:
         """What a user must be told even when the output is JSON or CSV."""
@@ -45,18 +47,18 @@ class Presentable(Tabular):
         return export.FILE_FORMATS[ending](self)
 
     def __repr__(self) -> str:
-        return layout.as_text(self._page_with_warnings()).rstrip()
+        return text_tables.as_text(self._page_with_warnings()).rstrip()
 
     def _repr_html_(self) -> str:
-        return layout.as_html(self._page_with_warnings())
+        return text_tables.as_html(self._page_with_warnings())
 
-    def _page_with_warnings(self) -> layout.Page:
+    def _page_with_warnings(self) -> text_tables.Page:
         return [*self._page(), *(f"Warning: {warning}" for warning in self.warnings)]
 
 
 def text_of(result: Presentable) -> str:
     """The terminal's table, without the warnings."""
-    return layout.as_text(result._page())
+    return text_tables.as_text(result._page())
 
 
 class Drawable(Presentable, Record):
@@ -116,7 +118,9 @@ class Drawable(Presentable, Record):
             return canvas.picture(self._figure((), quiet), ending[1:])
         return super()._file(ending, quiet)
 
-    def _told(self, heading: str, findings: list[str], tables: layout.Page, about: str) -> "Study":
+    def _told(
+        self, heading: str, findings: list[str], tables: text_tables.Page, about: str
+    ) -> "Study":
         from simrel.report.html.document import Study
 
         panels = [panel for make in self._own_panels().values() if (panel := make())]
@@ -130,7 +134,7 @@ class Result(Drawable, Estimates):
     each give an `Estimate`. `table` has them all.
     """
 
-    def _page(self) -> layout.Page:
+    def _page(self) -> text_tables.Page:
         return summary.estimates_page(self)
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
@@ -140,7 +144,7 @@ class Result(Drawable, Estimates):
 class Verification(Drawable, Checks):
     """A simulation beside the exact values. `agrees` is the verdict; `table` has each row's."""
 
-    def _page(self) -> layout.Page:
+    def _page(self) -> text_tables.Page:
         return verification.page(self)
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
@@ -159,7 +163,7 @@ class Verification(Drawable, Checks):
 class Trace(Presentable, Events):
     """One history. Each row of `history` has `time`, `event`, `of` and `system`."""
 
-    def _page(self) -> layout.Page:
+    def _page(self) -> text_tables.Page:
         return summary.history_page(self)
 
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 from simrel.api.results import Drawable
 from simrel.model.building import build_plant
 from simrel.model.plant import Plant
-from simrel.report import comparison, layout, rankings, sweeps
+from simrel.report import text_tables
+from simrel.report.text import comparison, rankings, sweeps
 from simrel.results.estimates import Estimates
 from simrel.studies.comparing import Verdicts
 from simrel.studies.ranking import Gains
@@ -28,7 +29,7 @@ class Comparison(Drawable, Verdicts):
     #: The first variant's, whose laws may differ from its scenario's.
     _plant: Plant
 
-    def _page(self) -> layout.Page:
+    def _page(self) -> text_tables.Page:
         return comparison.page(self)
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
@@ -48,7 +49,7 @@ class Comparison(Drawable, Verdicts):
 class Sweep(Drawable, Swept):
     """A measure over a range of settings. It is read as a `Comparison` is, and has `best`."""
 
-    def _page(self) -> layout.Page:
+    def _page(self) -> text_tables.Page:
         return sweeps.page(self)
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
@@ -68,7 +69,7 @@ class Sweep(Drawable, Swept):
 class Ranking(Drawable, Gains):
     """What to improve first. `gain("pump", "shorter_repair")` is an `Estimate`."""
 
-    def _page(self) -> layout.Page:
+    def _page(self) -> text_tables.Page:
         return rankings.page(self)
 
     def _main_plant(self) -> tuple[Estimates, Plant]:

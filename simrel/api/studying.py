@@ -13,9 +13,9 @@ from simrel.errors import ScenarioError
 from simrel.estimation.settings import Settings
 from simrel.model.measures import PARTS
 from simrel.report.progress import ProgressDisplay
-from simrel.scenario.fields import read_whole
 from simrel.scenario.loading import Scenario, Source, load, origin_of
 from simrel.scenario.overrides import Changes, write_value
+from simrel.scenario.values.fields import read_whole
 from simrel.studies import comparing, grids, horizons, ranking, sweeping
 from simrel.studies.alternatives import shared_facts
 from simrel.studies.evaluating import Option, evaluate

@@ -11,7 +11,7 @@ from typing import Any, TextIO, cast
 import typer
 
 from simrel.errors import DrawingWarning, ScenarioError, printable
-from simrel.report.streams import TolerantStream
+from simrel.report.tolerant_stream import TolerantStream
 
 DISAGREEMENT, BAD_INPUT, INTERRUPTED = 1, 2, 130
 

@@ -36,7 +36,7 @@ def example(
 
 
 def _list() -> None:
-    from simrel.report import layout
+    from simrel.report import text_tables
 
     rows = [
         (name, tomllib.loads(path.read_text(encoding="utf-8"))["name"])
@@ -45,15 +45,15 @@ def _list() -> None:
     hint = (
         "Run one with `simrel run NAME`. Get it to edit with `simrel example NAME -o plant.toml`."
     )
-    console.show(layout.as_text([layout.Table([("NAME", "Plant"), *rows], "<<"), hint]))
+    console.show(text_tables.as_text([text_tables.Table([("NAME", "Plant"), *rows], "<<"), hint]))
 
 
 def _write(source: Path, output: Path, force: bool) -> None:
-    from simrel.report import files
+    from simrel.report.files import saving
 
     if output.suffix.lower() != ".toml":
         raise ScenarioError("a scenario is TOML; give a name that ends in .toml", str(output))
     if not force:
-        files.check_absent(output)
-    files.write_whole(output, source.read_bytes())
+        saving.check_absent(output)
+    saving.write_whole(output, source.read_bytes())
     console.tell(f"Wrote {output}. Edit it, then: {CommandLine(['simrel', 'run', str(output)])}")

@@ -89,12 +89,12 @@ def fit(
     """Fit laws to a plant's records, and write a scenario."""
     from simrel.api import fitting
     from simrel.cli.output import Destination
-    from simrel.report import files
+    from simrel.report.files import saving
 
     destination = Destination(form, output, [table], quiet, fitting.Fit)
     for path in output or ():
         if path.suffix.lower() == ".toml" and not force:
-            files.check_absent(path)
+            saving.check_absent(path)
     destination.deliver(
         lambda: fitting.fit(
             table,

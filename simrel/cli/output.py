@@ -7,8 +7,8 @@ from typing import TypeVar
 from simrel.api.results import Drawable, Interrupted, Presentable, text_of
 from simrel.cli import console
 from simrel.errors import Problem, ScenarioError
-from simrel.report import export, files
-from simrel.scenario.fields import read_choice
+from simrel.report.files import export, saving
+from simrel.scenario.values.fields import read_choice
 
 Found = TypeVar("Found", bound=Presentable)
 
@@ -32,7 +32,7 @@ class Destination:
             raise ScenarioError(f"--format: {error}") from None
         self._paths, self._quiet = paths or [], quiet
         for path in self._paths:
-            files.check_result_path(path, scenarios, kind._endings)
+            saving.check_result_path(path, scenarios, kind._endings)
 
     def deliver(self, work: Callable[[], Found], **saving: bool) -> Found:
         try:

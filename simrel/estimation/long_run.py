@@ -19,9 +19,9 @@ from simrel.estimation.long_run_measures import LongRunMeasures, Sums
 from simrel.estimation.part import BLIND_GROWTH, Effort, Part, Shortfall
 from simrel.estimation.rows import unsettled
 from simrel.estimation.settings import Settings
+from simrel.estimation.unseen.allowances import Lumps
 from simrel.estimation.unseen.lasting_states import lasting_states
-from simrel.estimation.unseen.lumps import Lumps
-from simrel.estimation.unseen.settling import Demand, Settling, Trial
+from simrel.estimation.unseen.warm_up import Demand, Settling, Trial
 from simrel.estimation.workers import Calls, Workers
 from simrel.model.measures import LONG_RUN, Estimate
 

@@ -14,8 +14,8 @@ from simrel.estimation.intervals import Interval, PairSums
 from simrel.estimation.rows import rows
 from simrel.estimation.sampling import Sampling
 from simrel.estimation.settings import Settings
+from simrel.estimation.unseen.allowances import Lumps
 from simrel.estimation.unseen.lasting_states import Seen, lasting_states
-from simrel.estimation.unseen.lumps import Lumps
 from simrel.estimation.workers import Workers
 from simrel.model import structure
 from simrel.model.measures import MISSION, PERCENTILES, Estimate

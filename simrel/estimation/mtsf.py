@@ -10,7 +10,7 @@ from simrel.estimation.part import Effort, Shortfall
 from simrel.estimation.rows import rows
 from simrel.estimation.sampling import Sampling
 from simrel.estimation.settings import Settings
-from simrel.estimation.unseen import survivors
+from simrel.estimation.unseen import mtsf_pilot
 from simrel.estimation.workers import Workers
 from simrel.model.measures import MTSF, Estimate
 from simrel.model.plant import Plant
@@ -39,8 +39,8 @@ class Mtsf(Sampling):
         super().__init__(workers, settings, stops=[math.inf])
         self._sums = PairSums.of([], [], self.groups(range(0)))
         self.fewest, self._why_so_many = max(_replications_needed(self.plant))
-        self._needs_pilot = survivors.may_improve(self.plant) and not self.deterministic
-        self._pilot = survivors.Pilot()
+        self._needs_pilot = mtsf_pilot.may_improve(self.plant) and not self.deterministic
+        self._pilot = mtsf_pilot.Pilot()
 
     def advance(self, allowance: float) -> None:
         self._run_pilot(allowance)
@@ -61,7 +61,7 @@ class Mtsf(Sampling):
         first = _PILOT_REPLICATIONS * self._cost
         most = _PILOT_SHARE * min(allowance - self.spent, self.engine.default_events)
         if _FIRST * self._cost <= most:
-            self._pilot = survivors.pilot(self.workers, self.settings, first, most)
+            self._pilot = mtsf_pilot.pilot(self.workers, self.settings, first, most)
             self._aside = self._pilot.events
             self.events, self.spent = self.events + self._aside, self.spent + self._aside
 

@@ -9,11 +9,11 @@ from typing import Any
 from simrel.engines.choosing import ENGINES
 from simrel.errors import Problem, ScenarioError, shown
 from simrel.model.measures import MISSION, PARTS
-from simrel.scenario import raw, schema
-from simrel.scenario.fields import read_choice, read_whole
+from simrel.scenario import schema, unchecked
+from simrel.scenario.checks.schema_errors import validate
 from simrel.scenario.loading import Scenario, document_of
 from simrel.scenario.overrides import read_value
-from simrel.scenario.validation import validate
+from simrel.scenario.values.fields import read_choice, read_whole
 from simrel.units import DECIMAL_COMMA
 
 _MOST_THREADS = 1024
@@ -69,7 +69,7 @@ def _read_parts(value: Any) -> tuple[str, ...]:
 
 
 def _listed_times(times: Any) -> list[Any]:
-    times = raw.plain_copy(times)
+    times = unchecked.plain_copy(times)
     if not isinstance(times, str):
         return list(times) if isinstance(times, Iterable) else [times]
     if re.search(r"\d,0\d", times):
@@ -91,7 +91,7 @@ def read_settings(scenario: Scenario, **asked: Any) -> Settings:
     """Check what is asked. A value of None leaves the scenario's own, or the default."""
     if (times := asked.get("times")) is not None:
         asked["times"] = _listed_times(times)
-    asked = raw.plain_copy(asked)
+    asked = unchecked.plain_copy(asked)
     values = dict(document_of(scenario).run)
     problems: list[Problem] = []
     for key, value in asked.items():

@@ -8,7 +8,7 @@ from simrel.exact.groups import STAND_INS, Group, GroupState
 from simrel.exact.lots import Lot, Slot
 from simrel.exact.parts import Part, beneath
 from simrel.exact.yard import Cargo, lines_for
-from simrel.model import nesting, rules, structure
+from simrel.model import nested_standby, rules, structure
 from simrel.model.plant import Block, Condition, Duty, JobType, Kind, Plant, Unit
 from simrel.model.rules import Role
 
@@ -55,7 +55,7 @@ class Grouping:
             ),
             blocks=(*map(self._outlined, blocks), root),
         )
-        self._first_duties = nesting.first_state(self.outline)[1]
+        self._first_duties = nested_standby.first_state(self.outline)[1]
         self.groups: list[Group] = []
         self.first_state: list[GroupState] = []
         for unit in singles:

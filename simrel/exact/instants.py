@@ -12,7 +12,7 @@ from simrel.exact.happenings import Happenings, State
 from simrel.exact.obstacles import UnsolvableError
 from simrel.exact.views import View, Views
 from simrel.exact.yard import Cargo
-from simrel.model import readings, rules
+from simrel.model import cover, rules
 from simrel.model.plant import Kind
 
 _jobs_of = attrgetter("jobs")
@@ -77,7 +77,7 @@ class Instant(Happenings):
         if not job.slot.type.waits_for_cover or job.begun:
             return True
         view = self.view
-        return readings.is_covered(
+        return cover.is_covered(
             self.views.outline, view.conditions, view.roles, self.unseen(), job.node
         )
 

@@ -10,7 +10,7 @@ from simrel.exact.lots import NONE, Lot
 from simrel.exact.obstacles import UnsolvableError
 from simrel.exact.parts import Join, Part
 from simrel.exact.views import View
-from simrel.model import readings
+from simrel.model import output_and_phases
 from simrel.model.plant import DEMAND, Block, Condition, Kind, Phase, Plant
 from simrel.model.rules import Role
 
@@ -39,13 +39,13 @@ def read(
             mending[group.node, group.position] = by_unit[0]
         elif pool := group.pool:
             condition = Condition(each.face)
-            phases[group.node] = readings.block_phase(pool, condition, by_unit)
+            phases[group.node] = output_and_phases.block_phase(pool, condition, by_unit)
             capacity = grouping.plant.units[pool.members[0]].capacity
             outputs[group.node] = min(DEMAND, capacity * each.working) * condition.up
         else:
             phases[group.node] = by_unit[0]
-    all_phases = readings.phases(outline, view.conditions, phases, mending)
-    all_outputs = readings.outputs(outline, view.conditions, view.roles, outputs)
+    all_phases = output_and_phases.phases(outline, view.conditions, phases, mending)
+    all_outputs = output_and_phases.outputs(outline, view.conditions, view.roles, outputs)
     tops = outline.blocks[-1].members
     return Reading(
         tuple(all_phases[node] for node in reported),
@@ -88,7 +88,10 @@ def joined_outputs(plant: Plant, tree: Join, of_part: Callable[[Part], Chances])
         downs, outputs = zip(*members, strict=True)
         too_many = len(block.members) - block.needed + 1
         return (
-            (min(too_many, sum(downs)), min(block.capacity, readings.joint_output(block, outputs))),
+            (
+                min(too_many, sum(downs)),
+                min(block.capacity, output_and_phases.joint_output(block, outputs)),
+            ),
         )
 
     def as_block(block: Block, members: tuple[tuple[int, int]]) -> tuple[int, int]:

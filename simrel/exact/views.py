@@ -9,7 +9,7 @@ from simrel.exact.grouping import Grouping
 from simrel.exact.groups import STAND_INS, GroupState
 from simrel.exact.lots import Slot
 from simrel.exact.yard import Cargo
-from simrel.model import nesting, rules
+from simrel.model import nested_standby, rules
 from simrel.model.plant import Condition, Duty
 from simrel.model.rules import Reseating, Role, Roles
 
@@ -105,7 +105,7 @@ class Views:
         for node, seats in self._seats.items():
             roles[node] = tuple(Role(groups[seat].face) for seat in seats)
         duties = {node: groups[keeper].duty for node, keeper in self._duty_keepers.items()}
-        if change := nesting.next_duty(self.outline, roles, duties):
+        if change := nested_standby.next_duty(self.outline, roles, duties):
             return self._duty_step(*change, duties[change[0]], roles)
         started = {node for node, group in self.pools.items() if groups[group].has_started}
         for node, block in self._blocks:
@@ -114,7 +114,7 @@ class Views:
                 tried = rules.tried_in(block, conditions, own, step)
                 return StandbyStep(self._by_group(node, step), tried)
             conditions[node] = rules.block_condition(block, conditions, own, duty)
-            if duties and nesting.has_started(self.outline, block, conditions, own, started):
+            if duties and nested_standby.has_started(self.outline, block, conditions, own, started):
                 started.add(node)
         held = rules.held_nodes(self.outline, conditions, roles) if self._has_guards else _NOTHING
         failed = [at for at, node in enumerate(self._reported) if conditions[node] is _FAILED]
@@ -125,7 +125,9 @@ class Views:
     def _duty_step(self, node: int, new: Duty, old: Duty, roles: dict[int, Roles]) -> StandbyStep:
         """A pool reseats its own units."""
         block = self.outline.block(node)
-        step = [] if node in self.pools else nesting.reseating_for(block, roles[node], old, new)
+        step = (
+            [] if node in self.pools else nested_standby.reseating_for(block, roles[node], old, new)
+        )
         return StandbyStep(self._by_group(node, step), new_duty=(self._duty_keepers[node], new))
 
     def _by_group(self, node: int, step: Reseating) -> Reseating:

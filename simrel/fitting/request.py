@@ -7,12 +7,12 @@ from typing import Any
 
 from simrel import units
 from simrel.errors import ScenarioError
-from simrel.fitting.families import FAMILIES
-from simrel.fitting.roles import ROLES
+from simrel.fitting.columns.roles import ROLES
 from simrel.fitting.samples import FAILURE, REPAIR
+from simrel.fitting.statistics.likelihoods import FAMILIES
 from simrel.scenario import schema
-from simrel.scenario.fields import read_choice
-from simrel.scenario.validation import validate
+from simrel.scenario.checks.schema_errors import validate
+from simrel.scenario.values.fields import read_choice
 from simrel.tables import dates, numbers
 from simrel.tables.cells import as_cell
 from simrel.tables.sources import Options

@@ -18,8 +18,9 @@ from simrel.model.plant import (
     Store,
     Unit,
 )
-from simrel.scenario import capacities, raw, schema
-from simrel.scenario.finding import findable
+from simrel.scenario import schema, unchecked
+from simrel.scenario.checks import capacities
+from simrel.scenario.checks.hidden_failures import findable
 from simrel.scenario.loading import Scenario, document_of
 
 _SECTIONS = {Kind.MODE: "modes", Kind.TASK: "maintenance", Kind.INSPECTION: "inspections"}
@@ -226,7 +227,7 @@ class _Builder:
                     life = _share_of(mode.failure, beta)
                     self._add_shock(own.name, own.owner, own.path, life, struck)
         for name, cause in self.document.common_causes.items():
-            targets = (raw.struck({"components": self.modes}, each) for each in cause.strikes)
+            targets = (unchecked.struck({"components": self.modes}, each) for each in cause.strikes)
             struck = [
                 activity
                 for component, key in targets

@@ -7,7 +7,7 @@ from enum import IntEnum
 from functools import cached_property
 
 from simrel.laws import Law
-from simrel.scenario.hours import Hours
+from simrel.scenario.values.hours import Hours
 
 #: Times closer than this share of the time since the start are one instant...
 TIE_SHARE = 1e-12

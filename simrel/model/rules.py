@@ -9,7 +9,7 @@ from enum import IntEnum, auto
 from typing import NamedTuple
 
 from simrel.model.plant import SHIFT_SLACK, TIE_SHARE, Block, Condition, Crew, Duty, Plant
-from simrel.scenario.hours import Hours
+from simrel.scenario.values.hours import Hours
 
 
 class Role(IntEnum):

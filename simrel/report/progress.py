@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Self, TextIO, cast
 
 from simrel.estimation.workers import SOLVING, Watcher
 from simrel.model.measures import LONG_RUN, MISSION, MTSF
-from simrel.report.streams import TolerantStream
+from simrel.report.tolerant_stream import TolerantStream
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID

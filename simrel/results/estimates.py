@@ -13,7 +13,7 @@ from simrel import units
 from simrel.errors import listed, suggestion
 from simrel.model.measures import Estimate, Key
 from simrel.results.record import Grid, Record
-from simrel.scenario import raw
+from simrel.scenario import unchecked
 
 COLUMNS = ("measure", "of", "time", "value", "low", "high", "note")
 as_row = attrgetter(*COLUMNS)
@@ -51,7 +51,7 @@ class Estimates(Record):
         return found[0]
 
     def _in_time_unit(self, time: Any) -> float:
-        time = raw.plain_copy(time)
+        time = unchecked.plain_copy(time)
         if not units.is_temporal(time):
             with contextlib.suppress(TypeError, ValueError):
                 return float(time)

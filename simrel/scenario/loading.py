@@ -12,14 +12,15 @@ from typing import Any, NamedTuple
 from simrel import units
 from simrel.errors import KeyPath, Problem, ScenarioError, suggestion
 from simrel.laws import Gamma, ScipyLaw
-from simrel.scenario import bundled, factors, raw, reading, schema, scipy_tables
-from simrel.scenario.advice import advice, laws_in
-from simrel.scenario.checks import key_problems
-from simrel.scenario.meanings import meaning_problems
-from simrel.scenario.names import name_problems, reached
+from simrel.scenario import bundled, factors, scenario_files, schema, unchecked
+from simrel.scenario.checks.advice import advice, laws_in
+from simrel.scenario.checks.consistency import meaning_problems
+from simrel.scenario.checks.keys import key_problems
+from simrel.scenario.checks.names import name_problems, reached
+from simrel.scenario.checks.schema_errors import validate
 from simrel.scenario.overrides import Changes, Edit
-from simrel.scenario.raw import Raw
-from simrel.scenario.validation import validate
+from simrel.scenario.unchecked import Raw
+from simrel.scenario.values import scipy_tables
 
 MOST_TABULATED_LAWS = 5000
 
@@ -123,7 +124,7 @@ def _open(source: object) -> Scenario:
     origin = "scenario" if isinstance(source, Mapping) else os.fspath(source)
     try:
         found = (source, [], None) if isinstance(source, Mapping) else _read(origin)
-        written = raw.plain_copy(found[0])
+        written = unchecked.plain_copy(found[0])
         tables, remarks = _with_parts(written, Path() if found[2] is None else Path(origin).parent)
         document = _check_with_variants(tables)
     except ScenarioError as error:
@@ -151,17 +152,17 @@ def _with_parts(tables: Raw, folder: Path) -> tuple[Raw, list[str]]:
     if isinstance(system, dict) and not (
         system.keys() & {"series", "parallel"} or "blocks" in tables
     ):
-        system["series"] = list(raw.table(edit.document, "components"))
+        system["series"] = list(unchecked.table(edit.document, "components"))
         warnings.append("`[system]` names no members, so all components are taken to be in series.")
     return edit.document, warnings
 
 
 def _read(name: str) -> tuple[Raw, list[str], str]:
-    return reading.read_file(bundled.locate(name))
+    return scenario_files.read_file(bundled.locate(name))
 
 
 def _changed(scenario: Scenario, variant: str, settings: Changes) -> Scenario:
-    edit = Edit(raw.plain_copy(scenario._tables))
+    edit = Edit(unchecked.plain_copy(scenario._tables))
     if variant != scenario.variant:
         if variant not in scenario.variants:
             remedy = suggestion(str(variant), [scenario.variant, *scenario.variants])
@@ -237,12 +238,12 @@ def _check_with_variants(tables: Raw) -> schema.Document:
     except ScenarioError as error:
         problems += error.problems
     in_base = set(problems)
-    for name, changes in raw.tables(tables, "variants").items():
+    for name, changes in unchecked.tables(tables, "variants").items():
         if name == "base" or "variants" in changes:
             message = "`base` is the file itself, and a variant cannot hold variants; rename it"
             problems.append(Problem(("variants", name), message))
             continue
-        edit = Edit(raw.plain_copy(base))
+        edit = Edit(unchecked.plain_copy(base))
         edit.merge(changes)
         try:
             _check_edit(edit, _time_unit(tables))

@@ -12,8 +12,9 @@ from typing import Any
 
 from simrel import units
 from simrel.errors import KeyPath, Problem, ScenarioError, dotted, listed, shown, suggestion
-from simrel.scenario import factors, raw, scipy_tables
-from simrel.scenario.raw import Raw
+from simrel.scenario import factors, unchecked
+from simrel.scenario.unchecked import Raw
+from simrel.scenario.values import scipy_tables
 
 #: What `--set` gives: a mapping from key to value, or texts of the form `KEY=VALUE`.
 Changes = Mapping[str, Any] | Iterable[str]
@@ -111,14 +112,16 @@ class Edit:
                     raise ScenarioError(f"`{pattern}` is not in {dotted(path)}; {remedy}")
                 names = []
             for name in names:
-                yield from self._expand(raw.table(table, name), parts[1:], (*path, name), whole)
+                yield from self._expand(
+                    unchecked.table(table, name), parts[1:], (*path, name), whole
+                )
 
     def _holder(self, path: KeyPath) -> Raw:
         """The table in which the last key of `path` stands."""
         table = self.document
         for depth, key in enumerate(path[:-1], 1):
             is_law = _is_law(path[:depth])
-            table = _as_law_table(table.get(key)) if is_law else raw.table(table, key)
+            table = _as_law_table(table.get(key)) if is_law else unchecked.table(table, key)
         return table
 
     def _applies(self, path: KeyPath, factor: float | None, one_of_many: bool) -> bool:
@@ -163,7 +166,7 @@ def _as_toml(value: Any) -> str:
 
 def _pairs(settings: Changes) -> Iterator[tuple[str, Any]]:
     if isinstance(settings, Mapping):
-        yield from raw.plain_copy(settings).items()
+        yield from unchecked.plain_copy(settings).items()
         return
     for setting in [settings] if isinstance(settings, str) else settings:
         match = re.fullmatch(r'((?:"[^"]*"|[^="])+)=(.+)', setting, re.DOTALL)
@@ -253,5 +256,5 @@ def _stretched(law: Raw, factor: float) -> Raw:
     if "rate" in law:
         change["rate"] = _times(law["rate"], 1 / factor)
     if "mu" in law:
-        change["mu"] = raw.number(law, "mu", 0) + math.log(factor)
+        change["mu"] = unchecked.number(law, "mu", 0) + math.log(factor)
     return change

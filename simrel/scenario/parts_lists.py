@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from simrel.errors import Problem, ScenarioError, dotted, listed, shown, suggestion
-from simrel.scenario import raw
-from simrel.scenario.raw import Raw
+from simrel.scenario import unchecked
+from simrel.scenario.checks.schema_errors import validate
 from simrel.scenario.schema import PartsList
-from simrel.scenario.validation import validate
+from simrel.scenario.unchecked import Raw
 from simrel.tables import numbers
 from simrel.tables.headers import Header, matches, unit_named
 from simrel.tables.locating import read_table
@@ -78,7 +78,7 @@ def read_parts(path: Path, scenario: Raw) -> tuple[Raw, list[str]]:
         reading = validate(PartsList, scenario.get("parts_list", {}), "h")
     except ScenarioError as error:
         raise ScenarioError([each.under("parts_list") for each in error.problems]) from None
-    asked, own = _named_columns(reading.columns), raw.table(scenario, "components")
+    asked, own = _named_columns(reading.columns), unchecked.table(scenario, "components")
     try:
         return _read(path, reading, asked, own)
     except ScenarioError as error:

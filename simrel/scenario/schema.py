@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictStr
 
 from simrel.laws import Fixed
-from simrel.scenario import fields
+from simrel.scenario.values import fields
 
 _FOR_TASKS_TOO = {"crew", "priority", "cost", "renews"}
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from simrel import units
 from simrel.errors import Problem, ScenarioError
-from simrel.scenario import raw
+from simrel.scenario import unchecked
 from simrel.scenario.loading import Scenario, load, with_factors_explained_together
 from simrel.scenario.overrides import read_value, write_value
 from simrel.studies.evaluating import MOST_PLANTS, Option
@@ -50,7 +50,7 @@ def _values(key: str, given: Any) -> list[Any]:
         )
     if not isinstance(given, str):
         is_several = isinstance(given, Iterable) and getattr(given, "ndim", None) != 0
-        values = raw.plain_copy(list(given) if is_several else [given])
+        values = unchecked.plain_copy(list(given) if is_several else [given])
     elif "{" in given and isinstance(tables := read_value(f"[{given}]"), list):
         values = tables
     elif ":" in given:

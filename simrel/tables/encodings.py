@@ -12,7 +12,7 @@ from importlib import resources
 from typing import Any
 
 _MOST_WORDS, _LONGEST_WORD = 200, 60
-_USUAL_SIGNS = "°€£§µ²³±½«»“”„…·ºª®№\u00d7\u2013\u2014\u2018\u2019\u00a0\u00b4"
+_USUAL_SIGNS = "°€£.µ²³±½«»“”„…·ºª®№\u00d7\u2013\u2014\u2018\u2019\u00a0\u00b4"
 # What each thing costs: minus the logarithm of a rough probability.
 _ASCII, _SIGN, _FOREIGN_LETTER, _ODDITY = 3.0, 4.0, 8.0, 13.0
 _COMMON_WIDE, _USUAL_WIDE = 5.0, 8.5

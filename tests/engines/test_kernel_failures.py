@@ -166,7 +166,7 @@ def test_without_the_kernel_a_run_is_refused_and_the_remedy_gives_a_whole_report
     assert refused.exit_code == 2
     assert re.search(REMEDY, refused.stderr)
 
-    monkeypatch.setattr("simrel.studies.illustrating._EVENTS_IN_SIMPY", 2000)
+    monkeypatch.setattr("simrel.studies.curves._EVENTS_IN_SIMPY", 2000)
     line = ["run", "two-pumps", "--engine", "simpy", "--max-events", "2000", "--horizon", "1000"]
     assert CliRunner().invoke(app, [*line, "-o", str(tmp_path / "out.html")]).exit_code == 0
     page = (tmp_path / "out.html").read_text("utf-8")

@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 import simrel
-from simrel.scenario.hours import read_hours
+from simrel.scenario.values.hours import read_hours
 from tests.plants import fixed, markov, single
 
 OFFICE = "Mon-Fri 08:00-16:00"

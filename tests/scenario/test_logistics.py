@@ -3,7 +3,7 @@
 import pytest
 
 import simrel
-from simrel.scenario.hours import read_hours
+from simrel.scenario.values.hours import read_hours
 from tests.plants import fixed, markov, series, single
 
 WEIBULL = {"law": "weibull", "shape": 2, "mean": 90}

@@ -8,7 +8,7 @@ from simrel.engines.reference.crews import CrewResource, Repairers
 from simrel.engines.reference.floor import Floor
 from simrel.engines.reference.jobs import OpenJob
 from simrel.engines.reference.stores import Storekeeper
-from simrel.model import readings, rules
+from simrel.model import cover, rules
 from simrel.model.plant import Phase
 
 
@@ -85,7 +85,7 @@ class Foreman:
         floor, unit = self.floor, self.floor.plant.activities[job.activity].node
         if job.type.kind.is_planned and not floor.seems_up(unit):
             return False
-        return not job.type.waits_for_cover or readings.is_covered(
+        return not job.type.waits_for_cover or cover.is_covered(
             floor.plant, floor.conditions, roles, floor.seeming_up, unit
         )
 

@@ -12,7 +12,7 @@ from simrel.engines.reference.shocks import ShockProcess
 from simrel.engines.reference.standby import StandbyBlocks
 from simrel.engines.reference.timekeeper import Lull, Steps
 from simrel.engines.reference.units import UnitProcess
-from simrel.model import readings, rules
+from simrel.model import output_and_phases, rules
 from simrel.model.plant import Condition, Kind, Phase, Plant
 
 
@@ -45,7 +45,7 @@ class Replication:
         return self.floor.ledger.totals(crews, [store.books for store in self._foreman.stores])
 
     def output(self) -> int:
-        return readings.outputs(self.plant, self.floor.conditions, self._roles, {})[-1]
+        return output_and_phases.outputs(self.plant, self.floor.conditions, self._roles, {})[-1]
 
     def advance(
         self,
@@ -94,7 +94,7 @@ class Replication:
             for position, role in enumerate(roles)
             if role is rules.Role.STUCK
         }
-        return readings.phases(self.plant, conditions, down, mending)
+        return output_and_phases.phases(self.plant, conditions, down, mending)
 
     def _take_instant(self) -> Steps:
         """Take all that is due, one at a time, and only then hand out a repairer."""

@@ -7,7 +7,7 @@ from simrel.engines.interface import Happening
 from simrel.engines.reference.floor import Floor
 from simrel.engines.reference.foreman import Foreman
 from simrel.engines.reference.timekeeper import Timer
-from simrel.model import nesting, rules
+from simrel.model import nested_standby, rules
 from simrel.model.plant import Condition, Duty, Kind
 from simrel.model.rules import Reseating, Role
 
@@ -24,7 +24,7 @@ class StandbyBlocks:
 
     def __init__(self, floor: Floor, foreman: Foreman) -> None:
         self.floor, self.foreman, self.plant = floor, foreman, floor.plant
-        self.roles, self._duties = nesting.first_state(self.plant)
+        self.roles, self._duties = nested_standby.first_state(self.plant)
         self._switches: dict[tuple[int, int], Timer] = {}
 
     def settle(self) -> tuple[list[Condition], list[int]]:
@@ -54,7 +54,7 @@ class StandbyBlocks:
                     return False
             roles = self.roles.get(node)
             conditions[node] = rules.block_condition(block, conditions, roles, duty)
-            if node in self.plant.startable and nesting.has_started(
+            if node in self.plant.startable and nested_standby.has_started(
                 self.plant, block, conditions, roles, started
             ):
                 started.add(node)
@@ -63,10 +63,10 @@ class StandbyBlocks:
     def _pass_duties_down(self) -> bool:
         """Returns whether any has changed."""
         has_changed = False
-        while change := nesting.next_duty(self.plant, self.roles, self._duties):
+        while change := nested_standby.next_duty(self.plant, self.roles, self._duties):
             node, duty = change
             block, roles = self.plant.block(node), self.roles[node]
-            self._reseat(node, nesting.reseating_for(block, roles, self._duties[node], duty))
+            self._reseat(node, nested_standby.reseating_for(block, roles, self._duties[node], duty))
             self._duties[node], has_changed = duty, True
         return has_changed
 

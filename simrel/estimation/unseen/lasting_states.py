@@ -16,8 +16,8 @@ import numpy as np
 
 from simrel.engines.interface import Floats
 from simrel.estimation.unseen.birth_death import times_to_reach, times_to_return
+from simrel.estimation.unseen.longest_outages import Outages, by_the_calendar
 from simrel.estimation.unseen.mean_times import MeanTimes, failure_rates, inverse
-from simrel.estimation.unseen.outages import Outages, by_the_calendar
 from simrel.estimation.unseen.starvation import LEAST_FREE, Starvation
 from simrel.model import structure
 from simrel.model.plant import Block, Kind, Plant

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from simrel.engines.interface import Floats
 from simrel.estimation.unseen.birth_death import share_up_to
+from simrel.estimation.unseen.longest_outages import Outages
 from simrel.estimation.unseen.mean_times import MeanTimes, inverse
-from simrel.estimation.unseen.outages import Outages
 from simrel.model.plant import JobType
 
 #: The least share of a crew's time that is taken to be free, where only the laws speak.

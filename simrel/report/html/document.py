@@ -10,17 +10,18 @@ import jinja2
 from markupsafe import Markup
 
 from simrel.errors import printable
-from simrel.fitting.findings import Findings
-from simrel.report import description, fits, layout, summary
-from simrel.report.findings import sentences
+from simrel.fitting.table_fit import Findings
+from simrel.report import text_tables
 from simrel.report.html.diagram import SHADES, Diagram
 from simrel.report.plots import canvas, fonts, plant
 from simrel.report.plots import fits as probability_plots
 from simrel.report.plots.canvas import Panel
+from simrel.report.text import description, fits, summary
+from simrel.report.text.findings import sentences
 from simrel.results.record import Record
 from simrel.scenario.loading import Scenario, origin_of
 from simrel.shells import CommandLine, other_spelling
-from simrel.studies.illustrating import Illustrations
+from simrel.studies.curves import Illustrations
 from simrel.version import __version__
 
 #: Longer texts are folded away, and so are not printed.
@@ -36,7 +37,7 @@ class Study(NamedTuple):
     heading: str
     findings: Sequence[str]
     panels: Sequence[Panel]
-    tables: layout.Page
+    tables: text_tables.Page
     #: Which plant the other sections are about.
     about: str
     #: Any scenarios besides the record's own.
@@ -88,7 +89,7 @@ def _rendered(template: str, **values: Any) -> bytes:
     )
     environment.globals["other_spelling"] = other_spelling
     environment.filters["prose"] = _prose
-    environment.tests["table"] = lambda value: isinstance(value, layout.Table)
+    environment.tests["table"] = lambda value: isinstance(value, text_tables.Table)
     page = environment.get_template(f"{template}.html.jinja").render(version=__version__, **values)
     fonts.check_page(page)
     return page.encode(errors="backslashreplace")

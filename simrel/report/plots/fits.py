@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from simrel.fitting import diagnosing
-from simrel.fitting.findings import BASE, Findings, Fitted
-from simrel.fitting.writing import provenance
+from simrel.fitting.scenario_writer import provenance
+from simrel.fitting.statistics import diagnostics
+from simrel.fitting.table_fit import BASE, Findings, Fitted
 from simrel.report import digits
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, DASHES, Panel
@@ -40,7 +40,7 @@ def panels(findings: Findings) -> list[Panel]:
 def _draw(fitted: Fitted, unit: str, axes: Axes) -> None:
     sample = fitted.sample
     is_exact = sample.lowers is None
-    times, shares = (diagnosing.kaplan_meier if is_exact else diagnosing.turnbull)(sample)
+    times, shares = (diagnostics.kaplan_meier if is_exact else diagnostics.turnbull)(sample)
     times, heights = times[shares < 1], np.log(-np.log1p(-shares[shares < 1]))
     # If all ended between two inspections, there is no point to draw.
     ends = times if len(times) else sample.times

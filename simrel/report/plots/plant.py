@@ -6,11 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from simrel.model.measures import Estimate
-from simrel.report import digits, headlines
+from simrel.report import digits
 from simrel.report.plots import canvas, timeline
 from simrel.report.plots.canvas import COLOURS, GREY, Panel
 from simrel.report.quantities import HOURS_PER_YEAR
-from simrel.studies.illustrating import Curves, Illustrations
+from simrel.report.text import headlines
+from simrel.studies.curves import Curves, Illustrations
 
 #: Panels by name. Each is made only when it is wanted, and is None if there is nothing to draw.
 Makers = dict[str, Callable[[], Panel | None]]

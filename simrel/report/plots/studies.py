@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from simrel.model.measures import MEASURES, Estimate, Key
-from simrel.report import comparison, digits, headlines, rankings, sweeps
+from simrel.report import digits
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, GREY, MARKERS, Panel
 from simrel.report.plots.plant import Makers
 from simrel.report.quantities import heading, quantity
+from simrel.report.text import comparison, headlines, rankings, sweeps
 from simrel.scenario.overrides import write_value
 from simrel.studies import grids
 from simrel.studies.comparing import Verdicts

@@ -13,7 +13,7 @@ from simrel.model.plant import Condition, Kind, Plant
 from simrel.report import digits
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, Panel
-from simrel.studies.illustrating import Illustrations
+from simrel.studies.curves import Illustrations
 
 _MOST_UNITS = 14
 _FAILED, _WAITING, _MAINTENANCE = "Failed", "Failed, not worked on", "In maintenance"

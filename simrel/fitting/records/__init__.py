@@ -1,0 +1,1 @@
+"""From each kind of record to lives and repair times."""

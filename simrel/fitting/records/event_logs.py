@@ -1,0 +1,220 @@
+"""From an event log to lives and repair times."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from simrel.errors import ScenarioError, listed
+from simrel.fitting.columns import work_kinds
+from simrel.fitting.columns.by_role import Columns, Indexes, Mask
+from simrel.fitting.columns.event_times import moments
+from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subject, Totals
+from simrel.tables.numbers import Floats
+from simrel.units import SECONDS
+
+TASK = "preventive"
+MERGED = "merged into an outage that it overlaps"
+#: The cause of planned work.
+PLANNED = -1
+MOST_SUBJECTS = 5000
+_MANY_UP_TIMES = 20
+_OUTLYING = 20
+#: If a larger share of an asset's stops follow another on the same day, dates cannot show a shape.
+_OFTEN_SAME_DAY = 0.1
+
+
+class Outages(NamedTuple):
+    """Of one asset, in order and apart from each other."""
+
+    start: Floats
+    end: Floats
+    #: A mode's number, or `PLANNED`.
+    cause: Indexes
+    #: Whether the last one was still going on when the log ends.
+    is_open: bool
+    #: Whether the times between them are too rough to show the shape of a law.
+    is_coarse: bool = False
+
+
+def split_by(keys: Indexes, rows: Indexes) -> list[Indexes]:
+    """Those rows, in groups of one key. Each keeps their order."""
+    ordered = rows[np.argsort(keys[rows], kind="stable")]
+    return np.split(ordered, np.flatnonzero(np.diff(keys[ordered])) + 1) if len(rows) else []
+
+
+def check_count(subjects: int) -> None:
+    if subjects > MOST_SUBJECTS:
+        raise ScenarioError(
+            f"that makes {subjects:,} assets and modes, and the limit is {MOST_SUBJECTS:,}; narrow "
+            "it with --where, or leave a column out, as in --column cause="
+        )
+
+
+class Log:
+    def __init__(self, columns: Columns) -> None:
+        self.columns, self.table = columns, columns.table
+        self._fallen_silent: list[str] = []
+        self.asset, self.assets = columns.names("asset", columns.stem)
+        self.start, self.end, self.down, is_by_day = moments(columns)
+        #: The length of a day, if the log has dates alone.
+        self.day = SECONDS["day"] / SECONDS[columns.unit] if is_by_day else None
+        self._has_lengths = bool(columns.roles.keys() & {"end", "duration"})
+        self._shared_days, self._too_coarse = 0, list[str]()
+        cause, self.modes = columns.names("cause", "", blank="unknown")
+        check_count(len(np.unique(cause[self.table.kept])))
+        self.cause = np.where(work_kinds.planned(columns, is_log=True), PLANNED, cause)
+        self.table.drop(self.end < self.start, "it ends before it starts")
+        # By dates alone, a stop that ends on its own day is shorter than a day, not of no length.
+        is_in_days = is_by_day and not (self.down[self.table.kept] / (self.day or 1) % 1 > 0).any()
+        if self._has_lengths and not (is_in_days and "end" in columns.roles):
+            self.table.drop(self.end == self.start, "it has no length")
+        if is_by_day:
+            self.table.account.append(
+                "The log has dates alone: the time of day is unknown, and stops of one day are "
+                "separate stops."
+            )
+
+    def doubts(self) -> Iterator[str]:
+        """Once the observations are made."""
+        table = self.table
+        if self._fallen_silent:
+            yield (
+                f"The records of {listed(self._fallen_silent, most=6)} stop long before the log "
+                "does. They are taken to have left service, and the time since is not counted."
+            )
+        lengths = np.where(table.kept, np.nan_to_num(self.down), 0)
+        if self.day:
+            lengths[table.kept & (lengths == 0)] = self.day / 2
+        longest = int(lengths.argmax())
+        if table.kept.sum() > 2 and lengths[longest] > _OUTLYING * (
+            lengths.sum() - lengths[longest]
+        ):
+            yield f"Row {table.numbers[longest]:,} has nearly all the down time. Check its dates."
+        if self._shared_days:
+            coarse = (
+                " That cannot show the shape of a life, so the lives of "
+                f"{listed(self._too_coarse, most=6)} get the exponential law."
+            )
+            yield (
+                "The time of day is unknown, so an asset's stops of one day are taken as separate, "
+                f"and spread over the day.{coarse * bool(self._too_coarse)}"
+            )
+
+    def observations(self, rows: Indexes) -> Observations:
+        """The log is taken to end with the last time in those rows."""
+        found, until = Observations(), float(np.fmax(self.start, self.end)[rows].max())
+        causes = np.unique(self.cause[rows]).tolist()
+        modes = [cause for cause in causes if cause != PLANNED]
+        ends = np.nan_to_num(self.end[rows], nan=np.inf)
+        order = np.lexsort((self.cause[rows], ends if self.day else -ends, self.start[rows]))
+        groups = split_by(self.asset, rows[order])
+        check_count(len(groups) * len(modes) if self.columns.request.pool else len(groups))
+        all_outages = [self._outages(group, until) for group in groups]
+        until = max(until, *(float(each.end[-1]) for each in all_outages))
+        for group, outages in zip(groups, all_outages, strict=True):
+            asset = self.assets[self.asset[group[0]]]
+            if outages.is_coarse:
+                self._too_coarse.append(asset)
+            own, watched = np.unique(outages.cause).tolist(), self._watched(asset, outages, until)
+            # In a pool, an asset that never had a mode's failure still tells of its life.
+            for cause in sorted({*own, *modes}) if self.columns.request.pool else own:
+                self._add(found, asset, outages, cause, watched)
+            check_count(len(found.samples) // 2)
+        return found
+
+    def _watched(self, asset: str, outages: Outages, until: float) -> float:
+        """Until when. A last up time far beyond all others would bend any law out of shape."""
+        gaps = outages.start[1:] - outages.end[:-1]
+        if len(gaps) >= _MANY_UP_TIMES and until - outages.end[-1] > 2 * gaps.max():
+            self._fallen_silent.append(asset)
+            return float(outages.end[-1])
+        return until
+
+    def interleaves(self, groups: Indexes) -> bool:
+        """Whether the groups take turns on one asset, as shifts do."""
+        rows = np.flatnonzero(self.table.kept)
+        rows = rows[np.lexsort((self.start[rows], self.asset[rows]))]
+        keys = np.column_stack([self.asset[rows], groups[rows]])
+        return bool(np.diff(keys, axis=0).any(axis=1).sum() >= len(np.unique(keys, axis=0)))
+
+    def _outages(self, rows: Indexes, until: float) -> Outages:
+        """The rows are in order of their starts: the longest first, or by dates alone, last."""
+        start, end = self.start[rows], self.end[rows]
+        same = (np.diff(start) == 0) & (np.diff(np.nan_to_num(end, nan=-1)) == 0)
+        twins = np.append(False, same & (np.diff(self.cause[rows]) == 0) & (not self.day))
+        unfinished = np.isnan(end) & (start < start[-1])
+        self.table.drop(rows[twins], "a duplicate")
+        self.table.drop(rows[unfinished], "no end, though the asset has later events")
+        rows = rows[~twins & ~unfinished]
+        start, is_open = self.start[rows], bool(np.isnan(self.end[rows]).any())
+        end = np.nan_to_num(self.end[rows], nan=until)
+        if self.day:
+            return self._spread(rows, end, is_open, self.day)
+        reach = np.maximum.accumulate(end)
+        # A start plus a duration misses the next start by rounding.
+        first = np.append(True, start[1:] > reach[:-1] + 1e-12 * np.abs(reach[:-1]))
+        self.table.drop(rows[~first], MERGED)
+        return Outages(
+            start[first], reach[np.append(first[1:], True)], self.cause[rows[first]], is_open
+        )
+
+    def _spread(self, rows: Indexes, end: Floats, is_open: bool, day: float) -> Outages:
+        """Stops that have only dates follow each other, at even gaps within their day."""
+        date = self.start[rows]
+        # Only a stop whose whole day lies within an earlier one is known to overlap it.
+        reach = np.append(-np.inf, np.maximum.accumulate(end))[np.searchsorted(date, date)]
+        first = reach < date + day * (1 - 1e-9)
+        self.table.drop(rows[~first], MERGED)
+        date, end = date[first], np.maximum.reduceat(end, np.flatnonzero(first))
+        lengths = end - date
+        _, opening, days, counts = np.unique(date, True, True, True)
+        before = np.cumsum(lengths) - lengths
+        gap = np.maximum(day - np.bincount(days, lengths), 0) / counts
+        turn = np.arange(len(date)) - opening[days]
+        start = date + before - before[opening[days]] + turn * gap[days]
+        # None starts before the one before it has ended.
+        start = np.maximum(start, before + np.maximum.accumulate(start - before))
+        self._shared_days += (shared := len(date) - len(counts))
+        is_coarse = shared > _OFTEN_SAME_DAY * len(date)
+        return Outages(start, start + lengths, self.cause[rows[first]], is_open, is_coarse)
+
+    def _repairs(self, outages: Outages, own: Mask) -> Sample:
+        lengths = (outages.end - outages.start)[own]
+        ended = np.append(np.ones(len(own) - 1, bool), not outages.is_open)[own]
+        if self.day and self._has_lengths:
+            used = (lengths > 0) | ended
+            times = np.where(lengths > 0, lengths, self.day)
+            return Sample.of(times[used], ended[used], lowers=lengths[used])
+        return Sample.of(lengths[lengths > 0], ended[lengths > 0])
+
+    def _add(
+        self, found: Observations, asset: str, outages: Outages, cause: int, until: float
+    ) -> None:
+        own = outages.cause == cause
+        repairs = self._repairs(outages, own)
+        if cause == PLANNED:
+            found.samples[Subject(asset, TASK, REPAIR, is_task=True)] = repairs
+            found.intervals[asset] = np.diff(outages.start[own])
+            return
+        renews = own | (outages.cause == PLANNED) | self.columns.request.renews_all
+        found.samples[Subject(asset, self.modes[cause], FAILURE)] = lives(
+            outages, own, renews, until
+        )
+        if self._has_lengths:
+            found.samples[Subject(asset, self.modes[cause], REPAIR)] = repairs
+
+
+def lives(outages: Outages, fails: Mask, renews: Mask, until: float) -> Sample:
+    """Up time from each renewal to the next. Before the first, the age is unknown."""
+    gaps = np.maximum(np.append(outages.start[1:], until) - outages.end, 0)
+    renewals = np.flatnonzero(renews)
+    times = np.add.reduceat(gaps, renewals) if len(renewals) else np.zeros(0)
+    ended = np.append(fails[renewals[1:]], False)[: len(times)]
+    sample = Sample.of(times[times > 0], ended[times > 0])
+    # An exponential life has no age, so all the up time since the first event counts for it.
+    totals = Totals(float(fails[1:].sum()), float(gaps.sum()), open_ended=True)
+    if outages.is_coarse:
+        return Sample.of_totals(totals)
+    return replace(sample, totals=totals, sequences=(times[ended],))

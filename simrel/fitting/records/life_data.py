@@ -1,0 +1,277 @@
+"""From life data, or from totals, to lives and repair times."""
+
+import re
+
+import numpy as np
+
+from simrel.errors import ScenarioError, listed
+from simrel.fitting.columns import censoring, survivor_columns, work_kinds
+from simrel.fitting.columns.by_role import Columns, Indexes
+from simrel.fitting.columns.event_times import moments
+from simrel.fitting.records import recurrent_events
+from simrel.fitting.records.event_logs import PLANNED, Outages, check_count, lives, split_by
+from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subject, Totals
+from simrel.tables.numbers import Floats
+from simrel.tables.sources import MOST_ROWS, too_long
+
+_SUMMARY = re.compile(r"(.* )?(sub)?totals?|totals? .*|ytd|year to date|all|overall")
+_PLANNED_WORK = "planned work, which is no failure"
+#: Upper bounds that stand for no bound.
+_NEVER = 10.0 ** np.arange(4, 16) - 1
+
+
+class _Rows:
+    def __init__(self, columns: Columns) -> None:
+        self.columns, self.table = columns, columns.table
+        self.asset, self.assets = columns.names("asset", columns.stem)
+        self.cause, self.modes = columns.names("cause", "", blank="unknown")
+        #: Each row's down time, as far as it is known.
+        self.down = np.zeros(len(self.asset))
+
+
+class LifeData(_Rows):
+    """Each row lasted for its time in `lowers`. If it `ended`, it did so by that in `times`."""
+
+    def __init__(self, columns: Columns) -> None:
+        survivor_columns.stack(columns)
+        super().__init__(columns)
+        roles, asked, table = columns.roles, columns.request.quantity, self.table
+        main = next(role for role in ("time", "age", "lower", "duration", "start") if role in roles)
+        is_repair = main == "duration" and table.headers[roles[main][0]].words != "duration"
+        self.quantity = asked or (REPAIR if is_repair else FAILURE)
+        self._read_times(main)
+        self.entries, self.repairs = np.zeros(len(self.times)), None
+        if "entry" in roles:
+            entries = np.nan_to_num(columns.span("entry", may_be_blank=True))
+            self.entries = columns.not_negative("entry", entries)
+            table.drop(self.entries > self.times, "it enters after it ends")
+        if main != "duration" and "duration" in roles and self.quantity == FAILURE:
+            self.down = self.repairs = columns.span("duration", may_be_blank=True)
+        elif self.quantity == REPAIR:
+            self.down = self.times
+            table.drop(self.planned, _PLANNED_WORK)
+        self.counts = np.ones(len(self.times))
+        if "count" in roles:
+            self.counts = columns.not_negative("count", columns.count("count"))
+            table.drop(self.counts == 0, f"{columns.title('count')} is zero")
+            if self.counts[table.kept].sum() > MOST_ROWS:
+                raise too_long()
+        self.units = self._units()
+        if self.units is None:
+            table.drop(self.times == 0, f"{columns.title(main)} is zero")
+            what = "lives" if self.quantity == FAILURE else "repair times"
+            table.account.append(f"The times are {what}." + " --as says otherwise." * (not asked))
+        elif "asset" not in roles:
+            self.asset, self.assets = columns.names("asset", columns.stem)
+        kept = self.asset[table.kept]
+        if 1 < len(kept) == len(np.unique(kept)):
+            table.account.append("Each asset has one row, so all are taken as of one kind.")
+            self.asset, self.assets = np.zeros_like(self.asset), [columns.stem]
+
+    def _read_times(self, main: str) -> None:
+        columns, table = self.columns, self.table
+        low, high = self._bounds(main)
+        has_bounds = bool(columns.roles.keys() & {"lower", "upper"})
+        self.until = columns.span("until", may_be_blank=True) if "until" in columns.roles else None
+        if self.until is not None:
+            # One that never failed has only its end.
+            low = np.where(np.isnan(low) & np.isnan(high), self.until, low)
+        table.drop(np.isnan(low) & np.isnan(high), f"no {columns.title(main)}")
+        is_marked = low != high
+        states = censoring.states(columns, has_bounds or bool(is_marked[table.kept].any()))
+        self.planned = work_kinds.planned(columns, is_log=False)
+        if (states.interval & ~is_marked & table.kept).any() and not has_bounds:
+            raise ScenarioError(
+                "some rows are interval censored, which takes two times; name their columns with "
+                "--column lower=HEADER --column upper=HEADER"
+            )
+        if has_bounds:
+            # A state says what a lone bound is, and a survivor's upper bound may be a mere filler.
+            is_filler = np.isin(high, _NEVER) | (high >= 1e9) | ~(high >= low)
+            high = np.where(states.censored & is_filler & ~np.isnan(low), np.nan, high)
+            high = np.where(np.isnan(high) & states.failed, low, high)
+        high = np.where(states.left & np.isnan(high), low, high)
+        table.drop(np.fmin(low, high) < 0, f"{columns.title(main)} is negative")
+        table.drop(high < low, "its upper bound is below its lower")
+        self.is_end = states.censored | np.isnan(high)
+        self.ended = ~self.is_end & ~self.planned
+        self.times = np.fmax(low, high)
+        lowers = np.where(states.left & (low == high), 0, np.nan_to_num(low))
+        self.lowers = np.where(self.ended, lowers, self.times)
+        self._tell_censoring()
+
+    def _bounds(self, main: str) -> tuple[Floats, Floats]:
+        """Beside one bound, a time is the other. Beside both, it serves where they are blank."""
+        columns, roles = self.columns, self.columns.roles
+        if main == "start":
+            return self._in_service()
+        low, high = columns.bounds(main)
+        lower = low if main == "lower" else columns.bounds("lower")[0] if "lower" in roles else None
+        upper = columns.bounds("upper")[1] if "upper" in roles else None
+        if lower is None or upper is None:
+            if upper is not None:
+                return low, upper
+            return (low if lower is None else np.where(np.isnan(lower), low, lower)), high
+        if main == "lower":
+            return lower, upper
+        is_blank = np.isnan(lower) & np.isnan(upper)
+        return np.where(is_blank, low, lower), np.where(is_blank, high, upper)
+
+    def _in_service(self) -> tuple[Floats, Floats]:
+        start, end, *_ = moments(self.columns)
+        self.table.drop(end < start, "it ends before it starts")
+        last = np.fmax(start, end)[self.table.kept].max(initial=0)
+        if np.isnan(end[self.table.kept]).any():
+            self.table.account.append("With no end, a life is censored at the table's last time.")
+        with np.errstate(invalid="ignore"):
+            return np.where(np.isnan(end), last, end) - start, end - start
+
+    def _tell_censoring(self) -> None:
+        kept, is_bounded = self.table.kept, self.lowers < self.times
+        counts = {
+            "right": ~self.ended,
+            "left": is_bounded & (self.lowers == 0),
+            "interval": is_bounded & (self.lowers > 0),
+        }
+        parts = [f"{n:,} {what}" for what, rows in counts.items() if (n := (rows & kept).sum())]
+        if parts:
+            self.table.account.append(f"Censored rows: {listed(parts)}.")
+        elif not self.columns.roles.keys() & {"failed", "censored"}:
+            self.table.account.append("No column says otherwise, so no time is censored.")
+
+    def _units(self) -> Indexes | None:
+        """Each row's unit, if the times are running ages."""
+        columns, table = self.columns, self.table
+        asked = [role for role in ("age", "id") if columns.request.columns.get(role)]
+        if (
+            self.quantity == REPAIR
+            or (self.lowers < self.times)[table.kept].any()
+            or "count" in columns.roles
+        ):
+            if asked:
+                raise ScenarioError(
+                    f"--column {asked[0]}: running ages are exact, and one to a row, so "
+                    "they go with no bounds, no `count` and no --as repair; leave one of them out"
+                )
+            return None
+        if (
+            not table.kept.any()
+            or (units := recurrent_events.units_of(columns, self.times, ~self.is_end)) is None
+        ):
+            return None
+        table.account.append(
+            "The times are running ages: a life is the time from one failure to the next."
+        )
+        rows = np.flatnonzero(table.kept & ~self.is_end)
+        rows = rows[np.lexsort((self.times[rows], self.cause[rows], units[rows]))]
+        keys = np.column_stack([units[rows], self.cause[rows], self.times[rows]])
+        table.drop(rows[1:][~np.diff(keys, axis=0).any(axis=1)], "a second event at the same age")
+        table.drop(self.ended & (self.times == 0), f"{columns.title('age')} is zero")
+        groups = split_by(units, np.flatnonzero(table.kept))
+        if self.until is None and (open_ended := sum(not self.is_end[g].any() for g in groups)):
+            table.warnings.append(
+                f"For {open_ended:,} of {len(groups):,} units the end of observation is not known, "
+                "so the time since the last failure is not counted, and lives come out short. Give "
+                "it in a censored row, or in a column named with --column until=HEADER."
+            )
+        failures = [np.sort(self.times[g[self.ended[g]]]) for g in groups if self.ended[g].any()]
+        recurrent_events.doubt_first_lives(
+            columns, [f[0] for f in failures], [*map(np.diff, failures)]
+        )
+        return units
+
+    def interleaves(self, groups: Indexes) -> bool:
+        """Whether the running ages of one unit lie in several groups."""
+        if self.units is None:
+            return False
+        pairs = np.unique(np.column_stack([self.units, groups])[self.table.kept], axis=0)
+        return len(pairs) > len(np.unique(pairs[:, 0]))
+
+    def observations(self, rows: Indexes) -> Observations:
+        found, is_pool = Observations(), self.columns.request.pool
+        rows = np.repeat(rows, self.counts[rows].astype(int))
+        for group in split_by(self.asset, rows):
+            asset, among = self.assets[self.asset[group[0]]], rows if is_pool else group
+            causes = np.unique(self.cause[among[self.ended[among]]]).tolist()
+            check_count(len(found.samples) + len(causes))
+            for cause in causes or [self.cause[group[0]]]:
+                own, mode = self.cause[group] == cause, self.modes[cause]
+                found.samples[Subject(asset, mode, self.quantity)] = (
+                    self._sample(group if self.quantity == FAILURE else group[own], cause)
+                    if self.units is None
+                    else Sample.pooled(
+                        [self._between(g, cause) for g in split_by(self.units, group)]
+                    )
+                )
+                if self.repairs is not None:
+                    repairs = self.repairs[group[own & self.ended[group]]]
+                    repairs = repairs[repairs > 0]
+                    found.samples[Subject(asset, mode, REPAIR)] = Sample.of(repairs, repairs > 0)
+        return found
+
+    def _sample(self, rows: Indexes, cause: int) -> Sample:
+        ended = self.ended[rows] & (self.cause[rows] == cause)
+        lowers, times, entries = self.lowers[rows], self.times[rows], self.entries[rows]
+        # Another mode, found at an inspection, cut the life short about halfway since the last.
+        middles = (np.maximum(lowers, entries) + times) / 2
+        return Sample.of(np.where(ended, times, middles), ended, entries, lowers)
+
+    def _between(self, rows: Indexes, cause: int) -> Sample:
+        """The lives of one unit, which was new at age 0."""
+        entry, until = self.entries[rows].min(), self.times[rows].max()
+        if self.until is not None:
+            until = np.nanmax(self.until[rows], initial=until)
+        events = rows[self.ended[rows] | self.planned[rows]]
+        events = events[np.argsort(self.times[events])]
+        ages, causes = (
+            self.times[events],
+            np.where(self.planned[events], PLANNED, self.cause[events]),
+        )
+        is_new = entry == 0
+        if not len(ages) or ages[0] > entry:
+            ages, causes = np.append(entry, ages), np.append(PLANNED, causes)
+        else:
+            is_new = True
+        fails = causes == cause
+        renews = fails | (causes == PLANNED) | self.columns.request.renews_all
+        # If the watching began later, it is not known how old the unit's first life was by then.
+        renews[0] &= is_new
+        return lives(Outages(ages, ages, causes, False), fails, renews, until)
+
+
+class AssetTotals(_Rows):
+    def __init__(self, columns: Columns) -> None:
+        super().__init__(columns)
+        for column in range(len(self.table.headers)):
+            codes, names = self.table.names(column)
+            is_sum = np.array([bool(_SUMMARY.fullmatch(name.lower())) for name in names])[codes]
+            if not is_sum[self.table.kept].all():
+                self.table.drop(is_sum, "a total")
+        self.failures = columns.not_negative("failures", columns.count("failures"))
+        self.times = {
+            quantity: columns.not_negative(role, columns.span(role))
+            for quantity, role in [(FAILURE, "uptime"), (REPAIR, "downtime")]
+            if role in columns.roles
+        }
+        self.down = self.times.get(REPAIR, self.down)
+        self.table.drop(work_kinds.planned(columns, is_log=True), _PLANNED_WORK)
+        firsts = {tuple(cells): at for at, cells in reversed(list(enumerate(self.table.cells)))}
+        self.table.drop(
+            ~np.isin(np.arange(len(self.failures)), list(firsts.values())), "a duplicate"
+        )
+
+    def observations(self, rows: Indexes) -> Observations:
+        found = Observations()
+        groups = split_by(self.asset * len(self.modes) + self.cause, rows)
+        check_count(len(groups))
+        for group in groups:
+            for quantity, times in self.times.items():
+                subject = Subject(
+                    self.assets[self.asset[group[0]]], self.modes[self.cause[group[0]]], quantity
+                )
+                totals = Totals(self.failures[group].sum(), times[group].sum(), quantity == FAILURE)
+                found.samples[subject] = Sample.of_totals(totals)
+        note = "Rows of one asset are added up; --by keeps them apart."
+        if len(groups) < len(rows) and note not in self.table.account:
+            self.table.account.append(note)
+        return found

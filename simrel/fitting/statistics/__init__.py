@@ -1,0 +1,1 @@
+"""Fitting laws to samples, and testing the fit."""

@@ -1,0 +1,149 @@
+"""A comparison as a page: each headline measure by variant, and then the verdicts."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+
+from simrel.errors import listed
+from simrel.model.measures import MEASURES, PERCENTILES, Estimate
+from simrel.report import digits
+from simrel.report.quantities import HOURS_PER_YEAR, heading, quantity
+from simrel.report.text import summary
+from simrel.report.text_tables import Page, Table
+from simrel.studies.alternatives import Alternatives
+from simrel.studies.comparing import Verdict, Verdicts
+
+_SHOWN = (
+    *("availability", "unavailability", "throughput"),
+    *("mtsf", "profit", "mean_availability", *PERCENTILES),
+)
+
+
+def origin(study: Alternatives) -> str:
+    if study.confidence is None:
+        return "Solved exactly"
+    return f"{summary.simulated(study)}. All share their random numbers"
+
+
+def measures(study: Verdicts) -> list[str]:
+    """The mission's mean stands in for the long run where that is missing."""
+    known = [each for each in _SHOWN if any(each in study[name] for name in study.variants)]
+    return [each for each in known if each != "mean_availability" or "availability" not in known]
+
+
+def label(study: Verdicts, measure: str) -> str:
+    if measure in PERCENTILES and study.horizon:
+        over = digits.span(study.horizon, study.time_unit)
+        return MEASURES[measure].replace(",", f" in {over},", 1)
+    return MEASURES[measure]
+
+
+def page(study: Verdicts) -> Page:
+    opening = "\n".join(filter(None, [summary.title(study), study._subject, origin(study)]))
+    return [opening, *tables(study), *verdicts(study)]
+
+
+def tables(study: Verdicts) -> Iterator[str | Table]:
+    notes, first = summary.Notes(), study.variants[0]
+    interval = f"{summary.percent(study.confidence)} interval" if study.confidence else ""
+    for measure in measures(study):
+        shown_in = quantity(study, measure)
+        title = heading(study, measure).replace(MEASURES["mtsf"], "MTSF")
+        if measure == "downtime_p50" and study.horizon:
+            yield f"Over the first {digits.span(study.horizon, study.time_unit)}:"
+        rows = [(title, "Value", interval, "Difference", interval and "Paired interval", "")]
+        for name in (name for name in study.variants if measure in study[name]):
+            found, change = study[name][measure], ("", "")
+            if name != first and measure in study[first]:
+                change = digits.signed(study.difference(name, measure), shown_in.factor)
+            value, limits = shown_in.written(found)
+            rows.append((f"  {name}", value or "-", limits, *change, notes.mark(found)))
+        if study.confidence:
+            yield Table(rows, "<>>>><")
+        else:
+            yield Table([(row[0], row[1], row[3], row[5]) for row in rows], "<>><")
+    yield from notes.listing()
+
+
+def verdicts(study: Verdicts) -> Iterator[str]:
+    lines = [f"Verdicts, against {study.variants[0]}"]
+    for measure, found in itertools.groupby(study.verdicts, lambda each: each.difference.measure):
+        lines += [f"  {label(study, measure)}", *(f"    {sentence(study, each)}" for each in found)]
+    if study.verdicts:
+        yield "\n".join(lines)
+    if text := lesson(study):
+        yield text
+
+
+def findings(study: Verdicts) -> list[str]:
+    """For a report, where the lesson comes first."""
+    found = [study._subject, lesson(study)]
+    for measure, group in itertools.groupby(study.verdicts, lambda each: each.difference.measure):
+        sentences = " ".join(sentence(study, each) for each in group)
+        found.append(f"{label(study, measure)}, against {study.variants[0]}. {sentences}")
+    return list(filter(None, found))
+
+
+def sentence(study: Verdicts, verdict: Verdict) -> str:
+    found, name = verdict.difference, verdict.variant
+    shown_in = quantity(study, found.measure)
+    if found.measure == "availability":
+        shown_in = HOURS_PER_YEAR._replace(unit="h of down time per year")
+    shown_in = shown_in.of_difference
+    if verdict.word == "unknown":
+        return f"{name}: too little was seen to tell."
+    if verdict.word != "no difference":
+        return f"{name}: {verdict.word}, by {shown_in.phrase(_size(found))}."
+    if not verdict.bound:
+        return f"{name}: no difference."
+    bound = digits.rounded_up(verdict.bound * shown_in.factor)
+    return f"{name}: no difference larger than {shown_in.with_unit(bound)}."
+
+
+def _size(found: Estimate) -> Estimate:
+    """A difference that is known to lie on one side of zero, without its sign."""
+    if found.high is None or found.high > 0:
+        return found
+    value, low = (None if each is None else -each for each in (found.value, found.low))
+    return replace(found, value=value, low=-found.high, high=low)
+
+
+def lesson(study: Verdicts) -> str:
+    """What the verdicts come to, where the laws' shapes were changed."""
+    words = {
+        word: {v.difference.measure for v in study.verdicts if v.word == word} for word in _WORDS
+    }
+    moved = words["better"] | words["worse"]
+    only_shapes = study._subject and len({study[name].scenario for name in study.variants}) == 1
+    if not only_shapes or not study.verdicts or (words["unknown"] and not moved):
+        return ""
+
+    def is_vague(verdict: Verdict) -> bool:
+        measure = verdict.difference.measure
+        size = study._first["unavailability" if measure == "availability" else measure].value
+        if size and measure == "throughput":
+            size *= 1 / (study._first["production_availability"].value or 1) - 1
+        return measure in _MEANS and verdict.bound > _VAGUE * (size or 0)
+
+    means = [name for measure, name in _MEANS.items() if measure in moved]
+    if means:
+        also = ", and the chance of a very long down time" * bool(moved & PERCENTILES.keys())
+        return f"The shape matters in this plant. It moves {listed(means)}{also}."
+    if any(map(is_vague, study.verdicts)):
+        return "The intervals are too wide to show whether the shape matters."
+    if moved & PERCENTILES.keys():
+        return (
+            "The shape makes no visible difference to the averages here, but it does change the "
+            "chance of a very long down time."
+        )
+    return "The shape makes no visible difference to any of these measures."
+
+
+#: A bound above this share of the value does not show that nothing changes.
+_VAGUE = 0.15
+_WORDS = ("better", "worse", "unknown")
+_MEANS = {
+    "availability": "the availability",
+    "throughput": "the output",
+    "mtsf": "the MTSF",
+}

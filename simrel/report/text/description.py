@@ -1,0 +1,184 @@
+"""A scenario in plain words, so that its author can see whether it says what was meant."""
+
+from collections.abc import Iterable, Iterator
+
+from simrel.errors import listed
+from simrel.model import structure
+from simrel.model.building import build_plant
+from simrel.model.measures import PARTS
+from simrel.model.plant import Activity, Block, Crew, Kind, Plant, Standby
+from simrel.report.digits import plain, plural, span
+from simrel.report.text.summary import percent
+from simrel.report.text.wording import Wording, counted
+from simrel.report.text_tables import Page
+from simrel.scenario import schema
+from simrel.scenario.checks import capacities
+from simrel.scenario.loading import Scenario, document_of
+
+
+def describe(scenario: Scenario) -> Page:
+    return list(_Description(scenario).paragraphs())
+
+
+def _titled(name: str, table: schema.Labelled) -> str:
+    return f"  {name} ({table.label})" if table.label else f"  {name}"
+
+
+class _Description:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.unit = scenario, scenario.time_unit
+        self.document = document_of(scenario)
+        self.plant: Plant = build_plant(scenario)
+        self.words = Wording(self.plant, self.unit)
+        self.node = {part.name: node for node, part in enumerate(self.plant.nodes)}
+
+    def paragraphs(self) -> Iterator[str]:
+        scenario, document, plant, words = self.scenario, self.document, self.plant, self.words
+        variant = "" if scenario.variant == "base" else f" (variant {scenario.variant})"
+        size = f"{counted(len(plant.units), 'unit')}, with times in {plural(self.unit)}"
+        opening = [scenario.name + variant, scenario.description, f"It is valid: {size}."]
+        yield "\n".join(filter(None, opening))
+        blocks = {"system": document.system, **document.blocks}
+        sections: dict[str, Iterable[str]] = {
+            "Structure": (line for each in blocks.items() for line in self._block(*each)),
+            "Components": (line for name in document.components for line in self._component(name)),
+            "Common causes": self._common_causes(),
+            "Crews": map(self._crew, plant.crews),
+            "Spares": (
+                f"{_titled(each.name, document.spares[each.name])}: {' '.join(words.store(each))}"
+                for each in plant.stores
+            ),
+        }
+        for title, lines in sections.items():
+            if text := "\n".join(lines):
+                yield f"{title}\n{text}"
+        if remarks := list(self._remarks()):
+            yield "\n".join(remarks)
+
+    def _crew(self, crew: Crew) -> str:
+        table, sentences = self.document.crews[crew.name], list(self.words.crew(crew))
+        if "hours" in table.model_fields_set and not crew.hours:
+            sentences.insert(1, "It works at all hours, which is 168 h a week.")
+        return f"{_titled(crew.name, table)}: {' '.join(sentences)}"
+
+    def _output(self, amount: float) -> str:
+        return f"{plain(amount, 10)} per {self.unit}"
+
+    def _block(self, name: str, table: schema.Block) -> Iterator[str]:
+        block = self.plant.block(self.node[name])
+        members = [self.plant.nodes[member].name for member in block.members]
+        if block.needed < len(members):
+            needs = f"{block.needed:,} of {listed(members, most=50)}"
+        else:
+            needs = ("all of " if len(members) > 1 else "") + listed(members, most=50)
+        yield f"{_titled(name, table)} needs {needs}."
+        yield from (f"    {line}" for line in self._grouping(block))
+        if table.capacity is not None:
+            yield f"    It puts out at most {self._output(table.capacity)}."
+
+    def _grouping(self, block: Block) -> Iterator[str]:
+        if block.standby and block.needed < len(block.members):
+            yield from self._standby(block.standby)
+        elif block.needed < len(block.members):
+            yield "All of them run."
+        if speeds := [plain(speed) for speed in block.load_sharing]:
+            downs = [*map(str, range(len(speeds) - 1)), f"{len(speeds) - 1} or more"]
+            yield (
+                f"With {listed(downs)} down, those that carry the load age at "
+                f"{listed(speeds)} times the usual speed."
+            )
+        if block.stops_together:
+            yield "While it is down, nothing under it ages."
+        if block.outage_first:
+            yield "While it is failed, only the jobs behind that outage go on."
+
+    def _standby(self, standby: Standby) -> Iterator[str]:
+        kinds = {0.0: "cold standby and do not age", 1.0: "hot standby and age as if on duty"}
+        warm = f"warm standby and age at {percent(standby.dormancy)} of the speed on duty"
+        yield f"The others wait in {kinds.get(standby.dormancy, warm)}."
+        if standby.delay.mean:
+            yield f"Switching time: {self.words.law(standby.delay)}."
+        if standby.success < 1:
+            mending = self.plant.activities[standby.activities.start].type
+            job = self.words.job(mending, "Mending a failed start")
+            yield f"A start succeeds with probability {plain(standby.success, 12)}. {job}"
+        if standby.back:
+            yield "A member that comes back takes the duty from one listed after it."
+
+    def _component(self, name: str) -> Iterator[str]:
+        component, node = self.document.components[name], self.node[name]
+        heading, units = _titled(name, component), [node]
+        if component.count > 1:
+            block = self.plant.block(node)
+            yield f"{heading}: {component.count:,} identical units, {block.needed:,} needed."
+            yield from (f"    {line}" for line in self._grouping(block))
+            units = list(block.members)
+        else:
+            yield heading
+        if component.capacity is not None:
+            each = " each" * (component.count > 1)
+            yield f"    Capacity: {self._output(component.capacity)}{each}."
+        by_unit = [self.plant.units[unit].activities for unit in units]
+        named = len(by_unit[0]) > 1
+        for indexes in zip(*by_unit, strict=True):
+            activities = [self.plant.activities[index] for index in indexes]
+            if named:
+                yield f"    {activities[0].stream[-1]} ({activities[0].type.kind.name.lower()})"
+            lines = self._activity(component, activities, named)
+            yield from (f"    {'  ' * named}{line}" for line in lines)
+
+    def _activity(
+        self, component: schema.Component, activities: list[Activity], named: bool
+    ) -> Iterator[str]:
+        """It is given for each unit."""
+        words, job, modes = self.words, activities[0].type, component.all_modes
+        if job.kind is Kind.MODE:
+            yield from self._mode(component, modes[activities[0].stream[-1]], job.hidden)
+        elif job.life:
+            yield f"Due at age: {words.law(job.life)}."
+        elif job.every:
+            yield words.calendar(job.every, [each.first for each in activities])
+        if job.waits_for_cover:
+            yield "It waits while the rest of the plant cannot cover for the unit."
+        doing = words.job(job, "Repair" if job.kind is Kind.MODE else "Work")
+        if job.kind is Kind.INSPECTION:
+            cost = f", and costs {plain(job.cost, 12)}" * bool(job.cost)
+            yield f"It takes no time and no crew{cost}." if job.is_glance else doing
+            yield f"It finds {percent(job.detects)} of hidden failures, and renews nothing."
+        elif job.duration and (named or job.restores < 1):
+            yield f"{doing} {words.renewal(activities[0], len(modes))}"
+        else:
+            yield doing
+
+    def _mode(self, component: schema.Component, mode: schema.Mode, hidden: bool) -> Iterator[str]:
+        yield f"Life: {self.words.law(mode.failure)}."
+        if component.count > 1 and (beta := component.setting(mode, "beta")):
+            yield f"{percent(beta)} of that failure rate strikes all units at once."
+        if hidden:
+            yield "The failure stays hidden until an inspection, a task or a call to duty finds it."
+
+    def _common_causes(self) -> Iterator[str]:
+        for shock in self.plant.activities:
+            if shock.type.kind is Kind.SHOCK and not shock.type.is_beta and shock.type.life:
+                modes = {self.plant.activities[mode].type.name: None for mode in shock.strikes}
+                heading = _titled(shock.name, self.document.common_causes[shock.name])
+                yield f"{heading} fails {listed(list(modes), most=50) or 'nothing'} at once."
+                yield f"    Time between shocks: {self.words.law(shock.type.life)}."
+
+    def _remarks(self) -> Iterator[str]:
+        plant, run = self.plant, self.document.run
+        if plant.demand:
+            full = capacities.full_capacity(self.document)
+            can = f"can put out {self._output(full)}" if full < float("inf") else "has no limit"
+            yield f"The demand is {self._output(plant.demand)}. The new plant {can}."
+        if plant.revenue_per_output:
+            yield f"Output up to the demand earns {plain(plant.revenue_per_output, 12)} a unit."
+        if plant.revenue:
+            yield f"Up time earns {plain(plant.revenue, 12)} per {self.unit}."
+        if plant.downtime_cost:
+            yield f"Down time costs {plain(plant.downtime_cost, 12)} per {self.unit}."
+        if run.horizon:
+            yield f"The mission lasts {span(run.horizon, self.unit)}."
+        if self.scenario.variants:
+            yield f"Variants: {listed(self.scenario.variants)}."
+        yield from structure.absence_warnings(structure.absences(plant, PARTS))

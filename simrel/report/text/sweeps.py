@@ -1,0 +1,112 @@
+"""A sweep as a page: a row for each setting, and the best one."""
+
+from collections.abc import Iterator
+
+from simrel.errors import listed
+from simrel.model.measures import HIGHER_IS_BETTER, MEASURES, Key
+from simrel.report import digits
+from simrel.report.quantities import heading, quantity
+from simrel.report.text import comparison, summary
+from simrel.report.text_tables import WIDTH, Page, Table
+from simrel.scenario.overrides import write_value
+from simrel.studies.sweeping import Swept
+
+
+def page(study: Swept) -> Page:
+    return [f"{summary.title(study)}\n{comparison.origin(study)}", *tables(study), verdict(study)]
+
+
+def values(study: Swept, variant: str) -> list[str]:
+    return [write_value(value) for value in study.settings[variant].values()]
+
+
+def short_keys(study: Swept) -> list[str]:
+    """The keys without the table that they are in."""
+    keys = [key.partition(".")[2] or key for key in study._axes]
+    return keys if len(set(keys)) == len(keys) else list(study._axes)
+
+
+def tables(study: Swept) -> Iterator[str | Table]:
+    """Measures of one column share a table, as far as they fit. The others have one each."""
+    notes, keys = summary.Notes(), short_keys(study)
+    marks = (
+        dict.fromkeys(study.best.rivals, "as good") | {study.best.variant: "best"}
+        if study.best and study._has_a_winner
+        else {}
+    )
+
+    def column(key: Key, title: str) -> list[str]:
+        cells = [title]
+        for result in (study[variant] for variant in study.variants):
+            cells.append(notes.cell(study, result[key]) if key in result else "-")
+        return cells
+
+    labels = [
+        ["", *keys],
+        *([marks.get(each, ""), *values(study, each)] for each in study.variants),
+    ]
+    for rows in _grouped(study):
+        measure, of = rows[0][0], rows[0][1]
+        if len({key[0] for key in rows}) == 1 and (len(rows) > 1 or len(rows[0]) == 3):
+            yield heading(study, measure, of)
+            columns = [column(key, _place(study, key)) for key in rows]
+        else:
+            columns = [column(key, _title(study, key)) for key in rows]
+        for piece in _fitted(columns, WIDTH - sum(len(key) + 2 for key in [*keys, "as good"])):
+            body = [[*label, *cells] for label, *cells in zip(labels, *piece, strict=True)]
+            yield Table(body, "<" + ">" * len(keys) + "<" * len(piece), shares_widths=False)
+    yield from notes.listing()
+
+
+def _grouped(study: Swept) -> list[list[Key]]:
+    groups: list[list[Key]] = []
+    singles: list[Key] = []
+    for rows in study._shown:
+        if len(rows) > 1 or len(rows[0]) == 3:
+            groups.append(rows)
+            continue
+        if not singles:
+            groups.append(singles)
+        singles += rows
+    return groups
+
+
+def _fitted(columns: list[list[str]], room: int) -> Iterator[list[list[str]]]:
+    piece: list[list[str]] = []
+    for column in columns:
+        if piece and sum(max(map(len, each)) + 2 for each in [*piece, column]) > room:
+            yield piece
+            piece = []
+        piece.append(column)
+    yield piece
+
+
+def _title(study: Swept, key: Key) -> str:
+    text = (
+        heading(study, *key[:2]).replace(MEASURES["mtsf"], "MTSF").replace(MEASURES["mtbf"], "MTBF")
+    )
+    return text if key[1] == "system" else f"{key[1]}: {text}"
+
+
+def _place(study: Swept, key: Key) -> str:
+    if isinstance(key, str) or len(key) == 2:
+        return key[1]
+    return ("" if key[1] == "system" else f"{key[1]}, ") + f"t = {digits.plain(key[2])}"
+
+
+def verdict(study: Swept) -> str:
+    if (best := study.best) is None:
+        return "No setting has a value to judge it by."
+    found = best.estimate
+    what = MEASURES[found.measure]
+    what += "" if found.time is None else f" = {digits.span(found.time, study.time_unit)}"
+    what += "" if found.of == "system" else f" ({found.of})"
+    most = "highest" if found.measure in HIGHER_IS_BETTER else "lowest"
+    value = quantity(study, found.measure, found.of).phrase(found)
+    if not study._has_a_winner:
+        return f"No setting can be told apart from the others by this measure: {what}."
+    text = f"Best: {best.variant}. {what} is {most} there: {value}."
+    if best.rivals:
+        names = [" with ".join(values(study, variant)) for variant in best.rivals]
+        return f"{text} It cannot be told apart from {listed(names, 'or')}."
+    return text + " Every other setting is worse." * (len(study.variants) > 1)

@@ -1,0 +1,87 @@
+"""Laws, jobs, crews and stores in plain words, for the description of a scenario."""
+
+import math
+from collections.abc import Iterator
+
+from simrel import laws
+from simrel.errors import listed
+from simrel.model.plant import Activity, Crew, JobType, Kind, Plant, Store
+from simrel.report.digits import plain, span
+from simrel.report.text.summary import percent
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+class Wording:
+    def __init__(self, plant: Plant, unit: str) -> None:
+        self.plant, self.unit = plant, unit
+
+    def law(self, law: laws.Law) -> str:
+        if law.sd == 0:
+            return f"exactly {span(law.mean, self.unit)}"
+        name = {"weibull": "Weibull", "erlang": "Erlang"}.get(law.name, law.name)
+        if isinstance(law, laws.Weibull | laws.Gamma):
+            name += f" of shape {plain(law.shape, 4)}"
+        if law.shift:
+            name += f" shifted by {span(law.shift, self.unit)}"
+        mean = span(law.mean, self.unit) if math.isfinite(law.mean) else "infinite"
+        return f"{name}, mean {mean}, cv {plain(law.cv, 3) if law.cv < math.inf else 'infinite'}"
+
+    def calendar(self, every: float, firsts: list[float]) -> str:
+        """`firsts` has the first due of each unit."""
+        text = f"Due every {span(every, self.unit)}, first at {span(firsts[0], self.unit)}"
+        if firsts[-1] == firsts[0]:
+            return f"{text}."
+        return f"{text}, and {span(firsts[1] - firsts[0], self.unit)} later for each further unit."
+
+    def job(self, job: JobType, what: str) -> str:
+        if job.duration is None:
+            return f"{what}: never."
+        details = [self.law(job.duration)]
+        if job.store is not None:
+            details.append(f"needs a part from {self.plant.stores[job.store].name}")
+        priority = "" if math.isinf(job.priority) else f" at priority {plain(job.priority)}"
+        if job.crew is not None:
+            details.append(f"by {self.plant.crews[job.crew].name}{priority}")
+        else:
+            details.append("starts at once" if job.store is None else f"needs no crew{priority}")
+        if job.cost:
+            details.append(f"costs {plain(job.cost, 12)}")
+        return f"{what}: {'; '.join(details)}."
+
+    def renewal(self, activity: Activity, mode_count: int) -> str:
+        restarted = [self.plant.activities[index] for index in activity.restarts]
+        modes = [each.stream[-1] for each in restarted if each.type.kind is Kind.MODE]
+        which = "every mode" if 1 < len(modes) == mode_count else listed(modes) or "no mode"
+        if (share := activity.type.restores) == 1 or not modes:
+            return f"It renews {which}."
+        which = "the unit" if mode_count == 1 else which
+        if share == 0:
+            return f"It leaves {which} as old as before."
+        return f"It removes {percent(share)} of the age of {which}."
+
+    def crew(self, crew: Crew) -> Iterator[str]:
+        yield f"{counted(crew.size, 'repairer')}."
+        if crew.hours:
+            weekly = plain(168 * crew.hours.share, 6)
+            yield f"It works {crew.hours.text}, which is {weekly} h a week; jobs wait in between."
+        if crew.callout:
+            again = ", also to resume a job in the next shift" * bool(crew.hours)
+            yield f"Each visit starts with a call-out{again}: {self.law(crew.callout)}."
+        if crew.preempts:
+            later = "starts over" if crew.restarts else "resumes"
+            yield f"A job of better priority displaces a running one, which {later} later."
+        if crew.cost_per_time:
+            yield f"A busy repairer costs {plain(crew.cost_per_time, 12)} per {self.unit}."
+        if crew.cost_per_visit:
+            yield f"A visit costs {plain(crew.cost_per_visit, 12)}."
+
+    def store(self, store: Store) -> Iterator[str]:
+        yield f"{counted(store.stock, 'part')} in stock, each reordered when it is asked for."
+        yield f"Lead time: {self.law(store.lead_time)}."
+        if store.cost:
+            yield f"A part costs {plain(store.cost, 12)}."
+        if store.holding_cost:
+            yield f"A part on the shelf costs {plain(store.holding_cost, 6)} per {self.unit}."

@@ -1,0 +1,175 @@
+"""Warnings about scenarios that are valid but may not say what their author meant."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+from simrel.errors import KeyPath, dotted, listed
+from simrel.laws import Law, Normal, ScipyLaw
+from simrel.laws.hazards import known_hazard
+from simrel.scenario import schema
+from simrel.scenario.checks.capacities import full_capacity
+from simrel.scenario.checks.hidden_failures import findable
+from simrel.scenario.checks.shared_spares import shared_spares
+
+_NOTICEABLE = 0.001
+#: Repairs that restore more keep a life out of the far tail of its law.
+_HARDLY_RESTORES = 0.01
+_MOST_SPARES_SHOWN = 5
+
+
+def advice(document: schema.Document) -> Iterator[str]:
+    yield from _on_laws(document)
+    yield from _on_tasks(document)
+    yield from _on_standby(document)
+    yield from _on_shared_spares(document)
+    yield from _on_crews(document)
+    yield from _on_hidden_failures(document)
+    yield from _on_wear(document)
+    yield from _on_capacities(document)
+
+
+def _on_hidden_failures(document: schema.Document) -> Iterator[str]:
+    found = findable(document)
+    for name, component in document.components.items():
+        hidden = [m for m in component.all_modes.values() if component.setting(m, "hidden")]
+        if any(mode.repair for mode in hidden) and name not in found:
+            yield (
+                f"{dotted(('components', name))}: no inspection, task or call to duty finds its "
+                "hidden failures, so they are never repaired. Give it an entry under `inspections` "
+                "whose `detects` is above 0."
+            )
+        for key, test in component.inspections.items():
+            at_once = test.duration.mean and not (test.stagger or test.crew)
+            if at_once and component.count > component.needed:
+                yield (
+                    f"{dotted(('components', name, 'inspections', key))}: it takes all "
+                    f"{component.count} units down together. With `stagger = true`, or a crew of "
+                    "one, they take turns."
+                )
+        if component.inspections and not hidden:
+            yield (
+                f"{dotted(('components', name, 'inspections'))}: no mode has `hidden = true`, so "
+                "there is nothing to find. An inspection renews nothing; a task does."
+            )
+
+
+def _on_wear(document: schema.Document) -> Iterator[str]:
+    for name, component in document.components.items():
+        modes = component.all_modes
+        for job, (renewed, share) in component.renewals().items():
+            if share < 1 and all(modes[mode].failure.memoryless for mode in renewed):
+                yield (
+                    f"{dotted(('components', name))}: `restores` changes no life after "
+                    f"`{job}`, as an exponential life does not wear."
+                )
+            own = modes[job].failure if job in modes and share < _HARDLY_RESTORES else None
+            if isinstance(own, ScipyLaw) and (most := known_hazard(own)) < math.inf:
+                yield (
+                    f"{dotted(('components', name))}: SciPy cannot compute {own.name} beyond the "
+                    f"age that some {most:.0f} minimal repairs of `{job}` reach, so its failure "
+                    "rate is a guess from there on. If a unit can get that old, choose another law."
+                )
+    for path, table, members in _groupings(document):
+        if len(table.load_sharing) > members > 1:
+            yield (
+                f"{dotted((*path, 'load_sharing'))}: only its first {members} entries can apply. "
+                "The first is the speed with no member down."
+            )
+
+
+def _on_capacities(document: schema.Document) -> Iterator[str]:
+    demand = document.system.demand
+    if demand and (full := full_capacity(document)) < demand * (1 - 1e-13):
+        yield (
+            f"system.demand: {demand:g} is more than the new plant's capacity of {full:.12g}, "
+            "so it falls short even then."
+        )
+
+
+def _on_tasks(document: schema.Document) -> Iterator[str]:
+    for name, component in document.components.items():
+        tasks: dict[KeyPath, schema.Task | schema.Inspection] = {
+            **{("maintenance", key): each for key, each in component.maintenance.items()},
+            **{("inspections", key): each for key, each in component.inspections.items()},
+        }
+        for path, task in tasks.items():
+            if task.every and task.duration.mean >= task.every:
+                yield (
+                    f"{dotted(('components', name, *path))}: the task takes "
+                    f"{task.duration.mean:g} and is due every {task.every:g}, so the unit is "
+                    "hardly ever up. Are `duration` and `every` swapped?"
+                )
+
+
+def _groupings(document: schema.Document) -> Iterator[tuple[KeyPath, schema.Grouping, int]]:
+    """Each with its number of members."""
+    yield ("system",), document.system, len(document.system.members)
+    yield from (
+        (("blocks", name), each, len(each.members)) for name, each in document.blocks.items()
+    )
+    yield from (
+        (("components", name), each, each.count) for name, each in document.components.items()
+    )
+
+
+def _on_standby(document: schema.Document) -> Iterator[str]:
+    for path, table, members in _groupings(document):
+        if table.standby and table.needed == members > 1:
+            yield f"{dotted(path)}: all {members} members are needed, so none is on standby."
+
+
+def _on_shared_spares(document: schema.Document) -> Iterator[str]:
+    found = list(shared_spares(document))
+    for name, served in found[:_MOST_SPARES_SHOWN]:
+        section = "components" if name in document.components else "blocks"
+        blocks = listed([f"`{block}`" for block in served], most=10)
+        yield (
+            f"{dotted((section, name))}: this spare serves the standby blocks {blocks}, and is "
+            "taken to carry them all at once. If it can take the duty in only one at a time, the "
+            "results are too good: list it in one block alone for a cautious figure, or, if any "
+            "unit can stand in for any other, write one block whose `needed` counts all the duties."
+        )
+    if others := [f"`{name}`" for name, _ in found[_MOST_SPARES_SHOWN:]]:
+        yield f"The same holds for other spares of several standby blocks: {listed(others)}."
+
+
+def _on_crews(document: schema.Document) -> Iterator[str]:
+    priorities = defaultdict(set)
+    for _, table, _ in _groupings(document):
+        priorities[table.switch.crew].add(table.switch.priority)
+    for component in document.components.values():
+        for jobs in (component.all_modes, component.maintenance, component.inspections):
+            for job in jobs.values():
+                priorities[component.setting(job, "crew")].add(component.setting(job, "priority"))
+    for name, crew in document.crews.items():
+        for doubt in crew.hours.doubts if crew.hours else ():
+            yield f"{dotted(('crews', name, 'hours'))}: {doubt}"
+        if crew.preempt != "none" and len(priorities[name]) == 1:
+            yield (
+                f"{dotted(('crews', name, 'preempt'))}: all its jobs have the same priority, so "
+                "none displaces another. Give the urgent ones a lower `priority`."
+            )
+
+
+def _on_laws(document: schema.Document) -> Iterator[str]:
+    for path, law in laws_in(document):
+        if isinstance(law, Normal) and law.mean - law.shift > law.centre * (1 + _NOTICEABLE):
+            yield (
+                f"{dotted(path)}: the normal law is truncated at zero, which moves its mean from "
+                f"{law.centre + law.shift:.4g} to {law.mean:.4g}. A lognormal or gamma law keeps "
+                "the mean that you give."
+            )
+
+
+def laws_in(table: schema.Table, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Law]]:
+    """Every law that is written in a table or beneath it."""
+    for key in sorted(table.model_fields_set):
+        value = getattr(table, key)
+        if isinstance(value, Law):
+            yield (*path, key), value
+        elif isinstance(value, schema.Table):
+            yield from laws_in(value, (*path, key))
+        elif isinstance(value, dict) and key not in {"variants", "columns"}:
+            for name, inner in value.items():
+                yield from laws_in(inner, (*path, key, name))

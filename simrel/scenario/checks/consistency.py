@@ -1,0 +1,72 @@
+"""Rules that need the checked laws and hours: what is well formed, but has no sensible meaning."""
+
+from collections.abc import Iterator
+
+from simrel.errors import Problem
+from simrel.scenario import schema
+from simrel.scenario.checks.capacities import capacity_problems
+from simrel.scenario.checks.hidden_failures import deadlocked
+
+MOST_PARTS = 10_000_000
+_TINY = 2.0**-53
+
+
+def meaning_problems(document: schema.Document) -> Iterator[Problem]:
+    for name, component in document.components.items():
+        yield from (problem.under("components", name) for problem in _of_modes(component))
+    for name in deadlocked(document):
+        yield Problem(
+            ("components", name),
+            "a hidden failure can stop a `stops_together` block above it, and with it the `after` "
+            "tasks that alone could find that failure; add an inspection, or a task with `every`",
+        )
+    yield from _of_crews(document)
+    yield from capacity_problems(document)
+    if (parts := sum(store.stock for store in document.spares.values())) > MOST_PARTS:
+        message = f"the stores hold {parts:,} parts and the limit is {MOST_PARTS:,}; lower a "
+        yield Problem(("spares",), message + "`stock`. A job without `spare` never lacks a part")
+
+
+def _of_modes(component: schema.Component) -> Iterator[Problem]:
+    for name, mode in component.all_modes.items():
+        at, life = ("modes", name) if component.modes else (), mode.failure
+        if component.count > 1 and component.setting(mode, "beta") and not life.memoryless:
+            yield Problem(
+                (*at, "beta") if mode.beta else ("beta",),
+                "needs an exponential `failure` without a shift, as it is a share of a constant "
+                "rate; for another law write a `[common_causes.NAME]` table",
+            )
+        is_minimal = mode.repair and component.setting(mode, "restores") == 0
+        if is_minimal and life.is_bounded and not _is_renewed_in_time(component, name):
+            yield Problem(
+                (*at, "restores") if mode.restores == 0 else ("restores",),
+                f"is 0, and a {life.name} life has a greatest age, at which the unit would fail "
+                "again and again without running; raise it, or renew the mode by a task "
+                "that falls due before that age",
+            )
+
+
+def _is_renewed_in_time(component: schema.Component, name: str) -> bool:
+    """Repairs that take time may go on until a calendar task; endless ones of no time may not."""
+    mode = component.all_modes[name]
+    oldest = mode.failure.quantile(1 - _TINY) * (1 - 1e-9)
+    for key, (renewed, share) in component.renewals().items():
+        if share and name in renewed and (task := component.maintenance.get(key)):
+            due = task.every or (task.after and task.after.quantile(1 - _TINY)) or 0
+            # The age at the task rises towards `due / share`.
+            if due / share < oldest or (task.every and mode.repair and mode.repair.mean):
+                return True
+    return False
+
+
+def _of_crews(document: schema.Document) -> Iterator[Problem]:
+    for name, crew in document.crews.items():
+        if crew.hours and crew.callout:
+            longest = max(crew.hours.shifts)
+            if crew.callout.quantile(_TINY) >= longest * (1 - 1e-9):
+                yield Problem(
+                    ("crews", name, "callout"),
+                    f"takes at least the longest shift ({longest:g} {document.time_unit}), so no "
+                    "work would ever begin: travel counts as working time, at the start of each "
+                    "visit. Shorten it, or lengthen `hours`",
+                )

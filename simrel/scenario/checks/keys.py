@@ -1,0 +1,172 @@
+"""Rules that join several keys of one component or block.
+
+They read the unchecked tables, so that their findings come together with those of the schema.
+"""
+
+from collections.abc import Iterable, Iterator
+
+from simrel.errors import KeyPath, Problem, suggestion
+from simrel.scenario import schema, unchecked
+from simrel.scenario.checks.schema_errors import missing, misspelt
+from simrel.scenario.unchecked import Raw
+
+_GROUPING_KEYS = [key for key in schema.Grouping.model_fields if key != "label"]
+
+
+def key_problems(document: Raw) -> Iterator[Problem]:
+    for name, component in unchecked.tables(document, "components").items():
+        yield from (problem.under("components", name) for problem in _component(component))
+    for path, block in unchecked.blocks(document):
+        yield from (problem.under(*path) for problem in _block(block))
+    tables = [
+        *unchecked.tables(document, "components").values(),
+        *dict(unchecked.blocks(document)).values(),
+    ]
+    if not any(
+        "capacity" in each or misspelt("capacity", each, schema.Component) for each in tables
+    ):
+        reason = "without capacities; give the components a `capacity`, or remove it"
+        keys = ["demand", "revenue_per_output"]
+        yield from _idle(unchecked.table(document, "system"), keys, reason, ("system",))
+
+
+def _idle(table: Raw, keys: Iterable[str], reason: str, at: KeyPath = ()) -> Iterator[Problem]:
+    for key in keys:
+        if key in table:
+            yield Problem((*at, key), f"has no effect {reason}", idle=True)
+
+
+def _component(component: Raw) -> Iterator[Problem]:
+    yield from _modes(component)
+    yield from _jobs(component)
+    for name, task in unchecked.tables(component, "maintenance").items():
+        yield from (problem.under("maintenance", name) for problem in _task(task))
+    count = unchecked.number(component, "count", 1)
+    if count > 1:
+        if "needed" not in component and not misspelt("needed", component, schema.Component):
+            yield Problem((), f"say how many of the {count:.0f} units must be up: add `needed = 1`")
+        yield from _grouping(component, int(count))
+    elif count == 1 and not misspelt("count", component, schema.Component):
+        if unchecked.number(component, "needed", 1) > 1:
+            yield Problem(("needed",), "is above the one unit there is; raise `count`")
+        keys = [key for key in _GROUPING_KEYS if key != "needed" or "count" not in component]
+        reason = "on a single unit; add `count = 2` or remove it"
+        yield from _idle(component, [*keys, "beta"], reason)
+        for path, job in unchecked.jobs(component):
+            key = {"modes": "beta", "inspections": "stagger"}.get(path[0])
+            yield from _idle(job, [key] if key else [], reason, path)
+
+
+def _modes(component: Raw) -> Iterator[Problem]:
+    own = [key for key in ("failure", "repair") if key in component]
+    if "modes" in component:
+        for key in own:
+            yield Problem((key,), f"cannot stand beside `modes`; give each mode its own `{key}`")
+        if component["modes"] == {}:
+            yield Problem(("modes",), "is empty; add a mode with `failure` and `repair`")
+    elif not misspelt("modes", component, schema.Component):
+        for key in ("failure", "repair"):
+            if key not in own and not misspelt(key, component, schema.Component):
+                yield missing((), key)
+
+
+def _jobs(component: Raw) -> Iterator[Problem]:
+    modes = list(unchecked.table(component, "modes")) or ["failure"]
+    jobs = [(path, job) for path, job in unchecked.jobs(component) if path[0] != "inspections"]
+    for path, job in [((), component), *jobs]:
+        for name in unchecked.names(job, "renews"):
+            if name not in modes:
+                message = f"`{name}` is not a mode of this component; {suggestion(name, modes)}"
+                yield Problem((*path, "renews"), message)
+    for name in unchecked.table(component, "maintenance").keys() & modes:
+        yield Problem(("maintenance", name), "a mode has this name too; rename the task")
+    for name, inspection in unchecked.tables(component, "inspections").items():
+        if name in modes or name in unchecked.table(component, "maintenance"):
+            yield Problem(("inspections", name), "a mode or task has this name too; rename it")
+        if "crew" not in inspection and not misspelt("crew", inspection, schema.Inspection):
+            yield from _priority_without_crew(inspection, ("inspections", name))
+    if "modes" not in component:
+        jobs.append(((), {"repair": component.get("repair", "")}))
+    done = [(path, job) for path, job in jobs if not _never(job)]
+    never = 'where `repair = "none"`; remove it'
+    for path, job in jobs:
+        if _never(job):
+            yield from _idle(job, schema.RenewingJob.model_fields, never, path)
+    if jobs and not done:
+        yield from _idle(component, schema.RenewingJob.model_fields, never)
+        return
+    if done and all(path[:1] == ("maintenance",) for path, _ in done):
+        yield from _idle(component, ["spare", "restores"], never)
+    # Jobs that wait for a part are served by priority too.
+    if not component.keys() & {"crew", "spare"} and not misspelt(
+        "crew", component, schema.Component
+    ):
+        uncrewed = [(path, job) for path, job in done if not job.keys() & {"crew", "spare"}]
+        for path, job in uncrewed + ([((), component)] if len(uncrewed) == len(done) else []):
+            yield from _priority_without_crew(job, path)
+
+
+def _never(job: Raw) -> bool:
+    return str(job.get("repair", "")).strip().lower() == "none"
+
+
+def _priority_without_crew(job: Raw, path: KeyPath) -> Iterator[Problem]:
+    reason = "without a `crew`, as the job then starts at once; name a crew or remove it"
+    return _idle(job, ["priority"], reason, path)
+
+
+def _task(task: Raw) -> Iterator[Problem]:
+    keys = ("after", "every")
+    given = [key for key in keys if key in task or misspelt(key, task, schema.Task)]
+    if len(given) != 1:
+        yield Problem((), "give either `after` (the unit's age) or `every` (calendar time)")
+    elif given == ["after"]:
+        yield from _idle(task, ["first"], "with `after`; use `every` or remove it")
+
+
+def _block(block: Raw) -> Iterator[Problem]:
+    kinds = [key for key in ("series", "parallel") if key in block]
+    if len(kinds) != 1:
+        if kinds or not any(misspelt(key, block, schema.Block) for key in ("series", "parallel")):
+            yield Problem((), 'give either `series = ["a", "b"]` or `parallel = ["a", "b"]`')
+    elif block[kinds[0]] == []:
+        yield Problem((kinds[0],), "is empty; list at least one component or block")
+    elif kinds == ["series"]:
+        reason = "in a series block, which needs all its members; use `parallel` or remove it"
+        yield from _idle(block, ["needed", "standby", "dormancy", "switch", "load_sharing"], reason)
+    elif members := unchecked.members(block):
+        yield from _grouping(block, len(members))
+
+
+def _grouping(block: Raw, members: int) -> Iterator[Problem]:
+    if (needed := unchecked.number(block, "needed", 1)) > members:
+        yield Problem(
+            ("needed",),
+            f"is {needed:g}, but there are only {members} members; lower it or add members",
+        )
+    if "standby" not in block:
+        if not misspelt("standby", block, schema.Block):
+            reason = 'without `standby`; add `standby = "cold"`, "warm" or "hot", or remove it'
+            yield from _idle(block, ["dormancy", "switch"], reason)
+        return
+    kind = str(block["standby"]).strip().lower()
+    if kind in {"cold", "hot"}:
+        yield from _idle(block, ["dormancy"], f'in {kind} standby; use "warm" or remove it')
+    elif kind == "warm" and not ("dormancy" in block or misspelt("dormancy", block, schema.Block)):
+        yield Problem((), "warm standby needs `dormancy`, from 0 to 1; add `dormancy = 0.1`")
+    yield from (problem.under("switch") for problem in _switch(unchecked.table(block, "switch")))
+
+
+def _switch(switch: Raw) -> Iterator[Problem]:
+    if "success" not in switch and not misspelt("success", switch, schema.Switch):
+        reason = "while every start succeeds; add `success = 0.98` or remove it"
+        yield from _idle(switch, ["repair", *schema.Job.model_fields], reason)
+    elif "repair" not in switch:
+        if unchecked.number(switch, "success", 1) < 1 and not misspelt(
+            "repair", switch, schema.Switch
+        ):
+            yield missing((), "repair")
+    elif _never(switch):
+        yield from _idle(switch, schema.Job.model_fields, 'where `repair = "none"`; remove it')
+    elif "crew" not in switch:
+        yield from _priority_without_crew(switch, ())

@@ -1,0 +1,108 @@
+"""Looking into a scenario that has not been checked yet, where any value may be of any type."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from simrel.errors import KeyPath, ScenarioError
+from simrel.scenario.values import scipy_tables
+from simrel.units import duration_text, is_number, is_temporal
+
+Raw = dict[str, Any]
+
+_DEEPEST = 20
+
+
+def plain_copy(value: Any, depth: int = 0) -> Any:
+    """A deep copy made of dicts and lists, with each duration as text such as "90 min".
+
+    A key whose value is None counts as left out.
+    """
+    if isinstance(value, str | int | float):
+        return value
+    if depth > _DEEPEST:
+        raise ScenarioError("tables or lists are nested too deeply; nest blocks by their names")
+    if isinstance(value, Mapping):
+        items = value.items()
+        return {str(key): plain_copy(item, depth + 1) for key, item in items if item is not None}
+    if isinstance(value, list | tuple | range):
+        return [plain_copy(item, depth + 1) for item in value]
+    if is_temporal(value):
+        # `tolist` would turn nanoseconds into bare numbers, and NaT into None.
+        if getattr(value, "ndim", 0):
+            return [plain_copy(item, depth + 1) for item in value]
+        value = value[()] if hasattr(value, "__len__") else value
+        return duration_text(value) or value
+    if scipy_tables.is_frozen(value):
+        return _without_durations(value)
+    if hasattr(value, "tolist"):
+        # An array of objects may hold durations.
+        plain = value.tolist()
+        return plain if type(plain) is type(value) else plain_copy(plain, depth + 1)
+    return value
+
+
+def _without_durations(frozen: Any) -> Any:
+    """SciPy cannot reckon with durations, so a law that was frozen with one becomes a table."""
+    if not any(map(is_temporal, (*frozen.args, *frozen.kwds.values()))):
+        return frozen
+    names = [*(frozen.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = dict(zip(names, frozen.args, strict=False)) | frozen.kwds
+    return plain_copy({"law": f"scipy.{frozen.dist.name}", **given})
+
+
+def table(parent: Raw, key: str) -> Raw:
+    value = parent.get(key)
+    return value if isinstance(value, dict) else {}
+
+
+def tables(parent: Raw, key: str) -> dict[str, Raw]:
+    """The named tables under `key`."""
+    return {name: value for name, value in table(parent, key).items() if isinstance(value, dict)}
+
+
+def number(parent: Raw, key: str, default: float) -> float:
+    """The number under `key`, or NaN, which fails every comparison, if it is something else."""
+    value = parent.get(key, default)
+    usable = is_number(value) and abs(value) < 1e300
+    return float(value) if usable else float("nan")
+
+
+def names(parent: Raw, key: str) -> list[str]:
+    value = parent.get(key)
+    return [name for name in value if isinstance(name, str)] if isinstance(value, list) else []
+
+
+def members(block: Raw) -> list[str]:
+    return names(block, "series") + names(block, "parallel")
+
+
+def blocks(document: Raw) -> Iterator[tuple[KeyPath, Raw]]:
+    """The system and every block."""
+    if isinstance(document.get("system"), dict):
+        yield ("system",), document["system"]
+    for name, block in tables(document, "blocks").items():
+        yield ("blocks", name), block
+
+
+def jobs(component: Raw) -> Iterator[tuple[KeyPath, Raw]]:
+    """A component's named modes, tasks and inspections."""
+    for key in ("modes", "maintenance", "inspections"):
+        for name, job in tables(component, key).items():
+            yield (key, name), job
+
+
+def struck(document: Raw, target: str) -> tuple[str, str | None]:
+    """The component and the mode, if any, that an entry of `strikes` names."""
+    components = table(document, "components")
+    cuts = (at for at, char in enumerate(target) if char == "." and target[:at] in components)
+    cut = None if target in components else max(cuts, default=None)
+    return (target, None) if cut is None else (target[:cut], target[cut + 1 :])
+
+
+def job_tables(document: Raw) -> Iterator[tuple[KeyPath, Raw]]:
+    """Every table that may name a crew or a store."""
+    for name, component in tables(document, "components").items():
+        yield ("components", name), component
+        yield ("components", name, "switch"), table(component, "switch")
+        yield from ((("components", name, *path), job) for path, job in jobs(component))
+    yield from (((*path, "switch"), table(block, "switch")) for path, block in blocks(document))

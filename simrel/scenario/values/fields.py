@@ -1,0 +1,259 @@
+"""The kinds of value that a scenario's keys hold: how each is read, and its JSON Schema."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
+
+from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
+
+from simrel import units
+from simrel.errors import ScenarioError, shown, suggestion
+from simrel.laws import Law
+from simrel.scenario.values import hours, law_tables, scipy_tables
+
+FORMAT = 1
+MOST_TIMES = 1000
+_FASTEST = 1e4
+
+Reader = Callable[[Any, str], Any]
+
+
+def _reads(reader: Reader) -> PlainValidator:
+    """Validate with `reader(value, time_unit)`."""
+
+    def validate(value: object, info: ValidationInfo) -> Any:
+        assert info.context is not None
+        return reader(value, info.context["time_unit"])
+
+    return PlainValidator(validate)
+
+
+def read_whole(value: object, lowest: int, highest: int | None = None) -> int:
+    number = units.read_number(value, str(max(lowest, 2)))
+    if not number.is_integer():
+        raise ScenarioError(f"must be a whole number, not {shown(value)}")
+    whole = value if isinstance(value, int) else int(number)
+    if whole < lowest:
+        raise ScenarioError(f"must be at least {lowest}, not {whole}")
+    if highest is not None and whole > highest:
+        raise ScenarioError(f"must be at most {highest:,}, not {whole:,}")
+    return whole
+
+
+def read_choice(value: object, choices: tuple[str, ...]) -> str:
+    word = str(value).strip().lower()
+    if word not in choices:
+        raise ScenarioError(f"{shown(value)} is not a choice here; {suggestion(word, choices)}")
+    return word
+
+
+def _share(value: object, _: str) -> float:
+    if isinstance(value, str) and value.strip().endswith("%"):
+        raise ScenarioError(f"{shown(value)} is text; write a share, such as 0.8 for 80%")
+    number = units.read_number(value, "0.8")
+    if not 0 <= number <= 1:
+        remedy = f"; for {number:g}% write {number / 100:g}" if 1 < number <= 100 else ""
+        raise ScenarioError(f"must lie between 0 and 1, not {number:g}{remedy}")
+    return number
+
+
+def _precision(value: object, unit: str) -> float:
+    share = _share(value, unit)
+    if not 1e-9 <= share < 1:
+        raise ScenarioError(f"must be above 0 and below 1, not {share:g}; for 1% write 0.01")
+    return share
+
+
+def _confidence(value: object, unit: str) -> float:
+    share = _share(value, unit)
+    if not 0.5 <= share <= 1 - 1e-9:
+        raise ScenarioError(f"must be at least 0.5 and below 1, not {share:g}; for 95% write 0.95")
+    return share
+
+
+def _price(value: object, _: str) -> float:
+    price = units.read_number(value, "500")
+    if price < 0:
+        raise ScenarioError(f"a cost cannot be negative ({price:g}); write a number of 0 or more")
+    return price
+
+
+def _times(value: object, unit: str) -> tuple[float, ...]:
+    if not isinstance(value, list):
+        raise ScenarioError(f"must be a list of times, such as [1, 8, 24], not {shown(value)}")
+    if len(value) > MOST_TIMES:
+        raise ScenarioError(f"has {len(value):,} times; the limit is {MOST_TIMES:,}")
+    return tuple(sorted({units.read_time(item, unit) for item in value}))
+
+
+def _speeds(value: object, _: str) -> tuple[float, ...]:
+    if not isinstance(value, list) or not value:
+        raise ScenarioError(
+            "must list the speed of ageing with 0, 1, 2 and more members down, such as [1, 2.5], "
+            f"not {shown(value)}"
+        )
+    speeds = tuple(units.read_number(item) for item in value)
+    for speed in (speed for speed in speeds if not 1 / _FASTEST <= speed <= _FASTEST):
+        limits = f"from {1 / _FASTEST:g} to {_FASTEST:,g}"
+        raise ScenarioError(f"a speed of ageing must be {limits}, not {speed:g}; 1 is the usual")
+    return speeds
+
+
+def _output(value: object, unit: str) -> float:
+    if units.is_number(value) and value < 0:
+        raise ScenarioError(f"an output cannot be negative ({value:g}); write 0 or more")
+    return units.read_rate(value, unit)
+
+
+def _names(value: object, _: str) -> tuple[str, ...]:
+    if not isinstance(value, list) or not all(isinstance(name, str) for name in value):
+        raise ScenarioError(f'must be a list of names, such as ["a", "b"], not {shown(value)}')
+    return tuple(value)
+
+
+def _renews(value: object, unit: str) -> Literal["all"] | tuple[str, ...]:
+    if isinstance(value, str) and value != "all":
+        raise ScenarioError(f'must be "all" or a list of modes; for one write [{shown(value)}]')
+    return "all" if value == "all" else _names(value, unit)
+
+
+def _format(value: object, _: str) -> int:
+    version = read_whole(value, 1)
+    if version > FORMAT:
+        raise ScenarioError(f"this simrel reads format {FORMAT}, not {version}; upgrade simrel")
+    return version
+
+
+def _life(value: object, unit: str) -> Law:
+    law = law_tables.read_law(value, unit)
+    if law.mean == 0:
+        raise ScenarioError("a life of zero would stop time from advancing; give a time above zero")
+    return law
+
+
+def _refuse_bare_time(value: object) -> None:
+    if isinstance(value, dict) or scipy_tables.is_frozen(value):
+        return
+    is_amount = units.is_number(value) or isinstance(value, str)
+    if not (is_amount and str(value).lstrip("-. ")[:1].isdigit()):
+        raise ScenarioError(
+            f"{shown(value)} is not a law; write a table such as `{{ mean = 8 }}` or "
+            '`{ law = "weibull", shape = 2, mean = 8 }` (a repair may also be "none")'
+        )
+    raise ScenarioError(
+        f"{shown(value)} alone is ambiguous; write `{{ mean = {shown(value)} }}` for an "
+        f'exponential time, `{{ law = "fixed", value = {shown(value)} }}` for a fixed one, '
+        "or `{ rate = ... }`"
+    )
+
+
+def _failure(value: object, unit: str) -> Law:
+    _refuse_bare_time(value)
+    return _life(value, unit)
+
+
+def _repair(value: object, unit: str) -> Law | None:
+    if isinstance(value, str) and value.strip().lower() == "none":
+        return None
+    _refuse_bare_time(value)
+    return law_tables.read_law(value, unit)
+
+
+def _any_of(*words: str) -> list[dict[str, Any]]:
+    """The list is what an editor offers. The pattern lets in capitals and spaces around a word."""
+    either_case = ("".join(f"[{char}{char.upper()}]" for char in word) for word in words)
+    pattern = rf"^\s*({'|'.join(either_case)})\s*$"
+    return [{"enum": list(words)}, {"type": "string", "pattern": pattern}]
+
+
+_AMOUNT = {"type": ["number", "string"], "minimum": 0}
+_SHARE = WithJsonSchema({"type": "number", "minimum": 0, "maximum": 1})
+_NAMES = {"type": "array", "items": {"type": "string"}}
+_LAW = {
+    "type": "object",
+    "properties": {
+        "law": {
+            "anyOf": [
+                *_any_of(*law_tables.PARAMETER_SETS),
+                {"type": ["string", "null"], "pattern": r"^\s*scipy\."},
+            ]
+        },
+        "values": {"type": ["array", "null"], "items": _AMOUNT, "minItems": 1},
+    },
+    "additionalProperties": {"type": ["number", "string", "null"]},
+}
+_LAW_OR_TIME = WithJsonSchema({"anyOf": [_LAW, _AMOUNT]})
+
+Format = Annotated[int, _reads(_format), WithJsonSchema({"const": FORMAT})]
+TimeUnit = Annotated[
+    str,
+    _reads(lambda value, _: units.read_unit(value)),
+    WithJsonSchema({"type": "string", "examples": list(units.SECONDS)}),
+]
+Time = Annotated[float, _reads(units.read_time), WithJsonSchema(_AMOUNT)]
+Period = Annotated[
+    float,
+    _reads(lambda value, unit: units.positive(units.read_time(value, unit))),
+    WithJsonSchema(_AMOUNT),
+]
+Times = Annotated[
+    tuple[float, ...], _reads(_times), WithJsonSchema({"type": "array", "items": _AMOUNT})
+]
+Price = Annotated[float, _reads(_price), WithJsonSchema({"type": "number", "minimum": 0})]
+PricePerTime = Annotated[float, _reads(units.read_rate), WithJsonSchema(_AMOUNT)]
+Share = Annotated[float, _reads(_share), _SHARE]
+Precision = Annotated[float, _reads(_precision), _SHARE]
+Confidence = Annotated[float, _reads(_confidence), _SHARE]
+Priority = Annotated[
+    float,
+    _reads(lambda value, _: units.read_number(value, "1")),
+    WithJsonSchema({"type": "number"}),
+]
+Count = Annotated[
+    int,
+    _reads(lambda value, _: read_whole(value, 1, 10**15)),
+    WithJsonSchema({"type": "integer", "minimum": 1}),
+]
+Stock = Annotated[
+    int,
+    _reads(lambda value, _: read_whole(value, 0, 10**15)),
+    WithJsonSchema({"type": "integer", "minimum": 0}),
+]
+Output = Annotated[float, _reads(_output), WithJsonSchema(_AMOUNT)]
+Demand = Annotated[
+    float, _reads(lambda value, unit: units.positive(_output(value, unit))), WithJsonSchema(_AMOUNT)
+]
+Speeds = Annotated[
+    tuple[float, ...],
+    _reads(_speeds),
+    WithJsonSchema({"type": "array", "items": {"type": "number"}, "minItems": 1}),
+]
+Hours = Annotated[
+    hours.Hours | None,
+    _reads(hours.read_hours),
+    WithJsonSchema({"anyOf": [{"type": "string"}, _NAMES]}),
+]
+Seed = Annotated[
+    int,
+    _reads(lambda value, _: read_whole(value, 0, 2**64 - 1)),
+    WithJsonSchema({"type": "integer", "minimum": 0}),
+]
+Names = Annotated[tuple[str, ...], _reads(_names), WithJsonSchema(_NAMES)]
+Renews = Annotated[
+    Literal["all"] | tuple[str, ...],
+    _reads(_renews),
+    WithJsonSchema({"anyOf": [{"const": "all"}, _NAMES]}),
+]
+StandbyKind = Annotated[
+    str,
+    _reads(lambda value, _: read_choice(value, ("cold", "warm", "hot"))),
+    WithJsonSchema({"anyOf": _any_of("cold", "warm", "hot")}),
+]
+Preempt = Annotated[
+    str,
+    _reads(lambda value, _: read_choice(value, ("resume", "restart", "none"))),
+    WithJsonSchema({"anyOf": _any_of("resume", "restart", "none")}),
+]
+Duration = Annotated[Law, _reads(law_tables.read_law), _LAW_OR_TIME]
+Age = Annotated[Law, _reads(_life), _LAW_OR_TIME]
+Failure = Annotated[Law, _reads(_failure), WithJsonSchema(_LAW)]
+Repair = Annotated[Law | None, _reads(_repair), WithJsonSchema({"anyOf": [_LAW, *_any_of("none")]})]
