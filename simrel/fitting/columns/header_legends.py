@@ -33,8 +33,8 @@ def read(
     if len(found) < len(said):
         return {}
     names = (name for name in table.values(column) if not codes.is_blank(name))
-    codes = {name: re.sub(r"[.,]0+$", "", folded(name)) for name in names}
-    if len(found) == 1 and len(unnamed := set(codes.values()) - found.keys()) == 1:
+    code_of = {name: re.sub(r"[.,]0+$", "", folded(name)) for name in names}
+    if len(found) == 1 and len(unnamed := set(code_of.values()) - found.keys()) == 1:
         (given,) = found.values()
         found[unnamed.pop()] = pair[given == pair[0]]
-    return {name: found[code] for name, code in codes.items() if code in found}
+    return {name: found[code] for name, code in code_of.items() if code in found}
