@@ -251,7 +251,7 @@ class _Builder:
 
 
 def _used_stores(document: schema.Document) -> list[str]:
-    """A variant may leave a store without a job."""
+    """The stores that some job draws on. A variant may leave one unused."""
     used = {
         component.setting(job, "spare")
         for component in (document.components.values() if document.spares else ())
@@ -271,7 +271,7 @@ def _beta(component: schema.Component, mode: schema.Mode) -> float:
 
 
 def _share_of(life: Law, share: float) -> Law:
-    """The life with that share of a constant rate."""
+    """The life whose constant failure rate is that share of this one's."""
     if share == 1:
         return life
     return Exponential(life.mean / share) if life.mean < share * ENDLESS.mean else ENDLESS

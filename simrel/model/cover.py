@@ -28,7 +28,7 @@ def is_covered(
 def _system_condition(
     plant: Plant, of_units: Sequence[Condition], roles: Mapping[int, Roles]
 ) -> Condition:
-    """Once every switch that can be made has been."""
+    """The system's condition once every switch that can be made has been."""
     conditions = list(of_units)
     for node, block in plant.indexed_blocks:
         members = rules.member_conditions(block, conditions, roles.get(node))

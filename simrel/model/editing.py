@@ -1,4 +1,4 @@
-"""Copies of a plant with other laws, crews or stores. Names stay, so they share their luck."""
+"""Copies of a plant with other laws, crews or stores. Names stay, and so do random streams."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -25,7 +25,7 @@ def with_another_spare(plant: Plant, name: str) -> Plant:
 
 
 def unstruck(plant: Plant, component: int) -> Plant:
-    """With no shock reaching that component."""
+    """A copy in which no shock reaches that component."""
 
     def spared(shock: Activity) -> Activity:
         modes = (m for m in shock.strikes if plant.activities[m].type.owner != component)

@@ -53,7 +53,11 @@ def _duty_after(duty: Duty, asked: Duty) -> Duty:
 
 
 def reseating_for(block: Block, roles: Roles, old: Duty, new: Duty) -> Reseating:
-    """An idle group that runs without a call has come back, and so needs no switch."""
+    """The roles that change with a group's duty.
+
+    A group goes straight from idle to running only when the member that holds it comes back and
+    takes duty at once. That needs no switch.
+    """
     if new is Duty.IDLE:
         return [(at, Role.WAITING) for at, role in enumerate(roles) if role.has_place]
     if (old, new) == (Duty.IDLE, Duty.RUNNING):

@@ -53,7 +53,7 @@ def phases(
 
 
 def block_phase(block: Block, condition: Condition, members: Sequence[Phase]) -> Phase:
-    """That of the last member that it needs, if the nearest to being up come back first."""
+    """A block that is down has the phase of its `needed`-th best member."""
     if condition.up:
         return Phase.UP
     return max(Phase.IN_WORK, sorted(members)[block.needed - 1])

@@ -14,7 +14,7 @@ TIE_SHARE = 1e-12
 #: ...where that time counts for at most this many of the plant's shortest typical times.
 TIE_SPAN = 1e6
 #: A shift starts or ends early for a time that lies within this share of a week, and two widths
-#: of an instant. So its clock is never set for the instant in which it has just rung.
+#: of an instant. So its timer is never set for the instant in which it has just fired.
 SHIFT_SLACK = 1e-9
 #: A worn unit runs for at least this many widths of an instant, so that time always advances.
 SHORTEST_RUN = 4
@@ -50,10 +50,10 @@ class Phase(IntEnum):
 
 
 class Duty(IntEnum):
-    """What the blocks above ask of a group, and what it does. The most that any asks counts."""
+    """What the blocks above ask of a group, and what it does. The highest request counts."""
 
     IDLE = 0
-    #: Asked of a member that is down. It is never what a group does.
+    #: Asked of a member that is down: go on as before. No group ever has this duty.
     UNCHANGED = 1
     STARTING = 2
     RUNNING = 3
@@ -232,7 +232,7 @@ class Plant:
 
     @cached_property
     def reported_rows(self) -> dict[int, int]:
-        """Each reported node's place among them."""
+        """For each reported node, its position in `reported`."""
         return {node: row for row, node in enumerate(self.reported)}
 
     @cached_property
@@ -270,7 +270,7 @@ class Plant:
 
     @cached_property
     def components(self) -> tuple[int, ...]:
-        """The node of each: its unit, or the block of its units."""
+        """The node of each component: its unit, or the block of its units."""
         return tuple({job.owner: None for job in self.job_types if job.kind is Kind.MODE})
 
     @cached_property
@@ -323,6 +323,7 @@ class Plant:
 
     @cached_property
     def fastest_ageing(self) -> float:
+        """The highest speed at which load sharing can make any unit age."""
         fastest = [1.0] * len(self.nodes)
         for node, block in self.indexed_blocks:
             fastest[node] = max((1, *block.load_sharing)) * max(fastest[m] for m in block.members)

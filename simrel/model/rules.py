@@ -1,6 +1,6 @@
-"""The rules of `docs/rules.md` as plain functions. `nesting` and `readings` have the rest.
+"""The rules of `docs/rules.md` as plain functions.
 
-The kernel holds the only other copy.
+`nested_standby`, `cover` and `output_and_phases` have the rest. The kernel has the only other copy.
 """
 
 import bisect
@@ -19,7 +19,7 @@ class Role(IntEnum):
     WAITING = auto()
     #: Its switch is under way.
     CALLED = auto()
-    #: Down, or just mended and not yet seated.
+    #: Down, or just mended and not yet given another role.
     OUT = auto()
     #: It failed to start and has not been mended.
     STUCK = auto()
@@ -28,11 +28,12 @@ class Role(IntEnum):
 
     @property
     def has_place(self) -> bool:
+        """Whether the member fills one of the `needed` places, or is about to."""
         return self in _WITH_PLACE
 
 
 _WITH_PLACE = frozenset({Role.ON_DUTY, Role.CALLED, Role.STARTING})
-_SEATLESS = frozenset({Role.OUT, Role.STUCK})
+_UNAVAILABLE = frozenset({Role.OUT, Role.STUCK})
 
 Roles = tuple[Role, ...]
 #: New roles, by position. None calls the member, which may or may not start.
@@ -43,7 +44,7 @@ class Job(NamedTuple):
     """A job that has been raised. Jobs sort in the order in which a crew serves them."""
 
     priority: float
-    #: Counts instants, so that requests of one instant tie.
+    #: The number of the instant at which it asked for a repairer, so that such requests tie.
     requested: int
     activity: int
 
@@ -92,12 +93,12 @@ def next_reseating(
 ) -> Reseating:
     """The next step that a standby block takes. `started` has the members that can take duty."""
     places = list(enumerate(zip(block.members, roles, strict=True)))
-    gone = [at for at, (m, role) in places if not conditions[m].up and role not in _SEATLESS]
+    gone = [at for at, (m, role) in places if not conditions[m].up and role not in _UNAVAILABLE]
     if gone:
         return [(at, Role.OUT) for at in gone]
     for at, (member, role) in places:
         if role is Role.OUT and conditions[member].up:
-            return [(at, Role.WAITING)] if duty is Duty.IDLE else _seat(block, roles, at)
+            return [(at, Role.WAITING)] if duty is Duty.IDLE else _on_return(block, roles, at)
     for at, (member, role) in places if Role.STARTING in roles else ():
         if role is Role.STARTING and member in started:
             return [(at, Role.ON_DUTY)]
@@ -106,7 +107,7 @@ def next_reseating(
     return []
 
 
-def _seat(block: Block, roles: Roles, position: int) -> Reseating:
+def _on_return(block: Block, roles: Roles, position: int) -> Reseating:
     """A member comes back, and may send another to wait."""
     assert block.standby is not None
     on_duty = [at for at, role in enumerate(roles) if role is Role.ON_DUTY]
@@ -160,6 +161,7 @@ def load_with(block: Block, down: int) -> float:
 
 
 def has_open_place(block: Block, roles: Roles, duty: Duty) -> bool:
+    """Whether a standby block has fewer members on duty or called than it needs."""
     return duty is not Duty.IDLE and sum(map(roles.count, _WITH_PLACE)) < block.needed
 
 
@@ -175,7 +177,7 @@ def units_behind(plant: Plant, conditions: Sequence[Condition], tried: Iterable[
 def held_nodes(
     plant: Plant, conditions: Sequence[Condition], roles: Mapping[int, Roles]
 ) -> set[int]:
-    """The nodes whose jobs are held: beneath a failed `outage_first` block, not behind it."""
+    """The nodes whose jobs are held: beneath a failed `outage_first` block, but no cause of it."""
     held: set[int] = set()
     for top, failed in plant.indexed_blocks:
         if not failed.outage_first or conditions[top] is not Condition.FAILED:

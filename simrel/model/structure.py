@@ -56,7 +56,7 @@ def is_under_standby(plant: Plant, node: int) -> bool:
 
 
 def are_served(plant: Plant) -> list[bool]:
-    """By job type. A task that falls due on a unit that is lost for good waits for ever."""
+    """Whether each job type is sure to be served. A task on a unit lost for good never is."""
     lost = mortal_units(plant)
     of_lost_units = {each.type for each in plant.activities if each.node in lost}
     return [job not in of_lost_units for job in plant.job_types]
@@ -137,12 +137,14 @@ def why_no_mtsf(plant: Plant) -> str | None:
 
 
 def _may_fade(life: Law) -> bool:
-    is_young = isinstance(life, Weibull) and life.shape < 1
-    return is_young or (isinstance(life, Lognormal | ScipyLaw) and not life.is_bounded)
+    """Whether the hazard rate may tend to zero with age."""
+    has_falling_hazard = isinstance(life, Weibull) and life.shape < 1
+    has_long_tail = isinstance(life, Lognormal | ScipyLaw) and not life.is_bounded
+    return has_falling_hazard or has_long_tail
 
 
 def absences(plant: Plant, parts: Container[str]) -> dict[str, str]:
-    """For each of those parts that the plant does not have, the reason."""
+    """For each of those parts of a result that the plant cannot have, the reason."""
     tests = {LONG_RUN: why_no_long_run, MTSF: why_no_mtsf}
     return {part: why for part, test in tests.items() if part in parts and (why := test(plant))}
 

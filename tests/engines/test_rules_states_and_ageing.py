@@ -143,14 +143,14 @@ def test_the_value_at_a_time_is_the_one_after_its_events(engine):
     assert [result["reliability", "system", t].value for t in (9.9, 10, 12)] == [1, 0, 0]
 
 
-def test_luck_follows_the_name_and_not_the_position(story):
+def test_random_numbers_follow_the_name_and_not_the_position(story):
     alone = story(parallel({"a": markov(10, 1)}), 100, "job_end")
     joined = story(parallel({"new": markov(3, 1), "a": markov(10, 1)}), 100, "job_end")
     assert len(alone) > 3
     assert [line for line in joined if line.endswith(" a")] == alone
 
 
-def test_other_laws_share_the_luck(engine):
+def test_other_laws_share_the_random_numbers(engine):
     def first_life(law, seed):
         plant = single({"failure": law, "repair": fixed(1)})
         return simrel.trace(plant, seed=seed, max_events=1, engine=engine).history[0].time

@@ -8,8 +8,8 @@ import simpy
 from simpy.resources.resource import Request
 
 from simrel.engines.interface import Happening
-from simrel.engines.reference.floor import Floor
-from simrel.engines.reference.timekeeper import ARRIVAL, SHIFT, Timer
+from simrel.engines.reference.state import PlantState
+from simrel.engines.reference.timers import ARRIVAL, SHIFT, Timer
 from simrel.model import rules
 
 
@@ -51,21 +51,21 @@ class Repairers(simpy.Resource):
 class CrewResource(Repairers):
     """Repairers who may have to travel, and may go home."""
 
-    def __init__(self, floor: Floor, index: int, on_closing: Callable[[], None]) -> None:
-        self.floor, self.index, self.crew = floor, index, floor.plant.crews[index]
-        super().__init__(floor.env, self.crew.size)
+    def __init__(self, state: PlantState, index: int, on_shift_end: Callable[[], None]) -> None:
+        self.state, self.index, self.crew = state, index, state.plant.crews[index]
+        super().__init__(state.env, self.crew.size)
         self.travelled = 0.0
-        self._on_closing = on_closing
+        self._on_shift_end = on_shift_end
         self._journeys: list[Timer] = []
         self._callouts = (
-            floor.delays(self.crew.callout, self.crew.name) if self.crew.callout else None
+            state.delays(self.crew.callout, self.crew.name) if self.crew.callout else None
         )
         self._time_of_week = 0.0
-        self._is_open, self._watches_clock = True, False
+        self._on_shift, self._tracks_shifts = True, False
 
     @property
     def at_hand(self) -> int:
-        if not self._is_open:
+        if not self._on_shift:
             return 0
         return self._just_freed if self.crew.callout else self.crew.size - self.count
 
@@ -74,38 +74,38 @@ class CrewResource(Repairers):
         if self.crew.hours:
             self._time_of_week = (self._time_of_week + time) % self.crew.hours.week
 
-    def watch_clock(self) -> None:
+    def track_shifts(self) -> None:
         """A change of shift is an event only for a crew that has had work since the last."""
-        if self.crew.hours and not self._watches_clock:
-            self._is_open, left = rules.shift_at(
-                self.crew.hours, self._time_of_week, self.floor.tie_width
+        if self.crew.hours and not self._tracks_shifts:
+            self._on_shift, left = rules.shift_at(
+                self.crew.hours, self._time_of_week, self.state.tie_width
             )
-            self.floor.timekeeper.set(Timer((SHIFT, self.index), self._change_shift), left)
-            self._watches_clock = True
+            self.state.timers.set(Timer((SHIFT, self.index), self._change_shift), left)
+            self._tracks_shifts = True
 
     def call_out(self, ready: int) -> bool:
         """Send for one repairer, if one is wanted for so many ready jobs."""
         if not (
-            self._is_open and rules.calls_out(self.crew, ready, self.count, len(self._journeys))
+            self._on_shift and rules.calls_out(self.crew, ready, self.count, len(self._journeys))
         ):
             return False
         assert self._callouts is not None
-        self.floor.note(Happening.CALLOUT, self.index)
+        self.state.note(Happening.CALLOUT, self.index)
         self.visits += 1
         journey = Timer((ARRIVAL, self.index), lambda: None)
-        journey.ring = partial(self._arrive, journey)
+        journey.fire = partial(self._arrive, journey)
         self._journeys.append(journey)
-        self.floor.timekeeper.set(journey, next(self._callouts))
+        self.state.timers.set(journey, next(self._callouts))
         return True
 
     def _arrive(self, journey: Timer) -> None:
-        self.floor.note(Happening.ARRIVAL, self.index)
+        self.state.note(Happening.ARRIVAL, self.index)
         self._journeys.remove(journey)
         self._just_freed += 1
 
     def _change_shift(self) -> None:
-        self._watches_clock = False
-        if self._is_open:
+        self._tracks_shifts = False
+        if self._on_shift:
             while self._journeys:
-                self.floor.timekeeper.cancel(self._journeys.pop())
-            self._on_closing()
+                self.state.timers.cancel(self._journeys.pop())
+            self._on_shift_end()

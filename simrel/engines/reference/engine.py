@@ -41,13 +41,13 @@ class ReferenceEngine:
         time_in, failures, is_down = [], [], []
         for replication in replications:
             run = self._start(replication)
-            ledger = run.floor.ledger
+            tallies = run.state.tallies
             for stop in stops:
                 cut_off = not self._advance(run, stop, max_events - events, until_failure)
-                time_in.append(ledger.time_in[system].copy())
-                failures.append([ledger.failures[node] for node in watched])
-                is_down.append([not run.floor.conditions[node].up for node in watched])
-            events += ledger.events
+                time_in.append(tallies.time_in[system].copy())
+                failures.append([tallies.failures[node] for node in watched])
+                is_down.append([not run.state.conditions[node].up for node in watched])
+            events += tallies.events
             if cut_off or self._interrupted:
                 break
         spent = np.reshape(time_in, (-1, len(stops), 4))
@@ -66,7 +66,7 @@ class ReferenceEngine:
         run = self._start(replication)
         run.history = []
         complete = self._advance(run, horizon, max_events)
-        return History(run.history, run.floor.ledger.events, complete)
+        return History(run.history, run.state.tallies.events, complete)
 
     def _start(self, replication: int) -> Replication:
         return Replication(simpy.Environment(), self.plant, self.seed, replication, self.times)
@@ -74,8 +74,8 @@ class ReferenceEngine:
     def _advance(
         self, run: Replication, until: float, max_events: int, until_failure: bool = False
     ) -> bool:
-        def spent() -> bool:
-            return run.floor.ledger.events >= max_events or self._interrupted
+        def must_stop() -> bool:
+            return run.state.tallies.events >= max_events or self._interrupted
 
-        env = run.floor.env
-        return bool(env.run(env.process(run.advance(until, spent, until_failure))))
+        env = run.state.env
+        return bool(env.run(env.process(run.advance(until, must_stop, until_failure))))

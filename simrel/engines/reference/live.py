@@ -21,12 +21,12 @@ class LivePlant:
         self._nodes = {node.name: index for index, node in enumerate(plant.nodes)}
         self._awaited: dict[tuple[int, str], list[simpy.Event]] = defaultdict(list)
         self._replication = Replication(env, plant, seed, replication)
-        self._replication.floor.on_change = self._announce
+        self._replication.state.on_change = self._announce
         env.process(self._replication.advance())
 
     def state(self, of: str = "system") -> str:
         """`up`, `failed` or `maintenance`."""
-        return self._replication.floor.conditions[self._node(of)].word
+        return self._replication.state.conditions[self._node(of)].word
 
     def is_up(self, of: str = "system") -> bool:
         return self.state(of) == "up"

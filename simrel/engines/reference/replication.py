@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 import simpy
 
 from simrel.engines.interface import Entry, Totals
-from simrel.engines.reference.floor import Floor
-from simrel.engines.reference.foreman import Foreman
+from simrel.engines.reference.dispatcher import Dispatcher
 from simrel.engines.reference.shocks import ShockProcess
 from simrel.engines.reference.standby import StandbyBlocks
-from simrel.engines.reference.timekeeper import Lull, Steps
+from simrel.engines.reference.state import PlantState
+from simrel.engines.reference.timers import AfterReactions, Steps
 from simrel.engines.reference.units import UnitProcess
 from simrel.model import output_and_phases, rules
 from simrel.model.plant import Condition, Kind, Phase, Plant
@@ -26,14 +26,16 @@ class Replication:
         times: Sequence[float] = (),
     ) -> None:
         self.plant = plant
-        self.floor = floor = Floor(env, plant, seed, number, times)
+        self.state = state = PlantState(env, plant, seed, number, times)
         #: Set it to a list to have the history kept there.
         self.history: list[Entry] | None = None
-        self._foreman = Foreman(floor)
-        self._units = [UnitProcess(floor, self._foreman, unit) for unit in range(len(plant.units))]
-        self._standby = StandbyBlocks(floor, self._foreman)
+        self._dispatcher = Dispatcher(state)
+        self._units = [
+            UnitProcess(state, self._dispatcher, unit) for unit in range(len(plant.units))
+        ]
+        self._standby = StandbyBlocks(state, self._dispatcher)
         self._shocks = [
-            ShockProcess(floor, self._units, index)
+            ShockProcess(state, self._units, index)
             for index, activity in enumerate(plant.activities)
             if activity.type.kind is Kind.SHOCK
         ]
@@ -41,49 +43,51 @@ class Replication:
         self._settle()
 
     def totals(self) -> Totals:
-        crews = [(crew.visits, crew.travelled) for crew in self._foreman.crews]
-        return self.floor.ledger.totals(crews, [store.books for store in self._foreman.stores])
+        crews = [(crew.visits, crew.travelled) for crew in self._dispatcher.crews]
+        return self.state.tallies.totals(
+            crews, [store.tallies for store in self._dispatcher.stores]
+        )
 
     def output(self) -> int:
-        return output_and_phases.outputs(self.plant, self.floor.conditions, self._roles, {})[-1]
+        return output_and_phases.outputs(self.plant, self.state.conditions, self._roles, {})[-1]
 
     def advance(
         self,
         until: float = math.inf,
-        spent: Callable[[], bool] = lambda: False,
+        must_stop: Callable[[], bool] = lambda: False,
         until_failure: bool = False,
     ) -> Steps:
-        """The process that moves the plant on. It returns False if `spent` ended it early."""
-        floor = self.floor
-        while not (until_failure and floor.ledger.failures[self.plant.system]):
-            wait, rest = floor.timekeeper.until_next(), until - floor.now
+        """The process that moves the plant on. It returns False if `must_stop` ended it early."""
+        state = self.state
+        while not (until_failure and state.tallies.failures[self.plant.system]):
+            wait, rest = state.timers.until_next(), until - state.now
             if wait == math.inf or wait > rest + rules.tie_width(self.plant, until):
                 if 0 < rest < math.inf:
                     yield from self._elapse(rest)
                 break
-            if spent():
+            if must_stop():
                 return False
             yield from self._elapse(wait)
             yield from self._take_instant()
         return True
 
     def _elapse(self, time: float) -> Steps:
-        floor = self.floor
-        yield floor.env.timeout(time)
-        floor.now += time
-        floor.timekeeper.elapse(time)
-        jobs = [(job.type, job.running) for job in self._foreman.jobs.values() if job.has_part]
-        floor.ledger.elapse(time, floor.conditions, jobs)
-        self._foreman.elapse(time)
+        state = self.state
+        yield state.env.timeout(time)
+        state.now += time
+        state.timers.elapse(time)
+        jobs = [(job.type, job.running) for job in self._dispatcher.jobs.values() if job.has_part]
+        state.tallies.elapse(time, state.conditions, jobs)
+        self._dispatcher.elapse(time)
         if self.plant.splits_downtime:
-            floor.ledger.book_phases(time, self._phases())
+            state.tallies.add_phases(time, self._phases())
         if self.plant.demand:
-            floor.ledger.book_output(time, self.output())
+            state.tallies.add_output(time, self.output())
 
     def _phases(self) -> list[Phase]:
-        conditions, phase_of = self.floor.conditions, self._foreman.phase_of
+        conditions, phase_of = self.state.conditions, self._dispatcher.phase_of
         down = {
-            unit.node: Phase.UNDETECTED if unit.unseen is not None else phase_of(unit.down_for)
+            unit.node: Phase.UNDETECTED if unit.hidden_mode is not None else phase_of(unit.down_for)
             for unit in self._units
             if conditions[unit.node] is not Condition.FULL
         }
@@ -98,38 +102,38 @@ class Replication:
 
     def _take_instant(self) -> Steps:
         """Take all that is due, one at a time, and only then hand out a repairer."""
-        floor = self.floor
-        floor.instant += 1
-        within = floor.tie_width
+        state = self.state
+        state.instant += 1
+        within = state.tie_width
         while True:
-            if timer := floor.timekeeper.take_due(within):
-                floor.ledger.events += 1
-                floor.cause = timer.rank[1]
-                timer.ring()
-            elif not self._foreman.act(self._roles):
+            if timer := state.timers.take_due(within):
+                state.tallies.events += 1
+                state.cause = timer.rank[1]
+                timer.fire()
+            elif not self._dispatcher.act(self._roles):
                 break
-            yield Lull(floor.env)
-            if floor.unsettled:
+            yield AfterReactions(state.env)
+            if state.unsettled:
                 self._settle()
             if self.history is not None:
-                system = floor.conditions[self.plant.system]
-                self.history += [Entry(floor.now, *each, system) for each in floor.happenings]
-            floor.happenings.clear()
-        for crew in self._foreman.crews:
+                system = state.conditions[self.plant.system]
+                self.history += [Entry(state.now, *each, system) for each in state.happenings]
+            state.happenings.clear()
+        for crew in self._dispatcher.crews:
             crew.end_instant()
 
     def _settle(self) -> None:
-        floor = self.floor
+        state = self.state
         conditions, tried = self._standby.settle()
         for node, _ in self.plant.indexed_blocks:
-            floor.set_condition(node, conditions[node])
-        if floor.seeming_up:
-            for node in rules.units_behind(self.plant, floor.conditions, tried):
-                if node in floor.seeming_up:
+            state.set_condition(node, conditions[node])
+        if state.seeming_up:
+            for node in rules.units_behind(self.plant, state.conditions, tried):
+                if node in state.seeming_up:
                     self._units[node].find()
-        speeds = rules.ageing_speeds(self.plant, floor.conditions, self._roles)
+        speeds = rules.ageing_speeds(self.plant, state.conditions, self._roles)
         for unit in self._units:
             unit.set_speed(speeds[unit.node])
         for shock in self._shocks:
             shock.set_speed(speeds[shock.source.node])
-        floor.unsettled = False
+        state.unsettled = False

@@ -4,9 +4,9 @@ from functools import partial
 
 from simrel.engines import streams
 from simrel.engines.interface import Happening
-from simrel.engines.reference.floor import Floor
-from simrel.engines.reference.foreman import Foreman
-from simrel.engines.reference.timekeeper import Timer
+from simrel.engines.reference.dispatcher import Dispatcher
+from simrel.engines.reference.state import PlantState
+from simrel.engines.reference.timers import Timer
 from simrel.model import nested_standby, rules
 from simrel.model.plant import Condition, Duty, Kind
 from simrel.model.rules import Reseating, Role
@@ -22,17 +22,17 @@ _HAPPENINGS = {
 class StandbyBlocks:
     """Keeps the roles of all standby members. A switch under way is a pending event."""
 
-    def __init__(self, floor: Floor, foreman: Foreman) -> None:
-        self.floor, self.foreman, self.plant = floor, foreman, floor.plant
+    def __init__(self, state: PlantState, dispatcher: Dispatcher) -> None:
+        self.state, self.dispatcher, self.plant = state, dispatcher, state.plant
         self.roles, self._duties = nested_standby.first_state(self.plant)
         self._switches: dict[tuple[int, int], Timer] = {}
 
     def settle(self) -> tuple[list[Condition], list[int]]:
         """Returns each node's condition, and the members that standby blocks have looked to."""
-        conditions, tried = self.floor.conditions.copy(), list[int]()
+        conditions, tried = self.state.conditions.copy(), list[int]()
         while not self._settle_outwards(conditions, tried):
             pass
-        for node, roles in self.roles.items() if self.floor.seeming_up else ():
+        for node, roles in self.roles.items() if self.state.seeming_up else ():
             if rules.has_open_place(block := self.plant.block(node), roles, self._duty(node)):
                 tried += block.members
         return conditions, tried
@@ -49,7 +49,7 @@ class StandbyBlocks:
                 step := rules.next_reseating(block, conditions, self.roles[node], duty, started)
             ):
                 tried += rules.tried_in(block, conditions, self.roles[node], step)
-                self._reseat(node, step)
+                self._change_roles(node, step)
                 if self._pass_duties_down():
                     return False
             roles = self.roles.get(node)
@@ -61,16 +61,18 @@ class StandbyBlocks:
         return True
 
     def _pass_duties_down(self) -> bool:
-        """Returns whether any has changed."""
+        """Give each group the duty that is asked of it. Returns whether any duty has changed."""
         has_changed = False
         while change := nested_standby.next_duty(self.plant, self.roles, self._duties):
             node, duty = change
             block, roles = self.plant.block(node), self.roles[node]
-            self._reseat(node, nested_standby.reseating_for(block, roles, self._duties[node], duty))
+            self._change_roles(
+                node, nested_standby.reseating_for(block, roles, self._duties[node], duty)
+            )
             self._duties[node], has_changed = duty, True
         return has_changed
 
-    def _reseat(self, node: int, step: Reseating) -> None:
+    def _change_roles(self, node: int, step: Reseating) -> None:
         for position, role in step:
             if role is None:
                 self._call(node, position)
@@ -78,24 +80,24 @@ class StandbyBlocks:
                 self._assign(node, position, role)
 
     def _call(self, node: int, position: int) -> None:
-        floor, block = self.floor, self.plant.block(node)
+        state, block = self.state, self.plant.block(node)
         assert block.standby is not None
         activity, assign = block.standby.activities[position], partial(self._assign, node, position)
-        if floor.uniform(activity, streams.START) >= block.standby.success:
+        if state.uniform(activity, streams.START) >= block.standby.success:
             assign(Role.STUCK)
-            floor.ledger.lost += floor.plant.activities[activity].type.duration is None
-            self.foreman.raise_job(activity, partial(assign, Role.OUT))
+            state.tallies.lost += state.plant.activities[activity].type.duration is None
+            self.dispatcher.raise_job(activity, partial(assign, Role.OUT))
             return
         is_startable = block.members[position] in self.plant.startable
         switched = Role.STARTING if is_startable else Role.ON_DUTY
-        delay = floor.draw(block.standby.delay, activity, streams.DUE)
+        delay = state.draw(block.standby.delay, activity, streams.DUE)
         if delay > 0 or is_startable:
             assign(Role.CALLED)
         if delay > 0:
-            end = floor.env.event()
+            end = state.env.event()
             end.callbacks.append(lambda _: assign(switched))
             self._switches[node, position] = Timer((Kind.SWITCH, activity), end.succeed)
-            floor.timekeeper.set(self._switches[node, position], delay)
+            state.timers.set(self._switches[node, position], delay)
         else:
             assign(switched)
 
@@ -104,8 +106,8 @@ class StandbyBlocks:
         assert standby is not None
         self.roles[node] = (*roles[:position], role, *roles[position + 1 :])
         if switch := self._switches.pop((node, position), None):
-            self.floor.timekeeper.cancel(switch)
-        self.floor.unsettled = True
-        self.floor.ledger.reliefs[standby.activities[position]] += role is Role.WAITING
+            self.state.timers.cancel(switch)
+        self.state.unsettled = True
+        self.state.tallies.reliefs[standby.activities[position]] += role is Role.WAITING
         if role in _HAPPENINGS:
-            self.floor.note(_HAPPENINGS[role], standby.activities[position])
+            self.state.note(_HAPPENINGS[role], standby.activities[position])

@@ -1,16 +1,16 @@
 """A store of spare parts."""
 
 from simrel.engines.interface import Happening
-from simrel.engines.reference.floor import Floor
 from simrel.engines.reference.jobs import OpenJob
-from simrel.engines.reference.timekeeper import DELIVERY, Timer
+from simrel.engines.reference.state import PlantState
+from simrel.engines.reference.timers import DELIVERY, Timer
 
 
-class Storekeeper:
-    def __init__(self, floor: Floor, index: int) -> None:
-        store = floor.plant.stores[index]
-        self.floor, self.index = floor, index
-        self._lead_times = floor.delays(store.lead_time, store.name)
+class Inventory:
+    def __init__(self, state: PlantState, index: int) -> None:
+        store = state.plant.stores[index]
+        self.state, self.index = state, index
+        self._lead_times = state.delays(store.lead_time, store.name)
         self._on_shelf = store.stock
         #: Parts that were ordered for tasks which then lapsed.
         self._surplus = 0
@@ -19,7 +19,7 @@ class Storekeeper:
         self._shelf_time = self._waiting_time = 0.0
 
     @property
-    def books(self) -> tuple[float, ...]:
+    def tallies(self) -> tuple[float, ...]:
         return self._asked, self._found, self._ordered, self._shelf_time, self._waiting_time
 
     def elapse(self, time: float) -> None:
@@ -33,17 +33,17 @@ class Storekeeper:
         else:
             self._ordered += 1
             order = Timer((DELIVERY, self.index), self._deliver)
-            self.floor.timekeeper.set(order, next(self._lead_times))
+            self.state.timers.set(order, next(self._lead_times))
         if self._on_shelf:
             self._on_shelf -= 1
             self._found += 1
             job.supply()
         else:
-            self.floor.note(Happening.STOCK_OUT, job.activity)
+            self.state.note(Happening.STOCK_OUT, job.activity)
             self._waiting.append(job)
 
     def take_back(self, job: OpenJob) -> None:
-        """Its task has lapsed."""
+        """Take back the part of a task that has lapsed, or leave its order standing."""
         self._surplus += 1
         if job.has_part:
             self._receive()
@@ -51,7 +51,7 @@ class Storekeeper:
             self._waiting.remove(job)
 
     def _deliver(self) -> None:
-        self.floor.note(Happening.DELIVERY, self.index)
+        self.state.note(Happening.DELIVERY, self.index)
         self._receive()
 
     def _receive(self) -> None:

@@ -6,15 +6,15 @@ import simpy
 
 from simrel.engines import streams
 from simrel.engines.interface import Happening
-from simrel.engines.reference.ledger import Ledger
-from simrel.engines.reference.timekeeper import Timekeeper
+from simrel.engines.reference.tallies import Tallies
+from simrel.engines.reference.timers import TimerQueue
 from simrel.laws import Law
 from simrel.model import rules
 from simrel.model.plant import Condition, Plant
 
 
-class Floor:
-    """The shop floor: the time, every node's condition, the luck and the books."""
+class PlantState:
+    """The time, every node's condition, the timers, the random streams and the tallies."""
 
     def __init__(
         self,
@@ -30,15 +30,15 @@ class Floor:
         self.conditions = [Condition.FULL] * len(plant.nodes)
         #: The failed units that seem to run: nobody has found the failure or taken the unit.
         self.seeming_up: set[int] = set()
-        self.timekeeper = Timekeeper()
-        self.ledger = Ledger(plant, times)
+        self.timers = TimerQueue()
+        self.tallies = Tallies(plant, times)
         #: The activity whose event is being taken, and what has happened because of it.
         self.cause = 0
         self.happenings: list[tuple[Happening, int]] = []
         #: Whether a unit or a standby member has changed since the blocks last settled.
         self.unsettled = True
         self.on_change: Callable[[int, Condition, Condition], None] | None = None
-        self._luck = seed, replication
+        self._stream_seed = seed, replication
         self._streams: dict[tuple[int, str], Iterator[float]] = {}
 
     @property
@@ -48,14 +48,14 @@ class Floor:
     def uniform(self, activity: int, purpose: str) -> float:
         if (activity, purpose) not in self._streams:
             key = streams.stream_key(self.plant.activities[activity], purpose)
-            self._streams[activity, purpose] = streams.uniforms(*self._luck, key)
+            self._streams[activity, purpose] = streams.uniforms(*self._stream_seed, key)
         return next(self._streams[activity, purpose])
 
     def draw(self, law: Law, activity: int, purpose: str) -> float:
         return law.quantile(self.uniform(activity, purpose))
 
     def delays(self, law: Law, name: str) -> Iterator[float]:
-        return map(law.quantile, streams.uniforms(*self._luck, streams.delay_key(name)))
+        return map(law.quantile, streams.uniforms(*self._stream_seed, streams.delay_key(name)))
 
     def seems_up(self, unit: int) -> bool:
         return self.conditions[unit].up or unit in self.seeming_up
@@ -69,6 +69,6 @@ class Floor:
             self.conditions[node] = new
             self.unsettled = True
             cause = self.plant.activities[self.plant.blamed_for(self.cause)].type
-            self.ledger.change(node, old, new, cause, self.tie_width)
+            self.tallies.change(node, old, new, cause, self.tie_width)
             if self.on_change:
                 self.on_change(node, old, new)

@@ -1,7 +1,7 @@
-"""Timers that can be slowed and paused, and that ring in the order of ties.
+"""Timers that can be slowed and paused, and that fire in the order of the rule for ties.
 
 SimPy orders simultaneous events by when they were scheduled, and cannot tell that 0.1 + 0.2 and
-0.3 are one instant. So processes wait on timers, and one process rings them, one at a time.
+0.3 are one instant. So processes wait on timers, and one process fires them, one at a time.
 """
 
 import math
@@ -14,13 +14,13 @@ from simpy.events import EventPriority
 
 Steps = Generator[simpy.Event, Any, Any]
 
-#: The ranks of the timers that ring before those of any `Kind`.
+#: The ranks of the timers that fire before those of any `Kind`.
 JOB_END, DELIVERY, ARRIVAL, SHIFT = range(-4, 0)
 
 _AFTER_ALL_ELSE = EventPriority(2)
 
 
-class Lull(simpy.Event):
+class AfterReactions(simpy.Event):
     """Happens once every process has reacted to what came before it."""
 
     def __init__(self, env: simpy.Environment) -> None:
@@ -31,14 +31,14 @@ class Lull(simpy.Event):
 
 @dataclass(eq=False, slots=True)
 class Timer:
-    #: Of timers that run out together, the one of the lowest rank rings first.
+    #: Of timers that run out together, the one of the lowest rank fires first.
     rank: tuple[int, int]
-    ring: Callable[[], object]
+    fire: Callable[[], object]
     left: float = math.inf
     speed: float = 1.0
 
 
-class Timekeeper:
+class TimerQueue:
     """Counts down the timers that are set."""
 
     def __init__(self) -> None:

@@ -1,28 +1,28 @@
-"""The foreman, who keeps the open jobs and decides by the rules which of them are worked on."""
+"""The dispatcher keeps the open jobs, and decides by the rules which of them are worked on."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
 
 from simrel.engines.interface import Happening
 from simrel.engines.reference.crews import CrewResource, Repairers
-from simrel.engines.reference.floor import Floor
 from simrel.engines.reference.jobs import OpenJob
-from simrel.engines.reference.stores import Storekeeper
+from simrel.engines.reference.state import PlantState
+from simrel.engines.reference.stores import Inventory
 from simrel.model import cover, rules
 from simrel.model.plant import Phase
 
 
-class Foreman:
-    def __init__(self, floor: Floor) -> None:
-        plant = floor.plant
-        self.floor = floor
+class Dispatcher:
+    def __init__(self, state: PlantState) -> None:
+        plant = state.plant
+        self.state = state
         self.jobs: dict[int, OpenJob] = {}
         self.crews = [
-            CrewResource(floor, crew, partial(self._down_tools, crew))
+            CrewResource(state, crew, partial(self._pause_jobs_of, crew))
             for crew in range(len(plant.crews))
         ]
-        self.stores = [Storekeeper(floor, store) for store in range(len(plant.stores))]
-        self._anyone = Repairers(floor.env, len(plant.activities))
+        self.stores = [Inventory(state, store) for store in range(len(plant.stores))]
+        self._no_crew = Repairers(state.env, len(plant.activities))
 
     def raise_job(
         self,
@@ -30,7 +30,7 @@ class Foreman:
         on_end: Callable[[], None],
         try_to_begin: Callable[[], bool] = lambda: True,
     ) -> None:
-        job_type = self.floor.plant.activities[activity].type
+        job_type = self.state.plant.activities[activity].type
         if job_type.duration is None:
             return
 
@@ -38,14 +38,14 @@ class Foreman:
             del self.jobs[activity]
             on_end()
 
-        crew = self._anyone if job_type.crew is None else self.crews[job_type.crew]
-        job = self.jobs[activity] = OpenJob(self.floor, crew, activity, close, try_to_begin)
+        crew = self._no_crew if job_type.crew is None else self.crews[job_type.crew]
+        job = self.jobs[activity] = OpenJob(self.state, crew, activity, close, try_to_begin)
         if job_type.store is not None:
             self.stores[job_type.store].ask(job)
 
     def lapse(self, activity: int) -> None:
         if job := self.jobs.pop(activity, None):
-            self.floor.note(Happening.TASK_LAPSED, activity)
+            self.state.note(Happening.TASK_LAPSED, activity)
             job.request.cancel()
             if job.type.store is not None:
                 self.stores[job.type.store].take_back(job)
@@ -65,8 +65,8 @@ class Foreman:
         """Pause or start one job, or call out one repairer. Returns False if nothing is left."""
         if not self.jobs:
             return False
-        plant = self.floor.plant
-        held_nodes = rules.held_nodes(plant, self.floor.conditions, roles)
+        plant = self.state.plant
+        held_nodes = rules.held_nodes(plant, self.state.conditions, roles)
         ready, running = [], []
         for activity, job in sorted(self.jobs.items()):
             held = plant.activities[activity].node in held_nodes
@@ -82,17 +82,17 @@ class Foreman:
         )
 
     def _can_begin(self, job: OpenJob, roles: Mapping[int, rules.Roles]) -> bool:
-        floor, unit = self.floor, self.floor.plant.activities[job.activity].node
-        if job.type.kind.is_planned and not floor.seems_up(unit):
+        state, unit = self.state, self.state.plant.activities[job.activity].node
+        if job.type.kind.is_planned and not state.seems_up(unit):
             return False
         return not job.type.waits_for_cover or cover.is_covered(
-            floor.plant, floor.conditions, roles, floor.seeming_up, unit
+            state.plant, state.conditions, roles, state.seeming_up, unit
         )
 
     def _assign(self, ready: list[OpenJob], running: list[OpenJob]) -> bool:
-        plant = self.floor.plant
+        plant = self.state.plant
         for crew in {job.type.crew for job in ready if job.type.crew is not None}:
-            self.crews[crew].watch_clock()
+            self.crews[crew].track_shifts()
         assignment = rules.next_assignment(
             plant,
             [job.order for job in ready],
@@ -103,14 +103,14 @@ class Foreman:
             return False
         job, displaced = self.jobs[assignment[0].activity], assignment[1]
         if displaced is None:
-            self.floor.cause = job.activity
+            self.state.cause = job.activity
             job.crew.grant(job.request)
         else:
             assert job.type.crew is not None
             self.jobs[displaced.activity].pause(not plant.crews[job.type.crew].restarts)
         return True
 
-    def _down_tools(self, crew: int) -> None:
+    def _pause_jobs_of(self, crew: int) -> None:
         for _, job in sorted(self.jobs.items()):
             if job.running and job.type.crew == crew:
                 job.pause(keep_progress=True)

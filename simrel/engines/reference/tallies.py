@@ -9,7 +9,7 @@ from simrel.engines.interface import Totals
 from simrel.model.plant import DEMAND, Condition, JobType, Phase, Plant
 
 
-class Ledger:
+class Tallies:
     def __init__(self, plant: Plant, times: Sequence[float]) -> None:
         self.plant, self.times = plant, times
         self.events = self.lost = 0
@@ -24,12 +24,12 @@ class Ledger:
         self.shortfall = np.zeros(2)
         #: How long each failed block has been so.
         self._failed_for: dict[int, float] = {}
-        self._blamed = 0
+        self._outage_cause = 0
 
     def elapse(
         self, time: float, conditions: Sequence[Condition], jobs: Iterable[tuple[JobType, bool]]
     ) -> None:
-        """Book a spell in which nothing happens. `jobs` tells whether each open job is running."""
+        """Tally a span without events. `jobs` tells whether each open job is running."""
         for spent, condition in zip(self.time_in, conditions, strict=True):
             spent[condition] += time
         for node in self._failed_for:
@@ -37,21 +37,21 @@ class Ledger:
         for job, running in jobs:
             (self.worked if running else self.waited)[job.index] += time
         if not conditions[self.plant.system].up:
-            self.outage_time[self._blamed] += time
+            self.outage_time[self._outage_cause] += time
 
-    def book_phases(self, time: float, phases: Sequence[Phase]) -> None:
+    def add_phases(self, time: float, phases: Sequence[Phase]) -> None:
         self.phases[range(len(phases)), phases] += time
 
-    def book_output(self, time: float, output: int) -> None:
+    def add_output(self, time: float, output: int) -> None:
         self.shortfall += [time * (DEMAND - output) / DEMAND, time * (output < DEMAND)]
 
     def change(self, node: int, old: Condition, new: Condition, cause: JobType, tie: float) -> None:
         is_system = node == self.plant.system
         if is_system and old.up:
-            self._blamed = cause.index
+            self._outage_cause = cause.index
         if new is Condition.FAILED:
             self.failures[node] += 1
-            self.outage_failures[self._blamed] += is_system
+            self.outage_failures[self._outage_cause] += is_system
             if node in self.restored:
                 self._failed_for[node] = 0.0
         elif node in self._failed_for:
@@ -59,7 +59,7 @@ class Ledger:
             self.restored[node][bisect.bisect_left(self.times, lasted - tie)] += 1
 
     def totals(self, crews: Sequence[Sequence[float]], stores: Sequence[Sequence[float]]) -> Totals:
-        """The crews and the stores keep their own books."""
+        """The crews and the stores keep their own tallies."""
         visits, travelled = np.reshape(crews, (-1, 2)).T
         reported = self.plant.reported
         types = [each.type.index for each in self.plant.activities]
