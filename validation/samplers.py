@@ -9,10 +9,11 @@ import numpy as np
 from scipy import stats
 
 import simrel
-from simrel.engines.kernel import draws, records
+from simrel.engines.kernel import records
+from simrel.engines.kernel.columns import table
 from simrel.engines.kernel.engine import KernelEngine
-from simrel.engines.kernel.law_rows import LawRows
-from simrel.engines.kernel.layout import table
+from simrel.engines.kernel.layout.law_rows import LawRows
+from simrel.engines.kernel.schedule import draws
 from simrel.model.building import build_plant
 from simrel.scenario.values.law_tables import read_law
 from tests.plants import fixed, series, single

@@ -12,14 +12,14 @@ import simrel
 
 PROBE = """
 import numpy
-from simrel.engines.kernel.compiling import Entry
+from simrel.engines.kernel.jit.compiling import EntryPoint
 from simrel.engines.kernel.probe_constant import ANSWER
 
 def fill(cell):
     cell[0] = ANSWER
 
 cell = numpy.zeros(1, int)
-Entry(fill).ready((cell,), lambda kept: print("kept" if kept else "not-kept"))(cell)
+EntryPoint(fill).ready((cell,), lambda kept: print("kept" if kept else "not-kept"))(cell)
 print(cell[0])
 """
 

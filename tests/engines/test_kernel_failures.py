@@ -16,8 +16,8 @@ from typer.testing import CliRunner
 
 from simrel.cli import app
 from simrel.engines import numba_versions
-from simrel.engines.kernel import linking
-from simrel.engines.kernel.compiling import Entry, compiled
+from simrel.engines.kernel.jit import linking
+from simrel.engines.kernel.jit.compiling import EntryPoint, compiled
 from simrel.engines.numba_versions import EngineUnavailableError
 
 REMEDY = r"numba 0\.\d+ to 0\.\d+.*pip install.*--engine simpy"
@@ -38,7 +38,7 @@ def notices_of_a_run():
         cell[0] = MARK
 
     cell, notices = np.zeros(1, np.int64), []
-    Entry(fill).ready((cell,), notices.append)(cell)
+    EntryPoint(fill).ready((cell,), notices.append)(cell)
     assert cell[0] == MARK
     return notices
 
@@ -96,7 +96,7 @@ def test_a_full_disk_costs_only_the_cache(monkeypatch):
 
 
 def refusal(function):
-    entry, notices = Entry(function), []
+    entry, notices = EntryPoint(function), []
     for _ in range(2):
         with pytest.raises(EngineUnavailableError, match=REMEDY) as caught:
             entry.ready((np.zeros(1),), notices.append)
@@ -149,7 +149,7 @@ def test_a_module_that_would_make_llvm_abort_is_refused(monkeypatch):
 
 def test_an_old_numba_is_not_tried(monkeypatch):
     monkeypatch.setattr(numba, "__version__", "0.65.1")
-    monkeypatch.setattr(linking.WholeCompiler, "define_pipelines", failing(SystemExit()))
+    monkeypatch.setattr(linking.ProgramCompiler, "define_pipelines", failing(SystemExit()))
     assert "numba 0.65.1 is too old" in refusal(lambda cell: None)
 
 

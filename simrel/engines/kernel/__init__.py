@@ -1,5 +1,6 @@
 """The compiled engine.
 
-`layout` turns a plant into the tables of `records`. `replications` is the way into the compiled
-code, which changes only what each event touches and allocates nothing.
+Read `records` first: it describes the tables that hold a plant and its state. `layout` fills them,
+`replications` is the way into the compiled code, and `events` is its loop. That code changes only
+what each event touches, and allocates nothing.
 """

@@ -11,7 +11,7 @@ T = TypeVar("T")
 
 Bits = np.uint64
 #: An `int` that may pass two thousand million. Others take half the room.
-Big = Annotated[int, np.int64]
+Int64 = Annotated[int, np.int64]
 
 Row = dict[str, Any]
 Array = NDArray[Any]
@@ -30,7 +30,7 @@ def constants(values: Iterable[int]) -> list[int]:
 @cache
 def dtype_of(kind: Any) -> np.dtype[Any]:
     """Of a record class, or of the annotation of one of its fields."""
-    if kind is Big:
+    if kind is Int64:
         return np.dtype(np.int64)
     if get_origin(kind) is Annotated:
         rows, length = get_args(kind)

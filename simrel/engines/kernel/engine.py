@@ -9,15 +9,15 @@ import numpy as np
 
 from simrel.engines.interface import Entry, Floats, Happening, History, Samples, Totals
 from simrel.engines.kernel import records
-from simrel.engines.kernel.budget import default_events
 from simrel.engines.kernel.columns import Array
-from simrel.engines.kernel.layout import Layout
-from simrel.engines.kernel.pointers import handle_of
+from simrel.engines.kernel.event_budget import default_events
+from simrel.engines.kernel.jit.pointers import handle_of
+from simrel.engines.kernel.layout.tables import Layout
 from simrel.engines.kernel.replications import run
 from simrel.model.plant import Condition, Plant
 
 _MOST_EVENTS = 1 << 62
-_STORE_BOOKS = ("asked", "found", "ordered", "shelf_time", "waiting_time")
+_STORE_TALLIES = ("asked", "found", "ordered", "shelf_time", "waiting_time")
 
 
 class KernelEngine:
@@ -50,7 +50,7 @@ class KernelEngine:
                 [math.inf],
                 mark,
                 resume=bool(totals),
-                keeps_books=True,
+                tallies_all=True,
             )
             totals.append(self._totals(tables.sim))
         return totals
@@ -92,9 +92,11 @@ class KernelEngine:
             return np.bincount(self._types, values, len(self.plant.job_types)).astype(float)
 
         activities, links = sim.activities, sim.links
-        head, stores, journeys = sim.head[0], sim.stores, sim.crews["journeys"][:-1]
-        reliefs = np.bincount(links["activity"] + 1, links["reliefs"], len(activities) + 1)
-        under_way = np.append(sim.delays["time_under_way"], 0)
+        head, stores, callouts = sim.head[0], sim.stores, sim.crews["callouts"][:-1]
+        times_relieved = np.bincount(
+            links["activity"] + 1, links["times_relieved"], len(activities) + 1
+        )
+        under_way = np.append(sim.transits["time_under_way"], 0)
         split = self._reported if self.plant.splits_downtime else self._reported[:0]
         restored = sim.nodes["restored"][self._watched, None] + np.arange(len(self.times) + 1)
         return Totals(
@@ -104,16 +106,16 @@ class KernelEngine:
             failures=sim.nodes["failures"][self._reported].astype(float),
             restored=sim.counts[restored].astype(float),
             jobs=activities["finished"].astype(float),
-            reliefs=reliefs[1:].astype(float),
+            reliefs=times_relieved[1:].astype(float),
             finished=by_type(activities["finished"]),
             worked=by_type(activities["time_in"][:, records.RUNNING]),
             waited=by_type(activities["time_in"][:, records.WAITING]),
             outage_failures=by_type(activities["outage_failures"]),
             outage_time=by_type(activities["outage_time"]),
             visits=sim.crews["visits"][:-1].astype(float),
-            travelled=under_way[journeys],
-            stores=np.column_stack([stores[name] for name in _STORE_BOOKS]),
-            phases=sim.readings["time_in"][split, 1:],
+            travelled=under_way[callouts],
+            stores=np.column_stack([stores[name] for name in _STORE_TALLIES]),
+            phases=sim.derived["time_in"][split, 1:],
             shortfall=np.array([head["lost_output"], head["short_time"]]),
         )
 
@@ -130,8 +132,8 @@ class _Tables:
     def run(
         self, replications: range, stops: Sequence[float], max_events: int, **switches: bool
     ) -> Samples:
-        engine, order = self.engine, self.sim.order
-        order[...] = 0
+        engine, call = self.engine, self.sim.call
+        call[...] = 0
         for name, value in {
             "seed": engine.seed,
             "first_replication": replications.start,
@@ -140,7 +142,7 @@ class _Tables:
             "watched": engine.layout.watched,
             **switches,
         }.items():
-            order[name] = value
+            call[name] = value
         sums = np.zeros((len(replications), len(stops), 3))
         flags = np.zeros((len(replications), len(stops), len(engine.plant.watched), 2), np.bool_)
         arguments = (
@@ -148,7 +150,7 @@ class _Tables:
             *(sums.reshape(-1), flags.reshape(-1), engine.halt),
         )
         run.ready(arguments, engine.on_compile)(*arguments)
-        done = order[0]
+        done = call[0]
         sums, flags = sums[: done["started"]], flags[: done["started"]]
         return Samples(
             events=int(done["events"]),

@@ -3,20 +3,15 @@
 import sys
 from collections.abc import Callable
 
-from simrel.engines.kernel import attendance, clocks, units
-from simrel.engines.kernel.assigning import next_job
-from simrel.engines.kernel.blocks import settle, unsettle
-from simrel.engines.kernel.books import move_origin
-from simrel.engines.kernel.compiling import compiled, inlined
-from simrel.engines.kernel.crews import start_job
-from simrel.engines.kernel.foresight import LARGE, fetch_next
-from simrel.engines.kernel.holds import review_holds
-from simrel.engines.kernel.job_ends import first_to_end, next_end
-from simrel.engines.kernel.machine import rarely
-from simrel.engines.kernel.pointers import switched
-from simrel.engines.kernel.readings import review_covers, survey
+from simrel.engines.kernel.equipment import units
+from simrel.engines.kernel.equipment.blocks import mark_stale, update_blocks
+from simrel.engines.kernel.equipment.standby import end_switch
+from simrel.engines.kernel.jit.compiling import compiled, inlined
+from simrel.engines.kernel.jit.intrinsics import rarely
+from simrel.engines.kernel.jit.pointers import switched
 from simrel.engines.kernel.records import (
     ARRIVAL,
+    CHANGED_NODES,
     CLOCK_BITS,
     DELIVERY,
     MODE,
@@ -26,13 +21,22 @@ from simrel.engines.kernel.records import (
     SHOCK,
     SWITCH,
     TO_CALL,
-    TOUCHED,
     WANTING_COVER,
     Sim,
 )
-from simrel.engines.kernel.standby import end_switch
-from simrel.engines.kernel.stores import deliver
-from simrel.engines.kernel.tallies import note_outcome, tie_width
+from simrel.engines.kernel.schedule import clocks
+from simrel.engines.kernel.schedule.job_ends import first_to_end, next_end
+from simrel.engines.kernel.schedule.prefetch import LARGE, prefetch_next
+from simrel.engines.kernel.schedule.ties import tie_width
+from simrel.engines.kernel.tallies.history import record_outcome
+from simrel.engines.kernel.tallies.output_and_phases import update_derived
+from simrel.engines.kernel.time_origin import move_origin
+from simrel.engines.kernel.work import shifts_and_callouts
+from simrel.engines.kernel.work.cover import review_covers
+from simrel.engines.kernel.work.crews import start_job
+from simrel.engines.kernel.work.dispatcher import next_job
+from simrel.engines.kernel.work.outage_first import review_holds
+from simrel.engines.kernel.work.stores import deliver
 
 _ANY_NUMBER, _LATEST = sys.maxsize, sys.float_info.max
 
@@ -40,19 +44,21 @@ _ANY_NUMBER, _LATEST = sys.maxsize, sys.float_info.max
 @inlined
 def advance(sim: Sim, until: float, max_events: int) -> bool:
     """Take instants up to the time `until`. Returns False if `max_events` came first."""
-    head, books = sim.head, sim.order.keeps_books
+    head, tallies_all = sim.head, sim.call.tallies_all
     if head.has_extras:
         return _advance_with_extras(sim, until, max_events)
     if head.is_bare:
         return (
-            _follow_bare(sim, until, max_events) if books else _sample_bare(sim, until, max_events)
+            _follow_bare(sim, until, max_events)
+            if tallies_all
+            else _sample_bare(sim, until, max_events)
         )
-    return _follow(sim, until, max_events) if books else _sample(sim, until, max_events)
+    return _follow(sim, until, max_events) if tallies_all else _sample(sim, until, max_events)
 
 
-def _compiled_for(is_bare: bool, has_extras: bool, keeps_books: bool) -> Callable[..., bool]:
+def _compiled_for(is_bare: bool, has_extras: bool, tallies_all: bool) -> Callable[..., bool]:
     def advance_so(sim: Sim, until: float, max_events: int) -> bool:
-        return _advance(switched(sim, is_bare, has_extras, keeps_books), until, max_events)
+        return _advance(switched(sim, is_bare, has_extras, tallies_all), until, max_events)
 
     return compiled(advance_so)
 
@@ -65,7 +71,7 @@ _advance_with_extras = _compiled_for(False, True, True)
 @inlined
 def _advance(sim: Sim, until: float, max_events: int) -> bool:
     head, system = sim.head, sim.nodes[sim.head.system]
-    most_failures = 0 if sim.order.until_failure else _ANY_NUMBER
+    most_failures = 0 if sim.call.until_failure else _ANY_NUMBER
     last = _last_instant(sim, until)
     while system.failures <= most_failures:
         due = min(next_end(sim), clocks.first_due(sim))
@@ -104,49 +110,53 @@ def _take_instant(sim: Sim, limit: float) -> None:
             units.end_job(sim, head.cause)
         elif clocks.first_due(sim) <= limit:
             head.events += 1
-            _ring(sim, clocks.next_clock(sim, limit))
+            _take_clock(sim, clocks.next_clock(sim, limit))
         else:
             if sim.has_extras:
                 _review(sim)
             job = next_job(sim)
             if job == NONE:
-                if sim.has_extras and sim.heaps[TO_CALL].count and attendance.call_out(sim):
+                if (
+                    sim.has_extras
+                    and sim.heaps[TO_CALL].count
+                    and shifts_and_callouts.call_out(sim)
+                ):
                     continue
                 return
             first_row = head.history_count
             if not _begin(sim, job):
-                note_outcome(sim, first_row)
+                record_outcome(sim, first_row)
                 continue
-        settle(sim)
-        note_outcome(sim, first_row)
+        update_blocks(sim)
+        record_outcome(sim, first_row)
 
 
 @inlined
-def _ring(sim: Sim, clock: int) -> None:
+def _take_clock(sim: Sim, clock: int) -> None:
     kind, index = clock >> CLOCK_BITS, clock & ((1 << CLOCK_BITS) - 1)
     if sim.is_bare or kind == MODE:
         sim.head.cause = index
         units.fail(sim, index)
         if rarely(sim.head.activity_count > LARGE):
-            fetch_next(sim)
+            prefetch_next(sim)
     else:
-        _ring_other(sim, kind, index)
+        _take_other_clock(sim, kind, index)
 
 
 @compiled
-def _ring_other(sim: Sim, kind: int, index: int) -> None:
+def _take_other_clock(sim: Sim, kind: int, index: int) -> None:
     if kind == SWITCH:
         sim.head.cause = index
         end_switch(sim, sim.links[sim.activities[index].link])
-        unsettle(sim, sim.activities[index].node)
+        mark_stale(sim, sim.activities[index].node)
     elif kind == SHOCK:
         units.strike(sim, index)
     elif kind == DELIVERY:
         deliver(sim, index)
     elif kind == ARRIVAL:
-        attendance.arrive(sim, index)
+        shifts_and_callouts.arrive(sim, index)
     elif kind == SHIFT:
-        attendance.change_shift(sim, index)
+        shifts_and_callouts.change_shift(sim, index)
     else:
         units.fall_due(sim, index)
 
@@ -166,10 +176,10 @@ def _begin(sim: Sim, index: int) -> bool:
 @inlined
 def _review(sim: Sim) -> None:
     head = sim.head
-    if head.holds_stale and (head.failed_guards or head.held_jobs):
+    if head.holds_stale and (head.failed_outage_first or head.held_jobs):
         head.holds_stale = False
         review_holds(sim)
-    if sim.heaps[TOUCHED].count:
-        survey(sim)
+    if sim.heaps[CHANGED_NODES].count:
+        update_derived(sim)
     if head.covers_stale and sim.heaps[WANTING_COVER].count:
         review_covers(sim)

@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from simrel.engines.kernel.columns import Big, Bits, Rows, constants
+from simrel.engines.kernel.columns import Bits, Int64, Rows, constants
 from simrel.laws.tabulation import TERMS
 from simrel.model.plant import Condition, Duty, Kind, Phase
 
@@ -36,9 +36,9 @@ GUIDE_CELLS = 256
 #: Then come the pieces: left edge, scale to [-1, 1], and the coefficients.
 PIECE_WIDTH = 2 + TERMS
 
-# The heaps that every plant has: of nodes, of activities, and of crews.
-UNSETTLED, UNPACED, TRIED, UNDERMANNED, TOUCHED = constants(range(5))
-IN_FILE_ORDER, GUARDED_JOBS, WANTING_COVER = constants(range(5, 8))
+# The heaps that every plant has, as lists of work still to do: on nodes, activities and crews.
+STALE_BLOCKS, STALE_AGEING, TRIED, WITH_OPEN_PLACES, CHANGED_NODES = constants(range(5))
+IN_FILE_ORDER, HOLDABLE_JOBS, WANTING_COVER = constants(range(5, 8))
 [TO_CALL] = constants([8])
 #: Of nodes: those whose duty may have changed, and those whose condition is not tallied yet.
 NEW_DUTIES, UNTALLIED = constants(range(9, 11))
@@ -47,7 +47,7 @@ NEW_DUTIES, UNTALLIED = constants(range(9, 11))
 
 
 class Head:
-    """The one row that speaks for the whole replication."""
+    """The single row for what belongs to the whole replication."""
 
     #: Time since `origin`, which moves up so that short times keep their digits in long runs.
     now: float
@@ -62,35 +62,36 @@ class Head:
     has_extras: bool
     #: The jobs in `ends`.
     running: int
-    instant: Big
-    events: Big
+    instant: Int64
+    events: Int64
     lost: int
     system: int
     activity_count: int
     frame_count: int
-    delay_count: int
+    transit_count: int
     store_count: int
     #: The activity whose event is being taken, and the one that began the present outage.
     cause: int
     blamed: int
-    stirred_count: int
-    #: Most events leave one job to start and one block to settle. Those skip the heaps.
-    lone_job: int
-    lone_block: int
+    #: The length of `pending_crews`.
+    pending_count: int
+    #: Most events leave one job to start and one block to update. Those two skip the heaps.
+    only_ready_job: int
+    next_block: int
     #: `outage_first` blocks that are failed, and the jobs that they hold.
-    failed_guards: int
+    failed_outage_first: int
     held_jobs: int
     holds_stale: bool
     covers_stale: bool
-    #: Units whose `deceives` is set.
-    deceivers: int
-    #: Whether there are `readings`, and whether they include outputs.
-    is_surveyed: bool
+    #: The number of units whose `seems_up` is set.
+    seeming_up: int
+    #: Whether the table `derived` is kept, and whether it includes outputs.
+    has_derived: bool
     has_capacities: bool
     lost_output: float
     short_time: float
     #: The last value given to `Node.mark`.
-    mark: Big
+    mark: Int64
     #: Where the times for maintainability lie in `values`.
     times: int
     time_count: int
@@ -104,7 +105,7 @@ class Node:
     condition: int
     since: float
     time_in: Annotated[Rows[float], 4]
-    failures: Big
+    failures: Int64
     failed_at: float
     #: Where its counts of restorations begin in `counts`.
     restored: int
@@ -113,17 +114,17 @@ class Node:
     end_link: int
     #: The frame in which it ages, and how fast against that frame's time.
     frame: int
-    pace: float
-    #: Whether its pace is 0 while it is down.
+    ageing_rate: float
+    #: Whether it stops ageing while it is down.
     halts: bool
     outage_first: bool
-    #: For a unit: its activities, the last that took it down, and whether that is still unseen.
+    #: For a unit: its activities, the last that took it down, and whether that is still hidden.
     first_activity: int
     end_activity: int
     down_for: int
-    is_unseen: bool
+    is_undetected: bool
     #: It is failed but seems to run: nobody has found the failure or taken the unit.
-    deceives: bool
+    seems_up: bool
     #: For a block: the frame that it gives its members, if it may change their speed.
     own_frame: int
     members_in: Annotated[Rows[int], 4]
@@ -143,7 +144,7 @@ class Node:
     duty: int
     has_started: bool
     tallied: int
-    mark: Big
+    mark: Int64
 
 
 class Link:
@@ -160,11 +161,11 @@ class Link:
     #: In a standby block: the member's switch activity and role, and whether it failed to start.
     activity: int
     role: int
-    stuck: bool
+    failed_to_start: bool
     #: Its bit, in the first of its words in `roles`, and the times that it was sent to wait.
     word: int
     bit: Bits
-    reliefs: Big
+    times_relieved: Int64
     shares_load: bool
     #: Whether the member is startable, and whether its own switch is over while it is called.
     is_startable: bool
@@ -214,8 +215,8 @@ class Activity:
     crew: int
     store: int
     #: The job's place in its crew's order is its priority's rank plus the instant of its request.
-    rank: Big
-    order: Big
+    rank: Int64
+    order: Int64
     status: int
     since: float
     time_in: Annotated[Rows[float], 2]
@@ -225,11 +226,11 @@ class Activity:
     takes_unit: bool
     queued: bool
     #: Whether some `outage_first` block is above it, and holds it.
-    guarded: bool
+    can_be_held: bool
     held: bool
     waits_for_cover: bool
     uncovered: bool
-    #: Whether it is never done, needs a part, is guarded or waits for cover.
+    #: Whether its job is never done, needs a part, or can be held.
     has_conditions: bool
     #: While it runs: when it ends. Otherwise: the work still to do, or NONE for a new length.
     work: float
@@ -238,10 +239,10 @@ class Activity:
     first_target: int
     end_target: int
     restores: float
-    finished: Big
+    finished: Int64
     #: For a shock: the activity that is said to begin its outages.
     blames: int
-    outage_failures: Big
+    outage_failures: Int64
     outage_time: float
     link: int
     #: For whether a standby member starts, or an inspection detects.
@@ -259,42 +260,42 @@ class Crew:
     running: int
     preempts: bool
     restarts: bool
-    #: Whether it is listed in `stirred`, the crews that may have a job to start.
-    stirred: bool
+    #: Whether it is listed in `pending_crews`, those that may have a job to start.
+    is_pending: bool
     #: Repairers who left a job, or arrived, in instant `freed_in`. Their next job is no new visit.
     freed: int
-    freed_in: Big
-    visits: Big
+    freed_in: Int64
+    visits: Int64
     #: Whether it has neither call-outs nor working hours.
     is_on_site: bool
-    #: Its row in `delays`, if it has call-outs.
-    journeys: int
+    #: Its row in `transits`, if it has call-outs.
+    callouts: int
     #: Where `values` has the edges of its shifts, for two weeks, or NONE.
     edges: int
     starts_open: bool
     is_open: bool
     #: Its clock for the next change of shift, and whether that is set.
     shift_leaf: int
-    watches_clock: bool
+    has_shift_clock: bool
 
 
 class Store:
-    """Its orders are the row of `delays` with the same index."""
+    """Its orders are the row of `transits` with the same index."""
 
     on_shelf: int
     #: Parts that were ordered for tasks which then lapsed.
     surplus: int
     #: The heap of jobs that lack a part.
     waiting: int
-    asked: Big
-    found: Big
-    ordered: Big
+    asked: Int64
+    found: Int64
+    ordered: Int64
     since: float
     shelf_time: float
     waiting_time: float
 
 
-class Delay:
+class Transit:
     """Things on their way: parts to a store, or repairers to a job."""
 
     law: int
@@ -306,33 +307,35 @@ class Delay:
     time_under_way: float
 
 
-class Reading:
-    """What is read off a node's state. A `Feed` is what a link passes up of it."""
+class Derived:
+    """What follows from a node's state: its known condition, its phase and its output."""
 
-    #: Its condition as far as anyone knows, or with a task that is only supposed.
-    seen: int
-    seen_in: Annotated[Rows[int], 4]
-    supposed: bool
+    #: Its condition as far as anyone knows. To test for cover, a unit is assumed to be down.
+    known: int
+    known_in: Annotated[Rows[int], 4]
+    is_assumed_down: bool
     has_cover: bool
     phase: int
     phases_in: Annotated[Rows[int], 5]
     since: float
     time_in: Annotated[Rows[float], 5]
-    capacity: Big
-    output: Big
-    #: In parallel: the sum of its feeds. In series: a heap of those below the demand.
-    total: Big
+    capacity: Int64
+    output: Int64
+    #: In parallel: the sum of its members' outputs. In series: a heap of those below the demand.
+    total: Int64
     limits: int
 
 
-class Feed:
-    seen: int
+class Contribution:
+    """A member's `Derived` values, as its block last counted them. There is one for each link."""
+
+    known: int
     phase: int
-    output: Big
+    output: Int64
 
 
 class Frame:
-    """A time of its own, so that a block can stop without touching the clocks beneath it.
+    """A block's own operating time, so that it can stop without touching the clocks beneath it.
 
     It read `own_time` when its parent's read `parent_time`, and has run at `rate` since. Its
     clocks are the leaves of a tree, and its earliest clock is in turn a leaf of its parent's tree.
@@ -353,9 +356,9 @@ class Frame:
     end_leaf: int
     #: Where `lists` gives the clock or frame of each leaf, less `first_leaf`.
     owners: int
-    #: Shared nodes whose pace depends on its rate, in `lists`.
-    first_watcher: int
-    end_watcher: int
+    #: In `lists`: the nodes that several blocks share, and whose ageing depends on its rate.
+    first_shared: int
+    end_shared: int
     #: While frames are searched: the next to search, and the end of the instant in its time.
     next_searched: int
     limit: float
@@ -370,13 +373,13 @@ class Heap:
     sign: int
 
 
-class Slot:
-    key: Big
+class HeapSlot:
+    key: Int64
     member: int
 
 
-class Way:
-    """The rows that an activity's event is likely to need."""
+class PrefetchRows:
+    """The rows that an activity's event is likely to need, for `prefetch_next`."""
 
     node: int
     link: int
@@ -384,7 +387,7 @@ class Way:
     block_link: int
 
 
-class End:
+class JobEnd:
     time: float
     job: int
 
@@ -399,7 +402,7 @@ class Law:
     values: int
 
 
-class Entry:
+class HistoryRow:
     """A row of a history."""
 
     time: float
@@ -408,23 +411,23 @@ class Entry:
     system: int
 
 
-class Order:
+class Call:
     """What a call into the kernel is to do, and how far it came."""
 
     seed: Bits
-    first_replication: Big
-    replications: Big
+    first_replication: Int64
+    replications: Int64
     #: Go on with the replication that the tables hold.
     resume: bool
     #: Only `prepare` the tables.
     prepare: bool
     until_failure: bool
-    keeps_books: bool
-    max_events: Big
+    tallies_all: bool
+    max_events: Int64
     #: Where `lists` has the watched nodes.
     watched: int
-    started: Big
-    events: Big
+    started: Int64
+    events: Int64
     cut_off: bool
 
 
@@ -440,29 +443,29 @@ class Sim(NamedTuple):
     activities: Rows[Activity]
     crews: Rows[Crew]
     stores: Rows[Store]
-    delays: Rows[Delay]
-    readings: Rows[Reading]
-    feeds: Rows[Feed]
+    transits: Rows[Transit]
+    derived: Rows[Derived]
+    contributions: Rows[Contribution]
     frames: Rows[Frame]
     heaps: Rows[Heap]
-    counts: Rows[Big]
+    counts: Rows[Int64]
     places: Rows[int]
     #: These three start empty, so a new replication need not reset them.
-    ends: Rows[End]
-    stirred: Rows[int]
-    slots: Rows[Slot]
+    ends: Rows[JobEnd]
+    pending_crews: Rows[int]
+    slots: Rows[HeapSlot]
     laws: Rows[Law]
-    ways: Rows[Way]
+    prefetch_rows: Rows[PrefetchRows]
     lists: Rows[int]
     values: Rows[float]
-    order: Order
-    history: Rows[Entry]
+    call: Call
+    history: Rows[HistoryRow]
     #: The loop over events is compiled several times, with these as constants, so that a run pays
     #: nothing for what it lacks. A bare plant is a tree of units with one mode each, that age in
     #: the root frame and switch without fail or delay. A node's link and activity have its index.
     is_bare: bool = False
     #: Without extras there is no history, hidden failure, wear, load sharing, `outage_first`,
-    #: pre-emption, call-out, shift or reading.
+    #: pre-emption, call-out, shift, nested standby or `Derived` value.
     has_extras: bool = True
-    #: Without books only the blocks' times and failures are tallied, as samples need no more.
-    keeps_books: bool = True
+    #: If false, only the blocks' times and failures are tallied, as samples need no more.
+    tallies_all: bool = True

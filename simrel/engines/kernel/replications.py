@@ -2,61 +2,61 @@
 
 from typing import Any
 
-from simrel.engines.kernel.books import book_everything
-from simrel.engines.kernel.compiling import Entry, inlined
 from simrel.engines.kernel.events import advance
-from simrel.engines.kernel.pointers import sim_of
+from simrel.engines.kernel.initial_state import prepare, start
+from simrel.engines.kernel.jit.compiling import EntryPoint, inlined
+from simrel.engines.kernel.jit.pointers import sim_of
 from simrel.engines.kernel.records import DEGRADED, FAILED, FULL, MAINTENANCE, Sim
-from simrel.engines.kernel.starting import prepare, start
+from simrel.engines.kernel.time_origin import accrue_all
 
 # Ctrl-C is noticed after this many events at most.
-_EVENTS_BETWEEN_LOOKS = 1 << 16
+_EVENTS_BETWEEN_POLLS = 1 << 16
 
 
 @inlined
 def _observe(sim: Sim, row: int, watched: int, sums: Any, flags: Any) -> None:
     system = sim.nodes[sim.head.system]
-    spell = sim.head.now - system.since
+    elapsed = sim.head.now - system.since
     is_up = system.condition <= DEGRADED
-    sums[3 * row] = system.time_in[FULL] + system.time_in[DEGRADED] + (spell if is_up else 0.0)
+    sums[3 * row] = system.time_in[FULL] + system.time_in[DEGRADED] + (elapsed if is_up else 0.0)
     sums[3 * row + 1] = (
-        system.time_in[MAINTENANCE] + system.time_in[FAILED] + (0 if is_up else spell)
+        system.time_in[MAINTENANCE] + system.time_in[FAILED] + (0 if is_up else elapsed)
     )
     sums[3 * row + 2] = system.failures
     for column in range(watched):
-        node = sim.nodes[sim.lists[sim.order.watched + column]]
+        node = sim.nodes[sim.lists[sim.call.watched + column]]
         flags[2 * (row * watched + column)] = node.condition > DEGRADED
         flags[2 * (row * watched + column) + 1] = node.failures > 0
 
 
 def _run(handle: Any, state: Any, fresh: Any, stops: Any, sums: Any, flags: Any, halt: Any) -> None:
-    """Carry out the order. `state` is the memory behind the tables, and `fresh` its first value.
+    """Carry out `sim.call`. `state` is the memory behind the tables, and `fresh` its first value.
 
     For each replication and stop, `sums` gets up time, down time and failures, and `flags` gets
     whether each watched node is down and whether it has failed.
     """
     sim = sim_of(handle)
-    head, order = sim.head, sim.order
-    if order.prepare:
+    head, call = sim.head, sim.call
+    if call.prepare:
         prepare(sim)
         return
-    watched = len(flags) // (2 * len(stops) * order.replications)
-    while order.started < order.replications and not (order.cut_off or halt[0]):
-        if not order.resume:
+    watched = len(flags) // (2 * len(stops) * call.replications)
+    while call.started < call.replications and not (call.cut_off or halt[0]):
+        if not call.resume:
             for word in range(len(state)):
                 state[word] = fresh[word]
-            start(sim, order.seed, order.first_replication + order.started)
-        allowed = order.max_events - order.events
+            start(sim, call.seed, call.first_replication + call.started)
+        allowed = call.max_events - call.events
         for column in range(len(stops)):
             while True:
-                next_look = min(allowed, head.events + _EVENTS_BETWEEN_LOOKS)
-                order.cut_off = not advance(sim, stops[column], next_look)
-                if not order.cut_off or head.events >= allowed or halt[0]:
+                next_poll = min(allowed, head.events + _EVENTS_BETWEEN_POLLS)
+                call.cut_off = not advance(sim, stops[column], next_poll)
+                if not call.cut_off or head.events >= allowed or halt[0]:
                     break
-            _observe(sim, order.started * len(stops) + column, watched, sums, flags)
-        order.started += 1
-        order.events += head.events
-    book_everything(sim, head.now)
+            _observe(sim, call.started * len(stops) + column, watched, sums, flags)
+        call.started += 1
+        call.events += head.events
+    accrue_all(sim, head.now)
 
 
-run = Entry(_run)
+run = EntryPoint(_run)

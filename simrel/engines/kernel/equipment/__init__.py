@@ -1,0 +1,1 @@
+"""What an event does to units and blocks."""

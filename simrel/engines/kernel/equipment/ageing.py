@@ -1,0 +1,137 @@
+"""How fast things age. A node's ageing rate is measured against the time of its frame."""
+
+from simrel.engines.kernel.jit.compiling import compiled, inlined
+from simrel.engines.kernel.jit.intrinsics import rarely
+from simrel.engines.kernel.records import (
+    DEGRADED,
+    FAILED,
+    MAINTENANCE,
+    NEVER,
+    NONE,
+    ON_DUTY,
+    RESERVE,
+    ROOT,
+    STALE_AGEING,
+    Activity,
+    Link,
+    Node,
+    Sim,
+)
+from simrel.engines.kernel.schedule import heaps
+from simrel.engines.kernel.schedule.clocks import frame_time, set_clock, set_rate
+
+
+@inlined
+def update_unit_ageing(sim: Sim, index: int) -> None:
+    """Move a unit's clocks if its ageing rate has changed."""
+    unit = sim.nodes[index]
+    old, unit.ageing_rate = unit.ageing_rate, _ageing_rate(sim, index)
+    if unit.ageing_rate == old:
+        return
+    if sim.is_bare:
+        _move_clock(sim, sim.activities[index], ROOT, sim.head.now, old, unit.ageing_rate)
+        return
+    now = frame_time(sim, unit.frame)
+    for each in range(unit.first_activity, unit.end_activity):
+        if sim.activities[each].ages:
+            _move_clock(sim, sim.activities[each], unit.frame, now, old, unit.ageing_rate)
+
+
+@inlined
+def _move_clock(
+    sim: Sim, activity: Activity, frame: int, now: float, old: float, new: float
+) -> None:
+    if old > 0:
+        tree = ROOT if sim.is_bare else sim.frames[frame].tree
+        activity.age_left = (sim.due[tree + activity.due_leaf] - now) * old
+    due = NEVER
+    if new > 0:
+        due = now + (activity.age_left / new if rarely(new != 1) else activity.age_left)
+    set_clock(sim, frame, activity.due_leaf, due)
+
+
+@compiled
+def update_ageing(sim: Sim, index: int) -> None:
+    """Update any node's ageing rate. Shared nodes beneath are left for `update_shared_ageing`."""
+    if sim.nodes[index].member_count == 0:
+        update_unit_ageing(sim, index)
+    elif sim.nodes[index].own_frame != NONE:
+        _update_frame_rate(sim, index)
+
+
+@inlined
+def update_factor(sim: Sim, link: Link) -> None:
+    """Bring up to date the multiple of its block's speed at which a member ages."""
+    block = sim.nodes[link.block]
+    if sim.has_extras and link.activity == NONE:
+        factor = block.load if link.counted <= DEGRADED else 1.0
+    elif link.role == ON_DUTY:
+        factor = block.load
+    else:
+        factor = (
+            0.0
+            if not sim.is_bare and link.failed_to_start
+            else sim.standbys[block.standby].dormancy
+        )
+    old, link.factor = link.factor, factor
+    # In a bare plant `set_unit` sees to a unit that has just gone down or come back.
+    if sim.is_bare and link.role <= RESERVE:
+        update_unit_ageing(sim, link.member)
+    elif not sim.is_bare and factor != old:
+        update_ageing(sim, link.member)
+
+
+@compiled
+def share_load(sim: Sim, block: Node) -> None:
+    down = block.members_in[MAINTENANCE] + block.members_in[FAILED]
+    load = sim.values[block.loads + min(down, block.load_count - 1)]
+    if load != block.load:
+        block.load = load
+        for entry in range(block.member_links, block.member_links + block.member_count):
+            update_factor(sim, sim.links[sim.lists[entry]])
+
+
+@inlined
+def _update_frame_rate(sim: Sim, index: int) -> None:
+    node, ageing_rate = sim.nodes[index], _ageing_rate(sim, index)
+    if ageing_rate != node.ageing_rate:
+        node.ageing_rate = ageing_rate
+        set_rate(sim, node.own_frame, ageing_rate)
+        frame = sim.frames[node.own_frame]
+        for entry in range(frame.first_shared, frame.end_shared):
+            heaps.push_once(sim, sim.heaps[STALE_AGEING], sim.lists[entry])
+
+
+@compiled
+def update_shared_ageing(sim: Sim) -> None:
+    while sim.heaps[STALE_AGEING].count:
+        update_ageing(sim, heaps.pop(sim, sim.heaps[STALE_AGEING]))
+
+
+@inlined
+def _ageing_rate(sim: Sim, index: int) -> float:
+    node = sim.nodes[index]
+    is_down = node.condition > DEGRADED and not (sim.has_extras and rarely(node.seems_up))
+    if is_down and (sim.is_bare or node.halts):
+        return 0.0
+    if not sim.is_bare and rarely(node.end_link - node.first_link != 1):
+        return _fastest_path(sim, node)
+    return sim.links[index if sim.is_bare else node.first_link].factor
+
+
+@compiled
+def _fastest_path(sim: Sim, node: Node) -> float:
+    """A node that several blocks share ages at the highest rate that any of them gives it."""
+    if node.first_link == node.end_link:
+        return 1.0
+    fastest = 0.0
+    for index in range(node.first_link, node.end_link):
+        link = sim.links[index]
+        speed, frame = link.factor, link.frame
+        while frame != node.frame:
+            speed *= sim.frames[frame].rate
+            frame = sim.frames[frame].parent
+        if speed == sim.head.fastest_ageing:
+            return speed
+        fastest = max(fastest, speed)
+    return fastest

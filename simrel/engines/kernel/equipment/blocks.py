@@ -1,0 +1,178 @@
+"""Carrying a change of condition up through the blocks, inner ones first."""
+
+from simrel.engines.kernel.equipment import nested_standby
+from simrel.engines.kernel.equipment.ageing import (
+    share_load,
+    update_ageing,
+    update_factor,
+    update_shared_ageing,
+    update_unit_ageing,
+)
+from simrel.engines.kernel.equipment.hidden_failures import find_tried
+from simrel.engines.kernel.equipment.standby import count_as, fill_places, follow_member
+from simrel.engines.kernel.jit.compiling import compiled, inlined
+from simrel.engines.kernel.jit.intrinsics import rarely
+from simrel.engines.kernel.records import (
+    DEGRADED,
+    DUTY_RUNNING,
+    FAILED,
+    FULL,
+    MAINTENANCE,
+    NEW_DUTIES,
+    NONE,
+    ON_DUTY,
+    STALE_AGEING,
+    STALE_BLOCKS,
+    TRIED,
+    UNTALLIED,
+    WITH_OPEN_PLACES,
+    Link,
+    Node,
+    Sim,
+)
+from simrel.engines.kernel.schedule import heaps
+from simrel.engines.kernel.tallies.state_times import set_block_condition, set_condition
+from simrel.engines.kernel.work.queues import requeue_unit
+
+
+@inlined
+def set_unit(sim: Sim, index: int, condition: int) -> None:
+    """Change a unit. The blocks that hold it are left for `update_blocks`."""
+    unit = sim.nodes[index]
+    set_condition(sim, index, condition, sim.tallies_all)
+    if not sim.is_bare and unit.end_activity - unit.first_activity > 1:
+        requeue_unit(sim, unit)
+    _tell_blocks(sim, index, condition)
+    update_unit_ageing(sim, index)
+
+
+@inlined
+def update_blocks(sim: Sim) -> None:
+    head = sim.head
+    while head.next_block != NONE:
+        index, stale = head.next_block, sim.heaps[STALE_BLOCKS]
+        has_more = not sim.is_bare and rarely(stale.count > 0)
+        head.next_block = heaps.pop(sim, stale) if has_more else NONE
+        block = sim.nodes[index]
+        if sim.has_extras and rarely(block.is_nested):
+            _update_nested(sim, index)
+            continue
+        condition = _condition(sim, block, _working(sim, index))
+        if sim.has_extras and rarely(block.load_count > 0):
+            share_load(sim, block)
+        if condition != block.condition:
+            set_block_condition(sim, index, condition)
+            if not sim.is_bare and block.halts:
+                update_ageing(sim, index)
+            if index != head.system:
+                _tell_blocks(sim, index, condition)
+    if not sim.is_bare and rarely(sim.heaps[STALE_AGEING].count > 0):
+        update_shared_ageing(sim)
+    if sim.has_extras:
+        if rarely(sim.heaps[UNTALLIED].count > 0):
+            _tally_startable(sim)
+        head.holds_stale = True
+        if head.seeming_up and (sim.heaps[TRIED].count or sim.heaps[WITH_OPEN_PLACES].count):
+            find_tried(sim)
+
+
+@inlined
+def mark_stale(sim: Sim, block: int) -> None:
+    """`next_block` is the innermost of the blocks to update, and the heap has the others."""
+    if not sim.is_bare and rarely(sim.head.next_block != NONE):
+        _mark_another_stale(sim, block)
+    else:
+        sim.head.next_block = block
+
+
+@inlined
+def recount(sim: Sim, link: Link, condition: int) -> None:
+    """Let a block count one of its members in another condition."""
+    was_up = link.counted <= DEGRADED
+    count_as(sim, link, condition)
+    if link.activity != NONE:
+        if was_up != (condition <= DEGRADED) and not (sim.has_extras and link.is_startable):
+            follow_member(sim, link)
+    elif sim.has_extras and rarely(link.shares_load):
+        update_factor(sim, link)
+    mark_stale(sim, link.block)
+
+
+@compiled
+def _update_nested(sim: Sim, index: int) -> None:
+    """Update a block in or above a group. A group whose duty changes is updated first."""
+    block, duties = sim.nodes[index], sim.heaps[NEW_DUTIES]
+    while block.standby != NONE and not duties.count and nested_standby.take_step(sim, index):
+        pass
+    if duties.count:
+        mark_stale(sim, index)
+        while duties.count:
+            beneath = heaps.pop(sim, duties)
+            if nested_standby.change_duty(sim, beneath):
+                mark_stale(sim, beneath)
+        return
+    if block.load_count > 0:
+        share_load(sim, block)
+    if block.is_startable and nested_standby.has_started(sim, block) != block.has_started:
+        block.has_started = not block.has_started
+        for link in range(block.first_link, block.end_link):
+            mark_stale(sim, sim.links[link].block)
+    working = block.members_in[FULL] + block.members_in[DEGRADED]
+    if block.standby != NONE and block.duty == DUTY_RUNNING:
+        working = sim.standbys[block.standby].members_as[ON_DUTY]
+    condition = _condition(sim, block, working)
+    if condition == block.condition:
+        return
+    if block.is_startable:
+        heaps.push_once(sim, sim.heaps[UNTALLIED], index)
+        block.condition = condition
+    else:
+        set_block_condition(sim, index, condition)
+    update_ageing(sim, index)
+    _tell_blocks(sim, index, condition)
+
+
+@compiled
+def _tally_startable(sim: Sim) -> None:
+    """A startable block may change more than once in an event. Only its last condition counts."""
+    while sim.heaps[UNTALLIED].count:
+        index = heaps.pop(sim, sim.heaps[UNTALLIED])
+        block = sim.nodes[index]
+        if block.condition != block.tallied:
+            block.condition, block.tallied = block.tallied, block.condition
+            set_block_condition(sim, index, block.tallied)
+
+
+@compiled
+def _mark_another_stale(sim: Sim, block: int) -> None:
+    head = sim.head
+    if block != head.next_block:
+        heaps.push_once(sim, sim.heaps[STALE_BLOCKS], max(block, head.next_block))
+        head.next_block = min(block, head.next_block)
+
+
+@inlined
+def _tell_blocks(sim: Sim, member: int, condition: int) -> None:
+    if sim.is_bare:
+        recount(sim, sim.links[member], condition)
+        return
+    for index in range(sim.nodes[member].first_link, sim.nodes[member].end_link):
+        if not rarely(sim.links[index].failed_to_start):
+            recount(sim, sim.links[index], condition)
+
+
+@inlined
+def _working(sim: Sim, index: int) -> int:
+    block = sim.nodes[index]
+    if block.standby == NONE:
+        return block.members_in[FULL] + block.members_in[DEGRADED]
+    return fill_places(sim, index)
+
+
+@inlined
+def _condition(sim: Sim, block: Node, working: int) -> int:
+    members = block.members_in
+    if working >= block.needed:
+        return FULL if members[FULL] == block.member_count else DEGRADED
+    in_maintenance = not sim.is_bare and members[MAINTENANCE] and not members[FAILED]
+    return MAINTENANCE if in_maintenance else FAILED

@@ -1,0 +1,105 @@
+"""Hidden failures, and what finds them."""
+
+from simrel.engines.interface import Happening
+from simrel.engines.kernel.equipment.ageing import update_ageing
+from simrel.engines.kernel.jit.compiling import compiled
+from simrel.engines.kernel.records import (
+    DEGRADED,
+    IN_FILE_ORDER,
+    MODE,
+    NEVER,
+    NONE,
+    TRIED,
+    WITH_OPEN_PLACES,
+    Node,
+    Sim,
+)
+from simrel.engines.kernel.schedule import heaps
+from simrel.engines.kernel.schedule.clocks import frame_time, set_clock
+from simrel.engines.kernel.schedule.draws import draw_chance
+from simrel.engines.kernel.tallies.history import record
+from simrel.engines.kernel.tallies.state_times import mark_changed
+from simrel.engines.kernel.work.jobs import raise_job
+from simrel.engines.kernel.work.queues import requeue_unit
+
+
+@compiled
+def fail_undetected(sim: Sim, index: int) -> None:
+    """A unit is about to fail unnoticed. Its modes stop ageing, while its tasks go on."""
+    unit = sim.nodes[sim.activities[index].node]
+    sim.head.lost += sim.activities[index].job_law == NONE
+    sim.head.seeming_up += 1
+    unit.is_undetected = unit.seems_up = True
+    now, tree = frame_time(sim, unit.frame), sim.frames[unit.frame].tree
+    for each in range(unit.first_activity, unit.end_activity):
+        mode = sim.activities[each]
+        if mode.kind == MODE:
+            mode.ages = False
+            if unit.ageing_rate > 0:
+                mode.age_left = (sim.due[tree + mode.due_leaf] - now) * unit.ageing_rate
+                set_clock(sim, unit.frame, mode.due_leaf, NEVER)
+
+
+@compiled
+def set_seems_up(sim: Sim, index: int, seems_up: bool) -> None:
+    unit = sim.nodes[index]
+    sim.head.seeming_up += int(seems_up) - int(unit.seems_up)
+    unit.seems_up = seems_up
+    update_ageing(sim, index)
+    requeue_unit(sim, unit)
+    mark_changed(sim, index)
+
+
+@compiled
+def find(sim: Sim, index: int) -> None:
+    unit = sim.nodes[index]
+    unit.is_undetected = False
+    set_seems_up(sim, index, unit.is_undetected)
+    for each in range(unit.first_activity, unit.end_activity):
+        sim.activities[each].ages |= sim.activities[each].kind == MODE
+    record(sim, Happening.FOUND, unit.down_for)
+    if sim.activities[unit.down_for].job_law != NONE:
+        raise_job(sim, unit.down_for)
+
+
+@compiled
+def inspect(sim: Sim, index: int) -> None:
+    """An inspection ends on a unit whose failure is still hidden."""
+    inspection = sim.activities[index]
+    if draw_chance(inspection) < inspection.detects:
+        find(sim, inspection.node)
+
+
+@compiled
+def try_members(sim: Sim, block: Node, before: int) -> None:
+    """A block calls on its members in turn, which reveals the hidden failures of those it passes.
+
+    It stops at the member whose switch is the activity `before`, or at none.
+    """
+    for entry in range(block.member_links, block.member_links + block.member_count):
+        link = sim.links[sim.lists[entry]]
+        if before != NONE and link.activity == before:
+            return
+        if sim.nodes[link.member].condition > DEGRADED:
+            heaps.push_once(sim, sim.heaps[TRIED], link.member)
+
+
+@compiled
+def find_tried(sim: Sim) -> None:
+    """Find the hidden failures behind the members that standby blocks have called on."""
+    tried, with_open_places, found = (
+        sim.heaps[TRIED],
+        sim.heaps[WITH_OPEN_PLACES],
+        sim.heaps[IN_FILE_ORDER],
+    )
+    for slot in range(with_open_places.start, with_open_places.start + with_open_places.count):
+        try_members(sim, sim.nodes[sim.slots[slot].member], NONE)
+    while tried.count:
+        node = sim.nodes[heaps.pop(sim, tried)]
+        # A group may have come back since it was tried.
+        if node.condition > DEGRADED:
+            try_members(sim, node, NONE)
+        if node.seems_up:
+            heaps.push_once(sim, found, node.down_for)
+    while found.count:
+        find(sim, sim.activities[heaps.pop(sim, found)].node)

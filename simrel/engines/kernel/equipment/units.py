@@ -1,0 +1,151 @@
+"""What happens to a unit: it fails, its tasks fall due and begin, and its jobs end."""
+
+from simrel.engines.interface import Happening
+from simrel.engines.kernel.equipment import hidden_failures
+from simrel.engines.kernel.equipment.blocks import recount, set_unit
+from simrel.engines.kernel.equipment.imperfect_repair import restore_in_part
+from simrel.engines.kernel.equipment.standby_roles import set_role
+from simrel.engines.kernel.jit.compiling import compiled, inlined
+from simrel.engines.kernel.jit.intrinsics import rarely
+from simrel.engines.kernel.records import (
+    FAILED,
+    FULL,
+    IDLE,
+    INSPECTION,
+    MAINTENANCE,
+    NEVER,
+    NONE,
+    SWITCH,
+    TASK,
+    Sim,
+)
+from simrel.engines.kernel.schedule import clocks
+from simrel.engines.kernel.schedule.draws import draw_due
+from simrel.engines.kernel.tallies.history import record
+from simrel.engines.kernel.work.crews import count_visit, make_available, release_repairer
+from simrel.engines.kernel.work.jobs import (
+    close_job,
+    lapse,
+    raise_job,
+    raise_repair,
+    stop_awaiting_unit,
+)
+
+
+@inlined
+def fail(sim: Sim, index: int) -> None:
+    mode = sim.activities[index]
+    record(sim, Happening.FAILURE, index)
+    if sim.has_extras:
+        sim.nodes[mode.node].down_for = index
+    if sim.has_extras and rarely(mode.hidden):
+        hidden_failures.fail_undetected(sim, index)
+    else:
+        raise_repair(sim, index)
+    set_unit(sim, index if sim.is_bare else mode.node, FAILED)
+
+
+@compiled
+def strike(sim: Sim, index: int) -> None:
+    shock = sim.activities[index]
+    record(sim, Happening.SHOCK, index)
+    due = clocks.frame_time(sim, shock.due_frame) + draw_due(sim, shock)
+    clocks.set_clock(sim, shock.due_frame, shock.due_leaf, due)
+    sim.head.cause = shock.blames
+    for entry in range(shock.first_target, shock.end_target):
+        if sim.nodes[sim.activities[sim.lists[entry]].node].condition == FULL:
+            fail(sim, sim.lists[entry])
+
+
+@compiled
+def fall_due(sim: Sim, index: int) -> None:
+    """A task or an inspection."""
+    task = sim.activities[index]
+    # Counted from this instant, so that rounding cannot part calendars that coincide.
+    again = NEVER if task.ages else sim.head.now + task.every
+    clocks.set_clock(sim, task.due_frame, task.due_leaf, again)
+    if task.status != IDLE:
+        return
+    if task.kind == TASK:
+        record(sim, Happening.TASK_DUE, index)
+    else:
+        record(sim, Happening.INSPECTION, index)
+    if task.is_planned:
+        raise_job(sim, index)
+        return
+    # An inspection that needs no repairer and no time.
+    task.finished += 1
+    if sim.nodes[task.node].seems_up:
+        hidden_failures.inspect(sim, index)
+
+
+@compiled
+def meets_failure(sim: Sim, index: int) -> bool:
+    """Whether a task that has a repairer finds a hidden failure, and so must wait again."""
+    task = sim.activities[index]
+    if task.kind != TASK or not sim.nodes[task.node].is_undetected:
+        return False
+    count_visit(sim, sim.crews[task.crew])
+    make_available(sim, task.crew)
+    hidden_failures.find(sim, task.node)
+    return True
+
+
+@compiled
+def take_unit(sim: Sim, index: int) -> None:
+    """A task or an inspection has begun."""
+    task = sim.activities[index]
+    unit = sim.nodes[task.node]
+    stop_awaiting_unit(sim, index)
+    if task.takes_unit and unit.is_undetected:
+        hidden_failures.set_seems_up(sim, task.node, not unit.is_undetected)
+    elif task.takes_unit:
+        unit.down_for = sim.head.cause = index
+        set_unit(sim, task.node, MAINTENANCE)
+
+
+@inlined
+def end_job(sim: Sim, index: int) -> None:
+    job = sim.activities[index]
+    record(sim, Happening.JOB_END, index)
+    job.finished += sim.tallies_all
+    release_repairer(sim, index)
+    close_job(sim, index)
+    if not sim.is_bare and rarely(job.kind <= INSPECTION) and _ends_otherwise(sim, index):
+        return
+    if sim.is_bare:
+        job.age_left = draw_due(sim, job)
+    else:
+        for entry in range(job.first_target, job.end_target):
+            _renew(sim, sim.lists[entry], job.restores)
+    set_unit(sim, index if sim.is_bare else job.node, FULL)
+
+
+@inlined
+def _renew(sim: Sim, index: int, share: float) -> None:
+    renewed = sim.activities[index]
+    if sim.has_extras and rarely(renewed.worn_law != NONE and share < 1):
+        restore_in_part(sim, renewed, share)
+    else:
+        renewed.age_left = renewed.due_age = draw_due(sim, renewed)
+    if rarely(renewed.status != IDLE):
+        lapse(sim, index)
+
+
+@compiled
+def _ends_otherwise(sim: Sim, index: int) -> bool:
+    """End the repair of a failed start, or an inspection. Returns False if a unit comes back."""
+    job = sim.activities[index]
+    if job.kind == SWITCH:
+        link = sim.links[job.link]
+        link.failed_to_start = False
+        # It ages as a waiting member again, even if it is a block that is still down.
+        set_role(sim, link, link.role)
+        recount(sim, link, sim.nodes[link.member].condition)
+        return True
+    unit = sim.nodes[job.node]
+    if not unit.is_undetected:
+        return not job.takes_unit
+    hidden_failures.set_seems_up(sim, job.node, unit.is_undetected)
+    hidden_failures.inspect(sim, index)
+    return True

@@ -1,0 +1,36 @@
+"""How many events of a plant the kernel takes in well under a minute."""
+
+import numpy as np
+
+from simrel.engines.kernel.schedule.prefetch import LARGE
+from simrel.model.plant import Block, Plant
+
+#: An ordinary event is about as much work as this many steps, such as updating one block.
+_STEPS_PER_EVENT = 8
+_FEW = 8
+
+
+def default_events(plant: Plant) -> int:
+    events = 100_000_000 if len(plant.activities) <= LARGE else 60_000_000
+    hides = any(job.hidden for job in plant.job_types)
+    steps = {node: _steps(block, hides) for node, block in plant.indexed_blocks}
+    above, most = [0] * len(plant.nodes), sum(steps.values())
+    for node in reversed(range(plant.system)):
+        above[node] = min(most, sum(steps[each] + above[each] for each in plant.holders[node]))
+    lives = [(above[each.node], each.type.life) for each in plant.activities]
+    counts, rates = np.array([(count, 1 / life.typical) for count, life in lives if life]).T
+    # Every change has the cover of each waiting task looked at again.
+    covers = max(0, sum(each.type.waits_for_cover for each in plant.activities) - _FEW)
+    return int(
+        events / max(1, round(np.average(counts, weights=rates) / _STEPS_PER_EVENT) + covers)
+    )
+
+
+def _steps(block: Block, hides: bool) -> int:
+    """A change of load reaches every member, and a call to duty may look at each."""
+    members = len(block.members) if len(block.members) > _FEW else 0
+    return (
+        1
+        + 2 * members * (len(block.load_sharing) > 1)
+        + members // 4 * bool(hides and block.standby)
+    )

@@ -1,0 +1,61 @@
+"""A new plant. `prepare` does once what every replication shares, and `start` draws the rest."""
+
+from simrel.engines.kernel.columns import Bits
+from simrel.engines.kernel.equipment.ageing import update_ageing, update_shared_ageing
+from simrel.engines.kernel.equipment.nested_standby import change_duty
+from simrel.engines.kernel.equipment.standby_roles import set_role
+from simrel.engines.kernel.jit.compiling import compiled
+from simrel.engines.kernel.records import NEVER, NEW_DUTIES, ON_DUTY, RESERVE, SHOCK, SWITCH, Sim
+from simrel.engines.kernel.schedule import clocks, heaps
+from simrel.engines.kernel.schedule.draws import STEP, mix, next_due
+from simrel.engines.kernel.tallies.output_and_phases import update_derived
+from simrel.engines.kernel.tallies.state_times import mark_changed
+
+
+@compiled
+def prepare(sim: Sim) -> None:
+    """Set the standby roles and the ageing rates in new tables. It leaves every heap empty."""
+    head = sim.head
+    has_derived, head.has_derived = head.has_derived, False
+    for index in range(head.activity_count):
+        activity = sim.activities[index]
+        if activity.kind == SWITCH:
+            block = sim.nodes[activity.node]
+            is_open = sim.standbys[block.standby].members_as[ON_DUTY] < block.needed
+            set_role(sim, sim.links[activity.link], ON_DUTY if is_open else RESERVE)
+        elif activity.every:
+            clocks.set_root_clock(sim, activity.due_leaf, activity.first)
+    while sim.heaps[NEW_DUTIES].count:
+        change_duty(sim, heaps.pop(sim, sim.heaps[NEW_DUTIES]))
+    for index in range(sim.nodes[head.system].end_link):
+        sim.links[index].times_relieved = 0
+    for index in range(head.system, -1, -1):
+        update_ageing(sim, index)
+    update_shared_ageing(sim)
+    head.has_derived = has_derived
+
+
+@compiled
+def start(sim: Sim, seed: Bits, replication: int) -> None:
+    """Seed the streams and draw the first lives, in a copy of what `prepare` left."""
+    head, replication_key = sim.head, mix(mix(seed + STEP) + STEP * Bits(replication))
+    head.running = 0
+    sim.ends[1].time = NEVER
+    for index in range(head.activity_count):
+        activity = sim.activities[index]
+        activity.due_stream = mix(replication_key ^ activity.due_stream)
+        activity.job_stream = mix(replication_key ^ activity.job_stream)
+        if activity.ages or activity.kind == SHOCK:
+            activity.age_left = activity.due_age = next_due(sim, activity)
+            ageing_rate = sim.nodes[activity.node].ageing_rate if activity.ages else 1.0
+            due = activity.age_left / ageing_rate if ageing_rate > 0 else NEVER
+            sim.due[sim.frames[activity.due_frame].tree + activity.due_leaf] = due
+        else:
+            activity.chance_stream = mix(replication_key ^ activity.chance_stream)
+    for index in range(head.transit_count):
+        sim.transits[index].stream = mix(replication_key ^ sim.transits[index].stream)
+    clocks.rebuild_trees(sim)
+    if head.has_capacities:
+        for index in range(head.system + 1):
+            mark_changed(sim, index)
+        update_derived(sim)

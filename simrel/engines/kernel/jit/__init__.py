@@ -1,0 +1,1 @@
+"""How the kernel is compiled. Nothing outside this folder touches numba or LLVM."""

@@ -1,0 +1,236 @@
+"""A plant as the kernel's tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from simrel.engines.kernel import records
+from simrel.engines.kernel.columns import Array, Row, dtype_of, table
+from simrel.engines.kernel.layout.allocator import Allocator
+from simrel.engines.kernel.layout.frame_plan import FramePlan
+from simrel.engines.kernel.layout.job_rows import JobRows
+from simrel.engines.kernel.layout.node_rows import NodeRows
+from simrel.engines.kernel.records import CLOCK_BITS, NEVER, NONE, ROOT
+from simrel.engines.kernel.schedule import tournament_trees
+from simrel.model.plant import Kind, Plant
+
+
+class Layout:
+    """The tables of a plant before its first replication."""
+
+    def __init__(self, plant: Plant, times: Sequence[float]) -> None:
+        builder = _Builder(plant, times)
+        state, allocator = builder.state(), builder.allocator
+        self.watched = allocator.listed(plant.watched)
+        self._fixed = [
+            table(records.Law, allocator.laws.rows),
+            _prefetch_rows(
+                *(state[records.Sim._fields.index(n)] for n in ("activities", "nodes", "links"))
+            ),
+            np.array(allocator.lists, np.int32),
+            allocator.laws.values,
+        ]
+        self._room = len(plant.activities) + 2, len(plant.crews) + 1, allocator.slot_count
+        self._parts: list[tuple[slice, np.dtype[Any]]] = []
+        length = 0
+        for array in state:
+            self._parts.append((slice(length, length + array.nbytes), array.dtype))
+            length += -(-array.nbytes // 8) * 8
+        #: The state, as one run of words. The engine has the kernel `prepare` it.
+        self.fresh = np.zeros(length // 8, np.int64)
+        for view, array in zip(self.views(self.fresh), state, strict=True):
+            view[...] = array
+
+    def views(self, state: Array) -> list[Array]:
+        """The tables that lie in a copy of `fresh`."""
+        return [state.view(np.uint8)[span].view(dtype) for span, dtype in self._parts]
+
+    def copy_of(self, state: Array) -> Array:
+        """It starts at a line of the processor's cache, and so does each eight of `due`."""
+        room = np.empty(len(state) + 8, np.int64)
+        copy = room[-room.ctypes.data % 64 // 8 :][: len(state)]
+        copy[:] = state
+        return copy
+
+    def tables(self, state: Array, history_room: int) -> Any:
+        """A `Sim` of arrays, around a copy of `fresh`."""
+        ends, crews, slots = self._room
+        arrays: list[Any] = [
+            *self.views(state),
+            np.empty(ends, dtype_of(records.JobEnd)),
+            np.empty(crews, np.int32),
+            np.empty(slots, dtype_of(records.HeapSlot)),
+            *self._fixed,
+            np.zeros(1, dtype_of(records.Call)),
+            np.zeros(history_room, dtype_of(records.HistoryRow)),
+        ]
+        return records.Sim(*arrays)
+
+
+class _Builder:
+    def __init__(self, plant: Plant, times: Sequence[float]) -> None:
+        self.plant, self.times, self.allocator = plant, times, Allocator()
+        self._wants_cover = any(job.waits_for_cover for job in plant.job_types)
+        self._has_derived = plant.splits_downtime or bool(plant.demand) or self._wants_cover
+        self._has_outage_first = any(block.outage_first for block in plant.blocks)
+        self._add_common_heaps()
+        self.plan = FramePlan(plant)
+        self.nodes = NodeRows(plant, self.plan, self.allocator, len(times))
+        self.jobs = JobRows(plant, self.allocator)
+
+    def state(self) -> list[Array]:
+        nodes, jobs, allocator = self.nodes, self.jobs, self.allocator
+        for index, link in enumerate(nodes.links):
+            if link["activity"] != NONE:
+                jobs.activities[link["activity"]]["link"] = index
+        frames = self._frames()
+        derived = (table(records.Derived, []), table(records.Contribution, []))
+        return [
+            np.full(sum(frame["entry_count"] for frame in frames), NEVER),
+            table(records.Head, [self._head()]),
+            nodes.nodes(),
+            table(records.Link, nodes.links),
+            table(records.Standby, nodes.standbys),
+            np.array(nodes.roles, np.uint64),
+            table(records.Activity, jobs.activities),
+            table(records.Crew, jobs.crews),
+            table(records.Store, jobs.stores),
+            table(records.Transit, jobs.transits),
+            *(nodes.derived() if self._has_derived else derived),
+            table(records.Frame, frames),
+            table(records.Heap, allocator.heaps),
+            np.zeros(allocator.count_count, np.int64),
+            np.full(allocator.place_count, NONE, np.int32),
+        ]
+
+    def _add_common_heaps(self) -> None:
+        plant = self.plant
+        nodes, activities = len(plant.nodes), len(plant.activities)
+        hides = any(job.hidden for job in plant.job_types)
+        items = {
+            records.STALE_BLOCKS: nodes,
+            records.STALE_AGEING: nodes,
+            records.TRIED: nodes * hides,
+            records.WITH_OPEN_PLACES: nodes * hides,
+            records.CHANGED_NODES: nodes * self._has_derived,
+            records.IN_FILE_ORDER: activities,
+            records.HOLDABLE_JOBS: activities * self._has_outage_first,
+            records.WANTING_COVER: activities * self._wants_cover,
+            records.TO_CALL: len(plant.crews),
+            records.NEW_DUTIES: nodes * bool(plant.groups),
+            records.UNTALLIED: nodes * bool(plant.groups),
+        }
+        for heap, count in sorted(items.items()):
+            outermost_first = heap in {records.STALE_AGEING, records.TRIED, records.NEW_DUTIES}
+            self.allocator.heap(count, self.allocator.places(count), -1 if outermost_first else 1)
+
+    def _head(self) -> Row:
+        plant, has_extras = self.plant, self._has_extras()
+        return {
+            "tie_span": plant.tie_span,
+            "fastest_ageing": plant.fastest_ageing,
+            "week": next((crew.hours.week for crew in plant.crews if crew.hours), NEVER),
+            "is_bare": not has_extras and self._is_bare(),
+            "has_extras": has_extras,
+            "system": plant.system,
+            "activity_count": len(plant.activities),
+            "frame_count": len(self.plan.frames),
+            "transit_count": len(self.jobs.transits),
+            "store_count": len(plant.stores),
+            "only_ready_job": NONE,
+            "next_block": NONE,
+            "has_derived": self._has_derived,
+            "has_capacities": bool(plant.demand),
+            "times": self.allocator.laws.store(self.times),
+            "time_count": len(self.times),
+        }
+
+    def _has_extras(self) -> bool:
+        plant = self.plant
+        return any(
+            (
+                *(
+                    self._has_derived,
+                    self._has_outage_first,
+                    plant.imperfect_renewals,
+                    plant.groups,
+                ),
+                *(crew.preempts or crew.callout or crew.hours for crew in plant.crews),
+                *(block.load_sharing for block in plant.blocks),
+                *(job.hidden for job in plant.job_types),
+            )
+        )
+
+    def _is_bare(self) -> bool:
+        plant = self.plant
+        repairs = sum(
+            each.type.kind is Kind.MODE and bool(each.type.duration) for each in plant.activities
+        )
+        others = sum(each.type.kind is not Kind.SWITCH for each in plant.activities)
+        return (
+            repairs == others == len(plant.units)
+            and len(self.nodes.links) == plant.system
+            and len(self.plan.frames) == 1
+            and all(standby["is_sure"] for standby in self.nodes.standbys)
+            and not plant.stores
+        )
+
+    def _clocks(self) -> dict[int, tuple[int, Row, str]]:
+        """By clock: its frame, and the row and field that are to hold its leaf."""
+        jobs, plan, clocks = self.jobs, self.plan, {}
+        for index in range(len(jobs.stores)):
+            clocks[_clock(records.DELIVERY, index)] = ROOT, jobs.transits[index], "leaf"
+        for index, crew in enumerate(jobs.crews):
+            if crew["callouts"] != NONE:
+                clocks[_clock(records.ARRIVAL, index)] = (
+                    ROOT,
+                    jobs.transits[crew["callouts"]],
+                    "leaf",
+                )
+            if crew["edges"] != NONE:
+                clocks[_clock(records.SHIFT, index)] = ROOT, crew, "shift_leaf"
+        for index, activity in enumerate(self.plant.activities):
+            job, row = activity.type, jobs.activities[index]
+            row["due_frame"] = plan.given[activity.node] if row["ages"] or job.is_beta else ROOT
+            row["blames"] = self.plant.blamed_for(index)
+            standby = self.plant.block(job.owner).standby if job.kind is Kind.SWITCH else None
+            if not standby or standby.delay.mean or self.plant.groups:
+                clocks[_clock(job.kind, index)] = row["due_frame"], row, "due_leaf"
+        return clocks
+
+    def _frames(self) -> list[Row]:
+        planned, clocks, listed = self.plan.frames, self._clocks(), self.allocator.listed
+        for clock in sorted(clocks):
+            planned[clocks[clock][0]].clocks.append(clock)
+        rows: list[Row] = [{"parent": frame.parent} for frame in planned]
+        tree = 0
+        for frame, row in zip(planned, rows, strict=True):
+            first, count = tournament_trees.shape(len(frame.clocks) + len(frame.inner))
+            row |= {"tree": tree, "entry_count": count, "first_leaf": first, "earliest": NEVER}
+            row["first_frame_leaf"] = first + len(frame.clocks)
+            row["end_leaf"] = row["first_frame_leaf"] + len(frame.inner)
+            row["owners"] = listed(frame.clocks + frame.inner) - first
+            row["first_shared"] = listed(sorted(frame.shared_nodes))
+            row["end_shared"] = len(self.allocator.lists)
+            for leaf, clock in enumerate(frame.clocks, first):
+                _, holder, field = clocks[clock]
+                holder[field] = leaf
+            for leaf, inner in enumerate(frame.inner, row["first_frame_leaf"]):
+                rows[inner]["leaf"] = leaf
+            tree += count
+        return rows
+
+
+def _prefetch_rows(activities: Array, nodes: Array, links: Array) -> Array:
+    prefetch_rows = np.zeros(len(activities), dtype_of(records.PrefetchRows))
+    first_links = np.minimum(nodes["first_link"], len(links) - 1)
+    prefetch_rows["node"] = activities["node"]
+    prefetch_rows["link"] = first_links[prefetch_rows["node"]]
+    prefetch_rows["block"] = links["block"][prefetch_rows["link"]]
+    prefetch_rows["block_link"] = first_links[prefetch_rows["block"]]
+    return prefetch_rows
+
+
+def _clock(kind: int, index: int) -> int:
+    return (int(kind) << CLOCK_BITS) + index

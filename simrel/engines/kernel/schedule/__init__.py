@@ -1,0 +1,1 @@
+"""What is due next, and the draws that decide it."""

@@ -1,0 +1,47 @@
+"""Parts and repairers on their way. Each row of `transits` has a clock for the first to come."""
+
+from simrel.engines.kernel.columns import constants
+from simrel.engines.kernel.jit.compiling import compiled
+from simrel.engines.kernel.records import NEVER, Sim, Transit
+from simrel.engines.kernel.schedule import heaps
+from simrel.engines.kernel.schedule.clocks import set_root_clock
+from simrel.engines.kernel.schedule.draws import STEP, quantile, uniform
+
+# They are all alike, so each is item 0 of its heap.
+[_FIRST] = constants([0])
+
+
+@compiled
+def send(sim: Sim, transit: Transit) -> None:
+    accrue_transit(sim, transit)
+    transit.stream += STEP
+    time = sim.head.now + quantile(sim, sim.laws[transit.law], uniform(transit.stream))
+    heaps.push(sim, sim.heaps[transit.heap], _FIRST, heaps.key_of(time))
+    _set_next_arrival(sim, transit)
+
+
+@compiled
+def receive(sim: Sim, transit: Transit) -> None:
+    accrue_transit(sim, transit)
+    heaps.drop(sim, sim.heaps[transit.heap], _FIRST)
+    _set_next_arrival(sim, transit)
+
+
+@compiled
+def recall(sim: Sim, transit: Transit) -> None:
+    accrue_transit(sim, transit)
+    sim.heaps[transit.heap].count = 0
+    _set_next_arrival(sim, transit)
+
+
+@compiled
+def accrue_transit(sim: Sim, transit: Transit) -> None:
+    transit.time_under_way += sim.heaps[transit.heap].count * (sim.head.now - transit.since)
+    transit.since = sim.head.now
+
+
+@compiled
+def _set_next_arrival(sim: Sim, transit: Transit) -> None:
+    heap = sim.heaps[transit.heap]
+    first = heaps.time_of(sim.slots[heap.start].key) if heap.count else NEVER
+    set_root_clock(sim, transit.leaf, first)

@@ -1,0 +1,101 @@
+"""The time that nodes and jobs spend in each state, their failures, and their restorations."""
+
+from simrel.engines.kernel.jit.compiling import compiled, inlined
+from simrel.engines.kernel.records import (
+    CHANGED_NODES,
+    DEGRADED,
+    FAILED,
+    RUNNING,
+    SWITCH,
+    Activity,
+    Node,
+    Sim,
+)
+from simrel.engines.kernel.schedule import heaps
+from simrel.engines.kernel.schedule.ties import tie_width
+
+
+@inlined
+def mark_changed(sim: Sim, index: int) -> None:
+    """Note that a node's `Derived` values may have changed."""
+    if sim.has_extras and sim.head.has_derived:
+        heaps.push_once(sim, sim.heaps[CHANGED_NODES], index)
+
+
+@inlined
+def set_condition(sim: Sim, index: int, condition: int, is_tallied: bool) -> None:
+    node = sim.nodes[index]
+    if is_tallied:
+        node.time_in[node.condition] += sim.head.now - node.since
+        node.since = sim.head.now
+        node.failures += condition == FAILED
+    if max(condition, node.condition) > DEGRADED:
+        mark_changed(sim, index)
+    node.condition = condition
+
+
+@inlined
+def set_block_condition(sim: Sim, index: int, condition: int) -> None:
+    if sim.tallies_all:
+        _tally_outage(sim, index, condition)
+    set_condition(sim, index, condition, True)
+
+
+@inlined
+def _tally_outage(sim: Sim, index: int, condition: int) -> None:
+    head, block = sim.head, sim.nodes[index]
+    if index == head.system:
+        if block.condition <= DEGRADED:
+            head.blamed = head.cause
+        else:
+            sim.activities[head.blamed].outage_time += head.now - block.since
+        if condition == FAILED:
+            sim.activities[head.blamed].outage_failures += 1
+    if condition == FAILED:
+        block.failed_at = head.now
+        head.failed_outage_first += sim.has_extras and block.outage_first
+    elif block.condition == FAILED:
+        _count_restoration(sim, block)
+        head.failed_outage_first -= sim.has_extras and block.outage_first
+
+
+@inlined
+def accrue_node(sim: Sim, index: int) -> None:
+    head, node = sim.head, sim.nodes[index]
+    node.time_in[node.condition] += head.now - node.since
+    if index == head.system and node.condition > DEGRADED:
+        sim.activities[head.blamed].outage_time += head.now - node.since
+
+
+@inlined
+def set_status(sim: Sim, activity: Activity, status: int) -> None:
+    if sim.tallies_all:
+        accrue_job(sim, activity)
+        activity.since = sim.head.now
+    activity.status = status
+    if sim.has_extras and sim.head.has_derived:
+        _mark_subject(sim, activity)
+
+
+@inlined
+def accrue_job(sim: Sim, activity: Activity) -> None:
+    if activity.status <= RUNNING:
+        activity.time_in[activity.status] += sim.head.now - activity.since
+
+
+@compiled
+def _mark_subject(sim: Sim, activity: Activity) -> None:
+    if activity.kind == SWITCH:
+        mark_changed(sim, sim.links[activity.link].member)
+    elif sim.nodes[activity.node].condition > DEGRADED:
+        mark_changed(sim, activity.node)
+
+
+@inlined
+def _count_restoration(sim: Sim, block: Node) -> None:
+    head, column = sim.head, 0
+    if head.time_count:
+        lasted = head.now - block.failed_at - tie_width(sim, head.now)
+        while column < head.time_count and sim.values[head.times + column] < lasted:
+            column += 1
+    sim.counts[block.restored + column] += 1

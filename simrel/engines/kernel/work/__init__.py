@@ -1,0 +1,1 @@
+"""Who works on what: jobs, crews and spare parts."""

@@ -1,0 +1,31 @@
+"""Tasks that wait for cover: each may begin only if the system can do without its unit."""
+
+from simrel.engines.kernel.jit.compiling import compiled
+from simrel.engines.kernel.records import (
+    DEGRADED,
+    FAILED,
+    MAINTENANCE,
+    WANTING_COVER,
+    Sim,
+)
+from simrel.engines.kernel.tallies.output_and_phases import update_derived
+from simrel.engines.kernel.tallies.state_times import mark_changed
+from simrel.engines.kernel.work.queues import requeue
+
+
+@compiled
+def review_covers(sim: Sim) -> None:
+    wanting, system = sim.heaps[WANTING_COVER], sim.derived[sim.head.system]
+    was_up = system.known <= DEGRADED
+    for slot in range(wanting.start, wanting.start + wanting.count):
+        task = sim.activities[sim.slots[slot].member]
+        unit = sim.derived[task.node]
+        for step in range(2):
+            unit.is_assumed_down = step == 0
+            mark_changed(sim, task.node)
+            update_derived(sim)
+            if unit.is_assumed_down:
+                stops = system.known == MAINTENANCE and was_up and unit.has_cover
+                task.uncovered = stops or system.known == FAILED
+        requeue(sim, sim.slots[slot].member)
+    sim.head.covers_stale = False

@@ -1,0 +1,77 @@
+"""Crews that are not always on the spot: call-outs and working hours."""
+
+from simrel.engines.interface import Happening
+from simrel.engines.kernel.jit.compiling import compiled
+from simrel.engines.kernel.records import IN_FILE_ORDER, NEVER, NONE, TO_CALL, Crew, Sim
+from simrel.engines.kernel.schedule import heaps, in_transit
+from simrel.engines.kernel.schedule.clocks import set_root_clock
+from simrel.engines.kernel.schedule.ties import tie_width
+from simrel.engines.kernel.tallies.history import record, record_outcome
+from simrel.engines.kernel.work.crews import just_freed, make_available, pause_job
+from simrel.engines.kernel.work.queues import mark_pending
+from simrel.model.plant import SHIFT_SLACK
+
+
+@compiled
+def has_repairer_on_site(sim: Sim, index: int) -> bool:
+    """Whether a crew with a ready job can start it now. If not, a call-out may be wanted."""
+    crew = sim.crews[index]
+    if crew.edges != NONE and not crew.has_shift_clock:
+        _set_shift_clock(sim, crew)
+    if crew.callouts == NONE:
+        return crew.is_open and crew.busy < crew.repairers
+    heaps.push_once(sim, sim.heaps[TO_CALL], index)
+    return crew.is_open and just_freed(sim, crew) > 0
+
+
+@compiled
+def call_out(sim: Sim) -> bool:
+    """Send for one repairer, when no job can start. Returns False if none is wanted."""
+    to_call = sim.heaps[TO_CALL]
+    while to_call.count:
+        index = heaps.top(sim, to_call)
+        crew = sim.crews[index]
+        wanted = min(sim.heaps[crew.waiting].count, crew.repairers - crew.busy)
+        if crew.is_open and sim.heaps[sim.transits[crew.callouts].heap].count < wanted:
+            first_row = sim.head.history_count
+            record(sim, Happening.CALLOUT, index)
+            record_outcome(sim, first_row)
+            crew.visits += 1
+            in_transit.send(sim, sim.transits[crew.callouts])
+            return True
+        heaps.pop(sim, to_call)
+    return False
+
+
+@compiled
+def arrive(sim: Sim, index: int) -> None:
+    record(sim, Happening.ARRIVAL, index)
+    in_transit.receive(sim, sim.transits[sim.crews[index].callouts])
+    make_available(sim, index)
+
+
+@compiled
+def change_shift(sim: Sim, index: int) -> None:
+    crew, to_pause = sim.crews[index], sim.heaps[IN_FILE_ORDER]
+    crew.has_shift_clock = False
+    set_root_clock(sim, crew.shift_leaf, NEVER)
+    if crew.callouts != NONE:
+        in_transit.recall(sim, sim.transits[crew.callouts])
+    running = sim.heaps[crew.running]
+    for slot in range(running.start, running.start + running.count):
+        heaps.push_once(sim, to_pause, sim.slots[slot].member * running.sign)
+    while to_pause.count:
+        pause_job(sim, heaps.pop(sim, to_pause))
+    mark_pending(sim, index)
+
+
+@compiled
+def _set_shift_clock(sim: Sim, crew: Crew) -> None:
+    head = sim.head
+    time = (head.week_start + head.now) % head.week
+    edge, crew.is_open = crew.edges, crew.starts_open
+    passed = time + SHIFT_SLACK * head.week + 2 * tie_width(sim, head.now)
+    while sim.values[edge] <= passed:
+        edge, crew.is_open = edge + 1, not crew.is_open
+    crew.has_shift_clock = True
+    set_root_clock(sim, crew.shift_leaf, head.now + (sim.values[edge] - time))
