@@ -14,12 +14,12 @@ import numpy as np
 from simrel.engines import streams
 from simrel.engines.interface import Totals
 from simrel.errors import listed
+from simrel.estimation.estimator import BLIND_GROWTH, Effort, Part, Shortfall
 from simrel.estimation.long_run_intervals import LongRunIntervals
 from simrel.estimation.long_run_measures import LongRunMeasures, Sums
-from simrel.estimation.part import BLIND_GROWTH, Effort, Part, Shortfall
 from simrel.estimation.rows import unsettled
 from simrel.estimation.settings import Settings
-from simrel.estimation.unseen.allowances import Lumps
+from simrel.estimation.unseen.increments import Lumps
 from simrel.estimation.unseen.lasting_states import lasting_states
 from simrel.estimation.unseen.warm_up import Demand, Settling, Trial
 from simrel.estimation.workers import Calls, Workers

@@ -9,7 +9,7 @@ from simrel.estimation.intervals import Interval, PairSums, ratio, shares
 from simrel.estimation.long_run_measures import LongRunMeasures, Sums
 from simrel.estimation.rows import rows
 from simrel.estimation.settings import Settings
-from simrel.estimation.unseen.allowances import Lumps
+from simrel.estimation.unseen.increments import Lumps
 from simrel.model import structure
 from simrel.model.measures import PHASES, Estimate
 

@@ -12,9 +12,9 @@ from simrel.engines.interface import Floats, Samples
 from simrel.estimation import intervals
 from simrel.estimation.intervals import Interval, PairSums
 from simrel.estimation.rows import rows
-from simrel.estimation.sampling import Sampling
 from simrel.estimation.settings import Settings
-from simrel.estimation.unseen.allowances import Lumps
+from simrel.estimation.terminating import Sampling
+from simrel.estimation.unseen.increments import Lumps
 from simrel.estimation.unseen.lasting_states import Seen, lasting_states
 from simrel.estimation.workers import Workers
 from simrel.model import structure

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from simrel.engines.interface import Samples
+from simrel.estimation.estimator import Effort, Shortfall
 from simrel.estimation.intervals import Interval, PairSums, time_per_failure
-from simrel.estimation.part import Effort, Shortfall
 from simrel.estimation.rows import rows
-from simrel.estimation.sampling import Sampling
 from simrel.estimation.settings import Settings
+from simrel.estimation.terminating import Sampling
 from simrel.estimation.unseen import mtsf_pilot
 from simrel.estimation.workers import Workers
 from simrel.model.measures import MTSF, Estimate

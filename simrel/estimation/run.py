@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from simrel.engines.choosing import engine_named
 from simrel.engines.interface import Engine
+from simrel.estimation.estimator import Part, Shortfall
 from simrel.estimation.long_run import LongRun
 from simrel.estimation.mission import Mission
 from simrel.estimation.mtsf import Mtsf
-from simrel.estimation.part import Part, Shortfall
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import Threads, Watcher, Workers
 from simrel.model import structure

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from simrel.engines.interface import Samples
-from simrel.estimation.part import BLIND_GROWTH, Effort, Part, Shortfall
+from simrel.estimation.estimator import BLIND_GROWTH, Effort, Part, Shortfall
 from simrel.estimation.rows import NO_CHANCE
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import Calls, Workers
