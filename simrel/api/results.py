@@ -103,7 +103,7 @@ class Drawable(Presentable, Record):
             if "_kept" not in vars(self):
                 vars(self)["_kept"] = Illustrations(*self._main_plant(), display)
             kept: Illustrations = vars(self)["_kept"]
-            kept.watcher = display
+            kept.listener = display
             yield kept
 
     def _file(self, ending: str, quiet: bool) -> bytes:

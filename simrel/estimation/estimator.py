@@ -1,4 +1,4 @@
-"""What the long run, the MTSF and the mission have in common."""
+"""The base class of the estimators of the long run, the MTSF and the mission."""
 
 import math
 from abc import ABC, abstractmethod
@@ -7,55 +7,61 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simrel.estimation.intervals import Groups
+from simrel.estimation.intervals import ReplicationGroups
 from simrel.estimation.pairing import GROUPS
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import Workers
 from simrel.model.measures import Estimate
 
 #: Plans aim this far past the effort that seems needed, so that one more round usually does.
-MARGIN = 1.15
-#: The most by which effort is multiplied on the strength of a rough estimate.
-BLIND_GROWTH = 16.0
+_MARGIN = 1.15
+#: The most by which one round multiplies the effort while the relative half-width is above _ROUGH.
+MOST_GROWTH_WHILE_ROUGH = 16.0
 _ROUGH = 0.3
 
 
 class Shortfall(NamedTuple):
+    """How a run fell short of its goal."""
+
     #: What was not achieved, as a clause.
     what: str
-    #: About how many events this part would need in all; infinite if that cannot be told.
+    #: About how many events the estimator would need in all; infinite if that cannot be told.
     events: float
     #: What else would help, as a sentence.
     advice: str = ""
 
 
-class Effort(NamedTuple):
-    #: In events; 0 for replications that end by themselves.
+class SampleSize(NamedTuple):
+    #: The events of each replication, or 0 for replications that end by themselves.
     length: int
     replications: int
 
 
-class Part(ABC):
-    """A set of measures that share their replications. It can be given events in instalments."""
+class Estimator(ABC):
+    """Estimates a set of measures from the same replications, by sequential sampling.
+
+    It runs in rounds until the relative half-width of one measure is within the precision. If its
+    events run out first, it can go on when it is given more.
+    """
 
     name: str
 
     def __init__(self, workers: Workers, settings: Settings) -> None:
         self.workers, self.settings = workers, settings
         self.engine, self.plant = workers.engine, workers.engine.plant
-        #: Events simulated, and those together with the charge for starting replications.
+        #: `spent` is the events simulated plus the cost, in events, of starting replications.
         self.events = 0
         self.spent = 0
         #: The reason why it has no measures, if one is found on the way.
         self.absence: str | None = None
 
     @abstractmethod
-    def advance(self, allowance: float) -> None:
-        """Simulate until the goal is met or `spent` reaches `allowance`."""
+    def advance(self, event_limit: float) -> None:
+        """Simulate until the goal is met or `spent` reaches `event_limit`."""
 
     @abstractmethod
     def estimates(self) -> Iterator[Estimate]:
-        """The best so far. It may be asked after `advance` was interrupted."""
+        """The estimates so far. It may be called after `advance` was interrupted."""
 
     @abstractmethod
     def shortfall(self) -> Shortfall | None:
@@ -63,19 +69,19 @@ class Part(ABC):
 
     @property
     @abstractmethod
-    def effort(self) -> Effort:
-        """What the estimates rest on."""
+    def sample_size(self) -> SampleSize:
+        """The replications that the estimates rest on."""
 
     @abstractmethod
-    def match(self, effort: Effort, allowance: float) -> None:
-        """Run the replications that another plant has run, so that the two share their luck."""
+    def catch_up(self, sample_size: SampleSize, event_limit: float) -> None:
+        """Run the replications that another plant has run, for common random numbers."""
 
     def warnings(self) -> Iterator[str]:
         return iter(())
 
-    def groups(self, replications: range) -> Groups:
+    def groups(self, replications: range) -> ReplicationGroups:
         numbers = np.arange(replications.start, replications.stop)
-        return Groups(numbers, GROUPS if self.settings.paired else 0)
+        return ReplicationGroups(numbers, GROUPS if self.settings.paired else 0)
 
     def effort_factor(self, half_width: float) -> float:
         """How many times the present effort the precision seems to need."""
@@ -83,8 +89,8 @@ class Part(ABC):
 
     def growth(self, half_width: float) -> float:
         """By how much to multiply the effort in the next round."""
-        factor = MARGIN * self.effort_factor(half_width)
-        return factor if half_width < _ROUGH else min(factor, BLIND_GROWTH)
+        factor = _MARGIN * self.effort_factor(half_width)
+        return factor if half_width < _ROUGH else min(factor, MOST_GROWTH_WHILE_ROUGH)
 
     def imprecision(self, measure: str, half_width: float, events: float) -> Shortfall | None:
         if half_width <= self.settings.precision:

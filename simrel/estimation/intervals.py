@@ -1,8 +1,9 @@
 """Confidence intervals that also hold when little or nothing has been seen.
 
-A total such as down time is a sum of lumps. Its interval comes from the gamma law with the same
-mean and variance, and its upper limit allows for one more lump than was seen (Fay and Feuer's
-construction). With many lumps this is Student's interval; with few it is Poisson's.
+A total such as down time is a sum of random increments, such as outages. It gets Fay and Feuer's
+gamma interval: the limits come from the gamma law with the same mean and variance, and the upper
+one allows for one more increment than was seen. With many increments this is Student's t interval;
+with few it is the exact Poisson interval.
 
 Everything works on arrays. NaN stands for what is unknown.
 """
@@ -19,7 +20,7 @@ from simrel.engines.interface import Floats
 
 # With fewer failures than this, their times are taken to vary at least as exponential ones do.
 _ENOUGH_FOR_A_VARIANCE = 30
-_NO_PULLS = np.zeros(0)
+_NO_INFLUENCE = np.zeros(0)
 
 
 @dataclass(frozen=True)
@@ -27,21 +28,22 @@ class Interval:
     value: Floats
     low: Floats
     high: Floats
-    #: By group of replications, on a last axis: in proportion to how far each pulls the value up.
-    pulls: Floats
+    #: The empirical influence of each group of replications on the value, up to a common factor.
+    #: Groups are the last axis. `pairing` finds the correlation of two runs from it.
+    influence: Floats
 
     def __iter__(self) -> Iterator[Floats]:
         return iter((self.value, self.low, self.high))
 
     def inverse(self) -> "Interval":
         with np.errstate(divide="ignore", over="ignore"):
-            return Interval(1 / self.value, 1 / self.high, 1 / self.low, -self.pulls)
+            return Interval(1 / self.value, 1 / self.high, 1 / self.low, -self.influence)
 
     def scaled(self, factor: float) -> "Interval":
-        return Interval(self.value * factor, self.low * factor, self.high * factor, self.pulls)
+        return Interval(self.value * factor, self.low * factor, self.high * factor, self.influence)
 
     def taken_from(self, whole: float) -> "Interval":
-        return Interval(whole - self.value, whole - self.high, whole - self.low, -self.pulls)
+        return Interval(whole - self.value, whole - self.high, whole - self.low, -self.influence)
 
     def relative_half_width(self) -> float:
         """Of a single interval. It is infinite if the value is 0 or unknown, unless it is exact."""
@@ -51,7 +53,7 @@ class Interval:
         return (high - low) / (2 * value) if 0 < value < np.inf and high < np.inf else np.inf
 
 
-class Groups(NamedTuple):
+class ReplicationGroups(NamedTuple):
     """Replications dealt into groups by their numbers, so that two runs can be paired."""
 
     numbers: NDArray[np.intp]
@@ -66,7 +68,7 @@ class Groups(NamedTuple):
         return totals
 
 
-UNGROUPED = Groups(np.zeros(0, np.intp))
+UNGROUPED = ReplicationGroups(np.zeros(0, np.intp))
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,7 @@ class PairSums:
     b_by_group: Floats
 
     @classmethod
-    def of(cls, first: ArrayLike, second: ArrayLike, groups: Groups = UNGROUPED) -> Self:
+    def of(cls, first: ArrayLike, second: ArrayLike, groups: ReplicationGroups = UNGROUPED) -> Self:
         """The first axis is the replication."""
         a, b = np.broadcast_arrays(np.asarray(first, float), np.asarray(second, float))
         terms = (a, b, a * a, a * b, b * b, b > 0, a + b > 0)
@@ -102,88 +104,110 @@ class PairSums:
         return type(self)(count, *(each[index] for each in sums))
 
     @property
-    def pulls(self) -> Floats:
-        """On `a` over `b`, and so on the share of `a`."""
+    def influence(self) -> Floats:
+        """Of each group on the ratio of `a` to `b`, and so on the share of `a` in their sum."""
         a, b = np.asarray(self.a)[..., None], np.asarray(self.b)[..., None]
         return np.asarray(self.a_by_group * b - self.b_by_group * a)
 
-    def scatter(self, of_a: Floats | float, of_b: Floats | float) -> Floats:
-        """The sum of the squares of `of_a * a - of_b * b`."""
-        return np.maximum(0, of_a**2 * self.aa - 2 * of_a * of_b * self.ab + of_b**2 * self.bb)
+    def sum_of_squares(self, a_weight: Floats | float, b_weight: Floats | float) -> Floats:
+        """The sum of the squares of `a_weight * a - b_weight * b`."""
+        return np.maximum(
+            0, a_weight**2 * self.aa - 2 * a_weight * b_weight * self.ab + b_weight**2 * self.bb
+        )
 
 
-def ratio(sums: PairSums, lump: ArrayLike, confidence: float, of_b: ArrayLike = 0) -> Interval:
-    """Total `a` over total `b`. `lump` is how much of `a` may come at once.
+def ratio(
+    sums: PairSums, increment: ArrayLike, confidence: float, unseen_b: ArrayLike = 0
+) -> Interval:
+    """The ratio estimator, total `a` over total `b`, with its variance by the delta method.
 
-    `of_b` is how much of `b` may come at once without any `a`, and may not have been met.
+    `increment` is how much of `a` may come at once. `unseen_b` is how much of `b` may come at once
+    without any `a`, in a way that the run may not have met; it lowers the lower limit.
     """
     with np.errstate(all="ignore"):
         value = np.where(sums.b > 0, sums.a / sums.b, np.nan)
-        variance = sums.scatter(1, value) * _widening(sums.with_b, confidence)
-        low, high = _limits(sums.a, variance, lump, confidence)
-        diluted = np.where(sums.b > 0, sums.b + _unseen(confidence) * np.asarray(of_b), 0)
-        return Interval(value, low / diluted, high / sums.b, sums.pulls)
+        variance = sums.sum_of_squares(1, value) * _student_factor(sums.with_b, confidence)
+        low, high = _gamma_limits(sums.a, variance, increment, confidence)
+        padded = np.where(
+            sums.b > 0, sums.b + _zero_count_limit(confidence) * np.asarray(unseen_b), 0
+        )
+        return Interval(value, low / padded, high / sums.b, sums.influence)
 
 
-def count_per_replication(sums: PairSums, lump: float, confidence: float) -> Interval:
-    """Where nearly all replications count the same, one fewer is as unseen as one more."""
-    found = ratio(sums, lump, confidence)
-    if sums.scatter(1, found.value) < np.minimum(_ENOUGH_FOR_A_VARIANCE, sums.a / 2):
+def count_per_replication(sums: PairSums, increment: float, confidence: float) -> Interval:
+    """The mean of a count.
+
+    Where nearly all replications have the same count, the run may as well have missed one with
+    fewer as one with more. The interval is then made symmetric.
+    """
+    found = ratio(sums, increment, confidence)
+    if sums.sum_of_squares(1, found.value) < np.minimum(_ENOUGH_FOR_A_VARIANCE, sums.a / 2):
         return replace(found, low=np.maximum(0, 2 * found.value - found.high))
     return found
 
 
 def shares(
-    sums: PairSums, lumps: tuple[ArrayLike, ArrayLike], confidence: float, of_greater: ArrayLike = 0
+    sums: PairSums,
+    increments: tuple[ArrayLike, ArrayLike],
+    confidence: float,
+    unseen_greater: ArrayLike = 0,
 ) -> tuple[Interval, Interval]:
-    """The shares of `a` and of `b` in their sum. The smaller keeps its digits, however small.
+    """The shares of `a` and of `b` in their sum, as ratio estimators with gamma intervals.
 
-    `of_greater` is how much of the greater may come at once, and may not have been met.
+    The smaller share is computed and the greater is its complement, so that a tiny share keeps its
+    digits. `increments` is how much of each may come at once. `unseen_greater` is how much of the
+    greater may come at once, in a way that the run may not have met.
     """
     with np.errstate(all="ignore"):
         whole, a_is_less = sums.a + sums.b, sums.a <= sums.b
-        variance = sums.scatter(sums.b / whole, sums.a / whole)
-        variance *= _widening(sums.with_either, confidence)
+        variance = sums.sum_of_squares(sums.b / whole, sums.a / whole)
+        variance *= _student_factor(sums.with_either, confidence)
         less = np.minimum(sums.a, sums.b)
-        low, high = _limits(less, variance, np.where(a_is_less, *lumps), confidence)
-        diluted = np.where(whole > 0, whole + _unseen(confidence) * np.asarray(of_greater), 0)
-        lesser = Interval(less / whole, low / diluted, np.minimum(1, high / whole), sums.pulls)
+        low, high = _gamma_limits(less, variance, np.where(a_is_less, *increments), confidence)
+        padded = np.where(
+            whole > 0, whole + _zero_count_limit(confidence) * np.asarray(unseen_greater), 0
+        )
+        lesser = Interval(less / whole, low / padded, np.minimum(1, high / whole), sums.influence)
     sides = list(zip(lesser, lesser.taken_from(1), strict=True))
     of_a = [np.where(a_is_less, small, large) for small, large in sides]
     of_b = [np.where(a_is_less, large, small) for small, large in sides]
     return (
-        Interval(of_a[0], of_a[1], of_a[2], lesser.pulls),
-        Interval(of_b[0], of_b[1], of_b[2], -lesser.pulls),
+        Interval(of_a[0], of_a[1], of_a[2], lesser.influence),
+        Interval(of_b[0], of_b[1], of_b[2], -lesser.influence),
     )
 
 
-def time_per_failure(sums: PairSums, confidence: float, of_b: float = 0, more: int = 0) -> Interval:
-    """Total time `b` over total failures `a`, where each replication has one failure at most.
+def time_per_failure(
+    sums: PairSums, confidence: float, excess: float = 0, censored: int = 0
+) -> Interval:
+    """The total time on test `b` over the failures `a`, with one at most in each replication.
 
-    `of_b` is how much longer a rare replication may last. There may be some that were not met,
-    and `more` that were not followed to their end.
+    `excess` is how much longer than the others a rare replication may last. The upper limit allows
+    for such replications: the `censored` ones, which were cut off, and any that were not met.
     """
-    scatter = sums.scatter(1, sums.a / sums.b) if sums.b > 0 else sums.a
+    sum_of_squares = sums.sum_of_squares(1, sums.a / sums.b) if sums.b > 0 else sums.a
     if sums.a < _ENOUGH_FOR_A_VARIANCE:
-        variance = np.maximum(scatter, sums.a)
+        variance = np.maximum(sum_of_squares, sums.a)
     else:
-        variance = scatter * _widening(sums.a, confidence)
-    low, high = _limits(sums.a, variance, 1.0, confidence)
+        variance = sum_of_squares * _student_factor(sums.a, confidence)
+    low, high = _gamma_limits(sums.a, variance, 1.0, confidence)
     with np.errstate(all="ignore"):
-        longest = sums.b + special.gammainccinv(1 + more, (1 - confidence) / 2) * of_b
-        return Interval(sums.b / sums.a, sums.b / high, longest / low, -sums.pulls)
+        longest = sums.b + special.gammainccinv(1 + censored, (1 - confidence) / 2) * excess
+        return Interval(sums.b / sums.a, sums.b / high, longest / low, -sums.influence)
 
 
-def proportion(hits: Floats, trials: int, confidence: float, pulls: Floats = _NO_PULLS) -> Interval:
-    """Clopper and Pearson's interval."""
+def proportion(
+    hits: Floats, trials: int, confidence: float, influence: Floats = _NO_INFLUENCE
+) -> Interval:
+    """The Clopper-Pearson interval of a binomial proportion."""
     tail, misses = (1 - confidence) / 2, trials - hits
     low = np.where(hits > 0, special.betaincinv(np.maximum(hits, 1), misses + 1, tail), 0)
     high = np.where(misses > 0, special.betaincinv(hits + 1, np.maximum(misses, 1), 1 - tail), 1)
-    return Interval(hits / trials, low, high, pulls)
+    return Interval(hits / trials, low, high, influence)
 
 
 def percentile(ordered: Floats, share: float, largest: float, confidence: float) -> Interval:
-    """From order statistics of values that lie between 0 and `largest`."""
+    """The distribution-free interval from order statistics, of values from 0 to `largest`."""
     count, tail = len(ordered), (1 - confidence) / 2
     # No rank beyond ten standard deviations matters at any confidence.
     reach = int(10 * np.sqrt(count)) + 1
@@ -195,34 +219,38 @@ def percentile(ordered: Floats, share: float, largest: float, confidence: float)
         first + int(np.searchsorted(at_most, 1 - tail)) + 1,
     ]
     value, low, high = np.concatenate([[0.0], ordered, [largest]])[ranks]
-    return Interval(value, low, high, _NO_PULLS)
+    return Interval(value, low, high, _NO_INFLUENCE)
 
 
-def student(freedom: ArrayLike, tail: float) -> Floats:
-    """The point of Student's law beyond which lies a share `tail`."""
+def student_quantile(freedom: ArrayLike, tail: float) -> Floats:
+    """The quantile of Student's t law that is exceeded with probability `tail`."""
     return np.asarray(-special.stdtrit(freedom, tail))
 
 
-def _unseen(confidence: float) -> float:
-    """Poisson's upper limit for the mean number of things of which none was seen."""
+def _zero_count_limit(confidence: float) -> float:
+    """The exact upper limit of a Poisson mean when the count is zero: 3.7 at 95%."""
     return float(-np.log((1 - confidence) / 2))
 
 
-def _widening(count: Floats, confidence: float) -> Floats:
-    """What turns a sum of squares from `count` replications into a variance to rely on."""
+def _student_factor(count: Floats, confidence: float) -> Floats:
+    """The factor that turns a sum of squares from `count` replications into a variance.
+
+    It is Bessel's correction times (t / z) squared, which widens a normal interval to Student's.
+    """
     tail = (1 - confidence) / 2
     distinct, positions = np.unique(count, return_inverse=True)
     freedom = np.where(distinct > 1, distinct - 1, np.nan)
-    factors = distinct / freedom * (student(freedom, tail) / special.ndtri(tail)) ** 2
+    factors = distinct / freedom * (student_quantile(freedom, tail) / special.ndtri(tail)) ** 2
     return np.asarray(factors[positions]).reshape(np.shape(count))
 
 
-def _limits(
-    total: Floats, variance: Floats, lump: ArrayLike, confidence: float
+def _gamma_limits(
+    total: Floats, variance: Floats, increment: ArrayLike, confidence: float
 ) -> tuple[Floats, Floats]:
+    """Fay and Feuer's limits of a total."""
     tail = (1 - confidence) / 2
     with np.errstate(all="ignore"):
-        extra = np.maximum(np.where(total > 0, variance / total, 0), lump)
+        extra = np.maximum(np.where(total > 0, variance / total, 0), increment)
         low = _gamma_quantile(total, variance, tail)
         high = _gamma_quantile(total + extra, variance + extra**2, 1 - tail)
     # A gamma law of a tiny shape has even its high quantiles below its mean.

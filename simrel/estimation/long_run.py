@@ -1,7 +1,8 @@
-"""The long run: independent replications, each with its own warm-up, lengthened as needed.
+"""The long run, by the replication-deletion method, with replications lengthened as needed.
 
-Warm-ups and windows are counted in events. So their cost is known beforehand, and each window
-starts and ends at an event, which adds no bias to a ratio of totals.
+Each replication discards its own warm-up and tallies the window that follows. Both are counted in
+events. So their cost is known beforehand, and each window starts and ends at an event, which adds
+no bias to a ratio of totals.
 """
 
 import itertools
@@ -14,27 +15,27 @@ import numpy as np
 from simrel.engines import streams
 from simrel.engines.interface import Totals
 from simrel.errors import listed
-from simrel.estimation.estimator import BLIND_GROWTH, Effort, Part, Shortfall
+from simrel.estimation.estimator import MOST_GROWTH_WHILE_ROUGH, Estimator, SampleSize, Shortfall
 from simrel.estimation.long_run_intervals import LongRunIntervals
 from simrel.estimation.long_run_measures import LongRunMeasures, Sums
 from simrel.estimation.rows import unsettled
 from simrel.estimation.settings import Settings
-from simrel.estimation.unseen.increments import Lumps
+from simrel.estimation.unseen.increments import Increments
 from simrel.estimation.unseen.lasting_states import lasting_states
-from simrel.estimation.unseen.warm_up import Demand, Settling, Trial
+from simrel.estimation.unseen.warm_up import Requirement, WarmUpCheck, WarmUpEvidence
 from simrel.estimation.workers import Calls, Workers
 from simrel.model.measures import LONG_RUN, Estimate
 
 _REPLICATIONS = 64
 #: Fewer will do where the warm-up is long, and fewer still where the budget is short.
 _FEWER_REPLICATIONS, _FEWEST_REPLICATIONS = 32, 12
-#: Of a stage that Ctrl-C cuts short.
+#: A stage that Ctrl-C cuts short is kept only if it has this many replications.
 _FEWEST_KEPT = 4
 _LONG_REPLICATION = 50_000
 #: A huge run has more replications instead of ever longer ones, so that a cluster can share it.
 _LONGEST_WANTED, _MOST_REPLICATIONS = 20_000_000, 1024
 _SHORTEST, _EVENTS_PER_ACTIVITY = 500, 50
-_USELESS = 10
+_SHORTEST_USEFUL = 10
 #: Up to this factor, effort is added as more replications. Beyond it, longer ones start afresh.
 _MOST_ADDED = 4
 _TALLIES_PER_STACK = 500_000
@@ -52,48 +53,54 @@ class _Stage:
     count: int
     events: int
     sums: Sums
-    trial: Trial
+    evidence: WarmUpEvidence
 
     def merged(self, other: "_Stage") -> "_Stage":
         sums = {name: each + other.sums[name] for name, each in self.sums.items()}
-        trial = self.trial.merged(other.trial)
+        evidence = self.evidence.merged(other.evidence)
         return _Stage(
-            self.length, self.count + other.count, self.events + other.events, sums, trial
+            self.length, self.count + other.count, self.events + other.events, sums, evidence
         )
 
 
-class LongRun(Part):
+class LongRunEstimator(Estimator):
     name = LONG_RUN
 
     def __init__(self, workers: Workers, settings: Settings) -> None:
         super().__init__(workers, settings)
         self._measures = LongRunMeasures(self.plant)
         self._states = lasting_states(self.plant)
-        self._settling = Settling(self._states)
-        self._judged: tuple[_Stage, Demand, LongRunIntervals] | None = None
+        self._warm_up_check = WarmUpCheck(self._states)
+        self._assessed: tuple[_Stage, Requirement, LongRunIntervals] | None = None
         self._shortest = max(_SHORTEST, _EVENTS_PER_ACTIVITY * len(self.plant.activities))
         self._stage: _Stage | None = None
 
-    def advance(self, allowance: float) -> None:
-        while not self.absence and (plan := self._plan(allowance - self.spent)):
+    def advance(self, event_limit: float) -> None:
+        while not self.absence and (plan := self._plan(event_limit - self.spent)):
             self._run(*plan)
 
     @property
-    def effort(self) -> Effort:
-        return Effort(self._stage.length, self._stage.count) if self._stage else Effort(0, 0)
+    def sample_size(self) -> SampleSize:
+        return (
+            SampleSize(self._stage.length, self._stage.count) if self._stage else SampleSize(0, 0)
+        )
 
-    def match(self, effort: Effort, allowance: float) -> None:
-        length, count = self.effort
-        more = range(count if length == effort.length else 0, effort.replications)
-        # A plan that fitted an equal allowance is let through, as replications fall short of it.
-        if more and not self.absence and 0.85 * effort.length * len(more) <= allowance - self.spent:
-            self._run(effort.length, more)
+    def catch_up(self, sample_size: SampleSize, event_limit: float) -> None:
+        length, count = self.sample_size
+        more = range(count if length == sample_size.length else 0, sample_size.replications)
+        # Replications end before their nominal length, so a plan slightly over the limit will fit.
+        if (
+            more
+            and not self.absence
+            and 0.85 * sample_size.length * len(more) <= event_limit - self.spent
+        ):
+            self._run(sample_size.length, more)
 
     def estimates(self) -> Iterator[Estimate]:
         if self._stage is None or self.absence:
             return iter(())
         estimates = self._intervals(self._stage).estimates()
-        if self._demand(self._stage).factor <= 1:
+        if self._requirement(self._stage).factor <= 1:
             return estimates
         return map(unsettled, estimates)
 
@@ -108,54 +115,60 @@ class LongRun(Part):
     def shortfall(self) -> Shortfall | None:
         if (stage := self._stage) is None:
             return Shortfall("the long run could not begin", _REPLICATIONS * self._shortest)
-        if (demand := self._demand(stage)).factor > 1:
-            what = f"the plant has not settled into its long run ({demand.reason}), so its "
+        if (requirement := self._requirement(stage)).factor > 1:
+            what = f"the plant has not settled into its long run ({requirement.reason}), so its "
             what += "intervals may miss the true values"
-            events = 2 * demand.factor * stage.length * _FEWER_REPLICATIONS
+            events = 2 * requirement.factor * stage.length * _FEWER_REPLICATIONS
             return Shortfall(what, events, _NO_WARM_UP)
         if self.settings.replications:
             return self.too_few(stage.count)
-        return self.imprecision(*self._intervals(stage).headline(), stage.events)
+        return self.imprecision(*self._intervals(stage).stopping_measure(), stage.events)
 
-    def _demand(self, stage: _Stage) -> Demand:
-        return self._judge(stage)[0]
+    def _requirement(self, stage: _Stage) -> Requirement:
+        return self._assess(stage)[0]
 
     def _intervals(self, stage: _Stage) -> LongRunIntervals:
-        return self._judge(stage)[1]
+        return self._assess(stage)[1]
 
-    def _judge(self, stage: _Stage) -> tuple[Demand, LongRunIntervals]:
-        """Once for each stage, as it takes long in a large plant."""
-        if self._judged is None or self._judged[0] is not stage:
-            size = Demand(self._shortest / stage.length, "it has had too few events for its size")
-            lumps = Lumps(self._states, stage.trial.seen)
-            intervals = LongRunIntervals(self._measures, stage.sums, lumps, self.settings)
-            self._judged = stage, max(size, self._settling.demand(stage.trial)), intervals
-        return self._judged[1:]
+    def _assess(self, stage: _Stage) -> tuple[Requirement, LongRunIntervals]:
+        """The result is kept for the stage, as it takes long to find in a large plant."""
+        if self._assessed is None or self._assessed[0] is not stage:
+            size = Requirement(
+                self._shortest / stage.length, "it has had too few events for its size"
+            )
+            increments = Increments(self._states, stage.evidence.observed)
+            intervals = LongRunIntervals(self._measures, stage.sums, increments, self.settings)
+            self._assessed = (
+                stage,
+                max(size, self._warm_up_check.requirement(stage.evidence)),
+                intervals,
+            )
+        return self._assessed[1:]
 
     def _plan(self, left: float) -> tuple[int, range] | None:
         """The length and the replications to run next."""
         if (stage := self._stage) is None:
-            return self._lengthened(self._shortest, left)
-        if (factor := self._demand(stage).factor) > 1:
-            factor = max(2, 1.3 * factor) if math.isfinite(factor) else BLIND_GROWTH
-            return self._lengthened(stage.length * factor, left)
+            return self._longer_stage(self._shortest, left)
+        if (factor := self._requirement(stage).factor) > 1:
+            factor = max(2, 1.3 * factor) if math.isfinite(factor) else MOST_GROWTH_WHILE_ROUGH
+            return self._longer_stage(stage.length * factor, left)
         if self.settings.replications:
             wanted = float(self.settings.replications)
-        elif (half_width := self._intervals(stage).headline()[1]) > self.settings.precision:
+        elif (half_width := self._intervals(stage).stopping_measure()[1]) > self.settings.precision:
             wanted = stage.count * self.growth(half_width)
         else:
             return None
         affordable = left / stage.length
         if not self.settings.replications and min(wanted, affordable) > _MOST_ADDED * stage.count:
-            effort = wanted if 2 * wanted < affordable else affordable
-            count = _REPLICATIONS if effort >= _REPLICATIONS else stage.count
-            huge = min(effort * min(1, stage.length / _LONGEST_WANTED), _MOST_REPLICATIONS)
+            total = wanted if 2 * wanted < affordable else affordable
+            count = _REPLICATIONS if total >= _REPLICATIONS else stage.count
+            huge = min(total * min(1, stage.length / _LONGEST_WANTED), _MOST_REPLICATIONS)
             count = max(count, int(huge))
-            return int(stage.length * effort / count), range(count)
+            return int(stage.length * total / count), range(count)
         more = int(min(math.ceil(wanted) - stage.count, affordable))
         return (stage.length, range(stage.count, stage.count + more)) if more > 0 else None
 
-    def _lengthened(self, length: float, left: float) -> tuple[int, range] | None:
+    def _longer_stage(self, length: float, left: float) -> tuple[int, range] | None:
         """A fresh stage with a warm-up as near to the one wanted as can be paid for."""
         if math.isinf(left):
             left = self.engine.default_events - self.spent
@@ -165,16 +178,16 @@ class LongRun(Part):
         # What would be left over could not pay for a longer stage after this one.
         if 2 * count * length > left:
             length = left / count
-        too_short = 1.5 * self._stage.length if self._stage else _USELESS
+        too_short = 1.5 * self._stage.length if self._stage else _SHORTEST_USEFUL
         return (int(length), range(count)) if length >= too_short else None
 
     def _run(self, length: int, replications: range) -> None:
-        orders, asked = itertools.tee((each, self._marks(each, length)) for each in replications)
-        followed = self.workers.map(Calls("follow", orders, len(replications), length))
+        arguments, asked = itertools.tee((each, self._marks(each, length)) for each in replications)
+        followed = self.workers.map(Calls("follow", arguments, len(replications), length))
         expected = self.spent + 0.9 * length * len(replications)
-        self.workers.watcher.progress(self.name, self.spent, expected)
+        self.workers.listener.progress(self.name, self.spent, expected)
         stage = self._stage if replications.start else None
-        outcomes = self._counted(zip(followed, asked, strict=True), expected)
+        outcomes = self._with_progress(zip(followed, asked, strict=True), expected)
         width = len(self.plant.activities) + len(self.plant.watched) * len(self.settings.times)
         per_stack = min(_REPLICATIONS, 1 + _TALLIES_PER_STACK // (10 * width))
         stack: list[list[Totals]] = []
@@ -184,9 +197,9 @@ class LongRun(Part):
                 if len(stack) == per_stack:
                     stage, stack = self._extended(stage, length, stack), []
         except KeyboardInterrupt:
-            # They come in order, so those that are in are a fair sample of their length.
+            # Results come in the order of their numbers, so the finished ones are unbiased.
             stage = self._extended(stage, length, stack)
-            if stage and (replications.start or self._is_worth_more(stage)):
+            if stage and (replications.start or self._is_better_than_last_stage(stage)):
                 self._stage = stage
             raise
         self._stage = self._extended(stage, length, stack)
@@ -199,12 +212,12 @@ class LongRun(Part):
         new = self._summed(length, stack, first=stage.count if stage else 0)
         return stage.merged(new) if stage else new
 
-    def _is_worth_more(self, part: _Stage) -> bool:
-        """Than the last whole stage. A few replications give wide intervals for their events."""
+    def _is_better_than_last_stage(self, partial: _Stage) -> bool:
+        """An interrupted stage needs far more events, as few replications give wide intervals."""
         had = self._stage.events if self._stage else 0
-        return part.count >= _FEWEST_KEPT and part.events > 2 * had
+        return partial.count >= _FEWEST_KEPT and partial.events > 2 * had
 
-    def _counted(
+    def _with_progress(
         self, outcomes: Iterator[tuple[list[Totals], tuple[int, list[int]]]], expected: float
     ) -> Iterator[list[Totals]]:
         for totals, (_, marks) in outcomes:
@@ -212,20 +225,22 @@ class LongRun(Part):
                 self.absence = "the plant comes to rest for good"
                 return
             self.events = self.spent = self.spent + int(totals[-1].events)
-            self.workers.watcher.progress(self.name, self.spent, expected)
+            self.workers.listener.progress(self.name, self.spent, expected)
             yield totals
 
     def _marks(self, replication: int, length: int) -> list[int]:
-        """Where the window starts, is half done and ends. They vary, to meet a cycle anywhere."""
-        luck = streams.uniforms(self.settings.seed, replication, key=0)
-        start, end = length * (0.15 + 0.1 * next(luck)), length * (0.8 + 0.2 * next(luck))
+        """The window's start, middle and end. They are random, to avoid one phase of a cycle."""
+        uniforms = streams.uniforms(self.settings.seed, replication, key=0)
+        start, end = length * (0.15 + 0.1 * next(uniforms)), length * (0.8 + 0.2 * next(uniforms))
         return [int(start), int((start + end) / 2), int(end)]
 
     def _summed(self, length: int, stack: list[list[Totals]], first: int) -> _Stage:
-        warm, middle, end = (
+        start, middle, end = (
             Totals.combine(lambda *tallies: np.array(tallies), *at_mark)
             for at_mark in zip(*stack, strict=True)
         )
         groups = self.groups(range(first, first + len(stack)))
-        sums = self._measures.sums(Totals.combine(np.subtract, end, warm), groups)
-        return _Stage(length, len(stack), int(end.events.sum()), sums, Trial.of(warm, middle, end))
+        sums = self._measures.sums(Totals.combine(np.subtract, end, start), groups)
+        return _Stage(
+            length, len(stack), int(end.events.sum()), sums, WarmUpEvidence.of(start, middle, end)
+        )

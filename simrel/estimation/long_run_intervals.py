@@ -1,4 +1,4 @@
-"""The long-run measures: the interval of each, and the lump that it allows for."""
+"""The long-run measures: the interval of each, and the unseen increment that it allows for."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from simrel.estimation.intervals import Interval, PairSums, ratio, shares
 from simrel.estimation.long_run_measures import LongRunMeasures, Sums
 from simrel.estimation.rows import rows
 from simrel.estimation.settings import Settings
-from simrel.estimation.unseen.increments import Lumps
+from simrel.estimation.unseen.increments import Increments
 from simrel.model import structure
 from simrel.model.measures import PHASES, Estimate
 
@@ -18,17 +18,17 @@ class LongRunIntervals:
     """The measures of one set of replications."""
 
     def __init__(
-        self, measures: LongRunMeasures, sums: Sums, lumps: Lumps, settings: Settings
+        self, measures: LongRunMeasures, sums: Sums, increments: Increments, settings: Settings
     ) -> None:
-        self.measures, self.sums, self.lumps = measures, sums, lumps
+        self.measures, self.sums, self.increments = measures, sums, increments
         self.plant, self.times = measures.plant, settings.times
         self.confidence = settings.confidence
         self._names = [self.plant.nodes[node].name for node in self.plant.reported]
 
-    def headline(self) -> tuple[str, float]:
-        """The worst known of the measures that the run aims at, and its relative half-width."""
-        found = [self._headline_of_time()]
-        if self.plant.demand and self.lumps.longest_outage:
+    def stopping_measure(self) -> tuple[str, float]:
+        """The least precise of the measures that the run aims at, and its relative half-width."""
+        found = [self._availability_measure()]
+        if self.plant.demand and self.increments.longest_outage:
             smaller = min(self._output("lost_output"), key=lambda share: float(share.value))
             found.append(("lost output", smaller.relative_half_width()))
         return max(found, key=lambda each: each[1])
@@ -43,39 +43,44 @@ class LongRunIntervals:
             yield from rows("profit", ["system"], self._money("loss", revenue).taken_from(revenue))
         yield from self._of_logistics()
 
-    def _rate(self, sums: PairSums, lump: ArrayLike) -> Interval:
-        """Per unit of time."""
-        return ratio(sums, lump, self.confidence, self.lumps.pause)
+    def _rate(self, sums: PairSums, increment: ArrayLike) -> Interval:
+        """A tally per unit of time."""
+        return ratio(sums, increment, self.confidence, self.increments.standstill)
 
     def _time_shares(
-        self, sums: PairSums, lump: ArrayLike, of_rest: ArrayLike
+        self, sums: PairSums, increment: ArrayLike, of_rest: ArrayLike
     ) -> tuple[Interval, Interval]:
-        return shares(sums, (lump, of_rest), self.confidence, self.lumps.pause)
+        return shares(sums, (increment, of_rest), self.confidence, self.increments.standstill)
 
-    def _headline_of_time(self) -> tuple[str, float]:
-        lumps, sums = self.lumps, self.sums
-        if lumps.down[0]:
-            down, up = self._time_shares(sums["down"][0], lumps.down[0], lumps.up[0])
+    def _availability_measure(self) -> tuple[str, float]:
+        increments, sums = self.increments, self.sums
+        if increments.down[0]:
+            down, up = self._time_shares(sums["down"][0], increments.down[0], increments.up[0])
             if down.value <= up.value:
                 return "unavailability", down.relative_half_width()
             return "availability", up.relative_half_width()
         # The plant is never down, so its availability is known beforehand.
-        if self._cost_lump(0):
+        if self._cost_increment(0):
             return "cost", self._money("cost", 0).relative_half_width()
-        frequency = self._rate(sums["failure_frequency"][0], lumps.failures[0])
+        frequency = self._rate(sums["failure_frequency"][0], increments.failures[0])
         return "failure frequency", frequency.relative_half_width()
 
     def _of_logistics(self) -> Iterator[Estimate]:
-        plant, lumps, sums, confidence = self.plant, self.lumps, self.sums, self.confidence
+        plant = self.plant
+        increments = self.increments
+        sums = self.sums
+        confidence = self.confidence
         for measure, phase in PHASES.items() if plant.splits_downtime else ():
-            of_phase, rest = sums["phases"][:, phase - 1], np.maximum(lumps.up, lumps.down)
-            share = self._time_shares(of_phase, lumps.of_phase(phase), rest)[0]
+            of_phase = sums["phases"][:, phase - 1]
+            rest = np.maximum(increments.up, increments.down)
+            share = self._time_shares(of_phase, increments.of_phase(phase), rest)[0]
             yield from rows(measure, self._names, share)
         if names := [store.name for store in plant.stores]:
-            found, more = lumps.parts * [store.stock > 0 for store in plant.stores], lumps.parts - 1
-            filled = shares(sums["fill_rate"], (found, lumps.parts), confidence, more)[0]
+            found = increments.parts * [store.stock > 0 for store in plant.stores]
+            more = increments.parts - 1
+            filled = shares(sums["fill_rate"], (found, increments.parts), confidence, more)[0]
             yield from rows("fill_rate", names, filled)
-            waits = ratio(sums["wait_for_part"], lumps.part_waits, confidence, more)
+            waits = ratio(sums["wait_for_part"], increments.part_waits, confidence, more)
             yield from rows("wait", names, waits)
         if plant.demand:
             met = self._output("lost_output")[1]
@@ -84,72 +89,82 @@ class LongRunIntervals:
             yield from rows("shortfall_probability", ["system"], self._output("short_time")[0])
 
     def _output(self, name: str) -> tuple[Interval, Interval]:
-        return self._time_shares(self.sums[name], self.lumps.longest_outage, self.lumps.up[0])
+        return self._time_shares(
+            self.sums[name], self.increments.longest_outage, self.increments.up[0]
+        )
 
     def _of_nodes(self) -> Iterator[Estimate]:
-        plant, lumps, sums, names = self.plant, self.lumps, self.sums, self._names
-        down, up = self._time_shares(sums["down"], lumps.down, lumps.up)
-        failures, rest = sums["failure_frequency"].a, np.maximum(lumps.up, lumps.down)
+        plant, increments, sums, names = self.plant, self.increments, self.sums, self._names
+        down, up = self._time_shares(sums["down"], increments.down, increments.up)
+        failures, rest = sums["failure_frequency"].a, np.maximum(increments.up, increments.down)
         # With maintenance the down time need not rest on failures at all.
         outages = np.where(sums["in_maintenance"].a > 0, np.inf, failures)
         yield from rows("availability", names, up, failures=outages)
         yield from rows("unavailability", names, down, failures=outages)
-        for measure, lump in [("in_maintenance", lumps.maintenance), ("degraded", lumps.degraded)]:
-            yield from rows(measure, names, self._time_shares(sums[measure], lump, rest)[0])
-        frequency, more = self._rate(sums["failure_frequency"], lumps.failures), lumps.failures - 1
+        for measure, increment in [
+            ("in_maintenance", increments.maintenance),
+            ("degraded", increments.degraded),
+        ]:
+            yield from rows(measure, names, self._time_shares(sums[measure], increment, rest)[0])
+        frequency = self._rate(sums["failure_frequency"], increments.failures)
+        more = increments.failures - 1
         for measure, interval in [
             ("failure_frequency", frequency),
             ("mtbf", frequency.inverse()),
-            ("mut", self._rate(sums["failures_while_up"], lumps.failures).inverse()),
-            ("mdt", ratio(sums["mdt"], lumps.down, self.confidence, more)),
+            ("mut", self._rate(sums["failures_while_up"], increments.failures).inverse()),
+            ("mdt", ratio(sums["mdt"], increments.down, self.confidence, more)),
         ]:
             yield from rows(measure, names, interval, failures=failures)
         is_block = np.array(plant.reported) >= len(plant.units)
         watched = [plant.nodes[node].name for node in plant.watched]
-        lump = lumps.failures[is_block, None]
-        restored = shares(sums["maintainability"], (lump, lump), self.confidence, lump - 1)[0]
+        increment = increments.failures[is_block, None]
+        restored = shares(
+            sums["maintainability"], (increment, increment), self.confidence, increment - 1
+        )[0]
         yield from rows("maintainability", watched, restored, self.times, failures[is_block, None])
 
     def _of_jobs(self) -> Iterator[Estimate]:
-        lumps, sums = self.lumps, self.sums
+        increments, sums = self.increments, self.sums
         jobs = structure.reported_jobs(self.plant)
         names, at = [job.name for job in jobs], [job.index for job in jobs]
-        done = lumps.jobs[at] * [job.duration is not None for job in jobs]
+        done = increments.jobs[at] * [job.duration is not None for job in jobs]
         yield from rows("job_rate", names, self._rate(sums["job_rate"][at], done))
         # A crew that was always at work may yet stand idle.
-        idle = np.maximum(lumps.pause, lumps.work[at] / lumps.jobs[at])
-        work = ratio(sums["work"][at], lumps.work[at], self.confidence, idle)
+        idle = np.maximum(increments.standstill, increments.work[at] / increments.jobs[at])
+        work = ratio(sums["work"][at], increments.work[at], self.confidence, idle)
         yield from rows("busy", names, work)
         causes = structure.causes(self.plant)
         names, at = [job.name for job in causes], [job.index for job in causes]
         others, down = len(causes) > 1, sums["down"][0]
         # In a plant that is mostly down, one outage outlasts many jobs.
         outages = sums["failure_frequency"].a[0] + down.count
-        outage = max(lumps.down[0], 2 * down.a / outages * (down.a > down.b))
-        for measure, lump, unmet in [
-            ("failure_share", lumps.failures[0], lumps.failures[0] - 1),
-            ("downtime_share", outage, min(lumps.down[0], lumps.pause)),
+        outage = max(increments.down[0], 2 * down.a / outages * (down.a > down.b))
+        for measure, increment, unseen in [
+            ("failure_share", increments.failures[0], increments.failures[0] - 1),
+            ("downtime_share", outage, min(increments.down[0], increments.standstill)),
         ]:
-            share = shares(sums[measure][at], (lump, lump * others), self.confidence, unmet)[0]
+            share = shares(
+                sums[measure][at], (increment, increment * others), self.confidence, unseen
+            )[0]
             yield from rows(measure, names, share)
 
     def _of_crews(self) -> Iterator[Estimate]:
-        lumps, sums = self.lumps, self.sums
+        increments, sums = self.increments, self.sums
         names = [crew.name for crew in self.plant.crews]
-        busy = self._time_shares(sums["busy"], lumps.crew_work, lumps.idle)[0]
+        busy = self._time_shares(sums["busy"], increments.crew_work, increments.idle)[0]
         yield from rows("busy", names, busy)
-        yield from rows("visits", names, self._rate(sums["visits"], lumps.visits))
-        waits = ratio(sums["wait"], lumps.crew_waits, self.confidence, lumps.visits - 1)
+        yield from rows("visits", names, self._rate(sums["visits"], increments.visits))
+        waits = ratio(sums["wait"], increments.crew_waits, self.confidence, increments.visits - 1)
         yield from rows("wait", names, waits)
 
-    def _cost_lump(self, revenue: float) -> float:
-        lumps, prices = self.lumps, self.measures
-        crews = lumps.crew_work * prices.time_costs + lumps.visits * prices.visit_costs
-        spell = lumps.longest_outage if revenue > self.plant.revenue else lumps.down[0]
-        outage = spell * (self.plant.downtime_cost + revenue)
-        parts = lumps.parts * prices.part_costs + lumps.part_waits * prices.holding_costs
-        jobs = lumps.jobs * prices.job_costs
+    def _cost_increment(self, revenue: float) -> float:
+        increments, prices = self.increments, self.measures
+        crews = increments.crew_work * prices.time_costs + increments.visits * prices.visit_costs
+        duration = increments.longest_outage if revenue > self.plant.revenue else increments.down[0]
+        outage = duration * (self.plant.downtime_cost + revenue)
+        parts = increments.parts * prices.part_costs + increments.part_waits * prices.holding_costs
+        jobs = increments.jobs * prices.job_costs
         return float(jobs.max() + crews.max(initial=0) + outage + parts.max(initial=0))
 
     def _money(self, name: str, revenue: float) -> Interval:
-        return self._rate(self.sums[name], self._cost_lump(revenue))
+        return self._rate(self.sums[name], self._cost_increment(revenue))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from simrel.engines.interface import Floats, Totals
-from simrel.estimation.intervals import Groups, PairSums
+from simrel.estimation.intervals import PairSums, ReplicationGroups
 from simrel.model import structure
 from simrel.model.plant import Plant
 
@@ -26,7 +26,7 @@ class LongRunMeasures:
         self.time_costs = np.array([crew.cost_per_time for crew in crews])
         self.visit_costs = np.array([crew.cost_per_visit for crew in crews])
 
-    def sums(self, windows: Totals, groups: Groups) -> Sums:
+    def sums(self, windows: Totals, groups: ReplicationGroups) -> Sums:
         """`windows` holds what some replications tallied after their warm-up."""
         full, degraded, maintenance, failed = np.moveaxis(windows.time_in, -1, 0)
         up, down = full + degraded, maintenance + failed

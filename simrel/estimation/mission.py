@@ -13,16 +13,16 @@ from simrel.estimation import intervals
 from simrel.estimation.intervals import Interval, PairSums
 from simrel.estimation.rows import rows
 from simrel.estimation.settings import Settings
-from simrel.estimation.terminating import Sampling
-from simrel.estimation.unseen.increments import Lumps
-from simrel.estimation.unseen.lasting_states import Seen, lasting_states
+from simrel.estimation.terminating import TerminatingEstimator
+from simrel.estimation.unseen.increments import Increments
+from simrel.estimation.unseen.lasting_states import Observed, lasting_states
 from simrel.estimation.workers import Workers
 from simrel.model import structure
 from simrel.model.measures import MISSION, PERCENTILES, Estimate
 
 #: Percentiles come from the first replications, so that memory stays bounded.
 _MOST_KEPT = 1_000_000
-#: The share of its allowance that may go into curves once the headline is precise.
+#: The share of its events that may go into A(t) and R(t) once the stopping measure is precise.
 _SHARE_FOR_CURVES = 0.25
 
 
@@ -32,11 +32,11 @@ class _Tally(NamedTuple):
     #: By curve, watched node and time: the replications in which it was down, or had failed.
     misses: Floats
     misses_by_group: Floats
-    #: In runs of replications: their numbers and their down times.
+    #: By chunk: the numbers of its replications, and their down times.
     downtimes: tuple[tuple[range, Floats], ...]
 
 
-class Mission(Sampling):
+class MissionEstimator(TerminatingEstimator):
     name = MISSION
     fewest = 400
 
@@ -48,13 +48,11 @@ class Mission(Sampling):
         self._at_times = np.searchsorted(self.stops, self._times)
         self._states = lasting_states(self.plant)
         self._may_stay_down = bool(structure.why_outages_may_last(self.plant))
-        self._known_lumps: tuple[int, Lumps] | None = None
+        self._cached_increments: tuple[int, Increments] | None = None
         groups = self.groups(range(0))
-        sums, never = (
-            PairSums.of([], [], groups),
-            np.zeros((0, 2, len(self.plant.watched), len(self._times))),
-        )
-        self._tally = _Tally(sums, sums, never.sum(axis=0), groups.totals(never), ())
+        sums = PairSums.of([], [], groups)
+        empty = np.zeros((0, 2, len(self.plant.watched), len(self._times)))
+        self._tally = _Tally(sums, sums, empty.sum(axis=0), groups.totals(empty), ())
 
     @property
     def done(self) -> int:
@@ -74,39 +72,45 @@ class Mission(Sampling):
             old.downtimes + ((numbers, downtime.copy()),) * (self.done < _MOST_KEPT),
         )
 
-    def _wanted(self, allowance: float) -> float:
-        wanted = super()._wanted(allowance)
+    def _wanted(self, event_limit: float) -> float:
+        wanted = super()._wanted(event_limit)
         if wanted > self.done or self.deterministic or self.settings.replications:
             return wanted
-        # Enough for any probability to be known to within the precision, if that comes cheap.
+        # So many replications give any probability to within the precision, if they are affordable.
         z = -special.ndtri((1 - self.settings.confidence) / 2)
         enough = (z / 2 / self.settings.precision) ** 2
-        cheap = _SHARE_FOR_CURVES * min(allowance, self.engine.default_events) / self._cost
-        return int(min(enough, cheap))
+        affordable = (
+            _SHARE_FOR_CURVES * min(event_limit, self.engine.default_events) / self._mean_cost
+        )
+        return int(min(enough, affordable))
 
     @property
-    def _lumps(self) -> Lumps:
-        if self._known_lumps is None or self._known_lumps[0] != self.done:
-            seen = Seen(self.done * self._horizon)
-            self._known_lumps = self.done, Lumps(self._states, seen, self._horizon)
-        return self._known_lumps[1]
+    def _increments(self) -> Increments:
+        if self._cached_increments is None or self._cached_increments[0] != self.done:
+            seen = Observed(self.done * self._horizon)
+            self._cached_increments = self.done, Increments(self._states, seen, self._horizon)
+        return self._cached_increments[1]
 
     @property
-    def _outage(self) -> float:
-        return self._horizon if self._may_stay_down else min(self._horizon, self._lumps.down[0])
+    def _longest_outage(self) -> float:
+        return (
+            self._horizon if self._may_stay_down else min(self._horizon, self._increments.down[0])
+        )
 
     def _shares(self) -> tuple[Interval, Interval]:
-        lumps = self._outage, self._lumps.up[0]
-        return intervals.shares(self._tally.down, lumps, self.settings.confidence)
+        increments = self._longest_outage, self._increments.up[0]
+        return intervals.shares(self._tally.down, increments, self.settings.confidence)
 
     def _failures(self) -> Interval:
-        lump = float(self._lumps.failures[0])
-        return intervals.count_per_replication(self._tally.failures, lump, self.settings.confidence)
+        increment = float(self._increments.failures[0])
+        return intervals.count_per_replication(
+            self._tally.failures, increment, self.settings.confidence
+        )
 
-    def _headline(self) -> tuple[str, float]:
+    def _stopping_measure(self) -> tuple[str, float]:
         if not self.done:
             return "mission's availability", math.inf
-        if not self._outage:
+        if not self._longest_outage:
             return "mission's number of failures", self._failures().relative_half_width()
         down, up = self._shares()
         if down.value <= up.value:
@@ -130,12 +134,12 @@ class Mission(Sampling):
         sizes = tally.failures.b_by_group
         for at, measure in enumerate(["point_availability", "reliability"]):
             misses = tally.misses[at]
-            pulls = tally.misses_by_group[at] - misses[..., None] * sizes / self.done
-            interval = intervals.proportion(misses, self.done, confidence, pulls).taken_from(1)
+            influence = tally.misses_by_group[at] - misses[..., None] * sizes / self.done
+            interval = intervals.proportion(misses, self.done, confidence, influence).taken_from(1)
             yield from rows(measure, names, interval, self._times)
 
     def percentiles(self, shares: Iterable[float]) -> Iterator[Interval]:
-        """Of the down time. At least one replication must be done."""
+        """Percentiles of the down time. At least one replication must be done."""
         runs, pieces = zip(*self._tally.downtimes, strict=True)
         downtimes = np.minimum(np.concatenate(pieces), self._horizon)
         ordered, groups = np.sort(downtimes), self.groups(range(0))
@@ -144,4 +148,4 @@ class Mission(Sampling):
         for share in shares:
             found = intervals.percentile(ordered, share, self._horizon, self.settings.confidence)
             beyond = downtimes > found.value
-            yield replace(found, pulls=groups.totals(beyond - beyond.mean()))
+            yield replace(found, influence=groups.totals(beyond - beyond.mean()))

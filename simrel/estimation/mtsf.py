@@ -5,31 +5,34 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from simrel.engines.interface import Samples
-from simrel.estimation.estimator import Effort, Shortfall
+from simrel.estimation.estimator import SampleSize, Shortfall
 from simrel.estimation.intervals import Interval, PairSums, time_per_failure
 from simrel.estimation.rows import rows
 from simrel.estimation.settings import Settings
-from simrel.estimation.terminating import Sampling
+from simrel.estimation.terminating import TerminatingEstimator
 from simrel.estimation.unseen import mtsf_pilot
 from simrel.estimation.workers import Workers
 from simrel.model.measures import MTSF, Estimate
 from simrel.model.plant import Plant
 
-#: Replications for each unit of a squared cv, so that rare long lives and rare starts are met.
+#: Replications per unit of squared coefficient of variation, to meet rare long lives and starts.
 _PER_SQUARED_CV = 100
 #: The pilot run begins with the events of this many replications, and may take this share of all.
 _PILOT_REPLICATIONS, _PILOT_SHARE = 80, 0.05
 #: So many replications show what one costs. A shorter pilot run could show nothing.
-_FIRST = 17
-#: The scatter of the replications speaks for lives up to this many times their mean.
-_USUAL = 3
+_FIRST_REPLICATIONS = 17
+#: The sample variance is trusted to cover lives of up to this many times the mean.
+_USUAL_LIVES = 3
 _FAR_LONGER = 100
 _SURVIVORS = "the few replications that survive the plant's early life last far longer"
-_ABOVE = "survivors may outlast the run, so the true value may lie above the interval"
+_MAY_LIE_ABOVE = "survivors may outlast the run, so the true value may lie above the interval"
 
 
-class Mtsf(Sampling):
-    """Time over failures. A replication that is cut off adds its time, and no failure."""
+class MtsfEstimator(TerminatingEstimator):
+    """The total time on test over the number of failures.
+
+    A replication that is cut off is right-censored: it adds its time, and no failure.
+    """
 
     name = MTSF
     until_failure = True
@@ -42,44 +45,50 @@ class Mtsf(Sampling):
         self._needs_pilot = mtsf_pilot.may_improve(self.plant) and not self.deterministic
         self._pilot = mtsf_pilot.Pilot()
 
-    def advance(self, allowance: float) -> None:
-        self._run_pilot(allowance)
-        super().advance(allowance)
+    def advance(self, event_limit: float) -> None:
+        self._run_pilot(event_limit)
+        super().advance(event_limit)
 
-    def match(self, effort: Effort, allowance: float) -> None:
-        self._run_pilot(allowance)
-        super().match(effort, allowance)
+    def catch_up(self, sample_size: SampleSize, event_limit: float) -> None:
+        self._run_pilot(event_limit)
+        super().catch_up(sample_size, event_limit)
 
-    def _run_pilot(self, allowance: float) -> None:
-        """It is sized by the first replications. Where those are dear, it is left out."""
+    def _run_pilot(self, event_limit: float) -> None:
+        """The first replications set the pilot's length. If they are costly, it is skipped."""
         if not self._needs_pilot:
             return
-        self._run_until(lambda: min(self.settings.replications or _FIRST, _FIRST), allowance)
+        self._run_until(
+            lambda: min(self.settings.replications or _FIRST_REPLICATIONS, _FIRST_REPLICATIONS),
+            event_limit,
+        )
         if self.absence or not self.done:
             return
         self._needs_pilot = False
-        first = _PILOT_REPLICATIONS * self._cost
-        most = _PILOT_SHARE * min(allowance - self.spent, self.engine.default_events)
-        if _FIRST * self._cost <= most:
+        first = _PILOT_REPLICATIONS * self._mean_cost
+        most = _PILOT_SHARE * min(event_limit - self.spent, self.engine.default_events)
+        if _FIRST_REPLICATIONS * self._mean_cost <= most:
             self._pilot = mtsf_pilot.pilot(self.workers, self.settings, first, most)
-            self._aside = self._pilot.events
-            self.events, self.spent = self.events + self._aside, self.spent + self._aside
+            self._pilot_events = self._pilot.events
+            self.events = self.events + self._pilot_events
+            self.spent = self.spent + self._pilot_events
 
     @property
-    def _mean(self) -> float:
+    def _mean_life(self) -> float:
         return float(self._sums.b) / max(1, self.done)
 
     @property
-    def _survivor(self) -> float:
-        """How much longer than the others a replication may last that has not been met."""
-        # The mean life that is left at a random moment, by the scatter of those that were met.
-        left = float(self._sums.bb / self._sums.b / 2) if self._sums.b else 0.0
-        return max(0.0, max(self._pilot.life, left) - _USUAL * self._mean)
+    def _survivor_excess(self) -> float:
+        """How much longer than the usual ones a replication may last that has not been met."""
+        # The mean residual life at a random moment, E[T^2] / 2E[T], of the lives that were met.
+        residual = float(self._sums.bb / self._sums.b / 2) if self._sums.b else 0.0
+        return max(0.0, max(self._pilot.life, residual) - _USUAL_LIVES * self._mean_life)
 
     def _interval(self) -> Interval:
-        """Replications that were cut off are likely to be such survivors."""
+        """Replications that were cut off are taken to be long survivors."""
         cut_off = self._sums.count - self.done
-        return time_per_failure(self._sums, self.settings.confidence, self._survivor, cut_off)
+        return time_per_failure(
+            self._sums, self.settings.confidence, self._survivor_excess, cut_off
+        )
 
     def warnings(self) -> Iterator[str]:
         if self._is_unbounded:
@@ -90,16 +99,16 @@ class Mtsf(Sampling):
 
     @property
     def _is_unbounded(self) -> bool:
-        is_long = self._pilot.life > _USUAL * self._mean
+        is_long = self._pilot.life > _USUAL_LIVES * self._mean_life
         return self._pilot.is_cut_off and is_long and not self.absence
 
     def shortfall(self) -> Shortfall | None:
-        is_irregular = self.fewest > Mtsf.fewest and not self.settings.replications
+        is_irregular = self.fewest > MtsfEstimator.fewest and not self.settings.replications
         if is_irregular and 0 < self.done < self.fewest:
             what = f"{self._why_so_many} that the MTSF may lie above its interval"
             return Shortfall(what, self.spent * self.fewest / self.done)
         found = super().shortfall()
-        if found and self._survivor > _FAR_LONGER * self._mean:
+        if found and self._survivor_excess > _FAR_LONGER * self._mean_life:
             return found._replace(what=f"{found.what}, as {_SURVIVORS}")
         return found
 
@@ -114,7 +123,7 @@ class Mtsf(Sampling):
         groups = self.groups(range(first, first + len(failed)))
         self._sums += PairSums.of(failed, (samples.uptime + samples.downtime)[:, 0], groups)
 
-    def _headline(self) -> tuple[str, float]:
+    def _stopping_measure(self) -> tuple[str, float]:
         if not self.done:
             return "MTSF", math.inf
         return "MTSF", self._interval().relative_half_width()
@@ -130,12 +139,15 @@ class Mtsf(Sampling):
             )
             estimate = replace(estimate, note="; ".join(filter(None, [estimate.note, note])))
         if self._is_unbounded:
-            estimate = replace(estimate, note="; ".join(filter(None, [estimate.note, _ABOVE])))
+            estimate = replace(
+                estimate, note="; ".join(filter(None, [estimate.note, _MAY_LIE_ABOVE]))
+            )
         yield estimate
 
 
 def _replications_needed(plant: Plant) -> Iterator[tuple[int, str]]:
-    yield Mtsf.fewest, ""
+    """Each least number of replications that the plant calls for, with its reason."""
+    yield MtsfEstimator.fewest, ""
     for job in plant.job_types:
         if job.life and job.life.cv < math.inf:
             yield int(_PER_SQUARED_CV * job.life.cv**2), f"the lives of `{job.name}` vary so much"

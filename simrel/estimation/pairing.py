@@ -1,7 +1,8 @@
-"""Differences between runs that share their luck.
+"""Differences between runs that use common random numbers.
 
-Each estimate keeps its own interval, with all its care for rare events. The two are combined with
-their correlation over groups of replications, by Zou and Donner's recovery of variance estimates.
+Each estimate keeps its own interval, with its allowance for rare events. The two intervals are
+combined by Zou and Donner's method of variance estimates recovery (MOVER), with the correlation
+that the runs show over groups of replications.
 """
 
 import math
@@ -18,27 +19,29 @@ GROUPS = 64
 
 
 @dataclass(frozen=True, slots=True)
-class Pairable(Estimate):
-    #: How far each group of replications pulls the value up.
-    pulls: Floats = field(default_factory=lambda: np.zeros(GROUPS), compare=False, repr=False)
-
-
-def plain(each: Estimate) -> Estimate:
-    return Estimate(each.measure, each.of, each.time, each.value, each.low, each.high, each.note)
+class PairableEstimate(Estimate):
+    #: The empirical influence of each group of replications on the value.
+    influence: Floats = field(default_factory=lambda: np.zeros(GROUPS), compare=False, repr=False)
 
 
 def difference(ours: Estimate, theirs: Estimate, confidence: float) -> Estimate:
     """`ours` less `theirs`. Both must have intervals of that confidence."""
     value = low = high = None
     if ours.value is not None and theirs.value is not None:
-        value, apart = ours.value - theirs.value, _independence(ours, theirs, confidence)
-        # Where two estimates move as one, their lopsidedness must not cancel what parts them.
-        least = max(0, 1 - apart) ** 2 * _combined(_half_width(ours), _half_width(theirs), apart)
+        value, independence = ours.value - theirs.value, _independence(ours, theirs, confidence)
+        # With a high correlation, skewed intervals could cancel on one side. This is a floor.
+        least = max(0, 1 - independence) ** 2 * _combined_margin(
+            _half_width(ours), _half_width(theirs), independence
+        )
         if ours.low is not None and theirs.high is not None:
-            below = _combined(ours.value - ours.low, theirs.high - theirs.value, apart)
+            below = _combined_margin(
+                ours.value - ours.low, theirs.high - theirs.value, independence
+            )
             low = value - max(below, least)
         if ours.high is not None and theirs.low is not None:
-            above = _combined(ours.high - ours.value, theirs.value - theirs.low, apart)
+            above = _combined_margin(
+                ours.high - ours.value, theirs.value - theirs.low, independence
+            )
             high = value + max(above, least)
     elif ours.low is not None and theirs.high is not None:
         low = ours.low - theirs.high
@@ -53,7 +56,7 @@ def difference(ours: Estimate, theirs: Estimate, confidence: float) -> Estimate:
 
 
 def widened(found: Estimate, confidence: float, comparisons: int) -> tuple[float, float]:
-    """The limits that hold for all of so many comparisons together, by Bonferroni's rule."""
+    """Simultaneous limits for so many comparisons, by the Bonferroni correction."""
     tail = (1 - confidence) / 2
     factor = float(special.ndtri(tail / max(1, comparisons)) / special.ndtri(tail))
     low = -math.inf if found.low is None else found.low
@@ -67,22 +70,23 @@ def _half_width(each: Estimate) -> float:
     return 0.0 if each.low is None or each.high is None else (each.high - each.low) / 2
 
 
-def _combined(one: float, other: float, apart: float) -> float:
-    return math.sqrt(max(0, (one - other) ** 2 + 2 * apart * one * other))
+def _combined_margin(one: float, other: float, independence: float) -> float:
+    """The margin of a difference, from the margins of its two terms."""
+    return math.sqrt(max(0, (one - other) ** 2 + 2 * independence * one * other))
 
 
 def _independence(ours: Estimate, theirs: Estimate, confidence: float) -> float:
     """One less the correlation, with a margin for having only so many groups to judge it by."""
-    if not (isinstance(ours, Pairable) and isinstance(theirs, Pairable)):
+    if not (isinstance(ours, PairableEstimate) and isinstance(theirs, PairableEstimate)):
         return 1.0
-    # Two groups always seem to agree or to disagree wholly.
-    if min(np.count_nonzero(each.pulls) for each in (ours, theirs)) < 8:
+    # A correlation from very few groups means nothing: from two it is always 1 or -1.
+    if min(np.count_nonzero(each.influence) for each in (ours, theirs)) < 8:
         return 1.0
-    one, other = (each.pulls / math.hypot(*each.pulls) for each in (ours, theirs))
-    return min(2.0, float(((one - other) ** 2).sum()) / 2 * _margin(confidence))
+    one, other = (each.influence / math.hypot(*each.influence) for each in (ours, theirs))
+    return min(2.0, float(((one - other) ** 2).sum()) / 2 * _few_groups_factor(confidence))
 
 
 @cache
-def _margin(confidence: float) -> float:
+def _few_groups_factor(confidence: float) -> float:
     tail = (1 - confidence) / 2
     return float((special.stdtrit(GROUPS - 1, tail) / special.ndtri(tail)) ** 2)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simrel.estimation.intervals import Interval
-from simrel.estimation.pairing import Pairable
+from simrel.estimation.pairing import PairableEstimate
 from simrel.model.measures import Estimate
 
 FEW = 10
@@ -34,11 +34,15 @@ def rows(
     """A row for each name and time. `failures` is how many each rests on, where that matters."""
     columns = [np.ravel(each).tolist() for each in np.broadcast_arrays(*interval, failures)]
     places = itertools.product(names, times)
-    pulls = interval.pulls.reshape(-1, interval.pulls.shape[-1]) if interval.pulls.size else None
+    influence = (
+        interval.influence.reshape(-1, interval.influence.shape[-1])
+        if interval.influence.size
+        else None
+    )
     for at, ((name, time), value, low, high, seen) in enumerate(zip(places, *columns, strict=True)):
         note = _note(value, low, high, seen) if with_notes else None
         fields = measure, name, time, _known(value), _known(low), _known(high), note
-        yield Estimate(*fields) if pulls is None else Pairable(*fields, pulls[at])
+        yield Estimate(*fields) if influence is None else PairableEstimate(*fields, influence[at])
 
 
 def unsettled(row: Estimate) -> Estimate:

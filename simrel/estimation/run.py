@@ -1,4 +1,4 @@
-"""A whole run: its parts share the budget, and say where they fell short."""
+"""A whole run: its estimators share the budget of events, and say where they fell short."""
 
 import contextlib
 import math
@@ -7,27 +7,27 @@ from dataclasses import dataclass
 
 from simrel.engines.choosing import engine_named
 from simrel.engines.interface import Engine
-from simrel.estimation.estimator import Part, Shortfall
-from simrel.estimation.long_run import LongRun
-from simrel.estimation.mission import Mission
-from simrel.estimation.mtsf import Mtsf
+from simrel.estimation.estimator import Estimator, Shortfall
+from simrel.estimation.long_run import LongRunEstimator
+from simrel.estimation.mission import MissionEstimator
+from simrel.estimation.mtsf import MtsfEstimator
 from simrel.estimation.settings import Settings
-from simrel.estimation.workers import Threads, Watcher, Workers
+from simrel.estimation.workers import ProgressListener, Threads, Workers
 from simrel.model import structure
 from simrel.model.measures import LONG_RUN, MISSION, MTSF, PARTS, Estimate
 from simrel.model.plant import Plant
 
 # The MTSF of a reliable plant can use any number of events, so it comes last.
-_IN_ORDER: dict[str, Callable[[Workers, Settings], Part]] = {
-    LONG_RUN: LongRun,
-    MISSION: Mission,
-    MTSF: Mtsf,
+_IN_ORDER: dict[str, Callable[[Workers, Settings], Estimator]] = {
+    LONG_RUN: LongRunEstimator,
+    MISSION: MissionEstimator,
+    MTSF: MtsfEstimator,
 }
 # Short rounds and warm-ups that are thrown away add to what a precise run takes.
 _OVERHEAD = 1.4
 #: Several plants share this many default budgets.
 _DEFAULTS_PER_STUDY = 2
-_KEPT_BACK = 0.02
+_RESERVED_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -41,51 +41,54 @@ class Outcome:
     interrupted: bool
 
 
-def make_engine(plant: Plant, settings: Settings, watcher: Watcher) -> Engine:
-    return engine_named(settings.engine, plant, settings.seed, settings.times, watcher.compiling)
+def make_engine(plant: Plant, settings: Settings, listener: ProgressListener) -> Engine:
+    return engine_named(settings.engine, plant, settings.seed, settings.times, listener.compiling)
 
 
-def workers_for(plant: Plant, settings: Settings, watcher: Watcher) -> Workers:
-    engine = make_engine(plant, settings, watcher)
+def workers_for(plant: Plant, settings: Settings, listener: ProgressListener) -> Workers:
+    engine = make_engine(plant, settings, listener)
     if settings.cluster is None:
-        return Threads(engine, settings.thread_count, watcher)
+        return Threads(engine, settings.thread_count, listener)
     from simrel.estimation.cluster.dispatching import ClusterWorkers
 
-    return ClusterWorkers(engine, settings, watcher)
+    return ClusterWorkers(engine, settings, listener)
 
 
-def estimate(plant: Plant, settings: Settings, watcher: Watcher) -> Outcome:
-    return estimate_together([plant], settings, watcher)[0]
+def estimate(plant: Plant, settings: Settings, listener: ProgressListener) -> Outcome:
+    return estimate_together([plant], settings, listener)[0]
 
 
 def estimate_together(
-    plants: Iterable[Plant], settings: Settings, watcher: Watcher, leaders: int | None = None
+    plants: Iterable[Plant],
+    settings: Settings,
+    listener: ProgressListener,
+    leaders: int | None = None,
 ) -> list[Outcome]:
-    """Run the plants on the same replications, within one budget.
+    """Run the plants with common random numbers, within one budget.
 
     Only the first `leaders` need reach the precision. By default all must.
     """
     interrupted = False
     with contextlib.ExitStack() as stack:
-        runs = [stack.enter_context(Run.opened(plant, settings, watcher)) for plant in plants]
+        runs = [stack.enter_context(PlantRun.opened(plant, settings, listener)) for plant in plants]
         for run in runs:
             run.budget = _budget(settings, run.engine, len(runs))
         try:
             for number, run in enumerate(runs):
-                watcher.plant(number, len(runs))
-                run.match(runs[:number])
+                listener.plant(number, len(runs))
+                run.catch_up(runs[:number])
                 if leaders is None or number < leaders:
                     run.advance()
             for number, run in enumerate(runs[:-1]):
-                watcher.plant(number, len(runs))
-                run.match(runs)
+                listener.plant(number, len(runs))
+                run.catch_up(runs)
         except KeyboardInterrupt:
             interrupted = True
     return [run.outcome(interrupted, len(runs)) for run in runs]
 
 
 def _budget(settings: Settings, engine: Engine, plants: int) -> float:
-    """Each plant's share."""
+    """The events that each plant may spend."""
     if settings.max_events:
         return settings.max_events / plants
     if settings.replications:
@@ -93,68 +96,76 @@ def _budget(settings: Settings, engine: Engine, plants: int) -> float:
     return engine.default_events * min(1, _DEFAULTS_PER_STUDY / plants)
 
 
-class Run:
-    """The parts of one plant."""
+class PlantRun:
+    """The estimators of one plant, and the budget that they share."""
 
     def __init__(self, workers: Workers, settings: Settings) -> None:
         self.engine, self.settings = workers.engine, settings
         self.budget = math.inf
         self._absences = structure.absences(self.engine.plant, settings.parts)
         present = [name for name in settings.parts if name not in self._absences]
-        self.parts = [
+        self.estimators = [
             make(workers, settings) for name, make in _IN_ORDER.items() if name in present
         ]
 
     @classmethod
     @contextlib.contextmanager
-    def opened(cls, plant: Plant, settings: Settings, watcher: Watcher) -> Iterator["Run"]:
-        with workers_for(plant, settings, watcher) as workers:
+    def opened(
+        cls, plant: Plant, settings: Settings, listener: ProgressListener
+    ) -> Iterator["PlantRun"]:
+        with workers_for(plant, settings, listener) as workers:
             yield cls(workers, settings)
 
     def advance(self) -> None:
-        self._share_out(self.parts)
-        self._share_out([part for part in self.parts if part.shortfall()])
+        self._share_out(self.estimators)
+        self._share_out([estimator for estimator in self.estimators if estimator.shortfall()])
 
-    def match(self, others: list["Run"]) -> None:
-        for part in self.parts:
-            efforts = [
-                each.effort for run in others for each in run.parts if each.name == part.name
+    def catch_up(self, others: list["PlantRun"]) -> None:
+        """Give each estimator the largest sample that it has in any of the other runs."""
+        for estimator in self.estimators:
+            sizes = [
+                each.sample_size
+                for run in others
+                for each in run.estimators
+                if each.name == estimator.name
             ]
-            if efforts and max(efforts) > part.effort:
-                # Parts that have not begun keep a little, so that each has its say.
-                waiting = sum(not each.spent for each in self.parts if each is not part)
-                part.match(max(efforts), part.spent + self._left * (1 - _KEPT_BACK * waiting))
+            if sizes and max(sizes) > estimator.sample_size:
+                # Some events are reserved, so that every estimator gives some estimate.
+                not_begun = sum(not each.spent for each in self.estimators if each is not estimator)
+                available = self._left * (1 - _RESERVED_SHARE * not_begun)
+                estimator.catch_up(max(sizes), estimator.spent + available)
 
     @property
     def _left(self) -> float:
-        return self.budget - sum(part.spent for part in self.parts)
+        return self.budget - sum(estimator.spent for estimator in self.estimators)
 
-    def _share_out(self, takers: list[Part]) -> None:
-        """Give each part in turn an equal share of what is left."""
-        for position, part in enumerate(takers):
-            part.advance(part.spent + self._left / (len(takers) - position))
+    def _share_out(self, estimators: list[Estimator]) -> None:
+        """Give each estimator in turn an equal share of what is left."""
+        for position, estimator in enumerate(estimators):
+            estimator.advance(estimator.spent + self._left / (len(estimators) - position))
 
     def outcome(self, interrupted: bool, plants: int) -> Outcome:
-        absences = self._absences | {part.name: part.absence for part in self.parts if part.absence}
+        found = {each.name: each.absence for each in self.estimators if each.absence}
+        absences = self._absences | found
         warnings = [
             *structure.absence_warnings(absences),
-            *(warning for part in self.parts for warning in part.warnings()),
-            *_doubts(self.engine.plant, self.settings),
+            *(warning for estimator in self.estimators for warning in estimator.warnings()),
+            *_input_warnings(self.engine.plant, self.settings),
         ]
         if interrupted:
             warnings.append("The run was interrupted. It reports what it had estimated by then.")
         budget = self.budget if self.budget < math.inf else self.engine.default_events
-        parts = sorted(self.parts, key=lambda part: PARTS.index(part.name))
+        estimators = sorted(self.estimators, key=lambda estimator: PARTS.index(estimator.name))
         return Outcome(
-            tuple(each for part in parts for each in part.estimates()),
-            sum(part.events for part in parts),
+            tuple(each for estimator in estimators for each in estimator.estimates()),
+            sum(estimator.events for estimator in estimators),
             tuple(warnings),
-            None if interrupted else _shortfall(self.parts, budget, plants),
+            None if interrupted else _shortfall(self.estimators, budget, plants),
             interrupted,
         )
 
 
-def _doubts(plant: Plant, settings: Settings) -> Iterator[str]:
+def _input_warnings(plant: Plant, settings: Settings) -> Iterator[str]:
     for name, law in structure.named_laws(plant):
         if math.isinf(law.sd):
             yield (
@@ -164,16 +175,16 @@ def _doubts(plant: Plant, settings: Settings) -> Iterator[str]:
     yield from settings.warnings
 
 
-def _shortfall(parts: list[Part], budget: float, plants: int) -> Shortfall | None:
-    short = {part: found for part in parts if not part.absence and (found := part.shortfall())}
+def _shortfall(estimators: list[Estimator], budget: float, plants: int) -> Shortfall | None:
+    short = {each: found for each in estimators if not each.absence and (found := each.shortfall())}
     if not short:
         return None
     known = [found.events for found in short.values() if math.isfinite(found.events)]
     remedy, needed = "A higher --max-events shows more, if there is more to see.", 0.0
     if known:
-        # Parts that can never be content take their equal share of any budget.
+        # An estimator that may never reach its goal takes an equal share of any budget.
         needed = max(sum(known), len(short) * max(known) * (len(known) < len(short)))
-        needed = _OVERHEAD * needed + sum(part.spent for part in parts if part not in short)
+        needed = _OVERHEAD * needed + sum(each.spent for each in estimators if each not in short)
         needed = plants * max(needed, 2 * budget)
         figure = f"{needed:.1e}".replace("e+0", "e").replace("e+", "e")
         remedy = f"It would take about --max-events {figure}"

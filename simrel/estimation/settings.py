@@ -21,6 +21,8 @@ _MOST_THREADS = 1024
 
 @dataclass(frozen=True)
 class Settings:
+    """What is to be estimated, how precisely, and with what resources."""
+
     horizon: float | None
     times: tuple[float, ...]
     seed: int
@@ -33,11 +35,12 @@ class Settings:
     threads: int | None = None
     #: `local`, an address or a Dask client. A run needs a client, which `connected` gives.
     cluster: Any = None
-    #: Whether its estimates are to be set against those of another run.
+    #: Whether the run is to be compared with another one, on common random numbers.
     paired: bool = False
 
     @property
     def parts(self) -> tuple[str, ...]:
+        """Which of the long run, the MTSF and the mission are estimated."""
         return tuple(part for part in self.only if part != MISSION or self.horizon)
 
     @property

@@ -1,4 +1,4 @@
-"""Those who call the engine, and the watcher who is told how far the run has come."""
+"""Workers that call an engine, and the listener that is told of a run's progress."""
 
 from abc import ABC, abstractmethod
 from collections import deque
@@ -9,13 +9,13 @@ from typing import Any, NamedTuple, Self
 from simrel.engines.interface import Engine
 
 #: On Windows only a wait with a time limit lets Ctrl-C through.
-PATIENCE = 0.2
-#: Stands for the part while plants are solved exactly.
+POLL_SECONDS = 0.2
+#: Is reported as the `part` in progress while plants are solved exactly.
 SOLVING = "solving"
 
 
-class Watcher:
-    """Hears of a run's progress. This one does nothing about it."""
+class ProgressListener:
+    """Is told of a run's progress. This base class ignores it."""
 
     def compiling(self, kept: bool) -> None:
         """The kernel is about to be compiled, and can or cannot be kept for later runs."""
@@ -38,8 +38,10 @@ class Calls(NamedTuple):
 
 
 class Workers(ABC):
-    def __init__(self, engine: Engine, watcher: Watcher) -> None:
-        self.engine, self.watcher = engine, watcher
+    """Carries out calls of one engine, in threads or on a cluster."""
+
+    def __init__(self, engine: Engine, listener: ProgressListener) -> None:
+        self.engine, self.listener = engine, listener
 
     def __enter__(self) -> Self:
         return self
@@ -50,7 +52,7 @@ class Workers(ABC):
 
     @abstractmethod
     def map(self, calls: Calls) -> Iterator[Any]:
-        """What they return, in their order. Only a few results are held at a time."""
+        """The results of the calls, in order. Only a few results are held at a time."""
 
     def call(self, method: str, *arguments: Any) -> Any:
         [result] = self.map(Calls(method, [arguments], 1, 0))
@@ -58,10 +60,10 @@ class Workers(ABC):
 
 
 class Threads(Workers):
-    """Even one thread works apart from the caller's, which so stays free to notice Ctrl-C."""
+    """Even a single thread is not the caller's, so that the caller can notice Ctrl-C."""
 
-    def __init__(self, engine: Engine, threads: int, watcher: Watcher) -> None:
-        super().__init__(engine, watcher)
+    def __init__(self, engine: Engine, threads: int, listener: ProgressListener) -> None:
+        super().__init__(engine, listener)
         self._threads = threads if engine.parallel else 1
         self._pool = ThreadPoolExecutor(self._threads, thread_name_prefix="simrel")
 
@@ -81,5 +83,5 @@ class Threads(Workers):
 
 def _result(future: Future[Any]) -> Any:
     while not future.done():
-        wait([future], PATIENCE)
+        wait([future], POLL_SECONDS)
     return future.result()

@@ -3,7 +3,7 @@
 import sys
 from typing import TYPE_CHECKING, Self, TextIO, cast
 
-from simrel.estimation.workers import SOLVING, Watcher
+from simrel.estimation.workers import SOLVING, ProgressListener
 from simrel.model.measures import LONG_RUN, MISSION, MTSF
 from simrel.report.tolerant_stream import TolerantStream
 
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 _TITLES = {LONG_RUN: "Long run", MTSF: "MTSF", MISSION: "Mission", SOLVING: "Solving"}
 
 
-class ProgressDisplay(Watcher):
+class ProgressDisplay(ProgressListener):
     def __init__(self, quiet: bool) -> None:
         self._quiet, self._prefix = quiet, ""
         self._stream = TolerantStream(sys.stderr)

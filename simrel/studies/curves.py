@@ -13,10 +13,10 @@ from simrel.engines.interface import Entry, Happening
 from simrel.engines.numba_versions import EngineUnavailableError
 from simrel.errors import ScenarioError
 from simrel.estimation.intervals import Interval
-from simrel.estimation.mission import Mission
-from simrel.estimation.run import Run, workers_for
+from simrel.estimation.mission import MissionEstimator
+from simrel.estimation.run import PlantRun, workers_for
 from simrel.estimation.settings import Settings
-from simrel.estimation.workers import Watcher
+from simrel.estimation.workers import ProgressListener
 from simrel.model.measures import LONG_RUN, MISSION, PHASES, Estimate
 from simrel.model.plant import Kind, Plant
 from simrel.results.estimates import Estimates
@@ -45,8 +45,8 @@ class Spread(NamedTuple):
 class Illustrations:
     """Each is worked out when it is first asked for, and is None if the plant does not have it."""
 
-    def __init__(self, result: Estimates, plant: Plant, watcher: Watcher) -> None:
-        self.result, self.plant, self.watcher = result, plant, watcher
+    def __init__(self, result: Estimates, plant: Plant, listener: ProgressListener) -> None:
+        self.result, self.plant, self.listener = result, plant, listener
         seed = 1 if result.seed is None else result.seed
         self.settings = Settings(
             None, (), seed, 0.01, result.confidence or 0.95, max_events=_EVENTS
@@ -56,7 +56,7 @@ class Illustrations:
     def _simulating(self) -> Settings:
         """For the compiled engine, or for shorter runs in SimPy if that cannot be used here."""
         try:
-            with workers_for(self.plant, self.settings, self.watcher) as workers:
+            with workers_for(self.plant, self.settings, self.listener) as workers:
                 workers.call("history", 0, math.inf, 1)
         except EngineUnavailableError:
             return replace(self.settings, engine="simpy", max_events=_EVENTS_IN_SIMPY)
@@ -65,7 +65,7 @@ class Illustrations:
     def _evaluated(self, plant: Plant, exact: bool, **changes: Any) -> Estimates:
         settings = replace(self.settings if exact else self._simulating, **changes)
         options = [Option("", self.result.scenario, plant)]
-        evaluation = evaluate(options, settings, self.watcher, exact)
+        evaluation = evaluate(options, settings, self.listener, exact)
         if evaluation.interrupted:
             raise KeyboardInterrupt
         return evaluation.results[0]
@@ -77,7 +77,7 @@ class Illustrations:
     def _mtsf(self) -> float | None:
         if "mtsf" in self.result:
             return self._value("mtsf")
-        return self._value("mut") or rough_mtsf(self.plant, self._simulating, self.watcher)
+        return self._value("mut") or rough_mtsf(self.plant, self._simulating, self.listener)
 
     @cached_property
     def _names(self) -> list[str]:
@@ -159,9 +159,9 @@ class Illustrations:
     def spread(self) -> Spread | None:
         horizon = self.result.horizon or fitting_horizon(self._mtsf, self.result.time_unit)[0]
         settings = replace(self._simulating, only=(MISSION,), horizon=horizon, replications=20_000)
-        with Run.opened(self.plant, settings, self.watcher) as run:
-            [mission] = run.parts
-            assert isinstance(mission, Mission)
+        with PlantRun.opened(self.plant, settings, self.listener) as run:
+            [mission] = run.estimators
+            assert isinstance(mission, MissionEstimator)
             mission.advance(settings.max_events or _EVENTS)
         if mission.done < (1 if mission.deterministic else 20):
             return None
@@ -183,7 +183,7 @@ class Illustrations:
     @cached_property
     def history(self) -> list[Entry]:
         """Where most events are inspections or shifts, it goes on until it has some failures."""
-        with workers_for(self.plant, self._simulating, self.watcher) as workers:
+        with workers_for(self.plant, self._simulating, self.listener) as workers:
             short, long = (
                 workers.call("history", 0, math.inf, events).entries
                 for events in (_TIMELINE_EVENTS, 100 * _TIMELINE_EVENTS)

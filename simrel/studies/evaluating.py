@@ -7,7 +7,7 @@ from typing import NamedTuple
 from simrel.errors import ScenarioError, listed
 from simrel.estimation.run import Outcome, estimate_together
 from simrel.estimation.settings import Settings
-from simrel.estimation.workers import SOLVING, Watcher
+from simrel.estimation.workers import SOLVING, ProgressListener
 from simrel.model.building import build_plant
 from simrel.model.plant import Plant
 from simrel.results.estimates import Estimates
@@ -42,7 +42,7 @@ class Evaluation(NamedTuple):
 def evaluate(
     options: Sequence[Option],
     settings: Settings,
-    watcher: Watcher,
+    listener: ProgressListener,
     exact: bool = False,
     leaders: int | None = None,
 ) -> Evaluation:
@@ -51,11 +51,11 @@ def evaluate(
         results = []
         for number, option in enumerate(options):
             if len(options) > 1:
-                watcher.progress(SOLVING, number, len(options))
+                listener.progress(SOLVING, number, len(options))
             results.append(_solved(option, settings))
         return Evaluation(results, _merged(options, results))
     paired = replace(settings, paired=len(options) > 1)
-    outcomes = estimate_together((each.plant for each in options), paired, watcher, leaders)
+    outcomes = estimate_together((each.plant for each in options), paired, listener, leaders)
     results = [_simulated(*pair, settings) for pair in zip(options, outcomes, strict=True)]
     warnings = _merged(options, results)
     short = [

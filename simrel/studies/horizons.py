@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from simrel.estimation.run import estimate
 from simrel.estimation.settings import Settings
-from simrel.estimation.workers import Watcher
+from simrel.estimation.workers import ProgressListener
 from simrel.model.measures import MTSF
 from simrel.model.plant import Plant
 from simrel.units import read_time
@@ -24,10 +24,10 @@ def fitting_horizon(mtsf: float | None, unit: str) -> tuple[float, str]:
     return read_time(text, unit), text
 
 
-def rough_mtsf(plant: Plant, settings: Settings, watcher: Watcher) -> float | None:
+def rough_mtsf(plant: Plant, settings: Settings, listener: ProgressListener) -> float | None:
     budget = 2_000_000 if settings.engine == "numba" else 10_000
     brief = replace(settings, only=(MTSF,), replications=50, max_events=budget)
-    outcome = estimate(plant, brief, watcher)
+    outcome = estimate(plant, brief, listener)
     if outcome.interrupted:
         raise KeyboardInterrupt
     return next((each.value for each in outcome.estimates), None)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from simrel.errors import ScenarioError, listed
 from simrel.estimation.settings import Settings
-from simrel.estimation.workers import Watcher
+from simrel.estimation.workers import ProgressListener
 from simrel.laws import Fixed
 from simrel.model import editing, structure
 from simrel.model.measures import LONG_RUN, Estimate
@@ -71,7 +71,7 @@ class Gains(Record):
 
 
 def rank(
-    scenario: Scenario, settings: Settings, watcher: Watcher, exact: bool, top: int | None
+    scenario: Scenario, settings: Settings, listener: ProgressListener, exact: bool, top: int | None
 ) -> tuple[dict[str, Any], bool]:
     """The keywords of `Gains`, and whether Ctrl-C cut the work short."""
     base, settings = (
@@ -89,7 +89,7 @@ def rank(
     top = top or (TOP if len(components) <= _LARGE else _TOP_OF_LARGE_PLANT)
     notes: list[str] = []
     if max(len(components), len(crews), len(stores), len(causes)) > top:
-        first_look = evaluate([base], _briefly(settings), watcher, exact)
+        first_look = evaluate([base], _briefly(settings), listener, exact)
         if first_look.interrupted:
             raise KeyboardInterrupt
         [result] = first_look.results
@@ -116,7 +116,7 @@ def rank(
     changes |= {(each, ONE_MORE_SPARE): editing.with_another_spare(plant, each) for each in stores}
     others = [Option(f"{of} {name}", scenario, changed) for (of, name), changed in changes.items()]
     evaluation = evaluate(
-        [base._replace(label="as it is"), *others], settings, watcher, exact, leaders=1
+        [base._replace(label="as it is"), *others], settings, listener, exact, leaders=1
     )
     as_it_is, *results = evaluation.results
     gains = [

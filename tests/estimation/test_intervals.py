@@ -8,7 +8,7 @@ from simrel.estimation import intervals
 from simrel.estimation.intervals import PairSums
 
 
-def test_many_lumps_give_students_interval():
+def test_many_increments_give_students_interval():
     values = np.random.default_rng(1).normal(1000, 1, 20)
     found = intervals.ratio(PairSums.of(values, 1), 0, 0.95)
     right = stats.t.interval(0.95, 19, values.mean(), stats.sem(values))

@@ -135,10 +135,12 @@ def test_wide_intervals_teach_no_lesson():
 
 
 def test_estimates_that_move_as_one_keep_the_spread_of_their_difference():
-    pulls = np.random.default_rng(1).normal(size=pairing.GROUPS)
+    influence = np.random.default_rng(1).normal(size=pairing.GROUPS)
     # The first is always 1.1 times the second, so their difference is known to a tenth of ±1.
     ours, theirs = (
-        pairing.Pairable("mtsf", "system", None, 100 * k, 99.05 * k, 101.05 * k, None, pulls)
+        pairing.PairableEstimate(
+            "mtsf", "system", None, 100 * k, 99.05 * k, 101.05 * k, None, influence
+        )
         for k in (1.1, 1)
     )
     found = pairing.difference(ours, theirs, 0.95)

@@ -13,7 +13,7 @@ from typing import Any
 from simrel.errors import ScenarioError, listed, shown
 from simrel.estimation.cluster.remote import LOST, identify
 from simrel.estimation.settings import Settings
-from simrel.estimation.workers import Watcher
+from simrel.estimation.workers import ProgressListener
 
 LOCAL = "local"
 #: Seconds to wait for a scheduler to answer, for its first worker, and to take leave of it.
@@ -23,7 +23,7 @@ _FORM = f"give its address with the port, as in tcp://HOST:8786, or write `{LOCA
 
 
 @contextlib.contextmanager
-def connected(settings: Settings, watcher: Watcher) -> Iterator[Settings]:
+def connected(settings: Settings, listener: ProgressListener) -> Iterator[Settings]:
     """The same settings, in which any `cluster` is a client. What is opened here is closed."""
     if (client := settings.cluster) is None:
         yield settings
@@ -37,7 +37,7 @@ def connected(settings: Settings, watcher: Watcher) -> Iterator[Settings]:
         if isinstance(client, str):
             stack.enter_context(_without_dask_messages())
             if client.lower() == LOCAL:
-                client = stack.enter_context(local_cluster(settings, watcher))
+                client = stack.enter_context(local_cluster(settings, listener))
             client = stack.enter_context(_client(client.rstrip("/")))
         _check(client)
         yield replace(settings, cluster=client)
@@ -45,7 +45,7 @@ def connected(settings: Settings, watcher: Watcher) -> Iterator[Settings]:
 
 @contextlib.contextmanager
 def _without_dask_messages() -> Iterator[None]:
-    """They are tracebacks of what simrel reports itself, or gets over."""
+    """Dask logs tracebacks of errors that simrel reports itself, or recovers from."""
     handlers = {handler: handler.level for handler in logging.getLogger("distributed").handlers}
     for handler in handlers:
         handler.setLevel(logging.CRITICAL + 1)
@@ -93,8 +93,8 @@ def _check(client: Any) -> None:
     except OSError:
         raise ScenarioError(LOST) from None
     ours, theirs = identify(), client.run(identify, on_error="ignore")
-    if unfit := [f"{worker} has {found}" for worker, found in theirs.items() if found != ours]:
+    if differing := [f"{worker} has {found}" for worker, found in theirs.items() if found != ours]:
         raise ScenarioError(
-            f"--cluster: this is {ours}, but {listed(unfit, most=3)}; install the same simrel on "
-            "every worker, and restart them"
+            f"--cluster: this is {ours}, but {listed(differing, most=3)}; install the same simrel "
+            "on every worker, and restart them"
         )

@@ -13,22 +13,24 @@ from distributed import LocalCluster
 from simrel.engines.choosing import engine_named
 from simrel.errors import ScenarioError
 from simrel.estimation.settings import Settings
-from simrel.estimation.workers import Threads, Watcher
+from simrel.estimation.workers import ProgressListener, Threads
 from simrel.model.building import build_plant
 from simrel.scenario.loading import load
 
 
 @contextlib.contextmanager
-def local_cluster(settings: Settings, watcher: Watcher) -> Iterator[str]:
-    """Its scheduler's address."""
-    # The workers then load the compiled kernel, instead of each compiling it.
-    engine = engine_named(settings.engine, build_plant(load("two-pumps")), 0, (), watcher.compiling)
-    with Threads(engine, 1, watcher) as threads:
+def local_cluster(settings: Settings, listener: ProgressListener) -> Iterator[str]:
+    """Start a cluster, and yield its scheduler's address."""
+    # Compile the kernel here first, so that the workers load it instead of each compiling it.
+    engine = engine_named(
+        settings.engine, build_plant(load("two-pumps")), 0, (), listener.compiling
+    )
+    with Threads(engine, 1, listener) as threads:
         threads.call("follow", 0, [1])
     with contextlib.ExitStack() as stack:
         # Its semaphores are reported as leaked unless they are collected before the exit.
         stack.callback(gc.collect)
-        with _deaf_to_ctrl_c():
+        with _blocking_ctrl_c():
             address = stack.enter_context(_started(settings.thread_count)).scheduler_address
         yield address
 
@@ -52,12 +54,12 @@ def _started(workers: int) -> Any:
 
 
 @contextlib.contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """Processes that are started meanwhile stay so, and are stopped in good order instead."""
+def _blocking_ctrl_c() -> Iterator[None]:
+    """Processes that start meanwhile inherit the block, and are stopped in good order instead."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
-    # Starting this helper would lift the block.
+    # The resource tracker lifts the block when it starts, so it is started first.
     resource_tracker.ensure_running()
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:

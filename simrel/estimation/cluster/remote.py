@@ -17,7 +17,7 @@ _lock = threading.Lock()
 
 
 def _portable() -> tuple[Callable[[], str], Callable[..., Any]]:
-    """Inner functions are sent whole, so these also run where simrel differs or is missing."""
+    """Inner functions are pickled by value, so they run where simrel differs or is missing."""
 
     def identify() -> str:
         import hashlib
@@ -37,13 +37,13 @@ def _portable() -> tuple[Callable[[], str], Callable[..., Any]]:
             vars(package)["_build"] = hashlib.sha256(b"\n".join(lines)).hexdigest()[:8]
         return f"simrel {package.__version__} (build {package._build})"
 
-    def serve(wanted: str, *order: Any) -> Any:
+    def serve(wanted: str, *task: Any) -> Any:
         """A worker that joined after the others were checked may return its identity instead."""
         if (found := identify()) != wanted:
             return found
-        from simrel.estimation.cluster.remote import carry_out
+        from simrel.estimation.cluster.remote import run_batch
 
-        return carry_out(*order)
+        return run_batch(*task)
 
     return identify, serve
 
@@ -51,10 +51,10 @@ def _portable() -> tuple[Callable[[], str], Callable[..., Any]]:
 identify, serve = _portable()
 
 
-def carry_out(key: str, recipe: bytes, method: str, batch: bytes) -> list[Any]:
+def run_batch(key: str, engine_arguments: bytes, method: str, batch: bytes) -> list[Any]:
     with _lock:
         if key not in _engines:
-            _engines[key] = engine_named(*pickle.loads(recipe))
+            _engines[key] = engine_named(*pickle.loads(engine_arguments))
         _engines.move_to_end(key)
         engine = _engines[key]
         if len(_engines) > _MOST_ENGINES:

@@ -1,1 +1,1 @@
-"""What a run has not met yet, judged from the laws: its warm-up, and the allowance for it."""
+"""What a run may not have met, judged from the laws. It sets warm-ups and widens intervals."""

@@ -1,4 +1,4 @@
-"""Mean passage times of a birth-and-death chain, whose level is the number of members down."""
+"""Mean first-passage times of a birth-and-death chain, whose level counts the members down."""
 
 import itertools
 import math
@@ -21,14 +21,14 @@ def times_to_return(births: Sequence[float], deaths: Sequence[float]) -> list[fl
 
 
 def share_up_to(level: int, births: Sequence[float], deaths: Sequence[float]) -> float:
-    """Of the time, in the long run."""
+    """The stationary probability of that level or a lower one."""
     ratios = (birth / death for birth, death in zip(births, deaths, strict=True))
     weights = list(itertools.accumulate(ratios, operator.mul, initial=1.0))
     return sum(weights[: level + 1]) / total if (total := sum(weights)) < math.inf else 0.0
 
 
 def _steps(onwards: Sequence[float], back: Sequence[float]) -> list[float]:
-    """Each step on takes its own time, and that of the step before whenever it falls back."""
+    """The mean time from each level to the next, which includes recovering from steps back."""
     times, before = [], 0.0
     for on, off in zip(onwards, back, strict=False):
         before = (1 + (off * before if off and before else 0)) / on if on else math.inf

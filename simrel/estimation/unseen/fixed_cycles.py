@@ -2,7 +2,7 @@
 
 A yearly overhaul and one every 52 weeks coincide at first, and again after 364 years. Two machines
 that are serviced after the same running time stay in step until their stops have moved them apart.
-Every replication sees the same phases, so their scatter cannot reveal a run that is shorter.
+Every replication sees the same phases, so their variance cannot show that a run is too short.
 """
 
 import math
@@ -17,12 +17,12 @@ from simrel.laws import Empirical
 from simrel.model import structure
 from simrel.model.plant import Activity, JobType, Kind
 
-#: Cycles that start in step must have drifted apart to within exp(-8).
+#: The correlation of the phases of cycles that start in step must have decayed to exp(-8).
 PHASE_DECAYS = 8
 _ROUNDS = 2
 #: Phases are told apart to a quarter of the longer job, within these numbers of steps.
-_COARSEST, _FINEST = 8, 2000
-_SAME = 1e-11
+_FEWEST_STEPS, _MOST_STEPS = 8, 2000
+_TOLERANCE = 1e-11
 #: Each schedule is compared with this many of the next longer ones.
 _NEIGHBOURS = 100
 _MOST_VALUES = 200
@@ -40,47 +40,49 @@ class _Schedule(NamedTuple):
     drift: float = 0.0
 
     def decay(self, gap: float) -> float:
-        """The rate at which its delays blur phases that are so far apart."""
+        """The rate at which its delays randomise its phase, on the scale of `gap`."""
         return sum(r * min(1, 2 * (math.pi * size / gap) ** 2) for size, r in self.delays)
 
 
-class Beat(NamedTuple):
+class MixingTime(NamedTuple):
+    """How long two cycles take to meet in every phase."""
+
     time: float
     reason: str
 
 
-def longest_beat(means: MeanTimes) -> Beat:
+def longest_mixing_time(means: MeanTimes) -> MixingTime:
     by_period = defaultdict(list)
     for each in _schedules(means):
         by_period[each.period].append(each)
-    schedules = [each for period in sorted(by_period) for each in _steadiest(by_period[period])]
-    longest = Beat(0.0, "")
+    schedules = [each for period in sorted(by_period) for each in _least_delayed(by_period[period])]
+    longest = MixingTime(0.0, "")
     for at, one in reversed(list(enumerate(schedules, 1))):
         for other in schedules[at : at + _NEIGHBOURS]:
-            longest = _longer_beat(one, other, longest)
+            longest = _longer_mixing_time(one, other, longest)
     return longest
 
 
 def grid_decay(life: Empirical, work: float, scatter: float) -> float:
-    """By how much each cycle blurs the phase of a life whose values lie on or near a grid.
+    """The decay of phase correlation per cycle, for a life whose values lie on or near a grid.
 
-    Such lives keep units in step however widely they vary. It is infinite if nothing blurs it.
+    Such lives keep units in step however widely they vary. It is infinite for an exact grid.
     """
     values = np.array(life.values[:: 1 + len(life.values) // _MOST_VALUES])
     cycles = life.shift + values + work
     if not (shortest := cycles.min()):
         return math.inf
     # Any such grid divides the shortest cycle. One that is finer than the job makes no difference.
-    steps = min(shortest / work, _FINEST) if work else _COARSEST
+    steps = min(shortest / work, _MOST_STEPS) if work else _FEWEST_STEPS
     frequencies = 2 * np.pi * np.arange(1, max(2, math.ceil(steps)))[:, None] / shortest
     phases = (frequencies * cycles + np.pi) % (2 * np.pi) - np.pi
     # A slightly different grid takes up the part of them that grows with the cycle.
     phases -= (phases * cycles).sum(axis=1, keepdims=True) / (cycles**2).sum() * cycles
     decays = (phases**2 + (frequencies * scatter) ** 2).mean(axis=1) / 2
-    return float(decays.min(initial=math.inf, where=decays > _SAME**2 * _FINEST))
+    return float(decays.min(initial=math.inf, where=decays > _TOLERANCE**2 * _MOST_STEPS))
 
 
-def _steadiest(alike: list[_Schedule]) -> list[_Schedule]:
+def _least_delayed(alike: list[_Schedule]) -> list[_Schedule]:
     """Of those with one period: one that nothing delays, and the two that are delayed least."""
     alike.sort(key=lambda each: (each.decay(each.period), -each.work, each.name))
     delayed = {each.domain: each for each in reversed(alike) if each.delays}
@@ -122,7 +124,7 @@ class _Delays:
             self._of_crew[job.crew].append(job)
 
     def of(self, cycles: dict[JobType, list[Activity]]) -> Iterator[_Schedule]:
-        """Two of a component's units speak for all."""
+        """The schedules of the cycles. Two of a component's units stand for all of them."""
         for index, each in enumerate(self.plant.activities):
             if each.type in cycles and len(cycles[each.type]) < 2:
                 cycles[each.type].append(each)
@@ -141,16 +143,16 @@ class _Delays:
             rate = units * float(means.due_rate[other.index])
             # A renewal, or a change of duty, starts the cycle anew at a random time.
             is_reset = other in renewing or (takes_turns and other is not job)
-            delays[_rounded(period if is_reset else self._size(other))] += rate
+            delays[_rounded(period if is_reset else self._delay_size(other))] += rate
             drift += rate * job.life.mean * float(means.away[other.index]) * (other is not job)
         if job.crew is not None:
             for other in self._of_crew[job.crew]:
                 share = min(1, float(means.load[other.index])) ** plant.crews[job.crew].size
-                delays[_rounded(self._size(other))] += share / period
+                delays[_rounded(self._delay_size(other))] += share / period
         found = tuple((size, rate) for size, rate in delays.items() if size and rate)
         return _Schedule(period, work, job.name, domain, found, drift)
 
-    def _size(self, job: JobType) -> float:
+    def _delay_size(self, job: JobType) -> float:
         """A job that comes regularly moves a cycle only by the scatter of its length."""
         assert job.duration is not None
         is_regular = job.life is None or job.life.sd == 0
@@ -168,39 +170,42 @@ def _rounded(size: float) -> float:
     return float(2 ** (math.floor(2 * math.log2(size)) / 2)) if 0 < size < math.inf else size
 
 
-def _longer_beat(short: _Schedule, long: _Schedule, known: Beat) -> Beat:
+def _longer_mixing_time(short: _Schedule, long: _Schedule, known: MixingTime) -> MixingTime:
     time, is_locked = _time_to_meet(short, long, (short.period, long.period), known.time)
     is_in_step = is_locked and short.domain != long.domain and (short.delays or long.delays)
     if is_in_step and time > known.time:
-        # Delays that differ on average part the cycles sooner than chance does.
+        # Delays that differ on average separate the cycles sooner than chance does.
         periods = sorted(each.period + each.drift for each in (short, long))
         time = min(time, _time_to_meet(short, long, periods, known.time)[0])
     if time <= known.time:
         return known
     names = f"`{short.name}`" + f" and `{long.name}`" * (long.name != short.name)
     if is_in_step:
-        return Beat(time, f"the cycles of {names} start in step, and are very slow to drift apart")
-    return Beat(time, f"the fixed cycles of {names} have not yet met in every phase")
+        return MixingTime(
+            time, f"the cycles of {names} start in step, and are very slow to drift apart"
+        )
+    return MixingTime(time, f"the fixed cycles of {names} have not yet met in every phase")
 
 
 def _time_to_meet(
-    one: _Schedule, other: _Schedule, periods: Sequence[float], brief: float
+    one: _Schedule, other: _Schedule, periods: Sequence[float], negligible: float
 ) -> tuple[float, bool]:
-    """Also returns whether the periods fit each other, so that only delays bring new phases.
+    """The time to meet in every phase, and whether the periods are commensurate.
 
-    Euclid's algorithm finds ever finer gaps between phases, and the rounds in which they come. It
-    stops once the time is known to be `brief` at most.
+    If they are, only delays bring new phases. Euclid's algorithm (the continued fraction of the
+    periods' ratio) finds ever finer gaps between phases, and the rounds in which they come. It
+    stops once the time is known to be `negligible` at most.
     """
     (short, long), work = periods, max(one.work, other.work)
     can_drift = one.domain != other.domain and (one.delays or other.delays)
-    steps = min(max(4 * short / work, _COARSEST), _FINEST) if work else _COARSEST
+    steps = min(max(4 * short / work, _FEWEST_STEPS), _MOST_STEPS) if work else _FEWEST_STEPS
     gap, finer_gap = short, long % short
     earlier, rounds, by_chance = 0.0, 1.0, math.inf
-    while rounds < steps and by_chance > brief:
+    while rounds < steps and by_chance > negligible:
         if can_drift:
-            blurring = PHASE_DECAYS * inverse(one.decay(gap) + other.decay(gap))
-            by_chance = min(by_chance, max(blurring, _ROUNDS * rounds * long))
-        if min(finer_gap, gap - finer_gap) <= _SAME * rounds * long:
+            diffusion_time = PHASE_DECAYS * inverse(one.decay(gap) + other.decay(gap))
+            by_chance = min(by_chance, max(diffusion_time, _ROUNDS * rounds * long))
+        if min(finer_gap, gap - finer_gap) <= _TOLERANCE * rounds * long:
             return by_chance if by_chance < math.inf else _ROUNDS * rounds * long, True
         earlier, rounds = rounds, earlier + gap // finer_gap * rounds
         gap, finer_gap = finer_gap, gap % finer_gap

@@ -1,8 +1,9 @@
 """How much of each tally may come at once, judged from the laws and not from what was seen.
 
-An interval allows for one such lump more than was seen. So a rare, long repair widens it until
-the run is long enough to have met that repair. While a spell lasts, whatever it exposes may happen
-at its top rate, so counts come in lumps too. A lump of 0 means that the tally cannot grow.
+An interval allows for one such increment more than was seen. So a rare, long repair widens it until
+the run is long enough to have met that repair. Counts come in clusters too: while a unit is down,
+the units that cover for it may fail at their peak rates. An increment of 0 means that the tally
+cannot grow.
 """
 
 from collections.abc import Callable
@@ -10,48 +11,52 @@ from collections.abc import Callable
 import numpy as np
 
 from simrel.engines.interface import Floats
-from simrel.estimation.unseen.lasting_states import LastingStates, Seen
+from simrel.estimation.unseen.lasting_states import LastingStates, Observed
 from simrel.estimation.unseen.mean_times import inverse
 from simrel.model.plant import JobType, Kind, Phase
 
-#: The scatter of the replications speaks for what they have met this often.
-OFTEN = 30
-# Keeps a spell of unknown length, and its square, finite.
+#: The sample variance is trusted to cover what the replications have met this often.
+_OFTEN = 30
+# Keeps a duration of unknown length, and its square, finite.
 _LONGEST = 1e60
 
 
-class Lumps:
-    def __init__(self, states: LastingStates, seen: Seen, horizon: float = _LONGEST) -> None:
+class Increments:
+    """A large increment of each tally, such as one long outage or one cluster of failures."""
+
+    def __init__(
+        self, states: LastingStates, observed: Observed, horizon: float = _LONGEST
+    ) -> None:
         self._plant, self._means, self._outages = states.plant, states.means, states.outages
         plant, means, outages = self._plant, self._means, self._outages
-        #: By job type: a spell of down time, of that unseen, of being busier, and of being up.
-        down, unseen = outages.down.copy(), outages.unseen.copy()
+        #: By job type: how long its unit may be down, down undetected, busier than usual, and up.
+        down, undetected = outages.down.copy(), outages.undetected.copy()
         busy, up, burst = np.zeros((3, len(down)))
         if horizon < _LONGEST:
             down[[j.kind is Kind.MODE and not j.duration for j in plant.job_types]] = horizon
-        #: A spell that the run has hardly met, and in which any tally may stand still.
-        self.pause = self._rare_outage(seen)
+        #: How long any tally may stand still, in a state that the run has hardly met.
+        self.standstill = self._rare_outage(observed)
         queues = np.zeros(len(plant.crews) + 1)
-        for state in states.given(seen):
-            weight = state.weight(seen.time)
-            spell = min(state.spell, horizon, seen.time or horizon) * weight
-            for spells, places in [
-                (unseen if state.is_unseen else down, state.down),
+        for state in states.given(observed):
+            weight = state.weight(observed.time)
+            duration = min(state.length_biased_stay, horizon, observed.time or horizon) * weight
+            for durations, places in [
+                (undetected if state.is_undetected else down, state.down),
                 (up, state.down),
                 (busy, state.busy),
                 (queues, state.crews),
             ]:
                 for place in places:
-                    spells[place] = max(spells[place], spell)
+                    durations[place] = max(durations[place], duration)
             for index, jobs in state.burst:
                 burst[index] = max(burst[index], jobs * weight)
-            self.pause = max(self.pause, spell * (state.met < OFTEN))
+            self.standstill = max(self.standstill, duration * (state.cycles_seen < _OFTEN))
         down = np.maximum(down, queues[outages.crew_of])
-        down, unseen = np.minimum(down, horizon), np.minimum(unseen, horizon)
-        exposed = down + np.minimum(unseen, outages.unseen)
-        covering = self._covering(exposed)
+        down, undetected = np.minimum(down, horizon), np.minimum(undetected, horizon)
+        exposed = down + np.minimum(undetected, outages.undetected)
+        covering = self._covering_times(exposed)
         busy = np.maximum(busy, covering)
-        rates = means.units * means.top_rate
+        rates = means.units * means.peak_rate
 
         #: By job type: jobs, and work.
         self.jobs = np.maximum(1, burst) + busy * rates
@@ -64,18 +69,17 @@ class Lumps:
         self.part_waits = outages.lead_times * waiting
 
         down = np.maximum(down, busy * np.minimum(1, rates * means.away))
-        #: By reported node: failures; a spell of down time, of maintenance, of degraded running,
-        #: and of up time.
+        #: By reported node: failures, down time, maintenance, degraded running and up time.
         self.failures = self._failures(exposed, covering)
-        self.down = self._beneath(down) + self._beneath(unseen, past_standby=False)
+        self.down = self._beneath(down) + self._beneath(undetected, past_standby=False)
         self.maintenance = self._beneath(down) * self._has(lambda job: job.takes_unit)
-        of_any_unit = self._beneath(down + unseen)
+        of_any_unit = self._beneath(down + undetected)
         self.degraded = of_any_unit * self._redundant()
         self.up = np.minimum(horizon, np.maximum(self._lives(), self._beneath(up)))
         self.longest_outage = float(of_any_unit[0])
 
     def of_phase(self, phase: Phase) -> Floats:
-        """By reported node."""
+        """By reported node: down time in that phase."""
         may_be_held = any(block.outage_first for block in self._plant.blocks)
 
         def can_be_in(job: JobType) -> bool:
@@ -88,13 +92,15 @@ class Lumps:
 
         return self.down * self._has(can_be_in)
 
-    def _rare_outage(self, seen: Seen) -> float:
-        means, spells = self._means, self._outages.down
-        if seen.worked is None:
+    def _rare_outage(self, observed: Observed) -> float:
+        means, durations = self._means, self._outages.down
+        if observed.worked is None:
             return 0.0
-        expected = np.minimum(1, means.units * means.top_rate * seen.time)
-        weights = np.where(means.due_rate > 0, expected, 1) * (seen.worked < OFTEN * means.work)
-        return float((spells * weights).max())
+        expected = np.minimum(1, means.units * means.peak_rate * observed.time)
+        weights = np.where(means.due_rate > 0, expected, 1) * (
+            observed.worked < _OFTEN * means.work
+        )
+        return float((durations * weights).max())
 
     def _of_crews(self, down: Floats, rates: Floats, burst: Floats) -> None:
         """By crew: busy time, idle time, visits, and the time that its jobs wait."""
@@ -102,17 +108,17 @@ class Lumps:
         self.crew_work = np.maximum(outages.crew_work, outages.largest_by_crew(self.work))
         self.crew_work = np.maximum(self.crew_work, outages.total_by_crew(burst * self._means.work))
         self.visits = np.maximum(1, outages.largest_by_crew(self.jobs))
-        spell = outages.largest_by_crew(down)
-        self.idle = np.maximum(spell, [inverse(rate) for rate in outages.total_by_crew(rates)])
+        duration = outages.largest_by_crew(down)
+        self.idle = np.maximum(duration, [inverse(rate) for rate in outages.total_by_crew(rates)])
         self.idle = np.minimum(self.idle, _LONGEST)
-        waiting = 1 + spell * outages.total_by_crew(rates) + outages.total_by_crew(burst)
+        waiting = 1 + duration * outages.total_by_crew(rates) + outages.total_by_crew(burst)
         most = outages.total_by_crew(self._means.units.astype(float))
-        self.crew_waits = spell * np.minimum(waiting, most)
+        self.crew_waits = duration * np.minimum(waiting, most)
 
-    def _covering(self, spells: Floats) -> Floats:
+    def _covering_times(self, durations: Floats) -> Floats:
         """By job type: for how long its unit may take over the duty or the load of another."""
         plant, means = self._plant, self._means
-        beneath, covering = means.largest_beneath(spells), dict.fromkeys(plant.reported, 0.0)
+        beneath, covering = means.largest_beneath(durations), dict.fromkeys(plant.reported, 0.0)
         for node, block in reversed(plant.indexed_blocks):
             if block.standby or block.load_sharing:
                 covering[node] = max(covering[node], beneath[node])
@@ -120,24 +126,24 @@ class Lumps:
                 covering[member] = max(covering[member], covering[node])
         return np.array([covering[job.owner] for job in plant.job_types])
 
-    def _failures(self, spells: Floats, covering: Floats) -> Floats:
-        """While a block has no member to spare, each failure of the rest is one of its own."""
+    def _failures(self, durations: Floats, covering: Floats) -> Floats:
+        """By reported node. While a block has no spare, each failure of a member fails it too."""
         plant, means = self._plant, self._means
-        beneath, lumps = means.largest_beneath(spells), dict.fromkeys(plant.reported, 1.0)
+        beneath, increments = means.largest_beneath(durations), dict.fromkeys(plant.reported, 1.0)
         rates = {
-            node: float(means.top_rate[means.types_of[node]].sum()) for node in plant.components
+            node: float(means.peak_rate[means.types_of[node]].sum()) for node in plant.components
         }
         for node in (node for node in plant.components if node < len(plant.units)):
-            lumps[node] += covering[means.types_of[node][0]] * rates[node]
+            increments[node] += covering[means.types_of[node][0]] * rates[node]
         for node, block in plant.indexed_blocks:
             members = [node] * len(block.members) if node in means.components else block.members
             rates[node] = sum(sorted(rates[member] for member in members)[-block.needed :])
-            lumps[node] = max(lumps[member] for member in members)
-            spell = covering[means.types_of[node][0]] if node in means.components else 0.0
+            increments[node] = max(increments[member] for member in members)
+            duration = covering[means.types_of[node][0]] if node in means.components else 0.0
             if spares := len(members) - block.needed:
-                spell = max(spell, sorted(beneath[member] for member in members)[-spares])
-            lumps[node] = max(lumps[node], 1 + spell * rates[node])
-        return np.array([lumps[node] for node in plant.reported])
+                duration = max(duration, sorted(beneath[member] for member in members)[-spares])
+            increments[node] = max(increments[node], 1 + duration * rates[node])
+        return np.array([increments[node] for node in plant.reported])
 
     def _lives(self) -> Floats:
         """By reported node: for how long it is up, once it has just enough members."""
@@ -151,7 +157,10 @@ class Lumps:
         return np.array([lives[node] for node in plant.reported])
 
     def _beneath(self, by_type: Floats, past_standby: bool = True) -> Floats:
-        """A standby block that goes down finds the hidden failures behind that at once."""
+        """By reported node: the largest value of a job type at or beneath it.
+
+        Undetected times do not go `past_standby`: a standby block that goes down reveals them.
+        """
         return np.array([*self._means.largest_beneath(by_type, past_standby).values()])
 
     def _has(self, is_so: Callable[[JobType], bool]) -> Floats:

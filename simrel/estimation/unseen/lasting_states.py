@@ -1,9 +1,9 @@
-"""The states that a plant is slow to leave, though no single job in them is long.
+"""Lasting (metastable) states: a plant is slow to leave them, though no job in them is long.
 
-A run cannot show what it has not met, so they are found from the laws. Each is taken as one of two
-states, entered and left at steady rates. Its *relaxation time*, in which the plant forgets which of
-the two it was in, is then about the shorter stay. That one time serves twice: the warm-up must
-outlast it, and an interval must allow for one more such stay.
+A run cannot show what it has not met, so they are found from the laws. Each is modelled as a
+two-state Markov chain: in the state, and out of it. The chain's *relaxation time*, in which it
+forgets where it began, is about the shorter of the two mean stays. The warm-up must outlast that
+time, and an interval must allow for one more such stay.
 """
 
 import math
@@ -16,7 +16,7 @@ import numpy as np
 
 from simrel.engines.interface import Floats
 from simrel.estimation.unseen.birth_death import times_to_reach, times_to_return
-from simrel.estimation.unseen.longest_outages import Outages, by_the_calendar
+from simrel.estimation.unseen.longest_outages import LongestOutages, calendar_time
 from simrel.estimation.unseen.mean_times import MeanTimes, failure_rates, inverse
 from simrel.estimation.unseen.starvation import LEAST_FREE, Starvation
 from simrel.model import structure
@@ -27,7 +27,7 @@ _MARGIN = 10
 _FEW_REPAIRS = 3
 
 
-class Seen(NamedTuple):
+class Observed(NamedTuple):
     """What a run's replications have met, taken together."""
 
     time: float
@@ -37,16 +37,16 @@ class Seen(NamedTuple):
 
 
 class LastingState(NamedTuple):
-    #: As a clause.
+    #: A clause for the warning that the plant has not settled.
     reason: str
     #: The mean stays out of it and in it.
-    until: float
-    lasts: float
-    #: The most often that it may be entered.
+    time_out: float
+    time_in: float
+    #: An upper bound on the rate at which it is entered.
     rate: float = math.inf
-    #: The job types whose units it keeps down, and whether unseen.
+    #: The job types whose units it keeps down, and whether their failures are undetected.
     down: Sequence[int] = ()
-    is_unseen: bool = False
+    is_undetected: bool = False
     #: The crews that it keeps from their other jobs.
     crews: Sequence[int] = ()
     #: Job types, each with the jobs that it raises at once.
@@ -54,34 +54,42 @@ class LastingState(NamedTuple):
     #: The job types that it keeps busier than usual.
     busy: Sequence[int] = ()
     #: The activity whose every cycle passes through it.
-    witness: int | None = None
+    cycle_activity: int | None = None
     #: How many cycles a run has met, as far as is known.
-    met: float = 0.0
+    cycles_seen: float = 0.0
 
     @property
-    def spell(self) -> float:
-        """The relaxation time, weighted by length as an exponential time is."""
-        return 2 * inverse(inverse(self.until) + inverse(self.lasts))
+    def length_biased_stay(self) -> float:
+        """Twice the relaxation time, which is the length-biased mean of an exponential time."""
+        return 2 * inverse(inverse(self.time_out) + inverse(self.time_in))
 
     def weight(self, time: float) -> float:
-        """A run that is too short to expect one stay need allow for only that share of one."""
+        """The share of a stay to allow for: the number expected in `time`, but at most one."""
         return min(1.0, self.rate * time) if time else 1.0
 
 
 class LastingStates:
     def __init__(self, plant: Plant) -> None:
-        self.plant, self.means, self.outages = plant, MeanTimes(plant), Outages(plant)
+        self.plant, self.means, self.outages = plant, MeanTimes(plant), LongestOutages(plant)
         self._repairers = np.array([crew.size * crew.working_share for crew in plant.crews])
         self._shocks = [each for each in plant.activities if each.type.kind is Kind.SHOCK]
-        self._struck: Counter[int] = Counter()
+        self._shock_rates: Counter[int] = Counter()
         for shock in self._shocks:
             for index in {plant.activities[mode].type.index for mode in shock.strikes}:
-                self._struck[index] += self.means.due_rate[shock.type.index]
+                self._shock_rates[index] += self.means.due_rate[shock.type.index]
         self._starvation = Starvation(self.means, self.outages)
-        self._fixed = [*self._backlogs(), *self._collapses(), *self._hiding(), *self._duties()]
+        self._from_laws = [
+            *self._backlogs(),
+            *self._overloads(),
+            *self._hidden_failures(),
+            *self._spares_on_duty(),
+        ]
 
-    def given(self, seen: Seen) -> list[LastingState]:
-        return [_witnessed(each, seen) for each in (*self._fixed, *self._starved(seen))]
+    def given(self, observed: Observed) -> list[LastingState]:
+        return [
+            _with_observed_cycles(each, observed)
+            for each in (*self._from_laws, *self._starved_jobs(observed))
+        ]
 
     def _backlogs(self) -> Iterator[LastingState]:
         """A shock raises many jobs at once, and a crew takes them in turn."""
@@ -93,19 +101,19 @@ class LastingStates:
             for index, jobs in burst.items():
                 if (crew := plant.job_types[index].crew) is not None:
                     work[crew] += jobs * self.means.work[index] / plant.crews[crew].size
-            waits = [by_the_calendar(plant.crews[c], time) / free[c] for c, time in work.items()]
-            rate = float(self.means.top_rate[shock.type.index])
+            waits = [calendar_time(plant.crews[c], time) / free[c] for c, time in work.items()]
+            rate = float(self.means.peak_rate[shock.type.index])
             yield LastingState(
                 f"a shock of `{shock.type.name}` leaves a long queue of jobs",
-                until=inverse(rate),
-                lasts=float(max(waits, default=0.0)),
+                time_out=inverse(rate),
+                time_in=float(max(waits, default=0.0)),
                 rate=rate,
                 down=[*burst],
                 crews=[*work],
                 burst=[*burst.items()],
             )
 
-    def _collapses(self) -> Iterator[LastingState]:
+    def _overloads(self) -> Iterator[LastingState]:
         """Survivors that share a load may fail faster than they are repaired."""
         for node, block in self.plant.indexed_blocks:
             if len(set(block.load_sharing)) < 2:
@@ -120,13 +128,13 @@ class LastingStates:
             usual = float(np.average(downs, weights=rates))
             deaths = self._repair_rates(types, usual, len(births))
             # Long repairs, and long waits for others' repairs, are what lets it begin.
-            slowest = float((self.outages.down + self.outages.unseen)[types].max()) / 2
+            slowest = float((self.outages.down + self.outages.undetected)[types].max()) / 2
             slowed = [each * min(1, usual / slowest) for each in deaths] if slowest else deaths
-            shocks = sum(self._struck[index] for index in types)
+            shocks = sum(self._shock_rates[index] for index in types)
             crews = [c for index in types if (c := self.plant.job_types[index].crew) is not None]
             # Any group may need a few repairs in a row.
             longest = _FEW_REPAIRS * 2 * slowest
-            for level, until, lasts, soonest in zip(
+            for level, time_out, time_in, soonest in zip(
                 range(1, len(births) + 1),
                 times_to_reach(births, deaths),
                 times_to_return(births, deaths),
@@ -135,26 +143,26 @@ class LastingStates:
             ):
                 state = LastingState(
                     f"with {level} of `{block.name}` down, the rest may be overloaded for long",
-                    until=inverse(inverse(until) + shocks),
-                    lasts=lasts,
+                    time_out=inverse(inverse(time_out) + shocks),
+                    time_in=time_in,
                     rate=_MARGIN * inverse(soonest) + shocks,
                     down=types,
                     crews=crews,
                     busy=types,
                 )
-                if state.spell > 1.2 * longest and state.rate:
-                    longest = state.spell
+                if state.length_biased_stay > 1.2 * longest and state.rate:
+                    longest = state.length_biased_stay
                     yield state
 
     def _repair_rates(self, types: list[int], down: float, levels: int) -> list[float]:
-        """With one, two and more members down."""
+        """The rates of repair with one, two and more members down."""
         means, outages = self.means, self.outages
         own = np.zeros(len(means.work))
         own[types] = means.units[types] * means.due_rate[types]
         others = outages.total_by_crew(np.where(own > 0, 0, self.means.load))
         free = np.maximum(LEAST_FREE * self._repairers, self._repairers - others)
         most = inverse(float((outages.total_by_crew(own * means.work) / free).max(initial=0)))
-        down += float(own @ outages.unseen / own.sum() / 2)
+        down += float(own @ outages.undetected / own.sum() / 2)
         rates = np.minimum(np.arange(1, levels + 1) * inverse(down), most * own.sum())
         for store, asked in zip(self.plant.stores, outages.total_by_store(own), strict=True):
             if asked and store.lead_time.typical:
@@ -162,7 +170,7 @@ class LastingStates:
                 rates = np.minimum(rates, on_order / store.lead_time.typical * own.sum() / asked)
         return [float(rate) for rate in rates]
 
-    def _hiding(self) -> Iterator[LastingState]:
+    def _hidden_failures(self) -> Iterator[LastingState]:
         """A failure that only a call to duty finds, or a task that a spare ages slowly for."""
         plant, outages = self.plant, self.outages
         visited = {job.owner for job in plant.job_types if job.every and job.detects}
@@ -174,17 +182,17 @@ class LastingStates:
         waits = self._waits_for_a_call() if hidden else {}
         for index, mode in hidden:
             (wait, speed, may_stand), kind = waits[mode.node], mode.type.index
-            rate = float(speed * self.means.due_rate[kind] + self._struck[kind])
-            if outages.unseen[kind] and speed:
-                wait = min(wait, outages.unseen[kind] / 2 / speed)
+            rate = float(speed * self.means.due_rate[kind] + self._shock_rates[kind])
+            if outages.undetected[kind] and speed:
+                wait = min(wait, outages.undetected[kind] / 2 / speed)
             if rate and wait:
                 yield LastingState(
                     f"`{mode.name}` is seldom called, so its failures stay hidden very long",
-                    until=math.inf if may_stand else inverse(rate),
-                    lasts=math.inf if may_stand else float(wait),
+                    time_out=math.inf if may_stand else inverse(rate),
+                    time_in=math.inf if may_stand else float(wait),
                     down=[kind],
-                    is_unseen=True,
-                    witness=index,
+                    is_undetected=True,
+                    cycle_activity=index,
                 )
 
     def _waits_for_a_call(self) -> dict[int, tuple[float, float, bool]]:
@@ -210,7 +218,7 @@ class LastingStates:
         return found
 
     def _between_calls(self, node: int, block: Block) -> list[float]:
-        """By member. It is called when those before it are down, or the duty changes hands."""
+        """By member: the time between calls, when those before it go down or off duty."""
         if not block.standby:
             return [0.0] * len(block.members)
         on_duty = [inverse(rate) for rate, _ in self.means.members(node)]
@@ -220,47 +228,49 @@ class LastingStates:
             return [max(pair) for pair in zip(calls, on_duty, strict=False)]
         return [max(time, longest) for time in calls[: len(block.members)]]
 
-    def _duties(self) -> Iterator[LastingState]:
+    def _spares_on_duty(self) -> Iterator[LastingState]:
         """A spare that has taken the duty keeps it until it goes down."""
         for node, block in self.means.blocks:
             if not block.standby or block.standby.back:
                 continue
             places = list(zip(block.members, block.standby.activities, strict=True))
             calls = self.means.times_to_lose(node)
-            for (member, switch), until in zip(places[block.needed :], calls, strict=False):
+            for (member, switch), time_out in zip(places[block.needed :], calls, strict=False):
                 is_block = member >= len(self.plant.units)
                 state = LastingState(
                     f"`{self.plant.nodes[member].name}` is seldom called, and then keeps the duty",
-                    until=until,
-                    lasts=self.means.time_on_duty(member),
+                    time_out=time_out,
+                    time_in=self.means.time_on_duty(member),
                     busy=self.means.types_beneath(member) if is_block else (),
-                    witness=switch,
+                    cycle_activity=switch,
                 )
-                if state.spell < math.inf:
+                if state.length_biased_stay < math.inf:
                     yield state
 
-    def _starved(self, seen: Seen) -> Iterator[LastingState]:
+    def _starved_jobs(self, observed: Observed) -> Iterator[LastingState]:
         means = self.means
-        for job, lasts in self._starvation.waits(seen.time, seen.worked):
-            due = float(means.units[job.index] * means.top_rate[job.index])
+        for job, time_in in self._starvation.waits(observed.time, observed.worked):
+            due = float(means.units[job.index] * means.peak_rate[job.index])
             yield LastingState(
                 f"jobs of `{job.name}` must give way to others for very long",
-                until=inverse(float(means.due_rate[job.index])),
-                lasts=lasts,
-                rate=due + self._struck[job.index] if due else math.inf,
+                time_out=inverse(float(means.due_rate[job.index])),
+                time_in=time_in,
+                rate=due + self._shock_rates[job.index] if due else math.inf,
                 down=[job.index],
             )
 
 
 @lru_cache(maxsize=1)
 def lasting_states(plant: Plant) -> LastingStates:
-    """The parts of a run share them."""
+    """It is cached, so that the estimators of a run share one."""
     return LastingStates(plant)
 
 
-def _witnessed(state: LastingState, seen: Seen) -> LastingState:
-    """A stay is no longer than the cycle that the run has seen."""
-    if state.witness is None or seen.cycles is None:
-        return state._replace(met=seen.time * inverse(state.until + state.lasts))
-    met = float(seen.cycles[state.witness])
-    return state._replace(lasts=min(state.lasts, seen.time * inverse(met)), met=met)
+def _with_observed_cycles(state: LastingState, observed: Observed) -> LastingState:
+    """Count the cycles that the run has met. A stay is no longer than their mean length."""
+    if state.cycle_activity is None or observed.cycles is None:
+        return state._replace(cycles_seen=observed.time * inverse(state.time_out + state.time_in))
+    cycles_seen = float(observed.cycles[state.cycle_activity])
+    return state._replace(
+        time_in=min(state.time_in, observed.time * inverse(cycles_seen)), cycles_seen=cycles_seen
+    )

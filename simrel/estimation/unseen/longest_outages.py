@@ -6,24 +6,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simrel.engines.interface import Floats
-from simrel.estimation.unseen.mean_times import long_spell
+from simrel.estimation.unseen.mean_times import length_biased_mean
 from simrel.model.plant import Crew, Kind, Plant
 
 
-class Outages:
+class LongestOutages:
+    """The times are length-biased means, which give a rare, long job its due weight."""
+
     def __init__(self, plant: Plant) -> None:
         self._plant, jobs = plant, plant.job_types
         #: By job type: its work, and the time until an inspection or a task finds its failure.
-        self.work = np.array([long_spell(job.duration) for job in jobs])
-        self.unseen = self._unseen()
+        self.work = np.array([length_biased_mean(job.duration) for job in jobs])
+        self.undetected = self._undetected()
         #: By job type: its crew and its store, or one past the last.
         self.crew_of = np.array([len(plant.crews) if j.crew is None else j.crew for j in jobs])
         self.store_of = np.array([len(plant.stores) if j.store is None else j.store for j in jobs])
         #: By crew: its longest visit, and how long that may take by the calendar.
         self.crew_work = self.largest_by_crew(self.work)
-        self.crew_work += [long_spell(crew.callout) for crew in plant.crews]
-        self.crew_waits = np.array(list(map(by_the_calendar, plant.crews, self.crew_work)))
-        self.lead_times = np.array([long_spell(store.lead_time) for store in plant.stores])
+        self.crew_work += [length_biased_mean(crew.callout) for crew in plant.crews]
+        self.crew_waits = np.array(list(map(calendar_time, plant.crews, self.crew_work)))
+        self.lead_times = np.array([length_biased_mean(store.lead_time) for store in plant.stores])
         #: By job type: its work with all its waits.
         self.down = self._down()
 
@@ -48,23 +50,26 @@ class Outages:
             outage = self.work[job.index] if job.crew is None else self.crew_waits[job.crew]
             outage += 0 if job.store is None else self.lead_times[job.store]
             if job.kind is Kind.SWITCH and (standby := plant.block(job.owner).standby):
-                outage = max(outage, long_spell(standby.delay))
-            # A unit that is never repaired has no spell of its own to go by.
+                outage = max(outage, length_biased_mean(standby.delay))
+            # A unit that is never repaired has no repair time to go by.
             if not outage and (may_be_held or (job.kind is Kind.MODE and not job.duration)):
                 outage = longest
             outages.append(outage)
         return np.array(outages, float)
 
-    def _unseen(self) -> Floats:
+    def _undetected(self) -> Floats:
         jobs, soonest = self._plant.job_types, defaultdict(list)
         for job in (job for job in jobs if job.kind.is_planned and job.detects):
-            soonest[job.owner].append((job.every or long_spell(job.life)) * (2 / job.detects - 1))
+            soonest[job.owner].append(
+                (job.every or length_biased_mean(job.life)) * (2 / job.detects - 1)
+            )
         return np.array(
             [min(soonest[j.owner], default=0.0) if j.hidden and j.duration else 0.0 for j in jobs]
         )
 
 
-def by_the_calendar(crew: Crew, work: float) -> float:
+def calendar_time(crew: Crew, work: float) -> float:
+    """How long so much work takes a crew that keeps working hours."""
     if crew.hours is None:
         return work
     # Each shift begins with another journey.

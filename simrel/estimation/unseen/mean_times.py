@@ -1,6 +1,6 @@
 """Rough rates and mean times of a plant's jobs, units and blocks, from the means of its laws.
 
-They only size a warm-up or an allowance, so an order of magnitude will do.
+They only size a warm-up or an increment, so an order of magnitude will do.
 """
 
 import math
@@ -17,12 +17,12 @@ from simrel.model.editing import ENDLESS
 from simrel.model.plant import Block, JobType, Kind, Plant
 
 
-def long_spell(law: Law | None) -> float:
-    """The mean length of the spell in which a random moment falls."""
+def length_biased_mean(law: Law | None) -> float:
+    """E[T^2] / E[T]: the mean length of the period in which a random moment falls."""
     if law is None:
         return 0.0
-    spell = law.mean * (1 + law.cv**2)
-    return spell if math.isfinite(spell) else law.quantile(1 - 1e-4)
+    mean = law.mean * (1 + law.cv**2)
+    return mean if math.isfinite(mean) else law.quantile(1 - 1e-4)
 
 
 def inverse(number: float) -> float:
@@ -51,10 +51,10 @@ class MeanTimes:
         self.load = self.units * self.due_rate * self.work / (1 + self.due_rate * self.work)
         #: By job type: how often it falls due on one unit under the heaviest load, and how often
         #: it can then be raised.
-        fastest = self._fastest()
+        fastest = self._peak_speeds()
         speeds = [1 if job.every else fastest[job.owner] for job in jobs]
-        self.top_due_rate = self.due_rate * speeds
-        self.top_rate = self.top_due_rate / (1 + self.top_due_rate * self.work)
+        self.peak_due_rate = self.due_rate * speeds
+        self.peak_rate = self.peak_due_rate / (1 + self.peak_due_rate * self.work)
 
     def largest_beneath(self, by_type: Floats, past_standby: bool = True) -> dict[int, float]:
         """By node: the largest value of a job type at or beneath it."""
@@ -80,7 +80,7 @@ class MeanTimes:
         block = self.plant.block(node)
         if node in self.components:
             return [self.of_unit(node)] * len(block.members)
-        return [self._failing[member] for member in block.members]
+        return [self._rate_and_down_time[member] for member in block.members]
 
     def of_unit(self, component: int) -> tuple[float, float]:
         jobs = self.plant.job_types
@@ -88,23 +88,23 @@ class MeanTimes:
         rates = self.due_rate[modes]
         if not rates.sum():
             return 0.0, 0.0
-        is_mortal = any(jobs[index].duration is None for index in modes)
-        down = math.inf if is_mortal else float(rates @ self.away[modes] / rates.sum())
+        is_unrepaired = any(jobs[index].duration is None for index in modes)
+        down = math.inf if is_unrepaired else float(rates @ self.away[modes] / rates.sum())
         return float(rates.sum()), down
 
     def times_to_lose(self, node: int) -> list[float]:
-        """Until one, two and more members are down at once, if each has a repairer."""
+        """The mean times until one, two and more members are down, if each has a repairer."""
         return _times_to_lose(self.plant.block(node), self.members(node))
 
     def time_on_duty(self, node: int) -> float:
-        """Until a failure ends it, or a task that takes the whole member down."""
-        jobs, rate = self.plant.job_types, self._failing[node][0]
+        """The mean time until a failure, or a task that takes the whole member down."""
+        jobs, rate = self.plant.job_types, self._rate_and_down_time[node][0]
         if node < len(self.plant.units):
             rate += sum(self.due_rate[i] for i in self.types_of[node] if jobs[i].takes_unit)
         return inverse(float(rate))
 
     @cached_property
-    def _failing(self) -> dict[int, tuple[float, float]]:
+    def _rate_and_down_time(self) -> dict[int, tuple[float, float]]:
         """By node: its failure rate while it is on duty, and its mean time down."""
         plant = self.plant
         found = {node: self.of_unit(node) for node in self.components}
@@ -130,7 +130,7 @@ class MeanTimes:
             time += self.plant.stores[job.store].lead_time.typical
         return time
 
-    def _fastest(self) -> dict[int, float]:
+    def _peak_speeds(self) -> dict[int, float]:
         plant = self.plant
         fastest = dict.fromkeys(plant.reported, 1.0)
         for node, block in reversed(plant.indexed_blocks):
@@ -141,7 +141,7 @@ class MeanTimes:
 
 
 def failure_rates(block: Block, rates: Sequence[float]) -> list[float]:
-    """Of all the members that are left, when the first one, two and more are down."""
+    """The total failure rate of the members that are left, with none, one and more down."""
     left = np.append(np.cumsum(rates[::-1])[::-1], np.zeros(block.needed)).tolist()
     loads = block.load_sharing or (1.0,)
     totals = []

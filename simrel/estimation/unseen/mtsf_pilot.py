@@ -1,4 +1,4 @@
-"""How long a plant may last once it has survived its first dangers.
+"""The pilot run of the MTSF: how long a plant may last once it has survived its early life.
 
 A new plant need not be at its best. Its calendar may start late, and units that start together wear
 out together. The few replications that get past that may outlive all the others, so a pilot run
@@ -19,7 +19,7 @@ from simrel.estimation.unseen.mean_times import inverse
 from simrel.estimation.workers import Calls, Threads, Workers
 from simrel.model.plant import Condition, Kind, Plant
 
-_REPLICATIONS = _STRETCHES = 4
+_REPLICATIONS = _SEGMENTS = 4
 #: The pilot is long enough once each replication has failed this often.
 _FAILURES = 10
 _GROWTH = 8
@@ -45,13 +45,13 @@ def may_improve(plant: Plant) -> bool:
 
 
 def pilot(workers: Workers, settings: Settings, first: float, most: float) -> Pilot:
-    """It takes from `first` up to `most` events."""
+    """Run the pilot. It starts with `first` events, and takes `most` at most."""
     plant = _as_survivors_find_it(workers.engine.plant)
     if plant is workers.engine.plant:
-        return _piloted(workers, first, most)
-    engine = engine_named(settings.engine, plant, settings.seed, (), workers.watcher.compiling)
-    with Threads(engine, settings.thread_count, workers.watcher) as local:
-        return _piloted(local, first, most)
+        return _run_pilot(workers, first, most)
+    engine = engine_named(settings.engine, plant, settings.seed, (), workers.listener.compiling)
+    with Threads(engine, settings.thread_count, workers.listener) as local:
+        return _run_pilot(local, first, most)
 
 
 def _as_survivors_find_it(plant: Plant) -> Plant:
@@ -70,18 +70,18 @@ def _as_survivors_find_it(plant: Plant) -> Plant:
     return plant if blocks == [*plant.blocks] else replace(plant, blocks=tuple(blocks))
 
 
-def _piloted(workers: Workers, events: float, most: float) -> Pilot:
+def _run_pilot(workers: Workers, events: float, most: float) -> Pilot:
     found, spent, up_before = Pilot(), 0, -1.0
     least_time = _time_in_step(workers.engine.plant)
     while length := int(min(events, most - spent) / _REPLICATIONS):
-        marks = [length * (stretch + 1) // _STRETCHES for stretch in range(_STRETCHES)]
-        orders = [(number, marks) for number in range(_REPLICATIONS)]
-        followed = workers.map(Calls("follow", orders, len(orders), length))
+        marks = [length * (segment + 1) // _SEGMENTS for segment in range(_SEGMENTS)]
+        arguments = [(number, marks) for number in range(_REPLICATIONS)]
+        followed = workers.map(Calls("follow", arguments, len(arguments), length))
         # By replication and mark.
         tallies = np.array([[_tallies(totals) for totals in each] for each in followed])
         up, time, failures, counted = np.moveaxis(tallies, -1, 0)
         spent += int(counted[:, -1].sum())
-        # Failures may come in runs, so the quietest stretch says more than the mean.
+        # Failures may come in clusters, so the segment with the fewest says more than the mean.
         lives = np.diff(up, prepend=0) / np.maximum(1, np.diff(failures, prepend=0))
         life = max(lives.max(), up[:, -1].sum() / max(1, failures[:, -1].sum()))
         found = Pilot(float(life), not failures.any(), spent)
@@ -99,7 +99,7 @@ def _tallies(totals: Totals) -> list[float]:
 
 
 def _time_in_step(plant: Plant) -> float:
-    """That matters only where units must be down together for the system to fail."""
+    """How long units with regular lives stay in step. It matters only with redundancy."""
     if all(block.needed == len(block.members) for block in plant.blocks):
         return 0.0
     lives = [job.life for job in plant.job_types if job.kind is Kind.MODE and job.life]

@@ -13,20 +13,20 @@ from numpy.typing import NDArray
 
 from simrel.engines.interface import Floats
 from simrel.estimation.unseen.birth_death import share_up_to
-from simrel.estimation.unseen.longest_outages import Outages
+from simrel.estimation.unseen.longest_outages import LongestOutages
 from simrel.estimation.unseen.mean_times import MeanTimes, inverse
 from simrel.model.plant import JobType
 
-#: The least share of a crew's time that is taken to be free, where only the laws speak.
+#: The least share of a crew's time that is taken to be free, before a run has measured it.
 LEAST_FREE = 0.1
-#: Below this load the better jobs hold nothing up for long.
-_LIGHT = 0.5
+#: Below this load jobs of better priority hold nothing up for long.
+_LIGHT_LOAD = 0.5
 _MOST_LEVELS = 200
-_SHARES = (np.arange(64) + 0.5) / 64
+_QUANTILE_LEVELS = (np.arange(64) + 0.5) / 64
 
 
 class Starvation:
-    def __init__(self, means: MeanTimes, outages: Outages) -> None:
+    def __init__(self, means: MeanTimes, outages: LongestOutages) -> None:
         self.plant, self.means, self.outages = means.plant, means, outages
         owners = _outermost_covers(means)
         #: By job type: the outermost block in which units take over from each other, or -1.
@@ -34,7 +34,7 @@ class Starvation:
         self._for_parts = list(self._part_waits())
 
     def waits(self, time: float, worked: Floats | None) -> Iterator[tuple[JobType, float]]:
-        """Those that are longer than a usual outage. A run may have seen the time `worked`."""
+        """The waits that exceed a usual outage. `worked` is what a run saw in `time`, if any."""
         for job, wait in (*self._crew_waits(time, worked), *self._for_parts):
             if wait > self.outages.down[job.index]:
                 yield job, wait
@@ -42,16 +42,16 @@ class Starvation:
     def _crew_waits(self, time: float, worked: Floats | None) -> Iterator[tuple[JobType, float]]:
         means, outages = self.means, self.outages
         load = worked / time if worked is not None and time else means.load
-        for at, better, jobs in self._ranks(outages.crew_of, len(self.plant.crews)):
+        for at, better, jobs in self._priority_classes(outages.crew_of, len(self.plant.crews)):
             crew, wait = self.plant.crews[at], float(outages.crew_waits[at])
             repairers = crew.size * crew.working_share
             least = wait / time if load is not means.load else LEAST_FREE
             usual = min(1.0, max(1 - float(load[better].sum()) / repairers, least))
             for cover, alike in jobs.items():
                 partners = better[(self._cover[better] == cover) & (cover >= 0)]
-                rates = means.units[partners] * means.top_due_rate[partners]
+                rates = means.units[partners] * means.peak_due_rate[partners]
                 offered, free = float(rates @ means.work[partners]) / repairers, usual
-                if offered > _LIGHT * usual:
+                if offered > _LIGHT_LOAD * usual:
                     units = int(means.units[partners].sum())
                     births = _births(offered * crew.size / (usual or 1), units)
                     deaths = [min(level, crew.size) for level in range(1, len(births) + 1)]
@@ -59,31 +59,33 @@ class Starvation:
                 rate = float(rates.sum() + means.units[better] @ means.due_rate[better])
                 rate *= (1 - free) ** (crew.size - 1) * crew.restarts
                 for job in alike:
-                    if served_in := max(self._restarted(job, rate), wait / 2):
+                    if served_in := max(self._time_with_restarts(job, rate), wait / 2):
                         yield job, served_in * inverse(free)
 
-    def _restarted(self, job: JobType, rate: float) -> float:
+    def _time_with_restarts(self, job: JobType, rate: float) -> float:
         """The mean time to a try that none of the jobs which come at that rate interrupts."""
-        if not (job.duration and rate * self.means.work[job.index] > _LIGHT):
+        if not (job.duration and rate * self.means.work[job.index] > _LIGHT_LOAD):
             return 0.0
-        lengths = np.array([job.duration.quantile(share) for share in _SHARES])
+        lengths = np.array([job.duration.quantile(share) for share in _QUANTILE_LEVELS])
         return (inverse(float(np.exp(-rate * lengths).mean())) - 1) / rate
 
     def _part_waits(self) -> Iterator[tuple[JobType, float]]:
         """A delivery reaches a job only while no better one lacks its part."""
         means = self.means
-        for at, better, jobs in self._ranks(self.outages.store_of, len(self.plant.stores)):
+        for at, better, jobs in self._priority_classes(
+            self.outages.store_of, len(self.plant.stores)
+        ):
             store, units = self.plant.stores[at], int(means.units[better].sum())
             for cover, alike in jobs.items():
                 is_partner = (self._cover[better] == cover) & (cover >= 0)
-                rates = np.where(is_partner, means.top_due_rate[better], means.due_rate[better])
+                rates = np.where(is_partner, means.peak_due_rate[better], means.due_rate[better])
                 offered = float(means.units[better] @ rates) * store.lead_time.typical
-                if offered > max(_LIGHT, store.stock) and store.stock < _MOST_LEVELS:
+                if offered > max(_LIGHT_LOAD, store.stock) and store.stock < _MOST_LEVELS:
                     births = [offered] * store.stock + _births(offered, units)
                     free = share_up_to(store.stock, births, range(1, len(births) + 1))
                     yield from ((job, store.lead_time.typical * inverse(free)) for job in alike)
 
-    def _ranks(
+    def _priority_classes(
         self, queue_of: NDArray[np.intp], queues: int
     ) -> Iterator[tuple[int, NDArray[np.intp], dict[int, list[JobType]]]]:
         """Each queue's priorities but the first: the better job types, and its own by cover."""
@@ -101,7 +103,7 @@ class Starvation:
 
 
 def _births(offered: float, units: int) -> list[float]:
-    """Each unit that is down raises no more jobs."""
+    """The birth rates of a finite-source queue: a unit that is down raises no more jobs."""
     return [offered * (1 - down / units) for down in range(min(units, _MOST_LEVELS))]
 
 

@@ -1,7 +1,7 @@
 """Whether a warm-up was long enough for the plant to forget that it started new.
 
 A test of the output cannot see what has not begun to happen, such as the wear of a long-lived
-part. So the laws set demands on the warm-up first, and a test for drift comes after them.
+part. So the laws set requirements on the warm-up first, and a test for drift comes after them.
 """
 
 import math
@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from simrel.engines.interface import Floats, Totals
-from simrel.estimation.intervals import student
-from simrel.estimation.unseen.fixed_cycles import PHASE_DECAYS, grid_decay, longest_beat
-from simrel.estimation.unseen.lasting_states import LastingStates, Seen
-from simrel.estimation.unseen.longest_outages import Outages
-from simrel.estimation.unseen.mean_times import long_spell
+from simrel.estimation.intervals import student_quantile
+from simrel.estimation.unseen.fixed_cycles import PHASE_DECAYS, grid_decay, longest_mixing_time
+from simrel.estimation.unseen.lasting_states import LastingStates, Observed
+from simrel.estimation.unseen.longest_outages import LongestOutages
+from simrel.estimation.unseen.mean_times import length_biased_mean
 from simrel.laws import Empirical
 from simrel.model import structure
 from simrel.model.editing import ENDLESS
@@ -26,66 +26,70 @@ from simrel.model.plant import Condition, JobType, Kind, Plant
 _LIVES, _VERY_MANY = 10, 1000
 _LONGEST_JOBS = 5
 _CALENDAR_ROUNDS = 2
-#: A state that the run need not expect to meet is left to the allowance, if that is below this
-#: share of the down time.
+#: A state that the run need not expect to meet is left to the interval's extra increment, if that
+#: is below this share of the down time.
 _NEGLIGIBLE = 0.002
-_MOST_WATCHED = 4096
+_MOST_IN_DRIFT_TEST = 4096
 _DRIFT_TAIL = 1e-4
 _LENGTHENING_FOR_DRIFT = 4.0
 
 
-class Demand(NamedTuple):
+class Requirement(NamedTuple):
     #: How many times longer the warm-up must be; at most 1 if it will do, infinite if unknown.
     factor: float
     reason: str
 
 
-class Trial(NamedTuple):
-    """What some replications show about their warm-up. Trials add up."""
+class WarmUpEvidence(NamedTuple):
+    """What some replications show about their warm-up."""
 
     replications: int
     #: Summed over the replications, each of which counts one relief at most.
     warm_ups: Totals
-    #: By replication, half of the window, and the tallies that are watched for drift.
+    #: By replication, half of the window, and tally of the test for drift.
     halves: Floats
     #: What the windows met.
-    seen: Seen
+    observed: Observed
 
     @classmethod
-    def of(cls, warm: Totals, middle: Totals, end: Totals) -> "Trial":
-        halves = np.diff(np.stack([_watched(each) for each in (warm, middle, end)], axis=1), axis=1)
+    def of(cls, warm: Totals, middle: Totals, end: Totals) -> "WarmUpEvidence":
+        halves = np.diff(
+            np.stack([_drift_tallies(each) for each in (warm, middle, end)], axis=1), axis=1
+        )
         worked = (end.worked - warm.worked).sum(axis=0)
         cycles = np.maximum(end.jobs - warm.jobs, end.reliefs - warm.reliefs).sum(axis=0)
-        seen = Seen(float(halves[..., 0].sum()), worked, cycles)
+        observed = Observed(float(halves[..., 0].sum()), worked, cycles)
         warm = replace(warm, reliefs=np.minimum(warm.reliefs, 1))
-        return cls(len(halves), Totals.combine(lambda tally: tally.sum(axis=0), warm), halves, seen)
+        return cls(
+            len(halves), Totals.combine(lambda tally: tally.sum(axis=0), warm), halves, observed
+        )
 
-    def merged(self, other: "Trial") -> "Trial":
+    def merged(self, other: "WarmUpEvidence") -> "WarmUpEvidence":
         warm_ups = Totals.combine(np.add, self.warm_ups, other.warm_ups)
-        halves = np.concatenate([self.halves, other.halves])[:_MOST_WATCHED]
-        seen = Seen._make(map(operator.add, self.seen, other.seen))
-        return Trial(self.replications + other.replications, warm_ups, halves, seen)
+        halves = np.concatenate([self.halves, other.halves])[:_MOST_IN_DRIFT_TEST]
+        observed = Observed._make(map(operator.add, self.observed, other.observed))
+        return WarmUpEvidence(self.replications + other.replications, warm_ups, halves, observed)
 
 
-def _watched(totals: Totals) -> Floats:
-    """Time first; the others are judged per unit of it."""
+def _drift_tallies(totals: Totals) -> Floats:
+    """The first column is the time. The others are tested as rates per unit of it."""
     system = totals.time_in[:, 0]
     down = system[:, Condition.MAINTENANCE :].sum(axis=1)
     jobs = (totals.worked.sum(axis=1), totals.waited.sum(axis=1))
     return np.column_stack([system.sum(axis=1), down, totals.failures[:, 0], totals.events, *jobs])
 
 
-class Settling:
+class WarmUpCheck:
     def __init__(self, states: LastingStates) -> None:
         self.plant = plant = states.plant
         self._states = states
         self._grid_decays: dict[JobType, float] = {}
         self._endless = {job.owner for job in plant.job_types if job.life is ENDLESS}
-        self._beat = longest_beat(states.means)
+        self._mixing_time = longest_mixing_time(states.means)
         calendars = [*(job.every for job in plant.job_types), *(c.hours for c in plant.crews)]
         self._has_other_cycles = len(plant.units) > 1 or any(calendars)
-        self._mortal = structure.mortal_units(plant)
-        exempt = self._mortal | _spares_kept_new(plant)
+        self._never_repaired = structure.mortal_units(plant)
+        exempt = self._never_repaired | _spares_kept_new(plant)
         self._wearing = [
             index
             for index, each in enumerate(plant.activities)
@@ -97,57 +101,63 @@ class Settling:
         types = [each.type for each in plant.activities]
         #: A job that removes a tenth of a mode's age counts as a tenth of a renewal.
         self._shares = [types[j].restores if types[a].kind is Kind.MODE else 1 for j, a in pairs]
-        self._times = max([self._beat, *_times_needed(plant, states.outages)])
+        self._least_time = max([self._mixing_time, *_times_needed(plant, states.outages)])
 
-    def demand(self, trial: Trial) -> Demand:
-        """The hardest demand on the warm-up."""
-        warm, count = trial.warm_ups, trial.replications
+    def requirement(self, evidence: WarmUpEvidence) -> Requirement:
+        """The requirement that the warm-up is furthest from meeting."""
+        warm, count = evidence.warm_ups, evidence.replications
         time = float(warm.time_in[0].sum() / count)
-        demands = [
-            Demand(_over(self._times[0], time), self._times[1]),
-            *self._of_lasting_states(trial, time),
+        requirements = [
+            Requirement(_ratio(self._least_time[0], time), self._least_time[1]),
+            *self._of_lasting_states(evidence, time),
             *self._of_wear(warm.jobs, count),
             *self._of_duty(warm, count, time),
         ]
-        if warm.lost < count * len(self._mortal):
-            demands.append(Demand(math.inf, "units that are never repaired are still running"))
-        if _drifts(trial.halves):
-            demands.append(Demand(_LENGTHENING_FOR_DRIFT, "its measures are still drifting"))
-        return max(demands)
+        if warm.lost < count * len(self._never_repaired):
+            requirements.append(
+                Requirement(math.inf, "units that are never repaired are still running")
+            )
+        if _drifts(evidence.halves):
+            requirements.append(
+                Requirement(_LENGTHENING_FOR_DRIFT, "its measures are still drifting")
+            )
+        return max(requirements)
 
-    def _of_lasting_states(self, trial: Trial, time: float) -> Iterator[Demand]:
-        seen, (watched, down) = trial.seen, trial.halves.sum(axis=(0, 1))[:2].tolist()
-        share = min(down, watched - down) / watched if watched else 0.0
-        negligible = _NEGLIGIBLE * (share * seen.time + float(self._states.outages.down.max()))
-        for state in self._states.given(seen):
-            weight = state.weight(seen.time)
-            if weight == 1 or weight * state.spell > negligible:
-                yield Demand(_over(_LONGEST_JOBS * state.spell, time), state.reason)
+    def _of_lasting_states(self, evidence: WarmUpEvidence, time: float) -> Iterator[Requirement]:
+        observed, (window, down) = evidence.observed, evidence.halves.sum(axis=(0, 1))[:2].tolist()
+        share = min(down, window - down) / window if window else 0.0
+        negligible = _NEGLIGIBLE * (share * observed.time + float(self._states.outages.down.max()))
+        for state in self._states.given(observed):
+            weight = state.weight(observed.time)
+            if weight == 1 or weight * state.length_biased_stay > negligible:
+                yield Requirement(
+                    _ratio(_LONGEST_JOBS * state.length_biased_stay, time), state.reason
+                )
 
-    def _of_wear(self, jobs: Floats, count: int) -> Iterator[Demand]:
+    def _of_wear(self, jobs: Floats, count: int) -> Iterator[Requirement]:
         activities = self.plant.activities
         shares = jobs[self._renewing] * self._shares
         renewals = np.bincount(self._renewed, shares, len(activities)).tolist()
         renewers = np.bincount(self._renewed, minlength=len(activities)).tolist()
         for index in self._wearing:
-            job, seen = activities[index].type, renewals[index]
+            job, renewed = activities[index].type, renewals[index]
             assert job.life is not None
             assert job.duration is not None
-            lives = _LIVES * long_spell(job.life) / job.life.mean
+            lives = _LIVES * length_biased_mean(job.life) / job.life.mean
             # Each cycle puts units out of step by its own scatter, or when another job renews it.
             # A job that stops all the others leaves them in step.
             unit = activities[index].node
             own_sd = job.duration.sd if structure.stop_domain(self.plant, unit) == unit else 0
             scatter = math.hypot(job.life.sd, own_sd) / (job.life.mean + job.duration.mean)
             own = jobs[index] * (job.restores if job.kind is Kind.MODE else 1)
-            by_others = (seen - own + 1) / (seen + 1) if renewers[index] > 1 else 0
+            by_others = (renewed - own + 1) / (renewed + 1) if renewers[index] > 1 else 0
             decay = min(2 * math.pi**2 * scatter**2, self._grid_decay(job, own_sd)) + by_others
             if decay and self._has_other_cycles:
                 lives = max(lives, PHASE_DECAYS / decay)
             reason = f"`{activities[index].name}` has not been renewed often enough"
-            if lives > _VERY_MANY * long_spell(job.life) / job.life.mean:
+            if lives > _VERY_MANY * length_biased_mean(job.life) / job.life.mean:
                 reason += " to get out of step"
-            yield Demand(_over(lives * count, seen), reason)
+            yield Requirement(_ratio(lives * count, renewed), reason)
 
     def _grid_decay(self, job: JobType, own_sd: float) -> float:
         if not isinstance(job.life, Empirical) or job.duration is None:
@@ -160,7 +170,7 @@ class Settling:
             self._grid_decays[job] = grid_decay(job.life, job.duration.mean, scatter)
         return self._grid_decays[job]
 
-    def _of_duty(self, warm: Totals, count: int, time: float) -> Iterator[Demand]:
+    def _of_duty(self, warm: Totals, count: int, time: float) -> Iterator[Requirement]:
         """Unlike members that start on duty must have given it up, unless it comes back to them."""
         means = self._states.means
         for node, block in means.blocks:
@@ -182,24 +192,24 @@ class Settling:
                 if (
                     row is None
                     or not kept
-                    or (self._mortal and warm.time_in[row, Condition.FAILED])
+                    or (self._never_repaired and warm.time_in[row, Condition.FAILED])
                 ):
                     continue
                 if member not in self._endless:
-                    yield Demand(_over(math.log(4 * count), -math.log(kept)), reason)
+                    yield Requirement(_ratio(math.log(4 * count), -math.log(kept)), reason)
 
 
-def _times_needed(plant: Plant, outages: Outages) -> Iterator[tuple[float, str]]:
+def _times_needed(plant: Plant, outages: LongestOutages) -> Iterator[tuple[float, str]]:
     """The times that a warm-up must last, whatever happens in it, each with its reason."""
     for each in (each for each in plant.activities if each.type.every):
         rounds = each.first + _CALENDAR_ROUNDS * (each.type.every or 0)
         yield rounds, f"`{each.type.name}` has not come round often enough"
     for job in plant.job_types:
         yield _LONGEST_JOBS * outages.work[job.index], f"jobs of `{job.name}` last too long"
-        yield _LONGEST_JOBS * outages.unseen[job.index], f"`{job.name}` stays hidden too long"
+        yield _LONGEST_JOBS * outages.undetected[job.index], f"`{job.name}` stays hidden too long"
         if job.kind is Kind.SHOCK and job.life and not job.life.memoryless:
             rounds = PHASE_DECAYS / (2 * math.pi**2 * job.life.cv**2) if job.life.cv else 0
-            time = max(_LIVES * long_spell(job.life), rounds * job.life.mean)
+            time = max(_LIVES * length_biased_mean(job.life), rounds * job.life.mean)
             yield time, f"`{job.name}` has not struck often enough"
     for store, wait in zip(plant.stores, outages.lead_times, strict=True):
         yield _LONGEST_JOBS * wait, f"deliveries to `{store.name}` take too long"
@@ -222,17 +232,17 @@ def _spares_kept_new(plant: Plant) -> set[int]:
     }
 
 
-def _over(wanted: float, had: float) -> float:
+def _ratio(wanted: float, had: float) -> float:
     return wanted / had if had else math.inf if wanted else 0.0
 
 
 def _drifts(halves: Floats) -> bool:
-    """Whether the first halves of the windows differ from the second beyond chance."""
+    """Whether the windows' first halves differ from their second, by a paired t-test of rates."""
     count, totals = len(halves), halves.sum(axis=0)
     if count < 3 or not totals[:, 0].all():
         return False
     rates = totals / totals[:, :1]
     errors = (halves - rates * halves[..., :1]) / totals[:, :1]
     noise = np.sqrt(count * (errors[:, 0] - errors[:, 1]).var(axis=0, ddof=1))
-    allowed = student(count - 1, _DRIFT_TAIL) * noise + 1e-9 * rates[1]
+    allowed = student_quantile(count - 1, _DRIFT_TAIL) * noise + 1e-9 * rates[1]
     return bool((np.abs(rates[0] - rates[1]) > allowed).any())
