@@ -7,9 +7,9 @@ from typing import Any
 
 from simrel import units
 from simrel.errors import ScenarioError
-from simrel.fitting.columns.roles import ROLES
 from simrel.fitting.samples import FAILURE, REPAIR
 from simrel.fitting.statistics.likelihoods import FAMILIES
+from simrel.fitting.table_shapes import ROLES
 from simrel.scenario import schema
 from simrel.scenario.checks.schema_errors import validate
 from simrel.scenario.values.fields import read_choice

@@ -11,13 +11,17 @@ import numpy as np
 from simrel.errors import ScenarioError, listed, printable
 from simrel.fitting import samples
 from simrel.fitting.columns import date_parts, merged_cells, roles, unused
-from simrel.fitting.columns.by_role import Columns, apply_filters
-from simrel.fitting.records.event_logs import MERGED, Log, split_by
-from simrel.fitting.records.life_data import AssetTotals, LifeData
+from simrel.fitting.columns.by_role import Columns
+from simrel.fitting.columns.filters import apply_filters
+from simrel.fitting.records.asset_totals import AssetTotals
+from simrel.fitting.records.event_logs import MERGED, Log
+from simrel.fitting.records.grouping import split_by
+from simrel.fitting.records.life_data import LifeData
 from simrel.fitting.request import STATES, Request
 from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subject
 from simrel.fitting.statistics import diagnostics, maximum_likelihood
 from simrel.fitting.statistics.maximum_likelihood import Candidate
+from simrel.fitting.table_shapes import LIFE, LOG, ROLES_OF, TOTALS
 from simrel.tables.locating import read_table
 from simrel.tables.table import Table
 
@@ -33,7 +37,7 @@ _STRAYING = (
     "mean; --law gamma keeps it"
 )
 _TOO_COARSE = "The bounds are too wide to show a shape, so the law is taken as exponential"
-_READERS = {roles.LOG: Log, roles.LIFE: LifeData, roles.TOTALS: AssetTotals}
+_READERS = {LOG: Log, LIFE: LifeData, TOTALS: AssetTotals}
 
 
 class Fitted(NamedTuple):
@@ -69,9 +73,9 @@ def fit_table(origin: "Path | DataFrame", request: Request) -> Findings:
     shape, found = roles.assign(table, request.columns, barred, request.quantity == FAILURE)
     for role in (role for role, own in found.items() if set(own) & set(ignored)):
         raise ScenarioError(f"--ignore names the column of --column {role}; leave one of them out")
-    if request.quantity and shape != roles.LIFE:
+    if request.quantity and shape != LIFE:
         raise ScenarioError(f"--as is for plain times, and this is {shape}; leave it out")
-    for flag in request.stated(STATES) if shape != roles.LIFE else ():
+    for flag in request.stated(STATES) if shape != LIFE else ():
         raise ScenarioError(f"--{flag} is for life data, and this is {shape}; leave it out")
     merged_cells.fill(table, found, request)
     apply_filters(table, request.filters)
@@ -102,7 +106,7 @@ def fit_table(origin: "Path | DataFrame", request: Request) -> Findings:
         dict(table.set_aside),
         {name: {k: v for k, v in each.items() if v.candidates} for name, each in fits.items()},
         {k: float(np.median(gaps)) for k, gaps in variants[BASE].intervals.items() if len(gaps)},
-        len(assets) if request.pool and shape != roles.LIFE else 1,
+        len(assets) if request.pool and shape != LIFE else 1,
         [*table.warnings, *doubts, *unused.on_rows(columns, reader.down), *_on_fits(fits)],
     )
 
@@ -173,7 +177,7 @@ def _fitted(observations: Observations, request: Request, are_ages: bool) -> dic
 def _columns_used(columns: Columns, shape: str) -> Iterator[str]:
     table = columns.table
     used_roles = [
-        r for r in dict.fromkeys(["start", "end", *roles.ROLES_OF[shape]]) if r in columns.roles
+        r for r in dict.fromkeys(["start", "end", *ROLES_OF[shape]]) if r in columns.roles
     ]
     yield (
         f"It is {shape}: "

@@ -11,18 +11,16 @@ from typing import Any, NamedTuple
 
 from simrel import units
 from simrel.errors import KeyPath, Problem, ScenarioError, suggestion
-from simrel.laws import Gamma, ScipyLaw
-from simrel.scenario import bundled, factors, scenario_files, schema, unchecked
-from simrel.scenario.checks.advice import advice, laws_in
+from simrel.scenario import bundled, factor_warnings, scenario_files, schema, unchecked
+from simrel.scenario.checks.advice import advice
 from simrel.scenario.checks.consistency import meaning_problems
 from simrel.scenario.checks.keys import key_problems
+from simrel.scenario.checks.limits import tabulation_problems
 from simrel.scenario.checks.names import name_problems, reached
 from simrel.scenario.checks.schema_errors import validate
 from simrel.scenario.overrides import Changes, Edit
 from simrel.scenario.unchecked import Raw
-from simrel.scenario.values import scipy_tables
-
-MOST_TABULATED_LAWS = 5000
+from simrel.scenario.values import scipy_laws
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +38,7 @@ class Scenario:
     _tables: Raw = field(repr=False)
     _reading_warnings: tuple[str, ...] = field(repr=False)
     _origin: "Origin" = field(repr=False)
-    _effects: tuple[factors.Effect, ...] = field(default=(), repr=False)
+    _effects: tuple[factor_warnings.Effect, ...] = field(default=(), repr=False)
 
     @property
     def description(self) -> str:
@@ -93,10 +91,12 @@ def origin_of(scenario: Scenario) -> Origin:
 
 def with_factors_explained_together(scenarios: Sequence[Scenario]) -> list[Scenario]:
     """The points of a sweep share one warning on what their factors did, instead of one each."""
-    shared = tuple(factors.explained(effect for each in scenarios for effect in each._effects))
+    shared = tuple(
+        factor_warnings.explained(effect for each in scenarios for effect in each._effects)
+    )
 
     def others(scenario: Scenario) -> list[str]:
-        own = list(factors.explained(scenario._effects))
+        own = list(factor_warnings.explained(scenario._effects))
         return [warning for warning in scenario.warnings if warning not in own]
 
     return [replace(each, warnings=(*others(each), *shared)) for each in scenarios]
@@ -176,7 +176,7 @@ def _changed(scenario: Scenario, variant: str, settings: Changes) -> Scenario:
         scenario,
         name=document.name or scenario.name,
         variant=variant,
-        warnings=(*notes, *factors.explained(effects), *advice(document)),
+        warnings=(*notes, *factor_warnings.explained(effects), *advice(document)),
         _effects=effects,
         _document=document,
         _tables=edit.document,
@@ -204,7 +204,7 @@ def _check(tables: Raw, written: set[KeyPath] | None = None) -> schema.Document:
     except ScenarioError as error:
         newer_format = [problem for problem in error.problems if problem.path == ("format",)]
         raise ScenarioError(newer_format or [*error.problems, *problems]) from None
-    if problems := problems or _too_many_tables(document):
+    if problems := problems or tabulation_problems(document):
         raise ScenarioError(problems)
     used = reached(tables)
     document = document.model_copy(
@@ -255,23 +255,8 @@ def _check_with_variants(tables: Raw) -> schema.Document:
     return document
 
 
-def _too_many_tables(document: schema.Document) -> list[Problem]:
-    tabulated = {
-        law.shape if isinstance(law, Gamma) else law
-        for _, law in laws_in(document)
-        if isinstance(law, Gamma | ScipyLaw)
-    }
-    if len(tabulated) <= MOST_TABULATED_LAWS:
-        return []
-    message = (
-        f"there are {len(tabulated):,} different gamma shapes and SciPy laws, and the limit is "
-        f"{MOST_TABULATED_LAWS:,}; round their parameters so that components share them"
-    )
-    return [Problem(("components",), message)]
-
-
 def _as_table(value: Any) -> object:
-    return scipy_tables.as_table(value) if scipy_tables.is_frozen(value) else float(value)
+    return scipy_laws.as_table(value) if scipy_laws.is_frozen(value) else float(value)
 
 
 def _fingerprint(value: Any) -> object:

@@ -12,9 +12,9 @@ from typing import Any
 
 from simrel import units
 from simrel.errors import KeyPath, Problem, ScenarioError, dotted, listed, shown, suggestion
-from simrel.scenario import factors, unchecked
+from simrel.scenario import factor_warnings, unchecked
 from simrel.scenario.unchecked import Raw
-from simrel.scenario.values import scipy_tables
+from simrel.scenario.values import scipy_laws
 
 #: What `--set` gives: a mapping from key to value, or texts of the form `KEY=VALUE`.
 Changes = Mapping[str, Any] | Iterable[str]
@@ -41,7 +41,7 @@ class Edit:
     warnings: list[str] = field(default_factory=list)
     #: The settings so far, as `KEY=VALUE`.
     applied: list[str] = field(default_factory=list)
-    effects: list[factors.Effect] = field(default_factory=list)
+    effects: list[factor_warnings.Effect] = field(default_factory=list)
 
     def merge(self, changes: Raw) -> None:
         self._merge(self.document, changes, ())
@@ -89,7 +89,9 @@ class Edit:
             change = {path[-1]: value} if factor is None else self._multiplied(path, factor)
             if factor is not None and _is_law(path[:-1]):
                 unit = self.document.get("time_unit", "h")
-                self.effects += factors.effects(path, factor, self._holder(path), change, unit)
+                self.effects += factor_warnings.effects(
+                    path, factor, self._holder(path), change, unit
+                )
             for part in reversed(path[:-1]):
                 change = {part: change}
             self.merge(change)
@@ -155,8 +157,8 @@ def write_value(value: Any) -> str:
 
 
 def _as_toml(value: Any) -> str:
-    if scipy_tables.is_frozen(value):
-        value = scipy_tables.as_table(value)
+    if scipy_laws.is_frozen(value):
+        value = scipy_laws.as_table(value)
     if isinstance(value, dict):
         return "{" + ", ".join(f"{dotted((k,))} = {_as_toml(v)}" for k, v in value.items()) + "}"
     if isinstance(value, list):

@@ -1,11 +1,13 @@
 """The tables of a scenario file, key by key. Rules that join several keys are in `checks`."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictStr
 
-from simrel.laws import Fixed
+from simrel.errors import KeyPath
+from simrel.laws import Fixed, Law
 from simrel.scenario.values import fields
 
 _FOR_TASKS_TOO = {"crew", "priority", "cost", "renews"}
@@ -210,6 +212,19 @@ class Document(Table):
     common_causes: dict[str, CommonCause] = {}
     run: Run = Field(default_factory=lambda: Run.model_construct())
     variants: dict[str, dict[str, Any]] = {}
+
+
+def laws_in(table: Table, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Law]]:
+    """Every law that is written in a table or beneath it."""
+    for key in sorted(table.model_fields_set):
+        value = getattr(table, key)
+        if isinstance(value, Law):
+            yield (*path, key), value
+        elif isinstance(value, Table):
+            yield from laws_in(value, (*path, key))
+        elif isinstance(value, dict) and key not in {"variants", "columns"}:
+            for name, inner in value.items():
+                yield from laws_in(inner, (*path, key, name))
 
 
 def json_schema() -> dict[str, Any]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from simrel.errors import KeyPath, ScenarioError
-from simrel.scenario.values import scipy_tables
+from simrel.scenario.values import scipy_laws
 from simrel.units import duration_text, is_number, is_temporal
 
 Raw = dict[str, Any]
@@ -32,7 +32,7 @@ def plain_copy(value: Any, depth: int = 0) -> Any:
             return [plain_copy(item, depth + 1) for item in value]
         value = value[()] if hasattr(value, "__len__") else value
         return duration_text(value) or value
-    if scipy_tables.is_frozen(value):
+    if scipy_laws.is_frozen(value):
         return _without_durations(value)
     if hasattr(value, "tolist"):
         # An array of objects may hold durations.

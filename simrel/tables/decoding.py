@@ -4,7 +4,7 @@ import codecs
 import re
 
 from simrel.errors import ScenarioError
-from simrel.tables.encodings import likeliest
+from simrel.tables.encoding_detection import likeliest
 
 _MARKS = [
     (codecs.BOM_UTF8, "utf-8"),

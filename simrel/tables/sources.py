@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from simrel.errors import ScenarioError, shown
-from simrel.tables import web_pages, workbooks
+from simrel.tables import html_tables, workbooks
 from simrel.tables.cells import Cell, Row, Source, as_cell
 from simrel.tables.decoding import decode, decode_as
 
@@ -56,8 +56,8 @@ def sources(origin: "Path | DataFrame", options: Options) -> tuple[list[Source],
         if options.encoding is None and origin.suffix.lower() in {".xlsx", ".xls", ".ods"}:
             raise ScenarioError(workbooks.DAMAGED) from None
         raise
-    if web_pages.is_markup(text):
-        return web_pages.tables(text), warnings
+    if html_tables.is_markup(text):
+        return html_tables.tables(text), warnings
     if text.count("\n") > MOST_ROWS + _SAMPLE:
         raise too_long()
     return _separated(text), warnings

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from simrel.errors import ScenarioError, listed, printable, shown, suggestion
+from simrel.errors import ScenarioError, listed, printable, shown
 from simrel.fitting.columns.roles import VOCABULARY, flag
 from simrel.fitting.request import Request
 from simrel.tables import numbers
@@ -16,7 +16,6 @@ from simrel.tables.cells import Cell
 from simrel.tables.headers import matches, unit_named
 from simrel.tables.numbers import Floats
 from simrel.tables.table import Table, text_of
-from simrel.tables.vocabulary import folded
 from simrel.units import LARGEST, SECONDS
 
 Indexes = NDArray[np.intp]
@@ -29,41 +28,6 @@ _ODD_UNIT = r"\d|thousand|million|^(k|kh|ms|msec|millis\w*|h+\.mm)$"
 MOST_UNREADABLE = 0.1
 #: A column with more different values holds no status and no kind of work.
 _MOST_LABELS = 40
-
-
-def is_like(name: str, typed: str) -> bool:
-    """Whether a name is what a user has typed, where `*` stands for anything."""
-    rest, (first, *pieces) = folded(name), folded(typed).rstrip(". ").split("*")
-    if not pieces or not rest.startswith(first):
-        return rest == first
-    rest = rest[len(first) :]
-    for piece in pieces[:-1]:
-        if piece not in rest:
-            return False
-        rest = rest[rest.index(piece) + len(piece) :]
-    return rest.endswith(pieces[-1])
-
-
-def apply_filters(table: Table, filters: list[tuple[str, bool, str]]) -> None:
-    """Values that are asked of one column are alternatives."""
-    wanted: dict[int, Mask] = {}
-    for header, must_match, value in filters:
-        column = table.column(header, "--where")
-        codes, names = table.names(column)
-        fits = np.array([is_like(name, value) for name in names])
-        if not fits.any():
-            remedy = suggestion(value, [name for name in names[:1000] if name])
-            raise ScenarioError(
-                f"--where: no row has `{value}` under {table.title(column)}; {remedy}"
-            )
-        if must_match:
-            wanted[column] = wanted.get(column, False) | fits[codes]
-        else:
-            table.drop(fits[codes], "left out by --where")
-    for fits in wanted.values():
-        table.drop(~fits, "left out by --where")
-    if not table.kept.any():
-        raise ScenarioError("no row passes every --where; loosen one")
 
 
 class Columns:

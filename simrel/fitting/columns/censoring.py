@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simrel.fitting.columns import codes, header_legends
+from simrel.fitting.columns import coded_values, header_legends
 from simrel.fitting.columns.by_role import Columns, Mask
-from simrel.fitting.columns.codes import (
+from simrel.fitting.columns.coded_values import (
     INTERVAL,
     Meanings,
     Stated,
@@ -38,7 +38,7 @@ def states(columns: Columns, has_bounds: bool) -> States:
     role, column = _column(columns, stated) or (FAILED, None)
     if column is not None:
         columns.roles[role] = [column]
-    own, of_modes = codes.shared_out(columns, stated, role)
+    own, of_modes = coded_values.shared_out(columns, stated, role)
     if column is not None:
         found = _rows(columns, column, _of_column(columns, role, column, own, has_bounds))
     is_blank_state = ~np.any(found, axis=0)
@@ -65,9 +65,9 @@ def _by_words(values: list[str], role: str = FAILED) -> Meanings:
     """Planned work ends a life without a failure."""
     found = {}
     for name in values:
-        if state := codes.state_of(name):
+        if state := coded_values.state_of(name):
             found[name] = state
-        elif len(name) > 1 and (kind := codes.kind_of_work(name)):
+        elif len(name) > 1 and (kind := coded_values.kind_of_work(name)):
             found[name] = CENSORED if kind == PREVENTIVE else FAILED
     # `None` is no failure beside `Failed`, and no censoring beside `Right`.
     given = set(found.values())
@@ -78,7 +78,7 @@ def _by_words(values: list[str], role: str = FAILED) -> Meanings:
 
 
 def _in_legend(words: str, yes: str, no: str) -> str | None:
-    if answer := codes.answers([words]):
+    if answer := coded_values.answers([words]):
         return yes if answer[words] else no
     return _by_words([words]).get(words)
 
@@ -95,19 +95,19 @@ def _column(columns: Columns, stated: Stated) -> tuple[str, int] | None:
     headed = [(role, at) for role in _ROLES for at in columns.headed(role) if at in labels]
     # A flag for kinds of work may have the column that a header gives to states.
     kinds = columns.request.stated(KINDS)
-    headed = [(role, at) for role, at in headed if not codes.holds(table, at, kinds)]
+    headed = [(role, at) for role, at in headed if not coded_values.holds(table, at, kinds)]
     headed.sort(key=lambda each: not has_sure_header(columns.table, *each))
     if stated:
-        for role, at in (each for each in headed if codes.holds(table, each[1], stated)):
+        for role, at in (each for each in headed if coded_values.holds(table, each[1], stated)):
             return role, at
-        if not any(codes.holds(table, at, stated) for at in columns.roles.get("cause", ())):
-            holding = [at for at in labels if codes.holds(table, at, stated)]
+        if not any(coded_values.holds(table, at, stated) for at in columns.roles.get("cause", ())):
+            holding = [at for at in labels if coded_values.holds(table, at, stated)]
             if len(holding) > 1:
                 raise ambiguous(table, FAILED, holding)
             if holding:
                 return FAILED, holding[0]
     for role, at in headed:
-        if _is_readable(labels[at]) or codes.answers(labels[at]):
+        if _is_readable(labels[at]) or coded_values.answers(labels[at]):
             return role, at
     if not kinds and not columns.request.columns.keys() & _ROLES:
         for at, values in labels.items():
@@ -119,7 +119,7 @@ def _column(columns: Columns, stated: Stated) -> tuple[str, int] | None:
 
 def _speaks_for_itself(values: list[str]) -> bool:
     """Under a header that says nothing, `Left` and `Right` or `C` and `R` may be anything."""
-    found = {name: codes.state_of(name) for name in values if not is_blank(name)}
+    found = {name: coded_values.state_of(name) for name in values if not is_blank(name)}
     if not all(found.values()):
         return False
     letters = {name.lower() for name in found}
@@ -138,7 +138,7 @@ def _of_column(
 ) -> Meanings:
     table, other = columns.table, FAILED if role == CENSORED else CENSORED
     values = table.values(column)
-    known, answers = _by_words(values, role), codes.answers(values)
+    known, answers = _by_words(values, role), coded_values.answers(values)
     letters = {name.lower() for name in answers or ()}
     # F and S are states, unless T shows that F is false, or the header shows that S is yes.
     is_yes = letters == {"s"} and has_sure_header(table, role, column)
@@ -152,7 +152,7 @@ def _of_column(
             known = {}
         elif letters <= {"0", "1"}:
             _doubt_sense(columns, role, column, told is not None)
-    found = codes.completed(
+    found = coded_values.completed(
         columns, column, known, stated, (FAILED, CENSORED), "mean failed or censored"
     )
     if len(given := set(found.values())) == 1 and not has_bounds:
@@ -176,7 +176,7 @@ def _may_be_survivor(mode: str) -> bool:
     words = plain(mode)
     return (
         is_blank(mode)
-        or codes.state_of(mode) == CENSORED
+        or coded_values.state_of(mode) == CENSORED
         or any(says("values", key, words) for key in ("maybe_survivor", "nothing"))
         or mentions("survival", words)
     )
@@ -187,7 +187,7 @@ def _among_modes(
 ) -> Meanings:
     """`failures` are the rows that a column of states calls so. Only a flag goes against it."""
     table = columns.table
-    found, doubtful = codes.as_stated(stated, table.values(column)), []
+    found, doubtful = coded_values.as_stated(stated, table.values(column)), []
     for name in (name for name in table.values(column, failures) if name not in found):
         words = plain(name)
         is_survivor, is_part = (says("values", k, words) for k in ("survivor", "survivor_or_part"))

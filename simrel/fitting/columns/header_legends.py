@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable
 
-from simrel.fitting.columns import codes
-from simrel.fitting.columns.codes import Meanings
+from simrel.fitting.columns import coded_values
+from simrel.fitting.columns.coded_values import Meanings
 from simrel.tables.table import Table
 from simrel.tables.vocabulary import folded, plain
 
@@ -32,7 +32,7 @@ def read(
     found = {code: meaning for code, words in said.items() if (meaning := meaning_of(words))}
     if len(found) < len(said):
         return {}
-    names = (name for name in table.values(column) if not codes.is_blank(name))
+    names = (name for name in table.values(column) if not coded_values.is_blank(name))
     code_of = {name: re.sub(r"[.,]0+$", "", folded(name)) for name in names}
     if len(found) == 1 and len(unnamed := set(code_of.values()) - found.keys()) == 1:
         (given,) = found.values()

@@ -6,24 +6,14 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from simrel.errors import ScenarioError, listed
+from simrel.fitting.table_shapes import LIFE, LOG, ROLES, ROLES_OF, TOTALS
 from simrel.shells import CommandLine
 from simrel.tables import dates, numbers, vocabulary
 from simrel.tables.headers import matches, unit_named
 from simrel.tables.table import Table, text_of
 from simrel.tables.vocabulary import plain, says
 
-LOG, LIFE, TOTALS = "an event log", "life data", "totals for each asset"
-
 VOCABULARY = vocabulary.patterns("roles")
-ROLES_OF = {
-    TOTALS: ("failures", "uptime", "downtime", "unit", "asset", "cause", "kind"),
-    LOG: ("start", "end", "duration", "unit", "asset", "cause", "kind"),
-    LIFE: (
-        *("time", "age", "lower", "upper", "duration", "unit", "failed", "censored", "entry"),
-        *("until", "count", "survivors", "asset", "id", "cause", "kind"),
-    ),
-}
-ROLES = tuple(dict.fromkeys(role for each in reversed(ROLES_OF.values()) for role in each))
 #: A date and a time of day may stand in two columns.
 _MAY_BE_TWO = {"start", "end"}
 #: Their readers choose among the columns, by their values.

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from simrel.errors import listed
-from simrel.fitting.columns import codes, merged_cells
+from simrel.fitting.columns import coded_values, merged_cells
 from simrel.fitting.columns.by_role import Columns
-from simrel.fitting.columns.codes import is_blank, quoted
-from simrel.fitting.columns.roles import LIFE, LOG, TOTALS, VOCABULARY, flag, holds_moments
+from simrel.fitting.columns.coded_values import is_blank, quoted
+from simrel.fitting.columns.roles import VOCABULARY, flag, holds_moments
 from simrel.fitting.request import CENSORED, FAILED, PREVENTIVE
+from simrel.fitting.table_shapes import LIFE, LOG, TOTALS
 from simrel.tables.headers import unit_named
 from simrel.tables.numbers import Floats
 from simrel.tables.table import text_of
@@ -141,7 +142,7 @@ def _doubt_of_dates(columns: Columns, shape: str, column: int) -> str | None:
 def _doubt_of_constant(columns: Columns, column: int, value: str) -> str | None:
     """One value for all rows matters if it may say that none of them is a failure."""
     is_code = says("values", "code", plain(value)) and _is_headed(columns, column, "kind")
-    if "kind" in columns.roles or not (is_code or codes.is_planned_cause(value)):
+    if "kind" in columns.roles or not (is_code or coded_values.is_planned_cause(value)):
         return None
     return (
         f"Every row has {quoted([value])} under {columns.table.title(column)}, and is taken as a "
@@ -160,8 +161,8 @@ def _as_state(
     ]
     is_headed = _is_headed(columns, column, FAILED, CENSORED)
     if shape == LOG and is_few and "end" in columns.roles:
-        are_marks = is_headed and codes.answers(values)
-        if are_marks or (survivors and all(map(codes.state_of, values))):
+        are_marks = is_headed and coded_values.answers(values)
+        if are_marks or (survivors and all(map(coded_values.state_of, values))):
             where = flag("where", f"{columns.table.name(column)}=VALUE")
             return f"If some are no outages, choose with {where}. {if_lives(columns)}"
     if shape != LIFE:
@@ -169,14 +170,18 @@ def _as_state(
     has_states = columns.roles.keys() & {FAILED, CENSORED}
     if has_states and _repeats_a_role(columns, column, *has_states):
         return None
-    if (answers := codes.answers(values)) and (is_few or len(values) == 2):
+    if (answers := coded_values.answers(values)) and (is_few or len(values) == 2):
         yes = [name for name, each in answers.items() if each]
         mark = quoted(yes[:1]) if yes else "yes"
         return (
             f"If {mark} marks the failures, give {columns.advice(FAILED, column)}; if it marks the "
             f"survivors, {columns.advice(CENSORED, column)}."
         )
-    told = [name for name in values if len(name) > 2 and codes.state_of(name) in {FAILED, CENSORED}]
+    told = [
+        name
+        for name in values
+        if len(name) > 2 and coded_values.state_of(name) in {FAILED, CENSORED}
+    ]
     is_headed |= says("headers", "state", words)
     if (
         told
@@ -195,7 +200,7 @@ def _as_state(
 def _as_kind(columns: Columns, column: int, values: list[str], are_labels: bool) -> str | None:
     if "kind" in columns.roles and (not are_labels or _repeats_a_role(columns, column, "kind")):
         return None
-    planned = [name for name in values if codes.is_planned_cause(name)]
+    planned = [name for name in values if coded_values.is_planned_cause(name)]
     planned += [name for name in values if are_labels and says("values", "code", plain(name))]
     is_work = says("headers", "work", columns.table.headers[column].words)
     repeats = are_labels and len(values) < columns.table.kept.sum()
@@ -203,7 +208,7 @@ def _as_kind(columns: Columns, column: int, values: list[str], are_labels: bool)
         _is_headed(columns, column, "kind") or (is_work and repeats)
     )
     if are_labels and not planned and "kind" not in columns.roles:
-        planned = [n for n in values if len(n) > 2 and codes.kind_of_work(n) == PREVENTIVE]
+        planned = [n for n in values if len(n) > 2 and coded_values.kind_of_work(n) == PREVENTIVE]
     if not planned and not is_headed:
         return None
     example = (

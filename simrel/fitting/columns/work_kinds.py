@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from simrel.fitting.columns import codes, header_legends
+from simrel.fitting.columns import coded_values, header_legends
 from simrel.fitting.columns.by_role import Columns, Mask
-from simrel.fitting.columns.codes import Meanings, Stated, is_blank, named, quoted, rows_with
+from simrel.fitting.columns.coded_values import Meanings, Stated, is_blank, named, quoted, rows_with
 from simrel.fitting.columns.roles import ambiguous, flag, has_sure_header
 from simrel.fitting.request import CORRECTIVE, KINDS, PREVENTIVE
 from simrel.tables.vocabulary import plain, says
@@ -22,11 +22,13 @@ def planned(columns: Columns, is_log: bool) -> Mask:
     rows, names = np.zeros(len(table.kept), bool), []
     if (column := _column(columns, stated, is_log)) is not None:
         columns.roles["kind"] = [column]
-    own, of_causes = codes.shared_out(columns, stated, "kind")
+    own, of_causes = coded_values.shared_out(columns, stated, "kind")
     if column is not None:
         # A flag that gives yes its meaning leaves no the other.
         known = {} if own and _is_yes_or_no(columns, column) else _known(columns, column)
-        found = codes.completed(columns, column, known, own, KINDS, "be corrective or preventive")
+        found = coded_values.completed(
+            columns, column, known, own, KINDS, "be corrective or preventive"
+        )
         if _is_yes_or_no(columns, column) and len(given := set(found.values())) == 1:
             # Only one kind of row is marked.
             blanks = filter(is_blank, table.values(column))
@@ -51,7 +53,7 @@ def _is_yes_or_no(columns: Columns, column: int) -> bool:
     """Whether it answers a question such as `Planned?`."""
     words = columns.table.headers[column].words
     asks = any(says("headers", key, words) for key in ("yes_is_planned", "yes_is_unplanned"))
-    return asks and bool(codes.answers(columns.labels(column) or ()))
+    return asks and bool(coded_values.answers(columns.labels(column) or ()))
 
 
 def _known(columns: Columns, column: int) -> Meanings:
@@ -59,9 +61,9 @@ def _known(columns: Columns, column: int) -> Meanings:
     yes = says("headers", "yes_is_planned", table.headers[column].words)
 
     def meaning_of(name: str) -> str | None:
-        if is_question and (answer := codes.answers([name])):
+        if is_question and (answer := coded_values.answers([name])):
             return PREVENTIVE if answer[name] == yes else CORRECTIVE
-        return codes.kind_of_work(name)
+        return coded_values.kind_of_work(name)
 
     known = {name: kind for name in table.values(column) if (kind := meaning_of(name))}
     return known | (header_legends.read(table, column, meaning_of, KINDS) or {})
@@ -73,10 +75,10 @@ def _column(columns: Columns, stated: Stated, is_log: bool) -> int | None:
     table, headed = columns.table, columns.headed("kind")
     others = [at for at in columns.spare if at not in headed and columns.labels(at)]
     if stated:
-        for at in (at for at in headed if codes.holds(table, at, stated)):
+        for at in (at for at in headed if coded_values.holds(table, at, stated)):
             return at
-        if not any(codes.holds(table, at, stated) for at in columns.roles.get("cause", ())):
-            holding = [at for at in others if codes.holds(table, at, stated)]
+        if not any(coded_values.holds(table, at, stated) for at in columns.roles.get("cause", ())):
+            holding = [at for at in others if coded_values.holds(table, at, stated)]
             if len(holding) > 1:
                 raise ambiguous(table, "kind", holding)
             if holding or headed:
@@ -121,12 +123,12 @@ def _has_codes(columns: Columns, column: int) -> bool:
 def _among_causes(columns: Columns, column: int, stated: Stated, failures: Mask | None) -> Meanings:
     """`failures` are the rows that a column of kinds calls corrective. Its word holds."""
     table = columns.table
-    found = codes.as_stated(stated, table.values(column))
+    found = coded_values.as_stated(stated, table.values(column))
     rest = [name for name in table.values(column, failures) if name not in found]
-    sure = [name for name in rest if codes.is_planned_cause(name)]
+    sure = [name for name in rest if coded_values.is_planned_cause(name)]
     if failures is None:
         found |= dict.fromkeys(sure, PREVENTIVE)
-        doubtful = [n for n in rest if n not in found and codes.may_be_planned_cause(n)]
+        doubtful = [n for n in rest if n not in found and coded_values.may_be_planned_cause(n)]
     else:
         doubtful = sure
     if doubtful:

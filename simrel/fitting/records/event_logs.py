@@ -1,55 +1,25 @@
 """From an event log to lives and repair times."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from simrel.errors import ScenarioError, listed
+from simrel.errors import listed
 from simrel.fitting.columns import work_kinds
 from simrel.fitting.columns.by_role import Columns, Indexes, Mask
 from simrel.fitting.columns.event_times import moments
-from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subject, Totals
+from simrel.fitting.records.grouping import check_count, split_by
+from simrel.fitting.records.renewals import PLANNED, Outages, lives
+from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subject
 from simrel.tables.numbers import Floats
 from simrel.units import SECONDS
 
 TASK = "preventive"
 MERGED = "merged into an outage that it overlaps"
-#: The cause of planned work.
-PLANNED = -1
-MOST_SUBJECTS = 5000
 _MANY_UP_TIMES = 20
 _OUTLYING = 20
 #: If a larger share of an asset's stops follow another on the same day, dates cannot show a shape.
 _OFTEN_SAME_DAY = 0.1
-
-
-class Outages(NamedTuple):
-    """Of one asset, in order and apart from each other."""
-
-    start: Floats
-    end: Floats
-    #: A mode's number, or `PLANNED`.
-    cause: Indexes
-    #: Whether the last one was still going on when the log ends.
-    is_open: bool
-    #: Whether the times between them are too rough to show the shape of a law.
-    is_coarse: bool = False
-
-
-def split_by(keys: Indexes, rows: Indexes) -> list[Indexes]:
-    """Those rows, in groups of one key. Each keeps their order."""
-    ordered = rows[np.argsort(keys[rows], kind="stable")]
-    return np.split(ordered, np.flatnonzero(np.diff(keys[ordered])) + 1) if len(rows) else []
-
-
-def check_count(subjects: int) -> None:
-    if subjects > MOST_SUBJECTS:
-        raise ScenarioError(
-            f"that makes {subjects:,} assets and modes, and the limit is {MOST_SUBJECTS:,}; narrow "
-            "it with --where, or leave a column out, as in --column cause="
-        )
 
 
 class Log:
@@ -204,17 +174,3 @@ class Log:
         )
         if self._has_lengths:
             found.samples[Subject(asset, self.modes[cause], REPAIR)] = repairs
-
-
-def lives(outages: Outages, fails: Mask, renews: Mask, until: float) -> Sample:
-    """Up time from each renewal to the next. Before the first, the age is unknown."""
-    gaps = np.maximum(np.append(outages.start[1:], until) - outages.end, 0)
-    renewals = np.flatnonzero(renews)
-    times = np.add.reduceat(gaps, renewals) if len(renewals) else np.zeros(0)
-    ended = np.append(fails[renewals[1:]], False)[: len(times)]
-    sample = Sample.of(times[times > 0], ended[times > 0])
-    # An exponential life has no age, so all the up time since the first event counts for it.
-    totals = Totals(float(fails[1:].sum()), float(gaps.sum()), open_ended=True)
-    if outages.is_coarse:
-        return Sample.of_totals(totals)
-    return replace(sample, totals=totals, sequences=(times[ended],))

@@ -1,6 +1,4 @@
-"""From life data, or from totals, to lives and repair times."""
-
-import re
+"""From life data to lives and repair times."""
 
 import numpy as np
 
@@ -9,27 +7,17 @@ from simrel.fitting.columns import censoring, survivor_columns, work_kinds
 from simrel.fitting.columns.by_role import Columns, Indexes
 from simrel.fitting.columns.event_times import moments
 from simrel.fitting.records import recurrent_events
-from simrel.fitting.records.event_logs import PLANNED, Outages, check_count, lives, split_by
-from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subject, Totals
+from simrel.fitting.records.grouping import PLANNED_WORK, AssetRows, check_count, split_by
+from simrel.fitting.records.renewals import PLANNED, Outages, lives
+from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subject
 from simrel.tables.numbers import Floats
 from simrel.tables.sources import MOST_ROWS, too_long
 
-_SUMMARY = re.compile(r"(.* )?(sub)?totals?|totals? .*|ytd|year to date|all|overall")
-_PLANNED_WORK = "planned work, which is no failure"
 #: Upper bounds that stand for no bound.
 _NEVER = 10.0 ** np.arange(4, 16) - 1
 
 
-class _Rows:
-    def __init__(self, columns: Columns) -> None:
-        self.columns, self.table = columns, columns.table
-        self.asset, self.assets = columns.names("asset", columns.stem)
-        self.cause, self.modes = columns.names("cause", "", blank="unknown")
-        #: Each row's down time, as far as it is known.
-        self.down = np.zeros(len(self.asset))
-
-
-class LifeData(_Rows):
+class LifeData(AssetRows):
     """Each row lasted for its time in `lowers`. If it `ended`, it did so by that in `times`."""
 
     def __init__(self, columns: Columns) -> None:
@@ -49,7 +37,7 @@ class LifeData(_Rows):
             self.down = self.repairs = columns.span("duration", may_be_blank=True)
         elif self.quantity == REPAIR:
             self.down = self.times
-            table.drop(self.planned, _PLANNED_WORK)
+            table.drop(self.planned, PLANNED_WORK)
         self.counts = np.ones(len(self.times))
         if "count" in roles:
             self.counts = columns.not_negative("count", columns.count("count"))
@@ -237,41 +225,3 @@ class LifeData(_Rows):
         # If the watching began later, it is not known how old the unit's first life was by then.
         renews[0] &= is_new
         return lives(Outages(ages, ages, causes, False), fails, renews, until)
-
-
-class AssetTotals(_Rows):
-    def __init__(self, columns: Columns) -> None:
-        super().__init__(columns)
-        for column in range(len(self.table.headers)):
-            codes, names = self.table.names(column)
-            is_sum = np.array([bool(_SUMMARY.fullmatch(name.lower())) for name in names])[codes]
-            if not is_sum[self.table.kept].all():
-                self.table.drop(is_sum, "a total")
-        self.failures = columns.not_negative("failures", columns.count("failures"))
-        self.times = {
-            quantity: columns.not_negative(role, columns.span(role))
-            for quantity, role in [(FAILURE, "uptime"), (REPAIR, "downtime")]
-            if role in columns.roles
-        }
-        self.down = self.times.get(REPAIR, self.down)
-        self.table.drop(work_kinds.planned(columns, is_log=True), _PLANNED_WORK)
-        firsts = {tuple(cells): at for at, cells in reversed(list(enumerate(self.table.cells)))}
-        self.table.drop(
-            ~np.isin(np.arange(len(self.failures)), list(firsts.values())), "a duplicate"
-        )
-
-    def observations(self, rows: Indexes) -> Observations:
-        found = Observations()
-        groups = split_by(self.asset * len(self.modes) + self.cause, rows)
-        check_count(len(groups))
-        for group in groups:
-            for quantity, times in self.times.items():
-                subject = Subject(
-                    self.assets[self.asset[group[0]]], self.modes[self.cause[group[0]]], quantity
-                )
-                totals = Totals(self.failures[group].sum(), times[group].sum(), quantity == FAILURE)
-                found.samples[subject] = Sample.of_totals(totals)
-        note = "Rows of one asset are added up; --by keeps them apart."
-        if len(groups) < len(rows) and note not in self.table.account:
-            self.table.account.append(note)
-        return found

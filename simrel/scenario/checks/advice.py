@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from simrel.errors import KeyPath, dotted, listed
-from simrel.laws import Law, Normal, ScipyLaw
+from simrel.laws import Normal, ScipyLaw
 from simrel.laws.hazards import known_hazard
 from simrel.scenario import schema
 from simrel.scenario.checks.capacities import full_capacity
@@ -153,23 +153,10 @@ def _on_crews(document: schema.Document) -> Iterator[str]:
 
 
 def _on_laws(document: schema.Document) -> Iterator[str]:
-    for path, law in laws_in(document):
+    for path, law in schema.laws_in(document):
         if isinstance(law, Normal) and law.mean - law.shift > law.centre * (1 + _NOTICEABLE):
             yield (
                 f"{dotted(path)}: the normal law is truncated at zero, which moves its mean from "
                 f"{law.centre + law.shift:.4g} to {law.mean:.4g}. A lognormal or gamma law keeps "
                 "the mean that you give."
             )
-
-
-def laws_in(table: schema.Table, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Law]]:
-    """Every law that is written in a table or beneath it."""
-    for key in sorted(table.model_fields_set):
-        value = getattr(table, key)
-        if isinstance(value, Law):
-            yield (*path, key), value
-        elif isinstance(value, schema.Table):
-            yield from laws_in(value, (*path, key))
-        elif isinstance(value, dict) and key not in {"variants", "columns"}:
-            for name, inner in value.items():
-                yield from laws_in(inner, (*path, key, name))

@@ -1,4 +1,4 @@
-"""Rules on names and on how the tables refer to each other, and the limits on a plant's size."""
+"""Rules on names, and on how the tables refer to each other."""
 
 import graphlib
 from collections import Counter
@@ -6,17 +6,16 @@ from collections.abc import Iterator
 
 from simrel.errors import KeyPath, Problem, listed, nearest, printable, suggestion
 from simrel.scenario import unchecked
+from simrel.scenario.checks.limits import size_problems, unit_count
 from simrel.scenario.unchecked import Raw
 
-MOST_UNITS = 100_000
-MOST_JOB_SOURCES = 1_000_000
 DEEPEST_NESTING = 200
 # Looking for the near name takes time in proportion to the plant, for each unknown one.
 _MOST_SUGGESTIONS = 20
 
 
 def name_problems(document: Raw) -> Iterator[Problem]:
-    too_large = list(_size_problems(document))
+    too_large = list(size_problems(document))
     yield from too_large
     if not too_large:
         yield from _clashes(document)
@@ -40,28 +39,6 @@ def reached(document: Raw) -> set[str]:
     return found
 
 
-def _count(component: Raw) -> int:
-    count = unchecked.number(component, "count", 1)
-    return int(count) if count > 1 else 1
-
-
-def _size_problems(document: Raw) -> Iterator[Problem]:
-    components = unchecked.tables(document, "components").values()
-    units = sum(map(_count, components))
-    sources = sum(_count(each) * len(list(unchecked.jobs(each))) for each in components)
-    for what, size, limit in [
-        ("units", units, MOST_UNITS),
-        ("modes and tasks over all its units", sources, MOST_JOB_SOURCES),
-    ]:
-        if size > limit:
-            yield Problem(
-                ("components",),
-                f"the plant has {size:,} {what} and the limit is {limit:,}; "
-                "lower a `count`, or model a part of the plant",
-            )
-            return
-
-
 def _named(document: Raw) -> Iterator[tuple[str, KeyPath]]:
     """Every name that a result or a trace may show, and the table that gives rise to it."""
     for section in ("components", "blocks", "crews", "spares", "common_causes"):
@@ -71,7 +48,7 @@ def _named(document: Raw) -> Iterator[tuple[str, KeyPath]]:
             yield f"{path[-1]}.switch", (*path, "switch")
     for name, component in unchecked.tables(document, "components").items():
         path = ("components", name)
-        if (count := _count(component)) > 1:
+        if (count := unit_count(component)) > 1:
             yield from ((f"{name}#{number + 1}", path) for number in range(count))
         if "standby" in component:
             yield f"{name}.switch", (*path, "switch")

@@ -8,7 +8,7 @@ from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
 from simrel import units
 from simrel.errors import ScenarioError, shown, suggestion
 from simrel.laws import Law
-from simrel.scenario.values import hours, law_tables, scipy_tables
+from simrel.scenario.values import hours, law_tables, scipy_laws
 
 FORMAT = 1
 MOST_TIMES = 1000
@@ -131,7 +131,7 @@ def _life(value: object, unit: str) -> Law:
 
 
 def _refuse_bare_time(value: object) -> None:
-    if isinstance(value, dict) or scipy_tables.is_frozen(value):
+    if isinstance(value, dict) or scipy_laws.is_frozen(value):
         return
     is_amount = units.is_number(value) or isinstance(value, str)
     if not (is_amount and str(value).lstrip("-. ")[:1].isdigit()):

@@ -7,7 +7,7 @@ from typing import Any
 
 from simrel import laws, units
 from simrel.errors import Problem, ScenarioError, listed, nearest, shown, suggestion
-from simrel.scenario.values import scipy_tables
+from simrel.scenario.values import scipy_laws
 from simrel.units import LARGEST, SMALLEST, positive
 
 Parameters = dict[str, Any]
@@ -44,8 +44,8 @@ _LARGEST_SIGMA = 5.0
 
 def read_law(value: object, unit: str) -> laws.Law:
     """A law from a table, a frozen SciPy law or a bare time."""
-    if scipy_tables.is_frozen(value):
-        return _in_range(scipy_tables.from_frozen(value))
+    if scipy_laws.is_frozen(value):
+        return _in_range(scipy_laws.from_frozen(value))
     if not isinstance(value, dict):
         if isinstance(value, str) and value.strip().lower() in PARAMETER_SETS:
             raise ScenarioError(f"a law is a table; write `{_example(value.strip().lower())}`")
@@ -53,7 +53,7 @@ def read_law(value: object, unit: str) -> laws.Law:
     name = str(value.get("law", "exponential")).strip()
     given = {key: item for key, item in value.items() if key != "law"}
     if name.startswith("scipy."):
-        return _in_range(scipy_tables.from_table(name, given, unit))
+        return _in_range(scipy_laws.from_table(name, given, unit))
     return _in_range(_built_in(name.lower(), given, unit, named="law" in value))
 
 

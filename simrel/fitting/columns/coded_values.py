@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from simrel.errors import ScenarioError, listed, suggestion
-from simrel.fitting.columns.by_role import Columns, Mask, is_like
+from simrel.fitting.columns.by_role import Columns, Mask
+from simrel.fitting.columns.filters import is_like
 from simrel.fitting.columns.roles import flag
 from simrel.fitting.request import CENSORED, CORRECTIVE, FAILED, LEFT, PREVENTIVE
 from simrel.tables.numbers import BLANKS
