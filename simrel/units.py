@@ -30,7 +30,7 @@ _SPELLINGS = {
     "year": "y yr yrs year years a annum",
 }
 _UNIT_BY_SPELLING = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-# NumPy's units. Its months and years are taken to be ours.
+# The seconds in each of NumPy's units. Its months and years are taken to be as long as ours.
 _NUMPY_SECONDS: dict[str, int | Fraction] = {
     **dict(zip("smhDWMY", SECONDS.values(), strict=True)),
     **{f"{prefix}s": Fraction(1, 1000**power) for power, prefix in enumerate("munpfa", 1)},
@@ -70,14 +70,14 @@ def is_number(value: object) -> TypeGuard[float]:
 
 
 def is_temporal(value: object) -> bool:
-    """Whether it is a duration, a date or a time of day, of `datetime`, NumPy or pandas."""
+    """Whether a value is a duration, a date or a time of day, of `datetime`, NumPy or pandas."""
     if isinstance(value, _TEMPORAL):
         return True
     return getattr(getattr(value, "dtype", None), "kind", None) in {"m", "M"}
 
 
 def duration_text(value: Any) -> str | None:
-    """A duration as exact text, such as "90 min". None for all else, NaT and dates included."""
+    """A duration as exact text, such as "90 min". Anything else gives None, even NaT or a date."""
     if not is_temporal(value) or (seconds := _seconds(value)) is None:
         return None
     for unit in ("day", "h", "min"):
@@ -104,7 +104,7 @@ def _seconds(value: Any) -> Fraction | None:
     return Fraction(int(duration.astype("int64")) * step * _NUMPY_SECONDS[unit])
 
 
-def _why_no_duration(value: object) -> str:
+def _not_a_duration_message(value: object) -> str:
     if str(value) == "NaT":
         return "NaT is a missing time; leave it out, or give a duration"
     if isinstance(value, numbers.Real):
@@ -138,7 +138,7 @@ def read_time(value: object, unit: str) -> float:
     """A time of zero or more in `unit`, from a number, a duration or text such as "90 min"."""
     value = duration_text(value) or value
     if is_temporal(value) and not isinstance(value, Sized):
-        raise ScenarioError(_why_no_duration(value))
+        raise ScenarioError(_not_a_duration_message(value))
     if isinstance(value, str) and (match := _TIME.fullmatch(value.strip())):
         value = _convert(match[1], Fraction(SECONDS[read_unit(match[2])], SECONDS[unit]))
     return _not_negative(read_number(value, '8, or "90 min" with its unit'), "a time")

@@ -119,7 +119,7 @@ def inspected(luck, lives, gap, until, share_exact=0.0):
 
 def between(lower, upper):
     ended = np.isfinite(upper)
-    return Sample.of(np.where(ended, upper, lower), ended, lowers=lower)
+    return Sample.of(np.where(ended, upper, lower), ended, lower_bounds=lower)
 
 
 @pytest.mark.parametrize(("unit", "share_exact"), [(1e-4, 0), (1, 0.3), (1e6, 0)])
@@ -160,7 +160,7 @@ def test_inspection_data_give_intervals_that_cover_and_few_false_alarms(law, tru
         [own] = (each for each in found if each.law == law)
         held.update(key for key, (low, high) in own.intervals.items() if low <= true[key] <= high)
         chosen += own is found[0]
-        alarms += diagnostics.fits_poorly(sample, found[0]) or diagnostics.mean_strays(
+        alarms += diagnostics.fits_poorly(sample, found[0]) or diagnostics.mean_is_off(
             sample, found[0]
         )
     low, high = stats.binom.interval(1 - 1e-4, seeds, 0.95)
@@ -180,7 +180,7 @@ def test_turnbulls_estimate_is_isotonic_regression_where_each_unit_is_seen_once(
     ages, seen = np.arange(1.0, 6), np.array([10, 10, 20, 10, 10])
     failed = np.array([1, 5, 6, 7, 9])
     ended = np.concatenate([np.arange(n) < k for n, k in zip(seen, failed, strict=True)])
-    sample = Sample.of(np.repeat(ages, seen), ended, lowers=np.zeros(60))
+    sample = Sample.of(np.repeat(ages, seen), ended, lower_bounds=np.zeros(60))
     at, shares = diagnostics.turnbull(sample)
     right = optimize.isotonic_regression(failed / seen, weights=seen).x
     assert at.tolist() == [1, 2, 3, 4, 5]

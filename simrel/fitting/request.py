@@ -1,4 +1,4 @@
-"""What `fit` is asked, checked."""
+"""The flags of `fit`, read and checked."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -15,14 +15,14 @@ from simrel.scenario.checks.schema_errors import validate
 from simrel.scenario.values.fields import read_choice
 from simrel.tables import dates, numbers
 from simrel.tables.cells import as_cell
-from simrel.tables.sources import Options
+from simrel.tables.sources import FileOptions
 from simrel.tables.table import text_of
 
 Pairs = Mapping[str, Any] | Iterable[str] | None
 Values = str | float | Iterable[str | float] | None
 
 #: The flags that say what a value means.
-PREVENTIVE, CORRECTIVE = KINDS = "preventive", "corrective"
+PREVENTIVE, CORRECTIVE = WORK_KINDS = "preventive", "corrective"
 FAILED, CENSORED, LEFT = STATES = "failed", "censored", "left-censored"
 
 
@@ -30,19 +30,19 @@ FAILED, CENSORED, LEFT = STATES = "failed", "censored", "left-censored"
 class Request:
     #: Each role with its header; an empty one leaves the role out.
     columns: dict[str, str]
-    #: Each header, whether it must match, and a value.
+    #: For each `--where`: a header, whether rows must match or must not, and a value.
     filters: list[tuple[str, bool, str]]
     #: Headers of columns that make no difference.
     ignored: list[str]
     #: Headers of columns in which a blank means the same as above.
     filled_down: list[str]
-    #: By flag, the values that it was given.
-    meanings: dict[str, list[str]]
+    #: For each flag such as `--failed` or `--preventive`, the values that it was given.
+    flagged: dict[str, list[str]]
     by: str | None
     pool: bool
     quantity: str | None
     time_unit: str | None
-    file: Options
+    file: FileOptions
     decimal: str | None
     dates: str | None
     timezone: str | None
@@ -52,13 +52,14 @@ class Request:
 
     @property
     def headers(self) -> list[str]:
-        """Those that the user has named."""
+        """Every header that the user has named in a flag."""
         named = [*self.columns.values(), *(header for header, _, _ in self.filters), self.by]
         parts = (part for header in self.columns.values() for part in header.split("+"))
         return [header for header in (*named, *parts, *self.ignored, *self.filled_down) if header]
 
-    def stated(self, flags: Iterable[str]) -> dict[str, list[str]]:
-        return {flag: self.meanings[flag] for flag in flags if self.meanings[flag]}
+    def flagged_as(self, flags: Iterable[str]) -> dict[str, list[str]]:
+        """The values of these flags, without the flags that were not given."""
+        return {flag: self.flagged[flag] for flag in flags if self.flagged[flag]}
 
 
 def as_values(values: Values) -> list[str]:
@@ -113,7 +114,7 @@ def _columns(texts: list[str]) -> dict[str, str]:
 
 
 def read_request(flags: Mapping[str, Any]) -> Request:
-    """By the flags' names."""
+    """Check the flags, which are keyed by their names."""
     if flags["timezone"] is not None:
         dates.read_zone(flags["timezone"])
     run = {"confidence": flags["confidence"]} if flags["confidence"] is not None else {}
@@ -122,12 +123,12 @@ def read_request(flags: Mapping[str, Any]) -> Request:
         filters=[_split("where", "HEADER=VALUE", text) for text in flags["where"]],
         ignored=flags["ignore"],
         filled_down=flags["fill_down"],
-        meanings={flag: flags[flag.replace("-", "_")] for flag in (*KINDS, *STATES)},
+        flagged={flag: flags[flag.replace("-", "_")] for flag in (*WORK_KINDS, *STATES)},
         by=flags["by"],
         pool=flags["pool"],
         quantity=_choice("as", flags["as"], (FAILURE, REPAIR)),
         time_unit=flags["time_unit"] and units.read_unit(flags["time_unit"]),
-        file=Options(flags["sheet"], flags["encoding"]),
+        file=FileOptions(flags["sheet"], flags["encoding"]),
         decimal=_choice("decimal", flags["decimal"], numbers.MARKS),
         dates=_choice("dates", flags["dates"], dates.ORDERS),
         timezone=flags["timezone"],

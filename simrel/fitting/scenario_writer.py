@@ -8,7 +8,7 @@ import tomlkit
 
 from simrel.errors import ScenarioError, listed, printable
 from simrel.fitting.samples import FAILURE, REPAIR, Subject
-from simrel.fitting.table_fit import BASE, Findings, Fitted
+from simrel.fitting.table_fit import BASE, Findings, SampleFit
 from simrel.scenario.values.fields import FORMAT
 
 
@@ -16,7 +16,8 @@ def _rounded(value: float) -> float:
     return float(f"{value:.7g}")
 
 
-def provenance(fitted: Fitted, confidence: float) -> str:
+def provenance(fitted: SampleFit, confidence: float) -> str:
+    """One line on the data behind a law, its confidence intervals and the runner-up."""
     chosen, *others = fitted.candidates
     censored = int((~fitted.sample.ended).sum())
     text = f"{chosen.events:,} event{'s' * (chosen.events > 1)}"
@@ -33,25 +34,25 @@ def provenance(fitted: Fitted, confidence: float) -> str:
 
 
 class Writer:
-    def __init__(self, findings: Findings) -> None:
-        self.findings, self.base = findings, findings.fits[BASE]
-        #: By asset, the modes whose lives are known.
+    def __init__(self, fit: Findings) -> None:
+        self.fit, self.base = fit, fit.fits[BASE]
+        #: For each asset, the modes whose lives are known.
         self.modes: dict[str, list[str]] = {}
         for subject in (each for each in self.base if each.quantity == FAILURE):
             self.modes.setdefault(subject.asset, []).append(subject.mode)
-        self.tasks = {s.asset: s for s in self.base if s.is_task and s.asset in findings.intervals}
+        self.tasks = {s.asset: s for s in self.base if s.is_task and s.asset in fit.task_intervals}
 
     def warnings(self) -> Iterator[str]:
-        """What the scenario lacks."""
-        unmended = [
+        """Warnings on what the scenario lacks."""
+        never_repaired = [
             s.name
             for s in self.base
             if s.quantity == FAILURE and s._replace(quantity=REPAIR) not in self.base
         ]
-        if unmended:
+        if never_repaired:
             yield (
-                f"No repair time is known for {listed(unmended, most=6)}, so the scenario says "
-                '`repair = "none"`. Put in a law to get an availability.'
+                f"No repair time is known for {listed(never_repaired, most=6)}, so the scenario "
+                'says `repair = "none"`. Put in a law to get an availability.'
             )
         left_out = [s.name for s in self.base if s.quantity == REPAIR and not self._is_written(s)]
         if left_out and self.modes:
@@ -69,19 +70,19 @@ class Writer:
         return f"{asset} (asset)" if asset == "system" else asset
 
     def text(self) -> str:
-        findings = self.findings
+        fit = self.fit
         if not self.modes:
-            raise ScenarioError("a scenario needs lives, and none were fitted", findings.source)
+            raise ScenarioError("a scenario needs lives, and none were fitted", fit.source)
         document = tomlkit.document()
         for line in [
-            f"Fitted by simrel from {Path(findings.source).name}.",
-            *findings.warnings,
+            f"Fitted by simrel from {Path(fit.source).name}.",
+            *fit.warnings,
             *self.warnings(),
         ]:
             document.add(tomlkit.comment(printable(line)))
         document.add(tomlkit.nl())
-        name = printable(Path(findings.source).stem)
-        document.update({"format": FORMAT, "name": name, "time_unit": findings.time_unit})
+        name = printable(Path(fit.source).stem)
+        document.update({"format": FORMAT, "name": name, "time_unit": fit.time_unit})
         system = tomlkit.table()
         system.add(
             tomlkit.comment(
@@ -96,7 +97,7 @@ class Writer:
         members = tomlkit.item([self._name(asset) for asset in self.modes])
         document["system"] = system.add("series", members.multiline(len(members) > 5))
         document["components"] = self._components(BASE)
-        if others := list(findings.fits)[1:]:
+        if others := list(fit.fits)[1:]:
             document["variants"] = variants = tomlkit.table(is_super_table=True)
             for variant in others:
                 variants[variant] = tomlkit.table(is_super_table=True).add(
@@ -108,12 +109,12 @@ class Writer:
         components = tomlkit.table(is_super_table=True)
         for asset, modes in self.modes.items():
             table = tomlkit.table(is_super_table=False)
-            if variant == BASE and self.findings.units > 1:
-                table.update({"count": self.findings.units, "needed": self.findings.units})
+            if variant == BASE and self.fit.pool_size > 1:
+                table.update({"count": self.fit.pool_size, "needed": self.fit.pool_size})
             if modes == [""]:
                 self._add_laws(table, variant, asset, "")
             else:
-                if variant == BASE and self.findings.request.renews_all:
+                if variant == BASE and self.fit.request.renews_all:
                     table["renews"] = "all"
                 table["modes"] = named = tomlkit.table(is_super_table=True)
                 for mode in modes:
@@ -132,16 +133,16 @@ class Writer:
         task = tomlkit.table()
         if variant == BASE:
             task.add(tomlkit.comment("The median time from one preventive job to the next."))
-            task["every"] = _rounded(self.findings.intervals[subject.asset])
+            task["every"] = _rounded(self.fit.task_intervals[subject.asset])
         self._add_law(task, "duration", variant, subject)
         name = subject.mode + " (task)" * (subject.mode in modes)
         table["maintenance"] = tomlkit.table(is_super_table=True).add(name, task)
 
     def _add_law(self, table: Any, key: str, variant: str, subject: Subject) -> None:
-        if fitted := self.findings.fits[variant].get(subject):
+        if fitted := self.fit.fits[variant].get(subject):
             chosen, law = fitted.candidates[0], tomlkit.inline_table()
             law.update({"law": chosen.law} | {k: _rounded(v) for k, v in chosen.parameters.items()})
-            table.add(tomlkit.comment(provenance(fitted, self.findings.request.confidence)))
+            table.add(tomlkit.comment(provenance(fitted, self.fit.request.confidence)))
             table[key] = law
         elif variant == BASE:
             table.add(

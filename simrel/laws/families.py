@@ -1,4 +1,4 @@
-"""The built-in laws. Each turns one uniform number into a time, and rises with it."""
+"""The built-in laws. Each is drawn by inverse transform sampling, through its `quantile`."""
 
 import math
 import statistics

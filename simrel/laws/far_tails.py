@@ -21,13 +21,13 @@ _LAST_POSITION = 200.0
 #: A time this close to an end of the range counts as that end.
 _NEAREST = 1e-10
 _MOST_KNOTS, _MOST_HALVINGS = 3000, 14
-#: What is still accepted of a density that SciPy computes roughly, as a multiple of the tolerance.
-_NOISE = 1e3
-#: The powers of the time in the depth of a tail like Pareto's, an exponential and a normal one.
+#: The error accepted where SciPy computes a density roughly, as a multiple of the tolerance.
+_NOISE_ALLOWANCE = 1e3
+#: Asymptotic series for the depth, as powers of the time: Pareto, exponential and normal tails.
 _SERIES = (0,), (0, -1, -2, -3), (1, 0, -1, -2), (2, 1, 0, -1, -2), (2, 1, 0, -1, -2, -3, -4)
 _SERIES_ERROR = 1e-5
 
-# Gauss-Legendre panels for a density that falls roughly as exp(-x).
+# Composite Gauss-Legendre quadrature, for a density that falls roughly as exp(-x).
 _EDGES = np.array([0.0, 2, 5, 10, 18, 30, 48])[:, None]
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 _STEPS = (_EDGES[:-1] + np.diff(_EDGES, axis=0) * (_POINTS + 1) / 2).ravel()
@@ -35,10 +35,10 @@ _STEP_WEIGHTS = (np.diff(_EDGES, axis=0) * _WEIGHTS / 2).ravel()
 
 
 class FarTail:
-    """The upper tail if `side` is 1, the lower if it is -1.
+    """A tail as a cubic Hermite spline: the upper one if `side` is 1, the lower if it is -1.
 
-    The law is a frozen `standard` one, stretched by `scale` and moved to `origin`. Before that,
-    the tail begins at `start`. It has that `probability`.
+    The law is the frozen `standard` one, stretched by `scale` and moved to `origin`. The tail
+    begins at the time `start` of the standard law, and has the given `probability`.
     """
 
     def __init__(
@@ -50,31 +50,36 @@ class FarTail:
         start: float,
         probability: float,
     ) -> None:
-        self._origin, self._unit = origin, scale
+        self._origin, self._scale = origin, scale
         self._standard, self._side, self._shallowest = standard, side, -math.log(probability)
         self._low, self._high = map(float, standard.support())
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             self._first, self._last = self._position(start), self._last_position()
             #: Roughly the change of position in which the depth grows by 1.
-            self._length = float(probability / np.exp(self._log_density(np.array(self._first))))
+            self._decay_length = float(
+                probability / np.exp(self._log_density(np.array(self._first)))
+            )
             knots = self._knots()
             if not self._reaches_end(knots) and side > 0 and math.isinf(self._high):
                 knots = np.hstack([knots, self._asymptote(knots)])
-        positions, depths, slopes = self._known = knots
+        positions, depths, slopes = self._knot_rows = knots
         self.is_known = len(depths) > 1
         #: How deep the tail is known. It is infinite if nothing that matters lies beyond.
         self.depth = math.exp(depths[-1]) if self.is_known else self._shallowest
         if self._reaches_end(knots):
             self.depth = math.inf
         if self.is_known:
-            self._curve = interpolate.CubicHermiteSpline(depths, positions, slopes)
+            self._spline = interpolate.CubicHermiteSpline(depths, positions, slopes)
 
     def times(self, depths: Floats) -> Floats:
-        """Beyond the last knot, its slope holds."""
-        _, deepest, slope = self._known[:, -1]
+        """The times at these depths.
+
+        Beyond the last knot the spline is extended as a straight line.
+        """
+        _, deepest, slope = self._knot_rows[:, -1]
         logs = np.log(depths)
-        positions = self._curve(np.minimum(logs, deepest)) + slope * np.maximum(logs - deepest, 0)
-        return self._origin + self._unit * self._time(np.minimum(positions, _LAST_POSITION))
+        positions = self._spline(np.minimum(logs, deepest)) + slope * np.maximum(logs - deepest, 0)
+        return self._origin + self._scale * self._time(np.minimum(positions, _LAST_POSITION))
 
     def _reaches_end(self, knots: Floats) -> bool:
         position, depth, _ = knots[:, -1] if knots.size else (self._first, 0, 0)
@@ -96,25 +101,25 @@ class FarTail:
         width = self._high - self._low
         return np.asarray(self._low + width * special.expit(self._side * positions))
 
-    def _log_stretch(self, positions: Floats) -> Floats:
-        """Of the time that a unit of position spans."""
+    def _log_jacobian(self, positions: Floats) -> Floats:
+        """The logarithm of the derivative of the time with respect to the position."""
         if math.isinf(self._high):
             return self._side * positions
         both = special.log_expit(positions) + special.log_expit(-positions)
         return np.asarray(math.log(self._high - self._low) + both)
 
     def _log_density(self, positions: Floats) -> Floats:
-        """Per unit of position."""
+        """The logarithm of the density of the position."""
         inside = np.nextafter([self._low, self._high], [self._high, self._low])
         times = np.clip(self._time(positions), *inside)
         try:
-            return np.asarray(self._standard.logpdf(times) + self._log_stretch(positions))
+            return np.asarray(self._standard.logpdf(times) + self._log_jacobian(positions))
         except (ArithmeticError, RuntimeError, ValueError):
             return np.full_like(positions, np.nan)
 
-    def _at(self, positions: Floats) -> Floats:
-        """Rows of positions, logarithms of depths, and the slopes of the first in the second."""
-        step = self._length / 100
+    def _knots_at(self, positions: Floats) -> Floats:
+        """Knots in three rows: position, log depth and d(position)/d(log depth)."""
+        step = self._decay_length / 100
         before, here, after = self._log_density(positions + np.array([[-step], [0], [step]]))
         lengths = 2 * step / (before - after)
         further = self._log_density(positions[:, None] + lengths[:, None] * _STEPS)
@@ -127,34 +132,34 @@ class FarTail:
         return np.array([positions, np.log(depths), depths * lengths])
 
     def _knots(self) -> Floats:
-        """A step is halved until its middle lies on the cubic through its ends."""
-        if not (self._first < self._last and 0 < self._length < math.inf):
+        """Place knots by adaptive bisection, until each step's middle lies on the step's cubic."""
+        if not (self._first < self._last and 0 < self._decay_length < math.inf):
             return np.zeros((3, 0))
         span = self._last - self._first
-        offsets = np.geomspace(min(self._length, span / 2), span, 40)
-        knots = self._at(np.array([self._first, *(self._first + offsets[:-1]), self._last]))
+        offsets = np.geomspace(min(self._decay_length, span / 2), span, 40)
+        knots = self._knots_at(np.array([self._first, *(self._first + offsets[:-1]), self._last]))
         if not abs(np.exp(knots[1, 0]) - self._shallowest) < 1e-4:
             return np.zeros((3, 0))
-        # By knot: the error of the step that follows it.
+        # For each knot, the error of the step that follows it.
         errors = np.full(knots.shape[1], np.inf)
         for _ in range(_MOST_HALVINGS):
-            # The first knot that is of no use stays, so that the step to it is narrowed down.
-            count = _usable(knots) + 1
+            # The first unusable knot stays, so that bisection finds where the usable ones end.
+            count = _usable_count(knots) + 1
             knots, errors = knots[:, :count], errors[:count]
             steps = np.flatnonzero(~(errors[:-1] <= 1))[: _MOST_KNOTS - len(errors)]
             if not len(steps):
                 break
-            middles = self._at((knots[0, steps] + knots[0, steps + 1]) / 2)
+            middles = self._knots_at((knots[0, steps] + knots[0, steps + 1]) / 2)
             errors[steps] = self._error(knots[:, steps], middles, knots[:, steps + 1])
             knots = np.insert(knots, steps + 1, middles, axis=1)
             errors = np.insert(errors, steps + 1, errors[steps])
-        count = np.logical_and.accumulate(errors[:-1] <= _NOISE).sum() + 1
-        return knots[:, : min(count, _usable(knots))]
+        count = np.logical_and.accumulate(errors[:-1] <= _NOISE_ALLOWANCE).sum() + 1
+        return knots[:, : min(count, _usable_count(knots))]
 
     def _asymptote(self, knots: Floats) -> Floats:
         """More knots for a density that underflows, if its tail follows an asymptotic series.
 
-        The series is fitted to some of the knots, and has to predict the deepest.
+        The series is fitted to some knots by least squares, and has to predict the deepest.
         """
         depths = np.exp(knots[1])
         share = depths / depths.max(initial=1)
@@ -166,17 +171,17 @@ class FarTail:
         positions[-1], unit, times = self._last, self._time(last), self._time(positions)
         for powers in _SERIES:
             terms = _terms(self._time(knots[0]) / unit, powers)[0]
-            factors = np.linalg.lstsq(terms[fitted], depths[fitted], rcond=None)[0]
-            if np.abs(terms @ factors - depths)[checked].max() < _SERIES_ERROR:
-                found, rises = _terms(times / unit, powers) @ factors
+            coefficients = np.linalg.lstsq(terms[fitted], depths[fitted], rcond=None)[0]
+            if np.abs(terms @ coefficients - depths)[checked].max() < _SERIES_ERROR:
+                new_depths, slopes = _terms(times / unit, powers) @ coefficients
                 more = np.array(
-                    [positions, np.log(found), found / rises * times / np.exp(positions)]
+                    [positions, np.log(new_depths), new_depths / slopes * times / np.exp(positions)]
                 )
-                return more[:, : _usable(more)]
+                return more[:, : _usable_count(more)]
         return np.zeros((3, 0))
 
     def _error(self, left: Floats, middle: Floats, right: Floats) -> Floats:
-        """Of each half of a step, as a multiple of the tolerance."""
+        """The interpolation error in each half of a step, as a multiple of the tolerance."""
         width = right[1] - left[1]
         share, rise = (middle[1] - left[1]) / width, right[0] - left[0]
         bend = (1 - share) * (left[2] * width - rise) - share * (right[2] * width - rise)
@@ -184,17 +189,17 @@ class FarTail:
         miss = np.abs(left[0] + share * (rise + (1 - share) * bend) - middle[0]) / 16
         depth = np.exp(middle[1])
         of_probability = miss * depth / middle[2] / (1e-10 + 1e-14 * depth**2)
-        of_time = miss * np.exp(self._log_stretch(middle[0])) / self._time(middle[0]) / 1e-13
+        of_time = miss * np.exp(self._log_jacobian(middle[0])) / self._time(middle[0]) / 1e-13
         return np.asarray(np.minimum(of_probability, of_time))
 
 
 def _terms(times: Floats, powers: tuple[int, ...]) -> Floats:
-    """By time and term: its logarithm and those powers of it; then their slopes in the first."""
+    """A series' terms (the log of the time and its powers), and their derivatives by that log."""
     raised = times[:, None] ** np.array(powers, float)
     return np.array([np.c_[np.log(times), raised], np.c_[np.ones_like(times), raised * powers]])
 
 
-def _usable(knots: Floats) -> int:
+def _usable_count(knots: Floats) -> int:
     """How many of the first knots are finite, rise, and are needed."""
     earlier = np.append(-np.inf, knots[1, :-1])
     fit = np.isfinite(knots).all(axis=0) & (knots[1] > earlier) & (earlier < math.log(_DEEPEST))

@@ -1,4 +1,4 @@
-"""The time at which a continuous law's cumulative hazard, -log S(t), has a given value.
+"""The inverse of a continuous law's cumulative hazard, -log S(t).
 
 Unlike a quantile, this keeps its digits far into both tails.
 """
@@ -13,13 +13,13 @@ from simrel.laws.scipy_law import FAR_TAIL, ScipyLaw, far_tail
 from simrel.laws.tabulation import Floats
 
 #: Beyond this hazard a survival probability loses its digits.
-_LAST_PROBABILITY = 600.0
-#: A table of quantiles knows nothing of a smaller tail.
-_LAST_QUANTILE = 1e-16
+_LARGEST_DIRECT_HAZARD = 600.0
+#: A table of quantiles does not reach tails of a smaller probability.
+_SMALLEST_TABULATED_TAIL = 1e-16
 
 
 def times_at(law: Law, hazards: Floats) -> Floats:
-    """Before the shift. A time that is too long for a float is infinite."""
+    """The times, before the shift, at these cumulative hazards. One that overflows is infinite."""
     from scipy import special
 
     with np.errstate(all="ignore"):
@@ -48,11 +48,11 @@ def times_at(law: Law, hazards: Floats) -> Floats:
 
 
 def known_hazard(law: Law) -> float:
-    """Beyond this hazard, if it is finite, `times_at` only guesses."""
+    """The cumulative hazard beyond which its inverse is only extrapolated. It may be infinite."""
     if not isinstance(law, ScipyLaw):
         return math.inf
     tail = far_tail(law.frozen, 1)
-    return tail.depth if tail.is_known else max(tail.depth, -math.log(_LAST_QUANTILE))
+    return tail.depth if tail.is_known else max(tail.depth, -math.log(_SMALLEST_TABULATED_TAIL))
 
 
 def _scipy_ages(law: ScipyLaw, hazards: Floats, below: Floats) -> Floats:
@@ -74,7 +74,7 @@ def _normal_ages(law: families.Normal, hazards: Floats) -> Floats:
 def _gamma_ages(shape: float, hazards: Floats) -> Floats:
     from scipy import special
 
-    near = np.minimum(hazards, _LAST_PROBABILITY)
+    near = np.minimum(hazards, _LARGEST_DIRECT_HAZARD)
     young, old = (
         special.gammaincinv(shape, -np.expm1(-near)),
         special.gammainccinv(shape, np.exp(-near)),

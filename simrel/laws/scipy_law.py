@@ -14,7 +14,7 @@ from simrel.laws.tabulation import Floats, QuantileTable, tabulate
 if TYPE_CHECKING:
     from simrel.laws.far_tails import FarTail
 
-#: Down to this probability of a tail, SciPy's quantiles have ten digits of it.
+#: SciPy's quantiles keep ten digits of a tail's probability down to this one.
 FAR_TAIL = 2.0**-13
 
 
@@ -60,13 +60,13 @@ class ScipyLaw(Law):
 
 @lru_cache(maxsize=256)
 def _table(frozen: Any) -> QuantileTable:
-    """Laws that differ by their shift alone share it."""
+    """The table of quantiles. It is cached, so laws that differ only by their shift share it."""
     with warnings.catch_warnings(action="ignore"):
         return tabulate(partial(_quantiles, frozen, -1), partial(_quantiles, frozen, 1))
 
 
 def _quantiles(frozen: Any, side: int, tails: Floats) -> Floats:
-    """By rows of probabilities of the upper tail if `side` is 1, of the lower if it is -1."""
+    """The quantiles at rows of tail probabilities: upper if `side` is 1, lower if it is -1."""
     from scipy import stats
 
     quantile, far = frozen.isf if side > 0 else frozen.ppf, tails[:, 0] < FAR_TAIL
@@ -74,10 +74,10 @@ def _quantiles(frozen: Any, side: int, tails: Floats) -> Floats:
     has_formula = type(frozen.dist)._ppf is not stats.rv_continuous._ppf
     if has_formula or not (tail := far_tail(frozen, side)).is_known:
         return _where_computable(quantile, tails)
-    found = np.empty_like(tails)
-    found[far] = tail.times(-np.log(tails[far]))
-    found[~far] = _where_computable(quantile, tails[~far])
-    return found
+    quantiles = np.empty_like(tails)
+    quantiles[far] = tail.times(-np.log(tails[far]))
+    quantiles[~far] = _where_computable(quantile, tails[~far])
+    return quantiles
 
 
 @lru_cache(maxsize=256)

@@ -1,7 +1,8 @@
 """Quantile functions as piecewise polynomials, so that compiled code can draw from any law.
 
-The unit interval is cut at 1/2, 1/4, 1/8, ... from both ends, because quantile functions are
-singular there. A piece is halved until its polynomial agrees with the function between the nodes.
+This is numerical inversion by piecewise Chebyshev interpolation. The unit interval is cut at 1/2,
+1/4, 1/8, ... from both ends, because quantile functions are singular there. A piece is halved
+until its polynomial agrees with the function between the nodes.
 """
 
 from collections.abc import Callable
@@ -43,6 +44,7 @@ class QuantileTable:
     coefficients: Floats
 
     def __call__(self, u: float) -> float:
+        """The quantile at `u`, by Horner's rule."""
         piece = int(np.searchsorted(self.edges, u, side="right")) - 1
         left, right = self.edges[piece : piece + 2].tolist()
         position = 2 * (u - left) / (right - left) - 1
@@ -95,7 +97,7 @@ def _tabulate_half(quantile: TailFunction) -> tuple[Floats, Floats]:
 
 
 def _fit(values: Floats, width: Floats) -> tuple[Floats, Floats]:
-    """Each piece's polynomial, and its relative error beyond a tiny shift in probability."""
+    """Each piece's polynomial, and its relative error less what a tiny error in `u` would cause."""
     # Fitting the departure from the middle value keeps rounding small against the value.
     middle = values[:, TERMS - 1, None]
     fitted = (values[:, ::2] - middle) @ _FIT

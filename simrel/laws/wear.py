@@ -1,4 +1,4 @@
-"""The life that is left to something that has reached an age, for imperfect repair.
+"""The residual life of a unit that has reached a (virtual) age, for imperfect repair.
 
 It fails when its cumulative hazard has grown by a standard exponential amount. That hazard is
 tabulated against the age, both as logarithms, so it holds far beyond the last quantile. A Weibull
@@ -17,7 +17,7 @@ from simrel.laws.families import Law
 from simrel.laws.hazards import times_at
 from simrel.laws.tabulation import Floats
 
-#: An age this close to one of a law's few values counts as having reached it.
+#: An age within this factor of a value of a discrete law counts as having reached it.
 REACHED = 1 + 1e-9
 _ERROR = 1e-6
 _MOST_KNOTS = 30_000
@@ -47,7 +47,7 @@ def life_from(law: Law, age: float, u: float) -> float:
 
 
 def few_values(law: Law) -> tuple[float, ...]:
-    """Those of a law that is not continuous."""
+    """The values of a discrete law. A continuous law has none."""
     if isinstance(law, families.Fixed):
         return (law.value,)
     return law.values if isinstance(law, families.Empirical) else ()
@@ -57,32 +57,32 @@ def hazard_curve(law: Law) -> tuple[HazardCurve, float]:
     """The curve of a continuous law before its shift, and the scale of its ages."""
     match law:
         case families.Exponential(scale):
-            return _straight(1.0), scale
+            return _weibull_curve(1.0), scale
         case families.Weibull(shape, scale):
-            return _straight(shape), scale
+            return _weibull_curve(shape), scale
         case families.Lognormal(mu, sigma):
-            return _tabulated(families.Lognormal(0.0, sigma)), math.exp(mu)
+            return _tabulated_curve(families.Lognormal(0.0, sigma)), math.exp(mu)
         case families.Gamma(shape, scale):
-            return _tabulated(families.Gamma(shape, 1.0)), scale
-    return _tabulated(replace(law, shift=0.0)), 1.0
+            return _tabulated_curve(families.Gamma(shape, 1.0)), scale
+    return _tabulated_curve(replace(law, shift=0.0)), 1.0
 
 
 @lru_cache(maxsize=256)
-def _straight(shape: float) -> HazardCurve:
+def _weibull_curve(shape: float) -> HazardCurve:
     hazards = np.array([_LEAST, _GREATEST])
     return HazardCurve(hazards / shape, hazards)
 
 
 @lru_cache(maxsize=256)
-def _tabulated(law: Law) -> HazardCurve:
+def _tabulated_curve(law: Law) -> HazardCurve:
     with np.errstate(all="ignore"):
-        knots = _followed(law)
+        knots = _knots(law)
     ages, hazards = knots[:, np.isfinite(knots[0])]
     return HazardCurve(np.maximum.accumulate(ages), hazards)
 
 
-def _followed(law: Law) -> Floats:
-    """Rows of ages and hazards. A step is halved until its middle lies on the line."""
+def _knots(law: Law) -> Floats:
+    """Rows of log ages and log hazards, by adaptive bisection until linear interpolation holds."""
 
     def log_ages(hazards: Floats) -> Floats:
         return np.asarray(np.minimum(np.log(times_at(law, np.exp(hazards))), _OLDEST))
@@ -92,11 +92,16 @@ def _followed(law: Law) -> Floats:
     steps = np.arange(len(hazards) - 1)
     while len(steps) and len(hazards) + len(steps) < _MOST_KNOTS:
         middle = (hazards[steps] + hazards[steps + 1]) / 2
-        found = log_ages(middle)
-        miss = np.abs(found - (ages[steps] + ages[steps + 1]) / 2)
+        middle_ages = log_ages(middle)
+        miss = np.abs(middle_ages - (ages[steps] + ages[steps + 1]) / 2)
         # Ages that are hardly ever met need less care, and have fewer digits.
-        off = (miss > error * np.maximum(1, 1e-6 / np.exp(middle))) & (found < _OLDEST / 4)
-        steps, middle, found = steps[off], middle[off], found[off]
-        hazards, ages = np.insert(hazards, steps + 1, middle), np.insert(ages, steps + 1, found)
+        too_far = (miss > error * np.maximum(1, 1e-6 / np.exp(middle))) & (
+            middle_ages < _OLDEST / 4
+        )
+        steps, middle, middle_ages = steps[too_far], middle[too_far], middle_ages[too_far]
+        hazards, ages = (
+            np.insert(hazards, steps + 1, middle),
+            np.insert(ages, steps + 1, middle_ages),
+        )
         steps = (steps[:, None] + np.arange(len(steps))[:, None] + [0, 1]).ravel()
     return np.array([ages, hazards])

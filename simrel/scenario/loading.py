@@ -13,7 +13,7 @@ from simrel import units
 from simrel.errors import KeyPath, Problem, ScenarioError, suggestion
 from simrel.scenario import bundled, factor_warnings, scenario_files, schema, unchecked
 from simrel.scenario.checks.advice import advice
-from simrel.scenario.checks.consistency import meaning_problems
+from simrel.scenario.checks.consistency import consistency_problems
 from simrel.scenario.checks.keys import key_problems
 from simrel.scenario.checks.limits import tabulation_problems
 from simrel.scenario.checks.names import name_problems, reached
@@ -38,7 +38,7 @@ class Scenario:
     _tables: Raw = field(repr=False)
     _reading_warnings: tuple[str, ...] = field(repr=False)
     _origin: "Origin" = field(repr=False)
-    _effects: tuple[factor_warnings.Effect, ...] = field(default=(), repr=False)
+    _effects: tuple[factor_warnings.FactorEffect, ...] = field(default=(), repr=False)
 
     @property
     def description(self) -> str:
@@ -61,13 +61,13 @@ class Scenario:
 
 
 class Origin(NamedTuple):
-    """What it takes to get a scenario again."""
+    """The input from which a scenario can be loaded again."""
 
-    #: None if it came from a dict.
+    #: The file's path, or None if the scenario came from a dict.
     file: str | None
     #: The file's text, or else the dict.
     content: str | Raw
-    #: As `--set` takes them.
+    #: The changes made since it was read, as `--set` takes them.
     settings: tuple[str, ...] = ()
 
     @property
@@ -92,11 +92,11 @@ def origin_of(scenario: Scenario) -> Origin:
 def with_factors_explained_together(scenarios: Sequence[Scenario]) -> list[Scenario]:
     """The points of a sweep share one warning on what their factors did, instead of one each."""
     shared = tuple(
-        factor_warnings.explained(effect for each in scenarios for effect in each._effects)
+        factor_warnings.warnings_for(effect for each in scenarios for effect in each._effects)
     )
 
     def others(scenario: Scenario) -> list[str]:
-        own = list(factor_warnings.explained(scenario._effects))
+        own = list(factor_warnings.warnings_for(scenario._effects))
         return [warning for warning in scenario.warnings if warning not in own]
 
     return [replace(each, warnings=(*others(each), *shared)) for each in scenarios]
@@ -112,7 +112,7 @@ def load(source: Source, *, variant: str | None = None, set: Changes | None = No
     if variant in {None, scenario.variant} and not set:
         return scenario
     try:
-        return _changed(scenario, variant or scenario.variant, set or ())
+        return _with_changes(scenario, variant or scenario.variant, set or ())
     except ScenarioError as error:
         raise ScenarioError(error.problems, scenario.source) from None
 
@@ -121,23 +121,27 @@ def _open(source: object) -> Scenario:
     if not isinstance(source, str | os.PathLike | Mapping):
         kind = type(source).__name__
         raise ScenarioError(f"a scenario is a path, a bundled name or a dict, not `{kind}`")
-    origin = "scenario" if isinstance(source, Mapping) else os.fspath(source)
+    where = "scenario" if isinstance(source, Mapping) else os.fspath(source)
     try:
-        found = (source, [], None) if isinstance(source, Mapping) else _read(origin)
-        written = unchecked.plain_copy(found[0])
-        tables, remarks = _with_parts(written, Path() if found[2] is None else Path(origin).parent)
+        parsed, file_warnings, text = (
+            (source, [], None) if isinstance(source, Mapping) else _read(where)
+        )
+        written = unchecked.plain_copy(parsed)
+        tables, parts_warnings = _with_parts(
+            written, Path() if text is None else Path(where).parent
+        )
         document = _check_with_variants(tables)
     except ScenarioError as error:
-        raise ScenarioError(error.problems, origin) from None
-    notes = (*found[1], *remarks)
-    name = document.name or Path(origin).stem
-    read = Origin(None, written) if found[2] is None else Origin(origin, found[2])
-    warnings = (*notes, *advice(document))
-    return Scenario(name, "base", warnings, origin, document, tables, notes, read)
+        raise ScenarioError(error.problems, where) from None
+    reading_warnings = (*file_warnings, *parts_warnings)
+    name = document.name or Path(where).stem
+    origin = Origin(None, written) if text is None else Origin(where, text)
+    warnings = (*reading_warnings, *advice(document))
+    return Scenario(name, "base", warnings, where, document, tables, reading_warnings, origin)
 
 
 def _with_parts(tables: Raw, folder: Path) -> tuple[Raw, list[str]]:
-    """The scenario's own tables go over the rows of its parts list."""
+    """Add the components of the parts list. The scenario's own keys override its rows."""
     if not isinstance(name := tables.get("components_from"), str):
         if "parts_list" in tables and name is None:
             message = "has no effect without `components_from`; add that, or remove this"
@@ -161,26 +165,26 @@ def _read(name: str) -> tuple[Raw, list[str], str]:
     return scenario_files.read_file(bundled.locate(name))
 
 
-def _changed(scenario: Scenario, variant: str, settings: Changes) -> Scenario:
+def _with_changes(scenario: Scenario, variant: str, changes: Changes) -> Scenario:
     edit = Edit(unchecked.plain_copy(scenario._tables))
     if variant != scenario.variant:
         if variant not in scenario.variants:
             remedy = suggestion(str(variant), [scenario.variant, *scenario.variants])
             raise ScenarioError(f"there is no variant `{variant}`; {remedy}")
         edit.merge(edit.document.pop("variants")[variant])
-    edit.apply(settings)
+    edit.apply(changes)
     document = _check_edit(edit, scenario.time_unit)
-    notes = (*scenario._reading_warnings, *edit.warnings)
+    reading_warnings = (*scenario._reading_warnings, *edit.warnings)
     effects = (*scenario._effects, *edit.effects)
     return replace(
         scenario,
         name=document.name or scenario.name,
         variant=variant,
-        warnings=(*notes, *factor_warnings.explained(effects), *advice(document)),
+        warnings=(*reading_warnings, *factor_warnings.warnings_for(effects), *advice(document)),
         _effects=effects,
         _document=document,
         _tables=edit.document,
-        _reading_warnings=notes,
+        _reading_warnings=reading_warnings,
         _origin=scenario._origin._replace(settings=(*scenario._origin.settings, *edit.applied)),
     )
 
@@ -193,7 +197,7 @@ def _time_unit(tables: Raw) -> str:
 
 
 def _check(tables: Raw, written: set[KeyPath] | None = None) -> schema.Document:
-    """Check everything. After an edit, only a key that it `written` must have an effect."""
+    """Check everything. After an edit, only the keys that were `written` must have an effect."""
     problems = [
         problem
         for problem in (*key_problems(tables), *name_problems(tables))
@@ -215,7 +219,7 @@ def _check(tables: Raw, written: set[KeyPath] | None = None) -> schema.Document:
             for section in ("components", "blocks")
         }
     )
-    if problems := list(meaning_problems(document)):
+    if problems := list(consistency_problems(document)):
         raise ScenarioError(problems)
     return document
 

@@ -20,10 +20,10 @@ from simrel.scenario.values import scipy_laws
 Changes = Mapping[str, Any] | Iterable[str]
 
 _LAW_KEYS = {"failure", "repair", "after", "duration", "time", "lead_time", "callout"}
-_SIZES = ("mean", "rate", "scale", "median", "mu", "value")
-# Keys that say the same thing in different ways: setting one drops the others.
-_LAW_RIVALS = (_SIZES, ("cv", "sd", "shape", "sigma"))
-_TABLE_RIVALS = (("series", "parallel"), ("after", "every"))
+_SCALE_KEYS = ("mean", "rate", "scale", "median", "mu", "value")
+# Keys that say the same thing in different ways. Setting one drops the others.
+_EXCLUSIVE_LAW_KEYS = (_SCALE_KEYS, ("cv", "sd", "shape", "sigma"))
+_EXCLUSIVE_KEYS = (("series", "parallel"), ("after", "every"))
 _NAME_TABLES = {
     *("components", "blocks", "crews", "spares", "common_causes"),
     *("modes", "maintenance", "inspections"),
@@ -39,29 +39,31 @@ class Edit:
     #: The keys that the changes wrote.
     written: set[KeyPath] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
-    #: The settings so far, as `KEY=VALUE`.
+    #: The changes applied so far, as `KEY=VALUE`.
     applied: list[str] = field(default_factory=list)
-    effects: list[factor_warnings.Effect] = field(default_factory=list)
+    effects: list[factor_warnings.FactorEffect] = field(default_factory=list)
 
     def merge(self, changes: Raw) -> None:
         self._merge(self.document, changes, ())
 
-    def apply(self, settings: Changes) -> None:
+    def apply(self, changes: Changes) -> None:
         """Apply `--set` changes. A new `law` goes first, since it clears the law's parameters."""
         problems = []
-        for key, value in sorted(_pairs(settings), key=lambda pair: not pair[0].endswith(".law")):
+        for key, value in sorted(
+            _keys_and_values(changes), key=lambda pair: not pair[0].endswith(".law")
+        ):
             try:
                 self._set(key, value)
                 self.applied.append(f"{key}={write_value(value)}")
             except ScenarioError as error:
-                problems += [Problem((), f"--set {key}: {found}") for found in error.problems]
+                problems += [Problem((), f"--set {key}: {problem}") for problem in error.problems]
         if problems:
             raise ScenarioError(problems)
 
     def _merge(self, table: Raw, changes: Raw, path: KeyPath) -> None:
         for key in changes.keys() - table.keys():
-            for rival in _rivals(key, table, path):
-                table.pop(rival, None)
+            for excluded in _excluded_by(key, table, path):
+                table.pop(excluded, None)
         for key, value in changes.items():
             at = (*path, key)
             self.written.add(at)
@@ -75,7 +77,7 @@ class Edit:
             self._merge(table[key], value, at)
 
     def _set(self, key: str, value: Any) -> None:
-        parts = _split(key)
+        parts = _split_key(key)
         paths = list(self._expand(self.document, parts, (), isinstance(value, dict)))
         factor = _factor(value)
         applicable = [path for path in paths if self._applies(path, factor, len(paths) > 1)]
@@ -90,36 +92,36 @@ class Edit:
             if factor is not None and _is_law(path[:-1]):
                 unit = self.document.get("time_unit", "h")
                 self.effects += factor_warnings.effects(
-                    path, factor, self._holder(path), change, unit
+                    path, factor, self._parent_table(path), change, unit
                 )
             for part in reversed(path[:-1]):
                 change = {part: change}
             self.merge(change)
 
     def _expand(
-        self, table: Raw, parts: list[str], path: KeyPath, whole: bool
+        self, table: Raw, parts: list[str], path: KeyPath, is_table: bool
     ) -> Iterator[KeyPath]:
         """The paths that a key with `*` and `{a,b}` stands for."""
         if not parts:
             yield path
             return
-        for pattern in [parts[0]] if parts[0] in table else _alternatives(parts[0]):
+        for pattern in [parts[0]] if parts[0] in table else _expand_braces(parts[0]):
             names = [pattern]
             if "*" in pattern and pattern not in table:
                 literal = re.sub(r"([\[?])", r"[\1]", pattern)
                 names = [name for name in table if fnmatch.fnmatchcase(name, literal)]
-            elif pattern not in table and _must_exist(path) and not (whole and len(parts) == 1):
+            elif pattern not in table and _must_exist(path) and not (is_table and len(parts) == 1):
                 if table:
                     remedy = suggestion(pattern, table)
                     raise ScenarioError(f"`{pattern}` is not in {dotted(path)}; {remedy}")
                 names = []
             for name in names:
                 yield from self._expand(
-                    unchecked.table(table, name), parts[1:], (*path, name), whole
+                    unchecked.table(table, name), parts[1:], (*path, name), is_table
                 )
 
-    def _holder(self, path: KeyPath) -> Raw:
-        """The table in which the last key of `path` stands."""
+    def _parent_table(self, path: KeyPath) -> Raw:
+        """The table that holds the last key of `path`."""
         table = self.document
         for depth, key in enumerate(path[:-1], 1):
             is_law = _is_law(path[:depth])
@@ -130,14 +132,14 @@ class Edit:
         if factor is not None:
             return self._multiplied(path, factor) != {}
         # A pattern changes the laws that are there; it does not add one beside `modes`.
-        return not (one_of_many and _is_law(path[:-1]) and not self._holder(path))
+        return not (one_of_many and _is_law(path[:-1]) and not self._parent_table(path))
 
     def _multiplied(self, path: KeyPath, factor: float) -> Raw:
         """The change that multiplies the value at `path`, or none if there is no such value."""
-        table, key = self._holder(path), path[-1]
+        table, key = self._parent_table(path), path[-1]
         if key not in table and key in {"mean", "rate"} and _is_law(path[:-1]):
             return _stretched(table, factor if key == "mean" else 1 / factor)
-        product = _times(table.get(key), factor)
+        product = _product(table.get(key), factor)
         return {} if product is None else {key: product}
 
 
@@ -166,19 +168,19 @@ def _as_toml(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False, default=str)
 
 
-def _pairs(settings: Changes) -> Iterator[tuple[str, Any]]:
-    if isinstance(settings, Mapping):
-        yield from unchecked.plain_copy(settings).items()
+def _keys_and_values(changes: Changes) -> Iterator[tuple[str, Any]]:
+    if isinstance(changes, Mapping):
+        yield from unchecked.plain_copy(changes).items()
         return
-    for setting in [settings] if isinstance(settings, str) else settings:
-        match = re.fullmatch(r'((?:"[^"]*"|[^="])+)=(.+)', setting, re.DOTALL)
+    for change in [changes] if isinstance(changes, str) else changes:
+        match = re.fullmatch(r'((?:"[^"]*"|[^="])+)=(.+)', change, re.DOTALL)
         if not match:
             example = "components.pump.repair.mean=4"
-            raise ScenarioError(f"--set {setting}: write KEY=VALUE, such as {example}")
+            raise ScenarioError(f"--set {change}: write KEY=VALUE, such as {example}")
         yield match[1].strip(), read_value(match[2])
 
 
-def _split(key: str) -> list[str]:
+def _split_key(key: str) -> list[str]:
     parts: list[str] = []
     position = 0
     while position < len(key) or not parts:
@@ -192,16 +194,18 @@ def _split(key: str) -> list[str]:
     return parts
 
 
-def _alternatives(pattern: str) -> list[str]:
+def _expand_braces(pattern: str) -> list[str]:
+    """Brace expansion: `{a,b}x` gives `ax` and `bx`."""
     match = re.search(r"\{([^}]*)\}", pattern)
     if not match:
         return [pattern]
-    before, after = pattern[: match.start()], _alternatives(pattern[match.end() :])
+    before, after = pattern[: match.start()], _expand_braces(pattern[match.end() :])
     choices = dict.fromkeys(choice.strip() for choice in match[1].split(","))
     return [before + choice + rest for choice in choices for rest in after]
 
 
 def _holds_names(path: KeyPath) -> bool:
+    """Whether the keys of the table at `path` are names that the author chose."""
     return len(path) in {1, 3} and path[-1] in _NAME_TABLES and path[0] in _NAME_TABLES
 
 
@@ -218,13 +222,14 @@ def _is_law(path: KeyPath) -> bool:
 def _as_law_table(law: Any) -> Raw:
     if isinstance(law, dict):
         return law
-    return {} if _times(law, 1) is None else {"law": "fixed", "value": law}
+    return {} if _product(law, 1) is None else {"law": "fixed", "value": law}
 
 
-def _rivals(key: str, table: Raw, path: KeyPath) -> Iterable[str]:
+def _excluded_by(key: str, table: Raw, path: KeyPath) -> Iterable[str]:
+    """The keys that setting `key` replaces, because they say the same thing in another way."""
     if _holds_names(path) or str(table.get("law")).startswith("scipy."):
         return ()
-    groups = _LAW_RIVALS if _is_law(path) else _TABLE_RIVALS
+    groups = _EXCLUSIVE_LAW_KEYS if _is_law(path) else _EXCLUSIVE_KEYS
     return next((group for group in groups if key in group), ())
 
 
@@ -236,10 +241,10 @@ def _factor(value: Any) -> float | None:
     return float(value[1:])
 
 
-def _times(value: Any, factor: float) -> Any:
+def _product(value: Any, factor: float) -> Any:
     """A number, a quantity with its unit, or a list of them, times `factor`; else None."""
     if isinstance(value, list):
-        products = [_times(item, factor) for item in value]
+        products = [_product(item, factor) for item in value]
         return None if None in products else products
     if isinstance(value, str):
         match = re.fullmatch(f"({units.NUMBER})(.+)", value.strip())
@@ -254,9 +259,9 @@ def _stretched(law: Raw, factor: float) -> Raw:
     if str(law.get("law")).startswith("scipy."):
         law = {"scale": 1.0} | {key: law[key] for key in ("loc", "scale", "shift") if key in law}
     times = ("mean", "scale", "median", "value", "values", "sd", "low", "mode", "high", "loc")
-    change = {key: _times(law[key], factor) for key in (*times, "shift") if key in law}
+    change = {key: _product(law[key], factor) for key in (*times, "shift") if key in law}
     if "rate" in law:
-        change["rate"] = _times(law["rate"], 1 / factor)
+        change["rate"] = _product(law["rate"], 1 / factor)
     if "mu" in law:
         change["mu"] = unchecked.number(law, "mu", 0) + math.log(factor)
     return change

@@ -19,14 +19,14 @@ _QUOTED_OR_COMMENT = re.compile(r'"""[\s\S]*?"""|"(?:\\.|[^"\\\n])*"|\'[^\'\n]*\
 
 _BACKSLASH = "a backslash between double quotes begins an escape, such as \\n for a new line"
 _SLASHES = 'Write a path with / instead, as in "C:/data/parts.csv", or double each backslash'
-# After a drive's letter, or before the name of a file, such an escape was not meant as one.
+# An escape after a drive letter, or before a file name, was meant as a path's backslash.
 _ESCAPE_IN_A_PATH = re.compile(
     r"(?<![\w\\])[C-Z]:\\[btnfr]\w[^\s\"]*"
     r"|(?<![^\s\"])[^\s\"]*\w\\[btnfr][\w-]*\.(?:csv|tsv|txt|xlsx?|ods|toml|json|pdf)\b"
 )
 
-# What a line that does not parse may hold outside its quotes, and the remedy.
-_SLIPS = [
+# Common mistakes outside the quotes of a line that does not parse, each with its remedy.
+_COMMON_MISTAKES = [
     ("^```", "is the frame of a code block, copied with the scenario; remove it"),
     ("^//", "is a comment in a form that is not allowed; remove it"),
     ("[\u201c\u201d\u201e\u2018\u2019\u00ab\u00bb]", 'has curly quotes; use straight ones (")'),
@@ -65,16 +65,16 @@ def read_file(path: Path) -> tuple[Raw, list[str], str]:
     if not tables:
         raise ScenarioError("the file is empty; `simrel example` lists scenarios to start from")
     _check_path(tables.get("components_from"), path.parent)
-    return tables, warnings + _doubtful_lists(text) + _doubtful_paths(text), text
+    return tables, warnings + _list_warnings(text) + _path_warnings(text), text
 
 
 def _parse_toml(text: str) -> Raw:
     try:
         return tomllib.loads(text)
     except ValueError as error:
-        found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error), re.DOTALL)
-        reason = found[1] if found else str(error).removesuffix(" (at end of document)")
-        line = int(found[2]) if found else text.rstrip().count("\n") + 1
+        match = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error), re.DOTALL)
+        reason = match[1] if match else str(error).removesuffix(" (at end of document)")
+        line = int(match[2]) if match else text.rstrip().count("\n") + 1
         raise _syntax_error(text, line, reason, "TOML") from None
 
 
@@ -104,7 +104,9 @@ def _syntax_error(text: str, number: int, reason: str, language: str) -> Scenari
     unquoted = _QUOTED_OR_COMMENT.sub('""', line)
     if line.count('"') % 2:
         unquoted += line
-    remedy = next((remedy for slip, remedy in _SLIPS if re.search(slip, unquoted)), None)
+    remedy = next(
+        (remedy for pattern, remedy in _COMMON_MISTAKES if re.search(pattern, unquoted)), None
+    )
     if _has_stray_backslash(line, reason):
         remedy = f"cannot be read, because {_BACKSLASH}. {_SLASHES}"
     if re.search("twice|overwrite|Duplicate|redefine|immutable", reason):
@@ -117,14 +119,14 @@ def _syntax_error(text: str, number: int, reason: str, language: str) -> Scenari
 
 
 def _has_stray_backslash(line: str, reason: str) -> bool:
-    """One that begins no escape, or one that ends a folder's name and so hides the last quote."""
+    """Whether a backslash begins no escape, or ends a folder's name and hides the last quote."""
     if re.search(r"(?i)escape|hex value", reason):
         return "\\" in line
     return bool(re.search(r'(?<!\\)\\"[\s,\]}]*(#.*)?$', line))
 
 
 def _check_path(name: object, folder: Path) -> None:
-    """`"data\\new.csv"` parses, but with a new line in it."""
+    """Refuse a path such as `"data\\new.csv"`, which parses but has a new line in it."""
     if not isinstance(name, str) or not re.search("[\b\t\n\f\r]", name):
         return
     if not os.path.lexists(folder / name):
@@ -132,21 +134,21 @@ def _check_path(name: object, folder: Path) -> None:
         raise ScenarioError([Problem(("components_from",), message)])
 
 
-def _doubtful_paths(text: str) -> list[str]:
-    """The same slip in a name or a description."""
+def _path_warnings(text: str) -> list[str]:
+    """Warn of a path in a name or a description whose backslash was read as an escape."""
     quoted = (each for each in _QUOTED_OR_COMMENT.findall(text) if each[0] == '"' and "\\" in each)
     return [
-        f"`{found[0][:60]}` looks like a path, but {_BACKSLASH}. {_SLASHES}."
+        f"`{match[0][:60]}` looks like a path, but {_BACKSLASH}. {_SLASHES}."
         for each in quoted
-        if (found := _ESCAPE_IN_A_PATH.search(each[:2000]))
+        if (match := _ESCAPE_IN_A_PATH.search(each[:2000]))
     ]
 
 
-def _doubtful_lists(text: str) -> list[str]:
-    """`[1,5, 2,5]` parses, as four numbers, but was most likely meant as two."""
+def _list_warnings(text: str) -> list[str]:
+    """Warn of `[1,5, 2,5]`, which parses as four numbers but was most likely meant as two."""
     return [
-        f"`{found[:60]}` was read as {found.count(',') + 1} numbers. If some of its commas are "
+        f"`{numbers[:60]}` was read as {numbers.count(',') + 1} numbers. If some of its commas are "
         "decimal commas or thousands separators, write 2.5 or 2500 instead."
-        for found in re.findall(r"\[[\d\s,.]+\]", _QUOTED_OR_COMMENT.sub("", text))
-        if re.search(r"\d,\d", found) and re.search(r"\d, +\d|\d,0\d", found)
+        for numbers in re.findall(r"\[[\d\s,.]+\]", _QUOTED_OR_COMMENT.sub("", text))
+        if re.search(r"\d,\d", numbers) and re.search(r"\d, +\d|\d,0\d", numbers)
     ]

@@ -1,4 +1,7 @@
-"""The tables of a scenario file, key by key. Rules that join several keys are in `checks`."""
+"""The tables of a scenario file, key by key. Rules that join several keys are in `checks/`.
+
+The docstrings of these classes are published, as the descriptions in the JSON Schema.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -10,7 +13,7 @@ from simrel.errors import KeyPath
 from simrel.laws import Fixed, Law
 from simrel.scenario.values import fields
 
-_FOR_TASKS_TOO = {"crew", "priority", "cost", "renews"}
+_INHERITED_BY_TASKS = {"crew", "priority", "cost", "renews"}
 
 
 class Table(BaseModel):
@@ -110,20 +113,20 @@ class Component(Grouping, Repair):
 
     def setting(self, job: Job, key: str) -> Any:
         """A job's own value for `key`, or else the component's if that job inherits it."""
-        inherits = isinstance(job, Mode) or (isinstance(job, Task) and key in _FOR_TASKS_TOO)
+        inherits = isinstance(job, Mode) or (isinstance(job, Task) and key in _INHERITED_BY_TASKS)
         value = getattr(job, key, None)
         return getattr(self, key) if value is None and inherits else value
 
     def renewals(self) -> dict[str, tuple[set[str], float]]:
         """For each mode and task: the modes that its job renews, and the share of age removed."""
-        modes, found = self.all_modes, {}
+        modes, renewals = self.all_modes, {}
         for name, job in (*modes.items(), *self.maintenance.items()):
             renews, restores = self.setting(job, "renews"), self.setting(job, "restores")
             if renews == "all" or (renews is None and name not in modes):
                 renews = modes
             renewed = {*(renews or ()), *({name} & modes.keys())}
-            found[name] = renewed, 1.0 if restores is None else restores
-        return found
+            renewals[name] = renewed, 1.0 if restores is None else restores
+        return renewals
 
 
 class Block(Grouping):
@@ -187,7 +190,7 @@ class Run(Table):
 class PartsList(Table):
     """How to read the table that `components_from` names."""
 
-    #: By the key that a column fills, its header.
+    #: The header of a column, by the key that it fills.
     columns: dict[str, Any] = {}
     sheet: StrictStr | None = None
     encoding: StrictStr | None = None
@@ -228,27 +231,27 @@ def laws_in(table: Table, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Law]]:
 
 
 def json_schema() -> dict[str, Any]:
-    """For editors. It knows each key, but not the rules that join several."""
+    """The JSON Schema, for editors. It knows each key, but not the rules that join several."""
     draft = "https://json-schema.org/draft/2020-12/schema"
     either = [{"required": ["system", "components"]}, {"required": ["components_from"]}]
-    about = {"title": "simrel scenario", "required": [], "anyOf": either}
-    whole = {"$schema": draft, **Document.model_json_schema(), **about}
-    for table in (whole, *whole["$defs"].values()):
+    annotations = {"title": "simrel scenario", "required": [], "anyOf": either}
+    root = {"$schema": draft, **Document.model_json_schema(), **annotations}
+    for table in (root, *root["$defs"].values()):
         for key, entry in table["properties"].items():
-            # These stand for a key that is left out, and are nothing that one could write.
+            # These defaults stand for a key that is left out, and are not valid values.
             if entry.get("default") in (None, [], {}):
                 entry.pop("default", None)
             if isinstance(named := entry.get("additionalProperties"), dict):
                 entry["additionalProperties"] = _or_null(named)
             if key not in table.get("required", ()):
                 table["properties"][key] = _or_null(entry)
-    return whole
+    return root
 
 
 def _or_null(entry: dict[str, Any]) -> dict[str, Any]:
-    """A key whose value is null counts as left out."""
+    """Let an entry be null too, since a key whose value is null counts as left out."""
     null = {"type": "null"}
-    about = {key: entry[key] for key in ("title", "default", "examples") if key in entry}
-    rule = {key: value for key, value in entry.items() if key not in about}
+    annotations = {key: entry[key] for key in ("title", "default", "examples") if key in entry}
+    rule = {key: value for key, value in entry.items() if key not in annotations}
     choices = rule["anyOf"] if rule.keys() == {"anyOf"} else [rule]
-    return about | {"anyOf": [*(each for each in choices if each != null), null]}
+    return annotations | {"anyOf": [*(each for each in choices if each != null), null]}

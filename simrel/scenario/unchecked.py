@@ -42,7 +42,7 @@ def plain_copy(value: Any, depth: int = 0) -> Any:
 
 
 def _without_durations(frozen: Any) -> Any:
-    """SciPy cannot reckon with durations, so a law that was frozen with one becomes a table."""
+    """SciPy cannot compute with durations, so a law that was frozen with one becomes a table."""
     if not any(map(is_temporal, (*frozen.args, *frozen.kwds.values()))):
         return frozen
     names = [*(frozen.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]

@@ -10,11 +10,11 @@ import numpy as np
 
 #: Text, or a number that a workbook holds as one.
 Cell = str | float
-#: With its number in the file.
+#: A row's number in the file, and its cells.
 Row = tuple[int, list[Cell]]
 
 
-class Source(NamedTuple):
+class RowSource(NamedTuple):
     """One way to read a file: a sheet, or a separator. Its rows can be read once."""
 
     description: str

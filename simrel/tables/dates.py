@@ -13,7 +13,7 @@ import numpy as np
 from simrel.errors import ScenarioError, listed, shown, suggestion
 from simrel.tables import vocabulary
 from simrel.tables.cells import Cell
-from simrel.tables.numbers import BLANKS, Floats, cleaned, roughly
+from simrel.tables.numbers import BLANKS, Floats, cleaned, rough_numbers
 
 #: Where the year, the month and the day stand.
 ORDERS = {"day-first": (2, 1, 0), "month-first": (2, 0, 1), "year-first": (0, 1, 2)}
@@ -36,7 +36,7 @@ _OTHER_CLOCKS = [
         (r"(^| )(\d\d?)(?= ?(h|uhr|[ap]\.?m\.?)$)", r"\1\2:00"),
     ]
 ]
-#: Those that mean one thing only, in hours ahead of UTC.
+#: The abbreviations that name only one zone, with its hours ahead of UTC.
 _ZONES = {
     **dict.fromkeys(["z", "utc", "gmt", "wet"], 0),
     "west": 1,
@@ -54,60 +54,62 @@ _ZONES = {
 }
 
 
-class Stamps(NamedTuple):
-    """By cell. What is absent is NaN, and a date that cannot be read is infinite."""
+class Timestamps(NamedTuple):
+    """Seconds, for each cell. What is absent is NaN, and a date that cannot be read is infinite."""
 
     date: Floats
     clock: Floats
-    #: Ahead of UTC.
+    #: The seconds ahead of UTC.
     offset: Floats
 
 
-class Split(NamedTuple):
+class SplitCells(NamedTuple):
+    """Like `Timestamps`, with the dates still as text because their order is not yet known."""
+
     dates: list[str]
     clock: Floats
     offset: Floats
 
 
-def split(cells: Sequence[Cell]) -> Split:
-    """Part each cell into its date, which is still text, and the rest."""
+def split(cells: Sequence[Cell]) -> SplitCells:
+    """Split each cell into its date, which is still text, its time of day and its UTC offset."""
     dates, (clock, offset) = [], np.full((2, len(cells)), np.nan)
     # A long log repeats its dates and its times of day, though seldom both at once.
-    parted, tidied, known = lru_cache(100_000)(_parted), cache(cleaned), dict[str, str]()
+    split_cell, clean, interned = lru_cache(100_000)(_split_cell), cache(cleaned), dict[str, str]()
     seconds_of = lru_cache(100_000)(_plain_clock)
     for at, cell in enumerate(cells):
         text = cell if isinstance(cell, str) else f"{cell:.15g}"
         head, _, tail = text.rpartition(" ")
         if (seconds := seconds_of(tail)) is None:
-            date, seconds, offset[at] = parted(text)
-            date = known.setdefault(date, date)
+            date, seconds, offset[at] = split_cell(text)
+            date = interned.setdefault(date, date)
         else:
-            date = tidied(head)
+            date = clean(head)
         dates.append(date)
         clock[at] = seconds
-    return Split(dates, clock, offset)
+    return SplitCells(dates, clock, offset)
 
 
 def _plain_clock(text: str) -> float | None:
-    if not (found := _PLAIN_CLOCK.fullmatch(text)):
+    if not (match := _PLAIN_CLOCK.fullmatch(text)):
         return None
-    return int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0)
+    return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
 
 
-def _parted(text: str) -> tuple[str, float, float]:
+def _split_cell(text: str) -> tuple[str, float, float]:
     text = usual = cleaned(text)
     if ":" not in text:
         for pattern, form in _OTHER_CLOCKS:
             usual = pattern.sub(form, usual)
         usual = re.sub(r"(?<=:\d\d):(?!\d)", "", usual)
-    if (found := _CLOCK.search(usual)) and (read := _clock(*found.groups())):
-        return usual[: found.start()], *read
+    if (match := _CLOCK.search(usual)) and (read := _clock(*match.groups())):
+        return usual[: match.start()], *read
     return text, math.nan, math.nan
 
 
-def form_of_numbers(cells: Sequence[Cell], unit: str | None) -> str:
+def clock_format(cells: Sequence[Cell], unit: str | None) -> str:
     """How these bare numbers, if they are times of day, are written."""
-    values = roughly(cells)
+    values = rough_numbers(cells)
     known = values[np.isfinite(values)]
     high = np.quantile(known, 0.9, method="higher") if len(known) else 0
     padded = max(
@@ -123,8 +125,11 @@ def form_of_numbers(cells: Sequence[Cell], unit: str | None) -> str:
     return "HH.MM" if np.isin(hundredths, range(60)).all() and (hundredths % 25).any() else HOURS
 
 
-def clock_of_numbers(values: Floats, form: str) -> Floats:
-    """In seconds. What is no time of day is infinite."""
+def clock_seconds(values: Floats, form: str) -> Floats:
+    """Times of day in seconds, from bare numbers.
+
+    A number that is no time of day gives infinity.
+    """
     with np.errstate(invalid="ignore"):
         if form in {HOURS, _FRACTIONS}:
             seconds = np.round(values * (3600 if form == HOURS else DAY), 2)
@@ -145,25 +150,25 @@ def _clock(
     hours: str,
     minutes: str,
     seconds: str | None,
-    half: str | None,
+    am_pm: str | None,
     zone: str | None,
-    shift: str | None,
+    written_offset: str | None,
 ) -> tuple[float, float] | None:
     hour, offset = int(hours), math.nan
-    if hour > (12 if half else 24) or int(minutes) > 59 or (zone and zone not in _ZONES):
+    if hour > (12 if am_pm else 24) or int(minutes) > 59 or (zone and zone not in _ZONES):
         return None
-    if half:
-        hour = hour % 12 + 12 * half.startswith("p")
-    if shift:
-        digits = shift[1:].replace(":", "")
+    if am_pm:
+        hour = hour % 12 + 12 * am_pm.startswith("p")
+    if written_offset:
+        digits = written_offset[1:].replace(":", "")
         whole, part = (digits[:-2], digits[-2:]) if len(digits) > 2 else (digits, "0")
-        offset = int(shift[0] + "1") * (int(whole) * 3600 + int(part) * 60)
+        offset = int(written_offset[0] + "1") * (int(whole) * 3600 + int(part) * 60)
     elif zone:
         offset = 3600 * _ZONES[zone]
     return hour * 3600 + int(minutes) * 60 + float((seconds or "0").replace(",", ".")), offset
 
 
-def _parts(text: str) -> list[str]:
+def _date_parts(text: str) -> list[str]:
     """The year, the month and the day, in the order in which they stand."""
     words = re.findall(r"\d+|[a-z]+", vocabulary.unaccented(text))
     parts = [word for word in words if word not in vocabulary.listed_under("date_fillers")]
@@ -174,7 +179,7 @@ def _parts(text: str) -> list[str]:
     return parts
 
 
-def whole_year(year: int) -> int:
+def four_digit_year(year: int) -> int:
     return year if year > 99 else year + (2000 if year < 70 else 1900)
 
 
@@ -194,7 +199,7 @@ def _date(text: str, order: str) -> float:
         return math.nan
     if re.fullmatch(r"(19|20)\d{6}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
-    parts = _parts(text)
+    parts = _date_parts(text)
     if len(parts) != 3 or max(map(len, parts)) > 9:
         return math.inf
     places = ORDERS["year-first" if len(parts[0]) == 4 and parts[0].isdigit() else order]
@@ -206,7 +211,7 @@ def _date(text: str, order: str) -> float:
         year, month, day = (int(parts[at]) for at in places)
         if len(parts[places[0]]) not in {2, 4}:
             return math.inf
-        year = whole_year(year)
+        year = four_digit_year(year)
         if not 1901 < year < 2999:
             # Databases write such dates where there is none.
             return math.nan
@@ -216,7 +221,7 @@ def _date(text: str, order: str) -> float:
 
 
 def order_of(dates: Iterable[str]) -> str | None:
-    """The only order that fits; None if it makes no difference."""
+    """The only order of day, month and year that fits; None if it makes no difference."""
     texts = set(dates)
     # Years of two digits come first only in ISO's manner, with hyphens.
     orders = [
@@ -224,26 +229,26 @@ def order_of(dates: Iterable[str]) -> str | None:
         for o in ORDERS
         if o != "year-first" or any(re.match(r"\d\d-\d\d-\d\d$", t) for t in texts)
     ]
-    telling = sorted(t for t in texts if len({str(_date(t, order)) for order in orders}) > 1)
-    if not telling:
+    decisive = sorted(t for t in texts if len({str(_date(t, order)) for order in orders}) > 1)
+    if not decisive:
         return None
-    misfits = {order: [t for t in telling if math.isinf(_date(t, order))] for order in orders}
-    fitting = [order for order in orders if not misfits[order]]
-    if len(fitting) == 1:
-        return fitting[0]
-    if fitting:
-        flags = listed([f"--dates {order}" for order in fitting], "or")
+    unreadable = {order: [t for t in decisive if math.isinf(_date(t, order))] for order in orders}
+    possible = [order for order in orders if not unreadable[order]]
+    if len(possible) == 1:
+        return possible[0]
+    if possible:
+        flags = listed([f"--dates {order}" for order in possible], "or")
         raise ScenarioError(
-            f"dates such as {shown(telling[0])} fit more than one order; give {flags}"
+            f"dates such as {shown(decisive[0])} fit more than one order; give {flags}"
         )
-    both = f"{shown(misfits['month-first'][0])} and {shown(misfits['day-first'][0])}"
+    both = f"{shown(unreadable['month-first'][0])} and {shown(unreadable['day-first'][0])}"
     raise ScenarioError(f"the dates {both} cannot be in the same order; make them alike")
 
 
-def stamps(parts: Split, order: str | None) -> Stamps:
+def timestamps(parts: SplitCells, order: str | None) -> Timestamps:
     known = {text: _date(text, order or "day-first") for text in set(parts.dates)}
     dates = np.array([known[text] for text in parts.dates])
-    return Stamps(dates, parts.clock, parts.offset)
+    return Timestamps(dates, parts.clock, parts.offset)
 
 
 def read_zone(name: str) -> zoneinfo.ZoneInfo:
@@ -256,7 +261,7 @@ def read_zone(name: str) -> zoneinfo.ZoneInfo:
 
 
 def offsets_in(zone: zoneinfo.ZoneInfo, local: Floats, fold: int) -> Floats:
-    """For an hour that comes twice, `fold` says which time is meant."""
+    """The UTC offsets of local times. For an hour that comes twice, `fold` says which is meant."""
     known = np.isfinite(local)
     quarters, places = np.unique(local[known] // 900, return_inverse=True)
     start = datetime.datetime(1970, 1, 1, tzinfo=zone)

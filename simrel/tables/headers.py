@@ -18,7 +18,7 @@ _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 
 class Header(NamedTuple):
     text: str
-    #: Plain, and without a unit that follows them.
+    #: Its words as `plain` gives them, without a unit that follows them.
     words: str
     unit: str | None
     #: What stands in brackets.
@@ -31,7 +31,7 @@ def _listed_unit(section: str, word: str) -> str | None:
 
 @lru_cache(maxsize=1000)
 def unit_named(word: str, singular: bool = True) -> str | None:
-    """In a header, a singular such as `Hora` or `Tag` is no unit."""
+    """The unit of time that a word names. Without `singular`, words such as `Hora` name none."""
     word = unaccented(word.rstrip(".").lower())
     try:
         return units.read_unit(word)
@@ -66,8 +66,8 @@ def read_header(text: str) -> Header:
 
 
 def matches(headers: Sequence[Header], patterns: Sequence[str]) -> list[list[int]]:
-    """For each pattern that fits any, the columns that it fits."""
-    found = (
+    """For each pattern that fits some header, the columns whose headers it fits."""
+    by_pattern = (
         [at for at, each in enumerate(headers) if re.fullmatch(p, each.words)] for p in patterns
     )
-    return [columns for columns in found if columns]
+    return [columns for columns in by_pattern if columns]

@@ -4,7 +4,7 @@ import re
 from html.parser import HTMLParser
 
 from simrel.errors import ScenarioError
-from simrel.tables.cells import Cell, Source
+from simrel.tables.cells import Cell, RowSource
 
 _WIDEST_CELL = 100
 
@@ -13,7 +13,7 @@ def is_markup(text: str) -> bool:
     return bool(re.match(r"\s*(<(!doctype|html|table|meta|\?xml)\b|mime-version:)", text, re.I))
 
 
-class _Rows(HTMLParser):
+class _TableParser(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
         self.rows: list[list[Cell]] = []
@@ -42,8 +42,8 @@ class _Rows(HTMLParser):
             self._cell.append(data)
 
 
-def tables(text: str) -> list[Source]:
-    parser = _Rows()
+def tables(text: str) -> list[RowSource]:
+    parser = _TableParser()
     if not re.match(r"\s*mime", text, re.I):
         parser.feed(text)
     if not any(parser.rows):
@@ -51,4 +51,4 @@ def tables(text: str) -> list[Source]:
             "is a web archive, XML, or a page with no table; open it in a spreadsheet, and save it "
             "as .xlsx"
         )
-    return [Source("a table in HTML", enumerate(parser.rows, 1))]
+    return [RowSource("a table in HTML", enumerate(parser.rows, 1))]

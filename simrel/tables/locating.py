@@ -12,7 +12,7 @@ import numpy as np
 
 from simrel.errors import ScenarioError, listed
 from simrel.tables import sources
-from simrel.tables.cells import Cell, Row, Source
+from simrel.tables.cells import Cell, Row, RowSource
 from simrel.tables.headers import Vocabulary, read_header, unit_named
 from simrel.tables.table import Table, text_of
 from simrel.tables.vocabulary import any_of
@@ -20,19 +20,19 @@ from simrel.tables.vocabulary import any_of
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-#: Units of time that are likelier to be an asset or a flag.
-_NAMES = {"a", "d", "w", "y"}
+#: These spell units of time, but alone in a cell they are more likely an asset or a flag.
+_UNLIKELY_UNITS = {"a", "d", "w", "y"}
 _SEARCHED_ROWS = 60
 _MOST_CELLS = 25_000_000
 #: A row of nothing but these is empty, or a line drawn across the table.
-_RULE = " \t\n\xa0-=_|"
+_RULE_CHARACTERS = " \t\n\xa0-=_|"
 _ONE_TIME = re.compile(r"[<>]?[\d.,\s]+[+*]?")
 #: A number, a date or a time. Headers have none.
 _DATUM = re.compile(r"[-+<>]?[.,]?\d[\d.,:/ +-]*(t[\d:.+-]+z?)?", re.IGNORECASE)
 
 
 @cache
-def _total() -> re.Pattern[str]:
+def _total_pattern() -> re.Pattern[str]:
     total = rf".* total|\s*(?:(?:grand|sub)-)?(?:{any_of('values', 'total')})"
     return re.compile(rf"(?:{total})\s*(:.*|\(.*|rows?|all)?\s*", re.IGNORECASE)
 
@@ -40,10 +40,13 @@ def _total() -> re.Pattern[str]:
 def read_table(
     origin: "Path | DataFrame",
     vocabulary: Vocabulary,
-    options: sources.Options,
+    options: sources.FileOptions,
     named: Collection[str] = (),
 ) -> Table:
-    """The header row is the one that has most of the vocabulary's words, or of those `named`."""
+    """Find and read the table in a file or a DataFrame.
+
+    The header row is the one with the most headers that are in the vocabulary or are `named`.
+    """
     candidates, warnings = sources.sources(origin, options)
     known = [re.compile(each) for role in vocabulary.values() for each in role]
     asked = {read_header(each).words for each in named}
@@ -57,31 +60,38 @@ def read_table(
         texts = [cell for cell in row[1][:500] if isinstance(cell, str) and cell.strip()]
         return max(0, sum(map(is_known, texts)) - _has_data(row)), len(texts)
 
-    found: list[tuple[int, Source, list[Row], int]] = []
+    headers_found: list[tuple[int, RowSource, list[Row], int]] = []
     for source in candidates:
         try:
             top = [row for row in itertools.islice(source.rows, _SEARCHED_ROWS) if _is_filled(row)]
         except ScenarioError:
-            # With the wrong separator, sound quotes seem open and a whole line seems one cell.
-            if found and source.separator:
+            # With the wrong separator, good quotes look unclosed and a whole line looks like one
+            # cell.
+            if headers_found and source.separator:
                 continue
             raise
         if top:
             best = top[0] if source.is_headed else max(_possible_headers(top), key=score)
-            found.append((score(best)[0], source, top, top.index(best)))
-    if not found:
+            headers_found.append((score(best)[0], source, top, top.index(best)))
+    if not headers_found:
         raise ScenarioError("the file is empty")
-    points, source, top, at = max(found, key=lambda each: each[0])
-    rivals = [each[1].description for each in found if each[0] >= min(points, 2) and points]
-    if source.separator is None and len(rivals) > 1:
-        raise ScenarioError(f"there are tables in {listed(rivals)}; choose one with --sheet")
-    if not points and not source.is_headed:
+    best_score, source, top, at = max(headers_found, key=lambda each: each[0])
+    with_tables = [
+        each[1].description
+        for each in headers_found
+        if each[0] >= min(best_score, 2) and best_score
+    ]
+    if source.separator is None and len(with_tables) > 1:
+        raise ScenarioError(f"there are tables in {listed(with_tables)}; choose one with --sheet")
+    if not best_score and not source.is_headed:
         rows = [row for row in _possible_headers(top) if not _is_comment(row)]
-        at = top.index(max(rows or top[:1], key=lambda row: _filled(row) * (not _has_data(row))))
-    return _below(source, top, at, warnings)
+        at = top.index(
+            max(rows or top[:1], key=lambda row: _filled_cells(row) * (not _has_data(row)))
+        )
+    return _table_below(source, top, at, warnings)
 
 
-def _filled(row: Row) -> int:
+def _filled_cells(row: Row) -> int:
     return sum(cell != "" for cell in row[1])
 
 
@@ -94,33 +104,37 @@ def _has_data(row: Row) -> bool:
 
 
 def _possible_headers(top: list[Row]) -> Iterator[Row]:
-    """A row with numbers in it, beneath a row of text that is as wide, is data."""
+    """The rows that may be the header.
+
+    A row with numbers is data if a text row above is as wide.
+    """
     widest = 0
     for row in top:
         if not _has_data(row):
-            widest = max(widest, 0 if _is_comment(row) else _filled(row))
-        elif _filled(row) <= widest:
+            widest = max(widest, 0 if _is_comment(row) else _filled_cells(row))
+        elif _filled_cells(row) <= widest:
             continue
         yield row
 
 
 def _is_filled(row: Row) -> bool:
-    return any(cell.strip(_RULE) if isinstance(cell, str) else True for cell in row[1])
+    return any(cell.strip(_RULE_CHARACTERS) if isinstance(cell, str) else True for cell in row[1])
 
 
-def _below(source: Source, top: list[Row], at: int, warnings: list[str]) -> Table:
+def _table_below(source: RowSource, top: list[Row], at: int, warnings: list[str]) -> Table:
+    """The table whose header row is `top[at]`."""
     number, names = top[at]
     rows: Iterable[Row] = itertools.chain(top[at + 1 :], source.rows)
-    account = f"Read as {source.description}, with the headers in row {number}."
+    note = f"Read as {source.description}, with the headers in row {number}."
     if source.is_headed:
-        account = f"Read as {source.description}. Its first record is counted as row 2."
+        note = f"Read as {source.description}. Its first record is counted as row 2."
         names = ["time"] if names == ["0"] else names
     elif (len(names) == 1 and _ONE_TIME.fullmatch(text_of(names[0]))) or _is_bare_number(names):
         names, rows = ["time"], itertools.chain([top[at]], rows)
-        account = "Read as a list of times."
-    elif at and (grouped := _in_groups(top[at - 1][1], names)):
+        note = "Read as a list of times."
+    elif at and (grouped := _two_row_headers(top[at - 1][1], names)):
         names = grouped
-        account = (
+        note = (
             f"Read as {source.description}, with the headers in rows {top[at - 1][0]} and {number}."
         )
     # A column may have data and no header, as when the header before it spans two.
@@ -132,27 +146,27 @@ def _below(source: Source, top: list[Row], at: int, warnings: list[str]) -> Tabl
             f"{name} ({unit})" if unit and not read_header(name).unit else name
             for name, unit in pairs
         ]
-        rows, account = itertools.islice(rows, 1, None), f"{account} Row {below[0][0]} has units."
-    aside: dict[str, list[int]] = defaultdict(list)
-    numbers: list[int] = []
+        rows, note = itertools.islice(rows, 1, None), f"{note} Row {below[0][0]} has units."
+    set_aside: dict[str, list[int]] = defaultdict(list)
+    row_numbers: list[int] = []
     cells: list[Cell] = []
-    for number, fields in _of_width(rows, names, source, aside):
-        numbers.append(number)
+    for number, fields in _records(rows, names, source, set_aside):
+        row_numbers.append(number)
         cells += fields
-        if len(numbers) > sources.MOST_ROWS:
-            raise sources.too_long()
+        if len(row_numbers) > sources.MOST_ROWS:
+            raise sources.too_many_rows()
         if len(cells) > _MOST_CELLS:
             raise ScenarioError(f"has over {_MOST_CELLS:,} cells, the limit; remove some columns")
-    if not numbers:
+    if not row_numbers:
         raise ScenarioError(f"there are no rows beneath the headers in row {top[at][0]}")
     grid = np.fromiter(cells, object, len(cells)).reshape(-1, len(names))
     headers = [read_header(text_of(each)) for each in names]
     separator = source.separator if len(names) > 1 else None
-    return Table(headers, grid, np.array(numbers), separator, [account], warnings, aside)
+    return Table(headers, grid, np.array(row_numbers), separator, [note], warnings, set_aside)
 
 
-def _in_groups(above: list[Cell], names: list[Cell]) -> list[Cell] | None:
-    """Headers that repeat may be told apart by the row above: `Start` over `Date` and `Time`."""
+def _two_row_headers(above: list[Cell], names: list[Cell]) -> list[Cell] | None:
+    """Tell repeated headers apart by the row above, as with `Start` over `Date` and `Time`."""
     texts, groups = [*map(text_of, names)], [*map(text_of, above)]
     if len(set(filter(None, texts))) == sum(map(bool, texts)) or sum(map(bool, groups)) < 2:
         return None
@@ -160,11 +174,11 @@ def _in_groups(above: list[Cell], names: list[Cell]) -> list[Cell] | None:
     spanning: list[str] = []
     for group in groups:
         spanning.append(group or "".join(spanning[-1:]))
-    found: list[Cell] = [
+    joined: list[Cell] = [
         f"{span} {text}".strip() if text and texts.count(text) > 1 else text or group
         for text, group, span in zip(texts, groups, spanning, strict=False)
     ]
-    return found if len(set(filter(None, found))) == sum(map(bool, found)) else None
+    return joined if len(set(filter(None, joined))) == sum(map(bool, joined)) else None
 
 
 def _width(cells: list[Cell]) -> int:
@@ -174,23 +188,29 @@ def _width(cells: list[Cell]) -> int:
 def _are_units(cells: list[Cell]) -> bool:
     texts = [text_of(each).strip("()[]") for each in cells]
     has_numbers = any(re.match(r"[-+.,]?\d(?!/[a-z])", text) for text in texts)
-    return not has_numbers and any(unit_named(text) for text in texts if text.lower() not in _NAMES)
+    return not has_numbers and any(
+        unit_named(text) for text in texts if text.lower() not in _UNLIKELY_UNITS
+    )
 
 
 def _is_bare_number(cells: list[Cell]) -> bool:
     return [isinstance(each, float) for each in cells if each != ""] == [True]
 
 
-def _of_width(
-    rows: Iterable[Row], names: list[Cell], source: Source, aside: dict[str, list[int]]
+def _records(
+    rows: Iterable[Row], names: list[Cell], source: RowSource, set_aside: dict[str, list[int]]
 ) -> Iterator[Row]:
+    """The rows that are records, each as wide as the header.
+
+    The others are noted in `set_aside`.
+    """
     width = len(names)
 
     @lru_cache(10_000)
     def opens_a_record(cell: Cell) -> bool:
         if not isinstance(cell, str):
             return True
-        return bool(cell.strip(_RULE)) and not _no_record(cell, [cell], names[:1])
+        return bool(cell.strip(_RULE_CHARACTERS)) and not _why_no_record(cell, [cell], names[:1])
 
     for number, fields in rows:
         # Nearly every row shows by its first cell that it is a record.
@@ -198,12 +218,13 @@ def _of_width(
             yield number, fields
             continue
         first = next(
-            (each for each in fields if not isinstance(each, str) or each.strip(_RULE)), None
+            (each for each in fields if not isinstance(each, str) or each.strip(_RULE_CHARACTERS)),
+            None,
         )
         if first is None:
             continue
-        if isinstance(first, str) and (reason := _no_record(first, fields, names)):
-            aside[reason].append(number)
+        if isinstance(first, str) and (reason := _why_no_record(first, fields, names)):
+            set_aside[reason].append(number)
             continue
         if len(fields) != width:
             if source.separator and any(text_of(each) for each in fields[width:]):
@@ -217,8 +238,9 @@ def _of_width(
         yield number, fields
 
 
-def _no_record(first: str, fields: list[Cell], names: list[Cell]) -> str | None:
-    if _total().fullmatch(first):
+def _why_no_record(first: str, fields: list[Cell], names: list[Cell]) -> str | None:
+    """Why a row is not a record, or None if it is one."""
+    if _total_pattern().fullmatch(first):
         return "a total"
     if fields[0] == names[0] and fields[: len(names)] == names:
         return "the headers again"

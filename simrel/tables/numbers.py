@@ -30,7 +30,7 @@ _EARLY_DATE = re.compile(r"(1899|19[0-4]\d)-(\d\d)-(\d\d)(?:[ t](.+))?")
 _MAY_BE_BOUND = re.compile(r"[-+*<>≥≤∞\u2013]|to|inf", re.IGNORECASE)
 _RANGE = re.compile(r"(\d[\d.,]*) ?(?:-|\u2013|to) ?(\d[\d.,]*)( ?[^\W\d_]*)")
 _LETTERED = re.compile(r"(\d[\d.,]*) ?\(?([SCFcf])\)?")
-_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
 def cleaned(text: str) -> str:
@@ -39,45 +39,45 @@ def cleaned(text: str) -> str:
 
 
 def decimal_mark(
-    table: Table, columns: Collection[int], counts: Collection[int], asked: str | None
+    table: Table, columns: Collection[int], counts: Collection[int], named_mark: str | None
 ) -> str:
-    """The mark that these columns use. `counts` are those of them that hold whole numbers."""
-    if asked:
-        return MARKS[asked]
+    """The decimal mark that these columns use. The columns in `counts` hold whole numbers."""
+    if named_mark:
+        return MARKS[named_mark]
     evidence: dict[str, str] = {}
-    doubtful: dict[str, str] = {}
+    ambiguous: dict[str, str] = {}
     for column in columns:
         for cell in set(table.cells[table.kept, column]):
             if not isinstance(cell, str) or ":" in cell or ("." not in cell and "," not in cell):
                 continue
-            found = re.match(rf"[-+<>≥≤= ]*({_NUMERAL})", cleaned(cell))
-            numeral = found[1].rstrip(".,") if found else ""
+            match = re.match(rf"[-+<>≥≤= ]*({_NUMERAL})", cleaned(cell))
+            numeral = match[1].rstrip(".,") if match else ""
             if not (marks := re.findall("[.,]", numeral)):
                 continue
-            if not _EITHER.fullmatch(numeral):
+            if not _AMBIGUOUS_MARK.fullmatch(numeral):
                 is_grouping = len(marks) > 1 and len(set(marks)) == 1
-                evidence[_other(marks[-1]) if is_grouping else marks[-1]] = cell
+                evidence[_other_mark(marks[-1]) if is_grouping else marks[-1]] = cell
             elif column in counts and not numeral.endswith("000"):
-                evidence[_other(marks[0])] = cell
+                evidence[_other_mark(marks[0])] = cell
             else:
-                doubtful[marks[0]] = cell
-    return _settled(table, evidence, doubtful)
+                ambiguous[marks[0]] = cell
+    return _choose_mark(table, evidence, ambiguous)
 
 
-def _other(mark: str) -> str:
+def _other_mark(mark: str) -> str:
     return "," if mark == "." else "."
 
 
-def _settled(table: Table, evidence: dict[str, str], doubtful: dict[str, str]) -> str:
+def _choose_mark(table: Table, evidence: dict[str, str], ambiguous: dict[str, str]) -> str:
     remedy = "say which with --decimal point or --decimal comma"
     if len(evidence) > 1:
         both = f"{shown(evidence['.'])} and {shown(evidence[','])}"
         raise ScenarioError(f"the numbers {both} use different decimal marks; make them alike")
-    if not evidence and ("," in doubtful or (doubtful and table.separator == ";")):
-        example = shown(doubtful.get(",") or doubtful["."])
+    if not evidence and ("," in ambiguous or (ambiguous and table.separator == ";")):
+        example = shown(ambiguous.get(",") or ambiguous["."])
         raise ScenarioError(f"the mark in {example} may be for decimals or for thousands; {remedy}")
     if "," in evidence:
-        table.account.append("Numbers have decimal commas.")
+        table.notes.append("Numbers have decimal commas.")
     return next(iter(evidence), ".")
 
 
@@ -88,16 +88,18 @@ def _number(numeral: str, mark: str) -> float:
         except ValueError:
             pass
     whole, _, rest = re.sub("[ '\u2019]", "", numeral).partition(mark)
-    if _other(mark) in whole and not re.fullmatch(r"[+-]?\d{1,3}([.,]\d{2,3})*[.,]\d{3}", whole):
+    if _other_mark(mark) in whole and not re.fullmatch(
+        r"[+-]?\d{1,3}([.,]\d{2,3})*[.,]\d{3}", whole
+    ):
         return math.inf
     try:
-        return float(whole.replace(_other(mark), "") + (f".{rest}" if rest else ""))
+        return float(whole.replace(_other_mark(mark), "") + (f".{rest}" if rest else ""))
     except ValueError:
         return math.inf
 
 
 def _seconds(text: str, mark: str, minutes_first: bool) -> float:
-    """Of `2 h 30 min`, `211:08:29`, `1 day, 02:00:00` or `PT2H30M`."""
+    """The seconds in `2 h 30 min`, `211:08:29`, `1 day, 02:00:00` or `PT2H30M`."""
     sign, text = (-1, text[1:]) if text.startswith("-") else (1, text)
     has_days = False
     # As in `2h30`.
@@ -121,25 +123,28 @@ def _seconds(text: str, mark: str, minutes_first: bool) -> float:
     return sign * total
 
 
-def _since_epoch(found: re.Match[str], counts_from_30: bool) -> float:
+def _since_epoch(match: re.Match[str], counts_from_30: bool) -> float:
     """The seconds that a spreadsheet's early date stands for."""
     try:
-        date = datetime.date(*map(int, found.groups()[:3]))
+        date = datetime.date(*map(int, match.groups()[:3]))
     except ValueError:
         return math.inf
     # Excel counts from 31 December 1899, and has a 29 February 1900 that never was.
     days = (date - datetime.date(1899, 12, 31)).days
     days += counts_from_30 or date >= datetime.date(1900, 3, 1)
-    return days * SECONDS["day"] + (_seconds(found[4], ".", False) if found[4] else 0)
+    return days * SECONDS["day"] + (_seconds(match[4], ".", False) if match[4] else 0)
 
 
 def with_signs_for_letters(cells: list[Cell]) -> list[Cell]:
-    """`100F` failed, and `700S` or `700C` is `700+`. If all end in S, they are seconds."""
-    found = [isinstance(cell, str) and _LETTERED.fullmatch(cell.strip()) for cell in cells]
-    letters = {each[2] for each in found if each}
-    if not letters or (letters == {"S"} and not np.isfinite(roughly(cells)).any()):
+    """Rewrite `100F` (failed) as `100`, and `700S` or `700C` (censored) as `700+`.
+
+    If every number ends in S, they are seconds and are left alone.
+    """
+    matches = [isinstance(cell, str) and _LETTERED.fullmatch(cell.strip()) for cell in cells]
+    letters = {each[2] for each in matches if each}
+    if not letters or (letters == {"S"} and not np.isfinite(rough_numbers(cells)).any()):
         return cells
-    pairs = zip(found, cells, strict=True)
+    pairs = zip(matches, cells, strict=True)
     return [each[1] + "+" * (each[2] not in "Ff") if each else cell for each, cell in pairs]
 
 
@@ -150,23 +155,27 @@ def bounds(cell: Cell) -> tuple[Cell, Cell]:
     text = cleaned(cell)
     if re.fullmatch(r"[+-]?(inf|infinity|∞)|\*", text):
         return "", ""
-    if found := re.fullmatch(r"(?:>=?|≥) ?(.+)()|(\d.*?) ?[+*]( ?[^\W\d_]*)", text):
-        return "".join(filter(None, found.groups())), ""
-    if found := re.fullmatch(r"(?:<=?|≤) ?(.+)", text):
-        return "", found[1]
-    if found := _RANGE.fullmatch(text):
-        return found[1] + found[3], found[2] + found[3]
+    if match := re.fullmatch(r"(?:>=?|≥) ?(.+)()|(\d.*?) ?[+*]( ?[^\W\d_]*)", text):
+        return "".join(filter(None, match.groups())), ""
+    if match := re.fullmatch(r"(?:<=?|≤) ?(.+)", text):
+        return "", match[1]
+    if match := _RANGE.fullmatch(text):
+        return match[1] + match[3], match[2] + match[3]
     return cell, cell
 
 
-def roughly(cells: Sequence[Cell]) -> Floats:
-    """Bare numbers, by whichever decimal mark reads them: enough to tell what a column holds."""
+def rough_numbers(cells: Sequence[Cell]) -> Floats:
+    """Bare numbers, by whichever decimal mark reads them. That is enough to tell what they are."""
     point, comma = (amounts(cells, mark)[0] for mark in ".,")
     return np.where(np.isinf(point), comma, point)
 
 
 def amounts(cells: Sequence[Cell], mark: str, minutes_first: bool = False) -> tuple[Floats, Floats]:
-    """Each cell as a bare number or as seconds, the other being NaN. Unreadable is infinite."""
+    """Two arrays: the cells that are bare numbers, and those that are durations, in seconds.
+
+    A cell is NaN in the array to which it does not belong. An unreadable one is infinite in the
+    first.
+    """
     bare, seconds = np.full((2, len(cells)), np.nan)
     early: dict[int, re.Match[str]] = {}
     for at, cell in enumerate(cells):
@@ -177,11 +186,11 @@ def amounts(cells: Sequence[Cell], mark: str, minutes_first: bool = False) -> tu
         elif date := _EARLY_DATE.fullmatch(text):
             early[at] = date
         elif text not in BLANKS:
-            found = _seconds(text, mark, minutes_first)
-            (seconds if math.isfinite(found) else bare)[at] = found
+            duration = _seconds(text, mark, minutes_first)
+            (seconds if math.isfinite(duration) else bare)[at] = duration
     # Access and LibreOffice count from a day earlier, as their short durations show.
     counts_from_30 = any(date[0].startswith("1899-12-30") for date in early.values())
     for at, date in early.items():
-        found = _since_epoch(date, counts_from_30)
-        (seconds if math.isfinite(found) else bare)[at] = found
+        duration = _since_epoch(date, counts_from_30)
+        (seconds if math.isfinite(duration) else bare)[at] = duration
     return bare, seconds

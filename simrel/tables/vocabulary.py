@@ -15,7 +15,7 @@ from typing import Any
 
 
 def folded(text: str) -> str:
-    """For comparing what people type."""
+    """The text without differences of case, spacing or Unicode form, for comparing."""
     return " ".join(unicodedata.normalize("NFKC", text).replace("\u200b", "").casefold().split())
 
 
@@ -26,7 +26,7 @@ def unaccented(text: str) -> str:
 
 
 def plain(text: str) -> str:
-    """Its words in lower case, without accents or punctuation."""
+    """The text's words in lower case, without accents or punctuation."""
     return " ".join(re.findall(r"[^\W_]+", unaccented(folded(text[:200]))))
 
 
@@ -44,17 +44,17 @@ def _expanded(pattern: str, file: dict[str, Any]) -> str:
 
 @cache
 def ranks(section: str) -> dict[str, list[list[str]]]:
-    """For each key, the patterns of each degree of sureness."""
-    found: dict[str, list[list[str]]] = {}
+    """For each key, its patterns grouped by how sure they are, the surest group first."""
+    by_key: dict[str, list[list[str]]] = {}
     for file in _files():
         for key, entry in file.get(section, {}).items():
-            degrees = found.setdefault(key, [])
+            groups = by_key.setdefault(key, [])
             for at, pattern in enumerate([entry] if isinstance(entry, str) else entry):
-                if at == len(degrees):
-                    degrees.append([])
+                if at == len(groups):
+                    groups.append([])
                 if pattern:
-                    degrees[at].append(_expanded(pattern, file))
-    return found
+                    groups[at].append(_expanded(pattern, file))
+    return by_key
 
 
 @cache
@@ -73,25 +73,25 @@ def _compiled(section: str, key: str) -> re.Pattern[str]:
 
 
 def says(section: str, key: str, words: str) -> bool:
-    """Whether the whole of some plain text is such an entry."""
+    """Whether the whole of `words`, which are `plain`, matches the entry `key` of a section."""
     return bool(_compiled(section, key).fullmatch(words))
 
 
 def mentions(key: str, words: str) -> bool:
-    """Whether some plain text has such an entry of `[words]` in it."""
+    """Whether some part of `words`, which are `plain`, matches the entry `key` of `[words]`."""
     return bool(_compiled("words", key).search(words))
 
 
 @cache
 def months() -> dict[str, int]:
-    """By name, and by each start of one, of three letters or more, that fits a single month."""
-    found: dict[str, set[int]] = {}
+    """The months' numbers, by name and by each unambiguous prefix of three letters or more."""
+    by_prefix: dict[str, set[int]] = {}
     for file in _files():
         for number, names in enumerate(file.get("months", "").splitlines(), 1):
             for name in names.split():
                 for length in range(3, len(name) + 1):
-                    found.setdefault(name[:length], set()).add(number)
-    return {name: min(numbers) for name, numbers in found.items() if len(numbers) == 1}
+                    by_prefix.setdefault(name[:length], set()).add(number)
+    return {name: min(numbers) for name, numbers in by_prefix.items() if len(numbers) == 1}
 
 
 @cache

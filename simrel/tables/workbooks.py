@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from simrel.errors import ScenarioError, listed, suggestion
-from simrel.tables.cells import Row, Source, as_cell
+from simrel.tables.cells import Row, RowSource, as_cell
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
@@ -21,21 +21,23 @@ DAMAGED = "cannot be read as a workbook: it is damaged or cut short; export or s
 _XLS_1904 = b"\x22\x00\x02\x00\x01\x00"
 
 
-def sheets(data: bytes, wanted: str | None) -> list[Source]:
+def sheets(data: bytes, wanted: str | None) -> list[RowSource]:
     """Hidden sheets are passed over, unless one is asked for."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    with _reading():
-        is_1904 = _checked_archive(data) if data.startswith(b"PK") else _XLS_1904 in data[:8192]
+    with _plain_errors():
+        is_1904 = _check_archive(data) if data.startswith(b"PK") else _XLS_1904 in data[:8192]
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        found = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-        names = [each.name for each in found]
+        worksheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+        names = [each.name for each in worksheets]
         if wanted is not None and wanted not in names:
             raise ScenarioError(f"has no sheet `{wanted}`; {suggestion(wanted, names)}")
-        hidden = [each.name for each in found if each.visible != SheetVisibleEnum.Visible]
+        hidden = [each.name for each in worksheets if each.visible != SheetVisibleEnum.Visible]
         asked = [wanted] if wanted else [name for name in names if name not in hidden]
         chosen = [(name, book.get_sheet_by_name(name)) for name in asked]
-    filled = [Source(f"sheet `{n}`", _rows(n, each, is_1904)) for n, each in chosen if each.height]
+    filled = [
+        RowSource(f"sheet `{n}`", _rows(n, each, is_1904)) for n, each in chosen if each.height
+    ]
     if hidden and not filled and not wanted:
         titles = listed([f"`{name}`" for name in hidden], "or")
         raise ScenarioError(
@@ -45,7 +47,7 @@ def sheets(data: bytes, wanted: str | None) -> list[Source]:
 
 
 @contextlib.contextmanager
-def _reading() -> Iterator[None]:
+def _plain_errors() -> Iterator[None]:
     from python_calamine import CalamineError, PasswordError
 
     try:
@@ -67,8 +69,8 @@ def _is_panic(error: BaseException) -> bool:
     return type(error).__name__ == "PanicException"
 
 
-def _checked_archive(data: bytes) -> bool:
-    """Whether the workbook counts its days from 1904."""
+def _check_archive(data: bytes) -> bool:
+    """Refuse a zip archive that is too large or no workbook. Say if its days count from 1904."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(each.file_size for each in archive.infolist()) > _MOST_UNPACKED:
             raise ScenarioError("holds more than the limit of 800 MB; save it as CSV")
@@ -97,7 +99,7 @@ def _rows(name: str, sheet: Any, is_1904: bool) -> Iterator[Row]:
 
 
 def _from_1904(value: Any) -> Any:
-    """A date so early is a duration in a format for times of day."""
+    """In a 1904 workbook, a very early date is a duration that was formatted as a time of day."""
     if isinstance(value, datetime.date) and 1904 <= value.year < 1950:
         return value - type(value)(1904, 1, 1)
     return value

@@ -38,7 +38,7 @@ def test_days_and_times_in_each_spelling_and_order(days):
     for times, gap in zip(EIGHT_TO_FOUR, itertools.cycle([" ", ", ", ": ", " - ", "\n"])):
         for text in (days + gap + times, times + gap + days):
             hours = read_hours(text, "h")
-            assert (hours.edges, hours.text, hours.doubts) == (edges, OFFICE, ()), text
+            assert (hours.edges, hours.text, hours.warnings) == (edges, OFFICE, ()), text
 
 
 @pytest.mark.parametrize(

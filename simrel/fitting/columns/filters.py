@@ -8,8 +8,8 @@ from simrel.tables.table import Table
 from simrel.tables.vocabulary import folded
 
 
-def is_like(name: str, typed: str) -> bool:
-    """Whether a name is what a user has typed, where `*` stands for anything."""
+def matches_typed(name: str, typed: str) -> bool:
+    """Whether a name matches what a user has typed, where `*` stands for anything."""
     rest, (first, *pieces) = folded(name), folded(typed).rstrip(". ").split("*")
     if not pieces or not rest.startswith(first):
         return rest == first
@@ -22,12 +22,12 @@ def is_like(name: str, typed: str) -> bool:
 
 
 def apply_filters(table: Table, filters: list[tuple[str, bool, str]]) -> None:
-    """Values that are asked of one column are alternatives."""
+    """Drop the rows that fail a filter. A row may match any of the values given for one column."""
     wanted: dict[int, Mask] = {}
     for header, must_match, value in filters:
         column = table.column(header, "--where")
-        codes, names = table.names(column)
-        fits = np.array([is_like(name, value) for name in names])
+        codes, names = table.factorize_names(column)
+        fits = np.array([matches_typed(name, value) for name in names])
         if not fits.any():
             remedy = suggestion(value, [name for name in names[:1000] if name])
             raise ScenarioError(

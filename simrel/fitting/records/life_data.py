@@ -5,20 +5,23 @@ import numpy as np
 from simrel.errors import ScenarioError, listed
 from simrel.fitting.columns import censoring, survivor_columns, work_kinds
 from simrel.fitting.columns.by_role import Columns, Indexes
-from simrel.fitting.columns.event_times import moments
+from simrel.fitting.columns.event_times import read_event_times
 from simrel.fitting.records import recurrent_events
-from simrel.fitting.records.grouping import PLANNED_WORK, AssetRows, check_count, split_by
-from simrel.fitting.records.renewals import PLANNED, Outages, lives
+from simrel.fitting.records.grouping import PLANNED_WORK, AssetRows, check_subject_count, split_by
+from simrel.fitting.records.renewals import PLANNED, OutageHistory, lives
 from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subject
 from simrel.tables.numbers import Floats
-from simrel.tables.sources import MOST_ROWS, too_long
+from simrel.tables.sources import MOST_ROWS, too_many_rows
 
 #: Upper bounds that stand for no bound.
-_NEVER = 10.0 ** np.arange(4, 16) - 1
+_PLACEHOLDER_BOUNDS = 10.0 ** np.arange(4, 16) - 1
 
 
 class LifeData(AssetRows):
-    """Each row lasted for its time in `lowers`. If it `ended`, it did so by that in `times`."""
+    """A table with a row for each life or repair, or for each running age of a unit.
+
+    A row reached the age in `lower_bounds`. If it `ended`, it did so by the age in `times`.
+    """
 
     def __init__(self, columns: Columns) -> None:
         survivor_columns.stack(columns)
@@ -30,53 +33,57 @@ class LifeData(AssetRows):
         self._read_times(main)
         self.entries, self.repairs = np.zeros(len(self.times)), None
         if "entry" in roles:
-            entries = np.nan_to_num(columns.span("entry", may_be_blank=True))
-            self.entries = columns.not_negative("entry", entries)
+            entries = np.nan_to_num(columns.durations("entry", may_be_blank=True))
+            self.entries = columns.drop_negative("entry", entries)
             table.drop(self.entries > self.times, "it enters after it ends")
         if main != "duration" and "duration" in roles and self.quantity == FAILURE:
-            self.down = self.repairs = columns.span("duration", may_be_blank=True)
+            self.down = self.repairs = columns.durations("duration", may_be_blank=True)
         elif self.quantity == REPAIR:
             self.down = self.times
             table.drop(self.planned, PLANNED_WORK)
         self.counts = np.ones(len(self.times))
         if "count" in roles:
-            self.counts = columns.not_negative("count", columns.count("count"))
+            self.counts = columns.drop_negative("count", columns.counts("count"))
             table.drop(self.counts == 0, f"{columns.title('count')} is zero")
             if self.counts[table.kept].sum() > MOST_ROWS:
-                raise too_long()
+                raise too_many_rows()
         self.units = self._units()
         if self.units is None:
             table.drop(self.times == 0, f"{columns.title(main)} is zero")
             what = "lives" if self.quantity == FAILURE else "repair times"
-            table.account.append(f"The times are {what}." + " --as says otherwise." * (not asked))
+            table.notes.append(f"The times are {what}." + " --as says otherwise." * (not asked))
         elif "asset" not in roles:
-            self.asset, self.assets = columns.names("asset", columns.stem)
+            self.asset, self.assets = columns.names("asset", columns.default_asset)
         kept = self.asset[table.kept]
         if 1 < len(kept) == len(np.unique(kept)):
-            table.account.append("Each asset has one row, so all are taken as of one kind.")
-            self.asset, self.assets = np.zeros_like(self.asset), [columns.stem]
+            table.notes.append("Each asset has one row, so all are taken as of one kind.")
+            self.asset, self.assets = np.zeros_like(self.asset), [columns.default_asset]
 
     def _read_times(self, main: str) -> None:
         columns, table = self.columns, self.table
         low, high = self._bounds(main)
         has_bounds = bool(columns.roles.keys() & {"lower", "upper"})
-        self.until = columns.span("until", may_be_blank=True) if "until" in columns.roles else None
+        self.until = (
+            columns.durations("until", may_be_blank=True) if "until" in columns.roles else None
+        )
         if self.until is not None:
-            # One that never failed has only its end.
+            # A unit that never failed has only its end of observation.
             low = np.where(np.isnan(low) & np.isnan(high), self.until, low)
         table.drop(np.isnan(low) & np.isnan(high), f"no {columns.title(main)}")
-        is_marked = low != high
-        states = censoring.states(columns, has_bounds or bool(is_marked[table.kept].any()))
-        self.planned = work_kinds.planned(columns, is_log=False)
-        if (states.interval & ~is_marked & table.kept).any() and not has_bounds:
+        is_censored_by_sign = low != high
+        states = censoring.states(
+            columns, has_bounds or bool(is_censored_by_sign[table.kept].any())
+        )
+        self.planned = work_kinds.planned_rows(columns, is_log=False)
+        if (states.interval & ~is_censored_by_sign & table.kept).any() and not has_bounds:
             raise ScenarioError(
                 "some rows are interval censored, which takes two times; name their columns with "
                 "--column lower=HEADER --column upper=HEADER"
             )
         if has_bounds:
-            # A state says what a lone bound is, and a survivor's upper bound may be a mere filler.
-            is_filler = np.isin(high, _NEVER) | (high >= 1e9) | ~(high >= low)
-            high = np.where(states.censored & is_filler & ~np.isnan(low), np.nan, high)
+            # The state says what a lone bound means. A survivor's upper bound may be a placeholder.
+            is_placeholder = np.isin(high, _PLACEHOLDER_BOUNDS) | (high >= 1e9) | ~(high >= low)
+            high = np.where(states.censored & is_placeholder & ~np.isnan(low), np.nan, high)
             high = np.where(np.isnan(high) & states.failed, low, high)
         high = np.where(states.left & np.isnan(high), low, high)
         table.drop(np.fmin(low, high) < 0, f"{columns.title(main)} is negative")
@@ -84,12 +91,16 @@ class LifeData(AssetRows):
         self.is_end = states.censored | np.isnan(high)
         self.ended = ~self.is_end & ~self.planned
         self.times = np.fmax(low, high)
-        lowers = np.where(states.left & (low == high), 0, np.nan_to_num(low))
-        self.lowers = np.where(self.ended, lowers, self.times)
-        self._tell_censoring()
+        lower_bounds = np.where(states.left & (low == high), 0, np.nan_to_num(low))
+        self.lower_bounds = np.where(self.ended, lower_bounds, self.times)
+        self._note_censoring()
 
     def _bounds(self, main: str) -> tuple[Floats, Floats]:
-        """Beside one bound, a time is the other. Beside both, it serves where they are blank."""
+        """Each row's lower and upper bound.
+
+        Beside one column of bounds, the time is the other bound. Beside two, it is used where both
+        are blank.
+        """
         columns, roles = self.columns, self.columns.roles
         if main == "start":
             return self._in_service()
@@ -106,26 +117,27 @@ class LifeData(AssetRows):
         return np.where(is_blank, low, lower), np.where(is_blank, high, upper)
 
     def _in_service(self) -> tuple[Floats, Floats]:
-        start, end, *_ = moments(self.columns)
+        """The bounds of lives that are given by their start and end dates."""
+        start, end, *_ = read_event_times(self.columns)
         self.table.drop(end < start, "it ends before it starts")
         last = np.fmax(start, end)[self.table.kept].max(initial=0)
         if np.isnan(end[self.table.kept]).any():
-            self.table.account.append("With no end, a life is censored at the table's last time.")
+            self.table.notes.append("With no end, a life is censored at the table's last time.")
         with np.errstate(invalid="ignore"):
             return np.where(np.isnan(end), last, end) - start, end - start
 
-    def _tell_censoring(self) -> None:
-        kept, is_bounded = self.table.kept, self.lowers < self.times
+    def _note_censoring(self) -> None:
+        kept, is_bounded = self.table.kept, self.lower_bounds < self.times
         counts = {
             "right": ~self.ended,
-            "left": is_bounded & (self.lowers == 0),
-            "interval": is_bounded & (self.lowers > 0),
+            "left": is_bounded & (self.lower_bounds == 0),
+            "interval": is_bounded & (self.lower_bounds > 0),
         }
         parts = [f"{n:,} {what}" for what, rows in counts.items() if (n := (rows & kept).sum())]
         if parts:
-            self.table.account.append(f"Censored rows: {listed(parts)}.")
+            self.table.notes.append(f"Censored rows: {listed(parts)}.")
         elif not self.columns.roles.keys() & {"failed", "censored"}:
-            self.table.account.append("No column says otherwise, so no time is censored.")
+            self.table.notes.append("No column says otherwise, so no time is censored.")
 
     def _units(self) -> Indexes | None:
         """Each row's unit, if the times are running ages."""
@@ -133,7 +145,7 @@ class LifeData(AssetRows):
         asked = [role for role in ("age", "id") if columns.request.columns.get(role)]
         if (
             self.quantity == REPAIR
-            or (self.lowers < self.times)[table.kept].any()
+            or (self.lower_bounds < self.times)[table.kept].any()
             or "count" in columns.roles
         ):
             if asked:
@@ -147,7 +159,7 @@ class LifeData(AssetRows):
             or (units := recurrent_events.units_of(columns, self.times, ~self.is_end)) is None
         ):
             return None
-        table.account.append(
+        table.notes.append(
             "The times are running ages: a life is the time from one failure to the next."
         )
         rows = np.flatnonzero(table.kept & ~self.is_end)
@@ -163,7 +175,7 @@ class LifeData(AssetRows):
                 "it in a censored row, or in a column named with --column until=HEADER."
             )
         failures = [np.sort(self.times[g[self.ended[g]]]) for g in groups if self.ended[g].any()]
-        recurrent_events.doubt_first_lives(
+        recurrent_events.warn_of_late_start(
             columns, [f[0] for f in failures], [*map(np.diff, failures)]
         )
         return units
@@ -176,35 +188,37 @@ class LifeData(AssetRows):
         return len(pairs) > len(np.unique(pairs[:, 0]))
 
     def observations(self, rows: Indexes) -> Observations:
-        found, is_pool = Observations(), self.columns.request.pool
+        observations, is_pool = Observations(), self.columns.request.pool
         rows = np.repeat(rows, self.counts[rows].astype(int))
         for group in split_by(self.asset, rows):
             asset, among = self.assets[self.asset[group[0]]], rows if is_pool else group
             causes = np.unique(self.cause[among[self.ended[among]]]).tolist()
-            check_count(len(found.samples) + len(causes))
+            check_subject_count(len(observations.samples) + len(causes))
             for cause in causes or [self.cause[group[0]]]:
                 own, mode = self.cause[group] == cause, self.modes[cause]
-                found.samples[Subject(asset, mode, self.quantity)] = (
+                observations.samples[Subject(asset, mode, self.quantity)] = (
                     self._sample(group if self.quantity == FAILURE else group[own], cause)
                     if self.units is None
                     else Sample.pooled(
-                        [self._between(g, cause) for g in split_by(self.units, group)]
+                        [self._lives_of_unit(g, cause) for g in split_by(self.units, group)]
                     )
                 )
                 if self.repairs is not None:
                     repairs = self.repairs[group[own & self.ended[group]]]
                     repairs = repairs[repairs > 0]
-                    found.samples[Subject(asset, mode, REPAIR)] = Sample.of(repairs, repairs > 0)
-        return found
+                    observations.samples[Subject(asset, mode, REPAIR)] = Sample.of(
+                        repairs, repairs > 0
+                    )
+        return observations
 
     def _sample(self, rows: Indexes, cause: int) -> Sample:
         ended = self.ended[rows] & (self.cause[rows] == cause)
-        lowers, times, entries = self.lowers[rows], self.times[rows], self.entries[rows]
-        # Another mode, found at an inspection, cut the life short about halfway since the last.
-        middles = (np.maximum(lowers, entries) + times) / 2
-        return Sample.of(np.where(ended, times, middles), ended, entries, lowers)
+        lower_bounds, times, entries = self.lower_bounds[rows], self.times[rows], self.entries[rows]
+        # A competing mode that an inspection found censors this one at the middle of the interval.
+        middles = (np.maximum(lower_bounds, entries) + times) / 2
+        return Sample.of(np.where(ended, times, middles), ended, entries, lower_bounds)
 
-    def _between(self, rows: Indexes, cause: int) -> Sample:
+    def _lives_of_unit(self, rows: Indexes, cause: int) -> Sample:
         """The lives of one unit, which was new at age 0."""
         entry, until = self.entries[rows].min(), self.times[rows].max()
         if self.until is not None:
@@ -222,6 +236,6 @@ class LifeData(AssetRows):
             is_new = True
         fails = causes == cause
         renews = fails | (causes == PLANNED) | self.columns.request.renews_all
-        # If the watching began later, it is not known how old the unit's first life was by then.
+        # If observation began later, the age of the unit's first life at that time is not known.
         renews[0] &= is_new
-        return lives(Outages(ages, ages, causes, False), fails, renews, until)
+        return lives(OutageHistory(ages, ages, causes, False), fails, renews, until)

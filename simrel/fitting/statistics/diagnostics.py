@@ -1,4 +1,4 @@
-"""Whether a fitted law can be trusted: the data's own curve, misfit, and trend."""
+"""Checks on a fitted law: nonparametric estimates to plot it against, goodness of fit, trend."""
 
 import math
 from dataclasses import replace
@@ -10,11 +10,11 @@ from simrel.fitting.statistics.maximum_likelihood import Candidate
 from simrel.tables.numbers import Floats
 
 FEW_EVENTS = 10
-#: Kolmogorov's point for 1%, and the normal one.
-_MISFIT, _TREND = 1.63, 2.58
-#: With very many events any flaw is significant, so it must also be this share of them.
+#: Critical values at the 1% level: of the Kolmogorov distribution, and of the two-sided normal.
+_KOLMOGOROV_CRITICAL, _NORMAL_CRITICAL = 1.63, 2.58
+#: With very many events any flaw is significant, so a gap must also be this share of them.
 _NOTICEABLE = 0.02
-_MOST_AGES, _MOST_ROUNDS = 200, 3000
+_MOST_AGES, _MOST_ITERATIONS = 200, 3000
 
 
 def _at_risk(sample: Sample, times: Floats) -> Floats:
@@ -23,16 +23,19 @@ def _at_risk(sample: Sample, times: Floats) -> Floats:
 
 
 def kaplan_meier(sample: Sample) -> tuple[Floats, Floats]:
-    """Each time at which some ended, and the share that has ended by then, halfway up its step."""
+    """The Kaplan-Meier (product-limit) estimate of the distribution function, with late entries.
+
+    It gives each time at which some ended, and the estimate halfway up its step there.
+    """
     times, counts = np.unique(sample.times[sample.ended], return_counts=True)
     after = np.cumprod(1 - counts / np.maximum(_at_risk(sample, times), counts))
     return times, 1 - (after + np.append(1, after[:-1])) / 2
 
 
 def turnbull(sample: Sample) -> tuple[Floats, Floats]:
-    """Like `kaplan_meier`, where some times have only bounds: Turnbull's estimate, found by EM.
+    """Turnbull's estimate for interval-censored times, found by the EM algorithm.
 
-    The estimate is a staircase, and both ends of each tread are given.
+    The estimate is a step function, and both ends of each flat part are given.
     """
     ages = np.unique(np.concatenate([[0], sample.entries, sample.lasted, sample.times]))
     if is_thinned := len(ages) > _MOST_AGES:
@@ -48,14 +51,14 @@ def turnbull(sample: Sample) -> tuple[Floats, Floats]:
         for each in (sample.entries, sample.times[~ended])
     )
     # Where the ages are thinned, those that leave within a step count for half of it.
-    watched = entered - (left + np.append(0, left[:-1])) / 2 if is_thinned else entered - left
+    observed = entered - (left + np.append(0, left[:-1])) / 2 if is_thinned else entered - left
     hazards = np.full(size - 1, 1 / size)
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MOST_ITERATIONS):
         surviving = np.cumprod(np.append(1, 1 - hazards))
         weights = counts / np.maximum(surviving[first] - surviving[last + 1], 1e-300)
         covering = np.bincount(first, weights, size) - np.bincount(last + 1, weights, size)
         ends = np.maximum(-np.diff(surviving) * covering.cumsum()[:-1], 0)
-        at_risk = np.maximum(watched - ends.cumsum() + ends, 1e-9)
+        at_risk = np.maximum(observed - ends.cumsum() + ends, 1e-9)
         before, hazards = hazards, np.minimum(ends / at_risk, 1 - 1e-6)
         if np.abs(hazards - before).max() < 1e-8:
             break
@@ -63,13 +66,13 @@ def turnbull(sample: Sample) -> tuple[Floats, Floats]:
     is_exact = np.isin(ages[1:], sample.times[ended & (sample.lasted == sample.times)])
     shares = after - (is_exact & (not is_thinned)) * np.diff(after, prepend=0) / 2
     rises = ends > 0.02
-    is_tread_end = np.append(rises[1:] & ~is_exact[1:], False) & (rises.cumsum() > 0)
-    shown = (rises | is_tread_end) & (shares < 1 - 0.1 / len(sample.times))
+    is_flat_end = np.append(rises[1:] & ~is_exact[1:], False) & (rises.cumsum() > 0)
+    shown = (rises | is_flat_end) & (shares < 1 - 0.1 / len(sample.times))
     return ages[1:][shown], shares[shown]
 
 
-def _filled_in(sample: Sample, law: Candidate) -> tuple[Floats, Floats]:
-    """Times and entries as cumulative hazards, with each bounded time drawn from the law."""
+def _imputed_residuals(sample: Sample, law: Candidate) -> tuple[Floats, Floats]:
+    """Times and entries as Cox-Snell residuals, with each bounded time imputed from the law."""
     low, high, entries = map(law.hazard, (sample.lasted, sample.times, sample.entries))
     # Multiples of the golden ratio fill the unit interval evenly, and need no seed.
     shares = np.empty(len(low))
@@ -78,41 +81,48 @@ def _filled_in(sample: Sample, law: Candidate) -> tuple[Floats, Floats]:
 
 
 def fits_poorly(sample: Sample, law: Candidate) -> bool:
-    """By the largest gap between the events seen up to any age and those that the law expects."""
+    """A test of the Kolmogorov-Smirnov type, on the cumulative martingale residuals.
+
+    Its statistic is the largest gap between the events seen up to any age and those that the law
+    expects.
+    """
     if law.log_likelihood is None or law.events < FEW_EVENTS:
         return False
-    if sample.lowers is not None:
-        times, entries = _filled_in(sample, law)
+    if sample.lower_bounds is not None:
+        times, entries = _imputed_residuals(sample, law)
         sample = Sample.of(times, sample.ended, entries)
         law = replace(law, law="exponential", parameters={"mean": 1})
     ages = np.unique(np.concatenate([sample.times, sample.entries[sample.entries > 0]]))
     with np.errstate(invalid="ignore"):
         expected = np.cumsum(np.diff(law.hazard(ages), prepend=0) * _at_risk(sample, ages))
     ended = np.sort(sample.times[sample.ended])
-    # Rounded times come in heaps, so the law may lie anywhere within a heap.
+    # Rounded times are tied, so the expected count may lie anywhere within the jump at a tie.
     before, after = (np.searchsorted(ended, ages, side) for side in ("left", "right"))
     gap = np.nanmax(np.maximum(before - expected, expected - after))
-    return bool(gap > max(_MISFIT * math.sqrt(law.events), _NOTICEABLE * law.events))
+    return bool(gap > max(_KOLMOGOROV_CRITICAL * math.sqrt(law.events), _NOTICEABLE * law.events))
 
 
-def mean_strays(sample: Sample, law: Candidate) -> bool:
-    """Where nearly all times are complete, their average is a check on a long-tailed law."""
+def mean_is_off(sample: Sample, law: Candidate) -> bool:
+    """Whether the law's mean is off the data's by a factor of two, if most times are complete."""
     if law.log_likelihood is None or sample.entries.any() or sample.ended.mean() < 0.8:
         return False
     return not sample.lasted.sum() / 2 < law.as_law.mean * law.events < 2 * sample.times.sum()
 
 
 def trend(sample: Sample) -> str | None:
-    """`more` or `less`, if failures come so much more or less often with time.
+    """`more` or `less`, if failures come significantly more or less often with time.
 
-    This is Laplace's test, with Lewis and Robinson's allowance for lives that are not exponential.
+    This is the Lewis-Robinson test: Laplace's trend test, allowing for lives that are not
+    exponential.
     """
-    shift = variance = 0.0
+    statistic = variance = 0.0
     for lives in (each for each in sample.sequences if len(each) >= 4):
         count = len(lives)
-        shift += (np.cumsum(lives)[:-1] / lives.sum() - 0.5).sum()
+        statistic += (np.cumsum(lives)[:-1] / lives.sum() - 0.5).sum()
         variance += (count - 1) / 12 * lives.var(ddof=1) / lives.mean() ** 2
     events = sum(map(len, sample.sequences))
-    if events < FEW_EVENTS or abs(shift) <= max(_TREND * math.sqrt(variance), 0.005 * events):
+    if events < FEW_EVENTS or abs(statistic) <= max(
+        _NORMAL_CRITICAL * math.sqrt(variance), 0.005 * events
+    ):
         return None
-    return "more" if shift > 0 else "less"
+    return "more" if statistic > 0 else "less"

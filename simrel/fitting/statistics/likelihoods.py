@@ -11,13 +11,13 @@ from simrel.fitting.samples import Sample
 from simrel.tables.numbers import Floats
 
 
-class Prepared:
+class ScaledSample:
     """A sample in a unit in which its times are about 1, with equal times gathered."""
 
     def __init__(self, sample: Sample) -> None:
         middles = (sample.lasted + sample.times)[sample.ended] / 2
         self.unit = math.exp(np.log(middles).mean())
-        #: Of the logarithms, roughly.
+        #: Roughly the standard deviation of the logarithms of the times.
         self.spread = float(np.log(middles).std())
         is_bounded = sample.lasted < sample.times
         exact = sample.times[sample.ended & ~is_bounded]
@@ -30,36 +30,36 @@ class Prepared:
         )
         pairs = (sample.lasted[is_bounded] + 1j * sample.times[is_bounded]) / self.unit
         pairs, counts = np.unique(pairs, return_counts=True)
-        #: The lower and upper bounds of those that have them, and how many lie between each pair.
+        #: The distinct pairs of lower and upper bounds, and how many times lie between each pair.
         self.bounded = pairs.real, pairs.imag, counts
 
 
 class Family(NamedTuple):
-    """Its functions take the two parameters as the scenario format names them first."""
+    """A law of two parameters. Its functions take them in the order of `names`."""
 
     names: tuple[str, str]
     #: The cumulative hazard at some times.
     hazard: Callable[[Any, float, float], Floats]
     #: The sum of the log densities at a sample's exact times.
-    log_density: Callable[[Prepared, float, float], float]
+    log_density: Callable[[ScaledSample, float, float], float]
 
 
 def _weibull_hazard(times: Any, shape: float, scale: float) -> Floats:
     return np.asarray((times / scale) ** shape)
 
 
-def _weibull_density(data: Prepared, shape: float, scale: float) -> float:
+def _weibull_log_density(data: ScaledSample, shape: float, scale: float) -> float:
     times, counts = data.ended
-    spent = (_weibull_hazard(times, shape, scale) * counts).sum()
+    total_hazard = (_weibull_hazard(times, shape, scale) * counts).sum()
     powers = (shape - 1) * data.log_total
-    return float(data.exact * (np.log(shape) - shape * np.log(scale)) + powers - spent)
+    return float(data.exact * (np.log(shape) - shape * np.log(scale)) + powers - total_hazard)
 
 
 def _lognormal_hazard(times: Any, mu: float, sigma: float) -> Floats:
     return np.asarray(-special.log_ndtr((mu - np.log(times)) / sigma))
 
 
-def _lognormal_density(data: Prepared, mu: float, sigma: float) -> float:
+def _lognormal_log_density(data: ScaledSample, mu: float, sigma: float) -> float:
     squares = (data.log_squares - 2 * mu * data.log_total + data.exact * mu**2) / (2 * sigma**2)
     return float(-data.exact * np.log(sigma * math.sqrt(2 * math.pi)) - data.log_total - squares)
 
@@ -72,19 +72,19 @@ def _gamma_hazard(times: Any, shape: float, scale: float) -> Floats:
     return hazard
 
 
-def _gamma_density(data: Prepared, shape: float, scale: float) -> float:
+def _gamma_log_density(data: ScaledSample, shape: float, scale: float) -> float:
     constant = shape * np.log(scale) + special.gammaln(shape)
     return float((shape - 1) * data.log_total - data.total / scale - data.exact * constant)
 
 
 FAMILIES = {
-    "weibull": Family(("shape", "scale"), _weibull_hazard, _weibull_density),
-    "lognormal": Family(("mu", "sigma"), _lognormal_hazard, _lognormal_density),
-    "gamma": Family(("shape", "scale"), _gamma_hazard, _gamma_density),
+    "weibull": Family(("shape", "scale"), _weibull_hazard, _weibull_log_density),
+    "lognormal": Family(("mu", "sigma"), _lognormal_hazard, _lognormal_log_density),
+    "gamma": Family(("shape", "scale"), _gamma_hazard, _gamma_log_density),
 }
 
 
-def log_likelihood(family: Family, data: Prepared, first: float, second: float) -> float:
+def log_likelihood(family: Family, data: ScaledSample, first: float, second: float) -> float:
     total = family.log_density(data, first, second)
     for (times, counts), sign in [(data.censored, -1), (data.entries, 1)]:
         if len(times):

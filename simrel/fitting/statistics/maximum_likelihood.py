@@ -1,4 +1,4 @@
-"""Maximum likelihood for each law, and the choice between them."""
+"""Maximum likelihood estimates for each law, and the choice between the laws by AICc."""
 
 import math
 from collections.abc import Callable
@@ -8,8 +8,8 @@ import numpy as np
 from scipy import optimize, special
 
 from simrel.errors import ScenarioError
-from simrel.fitting.samples import Sample, Totals
-from simrel.fitting.statistics.likelihoods import FAMILIES, Prepared, log_likelihood
+from simrel.fitting.samples import Sample, SampleTotals
+from simrel.fitting.statistics.likelihoods import FAMILIES, ScaledSample, log_likelihood
 from simrel.laws import Law
 from simrel.scenario.values.law_tables import read_law
 from simrel.tables.numbers import Floats
@@ -18,14 +18,17 @@ from simrel.tables.numbers import Floats
 FEWEST_FOR_A_SHAPE = 5
 #: Another law must beat the exponential's corrected AIC by this much.
 _CLEARLY_BETTER = 2
+#: The step of the central differences.
 _STEP = 1e-4
 
 
 @dataclass(frozen=True)
 class Candidate:
+    """One law, fitted to a sample."""
+
     law: str
     parameters: dict[str, float]
-    #: For each parameter.
+    #: The confidence interval of each parameter.
     intervals: dict[str, tuple[float, float]]
     events: int
     #: None if there are no single times to compare laws on.
@@ -33,6 +36,7 @@ class Candidate:
 
     @property
     def aic(self) -> float | None:
+        """Akaike's information criterion."""
         return (
             None
             if self.log_likelihood is None
@@ -41,7 +45,7 @@ class Candidate:
 
     @property
     def aicc(self) -> float | None:
-        """With the small-sample correction, by the number of complete times."""
+        """The AIC with the small-sample correction, taking the events as the sample size."""
         count = len(self.parameters)
         return self.aic and self.aic + 2 * count * (count + 1) / (self.events - count - 1)
 
@@ -50,7 +54,7 @@ class Candidate:
         return read_law({"law": self.law, **self.parameters}, "h")
 
     def hazard(self, times: Floats) -> Floats:
-        """Cumulative. A fixed time has none."""
+        """The cumulative hazard at these times. It is not defined for a fixed law."""
         if self.law == "exponential":
             return times / self.parameters["mean"]
         with np.errstate(all="ignore"):
@@ -60,23 +64,23 @@ class Candidate:
 def candidates(sample: Sample, confidence: float, wanted: str | None = None) -> list[Candidate]:
     """The chosen law first, then the others from the best down. There is none if nothing ended."""
     ended = sample.times[sample.ended]
-    if sample.lowers is None and len(ended) < FEWEST_FOR_A_SHAPE:
+    if sample.lower_bounds is None and len(ended) < FEWEST_FOR_A_SHAPE:
         usable = sample.totals.events and sample.totals.time > 0
         return [_exponential(sample.totals, confidence, False)] if usable else []
-    is_steep = ended.min() >= (1 - 1e-6) * sample.lasted.max()
-    if is_steep and not wanted and sample.lowers is None:
+    may_be_fixed = ended.min() >= (1 - 1e-6) * sample.lasted.max()
+    if may_be_fixed and not wanted and sample.lower_bounds is None:
         value = float(np.median(ended))
         return [Candidate("fixed", {"value": value}, {"value": (value, value)}, len(ended))]
-    own = Sample.of(sample.times, sample.ended, sample.entries, sample.lowers).totals
-    if own.time <= 0:
+    totals = Sample.of(sample.times, sample.ended, sample.entries, sample.lower_bounds).totals
+    if totals.time <= 0:
         return []
-    data = Prepared(sample)
-    if sample.lowers is None:
-        exponential = _exponential(own, confidence, True)
+    data = ScaledSample(sample)
+    if sample.lower_bounds is None:
+        exponential = _exponential(totals, confidence, True)
     else:
-        exponential = _exponential_between(data, own, confidence)
+        exponential = _exponential_from_bounds(data, totals, confidence)
         # If all may have ended at one age, an ever steeper law fits ever better.
-        if is_steep or len(ended) < FEWEST_FOR_A_SHAPE:
+        if may_be_fixed or len(ended) < FEWEST_FOR_A_SHAPE:
             return [exponential]
     mean = exponential.parameters["mean"]
     others = (_two_parameters(name, data, mean, confidence) for name in FAMILIES)
@@ -89,18 +93,20 @@ def candidates(sample: Sample, confidence: float, wanted: str | None = None) -> 
     )
 
 
-def _exponential(totals: Totals, confidence: float, is_compared: bool) -> Candidate:
-    """With the chi-square interval."""
-    events, time, open_ended = totals
+def _exponential(totals: SampleTotals, confidence: float, is_compared: bool) -> Candidate:
+    """The exponential law from total time on test, with the chi-square interval."""
+    events, time, time_terminated = totals
     tail, mean = (1 - confidence) / 2, float(time / events)
-    low = time / special.gammaincinv(events + open_ended, 1 - tail)
+    low = time / special.gammaincinv(events + time_terminated, 1 - tail)
     interval = float(low), float(time / special.gammaincinv(events, tail))
     likelihood = -events * (math.log(mean) + 1) if is_compared else None
     return Candidate("exponential", {"mean": mean}, {"mean": interval}, int(events), likelihood)
 
 
-def _exponential_between(data: Prepared, totals: Totals, confidence: float) -> Candidate:
-    """Where some times are known only by their bounds. With the likelihood-ratio interval."""
+def _exponential_from_bounds(
+    data: ScaledSample, totals: SampleTotals, confidence: float
+) -> Candidate:
+    """The exponential law for interval-censored times, with the likelihood-ratio interval."""
     lowers, uppers, counts = data.bounded
     widths, lasted = uppers - lowers, totals.time / data.unit
 
@@ -109,13 +115,13 @@ def _exponential_between(data: Prepared, totals: Totals, confidence: float) -> C
         within = np.log(-np.expm1(-rate * widths)) @ counts
         return float(data.exact * log_rate - rate * lasted + within)
 
-    def slope(log_rate: float) -> float:
+    def score(log_rate: float) -> float:
         rate = math.exp(log_rate)
         return float(data.exact - rate * lasted + 1 / special.exprel(rate * widths) @ counts)
 
     # The rate lies between those of all ending at their upper bounds, and at their lower.
     slow, fast = (math.log(data.events / time) for time in (lasted + widths @ counts, lasted))
-    best = optimize.brentq(slope, slow - 1, fast + 1)
+    best = optimize.brentq(score, slow - 1, fast + 1)
     level = likelihood(best) - special.ndtri((1 - confidence) / 2) ** 2 / 2
     low, mean, high = (
         data.unit / math.exp(log_rate)
@@ -125,101 +131,108 @@ def _exponential_between(data: Prepared, totals: Totals, confidence: float) -> C
             optimize.brentq(lambda at: likelihood(at) - level, slow - 100, best),
         )
     )
-    peak = likelihood(best) - data.exact * math.log(data.unit)
-    compared = peak if data.events >= FEWEST_FOR_A_SHAPE else None
+    maximum = likelihood(best) - data.exact * math.log(data.unit)
+    compared = maximum if data.events >= FEWEST_FOR_A_SHAPE else None
     return Candidate("exponential", {"mean": mean}, {"mean": (low, high)}, data.events, compared)
 
 
-def _two_parameters(name: str, data: Prepared, mean: float, confidence: float) -> Candidate | None:
-    """None if the likelihood has no peak that a scenario could hold."""
+def _two_parameters(
+    name: str, data: ScaledSample, mean: float, confidence: float
+) -> Candidate | None:
+    """Fit a family, with Wald intervals on the log scale from the observed information.
+
+    The intervals use Student's t. The result is None if the likelihood has no maximum, or has it at
+    parameters that a scenario would refuse.
+    """
     family, is_lognormal = FAMILIES[name], name == "lognormal"
     spread = max(data.spread, 1e-6 if data.exact == data.events else 0.05)
-    # The search runs over the logs of a spread and of a size, scaled to be alike and unrelated.
-    stretch = np.array([1, min(spread, 1)])
+    # The search is over the logs of a shape and a scale, made alike in size and nearly orthogonal.
+    scaling = np.array([1, min(spread, 1)])
 
     def parameters(point: Floats) -> tuple[float, float]:
-        form, size = point * stretch
+        log_shape, log_scale = point * scaling
         if is_lognormal:
-            return size, np.exp(form)
-        return np.exp(form), np.exp(size - form * (name == "gamma"))
+            return log_scale, np.exp(log_shape)
+        return np.exp(log_shape), np.exp(log_scale - log_shape * (name == "gamma"))
 
-    def misfit(point: Floats) -> float:
+    def objective(point: Floats) -> float:
         with np.errstate(all="ignore"):
             return -log_likelihood(family, data, *parameters(point)) / data.events
 
-    form = {"weibull": 1.28 / spread, "lognormal": spread, "gamma": 1 / spread**2 + 0.3}[name]
-    size = math.log(mean / data.unit)
-    starts = [np.array(each) / stretch for each in ([math.log(form), 0], [0, size])]
+    guess = {"weibull": 1.28 / spread, "lognormal": spread, "gamma": 1 / spread**2 + 0.3}[name]
+    log_scale = math.log(mean / data.unit)
+    starts = [np.array(each) / scaling for each in ([math.log(guess), 0], [0, log_scale])]
     with np.errstate(all="ignore"):
-        if (peak := _peak(misfit, min(starts, key=misfit))) is None:
+        if (minimum := _minimize(objective, min(starts, key=objective))) is None:
             return None
-    point, curvature = peak
-    covariance = np.linalg.inv(curvature * data.events) * np.outer(stretch, stretch)
-    # To the logs of the parameters; `mu` is a log already.
+    point, hessian = minimum
+    covariance = np.linalg.inv(hessian * data.events) * np.outer(scaling, scaling)
+    # The Jacobian from the search's variables to the logs of the parameters; `mu` is a log already.
     to_logs = {
         "weibull": [[1, 0], [0, 1]],
         "lognormal": [[0, 1], [1, 0]],
         "gamma": [[1, 0], [-1, 1]],
     }
-    turn = np.array(to_logs[name])
-    logs = turn @ (point * stretch) + turn[:, 1] * math.log(data.unit)
-    reach = -special.stdtrit(data.events - 1, (1 - confidence) / 2) * np.sqrt(
-        np.diag(turn @ covariance @ turn.T)
+    jacobian = np.array(to_logs[name])
+    logs = jacobian @ (point * scaling) + jacobian[:, 1] * math.log(data.unit)
+    half_widths = -special.stdtrit(data.events - 1, (1 - confidence) / 2) * np.sqrt(
+        np.diag(jacobian @ covariance @ jacobian.T)
     )
     rows = {
         key: [
             float(x) if key == "mu" else math.exp(min(x, 700))
-            for x in (log, log - half, log + half)
+            for x in (log, log - half_width, log + half_width)
         ]
-        for key, log, half in zip(family.names, logs, reach, strict=True)
+        for key, log, half_width in zip(family.names, logs, half_widths, strict=True)
     }
-    found = Candidate(
+    candidate = Candidate(
         name,
         {key: row[0] for key, row in rows.items()},
         {key: (row[1], row[2]) for key, row in rows.items()},
         data.events,
-        -data.events * misfit(point) - data.exact * math.log(data.unit),
+        -data.events * objective(point) - data.exact * math.log(data.unit),
     )
     try:
-        return found if found.as_law else None
+        return candidate if candidate.as_law else None
     except ScenarioError:
         return None
 
 
-def _peak(misfit: Callable[[Floats], float], start: Floats) -> tuple[Floats, Floats] | None:
-    """Where the misfit is least, and its curvature there."""
-    known: dict[bytes, tuple[Floats, Floats]] = {}
+def _minimize(objective: Callable[[Floats], float], start: Floats) -> tuple[Floats, Floats] | None:
+    """The minimum of a function, and its Hessian there, with derivatives by central differences."""
+    cache: dict[bytes, tuple[Floats, Floats]] = {}
 
     def derivatives(point: Floats) -> tuple[Floats, Floats]:
-        if (key := point.tobytes()) not in known:
+        if (key := point.tobytes()) not in cache:
             steps = (-_STEP, 0, _STEP)
             grid = np.nan_to_num(
-                [[misfit(point + np.array([a, b])) for b in steps] for a in steps], posinf=1e100
+                [[objective(point + np.array([a, b])) for b in steps] for a in steps], posinf=1e100
             )
-            slope = np.array([grid[2, 1] - grid[0, 1], grid[1, 2] - grid[1, 0]]) / (2 * _STEP)
-            twist = (grid[2, 2] - grid[2, 0] - grid[0, 2] + grid[0, 0]) / 4
-            bends = np.diff(grid[:, 1], 2)[0], np.diff(grid[1], 2)[0]
-            known[key] = slope, np.array([[bends[0], twist], [twist, bends[1]]]) / _STEP**2
-        return known[key]
+            gradient = np.array([grid[2, 1] - grid[0, 1], grid[1, 2] - grid[1, 0]]) / (2 * _STEP)
+            mixed = (grid[2, 2] - grid[2, 0] - grid[0, 2] + grid[0, 0]) / 4
+            diagonal = np.diff(grid[:, 1], 2)[0], np.diff(grid[1], 2)[0]
+            hessian = np.array([[diagonal[0], mixed], [mixed, diagonal[1]]]) / _STEP**2
+            cache[key] = gradient, hessian
+        return cache[key]
 
-    # Newton's method nearly always arrives, and several times sooner than a safeguarded search.
+    # Newton's method nearly always converges, several times sooner than the trust-region method.
     point = start
     for _ in range(8):
-        slope, ((a, b), (_, d)) = derivatives(point)
+        gradient, ((a, b), (_, d)) = derivatives(point)
         if not (a > 0 and a * d - b * b > 1e-5 * (a + d)):
             break
-        if np.abs(slope).max() < 1e-7:
+        if np.abs(gradient).max() < 1e-7:
             return point, derivatives(point)[1]
-        step = np.array([[d, -b], [-b, a]]) @ slope / (a * d - b * b)
+        step = np.array([[d, -b], [-b, a]]) @ gradient / (a * d - b * b)
         point = point - step / max(1, np.abs(step).max())
-    found = optimize.minimize(
-        lambda point: min(misfit(point), 1e100),
+    result = optimize.minimize(
+        lambda point: min(objective(point), 1e100),
         start,
         method="trust-exact",
         jac=lambda point: derivatives(point)[0],
         hess=lambda point: derivatives(point)[1],
         options={"gtol": 1e-7, "maxiter": 60},
     )
-    slope, curvature = derivatives(found.x)
-    is_peak = np.linalg.eigvalsh(curvature)[0] > 1e-5 and np.abs(slope).max() < 1e-4
-    return (found.x, curvature) if is_peak and found.fun < 1e100 else None
+    gradient, hessian = derivatives(result.x)
+    is_minimum = np.linalg.eigvalsh(hessian)[0] > 1e-5 and np.abs(gradient).max() < 1e-4
+    return (result.x, hessian) if is_minimum and result.fun < 1e100 else None

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from simrel.fitting.scenario_writer import provenance
 from simrel.fitting.statistics import diagnostics
-from simrel.fitting.table_fit import BASE, Findings, Fitted
+from simrel.fitting.table_fit import BASE, Findings, SampleFit
 from simrel.report import digits
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, DASHES, Panel
@@ -18,28 +18,25 @@ _SHARES = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.999])
 _LAWS = ["exponential", "weibull", "lognormal", "gamma"]
 
 
-def panels(findings: Findings) -> list[Panel]:
-    """Of the samples that have single times, those with the most."""
-    drawable = [
-        each for each in findings.fits[BASE].items() if each[1].candidates[0].aic is not None
-    ]
+def panels(fit: Findings) -> list[Panel]:
+    """A plot for each of the largest samples that have single times."""
+    drawable = [each for each in fit.fits[BASE].items() if each[1].candidates[0].aic is not None]
     largest = dict(sorted(drawable, key=lambda each: -each[1].candidates[0].events)[:MOST_PLOTS])
     return [
         Panel(
             subject.name,
             f"{subject.name}: {subject.quantity}",
-            f"Chosen: {fitted.candidates[0].law}. "
-            f"{provenance(fitted, findings.request.confidence)}.",
-            partial(_draw, fitted, findings.time_unit),
+            f"Chosen: {fitted.candidates[0].law}. {provenance(fitted, fit.request.confidence)}.",
+            partial(_draw, fitted, fit.time_unit),
         )
         for subject, fitted in drawable
         if subject in largest
     ]
 
 
-def _draw(fitted: Fitted, unit: str, axes: Axes) -> None:
+def _draw(fitted: SampleFit, unit: str, axes: Axes) -> None:
     sample = fitted.sample
-    is_exact = sample.lowers is None
+    is_exact = sample.lower_bounds is None
     times, shares = (diagnostics.kaplan_meier if is_exact else diagnostics.turnbull)(sample)
     times, heights = times[shares < 1], np.log(-np.log1p(-shares[shares < 1]))
     # If all ended between two inspections, there is no point to draw.

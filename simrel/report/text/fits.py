@@ -1,40 +1,37 @@
-"""A fit as a page: how the file was read, and the law chosen for each thing."""
+"""A fit as a page: how the file was read, and the law chosen for each sample."""
 
 from collections.abc import Iterator
 
 from simrel.errors import listed
 from simrel.fitting.samples import Subject
 from simrel.fitting.statistics.maximum_likelihood import Candidate
-from simrel.fitting.table_fit import BASE, Findings, Fitted, set_aside_sentences
+from simrel.fitting.table_fit import BASE, Findings, SampleFit, set_aside_sentences
 from simrel.model.measures import Estimate
 from simrel.report import digits
 from simrel.report.text.summary import percent
 from simrel.report.text_tables import Page, Table
 
 _MOST_ROWS = 200
-#: The data's mean is shown if this share of the times is complete, and the law's is so far from it.
+#: The data's mean is shown if this share of the times is complete, and the law's mean differs from
+#: it by this share.
 _COMPLETE, _APART = 0.95, 0.1
 
 
-def account(findings: Findings) -> list[str]:
-    return [*findings.account, *set_aside_sentences(findings.set_aside)]
+def account(fit: Findings) -> list[str]:
+    return [*fit.account, *set_aside_sentences(fit.set_aside)]
 
 
-def page(findings: Findings) -> Page:
-    opening = "\n".join([findings.source, *(f"  {line}" for line in account(findings))])
-    return [opening, *tables(findings)]
+def page(fit: Findings) -> Page:
+    opening = "\n".join([fit.source, *(f"  {line}" for line in account(fit))])
+    return [opening, *tables(fit)]
 
 
-def tables(findings: Findings) -> Iterator[str | Table]:
-    level = percent(findings.request.confidence)
-    yield f"Times are in {digits.plural(findings.time_unit)}. In brackets are {level} intervals."
-    for variant, fits in findings.fits.items():
+def tables(fit: Findings) -> Iterator[str | Table]:
+    level = percent(fit.request.confidence)
+    yield f"Times are in {digits.plural(fit.time_unit)}. In brackets are {level} intervals."
+    for variant, fits in fit.fits.items():
         title = (
-            "Of"
-            if len(findings.fits) == 1
-            else "All rows"
-            if variant == BASE
-            else f"Variant {variant}"
+            "Of" if len(fit.fits) == 1 else "All rows" if variant == BASE else f"Variant {variant}"
         )
         rows = [(title, "", "Events", "Law", "Mean", "Parameters")]
         for subject, (_, laws) in list(fits.items())[:_MOST_ROWS]:
@@ -45,16 +42,16 @@ def tables(findings: Findings) -> Iterator[str | Table]:
                 (f"  {subject.name}", quantity, f"{law.events:,}", law.law, mean, parameters(law))
             )
         yield Table(rows, "<<><><")
-        if apart := [text for each in fits.items() if (text := _own_mean(*each))]:
+        if apart := [text for each in fits.items() if (text := _data_mean(*each))]:
             yield f"The data's own mean differs from the law's: {listed(apart, most=6)}."
         if len(fits) > _MOST_ROWS:
             yield f"These are {_MOST_ROWS} of {len(fits):,} laws. JSON and CSV have them all."
 
 
-def _own_mean(subject: Subject, fitted: Fitted) -> str | None:
-    """A lognormal or Weibull law need not keep the mean, on which availability rests."""
+def _data_mean(subject: Subject, fitted: SampleFit) -> str | None:
+    """The data's mean, if the law's differs. A lognormal or Weibull fit need not keep the mean."""
     sample, totals = fitted.sample, fitted.sample.totals
-    if sample.is_totals or sample.lowers is not None or sample.entries.any():
+    if sample.is_totals or sample.lower_bounds is not None or sample.entries.any():
         return None
     mean = totals.time / totals.events if totals.events else 0
     if (

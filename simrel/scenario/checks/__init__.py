@@ -1,1 +1,1 @@
-"""What is wrong with a scenario, and what may not be meant."""
+"""Errors in a scenario, and warnings on what its author may not have meant."""

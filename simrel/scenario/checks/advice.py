@@ -30,10 +30,10 @@ def advice(document: schema.Document) -> Iterator[str]:
 
 
 def _on_hidden_failures(document: schema.Document) -> Iterator[str]:
-    found = findable(document)
+    can_be_found = findable(document)
     for name, component in document.components.items():
         hidden = [m for m in component.all_modes.values() if component.setting(m, "hidden")]
-        if any(mode.repair for mode in hidden) and name not in found:
+        if any(mode.repair for mode in hidden) and name not in can_be_found:
             yield (
                 f"{dotted(('components', name))}: no inspection, task or call to duty finds its "
                 "hidden failures, so they are never repaired. Give it an entry under `inspections` "
@@ -63,12 +63,13 @@ def _on_wear(document: schema.Document) -> Iterator[str]:
                     f"{dotted(('components', name))}: `restores` changes no life after "
                     f"`{job}`, as an exponential life does not wear."
                 )
-            own = modes[job].failure if job in modes and share < _HARDLY_RESTORES else None
-            if isinstance(own, ScipyLaw) and (most := known_hazard(own)) < math.inf:
+            life = modes[job].failure if job in modes and share < _HARDLY_RESTORES else None
+            if isinstance(life, ScipyLaw) and (largest_hazard := known_hazard(life)) < math.inf:
                 yield (
-                    f"{dotted(('components', name))}: SciPy cannot compute {own.name} beyond the "
-                    f"age that some {most:.0f} minimal repairs of `{job}` reach, so its failure "
-                    "rate is a guess from there on. If a unit can get that old, choose another law."
+                    f"{dotted(('components', name))}: SciPy cannot compute {life.name} beyond the "
+                    f"age that some {largest_hazard:.0f} minimal repairs of `{job}` reach, so its "
+                    "failure rate is a guess from there on. If a unit can get that old, "
+                    "choose another law."
                 )
     for path, table, members in _groupings(document):
         if len(table.load_sharing) > members > 1:
@@ -103,7 +104,7 @@ def _on_tasks(document: schema.Document) -> Iterator[str]:
 
 
 def _groupings(document: schema.Document) -> Iterator[tuple[KeyPath, schema.Grouping, int]]:
-    """Each with its number of members."""
+    """The system, each block and each component, with its path and its number of members."""
     yield ("system",), document.system, len(document.system.members)
     yield from (
         (("blocks", name), each, len(each.members)) for name, each in document.blocks.items()
@@ -120,8 +121,8 @@ def _on_standby(document: schema.Document) -> Iterator[str]:
 
 
 def _on_shared_spares(document: schema.Document) -> Iterator[str]:
-    found = list(shared_spares(document))
-    for name, served in found[:_MOST_SPARES_SHOWN]:
+    spares = list(shared_spares(document))
+    for name, served in spares[:_MOST_SPARES_SHOWN]:
         section = "components" if name in document.components else "blocks"
         blocks = listed([f"`{block}`" for block in served], most=10)
         yield (
@@ -130,7 +131,7 @@ def _on_shared_spares(document: schema.Document) -> Iterator[str]:
             "results are too good: list it in one block alone for a cautious figure, or, if any "
             "unit can stand in for any other, write one block whose `needed` counts all the duties."
         )
-    if others := [f"`{name}`" for name, _ in found[_MOST_SPARES_SHOWN:]]:
+    if others := [f"`{name}`" for name, _ in spares[_MOST_SPARES_SHOWN:]]:
         yield f"The same holds for other spares of several standby blocks: {listed(others)}."
 
 
@@ -143,8 +144,8 @@ def _on_crews(document: schema.Document) -> Iterator[str]:
             for job in jobs.values():
                 priorities[component.setting(job, "crew")].add(component.setting(job, "priority"))
     for name, crew in document.crews.items():
-        for doubt in crew.hours.doubts if crew.hours else ():
-            yield f"{dotted(('crews', name, 'hours'))}: {doubt}"
+        for warning in crew.hours.warnings if crew.hours else ():
+            yield f"{dotted(('crews', name, 'hours'))}: {warning}"
         if crew.preempt != "none" and len(priorities[name]) == 1:
             yield (
                 f"{dotted(('crews', name, 'preempt'))}: all its jobs have the same priority, so "

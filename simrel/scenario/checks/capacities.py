@@ -1,4 +1,4 @@
-"""What a plant can put out when it is new, and capacities that have no one meaning."""
+"""A new plant's capacity, and the checks that it is well defined."""
 
 import graphlib
 import math
@@ -12,19 +12,19 @@ from simrel.scenario import schema
 
 def has_capacities(document: schema.Document) -> bool:
     blocks, components = (document.system, *document.blocks.values()), document.components.values()
-    return min(*map(_limit, blocks), *map(_limit, components)) < math.inf
+    return min(*map(_capacity, blocks), *map(_capacity, components)) < math.inf
 
 
 def full_capacity(document: schema.Document) -> float:
-    """With every unit up, and the first members of each standby block on duty."""
+    """The plant's output with every unit up and the first members of each standby block on duty."""
     output = {
-        name: _limit(each) * (each.needed if each.standby else each.count)
+        name: _capacity(each) * (each.needed if each.standby else each.count)
         for name, each in document.components.items()
     }
     for name, block in _inner_first(document):
         members = [output[member] for member in block.members]
         on_duty = members[: block.needed] if block.standby else members
-        output[name] = min(_limit(block), min(members) if block.series else sum(on_duty))
+        output[name] = min(_capacity(block), min(members) if block.series else sum(on_duty))
     return output["system"]
 
 
@@ -45,38 +45,39 @@ def capacity_problems(document: schema.Document) -> Iterator[Problem]:
         yield Problem(("system",), f"the plant's full capacity {cause}, or add `demand`")
 
 
-def _limit(table: schema.Component | schema.Block) -> float:
+def _capacity(table: schema.Component | schema.Block) -> float:
     return math.inf if table.capacity is None else table.capacity
 
 
 def _inner_first(document: schema.Document) -> Iterator[tuple[str, schema.Block]]:
+    """The blocks in topological order: each comes after its members."""
     blocks = {**document.blocks, "system": document.system}
     inner = {name: [m for m in block.members if m in blocks] for name, block in blocks.items()}
     return ((name, blocks[name]) for name in graphlib.TopologicalSorter(inner).static_order())
 
 
 def _counted_twice(document: schema.Document) -> Iterator[Problem]:
-    """A sum over members that share a limited thing would spend its capacity once for each."""
+    """Refuse parallel members that share an item with a capacity: their sum counts it twice."""
     blocks = dict(_inner_first(document))
-    holders = Counter(member for block in blocks.values() for member in block.members)
-    shared = [name for name, count in holders.items() if count > 1]
+    parent_counts = Counter(member for block in blocks.values() for member in block.members)
+    shared = [name for name, count in parent_counts.items() if count > 1]
     bit = {name: 1 << at for at, name in enumerate(shared)}
     limited = {name for name, each in document.components.items() if each.capacity is not None}
-    #: By name: a bit for each shared and limited thing at or beneath it.
+    #: For each name, a bit set of the shared items with a capacity at or beneath it.
     beneath = {name: bit.get(name, 0) for name in limited}
     for name, block in blocks.items():
-        found = twice = 0
+        seen = twice = 0
         for member in block.members:
-            twice |= found & beneath.get(member, 0)
-            found |= beneath.get(member, 0)
+            twice |= seen & beneath.get(member, 0)
+            seen |= beneath.get(member, 0)
         if twice and block.parallel and not (block.standby and block.needed == 1):
             path: KeyPath = (name,) if name == "system" else ("blocks", name)
-            thing = shared[twice.bit_length() - 1]
+            item = shared[twice.bit_length() - 1]
             yield Problem(
                 (*path, "parallel"),
-                f"several of its members reach `{thing}`, whose capacity would be counted for "
-                f"each; write `{thing}` once, in series with this block, or remove its capacity",
+                f"several of its members reach `{item}`, whose capacity would be counted for "
+                f"each; write `{item}` once, in series with this block, or remove its capacity",
             )
         if block.capacity is not None or not limited.isdisjoint(block.members):
             limited.add(name)
-            beneath[name] = found | bit.get(name, 0)
+            beneath[name] = seen | bit.get(name, 0)

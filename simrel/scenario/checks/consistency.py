@@ -1,4 +1,4 @@
-"""Rules that need the checked laws and hours: what is well formed, but has no sensible meaning."""
+"""Rules that need the checked laws and hours. They refuse what is well formed but cannot run."""
 
 from collections.abc import Iterator
 
@@ -11,23 +11,23 @@ MOST_PARTS = 10_000_000
 _TINY = 2.0**-53
 
 
-def meaning_problems(document: schema.Document) -> Iterator[Problem]:
+def consistency_problems(document: schema.Document) -> Iterator[Problem]:
     for name, component in document.components.items():
-        yield from (problem.under("components", name) for problem in _of_modes(component))
+        yield from (problem.under("components", name) for problem in _mode_problems(component))
     for name in deadlocked(document):
         yield Problem(
             ("components", name),
             "a hidden failure can stop a `stops_together` block above it, and with it the `after` "
             "tasks that alone could find that failure; add an inspection, or a task with `every`",
         )
-    yield from _of_crews(document)
+    yield from _crew_problems(document)
     yield from capacity_problems(document)
     if (parts := sum(store.stock for store in document.spares.values())) > MOST_PARTS:
         message = f"the stores hold {parts:,} parts and the limit is {MOST_PARTS:,}; lower a "
         yield Problem(("spares",), message + "`stock`. A job without `spare` never lacks a part")
 
 
-def _of_modes(component: schema.Component) -> Iterator[Problem]:
+def _mode_problems(component: schema.Component) -> Iterator[Problem]:
     for name, mode in component.all_modes.items():
         at, life = ("modes", name) if component.modes else (), mode.failure
         if component.count > 1 and component.setting(mode, "beta") and not life.memoryless:
@@ -47,7 +47,10 @@ def _of_modes(component: schema.Component) -> Iterator[Problem]:
 
 
 def _is_renewed_in_time(component: schema.Component, name: str) -> bool:
-    """Repairs that take time may go on until a calendar task; endless ones of no time may not."""
+    """Whether a task renews a minimally repaired mode before its greatest age traps the unit.
+
+    A calendar task is always in time if repairs take time, because the clock then moves on.
+    """
     mode = component.all_modes[name]
     oldest = mode.failure.quantile(1 - _TINY) * (1 - 1e-9)
     for key, (renewed, share) in component.renewals().items():
@@ -59,7 +62,7 @@ def _is_renewed_in_time(component: schema.Component, name: str) -> bool:
     return False
 
 
-def _of_crews(document: schema.Document) -> Iterator[Problem]:
+def _crew_problems(document: schema.Document) -> Iterator[Problem]:
     for name, crew in document.crews.items():
         if crew.hours and crew.callout:
             longest = max(crew.hours.shifts)

@@ -27,6 +27,7 @@ def deadlocked(document: schema.Document) -> list[str]:
 
 
 def _found_while_stopped(document: schema.Document) -> set[str]:
+    """The components whose hidden failures are found even while they do not age."""
     return _beneath(document, lambda table: bool(table.standby)) | {
         name
         for name, each in document.components.items()
@@ -36,12 +37,12 @@ def _found_while_stopped(document: schema.Document) -> set[str]:
 
 
 def _beneath(document: schema.Document, chosen: Callable[[schema.Grouping], bool]) -> set[str]:
-    """What lies beneath the chosen blocks, and the chosen components of several units."""
+    """The names beneath the `chosen` blocks, and the `chosen` components of several units."""
     blocks = (document.system, *document.blocks.values())
-    found = {name for name, each in document.components.items() if each.count > 1 and chosen(each)}
+    names = {name for name, each in document.components.items() if each.count > 1 and chosen(each)}
     pending = [member for block in blocks if chosen(block) for member in block.members]
     while pending:
-        if (name := pending.pop()) not in found:
-            found.add(name)
+        if (name := pending.pop()) not in names:
+            names.add(name)
             pending += document.blocks[name].members if name in document.blocks else ()
-    return found
+    return names

@@ -1,6 +1,6 @@
 """Rules that join several keys of one component or block.
 
-They read the unchecked tables, so that their findings come together with those of the schema.
+They read the unchecked tables, so that their problems are reported with the schema's.
 """
 
 from collections.abc import Iterable, Iterator
@@ -15,9 +15,9 @@ _GROUPING_KEYS = [key for key in schema.Grouping.model_fields if key != "label"]
 
 def key_problems(document: Raw) -> Iterator[Problem]:
     for name, component in unchecked.tables(document, "components").items():
-        yield from (problem.under("components", name) for problem in _component(component))
+        yield from (problem.under("components", name) for problem in _component_problems(component))
     for path, block in unchecked.blocks(document):
-        yield from (problem.under(*path) for problem in _block(block))
+        yield from (problem.under(*path) for problem in _block_problems(block))
     tables = [
         *unchecked.tables(document, "components").values(),
         *dict(unchecked.blocks(document)).values(),
@@ -27,37 +27,40 @@ def key_problems(document: Raw) -> Iterator[Problem]:
     ):
         reason = "without capacities; give the components a `capacity`, or remove it"
         keys = ["demand", "revenue_per_output"]
-        yield from _idle(unchecked.table(document, "system"), keys, reason, ("system",))
+        yield from _without_effect(unchecked.table(document, "system"), keys, reason, ("system",))
 
 
-def _idle(table: Raw, keys: Iterable[str], reason: str, at: KeyPath = ()) -> Iterator[Problem]:
+def _without_effect(
+    table: Raw, keys: Iterable[str], reason: str, at: KeyPath = ()
+) -> Iterator[Problem]:
+    """A problem for each of these keys that is written, although it has no effect."""
     for key in keys:
         if key in table:
             yield Problem((*at, key), f"has no effect {reason}", idle=True)
 
 
-def _component(component: Raw) -> Iterator[Problem]:
-    yield from _modes(component)
-    yield from _jobs(component)
+def _component_problems(component: Raw) -> Iterator[Problem]:
+    yield from _mode_problems(component)
+    yield from _job_problems(component)
     for name, task in unchecked.tables(component, "maintenance").items():
-        yield from (problem.under("maintenance", name) for problem in _task(task))
+        yield from (problem.under("maintenance", name) for problem in _task_problems(task))
     count = unchecked.number(component, "count", 1)
     if count > 1:
         if "needed" not in component and not misspelt("needed", component, schema.Component):
             yield Problem((), f"say how many of the {count:.0f} units must be up: add `needed = 1`")
-        yield from _grouping(component, int(count))
+        yield from _grouping_problems(component, int(count))
     elif count == 1 and not misspelt("count", component, schema.Component):
         if unchecked.number(component, "needed", 1) > 1:
             yield Problem(("needed",), "is above the one unit there is; raise `count`")
         keys = [key for key in _GROUPING_KEYS if key != "needed" or "count" not in component]
         reason = "on a single unit; add `count = 2` or remove it"
-        yield from _idle(component, [*keys, "beta"], reason)
+        yield from _without_effect(component, [*keys, "beta"], reason)
         for path, job in unchecked.jobs(component):
             key = {"modes": "beta", "inspections": "stagger"}.get(path[0])
-            yield from _idle(job, [key] if key else [], reason, path)
+            yield from _without_effect(job, [key] if key else [], reason, path)
 
 
-def _modes(component: Raw) -> Iterator[Problem]:
+def _mode_problems(component: Raw) -> Iterator[Problem]:
     own = [key for key in ("failure", "repair") if key in component]
     if "modes" in component:
         for key in own:
@@ -70,7 +73,7 @@ def _modes(component: Raw) -> Iterator[Problem]:
                 yield missing((), key)
 
 
-def _jobs(component: Raw) -> Iterator[Problem]:
+def _job_problems(component: Raw) -> Iterator[Problem]:
     modes = list(unchecked.table(component, "modes")) or ["failure"]
     jobs = [(path, job) for path, job in unchecked.jobs(component) if path[0] != "inspections"]
     for path, job in [((), component), *jobs]:
@@ -87,44 +90,44 @@ def _jobs(component: Raw) -> Iterator[Problem]:
             yield from _priority_without_crew(inspection, ("inspections", name))
     if "modes" not in component:
         jobs.append(((), {"repair": component.get("repair", "")}))
-    done = [(path, job) for path, job in jobs if not _never(job)]
+    performed = [(path, job) for path, job in jobs if not _is_never_repaired(job)]
     never = 'where `repair = "none"`; remove it'
     for path, job in jobs:
-        if _never(job):
-            yield from _idle(job, schema.RenewingJob.model_fields, never, path)
-    if jobs and not done:
-        yield from _idle(component, schema.RenewingJob.model_fields, never)
+        if _is_never_repaired(job):
+            yield from _without_effect(job, schema.RenewingJob.model_fields, never, path)
+    if jobs and not performed:
+        yield from _without_effect(component, schema.RenewingJob.model_fields, never)
         return
-    if done and all(path[:1] == ("maintenance",) for path, _ in done):
-        yield from _idle(component, ["spare", "restores"], never)
+    if performed and all(path[:1] == ("maintenance",) for path, _ in performed):
+        yield from _without_effect(component, ["spare", "restores"], never)
     # Jobs that wait for a part are served by priority too.
     if not component.keys() & {"crew", "spare"} and not misspelt(
         "crew", component, schema.Component
     ):
-        uncrewed = [(path, job) for path, job in done if not job.keys() & {"crew", "spare"}]
-        for path, job in uncrewed + ([((), component)] if len(uncrewed) == len(done) else []):
+        uncrewed = [(path, job) for path, job in performed if not job.keys() & {"crew", "spare"}]
+        for path, job in uncrewed + ([((), component)] if len(uncrewed) == len(performed) else []):
             yield from _priority_without_crew(job, path)
 
 
-def _never(job: Raw) -> bool:
+def _is_never_repaired(job: Raw) -> bool:
     return str(job.get("repair", "")).strip().lower() == "none"
 
 
 def _priority_without_crew(job: Raw, path: KeyPath) -> Iterator[Problem]:
     reason = "without a `crew`, as the job then starts at once; name a crew or remove it"
-    return _idle(job, ["priority"], reason, path)
+    return _without_effect(job, ["priority"], reason, path)
 
 
-def _task(task: Raw) -> Iterator[Problem]:
+def _task_problems(task: Raw) -> Iterator[Problem]:
     keys = ("after", "every")
     given = [key for key in keys if key in task or misspelt(key, task, schema.Task)]
     if len(given) != 1:
         yield Problem((), "give either `after` (the unit's age) or `every` (calendar time)")
     elif given == ["after"]:
-        yield from _idle(task, ["first"], "with `after`; use `every` or remove it")
+        yield from _without_effect(task, ["first"], "with `after`; use `every` or remove it")
 
 
-def _block(block: Raw) -> Iterator[Problem]:
+def _block_problems(block: Raw) -> Iterator[Problem]:
     kinds = [key for key in ("series", "parallel") if key in block]
     if len(kinds) != 1:
         if kinds or not any(misspelt(key, block, schema.Block) for key in ("series", "parallel")):
@@ -133,12 +136,14 @@ def _block(block: Raw) -> Iterator[Problem]:
         yield Problem((kinds[0],), "is empty; list at least one component or block")
     elif kinds == ["series"]:
         reason = "in a series block, which needs all its members; use `parallel` or remove it"
-        yield from _idle(block, ["needed", "standby", "dormancy", "switch", "load_sharing"], reason)
+        yield from _without_effect(
+            block, ["needed", "standby", "dormancy", "switch", "load_sharing"], reason
+        )
     elif members := unchecked.members(block):
-        yield from _grouping(block, len(members))
+        yield from _grouping_problems(block, len(members))
 
 
-def _grouping(block: Raw, members: int) -> Iterator[Problem]:
+def _grouping_problems(block: Raw, members: int) -> Iterator[Problem]:
     if (needed := unchecked.number(block, "needed", 1)) > members:
         yield Problem(
             ("needed",),
@@ -147,26 +152,32 @@ def _grouping(block: Raw, members: int) -> Iterator[Problem]:
     if "standby" not in block:
         if not misspelt("standby", block, schema.Block):
             reason = 'without `standby`; add `standby = "cold"`, "warm" or "hot", or remove it'
-            yield from _idle(block, ["dormancy", "switch"], reason)
+            yield from _without_effect(block, ["dormancy", "switch"], reason)
         return
     kind = str(block["standby"]).strip().lower()
     if kind in {"cold", "hot"}:
-        yield from _idle(block, ["dormancy"], f'in {kind} standby; use "warm" or remove it')
+        yield from _without_effect(
+            block, ["dormancy"], f'in {kind} standby; use "warm" or remove it'
+        )
     elif kind == "warm" and not ("dormancy" in block or misspelt("dormancy", block, schema.Block)):
         yield Problem((), "warm standby needs `dormancy`, from 0 to 1; add `dormancy = 0.1`")
-    yield from (problem.under("switch") for problem in _switch(unchecked.table(block, "switch")))
+    yield from (
+        problem.under("switch") for problem in _switch_problems(unchecked.table(block, "switch"))
+    )
 
 
-def _switch(switch: Raw) -> Iterator[Problem]:
+def _switch_problems(switch: Raw) -> Iterator[Problem]:
     if "success" not in switch and not misspelt("success", switch, schema.Switch):
         reason = "while every start succeeds; add `success = 0.98` or remove it"
-        yield from _idle(switch, ["repair", *schema.Job.model_fields], reason)
+        yield from _without_effect(switch, ["repair", *schema.Job.model_fields], reason)
     elif "repair" not in switch:
         if unchecked.number(switch, "success", 1) < 1 and not misspelt(
             "repair", switch, schema.Switch
         ):
             yield missing((), "repair")
-    elif _never(switch):
-        yield from _idle(switch, schema.Job.model_fields, 'where `repair = "none"`; remove it')
+    elif _is_never_repaired(switch):
+        yield from _without_effect(
+            switch, schema.Job.model_fields, 'where `repair = "none"`; remove it'
+        )
     elif "crew" not in switch:
         yield from _priority_without_crew(switch, ())

@@ -20,8 +20,10 @@ def name_problems(document: Raw) -> Iterator[Problem]:
     if not too_large:
         yield from _clashes(document)
         yield from _member_problems(document)
-        yield from _helper_problems(document, "crews", "crew", "crew", "`size = 1`")
-        yield from _helper_problems(document, "spares", "spare", "store", "`stock` and `lead_time`")
+        yield from _resource_problems(document, "crews", "crew", "crew", "`size = 1`")
+        yield from _resource_problems(
+            document, "spares", "spare", "store", "`stock` and `lead_time`"
+        )
         yield from _strike_problems(document)
         yield from _nesting_problems(document)
 
@@ -29,17 +31,17 @@ def name_problems(document: Raw) -> Iterator[Problem]:
 def reached(document: Raw) -> set[str]:
     """The components and blocks that the system holds, at any depth."""
     blocks = unchecked.tables(document, "blocks")
-    found: set[str] = set()
+    names: set[str] = set()
     pending = unchecked.members(unchecked.table(document, "system"))
     while pending:
         name = pending.pop()
-        if name not in found:
-            found.add(name)
+        if name not in names:
+            names.add(name)
             pending += unchecked.members(blocks.get(name, {}))
-    return found
+    return names
 
 
-def _named(document: Raw) -> Iterator[tuple[str, KeyPath]]:
+def _all_names(document: Raw) -> Iterator[tuple[str, KeyPath]]:
     """Every name that a result or a trace may show, and the table that gives rise to it."""
     for section in ("components", "blocks", "crews", "spares", "common_causes"):
         yield from ((name, (section, name)) for name in unchecked.table(document, section))
@@ -60,7 +62,7 @@ def _named(document: Raw) -> Iterator[tuple[str, KeyPath]]:
 
 def _clashes(document: Raw) -> Iterator[Problem]:
     owners: dict[str, KeyPath] = {"system": ("system",)}
-    for name, path in _named(document):
+    for name, path in _all_names(document):
         if not path[-1].strip() or printable(path[-1]) != path[-1]:
             yield Problem(path, "a name cannot be blank or hold control characters; rename it")
         elif owners.setdefault(name, path) != path:
@@ -86,21 +88,21 @@ def _member_problems(document: Raw) -> Iterator[Problem]:
                 yield Problem(at, "holds `system`, the top block, which makes a cycle; remove it")
             elif name not in known:
                 unknown += 1
-                patient = unknown <= _MOST_SUGGESTIONS
-                near = patient and (nearest(name, unused) or nearest(name, known))
+                may_suggest = unknown <= _MOST_SUGGESTIONS
+                near = may_suggest and (nearest(name, unused) or nearest(name, known))
                 remedy = f"did you mean `{near}`?" if near else "define it or remove it"
                 yield Problem(at, f"`{name}` is not a component or block; {remedy}")
-    # With a misspelt member, or no system to speak of, most of these would be echoes.
+    # If a member is misspelt or the system is empty, these would only repeat that error.
     if used and not unknown:
         for name in unused:
             message = "is not part of the system; list it in `[system]` or a block, or remove it"
             yield Problem((known[name], name), message, idle=True)
 
 
-def _helper_problems(
+def _resource_problems(
     document: Raw, section: str, key: str, noun: str, contents: str
 ) -> Iterator[Problem]:
-    """Of the crews or the stores, which jobs name under `key`."""
+    """Unknown and unused names among the crews or the stores, which jobs name under `key`."""
     known = unchecked.table(document, section)
     named = [
         (path, job[key])

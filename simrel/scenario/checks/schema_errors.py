@@ -1,4 +1,4 @@
-"""Check a table against the schema, and put pydantic's findings in a plant engineer's words."""
+"""Check a table against the schema, and put pydantic's errors in a plant engineer's words."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar, get_args, get_origin
@@ -17,7 +17,7 @@ _LAW_SHORTHANDS = {
     "failure_rate": "failure = {{ rate = {} }}",
     "repair_rate": "repair = {{ rate = {} }}",
 }
-_HOMES = {
+_WHERE_KEYS_BELONG = {
     "revenue": "`[system]`",
     "downtime_cost": "`[system]`",
     "demand": "`[system]`",
@@ -55,7 +55,7 @@ def validate(model: type[T], table: Mapping[str, Any], time_unit: str) -> T:
     try:
         return model.model_validate(table, context={"time_unit": time_unit})
     except ValidationError as error:
-        problems = [problem for found in error.errors() for problem in _explain(model, found)]
+        problems = [problem for detail in error.errors() for problem in _explain(model, detail)]
         raise ScenarioError(problems) from None
 
 
@@ -64,7 +64,7 @@ def missing(path: KeyPath, key: str) -> Problem:
 
 
 def misspelt(key: str, table: Mapping[str, Any], model: type[schema.Table]) -> bool:
-    """Whether an unknown key stands for `key`: its own message then says all there is to say."""
+    """Whether an unknown key is a misspelling of `key`. Its message then covers the missing key."""
     return any(
         nearest(other, model.model_fields) == key
         or _LAW_SHORTHANDS.get(other.lower(), "").startswith(f"{key} ")
@@ -73,36 +73,38 @@ def misspelt(key: str, table: Mapping[str, Any], model: type[schema.Table]) -> b
     )
 
 
-def _explain(model: type[schema.Table], found: Mapping[str, Any]) -> Iterator[Problem]:
-    path = tuple(str(key) for key in found["loc"])
-    cause = found.get("ctx", {}).get("error")
+def _explain(model: type[schema.Table], detail: Mapping[str, Any]) -> Iterator[Problem]:
+    path = tuple(str(key) for key in detail["loc"])
+    cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, ScenarioError):
         yield from (problem.under(*path) for problem in cause.problems)
-    elif found["type"] == "missing":
-        if not misspelt(path[-1], found["input"], _table_at(model, path[:-1])):
+    elif detail["type"] == "missing":
+        if not misspelt(path[-1], detail["input"], _table_at(model, path[:-1])):
             yield missing(path[:-1], path[-1])
-    elif found["type"] == "extra_forbidden":
-        remedy = _remedy(path[-1], found["input"], _table_at(model, path[:-1]))
+    elif detail["type"] == "extra_forbidden":
+        remedy = _remedy(path[-1], detail["input"], _table_at(model, path[:-1]))
         yield Problem(path, f"`{path[-1]}` is not a key here; {remedy}")
-    elif found["type"] in _EXPECTED:
-        yield Problem(path, f"must be {_EXPECTED[found['type']]}, not {shown(found['input'])}")
+    elif detail["type"] in _EXPECTED:
+        yield Problem(path, f"must be {_EXPECTED[detail['type']]}, not {shown(detail['input'])}")
     else:
-        yield Problem(path, found["msg"])
+        yield Problem(path, detail["msg"])
 
 
 def _remedy(key: str, value: object, table: type[schema.Table]) -> str:
     if key.lower() in _LAW_SHORTHANDS and "repair" in table.model_fields:
         amount = "8" if isinstance(value, dict) else shown(value)
         return f"write `{_LAW_SHORTHANDS[key.lower()].format(amount)}`"
-    if key in _HOMES:
-        return f"it belongs in {_HOMES[key]}"
+    if key in _WHERE_KEYS_BELONG:
+        return f"it belongs in {_WHERE_KEYS_BELONG[key]}"
     return suggestion(key, sorted(table.model_fields))
 
 
 def _table_at(model: type[schema.Table], path: KeyPath) -> type[schema.Table]:
-    holds: Any = model
+    annotation: Any = model
     for key in path:
-        is_names = get_origin(holds) is dict
-        holds = get_args(holds)[1] if is_names else holds.model_fields[key].annotation
-    found: type[schema.Table] = holds
-    return found
+        is_names = get_origin(annotation) is dict
+        annotation = (
+            get_args(annotation)[1] if is_names else annotation.model_fields[key].annotation
+        )
+    table: type[schema.Table] = annotation
+    return table

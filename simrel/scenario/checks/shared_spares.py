@@ -9,10 +9,10 @@ from simrel.scenario import schema
 
 
 class _Caller(NamedTuple):
-    """A standby block that may put the shared thing on duty."""
+    """A standby block that may put the shared item on duty."""
 
     block: str
-    #: Whether the thing is a spare there, rather than on duty from the start.
+    #: Whether the item is a spare there, rather than on duty from the start.
     as_spare: bool
 
 
@@ -21,21 +21,21 @@ def shared_spares(document: schema.Document) -> Iterator[tuple[str, list[str]]]:
     blocks = {**document.blocks, "system": document.system}
     if sum(map(_has_spares, blocks.values())) < 2:
         return
-    # By name: the blocks that list it, and whether it waits there at the start.
-    holders: dict[str, list[tuple[str, bool]]] = defaultdict(list)
+    # For each name, the blocks that list it and whether it starts on standby there.
+    parents: dict[str, list[tuple[str, bool]]] = defaultdict(list)
     for name, block in blocks.items():
         for position, member in enumerate(block.members):
-            holders[member].append((name, _has_spares(block) and position >= block.needed))
-    above = {name: [holder for holder, _ in held] for name, held in holders.items()}
+            parents[member].append((name, _has_spares(block) and position >= block.needed))
+    above = {name: [parent for parent, _ in held] for name, held in parents.items()}
     outer_first = list(graphlib.TopologicalSorter(above).static_order())
     rank = {name: at for at, name in enumerate(outer_first)}
     may_wait: set[str] = set()
     for name in outer_first:
-        if any(waits or holder in may_wait for holder, waits in holders[name]):
+        if any(waits or parent in may_wait for parent, waits in parents[name]):
             may_wait.add(name)
     for name in (*document.components, *document.blocks):
-        if len(holders[name]) > 1 and name in may_wait:
-            paths = _paths_down_to(name, holders)
+        if len(parents[name]) > 1 and name in may_wait:
+            paths = _paths_down_to(name, parents)
             inner_first = {each: paths[each] for each in sorted(paths, key=rank.__getitem__)[::-1]}
             if served := _served_together(name, inner_first, blocks):
                 yield name, served
@@ -46,25 +46,25 @@ def _has_spares(block: schema.Block) -> bool:
 
 
 def _paths_down_to(
-    name: str, holders: dict[str, list[tuple[str, bool]]]
+    name: str, parents: dict[str, list[tuple[str, bool]]]
 ) -> dict[str, dict[str, bool]]:
     """For each block above `name`: the members that lead to it, and whether each waits."""
     paths: dict[str, dict[str, bool]] = {}
     pending = [name]
     while pending:
         member = pending.pop()
-        for holder, waits in holders[member]:
-            if holder not in paths:
-                pending.append(holder)
-            paths.setdefault(holder, {})[member] = waits
+        for parent, waits in parents[member]:
+            if parent not in paths:
+                pending.append(parent)
+            paths.setdefault(parent, {})[member] = waits
     return paths
 
 
 def _served_together(
     shared: str, paths: dict[str, dict[str, bool]], blocks: dict[str, schema.Block]
 ) -> list[str]:
-    """`paths` has the inner blocks first."""
-    # What puts the shared thing on duty without any call.
+    """The standby blocks that `shared` may serve at once. `paths` has the inner blocks first."""
+    # The blocks that keep the shared item running from the start, without any call to duty.
     running = {shared}
     for name, members in paths.items():
         if any(member in running and not waits for member, waits in members.items()):
@@ -82,9 +82,13 @@ def _served_together(
     callers: dict[str, frozenset[_Caller]] = {}
     together: set[_Caller] = set()
     for name, members in paths.items():
-        found = {callers_through(name, *each) for each in members.items()} - {frozenset()}
-        callers[name] = frozenset().union(*found)
+        caller_sets = {callers_through(name, *each) for each in members.items()} - {frozenset()}
+        callers[name] = frozenset().union(*caller_sets)
         takes_turns = blocks[name].standby and blocks[name].needed == 1
-        if len(found) > 1 and not takes_turns and any(each.as_spare for each in callers[name]):
+        if (
+            len(caller_sets) > 1
+            and not takes_turns
+            and any(each.as_spare for each in callers[name])
+        ):
             together |= callers[name]
     return sorted({each.block for each in together})

@@ -12,12 +12,12 @@ from simrel.scenario.values import hours, law_tables, scipy_laws
 
 FORMAT = 1
 MOST_TIMES = 1000
-_FASTEST = 1e4
+_FASTEST_AGEING = 1e4
 
 Reader = Callable[[Any, str], Any]
 
 
-def _reads(reader: Reader) -> PlainValidator:
+def _validator(reader: Reader) -> PlainValidator:
     """Validate with `reader(value, time_unit)`."""
 
     def validate(value: object, info: ValidationInfo) -> Any:
@@ -92,8 +92,8 @@ def _speeds(value: object, _: str) -> tuple[float, ...]:
             f"not {shown(value)}"
         )
     speeds = tuple(units.read_number(item) for item in value)
-    for speed in (speed for speed in speeds if not 1 / _FASTEST <= speed <= _FASTEST):
-        limits = f"from {1 / _FASTEST:g} to {_FASTEST:,g}"
+    for speed in (speed for speed in speeds if not 1 / _FASTEST_AGEING <= speed <= _FASTEST_AGEING):
+        limits = f"from {1 / _FASTEST_AGEING:g} to {_FASTEST_AGEING:,g}"
         raise ScenarioError(f"a speed of ageing must be {limits}, not {speed:g}; 1 is the usual")
     return speeds
 
@@ -159,7 +159,7 @@ def _repair(value: object, unit: str) -> Law | None:
 
 
 def _any_of(*words: str) -> list[dict[str, Any]]:
-    """The list is what an editor offers. The pattern lets in capitals and spaces around a word."""
+    """The schema of a choice: a list for editors to offer, and a pattern for other spellings."""
     either_case = ("".join(f"[{char}{char.upper()}]" for char in word) for word in words)
     pattern = rf"^\s*({'|'.join(either_case)})\s*$"
     return [{"enum": list(words)}, {"type": "string", "pattern": pattern}]
@@ -183,77 +183,81 @@ _LAW = {
 }
 _LAW_OR_TIME = WithJsonSchema({"anyOf": [_LAW, _AMOUNT]})
 
-Format = Annotated[int, _reads(_format), WithJsonSchema({"const": FORMAT})]
+Format = Annotated[int, _validator(_format), WithJsonSchema({"const": FORMAT})]
 TimeUnit = Annotated[
     str,
-    _reads(lambda value, _: units.read_unit(value)),
+    _validator(lambda value, _: units.read_unit(value)),
     WithJsonSchema({"type": "string", "examples": list(units.SECONDS)}),
 ]
-Time = Annotated[float, _reads(units.read_time), WithJsonSchema(_AMOUNT)]
+Time = Annotated[float, _validator(units.read_time), WithJsonSchema(_AMOUNT)]
 Period = Annotated[
     float,
-    _reads(lambda value, unit: units.positive(units.read_time(value, unit))),
+    _validator(lambda value, unit: units.positive(units.read_time(value, unit))),
     WithJsonSchema(_AMOUNT),
 ]
 Times = Annotated[
-    tuple[float, ...], _reads(_times), WithJsonSchema({"type": "array", "items": _AMOUNT})
+    tuple[float, ...], _validator(_times), WithJsonSchema({"type": "array", "items": _AMOUNT})
 ]
-Price = Annotated[float, _reads(_price), WithJsonSchema({"type": "number", "minimum": 0})]
-PricePerTime = Annotated[float, _reads(units.read_rate), WithJsonSchema(_AMOUNT)]
-Share = Annotated[float, _reads(_share), _SHARE]
-Precision = Annotated[float, _reads(_precision), _SHARE]
-Confidence = Annotated[float, _reads(_confidence), _SHARE]
+Price = Annotated[float, _validator(_price), WithJsonSchema({"type": "number", "minimum": 0})]
+PricePerTime = Annotated[float, _validator(units.read_rate), WithJsonSchema(_AMOUNT)]
+Share = Annotated[float, _validator(_share), _SHARE]
+Precision = Annotated[float, _validator(_precision), _SHARE]
+Confidence = Annotated[float, _validator(_confidence), _SHARE]
 Priority = Annotated[
     float,
-    _reads(lambda value, _: units.read_number(value, "1")),
+    _validator(lambda value, _: units.read_number(value, "1")),
     WithJsonSchema({"type": "number"}),
 ]
 Count = Annotated[
     int,
-    _reads(lambda value, _: read_whole(value, 1, 10**15)),
+    _validator(lambda value, _: read_whole(value, 1, 10**15)),
     WithJsonSchema({"type": "integer", "minimum": 1}),
 ]
 Stock = Annotated[
     int,
-    _reads(lambda value, _: read_whole(value, 0, 10**15)),
+    _validator(lambda value, _: read_whole(value, 0, 10**15)),
     WithJsonSchema({"type": "integer", "minimum": 0}),
 ]
-Output = Annotated[float, _reads(_output), WithJsonSchema(_AMOUNT)]
+Output = Annotated[float, _validator(_output), WithJsonSchema(_AMOUNT)]
 Demand = Annotated[
-    float, _reads(lambda value, unit: units.positive(_output(value, unit))), WithJsonSchema(_AMOUNT)
+    float,
+    _validator(lambda value, unit: units.positive(_output(value, unit))),
+    WithJsonSchema(_AMOUNT),
 ]
 Speeds = Annotated[
     tuple[float, ...],
-    _reads(_speeds),
+    _validator(_speeds),
     WithJsonSchema({"type": "array", "items": {"type": "number"}, "minItems": 1}),
 ]
 Hours = Annotated[
     hours.Hours | None,
-    _reads(hours.read_hours),
+    _validator(hours.read_hours),
     WithJsonSchema({"anyOf": [{"type": "string"}, _NAMES]}),
 ]
 Seed = Annotated[
     int,
-    _reads(lambda value, _: read_whole(value, 0, 2**64 - 1)),
+    _validator(lambda value, _: read_whole(value, 0, 2**64 - 1)),
     WithJsonSchema({"type": "integer", "minimum": 0}),
 ]
-Names = Annotated[tuple[str, ...], _reads(_names), WithJsonSchema(_NAMES)]
+Names = Annotated[tuple[str, ...], _validator(_names), WithJsonSchema(_NAMES)]
 Renews = Annotated[
     Literal["all"] | tuple[str, ...],
-    _reads(_renews),
+    _validator(_renews),
     WithJsonSchema({"anyOf": [{"const": "all"}, _NAMES]}),
 ]
 StandbyKind = Annotated[
     str,
-    _reads(lambda value, _: read_choice(value, ("cold", "warm", "hot"))),
+    _validator(lambda value, _: read_choice(value, ("cold", "warm", "hot"))),
     WithJsonSchema({"anyOf": _any_of("cold", "warm", "hot")}),
 ]
 Preempt = Annotated[
     str,
-    _reads(lambda value, _: read_choice(value, ("resume", "restart", "none"))),
+    _validator(lambda value, _: read_choice(value, ("resume", "restart", "none"))),
     WithJsonSchema({"anyOf": _any_of("resume", "restart", "none")}),
 ]
-Duration = Annotated[Law, _reads(law_tables.read_law), _LAW_OR_TIME]
-Age = Annotated[Law, _reads(_life), _LAW_OR_TIME]
-Failure = Annotated[Law, _reads(_failure), WithJsonSchema(_LAW)]
-Repair = Annotated[Law | None, _reads(_repair), WithJsonSchema({"anyOf": [_LAW, *_any_of("none")]})]
+Duration = Annotated[Law, _validator(law_tables.read_law), _LAW_OR_TIME]
+Age = Annotated[Law, _validator(_life), _LAW_OR_TIME]
+Failure = Annotated[Law, _validator(_failure), WithJsonSchema(_LAW)]
+Repair = Annotated[
+    Law | None, _validator(_repair), WithJsonSchema({"anyOf": [_LAW, *_any_of("none")]})
+]

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from simrel.errors import ScenarioError, shown
-from simrel.scenario.values.hours_text import DAY, DAYS, FORM, Group, Span, read_groups
+from simrel.scenario.values.hours_text import DAY, DAYS, FORM, Span, WorkingDays, read_groups
 from simrel.units import SECONDS
 
 _WEEK = 7 * DAY
@@ -22,10 +22,10 @@ class Hours:
     starts_open: bool
     #: The times at which work starts or stops, in rising order.
     edges: tuple[float, ...]
-    #: How they were understood, in one form whatever the spelling.
+    #: The hours as they were understood, in one form whatever the spelling.
     text: str
-    #: What may not have been meant as it was read.
-    doubts: tuple[str, ...] = ()
+    #: Warnings on what may have been meant otherwise.
+    warnings: tuple[str, ...] = ()
 
     @cached_property
     def shifts(self) -> list[float]:
@@ -38,6 +38,7 @@ class Hours:
 
     @property
     def share(self) -> float:
+        """The share of the week that is working time."""
         return sum(self.shifts) / self.week
 
     @property
@@ -47,7 +48,7 @@ class Hours:
 
 
 def read_hours(value: object, unit: str) -> Hours | None:
-    """None if they cover the whole week."""
+    """A crew's hours from one text or a list of them. None if they cover the whole week."""
     texts: list[Any] = value if isinstance(value, list) else [value]
     if not texts or not all(isinstance(text, str) for text in texts):
         raise ScenarioError(f"{shown(value)} gives no hours; {FORM}, or a list of such texts")
@@ -63,11 +64,11 @@ def read_hours(value: object, unit: str) -> Hours | None:
         starts_open=_WEEK - 1 in cover,
         edges=tuple(60 * minute / SECONDS[unit] for minute in edges),
         text=_as_text(shifts),
-        doubts=tuple(dict.fromkeys(_doubts(groups, cover))),
+        warnings=tuple(dict.fromkeys(_warnings(groups, cover))),
     )
 
 
-def _shifts(groups: Sequence[Group]) -> list[tuple[int, Span]]:
+def _shifts(groups: Sequence[WorkingDays]) -> list[tuple[int, Span]]:
     """Each span, with the day on which it starts."""
     shifts = {
         (day, Span(span.start, span.end))
@@ -78,7 +79,7 @@ def _shifts(groups: Sequence[Group]) -> list[tuple[int, Span]]:
     closed = {day for group in groups if group.spans == () for day in group.days or range(7)}
     if both := closed & {day for day, _ in shifts}:
         raise ScenarioError(
-            f"{_named(both)} is closed and has hours too; name only the days of work"
+            f"{_days_text(both)} is closed and has hours too; name only the days of work"
         )
     if not shifts:
         raise ScenarioError(f"names no time of work; {FORM}")
@@ -89,18 +90,18 @@ def _minutes(day: int, span: Span) -> Iterator[int]:
     return ((day * DAY + minute) % _WEEK for minute in range(span.start, span.end))
 
 
-def _doubts(groups: Sequence[Group], cover: Counter[int]) -> Iterator[str]:
+def _warnings(groups: Sequence[WorkingDays], cover: Counter[int]) -> Iterator[str]:
     names_days = any(group.days for group in groups)
     for days, spans in groups:
         for span in spans or ():
             minutes = (minute for day in days or range(7) for minute in _minutes(day, span))
-            if span.doubt:
-                yield span.doubt
+            if span.warning:
+                yield span.warning
             elif all(cover[minute] > 1 for minute in minutes):
                 yield (
-                    f'"{_named(days or range(7))} {span}" changes nothing, as the other hours hold '
-                    "it and all of them add up. For a shorter day or a break, give each day only "
-                    "the times of its work."
+                    f'"{_days_text(days or range(7))} {span}" changes nothing, as the other '
+                    "hours hold it and all of them add up. For a shorter day or a break, give "
+                    "each day only the times of its work."
                 )
             elif names_days and not days:
                 yield (
@@ -117,14 +118,14 @@ def _as_text(shifts: Sequence[tuple[int, Span]]) -> str:
             spans[-1] = Span(spans[-1].start, max(spans[-1].end, span.end))
         else:
             spans.append(span)
-    alike: dict[str, list[int]] = defaultdict(list)
+    days_by_times: dict[str, list[int]] = defaultdict(list)
     for day, spans in by_day.items():
-        alike[" and ".join(map(str, spans))].append(day)
-    return ", ".join(f"{_named(days)} {times}" for times, days in alike.items())
+        days_by_times[" and ".join(map(str, spans))].append(day)
+    return ", ".join(f"{_days_text(days)} {times}" for times, days in days_by_times.items())
 
 
-def _named(days: Iterable[int]) -> str:
-    """Such as `Mon-Wed,Fri`."""
+def _days_text(days: Iterable[int]) -> str:
+    """Days as text, such as `Mon-Wed,Fri`."""
     ranges = []
     for _, run in itertools.groupby(enumerate(sorted(days)), lambda pair: pair[1] - pair[0]):
         names = [DAYS[day][:3].title() for _, day in run]

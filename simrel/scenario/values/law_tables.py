@@ -93,8 +93,8 @@ def _key_problems(name: str, given: Parameters, named: bool) -> list[Problem]:
             remedy = f'name the law that you mean, such as `law = "{owners[0]}"`'
         problems.append(Problem((key,), f"the {name} law has no `{key}`; {remedy}"))
     if not problems and given.keys() - {"shift"} not in [set(each.split()) for each in sets]:
-        found = listed([f"`{key}`" for key in given]) or "nothing"
-        problems.append(Problem((), f"the {name} law is given {found}; give exactly {takes}"))
+        written = listed([f"`{key}`" for key in given]) or "nothing"
+        problems.append(Problem((), f"the {name} law is given {written}; give exactly {takes}"))
     return problems
 
 
@@ -125,6 +125,7 @@ def _within(what: str, value: float, low: float, high: float) -> float:
 
 
 def _weibull(p: Parameters) -> laws.Law:
+    """The shape for a given cv is found by Brent's method."""
     if "shape" in p:
         shape = _within("shape", p["shape"], *_WEIBULL_SHAPES)
     else:
@@ -158,9 +159,9 @@ def _erlang(p: Parameters) -> laws.Law:
 def _ordered(p: Parameters, *keys: str) -> list[float]:
     values = [p[key] for key in keys]
     if values != sorted(values) or values[0] == values[-1]:
-        found = ", ".join(f"{key} = {p[key]:g}" for key in keys)
+        written = ", ".join(f"{key} = {p[key]:g}" for key in keys)
         raise ScenarioError(
-            f"{listed([f'`{key}`' for key in keys])} must rise in that order, but here {found}; "
+            f"{listed([f'`{key}`' for key in keys])} must rise in that order, but here {written}; "
             'for a time that does not vary use `law = "fixed"`'
         )
     return values

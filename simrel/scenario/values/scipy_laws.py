@@ -42,12 +42,12 @@ def from_table(name: str, given: dict[str, Any], unit: str) -> ScipyLaw:
     if problems:
         raise ScenarioError(problems)
     shift = values.pop("shift", 0.0)
-    law = _frozen_once(family, tuple(sorted(values.items())))
+    law = _cached_law(family, tuple(sorted(values.items())))
     return replace(law, shift=shift) if shift else law
 
 
 @lru_cache(maxsize=256)
-def _frozen_once(family: Any, parameters: tuple[tuple[str, float], ...]) -> ScipyLaw:
+def _cached_law(family: Any, parameters: tuple[tuple[str, float], ...]) -> ScipyLaw:
     return from_frozen(family(**dict(parameters)))
 
 
