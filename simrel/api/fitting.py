@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simrel.api.requests import flag_words
+from simrel.api.keywords import flag_words
 from simrel.api.results import Presentable
 from simrel.errors import ScenarioError
 from simrel.fitting.request import Pairs, Values, as_texts, as_values, read_request

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 from typing import Unpack
 
-from simrel.api import requests
-from simrel.api.requests import Simulation, Time
+from simrel.api import keywords
+from simrel.api.keywords import Simulation, Time
 from simrel.api.results import Interrupted, Result, Trace
 from simrel.estimation.run import workers_for
 from simrel.estimation.settings import Settings, read_settings
@@ -39,15 +39,15 @@ def simulate(
     estimates so far.
     """
     scenario = load(scenario, variant=variant, set=set)
-    settings = requests.settings_from(scenario, asked, Simulation)
-    command = requests.command_line("run", [scenario], settings, requests.named(asked))
+    settings = keywords.settings_from(scenario, asked, Simulation)
+    command = keywords.command_line("run", [scenario], settings, keywords.named(asked))
     return evaluated(scenario, settings, command, quiet)
 
 
 def evaluated(
     scenario: Scenario, settings: Settings, command: str, quiet: bool = True, exact: bool = False
 ) -> Result:
-    with requests.running(settings, quiet, exact) as (settings, display):
+    with keywords.running(settings, quiet, exact) as (settings, display):
         [found], warnings, interrupted = evaluate([Option.of(scenario)], settings, display, exact)
     result = Result(**vars(replace(found, warnings=warnings, command=command)))
     if interrupted:
@@ -90,6 +90,6 @@ def trace(
         horizon=settings.horizon,
         events=history.events,
         warnings=warnings,
-        command=requests.command_line("trace", [scenario], settings, requests.named(asked)),
+        command=keywords.command_line("trace", [scenario], settings, keywords.named(asked)),
         history=rows,
     )

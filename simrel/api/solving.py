@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Unpack
 
-from simrel.api import requests
-from simrel.api.requests import Measures, Simulation
+from simrel.api import keywords
+from simrel.api.keywords import Measures, Simulation
 from simrel.api.results import Result, Verification
 from simrel.api.simulating import evaluated
 from simrel.errors import ScenarioError
@@ -27,8 +27,8 @@ def solve(
     If neither applies, a `ScenarioError` names the law or key in the way.
     """
     scenario = load(scenario, variant=variant, set=set)
-    settings = requests.settings_from(scenario, asked, Measures)
-    command = requests.command_line("solve", [scenario], settings, requests.named(asked))
+    settings = keywords.settings_from(scenario, asked, Measures)
+    command = keywords.command_line("solve", [scenario], settings, keywords.named(asked))
     return evaluated(scenario, settings, command, exact=True)
 
 
@@ -46,8 +46,8 @@ def verify(
     together.
     """
     scenario = load(scenario, variant=variant, set=set)
-    settings = requests.settings_from(scenario, asked, Simulation)
-    command = requests.command_line("verify", [scenario], settings, requests.named(asked))
+    settings = keywords.settings_from(scenario, asked, Simulation)
+    command = keywords.command_line("verify", [scenario], settings, keywords.named(asked))
     overall = verifying.CONFIDENCE if asked.get("confidence") is None else settings.confidence
     solution = evaluated(scenario, settings, command, exact=True)
     solvable = tuple({part_of(row.measure): None for row in solution})

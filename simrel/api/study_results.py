@@ -7,7 +7,7 @@ from simrel.api.results import Drawable
 from simrel.model.building import build_plant
 from simrel.model.plant import Plant
 from simrel.report import text_tables
-from simrel.report.text import comparison, rankings, sweeps
+from simrel.report.text import comparison, ranking, sweep
 from simrel.results.estimates import Estimates
 from simrel.studies.comparing import Verdicts
 from simrel.studies.ranking import Gains
@@ -50,7 +50,7 @@ class Sweep(Drawable, Swept):
     """A measure over a range of settings. It is read as a `Comparison` is, and has `best`."""
 
     def _page(self) -> text_tables.Page:
-        return sweeps.page(self)
+        return sweep.page(self)
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
         result = self[self.best.variant] if self.best else self._first
@@ -63,14 +63,14 @@ class Sweep(Drawable, Swept):
 
     def _study(self) -> "Study":
         about = f"From here on: {self.best.variant if self.best else self.variants[0]}."
-        return self._told("The sweep", [sweeps.verdict(self)], list(sweeps.tables(self)), about)
+        return self._told("The sweep", [sweep.verdict(self)], list(sweep.tables(self)), about)
 
 
 class Ranking(Drawable, Gains):
     """What to improve first. `gain("pump", "shorter_repair")` is an `Estimate`."""
 
     def _page(self) -> text_tables.Page:
-        return rankings.page(self)
+        return ranking.page(self)
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
         return self.base, build_plant(self.scenario)
@@ -81,7 +81,5 @@ class Ranking(Drawable, Gains):
         return studies.of_ranking(self)
 
     def _study(self) -> "Study":
-        tables = [*rankings.gain_tables(self), *rankings.pareto_tables(self)]
-        return self._told(
-            "What to improve", list(rankings.sentences(self)), tables, "As it is now:"
-        )
+        tables = [*ranking.gain_tables(self), *ranking.pareto_tables(self)]
+        return self._told("What to improve", list(ranking.sentences(self)), tables, "As it is now:")

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TypeVar, Unpack
 
-from simrel.api import requests
-from simrel.api.requests import Effort, Simulation, as_list
+from simrel.api import keywords
+from simrel.api.keywords import Effort, Simulation, as_list
 from simrel.api.results import Interrupted, Presentable
 from simrel.api.study_results import Comparison, Ranking, Sweep
 from simrel.errors import ScenarioError
@@ -51,11 +51,11 @@ def compare(
     variants, components = as_list(variant), as_list(component)
     options, subject = comparing.options_for(files, variants, set, laws, components)
     first = options[0].scenario
-    settings = requests.settings_from(first, asked, Simulation)
+    settings = keywords.settings_from(first, asked, Simulation)
     changes = origin_of(first).settings[len(origin_of(files[0]).settings) :]
     flags = {**laws, "component": components, "variant": variants, "set": changes, "exact": exact}
-    command = requests.command_line("compare", files, settings, requests.named(asked), **flags)
-    with requests.running(settings, quiet, exact) as (settings, display):
+    command = keywords.command_line("compare", files, settings, keywords.named(asked), **flags)
+    with keywords.running(settings, quiet, exact) as (settings, display):
         settings, notes = (settings, ()) if exact else _with_horizon(options[0], settings, display)
         evaluation = evaluate(options, settings, display, exact)
     comparison = Comparison(
@@ -98,17 +98,17 @@ def sweep(
     `measure`: by default the profit, or else the availability.
     """
     scenario, measures = load(scenario, variant=variant, set=set), as_list(measure)
-    settings, axes = requests.settings_from(scenario, asked, Simulation), grids.read_axes(vary)
+    settings, axes = keywords.settings_from(scenario, asked, Simulation), grids.read_axes(vary)
     for each in measures:
         sweeping.read_measure(each)
     points = grids.points(scenario, axes)
-    with requests.running(settings, quiet, exact) as (settings, display):
+    with keywords.running(settings, quiet, exact) as (settings, display):
         evaluation = evaluate([option for _, option in points.values()], settings, display, exact)
     if evaluation.interrupted and not evaluation.results[0].estimates:
         raise KeyboardInterrupt
     varied = [f"{key}={','.join(map(write_value, values))}" for key, values in axes.items()]
     flags = {"vary": varied, "measure": measures, "exact": exact}
-    command = requests.command_line("sweep", [scenario], settings, requests.named(asked), **flags)
+    command = keywords.command_line("sweep", [scenario], settings, keywords.named(asked), **flags)
     found = Sweep(
         **shared_facts(evaluation, scenario=scenario, command=command),
         _results=dict(zip(points, evaluation.results, strict=True)),
@@ -131,14 +131,14 @@ def rank(
 ) -> Ranking:
     """What to improve first. A plant of more than `top` components is screened by down time."""
     scenario = load(scenario, variant=variant, set=set)
-    settings = requests.settings_from(scenario, asked, Effort)
+    settings = keywords.settings_from(scenario, asked, Effort)
     try:
         top = None if top is None else read_whole(top, 1, ranking.MOST_RANKED)
     except ScenarioError as error:
         raise ScenarioError(f"--top: {error}") from None
-    named = requests.named(asked)
-    command = requests.command_line("rank", [scenario], settings, named, top=top, exact=exact)
-    with requests.running(settings, quiet, exact) as (settings, display):
+    named = keywords.named(asked)
+    command = keywords.command_line("rank", [scenario], settings, named, top=top, exact=exact)
+    with keywords.running(settings, quiet, exact) as (settings, display):
         facts, interrupted = ranking.rank(scenario, settings, display, exact, top)
     return _unless(interrupted, Ranking(**facts, command=command))
 

@@ -13,7 +13,7 @@ from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, GREY, MARKERS, Panel
 from simrel.report.plots.plant import Makers
 from simrel.report.quantities import heading, quantity
-from simrel.report.text import comparison, headlines, rankings, sweeps
+from simrel.report.text import comparison, headlines, ranking, sweep
 from simrel.scenario.overrides import write_value
 from simrel.studies import grids
 from simrel.studies.comparing import Verdicts
@@ -106,8 +106,8 @@ def _against_time(axes: Axes, study: Swept, keys: list[Key], factor: float) -> N
             factor,
             number,
         )
-    labels = [", ".join(sweeps.values(study, variant)) for variant in variants]
-    canvas.legend(axes, labels, ", ".join(sweeps.short_keys(study)))
+    labels = [", ".join(sweep.values(study, variant)) for variant in variants]
+    canvas.legend(axes, labels, ", ".join(sweep.short_keys(study)))
     _mark_best(axes, study, keys, study.best and study.best.estimate.time, factor)
     axes.set_xlabel(f"t, {digits.plural(study.time_unit)}")
 
@@ -116,7 +116,7 @@ def _against_setting(axes: Axes, study: Swept, keys: list[Key], factor: float) -
     first, *second = study._axes.values()
     families = [write_value(each) for each in second[0]] if second else [""]
     variants = np.array(study.variants, object).reshape(len(first), -1)
-    x = _place_settings(axes, first, sweeps.short_keys(study)[0])
+    x = _place_settings(axes, first, sweep.short_keys(study)[0])
     order, labels = np.argsort(x), []
     curves = list(itertools.product(enumerate(families), keys))
     for number, ((column, family), key) in enumerate(curves[:: -(-len(curves) // _MOST_CURVES)]):
@@ -131,7 +131,7 @@ def _against_setting(axes: Axes, study: Swept, keys: list[Key], factor: float) -
             markersize=3.5,
         )
         labels.append(", ".join(filter(None, [key[1] * (len(keys) > 1), family])))
-    canvas.legend(axes, labels, sweeps.short_keys(study)[1] if second else None)
+    canvas.legend(axes, labels, sweep.short_keys(study)[1] if second else None)
     if study.best:
         _mark_best(
             axes, study, keys, x[study.variants.index(study.best.variant) // len(families)], factor
@@ -169,10 +169,10 @@ def of_ranking(study: Gains) -> Makers:
 
 
 def _gains(study: Gains, measure: str, changes: list[str]) -> Panel | None:
-    found = dict(itertools.islice(rankings.by_name(study, measure, changes).items(), _MOST_ROWS))
+    found = dict(itertools.islice(ranking.by_name(study, measure, changes).items(), _MOST_ROWS))
     if not found:
         return None
-    title, unit = rankings.shown_in(study, measure)
+    title, unit = ranking.shown_in(study, measure)
     offsets = {"lower_failure_rate": -0.17, "shorter_repair": 0.17}
 
     def draw(axes: Axes) -> None:
@@ -183,7 +183,7 @@ def _gains(study: Gains, measure: str, changes: list[str]) -> Panel | None:
                 canvas.whiskers(axes, y, rows, unit.factor, color=colour, linewidth=2)
                 x = canvas.numbers(rows, unit.factor)[0]
                 axes.scatter(
-                    x, y, s=24, color=colour, marker=MARKERS[number], label=rankings.WORDS[change]
+                    x, y, s=24, color=colour, marker=MARKERS[number], label=ranking.WORDS[change]
                 )
         axes.axvline(0, color=GREY, linewidth=0.8)
         canvas.name_rows(axes, list(found))
