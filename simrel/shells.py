@@ -8,7 +8,7 @@ from typing import Self
 
 _BARE = re.compile(r"[\w+:,./-][\w@+=:,./-]*")
 # What a POSIX shell still acts on between double quotes. `!=` recalls no history.
-_LIVE_IN_POSIX = re.compile(r"[$`]|!(?!=)")
+_SPECIAL_IN_POSIX = re.compile(r"[$`]|!(?!=)")
 
 
 class CommandLine(str):
@@ -41,7 +41,7 @@ def other_spelling(command: str) -> tuple[str, str] | None:
 def for_posix(words: tuple[str, ...]) -> str:
     line = for_command_prompt(words)
     try:
-        suits_both = tuple(shlex.split(line)) == words and not _LIVE_IN_POSIX.search(line)
+        suits_both = tuple(shlex.split(line)) == words and not _SPECIAL_IN_POSIX.search(line)
     except ValueError:
         suits_both = False
     return line if suits_both else shlex.join(words)

@@ -16,7 +16,7 @@ def embed(
 ) -> LivePlant:
     """Start a new plant in `env`, whose time must be in the scenario's unit.
 
-    Each `replication` of a seed has luck of its own; number 0 is the one that `trace` shows.
+    Each `replication` of a seed has its own random numbers; `trace` shows number 0.
     """
     if not isinstance(env, simpy.Environment):
         raise ScenarioError("`embed` takes the scenario first, and then a `simpy.Environment`")

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from simrel.api.keywords import flag_words
+from simrel.api.command_lines import flag_words
 from simrel.api.results import Presentable
 from simrel.errors import ScenarioError
 from simrel.fitting.request import Pairs, Values, as_texts, as_values, read_request
@@ -16,7 +16,7 @@ from simrel.fitting.table_fit import Findings, fit_table
 from simrel.report import text_tables
 from simrel.report.files import saving
 from simrel.report.text import fits
-from simrel.results.record import FORMAT, Grid
+from simrel.results.record import FORMAT, FlatTable
 from simrel.scenario.loading import Scenario, load
 from simrel.shells import CommandLine
 from simrel.version import __version__
@@ -96,7 +96,7 @@ class Fit(Presentable):
                         "intervals": {key: list(limits) for key, limits in law.intervals.items()},
                     }
 
-    def _grid(self) -> Grid:
+    def _flat_table(self) -> FlatTable:
         def flat(row: dict[str, Any]) -> Iterator[Any]:
             yield from (row[key] for key in _FACTS)
             for key in _PARAMETERS:
@@ -104,12 +104,12 @@ class Fit(Presentable):
                 yield from row["intervals"].get(key, (None, None))
 
         columns = [key + end for key in _PARAMETERS for end in ("", "_low", "_high")]
-        return Grid([*_FACTS, *columns], (list(flat(row)) for row in self._rows()))
+        return FlatTable([*_FACTS, *columns], (list(flat(row)) for row in self._rows()))
 
     def _page(self) -> text_tables.Page:
         return fits.page(self._findings)
 
-    def _asides(self) -> list[str]:
+    def _notices(self) -> list[str]:
         return fits.account(self._findings)
 
     def _input(self) -> str:

@@ -13,21 +13,23 @@ from simrel.model.plant import Plant
 from simrel.report import text_tables
 from simrel.report.files import export, saving
 from simrel.report.progress import ProgressDisplay
-from simrel.report.text import summary, verification
+from simrel.report.text import summary, trace, verification
 from simrel.results.estimates import Estimates
-from simrel.results.history import Events
+from simrel.results.history import TraceRecord
 from simrel.results.record import Record, Tabular
-from simrel.studies.curves import Illustrations
-from simrel.studies.verifying import Checks
+from simrel.studies.curves import PlotData
+from simrel.studies.verifying import VerificationRecord
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from simrel.report.html.document import Study
-    from simrel.report.plots.plant import Makers
+    from simrel.report.html.document import StudySection
+    from simrel.report.plots.plant import PanelMakers
 
 
 class Presentable(Tabular):
+    """A result that can print itself, and save itself as a file."""
+
     _endings: ClassVar[tuple[str, ...]] = (".json", ".csv", ".xlsx")
 
     @abstractmethod
@@ -39,7 +41,7 @@ class Presentable(Tabular):
         saving.check_result_path(path, [self._input()], self._endings)
         saving.write_whole(path, self._file(path.suffix.lower(), quiet))
 
-    def _asides(self) -> list[str]:
+    def _notices(self) -> list[str]:
         """What a user must be told even when the output is JSON or CSV."""
         return []
 
@@ -61,7 +63,7 @@ def text_of(result: Presentable) -> str:
     return text_tables.as_text(result._page())
 
 
-class Drawable(Presentable, Record):
+class PlantResult(Presentable, Record):
     """matplotlib is loaded only when something is drawn."""
 
     _endings = (".html", *Presentable._endings, ".png", ".svg")
@@ -70,10 +72,10 @@ class Drawable(Presentable, Record):
     def _main_plant(self) -> tuple[Estimates, Plant]:
         """The plant that the diagram and the curves are of."""
 
-    def _own_panels(self) -> "Makers":
+    def _own_panels(self) -> "PanelMakers":
         return {}
 
-    def _study(self) -> "Study | None":
+    def _study_section(self) -> "StudySection | None":
         return None
 
     def plot(self, *names: str, quiet: bool = False) -> "Figure":
@@ -85,9 +87,9 @@ class Drawable(Presentable, Record):
     def _figure(self, names: tuple[str, ...], quiet: bool) -> "Figure":
         from simrel.report.plots import canvas, plant
 
-        with self._illustrations(quiet) as illustrations:
+        with self._plot_data(quiet) as data:
             own = self._own_panels()
-            makers = own | plant.makers(illustrations)
+            makers = own | plant.makers(data)
             for name in names:
                 if name not in makers:
                     raise ScenarioError(f"there is no plot `{name}`; {suggestion(name, makers)}")
@@ -97,37 +99,37 @@ class Drawable(Presentable, Record):
         return canvas.figure(panels, summary.title(self))
 
     @contextlib.contextmanager
-    def _illustrations(self, quiet: bool) -> Iterator[Illustrations]:
-        """They are kept, so that several files cost one set of extra runs."""
+    def _plot_data(self, quiet: bool) -> Iterator[PlotData]:
+        """It is kept, so that several files cost one set of extra runs."""
         with ProgressDisplay(quiet) as display:
-            if "_kept" not in vars(self):
-                vars(self)["_kept"] = Illustrations(*self._main_plant(), display)
-            kept: Illustrations = vars(self)["_kept"]
-            kept.listener = display
-            yield kept
+            if "_cached_plot_data" not in vars(self):
+                vars(self)["_cached_plot_data"] = PlotData(*self._main_plant(), display)
+            data: PlotData = vars(self)["_cached_plot_data"]
+            data.listener = display
+            yield data
 
     def _file(self, ending: str, quiet: bool) -> bytes:
         if ending == ".html":
             from simrel.report.html import document
 
-            with self._illustrations(quiet) as illustrations:
-                return document.report(self, illustrations, self._study())
+            with self._plot_data(quiet) as data:
+                return document.report(self, data, self._study_section())
         if ending in {".png", ".svg"}:
             from simrel.report.plots import canvas
 
             return canvas.picture(self._figure((), quiet), ending[1:])
         return super()._file(ending, quiet)
 
-    def _told(
+    def _section_with_panels(
         self, heading: str, findings: list[str], tables: text_tables.Page, about: str
-    ) -> "Study":
-        from simrel.report.html.document import Study
+    ) -> "StudySection":
+        from simrel.report.html.document import StudySection
 
         panels = [panel for make in self._own_panels().values() if (panel := make())]
-        return Study(heading, findings, panels, tables, about)
+        return StudySection(heading, findings, panels, tables, about)
 
 
-class Result(Drawable, Estimates):
+class Result(PlantResult, Estimates):
     """Measures with their intervals.
 
     `result["availability"]`, `result["busy", "fitters"]` and `result["reliability", "system", 24]`
@@ -141,7 +143,7 @@ class Result(Drawable, Estimates):
         return self, build_plant(self.scenario)
 
 
-class Verification(Drawable, Checks):
+class Verification(PlantResult, VerificationRecord):
     """A simulation beside the exact values. `agrees` is the verdict; `table` has each row's."""
 
     def _page(self) -> text_tables.Page:
@@ -150,21 +152,21 @@ class Verification(Drawable, Checks):
     def _main_plant(self) -> tuple[Estimates, Plant]:
         return self.solution, build_plant(self.scenario)
 
-    def _own_panels(self) -> "Makers":
+    def _own_panels(self) -> "PanelMakers":
         from simrel.report.plots import studies
 
         return studies.of_verification(self)
 
-    def _study(self) -> "Study":
+    def _study_section(self) -> "StudySection":
         *tables, verdict = self._page()[1:]
-        return self._told("Simulated and exact", [str(verdict)], tables, "")
+        return self._section_with_panels("Simulated and exact", [str(verdict)], tables, "")
 
 
-class Trace(Presentable, Events):
+class Trace(Presentable, TraceRecord):
     """One history. Each row of `history` has `time`, `event`, `of` and `system`."""
 
     def _page(self) -> text_tables.Page:
-        return summary.history_page(self)
+        return trace.page(self)
 
 
 class Interrupted(KeyboardInterrupt):

@@ -5,17 +5,18 @@ from dataclasses import replace
 from typing import Unpack
 
 from simrel.api import keywords
-from simrel.api.keywords import Simulation, Time
+from simrel.api.command_lines import command_line
+from simrel.api.keywords import SimulationKeywords, Time
 from simrel.api.results import Interrupted, Result, Trace
 from simrel.estimation.run import workers_for
 from simrel.estimation.settings import Settings, read_settings
 from simrel.model.building import build_plant
 from simrel.report.digits import span
 from simrel.report.progress import ProgressDisplay
-from simrel.results.history import named
+from simrel.results.history import event_of
 from simrel.scenario.loading import Scenario, Source, load
 from simrel.scenario.overrides import Changes
-from simrel.studies.evaluating import Option, evaluate
+from simrel.studies.evaluating import Case, evaluate
 
 _TRACED_WITHOUT_HORIZON = 50
 _TRACED_WITH_HORIZON = 100_000
@@ -28,7 +29,7 @@ def simulate(
     variant: str | None = None,
     set: Changes | None = None,
     quiet: bool = False,
-    **asked: Unpack[Simulation],
+    **asked: Unpack[SimulationKeywords],
 ) -> Result:
     """Estimate a scenario's measures.
 
@@ -39,8 +40,8 @@ def simulate(
     estimates so far.
     """
     scenario = load(scenario, variant=variant, set=set)
-    settings = keywords.settings_from(scenario, asked, Simulation)
-    command = keywords.command_line("run", [scenario], settings, keywords.named(asked))
+    settings = keywords.settings_from(scenario, asked, SimulationKeywords)
+    command = command_line("run", [scenario], settings, asked)
     return evaluated(scenario, settings, command, quiet)
 
 
@@ -48,7 +49,7 @@ def evaluated(
     scenario: Scenario, settings: Settings, command: str, quiet: bool = True, exact: bool = False
 ) -> Result:
     with keywords.running(settings, quiet, exact) as (settings, display):
-        [found], warnings, interrupted = evaluate([Option.of(scenario)], settings, display, exact)
+        [found], warnings, interrupted = evaluate([Case.of(scenario)], settings, display, exact)
     result = Result(**vars(replace(found, warnings=warnings, command=command)))
     if interrupted:
         raise Interrupted(result)
@@ -75,7 +76,7 @@ def trace(
     plant, until = build_plant(scenario), settings.horizon or math.inf
     with ProgressDisplay(quiet) as display, workers_for(plant, settings, display) as workers:
         history = workers.call("history", 0, until, limit)
-    rows = tuple(named(plant, entry) for entry in history.entries)
+    rows = tuple(event_of(plant, entry) for entry in history.entries)
     warnings = scenario.warnings
     if not history.complete and (settings.horizon or limit != settings.max_events):
         remedy = "Give --horizon or --max-events for more."
@@ -90,6 +91,6 @@ def trace(
         horizon=settings.horizon,
         events=history.events,
         warnings=warnings,
-        command=keywords.command_line("trace", [scenario], settings, keywords.named(asked)),
+        command=command_line("trace", [scenario], settings, asked),
         history=rows,
     )

@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import Unpack
 
 from simrel.api import keywords
-from simrel.api.keywords import Measures, Simulation
+from simrel.api.command_lines import command_line
+from simrel.api.keywords import MeasureKeywords, SimulationKeywords
 from simrel.api.results import Result, Verification
 from simrel.api.simulating import evaluated
 from simrel.errors import ScenarioError
@@ -20,15 +21,15 @@ def solve(
     *,
     variant: str | None = None,
     set: Changes | None = None,
-    **asked: Unpack[Measures],
+    **asked: Unpack[MeasureKeywords],
 ) -> Result:
     """Exact values, from a Markov chain or from regeneration points.
 
     If neither applies, a `ScenarioError` names the law or key in the way.
     """
     scenario = load(scenario, variant=variant, set=set)
-    settings = keywords.settings_from(scenario, asked, Measures)
-    command = keywords.command_line("solve", [scenario], settings, keywords.named(asked))
+    settings = keywords.settings_from(scenario, asked, MeasureKeywords)
+    command = command_line("solve", [scenario], settings, asked)
     return evaluated(scenario, settings, command, exact=True)
 
 
@@ -38,7 +39,7 @@ def verify(
     variant: str | None = None,
     set: Changes | None = None,
     quiet: bool = False,
-    **asked: Unpack[Simulation],
+    **asked: Unpack[SimulationKeywords],
 ) -> Verification:
     """Solve and simulate a scenario, and see whether the two agree.
 
@@ -46,8 +47,8 @@ def verify(
     together.
     """
     scenario = load(scenario, variant=variant, set=set)
-    settings = keywords.settings_from(scenario, asked, Simulation)
-    command = keywords.command_line("verify", [scenario], settings, keywords.named(asked))
+    settings = keywords.settings_from(scenario, asked, SimulationKeywords)
+    command = command_line("verify", [scenario], settings, asked)
     overall = verifying.CONFIDENCE if asked.get("confidence") is None else settings.confidence
     solution = evaluated(scenario, settings, command, exact=True)
     solvable = tuple({part_of(row.measure): None for row in solution})

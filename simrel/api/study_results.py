@@ -3,23 +3,23 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from simrel.api.results import Drawable
+from simrel.api.results import PlantResult
 from simrel.model.building import build_plant
 from simrel.model.plant import Plant
 from simrel.report import text_tables
 from simrel.report.text import comparison, ranking, sweep
 from simrel.results.estimates import Estimates
-from simrel.studies.comparing import Verdicts
-from simrel.studies.ranking import Gains
-from simrel.studies.sweeping import Swept
+from simrel.studies.comparing import ComparisonRecord
+from simrel.studies.ranking import RankingRecord
+from simrel.studies.sweeping import SweepRecord
 
 if TYPE_CHECKING:
-    from simrel.report.html.document import Study
-    from simrel.report.plots.plant import Makers
+    from simrel.report.html.document import StudySection
+    from simrel.report.plots.plant import PanelMakers
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Comparison(Drawable, Verdicts):
+class Comparison(PlantResult, ComparisonRecord):
     """Variants side by side.
 
     `comparison["fixed"]["mtsf"]` is one variant's `Estimate`, and
@@ -35,18 +35,20 @@ class Comparison(Drawable, Verdicts):
     def _main_plant(self) -> tuple[Estimates, Plant]:
         return self._first, self._plant
 
-    def _own_panels(self) -> "Makers":
+    def _own_panels(self) -> "PanelMakers":
         from simrel.report.plots import studies
 
         return studies.of_comparison(self)
 
-    def _study(self) -> "Study":
+    def _study_section(self) -> "StudySection":
         tables, about = list(comparison.tables(self)), f"From here on: {self.variants[0]}."
-        study = self._told("The comparison", comparison.findings(self), tables, about)
+        study = self._section_with_panels(
+            "The comparison", comparison.findings(self), tables, about
+        )
         return study._replace(scenarios=[self[name].scenario for name in self.variants])
 
 
-class Sweep(Drawable, Swept):
+class Sweep(PlantResult, SweepRecord):
     """A measure over a range of settings. It is read as a `Comparison` is, and has `best`."""
 
     def _page(self) -> text_tables.Page:
@@ -56,17 +58,19 @@ class Sweep(Drawable, Swept):
         result = self[self.best.variant] if self.best else self._first
         return result, build_plant(result.scenario)
 
-    def _own_panels(self) -> "Makers":
+    def _own_panels(self) -> "PanelMakers":
         from simrel.report.plots import studies
 
         return studies.of_sweep(self)
 
-    def _study(self) -> "Study":
+    def _study_section(self) -> "StudySection":
         about = f"From here on: {self.best.variant if self.best else self.variants[0]}."
-        return self._told("The sweep", [sweep.verdict(self)], list(sweep.tables(self)), about)
+        return self._section_with_panels(
+            "The sweep", [sweep.verdict(self)], list(sweep.tables(self)), about
+        )
 
 
-class Ranking(Drawable, Gains):
+class Ranking(PlantResult, RankingRecord):
     """What to improve first. `gain("pump", "shorter_repair")` is an `Estimate`."""
 
     def _page(self) -> text_tables.Page:
@@ -75,11 +79,13 @@ class Ranking(Drawable, Gains):
     def _main_plant(self) -> tuple[Estimates, Plant]:
         return self.base, build_plant(self.scenario)
 
-    def _own_panels(self) -> "Makers":
+    def _own_panels(self) -> "PanelMakers":
         from simrel.report.plots import studies
 
         return studies.of_ranking(self)
 
-    def _study(self) -> "Study":
+    def _study_section(self) -> "StudySection":
         tables = [*ranking.gain_tables(self), *ranking.pareto_tables(self)]
-        return self._told("What to improve", list(ranking.sentences(self)), tables, "As it is now:")
+        return self._section_with_panels(
+            "What to improve", list(ranking.sentences(self)), tables, "As it is now:"
+        )

@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import TypeVar, Unpack
 
 from simrel.api import keywords
-from simrel.api.keywords import Effort, Simulation, as_list
+from simrel.api.command_lines import command_line
+from simrel.api.keywords import RunKeywords, SimulationKeywords, as_list
 from simrel.api.results import Interrupted, Presentable
 from simrel.api.study_results import Comparison, Ranking, Sweep
 from simrel.errors import ScenarioError
@@ -18,9 +19,9 @@ from simrel.scenario.overrides import Changes, write_value
 from simrel.scenario.values.fields import read_whole
 from simrel.studies import comparing, grids, horizons, ranking, sweeping
 from simrel.studies.alternatives import shared_facts
-from simrel.studies.evaluating import Option, evaluate
+from simrel.studies.evaluating import Case, evaluate
 
-Found = TypeVar("Found", bound=Presentable)
+StudyResult = TypeVar("StudyResult", bound=Presentable)
 
 
 def compare(
@@ -33,7 +34,7 @@ def compare(
     set: Changes | None = None,
     exact: bool = False,
     quiet: bool = False,
-    **asked: Unpack[Simulation],
+    **asked: Unpack[SimulationKeywords],
 ) -> Comparison:
     """Laws, variants or scenarios side by side. The other keywords are those of `simulate`.
 
@@ -49,34 +50,32 @@ def compare(
         raise ScenarioError("give at least one scenario to compare")
     laws = {"repair": as_list(repair), "failure": as_list(failure)}
     variants, components = as_list(variant), as_list(component)
-    options, subject = comparing.options_for(files, variants, set, laws, components)
-    first = options[0].scenario
-    settings = keywords.settings_from(first, asked, Simulation)
+    cases, subject = comparing.cases_for(files, variants, set, laws, components)
+    first = cases[0].scenario
+    settings = keywords.settings_from(first, asked, SimulationKeywords)
     changes = origin_of(first).settings[len(origin_of(files[0]).settings) :]
     flags = {**laws, "component": components, "variant": variants, "set": changes, "exact": exact}
-    command = keywords.command_line("compare", files, settings, keywords.named(asked), **flags)
+    command = command_line("compare", files, settings, asked, **flags)
     with keywords.running(settings, quiet, exact) as (settings, display):
-        settings, notes = (settings, ()) if exact else _with_horizon(options[0], settings, display)
-        evaluation = evaluate(options, settings, display, exact)
+        settings, notes = (settings, ()) if exact else _with_horizon(cases[0], settings, display)
+        evaluation = evaluate(cases, settings, display, exact)
     comparison = Comparison(
         **shared_facts(evaluation, command=command, warnings=notes + evaluation.warnings),
-        _results={
-            each.label: found for each, found in zip(options, evaluation.results, strict=True)
-        },
+        _results={each.label: found for each, found in zip(cases, evaluation.results, strict=True)},
         _subject=subject,
-        _plant=options[0].plant,
+        _plant=cases[0].plant,
     )
-    return _unless(evaluation.interrupted, comparison)
+    return _finished(evaluation.interrupted, comparison)
 
 
 def _with_horizon(
-    option: Option, settings: Settings, display: ProgressDisplay
+    case: Case, settings: Settings, display: ProgressDisplay
 ) -> tuple[Settings, tuple[str, ...]]:
-    """The percentiles of the down time are half the story, and they need a horizon."""
+    """A comparison shows the percentiles of the down time, and they need a horizon."""
     if settings.horizon or settings.only != PARTS:
         return settings, ()
-    mtsf = horizons.rough_mtsf(option.plant, settings, display)
-    horizon, text = horizons.fitting_horizon(mtsf, option.scenario.time_unit)
+    mtsf = horizons.rough_mtsf(case.plant, settings, display)
+    horizon, text = horizons.fitting_horizon(mtsf, case.scenario.time_unit)
     note = f"There is no horizon, so the down time is taken over {text}. --horizon sets another."
     return replace(settings, horizon=horizon), (note,)
 
@@ -90,7 +89,7 @@ def sweep(
     set: Changes | None = None,
     exact: bool = False,
     quiet: bool = False,
-    **asked: Unpack[Simulation],
+    **asked: Unpack[SimulationKeywords],
 ) -> Sweep:
     """Vary one key, or two. The other keywords are those of `simulate`.
 
@@ -98,25 +97,26 @@ def sweep(
     `measure`: by default the profit, or else the availability.
     """
     scenario, measures = load(scenario, variant=variant, set=set), as_list(measure)
-    settings, axes = keywords.settings_from(scenario, asked, Simulation), grids.read_axes(vary)
+    settings = keywords.settings_from(scenario, asked, SimulationKeywords)
+    axes = grids.read_axes(vary)
     for each in measures:
         sweeping.read_measure(each)
     points = grids.points(scenario, axes)
     with keywords.running(settings, quiet, exact) as (settings, display):
-        evaluation = evaluate([option for _, option in points.values()], settings, display, exact)
+        evaluation = evaluate([case for _, case in points.values()], settings, display, exact)
     if evaluation.interrupted and not evaluation.results[0].estimates:
         raise KeyboardInterrupt
     varied = [f"{key}={','.join(map(write_value, values))}" for key, values in axes.items()]
     flags = {"vary": varied, "measure": measures, "exact": exact}
-    command = keywords.command_line("sweep", [scenario], settings, keywords.named(asked), **flags)
+    command = command_line("sweep", [scenario], settings, asked, **flags)
     found = Sweep(
         **shared_facts(evaluation, scenario=scenario, command=command),
         _results=dict(zip(points, evaluation.results, strict=True)),
         _axes=axes,
-        settings={label: chosen for label, (chosen, _) in points.items()},
+        settings={label: point for label, (point, _) in points.items()},
         _shown=sweeping.chosen_rows(evaluation.results, measures),
     )
-    return _unless(evaluation.interrupted, found)
+    return _finished(evaluation.interrupted, found)
 
 
 def rank(
@@ -127,23 +127,23 @@ def rank(
     set: Changes | None = None,
     exact: bool = False,
     quiet: bool = False,
-    **asked: Unpack[Effort],
+    **asked: Unpack[RunKeywords],
 ) -> Ranking:
     """What to improve first. A plant of more than `top` components is screened by down time."""
     scenario = load(scenario, variant=variant, set=set)
-    settings = keywords.settings_from(scenario, asked, Effort)
+    settings = keywords.settings_from(scenario, asked, RunKeywords)
     try:
         top = None if top is None else read_whole(top, 1, ranking.MOST_RANKED)
     except ScenarioError as error:
         raise ScenarioError(f"--top: {error}") from None
-    named = keywords.named(asked)
-    command = keywords.command_line("rank", [scenario], settings, named, top=top, exact=exact)
+    command = command_line("rank", [scenario], settings, asked, top=top, exact=exact)
     with keywords.running(settings, quiet, exact) as (settings, display):
         facts, interrupted = ranking.rank(scenario, settings, display, exact, top)
-    return _unless(interrupted, Ranking(**facts, command=command))
+    return _finished(interrupted, Ranking(**facts, command=command))
 
 
-def _unless(interrupted: bool, result: Found) -> Found:
+def _finished(interrupted: bool, result: StudyResult) -> StudyResult:
+    """The result, unless Ctrl-C cut it short. It is then raised with the interruption."""
     if interrupted:
         raise Interrupted(result)
     return result

@@ -15,10 +15,10 @@ from simrel.version import __version__
 
 
 class _Commands(TyperGroup):
-    def main(self, *arguments: Any, **options: Any) -> Any:
+    def main(self, *arguments: Any, **keywords: Any) -> Any:
         # Around typer too, which prints the help and its own errors.
         with tolerant_streams():
-            return super().main(*arguments, **options)
+            return super().main(*arguments, **keywords)
 
 
 app = typer.Typer(

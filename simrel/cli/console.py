@@ -20,9 +20,9 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
     """End with a message and the right status, not with a traceback."""
 
     @functools.wraps(command)
-    def run(*arguments: Any, **options: Any) -> None:
+    def run(*arguments: Any, **keywords: Any) -> None:
         try:
-            command(*arguments, **options)
+            command(*arguments, **keywords)
         except ScenarioError as error:
             for line in str(error).split("\n"):
                 tell(f"Error: {line}")

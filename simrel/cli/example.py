@@ -45,7 +45,9 @@ def _list() -> None:
     hint = (
         "Run one with `simrel run NAME`. Get it to edit with `simrel example NAME -o plant.toml`."
     )
-    console.show(text_tables.as_text([text_tables.Table([("NAME", "Plant"), *rows], "<<"), hint]))
+    console.show(
+        text_tables.as_text([text_tables.TextTable([("NAME", "Plant"), *rows], "<<"), hint])
+    )
 
 
 def _write(source: Path, output: Path, force: bool) -> None:

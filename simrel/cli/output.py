@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from simrel.api.results import Drawable, Interrupted, Presentable, text_of
+from simrel.api.results import Interrupted, PlantResult, Presentable, text_of
 from simrel.cli import console
 from simrel.errors import Problem, ScenarioError
 from simrel.report.files import export, saving
@@ -24,7 +24,7 @@ class Destination:
         paths: list[Path] | None,
         scenarios: list[str],
         quiet: bool,
-        kind: type[Presentable] = Drawable,
+        kind: type[Presentable] = PlantResult,
     ) -> None:
         try:
             self._render = _RENDERERS[read_choice(form, tuple(_RENDERERS))]
@@ -58,6 +58,6 @@ class Destination:
         is_data = self._render is not text_of
         console.show(self._render(result), is_data)
         if is_data:
-            for line in result._asides():
+            for line in result._notices():
                 console.tell(line)
         console.warn(result.warnings)

@@ -49,7 +49,7 @@ def written(estimate: Estimate, factor: float = 1, whole: float | None = None) -
         return "", f"at most {rounded_up(high)}"
     if value is None or value == high == whole:
         return "", f"at least {_rounded(low, place, ROUND_FLOOR)}"
-    # In a lopsided interval the smaller numbers keep a digit of their own.
+    # In a skewed interval the smaller numbers keep a digit of their own.
     shown = _rounded(value, min(place, _magnitude(value)) if low >= 0 else place)
     lower = _rounded(low, min(place, _magnitude(low)) if low >= 0 else place, ROUND_FLOOR)
     if whole and value < whole:

@@ -12,7 +12,7 @@ from simrel.errors import printable
 WIDTH = 100
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     """Its first row holds the headings."""
 
     rows: Sequence[Sequence[str]]
@@ -22,21 +22,24 @@ class Table(NamedTuple):
     shares_widths: bool = True
 
 
+#: The name by which text/fits.py imports it.
+Table = TextTable
+
 #: A page is made of paragraphs and tables.
-Page = Sequence[str | Table]
+Page = Sequence[str | TextTable]
 
 
 def as_text(page: Page) -> str:
-    def family(table: Table) -> object:
+    def family(table: TextTable) -> object:
         return table.alignment if table.shares_widths else id(table)
 
     widths: dict[object, list[int]] = {}
-    for table in (each for each in page if isinstance(each, Table)):
+    for table in (each for each in page if isinstance(each, TextTable)):
         known = widths.setdefault(family(table), [0] * len(table.alignment))
         for row in table.rows:
             known[:] = [max(pair) for pair in zip(known, _lengths(row), strict=True)]
     parts = (
-        _table_text(each, widths[family(each)]) if isinstance(each, Table) else _wrapped(each)
+        _table_text(each, widths[family(each)]) if isinstance(each, TextTable) else _wrapped(each)
         for each in page
     )
     return "\n\n".join(parts) + "\n"
@@ -44,7 +47,9 @@ def as_text(page: Page) -> str:
 
 def as_html(page: Page) -> str:
     # Notebooks would typeset what stands between two dollar signs.
-    parts = (_table_html(each) if isinstance(each, Table) else _paragraph(each) for each in page)
+    parts = (
+        _table_html(each) if isinstance(each, TextTable) else _paragraph(each) for each in page
+    )
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
@@ -63,7 +68,7 @@ def _wrapped(paragraph: str) -> str:
     return "\n".join(lines)
 
 
-def _table_text(table: Table, widths: Sequence[int]) -> str:
+def _table_text(table: TextTable, widths: Sequence[int]) -> str:
     lines = []
     for row in table.rows:
         cells = []
@@ -80,7 +85,7 @@ def _paragraph(text: str) -> str:
     return f'<p style="white-space: pre-wrap">{html.escape(text)}</p>'
 
 
-def _table_html(table: Table) -> str:
+def _table_html(table: TextTable) -> str:
     sides = [{"<": "left", ">": "right"}[side] for side in table.alignment]
     rows = []
     for number, row in enumerate(table.rows):

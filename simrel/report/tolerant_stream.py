@@ -47,10 +47,10 @@ class TolerantStream(io.TextIOBase):
     def use_utf8(self) -> None:
         self._call("reconfigure", encoding="utf-8", errors="backslashreplace")
 
-    def _call(self, method: str, *arguments: Any, **options: Any) -> Any:
+    def _call(self, method: str, *arguments: Any, **keywords: Any) -> Any:
         if not self.is_broken and hasattr(self._stream, method):
             with self._noting_failure():
-                return getattr(self._stream, method)(*arguments, **options)
+                return getattr(self._stream, method)(*arguments, **keywords)
         return None
 
     @contextlib.contextmanager

@@ -12,7 +12,7 @@ from typing import Any
 from simrel import units
 from simrel.errors import listed, suggestion
 from simrel.model.measures import Estimate, Key
-from simrel.results.record import Grid, Record
+from simrel.results.record import FlatTable, Record
 from simrel.scenario import unchecked
 
 COLUMNS = ("measure", "of", "time", "value", "low", "high", "note")
@@ -80,14 +80,14 @@ class Estimates(Record):
             index[each.measure].setdefault(each.of, []).append(each)
         return dict(index)
 
-    def _grid(self) -> Grid:
-        return Grid(COLUMNS, map(as_row, self.estimates))
+    def _flat_table(self) -> FlatTable:
+        return FlatTable(COLUMNS, map(as_row, self.estimates))
 
     def _content(self) -> dict[str, Any]:
         content: dict[str, Any] = {"confidence": self.confidence, "precision": self.precision}
         if self.states is not None:
             content["states"] = self.states
-        return content | {"estimates": self._grid().objects()}
+        return content | {"estimates": self._flat_table().objects()}
 
     def __repr__(self) -> str:
         return f"<{len(self.estimates):,} estimates of {self.scenario.name!r}>"

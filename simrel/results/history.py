@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from simrel.engines.interface import OF_CREW, OF_MEMBER, Entry, Happening
 from simrel.model.plant import Plant
-from simrel.results.record import Grid, Record
+from simrel.results.record import FlatTable, Record
 
 
 class Event(NamedTuple):
@@ -16,7 +16,7 @@ class Event(NamedTuple):
     system: str
 
 
-def named(plant: Plant, entry: Entry) -> Event:
+def event_of(plant: Plant, entry: Entry) -> Event:
     if entry.happening in OF_CREW:
         of = plant.crews[entry.activity].name
     elif entry.happening is Happening.DELIVERY:
@@ -28,11 +28,11 @@ def named(plant: Plant, entry: Entry) -> Event:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Events(Record):
+class TraceRecord(Record):
     history: tuple[Event, ...]
 
-    def _grid(self) -> Grid:
-        return Grid(Event._fields, self.history)
+    def _flat_table(self) -> FlatTable:
+        return FlatTable(Event._fields, self.history)
 
     def _content(self) -> dict[str, Any]:
-        return {"history": self._grid().objects()}
+        return {"history": self._flat_table().objects()}

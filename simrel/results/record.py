@@ -16,7 +16,7 @@ FORMAT = 1
 #: JavaScript reads a whole number as a float, and so may round it from here on.
 _ROUNDED_FROM = 2**53
 
-_NUMBERS = {
+_NUMERIC_COLUMNS = {
     "time",
     "value",
     "low",
@@ -28,7 +28,7 @@ _NUMBERS = {
 }
 
 
-class Grid(NamedTuple):
+class FlatTable(NamedTuple):
     columns: Sequence[str]
     #: To be read once.
     rows: Iterable[Sequence[Any]]
@@ -36,7 +36,7 @@ class Grid(NamedTuple):
     def frame(self) -> "pandas.DataFrame":
         import pandas
 
-        numbers = dict.fromkeys(_NUMBERS.intersection(self.columns), float)
+        numbers = dict.fromkeys(_NUMERIC_COLUMNS.intersection(self.columns), float)
         return pandas.DataFrame(list(self.rows), columns=list(self.columns)).astype(numbers)
 
     def objects(self) -> list[dict[str, Any]]:
@@ -50,7 +50,7 @@ class Tabular(ABC):
     command: str
 
     @abstractmethod
-    def _grid(self) -> Grid:
+    def _flat_table(self) -> FlatTable:
         """Every row, in one flat table."""
 
     @abstractmethod
@@ -64,7 +64,7 @@ class Tabular(ABC):
     @property
     def table(self) -> "pandas.DataFrame":
         """Every row, as a new DataFrame. A number that is unknown or unbounded is NaN."""
-        return self._grid().frame()
+        return self._flat_table().frame()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -114,9 +114,9 @@ class Record(Tabular):
         }
 
 
-def grid(record: Tabular) -> Grid:
+def flat_table(record: Tabular) -> FlatTable:
     """The table, without loading pandas."""
-    return record._grid()
+    return record._flat_table()
 
 
 def facts_of(record: Record, **changes: Any) -> dict[str, Any]:

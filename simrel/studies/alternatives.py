@@ -9,7 +9,7 @@ from simrel.errors import suggestion
 from simrel.estimation import pairing
 from simrel.model.measures import Estimate, Key
 from simrel.results.estimates import COLUMNS, Estimates, as_row
-from simrel.results.record import Grid, Record, facts_of
+from simrel.results.record import FlatTable, Record, facts_of
 from simrel.studies.evaluating import Evaluation
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ def shared_facts(evaluation: Evaluation, **changes: Any) -> dict[str, Any]:
 def paired_difference(ours: Estimates, theirs: Estimates, key: Key) -> Estimate:
     found = ours[key]
     if found.measure == "availability":
-        # The unavailabilities have the digits.
+        # Availabilities near 1 lose digits, so their complements are subtracted instead.
         down = "unavailability", found.of
         return replace(paired_difference(theirs, ours, down), measure=found.measure)
     change = pairing.difference(found, theirs[key], ours.confidence or 0.95)
@@ -81,7 +81,7 @@ class Alternatives(Record):
         rows = (
             (*self._labels(variant), *as_row(each)) for variant, each in self._difference_rows()
         )
-        return Grid([*self._label_columns, *COLUMNS], rows).frame()
+        return FlatTable([*self._label_columns, *COLUMNS], rows).frame()
 
     @cached_property
     def _differences(self) -> dict[str, dict[Key, Estimate]]:
@@ -107,7 +107,7 @@ class Alternatives(Record):
     def _object(self, variant: str, estimate: Estimate) -> dict[str, Any]:
         return {"variant": variant, **dict(zip(COLUMNS, as_row(estimate), strict=True))}
 
-    def _grid(self) -> Grid:
+    def _flat_table(self) -> FlatTable:
         def rows() -> Iterator[Sequence[Any]]:
             for variant, result in self._results.items():
                 for each in result:
@@ -116,7 +116,7 @@ class Alternatives(Record):
                     yield *self._labels(variant), *as_row(each), *change
 
         differences = ["difference", "difference_low", "difference_high"]
-        return Grid([*self._label_columns, *COLUMNS, *differences], rows())
+        return FlatTable([*self._label_columns, *COLUMNS, *differences], rows())
 
     def _content(self) -> dict[str, Any]:
         rows = ((variant, each) for variant, result in self._results.items() for each in result)

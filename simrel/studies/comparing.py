@@ -15,7 +15,7 @@ from simrel.scenario.loading import Scenario, load
 from simrel.scenario.overrides import Changes
 from simrel.studies import reshaping
 from simrel.studies.alternatives import Alternatives
-from simrel.studies.evaluating import MOST_PLANTS, Option
+from simrel.studies.evaluating import MOST_PLANTS, Case
 
 USUAL_REPAIRS = ("exponential", "fixed", "lognormal:cv=2")
 JUDGED = (
@@ -24,13 +24,13 @@ JUDGED = (
 )
 
 
-def options_for(
+def cases_for(
     files: Sequence[Scenario],
     variants: Sequence[str],
     changes: Changes | None,
     laws: Mapping[str, Sequence[str]],
     components: Sequence[str],
-) -> tuple[list[Option], str]:
+) -> tuple[list[Case], str]:
     """Every combination of what is asked, and a sentence on the laws that are changed, if any are.
 
     A lone what-if is set against the plant as it is.
@@ -42,7 +42,7 @@ def options_for(
         others = [name for name in variants or files[0].variants if name != files[0].variant]
         variants = [files[0].variant, *others] if others else variants
     plants = [
-        Option.of(
+        Case.of(
             load(file, variant=variant, set=changes),
             _joined(label * (len(files) > 1), variant * (len(variants) > 1)),
         )
@@ -50,18 +50,18 @@ def options_for(
         for variant in variants or [file.variant]
     ]
     if len(plants) == 1 and not laws:
-        return _usual(plants[0], components), _subject(["repair"], components)
+        return _with_usual_repairs(plants[0], components), _subject(["repair"], components)
     if components and not laws:
         raise ScenarioError("--component limits --repair and --failure; give one of those too")
-    options = [each for plant in plants for each in _reshapings(plant, laws, components)]
-    if len(options) == 1:
-        options.insert(0, plants[0]._replace(label=plants[0].scenario.variant))
-    [(label, count)] = Counter(each.label for each in options).most_common(1)
+    cases = [each for plant in plants for each in _reshapings(plant, laws, components)]
+    if len(cases) == 1:
+        cases.insert(0, plants[0]._replace(label=plants[0].scenario.variant))
+    [(label, count)] = Counter(each.label for each in cases).most_common(1)
     if count > 1:
         raise ScenarioError(f"`{label}` is given twice; give each thing to compare once")
-    if len(options) > MOST_PLANTS:
-        raise ScenarioError(f"that makes {len(options):,} plants; the limit is {MOST_PLANTS}")
-    return options, _subject(list(laws), components) if laws else ""
+    if len(cases) > MOST_PLANTS:
+        raise ScenarioError(f"that makes {len(cases):,} plants; the limit is {MOST_PLANTS}")
+    return cases, _subject(list(laws), components) if laws else ""
 
 
 def _subject(quantities: Sequence[str], components: Sequence[str]) -> str:
@@ -80,24 +80,24 @@ def _file_labels(files: Sequence[Scenario]) -> list[str]:
     return [f"{each.name} {number}" for number, each in enumerate(files, 1)]
 
 
-def _usual(plant: Option, components: Sequence[str]) -> list[Option]:
-    options = list(_reshapings(plant, {"repair": USUAL_REPAIRS}, components))
+def _with_usual_repairs(plant: Case, components: Sequence[str]) -> list[Case]:
+    cases = list(_reshapings(plant, {"repair": USUAL_REPAIRS}, components))
     own = reshaping.laws_of(plant.plant, "repair", reshaping.owners(plant.plant, components))
     if all(law.memoryless for law in own.values()):
-        return options
-    return [plant._replace(label=plant.scenario.variant), *options]
+        return cases
+    return [plant._replace(label=plant.scenario.variant), *cases]
 
 
 def _reshapings(
-    option: Option, laws: Mapping[str, Sequence[str]], components: Sequence[str]
-) -> Iterator[Option]:
-    among = reshaping.owners(option.plant, components)
+    case: Case, laws: Mapping[str, Sequence[str]], components: Sequence[str]
+) -> Iterator[Case]:
+    among = reshaping.owners(case.plant, components)
     for texts in itertools.product(*laws.values()):
-        plant, labels = option.plant, [option.label]
+        plant, labels = case.plant, [case.label]
         for quantity, text in zip(laws, texts, strict=True):
             plant = reshaping.reshaped(plant, quantity, reshaping.read_shape(text, quantity), among)
             labels.append(text if len(laws) == 1 else f"{quantity} {text}")
-        yield Option(_joined(*labels), option.scenario, plant)
+        yield Case(_joined(*labels), case.scenario, plant)
 
 
 class Verdict(NamedTuple):
@@ -105,12 +105,12 @@ class Verdict(NamedTuple):
     difference: Estimate
     #: `better`, `worse`, `no difference` or `unknown`.
     word: str
-    #: The largest difference that cannot be ruled out.
+    #: The size of the largest difference that cannot be ruled out.
     bound: float
 
 
 def judged(variant: str, found: Estimate, confidence: float | None, count: int) -> Verdict:
-    """`count` is the number of verdicts that must hold together."""
+    """`count` verdicts must hold together, so the interval has a Bonferroni correction."""
     low, high = pairing.widened(found, confidence or 0.95, count)
     bound = max(-low, high)
     if UNSETTLED in (found.note or ""):
@@ -123,7 +123,7 @@ def judged(variant: str, found: Estimate, confidence: float | None, count: int) 
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Verdicts(Alternatives):
+class ComparisonRecord(Alternatives):
     #: Which laws were changed, as a sentence; empty if none were.
     _subject: str
 

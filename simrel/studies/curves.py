@@ -20,10 +20,10 @@ from simrel.estimation.workers import ProgressListener
 from simrel.model.measures import LONG_RUN, MISSION, PHASES, Estimate
 from simrel.model.plant import Kind, Plant
 from simrel.results.estimates import Estimates
-from simrel.studies.evaluating import Option, evaluate
+from simrel.studies.evaluating import Case, evaluate
 from simrel.studies.horizons import fitting_horizon, rough_mtsf
 
-_POINTS, _POINTS_FOR_TEETH = 40, 200
+_POINTS, _POINTS_FOR_SAWTOOTH = 40, 200
 _EVENTS, _EVENTS_IN_SIMPY = 5_000_000, 100_000
 _MOST_BLOCKS = 6
 _TIMELINE_EVENTS, _TIMELINE_FAILURES = 60, 8
@@ -35,15 +35,18 @@ class Curves(NamedTuple):
     is_logarithmic: bool
 
 
-class Spread(NamedTuple):
+class DowntimeDistribution(NamedTuple):
     horizon: float
     #: Chances, each with the down time that is exceeded with that chance.
     exceeded: Sequence[float]
     downtimes: list[Interval]
 
 
-class Illustrations:
-    """Each is worked out when it is first asked for, and is None if the plant does not have it."""
+class PlotData:
+    """What the plots of one plant show, beyond the rows of its result.
+
+    Each item is worked out when it is first asked for, and is None if the plant does not have it.
+    """
 
     def __init__(self, result: Estimates, plant: Plant, listener: ProgressListener) -> None:
         self.result, self.plant, self.listener = result, plant, listener
@@ -53,7 +56,7 @@ class Illustrations:
         )
 
     @cached_property
-    def _simulating(self) -> Settings:
+    def _simulation_settings(self) -> Settings:
         """For the compiled engine, or for shorter runs in SimPy if that cannot be used here."""
         try:
             with workers_for(self.plant, self.settings, self.listener) as workers:
@@ -63,9 +66,9 @@ class Illustrations:
         return self.settings
 
     def _evaluated(self, plant: Plant, exact: bool, **changes: Any) -> Estimates:
-        settings = replace(self.settings if exact else self._simulating, **changes)
-        options = [Option("", self.result.scenario, plant)]
-        evaluation = evaluate(options, settings, self.listener, exact)
+        settings = replace(self.settings if exact else self._simulation_settings, **changes)
+        cases = [Case("", self.result.scenario, plant)]
+        evaluation = evaluate(cases, settings, self.listener, exact)
         if evaluation.interrupted:
             raise KeyboardInterrupt
         return evaluation.results[0]
@@ -77,7 +80,9 @@ class Illustrations:
     def _mtsf(self) -> float | None:
         if "mtsf" in self.result:
             return self._value("mtsf")
-        return self._value("mut") or rough_mtsf(self.plant, self._simulating, self.listener)
+        return self._value("mut") or rough_mtsf(
+            self.plant, self._simulation_settings, self.listener
+        )
 
     @cached_property
     def _names(self) -> list[str]:
@@ -103,8 +108,8 @@ class Illustrations:
             else end * np.linspace(0, 1, _POINTS + 1) ** 1.5
         )
         if measure == "point_availability" and any(job.every for job in self.plant.job_types):
-            # A calendar makes teeth, which need many points. These avoid its round times.
-            grid = end * np.linspace(0, 0.9983, _POINTS_FOR_TEETH)
+            # A calendar makes a sawtooth, which needs many points. These avoid its round times.
+            grid = end * np.linspace(0, 0.9983, _POINTS_FOR_SAWTOOTH)
         part = LONG_RUN if measure == "maintainability" else MISSION
         asked = {"only": (part,), "horizon": end, "times": tuple(grid.tolist())}
         for exact in (True, False) if self.result.states else (False,):
@@ -123,7 +128,7 @@ class Illustrations:
 
     @cached_property
     def availability(self) -> Curves | None:
-        """Until the plant has settled: some repairs, or some rounds of wear or of the calendar."""
+        """A(t) until the plant has settled: for some repairs, lives or rounds of the calendar."""
         jobs, horizon = self.plant.job_types, self.result.horizon
         end = 6 * max((job.duration.typical for job in jobs if job.duration), default=0)
         cycles = [job.life.typical for job in jobs if job.life and not job.life.memoryless]
@@ -156,9 +161,11 @@ class Illustrations:
         return self._curves("maintainability", self._names, start, 6 * max(means), None)
 
     @cached_property
-    def spread(self) -> Spread | None:
+    def spread(self) -> DowntimeDistribution | None:
         horizon = self.result.horizon or fitting_horizon(self._mtsf, self.result.time_unit)[0]
-        settings = replace(self._simulating, only=(MISSION,), horizon=horizon, replications=20_000)
+        settings = replace(
+            self._simulation_settings, only=(MISSION,), horizon=horizon, replications=20_000
+        )
         with PlantRun.opened(self.plant, settings, self.listener) as run:
             [mission] = run.estimators
             assert isinstance(mission, MissionEstimator)
@@ -166,11 +173,13 @@ class Illustrations:
         if mission.done < (1 if mission.deterministic else 20):
             return None
         exceeded = [each for each in _EXCEEDED if mission.deterministic or each * mission.done >= 5]
-        return Spread(horizon, exceeded, list(mission.percentiles(1 - each for each in exceeded)))
+        return DowntimeDistribution(
+            horizon, exceeded, list(mission.percentiles(1 - each for each in exceeded))
+        )
 
     @cached_property
     def phases(self) -> list[Estimate]:
-        """Of the system's down time. A plant without logistics has no such rows of its own."""
+        """The phases of the system's down time. A plant without logistics needs a run for them."""
         result = self.result
         may_wait = self.plant.splits_downtime or self.plant.crews
         if not (may_wait and self._value("unavailability")):
@@ -183,7 +192,7 @@ class Illustrations:
     @cached_property
     def history(self) -> list[Entry]:
         """Where most events are inspections or shifts, it goes on until it has some failures."""
-        with workers_for(self.plant, self._simulating, self.listener) as workers:
+        with workers_for(self.plant, self._simulation_settings, self.listener) as workers:
             short, long = (
                 workers.call("history", 0, math.inf, events).entries
                 for events in (_TIMELINE_EVENTS, 100 * _TIMELINE_EVENTS)

@@ -1,4 +1,4 @@
-"""The measures of a plant, or of several that share their luck, by simulation or exactly."""
+"""The measures of a plant, or of several on common random numbers, by simulation or exactly."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,7 +20,7 @@ _UNLIKE_DEMANDS = (
 )
 
 
-class Option(NamedTuple):
+class Case(NamedTuple):
     """One of the plants of a study."""
 
     label: str
@@ -28,7 +28,7 @@ class Option(NamedTuple):
     plant: Plant
 
     @classmethod
-    def of(cls, scenario: Scenario, label: str = "") -> "Option":
+    def of(cls, scenario: Scenario, label: str = "") -> "Case":
         return cls(label, scenario, build_plant(scenario))
 
 
@@ -40,7 +40,7 @@ class Evaluation(NamedTuple):
 
 
 def evaluate(
-    options: Sequence[Option],
+    cases: Sequence[Case],
     settings: Settings,
     listener: ProgressListener,
     exact: bool = False,
@@ -49,71 +49,71 @@ def evaluate(
     """Only the first `leaders` need reach the precision. By default all must."""
     if exact:
         results = []
-        for number, option in enumerate(options):
-            if len(options) > 1:
-                listener.progress(SOLVING, number, len(options))
-            results.append(_solved(option, settings))
-        return Evaluation(results, _merged(options, results))
-    paired = replace(settings, paired=len(options) > 1)
-    outcomes = estimate_together((each.plant for each in options), paired, listener, leaders)
-    results = [_simulated(*pair, settings) for pair in zip(options, outcomes, strict=True)]
-    warnings = _merged(options, results)
+        for number, case in enumerate(cases):
+            if len(cases) > 1:
+                listener.progress(SOLVING, number, len(cases))
+            results.append(_solved(case, settings))
+        return Evaluation(results, _merged(cases, results))
+    paired = replace(settings, paired=len(cases) > 1)
+    outcomes = estimate_together((each.plant for each in cases), paired, listener, leaders)
+    results = [_simulated(*pair, settings) for pair in zip(cases, outcomes, strict=True)]
+    warnings = _merged(cases, results)
     short = [
         (o.shortfall, each.label)
-        for each, o in zip(options[:leaders], outcomes, strict=False)
+        for each, o in zip(cases[:leaders], outcomes, strict=False)
         if o.shortfall
     ]
     if short:
         worst, label = max(short, key=lambda pair: pair[0].events)
         others = f" (and {len(short) - 1} more)" if len(short) > 1 else ""
-        warnings += (f"{label}{others}: {worst.what}" if len(options) > 1 else worst.what,)
+        warnings += (f"{label}{others}: {worst.what}" if len(cases) > 1 else worst.what,)
     return Evaluation(results, warnings, outcomes[0].interrupted)
 
 
-def _simulated(option: Option, outcome: Outcome, settings: Settings) -> Estimates:
+def _simulated(case: Case, outcome: Outcome, settings: Settings) -> Estimates:
     return Estimates(
-        scenario=option.scenario,
+        scenario=case.scenario,
         method=settings.engine,
         seed=settings.seed,
         horizon=settings.horizon,
         events=outcome.events,
-        warnings=option.scenario.warnings + outcome.warnings,
+        warnings=case.scenario.warnings + outcome.warnings,
         confidence=settings.confidence,
         precision=None if settings.replications else settings.precision,
         estimates=outcome.estimates,
     )
 
 
-def _solved(option: Option, settings: Settings) -> Estimates:
+def _solved(case: Case, settings: Settings) -> Estimates:
     # Imported late: a simulation does without SciPy's sparse matrices.
     from simrel.exact.solving import solve_plant
 
     try:
-        solution = solve_plant(option.plant, settings.parts, settings.horizon, settings.times)
+        solution = solve_plant(case.plant, settings.parts, settings.horizon, settings.times)
     except ScenarioError as error:
-        where = option.scenario.source + (f" ({option.label})" if option.label else "")
+        where = case.scenario.source + (f" ({case.label})" if case.label else "")
         raise ScenarioError(error.problems, where) from None
     return Estimates(
-        scenario=option.scenario,
+        scenario=case.scenario,
         method=solution.method,
         seed=None,
         horizon=settings.horizon,
         events=0,
-        warnings=option.scenario.warnings + solution.warnings + settings.warnings,
+        warnings=case.scenario.warnings + solution.warnings + settings.warnings,
         states=solution.states,
         estimates=solution.estimates,
     )
 
 
-def _merged(options: Sequence[Option], results: Sequence[Estimates]) -> tuple[str, ...]:
+def _merged(cases: Sequence[Case], results: Sequence[Estimates]) -> tuple[str, ...]:
     """A warning that is not true of all says of which it is."""
     labels: dict[str, list[str]] = {}
-    if len({option.plant.demand for option in options} - {None}) > 1:
-        labels[_UNLIKE_DEMANDS] = [option.label for option in options]
-    for option, result in zip(options, results, strict=True):
+    if len({case.plant.demand for case in cases} - {None}) > 1:
+        labels[_UNLIKE_DEMANDS] = [case.label for case in cases]
+    for case, result in zip(cases, results, strict=True):
         for warning in dict.fromkeys(result.warnings):
-            labels.setdefault(warning, []).append(option.label)
+            labels.setdefault(warning, []).append(case.label)
     return tuple(
-        warning if len(of) == len(options) else f"{listed(of, most=4)}: {warning}"
+        warning if len(of) == len(cases) else f"{listed(of, most=4)}: {warning}"
         for warning, of in labels.items()
     )

@@ -1,4 +1,4 @@
-"""The settings that a sweep runs through."""
+"""The grid of points that a sweep runs through."""
 
 import itertools
 import re
@@ -10,7 +10,7 @@ from simrel.errors import Problem, ScenarioError
 from simrel.scenario import unchecked
 from simrel.scenario.loading import Scenario, load, with_factors_explained_together
 from simrel.scenario.overrides import read_value, write_value
-from simrel.studies.evaluating import MOST_PLANTS, Option
+from simrel.studies.evaluating import MOST_PLANTS, Case
 
 #: Each key with its values, or texts of the form `KEY=VALUES`.
 Vary = Mapping[str, Any] | Iterable[str]
@@ -90,28 +90,28 @@ def positions(values: list[Any]) -> list[tuple[float, str]]:
     return [(float(match[2]), match[1] + match[3].strip()) for match in matches]
 
 
-def points(scenario: Scenario, axes: Axes) -> dict[str, tuple[dict[str, Any], Option]]:
-    """By label: the settings and the plant."""
+def points(scenario: Scenario, axes: Axes) -> dict[str, tuple[dict[str, Any], Case]]:
+    """By label: the value of each varied key at that point, and the plant."""
     grid = list(itertools.product(*axes.values()))
     if len(grid) > MOST_PLANTS:
         raise ScenarioError(f"the grid has {len(grid):,} points; the limit is {MOST_PLANTS}")
     found = {}
     for values in grid:
-        settings = dict(zip(axes, values, strict=True))
-        label = ", ".join(f"{key}={write_value(value)}" for key, value in settings.items())
+        point = dict(zip(axes, values, strict=True))
+        label = ", ".join(f"{key}={write_value(value)}" for key, value in point.items())
         try:
-            found[label] = settings, Option.of(load(scenario, set=settings), label)
+            found[label] = point, Case.of(load(scenario, set=point), label)
         except ScenarioError as error:
             problems = [
                 Problem(p.path, p.message.replace("--set", "--vary")) for p in error.problems
             ]
             raise ScenarioError(problems, f"{error.source} ({label})") from None
     labels: dict[str, str] = {}
-    for label, (_, option) in found.items():
-        if (twin := labels.setdefault(option.scenario.sha256, label)) != label:
-            raise ScenarioError(f"--vary: `{twin}` and `{label}` are one plant; vary other keys")
-    scenarios = with_factors_explained_together([option.scenario for _, option in found.values()])
+    for label, (_, case) in found.items():
+        if (same := labels.setdefault(case.scenario.sha256, label)) != label:
+            raise ScenarioError(f"--vary: `{same}` and `{label}` are one plant; vary other keys")
+    scenarios = with_factors_explained_together([case.scenario for _, case in found.values()])
     return {
-        label: (settings, option._replace(scenario=each))
-        for (label, (settings, option)), each in zip(found.items(), scenarios, strict=True)
+        label: (point, case._replace(scenario=each))
+        for (label, (point, case)), each in zip(found.items(), scenarios, strict=True)
     }

@@ -13,14 +13,14 @@ from simrel.model import editing, structure
 from simrel.model.measures import LONG_RUN, Estimate
 from simrel.model.plant import JobType, Kind, Plant
 from simrel.results.estimates import COLUMNS, Estimates, as_row
-from simrel.results.record import Grid, Record
+from simrel.results.record import FlatTable, Record
 from simrel.scenario.loading import Scenario
 from simrel.studies.alternatives import paired_difference, shared_facts
-from simrel.studies.evaluating import Option, evaluate
+from simrel.studies.evaluating import Case, evaluate
 
 MEASURES = ("availability", "production_availability", "profit")
 TOP, MOST_RANKED = 20, 1000
-_TOP_OF_LARGE_PLANT, _LARGE = 10, 200
+_TOP_OF_LARGE_PLANT, _MANY_COMPONENTS = 10, 200
 
 ONE_MORE_REPAIRER, ONE_MORE_SPARE = "one_more_repairer", "one_more_spare"
 CHANGES: dict[str, Callable[[JobType], JobType]] = {
@@ -28,7 +28,7 @@ CHANGES: dict[str, Callable[[JobType], JobType]] = {
     "shorter_repair": lambda job: replace(
         job, duration=job.duration and job.duration.stretched(0.9)
     ),
-    # Even an endless life ends in the long run, so it is mended at once too.
+    # Even an endless life ends in the long run, so its repair is made instant too.
     "never_failing": lambda job: replace(
         job,
         life=editing.ENDLESS,
@@ -46,7 +46,7 @@ class Gain(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Gains(Record):
+class RankingRecord(Record):
     #: The plant as it is.
     base: Estimates
     #: Components first, in the order of the gain in availability from a lower failure rate.
@@ -61,23 +61,21 @@ class Gains(Record):
     def _gain_rows(self) -> Iterator[tuple[Any, ...]]:
         return ((each.change, *as_row(each.estimate)) for each in self.gains)
 
-    def _grid(self) -> Grid:
+    def _flat_table(self) -> FlatTable:
         as_it_is = (("none", *as_row(each)) for each in self.base)
-        return Grid(["change", *COLUMNS], [*self._gain_rows(), *as_it_is])
+        return FlatTable(["change", *COLUMNS], [*self._gain_rows(), *as_it_is])
 
     def _content(self) -> dict[str, Any]:
-        gains = Grid(["change", *COLUMNS], self._gain_rows()).objects()
+        gains = FlatTable(["change", *COLUMNS], self._gain_rows()).objects()
         return self.base._content() | {"gains": gains}
 
 
 def rank(
     scenario: Scenario, settings: Settings, listener: ProgressListener, exact: bool, top: int | None
 ) -> tuple[dict[str, Any], bool]:
-    """The keywords of `Gains`, and whether Ctrl-C cut the work short."""
-    base, settings = (
-        Option.of(scenario),
-        replace(settings, only=(LONG_RUN,), times=(), horizon=None),
-    )
+    """The keywords of `RankingRecord`, and whether Ctrl-C cut the work short."""
+    base = Case.of(scenario)
+    settings = replace(settings, only=(LONG_RUN,), times=(), horizon=None)
     plant = base.plant
     if reason := structure.why_no_long_run(plant):
         raise ScenarioError(
@@ -86,20 +84,20 @@ def rank(
     components = list(plant.components)
     crews, stores = [crew.name for crew in plant.crews], [store.name for store in plant.stores]
     causes = [job for job in structure.causes(plant) if job.kind is Kind.SHOCK]
-    top = top or (TOP if len(components) <= _LARGE else _TOP_OF_LARGE_PLANT)
+    top = top or (TOP if len(components) <= _MANY_COMPONENTS else _TOP_OF_LARGE_PLANT)
     notes: list[str] = []
     if max(len(components), len(crews), len(stores), len(causes)) > top:
-        first_look = evaluate([base], _briefly(settings), listener, exact)
-        if first_look.interrupted:
+        screening = evaluate([base], _for_screening(settings), listener, exact)
+        if screening.interrupted:
             raise KeyboardInterrupt
-        [result] = first_look.results
+        [result] = screening.results
         components = _screened(plant, result, top, notes)
         if len(causes) > top:
             notes.append(f"Only the first {top} common causes are ranked, of {len(causes):,}.")
             causes = causes[:top]
-        crews = _slowest(result, crews, "crews", top, notes)
-        stores = _slowest(result, stores, "stores", top, notes)
-    notes += _on_shifts(plant, components, causes, scenario.time_unit)
+        crews = _with_longest_waits(result, crews, "crews", top, notes)
+        stores = _with_longest_waits(result, stores, "stores", top, notes)
+    notes += _notes_on_shifted_laws(plant, components, causes, scenario.time_unit)
     changes = {
         (plant.nodes[owner].name, name): _changed(plant, owner, name)
         for owner in components
@@ -114,7 +112,7 @@ def rank(
         (crew, ONE_MORE_REPAIRER): editing.with_another_repairer(plant, crew) for crew in crews
     }
     changes |= {(each, ONE_MORE_SPARE): editing.with_another_spare(plant, each) for each in stores}
-    others = [Option(f"{of} {name}", scenario, changed) for (of, name), changed in changes.items()]
+    others = [Case(f"{of} {name}", scenario, changed) for (of, name), changed in changes.items()]
     evaluation = evaluate(
         [base._replace(label="as it is"), *others], settings, listener, exact, leaders=1
     )
@@ -132,7 +130,9 @@ def rank(
     return facts | {"base": as_it_is, "gains": _in_order(gains)}, evaluation.interrupted
 
 
-def _on_shifts(plant: Plant, owners: list[int], causes: list[JobType], unit: str) -> Iterator[str]:
+def _notes_on_shifted_laws(
+    plant: Plant, owners: list[int], causes: list[JobType], unit: str
+) -> Iterator[str]:
     """What the factors do to the ranked laws that have a `shift`."""
     modes = [job for job in plant.job_types if job.kind is Kind.MODE and job.owner in owners]
     for change, key in (("lower_failure_rate", "life"), ("shorter_repair", "duration")):
@@ -149,7 +149,7 @@ def _on_shifts(plant: Plant, owners: list[int], causes: list[JobType], unit: str
             )
 
 
-def _briefly(settings: Settings) -> Settings:
+def _for_screening(settings: Settings) -> Settings:
     budget = 20_000_000 if settings.engine == "numba" else 50_000
     return replace(
         settings, replications=None, max_events=min(settings.max_events or budget, budget)
@@ -195,7 +195,7 @@ def _screened(plant: Plant, result: Estimates, top: int, notes: list[str]) -> li
     return chosen
 
 
-def _slowest(
+def _with_longest_waits(
     result: Estimates, names: list[str], what: str, top: int, notes: list[str]
 ) -> list[str]:
     if len(names) > top:
@@ -205,7 +205,7 @@ def _slowest(
 
 def _in_order(gains: list[Gain]) -> tuple[Gain, ...]:
     leads = ("lower_failure_rate", ONE_MORE_REPAIRER, ONE_MORE_SPARE)
-    # Where there are capacities, the output comes last and decides.
+    # Later rows replace earlier ones, so production availability decides where there is one.
     leading = {
         each.estimate.of: (leads.index(each.change), -(each.estimate.value or 0))
         for each in gains

@@ -1,4 +1,4 @@
-"""A sweep's measures, and its best setting."""
+"""A sweep's measures, and its best point."""
 
 import re
 from collections.abc import Sequence
@@ -29,7 +29,7 @@ def read_measure(text: str) -> tuple[str, str | None]:
 
 
 def chosen_rows(results: Sequence[Estimates], asked: Sequence[str]) -> list[list[Key]]:
-    """For each measure to show, its rows. The best setting is judged by the first measure."""
+    """For each measure to show, its rows. The best point is judged by the first measure."""
     if not asked:
         usual = ("profit", "throughput", "availability", "mtsf", "mean_availability")
         asked = [each for each in usual if any(each in result for result in results)][:3]
@@ -65,7 +65,7 @@ class Best(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Swept(Alternatives):
+class SweepRecord(Alternatives):
     _axes: Axes
     #: By variant: each key with its value.
     settings: dict[str, dict[str, Any]]
@@ -73,16 +73,16 @@ class Swept(Alternatives):
 
     @cached_property
     def best(self) -> Best | None:
-        """None if no setting has a value of the chosen measure."""
-        # Of a curve its last time counts, and of several names the first.
+        """None if no point has a value of the chosen measure."""
+        # A curve is judged at its last time, and a measure of several names by the first name.
         key = [each for each in self._shown[0] if each[1] == self._shown[0][0][1]][-1]
         found = {variant: self[variant][key] for variant in self.variants if key in self[variant]}
         # An availability may round to 1, where the unavailability still has its digits.
-        telling = ("unavailability", key[1]) if key[0] == "availability" else key
-        sign = 1 if telling[0] in HIGHER_IS_BETTER else -1
+        deciding = ("unavailability", key[1]) if key[0] == "availability" else key
+        sign = 1 if deciding[0] in HIGHER_IS_BETTER else -1
         known = {
             variant: sign * value
-            for variant, each in ((variant, self[variant][telling]) for variant in found)
+            for variant, each in ((variant, self[variant][deciding]) for variant in found)
             if (value := each.low if each.value is None else each.value) is not None
         }
         if not known:
@@ -100,7 +100,7 @@ class Swept(Alternatives):
 
     @property
     def _has_a_winner(self) -> bool:
-        """Whether the best setting is known to beat some other, or has no other to beat."""
+        """Whether the best point is known to beat some other, or has no other to beat."""
         return self.best is not None and len(self.best.rivals) < max(1, len(self.variants) - 1)
 
     @property
@@ -112,8 +112,8 @@ class Swept(Alternatives):
         return [variant, *(v if isinstance(v, int | float) else write_value(v) for v in values)]
 
     def _object(self, variant: str, estimate: Estimate) -> dict[str, Any]:
-        settings = dict(zip(self._axes, self._labels(variant)[1:], strict=True))
-        return super()._object(variant, estimate) | {"settings": settings}
+        point = dict(zip(self._axes, self._labels(variant)[1:], strict=True))
+        return super()._object(variant, estimate) | {"settings": point}
 
     def _content(self) -> dict[str, Any]:
         best = self.best

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from simrel.model.measures import Estimate
 from simrel.results.estimates import COLUMNS, Estimates, as_row
-from simrel.results.record import Grid, Record
+from simrel.results.record import FlatTable, Record
 
 #: The chance that a sound simulation passes, unless another is asked for.
 CONFIDENCE = 0.999
@@ -16,7 +16,7 @@ _EXACT_TO = 1e-6
 
 
 def confidence_of_each(overall: float, exact: Estimates) -> float:
-    """Bonferroni's level, at which all the intervals together hold with the overall one."""
+    """The level of each interval, by the Bonferroni correction of the `overall` level."""
     return 1 - max(1e-12, (1 - overall) / max(1, len(exact.estimates)))
 
 
@@ -31,13 +31,13 @@ def checked(simulated: Estimate, exact: Estimate) -> Check:
     if exact.value is None or simulated.low is None:
         return Check(simulated, exact.value, None)
     high = math.inf if simulated.high is None else simulated.high
-    # A share near 1 is known as well as the share that it lacks.
+    # The tolerance of a share near 1 is relative to its complement.
     slack = _EXACT_TO * min(abs(exact.value), abs(1 - exact.value)) + 1e-12 * abs(exact.value)
     return Check(simulated, exact.value, simulated.low - slack <= exact.value <= high + slack)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Checks(Record):
+class VerificationRecord(Record):
     simulation: Estimates
     solution: Estimates
     #: Of all the intervals together.
@@ -55,9 +55,9 @@ class Checks(Record):
         """Whether every exact value lies in its interval."""
         return all(check.agrees is not False for check in self.checks)
 
-    def _grid(self) -> Grid:
+    def _flat_table(self) -> FlatTable:
         rows = ((*as_row(simulated), *verdict) for simulated, *verdict in self.checks)
-        return Grid([*COLUMNS, "exact", "agrees"], rows)
+        return FlatTable([*COLUMNS, "exact", "agrees"], rows)
 
     def _content(self) -> dict[str, Any]:
         return {
@@ -65,5 +65,5 @@ class Checks(Record):
             "exact_method": self.solution.method,
             "states": self.solution.states,
             "agrees": self.agrees,
-            "estimates": self._grid().objects(),
+            "estimates": self._flat_table().objects(),
         }

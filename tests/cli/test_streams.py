@@ -13,7 +13,7 @@ import pytest
 import simrel
 from simrel.cli import main
 from simrel.report.progress import ProgressDisplay
-from simrel.studies.verifying import Checks
+from simrel.studies.verifying import VerificationRecord
 
 PLANT = """
 system.series = ["水泵", "Kühler"]
@@ -92,7 +92,7 @@ def test_lost_streams_cost_no_file_and_change_no_status(lost, monkeypatch):
     assert [status(line) for line in OTHERS] == [0] * len(OTHERS)
     assert status("example butteroil -o new.toml") == 0
     assert (status("run nowhere.toml"), status("run plant.toml --nonsense")) == (2, 2)
-    monkeypatch.setattr(Checks, "agrees", False)
+    monkeypatch.setattr(VerificationRecord, "agrees", False)
     assert status("verify plant.toml --precision 0.1") == 1
 
 

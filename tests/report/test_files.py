@@ -14,7 +14,7 @@ import simrel
 from simrel.cli import app
 from simrel.engines.kernel.engine import KernelEngine
 from simrel.model.building import build_plant
-from simrel.report.plots.timeline import spells
+from simrel.report.plots.timeline import down_periods
 from tests.plants import clockwork, markov, series, single
 
 NAMES = ["<b>", "$x$", "[red]", "=1+1", r"$\frac$", "_hidden", "泵"]
@@ -84,7 +84,7 @@ def test_the_curves_are_the_plants_and_span_their_shape():
 def test_a_timeline_shows_waiting_apart_from_work():
     units = {"a": clockwork(5, 3, crew="c"), "b": clockwork(6, 1, crew="c")}
     plant = build_plant(simrel.load(series(units, {"c": {"size": 1}})))
-    found = spells(plant, KernelEngine(plant, 1).history(0, 10, 99).entries)
+    found = down_periods(plant, KernelEngine(plant, 1).history(0, 10, 99).entries)
     assert found["b"] == [(6, 2, "Failed, not worked on"), (8, 1, "Failed")]
     assert found["system"] == [(5, 4, "Failed")]
 

@@ -5,7 +5,7 @@ import io
 import json
 from collections.abc import Callable
 
-from simrel.results.record import Tabular, grid
+from simrel.results.record import Tabular, flat_table
 
 # A spreadsheet takes a cell that starts with one of these for a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -26,20 +26,20 @@ def as_json(record: Tabular) -> str:
 def as_csv(record: Tabular) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    columns, rows = grid(record)
+    columns, rows = flat_table(record)
     writer.writerow(columns)
-    writer.writerows(map(_defused, row) for row in rows)
+    writer.writerows(map(_escaped, row) for row in rows)
     return text.getvalue()
 
 
-def _defused(cell: object) -> object:
+def _escaped(cell: object) -> object:
     is_formula = isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS)
     return f"'{cell}" if is_formula else cell
 
 
 def _csv_file(record: Tabular) -> bytes:
     text = as_csv(record)
-    # Without the mark, Excel reads letters beyond ASCII in the local code page.
+    # Without the byte-order mark, Excel reads letters beyond ASCII in the local code page.
     return text.encode("ascii" if text.isascii() else "utf-8-sig", errors="backslashreplace")
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import xlsxwriter
 
 from simrel.errors import ScenarioError
-from simrel.results.record import Tabular, grid
+from simrel.results.record import Tabular, flat_table
 from simrel.shells import other_spelling
 
 _MOST_ROWS = 1_048_575
@@ -16,7 +16,7 @@ _MOST_DIGITS = 15
 
 def as_xlsx(record: Tabular) -> bytes:
     """The table on one sheet, and the facts about the run on another."""
-    columns, rows = grid(record)
+    columns, rows = flat_table(record)
     if len(rows := list(rows)) > _MOST_ROWS:
         raise ScenarioError(
             f"a sheet holds {_MOST_ROWS:,} rows, not {len(rows):,}; write a .csv file"

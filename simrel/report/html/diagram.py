@@ -28,7 +28,7 @@ class Diagram:
     def __init__(self, plant: Plant, result: Estimates) -> None:
         self._plant, self._result = plant, result
         self._components = set(plant.components)
-        self._units_beneath: dict[int, frozenset[int]] = {}
+        self._components_beneath: dict[int, frozenset[int]] = {}
         self._share: dict[int, float] = defaultdict(float)
         keys = {
             job.owner: ("unavailability", plant.nodes[job.owner].name) for job in plant.job_types
@@ -47,10 +47,10 @@ class Diagram:
     def _beneath(self, node: int) -> frozenset[int]:
         if node in self._components:
             return frozenset([node])
-        if node not in self._units_beneath:
+        if node not in self._components_beneath:
             members = self._plant.block(node).members
-            self._units_beneath[node] = frozenset().union(*map(self._beneath, members))
-        return self._units_beneath[node]
+            self._components_beneath[node] = frozenset().union(*map(self._beneath, members))
+        return self._components_beneath[node]
 
     def _weight(self, nodes: list[int]) -> float:
         components = frozenset().union(*map(self._beneath, nodes))

@@ -21,7 +21,7 @@ from simrel.report.text.findings import sentences
 from simrel.results.record import Record
 from simrel.scenario.loading import Scenario, origin_of
 from simrel.shells import CommandLine, other_spelling
-from simrel.studies.curves import Illustrations
+from simrel.studies.curves import PlotData
 from simrel.version import __version__
 
 #: Longer texts are folded away, and so are not printed.
@@ -31,7 +31,7 @@ _LETTER = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
 _RIGHT_TO_LEFT = re.compile(rf"({_LETTER}(?:[ _\u200c-]?(?:{_LETTER}|\d))*)")
 
 
-class Study(NamedTuple):
+class StudySection(NamedTuple):
     """What a comparison, sweep, ranking or verification puts before the plant's own sections."""
 
     heading: str
@@ -89,7 +89,7 @@ def _rendered(template: str, **values: Any) -> bytes:
     )
     environment.globals["other_spelling"] = other_spelling
     environment.filters["prose"] = _prose
-    environment.tests["table"] = lambda value: isinstance(value, text_tables.Table)
+    environment.tests["table"] = lambda value: isinstance(value, text_tables.TextTable)
     page = environment.get_template(f"{template}.html.jinja").render(version=__version__, **values)
     fonts.check_page(page)
     return page.encode(errors="backslashreplace")
@@ -108,8 +108,8 @@ def fit_report(findings: Findings, warnings: Sequence[str], command: str) -> byt
     )
 
 
-def report(record: Record, illustrations: Illustrations, study: Study | None) -> bytes:
-    result = illustrations.result
+def report(record: Record, data: PlotData, study: StudySection | None) -> bytes:
+    result = data.result
     origins = [origin_of(each) for each in (record.scenario, *(study.scenarios if study else ()))]
     return _rendered(
         "report",
@@ -119,9 +119,9 @@ def report(record: Record, illustrations: Illustrations, study: Study | None) ->
         study_pictures=_pictures(study.panels) if study else [],
         findings=list(sentences(result)),
         level=result.confidence and summary.percent(result.confidence),
-        diagram=Diagram(illustrations.plant, result),
+        diagram=Diagram(data.plant, result),
         shades=SHADES,
-        pictures=_pictures(make() for make in plant.makers(illustrations).values()),
+        pictures=_pictures(make() for make in plant.makers(data).values()),
         headlines=summary.body(result),
         assumptions=description.describe(record.scenario)[1:],
         files={(each.file or "scenario.json", each.text): None for each in origins},

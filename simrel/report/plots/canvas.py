@@ -98,7 +98,7 @@ def checked(drawn: Figure, form: str = "png") -> Figure:
 
 
 def picture(drawn: Figure, form: str) -> bytes:
-    """For a file of its own. A page is checked as a whole."""
+    """The figure as a file of its own. Figures in a page are checked with the page."""
     return rendered(checked(drawn, form), form)
 
 
@@ -167,7 +167,7 @@ def name_rows(axes: Axes, labels: Sequence[str]) -> None:
 def whiskers(
     axes: Axes, y: Any, rows: Sequence[Estimate | None], factor: float, **style: Any
 ) -> None:
-    """Intervals across. One that is open at an end gets an arrow head."""
+    """Horizontal intervals. One that is open at an end gets an arrow head."""
     _, low, high = numbers(rows, factor)
     axes.hlines(y, low, high, **style)
     for limit, other, marker in [(low, high, ">"), (high, low, "<")]:

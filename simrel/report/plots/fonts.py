@@ -28,15 +28,15 @@ _MOST_NAMED = 8
 def in_any_weight() -> Iterator[None]:
     """Many fonts for other scripts have no bold face, which matplotlib would log."""
 
-    def is_news(record: logging.LogRecord) -> bool:
+    def is_kept(record: logging.LogRecord) -> bool:
         return "font weight" not in str(record.msg)
 
     log = logging.getLogger(font_manager.__name__)
-    log.addFilter(is_news)
+    log.addFilter(is_kept)
     try:
         yield
     finally:
-        log.removeFilter(is_news)
+        log.removeFilter(is_kept)
 
 
 def add_fallbacks(figure: Figure) -> None:
@@ -126,7 +126,9 @@ def _candidates(characters: set[str]) -> list[str]:
     if not characters:
         return []
     counts: dict[str, int] = {}
-    by_file = {file: _held(file, characters) for file in {f.fname for f in fontManager.ttflist}}
+    by_file = {
+        file: _in_font_file(file, characters) for file in {f.fname for f in fontManager.ttflist}
+    }
     for font in fontManager.ttflist:
         # Last Resort has a box for every character.
         if by_file[font.fname] and "lastresort" not in font.name.lower().replace(" ", ""):
@@ -146,7 +148,7 @@ def _lacking(characters: Iterable[str], font: FontProperties) -> set[str]:
     for family in font.get_family() if lacking else ():
         single = font.copy()
         single.set_family([family])
-        lacking -= _held(fontManager.findfont(single), lacking)
+        lacking -= _in_font_file(fontManager.findfont(single), lacking)
     return lacking
 
 
@@ -155,7 +157,7 @@ def _needs_a_glyph(char: str) -> bool:
     return not (char.isascii() or is_blank or "VARIATION SELECTOR" in unicodedata.name(char, ""))
 
 
-def _held(file: str, characters: set[str]) -> set[str]:
+def _in_font_file(file: str, characters: set[str]) -> set[str]:
     try:
         face = ft2font.FT2Font(file)
     except (OSError, RuntimeError):

@@ -11,46 +11,46 @@ from simrel.report.plots import canvas, timeline
 from simrel.report.plots.canvas import COLOURS, GREY, Panel
 from simrel.report.quantities import HOURS_PER_YEAR
 from simrel.report.text import headlines
-from simrel.studies.curves import Curves, Illustrations
+from simrel.studies.curves import Curves, PlotData
 
 #: Panels by name. Each is made only when it is wanted, and is None if there is nothing to draw.
-Makers = dict[str, Callable[[], Panel | None]]
+PanelMakers = dict[str, Callable[[], Panel | None]]
 
 _MOST_BARS = 12
 
 
-def makers(found: Illustrations) -> Makers:
+def makers(data: PlotData) -> PanelMakers:
     return {
         "availability": lambda: _curves(
-            found,
-            found.availability,
+            data,
+            data.availability,
             ("availability", "Availability from new, A(t)", "Up at t, %"),
             "The chance that a plant which starts new is up at each time.",
         ),
         "reliability": lambda: _curves(
-            found,
-            found.reliability,
+            data,
+            data.reliability,
             ("reliability", "Reliability from new, R(t)", "No failure by t, %"),
             "The chance of running from new to each time without a failure, with repairs going on.",
         ),
         "maintainability": lambda: _curves(
-            found,
-            found.maintainability,
+            data,
+            data.maintainability,
             ("maintainability", "Maintainability", "Restored within t, %"),
             "The share of failures that are over within each time.",
         ),
-        "spread": lambda: _spread(found),
-        "phases": lambda: _phases(found),
-        "pareto": lambda: _pareto(found, "pareto", "downtime_share", "down time"),
-        "failures": lambda: _pareto(found, "failures", "failure_share", "system failures"),
-        "crews": lambda: _crews(found),
-        "spares": lambda: _spares(found),
-        "timeline": lambda: timeline.panel(found),
+        "spread": lambda: _spread(data),
+        "phases": lambda: _phases(data),
+        "pareto": lambda: _pareto(data, "pareto", "downtime_share", "down time"),
+        "failures": lambda: _pareto(data, "failures", "failure_share", "system failures"),
+        "crews": lambda: _crews(data),
+        "spares": lambda: _spares(data),
+        "timeline": lambda: timeline.panel(data),
     }
 
 
 def _curves(
-    found: Illustrations, curves: Curves | None, words: tuple[str, str, str], caption: str
+    data: PlotData, curves: Curves | None, words: tuple[str, str, str], caption: str
 ) -> Panel | None:
     if curves is None:
         return None
@@ -60,7 +60,7 @@ def _curves(
         for number, rows in enumerate(curves.by_name.values()):
             canvas.line(axes, [each.time for each in rows], rows, 100, number)
         canvas.legend(axes, list(curves.by_name))
-        axes.set(xlabel=f"t, {digits.plural(found.result.time_unit)}", ylabel=label)
+        axes.set(xlabel=f"t, {digits.plural(data.result.time_unit)}", ylabel=label)
         axes.margins(x=0)
         if curves.is_logarithmic:
             axes.set_xscale("log")
@@ -72,10 +72,10 @@ def _curves(
     return Panel(name, title, caption + " The band is the interval." * has_band, draw)
 
 
-def _spread(found: Illustrations) -> Panel | None:
-    if (spread := found.spread) is None:
+def _spread(data: PlotData) -> Panel | None:
+    if (spread := data.spread) is None:
         return None
-    unit = found.result.time_unit
+    unit = data.result.time_unit
 
     def draw(axes: Axes) -> None:
         value, low, high = np.array([tuple(each) for each in spread.downtimes]).T
@@ -102,29 +102,29 @@ def _bars(
     """`words` are its name, title and caption. With the usual factor the axis ends at 100%."""
 
     def draw(axes: Axes) -> None:
-        places, found = range(len(rows)), list(rows.values())
-        axes.barh(places, canvas.numbers(found, factor)[0], 0.55, color=COLOURS[0])
-        canvas.whiskers(axes, places, found, factor, color="black", linewidth=1.2)
+        places, estimates = range(len(rows)), list(rows.values())
+        axes.barh(places, canvas.numbers(estimates, factor)[0], 0.55, color=COLOURS[0])
+        canvas.whiskers(axes, places, estimates, factor, color="black", linewidth=1.2)
         canvas.name_rows(axes, list(rows))
         axes.set(xlabel=axis, xlim=(0, 100 if factor == 100 else None))
 
     return Panel(*words, draw, canvas.height_for(len(rows))) if rows else None
 
 
-def _phases(found: Illustrations) -> Panel | None:
-    rows = {headlines.phase_words(each.measure) or "": each for each in found.phases}
+def _phases(data: PlotData) -> Panel | None:
+    rows = {headlines.phase_words(each.measure) or "": each for each in data.phases}
     caption = (
         "What the system's down time is spent on. If several units are down, it is the phase of "
         "the one that holds up the restart."
     )
-    if not (found.plant.splits_downtime or found.result.states):
+    if not (data.plant.splits_downtime or data.result.states):
         caption += " The bars come from a run of their own, so their sum may differ a little."
     words = "phases", "Where the down time goes", caption
     return _bars(words, f"Down time, {HOURS_PER_YEAR.unit}", rows, HOURS_PER_YEAR.factor)
 
 
-def _pareto(found: Illustrations, name: str, measure: str, what: str) -> Panel | None:
-    causes = headlines.in_falling_order(found.result, measure)
+def _pareto(data: PlotData, name: str, measure: str, what: str) -> Panel | None:
+    causes = headlines.in_falling_order(data.result, measure)
     if not causes:
         return None
     shown, rest = causes[:_MOST_BARS], causes[_MOST_BARS:]
@@ -144,13 +144,13 @@ def _pareto(found: Illustrations, name: str, measure: str, what: str) -> Panel |
     return Panel(name, f"Causes of {what}", caption, draw, canvas.height_for(len(labels)))
 
 
-def _crews(found: Illustrations) -> Panel | None:
-    crews = {each.of: each for each in headlines.busiest_crews(found.result, _MOST_BARS)}
+def _crews(data: PlotData) -> Panel | None:
+    crews = {each.of: each for each in headlines.busiest_crews(data.result, _MOST_BARS)}
     words = "crews", "Crew load", "The share of its working hours in which each crew is busy."
     return _bars(words, "Busy, % of the repairers' time", crews)
 
 
-def _spares(found: Illustrations) -> Panel | None:
-    stores = {each.of: each for each in headlines.emptiest_stores(found.result, _MOST_BARS)}
+def _spares(data: PlotData) -> Panel | None:
+    stores = {each.of: each for each in headlines.emptiest_stores(data.result, _MOST_BARS)}
     words = "spares", "Spares", "The share of the parts asked for that each store has in stock."
     return _bars(words, "Found in stock, %", stores)

@@ -11,15 +11,15 @@ from simrel.model.measures import MEASURES, Estimate, Key
 from simrel.report import digits
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, GREY, MARKERS, Panel
-from simrel.report.plots.plant import Makers
+from simrel.report.plots.plant import PanelMakers
 from simrel.report.quantities import heading, quantity
 from simrel.report.text import comparison, headlines, ranking, sweep
 from simrel.scenario.overrides import write_value
 from simrel.studies import grids
-from simrel.studies.comparing import Verdicts
-from simrel.studies.ranking import ONE_MORE_REPAIRER, ONE_MORE_SPARE, Gains
-from simrel.studies.sweeping import Swept
-from simrel.studies.verifying import Checks
+from simrel.studies.comparing import ComparisonRecord
+from simrel.studies.ranking import ONE_MORE_REPAIRER, ONE_MORE_SPARE, RankingRecord
+from simrel.studies.sweeping import SweepRecord
+from simrel.studies.verifying import VerificationRecord
 
 _MOST_ROWS = 30
 _MOST_CURVES = 12
@@ -33,12 +33,12 @@ def _dots(axes: Axes, labels: list[str], rows: list[Estimate | None], factor: fl
     axes.locator_params(axis="x", nbins=6)
 
 
-def of_comparison(study: Verdicts) -> Makers:
+def of_comparison(study: ComparisonRecord) -> PanelMakers:
     shown = [each for each in comparison.measures(study) if each != "availability"]
     return {f"compare-{measure}": partial(_compared, study, measure) for measure in shown}
 
 
-def _compared(study: Verdicts, measure: str) -> Panel | None:
+def _compared(study: ComparisonRecord, measure: str) -> Panel | None:
     first, *others = study.variants[:_MOST_ROWS]
     if measure not in study[first]:
         return None
@@ -63,21 +63,21 @@ def _compared(study: Verdicts, measure: str) -> Panel | None:
     )
 
 
-def of_sweep(study: Swept) -> Makers:
+def of_sweep(study: SweepRecord) -> PanelMakers:
     return {
         f"sweep-{':'.join(rows[0][:2]).removesuffix(':system')}": partial(_swept, study, rows)
         for rows in study._shown
     }
 
 
-def _swept(study: Swept, keys: list[Key]) -> Panel:
+def _swept(study: SweepRecord, keys: list[Key]) -> Panel:
     measure, of = keys[0][0], keys[0][1]
     factor = quantity(study, measure, of).factor
     names = list(dict.fromkeys(key[1] for key in keys))
 
     def draw(axes: Axes) -> None:
         over_time = len(keys) > len(names)
-        (_against_time if over_time else _against_setting)(axes, study, keys, factor)
+        (_against_time if over_time else _against_key)(axes, study, keys, factor)
         axes.set_ylabel(heading(study, measure, of).replace(MEASURES["mtsf"], "MTSF"))
 
     title = MEASURES[measure] + (f" of {of}" if names != ["system"] and len(names) == 1 else "")
@@ -89,13 +89,15 @@ def _swept(study: Swept, keys: list[Key]) -> Panel:
     )
 
 
-def _mark_best(axes: Axes, study: Swept, keys: list[Key], x: float | None, factor: float) -> None:
+def _mark_best(
+    axes: Axes, study: SweepRecord, keys: list[Key], x: float | None, factor: float
+) -> None:
     if study._has_a_winner and (best := study.best) and best.estimate.key in keys and x is not None:
         value = canvas.numbers([best.estimate], factor)[0]
         axes.scatter([x], value, marker="*", s=170, color=COLOURS[4], edgecolor="black", zorder=5)
 
 
-def _against_time(axes: Axes, study: Swept, keys: list[Key], factor: float) -> None:
+def _against_time(axes: Axes, study: SweepRecord, keys: list[Key], factor: float) -> None:
     keys = [key for key in keys if key[1] == keys[0][1]]
     variants = study.variants[:: -(-len(study.variants) // _MOST_CURVES)]
     for number, variant in enumerate(variants):
@@ -112,11 +114,11 @@ def _against_time(axes: Axes, study: Swept, keys: list[Key], factor: float) -> N
     axes.set_xlabel(f"t, {digits.plural(study.time_unit)}")
 
 
-def _against_setting(axes: Axes, study: Swept, keys: list[Key], factor: float) -> None:
+def _against_key(axes: Axes, study: SweepRecord, keys: list[Key], factor: float) -> None:
     first, *second = study._axes.values()
     families = [write_value(each) for each in second[0]] if second else [""]
     variants = np.array(study.variants, object).reshape(len(first), -1)
-    x = _place_settings(axes, first, sweep.short_keys(study)[0])
+    x = _place_values(axes, first, sweep.short_keys(study)[0])
     order, labels = np.argsort(x), []
     curves = list(itertools.product(enumerate(families), keys))
     for number, ((column, family), key) in enumerate(curves[:: -(-len(curves) // _MOST_CURVES)]):
@@ -138,7 +140,7 @@ def _against_setting(axes: Axes, study: Swept, keys: list[Key], factor: float) -
         )
 
 
-def _place_settings(axes: Axes, values: list[object], key: str) -> NDArray[np.float64]:
+def _place_values(axes: Axes, values: list[object], key: str) -> NDArray[np.float64]:
     """Numbers of one form get a true axis. Anything else is spaced evenly."""
     places = grids.positions(values)
     forms = {form for _, form in places}
@@ -158,7 +160,7 @@ def _place_settings(axes: Axes, values: list[object], key: str) -> NDArray[np.fl
     return x
 
 
-def of_ranking(study: Gains) -> Makers:
+def of_ranking(study: RankingRecord) -> PanelMakers:
     modest = ["lower_failure_rate", "shorter_repair", ONE_MORE_REPAIRER, ONE_MORE_SPARE]
     return {
         "gains": partial(_gains, study, "availability", modest),
@@ -168,7 +170,7 @@ def of_ranking(study: Gains) -> Makers:
     }
 
 
-def _gains(study: Gains, measure: str, changes: list[str]) -> Panel | None:
+def _gains(study: RankingRecord, measure: str, changes: list[str]) -> Panel | None:
     found = dict(itertools.islice(ranking.by_name(study, measure, changes).items(), _MOST_ROWS))
     if not found:
         return None
@@ -196,11 +198,11 @@ def _gains(study: Gains, measure: str, changes: list[str]) -> Panel | None:
     return Panel(measure, title, caption, draw, 0.3 + canvas.height_for(len(found)))
 
 
-def of_verification(study: Checks) -> Makers:
+def of_verification(study: VerificationRecord) -> PanelMakers:
     return {"agreement": partial(_agreement, study)}
 
 
-def _agreement(study: Checks) -> Panel | None:
+def _agreement(study: VerificationRecord) -> Panel | None:
     exact = {check.simulated: check.exact for check in study.checks}
     lines = [line for _, each in headlines.sections(study.simulation) for line in each]
     lines = [

@@ -13,15 +13,15 @@ from simrel.model.plant import Condition, Kind, Plant
 from simrel.report import digits
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, Panel
-from simrel.studies.curves import Illustrations
+from simrel.studies.curves import PlotData
 
 _MOST_UNITS = 14
 _FAILED, _WAITING, _MAINTENANCE = "Failed", "Failed, not worked on", "In maintenance"
-_UNSEEN = "Failed, undetected"
+_UNDETECTED = "Failed, undetected"
 _COLOURS = {
     _FAILED: COLOURS[1],
     _WAITING: "#222222",
-    _UNSEEN: COLOURS[3],
+    _UNDETECTED: COLOURS[3],
     _MAINTENANCE: COLOURS[5],
 }
 _SYSTEM = {Condition.FAILED: _FAILED, Condition.MAINTENANCE: _MAINTENANCE}
@@ -35,7 +35,7 @@ _OF_MODE = {
 _OF_TASK = {Happening.JOB_START: _MAINTENANCE, Happening.JOB_END: None}
 
 
-class Spell(NamedTuple):
+class DownPeriod(NamedTuple):
     start: float
     length: float
     state: str
@@ -50,48 +50,50 @@ def _changes(plant: Plant, history: list[Entry]) -> dict[str, list[tuple[float, 
         activity = plant.activities[index]
         job, marks = activity.type, changes[activity.stream[0]]
         if job.kind is Kind.MODE:
-            is_unseen = job.hidden and happening is Happening.FAILURE
-            marks.append((time, _UNSEEN if is_unseen else _OF_MODE.get(happening)))
-        elif job.takes_unit and happening in _OF_TASK and not (marks and marks[-1][1] == _UNSEEN):
+            is_undetected = job.hidden and happening is Happening.FAILURE
+            marks.append((time, _UNDETECTED if is_undetected else _OF_MODE.get(happening)))
+        elif (
+            job.takes_unit and happening in _OF_TASK and not (marks and marks[-1][1] == _UNDETECTED)
+        ):
             marks.append((time, _OF_TASK[happening]))
     return {name: marks for name, marks in changes.items() if marks}
 
 
-def spells(plant: Plant, history: list[Entry]) -> dict[str, list[Spell]]:
+def down_periods(plant: Plant, history: list[Entry]) -> dict[str, list[DownPeriod]]:
     """When the system and each unit were down. The history must not be empty."""
     changes = _changes(plant, history)
-    found = {}
+    periods = {}
     for name, marks in changes.items():
         firsts = [next(same) for _, same in itertools.groupby(marks, lambda mark: mark[1])]
-        found[name] = [
-            Spell(start, end - start, state)
+        periods[name] = [
+            DownPeriod(start, end - start, state)
             for (start, state), (end, _) in itertools.pairwise(
                 [*firsts, (np.nextafter(history[-1].time, np.inf), None)]
             )
             if state and (end > start or state in _SYSTEM.values())
         ]
-    return found
+    return periods
 
 
-def panel(found: Illustrations) -> Panel | None:
-    if not found.history or not found.history[-1].time:
+def panel(data: PlotData) -> Panel | None:
+    if not data.history or not data.history[-1].time:
         return None
-    down = spells(found.plant, found.history)
-    units = [unit.name for unit in found.plant.units if unit.name in down]
+    down = down_periods(data.plant, data.history)
+    units = [unit.name for unit in data.plant.units if unit.name in down]
     longest = sorted(units, key=lambda name: -sum(each.length for each in down[name]))[:_MOST_UNITS]
-    names, end = ["system", *(name for name in units if name in longest)], found.history[-1].time
+    names, end = ["system", *(name for name in units if name in longest)], data.history[-1].time
 
     def draw(axes: Axes) -> None:
         seen = set()
         for row, name in enumerate(names):
             axes.axhline(row, color="#e5e7eb", linewidth=0.8, zorder=0)
             for start, length, state in down[name]:
-                # The shortest spells are drawn wide enough to be seen.
+                # The shortest periods are drawn wide enough to be seen.
                 bar = [(start, max(length, end / 500))]
                 axes.broken_barh(bar, (row - 0.3, 0.6), color=_COLOURS[state], linewidth=0)
                 seen.add(state)
         canvas.name_rows(axes, names)
-        axes.set(xlabel=f"Time, {digits.plural(found.result.time_unit)}", xlim=(0, 1.01 * end))
+        axes.set(xlabel=f"Time, {digits.plural(data.result.time_unit)}", xlim=(0, 1.01 * end))
         keys = [
             Patch(color=colour, label=state) for state, colour in _COLOURS.items() if state in seen
         ]

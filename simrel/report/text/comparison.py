@@ -9,9 +9,9 @@ from simrel.model.measures import MEASURES, PERCENTILES, Estimate
 from simrel.report import digits
 from simrel.report.quantities import HOURS_PER_YEAR, heading, quantity
 from simrel.report.text import summary
-from simrel.report.text_tables import Page, Table
+from simrel.report.text_tables import Page, TextTable
 from simrel.studies.alternatives import Alternatives
-from simrel.studies.comparing import Verdict, Verdicts
+from simrel.studies.comparing import ComparisonRecord, Verdict
 
 _SHOWN = (
     *("availability", "unavailability", "throughput"),
@@ -25,25 +25,25 @@ def origin(study: Alternatives) -> str:
     return f"{summary.simulated(study)}. All share their random numbers"
 
 
-def measures(study: Verdicts) -> list[str]:
+def measures(study: ComparisonRecord) -> list[str]:
     """The mission's mean stands in for the long run where that is missing."""
     known = [each for each in _SHOWN if any(each in study[name] for name in study.variants)]
     return [each for each in known if each != "mean_availability" or "availability" not in known]
 
 
-def label(study: Verdicts, measure: str) -> str:
+def label(study: ComparisonRecord, measure: str) -> str:
     if measure in PERCENTILES and study.horizon:
         over = digits.span(study.horizon, study.time_unit)
         return MEASURES[measure].replace(",", f" in {over},", 1)
     return MEASURES[measure]
 
 
-def page(study: Verdicts) -> Page:
+def page(study: ComparisonRecord) -> Page:
     opening = "\n".join(filter(None, [summary.title(study), study._subject, origin(study)]))
     return [opening, *tables(study), *verdicts(study)]
 
 
-def tables(study: Verdicts) -> Iterator[str | Table]:
+def tables(study: ComparisonRecord) -> Iterator[str | TextTable]:
     notes, first = summary.Notes(), study.variants[0]
     interval = f"{summary.percent(study.confidence)} interval" if study.confidence else ""
     for measure in measures(study):
@@ -59,32 +59,32 @@ def tables(study: Verdicts) -> Iterator[str | Table]:
             value, limits = shown_in.written(found)
             rows.append((f"  {name}", value or "-", limits, *change, notes.mark(found)))
         if study.confidence:
-            yield Table(rows, "<>>>><")
+            yield TextTable(rows, "<>>>><")
         else:
-            yield Table([(row[0], row[1], row[3], row[5]) for row in rows], "<>><")
+            yield TextTable([(row[0], row[1], row[3], row[5]) for row in rows], "<>><")
     yield from notes.listing()
 
 
-def verdicts(study: Verdicts) -> Iterator[str]:
+def verdicts(study: ComparisonRecord) -> Iterator[str]:
     lines = [f"Verdicts, against {study.variants[0]}"]
     for measure, found in itertools.groupby(study.verdicts, lambda each: each.difference.measure):
         lines += [f"  {label(study, measure)}", *(f"    {sentence(study, each)}" for each in found)]
     if study.verdicts:
         yield "\n".join(lines)
-    if text := lesson(study):
+    if text := conclusion(study):
         yield text
 
 
-def findings(study: Verdicts) -> list[str]:
-    """For a report, where the lesson comes first."""
-    found = [study._subject, lesson(study)]
+def findings(study: ComparisonRecord) -> list[str]:
+    """For a report, where the conclusion comes first."""
+    found = [study._subject, conclusion(study)]
     for measure, group in itertools.groupby(study.verdicts, lambda each: each.difference.measure):
         sentences = " ".join(sentence(study, each) for each in group)
         found.append(f"{label(study, measure)}, against {study.variants[0]}. {sentences}")
     return list(filter(None, found))
 
 
-def sentence(study: Verdicts, verdict: Verdict) -> str:
+def sentence(study: ComparisonRecord, verdict: Verdict) -> str:
     found, name = verdict.difference, verdict.variant
     shown_in = quantity(study, found.measure)
     if found.measure == "availability":
@@ -108,7 +108,7 @@ def _size(found: Estimate) -> Estimate:
     return replace(found, value=value, low=-found.high, high=low)
 
 
-def lesson(study: Verdicts) -> str:
+def conclusion(study: ComparisonRecord) -> str:
     """What the verdicts come to, where the laws' shapes were changed."""
     words = {
         word: {v.difference.measure for v in study.verdicts if v.word == word} for word in _WORDS

@@ -98,17 +98,18 @@ def in_falling_order(result: Estimates, measure: str) -> list[Estimate]:
 
 
 def largest_causes(result: Estimates) -> list[Estimate]:
-    """As far as they stand out from the rest."""
+    """The largest causes of down time, as far as they stand out from the rest."""
     count = sum(each.measure == "downtime_share" for each in result)
     seen = in_falling_order(result, "downtime_share") if count > 1 else []
     if len(seen) <= _MOST_CAUSES:
         return seen
-    # The largest of many estimates is large by luck too, by about this many half-widths.
-    luck, unlisted = math.sqrt(math.log(count) / 2), (seen[_MOST_CAUSES].value or 0) * (1 + 1e-9)
+    # The largest of many estimates is too high by chance, by about this many half-widths.
+    selection_bias = math.sqrt(math.log(count) / 2)
+    unlisted = (seen[_MOST_CAUSES].value or 0) * (1 + 1e-9)
     return [
         each
         for each in seen[:_MOST_CAUSES]
-        if (each.value or 0) * (1 - luck) + luck * (each.low or 0) > unlisted
+        if (each.value or 0) * (1 - selection_bias) + selection_bias * (each.low or 0) > unlisted
     ]
 
 

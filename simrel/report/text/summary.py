@@ -1,4 +1,4 @@
-"""A result as a page for a person: the headline estimates, or the events of a history."""
+"""A result's headline estimates as a page, and the titles and notes that other pages share."""
 
 from collections.abc import Iterator
 
@@ -7,9 +7,8 @@ from simrel.report import digits
 from simrel.report.quantities import quantity
 from simrel.report.text import headlines
 from simrel.report.text.headlines import Headline
-from simrel.report.text_tables import Page, Table
+from simrel.report.text_tables import Page, TextTable
 from simrel.results.estimates import Estimates
-from simrel.results.history import Events
 from simrel.results.record import Record
 from simrel.scenario.loading import document_of
 
@@ -60,7 +59,7 @@ def origin(result: Estimates) -> str:
     return f"Solved exactly {how}, with {result.states:,} state{'s' * (result.states > 1)}"
 
 
-def _blocks(result: Estimates, notes: "Notes") -> Iterator[Table]:
+def _blocks(result: Estimates, notes: "Notes") -> Iterator[TextTable]:
     """The scenario's own blocks; if they are many, those that are down most."""
     names = [name for name in document_of(result.scenario).blocks if ("mdt", name) in result]
     if len(names) > _MOST_BLOCKS:
@@ -79,30 +78,16 @@ def _blocks(result: Estimates, notes: "Notes") -> Iterator[Table]:
             f"Up per failure, {unit}",
             f"Down per failure, {unit}",
         ]
-        yield Table([headings, *rows], "<<<<", shares_widths=False)
+        yield TextTable([headings, *rows], "<<<<", shares_widths=False)
 
 
-def _section(result: Estimates, heading: str, lines: list[Headline], notes: "Notes") -> Table:
+def _section(result: Estimates, heading: str, lines: list[Headline], notes: "Notes") -> TextTable:
     rows = [notes.line(line) for line in lines]
     if result.confidence is None:
-        return Table([(heading, "Value", ""), *((*row[:2], row[3]) for row in rows)], "<><")
-    return Table(
+        return TextTable([(heading, "Value", ""), *((*row[:2], row[3]) for row in rows)], "<><")
+    return TextTable(
         [(heading, "Estimate", f"{percent(result.confidence)} interval", ""), *rows], "<>><"
     )
-
-
-def history_page(trace: Events) -> Page:
-    heading = (f"Time ({trace.time_unit})", "Event", "Of", "System")
-    rows = [(digits.plain(each.time, 9), *each[1:]) for each in trace.history]
-    # Times line up at their decimal points.
-    decimals = [len(time) - len(time.partition(".")[0]) for time, *_ in rows]
-    most = max(decimals, default=0)
-    rows = [
-        (row[0] + " " * (most - own), *row[1:]) for row, own in zip(rows, decimals, strict=True)
-    ]
-    how = f"One history with seed {trace.seed} ({trace.method} engine)"
-    body = Table([heading, *rows], "><<<") if rows else "Nothing happens before the horizon."
-    return [f"{title(trace)}\n{how}", body]
 
 
 class Notes:
@@ -133,7 +118,7 @@ class Notes:
         return ["\n".join(lines)] if lines else []
 
 
-def _curves(result: Estimates, notes: Notes) -> Iterator[str | Table]:
+def _curves(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
     points = {
         (each.measure, each.time): each
         for each in result
@@ -153,6 +138,6 @@ def _curves(result: Estimates, notes: Notes) -> Iterator[str | Table]:
         ]
         for time in times[::-step][::-1]
     ]
-    yield Table([heading, *rows], ">" + "<" * len(measures))
+    yield TextTable([heading, *rows], ">" + "<" * len(measures))
     if step > 1:
         yield f"These are {len(rows)} of the {len(times)} times."

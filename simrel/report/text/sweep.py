@@ -1,4 +1,4 @@
-"""A sweep as a page: a row for each setting, and the best one."""
+"""A sweep as a page: a row for each point of the grid, and the best one."""
 
 from collections.abc import Iterator
 
@@ -7,26 +7,26 @@ from simrel.model.measures import HIGHER_IS_BETTER, MEASURES, Key
 from simrel.report import digits
 from simrel.report.quantities import heading, quantity
 from simrel.report.text import comparison, summary
-from simrel.report.text_tables import WIDTH, Page, Table
+from simrel.report.text_tables import WIDTH, Page, TextTable
 from simrel.scenario.overrides import write_value
-from simrel.studies.sweeping import Swept
+from simrel.studies.sweeping import SweepRecord
 
 
-def page(study: Swept) -> Page:
+def page(study: SweepRecord) -> Page:
     return [f"{summary.title(study)}\n{comparison.origin(study)}", *tables(study), verdict(study)]
 
 
-def values(study: Swept, variant: str) -> list[str]:
+def values(study: SweepRecord, variant: str) -> list[str]:
     return [write_value(value) for value in study.settings[variant].values()]
 
 
-def short_keys(study: Swept) -> list[str]:
+def short_keys(study: SweepRecord) -> list[str]:
     """The keys without the table that they are in."""
     keys = [key.partition(".")[2] or key for key in study._axes]
     return keys if len(set(keys)) == len(keys) else list(study._axes)
 
 
-def tables(study: Swept) -> Iterator[str | Table]:
+def tables(study: SweepRecord) -> Iterator[str | TextTable]:
     """Measures of one column share a table, as far as they fit. The others have one each."""
     notes, keys = summary.Notes(), short_keys(study)
     marks = (
@@ -49,16 +49,18 @@ def tables(study: Swept) -> Iterator[str | Table]:
         measure, of = rows[0][0], rows[0][1]
         if len({key[0] for key in rows}) == 1 and (len(rows) > 1 or len(rows[0]) == 3):
             yield heading(study, measure, of)
-            columns = [column(key, _place(study, key)) for key in rows]
+            columns = [column(key, _name_and_time(study, key)) for key in rows]
         else:
             columns = [column(key, _title(study, key)) for key in rows]
-        for piece in _fitted(columns, WIDTH - sum(len(key) + 2 for key in [*keys, "as good"])):
+        for piece in _split_to_fit(
+            columns, WIDTH - sum(len(key) + 2 for key in [*keys, "as good"])
+        ):
             body = [[*label, *cells] for label, *cells in zip(labels, *piece, strict=True)]
-            yield Table(body, "<" + ">" * len(keys) + "<" * len(piece), shares_widths=False)
+            yield TextTable(body, "<" + ">" * len(keys) + "<" * len(piece), shares_widths=False)
     yield from notes.listing()
 
 
-def _grouped(study: Swept) -> list[list[Key]]:
+def _grouped(study: SweepRecord) -> list[list[Key]]:
     groups: list[list[Key]] = []
     singles: list[Key] = []
     for rows in study._shown:
@@ -71,7 +73,7 @@ def _grouped(study: Swept) -> list[list[Key]]:
     return groups
 
 
-def _fitted(columns: list[list[str]], room: int) -> Iterator[list[list[str]]]:
+def _split_to_fit(columns: list[list[str]], room: int) -> Iterator[list[list[str]]]:
     piece: list[list[str]] = []
     for column in columns:
         if piece and sum(max(map(len, each)) + 2 for each in [*piece, column]) > room:
@@ -81,20 +83,20 @@ def _fitted(columns: list[list[str]], room: int) -> Iterator[list[list[str]]]:
     yield piece
 
 
-def _title(study: Swept, key: Key) -> str:
+def _title(study: SweepRecord, key: Key) -> str:
     text = (
         heading(study, *key[:2]).replace(MEASURES["mtsf"], "MTSF").replace(MEASURES["mtbf"], "MTBF")
     )
     return text if key[1] == "system" else f"{key[1]}: {text}"
 
 
-def _place(study: Swept, key: Key) -> str:
+def _name_and_time(study: SweepRecord, key: Key) -> str:
     if isinstance(key, str) or len(key) == 2:
         return key[1]
     return ("" if key[1] == "system" else f"{key[1]}, ") + f"t = {digits.plain(key[2])}"
 
 
-def verdict(study: Swept) -> str:
+def verdict(study: SweepRecord) -> str:
     if (best := study.best) is None:
         return "No setting has a value to judge it by."
     found = best.estimate

@@ -4,15 +4,15 @@ from simrel.model.measures import Estimate
 from simrel.report import digits
 from simrel.report.quantities import Quantity
 from simrel.report.text import headlines, summary
-from simrel.report.text_tables import Page, Table
-from simrel.studies.verifying import Check, Checks
+from simrel.report.text_tables import Page, TextTable
+from simrel.studies.verifying import Check, VerificationRecord
 
 _VERDICTS = {True: "agrees", False: "DIFFERS", None: "not compared"}
 _COLUMNS = ("Exact", "Simulated", "Interval", "", "")
 _MOST_DISAGREEMENTS = 20
 
 
-def page(result: Checks) -> Page:
+def page(result: VerificationRecord) -> Page:
     by_estimate = {check.simulated: check for check in result.checks}
     tables = []
     for heading, lines in headlines.sections(result.simulation):
@@ -20,7 +20,7 @@ def page(result: Checks) -> Page:
             _row(by_estimate[line.estimate], line) for line in lines if line.estimate in by_estimate
         ]
         if rows:
-            tables.append(Table([(heading, *_COLUMNS), *rows], "<>>><<"))
+            tables.append(TextTable([(heading, *_COLUMNS), *rows], "<>>><<"))
     differing = [check for check in result.checks if check.agrees is False]
     if differing:
         shown = differing[:_MOST_DISAGREEMENTS]
@@ -28,7 +28,7 @@ def page(result: Checks) -> Page:
             _row(c, headlines.Headline(_name(c.simulated), c.simulated, Quantity("")))
             for c in shown
         ]
-        tables.append(Table([("Rows that differ", *_COLUMNS), *rows], "<>>><<"))
+        tables.append(TextTable([("Rows that differ", *_COLUMNS), *rows], "<>>><<"))
     origins = map(summary.origin, (result.solution, result.simulation))
     return ["\n".join([summary.title(result), *origins]), *tables, _verdict(result, len(differing))]
 
@@ -52,7 +52,7 @@ def _row(check: Check, line: headlines.Headline) -> tuple[str, ...]:
     )
 
 
-def _verdict(result: Checks, differing: int) -> str:
+def _verdict(result: VerificationRecord, differing: int) -> str:
     compared = sum(check.agrees is not None for check in result.checks)
     chance = summary.percent(1 - result.confidence)
     if differing:
