@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simrel.api.command_lines import flag_words
-from simrel.api.results import Presentable
+from simrel.api.results import Drawable
 from simrel.errors import ScenarioError
 from simrel.fitting.request import Pairs, Values, as_texts, as_values, read_request
 from simrel.fitting.scenario_writer import Writer
 from simrel.fitting.table_fit import Findings, fit_table
 from simrel.report import text_tables
 from simrel.report.files import saving
+from simrel.report.files.kinds import FileKind
 from simrel.report.text import fits
 from simrel.results.record import FORMAT, FlatTable
 from simrel.scenario.loading import Scenario, load
@@ -29,10 +30,10 @@ _PARAMETERS = ("mean", "shape", "scale", "mu", "sigma", "value")
 _FACTS = ("variant", "of", "quantity", "law", "chosen", "events", "censored", "aic", "aicc")
 
 
-class Fit(Presentable):
+class Fit(Drawable):
     """Laws fitted to records. `scenario` is the plant that they make, and `table` has every law."""
 
-    _endings = (".toml", ".html", *Presentable._endings, ".png", ".svg")
+    _file_kinds = (FileKind.SCENARIO, *Drawable._file_kinds)
 
     def __init__(self, findings: Findings, command: str) -> None:
         self._findings, self._writer, self.command = findings, Writer(findings), command
@@ -47,8 +48,7 @@ class Fit(Presentable):
         self, path: str | os.PathLike[str], *, quiet: bool = False, force: bool = False
     ) -> None:
         """A scenario, which may have been edited since, is replaced only with `force`."""
-        if Path(path).suffix.lower() == ".toml" and not force:
-            saving.check_absent(Path(path))
+        saving.check_replaceable(Path(path), force)
         super().save(path, quiet=quiet)
 
     def plot(self) -> "Figure":
@@ -57,7 +57,7 @@ class Fit(Presentable):
 
         return canvas.checked(self._figure())
 
-    def _figure(self) -> "Figure":
+    def _figure(self, names: tuple[str, ...] = (), quiet: bool = False) -> "Figure":
         from simrel.report.plots import canvas
         from simrel.report.plots.fits import panels
 
@@ -115,20 +115,17 @@ class Fit(Presentable):
     def _input(self) -> str:
         return self._findings.source
 
-    def _file(self, ending: str, quiet: bool) -> bytes:
-        if ending == ".toml":
-            # Never write a file that would not open.
-            load(self.scenario)
-            return self._writer.text().encode()
-        if ending == ".html":
-            from simrel.report.html import document
+    def _report(self, quiet: bool) -> bytes:
+        from simrel.report.html import document
 
-            return document.fit_report(self._findings, self.warnings, self.command)
-        if ending in {".png", ".svg"}:
-            from simrel.report.plots import canvas
+        return document.fit_report(self._findings, self.warnings, self.command)
 
-            return canvas.picture(self._figure(), ending[1:])
-        return super()._file(ending, quiet)
+    def _file(self, kind: FileKind, quiet: bool) -> bytes:
+        if kind is not FileKind.SCENARIO:
+            return super()._file(kind, quiet)
+        # Never write a file that would not open.
+        load(self.scenario)
+        return self._writer.text().encode()
 
 
 def fit(

@@ -12,6 +12,7 @@ from simrel.model.building import build_plant
 from simrel.model.plant import Plant
 from simrel.report import text_tables
 from simrel.report.files import export, saving
+from simrel.report.files.kinds import DATA, PICTURES, FileKind
 from simrel.report.progress import ProgressDisplay
 from simrel.report.text import summary, trace, verification
 from simrel.results.estimates import Estimates
@@ -30,23 +31,25 @@ if TYPE_CHECKING:
 class Presentable(Tabular):
     """A result that can print itself, and save itself as a file."""
 
-    _endings: ClassVar[tuple[str, ...]] = (".json", ".csv", ".xlsx")
+    _file_kinds: ClassVar[tuple[FileKind, ...]] = DATA
 
     @abstractmethod
     def _page(self) -> text_tables.Page: ...
 
     def save(self, path: str | os.PathLike[str], *, quiet: bool = False) -> None:
         """Write the kind of file that the path's ending names, whole or not at all."""
-        path = Path(path)
-        saving.check_result_path(path, [self._input()], self._endings)
-        saving.write_whole(path, self._file(path.suffix.lower(), quiet))
+        self._write(Path(path), quiet)
+
+    def _write(self, path: Path, quiet: bool) -> None:
+        kind = saving.check_result_path(path, [self._input()], self._file_kinds)
+        saving.write_whole(path, self._file(kind, quiet))
 
     def _notices(self) -> list[str]:
         """What a user must be told even when the output is JSON or CSV."""
         return []
 
-    def _file(self, ending: str, quiet: bool) -> bytes:
-        return export.FILE_FORMATS[ending](self)
+    def _file(self, kind: FileKind, quiet: bool) -> bytes:
+        return export.DATA_FILES[kind](self)
 
     def __repr__(self) -> str:
         return text_tables.as_text(self._page_with_warnings()).rstrip()
@@ -63,10 +66,28 @@ def text_of(result: Presentable) -> str:
     return text_tables.as_text(result._page())
 
 
-class PlantResult(Presentable, Record):
-    """matplotlib is loaded only when something is drawn."""
+class Drawable(Presentable):
+    """A result that also has plots and an HTML report. matplotlib is loaded only to draw them."""
 
-    _endings = (".html", *Presentable._endings, ".png", ".svg")
+    _file_kinds: ClassVar[tuple[FileKind, ...]] = (FileKind.REPORT, *DATA, *PICTURES)
+
+    @abstractmethod
+    def _figure(self, names: tuple[str, ...], quiet: bool) -> "Figure":
+        """A figure of the named panels, or of the usual ones."""
+
+    @abstractmethod
+    def _report(self, quiet: bool) -> bytes: ...
+
+    def _file(self, kind: FileKind, quiet: bool) -> bytes:
+        if kind in PICTURES:
+            from simrel.report.plots import canvas
+
+            return canvas.picture(self._figure((), quiet), kind.name.lower())
+        return self._report(quiet) if kind is FileKind.REPORT else super()._file(kind, quiet)
+
+
+class PlantResult(Drawable, Record):
+    """A result whose plots and report show a plant, after any section of a study."""
 
     @abstractmethod
     def _main_plant(self) -> tuple[Estimates, Plant]:
@@ -108,17 +129,11 @@ class PlantResult(Presentable, Record):
             data.listener = display
             yield data
 
-    def _file(self, ending: str, quiet: bool) -> bytes:
-        if ending == ".html":
-            from simrel.report.html import document
+    def _report(self, quiet: bool) -> bytes:
+        from simrel.report.html import document
 
-            with self._plot_data(quiet) as data:
-                return document.report(self, data, self._study_section())
-        if ending in {".png", ".svg"}:
-            from simrel.report.plots import canvas
-
-            return canvas.picture(self._figure((), quiet), ending[1:])
-        return super()._file(ending, quiet)
+        with self._plot_data(quiet) as data:
+            return document.report(self, data, self._study_section())
 
     def _section_with_panels(
         self, heading: str, findings: list[str], tables: text_tables.Page, about: str

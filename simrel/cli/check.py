@@ -1,24 +1,28 @@
 """`simrel check`."""
 
 import json
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
-from simrel.cli import console, options
+from simrel.cli import console, flags
+from simrel.cli.declaring import switch, taking
 from simrel.errors import ScenarioError
 
 
+@taking(
+    **flags.SCENARIO,
+    schema=switch("Print the JSON Schema of scenario files instead."),
+    quiet=flags.OUTPUT["quiet"]._replace(help="Print only errors and warnings."),
+)
 def check(
     file: Annotated[
         str | None, Argument(metavar="FILE", help="A scenario file, or a bundled name.")
     ] = None,
-    variant: options.Variant = None,
-    changes: options.Set = None,
-    schema: Annotated[
-        bool, Option("--schema", help="Print the JSON Schema of scenario files instead.")
-    ] = False,
-    quiet: Annotated[bool, Option("--quiet", "-q", help="Print only errors and warnings.")] = False,
+    *,
+    schema: bool,
+    quiet: bool,
+    **changes: Any,
 ) -> None:
     """Check a scenario and say in plain words what it models."""
     from simrel.api import checking
@@ -28,7 +32,7 @@ def check(
     if file is None and not schema:
         raise ScenarioError("name the scenario to check, as in `simrel check two-pumps`")
     if file is not None:
-        scenario = load(file, variant=variant, set=changes)
+        scenario = load(file, **changes)
         if not (schema or quiet):
             console.show(checking.check(scenario))
         console.warn(scenario.warnings)

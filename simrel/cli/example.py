@@ -5,22 +5,26 @@ import tomllib
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
-from simrel.cli import console
+from simrel.cli import console, flags
+from simrel.cli.declaring import taking
 from simrel.errors import ScenarioError
 from simrel.scenario import bundled
 from simrel.shells import CommandLine
 
 
+@taking(
+    output=flags.OUTPUT["output"]._replace(annotation=Path | None, help="Write it to this file."),
+    force=flags.FORCE,
+)
 def example(
     name: Annotated[
         str | None, Argument(metavar="[NAME]", help="The scenario to write out.")
     ] = None,
-    output: Annotated[
-        Path | None, Option("--output", "-o", metavar="PATH", help="Write it to this file.")
-    ] = None,
-    force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
+    *,
+    output: Path | None,
+    force: bool,
 ) -> None:
     """List the bundled scenarios, or write one out to edit."""
     if name is None:
@@ -52,10 +56,10 @@ def _list() -> None:
 
 def _write(source: Path, output: Path, force: bool) -> None:
     from simrel.report.files import saving
+    from simrel.report.files.kinds import FileKind, kind_of
 
-    if output.suffix.lower() != ".toml":
+    if kind_of(output) is not FileKind.SCENARIO:
         raise ScenarioError("a scenario is TOML; give a name that ends in .toml", str(output))
-    if not force:
-        saving.check_absent(output)
+    saving.check_replaceable(output, force)
     saving.write_whole(output, source.read_bytes())
     console.tell(f"Wrote {output}. Edit it, then: {CommandLine(['simrel', 'run', str(output)])}")

@@ -1,44 +1,48 @@
-"""The flags that every simulating command has, declared once."""
+"""The flags that commands share, each under the keyword that the API has for it, if any."""
 
-import functools
-import inspect
-from collections.abc import Callable
-from typing import Any
+from pathlib import Path
+from typing import Annotated
 
-from simrel.cli import options
+from typer import Argument
 
-MEASURES = {"only": options.Only, "horizon": options.Horizon, "times": options.Times}
-EFFORT = {
-    "engine": options.Engine,
-    "seed": options.Seed,
-    "precision": options.Precision,
-    "confidence": options.Confidence,
-    "replications": options.Replications,
-    "max_events": options.MaxEvents,
-    "threads": options.Threads,
-    "cluster": options.Cluster,
+from simrel.cli.declaring import Flag, repeated, switch, text, value
+
+File = Annotated[
+    str, Argument(metavar="FILE", help="A scenario file, or the name of a bundled scenario.")
+]
+EXACT = switch("Solve exactly, instead of simulating.")
+FORCE = switch("Replace the file if it exists.")
+
+#: What changes the scenario as it is read.
+SCENARIO = {
+    "variant": text("NAME", "Use this variant of the scenario."),
+    "set": repeated("KEY=VALUE", "Change a key: components.pump.repair.mean=4."),
 }
-
-Command = Callable[..., None]
-
-
-def taking(flags: dict[str, Any]) -> Callable[[Command], Command]:
-    """Give a command these flags. It gets those that are given as `**asked`."""
-
-    def decorate(command: Command) -> Command:
-        *own, rest = inspect.signature(command).parameters.values()
-        added = [
-            inspect.Parameter(name, rest.KEYWORD_ONLY, default=None, annotation=annotation)
-            for name, annotation in flags.items()
-        ]
-
-        @functools.wraps(command)
-        def call(**given: Any) -> None:
-            asked = options.values(**{name: given.pop(name) for name in flags})
-            command(**given, **asked)
-
-        call.__annotations__ = {each.name: each.annotation for each in (*own, *added)}
-        vars(call)["__signature__"] = inspect.Signature([*own, *added])
-        return call
-
-    return decorate
+#: Where the result goes.
+OUTPUT = {
+    "format": Flag(str, "table|json|csv", "What to print (default table).", default="table"),
+    "output": Flag(
+        list[Path] | None,
+        "PATH",
+        "Also write a file: .html, .json, .csv, .xlsx, .png or .svg. May be repeated.",
+        ("--output", "-o"),
+    ),
+    "quiet": switch("Show no progress. Warnings still appear.", "--quiet", "-q"),
+}
+#: Which measures are wanted.
+MEASURES = {
+    "only": repeated("long-run|mtsf|mission", "Only this part."),
+    "horizon": value("TIME", 'The length of the mission: 8760, or "1 year".'),
+    "times": text("T1,T2,...", "When to take availability, reliability and maintainability."),
+}
+#: How a simulation is run.
+RUN = {
+    "engine": value("numba|simpy", "The engine (default numba)."),
+    "seed": value("N", "The seed of the random numbers (default 1)."),
+    "precision": value("SHARE", "The half-width to reach, relative to the value (default 0.01)."),
+    "confidence": value("SHARE", "The level of the intervals (default 0.95)."),
+    "replications": value("N", "Exactly so many, whatever the precision."),
+    "max_events": value("N", "Stop after this many events, such as 1e9."),
+    "threads": value("N", "Threads to use (default all). The digits stay the same."),
+    "cluster": text("ADDRESS|local", "Run on a Dask cluster, or start one on this machine."),
+}

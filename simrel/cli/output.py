@@ -2,62 +2,75 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from simrel.api.results import Interrupted, PlantResult, Presentable, text_of
+from simrel.api.results import Drawable, Interrupted, Presentable, text_of
 from simrel.cli import console
 from simrel.errors import Problem, ScenarioError
 from simrel.report.files import export, saving
 from simrel.scenario.values.fields import read_choice
 
-Found = TypeVar("Found", bound=Presentable)
+AnyResult = TypeVar("AnyResult", bound=Presentable)
+Renderer = Callable[[Presentable], str]
 
-_RENDERERS = {"table": text_of, "json": export.as_json, "csv": export.as_csv}
+_RENDERERS: dict[str, Renderer] = {"table": text_of, "json": export.as_json, "csv": export.as_csv}
 
 
-class Destination:
-    """Made before the work starts, so that a bad path does not waste it."""
+def deliver(
+    work: Callable[..., AnyResult],
+    inputs: list[str],
+    result_class: type[Presentable] = Drawable,
+    *,
+    format: str,
+    output: list[Path] | None,
+    force: bool = False,
+    **keywords: Any,
+) -> AnyResult:
+    """Call `work` with the other flags as keywords, then print its result and save it.
 
-    def __init__(
-        self,
-        form: str,
-        paths: list[Path] | None,
-        scenarios: list[str],
-        quiet: bool,
-        kind: type[Presentable] = PlantResult,
-    ) -> None:
-        try:
-            self._render = _RENDERERS[read_choice(form, tuple(_RENDERERS))]
-        except ScenarioError as error:
-            raise ScenarioError(f"--format: {error}") from None
-        self._paths, self._quiet = paths or [], quiet
-        for path in self._paths:
-            saving.check_result_path(path, scenarios, kind._endings)
+    The format and the paths are checked first, so that a bad one does not waste the work.
+    """
+    render, paths = _renderer(format), output or []
+    for path in paths:
+        saving.check_result_path(path, inputs, result_class._file_kinds)
+    for path in paths:
+        saving.check_replaceable(path, force)
+    try:
+        result = work(**keywords)
+    except Interrupted as interruption:
+        # Files are left as they were: they may hold a finished result.
+        _print(interruption.result, render)
+        console.warn(f"{path} was not written." for path in paths)
+        raise
+    _print(result, render)
+    _save(result, paths, keywords["quiet"])
+    return result
 
-    def deliver(self, work: Callable[[], Found], **saving: bool) -> Found:
-        try:
-            result = work()
-        except Interrupted as interruption:
-            # Files are left as they were: they may hold a finished result.
-            self._print(interruption.result)
-            console.warn(f"{path} was not written." for path in self._paths)
-            raise
-        self._print(result)
-        problems: list[Problem] = []
-        with console.warning_of_drawings():
-            for path in self._paths:
-                try:
-                    result.save(path, quiet=self._quiet, **saving)
-                except ScenarioError as error:
-                    problems += [Problem((), f"{path}: {each}") for each in error.problems]
-        if problems:
-            raise ScenarioError(problems)
-        return result
 
-    def _print(self, result: Presentable) -> None:
-        is_data = self._render is not text_of
-        console.show(self._render(result), is_data)
-        if is_data:
-            for line in result._notices():
-                console.tell(line)
-        console.warn(result.warnings)
+def _renderer(format: str) -> Renderer:
+    try:
+        return _RENDERERS[read_choice(format, tuple(_RENDERERS))]
+    except ScenarioError as error:
+        raise ScenarioError(f"--format: {error}") from None
+
+
+def _print(result: Presentable, render: Renderer) -> None:
+    is_data = render is not text_of
+    console.show(render(result), is_data)
+    if is_data:
+        for line in result._notices():
+            console.tell(line)
+    console.warn(result.warnings)
+
+
+def _save(result: Presentable, paths: list[Path], quiet: bool) -> None:
+    """A file that fails does not stop the others."""
+    problems: list[Problem] = []
+    with console.warning_of_drawings():
+        for path in paths:
+            try:
+                result._write(path, quiet)
+            except ScenarioError as error:
+                problems += [Problem((), f"{path}: {each}") for each in error.problems]
+    if problems:
+        raise ScenarioError(problems)

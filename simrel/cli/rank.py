@@ -1,36 +1,26 @@
 """`simrel rank`."""
 
-from typing import Annotated, Any
+from functools import partial
+from typing import Any
 
-from typer import Option
+from simrel.cli import flags
+from simrel.cli.declaring import Flag, taking
 
-from simrel.cli import flags, options
 
-
-@flags.taking(flags.EFFORT)
-def rank(
-    file: options.File,
-    top: Annotated[
+@taking(
+    top=Flag(
         int | None,
-        Option(
-            metavar="N",
-            help="Rank the N components with most down time (default 20; 10 in a large plant).",
-        ),
-    ] = None,
-    exact: options.Exact = False,
-    variant: options.Variant = None,
-    changes: options.Set = None,
-    form: options.Format = "table",
-    output: options.Output = None,
-    quiet: options.Quiet = False,
-    **asked: Any,
-) -> None:
+        "N",
+        "Rank the N components with most down time (default 20; 10 in a large plant).",
+    ),
+    exact=flags.EXACT,
+    **flags.SCENARIO,
+    **flags.OUTPUT,
+    **flags.RUN,
+)
+def rank(file: flags.File, **given: Any) -> None:
     """Say what to improve first."""
     from simrel.api import studying
-    from simrel.cli.output import Destination
+    from simrel.cli.output import deliver
 
-    Destination(form, output, [file], quiet).deliver(
-        lambda: studying.rank(
-            file, top=top, variant=variant, set=changes, exact=exact, quiet=quiet, **asked
-        )
-    )
+    deliver(partial(studying.rank, file), [file], **given)

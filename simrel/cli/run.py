@@ -1,24 +1,16 @@
 """`simrel run`."""
 
+from functools import partial
 from typing import Any
 
-from simrel.cli import flags, options
+from simrel.cli import flags
+from simrel.cli.declaring import taking
 
 
-@flags.taking(flags.MEASURES | flags.EFFORT)
-def run(
-    file: options.File,
-    variant: options.Variant = None,
-    changes: options.Set = None,
-    form: options.Format = "table",
-    output: options.Output = None,
-    quiet: options.Quiet = False,
-    **asked: Any,
-) -> None:
+@taking(**flags.SCENARIO, **flags.OUTPUT, **flags.MEASURES, **flags.RUN)
+def run(file: flags.File, **given: Any) -> None:
     """Simulate a plant and estimate its measures."""
     from simrel.api import simulating
-    from simrel.cli.output import Destination
+    from simrel.cli.output import deliver
 
-    Destination(form, output, [file], quiet).deliver(
-        lambda: simulating.simulate(file, variant=variant, set=changes, quiet=quiet, **asked)
-    )
+    deliver(partial(simulating.simulate, file), [file], **given)

@@ -2,23 +2,14 @@
 
 from typing import Any
 
-from simrel.cli import flags, options
+from simrel.cli import flags
+from simrel.cli.declaring import taking
 
 
-@flags.taking(flags.MEASURES)
-def solve(
-    file: options.File,
-    variant: options.Variant = None,
-    changes: options.Set = None,
-    form: options.Format = "table",
-    output: options.Output = None,
-    quiet: options.Quiet = False,
-    **asked: Any,
-) -> None:
+@taking(**flags.SCENARIO, **flags.OUTPUT, **flags.MEASURES)
+def solve(file: flags.File, **given: Any) -> None:
     """Compute exact values, for a plant with exponential or Erlang lives."""
     from simrel.api import solving
-    from simrel.cli.output import Destination
+    from simrel.cli.output import deliver
 
-    Destination(form, output, [file], quiet).deliver(
-        lambda: solving.solve(file, variant=variant, set=changes, **asked)
-    )
+    deliver(lambda quiet, **keywords: solving.solve(file, **keywords), [file], **given)

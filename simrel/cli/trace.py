@@ -1,30 +1,22 @@
 """`simrel trace`."""
 
+from functools import partial
 from typing import Any
 
-from simrel.cli import flags, options
+from simrel.cli import flags
+from simrel.cli.declaring import taking
 
 
-@flags.taking(
-    {
-        name: (flags.MEASURES | flags.EFFORT)[name]
-        for name in ("horizon", "engine", "seed", "max_events")
-    }
+@taking(
+    **flags.SCENARIO,
+    **flags.OUTPUT,
+    horizon=flags.MEASURES["horizon"],
+    **{keyword: flags.RUN[keyword] for keyword in ("engine", "seed", "max_events")},
 )
-def trace(
-    file: options.File,
-    variant: options.Variant = None,
-    changes: options.Set = None,
-    form: options.Format = "table",
-    output: options.Output = None,
-    quiet: options.Quiet = False,
-    **asked: Any,
-) -> None:
+def trace(file: flags.File, **given: Any) -> None:
     """List one history of a plant, event by event."""
     from simrel.api import simulating
     from simrel.api.results import Trace
-    from simrel.cli.output import Destination
+    from simrel.cli.output import deliver
 
-    Destination(form, output, [file], quiet, Trace).deliver(
-        lambda: simulating.trace(file, variant=variant, set=changes, quiet=quiet, **asked)
-    )
+    deliver(partial(simulating.trace, file), [file], Trace, **given)

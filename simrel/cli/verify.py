@@ -1,28 +1,25 @@
 """`simrel verify`."""
 
+from functools import partial
 from typing import Any
 
 import typer
 
-from simrel.cli import console, flags, options
+from simrel.cli import console, flags
+from simrel.cli.declaring import taking
+
+_CONFIDENCE = flags.RUN["confidence"]._replace(
+    help="The level of all the intervals together (default 0.999)."
+)
 
 
-@flags.taking(flags.MEASURES | flags.EFFORT | {"confidence": options.OverallConfidence})
-def verify(
-    file: options.File,
-    variant: options.Variant = None,
-    changes: options.Set = None,
-    form: options.Format = "table",
-    output: options.Output = None,
-    quiet: options.Quiet = False,
-    **asked: Any,
-) -> None:
+@taking(
+    **flags.SCENARIO, **flags.OUTPUT, **flags.MEASURES, **(flags.RUN | {"confidence": _CONFIDENCE})
+)
+def verify(file: flags.File, **given: Any) -> None:
     """Put a simulation beside the exact values. Exits with 1 if they disagree."""
     from simrel.api import solving
-    from simrel.cli.output import Destination
+    from simrel.cli.output import deliver
 
-    result = Destination(form, output, [file], quiet).deliver(
-        lambda: solving.verify(file, variant=variant, set=changes, quiet=quiet, **asked)
-    )
-    if not result.agrees:
+    if not deliver(partial(solving.verify, file), [file], **given).agrees:
         raise typer.Exit(console.DISAGREEMENT)

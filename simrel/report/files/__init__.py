@@ -1,1 +1,1 @@
-"""Results as JSON, CSV and XLSX files."""
+"""The kinds of file that are written, results as data, and saving safely."""

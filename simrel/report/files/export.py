@@ -5,6 +5,7 @@ import io
 import json
 from collections.abc import Callable
 
+from simrel.report.files.kinds import FileKind
 from simrel.results.record import Tabular, flat_table
 
 # A spreadsheet takes a cell that starts with one of these for a formula.
@@ -49,9 +50,9 @@ def _xlsx_file(record: Tabular) -> bytes:
     return as_xlsx(record)
 
 
-#: What a file holds, by its ending.
-FILE_FORMATS: dict[str, Callable[[Tabular], bytes]] = {
-    ".json": lambda record: as_json(record).encode(),
-    ".csv": _csv_file,
-    ".xlsx": _xlsx_file,
+#: The content of each kind of data file.
+DATA_FILES: dict[FileKind, Callable[[Tabular], bytes]] = {
+    FileKind.JSON: lambda record: as_json(record).encode(),
+    FileKind.CSV: _csv_file,
+    FileKind.XLSX: _xlsx_file,
 }

@@ -8,24 +8,27 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from simrel.errors import ScenarioError, listed
+from simrel.report.files.kinds import FileKind, kind_of
 
 
-def check_result_path(path: Path, scenarios: Iterable[str], endings: Sequence[str]) -> None:
-    """Refuse, before any work is done, a path that a result could not be saved to."""
-    if path.suffix.lower() not in endings:
-        raise ScenarioError(
-            f"the ending says what to write; use {listed(endings, 'or')}", str(path)
-        )
+def check_result_path(path: Path, inputs: Iterable[str], kinds: Sequence[FileKind]) -> FileKind:
+    """Which of `kinds` the path names. A path that could not be saved to is refused."""
+    kind = kind_of(path)
+    if kind is None or kind not in kinds:
+        endings = listed([each.value for each in kinds], "or")
+        raise ScenarioError(f"the ending says what to write; use {endings}", str(path))
     with _explained(path):
-        if path.exists() and any(Path(each).exists() and path.samefile(each) for each in scenarios):
+        if path.exists() and any(Path(each).exists() and path.samefile(each) for each in inputs):
             raise ScenarioError("is the input itself; choose another name", str(path))
         with _draft(path):
             pass
+    return kind
 
 
-def check_absent(path: Path) -> None:
+def check_replaceable(path: Path, force: bool) -> None:
+    """A scenario may have been edited by hand, so only `force` replaces one."""
     with _explained(path):
-        if path.exists():
+        if kind_of(path) is FileKind.SCENARIO and not force and path.exists():
             raise ScenarioError("exists already; choose another name, or add --force", str(path))
 
 
