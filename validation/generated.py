@@ -4,8 +4,8 @@ import itertools
 import random
 
 import simrel
-from simrel.exact import exploring
-from simrel.exact.parts import Part
+from simrel.exact.states.subsystems import Part
+from simrel.exact.transitions import exploring
 from simrel.model.building import build_plant
 from tests.generated import Generator, Nesting
 from tests.generated_logistics import Logistics

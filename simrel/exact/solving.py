@@ -3,12 +3,13 @@
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
 
-from simrel.exact import clocks, survival
-from simrel.exact.long_run import NOT_MARKOV, LongRun
-from simrel.exact.mission import Mission
-from simrel.exact.obstacles import UnsolvableError
-from simrel.exact.rows import exact
-from simrel.exact.workbench import Workbench
+from simrel.exact.measures import first_failure
+from simrel.exact.measures.chain_cache import Workbench
+from simrel.exact.measures.long_run import NOT_MARKOV, LongRun
+from simrel.exact.measures.mission import Mission
+from simrel.exact.measures.rows import exact
+from simrel.exact.states import timings
+from simrel.exact.unsolvable import UnsolvableError
 from simrel.model import structure
 from simrel.model.measures import LONG_RUN, MISSION, MTSF, Estimate
 from simrel.model.plant import Plant
@@ -26,7 +27,7 @@ def solve_plant(
     plant: Plant, wanted: Container[str], horizon: float | None, times: Sequence[float]
 ) -> Solution:
     """Raises `ScenarioError` if neither method gives any of what is wanted."""
-    clocks.check_lives(plant)
+    timings.check_lives(plant)
     bench, absences = Workbench(plant), structure.absences(plant, wanted)
     estimates: list[Estimate] = []
     mission: list[Estimate] = []
@@ -38,7 +39,7 @@ def solve_plant(
         )
     if MTSF in wanted:
         try:
-            estimates.append(exact("mtsf", "system", survival.mtsf(bench)))
+            estimates.append(exact("mtsf", "system", first_failure.mtsf(bench)))
         except UnsolvableError as error:
             if not estimates and not mission:
                 raise
@@ -60,7 +61,7 @@ def _mission(
     if not general:
         return list(mission.estimates())
     if alone:
-        law = clocks.name_of(general[0].law)
+        law = timings.name_of(general[0].law)
         raise UnsolvableError(f"with this {law} time {NOT_MARKOV}, no mission", general[0].path)
     bench.leave_out("the mission's measures", NOT_MARKOV)
     return []

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from simrel.exact import linear, transient
-from simrel.exact.linear import Equations
+from simrel.exact.numerics import linear_systems, transient
+from simrel.exact.numerics.linear_systems import Equations
 
 FAIL = np.array([1e-2, 2e-2, 1e-3, 5e-2, 1e-2, 3e-3, 1e-4, 0.1, 0.02, 1e-2])
 MEND = np.array([1.0, 0.1, 2, 0.5, 3, 0.2, 1, 1, 0.3, 6])
@@ -23,12 +23,12 @@ def independent(count):
 
 @pytest.mark.parametrize(("dense", "cheap"), [(2000, 0), (0, 0), (0, math.inf)])
 def test_each_way_to_the_steady_state_keeps_the_digits_of_every_state(monkeypatch, dense, cheap):
-    monkeypatch.setattr(linear, "_MOST_DENSE", dense)
-    monkeypatch.setattr(linear, "_CHEAP", cheap)
+    monkeypatch.setattr(linear_systems, "_MOST_DENSE", dense)
+    monkeypatch.setattr(linear_systems, "_CHEAP", cheap)
     shares = [np.array([m, f]) / (f + m) for f, m in zip(FAIL, MEND, strict=True)]
     right = reduce(np.kron, shares[::-1])
     assert right.min() < 1e-19
-    np.testing.assert_allclose(linear.long_run_shares(independent(10)), right, rtol=1e-10)
+    np.testing.assert_allclose(linear_systems.long_run_shares(independent(10)), right, rtol=1e-10)
     # Leaking at the same rate everywhere, a chain lasts for the inverse of that rate.
     lasts = Equations(independent(10), np.full(1024, 0.25)).gathered(np.ones(1024))
     np.testing.assert_allclose(lasts, 4, rtol=1e-10)
@@ -37,10 +37,10 @@ def test_each_way_to_the_steady_state_keeps_the_digits_of_every_state(monkeypatc
 @pytest.mark.parametrize("cheap", [0, math.inf])
 def test_two_groups_of_states_that_hardly_ever_meet(monkeypatch, cheap):
     """Sweeps stand still long before the groups have their shares."""
-    monkeypatch.setattr(linear, "_CHEAP", cheap)
-    monkeypatch.setattr(linear, "_FEW_SWEEPS", 1e7)
+    monkeypatch.setattr(linear_systems, "_CHEAP", cheap)
+    monkeypatch.setattr(linear_systems, "_FEW_SWEEPS", 1e7)
     rates = sparse.csr_array(sparse.kronsum(independent(8), [[0, 3e-30], [1e-30, 0]]))
-    assert linear.long_run_shares(rates)[:256].sum() == pytest.approx(0.25, rel=1e-10)
+    assert linear_systems.long_run_shares(rates)[:256].sum() == pytest.approx(0.25, rel=1e-10)
     # Only the first group leaks, and the second reaches it after a time of 1e30.
     lasts = Equations(rates, np.repeat([1e-3, 0], 256)).gathered(np.repeat([1, 1e-20], 256))
     np.testing.assert_allclose(lasts, np.repeat([1e3, 1e10 + 1e3], 256), rtol=1e-10)
@@ -48,13 +48,15 @@ def test_two_groups_of_states_that_hardly_ever_meet(monkeypatch, cheap):
 
 def test_a_stiff_chain_of_many_states_that_can_end_in_two_places():
     inside = sparse.hstack([independent(9), np.tile([1e-25, 3e-25], (512, 1))])
-    shares = linear.long_run_shares(sparse.vstack([inside, sparse.csr_array((2, 514))]).tocsr())
+    shares = linear_systems.long_run_shares(
+        sparse.vstack([inside, sparse.csr_array((2, 514))]).tocsr()
+    )
     assert shares[-2:] == pytest.approx([0.25, 0.75], rel=1e-10)
 
 
 def test_a_chain_that_can_end_in_two_places():
     rates = sparse.csr_array([[0, 1, 3, 0], [0, 0, 0, 0], [0, 0, 0, 1], [0, 0, 2, 0.0]])
-    assert linear.long_run_shares(rates) == pytest.approx([0, 0.25, 0.5, 0.25])
+    assert linear_systems.long_run_shares(rates) == pytest.approx([0, 0.25, 0.5, 0.25])
 
 
 @pytest.mark.parametrize("leak", [0, 2e-3])
@@ -76,7 +78,7 @@ def test_each_way_to_follow_a_chain_in_time(method, leak):
 
 @pytest.mark.parametrize("leak", [1e-3, 1e-15])
 def test_projection_keeps_a_slow_leak_beside_quick_changes(monkeypatch, leak):
-    monkeypatch.setattr(linear, "_CHEAP", 0)
+    monkeypatch.setattr(linear_systems, "_CHEAP", 0)
     times, start = np.array([0.1, 2]) / leak, np.eye(128)[0]
     equations = Equations(independent(7), np.full(128, leak))
     course = transient.by_projection(equations, start, np.ones((128, 1)), times)

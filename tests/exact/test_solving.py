@@ -6,7 +6,8 @@ import math
 import pytest
 
 import simrel
-from simrel.exact import exploring, workbench
+from simrel.exact.measures import chain_cache
+from simrel.exact.transitions import exploring
 from tests.plants import fixed, markov, parallel, series, single
 from validation.generated import (
     MarkovGenerator,
@@ -82,8 +83,8 @@ def test_solving_parts_apart_changes_nothing(monkeypatch, features):
     for _, scenario in itertools.islice(solvable(Loose, 400), 50):
         whole = simrel.solve(scenario)
         with monkeypatch.context() as patch:
-            patch.setattr(workbench, "FEW_STATES", 0)
-            patch.setattr("simrel.exact.survival.FEW_STATES", 0)
+            patch.setattr(chain_cache, "FEW_STATES", 0)
+            patch.setattr("simrel.exact.measures.first_failure.FEW_STATES", 0)
             apart = simrel.solve(scenario)
         assert assert_same_where_both_give(whole, apart) >= 6
         split += any("independent parts" in warning for warning in apart.warnings)

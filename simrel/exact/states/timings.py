@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from simrel import laws
 from simrel.errors import KeyPath, Problem, ScenarioError
-from simrel.exact.obstacles import USE_RUN
+from simrel.exact.unsolvable import USE_RUN
 from simrel.model.plant import JobType, Kind, Plant
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 
-from simrel.exact.chain import Floats, Indexes
+from simrel.exact.transitions.chain import Floats, Indexes
 
 _BLOCK = 96
 _TINY = 1e-300

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from simrel.exact.clocks import Clock
+from simrel.exact.states.timings import Clock
 from simrel.model.plant import Condition, JobType, Kind
 from simrel.model.rules import Role
 

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
-from simrel.exact import elimination
-from simrel.exact.chain import Floats, Indexes
-from simrel.exact.obstacles import UnsolvableError
+from simrel.exact.numerics import gth_elimination
+from simrel.exact.transitions.chain import Floats, Indexes
+from simrel.exact.unsolvable import UnsolvableError
 
 _MOST_DENSE = 300
 #: The work of an elimination, judged by its band, that is cheap and that is still bearable.
@@ -73,11 +73,11 @@ class Equations:
             raise UnsolvableError(TOO_HARD)
         return np.arange(len(self.out)) if len(self.out) <= _MOST_DENSE else self._band[0]
 
-    def _factors(self, shift: float = 0) -> tuple[Indexes, elimination.Factors]:
+    def _factors(self, shift: float = 0) -> tuple[Indexes, gth_elimination.Factors]:
         order = self.order()
         rows = [self.leak[order, None] + shift, _in(self.rates, order)]
         rates = sparse.block_array([[sparse.csr_array((1, 1)), None], rows], format="csr")
-        return order, elimination.Factors(rates)
+        return order, gth_elimination.Factors(rates)
 
     def resolvent(self, shift: float) -> Callable[[Floats], Floats]:
         """From where the chain starts to where it is after an exponential time of that rate."""
@@ -151,7 +151,10 @@ def _stationary(rates: Any) -> Floats:
     found = _by_sweeps(equations) if equations.work > _CHEAP else None
     if found is None:
         within = equations.order()
-        order, found = order[within], elimination.stationary_weights(_in(equations.rates, within))
+        order, found = (
+            order[within],
+            gth_elimination.stationary_weights(_in(equations.rates, within)),
+        )
     shares = np.empty(len(order))
     shares[order] = found / found.sum()
     return shares

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from simrel.exact.grouping import Grouping
-from simrel.exact.groups import GroupState
-from simrel.exact.joining import summed
-from simrel.exact.lots import NONE, Lot
-from simrel.exact.obstacles import UnsolvableError
-from simrel.exact.parts import Join, Part
-from simrel.exact.views import View
+from simrel.exact.measures.convolution import summed
+from simrel.exact.states.block_conditions import View
+from simrel.exact.states.layout import Grouping
+from simrel.exact.states.subsystems import Join, Part
+from simrel.exact.states.unit_state import NONE, Lot
+from simrel.exact.states.variables import GroupState
+from simrel.exact.unsolvable import UnsolvableError
 from simrel.model import output_and_phases
 from simrel.model.plant import DEMAND, Block, Condition, Kind, Phase, Plant
 from simrel.model.rules import Role

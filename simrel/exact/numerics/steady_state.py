@@ -13,11 +13,11 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from simrel.errors import KeyPath
-from simrel.exact.chain import NO_CLOCK, Floats, Graph, Indexes
-from simrel.exact.clocks import Clock
-from simrel.exact.cycles import too_hard, while_it_runs
-from simrel.exact.linear import Equations, long_run_shares
-from simrel.exact.obstacles import UnsolvableError
+from simrel.exact.numerics.linear_systems import Equations, long_run_shares
+from simrel.exact.numerics.subordinated_chain import too_hard, while_it_runs
+from simrel.exact.states.timings import Clock
+from simrel.exact.transitions.chain import NO_CLOCK, Floats, Graph, Indexes
+from simrel.exact.unsolvable import UnsolvableError
 
 _SMALL = 20
 _BATCH = 100

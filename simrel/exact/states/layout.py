@@ -3,11 +3,11 @@
 from collections import Counter
 from dataclasses import replace
 
-from simrel.exact.clocks import due_clock, work_clock
-from simrel.exact.groups import STAND_INS, Group, GroupState
-from simrel.exact.lots import Lot, Slot
-from simrel.exact.parts import Part, beneath
-from simrel.exact.yard import Cargo, lines_for
+from simrel.exact.states.arrivals import Cargo, lines_for
+from simrel.exact.states.subsystems import Part, beneath
+from simrel.exact.states.timings import due_clock, work_clock
+from simrel.exact.states.unit_state import Lot, Slot
+from simrel.exact.states.variables import STAND_INS, Group, GroupState
 from simrel.model import nested_standby, rules, structure
 from simrel.model.plant import Block, Condition, Duty, JobType, Kind, Plant, Unit
 from simrel.model.rules import Role

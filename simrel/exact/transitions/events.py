@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from simrel.errors import dotted
-from simrel.exact import lots
-from simrel.exact.clocks import Clock, name_of
-from simrel.exact.groups import GroupState
-from simrel.exact.lots import Change, Slot
-from simrel.exact.obstacles import UnsolvableError
-from simrel.exact.views import StandbyStep, Summary, View, Views
-from simrel.exact.yard import Cargo, Traffic, Yard
+from simrel.exact.states import unit_state
+from simrel.exact.states.arrivals import Cargo, Traffic, Yard
+from simrel.exact.states.block_conditions import StandbyStep, Summary, View, Views
+from simrel.exact.states.timings import Clock, name_of
+from simrel.exact.states.unit_state import Change, Slot
+from simrel.exact.states.variables import GroupState
+from simrel.exact.unsolvable import UnsolvableError
 from simrel.model import rules
 from simrel.model.plant import Duty
 
@@ -68,16 +68,18 @@ class Happenings:
     def unseen(self) -> dict[int, int]:
         """By node of the outline: the group of each unit that has failed unseen."""
         hiding = (self.groups[group] for group in self.views.hiding)
-        return {each.group.node: each.group.index for each in hiding if each.unseen != lots.NONE}
+        return {
+            each.group.node: each.group.index for each in hiding if each.unseen != unit_state.NONE
+        }
 
     def change(self, group: int, change: Change, lot: int, slot: Slot) -> None:
         self.groups[group] = self.groups[group].after(change, lot, slot)
 
     def happen(self, group: int, change: Change, lot: int, slot: Slot) -> None:
         """Change a unit or a seat, and let the blocks settle."""
-        if change is lots.finish:
+        if change is unit_state.finish:
             self._finish(group, lot, slot)
-        elif change is lots.fall_due and not slot.type.hidden:
+        elif change is unit_state.fall_due and not slot.type.hidden:
             self._raise(group, change, lot, slot)
         else:
             self.change(group, change, lot, slot)
@@ -85,7 +87,7 @@ class Happenings:
 
     def find(self, group: int) -> None:
         unit = self.groups[group]
-        self._raise(group, lots.find, 0, unit.group.slots[unit.unseen])
+        self._raise(group, unit_state.find, 0, unit.group.slots[unit.unseen])
 
     def send(self, line: int) -> None:
         self.begin_clock(self.views.lines[line].clock)
@@ -136,14 +138,14 @@ class Happenings:
                 self.send(line)
             stages = self.yard[line].stages
             self.yard[line] = Traffic(stages, max(0, on_shelf - 1), max(0, surplus - 1))
-            change = change if on_shelf else lots.lacking(change)
+            change = change if on_shelf else unit_state.lacking(change)
         self.change(group, change, lot, slot)
 
     def _finish(self, group: int, lot: int, slot: Slot) -> None:
         self._finished += (slot.type.index,)
         self.freed.append(slot.type.crew)
         before = self.groups[group]
-        self.change(group, lots.finish, lot, slot)
+        self.change(group, unit_state.finish, lot, slot)
         for job in before.lots[lot][0].jobs if self.views.store_lines else ():
             store = before.group.slots[job.slot].type.store
             if store is not None and job.slot != slot.index and job.slot in slot.restarts:
@@ -156,7 +158,7 @@ class Happenings:
         store = self.views.lines[line].subject
         jobs = (job for group in self.groups for job in group.jobs)
         if first := min((j for j in jobs if j.short and j.slot.type.store == store), default=None):
-            self.change(first.group, lots.supply, first.lot, first.slot)
+            self.change(first.group, unit_state.supply, first.lot, first.slot)
         else:
             self.yard[line] = self.yard[line]._replace(on_shelf=self.yard[line].on_shelf + 1)
 
@@ -165,7 +167,7 @@ class Happenings:
         for group, slot in targets:
             while (lot := self.groups[group].first_up) is not None:
                 act = self.change if slot.type.hidden else self._raise
-                act(group, lots.fall_due, lot, slot)
+                act(group, unit_state.fall_due, lot, slot)
         self._settle([group for group, _ in targets], cause)
 
     def _settle(self, changed: list[int], cause: int) -> None:
@@ -174,7 +176,7 @@ class Happenings:
         while isinstance(view := self.views.of(self.groups), StandbyStep):
             self._tried += view.tried
             for seat, role in view.reseating:
-                self._reseat(seat, None if role is None else lots.taking(role), 0)
+                self._reseat(seat, None if role is None else unit_state.taking(role), 0)
             if view.new_duty:
                 group, duty = view.new_duty
                 self.groups[group] = self.groups[group].with_duty(duty)
@@ -208,10 +210,14 @@ class Happenings:
             standby = self.views.outline.block(owner.node).standby
             assert standby is not None
             if not self._starts_well(standby.success):
-                change = lots.fail_to_start
+                change = unit_state.fail_to_start
             else:
                 self.begin_clock(switch.due)
-                change = lots.be_called if switch.due.stages else lots.taking(switch.switched)
+                change = (
+                    unit_state.be_called
+                    if switch.due.stages
+                    else unit_state.taking(switch.switched)
+                )
         self.change(group, change, lot, switch)
 
     def _starts_well(self, success: float) -> bool:

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from simrel.exact.clocks import Clock
-from simrel.exact.happenings import Story
-from simrel.exact.readings import Reading
-from simrel.exact.views import Summary
-from simrel.exact.yard import Line, Yard
+from simrel.exact.states.arrivals import Line, Yard
+from simrel.exact.states.block_conditions import Summary
+from simrel.exact.states.output_and_phases import Reading
+from simrel.exact.states.timings import Clock
+from simrel.exact.transitions.events import Story
 
 Floats = NDArray[np.float64]
 Indexes = NDArray[np.intp]

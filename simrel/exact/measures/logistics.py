@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from simrel.exact import readings
-from simrel.exact.chain import Floats
-from simrel.exact.joining import summed
-from simrel.exact.parts import Join, Part
-from simrel.exact.readings import Chances, Reading
-from simrel.exact.rows import exact, over
-from simrel.exact.steady import Steady
-from simrel.exact.workbench import Workbench
-from simrel.exact.yard import Cargo
+from simrel.exact.measures.chain_cache import Workbench
+from simrel.exact.measures.convolution import summed
+from simrel.exact.measures.rows import exact, over
+from simrel.exact.numerics.steady_state import Steady
+from simrel.exact.states import output_and_phases
+from simrel.exact.states.arrivals import Cargo
+from simrel.exact.states.output_and_phases import Chances, Reading
+from simrel.exact.states.subsystems import Join, Part
+from simrel.exact.transitions.chain import Floats
 from simrel.model.measures import PHASES, Estimate
 from simrel.model.plant import DEMAND, Phase
 
@@ -87,7 +87,7 @@ class Logistics:
                 for node, phase in zip(self.bench.chain(part).reported, phases, strict=True):
                     shares[node][phase] += chance
         if isinstance(tree := self.bench.tree, Join):
-            joins = readings.joined_phases(
+            joins = output_and_phases.joined_phases(
                 self.plant, tree, lambda part: self._chances(part, lambda each: each.top_phases)
             )
             for node, chances in joins.items():
@@ -99,7 +99,9 @@ class Logistics:
             return tuple(zip(map(bool, each.top_phases), each.top_outputs, strict=True))
 
         if isinstance(tree := self.bench.tree, Join):
-            chances = readings.joined_outputs(self.plant, tree, lambda p: self._chances(p, of_tops))
+            chances = output_and_phases.joined_outputs(
+                self.plant, tree, lambda p: self._chances(p, of_tops)
+            )
         else:
             chances = self._chances(tree, lambda each: each.top_outputs[0])
         lost = sum(chance * (DEMAND - output) / DEMAND for output, chance in chances.items())

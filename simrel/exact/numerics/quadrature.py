@@ -8,9 +8,9 @@ import numpy as np
 from scipy import special
 
 from simrel import laws
-from simrel.exact.chain import Floats
-from simrel.exact.linear import TOO_HARD
-from simrel.exact.obstacles import UnsolvableError
+from simrel.exact.numerics.linear_systems import TOO_HARD
+from simrel.exact.transitions.chain import Floats
+from simrel.exact.unsolvable import UnsolvableError
 from simrel.laws import hazards
 from simrel.laws.scipy_law import FAR_TAIL
 

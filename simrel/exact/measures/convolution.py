@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import Any, NamedTuple
 
-from simrel.exact.parts import Join, Part
-from simrel.exact.views import Summary
+from simrel.exact.states.block_conditions import Summary
+from simrel.exact.states.subsystems import Join, Part
 from simrel.model import rules
 from simrel.model.plant import Condition, Plant
 

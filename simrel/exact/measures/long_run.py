@@ -4,14 +4,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from simrel.exact import joining, outages, parts
-from simrel.exact.chain import Chain, Floats
-from simrel.exact.joining import Behaviour
-from simrel.exact.logistics import Logistics
-from simrel.exact.parts import Join, Part
-from simrel.exact.rows import exact, over
-from simrel.exact.steady import Steady, steady
-from simrel.exact.workbench import Workbench
+from simrel.exact.measures import convolution, outages
+from simrel.exact.measures.chain_cache import Workbench
+from simrel.exact.measures.convolution import Behaviour
+from simrel.exact.measures.logistics import Logistics
+from simrel.exact.measures.rows import exact, over
+from simrel.exact.numerics.steady_state import Steady, steady
+from simrel.exact.states import subsystems
+from simrel.exact.states.subsystems import Join, Part
+from simrel.exact.transitions.chain import Chain, Floats
 from simrel.model import structure
 from simrel.model.measures import Estimate
 from simrel.model.plant import Condition, Kind
@@ -30,7 +31,9 @@ class LongRun:
         self.failures = dict.fromkeys(plant.reported, 0.0)
         self.finished, self.worked, self.waited = np.zeros((3, len(plant.job_types)))
         self.visits = np.zeros(len(plant.crews))
-        self.runs = {part: steady(bench.chain(part).graph) for part in parts.leaves(bench.tree)}
+        self.runs = {
+            part: steady(bench.chain(part).graph) for part in subsystems.leaves(bench.tree)
+        }
         for part, run in self.runs.items():
             self._add(bench.chain(part), run)
         self.logistics = Logistics(bench, self.runs)
@@ -64,7 +67,7 @@ class LongRun:
 
     def _join(self, tree: Join) -> None:
         plant = self.plant
-        joins = joining.joined(plant, tree, self._behaviour)
+        joins = convolution.joined(plant, tree, self._behaviour)
         for node, behaviour in joins.items():
             self.time_in[node] += [behaviour.chance(condition) for condition in Condition]
             self.failures[node] = float(np.sum(behaviour.failure_rate))
@@ -80,7 +83,7 @@ class LongRun:
         """Its rates are by cause."""
         chain, run = self.bench.chain(part), self.runs[part]
         causes = np.arange(len(self.plant.job_types))
-        changes = joining.summed(
+        changes = convolution.summed(
             ((step.before, step.after), flow * (causes == step.cause))
             for story, flow in zip(chain.graph.stories, chain.by_story(run.flows), strict=True)
             for step in story.steps

@@ -10,9 +10,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from simrel.exact import lots
-from simrel.exact.clocks import Clock
-from simrel.exact.lots import Change, Lot, Open, Slot
+from simrel.exact.states import unit_state
+from simrel.exact.states.timings import Clock
+from simrel.exact.states.unit_state import Change, Lot, Open, Slot
 from simrel.model import rules
 from simrel.model.plant import Block, Condition, Duty, Kind
 from simrel.model.rules import Role
@@ -122,7 +122,7 @@ class GroupState:
         state = self.group.state(dict(self.lots), duty)
         if self.group.pool and (self.duty, duty) == (Duty.IDLE, Duty.RUNNING):
             while not state.has_started and (at := state._first_as(Role.WAITING)) is not None:
-                state = state.after(lots.take_duty, at, self.group.slots[-1])
+                state = state.after(unit_state.take_duty, at, self.group.slots[-1])
         return state
 
     def reticketed(self, tickets: tuple[tuple[int, int, int], ...]) -> "GroupState":
@@ -158,14 +158,24 @@ class GroupState:
         for slot in self.group.slots:
             if job := jobs.get(slot.index):
                 if job.running and slot.work:
-                    change = lots.progress if job.stage + 1 < slot.work.stages else lots.finish
+                    change = (
+                        unit_state.progress
+                        if job.stage + 1 < slot.work.stages
+                        else unit_state.finish
+                    )
                     yield Timer(at, slot, change, slot.work, units, None)
                 continue
-            change = lots.age if lot.stages[slot.index] + 1 < slot.due.stages else lots.fall_due
+            change = (
+                unit_state.age
+                if lot.stages[slot.index] + 1 < slot.due.stages
+                else unit_state.fall_due
+            )
             if slot.type.kind is Kind.SWITCH:
                 if lot.role is Role.CALLED:
                     yield Timer(at, slot, change, slot.due, units, None)
-            elif lot.condition.up or (slot.type.kind is Kind.TASK and lot.unseen != lots.NONE):
+            elif lot.condition.up or (
+                slot.type.kind is Kind.TASK and lot.unseen != unit_state.NONE
+            ):
                 weight = units * self._load() if lot.role is Role.ON_DUTY else units
                 yield Timer(at, slot, change, slot.due, weight, self.group.node_of(lot, slot))
 
@@ -196,16 +206,16 @@ class GroupState:
         assert self.group.pool is not None
         places = 0 if self.duty is Duty.IDLE else self.group.pool.needed
         if not places and (on_duty := self._first_as(Role.ON_DUTY)) is not None:
-            return lots.wait, on_duty
+            return unit_state.wait, on_duty
         open_places = places - self._in_role(Role.ON_DUTY)
         for at, (lot, _) in enumerate(self.lots):
             if not lot.condition.up and lot.role not in {Role.OUT, Role.STUCK}:
-                return lots.leave, at
+                return unit_state.leave, at
             if lot.condition.up and lot.role is Role.OUT:
-                return lots.take_duty if open_places else lots.wait, at
+                return unit_state.take_duty if open_places else unit_state.wait, at
         roles, called = [lot.role for lot, _ in self.lots], self._in_role(Role.CALLED)
         if called > open_places:
-            return lots.wait, roles.index(Role.CALLED)
+            return unit_state.wait, roles.index(Role.CALLED)
         if called < open_places and Role.WAITING in roles:
             return None, roles.index(Role.WAITING)
         return None
@@ -214,7 +224,7 @@ class GroupState:
         for at, (lot, units) in enumerate(self.lots):
             for job in lot.jobs:
                 slot = self.group.slots[job.slot]
-                seems_up = lot.condition.up or lot.unseen != lots.NONE
+                seems_up = lot.condition.up or lot.unseen != unit_state.NONE
                 may_begin = job.begun or slot.type.kind is not Kind.TASK or seems_up
                 # A job gets a new ticket with its part, so each store has a queue of its own.
                 lane = _FIRST_STORE - (slot.type.store or 0) if job.short else slot.lane

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from simrel.exact.chain import NO_CLOCK, Chain, Graph
-from simrel.exact.clocks import Clock
-from simrel.exact.grouping import Grouping
-from simrel.exact.happenings import State, Story
-from simrel.exact.instants import Instant, outcomes
-from simrel.exact.obstacles import MOST_ENTRIES, MOST_STATES, UnsolvableError
-from simrel.exact.parts import Part
-from simrel.exact.readings import Reading, read
-from simrel.exact.sizing import fewest_states
-from simrel.exact.views import View, Views
-from simrel.exact.yard import Cargo, first_traffic
+from simrel.exact.states.arrivals import Cargo, first_traffic
+from simrel.exact.states.block_conditions import View, Views
+from simrel.exact.states.layout import Grouping
+from simrel.exact.states.output_and_phases import Reading, read
+from simrel.exact.states.size_bound import fewest_states
+from simrel.exact.states.subsystems import Part
+from simrel.exact.states.timings import Clock
+from simrel.exact.transitions.chain import NO_CLOCK, Chain, Graph
+from simrel.exact.transitions.dispatching import Instant, outcomes
+from simrel.exact.transitions.events import State, Story
+from simrel.exact.unsolvable import MOST_ENTRIES, MOST_STATES, UnsolvableError
 from simrel.model.plant import Condition, Plant
 
 

@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from operator import attrgetter
 
-from simrel.exact import lots
-from simrel.exact.clocks import name_of
-from simrel.exact.groups import Queued, Timer
-from simrel.exact.happenings import Happenings, State
-from simrel.exact.obstacles import UnsolvableError
-from simrel.exact.views import View, Views
-from simrel.exact.yard import Cargo
+from simrel.exact.states import unit_state
+from simrel.exact.states.arrivals import Cargo
+from simrel.exact.states.block_conditions import View, Views
+from simrel.exact.states.timings import name_of
+from simrel.exact.states.variables import Queued, Timer
+from simrel.exact.transitions.events import Happenings, State
+from simrel.exact.unsolvable import UnsolvableError
 from simrel.model import cover, rules
 from simrel.model.plant import Kind
 
@@ -97,7 +97,9 @@ class Instant(Happenings):
             reason = f"`{keeper}` can pause this {name_of(work.law)} job and keep its progress, "
             raise UnsolvableError(reason + "which has no exact solution here", work.path)
         self.freed.append(job.slot.type.crew)
-        self.change(job.group, lots.pause if keeper else lots.abandon, job.lot, job.slot)
+        self.change(
+            job.group, unit_state.pause if keeper else unit_state.abandon, job.lot, job.slot
+        )
 
     def _start(self, job: Queued) -> None:
         slot, crew = job.slot, job.slot.type.crew
@@ -106,16 +108,16 @@ class Instant(Happenings):
             self.freed.remove(crew)
         elif crew is not None:
             self.visits += (crew,)
-        if slot.type.kind is Kind.TASK and self.groups[job.group].unseen != lots.NONE:
+        if slot.type.kind is Kind.TASK and self.groups[job.group].unseen != unit_state.NONE:
             self.freed.append(crew)
             return self.find(job.group)
         self.begin_clock(slot.work)
         act = self.happen if slot.type.kind is Kind.TASK else self.change
-        act(job.group, lots.start, job.lot, slot)
+        act(job.group, unit_state.start, job.lot, slot)
         if not slot.work.stages:
             jobs = self.groups[job.group].jobs
             [lot] = (each.lot for each in jobs if each.running and each.slot is slot)
-            self.happen(job.group, lots.finish, lot, slot)
+            self.happen(job.group, unit_state.finish, lot, slot)
         return None
 
     def _renumber(self, jobs: list[Queued]) -> None:

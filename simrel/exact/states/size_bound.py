@@ -3,8 +3,8 @@
 import math
 from collections import Counter
 
-from simrel.exact.grouping import Grouping
-from simrel.exact.parts import beneath
+from simrel.exact.states.layout import Grouping
+from simrel.exact.states.subsystems import beneath
 from simrel.model.plant import Kind
 
 _PLENTY = 10**9

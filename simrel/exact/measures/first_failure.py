@@ -5,15 +5,15 @@ import math
 import numpy as np
 from scipy.sparse import csgraph
 
-from simrel.exact import quadrature, transient
-from simrel.exact.chain import Chain, Floats, Graph, Mask
-from simrel.exact.linear import Equations
-from simrel.exact.long_run import NOT_MARKOV
-from simrel.exact.obstacles import UnsolvableError
-from simrel.exact.parts import Join, Part
-from simrel.exact.rows import over
-from simrel.exact.steady import steady
-from simrel.exact.workbench import FEW_STATES, Workbench
+from simrel.exact.measures.chain_cache import FEW_STATES, Workbench
+from simrel.exact.measures.long_run import NOT_MARKOV
+from simrel.exact.measures.rows import over
+from simrel.exact.numerics import quadrature, transient
+from simrel.exact.numerics.linear_systems import Equations
+from simrel.exact.numerics.steady_state import steady
+from simrel.exact.states.subsystems import Join, Part
+from simrel.exact.transitions.chain import Chain, Floats, Graph, Mask
+from simrel.exact.unsolvable import UnsolvableError
 from simrel.model.plant import Plant
 
 _GONE = 1e-14

@@ -4,7 +4,7 @@ from collections.abc import Container, Iterator
 from enum import Enum, auto
 from typing import NamedTuple
 
-from simrel.exact.clocks import Clock, clock_of, due_clock
+from simrel.exact.states.timings import Clock, clock_of, due_clock
 from simrel.model.plant import JobType, Kind, Plant
 
 

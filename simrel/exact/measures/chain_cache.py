@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from simrel.errors import listed
-from simrel.exact import exploring, parts
-from simrel.exact.chain import Chain, Graph, Mask
-from simrel.exact.obstacles import MOST_STATES, USE_RUN, UnsolvableError
-from simrel.exact.parts import Join, Part
+from simrel.exact.states import subsystems
+from simrel.exact.states.subsystems import Join, Part
+from simrel.exact.transitions import exploring
+from simrel.exact.transitions.chain import Chain, Graph, Mask
+from simrel.exact.unsolvable import MOST_STATES, USE_RUN, UnsolvableError
 from simrel.model.plant import Plant
 
 #: Independent parts are solved as one, which gives every row, if that takes no more states.
@@ -21,7 +22,7 @@ class Workbench:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self.whole = Part((plant.system,))
-        self.split = parts.split(plant)
+        self.split = subsystems.split(plant)
         self._chains: dict[Part, Chain] = {}
         self._first_failures: dict[Part, tuple[Graph, Mask]] = {}
         self._left_out: dict[str, list[str]] = defaultdict(list)
@@ -29,7 +30,7 @@ class Workbench:
     @cached_property
     def tree(self) -> Part | Join:
         """The plant as it is solved for the long run and the mission."""
-        sizes = [self.chain(part).graph.size for part in parts.leaves(self.split)]
+        sizes = [self.chain(part).graph.size for part in subsystems.leaves(self.split)]
         if math.prod(sizes) <= FEW_STATES:
             with contextlib.suppress(UnsolvableError):
                 self.chain(self.whole, 2 * FEW_STATES)
@@ -40,7 +41,7 @@ class Workbench:
     def graphs(self) -> list[Graph]:
         """Those on which the result rests."""
         if self._chains:
-            return [self.chain(part).graph for part in parts.leaves(self.tree)]
+            return [self.chain(part).graph for part in subsystems.leaves(self.tree)]
         if self.whole in self._first_failures:
             return [self._first_failures[self.whole][0]]
         return [graph for graph, _ in self._first_failures.values()]

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse, special
 
-from simrel.exact.chain import Floats
-from simrel.exact.linear import TOO_HARD, Equations
-from simrel.exact.obstacles import UnsolvableError
+from simrel.exact.numerics.linear_systems import TOO_HARD, Equations
+from simrel.exact.transitions.chain import Floats
+from simrel.exact.unsolvable import UnsolvableError
 
 _MOST_SQUARED = 250
 _MOST_SQUARED_IN_NEED = 2000

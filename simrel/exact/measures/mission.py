@@ -4,13 +4,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from simrel.exact import joining, parts, quadrature, survival, transient
-from simrel.exact.chain import Chain, Floats
-from simrel.exact.joining import Behaviour
-from simrel.exact.linear import Equations
-from simrel.exact.parts import Join, Part
-from simrel.exact.rows import exact
-from simrel.exact.workbench import Workbench
+from simrel.exact.measures import convolution, first_failure
+from simrel.exact.measures.chain_cache import Workbench
+from simrel.exact.measures.convolution import Behaviour
+from simrel.exact.measures.rows import exact
+from simrel.exact.numerics import quadrature, transient
+from simrel.exact.numerics.linear_systems import Equations
+from simrel.exact.states import subsystems
+from simrel.exact.states.subsystems import Join, Part
+from simrel.exact.transitions.chain import Chain, Floats
 from simrel.model.measures import Estimate
 from simrel.model.plant import Condition
 
@@ -35,7 +37,7 @@ class Mission:
     def __init__(self, bench: Workbench, horizon: float, times: Sequence[float]) -> None:
         self.bench, self.plant, self.horizon = bench, bench.plant, horizon
         self.times = np.array(times)
-        self.chains = [bench.chain(part) for part in parts.leaves(bench.tree)]
+        self.chains = [bench.chain(part) for part in subsystems.leaves(bench.tree)]
         #: By watched node and time.
         self._down: dict[int, Floats] = {}
         #: The system's down time, up time and failures over the horizon.
@@ -60,9 +62,9 @@ class Mission:
         for node in plant.watched:
             with bench.attempt(f"`reliability` of `{plant.nodes[node].name}`"):
                 if node in joins:
-                    curve = survival.of_join(bench, joins[node], self.times)
+                    curve = first_failure.of_join(bench, joins[node], self.times)
                 else:
-                    curve = survival.within_chain(homes[node], node, self.times)
+                    curve = first_failure.within_chain(homes[node], node, self.times)
                 yield from self._curve("reliability", node, curve)
 
     def _curve(self, measure: str, node: int, values: Floats) -> Iterator[Estimate]:
@@ -83,7 +85,7 @@ class Mission:
 
     def _join(self, tree: Join) -> None:
         def joins_at(times: Floats) -> dict[int, Behaviour]:
-            return joining.joined(self.plant, tree, lambda part: self._behaviour(part, times))
+            return convolution.joined(self.plant, tree, lambda part: self._behaviour(part, times))
 
         def curves(times: Floats) -> Floats:
             system = joins_at(times)[self.plant.system]

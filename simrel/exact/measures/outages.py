@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from simrel.exact import transient
-from simrel.exact.chain import Chain, Floats, Graph, Mask
-from simrel.exact.happenings import Story
-from simrel.exact.linear import Equations
-from simrel.exact.steady import Steady, steady
+from simrel.exact.numerics import transient
+from simrel.exact.numerics.linear_systems import Equations
+from simrel.exact.numerics.steady_state import Steady, steady
+from simrel.exact.transitions.chain import Chain, Floats, Graph, Mask
+from simrel.exact.transitions.events import Story
 from simrel.model.plant import Condition
 
 #: Stands for whoever began the outage that was on before a transition.

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import sparse, special
 
-from simrel.exact import quadrature, transient
-from simrel.exact.chain import Floats
-from simrel.exact.clocks import Clock, name_of
-from simrel.exact.linear import Equations
-from simrel.exact.obstacles import UnsolvableError
+from simrel.exact.numerics import quadrature, transient
+from simrel.exact.numerics.linear_systems import Equations
+from simrel.exact.states.timings import Clock, name_of
+from simrel.exact.transitions.chain import Floats
+from simrel.exact.unsolvable import UnsolvableError
 from simrel.laws import Law
 
 _TOLERANCE = 1e-12

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
-from simrel.exact.grouping import Grouping
-from simrel.exact.groups import STAND_INS, GroupState
-from simrel.exact.lots import Slot
-from simrel.exact.yard import Cargo
+from simrel.exact.states.arrivals import Cargo
+from simrel.exact.states.layout import Grouping
+from simrel.exact.states.unit_state import Slot
+from simrel.exact.states.variables import STAND_INS, GroupState
 from simrel.model import nested_standby, rules
 from simrel.model.plant import Condition, Duty
 from simrel.model.rules import Reseating, Role, Roles

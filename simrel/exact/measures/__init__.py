@@ -1,0 +1,1 @@
+"""From solved chains to the rows of a result."""

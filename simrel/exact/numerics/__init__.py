@@ -1,0 +1,1 @@
+"""Numerical methods for Markov chains and Markov regenerative processes of any origin."""
