@@ -4,7 +4,7 @@ import itertools
 import random
 
 import simrel
-from simrel.exact.states.subsystems import Part
+from simrel.exact.states.subsystems import Subsystem as Part
 from simrel.exact.transitions import exploring
 from simrel.model.building import build_plant
 from tests.generated import Generator, Nesting

@@ -1,5 +1,6 @@
 """Exact values, from the Markov chain or the regeneration points of a plant.
 
-`parts` splits the plant, `exploring` finds each part's states by the plain rules, and the rest is
-numerics. `docs/exact.md` gives the methods and their limits.
+`solving` is the way in. `states` says what a state is, `transitions` finds all of them by the plain
+rules, `numerics` solves the chain that results, and `measures` turns that into rows.
+`docs/exact.md` gives the methods and their limits.
 """

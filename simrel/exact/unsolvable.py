@@ -2,11 +2,11 @@
 
 from simrel.errors import KeyPath, Problem, ScenarioError
 
-MOST_STATES = 100_000
-#: A state has an entry for each component, so the larger the plant, the fewer states fit.
-MOST_ENTRIES = 10_000_000
-
 USE_RUN = "`simrel run` can simulate it"
+
+# The reasons that several modules give.
+NOT_MARKOV = "the regenerative-point method gives means only"
+TOO_STIFF = "its equations are too large and too stiff to be solved to full accuracy"
 
 
 class UnsolvableError(ScenarioError):
@@ -15,3 +15,8 @@ class UnsolvableError(ScenarioError):
     def __init__(self, reason: str, path: KeyPath = ()) -> None:
         super().__init__([Problem(path, f"{reason}; {USE_RUN}")])
         self.reason = str(Problem(path, reason))
+
+
+def too_many_states_during(law_name: str, path: KeyPath) -> UnsolvableError:
+    reason = f"the plant can pass through too many states during this {law_name} time"
+    return UnsolvableError(f"{reason} to be solved to full accuracy", path)

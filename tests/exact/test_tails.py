@@ -11,7 +11,7 @@ import pytest
 from scipy import special, stats
 
 import simrel
-from simrel.exact.numerics import steady_state, subordinated_chain
+from simrel.exact.numerics import regeneration, subordinated_chain
 from tests.plants import markov, series, single
 
 ONE = {"c": {"size": 1}}
@@ -99,8 +99,8 @@ def test_five_spares_and_a_lognormal_repair():
 
 
 @pytest.mark.parametrize("name", ["lognormal", "steep", "invgauss"])
-def test_ticks_give_what_squaring_gives(monkeypatch, name):
-    monkeypatch.setattr(subordinated_chain, "_MOST_SQUARED", 0)
+def test_uniformisation_gives_what_squaring_gives(monkeypatch, name):
+    monkeypatch.setattr(subordinated_chain, "_MOST_STATES_SQUARED", 0)
     law, frozen = LAWS[name]
     down, mtsf = cold_spares(3, 1e6, frozen, 0)
     result = solved(law, 3, 1e6)
@@ -108,8 +108,8 @@ def test_ticks_give_what_squaring_gives(monkeypatch, name):
     assert result["mtsf"].value == pytest.approx(mtsf, rel=1e-9)
 
 
-def test_a_result_too_small_for_the_ticks_of_a_large_chain_is_refused(monkeypatch):
-    monkeypatch.setattr(subordinated_chain, "_MOST_SQUARED", 0)
+def test_a_result_too_small_for_the_uniformisation_of_a_large_chain_is_refused(monkeypatch):
+    monkeypatch.setattr(subordinated_chain, "_MOST_STATES_SQUARED", 0)
     with pytest.raises(simrel.ScenarioError, match=r"a.repair: the result hangs on a tail"):
         solved(LAWS["lognormal"][0], 12, 1e7)
 
@@ -144,10 +144,10 @@ def test_a_long_tailed_repair_beside_a_quick_one():
     assert result["unavailability", "b"].value == pytest.approx(1 / 101, rel=1e-9)
 
 
-def test_the_states_of_a_clock_may_be_taken_in_batches(monkeypatch):
+def test_the_states_of_a_general_time_may_be_taken_in_batches(monkeypatch):
     unit = markov(40, 1, count=2, needed=1, crew="c") | {"repair": LAWS["weibull"][0]}
     plant = series({"a": unit, "b": unit | {"failure": {"mean": 900}}, "d": unit}, ONE)
-    monkeypatch.setattr(steady_state, "_BATCH", 10**6)
+    monkeypatch.setattr(regeneration, "_BATCH_STATES", 10**6)
     whole = [row.value for row in simrel.solve(plant)]
-    monkeypatch.setattr(steady_state, "_BATCH", 20)
+    monkeypatch.setattr(regeneration, "_BATCH_STATES", 20)
     assert [row.value for row in simrel.solve(plant)] == pytest.approx(whole, rel=1e-10, abs=0)

@@ -1,6 +1,6 @@
-"""A block's behaviour from that of its independent inputs, without their joint chain.
+"""The condition, phase and output of a join, by convolution of its independent inputs.
 
-Only sums and products occur, so tiny probabilities keep their digits.
+This needs no joint chain. Only sums and products occur, so tiny probabilities keep their digits.
 """
 
 from collections import defaultdict
@@ -8,58 +8,68 @@ from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import Any, NamedTuple
 
-from simrel.exact.states.block_conditions import Summary
-from simrel.exact.states.subsystems import Join, Part
-from simrel.model import rules
-from simrel.model.plant import Condition, Plant
+from simrel.exact.states.structure_function import MemberSummary
+from simrel.exact.states.subsystems import Join, Subsystem
+from simrel.exact.unsolvable import UnsolvableError
+from simrel.model import output_and_phases, rules
+from simrel.model.plant import Block, Condition, Phase, Plant
+
+_MOST_TERMS = 1_000_000
+
+#: The probability of each value.
+Chances = dict[Any, float]
 
 
-class Behaviour(NamedTuple):
+class ConditionProcess(NamedTuple):
     """The probability of each summary, and the rate of each change from one to another.
 
     The numbers may be arrays, by time or by cause.
     """
 
-    chances: dict[Summary, Any]
-    changes: dict[tuple[Summary, Summary], Any]
+    chances: dict[MemberSummary, Any]
+    changes: dict[tuple[MemberSummary, MemberSummary], Any]
 
     def chance(self, *conditions: Condition) -> Any:
-        """For a single node."""
+        """For a single node: the probability that it is in any of those conditions."""
         return sum(p for summary, p in self.chances.items() if summary.worst in conditions)
 
     @property
-    def failure_rate(self) -> Any:
-        """For a single node."""
+    def failure_frequency(self) -> Any:
+        """For a single node: the frequency of its failures."""
         return sum(r for (_, after), r in self.changes.items() if after.worst is Condition.FAILED)
 
 
-def joined(plant: Plant, tree: Join, of_part: Callable[[Part], Behaviour]) -> dict[int, Behaviour]:
-    """The behaviour of every join in the tree, by node."""
-    found: dict[int, Behaviour] = {}
+def joined_conditions(
+    plant: Plant, tree: Join, of_subsystem: Callable[[Subsystem], ConditionProcess]
+) -> dict[int, ConditionProcess]:
+    """The process of every join in the tree, by node."""
+    found: dict[int, ConditionProcess] = {}
     inputs = []
     for each in tree.inputs:
         if isinstance(each, Join):
-            found |= joined(plant, each, of_part)
-        inputs.append(found[each.node] if isinstance(each, Join) else of_part(each))
+            found |= joined_conditions(plant, each, of_subsystem)
+        inputs.append(found[each.node] if isinstance(each, Join) else of_subsystem(each))
     block = plant.block(tree.node)
     too_many = len(block.members) - block.needed + 1
 
-    def added(one: Summary, other: Summary) -> Summary:
-        return Summary(min(too_many, one.down + other.down), max(one.worst, other.worst))
+    def combined(one: MemberSummary, other: MemberSummary) -> MemberSummary:
+        return MemberSummary(min(too_many, one.down + other.down), max(one.worst, other.worst))
 
-    def as_block(members: Summary, _: Summary) -> Summary:
+    def as_block(members: MemberSummary, _: MemberSummary) -> MemberSummary:
         condition = rules.condition_from(block, len(block.members) - members.down, members.worst)
-        return Summary(int(not condition.up), condition)
+        return MemberSummary(int(not condition.up), condition)
 
-    members = reduce(lambda one, other: _paired(one, other, added), inputs)
-    nothing = Behaviour({Summary(0, Condition.FULL): 1.0}, {})
-    return found | {tree.node: _paired(members, nothing, as_block)}
+    members = reduce(lambda one, other: _paired(one, other, combined), inputs)
+    constant = ConditionProcess({MemberSummary(0, Condition.FULL): 1.0}, {})
+    return found | {tree.node: _paired(members, constant, as_block)}
 
 
 def _paired(
-    one: Behaviour, other: Behaviour, merge: Callable[[Summary, Summary], Summary]
-) -> Behaviour:
-    """Two independent things never change at the same instant."""
+    one: ConditionProcess,
+    other: ConditionProcess,
+    merge: Callable[[MemberSummary, MemberSummary], MemberSummary],
+) -> ConditionProcess:
+    """Merge two independent processes, which therefore never change at the same instant."""
     chances = (
         (merge(a, b), p * q) for a, p in one.chances.items() for b, q in other.chances.items()
     )
@@ -72,11 +82,76 @@ def _paired(
         for (before, after), rate in other.changes.items()
         for a, p in one.chances.items()
     ]
-    return Behaviour(summed(chances), summed(each for each in changes if each[0][0] != each[0][1]))
+    return ConditionProcess(
+        summed(chances), summed(each for each in changes if each[0][0] != each[0][1])
+    )
 
 
 def summed(terms: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
+    """The sum of the terms that have each key."""
     totals: dict[Any, Any] = defaultdict(float)
     for key, term in terms:
         totals[key] = totals[key] + term
     return totals
+
+
+def joined_phases(
+    plant: Plant, tree: Join, of_subsystem: Callable[[Subsystem], Chances]
+) -> dict[int, Chances]:
+    """By join: the chance of each phase. `of_subsystem` gives those of the tops' phases."""
+
+    def worst_few(block: Block, phases: tuple[Phase, ...]) -> tuple[Phase, ...]:
+        return tuple(sorted(phases)[block.needed - len(block.members) - 1 :])
+
+    return _convolved(plant, tree, of_subsystem, worst_few, lambda block, phases: phases[0])
+
+
+def joined_outputs(
+    plant: Plant, tree: Join, of_subsystem: Callable[[Subsystem], Chances]
+) -> Chances:
+    """The chance of each output of the tree's top.
+
+    `of_subsystem` describes each top node by a pair: whether it is down, and its output.
+    """
+
+    def as_one(block: Block, members: tuple[tuple[int, int], ...]) -> tuple[tuple[int, int]]:
+        downs, outputs = zip(*members, strict=True)
+        too_many = len(block.members) - block.needed + 1
+        output = min(block.capacity, output_and_phases.joint_output(block, outputs))
+        return ((min(too_many, sum(downs)), output),)
+
+    def as_block(block: Block, members: tuple[tuple[int, int]]) -> tuple[int, int]:
+        [(down, output)] = members
+        return (0, output) if len(block.members) - down >= block.needed else (1, 0)
+
+    chances = _convolved(plant, tree, of_subsystem, as_one, as_block)[tree.node]
+    return summed((output, chance) for (_, output), chance in chances.items())
+
+
+def _convolved(
+    plant: Plant,
+    tree: Join,
+    of_subsystem: Callable[[Subsystem], Chances],
+    condense: Callable[[Block, Any], Any],
+    conclude: Callable[[Block, Any], Any],
+) -> dict[int, Chances]:
+    """Convolve the inputs of each join.
+
+    `condense` reduces the values of some members to what the block needs to know of them.
+    `conclude` gives the block's own value from that of all its members.
+    """
+    block = plant.block(tree.node)
+    found: dict[int, Chances] = {}
+    members: Chances = {(): 1.0}
+    for each in tree.inputs:
+        if isinstance(each, Join):
+            found |= _convolved(plant, each, of_subsystem, condense, conclude)
+            more: Chances = {(value,): chance for value, chance in found[each.node].items()}
+        else:
+            more = of_subsystem(each)
+        if len(members) * len(more) > _MOST_TERMS / len(tree.inputs):
+            raise UnsolvableError(f"the members of `{block.name}` combine in too many ways")
+        members = summed(
+            (condense(block, a + b), p * q) for a, p in members.items() for b, q in more.items()
+        )
+    return found | {tree.node: summed((conclude(block, key), p) for key, p in members.items())}

@@ -1,65 +1,70 @@
-"""The long-run rows, from the steady state of each part."""
+"""The long-run rows, from the steady state of each subsystem."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from simrel.exact.measures import convolution, outages
-from simrel.exact.measures.chain_cache import Workbench
-from simrel.exact.measures.convolution import Behaviour
-from simrel.exact.measures.logistics import Logistics
-from simrel.exact.measures.rows import exact, over
-from simrel.exact.numerics.steady_state import Steady, steady
+from simrel.exact.measures.chain_cache import ChainCache
+from simrel.exact.measures.convolution import ConditionProcess
+from simrel.exact.measures.output_and_phases import OutputAndPhaseMeasures
+from simrel.exact.measures.rows import Omissions, exact_row, ratio
+from simrel.exact.measures.stores_and_callouts import StoresAndCallouts
+from simrel.exact.numerics.arrays import Floats
+from simrel.exact.numerics.steady_state import SteadyState, steady_state
 from simrel.exact.states import subsystems
-from simrel.exact.states.subsystems import Join, Part
-from simrel.exact.transitions.chain import Chain, Floats
+from simrel.exact.states.subsystems import Join, Subsystem
+from simrel.exact.transitions.chain import Chain
+from simrel.exact.unsolvable import NOT_MARKOV
 from simrel.model import structure
 from simrel.model.measures import Estimate
 from simrel.model.plant import Condition, Kind
 
-_APART = "the plant is solved as independent parts, and this needs their joint chain"
-NOT_MARKOV = "the regenerative-point method gives means only"
+_NEEDS_JOINT_CHAIN = "the plant is solved as independent parts, and this needs their joint chain"
 
 
-class LongRun:
-    """Its arrays are amounts per unit time."""
+class ExactLongRun:
+    """It sums the subsystems' steady states into amounts per unit time, and makes rows of them."""
 
-    def __init__(self, bench: Workbench, times: Sequence[float]) -> None:
-        self.bench, self.plant, self.times = bench, bench.plant, times
-        plant = bench.plant
+    def __init__(self, chains: ChainCache, omissions: Omissions, times: Sequence[float]) -> None:
+        self.chains, self.omissions, self.times = chains, omissions, times
+        self.plant = plant = chains.plant
         self.time_in = {node: np.zeros(len(Condition)) for node in plant.reported}
         self.failures = dict.fromkeys(plant.reported, 0.0)
         self.finished, self.worked, self.waited = np.zeros((3, len(plant.job_types)))
         self.visits = np.zeros(len(plant.crews))
-        self.runs = {
-            part: steady(bench.chain(part).graph) for part in subsystems.leaves(bench.tree)
+        self.stores_and_callouts = StoresAndCallouts(plant)
+        self.steady_states = {
+            subsystem: steady_state(chains.of(subsystem).graph)
+            for subsystem in subsystems.leaves(chains.tree)
         }
-        for part, run in self.runs.items():
-            self._add(bench.chain(part), run)
-        self.logistics = Logistics(bench, self.runs)
-        #: By job type: the system's failures and down time in the outages that it began.
-        self.blamed: dict[str, Floats] = {}
-        if isinstance(bench.tree, Join):
-            self._join(bench.tree)
+        for subsystem, steady in self.steady_states.items():
+            self._add(chains.of(subsystem), steady)
+            self.stores_and_callouts.add(chains.of(subsystem), steady)
+        self.output_and_phases = OutputAndPhaseMeasures(chains, omissions, self.steady_states)
+        #: By measure and job type: the system's failures or down time in the outages it began.
+        self.by_cause: dict[str, Floats] = {}
+        if isinstance(chains.tree, Join):
+            self._join(chains.tree)
         else:
-            with bench.attempt("`failure_share` and `downtime_share`"):
-                whole = bench.chain(bench.whole), self.runs[bench.whole]
-                failures, time = outages.blame(*whole, plant.system, len(plant.job_types))
-                self.blamed = {"failure_share": failures, "downtime_share": time}
+            with self.omissions.attempt("`failure_share` and `downtime_share`"):
+                whole = chains.of(chains.whole), self.steady_states[chains.whole]
+                failures, time = outages.by_cause(*whole, plant.system, len(plant.job_types))
+                self.by_cause = {"failure_share": failures, "downtime_share": time}
 
-    def _add(self, chain: Chain, run: Steady) -> None:
+    def _add(self, chain: Chain, steady: SteadyState) -> None:
         for node, conditions in zip(chain.reported, chain.conditions.T, strict=True):
-            self.time_in[node] += np.bincount(conditions, run.shares, len(Condition))
-            run.check(self.time_in[node][Condition.MAINTENANCE :].sum())
-        self.worked += run.shares @ chain.working
-        self.waited += run.shares @ chain.waiting
-        for story, flow in zip(chain.graph.stories, chain.by_story(run.flows), strict=True):
-            for job in story.finished:
+            self.time_in[node] += np.bincount(conditions, steady.shares, len(Condition))
+            steady.check_accuracy(self.time_in[node][Condition.MAINTENANCE :].sum())
+        self.worked += steady.shares @ chain.working
+        self.waited += steady.shares @ chain.waiting
+        for effects, flow in chain.graph.sum_by_label(steady.flows):
+            for job in effects.finished:
                 self.finished[job] += flow
-            for crew in story.visits:
+            for crew in effects.visits:
                 self.visits[crew] += flow
-            for step in story.steps:
-                failures = step.failures
+            for change in effects.changes:
+                failures = change.failures
                 while failures:
                     bit = failures.bit_length() - 1
                     self.failures[chain.reported[bit]] += flow
@@ -67,29 +72,29 @@ class LongRun:
 
     def _join(self, tree: Join) -> None:
         plant = self.plant
-        joins = convolution.joined(plant, tree, self._behaviour)
-        for node, behaviour in joins.items():
-            self.time_in[node] += [behaviour.chance(condition) for condition in Condition]
-            self.failures[node] = float(np.sum(behaviour.failure_rate))
+        joins = convolution.joined_conditions(plant, tree, self._condition_process)
+        for node, process in joins.items():
+            self.time_in[node] += [process.chance(condition) for condition in Condition]
+            self.failures[node] = float(np.sum(process.failure_frequency))
         # With maintenance, a failure may come in an outage that something else began.
         if any(job.kind is Kind.TASK for job in plant.job_types):
-            self.bench.leave_out("`failure_share`", _APART)
+            self.omissions.leave_out("`failure_share`", _NEEDS_JOINT_CHAIN)
         else:
-            by_cause = joins[plant.system].failure_rate + np.zeros(len(plant.job_types))
-            self.blamed["failure_share"] = by_cause
-        self.bench.leave_out("`downtime_share`", _APART)
+            by_cause = joins[plant.system].failure_frequency + np.zeros(len(plant.job_types))
+            self.by_cause["failure_share"] = by_cause
+        self.omissions.leave_out("`downtime_share`", _NEEDS_JOINT_CHAIN)
 
-    def _behaviour(self, part: Part) -> Behaviour:
-        """Its rates are by cause."""
-        chain, run = self.bench.chain(part), self.runs[part]
+    def _condition_process(self, subsystem: Subsystem) -> ConditionProcess:
+        """The process of the subsystem's top nodes. Its rates are arrays by cause."""
+        chain, steady = self.chains.of(subsystem), self.steady_states[subsystem]
         causes = np.arange(len(self.plant.job_types))
         changes = convolution.summed(
-            ((step.before, step.after), flow * (causes == step.cause))
-            for story, flow in zip(chain.graph.stories, chain.by_story(run.flows), strict=True)
-            for step in story.steps
+            ((change.before, change.after), flow * (causes == change.cause))
+            for effects, flow in chain.graph.sum_by_label(steady.flows)
+            for change in effects.changes
         )
-        chances = np.bincount(chain.summary, run.shares)
-        return Behaviour(dict(zip(chain.summaries, chances, strict=True)), changes)
+        chances = np.bincount(chain.summary, steady.shares)
+        return ConditionProcess(dict(zip(chain.summaries, chances, strict=True)), changes)
 
     def estimates(self) -> Iterator[Estimate]:
         yield from self._of_nodes()
@@ -97,49 +102,53 @@ class LongRun:
             yield from self._maintainability()
         yield from self._of_jobs()
         yield from self._of_crews_and_money()
-        yield from self.logistics.estimates()
+        yield from self.output_and_phases.phase_estimates()
+        yield from self.stores_and_callouts.estimates()
+        yield from self.output_and_phases.output_estimates()
 
     def _of_nodes(self) -> Iterator[Estimate]:
         columns = []
         for node in self.plant.reported:
             full, degraded, maintenance, failed = np.minimum(1, self.time_in[node])
             up, down, failures = full + degraded, maintenance + failed, self.failures[node]
+            # Of a share and its complement, the smaller has the more digits.
             values = {
                 "availability": 1 - down if down < up else up,
                 "unavailability": down if down < up else 1 - up,
                 "in_maintenance": maintenance,
                 "degraded": degraded,
                 "failure_frequency": failures,
-                "mtbf": over(1, failures),
-                "mut": over(up, failures),
-                "mdt": over(failed, failures),
+                "mtbf": ratio(1, failures),
+                "mut": ratio(up, failures),
+                "mdt": ratio(failed, failures),
             }
-            columns.append([exact(m, self.plant.nodes[node].name, v) for m, v in values.items()])
+            name = self.plant.nodes[node].name
+            columns.append([exact_row(measure, name, value) for measure, value in values.items()])
         return (each for measure in zip(*columns, strict=True) for each in measure)
 
     def _maintainability(self) -> Iterator[Estimate]:
-        bench = self.bench
-        homes = {node: part for part in self.runs for node in bench.chain(part).reported}
+        chains = self.chains
+        owners = {node: each for each in self.steady_states for node in chains.of(each).reported}
         for node in self.plant.watched:
             name = self.plant.nodes[node].name
             rows = f"`maintainability` of `{name}`"
-            if (part := homes.get(node)) is None or not bench.chain(part).graph.is_markov:
-                bench.leave_out(rows, NOT_MARKOV if part else _APART)
+            if (subsystem := owners.get(node)) is None or not chains.of(subsystem).graph.is_markov:
+                self.omissions.leave_out(rows, NOT_MARKOV if subsystem else _NEEDS_JOINT_CHAIN)
                 continue
-            with bench.attempt(rows):
-                times = np.array(self.times)
-                shares = outages.maintainability(bench.chain(part), self.runs[part], node, times)
+            with self.omissions.attempt(rows):
+                chain, steady = chains.of(subsystem), self.steady_states[subsystem]
+                shares = outages.maintainability(chain, steady, node, np.array(self.times))
                 for time, share in zip(self.times, shares, strict=True):
-                    yield exact("maintainability", name, share, time)
+                    yield exact_row("maintainability", name, share, time)
 
     def _of_jobs(self) -> Iterator[Estimate]:
         jobs = structure.reported_jobs(self.plant)
-        yield from (exact("job_rate", job.name, self.finished[job.index]) for job in jobs)
-        yield from (exact("busy", job.name, self.worked[job.index]) for job in jobs)
-        for measure, amounts in self.blamed.items():
+        yield from (exact_row("job_rate", job.name, self.finished[job.index]) for job in jobs)
+        yield from (exact_row("busy", job.name, self.worked[job.index]) for job in jobs)
+        for measure, amounts in self.by_cause.items():
             total = amounts.sum()
             for job in structure.causes(self.plant):
-                yield exact(measure, job.name, over(amounts[job.index], total))
+                yield exact_row(measure, job.name, ratio(amounts[job.index], total))
 
     def _of_crews_and_money(self) -> Iterator[Estimate]:
         plant = self.plant
@@ -148,14 +157,14 @@ class LongRun:
             np.bincount(crew_of, each, len(plant.crews) + 1)[:-1]
             for each in (self.worked, self.waited * structure.are_served(plant), self.finished)
         )
-        worked = at_work + self.logistics.travelled
+        worked = at_work + self.stores_and_callouts.travelling
         for measure, values in [
             ("busy", np.minimum(1, worked / [crew.size for crew in plant.crews])),
             ("visits", self.visits),
-            ("wait", map(over, waited, finished)),
+            ("wait", map(ratio, waited, finished)),
         ]:
             for crew, value in zip(plant.crews, values, strict=True):
-                yield exact(measure, crew.name, value)
+                yield exact_row(measure, crew.name, value)
         if plant.priced:
             down = self.time_in[plant.system][Condition.MAINTENANCE :].sum()
             cost = (
@@ -163,10 +172,10 @@ class LongRun:
                 + worked @ [crew.cost_per_time for crew in plant.crews]
                 + self.visits @ [crew.cost_per_visit for crew in plant.crews]
                 + down * plant.downtime_cost
-                + self.logistics.cost
+                + self.stores_and_callouts.cost_of_parts
             )
-            yield exact("cost", "system", cost)
-            production = self.logistics.production if plant.revenue_per_output else 0
+            yield exact_row("cost", "system", cost)
+            production = self.output_and_phases.production if plant.revenue_per_output else 0
             if production is not None:
                 sales = plant.revenue * (1 - down) + plant.full_sales * production
-                yield exact("profit", "system", sales - cost)
+                yield exact_row("profit", "system", sales - cost)

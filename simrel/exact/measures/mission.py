@@ -1,18 +1,19 @@
-"""The mission's rows, from the course of each part in time."""
+"""The mission's rows, from the transient solution of each subsystem."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from simrel.exact.measures import convolution, first_failure
-from simrel.exact.measures.chain_cache import Workbench
-from simrel.exact.measures.convolution import Behaviour
-from simrel.exact.measures.rows import exact
+from simrel.exact.measures.chain_cache import ChainCache
+from simrel.exact.measures.convolution import ConditionProcess
+from simrel.exact.measures.rows import Omissions, exact_row
 from simrel.exact.numerics import quadrature, transient
-from simrel.exact.numerics.linear_systems import Equations
+from simrel.exact.numerics.arrays import Floats
+from simrel.exact.numerics.linear_systems import Subgenerator
 from simrel.exact.states import subsystems
-from simrel.exact.states.subsystems import Join, Part
-from simrel.exact.transitions.chain import Chain, Floats
+from simrel.exact.states.subsystems import Join, Subsystem
+from simrel.exact.transitions.chain import Chain
 from simrel.model.measures import Estimate
 from simrel.model.plant import Condition
 
@@ -20,94 +21,106 @@ _DOWN = Condition.MAINTENANCE, Condition.FAILED
 _UP = Condition.FULL, Condition.DEGRADED
 
 
-def _course(chain: Chain, rewards: Sequence[Floats], times: Floats) -> transient.Course:
+def _rewards_from_new(
+    chain: Chain, rewards: Sequence[Floats], times: Floats
+) -> transient.ExpectedRewards:
     graph = chain.graph
-    equations = Equations(graph.matrix(), np.zeros(graph.size))
+    generator = Subgenerator(graph.matrix(), np.zeros(graph.size))
     start = (np.arange(graph.size) == 0).astype(float)
-    return transient.follow(equations, start, np.array(rewards, float).T, times)
+    return transient.expected_rewards(generator, start, np.array(rewards, float).T, times)
 
 
-def _joins(tree: Part | Join) -> Iterator[Join]:
+def _joins(tree: Subsystem | Join) -> Iterator[Join]:
     if isinstance(tree, Join):
         yield tree
         yield from (join for each in tree.inputs for join in _joins(each))
 
 
-class Mission:
-    def __init__(self, bench: Workbench, horizon: float, times: Sequence[float]) -> None:
-        self.bench, self.plant, self.horizon = bench, bench.plant, horizon
-        self.times = np.array(times)
-        self.chains = [bench.chain(part) for part in subsystems.leaves(bench.tree)]
-        #: By watched node and time.
+class ExactMission:
+    def __init__(
+        self, chains: ChainCache, omissions: Omissions, horizon: float, times: Sequence[float]
+    ) -> None:
+        self.chains, self.plant, self.horizon = chains, chains.plant, horizon
+        self.omissions, self.times = omissions, np.array(times)
+        self.subsystem_chains = [chains.of(each) for each in subsystems.leaves(chains.tree)]
+        #: By watched node and time: the probability that it is down.
         self._down: dict[int, Floats] = {}
         #: The system's down time, up time and failures over the horizon.
         self._totals = np.zeros(3)
 
     def estimates(self) -> Iterator[Estimate]:
-        plant, bench = self.plant, self.bench
-        with bench.attempt("the mission's means and `point_availability`"):
-            for chain in self.chains:
-                self._follow(chain)
-            if isinstance(bench.tree, Join):
-                self._join(bench.tree)
+        plant, chains = self.plant, self.chains
+        with self.omissions.attempt("the mission's means and `point_availability`"):
+            for chain in self.subsystem_chains:
+                self._add(chain)
+            if isinstance(chains.tree, Join):
+                self._join(chains.tree)
             down, up, failures = self._totals
             uptime = self.horizon - down if down < up else up
-            yield exact("mean_availability", "system", uptime / self.horizon)
-            yield exact("uptime", "system", uptime)
-            yield exact("failures", "system", failures)
+            yield exact_row("mean_availability", "system", uptime / self.horizon)
+            yield exact_row("uptime", "system", uptime)
+            yield exact_row("failures", "system", failures)
             for node in plant.watched:
                 yield from self._curve("point_availability", node, 1 - self._down[node])
-        homes = {node: chain for chain in self.chains for node in chain.reported}
-        joins = {join.node: join for join in _joins(bench.tree)}
+        owners = {node: chain for chain in self.subsystem_chains for node in chain.reported}
+        joins = {join.node: join for join in _joins(chains.tree)}
         for node in plant.watched:
-            with bench.attempt(f"`reliability` of `{plant.nodes[node].name}`"):
+            with self.omissions.attempt(f"`reliability` of `{plant.nodes[node].name}`"):
                 if node in joins:
-                    curve = first_failure.of_join(bench, joins[node], self.times)
+                    curve = first_failure.reliability_of_join(chains, joins[node], self.times)
                 else:
-                    curve = first_failure.within_chain(homes[node], node, self.times)
+                    curve = first_failure.reliability_in_chain(owners[node], node, self.times)
                 yield from self._curve("reliability", node, curve)
 
     def _curve(self, measure: str, node: int, values: Floats) -> Iterator[Estimate]:
         for time, value in zip(self.times.tolist(), np.clip(values, 0, 1), strict=True):
-            yield exact(measure, self.plant.nodes[node].name, value, time)
+            yield exact_row(measure, self.plant.nodes[node].name, value, time)
 
-    def _follow(self, chain: Chain) -> None:
+    def _add(self, chain: Chain) -> None:
         system = self.plant.system
         blocks = [node for node in chain.reported if node >= len(self.plant.units)]
         rewards = [np.isin(chain.condition(node), _DOWN).astype(float) for node in blocks]
         if system in blocks:
-            rewards += [1 - rewards[-1], chain.graph.out_of_states(chain.failures(system))]
+            rewards += [1 - rewards[-1], chain.graph.rate_by_state(chain.failures(system))]
         if rewards:
-            course = _course(chain, rewards, np.append(self.times, self.horizon))
-            self._down |= dict(zip(blocks, course.rates[:-1].T, strict=False))
+            expected = _rewards_from_new(chain, rewards, np.append(self.times, self.horizon))
+            self._down |= dict(zip(blocks, expected.rates[:-1].T, strict=False))
             if system in blocks:
-                self._totals = course.totals[-1, -3:]
+                self._totals = expected.totals[-1, -3:]
 
     def _join(self, tree: Join) -> None:
-        def joins_at(times: Floats) -> dict[int, Behaviour]:
-            return convolution.joined(self.plant, tree, lambda part: self._behaviour(part, times))
+        def joins_at(times: Floats) -> dict[int, ConditionProcess]:
+            return convolution.joined_conditions(
+                self.plant, tree, lambda subsystem: self._condition_process(subsystem, times)
+            )
 
         def curves(times: Floats) -> Floats:
             system = joins_at(times)[self.plant.system]
-            columns = system.chance(*_DOWN), system.chance(*_UP), system.failure_rate
+            columns = system.chance(*_DOWN), system.chance(*_UP), system.failure_frequency
             return np.column_stack([column + np.zeros(len(times)) for column in columns])
 
-        for node, behaviour in joins_at(self.times).items():
-            self._down[node] = behaviour.chance(*_DOWN) + np.zeros(len(self.times))
-        fastest = sum(chain.graph.out_of_states(~chain.graph.fires).max() for chain in self.chains)
+        for node, process in joins_at(self.times).items():
+            self._down[node] = process.chance(*_DOWN) + np.zeros(len(self.times))
+        fastest = sum(
+            chain.graph.rate_by_state(~chain.graph.is_general).max()
+            for chain in self.subsystem_chains
+        )
         self._totals = quadrature.integral(curves, self.horizon, fastest)
 
-    def _behaviour(self, part: Part, times: Floats) -> Behaviour:
-        """Its numbers are by time."""
-        chain = self.bench.chain(part)
+    def _condition_process(self, subsystem: Subsystem, times: Floats) -> ConditionProcess:
+        """The process of the subsystem's top nodes. Its numbers are arrays by time."""
+        chain = self.chains.of(subsystem)
         graph = chain.graph
-        told = [[(step.before, step.after) for step in story.steps] for story in graph.stories]
-        changes = sorted({change for story in told for change in story if change[0] != change[1]})
+        by_label = [
+            [(each.before, each.after) for each in effects.changes] for effects in graph.labels
+        ]
+        changes = sorted({change for each in by_label for change in each if change[0] != change[1]})
         rewards = [(chain.summary == at).astype(float) for at in range(len(chain.summaries))]
         for change in changes:
-            counts = np.array([story.count(change) for story in told], float)
-            rewards.append(graph.out_of_states(counts[graph.story]))
-        chances, rates = np.split(_course(chain, rewards, times).rates.T, [len(chain.summaries)])
-        return Behaviour(
+            counts = np.array([each.count(change) for each in by_label], float)
+            rewards.append(graph.rate_by_state(counts[graph.label]))
+        expected = _rewards_from_new(chain, rewards, times)
+        chances, rates = np.split(expected.rates.T, [len(chain.summaries)])
+        return ConditionProcess(
             dict(zip(chain.summaries, chances, strict=True)), dict(zip(changes, rates, strict=True))
         )

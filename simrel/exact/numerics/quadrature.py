@@ -8,9 +8,8 @@ import numpy as np
 from scipy import special
 
 from simrel import laws
-from simrel.exact.numerics.linear_systems import TOO_HARD
-from simrel.exact.transitions.chain import Floats
-from simrel.exact.unsolvable import UnsolvableError
+from simrel.exact.numerics.arrays import Floats
+from simrel.exact.unsolvable import TOO_STIFF, UnsolvableError
 from simrel.laws import hazards
 from simrel.laws.scipy_law import FAR_TAIL
 
@@ -18,27 +17,32 @@ _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _TOLERANCE = 1e-10
 _MOST_PANELS = 5000
 #: The edges of the first panels in either tail, as log-odds: out to a probability of 1e-260.
-_ODDS: Floats = np.concatenate([np.arange(0.0, 12), np.arange(12.0, 601, 3)])
-_SMALL_ODDS = 36
-#: In means of a law. The tail of a SciPy law is not known much further.
+_EDGE_LOG_ODDS: Floats = np.concatenate([np.arange(0.0, 12), np.arange(12.0, 601, 3)])
+_NEGLIGIBLE_LOG_ODDS = 36
+#: The longest time, as a multiple of the law's mean. SciPy's tails are not known much further.
 _LONGEST = 1e70
 _HIGHEST_POWER = 40
 
 
-def _rule(left: Floats, right: Floats) -> tuple[Floats, Floats]:
+def _gauss_legendre(left: Floats, right: Floats) -> tuple[Floats, Floats]:
     """Points and weights, by panel."""
     half = (right - left)[:, None] / 2
     return left[:, None] + half * (_POINTS + 1), half * _WEIGHTS
 
 
 def integral(curves: Callable[[Floats], Floats], end: float, fastest: float) -> Floats:
-    """Of curves that are never negative, from 0. Nothing in them is quicker than that rate."""
+    """Adaptive quadrature, from 0 to `end`, of curves that are never negative.
+
+    `fastest` bounds the rate at which they change, and so sets the width of the first panel.
+    """
     octaves = int(np.log2(max(1.0, end * fastest))) + 1
     edges = np.concatenate([[0], end * 2.0 ** np.arange(-octaves, 1)])
     left, right, total = edges[:-1], edges[1:], np.array(0.0)
     while 0 < len(left) <= _MOST_PANELS:
         middle = (left + right) / 2
-        points, weights = _rule(np.hstack([left, left, middle]), np.hstack([right, middle, right]))
+        points, weights = _gauss_legendre(
+            np.hstack([left, left, middle]), np.hstack([right, middle, right])
+        )
         values = curves(points.ravel()).reshape(*points.shape, -1)
         rough, first, second = np.split((values * weights[..., None]).sum(axis=1), 3)
         fine = first + second
@@ -48,64 +52,66 @@ def integral(curves: Callable[[Floats], Floats], end: float, fastest: float) -> 
             np.hstack([a[~done], b[~done]]) for a, b in [(left, middle), (middle, right)]
         )
     if len(left):
-        raise UnsolvableError(TOO_HARD)
+        raise UnsolvableError(TOO_STIFF)
     return total
 
 
-class Rule(NamedTuple):
+class QuadratureRule(NamedTuple):
     """A law as a few thousand times, in rising order, and their probabilities."""
 
     times: Floats
     weights: Floats
     #: The probability of the times that could only be guessed.
-    doubt: float = 0.0
+    error_bound: float = 0.0
 
 
-def over_law(law: laws.Law, pace: float, states: int, most_ticks: float) -> Rule:
-    """A rule that averages the course of a chain with that many states over the law.
+def over_law(law: laws.Law, jump_rate: float, states: int, most_jumps: float) -> QuadratureRule:
+    """A rule that averages the transient solution of a chain with that many states over the law.
 
     It runs over the log-odds of a time, log(F / S), which reaches far into both tails. The chain
-    moves at `pace` at most, and is not followed beyond `most_ticks` such moves.
+    jumps at `jump_rate` at most, and is not followed beyond `most_jumps` jumps.
     """
     if law.sd == 0:
-        return Rule(np.array([law.mean]), np.ones(1))
+        return QuadratureRule(np.array([law.mean]), np.ones(1))
     if isinstance(law, laws.Empirical):
         values, counts = np.unique(law.values, return_counts=True)
-        return Rule(law.shift + values, counts / len(law.values))
+        return QuadratureRule(law.shift + values, counts / len(law.values))
 
-    def times(odds: Floats) -> Floats:
-        return law.shift + hazards.times_at(law, np.logaddexp(0, odds))
+    def times(log_odds: Floats) -> Floats:
+        return law.shift + hazards.times_at(law, np.logaddexp(0, log_odds))
 
-    edges: Floats = np.unique(np.concatenate([-_ODDS, _ODDS, special.logit(_kinks(law))]))
+    edges: Floats = np.unique(
+        np.concatenate([-_EDGE_LOG_ODDS, _EDGE_LOG_ODDS, special.logit(_kinks(law))])
+    )
     edges = edges[times(edges) < _LONGEST * law.mean]
     # All the times that the chain cannot tell from the shortest are taken as one.
     found = times(edges)
-    is_short = (edges < -_SMALL_ODDS) & (pace * (found - found[0]) < 1e-13)
+    is_short = (edges < -_NEGLIGIBLE_LOG_ODDS) & (jump_rate * (found - found[0]) < 1e-13)
     edges = edges[max(0, is_short.sum() - 1) :]
     for _ in range(12):
-        ticks = np.minimum(pace * times(edges), most_ticks)
+        jumps = np.minimum(jump_rate * times(edges), most_jumps)
         # The sharpest feature is the sum of as many exponential times as the chain can take.
-        width = np.maximum(1, ticks[:-1] / np.sqrt(np.clip(ticks[:-1], 1, states)))
-        # A result may go with a power of the time, up to the number of states.
-        rises = np.diff(ticks) * min(states, _HIGHEST_POWER) > 4 * ticks[1:]
-        coarse = (np.diff(ticks) > width) | (rises & (edges[:-1] > -_SMALL_ODDS / 4))
+        width = np.maximum(1, jumps[:-1] / np.sqrt(np.clip(jumps[:-1], 1, states)))
+        # A result may grow as a power of the time, with an exponent up to the number of states.
+        rises = np.diff(jumps) * min(states, _HIGHEST_POWER) > 4 * jumps[1:]
+        coarse = (np.diff(jumps) > width) | (rises & (edges[:-1] > -_NEGLIGIBLE_LOG_ODDS / 4))
         if not coarse.any():
             break
         edges = np.unique(np.concatenate([edges, (edges[:-1] + edges[1:])[coarse] / 2]))
-    odds, weights = (each.ravel() for each in _rule(edges[:-1], edges[1:]))
-    weights *= special.expit(odds) * special.expit(-odds)
+    log_odds, weights = (each.ravel() for each in _gauss_legendre(edges[:-1], edges[1:]))
+    weights *= special.expit(log_odds) * special.expit(-log_odds)
     first, earlier, last = times(np.array([edges[0], edges[-1] - 1, edges[-1]]))
-    # The mean of what is left, were it Pareto's tail: a heavy one has a part of the mean there.
+    # A heavy tail holds part of the mean beyond the last edge, so extrapolate it as a Pareto tail.
     last /= max(1 - math.log(last / earlier), 1e-9)
-    return Rule(
-        np.maximum.accumulate(np.concatenate([[first], times(odds), [last]])),
+    return QuadratureRule(
+        np.maximum.accumulate(np.concatenate([[first], times(log_odds), [last]])),
         np.concatenate([special.expit(edges[:1]), weights, special.expit(-edges[-1:])]),
         math.exp(-hazards.known_hazard(law)),
     )
 
 
 def _kinks(law: laws.Law) -> Floats:
-    """The shares at which the quantile function is not smooth."""
+    """The probabilities at which the quantile function is not smooth."""
     if isinstance(law, laws.Triangular):
         peak = (law.mode - law.low) / (law.high - law.low)
         return np.array([peak] if 1e-12 < peak < 1 - 1e-12 else [])

@@ -1,38 +1,39 @@
-"""A number of states that a part is sure to exceed, so that a refusal need not count them."""
+"""A lower bound on the number of a subsystem's states, so that a refusal need not count them."""
 
 import math
 from collections import Counter
 
-from simrel.exact.states.layout import Grouping
+from simrel.exact.states.layout import StateLayout
 from simrel.exact.states.subsystems import beneath
 from simrel.model.plant import Kind
 
-_PLENTY = 10**9
+#: Counting stops here, far above any limit.
+_MOST_COUNTED = 10**9
 
 
-def fewest_states(grouping: Grouping) -> int:
+def fewest_states(layout: StateLayout) -> int:
     """Units that never stop ageing can be failed in any combination, and queue in any order."""
-    outline = grouping.outline
-    pausing = (
+    plant = layout.reduced_plant
+    stopping = (
         node
-        for node, block in outline.indexed_blocks
+        for node, block in plant.indexed_blocks
         if block.stops_together
         or block.outage_first
         or (block.standby and not block.standby.dormancy)
     )
-    may_stand = set(beneath(outline, pausing))
+    may_stop = set(beneath(plant, stopping))
     combinations = 1
     queues: Counter[tuple[int, float]] = Counter()
-    for group in (group for group in grouping.groups if group.node not in may_stand):
-        for slot in group.slots:
-            if slot.type.kind is Kind.MODE and slot.work and slot.work.stages:
-                units = len(group.pool.members) if group.pool else 1
-                combinations = min(_PLENTY, combinations * (units + 1))
-                if slot.type.crew is not None:
-                    queues[slot.type.crew, slot.type.priority] += 1
+    for variable in (each for each in layout.variables if each.node not in may_stop):
+        for activity in variable.activities:
+            if activity.type.kind is Kind.MODE and activity.work and activity.work.stages:
+                units = len(variable.pool.members) if variable.pool else 1
+                combinations = min(_MOST_COUNTED, combinations * (units + 1))
+                if activity.type.crew is not None:
+                    queues[activity.type.crew, activity.type.priority] += 1
                 break
     orders = (
-        math.perm(count, min(12, max(0, count - outline.crews[crew].size)))
+        math.perm(count, min(12, max(0, count - plant.crews[crew].size)))
         for (crew, _), count in queues.items()
     )
     return max([combinations, *orders])

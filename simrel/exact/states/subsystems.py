@@ -1,7 +1,8 @@
-"""Splitting a plant into parts that cannot affect each other.
+"""Modular decomposition: splitting a plant into subsystems that cannot affect each other.
 
-A block that lies within one part is solved with it. The blocks above the parts are *joins*. They
-form a tree, and each part feeds one join, so that a join's inputs are independent.
+The docs and the messages call these "independent parts". A block that lies within one subsystem is
+solved with it. The blocks above the subsystems are *joins*. They form a tree, and each subsystem
+feeds one join, so that a join's inputs are independent.
 """
 
 from collections import defaultdict
@@ -14,7 +15,7 @@ from simrel.model.plant import Plant
 
 
 @dataclass(frozen=True)
-class Part:
+class Subsystem:
     """Some nodes, with all that lies beneath them."""
 
     tops: tuple[int, ...]
@@ -23,7 +24,7 @@ class Part:
 @dataclass(frozen=True)
 class Join:
     node: int
-    inputs: tuple["Part | Join", ...]
+    inputs: tuple["Subsystem | Join", ...]
 
 
 def beneath(plant: Plant, tops: Iterable[int]) -> list[int]:
@@ -38,13 +39,13 @@ def beneath(plant: Plant, tops: Iterable[int]) -> list[int]:
     return sorted(found)
 
 
-def leaves(tree: Part | Join) -> list[Part]:
-    if isinstance(tree, Part):
+def leaves(tree: Subsystem | Join) -> list[Subsystem]:
+    if isinstance(tree, Subsystem):
         return [tree]
-    return [part for each in tree.inputs for part in leaves(each)]
+    return [subsystem for each in tree.inputs for subsystem in leaves(each)]
 
 
-def split(plant: Plant) -> Part | Join:
+def split(plant: Plant) -> Subsystem | Join:
     return _Splitter(plant).tree()
 
 
@@ -54,7 +55,7 @@ class _Splitter:
         self.sets = DisjointSet(range(len(plant.nodes)))
         self.joins = {node for node, _ in plant.indexed_blocks}
 
-    def tree(self) -> Part | Join:
+    def tree(self) -> Subsystem | Join:
         plant = self.plant
         components = set(plant.components)
         for node, block in plant.indexed_blocks:
@@ -63,7 +64,7 @@ class _Splitter:
                 self._absorb(node)
         if any(job.waits_for_cover for job in plant.job_types):
             self._absorb(plant.system)
-        for nodes in self._sharing():
+        for nodes in self._sharing_nodes():
             for node in nodes:
                 self.sets.merge(nodes[0], node)
         while needless := self._needless_joins():
@@ -76,11 +77,11 @@ class _Splitter:
             for member in (each for each in members if each not in trees):
                 tops[self.sets[member]].append(member)
             inner = [trees[member] for member in members if member in trees]
-            trees[node] = Join(node, (*(Part(tuple(each)) for each in tops.values()), *inner))
-        return trees.get(plant.system) or Part((plant.system,))
+            trees[node] = Join(node, (*(Subsystem(tuple(each)) for each in tops.values()), *inner))
+        return trees.get(plant.system) or Subsystem((plant.system,))
 
     def _absorb(self, top: int) -> None:
-        """Make one part of a block and all beneath it."""
+        """Make one subsystem of a block and all beneath it."""
         pending = [top]
         while pending:
             if (node := pending.pop()) in self.joins:
@@ -89,7 +90,7 @@ class _Splitter:
                     self.sets.merge(node, member)
                     pending.append(member)
 
-    def _sharing(self) -> Iterator[list[int]]:
+    def _sharing_nodes(self) -> Iterator[list[int]]:
         """Nodes that share a crew, a store or a shock."""
         plant, served, supplied = self.plant, defaultdict(list), defaultdict(list)
         for activity in plant.activities:
@@ -103,7 +104,7 @@ class _Splitter:
                 yield served[index]
 
     def _needless_joins(self) -> set[int]:
-        """Joins of a single part, and joins that share an input with another."""
+        """Joins of a single subsystem, and joins that share an input with another."""
         fed = defaultdict(set)
         needless = set()
         for node in self.joins:

@@ -1,162 +1,177 @@
-"""The state of one unit, and what each event does to it.
-
-A *slot* is one of the unit's modes and tasks, or its switch in a standby block. Units in the same
-state form a *lot*.
-"""
+"""The state of one unit, and the changes that events make to it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from simrel.exact.states.timings import Clock
+from simrel.exact.numerics.erlang_stages import Timing
 from simrel.model.plant import Condition, JobType, Kind
 from simrel.model.rules import Role
 
-#: A job that is raised in this instant has this ticket, plus its place in the file.
-_FRESH = 1 << 30
-#: A lot's jobs share one ticket. The one that starts is the first of them, and the one that is
-#: paused the last.
-_NUDGE = 0.25
-NONE = -1
+#: A job that has just been raised gets this rank plus its place in the file, so it queues last.
+_NEW_RANK = 1 << 30
+#: The jobs of units in the same state share a rank. This moves one that starts ahead of the
+#: others, and one that is paused behind them, until the ranks are renumbered.
+_RANK_SHIFT = 0.25
+NO_HIDDEN_FAILURE = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Slot:
+class UnitActivity:
+    """One of a unit's modes and tasks, or its switch in a standby block."""
+
+    #: Its index among the activities of its unit, and among those of the plant.
     index: int
+    plant_index: int
     type: JobType
-    #: Its place in the file.
-    activity: int
-    due: Clock
-    work: Clock | None
+    #: The time until it falls due, and the time that its job takes.
+    due: Timing
+    work: Timing | None
+    #: The unit's activities whose age starts anew when this one's job ends.
     restarts: tuple[int, ...]
-    #: Jobs keep their order of request within a lane and a priority.
-    lane: int
+    #: Jobs keep their order of request within a queue and a priority.
+    queue: int
     #: Whether that order can matter while the job waits, and while it runs.
     ordered_waiting: bool
     ordered_running: bool
     #: For a switch: the member's role when it is over.
-    switched: Role = Role.ON_DUTY
+    role_after_switch: Role = Role.ON_DUTY
 
 
-class Open(NamedTuple):
-    """An open job."""
+class JobState(NamedTuple):
+    """A job that has been raised and is not finished."""
 
-    slot: int
+    #: The `index` of its activity.
+    activity: int
     running: bool
     #: Whether it is a task that has taken its unit down.
     begun: bool
+    #: The Erlang stages of its work that have passed.
     stage: int
-    ticket: float
-    #: Whether it waits for a part.
-    short: bool = False
+    #: Its place in the order of request; 0 where that order cannot matter.
+    rank: float
+    lacks_part: bool = False
 
 
-class Lot(NamedTuple):
+class UnitState(NamedTuple):
     condition: Condition
     role: Role
-    #: By slot: the stages of its life, or of its switch, that have passed.
+    #: By activity: the Erlang stages of its life, or of its switch, that have passed.
     stages: tuple[int, ...]
-    jobs: tuple[Open, ...] = ()
-    #: The slot of the mode in which it has failed, while nobody knows.
-    unseen: int = NONE
+    jobs: tuple[JobState, ...] = ()
+    #: The `index` of the mode in which it has failed, while nobody knows.
+    hidden_failure: int = NO_HIDDEN_FAILURE
 
-    def job(self, slot: Slot) -> Open:
-        return next(job for job in self.jobs if job.slot == slot.index)
+    @property
+    def has_hidden_failure(self) -> bool:
+        return self.hidden_failure != NO_HIDDEN_FAILURE
 
-    def with_job(self, slot: Slot, job: Open | None) -> "Lot":
-        others = [each for each in self.jobs if each.slot != slot.index]
+    def job(self, activity: UnitActivity) -> JobState:
+        return next(job for job in self.jobs if job.activity == activity.index)
+
+    def with_job(self, activity: UnitActivity, job: JobState | None) -> "UnitState":
+        others = [each for each in self.jobs if each.activity != activity.index]
         return self._replace(jobs=tuple(sorted([*others, job] if job else others)))
 
-    def with_stage(self, slot: int, stage: int) -> "Lot":
-        return self._replace(stages=(*self.stages[:slot], stage, *self.stages[slot + 1 :]))
+    def with_stage(self, activity: UnitActivity, stage: int) -> "UnitState":
+        at = activity.index
+        return self._replace(stages=(*self.stages[:at], stage, *self.stages[at + 1 :]))
 
 
-Change = Callable[[Lot, Slot], Lot]
+#: What an event of one activity makes of a unit. Each function below is one, or returns one.
+Change = Callable[[UnitState, UnitActivity], UnitState]
 
 
-def age(lot: Lot, slot: Slot) -> Lot:
-    return lot.with_stage(slot.index, lot.stages[slot.index] + 1)
+def next_due_stage(unit: UnitState, activity: UnitActivity) -> UnitState:
+    return unit.with_stage(activity, unit.stages[activity.index] + 1)
 
 
-def progress(lot: Lot, slot: Slot) -> Lot:
-    job = lot.job(slot)
-    return lot.with_job(slot, job._replace(stage=job.stage + 1))
+def next_work_stage(unit: UnitState, activity: UnitActivity) -> UnitState:
+    job = unit.job(activity)
+    return unit.with_job(activity, job._replace(stage=job.stage + 1))
 
 
-def fall_due(lot: Lot, slot: Slot) -> Lot:
-    if slot.type.kind is Kind.SWITCH:
-        return taking(slot.switched)(lot, slot)
-    lot = lot.with_stage(slot.index, 0)
-    if slot.type.kind is Kind.TASK:
-        return _raise_job(lot, slot)
-    lot = lot._replace(condition=Condition.FAILED, unseen=slot.index)
-    return lot if slot.type.hidden else find(lot, slot)
+def fall_due(unit: UnitState, activity: UnitActivity) -> UnitState:
+    """A switch is over, a task is raised, or the unit fails in a mode."""
+    if activity.type.kind is Kind.SWITCH:
+        return take_role(activity.role_after_switch)(unit, activity)
+    unit = unit.with_stage(activity, 0)
+    if activity.type.kind is Kind.TASK:
+        return _raise_job(unit, activity)
+    unit = unit._replace(condition=Condition.FAILED, hidden_failure=activity.index)
+    return unit if activity.type.hidden else detect_failure(unit, activity)
 
 
-def find(lot: Lot, slot: Slot) -> Lot:
-    if slot.work is None:
+def detect_failure(unit: UnitState, mode: UnitActivity) -> UnitState:
+    unit = unit._replace(hidden_failure=NO_HIDDEN_FAILURE)
+    if mode.work is None:
         # Lost for good: its age no longer matters, nor its due tasks, unless they will take a part.
-        jobs = tuple(job for job in lot.jobs if job.short)
-        return lot._replace(stages=(0,) * len(lot.stages), jobs=jobs, unseen=NONE)
-    return _raise_job(lot._replace(unseen=NONE), slot)
+        jobs = tuple(job for job in unit.jobs if job.lacks_part)
+        return unit._replace(stages=(0,) * len(unit.stages), jobs=jobs)
+    return _raise_job(unit, mode)
 
 
 @cache
-def lacking(raising: Change) -> Change:
-    """The same change, when the store has no part for the job."""
+def without_part(raising: Change) -> Change:
+    """The same change, when the store has no part for the job that it raises."""
 
-    def change(lot: Lot, slot: Slot) -> Lot:
-        lot = raising(lot, slot)
-        return lot.with_job(slot, lot.job(slot)._replace(short=True))
+    def change(unit: UnitState, activity: UnitActivity) -> UnitState:
+        unit = raising(unit, activity)
+        return unit.with_job(activity, unit.job(activity)._replace(lacks_part=True))
 
     return change
 
 
-def supply(lot: Lot, slot: Slot) -> Lot:
-    return _raise_job(lot, slot)
+def receive_part(unit: UnitState, activity: UnitActivity) -> UnitState:
+    """The job queues for a repairer as if it had just been raised."""
+    return _raise_job(unit, activity)
 
 
-def start(lot: Lot, slot: Slot) -> Lot:
-    job, is_task = lot.job(slot), slot.type.kind is Kind.TASK
-    ticket = job.ticket - _NUDGE if slot.ordered_running else 0
-    lot = lot.with_job(slot, job._replace(running=True, begun=is_task, ticket=ticket))
-    return lot._replace(condition=Condition.MAINTENANCE) if is_task else lot
+def start_job(unit: UnitState, activity: UnitActivity) -> UnitState:
+    job, is_task = unit.job(activity), activity.type.kind is Kind.TASK
+    rank = job.rank - _RANK_SHIFT if activity.ordered_running else 0
+    unit = unit.with_job(activity, job._replace(running=True, begun=is_task, rank=rank))
+    return unit._replace(condition=Condition.MAINTENANCE) if is_task else unit
 
 
-def pause(lot: Lot, slot: Slot) -> Lot:
-    job = lot.job(slot)
-    ticket = job.ticket + _NUDGE if slot.ordered_waiting else 0
-    return lot.with_job(slot, job._replace(running=False, ticket=ticket))
+def pause_job(unit: UnitState, activity: UnitActivity) -> UnitState:
+    job = unit.job(activity)
+    rank = job.rank + _RANK_SHIFT if activity.ordered_waiting else 0
+    return unit.with_job(activity, job._replace(running=False, rank=rank))
 
 
-def abandon(lot: Lot, slot: Slot) -> Lot:
+def reset_job(unit: UnitState, activity: UnitActivity) -> UnitState:
     """Pause a job and lose its progress."""
-    return pause(lot.with_job(slot, lot.job(slot)._replace(stage=0)), slot)
+    return pause_job(unit.with_job(activity, unit.job(activity)._replace(stage=0)), activity)
 
 
-def finish(lot: Lot, slot: Slot) -> Lot:
-    lot = lot.with_job(slot, None)
-    if slot.type.kind is Kind.SWITCH:
-        return leave(lot, slot)
-    stages = tuple(0 if at in slot.restarts else stage for at, stage in enumerate(lot.stages))
-    jobs = tuple(job for job in lot.jobs if job.slot not in slot.restarts)
-    return Lot(Condition.FULL, lot.role, stages, jobs)
+def finish_job(unit: UnitState, activity: UnitActivity) -> UnitState:
+    unit = unit.with_job(activity, None)
+    if activity.type.kind is Kind.SWITCH:
+        return drop_out(unit, activity)
+    stages = tuple(0 if at in activity.restarts else stage for at, stage in enumerate(unit.stages))
+    jobs = tuple(job for job in unit.jobs if job.activity not in activity.restarts)
+    return UnitState(Condition.FULL, unit.role, stages, jobs)
 
 
-def fail_to_start(lot: Lot, slot: Slot) -> Lot:
-    lot = lot._replace(role=Role.STUCK)
-    return _raise_job(lot, slot) if slot.work else lot
+def fail_to_start(unit: UnitState, switch: UnitActivity) -> UnitState:
+    unit = unit._replace(role=Role.STUCK)
+    return _raise_job(unit, switch) if switch.work else unit
 
 
-def _raise_job(lot: Lot, slot: Slot) -> Lot:
-    ticket = _FRESH + slot.activity if slot.ordered_waiting else 0
-    return lot.with_job(slot, Open(slot.index, False, False, 0, ticket))
+def _raise_job(unit: UnitState, activity: UnitActivity) -> UnitState:
+    rank = _NEW_RANK + activity.plant_index if activity.ordered_waiting else 0
+    job = JobState(activity.index, running=False, begun=False, stage=0, rank=rank)
+    return unit.with_job(activity, job)
 
 
 @cache
-def taking(role: Role) -> Change:
-    return lambda lot, switch: lot.with_stage(switch.index, 0)._replace(role=role)
+def take_role(role: Role) -> Change:
+    return lambda unit, switch: unit.with_stage(switch, 0)._replace(role=role)
 
 
-take_duty, wait, be_called, leave = map(taking, (Role.ON_DUTY, Role.WAITING, Role.CALLED, Role.OUT))
+take_duty = take_role(Role.ON_DUTY)
+wait = take_role(Role.WAITING)
+be_called = take_role(Role.CALLED)
+drop_out = take_role(Role.OUT)

@@ -1,7 +1,9 @@
-"""The pieces of which a state is made. Each state of a piece exists once, and remembers its moves.
+"""The state variables of a subsystem, and the *local state* that each can be in.
 
-A group is a single unit, a *pool* of identical units that need not be told apart, or one member's
-*seat* in any other standby block.
+A variable stands for a single unit, for a *pool* of identical units that are lumped, or for the
+role of one member in a standby block that is not a pool. A local state counts the variable's units
+in each `UnitState`, and an *entry* is an index into those counts. Each local state exists once and
+caches its successors, so the states of a subsystem are cheap to make and to compare.
 """
 
 from collections import Counter
@@ -10,242 +12,255 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from simrel.exact.numerics.erlang_stages import Timing
 from simrel.exact.states import unit_state
-from simrel.exact.states.timings import Clock
-from simrel.exact.states.unit_state import Change, Lot, Open, Slot
+from simrel.exact.states.arrivals import ArrivalState
+from simrel.exact.states.unit_state import Change, JobState, UnitActivity, UnitState
 from simrel.model import rules
 from simrel.model.plant import Block, Condition, Duty, Kind
 from simrel.model.rules import Role
 
-#: The plain rules see a pool as a block of these four units, one for each way to be treated.
-STAND_INS = (
+#: The plain rules see a pool as a block of these four units, one for each way to treat a unit.
+REPRESENTATIVES = (
     (Condition.FULL, Role.ON_DUTY),
     (Condition.FULL, Role.WAITING),
     (Condition.FULL, Role.STUCK),
     (Condition.FAILED, Role.OUT),
 )
-_FIRST_STORE = -2
+#: The queues for the stores' parts are numbered downwards from this, apart from the crews' queues.
+_FIRST_STORE_QUEUE = -2
 
 
 @dataclass(eq=False)
-class Group:
+class StateVariable:
     index: int
-    slots: list[Slot]
-    #: In the outline: the unit, the pool's block, or the seat's block.
+    #: A switch, if there is one, comes last.
+    activities: list[UnitActivity]
+    #: In the reduced plant: the unit, the pool's block, or the standby block of the role.
     node: int
     pool: Block | None = None
-    #: In the outline: the first of a pool's stand-ins.
-    stand_ins: int = 0
-    is_seat: bool = False
-    #: A seat's place in its block.
+    #: For a pool: the node of its first representative in the reduced plant.
+    first_representative: int = 0
+    is_role: bool = False
+    #: For a role: the member's position in its block.
     position: int = 0
-    _states: dict[object, "GroupState"] = field(default_factory=dict)
+    _states: dict[object, "LocalState"] = field(default_factory=dict)
 
-    def state(self, counts: Mapping[Lot, int], duty: Duty) -> "GroupState":
+    def state(self, counts: Mapping[UnitState, int], duty: Duty) -> "LocalState":
         key = tuple(sorted(item for item in counts.items() if item[1])), duty
         if key not in self._states:
-            self._states[key] = GroupState(self, *key)
+            self._states[key] = LocalState(self, *key)
         return self._states[key]
 
-    def node_of(self, lot: Lot, slot: Slot) -> int:
-        """The node of the outline whose speed and holds apply."""
-        if self.pool is None or slot.type.kind is Kind.SWITCH:
+    def node_of(self, unit: UnitState, activity: UnitActivity) -> int:
+        """The node of the reduced plant whose speed of ageing and holds apply to that unit."""
+        if self.pool is None or activity.type.kind is Kind.SWITCH:
             return self.node
-        if not lot.condition.up:
-            return self.stand_ins + 3
-        return self.stand_ins + {Role.ON_DUTY: 0, Role.STUCK: 2}.get(lot.role, 1)
+        if not unit.condition.up:
+            return self.first_representative + 3
+        return self.first_representative + {Role.ON_DUTY: 0, Role.STUCK: 2}.get(unit.role, 1)
 
 
-class Queued(NamedTuple):
-    """The like jobs of a lot. They sort in the order in which they are served."""
+class QueuedJob(NamedTuple):
+    """The same job on all the units of one entry. These sort in the order of service."""
 
-    lane: int
+    queue: int
     priority: float
-    ticket: float
-    group: int
-    lot: int
-    slot_index: int
-    slot: Slot
+    rank: float
+    variable: int
+    entry: int
+    activity_index: int
+    activity: UnitActivity
     units: int
     running: bool
     begun: bool
-    short: bool
+    lacks_part: bool
     #: Whether it may start, if it is not held and has cover.
     ready: bool
     node: int
+    #: Whether its rank can matter.
     ordered: bool
-    #: The lot without its ticket, if it may share one with its like.
-    likeness: Lot | None
+    #: Neighbours in a queue that have the same key, other than None, may share a rank.
+    lumping_key: UnitState | None
 
 
-class Timer(NamedTuple):
-    """A clock that is running for a lot, and what happens when its present stage ends."""
+class EnabledEvent(NamedTuple):
+    """A time that is running for the units of one entry, and the change when its stage ends."""
 
-    lot: int
-    slot: Slot
+    entry: int
+    activity: UnitActivity
     change: Change
-    clock: Clock
-    #: The units for which it runs, times any speed that the pool's load gives them.
+    timing: Timing
+    #: The number of units for which it runs, times any speed that the pool's load gives them.
     weight: float
     #: The node whose speed of ageing applies, if any does.
     ages_with: int | None
 
 
-class GroupState:
-    def __init__(self, group: Group, counted: tuple[tuple[Lot, int], ...], duty: Duty) -> None:
-        self.group, self.lots = group, counted
-        #: That of a standby block is kept by its pool, or by its first seat.
+class LocalState:
+    def __init__(
+        self, variable: StateVariable, counts: tuple[tuple[UnitState, int], ...], duty: Duty
+    ) -> None:
+        self.variable, self.counts = variable, counts
+        #: The duty of a standby block is kept by its pool, or by the role of its first member.
         self.duty = duty
-        #: What the blocks above it see: a seat's role, or else a condition.
-        self.face: int = self._face()
-        self.has_started = group.pool is not None and self.working >= group.pool.needed
-        #: All that a view depends on, as one number.
-        self.view_key = (self.face * len(Duty) + duty) * 2 + self.has_started
+        #: What the blocks above see: a `Role` if the variable is one, or else a `Condition`.
+        self.status: int = self._status()
+        self.has_started = variable.pool is not None and self.working >= variable.pool.needed
+        #: All that the conditions of the blocks depend on, as one number.
+        self.structure_key = (self.status * len(Duty) + duty) * 2 + self.has_started
         self.jobs = tuple(self._jobs())
-        #: Only single units have hidden modes.
-        self.unseen = counted[0][0].unseen
-        #: The next step that a standby pool takes to fill its places, and for which lot.
-        self.reseating = self._reseating() if group.pool and group.pool.standby else None
-        self._moves: dict[object, GroupState] = {}
+        # Only single units have hidden modes, so the first entry tells all.
+        self.hidden_failure = counts[0][0].hidden_failure
+        self.has_hidden_failure = counts[0][0].has_hidden_failure
+        is_standby_pool = variable.pool and variable.pool.standby
+        #: The next step that a standby pool takes to fill its places, and for which entry.
+        self.role_change = self._role_change() if is_standby_pool else None
+        self._successors: dict[object, LocalState] = {}
 
-    def after(self, change: Change, lot: int, slot: Slot) -> "GroupState":
-        """With one unit of that lot changed."""
-        if (known := self._moves.get((change, lot, slot))) is None:
-            old, counts = self.lots[lot][0], Counter(dict(self.lots))
+    def after(self, change: Change, entry: int, activity: UnitActivity) -> "LocalState":
+        """The state in which one unit of that entry has changed."""
+        key = change, entry, activity
+        if (known := self._successors.get(key)) is None:
+            old, counts = self.counts[entry][0], Counter(dict(self.counts))
             counts[old] -= 1
-            counts[change(old, slot)] += 1
-            known = self._moves[change, lot, slot] = self.group.state(counts, self.duty)
+            counts[change(old, activity)] += 1
+            known = self._successors[key] = self.variable.state(counts, self.duty)
         return known
 
-    def with_duty(self, duty: Duty) -> "GroupState":
+    def with_duty(self, duty: Duty) -> "LocalState":
         """An idle pool that runs without a call has come back, and so needs no switch."""
-        state = self.group.state(dict(self.lots), duty)
-        if self.group.pool and (self.duty, duty) == (Duty.IDLE, Duty.RUNNING):
-            while not state.has_started and (at := state._first_as(Role.WAITING)) is not None:
-                state = state.after(unit_state.take_duty, at, self.group.slots[-1])
+        state = self.variable.state(dict(self.counts), duty)
+        if self.variable.pool and (self.duty, duty) == (Duty.IDLE, Duty.RUNNING):
+            while not state.has_started and (entry := state._first_in(Role.WAITING)) is not None:
+                state = state.after(unit_state.take_duty, entry, self.variable.activities[-1])
         return state
 
-    def reticketed(self, tickets: tuple[tuple[int, int, int], ...]) -> "GroupState":
-        """With new tickets, each given with its lot and slot."""
-        if (known := self._moves.get(tickets)) is None:
-            changed = [lot for lot, _ in self.lots]
-            for at, index, ticket in tickets:
-                slot = self.group.slots[index]
-                changed[at] = changed[at].with_job(
-                    slot, changed[at].job(slot)._replace(ticket=ticket)
-                )
-            counts: Counter[Lot] = Counter()
-            for lot, (_, units) in zip(changed, self.lots, strict=True):
-                counts[lot] += units
-            known = self._moves[tickets] = self.group.state(counts, self.duty)
+    def with_ranks(self, ranks: tuple[tuple[int, int, int], ...]) -> "LocalState":
+        """Each new rank is given after the entry and the activity's index of its job."""
+        if (known := self._successors.get(ranks)) is None:
+            changed = [unit for unit, _ in self.counts]
+            for entry, index, rank in ranks:
+                unit, activity = changed[entry], self.variable.activities[index]
+                changed[entry] = unit.with_job(activity, unit.job(activity)._replace(rank=rank))
+            counts: Counter[UnitState] = Counter()
+            for unit, (_, count) in zip(changed, self.counts, strict=True):
+                counts[unit] += count
+            known = self._successors[ranks] = self.variable.state(counts, self.duty)
         return known
 
     @property
     def first_up(self) -> int | None:
-        return next((at for at, (lot, _) in enumerate(self.lots) if lot.condition.up), None)
+        """The first entry whose units are up."""
+        return next((at for at, (unit, _) in enumerate(self.counts) if unit.condition.up), None)
 
     @property
     def working(self) -> int:
-        return sum(n for lot, n in self.lots if lot.condition.up and lot.role is Role.ON_DUTY)
+        return sum(n for unit, n in self.counts if unit.condition.up and unit.role is Role.ON_DUTY)
 
     @cached_property
-    def timers(self) -> list[Timer]:
-        return [timer for at in range(len(self.lots)) for timer in self._timers(at)]
+    def enabled_events(self) -> list[EnabledEvent]:
+        return [event for entry in range(len(self.counts)) for event in self._events_of(entry)]
 
-    def _timers(self, at: int) -> Iterator[Timer]:
-        lot, units = self.lots[at]
-        jobs = {job.slot: job for job in lot.jobs}
-        for slot in self.group.slots:
-            if job := jobs.get(slot.index):
-                if job.running and slot.work:
-                    change = (
-                        unit_state.progress
-                        if job.stage + 1 < slot.work.stages
-                        else unit_state.finish
-                    )
-                    yield Timer(at, slot, change, slot.work, units, None)
+    def _events_of(self, entry: int) -> Iterator[EnabledEvent]:
+        unit, count = self.counts[entry]
+        jobs = {job.activity: job for job in unit.jobs}
+        for activity in self.variable.activities:
+            if job := jobs.get(activity.index):
+                if job.running and activity.work:
+                    is_last = job.stage + 1 >= activity.work.stages
+                    change = unit_state.finish_job if is_last else unit_state.next_work_stage
+                    yield EnabledEvent(entry, activity, change, activity.work, count, None)
                 continue
-            change = (
-                unit_state.age
-                if lot.stages[slot.index] + 1 < slot.due.stages
-                else unit_state.fall_due
-            )
-            if slot.type.kind is Kind.SWITCH:
-                if lot.role is Role.CALLED:
-                    yield Timer(at, slot, change, slot.due, units, None)
-            elif lot.condition.up or (
-                slot.type.kind is Kind.TASK and lot.unseen != unit_state.NONE
-            ):
-                weight = units * self._load() if lot.role is Role.ON_DUTY else units
-                yield Timer(at, slot, change, slot.due, weight, self.group.node_of(lot, slot))
+            is_last = unit.stages[activity.index] + 1 >= activity.due.stages
+            change = unit_state.fall_due if is_last else unit_state.next_due_stage
+            if activity.type.kind is Kind.SWITCH:
+                if unit.role is Role.CALLED:
+                    yield EnabledEvent(entry, activity, change, activity.due, count, None)
+            elif unit.condition.up or (activity.type.kind is Kind.TASK and unit.has_hidden_failure):
+                weight = count * self._load() if unit.role is Role.ON_DUTY else count
+                node = self.variable.node_of(unit, activity)
+                yield EnabledEvent(entry, activity, change, activity.due, weight, node)
 
     def _load(self) -> float:
-        down = sum(n for lot, n in self.lots if lot.role is Role.STUCK or not lot.condition.up)
-        return rules.load_with(self.group.pool, down) if self.group.pool else 1.0
+        down = sum(n for unit, n in self.counts if unit.role is Role.STUCK or not unit.condition.up)
+        return rules.load_with(self.variable.pool, down) if self.variable.pool else 1.0
 
-    def _in_role(self, *roles: Role) -> int:
-        return sum(units for lot, units in self.lots if lot.role in roles)
+    def _count_in(self, role: Role) -> int:
+        return sum(count for unit, count in self.counts if unit.role is role)
 
-    def _first_as(self, *roles: Role) -> int | None:
-        return next((at for at, (lot, _) in enumerate(self.lots) if lot.role in roles), None)
+    def _first_in(self, role: Role) -> int | None:
+        return next((at for at, (unit, _) in enumerate(self.counts) if unit.role is role), None)
 
-    def _face(self) -> int:
-        if (pool := self.group.pool) is None:
-            lot = self.lots[0][0]
-            return lot.role if self.group.is_seat else lot.condition
+    def _status(self) -> int:
+        if (pool := self.variable.pool) is None:
+            unit = self.counts[0][0]
+            return unit.role if self.variable.is_role else unit.condition
         worst = max(
-            Condition.FAILED if lot.role is Role.STUCK else lot.condition for lot, _ in self.lots
+            Condition.FAILED if unit.role is Role.STUCK else unit.condition
+            for unit, _ in self.counts
         )
         if self.duty is Duty.RUNNING:
             return rules.condition_from(pool, self.working, worst)
-        up = sum(n for lot, n in self.lots if lot.condition.up and lot.role is not Role.STUCK)
+        up = sum(n for unit, n in self.counts if unit.condition.up and unit.role is not Role.STUCK)
         return rules.condition_from(pool, up, worst)
 
-    def _reseating(self) -> tuple[Change | None, int] | None:
+    def _role_change(self) -> tuple[Change | None, int] | None:
         """A change of None calls the unit, which may or may not start."""
-        assert self.group.pool is not None
-        places = 0 if self.duty is Duty.IDLE else self.group.pool.needed
-        if not places and (on_duty := self._first_as(Role.ON_DUTY)) is not None:
+        assert self.variable.pool is not None
+        places = 0 if self.duty is Duty.IDLE else self.variable.pool.needed
+        if not places and (on_duty := self._first_in(Role.ON_DUTY)) is not None:
             return unit_state.wait, on_duty
-        open_places = places - self._in_role(Role.ON_DUTY)
-        for at, (lot, _) in enumerate(self.lots):
-            if not lot.condition.up and lot.role not in {Role.OUT, Role.STUCK}:
-                return unit_state.leave, at
-            if lot.condition.up and lot.role is Role.OUT:
-                return unit_state.take_duty if open_places else unit_state.wait, at
-        roles, called = [lot.role for lot, _ in self.lots], self._in_role(Role.CALLED)
+        open_places = places - self._count_in(Role.ON_DUTY)
+        for entry, (unit, _) in enumerate(self.counts):
+            if not unit.condition.up and unit.role not in {Role.OUT, Role.STUCK}:
+                return unit_state.drop_out, entry
+            if unit.condition.up and unit.role is Role.OUT:
+                return unit_state.take_duty if open_places else unit_state.wait, entry
+        roles, called = [unit.role for unit, _ in self.counts], self._count_in(Role.CALLED)
         if called > open_places:
             return unit_state.wait, roles.index(Role.CALLED)
         if called < open_places and Role.WAITING in roles:
             return None, roles.index(Role.WAITING)
         return None
 
-    def _jobs(self) -> Iterator[Queued]:
-        for at, (lot, units) in enumerate(self.lots):
-            for job in lot.jobs:
-                slot = self.group.slots[job.slot]
-                seems_up = lot.condition.up or lot.unseen != unit_state.NONE
-                may_begin = job.begun or slot.type.kind is not Kind.TASK or seems_up
-                # A job gets a new ticket with its part, so each store has a queue of its own.
-                lane = _FIRST_STORE - (slot.type.store or 0) if job.short else slot.lane
-                yield Queued(
-                    *(lane, slot.type.priority, job.ticket, self.group.index, at, job.slot),
-                    slot=slot,
-                    units=units,
+    def _jobs(self) -> Iterator[QueuedJob]:
+        for entry, (unit, count) in enumerate(self.counts):
+            for job in unit.jobs:
+                activity = self.variable.activities[job.activity]
+                seems_up = unit.condition.up or unit.has_hidden_failure
+                may_begin = job.begun or activity.type.kind is not Kind.TASK or seems_up
+                # A job gets a new rank with its part, so each store has a queue of its own.
+                store_queue = _FIRST_STORE_QUEUE - (activity.type.store or 0)
+                yield QueuedJob(
+                    queue=store_queue if job.lacks_part else activity.queue,
+                    priority=activity.type.priority,
+                    rank=job.rank,
+                    variable=self.variable.index,
+                    entry=entry,
+                    activity_index=job.activity,
+                    activity=activity,
+                    units=count,
                     running=job.running,
                     begun=job.begun,
-                    short=job.short,
-                    ready=may_begin and not job.short,
-                    node=self.group.node_of(lot, slot),
-                    ordered=slot.ordered_running if job.running else slot.ordered_waiting,
-                    likeness=self._likeness(lot, job, slot),
+                    lacks_part=job.lacks_part,
+                    ready=may_begin and not job.lacks_part,
+                    node=self.variable.node_of(unit, activity),
+                    ordered=activity.ordered_running if job.running else activity.ordered_waiting,
+                    lumping_key=self._lumping_key(unit, job, activity),
                 )
 
-    def _likeness(self, lot: Lot, job: Open, slot: Slot) -> Lot | None:
-        """Neighbours in a queue are one lot only if it cannot matter to which an event comes."""
-        assert slot.work is not None
-        stands = not lot.condition.up or lot.role is Role.STUCK
-        one_step = not job.running or slot.work.stages == 1
-        if self.group.pool and stands and one_step and len(lot.jobs) == 1:
-            return lot._replace(jobs=(job._replace(ticket=0),))
+    def _lumping_key(
+        self, unit: UnitState, job: JobState, activity: UnitActivity
+    ) -> UnitState | None:
+        """The unit's state without its rank, if it cannot matter which such unit has an event."""
+        assert activity.work is not None
+        is_stopped = not unit.condition.up or unit.role is Role.STUCK
+        has_no_stages_to_pass = not job.running or activity.work.stages == 1
+        if self.variable.pool and is_stopped and has_no_stages_to_pass and len(unit.jobs) == 1:
+            return unit._replace(jobs=(job._replace(rank=0),))
         return None
+
+
+#: The state of a subsystem: that of each variable, and that of each arrival process.
+State = tuple[tuple[LocalState, ...], tuple[ArrivalState, ...]]

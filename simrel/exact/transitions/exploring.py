@@ -1,4 +1,4 @@
-"""Finding every state that a part can reach."""
+"""Finding every state that a subsystem can reach, by depth-first search from the new plant."""
 
 from array import array
 from collections.abc import Callable, Iterable, Iterator
@@ -8,169 +8,188 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from simrel.exact.states.arrivals import Cargo, first_traffic
-from simrel.exact.states.block_conditions import View, Views
-from simrel.exact.states.layout import Grouping
-from simrel.exact.states.output_and_phases import Reading, read
+from simrel.exact.numerics.erlang_stages import Timing
+from simrel.exact.numerics.graph import NO_GENERAL_TIME, Graph
+from simrel.exact.states.arrivals import ArrivalKind
+from simrel.exact.states.layout import StateLayout
+from simrel.exact.states.output_and_phases import OutputsAndPhases, outputs_and_phases
 from simrel.exact.states.size_bound import fewest_states
-from simrel.exact.states.subsystems import Part
-from simrel.exact.states.timings import Clock
-from simrel.exact.transitions.chain import NO_CLOCK, Chain, Graph
-from simrel.exact.transitions.dispatching import Instant, outcomes
-from simrel.exact.transitions.events import State, Story
-from simrel.exact.unsolvable import MOST_ENTRIES, MOST_STATES, UnsolvableError
-from simrel.model.plant import Condition, Plant
+from simrel.exact.states.structure_function import NodeStates, StructureFunction
+from simrel.exact.states.subsystems import Subsystem
+from simrel.exact.states.variables import State
+from simrel.exact.transitions import crews, events
+from simrel.exact.transitions.chain import Chain, StateGraph
+from simrel.exact.transitions.effects import TransitionEffects
+from simrel.exact.transitions.instant import Instant
+from simrel.exact.unsolvable import UnsolvableError
+from simrel.model.plant import Plant
 
+MOST_STATES = 100_000
+#: A state has a value for each variable, so the larger the plant, the fewer states fit in memory.
+_MOST_VALUES = 10_000_000
 
-def has_failure(story: Story) -> bool:
-    """Whether one of the part's top nodes fails in it."""
-    return any(step.after.worst is Condition.FAILED for step in story.steps)
+_Event = Callable[[Instant], None]
 
 
 def explore(
     plant: Plant,
-    part: Part,
+    subsystem: Subsystem,
     most_states: int = MOST_STATES,
     until_failure: bool = False,
     lump: bool = True,
 ) -> Chain:
     """With `until_failure`, the failure of a top node leads back to the first state."""
-    return _Explorer(Grouping(plant, part, lump), most_states, until_failure).chain()
+    return _Explorer(StateLayout(plant, subsystem, lump), most_states, until_failure).chain()
 
 
 class _Explorer:
-    def __init__(self, grouping: Grouping, most_states: int, until_failure: bool) -> None:
-        self.grouping, self.plant, self.until_failure = grouping, grouping.plant, until_failure
-        entries = len(grouping.groups) + sum(line.clock.stages for line in grouping.lines)
-        self.most_states = min(most_states, MOST_ENTRIES // entries)
-        if not until_failure and fewest_states(grouping) > self.most_states:
+    def __init__(self, layout: StateLayout, most_states: int, until_failure: bool) -> None:
+        self.layout, self.plant, self.until_failure = layout, layout.plant, until_failure
+        values = len(layout.variables) + sum(each.timing.stages for each in layout.processes)
+        self.most_states = min(most_states, _MOST_VALUES // values)
+        if not until_failure and fewest_states(layout) > self.most_states:
             raise self._too_many()
-        self.reported = [node for node in grouping.place if node in self.plant.reported_rows]
-        self.views = Views(grouping, self.reported)
-        yard = tuple(first_traffic(self.plant, line) for line in grouping.lines)
-        first = tuple(grouping.first_state), yard
-        view = self.views.of(first[0])
-        assert isinstance(view, View)
+        self.reported = [node for node in layout.reduced_node if node in self.plant.reported_rows]
+        self.structure = StructureFunction(layout, self.reported)
+        first = layout.first_state
+        nodes = self.structure.evaluate(first[0])
+        assert isinstance(nodes, NodeStates)
         self.numbers = {first: 0}
-        self.states, self.state_views = [first], [view]
-        self.running: dict[int, Clock] = {}
-        self.stories: dict[tuple[Any, ...], int] = {}
-        #: Four numbers for each transition: source, target, story, and whether it fires.
-        self.links, self.rates = array("q"), array("d")
+        self.states, self.node_states = [first], [nodes]
+        #: By the number of a state: the general time that runs in it, if any does.
+        self.general_times: dict[int, Timing] = {}
+        #: The label of each distinct set of effects.
+        self.labels: dict[tuple[Any, ...], int] = {}
+        #: Four numbers for each transition: source, target, label, and whether it is general.
+        self.transitions, self.rates = array("q"), array("d")
 
     def chain(self) -> Chain:
         # The newest state first: nearly every step then finds another, and a refusal comes soon.
         pending = [0]
         while pending:
             known = len(self.states)
-            self._expand(pending.pop())
+            self._add_transitions_from(pending.pop())
             pending += range(known, len(self.states))
-        views = self.state_views
-        summaries = sorted({view.summary for view in views})
+        summaries = sorted({nodes.summary for nodes in self.node_states})
         place = {summary: at for at, summary in enumerate(summaries)}
-        conditions = b"".join(map(self.views.reported_conditions, views))
+        conditions = b"".join(map(self.structure.reported_conditions, self.node_states))
         return Chain(
             self._graph(),
             self.reported,
-            np.frombuffer(conditions, np.uint8).reshape(len(views), -1),
-            np.array([place[view.summary] for view in views]),
+            np.frombuffer(conditions, np.uint8).reshape(len(self.states), -1),
+            np.array([place[nodes.summary] for nodes in self.node_states]),
             summaries,
-            self.views.lines,
-            [yard for _, yard in self.states],
-            self._readings(),
-            *self._jobs(),
+            self.layout.processes,
+            [arrivals for _, arrivals in self.states],
+            self._outputs_and_phases(),
+            *self._job_counts(),
         )
 
-    def _expand(self, number: int) -> None:
-        state, view = self.states[number], self.state_views[number]
-        for clock, weight, event in self._events(state, self.views.speeds(view)):
-            fires = not clock.rate
-            if fires:
-                self.running[number] = clock
-            rate = 1.0 if fires else clock.rate * weight
-            for probability, instant in outcomes(self.views, state, view, event) if rate else ():
-                story = instant.story
-                if self.until_failure and has_failure(Story._make(story)):
+    def _add_transitions_from(self, source: int) -> None:
+        state, nodes = self.states[source], self.node_states[source]
+        for timing, weight, event in self._events(state, self.structure.ageing_speeds(nodes)):
+            is_general = not timing.rate
+            if is_general:
+                self.general_times[source] = timing
+            rate = 1.0 if is_general else timing.rate * weight
+            for instant in self._branches(state, nodes, event) if rate else ():
+                effects = instant.effects
+                if self.until_failure and TransitionEffects._make(effects).has_top_failure:
                     target = 0
                 else:
-                    target = self._number(instant.state, instant.view)
-                told = self.stories.setdefault(story, len(self.stories))
-                self.links.extend((number, target, told, fires))
-                self.rates.append(rate * probability)
+                    target = self._number(instant.state, instant.nodes)
+                label = self.labels.setdefault(effects, len(self.labels))
+                self.transitions.extend((source, target, label, is_general))
+                self.rates.append(rate * instant.probability)
 
-    def _events(
-        self, state: State, speeds: list[float]
-    ) -> Iterator[tuple[Clock, float, Callable[[Instant], None]]]:
-        """The clocks that run, each with the multiple of its rate, and what it sets off."""
-        for group, group_state in enumerate(state[0]):
-            for timer in group_state.timers:
-                speed = 1 if timer.ages_with is None else speeds[timer.ages_with]
-                yield (
-                    timer.clock,
-                    timer.weight * speed,
-                    partial(Instant.ring, group=group, timer=timer),
+    def _events(self, state: State, speeds: list[float]) -> Iterator[tuple[Timing, float, _Event]]:
+        """The times that run, each with the multiple of its rate, and the event at its end."""
+        local_states, arrivals = state
+        for variable, local in enumerate(local_states):
+            for entry, activity, change, timing, weight, ages_with in local.enabled_events:
+                speed = 1 if ages_with is None else speeds[ages_with]
+                event = partial(
+                    events.unit_event,
+                    variable=variable,
+                    change=change,
+                    entry=entry,
+                    activity=activity,
                 )
-        for at, (line, traffic) in enumerate(zip(self.views.lines, state[1], strict=True)):
-            shock = self.plant.activities[line.subject] if line.cargo is Cargo.SHOCK else None
-            speed = speeds[self.grouping.place[shock.node]] if shock and shock.type.is_beta else 1
-            for stage, count in enumerate(traffic.stages):
+                yield timing, weight * speed, event
+        for process, (kind, owner, timing) in enumerate(self.layout.processes):
+            speed = 1
+            if kind is ArrivalKind.SHOCK and (shock := self.plant.activities[owner]).type.is_beta:
+                speed = speeds[self.layout.reduced_node[shock.node]]
+            for stage, count in enumerate(arrivals[process].under_way):
                 if count:
-                    yield line.clock, count * speed, partial(Instant.move, line=at, stage=stage)
+                    event = partial(events.arrival_event, process=process, stage=stage)
+                    yield timing, count * speed, event
 
-    def _readings(self) -> list[Reading]:
-        if self.until_failure or not (self.plant.demand or self.plant.splits_downtime):
-            return []
-        reported = [self.grouping.place[node] for node in self.reported]
-        pairs = zip(self.states, self.state_views, strict=True)
-        return [read(self.grouping, reported, groups, view) for (groups, _), view in pairs]
+    def _branches(self, state: State, nodes: NodeStates, event: _Event) -> Iterator[Instant]:
+        """All that follows from the event at once, for each way in which starts can turn out."""
+        pending: list[tuple[bool, ...]] = [()]
+        while pending:
+            instant = Instant(self.layout, self.structure, state, nodes, pending.pop())
+            event(instant)
+            crews.dispatch(instant)
+            pending += instant.other_branches
+            yield instant
 
-    def _number(self, state: State, view: View) -> int:
+    def _number(self, state: State, nodes: NodeStates) -> int:
+        """The state's number. A state that is new gets the next one."""
         number = self.numbers.setdefault(state, len(self.states))
         if number == len(self.states):
             if number == self.most_states:
                 raise self._too_many()
             self.states.append(state)
-            self.state_views.append(view)
+            self.node_states.append(nodes)
         return number
 
     def _too_many(self) -> UnsolvableError:
         limit = f"{self.most_states:,} states, the limit for an exact solution"
         return UnsolvableError(f"the plant has more than {limit}")
 
-    def _graph(self) -> Graph:
-        source, target, story, fires = np.array(self.links, np.intp).reshape(-1, 4).T
-        clocks = {each.path: each for each in self.running.values()}
-        place = {path: at for at, path in enumerate(clocks)}
-        clock = np.full(len(self.states), NO_CLOCK)
-        clock[list(self.running)] = [place[each.path] for each in self.running.values()]
-        stories = [Story._make(each) for each in self.stories]
-        regenerates = np.array([each.regenerates for each in stories])[story]
-        continues = (clock[source] != NO_CLOCK) & (clock[target] != NO_CLOCK) & ~regenerates
-        rates = np.array(self.rates)
+    def _graph(self) -> StateGraph:
+        source, target, label, is_general = np.array(self.transitions, np.intp).reshape(-1, 4).T
+        timings = {each.path: each for each in self.general_times.values()}
+        place = {path: at for at, path in enumerate(timings)}
+        general = np.full(len(self.states), NO_GENERAL_TIME)
+        general[list(self.general_times)] = [place[t.path] for t in self.general_times.values()]
+        labels = [TransitionEffects._make(each) for each in self.labels]
+        regenerates = np.array([each.regenerates for each in labels])[label]
+        has_general = general != NO_GENERAL_TIME
         return Graph(
-            clock,
-            list(clocks.values()),
-            source,
-            target,
-            rates,
-            fires > 0,
-            continues,
-            story,
-            stories,
+            general_time=general,
+            general_timings=list(timings.values()),
+            source=source,
+            target=target,
+            rate=np.array(self.rates),
+            is_general=is_general > 0,
+            continues=has_general[source] & has_general[target] & ~regenerates,
+            label=label,
+            labels=labels,
         )
 
-    def _jobs(self) -> Iterable[Any]:
-        entries = array("q")
-        for number, (groups, _) in enumerate(self.states):
-            for job in (job for group in groups for job in group.jobs):
-                entries.extend(
-                    (number, job.slot.type.index, job.units, job.running + 2 * job.short)
+    def _outputs_and_phases(self) -> list[OutputsAndPhases]:
+        if self.until_failure or not (self.plant.demand or self.plant.splits_downtime):
+            return []
+        reported = [self.layout.reduced_node[node] for node in self.reported]
+        return [
+            outputs_and_phases(self.layout, reported, local_states, nodes)
+            for (local_states, _), nodes in zip(self.states, self.node_states, strict=True)
+        ]
+
+    def _job_counts(self) -> Iterable[Any]:
+        """By state and job type: the jobs that wait (status 0), run (1) and lack a part (2)."""
+        rows = array("q")
+        for number, (local_states, _) in enumerate(self.states):
+            for job in (job for local in local_states for job in local.jobs):
+                rows.extend(
+                    (number, job.activity.type.index, job.units, job.running + 2 * job.lacks_part)
                 )
-        number_of, job_type, units, status = np.array(entries, np.intp).reshape(-1, 4).T
+        state, job_type, units, status = np.array(rows, np.intp).reshape(-1, 4).T
         shape = len(self.states), len(self.plant.job_types)
         return (
-            sparse.coo_array(
-                ((units * (status == each)).astype(float), (number_of, job_type)), shape
-            )
+            sparse.coo_array(((units * (status == each)).astype(float), (state, job_type)), shape)
             for each in range(3)
         )
