@@ -3,7 +3,7 @@
 from collections.abc import Container, Mapping, Sequence
 
 from simrel.model import rules
-from simrel.model.plant import Condition, Plant
+from simrel.model.plant import Block, Condition, Duty, Plant
 from simrel.model.rules import Roles
 
 
@@ -19,18 +19,28 @@ def is_covered(
     seen = [Condition.FULL if each in seeming_up else conditions[each] for each in units]
     before = _system_condition(plant, seen, roles)
     seen[unit] = Condition.MAINTENANCE
-    after = _system_condition(plant, seen, roles)
+    return may_take(plant, unit, before, _system_condition(plant, seen, roles))
+
+
+def may_take(plant: Plant, unit: int, before: Condition, after: Condition) -> bool:
+    """Whether a unit has cover, given the system's condition before and after it is taken."""
     if after is Condition.MAINTENANCE:
         return not (before.up and plant.has_cover(unit))
     return after.up
 
 
+def condition_once_switched(
+    block: Block, conditions: Sequence[Condition], roles: Roles | None
+) -> Condition:
+    """A block's condition once every switch that can be made has been."""
+    # As in an idle group, every member that is up counts, whether it is on duty or not.
+    return rules.block_condition(block, conditions, roles, Duty.IDLE)
+
+
 def _system_condition(
     plant: Plant, of_units: Sequence[Condition], roles: Mapping[int, Roles]
 ) -> Condition:
-    """The system's condition once every switch that can be made has been."""
     conditions = list(of_units)
     for node, block in plant.indexed_blocks:
-        members = rules.member_conditions(block, conditions, roles.get(node))
-        conditions.append(rules.condition_from(block, sum(m.up for m in members), max(members)))
+        conditions.append(condition_once_switched(block, conditions, roles.get(node)))
     return conditions[plant.system]

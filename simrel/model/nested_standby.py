@@ -34,16 +34,22 @@ def next_duty(
     asked = [Duty.IDLE] * plant.system + [Duty.RUNNING]
     for node, block in reversed(plant.indexed_blocks):
         duty = duties.get(node, asked[node])
-        if node in duties and (new := _duty_after(duty, asked[node])) is not duty:
+        if node in duties and (new := duty_after(duty, asked[node])) is not duty:
             return node, new
-        by_role = block.standby and not block.standby.is_hot and duty is not Duty.IDLE
-        for position, member in enumerate(block.members):
-            of_member = _ASKED_OF[roles[node][position]] if by_role else duty
+        passed = member_duties(block, duty, roles.get(node))
+        for member, of_member in zip(block.members, passed, strict=True):
             asked[member] = max(asked[member], of_member)
     return None
 
 
-def _duty_after(duty: Duty, asked: Duty) -> Duty:
+def member_duties(block: Block, duty: Duty, roles: Roles | None) -> list[Duty]:
+    """What a block with that duty asks of each of its members."""
+    if roles and block.standby and not block.standby.is_hot and duty is not Duty.IDLE:
+        return [_ASKED_OF[role] for role in roles]
+    return [duty] * len(block.members)
+
+
+def duty_after(duty: Duty, asked: Duty) -> Duty:
     """Only an idle group has to be started, and its start lasts only as long as the call."""
     if asked is Duty.UNCHANGED:
         return Duty.IDLE if duty is Duty.IDLE else Duty.RUNNING

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from simrel.model.plant import Block, Condition, Phase, Plant
+from simrel.model.plant import Block, Condition, Phase, Plant, Unit
 from simrel.model.rules import Role, Roles
 
 
@@ -13,16 +13,27 @@ def outputs(
     given: Mapping[int, int],
 ) -> list[int]:
     """What each node can put out. Those of some blocks may be `given`."""
-    found = [unit.capacity * conditions[node].up for node, unit in enumerate(plant.units)]
+    found = [unit_output(unit, conditions[node]) for node, unit in enumerate(plant.units)]
     for node, block in plant.indexed_blocks:
-        members = [
-            found[member]
-            for position, member in enumerate(block.members)
-            if not block.standby or roles[node][position] is Role.ON_DUTY
-        ]
-        own = min(block.capacity, joint_output(block, members)) if conditions[node].up else 0
+        own = block_output(block, conditions[node], found, roles.get(node))
         found.append(given.get(node, own))
     return found
+
+
+def unit_output(unit: Unit, condition: Condition) -> int:
+    return unit.capacity if condition.up else 0
+
+
+def block_output(
+    block: Block, condition: Condition, outputs: Sequence[int], roles: Roles | None
+) -> int:
+    """What a block can put out. `outputs` is by node, and has those of its members."""
+    if not condition.up:
+        return 0
+    members = [outputs[member] for member in block.members]
+    if roles:
+        members = [each for each, role in zip(members, roles, strict=True) if role is Role.ON_DUTY]
+    return min(block.capacity, joint_output(block, members))
 
 
 def joint_output(block: Block, members: Sequence[int]) -> int:
@@ -42,14 +53,23 @@ def phases(
     """
     found = [given.get(unit, Phase.UP) for unit in range(len(plant.units))]
     for node, block in plant.indexed_blocks:
-        members = [
-            max(found[member], mending.get((node, position), Phase.UP))
-            for position, member in enumerate(block.members)
-        ]
+        members = member_phases(node, block, found, mending)
         # A block whose phase is given may list fewer members than it needs.
         is_given = node in given
         found.append(given[node] if is_given else block_phase(block, conditions[node], members))
     return found
+
+
+def member_phases(
+    node: int, block: Block, phases: Sequence[Phase], mending: Mapping[tuple[int, int], Phase]
+) -> list[Phase]:
+    """The members as this block counts them: one that failed to start also waits to be mended."""
+    if not mending:
+        return [phases[member] for member in block.members]
+    return [
+        max(phases[member], mending.get((node, position), Phase.UP))
+        for position, member in enumerate(block.members)
+    ]
 
 
 def block_phase(block: Block, condition: Condition, members: Sequence[Phase]) -> Phase:

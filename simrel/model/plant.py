@@ -30,9 +30,9 @@ class Condition(IntEnum):
     MAINTENANCE = 2
     FAILED = 3
 
-    @property
-    def up(self) -> bool:
-        return self <= Condition.DEGRADED
+    def __init__(self, value: int) -> None:
+        # The rules ask this so often that a property would slow them markedly.
+        self.up = value <= 1
 
     @property
     def word(self) -> str:
@@ -68,7 +68,7 @@ class Kind(IntEnum):
     MODE = 3
     SHOCK = 4
 
-    @property
+    @cached_property
     def is_planned(self) -> bool:
         return self in {Kind.INSPECTION, Kind.TASK}
 
@@ -243,6 +243,27 @@ class Plant:
             for member in block.members:
                 holders[member].append(node)
         return holders
+
+    @cached_property
+    def memberships(self) -> tuple[list[tuple[int, int]], ...]:
+        """For each node, the blocks of which it is a member, each with its position there."""
+        memberships: tuple[list[tuple[int, int]], ...] = tuple([] for _ in self.nodes)
+        for node, block in self.indexed_blocks:
+            for position, member in enumerate(block.members):
+                memberships[member].append((node, position))
+        return memberships
+
+    @cached_property
+    def outage_first_scopes(self) -> dict[int, frozenset[int]]:
+        """For each `outage_first` block, itself and all the nodes beneath it."""
+        scopes = {}
+        for top in (node for node, block in self.indexed_blocks if block.outage_first):
+            beneath = {top}
+            for node, block in reversed(self.indexed_blocks):
+                if node in beneath:
+                    beneath.update(block.members)
+            scopes[top] = frozenset(beneath)
+        return scopes
 
     @cached_property
     def groups(self) -> frozenset[int]:

@@ -1,11 +1,15 @@
 """The rules of `docs/rules.md` as plain functions.
 
 `nested_standby`, `cover` and `output_and_phases` have the rest. The kernel has the only other copy.
+
+A rule that concerns every node is stated for one block. The solvers apply it in a pass over the
+whole plant, and the SimPy engine applies it only to the blocks that an event has reached.
 """
 
 import bisect
 from collections.abc import Container, Iterable, Mapping, Sequence
 from enum import IntEnum, auto
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from simrel.model.plant import SHIFT_SLACK, TIE_SHARE, Block, Condition, Crew, Duty, Plant
@@ -26,13 +30,14 @@ class Role(IntEnum):
     #: Its own switch is over, but the groups in it have not started yet.
     STARTING = auto()
 
-    @property
+    @cached_property
     def has_place(self) -> bool:
         """Whether the member fills one of the `needed` places, or is about to."""
         return self in _WITH_PLACE
 
 
 _WITH_PLACE = frozenset({Role.ON_DUTY, Role.CALLED, Role.STARTING})
+_BEING_CALLED = frozenset({Role.CALLED, Role.STARTING})
 _UNAVAILABLE = frozenset({Role.OUT, Role.STUCK})
 
 Roles = tuple[Role, ...]
@@ -63,7 +68,7 @@ def member_conditions(
     block: Block, conditions: Sequence[Condition], roles: Roles | None
 ) -> list[Condition]:
     """The members as this block counts them: one that failed to start is failed."""
-    if roles is None:
+    if roles is None or Role.STUCK not in roles:
         return [conditions[member] for member in block.members]
     return [
         Condition.FAILED if role is Role.STUCK else conditions[member]
@@ -84,7 +89,7 @@ def block_condition(
 def condition_from(block: Block, working: int, worst: Condition) -> Condition:
     """A block's condition, from how many members work and the condition of the worst."""
     if working >= block.needed:
-        return min(worst, Condition.DEGRADED)
+        return worst if worst.up else Condition.DEGRADED
     return Condition.MAINTENANCE if worst is Condition.MAINTENANCE else Condition.FAILED
 
 
@@ -92,17 +97,23 @@ def next_reseating(
     block: Block, conditions: Sequence[Condition], roles: Roles, duty: Duty, started: Container[int]
 ) -> Reseating:
     """The next step that a standby block takes. `started` has the members that can take duty."""
-    places = list(enumerate(zip(block.members, roles, strict=True)))
-    gone = [at for at, (m, role) in places if not conditions[m].up and role not in _UNAVAILABLE]
+    gone: Reseating = []
+    returned = None
+    for at, role in enumerate(roles):
+        if not conditions[block.members[at]].up:
+            if role not in _UNAVAILABLE:
+                gone.append((at, Role.OUT))
+        elif returned is None and role is Role.OUT:
+            returned = at
     if gone:
-        return [(at, Role.OUT) for at in gone]
-    for at, (member, role) in places:
-        if role is Role.OUT and conditions[member].up:
-            return [(at, Role.WAITING)] if duty is Duty.IDLE else _on_return(block, roles, at)
-    for at, (member, role) in places if Role.STARTING in roles else ():
-        if role is Role.STARTING and member in started:
+        return gone
+    if returned is not None:
+        is_idle = duty is Duty.IDLE
+        return [(returned, Role.WAITING)] if is_idle else _on_return(block, roles, returned)
+    for at, role in enumerate(roles) if started else ():
+        if role is Role.STARTING and block.members[at] in started:
             return [(at, Role.ON_DUTY)]
-    if has_open_place(block, roles, duty) and Role.WAITING in roles:
+    if Role.WAITING in roles and has_open_place(block, roles, duty):
         return [(roles.index(Role.WAITING), None)]
     return []
 
@@ -111,7 +122,7 @@ def _on_return(block: Block, roles: Roles, position: int) -> Reseating:
     """A member comes back, and may send another to wait."""
     assert block.standby is not None
     on_duty = [at for at, role in enumerate(roles) if role is Role.ON_DUTY]
-    called = [at for at, role in enumerate(roles) if role in {Role.CALLED, Role.STARTING}]
+    called = [at for at, role in enumerate(roles) if role in _BEING_CALLED]
     if len(on_duty) + len(called) < block.needed:
         return [(position, Role.ON_DUTY)]
     if called:
@@ -137,21 +148,33 @@ def ageing_speeds(
     """How fast each node ages while it runs: the fastest path from the system down to it."""
     speeds = [0.0] * plant.system + [1.0]
     for node, block in reversed(plant.indexed_blocks):
-        if block.stops_together and not conditions[node].up:
-            speeds[node] = 0.0
-            continue
-        load = 1.0
-        if block.load_sharing:
-            counted = member_conditions(block, conditions, roles.get(node))
-            load = load_with(block, sum(each > Condition.DEGRADED for each in counted))
-        for position, member in enumerate(block.members):
-            speed = speeds[node]
-            if block.standby and (role := roles[node][position]) is not Role.ON_DUTY:
-                speed *= 0.0 if role is Role.STUCK else block.standby.dormancy
-            elif conditions[member] <= Condition.DEGRADED:
-                speed *= load
+        speeds[node] = block_speed(block, conditions[node], speeds[node])
+        passed = member_speeds(block, speeds[node], conditions, roles.get(node))
+        for member, speed in zip(block.members, passed, strict=True):
             if speed > speeds[member]:
                 speeds[member] = speed
+    return speeds
+
+
+def block_speed(block: Block, condition: Condition, from_above: float) -> float:
+    """How fast a block ages, given the fastest speed that the blocks above it pass down."""
+    return 0.0 if block.stops_together and not condition.up else from_above
+
+
+def member_speeds(
+    block: Block, speed: float, conditions: Sequence[Condition], roles: Roles | None
+) -> list[float]:
+    """The speed that a block which ages at `speed` passes down to each of its members."""
+    if block.load_sharing:
+        down = sum(not each.up for each in member_conditions(block, conditions, roles))
+        loaded = speed * load_with(block, down)
+        speeds = [loaded if conditions[member].up else speed for member in block.members]
+    else:
+        speeds = [speed] * len(block.members)
+    if block.standby and roles:
+        for position, role in enumerate(roles):
+            if role is not Role.ON_DUTY:
+                speeds[position] = 0.0 if role is Role.STUCK else speed * block.standby.dormancy
     return speeds
 
 
@@ -167,47 +190,44 @@ def has_open_place(block: Block, roles: Roles, duty: Duty) -> bool:
 
 def units_behind(plant: Plant, conditions: Sequence[Condition], tried: Iterable[int]) -> list[int]:
     """The units that keep those nodes down. Trying the nodes finds their hidden failures."""
-    behind = {node for node in tried if not conditions[node].up}
-    for node, block in reversed(plant.indexed_blocks):
-        if node in behind:
-            behind.update(member for member in block.members if not conditions[member].up)
+    behind: set[int] = set()
+    pending = list(tried)
+    while pending:
+        node = pending.pop()
+        if node not in behind and not conditions[node].up:
+            behind.add(node)
+            if node >= len(plant.units):
+                pending += plant.block(node).members
     return sorted(node for node in behind if node < len(plant.units))
 
 
 def held_nodes(
     plant: Plant, conditions: Sequence[Condition], roles: Mapping[int, Roles]
 ) -> set[int]:
-    """The nodes whose jobs are held: beneath a failed `outage_first` block, but no cause of it."""
-    held: set[int] = set()
-    for top, failed in plant.indexed_blocks:
-        if not failed.outage_first or conditions[top] is not Condition.FAILED:
-            continue
-        beneath, behind = {top}, {top}
-        for node, block in reversed(plant.indexed_blocks):
-            if node in beneath:
-                beneath.update(block.members)
-            if node in behind:
-                counted = member_conditions(block, conditions, roles.get(node))
-                behind.update(m for m, c in zip(block.members, counted, strict=True) if not c.up)
-        held |= beneath - behind
-    return held
+    """The nodes whose jobs are held by any `outage_first` block."""
+    tops = plant.outage_first_scopes
+    return {node for top in tops for node in held_by(plant, top, conditions, roles)}
 
 
-def next_assignment(
-    plant: Plant, ready: Iterable[Job], running: Sequence[Job], at_hand: Sequence[int]
-) -> tuple[Job, Job | None] | None:
-    """The ready job that gets a repairer next, and the running job that it displaces.
+def held_by(
+    plant: Plant, top: int, conditions: Sequence[Condition], roles: Mapping[int, Roles]
+) -> frozenset[int]:
+    """The nodes whose jobs an `outage_first` block holds.
 
-    `at_hand` gives each crew's repairers who could start at once.
+    While it is failed, those are the nodes beneath it that do not keep it down.
     """
-    for job in sorted(ready):
-        crew = plant.activities[job.activity].type.crew
-        if crew is None or at_hand[crew]:
-            return job, None
-        busy = [other for other in running if plant.activities[other.activity].type.crew == crew]
-        if busy and displaces(plant.crews[crew], job.priority, max(busy).priority):
-            return job, max(busy)
-    return None
+    if conditions[top] is not Condition.FAILED:
+        return frozenset()
+    behind, pending = {top}, [top]
+    while pending:
+        block = plant.block(node := pending.pop())
+        counted = member_conditions(block, conditions, roles.get(node))
+        for member, condition in zip(block.members, counted, strict=True):
+            if not condition.up and member not in behind:
+                behind.add(member)
+                if member >= len(plant.units):
+                    pending.append(member)
+    return plant.outage_first_scopes[top] - behind
 
 
 def calls_out(crew: Crew, ready: int, working: int, travelling: int) -> bool:
@@ -217,9 +237,14 @@ def calls_out(crew: Crew, ready: int, working: int, travelling: int) -> bool:
 
 def shift_at(hours: Hours, time: float, tie: float) -> tuple[bool, float]:
     """Whether a crew works at that time of the week, and how long until that changes."""
-    edges = [*hours.edges, *(edge + hours.week for edge in hours.edges)]
+    edges = _two_weeks(hours.edges, hours.week)
     passed = bisect.bisect_right(edges, time + SHIFT_SLACK * hours.week + 2 * tie)
     return hours.starts_open != (passed % 2 == 1), edges[passed] - time
+
+
+@lru_cache(maxsize=256)
+def _two_weeks(edges: tuple[float, ...], week: float) -> tuple[float, ...]:
+    return (*edges, *(edge + week for edge in edges))
 
 
 def displaces(crew: Crew, priority: float, last_running: float) -> bool:

@@ -47,3 +47,17 @@ def test_replications_differ():
 def test_an_unknown_name_gets_the_near_one():
     with pytest.raises(simrel.ScenarioError, match="did you mean `heater`"):
         simrel.embed("butteroil", simpy.Environment()).failure("heatr")
+
+
+def test_a_process_sees_a_failure_that_is_repaired_in_no_time():
+    env = simpy.Environment()
+    plant = simrel.embed(series({"a": clockwork(10, 0, capacity=4)}), env)
+    seen = []
+
+    def watch():
+        for awaited in (plant.failure, plant.restoration) * 2:
+            yield awaited()
+            seen.append((env.now, plant.state(), plant.output()))
+
+    env.run(env.process(watch()))
+    assert seen == [(10, "failed", 0), (10, "up", 4), (20, "failed", 0), (20, "up", 4)]

@@ -1,7 +1,6 @@
 """Crews as SimPy resources, with their call-outs and working hours."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import simpy
@@ -9,7 +8,8 @@ from simpy.resources.resource import Request
 
 from simrel.engines.interface import Happening
 from simrel.engines.reference.state import PlantState
-from simrel.engines.reference.timers import ARRIVAL, SHIFT, Timer
+from simrel.engines.reference.tallies import Level
+from simrel.engines.reference.timers import ARRIVAL, SHIFT, TICK, Timer, ticks
 from simrel.model import rules
 
 
@@ -18,18 +18,27 @@ class Repairers(simpy.Resource):
 
     The stock resources grant at once, so a poor request would beat a better one made later in
     the same instant, and a pre-empted request would lose its place.
+
+    This class serves the jobs that need no crew, so a repairer is always at hand.
     """
 
-    def __init__(self, env: simpy.Environment, size: int) -> None:
+    def __init__(self, env: simpy.Environment, size: int, to_review: set["Repairers"]) -> None:
         super().__init__(env, size)
+        #: The jobs that have their parts and wait, in the order of service, and those in work.
+        self.waiting: list[rules.Job] = []
+        self.running: list[rules.Job] = []
         self.visits = 0
         #: Repairers who have left a job, or have arrived, in this instant.
         self._just_freed = 0
-        self._chosen: Request | None = None
+        self._to_review = to_review
+
+    def review(self) -> None:
+        """Have the dispatcher look at these repairers and their jobs in this instant."""
+        self._to_review.add(self)
 
     def grant(self, request: Request) -> None:
-        self._chosen = request
-        self._trigger_put(None)
+        self.put_queue.remove(request)
+        self._do_put(request)
         if self._just_freed:
             self._just_freed -= 1
         else:
@@ -38,48 +47,51 @@ class Repairers(simpy.Resource):
     def end_instant(self) -> None:
         self._just_freed = 0
 
-    def _do_put(self, event: Request) -> Any:
-        if event is self._chosen:
-            super()._do_put(event)
-        return True  # Go on through the queue.
+    def _trigger_put(self, get_event: Any) -> None:
+        """SimPy calls this to serve the queue, which is left to `grant`."""
 
     def _do_get(self, event: Any) -> None:
-        self._just_freed += event.request in self.users
+        self._just_freed += 1
         super()._do_get(event)
 
 
 class CrewResource(Repairers):
     """Repairers who may have to travel, and may go home."""
 
-    def __init__(self, state: PlantState, index: int, on_shift_end: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        state: PlantState,
+        index: int,
+        to_review: set[Repairers],
+        on_shift_end: Callable[["CrewResource"], None],
+    ) -> None:
         self.state, self.index, self.crew = state, index, state.plant.crews[index]
-        super().__init__(state.env, self.crew.size)
-        self.travelled = 0.0
+        super().__init__(state.env, self.crew.size, to_review)
+        self.travelling = Level(state.timers)
         self._on_shift_end = on_shift_end
         self._journeys: list[Timer] = []
         self._callouts = (
             state.delays(self.crew.callout, self.crew.name) if self.crew.callout else None
         )
-        self._time_of_week = 0.0
         self._on_shift, self._tracks_shifts = True, False
 
     @property
     def at_hand(self) -> int:
+        """The repairers who could start at once."""
         if not self._on_shift:
             return 0
-        return self._just_freed if self.crew.callout else self.crew.size - self.count
+        return self._just_freed if self.crew.callout else self.crew.size - len(self.users)
 
-    def elapse(self, time: float) -> None:
-        self.travelled += time * len(self._journeys)
-        if self.crew.hours:
-            self._time_of_week = (self._time_of_week + time) % self.crew.hours.week
+    @property
+    def awaits_shift(self) -> bool:
+        """Whether nothing can happen until the timer for the next shift fires."""
+        return self._tracks_shifts and not self._on_shift
 
     def track_shifts(self) -> None:
         """A change of shift is an event only for a crew that has had work since the last."""
-        if self.crew.hours and not self._tracks_shifts:
-            self._on_shift, left = rules.shift_at(
-                self.crew.hours, self._time_of_week, self.state.tie_width
-            )
+        if (hours := self.crew.hours) and not self._tracks_shifts:
+            time_of_week = self.state.timers.now % ticks(hours.week) * TICK
+            self._on_shift, left = rules.shift_at(hours, time_of_week, self.state.tie_width)
             self.state.timers.set(Timer((SHIFT, self.index), self._change_shift), left)
             self._tracks_shifts = True
 
@@ -92,20 +104,24 @@ class CrewResource(Repairers):
         assert self._callouts is not None
         self.state.note(Happening.CALLOUT, self.index)
         self.visits += 1
-        journey = Timer((ARRIVAL, self.index), lambda: None)
-        journey.fire = partial(self._arrive, journey)
+        journey = Timer((ARRIVAL, self.index), lambda: self._arrive(journey))
         self._journeys.append(journey)
+        self.travelling.add(1)
         self.state.timers.set(journey, next(self._callouts))
         return True
 
     def _arrive(self, journey: Timer) -> None:
         self.state.note(Happening.ARRIVAL, self.index)
         self._journeys.remove(journey)
+        self.travelling.add(-1)
         self._just_freed += 1
+        self.review()
 
     def _change_shift(self) -> None:
         self._tracks_shifts = False
+        self.review()
         if self._on_shift:
             while self._journeys:
                 self.state.timers.cancel(self._journeys.pop())
-            self._on_shift_end()
+                self.travelling.add(-1)
+            self._on_shift_end(self)

@@ -1,28 +1,38 @@
 """The dispatcher keeps the open jobs, and decides by the rules which of them are worked on."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Callable, Iterator
+from itertools import islice
 
 from simrel.engines.interface import Happening
+from simrel.engines.reference.cover import CoverCheck
 from simrel.engines.reference.crews import CrewResource, Repairers
 from simrel.engines.reference.jobs import OpenJob
 from simrel.engines.reference.state import PlantState
 from simrel.engines.reference.stores import Inventory
-from simrel.model import cover, rules
-from simrel.model.plant import Phase
+from simrel.model import rules
+from simrel.model.plant import Condition, Phase
 
 
 class Dispatcher:
     def __init__(self, state: PlantState) -> None:
-        plant = state.plant
-        self.state = state
+        self.state, self.plant = state, state.plant
         self.jobs: dict[int, OpenJob] = {}
+        #: The crews for which something has changed in this instant. No other can start a job.
+        self._to_review: set[Repairers] = set()
         self.crews = [
-            CrewResource(state, crew, partial(self._pause_jobs_of, crew))
-            for crew in range(len(plant.crews))
+            CrewResource(state, crew, self._to_review, self._pause_jobs_of)
+            for crew in range(len(self.plant.crews))
         ]
-        self.stores = [Inventory(state, store) for store in range(len(plant.stores))]
-        self._no_crew = Repairers(state.env, len(plant.activities))
+        self._with_callouts = {crew for crew in self.crews if crew.crew.callout}
+        self._no_crew = Repairers(state.env, len(self.plant.activities), self._to_review)
+        self.stores = [Inventory(state, store) for store in range(len(self.plant.stores))]
+        self._cover = CoverCheck(state)
+        #: By unit: its open tasks and inspections. They can begin only while it seems up.
+        self._planned: dict[int, set[OpenJob]] = {}
+        self._needing_cover: set[OpenJob] = set()
+        #: The `outage_first` blocks that are failed, and the nodes whose jobs they hold.
+        self._holding: set[int] = set()
+        self._held: set[int] = set()
 
     def raise_job(
         self,
@@ -30,87 +40,138 @@ class Dispatcher:
         on_end: Callable[[], None],
         try_to_begin: Callable[[], bool] = lambda: True,
     ) -> None:
-        job_type = self.state.plant.activities[activity].type
+        job_type = self.plant.activities[activity].type
         if job_type.duration is None:
             return
 
         def close() -> None:
-            del self.jobs[activity]
+            self._forget(job)
             on_end()
 
         crew = self._no_crew if job_type.crew is None else self.crews[job_type.crew]
         job = self.jobs[activity] = OpenJob(self.state, crew, activity, close, try_to_begin)
+        if job_type.kind.is_planned:
+            self._planned.setdefault(job.node, set()).add(job)
+        if job_type.waits_for_cover:
+            self._needing_cover.add(job)
         if job_type.store is not None:
             self.stores[job_type.store].ask(job)
 
     def lapse(self, activity: int) -> None:
-        if job := self.jobs.pop(activity, None):
+        if job := self.jobs.get(activity):
             self.state.note(Happening.TASK_LAPSED, activity)
-            job.request.cancel()
             if job.type.store is not None:
                 self.stores[job.type.store].take_back(job)
+            job.withdraw()
+            self._forget(job)
 
     def phase_of(self, activity: int) -> Phase:
-        if (job := self.jobs.get(activity)) and job.running:
-            return Phase.IN_WORK
-        return Phase.WAITING_FOR_PART if job and not job.has_part else Phase.WAITING_FOR_REPAIRER
+        """A failure that is never repaired has no job, and counts as waiting for a repairer."""
+        job = self.jobs.get(activity)
+        return job.phase if job else Phase.WAITING_FOR_REPAIRER
 
-    def elapse(self, time: float) -> None:
-        for crew in self.crews:
-            crew.elapse(time)
-        for store in self.stores:
-            store.elapse(time)
+    def update(self, changed: set[int]) -> None:
+        """Review the crews whose jobs may be held or free to begin, now that these nodes differ."""
+        self._cover.update(changed)
+        for job in self._needing_cover:
+            job.crew.review()
+        for node in changed:
+            for job in self._planned.get(node, ()):
+                job.crew.review()
+        if self.plant.outage_first_scopes:
+            self._update_holds(changed)
 
-    def act(self, roles: Mapping[int, rules.Roles]) -> bool:
+    def act(self) -> bool:
         """Pause or start one job, or call out one repairer. Returns False if nothing is left."""
-        if not self.jobs:
+        if not self._to_review:
             return False
-        plant = self.state.plant
-        held_nodes = rules.held_nodes(plant, self.state.conditions, roles)
-        ready, running = [], []
-        for activity, job in sorted(self.jobs.items()):
-            held = plant.activities[activity].node in held_nodes
-            if job.running and held:
-                job.pause(keep_progress=True)
-                return True
-            if job.running:
-                running.append(job)
-            elif not held and job.has_part and (job.begun or self._can_begin(job, roles)):
-                ready.append(job)
-        return self._assign(ready, running) or any(
-            crew.call_out(sum(job.crew is crew for job in ready)) for crew in self.crews
-        )
+        if (self._held and self._pause_held()) or self._assign() or self._call_out():
+            return True
+        while self._to_review:
+            self._to_review.pop().end_instant()
+        return False
 
-    def _can_begin(self, job: OpenJob, roles: Mapping[int, rules.Roles]) -> bool:
-        state, unit = self.state, self.state.plant.activities[job.activity].node
-        if job.type.kind.is_planned and not state.seems_up(unit):
-            return False
-        return not job.type.waits_for_cover or cover.is_covered(
-            state.plant, state.conditions, roles, state.seeming_up, unit
-        )
+    def _forget(self, job: OpenJob) -> None:
+        del self.jobs[job.activity]
+        if job.type.kind.is_planned:
+            self._planned[job.node].remove(job)
+            self._needing_cover.discard(job)
 
-    def _assign(self, ready: list[OpenJob], running: list[OpenJob]) -> bool:
-        plant = self.state.plant
-        for crew in {job.type.crew for job in ready if job.type.crew is not None}:
-            self.crews[crew].track_shifts()
-        assignment = rules.next_assignment(
-            plant,
-            [job.order for job in ready],
-            [job.order for job in running],
-            [crew.at_hand for crew in self.crews],
-        )
-        if assignment is None:
+    def _update_holds(self, changed: set[int]) -> None:
+        plant, conditions, roles = self.plant, self.state.conditions, self.state.roles
+        tops = self._holding.union(node for node in changed if node in plant.outage_first_scopes)
+        self._holding = {top for top in tops if conditions[top] is Condition.FAILED}
+        held: set[int] = set()
+        for top in self._holding:
+            held |= rules.held_by(plant, top, conditions, roles)
+        if held != self._held:
+            self._held = held
+            for job in self.jobs.values():
+                job.crew.review()
+
+    def _pause_held(self) -> bool:
+        running = (job.activity for crew in self._to_review for job in crew.running)
+        held = [activity for activity in running if self.jobs[activity].node in self._held]
+        if held:
+            self.jobs[min(held)].pause(keep_progress=True)
+        return bool(held)
+
+    def _ready_jobs(self, crew: Repairers) -> Iterator[OpenJob]:
+        """The crew's jobs that lack only a repairer, in the order of service."""
+        for order in crew.waiting:
+            job = self.jobs[order.activity]
+            if job.node not in self._held and (job.begun or self._can_begin(job)):
+                yield job
+
+    def _can_begin(self, job: OpenJob) -> bool:
+        if job.type.kind.is_planned and not self.state.seems_up(job.node):
             return False
-        job, displaced = self.jobs[assignment[0].activity], assignment[1]
+        return not job.type.waits_for_cover or self._cover.is_covered(job.node)
+
+    def _assign(self) -> bool:
+        """Give a repairer to the best job that can have one, or free one for it by pre-emption."""
+        best = None
+        for crew in self._to_review:
+            if crew.waiting and (option := self._next(crew)) and (not best or option < best):
+                best = option
+        if best is None:
+            return False
+        order, displaced = best
+        job = self.jobs[order.activity]
         if displaced is None:
             self.state.cause = job.activity
             job.crew.grant(job.request)
         else:
             assert job.type.crew is not None
-            self.jobs[displaced.activity].pause(not plant.crews[job.type.crew].restarts)
+            self.jobs[displaced.activity].pause(not self.plant.crews[job.type.crew].restarts)
         return True
 
-    def _pause_jobs_of(self, crew: int) -> None:
-        for _, job in sorted(self.jobs.items()):
-            if job.running and job.type.crew == crew:
-                job.pause(keep_progress=True)
+    def _next(self, crew: Repairers) -> tuple[rules.Job, rules.Job | None] | None:
+        """The crew's best ready job, if it can have a repairer, and the job that it displaces."""
+        if not isinstance(crew, CrewResource):
+            job = next(self._ready_jobs(crew), None)
+            return (job.order, None) if job else None
+        if crew.awaits_shift or not (job := next(self._ready_jobs(crew), None)):
+            return None
+        crew.track_shifts()
+        if crew.at_hand:
+            return job.order, None
+        if not crew.running:
+            return None
+        last = max(crew.running)
+        displaces = rules.displaces(crew.crew, job.order.priority, last.priority)
+        return (job.order, last) if displaces else None
+
+    def _call_out(self) -> bool:
+        if not (crews := self._with_callouts & self._to_review):
+            return False
+        for crew in sorted(crews, key=lambda crew: crew.index):
+            # More ready jobs than repairers make no difference, so the count stops there.
+            ready = list(islice(self._ready_jobs(crew), crew.crew.size))
+            if ready and crew.call_out(len(ready)):
+                return True
+        return False
+
+    def _pause_jobs_of(self, crew: Repairers) -> None:
+        for activity in sorted(job.activity for job in crew.running):
+            self.jobs[activity].pause(keep_progress=True)

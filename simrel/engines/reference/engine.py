@@ -16,10 +16,7 @@ class ReferenceEngine:
 
     def __init__(self, plant: Plant, seed: int, times: Sequence[float] = ()) -> None:
         self.plant, self.seed, self.times = plant, seed, times
-        # The plain rules look at the whole plant at every event.
-        self.default_events = max(
-            100, 12_000_000 // (40 + len(plant.nodes) + len(plant.activities))
-        )
+        self.default_events = _default_events(plant)
         self._interrupted = False
 
     def interrupt(self) -> None:
@@ -44,7 +41,7 @@ class ReferenceEngine:
             tallies = run.state.tallies
             for stop in stops:
                 cut_off = not self._advance(run, stop, max_events - events, until_failure)
-                time_in.append(tallies.time_in[system].copy())
+                time_in.append(tallies.conditions.times(system))
                 failures.append([tallies.failures[node] for node in watched])
                 is_down.append([not run.state.conditions[node].up for node in watched])
             events += tallies.events
@@ -79,3 +76,8 @@ class ReferenceEngine:
 
         env = run.state.env
         return bool(env.run(env.process(run.advance(until, must_stop, until_failure))))
+
+
+def _default_events(plant: Plant) -> int:
+    """Fewer for a large plant, in which one event may stop every unit or reach a wide block."""
+    return max(100, 40_000_000 // (100 + len(plant.nodes) + len(plant.activities)))

@@ -60,6 +60,8 @@ class LivePlant:
         return event
 
     def _announce(self, node: int, old: Condition, new: Condition) -> None:
+        if not self._awaited:
+            return
         changes = {
             "failure": new is Condition.FAILED,
             "outage": old.up and not new.up,

@@ -6,14 +6,17 @@ from collections.abc import Callable, Sequence
 import simpy
 
 from simrel.engines.interface import Entry, Totals
+from simrel.engines.reference.ageing import Ageing
+from simrel.engines.reference.blocks import BlockSettler
 from simrel.engines.reference.dispatcher import Dispatcher
+from simrel.engines.reference.output_and_phases import OutputTracker, PhaseTracker
 from simrel.engines.reference.shocks import ShockProcess
-from simrel.engines.reference.standby import StandbyBlocks
+from simrel.engines.reference.standby import StandbySwitching
 from simrel.engines.reference.state import PlantState
-from simrel.engines.reference.timers import AfterReactions, Steps
+from simrel.engines.reference.timers import NEVER, TICK, AfterReactions, Steps, ticks
 from simrel.engines.reference.units import UnitProcess
-from simrel.model import output_and_phases, rules
-from simrel.model.plant import Condition, Kind, Phase, Plant
+from simrel.model import rules
+from simrel.model.plant import Kind, Plant
 
 
 class Replication:
@@ -29,27 +32,31 @@ class Replication:
         self.state = state = PlantState(env, plant, seed, number, times)
         #: Set it to a list to have the history kept there.
         self.history: list[Entry] | None = None
-        self._dispatcher = Dispatcher(state)
-        self._units = [
-            UnitProcess(state, self._dispatcher, unit) for unit in range(len(plant.units))
-        ]
-        self._standby = StandbyBlocks(state, self._dispatcher)
-        self._shocks = [
+        self._dispatcher = dispatcher = Dispatcher(state)
+        self._units = [UnitProcess(state, dispatcher, unit) for unit in range(len(plant.units))]
+        shocks = [
             ShockProcess(state, self._units, index)
             for index, activity in enumerate(plant.activities)
             if activity.type.kind is Kind.SHOCK
         ]
-        self._roles = self._standby.roles
+        self._blocks = BlockSettler(state, StandbySwitching(state, dispatcher))
+        self._ageing = Ageing(state, self._units, shocks)
+        self._outputs = OutputTracker(state) if plant.demand else None
+        self._phases = (
+            PhaseTracker(state, dispatcher, self._units) if plant.splits_downtime else None
+        )
         self._settle()
 
     def totals(self) -> Totals:
-        crews = [(crew.visits, crew.travelled) for crew in self._dispatcher.crews]
-        return self.state.tallies.totals(
-            crews, [store.tallies for store in self._dispatcher.stores]
-        )
+        crews = [(crew.visits, crew.travelling.integral()) for crew in self._dispatcher.crews]
+        stores = [store.tallies for store in self._dispatcher.stores]
+        return self.state.tallies.totals(crews, stores)
 
     def output(self) -> int:
-        return output_and_phases.outputs(self.plant, self.state.conditions, self._roles, {})[-1]
+        assert self._outputs is not None
+        # A user's process may ask before the plant has settled.
+        self._outputs.update(self.state.changed)
+        return self._outputs.of_system
 
     def advance(
         self,
@@ -58,82 +65,59 @@ class Replication:
         until_failure: bool = False,
     ) -> Steps:
         """The process that moves the plant on. It returns False if `must_stop` ended it early."""
-        state = self.state
+        state, timers = self.state, self.state.timers
+        end = ticks(until) if until < NEVER else None
+        latest = math.inf if end is None else end + ticks(rules.tie_width(self.plant, until))
         while not (until_failure and state.tallies.failures[self.plant.system]):
-            wait, rest = state.timers.until_next(), until - state.now
-            if wait == math.inf or wait > rest + rules.tie_width(self.plant, until):
-                if 0 < rest < math.inf:
-                    yield from self._elapse(rest)
+            deadline = timers.next_deadline()
+            if deadline is None or deadline > latest:
+                if end is not None and end > timers.now:
+                    yield state.env.timeout((end - timers.now) * TICK)
+                    timers.now = end
                 break
             if must_stop():
                 return False
-            yield from self._elapse(wait)
+            yield state.env.timeout((deadline - timers.now) * TICK)
+            timers.now = deadline
             yield from self._take_instant()
         return True
 
-    def _elapse(self, time: float) -> Steps:
-        state = self.state
-        yield state.env.timeout(time)
-        state.now += time
-        state.timers.elapse(time)
-        jobs = [(job.type, job.running) for job in self._dispatcher.jobs.values() if job.has_part]
-        state.tallies.elapse(time, state.conditions, jobs)
-        self._dispatcher.elapse(time)
-        if self.plant.splits_downtime:
-            state.tallies.add_phases(time, self._phases())
-        if self.plant.demand:
-            state.tallies.add_output(time, self.output())
-
-    def _phases(self) -> list[Phase]:
-        conditions, phase_of = self.state.conditions, self._dispatcher.phase_of
-        down = {
-            unit.node: Phase.UNDETECTED if unit.hidden_mode is not None else phase_of(unit.down_for)
-            for unit in self._units
-            if conditions[unit.node] is not Condition.FULL
-        }
-        mending = {
-            (node, position): phase_of(standby.activities[position])
-            for node, roles in self._roles.items()
-            if (standby := self.plant.block(node).standby)
-            for position, role in enumerate(roles)
-            if role is rules.Role.STUCK
-        }
-        return output_and_phases.phases(self.plant, conditions, down, mending)
-
     def _take_instant(self) -> Steps:
         """Take all that is due, one at a time, and only then hand out a repairer."""
-        state = self.state
+        state, env, time = self.state, self.state.env, self.state.timers.now * TICK
         state.instant += 1
-        within = state.tie_width
+        state.tie_width = rules.tie_width(self.plant, time)
+        latest = state.timers.now + ticks(state.tie_width)
         while True:
-            if timer := state.timers.take_due(within):
+            if timer := state.timers.take_due(latest):
                 state.tallies.events += 1
                 state.cause = timer.rank[1]
                 timer.fire()
-            elif not self._dispatcher.act(self._roles):
+            elif not self._dispatcher.act():
                 break
-            yield AfterReactions(state.env)
-            if state.unsettled:
+            # Processes that were woken, the user's among them, run before the blocks react.
+            if env.peek() == env.now:
+                yield AfterReactions(env)
+            if state.changed:
                 self._settle()
             if self.history is not None:
                 system = state.conditions[self.plant.system]
-                self.history += [Entry(state.now, *each, system) for each in state.happenings]
+                self.history += [Entry(time, *each, system) for each in state.happenings]
             state.happenings.clear()
-        for crew in self._dispatcher.crews:
-            crew.end_instant()
+        if self._phases and state.phase_changes:
+            self._phases.update(state.phase_changes)
+        state.phase_changes.clear()
 
     def _settle(self) -> None:
+        """Carry the changes up through the blocks, and then to all else that depends on them."""
         state = self.state
-        conditions, tried = self._standby.settle()
-        for node, _ in self.plant.indexed_blocks:
-            state.set_condition(node, conditions[node])
-        if state.seeming_up:
-            for node in rules.units_behind(self.plant, state.conditions, tried):
-                if node in state.seeming_up:
-                    self._units[node].find()
-        speeds = rules.ageing_speeds(self.plant, state.conditions, self._roles)
-        for unit in self._units:
-            unit.set_speed(speeds[unit.node])
-        for shock in self._shocks:
-            shock.set_speed(speeds[shock.source.node])
-        state.unsettled = False
+        if tried := self._blocks.settle():
+            for unit in rules.units_behind(self.plant, state.conditions, tried):
+                if unit in state.seeming_up:
+                    self._units[unit].find()
+        self._ageing.update(state.changed)
+        self._dispatcher.update(state.changed)
+        if self._outputs:
+            self._outputs.update(state.changed)
+        state.phase_changes |= state.changed
+        state.changed.clear()

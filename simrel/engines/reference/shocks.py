@@ -21,9 +21,7 @@ class ShockProcess:
         state.env.process(self._run())
 
     def set_speed(self, speed: float) -> None:
-        """A beta-factor shock ages with its component. A named common cause ignores the speed."""
-        if self.source.type.is_beta:
-            self._timer.speed = speed
+        self.state.timers.set_speed(self._timer, speed)
 
     def _schedule(self) -> None:
         state, life = self.state, self.source.type.life

@@ -1,6 +1,7 @@
 """What the processes of one replication share."""
 
 from collections.abc import Callable, Iterator, Sequence
+from heapq import heappush
 
 import simpy
 
@@ -9,7 +10,7 @@ from simrel.engines.interface import Happening
 from simrel.engines.reference.tallies import Tallies
 from simrel.engines.reference.timers import TimerQueue
 from simrel.laws import Law
-from simrel.model import rules
+from simrel.model import nested_standby
 from simrel.model.plant import Condition, Plant
 
 
@@ -25,31 +26,39 @@ class PlantState:
         times: Sequence[float],
     ) -> None:
         self.env, self.plant = env, plant
-        self.now = 0.0
-        self.instant = 0
+        self.timers = TimerQueue()
+        self.tallies = Tallies(plant, self.timers, times)
+        #: The number of the present instant, and how much later an event may be and belong to it.
+        self.instant, self.tie_width = 0, 0.0
         self.conditions = [Condition.FULL] * len(plant.nodes)
+        #: By block: how many of its members are in each condition.
+        self.member_counts = {
+            node: [len(block.members), 0, 0, 0] for node, block in plant.indexed_blocks
+        }
+        #: The roles in each standby block, and the duty of each group.
+        self.roles, self.duties = nested_standby.first_state(plant)
         #: The failed units that seem to run: nobody has found the failure or taken the unit.
         self.seeming_up: set[int] = set()
-        self.timers = TimerQueue()
-        self.tallies = Tallies(plant, times)
         #: The activity whose event is being taken, and what has happened because of it.
         self.cause = 0
         self.happenings: list[tuple[Happening, int]] = []
-        #: Whether a unit or a standby member has changed since the blocks last settled.
-        self.unsettled = True
         self.on_change: Callable[[int, Condition, Condition], None] | None = None
+
+        #: The nodes whose condition, roles or `seems_up` have changed since the plant last settled.
+        self.changed: set[int] = set()
+        #: A min-heap of the blocks that have yet to react. A block may be in it more than once.
+        self.unsettled_blocks: list[int] = []
+        #: The nodes that have changed in this instant, or whose jobs have: their phases may differ.
+        self.phase_changes: set[int] = set()
+
         self._stream_seed = seed, replication
         self._streams: dict[tuple[int, str], Iterator[float]] = {}
 
-    @property
-    def tie_width(self) -> float:
-        return rules.tie_width(self.plant, self.now)
-
     def uniform(self, activity: int, purpose: str) -> float:
-        if (activity, purpose) not in self._streams:
+        if (stream := self._streams.get((activity, purpose))) is None:
             key = streams.stream_key(self.plant.activities[activity], purpose)
-            self._streams[activity, purpose] = streams.uniforms(*self._stream_seed, key)
-        return next(self._streams[activity, purpose])
+            stream = self._streams[activity, purpose] = streams.uniforms(*self._stream_seed, key)
+        return next(stream)
 
     def draw(self, law: Law, activity: int, purpose: str) -> float:
         return law.quantile(self.uniform(activity, purpose))
@@ -63,12 +72,24 @@ class PlantState:
     def note(self, happening: Happening, activity: int) -> None:
         self.happenings.append((happening, activity))
 
+    def set_unit_condition(self, unit: int, new: Condition) -> None:
+        if new is not (old := self.conditions[unit]):
+            self.set_condition(unit, new)
+            self.record_change(unit, old, new)
+
     def set_condition(self, node: int, new: Condition) -> None:
-        old = self.conditions[node]
-        if new is not old:
-            self.conditions[node] = new
-            self.unsettled = True
-            cause = self.plant.activities[self.plant.blamed_for(self.cause)].type
-            self.tallies.change(node, old, new, cause, self.tie_width)
+        """Set it, and have the blocks above react. It counts only once the change is recorded."""
+        old, self.conditions[node] = self.conditions[node], new
+        for holder in self.plant.holders[node]:
+            counts = self.member_counts[holder]
+            counts[old] -= 1
+            counts[new] += 1
+            heappush(self.unsettled_blocks, holder)
+
+    def record_change(self, node: int, old: Condition, new: Condition) -> None:
+        self.tallies.change(node, old, new, self.cause, self.tie_width)
+        # Only the blocks above and the tallies depend on whether a block is degraded.
+        if not (old.up and new.up):
+            self.changed.add(node)
             if self.on_change:
                 self.on_change(node, old, new)

@@ -1,9 +1,13 @@
 """A store of spare parts."""
 
+import bisect
+
 from simrel.engines.interface import Happening
 from simrel.engines.reference.jobs import OpenJob
 from simrel.engines.reference.state import PlantState
+from simrel.engines.reference.tallies import Level
 from simrel.engines.reference.timers import DELIVERY, Timer
+from simrel.model.plant import Phase
 
 
 class Inventory:
@@ -11,20 +15,18 @@ class Inventory:
         store = state.plant.stores[index]
         self.state, self.index = state, index
         self._lead_times = state.delays(store.lead_time, store.name)
-        self._on_shelf = store.stock
+        self._on_shelf = Level(state.timers, store.stock)
         #: Parts that were ordered for tasks which then lapsed.
         self._surplus = 0
+        #: The jobs that lack a part, in the order in which they will get one.
         self._waiting: list[OpenJob] = []
+        self._backorders = Level(state.timers)
         self._asked = self._found = self._ordered = 0
-        self._shelf_time = self._waiting_time = 0.0
 
     @property
     def tallies(self) -> tuple[float, ...]:
-        return self._asked, self._found, self._ordered, self._shelf_time, self._waiting_time
-
-    def elapse(self, time: float) -> None:
-        self._shelf_time += time * self._on_shelf
-        self._waiting_time += time * len(self._waiting)
+        counts = self._asked, self._found, self._ordered
+        return *counts, self._on_shelf.integral(), self._backorders.integral()
 
     def ask(self, job: OpenJob) -> None:
         self._asked += 1
@@ -34,21 +36,23 @@ class Inventory:
             self._ordered += 1
             order = Timer((DELIVERY, self.index), self._deliver)
             self.state.timers.set(order, next(self._lead_times))
-        if self._on_shelf:
-            self._on_shelf -= 1
+        if self._on_shelf.value:
+            self._on_shelf.add(-1)
             self._found += 1
             job.supply()
         else:
             self.state.note(Happening.STOCK_OUT, job.activity)
-            self._waiting.append(job)
+            bisect.insort(self._waiting, job, key=lambda each: each.order)
+            self._backorders.add(1)
 
     def take_back(self, job: OpenJob) -> None:
         """Take back the part of a task that has lapsed, or leave its order standing."""
         self._surplus += 1
-        if job.has_part:
+        if job.phase is not Phase.WAITING_FOR_PART:
             self._receive()
         else:
             self._waiting.remove(job)
+            self._backorders.add(-1)
 
     def _deliver(self) -> None:
         self.state.note(Happening.DELIVERY, self.index)
@@ -56,8 +60,7 @@ class Inventory:
 
     def _receive(self) -> None:
         if self._waiting:
-            first = min(self._waiting, key=lambda job: job.order)
-            self._waiting.remove(first)
-            first.supply()
+            self._waiting.pop(0).supply()
+            self._backorders.add(-1)
         else:
-            self._on_shelf += 1
+            self._on_shelf.add(1)

@@ -1,84 +1,119 @@
-"""The SimPy engine's tallies."""
+"""The SimPy engine's tallies. Time is added when a state ends, not at every event."""
 
 import bisect
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from simrel.engines.interface import Totals
-from simrel.model.plant import DEMAND, Condition, JobType, Phase, Plant
+from simrel.engines.reference.timers import TICK, TimerQueue
+from simrel.model.plant import DEMAND, Condition, Phase, Plant
+
+
+class Level:
+    """A whole number that changes in steps, and its integral over time."""
+
+    def __init__(self, timers: TimerQueue, value: int = 0) -> None:
+        self.value = value
+        self._timers = timers
+        #: The sum of each step times its time, by which `value * now` overstates the integral.
+        self._excess = 0
+
+    def add(self, step: int) -> None:
+        self.value += step
+        self._excess += step * self._timers.now
+
+    def integral(self) -> float:
+        return (self.value * self._timers.now - self._excess) * TICK
+
+
+class SojournTimes:
+    """The time that each of several things has spent in each state. All begin in state 0."""
+
+    def __init__(self, timers: TimerQueue, things: int, states: int) -> None:
+        self._timers = timers
+        self._state, self._since = [0] * things, [0] * things
+        self._ticks = [[0] * states for _ in range(things)]
+
+    def enter(self, thing: int, state: int) -> int:
+        """Returns the ticks that it spent in the state which it leaves."""
+        now = self._timers.now
+        spent = now - self._since[thing]
+        self._ticks[thing][self._state[thing]] += spent
+        self._state[thing], self._since[thing] = state, now
+        return spent
+
+    def times(self, thing: int) -> list[float]:
+        ticks = self._ticks[thing].copy()
+        ticks[self._state[thing]] += self._timers.now - self._since[thing]
+        return [each * TICK for each in ticks]
 
 
 class Tallies:
-    def __init__(self, plant: Plant, times: Sequence[float]) -> None:
+    def __init__(self, plant: Plant, timers: TimerQueue, times: Sequence[float]) -> None:
         self.plant, self.times = plant, times
         self.events = self.lost = 0
-        self.time_in = [[0.0] * len(Condition) for _ in plant.nodes]
+        #: By node. Only the reported ones are kept up to date.
+        self.conditions = SojournTimes(timers, len(plant.nodes), len(Condition))
+        nodes_with_phases = len(plant.nodes) if plant.splits_downtime else 0
+        self.phases = SojournTimes(timers, nodes_with_phases, len(Phase))
         self.failures = [0] * len(plant.nodes)
         self.restored = {node: [0] * (len(times) + 1) for node in plant.watched}
-        self.jobs, self.reliefs = ([0.0] * len(plant.activities) for _ in range(2))
-        self.worked, self.waited, self.outage_failures, self.outage_time = (
-            [0.0] * len(plant.job_types) for _ in range(4)
-        )
-        self.phases = np.zeros((len(plant.nodes), len(Phase)))
-        self.shortfall = np.zeros(2)
-        #: How long each failed block has been so.
-        self._failed_for: dict[int, float] = {}
+        #: By activity. One without an open job has the phase `UP`.
+        self.job_phases = SojournTimes(timers, len(plant.activities), len(Phase))
+        self.jobs, self.reliefs = [0] * len(plant.activities), [0] * len(plant.activities)
+        #: By the job type that began the outage.
+        self.outage_failures = [0] * len(plant.job_types)
+        self._outages = [Level(timers) for _ in plant.job_types]
         self._outage_cause = 0
+        self._lost_output, self._below_demand = Level(timers), Level(timers)
 
-    def elapse(
-        self, time: float, conditions: Sequence[Condition], jobs: Iterable[tuple[JobType, bool]]
-    ) -> None:
-        """Tally a span without events. `jobs` tells whether each open job is running."""
-        for spent, condition in zip(self.time_in, conditions, strict=True):
-            spent[condition] += time
-        for node in self._failed_for:
-            self._failed_for[node] += time
-        for job, running in jobs:
-            (self.worked if running else self.waited)[job.index] += time
-        if not conditions[self.plant.system].up:
-            self.outage_time[self._outage_cause] += time
-
-    def add_phases(self, time: float, phases: Sequence[Phase]) -> None:
-        self.phases[range(len(phases)), phases] += time
-
-    def add_output(self, time: float, output: int) -> None:
-        self.shortfall += [time * (DEMAND - output) / DEMAND, time * (output < DEMAND)]
-
-    def change(self, node: int, old: Condition, new: Condition, cause: JobType, tie: float) -> None:
-        is_system = node == self.plant.system
-        if is_system and old.up:
-            self._outage_cause = cause.index
+    def change(self, node: int, old: Condition, new: Condition, cause: int, tie: float) -> None:
+        """Tally a change of condition that the activity `cause` has brought about."""
+        if node not in self.plant.reported_rows:
+            return
+        spent = self.conditions.enter(node, new)
+        if old.up and new.up:
+            return
         if new is Condition.FAILED:
             self.failures[node] += 1
-            self.outage_failures[self._outage_cause] += is_system
-            if node in self.restored:
-                self._failed_for[node] = 0.0
-        elif node in self._failed_for:
-            lasted = self._failed_for.pop(node)
-            self.restored[node][bisect.bisect_left(self.times, lasted - tie)] += 1
+        elif old is Condition.FAILED and node in self.restored:
+            self.restored[node][bisect.bisect_left(self.times, spent * TICK - tie)] += 1
+        if node == self.plant.system:
+            if old.up:
+                self._outage_cause = self.plant.activities[self.plant.blamed_for(cause)].type.index
+            self._outages[self._outage_cause].add(old.up - new.up)
+            self.outage_failures[self._outage_cause] += new is Condition.FAILED
+
+    def set_output(self, output: int) -> None:
+        self._lost_output.add(DEMAND - output - self._lost_output.value)
+        self._below_demand.add((output < DEMAND) - self._below_demand.value)
 
     def totals(self, crews: Sequence[Sequence[float]], stores: Sequence[Sequence[float]]) -> Totals:
         """The crews and the stores keep their own tallies."""
         visits, travelled = np.reshape(crews, (-1, 2)).T
         reported = self.plant.reported
         types = [each.type.index for each in self.plant.activities]
+        job_times = np.array([self.job_phases.times(activity) for activity in range(len(types))])
+        phases = [self.phases.times(node) for node in reported * self.plant.splits_downtime]
         return Totals(
             events=np.array(self.events, float),
             lost=np.array(self.lost, float),
-            time_in=np.array([self.time_in[node] for node in reported]),
+            time_in=np.array([self.conditions.times(node) for node in reported]),
             failures=np.array([self.failures[node] for node in reported], float),
             restored=np.array(list(self.restored.values()), float),
-            jobs=np.array(self.jobs),
-            reliefs=np.array(self.reliefs),
+            jobs=np.array(self.jobs, float),
+            reliefs=np.array(self.reliefs, float),
             finished=np.bincount(types, self.jobs).astype(float),
-            worked=np.array(self.worked),
-            waited=np.array(self.waited),
-            outage_failures=np.array(self.outage_failures),
-            outage_time=np.array(self.outage_time),
+            worked=np.bincount(types, job_times[:, Phase.IN_WORK]).astype(float),
+            waited=np.bincount(types, job_times[:, Phase.WAITING_FOR_REPAIRER]).astype(float),
+            outage_failures=np.array(self.outage_failures, float),
+            outage_time=np.array([each.integral() for each in self._outages]),
             visits=visits,
             travelled=travelled,
             stores=np.reshape(stores, (-1, 5)),
-            phases=self.phases[list(reported * self.plant.splits_downtime), 1:],
-            shortfall=self.shortfall.copy(),
+            phases=np.reshape(phases, (-1, len(Phase)))[:, 1:],
+            shortfall=np.array(
+                [self._lost_output.integral() / DEMAND, self._below_demand.integral()]
+            ),
         )

@@ -23,11 +23,17 @@ class UnitProcess:
         self._timers: dict[int, Timer] = {}
         #: By ageing activity: the age at which it falls due.
         self._due_at: dict[int, float] = {}
+        #: The timers that go by the unit's age. They stand until it is first given a speed.
+        self._mode_timers: list[Timer] = []
+        self._task_timers: list[Timer] = []
         for activity in state.plant.units[node].activities:
             job_type = self._type(activity)
             timer = Timer((job_type.kind, activity), partial(self._fall_due, activity))
             self._timers[activity] = timer
             if job_type.life:
+                timer.speed = 0.0
+                is_mode = job_type.kind is Kind.MODE
+                (self._mode_timers if is_mode else self._task_timers).append(timer)
                 self._restart(activity, 1.0)
             else:
                 state.timers.set(timer, state.plant.activities[activity].first)
@@ -35,15 +41,16 @@ class UnitProcess:
 
     def set_speed(self, speed: float) -> None:
         """While a failure is hidden, no mode ages, but the tasks' hour meters run on."""
-        is_up, seems_up = self.state.conditions[self.node].up, self.state.seems_up(self.node)
-        for activity in self._due_at:
-            timer = self._timers[activity]
-            timer.speed = speed if (is_up if timer.rank[0] is Kind.MODE else seems_up) else 0.0
+        state = self.state
+        for timer in self._mode_timers:
+            state.timers.set_speed(timer, speed if state.conditions[self.node].up else 0.0)
+        for timer in self._task_timers:
+            state.timers.set_speed(timer, speed if state.seems_up(self.node) else 0.0)
 
     def fail(self, mode: int) -> None:
         state, job_type = self.state, self._type(mode)
         state.note(Happening.FAILURE, mode)
-        state.set_condition(self.node, Condition.FAILED)
+        state.set_unit_condition(self.node, Condition.FAILED)
         state.tallies.lost += job_type.duration is None
         self.down_for = mode
         if job_type.hidden:
@@ -64,7 +71,7 @@ class UnitProcess:
 
     def _seem_up(self, seems_up: bool) -> None:
         (self.state.seeming_up.add if seems_up else self.state.seeming_up.discard)(self.node)
-        self.state.unsettled = True
+        self.state.changed.add(self.node)
 
     def _fall_due(self, activity: int) -> None:
         self._due.succeed(activity)
@@ -100,12 +107,12 @@ class UnitProcess:
             self._seem_up(False)
         elif job_type.takes_unit:
             self.down_for = activity
-            self.state.set_condition(self.node, Condition.MAINTENANCE)
+            self.state.set_unit_condition(self.node, Condition.MAINTENANCE)
         return True
 
     def _end_inspection(self, activity: int) -> None:
         if self.hidden_mode is None:
-            self.state.set_condition(self.node, Condition.FULL)
+            self.state.set_unit_condition(self.node, Condition.FULL)
         else:
             self._seem_up(True)
             self._try_to_detect(activity)
@@ -118,7 +125,7 @@ class UnitProcess:
         for renewed in self.state.plant.activities[activity].restarts:
             self._restart(renewed, self._type(activity).restores)
             self.dispatcher.lapse(renewed)
-        self.state.set_condition(self.node, Condition.FULL)
+        self.state.set_unit_condition(self.node, Condition.FULL)
 
     def _restart(self, activity: int, restores: float) -> None:
         state, job_type, timer = self.state, self._type(activity), self._timers[activity]
