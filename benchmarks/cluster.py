@@ -11,7 +11,7 @@ import simrel
 from simrel.estimation.cluster.dispatching import ClusterWorkers
 from simrel.estimation.run import workers_for
 from simrel.estimation.settings import read_settings
-from simrel.estimation.workers import Calls, Watcher
+from simrel.estimation.workers import Calls, ProgressListener
 from simrel.model.building import build_plant
 
 WORKERS = 2
@@ -49,7 +49,7 @@ def main():
         simrel.simulate(plant, only="long-run", precision=0.5, cluster=client)
         print(f"Starting {WORKERS} workers and a first run: {time.perf_counter() - start:.1f} s")
         with workers_for(
-            build_plant(plant), read_settings(plant, cluster=client), Watcher()
+            build_plant(plant), read_settings(plant, cluster=client), ProgressListener()
         ) as far:
             assert isinstance(far, ClusterWorkers)
             # Calls that do nothing, but claim to be so long that each is sent alone.

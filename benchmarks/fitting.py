@@ -16,9 +16,9 @@ ROWS_PER_ASSET = 2000
 
 
 def write_log(path, rows):
-    luck, shape = np.random.default_rng(1), (rows // ROWS_PER_ASSET, ROWS_PER_ASSET)
-    repairs = luck.lognormal(1, 0.7, shape)
-    ends = (60 * luck.weibull(2, shape) + repairs).cumsum(axis=1)
+    rng, shape = np.random.default_rng(1), (rows // ROWS_PER_ASSET, ROWS_PER_ASSET)
+    repairs = rng.lognormal(1, 0.7, shape)
+    ends = (60 * rng.weibull(2, shape) + repairs).cumsum(axis=1)
     columns = {"Asset": np.repeat([f"P{number}" for number in range(shape[0])], ROWS_PER_ASSET)}
     for name, hours in [("Start", ends - repairs), ("End", ends)]:
         times = pandas.Timestamp("2005") + pandas.to_timedelta(hours.ravel(), unit="h")

@@ -42,15 +42,15 @@ class Model:
 
 def simulate(workload, horizon, replications):
     """Returns the events and the mean availability."""
-    luck = random.Random(1)
-    lognormal = partial(luck.lognormvariate, MU, SIGMA)
+    rng = random.Random(1)
+    lognormal = partial(rng.lognormvariate, MU, SIGMA)
     plant = {
         "12 in series": (
-            *(partial(luck.expovariate, 1 / mean) for mean in (LIFE, REPAIR)),
+            *(partial(rng.expovariate, 1 / mean) for mean in (LIFE, REPAIR)),
             *(UNITS, UNITS, UNITS),
         ),
-        "2 out of 3": (partial(luck.weibullvariate, SCALE, SHAPE), lognormal, 3, 2, 1),
-        "Cold standby": (partial(luck.expovariate, 1 / STANDBY_LIFE), lognormal, 2, 1, 1, True),
+        "2 out of 3": (partial(rng.weibullvariate, SCALE, SHAPE), lognormal, 3, 2, 1),
+        "Cold standby": (partial(rng.expovariate, 1 / STANDBY_LIFE), lognormal, 2, 1, 1, True),
     }[workload]
     events = downtime = 0
     for _ in range(replications):

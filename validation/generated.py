@@ -4,7 +4,7 @@ import itertools
 import random
 
 import simrel
-from simrel.exact.states.subsystems import Subsystem as Part
+from simrel.exact.states.subsystems import Subsystem
 from simrel.exact.transitions import exploring
 from simrel.model.building import build_plant
 from tests.generated import Generator, Nesting
@@ -102,7 +102,7 @@ def solvable(generator, most_states, lump=True):
         scenario = simrel.load(generator(random.Random(recipe)).scenario() | {"run": MISSION})
         plant = build_plant(scenario)
         try:
-            exploring.explore(plant, Part((plant.system,)), most_states, lump=lump)
+            exploring.explore(plant, Subsystem((plant.system,)), most_states, lump=lump)
         except simrel.ScenarioError:
             continue
         yield recipe, scenario

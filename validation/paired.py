@@ -58,7 +58,7 @@ def may_be_wide(row, width):
     """Two kinds of interval err on the safe side.
 
     A percentile's limits are order statistics, which move in steps. And where pairing removes
-    nearly all noise, the allowance for one lump more than was seen is much of what is left.
+    nearly all noise, the allowance for one increment more than was seen is much of what is left.
     """
     return "downtime_p" in row[-1] or width < 0.1
 

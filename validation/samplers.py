@@ -15,7 +15,7 @@ from simrel.engines.kernel.engine import KernelEngine
 from simrel.engines.kernel.layout.law_rows import LawRows
 from simrel.engines.kernel.schedule import draws
 from simrel.model.building import build_plant
-from simrel.scenario.values.law_tables import read_law
+from simrel.scenario.values.law_parameters import read_law
 from tests.plants import fixed, series, single
 
 LAWS = {

@@ -35,8 +35,8 @@ def test_the_cooking_oil_records_give_the_three_shifts():
 
 @pytest.mark.parametrize("unit", [1e-6, 1, 1e9])
 def test_censored_and_truncated_fits_are_at_the_peak_of_scipys_likelihood(unit):
-    luck = np.random.default_rng(1)
-    lives, entries = 80 * luck.weibull(3.5, 3000), luck.uniform(0, 60, 3000)
+    rng = np.random.default_rng(1)
+    lives, entries = 80 * rng.weibull(3.5, 3000), rng.uniform(0, 60, 3000)
     lives, entries = lives[lives > entries] * unit, entries[lives > entries] * unit
     sample = Sample.of(np.minimum(lives, entries + 12 * unit), lives < entries + 12 * unit, entries)
     found = candidates(sample, 0.95)
@@ -86,16 +86,16 @@ def test_a_simulated_log_gives_its_laws_back_with_intervals_that_cover(tmp_path)
 
 
 def test_misfit_and_trend_are_flagged_and_sound_data_seldom_are():
-    luck, alarms = np.random.default_rng(2), Counter()
+    rng, alarms = np.random.default_rng(2), Counter()
     for _ in range(200):
-        lives = luck.weibull(2, 60)
+        lives = rng.weibull(2, 60)
         sample = Sample(**vars(complete(lives)) | {"sequences": (lives,)})
         alarms["fit"] += diagnostics.fits_poorly(sample, candidates(sample, 0.95)[0])
         alarms["trend"] += bool(diagnostics.trend(sample))
     assert max(alarms.values()) <= stats.binom.isf(1e-4, 200, 0.01)
-    mixture = complete(np.concatenate([luck.normal(1, 0.1, 100), luck.normal(20, 1, 100)]))
+    mixture = complete(np.concatenate([rng.normal(1, 0.1, 100), rng.normal(20, 1, 100)]))
     assert diagnostics.fits_poorly(mixture, candidates(mixture, 0.95)[0])
-    ageing = np.diff(np.sqrt(np.cumsum(luck.exponential(1, 200))))
+    ageing = np.diff(np.sqrt(np.cumsum(rng.exponential(1, 200))))
     assert diagnostics.trend(Sample(**vars(complete(ageing)) | {"sequences": (ageing,)})) == "more"
 
 
@@ -106,13 +106,13 @@ def test_kaplan_meier_steps_are_scipys():
     assert shares == pytest.approx((steps.evaluate(at) + steps.evaluate(at - 0.5)) / 2)
 
 
-def inspected(luck, lives, gap, until, share_exact=0.0):
+def inspected(rng, lives, gap, until, share_exact=0.0):
     """Each unit is looked at every `gap`, from an age of its own, for so long."""
-    first = luck.uniform(0, gap, len(lives))
+    first = rng.uniform(0, gap, len(lives))
     upper = first + gap * np.ceil((lives - first) / gap)
     lower, last = np.maximum(upper - gap, 0), first + gap * np.floor((until - first) / gap)
     ended = lives <= last
-    is_exact = luck.random(len(lives)) < share_exact
+    is_exact = rng.random(len(lives)) < share_exact
     lower, upper = (np.where(is_exact, lives, each) for each in (lower, upper))
     return np.where(ended, lower, last), np.where(ended, upper, np.inf)
 
@@ -124,8 +124,8 @@ def between(lower, upper):
 
 @pytest.mark.parametrize(("unit", "share_exact"), [(1e-4, 0), (1, 0.3), (1e6, 0)])
 def test_left_and_interval_censored_fits_are_scipys(unit, share_exact, tmp_path):
-    luck = np.random.default_rng(3)
-    lower, upper = inspected(luck, luck.weibull(1.8, 200), 0.4, 1.5, share_exact)
+    rng = np.random.default_rng(3)
+    lower, upper = inspected(rng, rng.weibull(1.8, 200), 0.4, 1.5, share_exact)
     rows = "".join(f"{a * unit},{b * unit}\n" for a, b in zip(lower, upper, strict=True))
     (tmp_path / "seen.csv").write_text("lower (h),upper (h)\n" + rows)
     data = stats.CensoredData.interval_censored(np.where(lower > 0, lower, -np.inf), upper)
@@ -152,10 +152,10 @@ def test_left_and_interval_censored_fits_are_scipys(unit, share_exact, tmp_path)
     ],
 )
 def test_inspection_data_give_intervals_that_cover_and_few_false_alarms(law, true):
-    luck, held, seeds = np.random.default_rng(4), Counter(), 200
+    rng, held, seeds = np.random.default_rng(4), Counter(), 200
     alarms = chosen = 0
     for _ in range(seeds):
-        sample = between(*inspected(luck, SCIPY[law](**true).rvs(80, luck), 0.5, 2))
+        sample = between(*inspected(rng, SCIPY[law](**true).rvs(80, rng), 0.5, 2))
         found = candidates(sample, 0.95)
         [own] = (each for each in found if each.law == law)
         held.update(key for key, (low, high) in own.intervals.items() if low <= true[key] <= high)
@@ -170,9 +170,9 @@ def test_inspection_data_give_intervals_that_cover_and_few_false_alarms(law, tru
 
 
 def test_a_mixture_is_flagged_in_inspection_data_too():
-    luck = np.random.default_rng(5)
-    lives = np.concatenate([luck.normal(2, 0.3, 100), luck.normal(20, 1, 100)])
-    sample = between(*inspected(luck, lives, 2, 30))
+    rng = np.random.default_rng(5)
+    lives = np.concatenate([rng.normal(2, 0.3, 100), rng.normal(20, 1, 100)])
+    sample = between(*inspected(rng, lives, 2, 30))
     assert diagnostics.fits_poorly(sample, candidates(sample, 0.95)[0])
 
 

@@ -29,7 +29,7 @@ def command_line(
     if times := given.get("times"):
         given["times"] = ",".join(f"{time!r}".removesuffix(".0") for time in times)
     flags["variant"] = flags.get("variant") or (None if first.variant == "base" else first.variant)
-    flags["set"] = [*origins[0].settings, *flags.get("set", ())]
+    flags["set"] = [*origins[0].changes, *flags.get("set", ())]
     files = (each.file or "scenario.json" for each in origins)
     return CommandLine(["simrel", name, *files, *flag_words(flags | given)])
 

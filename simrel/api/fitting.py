@@ -11,8 +11,8 @@ from simrel.api.command_lines import flag_words
 from simrel.api.results import Drawable
 from simrel.errors import ScenarioError
 from simrel.fitting.request import Pairs, Values, as_texts, as_values, read_request
-from simrel.fitting.scenario_writer import Writer
-from simrel.fitting.table_fit import Findings, fit_table
+from simrel.fitting.scenario_writer import ScenarioWriter
+from simrel.fitting.table_fit import TableFit, fit_table
 from simrel.report import text_tables
 from simrel.report.files import saving
 from simrel.report.files.kinds import FileKind
@@ -35,10 +35,10 @@ class Fit(Drawable):
 
     _file_kinds = (FileKind.SCENARIO, *Drawable._file_kinds)
 
-    def __init__(self, findings: Findings, command: str) -> None:
-        self._findings, self._writer, self.command = findings, Writer(findings), command
-        self.time_unit = findings.time_unit
-        self.warnings = (*findings.warnings, *self._writer.warnings())
+    def __init__(self, table_fit: TableFit, command: str) -> None:
+        self._table_fit, self._writer, self.command = table_fit, ScenarioWriter(table_fit), command
+        self.time_unit = table_fit.time_unit
+        self.warnings = (*table_fit.warnings, *self._writer.warnings())
 
     @cached_property
     def scenario(self) -> Scenario:
@@ -61,21 +61,21 @@ class Fit(Drawable):
         from simrel.report.plots import canvas
         from simrel.report.plots.fits import panels
 
-        if not (found := panels(self._findings)):
-            raise ScenarioError("there are too few single times to plot", self._findings.source)
-        return canvas.figure(found, Path(self._findings.source).name)
+        if not (found := panels(self._table_fit)):
+            raise ScenarioError("there are too few single times to plot", self._table_fit.source)
+        return canvas.figure(found, Path(self._table_fit.source).name)
 
     def to_dict(self) -> dict[str, Any]:
         """What the JSON holds."""
-        findings = self._findings
-        aside = findings.set_aside.items()
+        table_fit = self._table_fit
+        aside = table_fit.set_aside.items()
         return {
             "format": FORMAT,
             "simrel": __version__,
-            "source": findings.source,
+            "source": table_fit.source,
             "time_unit": self.time_unit,
-            "confidence": findings.request.confidence,
-            "reading": findings.account,
+            "confidence": table_fit.request.confidence,
+            "reading": table_fit.notes,
             "set_aside": [
                 {"reason": why, "count": len(at), "rows": sorted(at)} for why, at in aside
             ],
@@ -84,7 +84,7 @@ class Fit(Drawable):
         }
 
     def _rows(self) -> Iterator[dict[str, Any]]:
-        for variant, found in self._findings.fits.items():
+        for variant, found in self._table_fit.fits.items():
             for subject, (sample, laws) in found.items():
                 for law in laws:
                     about = variant, subject.name, subject.quantity, law.law, law is laws[0]
@@ -107,18 +107,18 @@ class Fit(Drawable):
         return FlatTable([*_FACTS, *columns], (list(flat(row)) for row in self._rows()))
 
     def _page(self) -> text_tables.Page:
-        return fits.page(self._findings)
+        return fits.page(self._table_fit)
 
     def _notices(self) -> list[str]:
-        return fits.account(self._findings)
+        return fits.notes(self._table_fit)
 
     def _input(self) -> str:
-        return self._findings.source
+        return self._table_fit.source
 
     def _report(self, quiet: bool) -> bytes:
         from simrel.report.html import document
 
-        return document.fit_report(self._findings, self.warnings, self.command)
+        return document.fit_report(self._table_fit, self.warnings, self.command)
 
     def _file(self, kind: FileKind, quiet: bool) -> bytes:
         if kind is not FileKind.SCENARIO:
@@ -184,11 +184,11 @@ def fit(
     request = read_request(flags)
     path = os.fspath(table) if isinstance(table, str | os.PathLike) else None
     try:
-        findings = fit_table(origin, request)
+        table_fit = fit_table(origin, request)
     except ScenarioError as error:
         raise ScenarioError(error.problems, path or "") from None
-    words = ["simrel", "fit", path or f"{findings.source}.csv", *flag_words(flags)]
-    return Fit(findings, CommandLine(words))
+    words = ["simrel", "fit", path or f"{table_fit.source}.csv", *flag_words(flags)]
+    return Fit(table_fit, CommandLine(words))
 
 
 def _origin(table: Any) -> "Path | DataFrame":

@@ -53,7 +53,7 @@ def compare(
     cases, subject = comparing.cases_for(files, variants, set, laws, components)
     first = cases[0].scenario
     settings = keywords.settings_from(first, asked, SimulationKeywords)
-    changes = origin_of(first).settings[len(origin_of(files[0]).settings) :]
+    changes = origin_of(first).changes[len(origin_of(files[0]).changes) :]
     flags = {**laws, "component": components, "variant": variants, "set": changes, "exact": exact}
     command = command_line("compare", files, settings, asked, **flags)
     with keywords.running(settings, quiet, exact) as (settings, display):

@@ -102,7 +102,9 @@ def read_settings(scenario: Scenario, **asked: Any) -> Settings:
             if key in _READERS:
                 values[key] = _READERS[key](value)
             else:
-                values[key] = getattr(validate(schema.Run, {key: value}, scenario.time_unit), key)
+                values[key] = getattr(
+                    validate(schema.RunTable, {key: value}, scenario.time_unit), key
+                )
         except ScenarioError as error:
             flag = "--" + key.replace("_", "-")
             problems += [Problem((), f"{flag}: {found.message}") for found in error.problems]

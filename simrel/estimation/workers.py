@@ -27,10 +27,6 @@ class ProgressListener:
         """A part has spent some of the events that it now expects to need."""
 
 
-#: The name by which benchmarks/cluster.py imports it.
-Watcher = ProgressListener
-
-
 class Calls(NamedTuple):
     """Calls of one method of an engine."""
 

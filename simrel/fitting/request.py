@@ -134,5 +134,5 @@ def read_request(flags: Mapping[str, Any]) -> Request:
         timezone=flags["timezone"],
         renews_all=_choice("renews", flags["renews"], ("mode", "all")) == "all",
         law=_choice("law", flags["law"], ("exponential", *FAMILIES)),
-        confidence=validate(schema.Run, run, "h").confidence,
+        confidence=validate(schema.RunTable, run, "h").confidence,
     )

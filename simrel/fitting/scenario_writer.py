@@ -8,7 +8,7 @@ import tomlkit
 
 from simrel.errors import ScenarioError, listed, printable
 from simrel.fitting.samples import FAILURE, REPAIR, Subject
-from simrel.fitting.table_fit import BASE, Findings, SampleFit
+from simrel.fitting.table_fit import BASE, SampleFit, TableFit
 from simrel.scenario.values.fields import FORMAT
 
 
@@ -33,8 +33,8 @@ def provenance(fitted: SampleFit, confidence: float) -> str:
     return text
 
 
-class Writer:
-    def __init__(self, fit: Findings) -> None:
+class ScenarioWriter:
+    def __init__(self, fit: TableFit) -> None:
         self.fit, self.base = fit, fit.fits[BASE]
         #: For each asset, the modes whose lives are known.
         self.modes: dict[str, list[str]] = {}

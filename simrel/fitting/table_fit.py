@@ -53,14 +53,14 @@ class SampleFit(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Findings:
+class TableFit:
     """The result of fitting one table."""
 
     source: str
     request: Request
     time_unit: str
     #: How the file was read, as sentences.
-    account: list[str]
+    notes: list[str]
     set_aside: dict[str, list[int]]
     #: For each variant, the fit of each subject.
     fits: dict[str, dict[Subject, SampleFit]]
@@ -71,7 +71,7 @@ class Findings:
     warnings: list[str]
 
 
-def fit_table(origin: "Path | DataFrame", request: Request) -> Findings:
+def fit_table(origin: "Path | DataFrame", request: Request) -> TableFit:
     path = origin if isinstance(origin, Path) else Path("records")
     table = read_table(origin, roles.VOCABULARY, request.file, request.headers)
     by = None if request.by is None else table.column(request.by, "--by")
@@ -108,7 +108,7 @@ def fit_table(origin: "Path | DataFrame", request: Request) -> Findings:
             "repair, and one that is known to have lasted a while. "
             + " ".join([*table.notes[1:], *set_aside_sentences(table.set_aside)])
         )
-    return Findings(
+    return TableFit(
         str(path),
         request,
         columns.unit,

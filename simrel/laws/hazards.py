@@ -18,7 +18,7 @@ _LARGEST_DIRECT_HAZARD = 600.0
 _SMALLEST_TABULATED_TAIL = 1e-16
 
 
-def times_at(law: Law, hazards: Floats) -> Floats:
+def inverse_hazard(law: Law, hazards: Floats) -> Floats:
     """The times, before the shift, at these cumulative hazards. One that overflows is infinite."""
     from scipy import special
 
@@ -47,7 +47,7 @@ def times_at(law: Law, hazards: Floats) -> Floats:
     raise TypeError(f"{law!r} is not continuous")
 
 
-def known_hazard(law: Law) -> float:
+def largest_known_hazard(law: Law) -> float:
     """The cumulative hazard beyond which its inverse is only extrapolated. It may be infinite."""
     if not isinstance(law, ScipyLaw):
         return math.inf

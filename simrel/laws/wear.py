@@ -14,7 +14,7 @@ import numpy as np
 
 from simrel.laws import families
 from simrel.laws.families import Law
-from simrel.laws.hazards import times_at
+from simrel.laws.hazards import inverse_hazard
 from simrel.laws.tabulation import Floats
 
 #: An age within this factor of a value of a discrete law counts as having reached it.
@@ -33,9 +33,9 @@ class HazardCurve:
     hazards: Floats
 
 
-def life_from(law: Law, age: float, u: float) -> float:
+def failure_age(law: Law, age: float, u: float) -> float:
     """The age at failure, given survival to `age`. It rises with the uniform number `u`."""
-    if values := few_values(law):
+    if values := discrete_values(law):
         passed = min(bisect.bisect_right(values, age * REACHED - law.shift), len(values) - 1)
         return law.shift + values[passed + int(u * (len(values) - passed))]
     (curve, scale), hazard = hazard_curve(law), -math.log1p(-u)
@@ -46,7 +46,7 @@ def life_from(law: Law, age: float, u: float) -> float:
     return law.shift + scale * math.exp(np.interp(math.log(hazard), curve.hazards, curve.ages))
 
 
-def few_values(law: Law) -> tuple[float, ...]:
+def discrete_values(law: Law) -> tuple[float, ...]:
     """The values of a discrete law. A continuous law has none."""
     if isinstance(law, families.Fixed):
         return (law.value,)
@@ -85,7 +85,7 @@ def _knots(law: Law) -> Floats:
     """Rows of log ages and log hazards, by adaptive bisection until linear interpolation holds."""
 
     def log_ages(hazards: Floats) -> Floats:
-        return np.asarray(np.minimum(np.log(times_at(law, np.exp(hazards))), _OLDEST))
+        return np.asarray(np.minimum(np.log(inverse_hazard(law, np.exp(hazards))), _OLDEST))
 
     hazards = np.linspace(_LEAST, _GREATEST, 257)
     ages, error = log_ages(hazards), _ERROR * min(1, law.cv)

@@ -47,7 +47,7 @@ class _Builder:
         components = document.components
         self.unit_names = {name: _unit_names(name, each) for name, each in components.items()}
         blocks = {**document.blocks, "system": document.system}
-        self.groupings: dict[str, schema.Grouping] = {
+        self.groupings: dict[str, schema.GroupingKeys] = {
             **{name: each for name, each in components.items() if each.count > 1},
             **blocks,
         }
@@ -90,7 +90,7 @@ class _Builder:
             splits_downtime=any(delays) or any(job.hidden for job in self.job_types),
         )
 
-    def _crew(self, name: str, crew: schema.Crew) -> Crew:
+    def _crew(self, name: str, crew: schema.CrewTable) -> Crew:
         self.prices += [crew.cost_per_time, crew.cost_per_visit]
         return Crew(
             name,
@@ -103,7 +103,7 @@ class _Builder:
             hours=crew.hours,
         )
 
-    def _store(self, name: str, store: schema.Store) -> Store:
+    def _store(self, name: str, store: schema.StoreTable) -> Store:
         self.prices += [store.cost, store.holding_cost]
         return Store(name, store.stock, store.lead_time, store.cost or 0, store.holding_cost or 0)
 
@@ -135,7 +135,7 @@ class _Builder:
         self.job_types.append(job_type)
         return job_type
 
-    def _component_job(self, name: str, key: str, job: schema.Job, **fields: Any) -> JobType:
+    def _component_job(self, name: str, key: str, job: schema.JobKeys, **fields: Any) -> JobType:
         component = self.document.components[name]
         is_implied = fields["kind"] is Kind.MODE and not component.modes
         path = ("components", name, *(() if is_implied else (_SECTIONS[fields["kind"]], key)))
@@ -182,7 +182,7 @@ class _Builder:
 
     def _block(self, name: str) -> Block:
         table, members = self.groupings[name], self.members[name]
-        in_series = isinstance(table, schema.Block) and bool(table.series)
+        in_series = isinstance(table, schema.BlockTable) and bool(table.series)
         return Block(
             name,
             members=tuple(self.node[member] for member in members),
@@ -191,7 +191,9 @@ class _Builder:
             stops_together=table.stops_together,
             outage_first=table.outage_first,
             in_series=in_series,
-            capacity=self._capacity(table.capacity if isinstance(table, schema.Block) else None),
+            capacity=self._capacity(
+                table.capacity if isinstance(table, schema.BlockTable) else None
+            ),
             load_sharing=() if in_series else table.load_sharing,
         )
 
@@ -227,7 +229,9 @@ class _Builder:
                     life = _share_of(mode.failure, beta)
                     self._add_shock(own.name, own.owner, own.path, life, struck)
         for name, cause in self.document.common_causes.items():
-            targets = (unchecked.struck({"components": self.modes}, each) for each in cause.strikes)
+            targets = (
+                unchecked.strike_target({"components": self.modes}, each) for each in cause.strikes
+            )
             struck = [
                 activity
                 for component, key in targets
@@ -260,13 +264,13 @@ def _used_stores(document: schema.Document) -> list[str]:
     return [name for name in document.spares if name in used]
 
 
-def _unit_names(name: str, component: schema.Component) -> tuple[str, ...]:
+def _unit_names(name: str, component: schema.ComponentTable) -> tuple[str, ...]:
     if component.count == 1:
         return (name,)
     return tuple(f"{name}#{number + 1}" for number in range(component.count))
 
 
-def _beta(component: schema.Component, mode: schema.Mode) -> float:
+def _beta(component: schema.ComponentTable, mode: schema.ModeTable) -> float:
     return component.setting(mode, "beta") or 0.0 if component.count > 1 else 0.0
 
 
@@ -277,17 +281,17 @@ def _share_of(life: Law, share: float) -> Law:
     return Exponential(life.mean / share) if life.mean < share * ENDLESS.mean else ENDLESS
 
 
-def _first_due(component: schema.Component, key: str, number: int) -> float:
+def _first_due(component: schema.ComponentTable, key: str, number: int) -> float:
     job = component.maintenance.get(key) or component.inspections[key]
     assert job.every is not None
-    if not (isinstance(job, schema.Inspection) and job.stagger):
+    if not (isinstance(job, schema.InspectionTable) and job.stagger):
         return job.every if job.first is None else job.first
     if job.first is None:
         return job.every * (number + 1) / component.count
     return job.first + job.every * number / component.count
 
 
-def _restarts(component: schema.Component) -> dict[str, list[int]]:
+def _restarts(component: schema.ComponentTable) -> dict[str, list[int]]:
     """For each mode and task, the positions of those whose age its job changes."""
     renewals = component.renewals()
 

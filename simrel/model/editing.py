@@ -24,7 +24,7 @@ def with_another_spare(plant: Plant, name: str) -> Plant:
     return replace(plant, stores=tuple(stores))
 
 
-def unstruck(plant: Plant, component: int) -> Plant:
+def without_shocks_on(plant: Plant, component: int) -> Plant:
     """A copy in which no shock reaches that component."""
 
     def spared(shock: Activity) -> Activity:

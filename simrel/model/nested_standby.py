@@ -3,7 +3,7 @@
 from collections.abc import Container, Mapping, Sequence
 
 from simrel.model.plant import Block, Condition, Duty, Plant
-from simrel.model.rules import Reseating, Role, Roles, first_roles
+from simrel.model.rules import Role, RoleChanges, Roles, first_roles
 
 _ASKED_OF = {
     Role.WAITING: Duty.IDLE,
@@ -58,7 +58,7 @@ def duty_after(duty: Duty, asked: Duty) -> Duty:
     return asked
 
 
-def reseating_for(block: Block, roles: Roles, old: Duty, new: Duty) -> Reseating:
+def role_changes_for(block: Block, roles: Roles, old: Duty, new: Duty) -> RoleChanges:
     """The roles that change with a group's duty.
 
     A group goes straight from idle to running only when the member that holds it comes back and

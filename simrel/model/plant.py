@@ -133,7 +133,7 @@ class JobType:
         return self.kind is Kind.TASK or (self.kind is Kind.INSPECTION and is_lengthy)
 
     @property
-    def is_glance(self) -> bool:
+    def is_instant_inspection(self) -> bool:
         """An inspection that needs no repairer and no time is done when it falls due."""
         return self.kind is Kind.INSPECTION and self.crew is None and not self.takes_unit
 

@@ -42,7 +42,7 @@ _UNAVAILABLE = frozenset({Role.OUT, Role.STUCK})
 
 Roles = tuple[Role, ...]
 #: New roles, by position. None calls the member, which may or may not start.
-Reseating = list[tuple[int, Role | None]]
+RoleChanges = list[tuple[int, Role | None]]
 
 
 class Job(NamedTuple):
@@ -93,11 +93,11 @@ def condition_from(block: Block, working: int, worst: Condition) -> Condition:
     return Condition.MAINTENANCE if worst is Condition.MAINTENANCE else Condition.FAILED
 
 
-def next_reseating(
+def next_role_changes(
     block: Block, conditions: Sequence[Condition], roles: Roles, duty: Duty, started: Container[int]
-) -> Reseating:
+) -> RoleChanges:
     """The next step that a standby block takes. `started` has the members that can take duty."""
-    gone: Reseating = []
+    gone: RoleChanges = []
     returned = None
     for at, role in enumerate(roles):
         if not conditions[block.members[at]].up:
@@ -118,7 +118,7 @@ def next_reseating(
     return []
 
 
-def _on_return(block: Block, roles: Roles, position: int) -> Reseating:
+def _on_return(block: Block, roles: Roles, position: int) -> RoleChanges:
     """A member comes back, and may send another to wait."""
     assert block.standby is not None
     on_duty = [at for at, role in enumerate(roles) if role is Role.ON_DUTY]
@@ -133,7 +133,7 @@ def _on_return(block: Block, roles: Roles, position: int) -> Reseating:
 
 
 def tried_in(
-    block: Block, conditions: Sequence[Condition], roles: Roles, step: Reseating
+    block: Block, conditions: Sequence[Condition], roles: Roles, step: RoleChanges
 ) -> list[int]:
     """The members that a step shows to be down: those that leave a place, or are passed over."""
     position, role = step[0]

@@ -22,9 +22,6 @@ class TextTable(NamedTuple):
     shares_widths: bool = True
 
 
-#: The name by which text/fits.py imports it.
-Table = TextTable
-
 #: A page is made of paragraphs and tables.
 Page = Sequence[str | TextTable]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from simrel import units
 from simrel.errors import KeyPath, ScenarioError, dotted, listed
 from simrel.scenario.unchecked import Raw
-from simrel.scenario.values.law_tables import read_law
+from simrel.scenario.values.law_parameters import read_law
 
 _MOST_SHOWN = 5
 

@@ -68,7 +68,7 @@ class Origin(NamedTuple):
     #: The file's text, or else the dict.
     content: str | Raw
     #: The changes made since it was read, as `--set` takes them.
-    settings: tuple[str, ...] = ()
+    changes: tuple[str, ...] = ()
 
     @property
     def text(self) -> str:
@@ -185,7 +185,7 @@ def _with_changes(scenario: Scenario, variant: str, changes: Changes) -> Scenari
         _document=document,
         _tables=edit.document,
         _reading_warnings=reading_warnings,
-        _origin=scenario._origin._replace(settings=(*scenario._origin.settings, *edit.applied)),
+        _origin=scenario._origin._replace(changes=(*scenario._origin.changes, *edit.applied)),
     )
 
 

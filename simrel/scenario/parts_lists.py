@@ -9,7 +9,7 @@ from typing import Any
 from simrel.errors import Problem, ScenarioError, dotted, listed, shown, suggestion
 from simrel.scenario import unchecked
 from simrel.scenario.checks.schema_errors import validate
-from simrel.scenario.schema import PartsList
+from simrel.scenario.schema import PartsListTable
 from simrel.scenario.unchecked import Raw
 from simrel.tables import numbers
 from simrel.tables.headers import Header, matches, unit_named
@@ -75,15 +75,15 @@ def _named_columns(columns: Mapping[str, Any], within: str = "") -> dict[str, st
 def read_parts(path: Path, scenario: Raw) -> tuple[Raw, list[str]]:
     """The tables of the components, and warnings."""
     try:
-        settings = validate(PartsList, scenario.get("parts_list", {}), "h")
+        keys = validate(PartsListTable, scenario.get("parts_list", {}), "h")
     except ScenarioError as error:
         raise ScenarioError([each.under("parts_list") for each in error.problems]) from None
     named_headers, overrides = (
-        _named_columns(settings.columns),
+        _named_columns(keys.columns),
         unchecked.table(scenario, "components"),
     )
     try:
-        return _read(path, settings, named_headers, overrides)
+        return _read(path, keys, named_headers, overrides)
     except ScenarioError as error:
         raise ScenarioError(
             [Problem(("components_from",), _with_keys_for_flags(f"{path}: {error}"))]
@@ -157,13 +157,13 @@ def _check_laws(table: Table, columns: dict[str, int], name: str, row: Raw, over
 
 
 def _read(
-    path: Path, settings: PartsList, named_headers: dict[str, str], overrides: Raw
+    path: Path, keys: PartsListTable, named_headers: dict[str, str], overrides: Raw
 ) -> tuple[Raw, list[str]]:
-    options = FileOptions(settings.sheet, settings.encoding)
+    options = FileOptions(keys.sheet, keys.encoding)
     table = read_table(path, VOCABULARY, options, list(filter(None, named_headers.values())))
     columns = _find_columns(table, named_headers)
     numeric_columns = [column for key, column in columns.items() if key not in _TEXT_KEYS]
-    mark = numbers.decimal_mark(table, numeric_columns, [], settings.decimal)
+    mark = numbers.decimal_mark(table, numeric_columns, [], keys.decimal)
     components: Raw = {}
     for number, cells in zip(table.row_numbers, table.cells, strict=True):
         try:

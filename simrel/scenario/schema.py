@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictStr
+from pydantic.json_schema import GenerateJsonSchema
 
 from simrel.errors import KeyPath
 from simrel.laws import Fixed, Law
@@ -16,15 +17,25 @@ from simrel.scenario.values import fields
 _INHERITED_BY_TASKS = {"crew", "priority", "cost", "renews"}
 
 
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+def _published(class_name: str) -> str:
+    """The JSON Schema calls `CrewTable` just `Crew`."""
+    return class_name.removesuffix("Table")
 
 
-class Labelled(Table):
+class BaseTable(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        defer_build=True,
+        model_title_generator=lambda table: _published(table.__name__),
+    )
+
+
+class LabelKey(BaseTable):
     label: StrictStr = ""
 
 
-class Job(Table):
+class JobKeys(BaseTable):
     """Who does a job, how urgently and at what price."""
 
     crew: StrictStr | None = None
@@ -32,27 +43,27 @@ class Job(Table):
     cost: fields.Price | None = None
 
 
-class RenewingJob(Job):
+class RenewingJobKeys(JobKeys):
     renews: fields.Renews | None = None
     restores: fields.Share | None = None
     spare: StrictStr | None = None
 
 
-class Repair(RenewingJob):
+class RepairKeys(RenewingJobKeys):
     """The keys that a mode may take from its component."""
 
     hidden: StrictBool | None = None
     beta: fields.Share | None = None
 
 
-class Mode(Repair):
+class ModeTable(RepairKeys):
     """One way in which a unit fails."""
 
     failure: fields.Failure
     repair: fields.Repair
 
 
-class Task(RenewingJob):
+class TaskTable(RenewingJobKeys):
     """Preventive maintenance, by age (`after`) or by the calendar (`every`)."""
 
     duration: fields.Duration
@@ -62,7 +73,7 @@ class Task(RenewingJob):
     wait_for_cover: StrictBool = False
 
 
-class Inspection(Job):
+class InspectionTable(JobKeys):
     """A proof test, which finds hidden failures and renews nothing."""
 
     every: fields.Period
@@ -72,7 +83,7 @@ class Inspection(Job):
     stagger: StrictBool = False
 
 
-class Switch(Job):
+class SwitchTable(JobKeys):
     """How a standby member is brought on duty."""
 
     success: fields.Share = 1.0
@@ -81,39 +92,41 @@ class Switch(Job):
     repair: fields.Repair = None
 
 
-class Grouping(Labelled):
+class GroupingKeys(LabelKey):
     """The keys that a block shares with a component of several units."""
 
     needed: fields.Count = 1
     standby: fields.StandbyKind | None = None
     dormancy: fields.Share | None = None
-    switch: Switch = Field(default_factory=lambda: Switch.model_construct())
+    switch: SwitchTable = Field(default_factory=lambda: SwitchTable.model_construct())
     stops_together: StrictBool = False
     outage_first: StrictBool = False
     load_sharing: fields.Speeds = ()
 
 
-class Component(Grouping, Repair):
+class ComponentTable(GroupingKeys, RepairKeys):
     """One unit, or `count` identical ones."""
 
     failure: fields.Failure | None = None
     repair: fields.Repair = None
-    modes: dict[str, Mode] = {}
-    maintenance: dict[str, Task] = {}
-    inspections: dict[str, Inspection] = {}
+    modes: dict[str, ModeTable] = {}
+    maintenance: dict[str, TaskTable] = {}
+    inspections: dict[str, InspectionTable] = {}
     count: fields.Count = 1
     capacity: fields.Output | None = None
 
     @cached_property
-    def all_modes(self) -> dict[str, Mode]:
+    def all_modes(self) -> dict[str, ModeTable]:
         """`modes`, or the one mode that `failure` and `repair` make."""
         if self.failure is None:
             return self.modes
-        return {"failure": Mode.model_construct(failure=self.failure, repair=self.repair)}
+        return {"failure": ModeTable.model_construct(failure=self.failure, repair=self.repair)}
 
-    def setting(self, job: Job, key: str) -> Any:
+    def setting(self, job: JobKeys, key: str) -> Any:
         """A job's own value for `key`, or else the component's if that job inherits it."""
-        inherits = isinstance(job, Mode) or (isinstance(job, Task) and key in _INHERITED_BY_TASKS)
+        inherits = isinstance(job, ModeTable) or (
+            isinstance(job, TaskTable) and key in _INHERITED_BY_TASKS
+        )
         value = getattr(job, key, None)
         return getattr(self, key) if value is None and inherits else value
 
@@ -129,7 +142,7 @@ class Component(Grouping, Repair):
         return renewals
 
 
-class Block(Grouping):
+class BlockTable(GroupingKeys):
     """Components and blocks in series or in parallel."""
 
     series: fields.Names = ()
@@ -141,7 +154,7 @@ class Block(Grouping):
         return self.series or self.parallel
 
 
-class System(Block):
+class SystemTable(BlockTable):
     """The top block."""
 
     revenue: fields.PricePerTime | None = None
@@ -150,7 +163,7 @@ class System(Block):
     revenue_per_output: fields.Price | None = None
 
 
-class Crew(Labelled):
+class CrewTable(LabelKey):
     """Repairers who share a queue of jobs."""
 
     size: fields.Count
@@ -161,7 +174,7 @@ class Crew(Labelled):
     hours: fields.Hours = None
 
 
-class Store(Labelled):
+class StoreTable(LabelKey):
     """Spare parts of one kind. Each part that is asked for is reordered at once."""
 
     stock: fields.Stock
@@ -170,14 +183,14 @@ class Store(Labelled):
     holding_cost: fields.PricePerTime | None = None
 
 
-class CommonCause(Labelled):
+class CommonCauseTable(LabelKey):
     """Shocks that fail several units at once."""
 
     failure: fields.Failure
     strikes: fields.Names
 
 
-class Run(Table):
+class RunTable(BaseTable):
     """Defaults for the flags of the same names."""
 
     horizon: fields.Period | None = None
@@ -187,7 +200,7 @@ class Run(Table):
     confidence: fields.Confidence = 0.95
 
 
-class PartsList(Table):
+class PartsListTable(BaseTable):
     """How to read the table that `components_from` names."""
 
     #: The header of a column, by the key that it fills.
@@ -197,7 +210,7 @@ class PartsList(Table):
     decimal: Literal["point", "comma"] | None = None
 
 
-class Document(Table):
+class Document(BaseTable):
     """A simrel scenario."""
 
     format: fields.Format = fields.FORMAT
@@ -206,28 +219,33 @@ class Document(Table):
     time_unit: fields.TimeUnit = "h"
     #: A parts list. Its rows are among the components by the time that this is checked.
     components_from: StrictStr | None = None
-    parts_list: PartsList = Field(default_factory=lambda: PartsList.model_construct())
-    system: System
-    components: dict[str, Component]
-    blocks: dict[str, Block] = {}
-    crews: dict[str, Crew] = {}
-    spares: dict[str, Store] = {}
-    common_causes: dict[str, CommonCause] = {}
-    run: Run = Field(default_factory=lambda: Run.model_construct())
+    parts_list: PartsListTable = Field(default_factory=lambda: PartsListTable.model_construct())
+    system: SystemTable
+    components: dict[str, ComponentTable]
+    blocks: dict[str, BlockTable] = {}
+    crews: dict[str, CrewTable] = {}
+    spares: dict[str, StoreTable] = {}
+    common_causes: dict[str, CommonCauseTable] = {}
+    run: RunTable = Field(default_factory=lambda: RunTable.model_construct())
     variants: dict[str, dict[str, Any]] = {}
 
 
-def laws_in(table: Table, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Law]]:
+def laws_in(table: BaseTable, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Law]]:
     """Every law that is written in a table or beneath it."""
     for key in sorted(table.model_fields_set):
         value = getattr(table, key)
         if isinstance(value, Law):
             yield (*path, key), value
-        elif isinstance(value, Table):
+        elif isinstance(value, BaseTable):
             yield from laws_in(value, (*path, key))
         elif isinstance(value, dict) and key not in {"variants", "columns"}:
             for name, inner in value.items():
                 yield from laws_in(inner, (*path, key, name))
+
+
+class _SchemaGenerator(GenerateJsonSchema):
+    def normalize_name(self, name: str) -> str:
+        return _published(super().normalize_name(name))
 
 
 def json_schema() -> dict[str, Any]:
@@ -235,7 +253,11 @@ def json_schema() -> dict[str, Any]:
     draft = "https://json-schema.org/draft/2020-12/schema"
     either = [{"required": ["system", "components"]}, {"required": ["components_from"]}]
     annotations = {"title": "simrel scenario", "required": [], "anyOf": either}
-    root = {"$schema": draft, **Document.model_json_schema(), **annotations}
+    root = {
+        "$schema": draft,
+        **Document.model_json_schema(schema_generator=_SchemaGenerator),
+        **annotations,
+    }
     for table in (root, *root["$defs"].values()):
         for key, entry in table["properties"].items():
             # These defaults stand for a key that is left out, and are not valid values.

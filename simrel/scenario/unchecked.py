@@ -91,7 +91,7 @@ def jobs(component: Raw) -> Iterator[tuple[KeyPath, Raw]]:
             yield (key, name), job
 
 
-def struck(document: Raw, target: str) -> tuple[str, str | None]:
+def strike_target(document: Raw, target: str) -> tuple[str, str | None]:
     """The component and the mode, if any, that an entry of `strikes` names."""
     components = table(document, "components")
     cuts = (at for at, char in enumerate(target) if char == "." and target[:at] in components)

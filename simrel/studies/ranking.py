@@ -162,7 +162,7 @@ def _changed(plant: Plant, owner: int, change: str) -> Plant:
         return CHANGES[change](job) if is_own else job
 
     plant = editing.with_jobs(plant, changed)
-    return editing.unstruck(plant, owner) if change == "never_failing" else plant
+    return editing.without_shocks_on(plant, owner) if change == "never_failing" else plant
 
 
 def _with_cause_changed(plant: Plant, cause: JobType, change: str) -> Plant:

@@ -10,7 +10,7 @@ from simrel.laws import Law
 from simrel.model.editing import ENDLESS, with_jobs
 from simrel.model.plant import JobType, Kind, Plant
 from simrel.scenario.overrides import read_value
-from simrel.scenario.values.law_tables import read_law
+from simrel.scenario.values.law_parameters import read_law
 
 #: For each law, the keys of which one gives its shape.
 _SHAPES = {

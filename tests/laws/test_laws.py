@@ -9,7 +9,7 @@ from scipy import stats
 import simrel
 from simrel.engines import streams
 from simrel.model.building import build_plant
-from simrel.scenario.values.law_tables import read_law
+from simrel.scenario.values.law_parameters import read_law
 from tests.plants import fixed, single
 
 SIGMA = math.sqrt(math.log(5))

@@ -6,8 +6,8 @@ from scipy import integrate, special, stats
 
 import simrel
 from simrel import laws
-from simrel.laws.hazards import known_hazard
-from simrel.laws.wear import hazard_curve, life_from
+from simrel.laws.hazards import largest_known_hazard
+from simrel.laws.wear import failure_age, hazard_curve
 from tests.plants import fixed, single
 
 CASES = {
@@ -26,7 +26,7 @@ def test_the_hazard_grows_by_an_exponential_amount(name):
     law, frozen, oldest = CASES[name]
     for age in (0, 1, 3, oldest):
         for u in (0.01, 0.5, 0.99):
-            life, reached = life_from(law, age, u), frozen.logsf(age) + math.log1p(-u)
+            life, reached = failure_age(law, age, u), frozen.logsf(age) + math.log1p(-u)
             assert frozen.logsf(life * (1 + 3e-6)) < reached < frozen.logsf(life * (1 - 3e-6))
 
 
@@ -35,13 +35,13 @@ def test_a_gamma_life_beyond_the_smallest_probability():
         rest = integrate.quad(lambda more: (1 + more / age) ** 2 * math.exp(-more), 0, np.inf)[0]
         return 2 * math.log(age) - age - special.gammaln(3) + math.log(rest)
 
-    life = life_from(laws.Gamma(3, 1), 5000, 0.5)
+    life = failure_age(laws.Gamma(3, 1), 5000, 0.5)
     assert log_survival(5000) - log_survival(life) == pytest.approx(math.log(2), rel=1e-3)
 
 
 def test_an_empirical_life_is_drawn_from_the_values_not_yet_reached():
     law = laws.Empirical((1, 2, 2, 5, 9))
-    assert [life_from(law, 2, u) for u in (0.1, 0.49, 0.51)] == [5, 5, 9]
+    assert [failure_age(law, 2, u) for u in (0.1, 0.49, 0.51)] == [5, 5, 9]
 
 
 def by_density(log_density):
@@ -80,12 +80,12 @@ DEEP = {
 def test_a_scipy_life_deep_in_its_tail(name):
     frozen, hazard, ages = DEEP[name]
     law, hazard = laws.ScipyLaw(frozen), hazard or by_density(frozen.logpdf)
-    assert known_hazard(law) == math.inf
+    assert largest_known_hazard(law) == math.inf
     curve, _ = hazard_curve(law)
     for age in ages:
         found = math.exp(np.interp(math.log(hazard(age)), curve.hazards, curve.ages))
         assert found == pytest.approx(age, rel=3e-6)
-        assert hazard(life_from(law, age, 0.5)) - hazard(age) == pytest.approx(
+        assert hazard(failure_age(law, age, 0.5)) - hazard(age) == pytest.approx(
             math.log(2), rel=0.01
         )
 

@@ -4,7 +4,7 @@ from scipy import stats
 
 import simrel
 from simrel.estimation import pairing
-from simrel.scenario.values.law_tables import read_law
+from simrel.scenario.values.law_parameters import read_law
 from simrel.studies.reshaping import read_shape
 from tests.laws.test_laws import CASES
 from tests.plants import markov, series, single

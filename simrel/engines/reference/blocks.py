@@ -52,7 +52,7 @@ class BlockSettler:
         """
         state, conditions = self.state, self.state.conditions
         duty = state.duties.get(node, Duty.RUNNING)
-        while step := rules.next_reseating(
+        while step := rules.next_role_changes(
             block, conditions, state.roles[node], duty, self._started
         ):
             if state.seeming_up:

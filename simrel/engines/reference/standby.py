@@ -11,7 +11,7 @@ from simrel.engines.reference.state import PlantState
 from simrel.engines.reference.timers import Timer
 from simrel.model import nested_standby
 from simrel.model.plant import Duty, Kind
-from simrel.model.rules import Reseating, Role
+from simrel.model.rules import Role, RoleChanges
 
 _HAPPENINGS = {
     Role.ON_DUTY: Happening.ON_DUTY,
@@ -30,7 +30,7 @@ class StandbySwitching:
         self._asked = TopDown(self.plant, Duty.IDLE, Duty.RUNNING, self._take_duty)
         self._has_new_duty = False
 
-    def change_roles(self, node: int, step: Reseating) -> None:
+    def change_roles(self, node: int, step: RoleChanges) -> None:
         for position, role in step:
             if role is None:
                 self._call(node, position)
@@ -49,7 +49,7 @@ class StandbySwitching:
         if (old := state.duties.get(node)) is not None:
             duty = nested_standby.duty_after(old, asked)
             if duty is not old:
-                step = nested_standby.reseating_for(block, state.roles[node], old, duty)
+                step = nested_standby.role_changes_for(block, state.roles[node], old, duty)
                 self.change_roles(node, step)
                 state.duties[node], self._has_new_duty = duty, True
                 heappush(state.unsettled_blocks, node)

@@ -86,7 +86,7 @@ class UnitProcess:
                 state.timers.set(self._timers[activity], job_type.every)
             if job_type.kind is Kind.MODE:
                 self.fail(activity)
-            elif job_type.is_glance:
+            elif job_type.is_instant_inspection:
                 state.note(Happening.INSPECTION, activity)
                 state.tallies.jobs[activity] += 1
                 if self.node in state.seeming_up:
@@ -136,6 +136,6 @@ class UnitProcess:
         else:
             age = (1 - restores) * (self._due_at[activity] - timer.left)
             shortest = SHORTEST_RUN * state.tie_width * state.plant.fastest_ageing
-            left = max(wear.life_from(life, age, u) - age, shortest)
+            left = max(wear.failure_age(life, age, u) - age, shortest)
             self._due_at[activity] = age + left
         state.timers.set(timer, left)

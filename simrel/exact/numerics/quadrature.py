@@ -78,7 +78,7 @@ def over_law(law: laws.Law, jump_rate: float, states: int, most_jumps: float) ->
         return QuadratureRule(law.shift + values, counts / len(law.values))
 
     def times(log_odds: Floats) -> Floats:
-        return law.shift + hazards.times_at(law, np.logaddexp(0, log_odds))
+        return law.shift + hazards.inverse_hazard(law, np.logaddexp(0, log_odds))
 
     edges: Floats = np.unique(
         np.concatenate([-_EDGE_LOG_ODDS, _EDGE_LOG_ODDS, special.logit(_kinks(law))])
@@ -106,7 +106,7 @@ def over_law(law: laws.Law, jump_rate: float, states: int, most_jumps: float) ->
     return QuadratureRule(
         np.maximum.accumulate(np.concatenate([[first], times(log_odds), [last]])),
         np.concatenate([special.expit(edges[:1]), weights, special.expit(-edges[-1:])]),
-        math.exp(-hazards.known_hazard(law)),
+        math.exp(-hazards.largest_known_hazard(law)),
     )
 
 

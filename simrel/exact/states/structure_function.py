@@ -9,7 +9,7 @@ from simrel.exact.states.layout import StateLayout
 from simrel.exact.states.variables import REPRESENTATIVES, LocalState
 from simrel.model import nested_standby, rules
 from simrel.model.plant import Condition, Duty
-from simrel.model.rules import Reseating, Role, Roles
+from simrel.model.rules import Role, RoleChanges, Roles
 
 _structure_key = attrgetter("structure_key")
 _NONE_HELD: set[int] = set()
@@ -105,7 +105,7 @@ class StructureFunction:
         started = {node for node, each in self._pools.items() if local_states[each].has_started}
         for node, block in self._blocks:
             own, duty = roles.get(node), duties.get(node, Duty.RUNNING)
-            if own and (step := rules.next_reseating(block, conditions, own, duty, started)):
+            if own and (step := rules.next_role_changes(block, conditions, own, duty, started)):
                 tried = rules.tried_in(block, conditions, own, step)
                 return StandbyStep(self._by_variable(node, step), tried)
             conditions[node] = rules.block_condition(block, conditions, own, duty)
@@ -122,8 +122,8 @@ class StructureFunction:
         if node in self._pools:
             # A pool changes the roles of its own units.
             return StandbyStep([], new_duty=new_duty)
-        step = nested_standby.reseating_for(self._plant.block(node), roles[node], old, new)
+        step = nested_standby.role_changes_for(self._plant.block(node), roles[node], old, new)
         return StandbyStep(self._by_variable(node, step), new_duty=new_duty)
 
-    def _by_variable(self, node: int, step: Reseating) -> list[tuple[int, Role | None]]:
+    def _by_variable(self, node: int, step: RoleChanges) -> list[tuple[int, Role | None]]:
         return [(self._role_variables[node][position], role) for position, role in step]

@@ -11,7 +11,7 @@ from simrel.errors import ScenarioError
 from simrel.fitting.samples import Sample, SampleTotals
 from simrel.fitting.statistics.likelihoods import FAMILIES, ScaledSample, log_likelihood
 from simrel.laws import Law
-from simrel.scenario.values.law_tables import read_law
+from simrel.scenario.values.law_parameters import read_law
 from simrel.tables.numbers import Floats
 
 #: With fewer complete times only the exponential law is fitted.

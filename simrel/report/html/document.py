@@ -10,7 +10,7 @@ import jinja2
 from markupsafe import Markup
 
 from simrel.errors import printable
-from simrel.fitting.table_fit import Findings
+from simrel.fitting.table_fit import TableFit
 from simrel.report import text_tables
 from simrel.report.html.diagram import SHADES, Diagram
 from simrel.report.plots import canvas, fonts, plant
@@ -95,15 +95,15 @@ def _rendered(template: str, **values: Any) -> bytes:
     return page.encode(errors="backslashreplace")
 
 
-def fit_report(findings: Findings, warnings: Sequence[str], command: str) -> bytes:
+def fit_report(fit: TableFit, warnings: Sequence[str], command: str) -> bytes:
     return _rendered(
         "fit",
-        title=f"Laws fitted to {Path(findings.source).name}",
+        title=f"Laws fitted to {Path(fit.source).name}",
         warnings=warnings,
-        tables=fits.tables(findings),
-        pictures=_pictures(probability_plots.panels(findings)),
+        tables=fits.tables(fit),
+        pictures=_pictures(probability_plots.panels(fit)),
         most_plots=probability_plots.MOST_PLOTS,
-        account=fits.account(findings),
+        account=fits.notes(fit),
         command=command,
     )
 

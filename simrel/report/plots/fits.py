@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from simrel.fitting.scenario_writer import provenance
 from simrel.fitting.statistics import diagnostics
-from simrel.fitting.table_fit import BASE, Findings, SampleFit
+from simrel.fitting.table_fit import BASE, SampleFit, TableFit
 from simrel.report import digits
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, DASHES, Panel
@@ -18,7 +18,7 @@ _SHARES = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.999])
 _LAWS = ["exponential", "weibull", "lognormal", "gamma"]
 
 
-def panels(fit: Findings) -> list[Panel]:
+def panels(fit: TableFit) -> list[Panel]:
     """A plot for each of the largest samples that have single times."""
     drawable = [each for each in fit.fits[BASE].items() if each[1].candidates[0].aic is not None]
     largest = dict(sorted(drawable, key=lambda each: -each[1].candidates[0].events)[:MOST_PLOTS])

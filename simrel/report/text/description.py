@@ -20,7 +20,7 @@ def describe(scenario: Scenario) -> Page:
     return list(_Description(scenario).paragraphs())
 
 
-def _titled(name: str, table: schema.Labelled) -> str:
+def _titled(name: str, table: schema.LabelKey) -> str:
     return f"  {name} ({table.label})" if table.label else f"  {name}"
 
 
@@ -64,7 +64,7 @@ class _Description:
     def _output(self, amount: float) -> str:
         return f"{plain(amount, 10)} per {self.unit}"
 
-    def _block(self, name: str, table: schema.Block) -> Iterator[str]:
+    def _block(self, name: str, table: schema.BlockTable) -> Iterator[str]:
         block = self.plant.block(self.node[name])
         members = [self.plant.nodes[member].name for member in block.members]
         if block.needed < len(members):
@@ -128,7 +128,7 @@ class _Description:
             yield from (f"    {'  ' * named}{line}" for line in lines)
 
     def _activity(
-        self, component: schema.Component, activities: list[Activity], named: bool
+        self, component: schema.ComponentTable, activities: list[Activity], named: bool
     ) -> Iterator[str]:
         """It is given for each unit."""
         words, job, modes = self.words, activities[0].type, component.all_modes
@@ -143,14 +143,16 @@ class _Description:
         doing = words.job(job, "Repair" if job.kind is Kind.MODE else "Work")
         if job.kind is Kind.INSPECTION:
             cost = f", and costs {plain(job.cost, 12)}" * bool(job.cost)
-            yield f"It takes no time and no crew{cost}." if job.is_glance else doing
+            yield f"It takes no time and no crew{cost}." if job.is_instant_inspection else doing
             yield f"It finds {percent(job.detects)} of hidden failures, and renews nothing."
         elif job.duration and (named or job.restores < 1):
             yield f"{doing} {words.renewal(activities[0], len(modes))}"
         else:
             yield doing
 
-    def _mode(self, component: schema.Component, mode: schema.Mode, hidden: bool) -> Iterator[str]:
+    def _mode(
+        self, component: schema.ComponentTable, mode: schema.ModeTable, hidden: bool
+    ) -> Iterator[str]:
         yield f"Life: {self.words.law(mode.failure)}."
         if component.count > 1 and (beta := component.setting(mode, "beta")):
             yield f"{percent(beta)} of that failure rate strikes all units at once."

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from simrel.errors import listed
 from simrel.fitting.samples import Subject
 from simrel.fitting.statistics.maximum_likelihood import Candidate
-from simrel.fitting.table_fit import BASE, Findings, SampleFit, set_aside_sentences
+from simrel.fitting.table_fit import BASE, SampleFit, TableFit, set_aside_sentences
 from simrel.model.measures import Estimate
 from simrel.report import digits
 from simrel.report.text.summary import percent
-from simrel.report.text_tables import Page, Table
+from simrel.report.text_tables import Page, TextTable
 
 _MOST_ROWS = 200
 #: The data's mean is shown if this share of the times is complete, and the law's mean differs from
@@ -17,16 +17,16 @@ _MOST_ROWS = 200
 _COMPLETE, _APART = 0.95, 0.1
 
 
-def account(fit: Findings) -> list[str]:
-    return [*fit.account, *set_aside_sentences(fit.set_aside)]
+def notes(fit: TableFit) -> list[str]:
+    return [*fit.notes, *set_aside_sentences(fit.set_aside)]
 
 
-def page(fit: Findings) -> Page:
-    opening = "\n".join([fit.source, *(f"  {line}" for line in account(fit))])
+def page(fit: TableFit) -> Page:
+    opening = "\n".join([fit.source, *(f"  {line}" for line in notes(fit))])
     return [opening, *tables(fit)]
 
 
-def tables(fit: Findings) -> Iterator[str | Table]:
+def tables(fit: TableFit) -> Iterator[str | TextTable]:
     level = percent(fit.request.confidence)
     yield f"Times are in {digits.plural(fit.time_unit)}. In brackets are {level} intervals."
     for variant, fits in fit.fits.items():
@@ -41,7 +41,7 @@ def tables(fit: Findings) -> Iterator[str | Table]:
             rows.append(
                 (f"  {subject.name}", quantity, f"{law.events:,}", law.law, mean, parameters(law))
             )
-        yield Table(rows, "<<><><")
+        yield TextTable(rows, "<<><><")
         if apart := [text for each in fits.items() if (text := _data_mean(*each))]:
             yield f"The data's own mean differs from the law's: {listed(apart, most=6)}."
         if len(fits) > _MOST_ROWS:

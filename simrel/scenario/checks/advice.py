@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from simrel.errors import KeyPath, dotted, listed
 from simrel.laws import Normal, ScipyLaw
-from simrel.laws.hazards import known_hazard
+from simrel.laws.hazards import largest_known_hazard
 from simrel.scenario import schema
 from simrel.scenario.checks.capacities import full_capacity
 from simrel.scenario.checks.hidden_failures import findable
@@ -64,7 +64,10 @@ def _on_wear(document: schema.Document) -> Iterator[str]:
                     f"`{job}`, as an exponential life does not wear."
                 )
             life = modes[job].failure if job in modes and share < _HARDLY_RESTORES else None
-            if isinstance(life, ScipyLaw) and (largest_hazard := known_hazard(life)) < math.inf:
+            if (
+                isinstance(life, ScipyLaw)
+                and (largest_hazard := largest_known_hazard(life)) < math.inf
+            ):
                 yield (
                     f"{dotted(('components', name))}: SciPy cannot compute {life.name} beyond the "
                     f"age that some {largest_hazard:.0f} minimal repairs of `{job}` reach, so its "
@@ -90,7 +93,7 @@ def _on_capacities(document: schema.Document) -> Iterator[str]:
 
 def _on_tasks(document: schema.Document) -> Iterator[str]:
     for name, component in document.components.items():
-        tasks: dict[KeyPath, schema.Task | schema.Inspection] = {
+        tasks: dict[KeyPath, schema.TaskTable | schema.InspectionTable] = {
             **{("maintenance", key): each for key, each in component.maintenance.items()},
             **{("inspections", key): each for key, each in component.inspections.items()},
         }
@@ -103,7 +106,7 @@ def _on_tasks(document: schema.Document) -> Iterator[str]:
                 )
 
 
-def _groupings(document: schema.Document) -> Iterator[tuple[KeyPath, schema.Grouping, int]]:
+def _groupings(document: schema.Document) -> Iterator[tuple[KeyPath, schema.GroupingKeys, int]]:
     """The system, each block and each component, with its path and its number of members."""
     yield ("system",), document.system, len(document.system.members)
     yield from (

@@ -45,11 +45,11 @@ def capacity_problems(document: schema.Document) -> Iterator[Problem]:
         yield Problem(("system",), f"the plant's full capacity {cause}, or add `demand`")
 
 
-def _capacity(table: schema.Component | schema.Block) -> float:
+def _capacity(table: schema.ComponentTable | schema.BlockTable) -> float:
     return math.inf if table.capacity is None else table.capacity
 
 
-def _inner_first(document: schema.Document) -> Iterator[tuple[str, schema.Block]]:
+def _inner_first(document: schema.Document) -> Iterator[tuple[str, schema.BlockTable]]:
     """The blocks in topological order: each comes after its members."""
     blocks = {**document.blocks, "system": document.system}
     inner = {name: [m for m in block.members if m in blocks] for name, block in blocks.items()}

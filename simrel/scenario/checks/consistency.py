@@ -27,7 +27,7 @@ def consistency_problems(document: schema.Document) -> Iterator[Problem]:
         yield Problem(("spares",), message + "`stock`. A job without `spare` never lacks a part")
 
 
-def _mode_problems(component: schema.Component) -> Iterator[Problem]:
+def _mode_problems(component: schema.ComponentTable) -> Iterator[Problem]:
     for name, mode in component.all_modes.items():
         at, life = ("modes", name) if component.modes else (), mode.failure
         if component.count > 1 and component.setting(mode, "beta") and not life.memoryless:
@@ -46,7 +46,7 @@ def _mode_problems(component: schema.Component) -> Iterator[Problem]:
             )
 
 
-def _is_renewed_in_time(component: schema.Component, name: str) -> bool:
+def _is_renewed_in_time(component: schema.ComponentTable, name: str) -> bool:
     """Whether a task renews a minimally repaired mode before its greatest age traps the unit.
 
     A calendar task is always in time if repairs take time, because the clock then moves on.

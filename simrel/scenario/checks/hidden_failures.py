@@ -36,7 +36,7 @@ def _found_while_stopped(document: schema.Document) -> set[str]:
     }
 
 
-def _beneath(document: schema.Document, chosen: Callable[[schema.Grouping], bool]) -> set[str]:
+def _beneath(document: schema.Document, chosen: Callable[[schema.GroupingKeys], bool]) -> set[str]:
     """The names beneath the `chosen` blocks, and the `chosen` components of several units."""
     blocks = (document.system, *document.blocks.values())
     names = {name for name, each in document.components.items() if each.count > 1 and chosen(each)}

@@ -10,7 +10,7 @@ from simrel.scenario import schema, unchecked
 from simrel.scenario.checks.schema_errors import missing, misspelt
 from simrel.scenario.unchecked import Raw
 
-_GROUPING_KEYS = [key for key in schema.Grouping.model_fields if key != "label"]
+_GROUPING_KEYS = [key for key in schema.GroupingKeys.model_fields if key != "label"]
 
 
 def key_problems(document: Raw) -> Iterator[Problem]:
@@ -23,7 +23,7 @@ def key_problems(document: Raw) -> Iterator[Problem]:
         *dict(unchecked.blocks(document)).values(),
     ]
     if not any(
-        "capacity" in each or misspelt("capacity", each, schema.Component) for each in tables
+        "capacity" in each or misspelt("capacity", each, schema.ComponentTable) for each in tables
     ):
         reason = "without capacities; give the components a `capacity`, or remove it"
         keys = ["demand", "revenue_per_output"]
@@ -46,10 +46,10 @@ def _component_problems(component: Raw) -> Iterator[Problem]:
         yield from (problem.under("maintenance", name) for problem in _task_problems(task))
     count = unchecked.number(component, "count", 1)
     if count > 1:
-        if "needed" not in component and not misspelt("needed", component, schema.Component):
+        if "needed" not in component and not misspelt("needed", component, schema.ComponentTable):
             yield Problem((), f"say how many of the {count:.0f} units must be up: add `needed = 1`")
         yield from _grouping_problems(component, int(count))
-    elif count == 1 and not misspelt("count", component, schema.Component):
+    elif count == 1 and not misspelt("count", component, schema.ComponentTable):
         if unchecked.number(component, "needed", 1) > 1:
             yield Problem(("needed",), "is above the one unit there is; raise `count`")
         keys = [key for key in _GROUPING_KEYS if key != "needed" or "count" not in component]
@@ -67,9 +67,9 @@ def _mode_problems(component: Raw) -> Iterator[Problem]:
             yield Problem((key,), f"cannot stand beside `modes`; give each mode its own `{key}`")
         if component["modes"] == {}:
             yield Problem(("modes",), "is empty; add a mode with `failure` and `repair`")
-    elif not misspelt("modes", component, schema.Component):
+    elif not misspelt("modes", component, schema.ComponentTable):
         for key in ("failure", "repair"):
-            if key not in own and not misspelt(key, component, schema.Component):
+            if key not in own and not misspelt(key, component, schema.ComponentTable):
                 yield missing((), key)
 
 
@@ -86,7 +86,7 @@ def _job_problems(component: Raw) -> Iterator[Problem]:
     for name, inspection in unchecked.tables(component, "inspections").items():
         if name in modes or name in unchecked.table(component, "maintenance"):
             yield Problem(("inspections", name), "a mode or task has this name too; rename it")
-        if "crew" not in inspection and not misspelt("crew", inspection, schema.Inspection):
+        if "crew" not in inspection and not misspelt("crew", inspection, schema.InspectionTable):
             yield from _priority_without_crew(inspection, ("inspections", name))
     if "modes" not in component:
         jobs.append(((), {"repair": component.get("repair", "")}))
@@ -94,15 +94,15 @@ def _job_problems(component: Raw) -> Iterator[Problem]:
     never = 'where `repair = "none"`; remove it'
     for path, job in jobs:
         if _is_never_repaired(job):
-            yield from _without_effect(job, schema.RenewingJob.model_fields, never, path)
+            yield from _without_effect(job, schema.RenewingJobKeys.model_fields, never, path)
     if jobs and not performed:
-        yield from _without_effect(component, schema.RenewingJob.model_fields, never)
+        yield from _without_effect(component, schema.RenewingJobKeys.model_fields, never)
         return
     if performed and all(path[:1] == ("maintenance",) for path, _ in performed):
         yield from _without_effect(component, ["spare", "restores"], never)
     # Jobs that wait for a part are served by priority too.
     if not component.keys() & {"crew", "spare"} and not misspelt(
-        "crew", component, schema.Component
+        "crew", component, schema.ComponentTable
     ):
         uncrewed = [(path, job) for path, job in performed if not job.keys() & {"crew", "spare"}]
         for path, job in uncrewed + ([((), component)] if len(uncrewed) == len(performed) else []):
@@ -120,7 +120,7 @@ def _priority_without_crew(job: Raw, path: KeyPath) -> Iterator[Problem]:
 
 def _task_problems(task: Raw) -> Iterator[Problem]:
     keys = ("after", "every")
-    given = [key for key in keys if key in task or misspelt(key, task, schema.Task)]
+    given = [key for key in keys if key in task or misspelt(key, task, schema.TaskTable)]
     if len(given) != 1:
         yield Problem((), "give either `after` (the unit's age) or `every` (calendar time)")
     elif given == ["after"]:
@@ -130,7 +130,9 @@ def _task_problems(task: Raw) -> Iterator[Problem]:
 def _block_problems(block: Raw) -> Iterator[Problem]:
     kinds = [key for key in ("series", "parallel") if key in block]
     if len(kinds) != 1:
-        if kinds or not any(misspelt(key, block, schema.Block) for key in ("series", "parallel")):
+        if kinds or not any(
+            misspelt(key, block, schema.BlockTable) for key in ("series", "parallel")
+        ):
             yield Problem((), 'give either `series = ["a", "b"]` or `parallel = ["a", "b"]`')
     elif block[kinds[0]] == []:
         yield Problem((kinds[0],), "is empty; list at least one component or block")
@@ -150,7 +152,7 @@ def _grouping_problems(block: Raw, members: int) -> Iterator[Problem]:
             f"is {needed:g}, but there are only {members} members; lower it or add members",
         )
     if "standby" not in block:
-        if not misspelt("standby", block, schema.Block):
+        if not misspelt("standby", block, schema.BlockTable):
             reason = 'without `standby`; add `standby = "cold"`, "warm" or "hot", or remove it'
             yield from _without_effect(block, ["dormancy", "switch"], reason)
         return
@@ -159,7 +161,9 @@ def _grouping_problems(block: Raw, members: int) -> Iterator[Problem]:
         yield from _without_effect(
             block, ["dormancy"], f'in {kind} standby; use "warm" or remove it'
         )
-    elif kind == "warm" and not ("dormancy" in block or misspelt("dormancy", block, schema.Block)):
+    elif kind == "warm" and not (
+        "dormancy" in block or misspelt("dormancy", block, schema.BlockTable)
+    ):
         yield Problem((), "warm standby needs `dormancy`, from 0 to 1; add `dormancy = 0.1`")
     yield from (
         problem.under("switch") for problem in _switch_problems(unchecked.table(block, "switch"))
@@ -167,17 +171,17 @@ def _grouping_problems(block: Raw, members: int) -> Iterator[Problem]:
 
 
 def _switch_problems(switch: Raw) -> Iterator[Problem]:
-    if "success" not in switch and not misspelt("success", switch, schema.Switch):
+    if "success" not in switch and not misspelt("success", switch, schema.SwitchTable):
         reason = "while every start succeeds; add `success = 0.98` or remove it"
-        yield from _without_effect(switch, ["repair", *schema.Job.model_fields], reason)
+        yield from _without_effect(switch, ["repair", *schema.JobKeys.model_fields], reason)
     elif "repair" not in switch:
         if unchecked.number(switch, "success", 1) < 1 and not misspelt(
-            "repair", switch, schema.Switch
+            "repair", switch, schema.SwitchTable
         ):
             yield missing((), "repair")
     elif _is_never_repaired(switch):
         yield from _without_effect(
-            switch, schema.Job.model_fields, 'where `repair = "none"`; remove it'
+            switch, schema.JobKeys.model_fields, 'where `repair = "none"`; remove it'
         )
     elif "crew" not in switch:
         yield from _priority_without_crew(switch, ())

@@ -129,7 +129,8 @@ def _strike_problems(document: Raw) -> Iterator[Problem]:
         if cause.get("strikes") == []:
             yield Problem(at, "is empty; list the components that a shock fails")
         targets = [
-            unchecked.struck(document, target) for target in unchecked.names(cause, "strikes")
+            unchecked.strike_target(document, target)
+            for target in unchecked.names(cause, "strikes")
         ]
         for component, times in Counter(component for component, _ in targets).items():
             if times > 1:

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from simrel.errors import KeyPath, Problem, ScenarioError, nearest, shown, suggestion
 from simrel.scenario import schema
 
-T = TypeVar("T", bound=schema.Table)
+T = TypeVar("T", bound=schema.BaseTable)
 
 _LAW_SHORTHANDS = {
     "mttr": "repair = {{ mean = {} }}",
@@ -28,7 +28,7 @@ _WHERE_KEYS_BELONG = {
     "lead_time": "a `[spares.NAME]` table",
     "wait_for_cover": "a task under `maintenance`",
     "time_unit": "the top of the file, before the first `[table]`",
-    **dict.fromkeys(schema.Run.model_fields, "`[run]`"),
+    **dict.fromkeys(schema.RunTable.model_fields, "`[run]`"),
 }
 _EXAMPLES = {
     "system": 'a `[system]` table such as `series = ["pump", "valve"]`',
@@ -63,7 +63,7 @@ def missing(path: KeyPath, key: str) -> Problem:
     return Problem(path, f"`{key}` is missing; add {_EXAMPLES[key]}")
 
 
-def misspelt(key: str, table: Mapping[str, Any], model: type[schema.Table]) -> bool:
+def misspelt(key: str, table: Mapping[str, Any], model: type[schema.BaseTable]) -> bool:
     """Whether an unknown key is a misspelling of `key`. Its message then covers the missing key."""
     return any(
         nearest(other, model.model_fields) == key
@@ -73,7 +73,7 @@ def misspelt(key: str, table: Mapping[str, Any], model: type[schema.Table]) -> b
     )
 
 
-def _explain(model: type[schema.Table], detail: Mapping[str, Any]) -> Iterator[Problem]:
+def _explain(model: type[schema.BaseTable], detail: Mapping[str, Any]) -> Iterator[Problem]:
     path = tuple(str(key) for key in detail["loc"])
     cause = detail.get("ctx", {}).get("error")
     if isinstance(cause, ScenarioError):
@@ -90,7 +90,7 @@ def _explain(model: type[schema.Table], detail: Mapping[str, Any]) -> Iterator[P
         yield Problem(path, detail["msg"])
 
 
-def _remedy(key: str, value: object, table: type[schema.Table]) -> str:
+def _remedy(key: str, value: object, table: type[schema.BaseTable]) -> str:
     if key.lower() in _LAW_SHORTHANDS and "repair" in table.model_fields:
         amount = "8" if isinstance(value, dict) else shown(value)
         return f"write `{_LAW_SHORTHANDS[key.lower()].format(amount)}`"
@@ -99,12 +99,12 @@ def _remedy(key: str, value: object, table: type[schema.Table]) -> str:
     return suggestion(key, sorted(table.model_fields))
 
 
-def _table_at(model: type[schema.Table], path: KeyPath) -> type[schema.Table]:
+def _table_at(model: type[schema.BaseTable], path: KeyPath) -> type[schema.BaseTable]:
     annotation: Any = model
     for key in path:
         is_names = get_origin(annotation) is dict
         annotation = (
             get_args(annotation)[1] if is_names else annotation.model_fields[key].annotation
         )
-    table: type[schema.Table] = annotation
+    table: type[schema.BaseTable] = annotation
     return table

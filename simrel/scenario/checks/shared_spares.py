@@ -41,7 +41,7 @@ def shared_spares(document: schema.Document) -> Iterator[tuple[str, list[str]]]:
                 yield name, served
 
 
-def _has_spares(block: schema.Block) -> bool:
+def _has_spares(block: schema.BlockTable) -> bool:
     return bool(block.standby) and block.needed < len(block.members)
 
 
@@ -61,7 +61,7 @@ def _paths_down_to(
 
 
 def _served_together(
-    shared: str, paths: dict[str, dict[str, bool]], blocks: dict[str, schema.Block]
+    shared: str, paths: dict[str, dict[str, bool]], blocks: dict[str, schema.BlockTable]
 ) -> list[str]:
     """The standby blocks that `shared` may serve at once. `paths` has the inner blocks first."""
     # The blocks that keep the shared item running from the start, without any call to duty.

@@ -8,7 +8,7 @@ from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
 from simrel import units
 from simrel.errors import ScenarioError, shown, suggestion
 from simrel.laws import Law
-from simrel.scenario.values import hours, law_tables, scipy_laws
+from simrel.scenario.values import hours, law_parameters, scipy_laws
 
 FORMAT = 1
 MOST_TIMES = 1000
@@ -124,7 +124,7 @@ def _format(value: object, _: str) -> int:
 
 
 def _life(value: object, unit: str) -> Law:
-    law = law_tables.read_law(value, unit)
+    law = law_parameters.read_law(value, unit)
     if law.mean == 0:
         raise ScenarioError("a life of zero would stop time from advancing; give a time above zero")
     return law
@@ -155,7 +155,7 @@ def _repair(value: object, unit: str) -> Law | None:
     if isinstance(value, str) and value.strip().lower() == "none":
         return None
     _refuse_bare_time(value)
-    return law_tables.read_law(value, unit)
+    return law_parameters.read_law(value, unit)
 
 
 def _any_of(*words: str) -> list[dict[str, Any]]:
@@ -173,7 +173,7 @@ _LAW = {
     "properties": {
         "law": {
             "anyOf": [
-                *_any_of(*law_tables.PARAMETER_SETS),
+                *_any_of(*law_parameters.PARAMETER_SETS),
                 {"type": ["string", "null"], "pattern": r"^\s*scipy\."},
             ]
         },
@@ -255,7 +255,7 @@ Preempt = Annotated[
     _validator(lambda value, _: read_choice(value, ("resume", "restart", "none"))),
     WithJsonSchema({"anyOf": _any_of("resume", "restart", "none")}),
 ]
-Duration = Annotated[Law, _validator(law_tables.read_law), _LAW_OR_TIME]
+Duration = Annotated[Law, _validator(law_parameters.read_law), _LAW_OR_TIME]
 Age = Annotated[Law, _validator(_life), _LAW_OR_TIME]
 Failure = Annotated[Law, _validator(_failure), WithJsonSchema(_LAW)]
 Repair = Annotated[

@@ -14,14 +14,14 @@ from simrel.model.plant import SHORTEST_RUN
 def restore_in_part(sim: Sim, mode: Activity, share: float) -> None:
     age = (1 - share) * (mode.due_age - mode.age_left)
     mode.due_stream += STEP
-    life = _life_from(sim, sim.laws[mode.worn_law], age, uniform(mode.due_stream))
+    life = _failure_age(sim, sim.laws[mode.worn_law], age, uniform(mode.due_stream))
     shortest = SHORTEST_RUN * tie_width(sim, sim.head.now) * sim.head.fastest_ageing
     mode.age_left = max(life - age, shortest)
     mode.due_age = age + mode.age_left
 
 
 @compiled
-def _life_from(sim: Sim, law: Law, age: float, u: float) -> float:
+def _failure_age(sim: Sim, law: Law, age: float, u: float) -> float:
     count, ages = int(law.form), law.values
     if law.family == EMPIRICAL:
         passed = min(_count_up_to(sim, ages, count, age * REACHED - law.shift), count - 1)

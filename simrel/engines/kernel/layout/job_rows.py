@@ -51,7 +51,7 @@ class JobRows:
             "status": IDLE,
             "next_due": NONE,
             "next_length": NONE,
-            "is_planned": job.kind.is_planned and not job.is_glance,
+            "is_planned": job.kind.is_planned and not job.is_instant_inspection,
             "takes_unit": job.takes_unit,
             "waits_for_cover": job.waits_for_cover,
             "restores": job.restores,

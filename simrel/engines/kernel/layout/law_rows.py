@@ -76,7 +76,7 @@ class LawRows:
         raise TypeError(f"the kernel cannot draw from {law!r}")
 
     def _worn_row(self, law: laws.Law) -> dict[str, Any]:
-        if values := wear.few_values(law):
+        if values := wear.discrete_values(law):
             return self._row(laws.Empirical(values))
         curve, scale = wear.hazard_curve(law)
         if curve not in self._tables:
