@@ -4,7 +4,7 @@ import signal
 
 import hypothesis
 
-import simrel
+from tests.builds import compile_every_build
 
 hypothesis.settings.register_profile(
     "seeded",
@@ -20,4 +20,4 @@ def pytest_configure(config):
     if not hasattr(config, "workerinput") and not config.option.help:
         # A shell's background job ignores Ctrl-C, and the commands under test would inherit that.
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        simrel.trace("two-pumps", max_events=1)
+        compile_every_build()

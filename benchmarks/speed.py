@@ -6,12 +6,12 @@ import json
 import statistics
 import subprocess
 import sys
-import time
 from functools import partial
 from pathlib import Path
 
 import by_hand
 import plain_simpy
+from timing import heading, in_turns, millions, ratio, row
 from workloads import WORKLOADS, generated
 
 import simrel
@@ -25,38 +25,6 @@ AGREEMENT = 4.5
 def mission(plant, horizon, replications, threads=1):
     asked = {"horizon": horizon, "replications": replications, "threads": threads}
     return simrel.simulate(plant, only="mission", quiet=True, **asked)
-
-
-def in_turns(rounds, **calls):
-    """The seconds of each call in each round, and what it returned. A busy spell slows all."""
-    seconds, returned = {name: [] for name in calls}, {}
-    for _ in range(rounds):
-        for name, call in calls.items():
-            start = time.perf_counter()
-            returned[name] = call()
-            seconds[name].append(time.perf_counter() - start)
-    return seconds, returned
-
-
-def ratio(ours, theirs):
-    """Of two lists of speeds: the median over the rounds, and the range."""
-    ratios = [one / other for one, other in zip(ours, theirs, strict=True)]
-    form = ".0f" if min(ratios) > 20 else ".2f"
-    return f"{statistics.median(ratios):{form}} ({min(ratios):{form}} to {max(ratios):{form}})"
-
-
-def millions(speeds):
-    return f"{statistics.median(speeds) / 1e6:.1f}"
-
-
-def row(*cells):
-    print("|", " | ".join(cells), "|", flush=True)
-
-
-def heading(*cells):
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
 
 
 def against_others(rounds, events):

@@ -1,10 +1,8 @@
 """The kernel's draws against SciPy's laws, and the independence of the random streams."""
 
 import math
-from functools import cache
 from typing import NamedTuple
 
-import numba
 import numpy as np
 from scipy import stats
 
@@ -12,8 +10,10 @@ import simrel
 from simrel.engines.kernel import records
 from simrel.engines.kernel.columns import table
 from simrel.engines.kernel.engine import KernelEngine
+from simrel.engines.kernel.jit.compiling import EntryPoint
 from simrel.engines.kernel.layout.law_rows import LawRows
-from simrel.engines.kernel.schedule import draws
+from simrel.engines.kernel.records import WHOLE
+from simrel.engines.kernel.schedule.quantiles import quantile
 from simrel.model.building import build_plant
 from simrel.scenario.values.law_parameters import read_law
 from tests.plants import fixed, series, single
@@ -47,18 +47,29 @@ class _Values(NamedTuple):
     values: np.ndarray
 
 
-@cache
-def _compiled_quantiles():
-    return numba.njit(lambda sim, laws, shares: [draws.quantile(sim, laws[0], u) for u in shares])
+def _fill_quantiles(sim, laws, shares, found):
+    for at in range(len(shares)):
+        found[at] = quantile(sim, laws[0], shares[at])
+
+
+_QUANTILES = EntryPoint(_fill_quantiles)
+
+
+def quantiles(law, shares):
+    """As the kernel draws them. `shares` are whole numbers, of which `WHOLE` is certainty."""
+    rows = LawRows()
+    rows.index(law)
+    found = np.empty(len(shares))
+    arguments = _Values(rows.values), table(records.Law, rows.rows), shares, found
+    _QUANTILES.ready(arguments, lambda kept: None)(*arguments)
+    return found
 
 
 def tail_error(name):
     """The largest relative error in the probability beyond a draw, apart from the blur."""
     written, law = LAWS[name]
-    rows = LawRows()
-    rows.index(read_law(written, "h"))
-    tables = _Values(rows.values), table(records.Law, rows.rows)
-    low, high = (_compiled_quantiles()(*tables, shares) for shares in (TAILS, 1 - TAILS))
+    tails = (TAILS * WHOLE).astype(np.int64)
+    low, high = (quantiles(read_law(written, "h"), shares) for shares in (tails, WHOLE - tails))
     errors = np.abs(np.array([law.cdf(low), law.sf(high)]) - TAILS)
     return max(0, ((errors - BLUR) / TAILS).max())
 

@@ -58,7 +58,7 @@ def running(
 ) -> Iterator[tuple[Settings, ProgressDisplay]]:
     """The settings with their cluster connected, and the display of the progress."""
     settings = replace(settings, cluster=None) if exact else settings
-    with ProgressDisplay(quiet) as display, connected(settings, display) as ready:
+    with ProgressDisplay(quiet) as display, connected(settings) as ready:
         yield ready, display
 
 

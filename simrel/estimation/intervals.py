@@ -8,6 +8,7 @@ with few it is the exact Poisson interval.
 Everything works on arrays. NaN stands for what is unknown.
 """
 
+import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
@@ -209,16 +210,18 @@ def proportion(
 def percentile(ordered: Floats, share: float, largest: float, confidence: float) -> Interval:
     """The distribution-free interval from order statistics, of values from 0 to `largest`."""
     count, tail = len(ordered), (1 - confidence) / 2
-    # No rank beyond ten standard deviations matters at any confidence.
-    reach = int(10 * np.sqrt(count)) + 1
-    first = max(0, int(share * count) - reach)
-    at_most = special.bdtr(np.arange(first, min(count, first + 2 * reach) + 1), count, share)
+
+    def at_most(rank: int) -> float:
+        return float(special.bdtr(rank, count, share))
+
     ranks = [
         int(np.ceil(share * count)),
-        first + int(np.searchsorted(at_most, tail, side="right")),
-        first + int(np.searchsorted(at_most, 1 - tail)) + 1,
+        bisect.bisect_right(range(count + 1), tail, key=at_most),
+        bisect.bisect_left(range(count + 1), 1 - tail, key=at_most) + 1,
     ]
-    value, low, high = np.concatenate([[0.0], ordered, [largest]])[ranks]
+    value, low, high = np.array(
+        [0.0 if rank == 0 else largest if rank > count else ordered[rank - 1] for rank in ranks]
+    )
     return Interval(value, low, high, _NO_INFLUENCE)
 
 

@@ -62,13 +62,14 @@ class MissionEstimator(TerminatingEstimator):
         count, old = len(samples.uptime) - samples.cut_off, self._tally
         numbers, at_horizon = range(first, first + count), (slice(count), self._at_horizon)
         groups, downtime = self.groups(numbers), samples.downtime[at_horizon]
-        flags = np.stack([samples.is_down[:count], samples.has_failed[:count]], axis=1)
-        misses = flags[:, :, self._at_times].swapaxes(2, 3)
+        # By curve, node, time and replication: NumPy sums quickest along the last axis.
+        flags = np.array([samples.is_down[:count].T, samples.has_failed[:count].T])
+        misses = flags.take(self._at_times, axis=2)
         self._tally = _Tally(
             old.down + PairSums.of(downtime, samples.uptime[at_horizon], groups),
             old.failures + PairSums.of(samples.failures[at_horizon], 1, groups),
-            old.misses + misses.sum(axis=0),
-            old.misses_by_group + groups.totals(misses),
+            old.misses + misses.sum(axis=-1),
+            old.misses_by_group + groups.totals(np.moveaxis(misses, -1, 0)),
             old.downtimes + ((numbers, downtime.copy()),) * (self.done < _MOST_KEPT),
         )
 
@@ -147,5 +148,7 @@ class MissionEstimator(TerminatingEstimator):
             groups = groups._replace(numbers=np.concatenate([self.groups(r).numbers for r in runs]))
         for share in shares:
             found = intervals.percentile(ordered, share, self._horizon, self.settings.confidence)
-            beyond = downtimes > found.value
-            yield replace(found, influence=groups.totals(beyond - beyond.mean()))
+            if groups.groups:
+                beyond = downtimes > found.value
+                found = replace(found, influence=groups.totals(beyond - beyond.mean()))
+            yield found

@@ -71,6 +71,19 @@ def tabulate(lower: TailFunction, upper: TailFunction) -> QuantileTable:
     return QuantileTable(edges, np.concatenate([low_terms, mirrored]))
 
 
+def fit_pieces(quantile: TailFunction, edges: Floats) -> Floats | None:
+    """A polynomial for each piece between the edges, in the distance from the piece's middle.
+
+    None if one of them would not be accurate.
+    """
+    width = np.diff(edges)
+    with np.errstate(all="ignore"):
+        points = edges[:-1, None] + width[:, None] * (_POINTS + 1) / 2
+        fitted, error = _fit(quantile(points.ravel()).reshape(points.shape), width)
+        terms = fitted * (2 / width[:, None]) ** np.arange(TERMS)
+    return terms if (error <= _RELATIVE_ERROR).all() and np.isfinite(terms).all() else None
+
+
 def _tabulate_half(quantile: TailFunction) -> tuple[Floats, Floats]:
     """Left edges and coefficients of the pieces from tail probability 0 to 1/2."""
     left: Floats = np.ldexp(1.0, np.arange(-_OCTAVES, -1))

@@ -17,7 +17,8 @@ class ProgressDisplay(ProgressListener):
     def __init__(self, quiet: bool) -> None:
         self._quiet, self._prefix = quiet, ""
         self._stream = TolerantStream(sys.stderr)
-        self._has_said_compiling = False
+        #: What was last said of whether the compiled engine is kept. A run may need two builds.
+        self._said_kept: bool | None = None
         self._bar: Progress | None = None
         self._task: TaskID | None = None
 
@@ -30,7 +31,7 @@ class ProgressDisplay(ProgressListener):
             self._bar.stop()
 
     def compiling(self, kept: bool) -> None:
-        if self._quiet:
+        if self._quiet or kept == self._said_kept:
             return
         text = (
             "Later runs need not wait for it."
@@ -38,9 +39,9 @@ class ProgressDisplay(ProgressListener):
             else "It cannot be kept for later runs; set NUMBA_CACHE_DIR to a folder that can be "
             "written."
         )
-        if not self._has_said_compiling:
-            text = f"Compiling the simulation engine, which takes about half a minute. {text}"
-        self._has_said_compiling = True
+        if self._said_kept is None:
+            text = f"Compiling the engine for this kind of plant, which takes some seconds. {text}"
+        self._said_kept = kept
         if self._bar:
             self._bar.console.print(text, markup=False, highlight=False)
         else:

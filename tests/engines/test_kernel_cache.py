@@ -46,6 +46,9 @@ def test_code_is_kept_until_any_file_of_the_kernel_changes(kernel):
     assert probe(kernel) == ["1"]
     (kernel / "probe_constant.py").write_text("ANSWER = 2")
     assert probe(kernel) == ["kept", "2"]
+    for folder in ("equipment", "jit", "layout", "schedule", "tallies", "work"):
+        (kernel / folder / "__init__.py").write_text("")
+        assert probe(kernel) == ["kept", "2"]
 
 
 @pytest.mark.parametrize("ending", ["nbc", "nbi"])

@@ -16,7 +16,7 @@ from typer.testing import CliRunner
 
 from simrel.cli import app
 from simrel.engines import numba_versions
-from simrel.engines.kernel.jit import linking
+from simrel.engines.kernel.jit import pipelines
 from simrel.engines.kernel.jit.compiling import EntryPoint, compiled
 from simrel.engines.numba_versions import EngineUnavailableError
 
@@ -149,7 +149,7 @@ def test_a_module_that_would_make_llvm_abort_is_refused(monkeypatch):
 
 def test_an_old_numba_is_not_tried(monkeypatch):
     monkeypatch.setattr(numba, "__version__", "0.65.1")
-    monkeypatch.setattr(linking.ProgramCompiler, "define_pipelines", failing(SystemExit()))
+    monkeypatch.setattr(pipelines.ProgramCompiler, "define_pipelines", failing(SystemExit()))
     assert "numba 0.65.1 is too old" in refusal(lambda cell: None)
 
 

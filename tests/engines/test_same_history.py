@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import simrel
 from simrel.engines.interface import Happening
+from simrel.engines.kernel.builds import Build
 from simrel.engines.kernel.engine import KernelEngine
 from simrel.engines.reference.engine import ReferenceEngine
 from simrel.model.building import build_plant
@@ -69,19 +70,18 @@ def test_generated_scenarios_with_nested_standby(generator):
 
 @pytest.mark.parametrize("generator", [BareGenerator, PlainGenerator])
 def test_the_specialised_loops(generator):
-    """Histories come from the loop that has everything, so these are compared by tallies."""
+    """They also agree, over longer runs, with the build that has everything."""
     used = 0
     for recipe in range(60):
         kernel, reference = engines(generator(random.Random(recipe)).scenario(), recipe)
-        head = kernel.layout.tables(kernel.layout.fresh, 0).head
-        used += not head["has_extras"] and head["is_bare"] == (generator is BareGenerator)
+        used += kernel.layout.build.name == ("bare" if generator is BareGenerator else "plain")
+        assert_same_history(kernel, reference)
         assert_same_tallies(kernel, reference)
+        general = KernelEngine(kernel.plant, recipe, TIMES)
+        general.layout.build = Build(is_bare=False, has_extras=True, keeps_history=False)
         order = range(3), [50, 3000], 20_000, False
-        special = kernel.follow(1, [5000])[0], kernel.sample(*order)
-        head = kernel.layout.tables(kernel.layout.fresh, 0).head
-        head["is_bare"], head["has_extras"] = False, True
-        assert_same_fields(special[0], kernel.follow(1, [5000])[0])
-        assert_same_fields(special[1], kernel.sample(*order))
+        assert_same_fields(kernel.follow(1, [5000])[0], general.follow(1, [5000])[0])
+        assert_same_fields(kernel.sample(*order), general.sample(*order))
     assert used > 40
 
 

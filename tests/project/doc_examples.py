@@ -15,6 +15,7 @@ from typer.testing import CliRunner
 import simrel
 from simrel.cli import app
 from tests.browser import offline_page
+from tests.builds import compile_every_build
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -23,6 +24,9 @@ BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 #: What makes each of the project's own programs quick, and keeps it from writing in the project.
 QUICK = {
     "python benchmarks/speed.py": ["--rounds", "1", "--events", "2e5", "--largest", "100"],
+    "python benchmarks/release.py": [
+        *("--rounds", "1", "--share", "0.001", "--against", ".", "--only", "run", "simpy")
+    ],
     "python benchmarks/cluster.py": ["--rounds", "1", "--events", "1e6"],
     "python -m tests.project.doc_examples": ["docs/rules.md"],
     "python benchmarks/solver.py": ["--plants", "1"],
@@ -90,7 +94,7 @@ def refreshed(page, with_pictures=False):
 
 if __name__ == "__main__":
     # The notice of compiling is no part of any example's output.
-    simrel.trace("two-pumps", max_events=1)
+    compile_every_build()
     for page in [ROOT / name for name in sys.argv[1:]] or PAGES:
         if (text := refreshed(page, with_pictures=True)) != page.read_text(encoding="utf-8"):
             page.write_text(text, encoding="utf-8")

@@ -3,17 +3,16 @@
 import math
 import threading
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from simrel.engines.interface import Entry, Floats, Happening, History, Samples, Totals
 from simrel.engines.kernel import records
-from simrel.engines.kernel.columns import Array
 from simrel.engines.kernel.event_budget import default_events
-from simrel.engines.kernel.jit.pointers import handle_of
+from simrel.engines.kernel.jit.pointers import sim_for
 from simrel.engines.kernel.layout.tables import Layout
-from simrel.engines.kernel.replications import run
+from simrel.engines.kernel.replications import ENTRY_POINTS
 from simrel.model.plant import Condition, Plant
 
 _MOST_EVENTS = 1 << 62
@@ -34,6 +33,7 @@ class KernelEngine:
         self.layout = Layout(plant, times)
         self.default_events = default_events(plant)
         self._lock, self._is_prepared = threading.Lock(), False
+        self._of_thread = threading.local()
         self.halt = np.zeros(1, np.bool_)
         self._types = np.array([activity.type.index for activity in plant.activities])
         self._reported, self._watched = np.array(plant.reported), np.array(plant.watched)
@@ -77,15 +77,15 @@ class KernelEngine:
     def _tables(self, history_room: int = 0) -> "_Tables":
         with self._lock:
             if not self._is_prepared:
-                first = _Tables(self, self.layout.fresh)
+                first = _Tables(self, history_room)
                 first.run(range(1), [0], 0, prepare=True)
                 self.layout.fresh, self._is_prepared = first.state, True
-        fresh = self.layout.fresh
         if history_room:
-            fresh = fresh.copy()
-            head = self.layout.tables(fresh, 0).head
-            head["history_room"], head["is_bare"], head["has_extras"] = history_room, False, True
-        return _Tables(self, fresh, history_room)
+            return _Tables(self, history_room)
+        # A thread keeps its tables, as setting them up takes as long as thousands of events.
+        if not hasattr(self._of_thread, "tables"):
+            self._of_thread.tables = _Tables(self, history_room)
+        return cast(_Tables, self._of_thread.tables)
 
     def _totals(self, sim: Any) -> Totals:
         def by_type(values: Floats) -> Floats:
@@ -116,18 +116,19 @@ class KernelEngine:
             travelled=under_way[callouts],
             stores=np.column_stack([stores[name] for name in _STORE_TALLIES]),
             phases=sim.derived["time_in"][split, 1:],
-            shortfall=np.array([head["lost_output"], head["short_time"]]),
+            shortfall=np.array([head["lost_output"], head["short_time"]]) * bool(self.plant.demand),
         )
 
 
 class _Tables:
     """One thread's copy of the tables."""
 
-    def __init__(self, engine: KernelEngine, fresh: Array, history_room: int = 0) -> None:
-        self.engine = engine
-        self.fresh, self.state = fresh, engine.layout.copy_of(fresh)
-        self.sim = engine.layout.tables(self.state, history_room)
-        self._handle = handle_of(self.sim)
+    def __init__(self, engine: KernelEngine, history_room: int) -> None:
+        layout = engine.layout
+        self.engine, self.state = engine, layout.copy_of(layout.fresh)
+        self.sim = layout.tables(self.state, history_room)
+        build = layout.build._replace(keeps_history=history_room > 0)
+        self._handle, self._run = sim_for(self.sim, build), ENTRY_POINTS[build]
 
     def run(
         self, replications: range, stops: Sequence[float], max_events: int, **switches: bool
@@ -139,6 +140,7 @@ class _Tables:
             "first_replication": replications.start,
             "replications": len(replications),
             "max_events": min(max_events, _MOST_EVENTS),
+            "history_room": len(self.sim.history),
             "watched": engine.layout.watched,
             **switches,
         }.items():
@@ -146,10 +148,10 @@ class _Tables:
         sums = np.zeros((len(replications), len(stops), 3))
         flags = np.zeros((len(replications), len(stops), len(engine.plant.watched), 2), np.bool_)
         arguments = (
-            *(self._handle, self.state, self.fresh, np.array(stops, float)),
+            *(self._handle, self.state, engine.layout.fresh, np.array(stops, float)),
             *(sums.reshape(-1), flags.reshape(-1), engine.halt),
         )
-        run.ready(arguments, engine.on_compile)(*arguments)
+        self._run.ready(arguments, engine.on_compile)(*arguments)
         done = call[0]
         sums, flags = sums[: done["started"]], flags[: done["started"]]
         return Samples(

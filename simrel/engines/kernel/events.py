@@ -1,19 +1,16 @@
 """The loop that takes events, instant by instant."""
 
 import sys
-from collections.abc import Callable
 
 from simrel.engines.kernel.equipment import units
 from simrel.engines.kernel.equipment.blocks import mark_stale, update_blocks
 from simrel.engines.kernel.equipment.standby import end_switch
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
-from simrel.engines.kernel.jit.pointers import switched
+from simrel.engines.kernel.jit.pointers import with_tallies
 from simrel.engines.kernel.records import (
     ARRIVAL,
-    CHANGED_NODES,
     CLOCK_BITS,
-    DELIVERY,
     MODE,
     NEVER,
     NONE,
@@ -24,18 +21,18 @@ from simrel.engines.kernel.records import (
     WANTING_COVER,
     Sim,
 )
-from simrel.engines.kernel.schedule import clocks
+from simrel.engines.kernel.schedule import clocks, logistics_clocks
 from simrel.engines.kernel.schedule.job_ends import first_to_end, next_end
 from simrel.engines.kernel.schedule.prefetch import LARGE, prefetch_next
 from simrel.engines.kernel.schedule.ties import tie_width
 from simrel.engines.kernel.tallies.history import record_outcome
 from simrel.engines.kernel.tallies.output_and_phases import update_derived
 from simrel.engines.kernel.time_origin import move_origin
-from simrel.engines.kernel.work import shifts_and_callouts
 from simrel.engines.kernel.work.cover import review_covers
 from simrel.engines.kernel.work.crews import start_job
 from simrel.engines.kernel.work.dispatcher import next_job
 from simrel.engines.kernel.work.outage_first import review_holds
+from simrel.engines.kernel.work.shifts_and_callouts import arrive, call_out, change_shift
 from simrel.engines.kernel.work.stores import deliver
 
 _ANY_NUMBER, _LATEST = sys.maxsize, sys.float_info.max
@@ -44,28 +41,20 @@ _ANY_NUMBER, _LATEST = sys.maxsize, sys.float_info.max
 @inlined
 def advance(sim: Sim, until: float, max_events: int) -> bool:
     """Take instants up to the time `until`. Returns False if `max_events` came first."""
-    head, tallies_all = sim.head, sim.call.tallies_all
-    if head.has_extras:
-        return _advance_with_extras(sim, until, max_events)
-    if head.is_bare:
-        return (
-            _follow_bare(sim, until, max_events)
-            if tallies_all
-            else _sample_bare(sim, until, max_events)
-        )
-    return _follow(sim, until, max_events) if tallies_all else _sample(sim, until, max_events)
+    if not sim.keeps_history and sim.call.tallies_all:
+        return _follow(sim, until, max_events)
+    return _sample(sim, until, max_events)
 
 
-def _compiled_for(is_bare: bool, has_extras: bool, tallies_all: bool) -> Callable[..., bool]:
-    def advance_so(sim: Sim, until: float, max_events: int) -> bool:
-        return _advance(switched(sim, is_bare, has_extras, tallies_all), until, max_events)
+@compiled
+def _follow(sim: Sim, until: float, max_events: int) -> bool:
+    """The loop for the long run. The other, `_sample`, leaves out most of the tallies."""
+    return _advance(with_tallies(sim, True), until, max_events)
 
-    return compiled(advance_so)
 
-
-_sample_bare, _follow_bare = _compiled_for(True, False, False), _compiled_for(True, False, True)
-_sample, _follow = _compiled_for(False, False, False), _compiled_for(False, False, True)
-_advance_with_extras = _compiled_for(False, True, True)
+@compiled
+def _sample(sim: Sim, until: float, max_events: int) -> bool:
+    return _advance(with_tallies(sim, False), until, max_events)
 
 
 @inlined
@@ -74,7 +63,7 @@ def _advance(sim: Sim, until: float, max_events: int) -> bool:
     most_failures = 0 if sim.call.until_failure else _ANY_NUMBER
     last = _last_instant(sim, until)
     while system.failures <= most_failures:
-        due = min(next_end(sim), clocks.first_due(sim))
+        due = _first_due(sim)
         if rarely(due > last):
             if until < NEVER:
                 head.now = max(head.now, until - head.origin)
@@ -85,10 +74,18 @@ def _advance(sim: Sim, until: float, max_events: int) -> bool:
         due = head.now
         if rarely(head.now > head.tie_span):
             move_origin(sim)
-            due = max(head.now, min(next_end(sim), clocks.first_due(sim)))
+            due = max(head.now, _first_due(sim))
             last = _last_instant(sim, until)
         _take_instant(sim, due + tie_width(sim, head.now))
+        if sim.has_extras and sim.tallies_all and head.first_changed != NONE:
+            update_derived(sim)
     return True
+
+
+@inlined
+def _first_due(sim: Sim) -> float:
+    due = min(next_end(sim), clocks.first_due(sim))
+    return due if sim.is_bare else min(due, logistics_clocks.first_due(sim))
 
 
 @inlined
@@ -108,6 +105,12 @@ def _take_instant(sim: Sim, limit: float) -> None:
             head.events += 1
             head.cause = first_to_end(sim, limit)
             units.end_job(sim, head.cause)
+        elif not sim.is_bare and logistics_clocks.first_due(sim) <= limit:
+            head.events += 1
+            _take_logistics_clock(sim, logistics_clocks.next_clock(sim, limit))
+            # No unit has changed.
+            record_outcome(sim, first_row)
+            continue
         elif clocks.first_due(sim) <= limit:
             head.events += 1
             _take_clock(sim, clocks.next_clock(sim, limit))
@@ -116,11 +119,7 @@ def _take_instant(sim: Sim, limit: float) -> None:
                 _review(sim)
             job = next_job(sim)
             if job == NONE:
-                if (
-                    sim.has_extras
-                    and sim.heaps[TO_CALL].count
-                    and shifts_and_callouts.call_out(sim)
-                ):
+                if sim.has_extras and sim.heaps[TO_CALL].count and call_out(sim):
                     continue
                 return
             first_row = head.history_count
@@ -143,7 +142,7 @@ def _take_clock(sim: Sim, clock: int) -> None:
         _take_other_clock(sim, kind, index)
 
 
-@compiled
+@inlined
 def _take_other_clock(sim: Sim, kind: int, index: int) -> None:
     if kind == SWITCH:
         sim.head.cause = index
@@ -151,35 +150,45 @@ def _take_other_clock(sim: Sim, kind: int, index: int) -> None:
         mark_stale(sim, sim.activities[index].node)
     elif kind == SHOCK:
         units.strike(sim, index)
-    elif kind == DELIVERY:
-        deliver(sim, index)
-    elif kind == ARRIVAL:
-        shifts_and_callouts.arrive(sim, index)
-    elif kind == SHIFT:
-        shifts_and_callouts.change_shift(sim, index)
     else:
         units.fall_due(sim, index)
 
 
 @inlined
+def _take_logistics_clock(sim: Sim, clock: int) -> None:
+    kind, index = clock >> CLOCK_BITS, clock & ((1 << CLOCK_BITS) - 1)
+    if sim.has_extras and kind == SHIFT:
+        change_shift(sim, index)
+    elif sim.has_extras and kind == ARRIVAL:
+        arrive(sim, index)
+    else:
+        deliver(sim, index)
+
+
+@inlined
 def _begin(sim: Sim, index: int) -> bool:
     """Start or resume a job. Returns whether that may have changed its unit."""
-    awaits_unit = not sim.is_bare and sim.activities[index].awaits_unit
-    if rarely(awaits_unit) and units.meets_failure(sim, index):
+    if not sim.is_bare and rarely(sim.activities[index].awaits_unit):
+        return _begin_planned(sim, index)
+    start_job(sim, index)
+    return False
+
+
+@compiled
+def _begin_planned(sim: Sim, index: int) -> bool:
+    if sim.has_extras and units.meets_failure(sim, index):
         return False
     start_job(sim, index)
-    if rarely(awaits_unit):
-        units.take_unit(sim, index)
-    return awaits_unit
+    units.take_unit(sim, index)
+    return True
 
 
 @inlined
 def _review(sim: Sim) -> None:
+    """Before repairers are handed out, see which jobs are held, and which tasks lack cover."""
     head = sim.head
     if head.holds_stale and (head.failed_outage_first or head.held_jobs):
         head.holds_stale = False
         review_holds(sim)
-    if sim.heaps[CHANGED_NODES].count:
-        update_derived(sim)
-    if head.covers_stale and sim.heaps[WANTING_COVER].count:
+    if rarely(sim.heaps[WANTING_COVER].count > 0):
         review_covers(sim)

@@ -8,8 +8,8 @@ from simrel.engines.kernel.jit.compiling import compiled
 from simrel.engines.kernel.records import NEVER, NEW_DUTIES, ON_DUTY, RESERVE, SHOCK, SWITCH, Sim
 from simrel.engines.kernel.schedule import clocks, heaps
 from simrel.engines.kernel.schedule.draws import STEP, mix, next_due
+from simrel.engines.kernel.tallies.changed_nodes import mark_changed
 from simrel.engines.kernel.tallies.output_and_phases import update_derived
-from simrel.engines.kernel.tallies.state_times import mark_changed
 
 
 @compiled
@@ -23,15 +23,18 @@ def prepare(sim: Sim) -> None:
             block = sim.nodes[activity.node]
             is_open = sim.standbys[block.standby].members_as[ON_DUTY] < block.needed
             set_role(sim, sim.links[activity.link], ON_DUTY if is_open else RESERVE)
-        elif activity.every:
+        elif not sim.is_bare and activity.every:
             clocks.set_root_clock(sim, activity.due_leaf, activity.first)
-    while sim.heaps[NEW_DUTIES].count:
+    while sim.has_extras and sim.heaps[NEW_DUTIES].count:
         change_duty(sim, heaps.pop(sim, sim.heaps[NEW_DUTIES]))
+    # What it took to put the groups on standby is no part of any replication.
+    head.history_count = 0
     for index in range(sim.nodes[head.system].end_link):
         sim.links[index].times_relieved = 0
     for index in range(head.system, -1, -1):
         update_ageing(sim, index)
-    update_shared_ageing(sim)
+    if not sim.is_bare:
+        update_shared_ageing(sim)
     head.has_derived = has_derived
 
 
@@ -55,7 +58,8 @@ def start(sim: Sim, seed: Bits, replication: int) -> None:
     for index in range(head.transit_count):
         sim.transits[index].stream = mix(replication_key ^ sim.transits[index].stream)
     clocks.rebuild_trees(sim)
-    if head.has_capacities:
+    # This is not left to `prepare`, as it fills heaps, which a new replication does not copy.
+    if sim.has_extras and head.has_derived and sim.call.tallies_all:
         for index in range(head.system + 1):
             mark_changed(sim, index)
         update_derived(sim)

@@ -35,13 +35,16 @@ EXPONENTIAL, WEIBULL, LOGNORMAL, NORMAL, UNIFORM, TRIANGULAR, FIXED, EMPIRICAL, 
 GUIDE_CELLS = 256
 #: Then come the pieces: left edge, scale to [-1, 1], and the coefficients.
 PIECE_WIDTH = 2 + TERMS
+#: Octave tables count probability in whole numbers, of which this is certainty. They serve tail
+#: probabilities from `LEAST_TAIL` up, and have 2 ** `PIECE_BITS` pieces to an octave.
+WHOLE, LEAST_TAIL, PIECE_BITS = 1 << 53, 1 << 41, 3
 
 # The heaps that every plant has, as lists of work still to do: on nodes, activities and crews.
-STALE_BLOCKS, STALE_AGEING, TRIED, WITH_OPEN_PLACES, CHANGED_NODES = constants(range(5))
-IN_FILE_ORDER, HOLDABLE_JOBS, WANTING_COVER = constants(range(5, 8))
-[TO_CALL] = constants([8])
+STALE_BLOCKS, STALE_AGEING, TRIED, WITH_OPEN_PLACES = constants(range(4))
+IN_FILE_ORDER, HOLDABLE_JOBS, WANTING_COVER = constants(range(4, 7))
+[TO_CALL] = constants([7])
 #: Of nodes: those whose duty may have changed, and those whose condition is not tallied yet.
-NEW_DUTIES, UNTALLIED = constants(range(9, 11))
+NEW_DUTIES, UNTALLIED = constants(range(8, 10))
 
 [ROOT] = constants([0])
 
@@ -57,9 +60,6 @@ class Head:
     #: The length of a week, and the time of the week at the origin.
     week: float
     week_start: float
-    #: What `Sim` is to say of this plant.
-    is_bare: bool
-    has_extras: bool
     #: The jobs in `ends`.
     running: int
     instant: Int64
@@ -85,9 +85,11 @@ class Head:
     covers_stale: bool
     #: The number of units whose `seems_up` is set.
     seeming_up: int
-    #: Whether the table `derived` is kept, and whether it includes outputs.
+    #: Whether the table `derived` is kept.
     has_derived: bool
-    has_capacities: bool
+    #: The two ends of the queue in `changed_nodes`.
+    first_changed: int
+    last_changed: int
     lost_output: float
     short_time: float
     #: The last value given to `Node.mark`.
@@ -96,7 +98,6 @@ class Head:
     times: int
     time_count: int
     history_count: int
-    history_room: int
 
 
 class Node:
@@ -123,6 +124,8 @@ class Node:
     end_activity: int
     down_for: int
     is_undetected: bool
+    #: The number of its open tasks and inspections that have yet to begin.
+    awaited: int
     #: It is failed but seems to run: nobody has found the failure or taken the unit.
     seems_up: bool
     #: For a block: the frame that it gives its members, if it may change their speed.
@@ -167,6 +170,8 @@ class Link:
     bit: Bits
     times_relieved: Int64
     shares_load: bool
+    #: False if the block meets the demand whenever it is up, whatever its members put out.
+    carries_output: bool
     #: Whether the member is startable, and whether its own switch is over while it is called.
     is_startable: bool
     is_switched: bool
@@ -266,12 +271,13 @@ class Crew:
     freed: int
     freed_in: Int64
     visits: Int64
-    #: Whether it has neither call-outs nor working hours.
+    #: Whether its free repairers can start at once: it needs no call-out, and is at work.
     is_on_site: bool
     #: Its row in `transits`, if it has call-outs.
     callouts: int
     #: Where `values` has the edges of its shifts, for two weeks, or NONE.
     edges: int
+    last_edge: int
     starts_open: bool
     is_open: bool
     #: Its clock for the next change of shift, and whether that is set.
@@ -324,6 +330,10 @@ class Derived:
     #: In parallel: the sum of its members' outputs. In series: a heap of those below the demand.
     total: Int64
     limits: int
+    #: Whether its times are asked for.
+    is_reported: bool
+    is_changed: bool
+    next_changed: int
 
 
 class Contribution:
@@ -400,6 +410,10 @@ class Law:
     form: float
     #: Where its table or its observations lie in `values`.
     values: int
+    #: Where its octave table lies there, and the least tail probability that it serves.
+    octaves: int
+    least_tail: Int64
+    octave_scale: float
 
 
 class HistoryRow:
@@ -426,6 +440,7 @@ class Call:
     max_events: Int64
     #: Where `lists` has the watched nodes.
     watched: int
+    history_room: int
     started: Int64
     events: Int64
     cut_off: bool
@@ -447,6 +462,7 @@ class Sim(NamedTuple):
     derived: Rows[Derived]
     contributions: Rows[Contribution]
     frames: Rows[Frame]
+    logistics: Frame
     heaps: Rows[Heap]
     counts: Rows[Int64]
     places: Rows[int]
@@ -460,12 +476,10 @@ class Sim(NamedTuple):
     values: Rows[float]
     call: Call
     history: Rows[HistoryRow]
-    #: The loop over events is compiled several times, with these as constants, so that a run pays
-    #: nothing for what it lacks. A bare plant is a tree of units with one mode each, that age in
-    #: the root frame and switch without fail or delay. A node's link and activity have its index.
+    #: The switches of the `Build`.
     is_bare: bool = False
-    #: Without extras there is no history, hidden failure, wear, load sharing, `outage_first`,
-    #: pre-emption, call-out, shift, nested standby or `Derived` value.
     has_extras: bool = True
-    #: If false, only the blocks' times and failures are tallied, as samples need no more.
+    keeps_history: bool = False
+    #: If false, only the blocks' times and failures are tallied, as samples need no more. Each
+    #: build has the loop over events twice, with this as a constant.
     tallies_all: bool = True

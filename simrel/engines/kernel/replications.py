@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from simrel.engines.kernel.builds import BUILDS
 from simrel.engines.kernel.events import advance
 from simrel.engines.kernel.initial_state import prepare, start
 from simrel.engines.kernel.jit.compiling import EntryPoint, inlined
-from simrel.engines.kernel.jit.pointers import sim_of
+from simrel.engines.kernel.jit.intrinsics import copy
 from simrel.engines.kernel.records import DEGRADED, FAILED, FULL, MAINTENANCE, Sim
 from simrel.engines.kernel.time_origin import accrue_all
 
@@ -29,13 +30,12 @@ def _observe(sim: Sim, row: int, watched: int, sums: Any, flags: Any) -> None:
         flags[2 * (row * watched + column) + 1] = node.failures > 0
 
 
-def _run(handle: Any, state: Any, fresh: Any, stops: Any, sums: Any, flags: Any, halt: Any) -> None:
+def _run(sim: Sim, state: Any, fresh: Any, stops: Any, sums: Any, flags: Any, halt: Any) -> None:
     """Carry out `sim.call`. `state` is the memory behind the tables, and `fresh` its first value.
 
     For each replication and stop, `sums` gets up time, down time and failures, and `flags` gets
     whether each watched node is down and whether it has failed.
     """
-    sim = sim_of(handle)
     head, call = sim.head, sim.call
     if call.prepare:
         prepare(sim)
@@ -43,8 +43,7 @@ def _run(handle: Any, state: Any, fresh: Any, stops: Any, sums: Any, flags: Any,
     watched = len(flags) // (2 * len(stops) * call.replications)
     while call.started < call.replications and not (call.cut_off or halt[0]):
         if not call.resume:
-            for word in range(len(state)):
-                state[word] = fresh[word]
+            copy(state, fresh)
             start(sim, call.seed, call.first_replication + call.started)
         allowed = call.max_events - call.events
         for column in range(len(stops)):
@@ -59,4 +58,4 @@ def _run(handle: Any, state: Any, fresh: Any, stops: Any, sums: Any, flags: Any,
     accrue_all(sim, head.now)
 
 
-run = EntryPoint(_run)
+ENTRY_POINTS = {build: EntryPoint(_run, build.name) for build in BUILDS}

@@ -17,12 +17,14 @@ def accrue_all(sim: Sim, since: float) -> None:
     for index in range(head.system + 1):
         accrue_node(sim, index)
         sim.nodes[index].since = since
-        if head.has_derived:
+        if sim.has_extras and head.has_derived:
             accrue_derived(sim, index)
             sim.derived[index].since = since
     for index in range(head.activity_count):
         accrue_job(sim, sim.activities[index])
         sim.activities[index].since = since
+    if sim.is_bare:
+        return
     for index in range(head.store_count):
         accrue_store(sim, sim.stores[index])
         sim.stores[index].since = since
@@ -37,10 +39,12 @@ def move_origin(sim: Sim) -> None:
     accrue_all(sim, 0.0)
     clocks.restart_frames(sim)
     bring_ends_forward(sim, head.now)
-    for index in range(head.transit_count):
-        heaps.bring_forward(sim, sim.heaps[sim.transits[index].heap], head.now)
+    if not sim.is_bare:
+        for index in range(head.transit_count):
+            heaps.bring_forward(sim, sim.heaps[sim.transits[index].heap], head.now)
     for index in range(head.system + 1):
         sim.nodes[index].failed_at -= head.now
-    head.week_start = (head.week_start + head.now) % head.week
+    if sim.has_extras:
+        head.week_start = (head.week_start + head.now) % head.week
     head.origin += head.now
     head.now = 0.0

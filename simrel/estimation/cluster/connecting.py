@@ -13,7 +13,6 @@ from typing import Any
 from simrel.errors import ScenarioError, listed, shown
 from simrel.estimation.cluster.remote import LOST, identify
 from simrel.estimation.settings import Settings
-from simrel.estimation.workers import ProgressListener
 
 LOCAL = "local"
 #: Seconds to wait for a scheduler to answer, for its first worker, and to take leave of it.
@@ -23,7 +22,7 @@ _FORM = f"give its address with the port, as in tcp://HOST:8786, or write `{LOCA
 
 
 @contextlib.contextmanager
-def connected(settings: Settings, listener: ProgressListener) -> Iterator[Settings]:
+def connected(settings: Settings) -> Iterator[Settings]:
     """The same settings, in which any `cluster` is a client. What is opened here is closed."""
     if (client := settings.cluster) is None:
         yield settings
@@ -37,7 +36,7 @@ def connected(settings: Settings, listener: ProgressListener) -> Iterator[Settin
         if isinstance(client, str):
             stack.enter_context(_without_dask_messages())
             if client.lower() == LOCAL:
-                client = stack.enter_context(local_cluster(settings, listener))
+                client = stack.enter_context(local_cluster(settings))
             client = stack.enter_context(_client(client.rstrip("/")))
         _check(client)
         yield replace(settings, cluster=client)

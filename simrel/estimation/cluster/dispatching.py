@@ -18,7 +18,7 @@ from simrel.engines.interface import Engine
 from simrel.errors import ScenarioError
 from simrel.estimation.cluster import remote
 from simrel.estimation.settings import Settings
-from simrel.estimation.workers import POLL_SECONDS, Calls, ProgressListener, Workers
+from simrel.estimation.workers import POLL_SECONDS, Calls, ProgressListener, Threads, Workers
 
 #: A batch has at most about this share of an engine's default budget, which takes some seconds.
 #: It has at least the smaller share, as a shorter one takes less than sending it.
@@ -61,6 +61,7 @@ class ClusterWorkers(Workers):
     def _map(self, calls: Calls) -> Iterator[Any]:
         client, threads = self._client, max(1, self._thread_count())
         if self._engine_future is None:
+            self._compile_for_local_workers()
             # As a task, the plant is sent to each worker once, and survives the loss of a worker.
             self._engine_future = client.submit(
                 bytes, cloudpickle.dumps(self._engine_arguments), key=f"simrel-{self._key}"
@@ -81,6 +82,12 @@ class ClusterWorkers(Workers):
                 yield from self._next_results()
         while self._pending:
             yield from self._next_results()
+
+    def _compile_for_local_workers(self) -> None:
+        """They then load the plant's build from the cache, instead of each compiling it."""
+        if "//127.0.0.1:" in self._client.scheduler.address:
+            with Threads(self.engine, 1, self.listener) as threads:
+                threads.call("follow", 0, [0])
 
     def _thread_count(self) -> int:
         if self._client.status != "running":

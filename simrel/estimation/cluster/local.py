@@ -10,23 +10,13 @@ from typing import Any
 
 from distributed import LocalCluster
 
-from simrel.engines.choosing import engine_named
 from simrel.errors import ScenarioError
 from simrel.estimation.settings import Settings
-from simrel.estimation.workers import ProgressListener, Threads
-from simrel.model.building import build_plant
-from simrel.scenario.loading import load
 
 
 @contextlib.contextmanager
-def local_cluster(settings: Settings, listener: ProgressListener) -> Iterator[str]:
+def local_cluster(settings: Settings) -> Iterator[str]:
     """Start a cluster, and yield its scheduler's address."""
-    # Compile the kernel here first, so that the workers load it instead of each compiling it.
-    engine = engine_named(
-        settings.engine, build_plant(load("two-pumps")), 0, (), listener.compiling
-    )
-    with Threads(engine, 1, listener) as threads:
-        threads.call("follow", 0, [1])
     with contextlib.ExitStack() as stack:
         # Its semaphores are reported as leaked unless they are collected before the exit.
         stack.callback(gc.collect)

@@ -55,7 +55,7 @@ def update_ageing(sim: Sim, index: int) -> None:
     """Update any node's ageing rate. Shared nodes beneath are left for `update_shared_ageing`."""
     if sim.nodes[index].member_count == 0:
         update_unit_ageing(sim, index)
-    elif sim.nodes[index].own_frame != NONE:
+    elif not sim.is_bare and sim.nodes[index].own_frame != NONE:
         _update_frame_rate(sim, index)
 
 

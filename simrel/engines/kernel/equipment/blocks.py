@@ -40,7 +40,7 @@ def set_unit(sim: Sim, index: int, condition: int) -> None:
     """Change a unit. The blocks that hold it are left for `update_blocks`."""
     unit = sim.nodes[index]
     set_condition(sim, index, condition, sim.tallies_all)
-    if not sim.is_bare and unit.end_activity - unit.first_activity > 1:
+    if not sim.is_bare and rarely(unit.awaited > 0):
         requeue_unit(sim, unit)
     _tell_blocks(sim, index, condition)
     update_unit_ageing(sim, index)
@@ -173,6 +173,8 @@ def _working(sim: Sim, index: int) -> int:
 def _condition(sim: Sim, block: Node, working: int) -> int:
     members = block.members_in
     if working >= block.needed:
-        return FULL if members[FULL] == block.member_count else DEGRADED
+        # A sample does not tell the two apart, and most changes then stop at the first block.
+        tells_degraded = sim.tallies_all or sim.keeps_history
+        return DEGRADED if tells_degraded and members[FULL] != block.member_count else FULL
     in_maintenance = not sim.is_bare and members[MAINTENANCE] and not members[FAILED]
     return MAINTENANCE if in_maintenance else FAILED

@@ -17,8 +17,8 @@ from simrel.engines.kernel.records import (
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.clocks import frame_time, set_clock
 from simrel.engines.kernel.schedule.draws import draw_chance
+from simrel.engines.kernel.tallies.changed_nodes import mark_changed
 from simrel.engines.kernel.tallies.history import record
-from simrel.engines.kernel.tallies.state_times import mark_changed
 from simrel.engines.kernel.work.jobs import raise_job
 from simrel.engines.kernel.work.queues import requeue_unit
 

@@ -7,7 +7,7 @@ from simrel.engines.kernel.jit.intrinsics import highest_bit, lowest_bit, rarely
 from simrel.engines.kernel.records import CALLED, NEVER, NEW_DUTIES, ROLES, Link, Sim, Standby
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.clocks import set_root_clock
-from simrel.engines.kernel.tallies.state_times import mark_changed
+from simrel.engines.kernel.tallies.changed_nodes import mark_changed
 
 
 @inlined
@@ -23,7 +23,7 @@ def move(sim: Sim, standby: Standby, link: Link, role: int) -> None:
     if sim.has_extras and rarely(link.is_startable):
         link.is_switched = False
         heaps.push_once(sim, sim.heaps[NEW_DUTIES], link.member)
-    if sim.has_extras and sim.head.has_capacities:
+    if sim.has_extras and sim.tallies_all and link.carries_output:
         mark_changed(sim, link.member)
 
 

@@ -75,7 +75,7 @@ def fall_due(sim: Sim, index: int) -> None:
         return
     # An inspection that needs no repairer and no time.
     task.finished += 1
-    if sim.nodes[task.node].seems_up:
+    if sim.has_extras and sim.nodes[task.node].seems_up:
         hidden_failures.inspect(sim, index)
 
 
@@ -97,7 +97,7 @@ def take_unit(sim: Sim, index: int) -> None:
     task = sim.activities[index]
     unit = sim.nodes[task.node]
     stop_awaiting_unit(sim, index)
-    if task.takes_unit and unit.is_undetected:
+    if sim.has_extras and task.takes_unit and unit.is_undetected:
         hidden_failures.set_seems_up(sim, task.node, not unit.is_undetected)
     elif task.takes_unit:
         unit.down_for = sim.head.cause = index
@@ -144,7 +144,7 @@ def _ends_otherwise(sim: Sim, index: int) -> bool:
         recount(sim, link, sim.nodes[link.member].condition)
         return True
     unit = sim.nodes[job.node]
-    if not unit.is_undetected:
+    if not sim.has_extras or not unit.is_undetected:
         return not job.takes_unit
     hidden_failures.set_seems_up(sim, job.node, unit.is_undetected)
     hidden_failures.inspect(sim, index)

@@ -1,16 +1,20 @@
 """How the kernel is compiled, and kept on disk between runs."""
 
+import contextlib
+import gc
 import hashlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any, Self, TypeVar, cast
 
 import numba
 from numba.core import event
 
 from simrel.engines.kernel.jit.cache_files import CacheFiles
-from simrel.engines.kernel.jit.linking import CalleeCompiler, ProgramCompiler
+from simrel.engines.kernel.jit.pipelines import CalleeCompiler, ProgramCompiler
 from simrel.engines.numba_versions import EngineUnavailableError, check_version, failure_explained
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -36,6 +40,7 @@ def inlined(function: F) -> F:
     return cast(F, numba.njit(function, forceinline=True, **_OF_CALLEE))
 
 
+@cache
 def source_hash() -> str:
     files = [
         *sorted(Path(__file__).parents[1].rglob("*.py")),
@@ -47,12 +52,14 @@ def source_hash() -> str:
 class EntryPoint:
     """A compiled function that Python calls. It is cached on disk wherever that is possible."""
 
-    def __init__(self, function: Callable[..., None]) -> None:
+    def __init__(self, function: Callable[..., None], build_name: str = "") -> None:
         # numba's cache sees changes to this function's file alone, and would keep stale machine
         # code after an edit or an upgrade elsewhere. It names its files after the function.
-        mark = f"_{source_hash()}"
-        function.__qualname__ += mark
-        self._function, self._name = function, function.__name__ + mark
+        self._name = f"{function.__name__}_{build_name}_{source_hash()}"
+        self._function = FunctionType(
+            function.__code__, function.__globals__, closure=function.__closure__
+        )
+        self._function.__qualname__ = self._name
         #: numba's wrapper, which owns the machine code, and the code itself.
         self._dispatcher: Any = None
         self._code: Any = function if numba.config.DISABLE_JIT else None
@@ -67,7 +74,7 @@ class EntryPoint:
                 raise self._failure
             if self._code is None:
                 try:
-                    with failure_explained():
+                    with failure_explained(), _without_garbage_collection():
                         check_version(numba.__version__)
                         self._code = self._machine_code(arguments, on_compile)
                 except EngineUnavailableError as failure:
@@ -114,6 +121,18 @@ class EntryPoint:
         except (RuntimeError, OSError):
             return None
         return files
+
+
+@contextlib.contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Compiling makes many objects that stay, which the collector would search again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc]

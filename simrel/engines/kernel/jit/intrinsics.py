@@ -4,15 +4,17 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
-from simrel.engines.kernel.columns import Bits
+from simrel.engines.kernel.columns import Array, Bits
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_FLAG = ir.IntType(1)
+_FLAG, _WORD, _FLOAT = ir.IntType(1), ir.IntType(64), ir.DoubleType()
 
 
 def built_in(definition: Callable[..., Any]) -> Callable[[F], F]:
@@ -56,5 +58,79 @@ def _highest_bit(_: Any, bits: Any) -> Any:
 
 
 @built_in(_highest_bit)
-def highest_bit(bits: Bits) -> int:
+def highest_bit(bits: Bits | int) -> int:
     return int(bits).bit_length() - 1
+
+
+def _multiply_add(_: Any, first: Any, second: Any, third: Any) -> Any:
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        shape = ir.FunctionType(_FLOAT, [_FLOAT] * 3)
+        return builder.call(
+            builder.module.declare_intrinsic("llvm.fmuladd", [_FLOAT], shape), values
+        )
+
+    return types.float64(*[types.float64] * 3), emit
+
+
+@built_in(_multiply_add)
+def multiply_add(first: float, second: float, third: float) -> float:
+    return first * second + third
+
+
+def _bits_of(_: Any, number: Any) -> Any:
+    return types.int64(types.float64), lambda _, builder, __, of: builder.bitcast(of[0], _WORD)
+
+
+@built_in(_bits_of)
+def bits_of(number: float) -> int:
+    """For numbers that are not negative, the bits are in the same order as the numbers."""
+    return int(np.float64(number).view(np.int64))
+
+
+def _from_bits(_: Any, bits: Any) -> Any:
+    return types.float64(types.int64), lambda _, builder, __, of: builder.bitcast(of[0], _FLOAT)
+
+
+@built_in(_from_bits)
+def from_bits(bits: int) -> float:
+    return float(np.int64(bits).view(np.float64))
+
+
+def _copy(_: Any, target: Any, source: Any) -> Any:
+    def emit(context: Any, builder: Any, __: Any, values: Any) -> Any:
+        to, of = (context.make_array(source)(context, builder, each) for each in values)
+        cgutils.raw_memcpy(builder, to.data, of.data, of.nitems, of.itemsize)
+        return context.get_dummy_value()
+
+    return types.none(target, source), emit
+
+
+@built_in(_copy)
+def copy(target: Array, source: Array) -> None:
+    target[:] = source
+
+
+def _choosing(comparison: str) -> Any:
+    def choose(context: Any, first: Any, second: Any) -> Any:
+        kind = context.unify_types(types.unliteral(first), types.unliteral(second))
+
+        def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+            compare = builder.fcmp_ordered if kind == types.float64 else builder.icmp_signed
+            return builder.select(compare(comparison, *values), *values)
+
+        return (kind(kind, kind), emit) if kind in (types.float64, types.int64) else None
+
+    return intrinsic(choose)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _int(_: Any, number: Any) -> Any:
+    def emit(context: Any, builder: Any, __: Any, values: Any) -> Any:
+        return context.cast(builder, values[0], number, types.int64)
+
+    return types.int64(number), emit
+
+
+#: These stand in for Python's own, of which numba would compile a function for each use.
+#: No number in the kernel is NaN.
+STAND_INS: dict[str, Any] = {"min": _choosing("<"), "max": _choosing(">"), "int": _int}

@@ -23,9 +23,10 @@ from numba.core.typing.templates import (
     infer_global,
     signature,
 )
-from numba.extending import models, register_model
+from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
 
-from simrel.engines.kernel.columns import Rows, dtype_of
+from simrel.engines.kernel.builds import Build
+from simrel.engines.kernel.columns import Array, Rows, dtype_of
 from simrel.engines.kernel.jit.intrinsics import built_in
 from simrel.engines.kernel.records import Sim
 
@@ -51,17 +52,22 @@ class _Table(_Pointer):
 
 
 class _Addresses(_Pointer):
-    """A `Sim` is the list of its tables' addresses, with its switches."""
+    """A `Sim` is the list of its tables' addresses, with `tallies_all`. Its type has the build."""
+
+    def __init__(self, build: Build) -> None:
+        self.build = build
+        super().__init__(Sim, "Sim")
+        self.name += build.name
 
 
 _TABLES = [name for name in Sim._fields if name not in Sim._field_defaults]
-_SWITCHES = list(Sim._field_defaults)
 
 
 class _SimModel(models.StructModel):  # type: ignore[misc]
     def __init__(self, manager: Any, sim: _Pointer) -> None:
-        members = [("addresses", types.voidptr), *((name, types.boolean) for name in _SWITCHES)]
-        super().__init__(manager, sim, members)
+        super().__init__(
+            manager, sim, [("addresses", types.voidptr), ("tallies_all", types.boolean)]
+        )
 
 
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
@@ -143,8 +149,8 @@ class _Indexing(AbstractTemplate):  # type: ignore[misc]
 
 
 def _get_table(_: Any, builder: Any, __: _Addresses, sim: Any, name: str) -> Any:
-    if name in _SWITCHES:
-        return builder.extract_value(sim, 1 + _SWITCHES.index(name))
+    if name == "tallies_all":
+        return builder.extract_value(sim, 1)
     addresses = builder.bitcast(builder.extract_value(sim, 0), _ADDRESS.as_pointer())
     found = builder.load(builder.gep(addresses, [_WORD(_TABLES.index(name))]))
     found.set_metadata("invariant.load", builder.module.add_metadata([]))
@@ -172,39 +178,41 @@ def _set_item(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return context.get_dummy_value()
 
 
-def handle_of(tables: Sim) -> Any:
-    """What Python passes for some arrays, which it must keep alive. `sim_of` opens it."""
+class _Handle(int):
+    """The address of a list of the tables' addresses. numba takes it for a `Sim`."""
+
+    addresses: Array
+    build: Build
+
+
+def sim_for(tables: Sim, build: Build) -> Any:
+    """What Python passes as a `Sim`. The caller must keep the arrays in `tables` alive."""
     arrays: list[Any] = [getattr(tables, name) for name in _TABLES]
-    if not numba.config.DISABLE_JIT:
-        return np.array([array.ctypes.data for array in arrays], np.uintp)
-    kinds = (Sim.__annotations__[name] for name in _TABLES)
-    return Sim(*(a if get_origin(k) is Rows else a[0] for a, k in zip(arrays, kinds, strict=True)))
-
-
-def _sim_of(_: Any, handle: Any) -> Any:
-    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        data = context.make_array(handle)(context, builder, values[0]).data
-        switches = map(ir.IntType(1), Sim._field_defaults.values())
-        return cgutils.pack_struct(builder, [builder.bitcast(data, _ADDRESS), *switches])
-
-    return _Addresses(Sim, "Sim")(handle), emit
-
-
-@built_in(_sim_of)
-def sim_of(handle: Sim) -> Sim:
+    if numba.config.DISABLE_JIT:
+        kinds = (Sim.__annotations__[name] for name in _TABLES)
+        rows = (a if get_origin(k) is Rows else a[0] for a, k in zip(arrays, kinds, strict=True))
+        return Sim(*rows)._replace(**build._asdict())
+    addresses = np.array([array.ctypes.data for array in arrays], np.uintp)
+    handle = _Handle(addresses.ctypes.data)
+    handle.addresses, handle.build = addresses, build
     return handle
 
 
-def _switched(_: Any, sim: Any, is_bare: Any, has_extras: Any, tallies_all: Any) -> Any:
+def _unbox_sim(_: _Addresses, handle: Any, c: Any) -> Any:
+    fields = [c.pyapi.long_as_voidptr(handle), ir.IntType(1)(True)]
+    return NativeValue(cgutils.pack_struct(c.builder, fields))
+
+
+def _with_tallies(_: Any, sim: Any, tallies_all: Any) -> Any:
     def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
-        return cgutils.pack_struct(builder, [builder.extract_value(values[0], 0), *values[1:]])
+        return builder.insert_value(*values, 1)
 
-    return sim(sim, *[types.boolean] * len(_SWITCHES)), emit
+    return sim(sim, types.boolean), emit
 
 
-@built_in(_switched)
-def switched(sim: Sim, is_bare: bool, has_extras: bool, tallies_all: bool) -> Sim:
-    return sim._replace(is_bare=is_bare, has_extras=has_extras, tallies_all=tallies_all)
+@built_in(_with_tallies)
+def with_tallies(sim: Sim, tallies_all: bool) -> Sim:
+    return sim._replace(tallies_all=tallies_all)
 
 
 def _prefetch(_: Any, row: Any) -> Any:
@@ -229,6 +237,8 @@ def prefetch(row: object) -> None:
 register_model(_Row)(_Model)
 register_model(_Table)(_Model)
 register_model(_Addresses)(_SimModel)
+typeof_impl.register(_Handle)(lambda handle, _: _Addresses(handle.build))
+unbox(_Addresses)(_unbox_sim)
 infer_getattr(_Fields)
 for _operator in (operator.getitem, operator.setitem):
     infer_global(_operator)(_Indexing)

@@ -66,8 +66,12 @@ def least_with(times: Rows[float], start: int, place: int, time: float) -> float
 def _at_most(_: Any, table: Any, start: Any, limit: Any) -> Any:
     def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
         times, limits = _load(builder, table, values), _eight_of(builder, values[2])
-        flags = builder.bitcast(builder.fcmp_ordered("<=", times, limits), ir.IntType(8))
-        return builder.zext(flags, ir.IntType(64))
+        flags, bits = builder.fcmp_ordered("<=", times, limits), ir.IntType(64)(0)
+        # By fours, which is the width of a register. LLVM's way of joining them is slower.
+        for start in (0, 4):
+            four = builder.bitcast(_picked(builder, flags, range(start, start + 4)), ir.IntType(4))
+            bits = builder.or_(bits, builder.shl(builder.zext(four, bits.type), bits.type(start)))
+        return bits
 
     return types.int64(table, types.int64, types.float64), emit
 

@@ -95,6 +95,7 @@ class JobRows:
         edges = (
             [edge + weeks * hours.week for weeks in (0, 1) for edge in hours.edges] if hours else []
         )
+        first_edge = allocator.laws.store(edges) if hours else NONE
         return {
             "repairers": min(crew.size, jobs),
             "is_counted": bool(crew.name),
@@ -106,7 +107,8 @@ class JobRows:
             "restarts": crew.restarts,
             "is_on_site": not (crew.callout or hours),
             "callouts": self._add_transit(crew.name, crew.callout, jobs) if crew.callout else NONE,
-            "edges": allocator.laws.store(edges) if hours else NONE,
+            "edges": first_edge,
+            "last_edge": first_edge,
             "starts_open": bool(hours and hours.starts_open),
             "is_open": True,
         }

@@ -1,5 +1,6 @@
 """Laws as rows of the kernel's `laws` table, with their numbers in `values`."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,9 +9,14 @@ import numpy as np
 from simrel import laws
 from simrel.engines.interface import Floats
 from simrel.engines.kernel import records
+from simrel.engines.kernel.layout import octave_tables
 from simrel.engines.kernel.records import GUIDE_CELLS, NONE, PIECE_WIDTH
 from simrel.laws import wear
 from simrel.laws.tabulation import QuantileTable, gamma_table, normal_table
+
+_NO_OCTAVES = {"least_tail": records.WHOLE}
+#: Each takes 13 kB. More would crowd the processor's cache, and be slower than the formulas.
+_MOST_OCTAVE_TABLES = 32
 
 
 class LawRows:
@@ -23,6 +29,7 @@ class LawRows:
         self._index: dict[laws.Law, int] = {}
         self._worn_index: dict[laws.Law, int] = {}
         self._tables: dict[QuantileTable | wear.HazardCurve, int] = {}
+        self._octave_tables: dict[tuple[object, float], int] = {}
 
     @property
     def values(self) -> Floats:
@@ -33,7 +40,7 @@ class LawRows:
             return NONE
         if law not in self._index:
             self._index[law] = len(self.rows)
-            self.rows.append({"shift": law.shift, **self._row(law)})
+            self.rows.append({"shift": law.shift, **self._row(law), **self._octaves(law)})
         return self._index[law]
 
     def worn_index(self, law: laws.Law) -> int:
@@ -74,6 +81,25 @@ class LawRows:
                 numbers = {"form": len(values), "values": self.store(values)}
                 return {"family": records.EMPIRICAL, **numbers}
         raise TypeError(f"the kernel cannot draw from {law!r}")
+
+    def _octaves(self, law: laws.Law) -> dict[str, Any]:
+        match law:
+            case laws.Exponential(scale):
+                kind, shape = octave_tables.weibull, 1.0
+            case laws.Weibull(shape, scale):
+                kind = octave_tables.weibull
+            case laws.Lognormal(mu, shape):
+                kind, scale = octave_tables.lognormal, math.exp(mu)
+            case laws.Gamma(shape, scale):
+                kind = octave_tables.gamma
+            case _:
+                return _NO_OCTAVES
+        if (kind, shape) not in self._octave_tables:
+            if len(self._octave_tables) == _MOST_OCTAVE_TABLES or (table := kind(shape)) is None:
+                return _NO_OCTAVES
+            self._octave_tables[kind, shape] = self.store(table)
+        start = self._octave_tables[kind, shape]
+        return {"octaves": start, "least_tail": records.LEAST_TAIL, "octave_scale": scale}
 
     def _worn_row(self, law: laws.Law) -> dict[str, Any]:
         if values := wear.discrete_values(law):

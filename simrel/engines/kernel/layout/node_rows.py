@@ -21,6 +21,7 @@ class NodeRows:
         self._hides = [False] * len(plant.nodes)
         for activity in plant.activities:
             self._hides[activity.node] |= activity.type.hidden
+        self._short_of_members = _may_be_short_of_members(plant)
         places: list[list[tuple[int, int]]] = [[] for _ in plant.nodes]
         for node, block in reversed(plant.indexed_blocks):
             for position, member in enumerate(block.members):
@@ -44,6 +45,7 @@ class NodeRows:
             rows.append(
                 {
                     "has_cover": node in wanting and plant.has_cover(node),
+                    "is_reported": node in plant.reported_rows,
                     "capacity": part.capacity,
                     "output": DEMAND,
                     "total": max(1, members) * DEMAND,
@@ -75,6 +77,7 @@ class NodeRows:
                 "frame": self.plan.given[holder],
                 "factor": block.load_sharing[0] if block.load_sharing else 1.0,
                 "shares_load": bool(block.load_sharing),
+                "carries_output": holder in self._short_of_members,
                 "is_startable": member in self.plant.startable,
                 "activity": block.standby.activities[position] if block.standby else NONE,
                 "role": OUT,
@@ -125,3 +128,15 @@ class NodeRows:
             }
         )
         return len(self.standbys) - 1
+
+
+def _may_be_short_of_members(plant: Plant) -> set[int]:
+    """The blocks whose members may put out less than the demand, though enough of them are up."""
+    short = {node for node, part in enumerate(plant.nodes) if part.capacity < DEMAND}
+    found = set()
+    for node, block in plant.indexed_blocks:
+        # A group that waits is up, with nobody on duty.
+        if plant.demand and (node in plant.startable or not short.isdisjoint(block.members)):
+            found.add(node)
+            short.add(node)
+    return found

@@ -6,14 +6,17 @@ from typing import Any
 import numpy as np
 
 from simrel.engines.kernel import records
+from simrel.engines.kernel.builds import Build
 from simrel.engines.kernel.columns import Array, Row, dtype_of, table
 from simrel.engines.kernel.layout.allocator import Allocator
-from simrel.engines.kernel.layout.frame_plan import FramePlan
+from simrel.engines.kernel.layout.frame_plan import FramePlan, PlannedFrame
 from simrel.engines.kernel.layout.job_rows import JobRows
 from simrel.engines.kernel.layout.node_rows import NodeRows
 from simrel.engines.kernel.records import CLOCK_BITS, NEVER, NONE, ROOT
 from simrel.engines.kernel.schedule import tournament_trees
 from simrel.model.plant import Kind, Plant
+
+_LOGISTICS = -1
 
 
 class Layout:
@@ -22,6 +25,7 @@ class Layout:
     def __init__(self, plant: Plant, times: Sequence[float]) -> None:
         builder = _Builder(plant, times)
         state, allocator = builder.state(), builder.allocator
+        self.build = builder.build()
         self.watched = allocator.listed(plant.watched)
         self._fixed = [
             table(records.Law, allocator.laws.rows),
@@ -98,7 +102,8 @@ class _Builder:
             table(records.Store, jobs.stores),
             table(records.Transit, jobs.transits),
             *(nodes.derived() if self._has_derived else derived),
-            table(records.Frame, frames),
+            table(records.Frame, frames[:-1]),
+            table(records.Frame, frames[-1:]),
             table(records.Heap, allocator.heaps),
             np.zeros(allocator.count_count, np.int64),
             np.full(allocator.place_count, NONE, np.int32),
@@ -113,7 +118,6 @@ class _Builder:
             records.STALE_AGEING: nodes,
             records.TRIED: nodes * hides,
             records.WITH_OPEN_PLACES: nodes * hides,
-            records.CHANGED_NODES: nodes * self._has_derived,
             records.IN_FILE_ORDER: activities,
             records.HOLDABLE_JOBS: activities * self._has_outage_first,
             records.WANTING_COVER: activities * self._wants_cover,
@@ -126,13 +130,11 @@ class _Builder:
             self.allocator.heap(count, self.allocator.places(count), -1 if outermost_first else 1)
 
     def _head(self) -> Row:
-        plant, has_extras = self.plant, self._has_extras()
+        plant = self.plant
         return {
             "tie_span": plant.tie_span,
             "fastest_ageing": plant.fastest_ageing,
             "week": next((crew.hours.week for crew in plant.crews if crew.hours), NEVER),
-            "is_bare": not has_extras and self._is_bare(),
-            "has_extras": has_extras,
             "system": plant.system,
             "activity_count": len(plant.activities),
             "frame_count": len(self.plan.frames),
@@ -140,11 +142,15 @@ class _Builder:
             "store_count": len(plant.stores),
             "only_ready_job": NONE,
             "next_block": NONE,
+            "first_changed": NONE,
             "has_derived": self._has_derived,
-            "has_capacities": bool(plant.demand),
             "times": self.allocator.laws.store(self.times),
             "time_count": len(self.times),
         }
+
+    def build(self) -> Build:
+        has_extras = self._has_extras()
+        return Build(not has_extras and self._is_bare(), has_extras, keeps_history=False)
 
     def _has_extras(self) -> bool:
         plant = self.plant
@@ -180,16 +186,16 @@ class _Builder:
         """By clock: its frame, and the row and field that are to hold its leaf."""
         jobs, plan, clocks = self.jobs, self.plan, {}
         for index in range(len(jobs.stores)):
-            clocks[_clock(records.DELIVERY, index)] = ROOT, jobs.transits[index], "leaf"
+            clocks[_clock(records.DELIVERY, index)] = _LOGISTICS, jobs.transits[index], "leaf"
         for index, crew in enumerate(jobs.crews):
             if crew["callouts"] != NONE:
                 clocks[_clock(records.ARRIVAL, index)] = (
-                    ROOT,
+                    _LOGISTICS,
                     jobs.transits[crew["callouts"]],
                     "leaf",
                 )
             if crew["edges"] != NONE:
-                clocks[_clock(records.SHIFT, index)] = ROOT, crew, "shift_leaf"
+                clocks[_clock(records.SHIFT, index)] = _LOGISTICS, crew, "shift_leaf"
         for index, activity in enumerate(self.plant.activities):
             job, row = activity.type, jobs.activities[index]
             row["due_frame"] = plan.given[activity.node] if row["ages"] or job.is_beta else ROOT
@@ -200,7 +206,9 @@ class _Builder:
         return clocks
 
     def _frames(self) -> list[Row]:
-        planned, clocks, listed = self.plan.frames, self._clocks(), self.allocator.listed
+        """The last is that of the logistics clocks."""
+        planned = [*self.plan.frames, PlannedFrame(NONE)]
+        clocks, listed = self._clocks(), self.allocator.listed
         for clock in sorted(clocks):
             planned[clocks[clock][0]].clocks.append(clock)
         rows: list[Row] = [{"parent": frame.parent} for frame in planned]

@@ -1,7 +1,7 @@
 """Clocks in frames: setting one, and finding the next that is due.
 
-A clock's number gives its place in the order of ties. The ends of jobs come before them all, and
-are kept in `job_ends`.
+A clock's number gives its place in the order of ties. Before these come `job_ends`, and then
+`logistics_clocks`.
 """
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
@@ -123,10 +123,14 @@ def rebuild_trees(sim: Sim) -> None:
 def restart_frames(sim: Sim) -> None:
     """Let every frame's time read 0 now. The caller then sets `now` to 0."""
     for index in range(sim.head.frame_count - 1, -1, -1):
-        frame = sim.frames[index]
-        reading = frame_time(sim, index)
-        for entry in range(frame.tree, frame.tree + frame.entry_count):
-            sim.due[entry] -= reading
-        frame.earliest -= reading
-        frame.own_time = 0.0
-        frame.parent_time = 0.0
+        _restart(sim, sim.frames[index], frame_time(sim, index))
+    if not sim.is_bare:
+        _restart(sim, sim.logistics, sim.head.now)
+
+
+@inlined
+def _restart(sim: Sim, frame: Frame, time: float) -> None:
+    for entry in range(frame.tree, frame.tree + frame.entry_count):
+        sim.due[entry] -= time
+    frame.earliest -= time
+    frame.own_time = frame.parent_time = 0.0

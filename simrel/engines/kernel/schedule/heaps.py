@@ -1,20 +1,8 @@
 """Binary heaps of indexes, ordered by a key and then by the index, with removal from anywhere."""
 
-import numpy as np
-
 from simrel.engines.kernel.jit.compiling import compiled, inlined
+from simrel.engines.kernel.jit.intrinsics import bits_of, from_bits
 from simrel.engines.kernel.records import NONE, Heap, Sim
-
-
-@inlined
-def key_of(time: float) -> int:
-    """The bits of a number that is not negative are in the same order as the number."""
-    return np.float64(time).view(np.int64)  # type: ignore[return-value]
-
-
-@inlined
-def time_of(key: int) -> float:
-    return np.int64(key).view(np.float64)
 
 
 @inlined
@@ -69,7 +57,7 @@ def pop(sim: Sim, heap: Heap) -> int:
 def bring_forward(sim: Sim, heap: Heap, time: float) -> None:
     """For a heap whose keys are times."""
     for place in range(heap.start, heap.start + heap.count):
-        sim.slots[place].key = key_of(max(0.0, time_of(sim.slots[place].key) - time))
+        sim.slots[place].key = bits_of(max(0.0, from_bits(sim.slots[place].key) - time))
 
 
 @inlined

@@ -2,10 +2,10 @@
 
 from simrel.engines.kernel.columns import constants
 from simrel.engines.kernel.jit.compiling import compiled
+from simrel.engines.kernel.jit.intrinsics import bits_of, from_bits
 from simrel.engines.kernel.records import NEVER, Sim, Transit
-from simrel.engines.kernel.schedule import heaps
-from simrel.engines.kernel.schedule.clocks import set_root_clock
-from simrel.engines.kernel.schedule.draws import STEP, quantile, uniform
+from simrel.engines.kernel.schedule import heaps, logistics_clocks
+from simrel.engines.kernel.schedule.draws import STEP, draw
 
 # They are all alike, so each is item 0 of its heap.
 [_FIRST] = constants([0])
@@ -15,8 +15,8 @@ from simrel.engines.kernel.schedule.draws import STEP, quantile, uniform
 def send(sim: Sim, transit: Transit) -> None:
     accrue_transit(sim, transit)
     transit.stream += STEP
-    time = sim.head.now + quantile(sim, sim.laws[transit.law], uniform(transit.stream))
-    heaps.push(sim, sim.heaps[transit.heap], _FIRST, heaps.key_of(time))
+    time = sim.head.now + draw(sim, sim.laws[transit.law], transit.stream)
+    heaps.push(sim, sim.heaps[transit.heap], _FIRST, bits_of(time))
     _set_next_arrival(sim, transit)
 
 
@@ -43,5 +43,5 @@ def accrue_transit(sim: Sim, transit: Transit) -> None:
 @compiled
 def _set_next_arrival(sim: Sim, transit: Transit) -> None:
     heap = sim.heaps[transit.heap]
-    first = heaps.time_of(sim.slots[heap.start].key) if heap.count else NEVER
-    set_root_clock(sim, transit.leaf, first)
+    first = from_bits(sim.slots[heap.start].key) if heap.count else NEVER
+    logistics_clocks.set_clock(sim, transit.leaf, first)

@@ -2,7 +2,6 @@
 
 from simrel.engines.interface import Happening
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.records import (
     Sim,
 )
@@ -11,21 +10,21 @@ from simrel.engines.kernel.records import (
 @inlined
 def record(sim: Sim, happening: Happening, activity: int) -> None:
     """Add a row to the history, if one is kept."""
-    if sim.has_extras and rarely(sim.head.history_room > 0):
+    if sim.keeps_history:
         _add_row(sim, happening, activity)
 
 
 @inlined
 def record_outcome(sim: Sim, first_row: int) -> None:
     """Give the rows from `first_row` on the condition in which they have left the system."""
-    if sim.has_extras and rarely(sim.head.history_room > 0):
+    if sim.keeps_history:
         _close_rows(sim, first_row)
 
 
 @compiled
 def _add_row(sim: Sim, happening: Happening, activity: int) -> None:
     head = sim.head
-    if head.history_count < head.history_room:
+    if head.history_count < sim.call.history_room:
         entry = sim.history[head.history_count]
         entry.time = head.origin + head.now
         entry.happening = happening.value

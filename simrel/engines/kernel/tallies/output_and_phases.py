@@ -3,9 +3,9 @@
 `update_derived` carries these up through the blocks, from the nodes that were marked as changed.
 """
 
-from simrel.engines.kernel.jit.compiling import compiled, inlined
+from simrel.engines.kernel.jit.compiling import inlined
+from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.records import (
-    CHANGED_NODES,
     DEGRADED,
     FAILED,
     FULL,
@@ -24,25 +24,21 @@ from simrel.engines.kernel.records import (
     Sim,
 )
 from simrel.engines.kernel.schedule import heaps
-from simrel.engines.kernel.tallies.state_times import mark_changed
+from simrel.engines.kernel.tallies.changed_nodes import mark_changed, take_changed
 from simrel.model.plant import DEMAND
 
 
-@compiled
+@inlined
 def update_derived(sim: Sim) -> None:
-    changed = sim.heaps[CHANGED_NODES]
-    while changed.count:
-        index = heaps.pop(sim, changed)
+    while sim.head.first_changed != NONE:
+        index = take_changed(sim)
         node, derived = sim.nodes[index], sim.derived[index]
-        phase = _phase(sim, node, derived)
-        output = _output(sim, node, derived) if sim.head.has_capacities else derived.output
-        if phase != derived.phase or output != derived.output:
+        if derived.is_reported:
             accrue_derived(sim, index)
-        derived.known, derived.phase, derived.output = (
-            _known_condition(node, derived),
-            phase,
-            output,
-        )
+        if node.member_count:
+            _update_block(sim, node, derived)
+        else:
+            _update_unit(sim, node, derived)
         for link in range(node.first_link, node.end_link):
             _pass_up(sim, link, derived)
 
@@ -59,26 +55,35 @@ def accrue_derived(sim: Sim, index: int) -> None:
 
 
 @inlined
-def _known_condition(node: Node, derived: Derived) -> int:
-    if node.member_count == 0:
-        return MAINTENANCE if derived.is_assumed_down else FULL if node.seems_up else node.condition
-    members = derived.known_in
-    if members[FULL] >= node.needed:
-        return FULL
-    return FAILED if members[FAILED] else MAINTENANCE
+def _update_unit(sim: Sim, unit: Node, derived: Derived) -> None:
+    if unit.condition <= DEGRADED:
+        derived.known, derived.phase, derived.output = FULL, UP, derived.capacity
+    else:
+        derived.known, derived.output = FULL if unit.seems_up else unit.condition, 0
+        derived.phase = UNDETECTED if unit.is_undetected else _phase_of_job(sim, unit.down_for)
+    if rarely(derived.is_assumed_down):
+        derived.known = MAINTENANCE
 
 
 @inlined
-def _phase(sim: Sim, node: Node, derived: Derived) -> int:
-    if node.condition <= DEGRADED:
-        return UP
-    if node.member_count == 0:
-        return UNDETECTED if node.is_undetected else _phase_of_job(sim, node.down_for)
+def _update_block(sim: Sim, block: Node, derived: Derived) -> None:
+    derived.known = _known_condition(block, derived)
+    if block.condition <= DEGRADED:
+        derived.phase, derived.output = UP, _output(sim, derived)
+        return
+    # The phase is that of the last member that it needs, if those nearest to being up come first.
     phase, members = IN_WORK, derived.phases_in[UP] + derived.phases_in[IN_WORK]
-    while members < node.needed:
+    while members < block.needed:
         phase += 1
         members += derived.phases_in[phase]
-    return phase
+    derived.phase, derived.output = phase, 0
+
+
+@inlined
+def _known_condition(block: Node, derived: Derived) -> int:
+    if derived.known_in[FULL] >= block.needed:
+        return FULL
+    return FAILED if derived.known_in[FAILED] else MAINTENANCE
 
 
 @inlined
@@ -90,40 +95,47 @@ def _phase_of_job(sim: Sim, index: int) -> int:
 
 
 @inlined
-def _output(sim: Sim, node: Node, derived: Derived) -> int:
-    if node.condition > DEGRADED:
-        return 0
-    if derived.limits == NONE:
-        return min(derived.capacity, derived.total)
-    limits = sim.heaps[derived.limits]
-    return min(derived.capacity, sim.slots[limits.start].key) if limits.count else derived.capacity
+def _output(sim: Sim, block: Derived) -> int:
+    """Of a block that is up."""
+    if block.limits == NONE:
+        return min(block.capacity, block.total)
+    limits = sim.heaps[block.limits]
+    return min(block.capacity, sim.slots[limits.start].key) if limits.count else block.capacity
 
 
 @inlined
 def _pass_up(sim: Sim, index: int, member: Derived) -> None:
-    link, contribution = sim.links[index], sim.contributions[index]
-    block = sim.derived[link.block]
-    known, phase, output = member.known, member.phase, member.output
-    if link.failed_to_start:
+    """Let a block count one of its members anew. It is marked only if that may change it."""
+    link, counted = sim.links[index], sim.contributions[index]
+    block, known, phase = sim.derived[link.block], member.known, member.phase
+    if rarely(link.failed_to_start):
         known, phase = FAILED, max(phase, _phase_of_job(sim, link.activity))
-    if sim.head.has_capacities and link.activity != NONE and link.role != ON_DUTY:
-        output = 0
-    if (
-        known == contribution.known
-        and phase == contribution.phase
-        and output == contribution.output
-    ):
-        return
-    sim.head.covers_stale |= known != contribution.known
-    block.known_in[contribution.known] -= 1
+    sim.head.covers_stale |= known != counted.known
+    block.known_in[counted.known] -= 1
     block.known_in[known] += 1
-    block.phases_in[contribution.phase] -= 1
+    block.phases_in[counted.phase] -= 1
     block.phases_in[phase] += 1
+    counted.known, counted.phase = known, phase
+    is_up = (block.phase == UP) & (block.known == FULL)
+    if rarely(not is_up or block.known_in[FULL] < sim.nodes[link.block].needed):
+        mark_changed(sim, link.block)
+    if link.carries_output:
+        is_working = link.activity == NONE or link.role == ON_DUTY
+        _pass_output_up(sim, index, member.output if is_working else 0)
+
+
+@inlined
+def _pass_output_up(sim: Sim, index: int, output: int) -> None:
+    link, counted = sim.links[index], sim.contributions[index]
+    block = sim.derived[link.block]
+    if output == counted.output:
+        return
     if block.limits == NONE:
-        block.total += output - contribution.output
-    elif output != contribution.output:
+        block.total += output - counted.output
+    else:
         heaps.discard(sim, sim.heaps[block.limits], index)
         if output < DEMAND:
             heaps.push(sim, sim.heaps[block.limits], index, output)
-    contribution.known, contribution.phase, contribution.output = known, phase, output
-    mark_changed(sim, link.block)
+    counted.output = output
+    if _output(sim, block) != block.output:
+        mark_changed(sim, link.block)

@@ -1,8 +1,8 @@
 """The time that nodes and jobs spend in each state, their failures, and their restorations."""
 
-from simrel.engines.kernel.jit.compiling import compiled, inlined
+from simrel.engines.kernel.jit.compiling import inlined
+from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.records import (
-    CHANGED_NODES,
     DEGRADED,
     FAILED,
     RUNNING,
@@ -11,15 +11,8 @@ from simrel.engines.kernel.records import (
     Node,
     Sim,
 )
-from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.ties import tie_width
-
-
-@inlined
-def mark_changed(sim: Sim, index: int) -> None:
-    """Note that a node's `Derived` values may have changed."""
-    if sim.has_extras and sim.head.has_derived:
-        heaps.push_once(sim, sim.heaps[CHANGED_NODES], index)
+from simrel.engines.kernel.tallies.changed_nodes import mark_changed
 
 
 @inlined
@@ -36,8 +29,11 @@ def set_condition(sim: Sim, index: int, condition: int, is_tallied: bool) -> Non
 
 @inlined
 def set_block_condition(sim: Sim, index: int, condition: int) -> None:
-    if sim.tallies_all:
+    if sim.tallies_all and max(condition, sim.nodes[index].condition) > DEGRADED:
         _tally_outage(sim, index, condition)
+    if sim.has_extras and rarely(sim.nodes[index].outage_first):
+        was_failed = sim.nodes[index].condition == FAILED
+        sim.head.failed_outage_first += int(condition == FAILED) - int(was_failed)
     set_condition(sim, index, condition, True)
 
 
@@ -53,10 +49,8 @@ def _tally_outage(sim: Sim, index: int, condition: int) -> None:
             sim.activities[head.blamed].outage_failures += 1
     if condition == FAILED:
         block.failed_at = head.now
-        head.failed_outage_first += sim.has_extras and block.outage_first
     elif block.condition == FAILED:
         _count_restoration(sim, block)
-        head.failed_outage_first -= sim.has_extras and block.outage_first
 
 
 @inlined
@@ -73,7 +67,7 @@ def set_status(sim: Sim, activity: Activity, status: int) -> None:
         accrue_job(sim, activity)
         activity.since = sim.head.now
     activity.status = status
-    if sim.has_extras and sim.head.has_derived:
+    if sim.has_extras and sim.tallies_all and sim.head.has_derived:
         _mark_subject(sim, activity)
 
 
@@ -83,9 +77,9 @@ def accrue_job(sim: Sim, activity: Activity) -> None:
         activity.time_in[activity.status] += sim.head.now - activity.since
 
 
-@compiled
+@inlined
 def _mark_subject(sim: Sim, activity: Activity) -> None:
-    if activity.kind == SWITCH:
+    if rarely(activity.kind == SWITCH):
         mark_changed(sim, sim.links[activity.link].member)
     elif sim.nodes[activity.node].condition > DEGRADED:
         mark_changed(sim, activity.node)

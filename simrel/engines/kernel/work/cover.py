@@ -8,13 +8,17 @@ from simrel.engines.kernel.records import (
     WANTING_COVER,
     Sim,
 )
+from simrel.engines.kernel.tallies.changed_nodes import mark_changed
 from simrel.engines.kernel.tallies.output_and_phases import update_derived
-from simrel.engines.kernel.tallies.state_times import mark_changed
 from simrel.engines.kernel.work.queues import requeue
 
 
 @compiled
 def review_covers(sim: Sim) -> None:
+    # A sample keeps the known conditions up to date only for this.
+    update_derived(sim)
+    if not sim.head.covers_stale:
+        return
     wanting, system = sim.heaps[WANTING_COVER], sim.derived[sim.head.system]
     was_up = system.known <= DEGRADED
     for slot in range(wanting.start, wanting.start + wanting.count):

@@ -17,7 +17,7 @@ def start_job(sim: Sim, index: int) -> None:
     crew = sim.crews[job.crew]
     if crew.is_counted:
         crew.busy += 1
-        if sim.tallies_all:
+        if sim.tallies_all or sim.has_extras:
             count_visit(sim, crew)
     record(sim, Happening.JOB_START, index)
     set_status(sim, job, RUNNING)
@@ -59,7 +59,7 @@ def count_visit(sim: Sim, crew: Crew) -> None:
 def make_available(sim: Sim, index: int) -> None:
     """A repairer of that crew is on the spot, with no job."""
     crew = sim.crews[index]
-    if sim.tallies_all:
+    if sim.tallies_all or sim.has_extras:
         crew.freed = just_freed(sim, crew) + 1
         crew.freed_in = sim.head.instant
     if sim.heaps[crew.waiting].count:
@@ -78,7 +78,7 @@ def pause_job(sim: Sim, index: int) -> None:
     requeue(sim, index)
 
 
-@compiled
+@inlined
 def _list_as_running(sim: Sim, index: int) -> None:
     job = sim.activities[index]
     heaps.push(sim, sim.heaps[sim.crews[job.crew].running], index, job.order)

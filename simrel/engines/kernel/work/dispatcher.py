@@ -14,7 +14,7 @@ def next_job(sim: Sim) -> int:
     return _best_job(sim) if sim.head.pending_count else sim.head.only_ready_job
 
 
-@compiled
+@inlined
 def _best_job(sim: Sim) -> int:
     best, entry = NONE, 0
     while entry < sim.head.pending_count:
@@ -29,7 +29,7 @@ def _best_job(sim: Sim) -> int:
         ):
             best = job
         entry += 1
-    if rarely(best != NONE and sim.crews[sim.activities[best].crew].preempts):
+    if sim.has_extras and rarely(best != NONE and sim.crews[sim.activities[best].crew].preempts):
         _make_room(sim, sim.activities[best].crew)
     return best
 
@@ -37,7 +37,9 @@ def _best_job(sim: Sim) -> int:
 @inlined
 def _has_repairer(sim: Sim, index: int) -> bool:
     crew = sim.crews[index]
-    return crew.busy < crew.repairers if crew.is_on_site else has_repairer_on_site(sim, index)
+    if sim.has_extras and not crew.is_on_site:
+        return has_repairer_on_site(sim, index)
+    return crew.busy < crew.repairers
 
 
 @inlined
@@ -48,7 +50,7 @@ def _job_for(sim: Sim, index: int) -> int:
     job = heaps.top(sim, sim.heaps[crew.waiting])
     if _has_repairer(sim, index):
         return job
-    if crew.preempts and crew.busy:
+    if sim.has_extras and crew.preempts and crew.busy:
         last = heaps.top(sim, sim.heaps[crew.running])
         if sim.activities[job].rank < sim.activities[last].rank:
             return job

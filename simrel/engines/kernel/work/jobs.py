@@ -29,9 +29,10 @@ def raise_job(sim: Sim, index: int) -> None:
         return
     _open(sim, index)
     job.awaits_unit = job.is_planned
-    if job.can_be_held:
+    sim.nodes[job.node].awaited += job.awaits_unit
+    if sim.has_extras and job.can_be_held:
         heaps.push_once(sim, sim.heaps[HOLDABLE_JOBS], index)
-    if job.waits_for_cover:
+    if sim.has_extras and job.waits_for_cover:
         heaps.push_once(sim, sim.heaps[WANTING_COVER], index)
         sim.head.covers_stale = True
     if job.store != NONE:
@@ -51,8 +52,10 @@ def close_job(sim: Sim, index: int) -> None:
 
 @compiled
 def stop_awaiting_unit(sim: Sim, index: int) -> None:
-    sim.activities[index].awaits_unit = False
-    if sim.activities[index].waits_for_cover:
+    job = sim.activities[index]
+    sim.nodes[job.node].awaited -= job.awaits_unit
+    job.awaits_unit = False
+    if sim.has_extras and job.waits_for_cover:
         heaps.discard(sim, sim.heaps[WANTING_COVER], index)
 
 

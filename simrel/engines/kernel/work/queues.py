@@ -58,7 +58,7 @@ def mark_pending(sim: Sim, index: int) -> None:
     _list_crew(sim, index)
 
 
-@compiled
+@inlined
 def _join_queue(sim: Sim, index: int) -> None:
     job = sim.activities[index]
     heaps.push(sim, sim.heaps[sim.crews[job.crew].waiting], index, job.order)

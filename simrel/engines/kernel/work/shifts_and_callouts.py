@@ -1,10 +1,9 @@
 """Crews that are not always on the spot: call-outs and working hours."""
 
 from simrel.engines.interface import Happening
-from simrel.engines.kernel.jit.compiling import compiled
+from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.records import IN_FILE_ORDER, NEVER, NONE, TO_CALL, Crew, Sim
-from simrel.engines.kernel.schedule import heaps, in_transit
-from simrel.engines.kernel.schedule.clocks import set_root_clock
+from simrel.engines.kernel.schedule import heaps, in_transit, logistics_clocks
 from simrel.engines.kernel.schedule.ties import tie_width
 from simrel.engines.kernel.tallies.history import record, record_outcome
 from simrel.engines.kernel.work.crews import just_freed, make_available, pause_job
@@ -12,7 +11,7 @@ from simrel.engines.kernel.work.queues import mark_pending
 from simrel.model.plant import SHIFT_SLACK
 
 
-@compiled
+@inlined
 def has_repairer_on_site(sim: Sim, index: int) -> bool:
     """Whether a crew with a ready job can start it now. If not, a call-out may be wanted."""
     crew = sim.crews[index]
@@ -50,28 +49,39 @@ def arrive(sim: Sim, index: int) -> None:
     make_available(sim, index)
 
 
-@compiled
+@inlined
 def change_shift(sim: Sim, index: int) -> None:
-    crew, to_pause = sim.crews[index], sim.heaps[IN_FILE_ORDER]
-    crew.has_shift_clock = False
-    set_root_clock(sim, crew.shift_leaf, NEVER)
+    crew = sim.crews[index]
+    crew.has_shift_clock = crew.is_on_site = False
+    logistics_clocks.set_clock(sim, crew.shift_leaf, NEVER)
     if crew.callouts != NONE:
         in_transit.recall(sim, sim.transits[crew.callouts])
-    running = sim.heaps[crew.running]
+    if crew.busy:
+        _pause_all(sim, crew)
+    # A job that became ready earlier in this instant may have counted on the old shift.
+    if sim.heaps[crew.waiting].count or sim.head.only_ready_job != NONE:
+        mark_pending(sim, index)
+
+
+@compiled
+def _pause_all(sim: Sim, crew: Crew) -> None:
+    running, to_pause = sim.heaps[crew.running], sim.heaps[IN_FILE_ORDER]
     for slot in range(running.start, running.start + running.count):
         heaps.push_once(sim, to_pause, sim.slots[slot].member * running.sign)
     while to_pause.count:
         pause_job(sim, heaps.pop(sim, to_pause))
-    mark_pending(sim, index)
 
 
-@compiled
+@inlined
 def _set_shift_clock(sim: Sim, crew: Crew) -> None:
     head = sim.head
-    time = (head.week_start + head.now) % head.week
-    edge, crew.is_open = crew.edges, crew.starts_open
+    time = head.week_start + head.now
+    time -= head.week * int(time / head.week)
     passed = time + SHIFT_SLACK * head.week + 2 * tie_width(sim, head.now)
+    # The search starts where the last one ended, unless a new week has begun.
+    edge = crew.last_edge if sim.values[crew.last_edge] <= passed else crew.edges
     while sim.values[edge] <= passed:
-        edge, crew.is_open = edge + 1, not crew.is_open
-    crew.has_shift_clock = True
-    set_root_clock(sim, crew.shift_leaf, head.now + (sim.values[edge] - time))
+        crew.last_edge, edge = edge, edge + 1
+    crew.has_shift_clock, crew.is_open = True, crew.starts_open != ((edge - crew.edges) & 1 == 1)
+    crew.is_on_site = crew.is_open and crew.callouts == NONE
+    logistics_clocks.set_clock(sim, crew.shift_leaf, head.now + (sim.values[edge] - time))

@@ -1,0 +1,31 @@
+"""The builds of the kernel: a small, fixed set, from one source."""
+
+from typing import NamedTuple
+
+
+class Build(NamedTuple):
+    """Which of the kernel's code a run needs. Each build is compiled when it is first used.
+
+    Compiled code reads these switches from its argument `sim`, as in `if sim.has_extras:`. The
+    compiler leaves out what they rule out. `Layout` chooses the build for a plant.
+    """
+
+    #: A bare plant is a tree of units with one mode each, that age in the root frame and switch
+    #: without fail or delay. A node's link and activity have its index.
+    is_bare: bool
+    #: The extras are hidden failures, imperfect repair, load sharing, `outage_first`, pre-emption,
+    #: call-outs, shifts, nested standby and `Derived` values.
+    has_extras: bool
+    keeps_history: bool
+
+    @property
+    def name(self) -> str:
+        plants = "bare" if self.is_bare else "extras" if self.has_extras else "plain"
+        return f"{plants}_history" if self.keeps_history else plants
+
+
+BUILDS = [
+    Build(is_bare, has_extras, keeps_history)
+    for is_bare, has_extras in [(True, False), (False, False), (False, True)]
+    for keeps_history in (False, True)
+]
