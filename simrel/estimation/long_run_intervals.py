@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from simrel.engines.interface import Floats
 from simrel.estimation.intervals import Interval, PairSums, ratio, shares
 from simrel.estimation.long_run_measures import LongRunMeasures, Sums
 from simrel.estimation.rows import rows
@@ -23,7 +24,7 @@ class LongRunIntervals:
         self.measures, self.sums, self.increments = measures, sums, increments
         self.plant, self.times = measures.plant, settings.times
         self.confidence = settings.confidence
-        self._names = [self.plant.nodes[node].name for node in self.plant.reported]
+        self._names = measures.by_node.names
 
     def stopping_measure(self) -> tuple[str, float]:
         """The least precise of the measures that the run aims at, and its relative half-width."""
@@ -43,14 +44,22 @@ class LongRunIntervals:
             yield from rows("profit", ["system"], self._money("loss", revenue).taken_from(revenue))
         yield from self._of_logistics()
 
-    def _rate(self, sums: PairSums, increment: ArrayLike) -> Interval:
-        """A tally per unit of time."""
-        return ratio(sums, increment, self.confidence, self.increments.standstill)
+    def _rate(self, sums: PairSums, increment: ArrayLike, copies: Floats | float = 1) -> Interval:
+        """A tally per unit of time, where the time is that of so many copies."""
+        return ratio(sums, increment, self.confidence, self.increments.standstill * copies)
 
     def _time_shares(
-        self, sums: PairSums, increment: ArrayLike, of_rest: ArrayLike
+        self, sums: PairSums, increment: ArrayLike, of_rest: ArrayLike, copies: Floats | float = 1
     ) -> tuple[Interval, Interval]:
-        return shares(sums, (increment, of_rest), self.confidence, self.increments.standstill)
+        standstill = self.increments.standstill * copies
+        return shares(sums, (increment, of_rest), self.confidence, standstill)
+
+    def _node_shares(
+        self, sums: PairSums, increment: Floats, of_rest: Floats
+    ) -> tuple[Interval, Interval]:
+        """The increments of copies add up, because one cause may hold all of them at once."""
+        by_node = self.measures.by_node
+        return self._time_shares(sums, by_node(increment), by_node(of_rest), by_node.counts)
 
     def _availability_measure(self) -> tuple[str, float]:
         increments, sums = self.increments, self.sums
@@ -73,7 +82,7 @@ class LongRunIntervals:
         for measure, phase in PHASES.items() if plant.splits_downtime else ():
             of_phase = sums["phases"][:, phase - 1]
             rest = np.maximum(increments.up, increments.down)
-            share = self._time_shares(of_phase, increments.of_phase(phase), rest)[0]
+            share = self._node_shares(of_phase, increments.of_phase(phase), rest)[0]
             yield from rows(measure, self._names, share)
         if names := [store.name for store in plant.stores]:
             found = increments.parts * [store.stock > 0 for store in plant.stores]
@@ -94,8 +103,9 @@ class LongRunIntervals:
         )
 
     def _of_nodes(self) -> Iterator[Estimate]:
-        plant, increments, sums, names = self.plant, self.increments, self.sums, self._names
-        down, up = self._time_shares(sums["down"], increments.down, increments.up)
+        increments, sums, names = self.increments, self.sums, self._names
+        by_node, watched = self.measures.by_node, self.measures.by_block.names
+        down, up = self._node_shares(sums["down"], increments.down, increments.up)
         failures, rest = sums["failure_frequency"].a, np.maximum(increments.up, increments.down)
         # With maintenance the down time need not rest on failures at all.
         outages = np.where(sums["in_maintenance"].a > 0, np.inf, failures)
@@ -105,19 +115,18 @@ class LongRunIntervals:
             ("in_maintenance", increments.maintenance),
             ("degraded", increments.degraded),
         ]:
-            yield from rows(measure, names, self._time_shares(sums[measure], increment, rest)[0])
-        frequency = self._rate(sums["failure_frequency"], increments.failures)
-        more = increments.failures - 1
+            yield from rows(measure, names, self._node_shares(sums[measure], increment, rest)[0])
+        cluster, copies = by_node(increments.failures), by_node.counts
+        frequency = self._rate(sums["failure_frequency"], cluster, copies)
         for measure, interval in [
             ("failure_frequency", frequency),
             ("mtbf", frequency.inverse()),
-            ("mut", self._rate(sums["failures_while_up"], increments.failures).inverse()),
-            ("mdt", ratio(sums["mdt"], increments.down, self.confidence, more)),
+            ("mut", self._rate(sums["failures_while_up"], cluster, copies).inverse()),
+            ("mdt", ratio(sums["mdt"], by_node(increments.down), self.confidence, cluster - 1)),
         ]:
             yield from rows(measure, names, interval, failures=failures)
-        is_block = np.array(plant.reported) >= len(plant.units)
-        watched = [plant.nodes[node].name for node in plant.watched]
-        increment = increments.failures[is_block, None]
+        is_block = by_node(np.isin(self.plant.reported, self.plant.watched).astype(float)) > 0
+        increment = cluster[is_block, None]
         restored = shares(
             sums["maintainability"], (increment, increment), self.confidence, increment - 1
         )[0]
@@ -125,17 +134,19 @@ class LongRunIntervals:
 
     def _of_jobs(self) -> Iterator[Estimate]:
         increments, sums = self.increments, self.sums
-        jobs = structure.reported_jobs(self.plant)
-        names, at = [job.name for job in jobs], [job.index for job in jobs]
-        done = increments.jobs[at] * [job.duration is not None for job in jobs]
+        by_job = self.measures.by_job
+        place = {key: at for at, key in enumerate(by_job.names)}
+        reported = {job.name: job for job in structure.reported_jobs(self.plant)}
+        names, at = list(reported), [place[name, job.kind] for name, job in reported.items()]
+        jobs, work = by_job(increments.jobs)[at], by_job(increments.work)[at]
+        done = jobs * [job.duration is not None for job in reported.values()]
         yield from rows("job_rate", names, self._rate(sums["job_rate"][at], done))
         # A crew that was always at work may yet stand idle.
-        idle = np.maximum(increments.standstill, increments.work[at] / increments.jobs[at])
-        work = ratio(sums["work"][at], increments.work[at], self.confidence, idle)
-        yield from rows("busy", names, work)
-        causes = structure.causes(self.plant)
-        names, at = [job.name for job in causes], [job.index for job in causes]
-        others, down = len(causes) > 1, sums["down"][0]
+        idle = np.maximum(increments.standstill, work / jobs)
+        yield from rows("busy", names, ratio(sums["work"][at], work, self.confidence, idle))
+        causes = {job.name: place[job.name, job.kind] for job in structure.causes(self.plant)}
+        names, at = list(causes), list(causes.values())
+        others, down = len(names) > 1, sums["down"][0]
         # In a plant that is mostly down, one outage outlasts many jobs.
         outages = sums["failure_frequency"].a[0] + down.count
         outage = max(increments.down[0], 2 * down.a / outages * (down.a > down.b))

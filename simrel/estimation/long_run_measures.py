@@ -3,6 +3,7 @@
 import numpy as np
 
 from simrel.engines.interface import Floats, Totals
+from simrel.estimation.copies import SumOverCopies
 from simrel.estimation.intervals import PairSums, ReplicationGroups
 from simrel.model import structure
 from simrel.model.plant import Plant
@@ -17,6 +18,10 @@ class LongRunMeasures:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         jobs, crews = plant.job_types, plant.crews
+        self.by_node = SumOverCopies([plant.name_in_file(node) for node in plant.reported])
+        self.by_block = SumOverCopies([plant.name_in_file(node) for node in plant.watched])
+        # The shocks of a `beta` have their mode's name, so the name alone would not do.
+        self.by_job = SumOverCopies([(job.name, job.kind) for job in jobs])
         self._crew_of = np.array([len(crews) if job.crew is None else job.crew for job in jobs])
         self._served = np.array(structure.are_served(plant))
         self._sizes = np.array([crew.size * crew.working_share for crew in crews], float)
@@ -28,10 +33,11 @@ class LongRunMeasures:
 
     def sums(self, windows: Totals, groups: ReplicationGroups) -> Sums:
         """`windows` holds what some replications tallied after their warm-up."""
-        full, degraded, maintenance, failed = np.moveaxis(windows.time_in, -1, 0)
+        full, degraded, maintenance, failed = np.moveaxis(self.by_node(windows.time_in, 1), -1, 0)
         up, down = full + degraded, maintenance + failed
         time = (up + down)[:, :1]
-        restored = windows.restored.cumsum(axis=-1)
+        time_of_copies, failures = time * self.by_node.counts, self.by_node(windows.failures, 1)
+        restored = self.by_block(windows.restored, 1).cumsum(axis=-1)
         busy = self._by_crew(windows.worked)
         busy += windows.travelled
         idle = self._sizes * time - busy
@@ -42,15 +48,16 @@ class LongRunMeasures:
             "down": (down, up),
             "in_maintenance": (maintenance, up + failed),
             "degraded": (degraded, full + down),
-            "failure_frequency": (windows.failures, time),
-            "failures_while_up": (windows.failures, up),
-            "mdt": (failed, windows.failures),
+            "failure_frequency": (failures, time_of_copies),
+            "failures_while_up": (failures, up),
+            "mdt": (failed, failures),
             "maintainability": (restored[..., :-1], restored[..., -1:] - restored[..., :-1]),
-            "job_rate": (windows.finished, time),
+            "job_rate": (self.by_job(windows.finished, 1), time),
+            "finished": (windows.finished, time),
             "open": ((windows.worked + windows.waited) * self._served, time),
-            "work": (windows.worked, time),
-            "failure_share": _against_the_rest(windows.outage_failures),
-            "downtime_share": _against_the_rest(windows.outage_time),
+            "work": (self.by_job(windows.worked, 1), time),
+            "failure_share": _against_the_rest(self.by_job(windows.outage_failures, 1)),
+            "downtime_share": _against_the_rest(self.by_job(windows.outage_time, 1)),
             "busy": (busy, np.where(idle > _ROUNDING * busy, idle, 0)),
             "visits": (windows.visits, time),
             "wait": (self._by_crew(windows.waited * self._served), self._by_crew(windows.finished)),
@@ -58,7 +65,8 @@ class LongRunMeasures:
             "loss": (cost + forgone, time[:, 0]),
         }
         if self.plant.splits_downtime:
-            pairs["phases"] = windows.phases, np.maximum(0, time[..., None] - windows.phases)
+            phases = self.by_node(windows.phases, 1)
+            pairs["phases"] = phases, np.maximum(0, time_of_copies[..., None] - phases)
         if self.plant.stores:
             asked, found, _, _, waited = np.moveaxis(windows.stores, -1, 0)
             pairs |= {"fill_rate": (found, asked - found), "wait_for_part": (waited, asked)}
@@ -70,8 +78,8 @@ class LongRunMeasures:
 
     def stuck(self, sums: Sums) -> list[str]:
         """The jobs that never end."""
-        never = (sums["job_rate"].a == 0) & (sums["open"].a > sums["open"].b / 2)
-        return [self.plant.job_types[index].name for index in np.flatnonzero(never)]
+        never = (sums["finished"].a == 0) & (sums["open"].a > sums["open"].b / 2)
+        return list({self.plant.job_types[index].name: None for index in np.flatnonzero(never)})
 
     def _by_crew(self, by_type: Floats) -> Floats:
         totals = np.zeros((len(self._sizes) + 1, len(by_type)))

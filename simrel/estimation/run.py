@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from simrel.engines.choosing import engine_named
 from simrel.engines.interface import Engine
+from simrel.estimation.copies import curves_of_copies_together
 from simrel.estimation.estimator import Estimator, Shortfall
 from simrel.estimation.long_run import LongRunEstimator
 from simrel.estimation.mission import MissionEstimator
@@ -157,21 +158,27 @@ class PlantRun:
         budget = self.budget if self.budget < math.inf else self.engine.default_events
         estimators = sorted(self.estimators, key=lambda estimator: PARTS.index(estimator.name))
         return Outcome(
-            tuple(each for estimator in estimators for each in estimator.estimates()),
+            tuple(each for estimator in estimators for each in self._rows_of(estimator)),
             sum(estimator.events for estimator in estimators),
             tuple(warnings),
             None if interrupted else _shortfall(self.estimators, budget, plants),
             interrupted,
         )
 
+    def _rows_of(self, estimator: Estimator) -> Iterator[Estimate]:
+        plant, rows = self.engine.plant, estimator.estimates()
+        if estimator.name != MISSION or not plant.copy_of:
+            return rows
+        replications = estimator.sample_size.replications
+        return curves_of_copies_together(plant, rows, replications, self.settings.confidence)
+
 
 def _input_warnings(plant: Plant, settings: Settings) -> Iterator[str]:
-    for name, law in structure.named_laws(plant):
-        if math.isinf(law.sd):
-            yield (
-                f"A law of `{name}` has no finite variance, so the intervals may be too narrow. "
-                "A law with a lighter tail, such as the lognormal, is safer."
-            )
+    for name in {name: None for name, law in structure.named_laws(plant) if math.isinf(law.sd)}:
+        yield (
+            f"A law of `{name}` has no finite variance, so the intervals may be too narrow. "
+            "A law with a lighter tail, such as the lognormal, is safer."
+        )
     yield from settings.warnings
 
 

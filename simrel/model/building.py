@@ -20,6 +20,7 @@ from simrel.model.plant import (
 )
 from simrel.scenario import schema, unchecked
 from simrel.scenario.checks import capacities
+from simrel.scenario.checks.copies import written_out
 from simrel.scenario.checks.hidden_failures import findable
 from simrel.scenario.loading import Scenario, document_of
 
@@ -32,6 +33,7 @@ def build_plant(scenario: Scenario) -> Plant:
 
 class _Builder:
     def __init__(self, document: schema.Document) -> None:
+        document, self.copies = written_out(document)
         self.document = document
         self.crew_index = {name: index for index, name in enumerate(document.crews)}
         self.store_index = {name: index for index, name in enumerate(_used_stores(document))}
@@ -88,7 +90,18 @@ class _Builder:
             demand=self.demand,
             revenue_per_output=per_output or 0.0,
             splits_downtime=any(delays) or any(job.hidden for job in self.job_types),
+            copy_of={self.node[name]: copy.name_in_file for name, copy in self.copies.items()},
         )
+
+    def _in_file(self, name: str) -> str:
+        return self.copies[name].name_in_file if name in self.copies else name
+
+    def _stream(self, name: str) -> str:
+        """What keys the random streams of a unit, a component or a block."""
+        if name in self.copies:
+            return self.copies[name].stream
+        component, mark, number = name.rpartition("#")
+        return self.copies[component].stream + mark + number if component in self.copies else name
 
     def _crew(self, name: str, crew: schema.CrewTable) -> Crew:
         self.prices += [crew.cost_per_time, crew.cost_per_visit]
@@ -138,10 +151,11 @@ class _Builder:
     def _component_job(self, name: str, key: str, job: schema.JobKeys, **fields: Any) -> JobType:
         component = self.document.components[name]
         is_implied = fields["kind"] is Kind.MODE and not component.modes
-        path = ("components", name, *(() if is_implied else (_SECTIONS[fields["kind"]], key)))
+        in_file = self._in_file(name)
+        path = ("components", in_file, *(() if is_implied else (_SECTIONS[fields["kind"]], key)))
         for setting in ("crew", "priority", "cost", "spare", "restores"):
             fields[setting] = component.setting(job, setting)
-        return self._job_type(name=f"{name}.{key}", owner=self.node[name], path=path, **fields)
+        return self._job_type(name=f"{in_file}.{key}", owner=self.node[name], path=path, **fields)
 
     def _job_types(self, name: str) -> dict[str, JobType]:
         component, types = self.document.components[name], {}
@@ -169,20 +183,20 @@ class _Builder:
         restarts, capacity, units = _restarts(component), self._capacity(component.capacity), []
         self.modes[name] = {key: [] for key in component.all_modes}
         for number, unit in enumerate(self.unit_names[name]):
-            start = len(self.activities)
+            start, stream = len(self.activities), self._stream(unit)
             for key, job in types.items():
                 self.modes[name].get(key, []).append(len(self.activities))
                 anew = tuple(start + offset for offset in restarts.get(key, ()))
                 first = _first_due(component, key, number) if job.every else 0.0
                 self.activities.append(
-                    Activity(f"{unit}.{key}", job, self.node[unit], (unit, key), anew, first)
+                    Activity(f"{unit}.{key}", job, self.node[unit], (stream, key), anew, first)
                 )
             units.append(Unit(unit, range(start, len(self.activities)), capacity))
         return units
 
     def _block(self, name: str) -> Block:
         table, members = self.groupings[name], self.members[name]
-        in_series = isinstance(table, schema.BlockTable) and bool(table.series)
+        in_series = isinstance(table, schema.BlockKeys) and bool(table.series)
         return Block(
             name,
             members=tuple(self.node[member] for member in members),
@@ -192,28 +206,28 @@ class _Builder:
             outage_first=table.outage_first,
             in_series=in_series,
             capacity=self._capacity(
-                table.capacity if isinstance(table, schema.BlockTable) else None
+                table.capacity if isinstance(table, schema.BlockKeys) else None
             ),
             load_sharing=() if in_series else table.load_sharing,
         )
 
     def _standby(self, name: str) -> Standby:
         table = self.groupings[name]
-        switch = table.switch
+        switch, in_file, stream = table.switch, self._in_file(name), self._stream(name)
         section = "components" if name in self.document.components else "blocks"
         mending = self._job_type(
             *(switch.crew, switch.priority, switch.cost),
-            name=f"{name}.switch",
+            name=f"{in_file}.switch",
             kind=Kind.SWITCH,
             owner=self.node[name],
-            path=(name, "switch") if name == "system" else (section, name, "switch"),
+            path=(name, "switch") if name == "system" else (section, in_file, "switch"),
             life=None,
             duration=switch.repair,
         )
         start = len(self.activities)
         self.activities += [
-            Activity(mending.name, mending, self.node[name], (name, "switch", member))
-            for member in self.members[name]
+            Activity(f"{name}.switch", mending, self.node[name], (stream, "switch", member))
+            for member in map(self._stream, self.members[name])
         ]
         dormancy = {"cold": 0.0, "hot": 1.0}.get(table.standby or "", table.dormancy or 0.0)
         places = range(start, len(self.activities))
@@ -227,7 +241,7 @@ class _Builder:
                     struck = self.modes[name][key]
                     own = self.activities[struck[0]].type
                     life = _share_of(mode.failure, beta)
-                    self._add_shock(own.name, own.owner, own.path, life, struck)
+                    self._add_shock(name, f".{key}", own.owner, own.path, life, struck)
         for name, cause in self.document.common_causes.items():
             targets = (
                 unchecked.strike_target({"components": self.modes}, each) for each in cause.strikes
@@ -239,19 +253,21 @@ class _Builder:
                 for activity in modes[key or next(iter(modes))]
             ]
             path = ("common_causes", name)
-            self._add_shock(name, self.node["system"], path, cause.failure, sorted(struck))
+            self._add_shock(name, "", self.node["system"], path, cause.failure, sorted(struck))
 
     def _add_shock(
-        self, name: str, owner: int, path: tuple[str, ...], life: Law, struck: list[int]
+        self, name: str, mode: str, owner: int, path: tuple[str, ...], life: Law, struck: list[int]
     ) -> None:
+        """`name` is a common cause's, or a component's. `mode` then follows it, as `.MODE`."""
         about: dict[str, Any] = {
-            "name": name,
+            "name": self._in_file(name) + mode,
             "owner": owner,
             "path": path,
             "is_beta": path[0] == "components",
         }
         job = self._job_type(kind=Kind.SHOCK, life=life, duration=None, **about)
-        self.activities.append(Activity(name, job, owner, (name, "", "shock"), strikes=(*struck,)))
+        stream = (self._stream(name) + mode, "", "shock")
+        self.activities.append(Activity(name + mode, job, owner, stream, strikes=(*struck,)))
 
 
 def _used_stores(document: schema.Document) -> list[str]:

@@ -1,6 +1,6 @@
 """Copies of a plant with other laws, crews or stores. Names stay, and so do random streams."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 
 from simrel.laws import Exponential
@@ -24,11 +24,11 @@ def with_another_spare(plant: Plant, name: str) -> Plant:
     return replace(plant, stores=tuple(stores))
 
 
-def without_shocks_on(plant: Plant, component: int) -> Plant:
-    """A copy in which no shock reaches that component."""
+def without_shocks_on(plant: Plant, components: Container[int]) -> Plant:
+    """A copy in which no shock reaches those components."""
 
     def spared(shock: Activity) -> Activity:
-        modes = (m for m in shock.strikes if plant.activities[m].type.owner != component)
+        modes = (m for m in shock.strikes if plant.activities[m].type.owner not in components)
         return replace(shock, strikes=tuple(modes))
 
     return replace(plant, activities=tuple(spared(a) if a.strikes else a for a in plant.activities))

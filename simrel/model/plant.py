@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 
@@ -103,6 +104,7 @@ class JobType:
     """A component's mode, task or inspection, a standby block's failed starts, or a shock."""
 
     index: int
+    #: As in the file. Each copy of a component or block has its own job types, of these names.
     name: str
     kind: Kind
     #: The node of the component or block. A common cause belongs to the system.
@@ -211,6 +213,18 @@ class Plant:
     revenue_per_output: float = 0.0
     #: Whether down time is tallied by `Phase`.
     splits_downtime: bool = False
+    #: For each component or block that is one of several copies: its name in the file.
+    copy_of: Mapping[int, str] = field(default_factory=dict)
+
+    def name_in_file(self, node: int) -> str:
+        return self.copy_of.get(node) or self.nodes[node].name
+
+    def by_name_in_file(self, nodes: Iterable[int]) -> dict[str, list[int]]:
+        """Those nodes, with the copies of one component or block together."""
+        copies: dict[str, list[int]] = {}
+        for node in nodes:
+            copies.setdefault(self.name_in_file(node), []).append(node)
+        return copies
 
     @cached_property
     def nodes(self) -> tuple[Unit | Block, ...]:

@@ -1,7 +1,7 @@
 """What can be told of a plant from its description alone."""
 
 import math
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 
 from simrel.laws import Law, Lognormal, ScipyLaw, Weibull
 from simrel.model import rules
@@ -12,7 +12,9 @@ from simrel.model.plant import Condition, JobType, Kind, Plant
 def named_laws(plant: Plant) -> Iterator[tuple[str, Law]]:
     for job in plant.job_types:
         yield from ((job.name, law) for law in (job.life, job.duration) if law)
-    yield from ((f"{b.name}.switch", b.standby.delay) for b in plant.blocks if b.standby)
+    for node, block in plant.indexed_blocks:
+        if block.standby:
+            yield f"{plant.name_in_file(node)}.switch", block.standby.delay
     yield from ((store.name, store.lead_time) for store in plant.stores)
     yield from ((crew.name, crew.callout) for crew in plant.crews if crew.callout)
 
@@ -96,6 +98,14 @@ def causes(plant: Plant) -> list[JobType]:
     ]
 
 
+def indexes_by_name(jobs: Iterable[JobType]) -> dict[str, list[int]]:
+    """The indexes of those job types, with those of the copies together."""
+    indexes: dict[str, list[int]] = {}
+    for job in jobs:
+        indexes.setdefault(job.name, []).append(job.index)
+    return indexes
+
+
 def why_no_long_run(plant: Plant) -> str | None:
     """The reason, if the plant has no long run worth the name."""
     for mode in never_renewed(plant):
@@ -110,11 +120,11 @@ def why_outages_may_last(plant: Plant) -> str | None:
     """The reason, if an outage may go on for good, or for a time with no finite mean."""
     if not is_up_without(plant, mortal_units(plant)):
         return "units that are never repaired leave the system down for good in the end"
-    for block in plant.blocks:
+    for node, block in plant.indexed_blocks:
         if (standby := block.standby) and standby.success < 1:
             mending = plant.activities[standby.activities.start].type
             if mending.duration is None:
-                return f"failed starts in `{block.name}` are never mended"
+                return f"failed starts in `{plant.name_in_file(node)}` are never mended"
     for name, law in named_laws(plant):
         if math.isinf(law.mean):
             return f"a law of `{name}` has no finite mean"

@@ -23,7 +23,11 @@ def event_of(plant: Plant, entry: Entry) -> Event:
         of = plant.stores[entry.activity].name
     else:
         activity = plant.activities[entry.activity]
-        of = activity.stream[-1] if entry.happening in OF_MEMBER else activity.name
+        of = activity.name
+        if entry.happening in OF_MEMBER:
+            block = plant.block(activity.node)
+            assert block.standby is not None
+            of = plant.nodes[block.members[block.standby.activities.index(entry.activity)]].name
     return Event(entry.time, entry.happening.name.lower(), of, entry.system.word)
 
 

@@ -142,8 +142,8 @@ class ComponentTable(GroupingKeys, RepairKeys):
         return renewals
 
 
-class BlockTable(GroupingKeys):
-    """Components and blocks in series or in parallel."""
+class BlockKeys(GroupingKeys):
+    """The keys that a block shares with the system."""
 
     series: fields.Names = ()
     parallel: fields.Names = ()
@@ -154,7 +154,13 @@ class BlockTable(GroupingKeys):
         return self.series or self.parallel
 
 
-class SystemTable(BlockTable):
+class BlockTable(BlockKeys):
+    """Components and blocks in series or in parallel."""
+
+    copies: fields.Count = 1
+
+
+class SystemTable(BlockKeys):
     """The top block."""
 
     revenue: fields.PricePerTime | None = None
@@ -228,6 +234,13 @@ class Document(BaseTable):
     common_causes: dict[str, CommonCauseTable] = {}
     run: RunTable = Field(default_factory=lambda: RunTable.model_construct())
     variants: dict[str, dict[str, Any]] = {}
+
+    def copies_of(self, name: str) -> int:
+        """For how many members that name stands, where it is listed."""
+        return self.blocks[name].copies if name in self.blocks else 1
+
+    def member_count(self, block: BlockKeys) -> int:
+        return sum(map(self.copies_of, block.members))
 
 
 def laws_in(table: BaseTable, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Law]]:

@@ -89,7 +89,7 @@ class PlotData:
         """The system, and its members that are blocks, if they are few and say something else."""
         plant = self.plant
         members = plant.block(plant.system).members
-        blocks = [plant.nodes[each].name for each in members if each >= len(plant.units)]
+        blocks = plant.by_name_in_file(each for each in members if each >= len(plant.units))
         shown = [name for name in blocks if self._value("mut", name)]
         return ["system", *shown] if len(members) > 1 and len(shown) <= _MOST_BLOCKS else ["system"]
 

@@ -81,7 +81,8 @@ def rank(
         raise ScenarioError(
             f"`rank` needs the long run, and there is none: {reason}", scenario.source
         )
-    components = list(plant.components)
+    copies = plant.by_name_in_file(plant.components)
+    components = list(copies)
     crews, stores = [crew.name for crew in plant.crews], [store.name for store in plant.stores]
     causes = [job for job in structure.causes(plant) if job.kind is Kind.SHOCK]
     top = top or (TOP if len(components) <= _MANY_COMPONENTS else _TOP_OF_LARGE_PLANT)
@@ -99,8 +100,8 @@ def rank(
         stores = _with_longest_waits(result, stores, "stores", top, notes)
     notes += _notes_on_shifted_laws(plant, components, causes, scenario.time_unit)
     changes = {
-        (plant.nodes[owner].name, name): _changed(plant, owner, name)
-        for owner in components
+        (component, name): _changed(plant, set(copies[component]), name)
+        for component in components
         for name in CHANGES
     }
     changes |= {
@@ -130,11 +131,16 @@ def rank(
     return facts | {"base": as_it_is, "gains": _in_order(gains)}, evaluation.interrupted
 
 
+def _modes(plant: Plant) -> list[JobType]:
+    """Each mode once, however many copies its component has."""
+    return list({job.name: job for job in plant.job_types if job.kind is Kind.MODE}.values())
+
+
 def _notes_on_shifted_laws(
-    plant: Plant, owners: list[int], causes: list[JobType], unit: str
+    plant: Plant, components: list[str], causes: list[JobType], unit: str
 ) -> Iterator[str]:
     """What the factors do to the ranked laws that have a `shift`."""
-    modes = [job for job in plant.job_types if job.kind is Kind.MODE and job.owner in owners]
+    modes = [job for job in _modes(plant) if plant.name_in_file(job.owner) in components]
     for change, key in (("lower_failure_rate", "life"), ("shorter_repair", "duration")):
         steps = [
             f"from {law.mean:.6g} {unit} to {getattr(CHANGES[change](job), key).mean:.6g} {unit} "
@@ -156,13 +162,13 @@ def _for_screening(settings: Settings) -> Settings:
     )
 
 
-def _changed(plant: Plant, owner: int, change: str) -> Plant:
+def _changed(plant: Plant, copies: set[int], change: str) -> Plant:
     def changed(job: JobType) -> JobType:
-        is_own = job.owner == owner and (job.kind is Kind.MODE or job.is_beta)
+        is_own = job.owner in copies and (job.kind is Kind.MODE or job.is_beta)
         return CHANGES[change](job) if is_own else job
 
     plant = editing.with_jobs(plant, changed)
-    return editing.without_shocks_on(plant, owner) if change == "never_failing" else plant
+    return editing.without_shocks_on(plant, copies) if change == "never_failing" else plant
 
 
 def _with_cause_changed(plant: Plant, cause: JobType, change: str) -> Plant:
@@ -170,23 +176,24 @@ def _with_cause_changed(plant: Plant, cause: JobType, change: str) -> Plant:
     return editing.with_jobs(plant, lambda job: changed if job is cause else job)
 
 
-def _screened(plant: Plant, result: Estimates, top: int, notes: list[str]) -> list[int]:
+def _screened(plant: Plant, result: Estimates, top: int, notes: list[str]) -> list[str]:
     """The components that matter most. `notes` gets what is to be said of the choice."""
-    components = plant.components
+    components = plant.by_name_in_file(plant.components)
     if "availability" not in result:
         raise ScenarioError("the budget is too small to screen the plant; raise --max-events")
-    shares: dict[int, float] = defaultdict(float)
+    shares: dict[str, float] = defaultdict(float)
     has_shares = any(each.measure == "downtime_share" for each in result)
-    for job in (job for job in plant.job_types if job.kind is Kind.MODE):
+    for job in _modes(plant):
+        name = plant.name_in_file(job.owner)
         if has_shares:
-            shares[job.owner] += result["downtime_share", job.name].value or 0
+            shares[name] += result["downtime_share", job.name].value or 0
         else:
-            shares[job.owner] = result["unavailability", plant.nodes[job.owner].name].value or 0
-    chosen = sorted(components, key=lambda owner: -shares[owner])[:top]
+            shares[name] = len(components[name]) * (result["unavailability", name].value or 0)
+    chosen = sorted(components, key=lambda name: -shares[name])[:top]
     if len(components) > top:
         by = "the most down time of their own"
         if has_shares:
-            together = sum(shares[owner] for owner in chosen)
+            together = sum(shares[name] for name in chosen)
             by = f"the largest share of the down time ({together:.0%} together)"
         notes.append(
             f"The {len(components):,} components were screened: only the {top} with {by} are "

@@ -61,13 +61,11 @@ def _table(text: str) -> dict[str, Any]:
 
 def owners(plant: Plant, names: Collection[str]) -> set[int]:
     """The nodes of those components, or of all that have jobs."""
-    nodes = {
-        plant.nodes[job.owner].name: job.owner for job in plant.job_types if job.kind in _RESHAPED
-    }
+    nodes = plant.by_name_in_file(job.owner for job in plant.job_types if job.kind in _RESHAPED)
     for name in names:
         if name not in nodes:
             raise ScenarioError(f"--component: `{name}` is no component; {suggestion(name, nodes)}")
-    return {nodes[name] for name in names or nodes}
+    return {node for name in names or nodes for node in nodes[name]}
 
 
 def laws_of(plant: Plant, quantity: str, among: Collection[int]) -> dict[JobType, Law]:

@@ -13,7 +13,8 @@ class LivePlant:
     """A plant that is new at the environment's present time, and runs on with it.
 
     The environment's time is in the scenario's unit. `of` names the system, a block, a component
-    or a unit. The events are for one use: ask again for the next failure.
+    or a unit, and a copy as `train#2/pump`. The events are for one use: ask again for the next
+    failure.
     """
 
     def __init__(self, env: simpy.Environment, plant: Plant, seed: int, replication: int) -> None:
@@ -51,6 +52,10 @@ class LivePlant:
 
     def _node(self, name: str) -> int:
         if name not in self._nodes:
+            plant = self._replication.plant
+            if copies := plant.by_name_in_file(plant.copy_of).get(name):
+                first = plant.nodes[copies[0]].name
+                raise ScenarioError(f"`{name}` has {len(copies):,} copies; name one, as `{first}`")
             raise ScenarioError(f"`{name}` is not in the plant; {suggestion(name, self._nodes)}")
         return self._nodes[name]
 

@@ -108,9 +108,11 @@ class ExactLongRun:
 
     def _of_nodes(self) -> Iterator[Estimate]:
         columns = []
-        for node in self.plant.reported:
-            full, degraded, maintenance, failed = np.minimum(1, self.time_in[node])
-            up, down, failures = full + degraded, maintenance + failed, self.failures[node]
+        for name, copies in self.plant.by_name_in_file(self.plant.reported).items():
+            time_in = sum(self.time_in[node] for node in copies) / len(copies)
+            failures = sum(self.failures[node] for node in copies) / len(copies)
+            full, degraded, maintenance, failed = np.minimum(1, time_in)
+            up, down = full + degraded, maintenance + failed
             # Of a share and its complement, the smaller has the more digits.
             values = {
                 "availability": 1 - down if down < up else up,
@@ -122,33 +124,41 @@ class ExactLongRun:
                 "mut": ratio(up, failures),
                 "mdt": ratio(failed, failures),
             }
-            name = self.plant.nodes[node].name
             columns.append([exact_row(measure, name, value) for measure, value in values.items()])
         return (each for measure in zip(*columns, strict=True) for each in measure)
 
     def _maintainability(self) -> Iterator[Estimate]:
         chains = self.chains
         owners = {node: each for each in self.steady_states for node in chains.of(each).reported}
-        for node in self.plant.watched:
-            name = self.plant.nodes[node].name
+
+        def restored(node: int) -> Floats:
+            chain, steady = chains.of(owners[node]), self.steady_states[owners[node]]
+            return outages.maintainability(chain, steady, node, np.array(self.times))
+
+        for name, copies in self.plant.by_name_in_file(self.plant.watched).items():
             rows = f"`maintainability` of `{name}`"
-            if (subsystem := owners.get(node)) is None or not chains.of(subsystem).graph.is_markov:
-                self.omissions.leave_out(rows, NOT_MARKOV if subsystem else _NEEDS_JOINT_CHAIN)
+            if any(node not in owners for node in copies):
+                self.omissions.leave_out(rows, _NEEDS_JOINT_CHAIN)
+                continue
+            if not all(chains.of(owners[node]).graph.is_markov for node in copies):
+                self.omissions.leave_out(rows, NOT_MARKOV)
                 continue
             with self.omissions.attempt(rows):
-                chain, steady = chains.of(subsystem), self.steady_states[subsystem]
-                shares = outages.maintainability(chain, steady, node, np.array(self.times))
+                # It is a share of the failures, so a copy counts by how often it fails.
+                failing = [node for node in copies if self.failures[node]] or copies[:1]
+                weights = [self.failures[node] for node in failing] if len(failing) > 1 else None
+                shares = np.average([restored(node) for node in failing], 0, weights)
                 for time, share in zip(self.times, shares, strict=True):
                     yield exact_row("maintainability", name, share, time)
 
     def _of_jobs(self) -> Iterator[Estimate]:
-        jobs = structure.reported_jobs(self.plant)
-        yield from (exact_row("job_rate", job.name, self.finished[job.index]) for job in jobs)
-        yield from (exact_row("busy", job.name, self.worked[job.index]) for job in jobs)
+        jobs = structure.indexes_by_name(structure.reported_jobs(self.plant))
+        for measure, amounts in [("job_rate", self.finished), ("busy", self.worked)]:
+            yield from (exact_row(measure, name, amounts[at].sum()) for name, at in jobs.items())
         for measure, amounts in self.by_cause.items():
             total = amounts.sum()
-            for job in structure.causes(self.plant):
-                yield exact_row(measure, job.name, ratio(amounts[job.index], total))
+            for name, at in structure.indexes_by_name(structure.causes(self.plant)).items():
+                yield exact_row(measure, name, ratio(amounts[at].sum(), total))
 
     def _of_crews_and_money(self) -> Iterator[Estimate]:
         plant = self.plant

@@ -49,7 +49,7 @@ class ExactMission:
         self._totals = np.zeros(3)
 
     def estimates(self) -> Iterator[Estimate]:
-        plant, chains = self.plant, self.chains
+        chains, watched = self.chains, self.plant.by_name_in_file(self.plant.watched)
         with self.omissions.attempt("the mission's means and `point_availability`"):
             for chain in self.subsystem_chains:
                 self._add(chain)
@@ -60,21 +60,25 @@ class ExactMission:
             yield exact_row("mean_availability", "system", uptime / self.horizon)
             yield exact_row("uptime", "system", uptime)
             yield exact_row("failures", "system", failures)
-            for node in plant.watched:
-                yield from self._curve("point_availability", node, 1 - self._down[node])
+            for name, copies in watched.items():
+                curves = [1 - self._down[node] for node in copies]
+                yield from self._mean_curve("point_availability", name, curves)
         owners = {node: chain for chain in self.subsystem_chains for node in chain.reported}
         joins = {join.node: join for join in _joins(chains.tree)}
-        for node in plant.watched:
-            with self.omissions.attempt(f"`reliability` of `{plant.nodes[node].name}`"):
-                if node in joins:
-                    curve = first_failure.reliability_of_join(chains, joins[node], self.times)
-                else:
-                    curve = first_failure.reliability_in_chain(owners[node], node, self.times)
-                yield from self._curve("reliability", node, curve)
 
-    def _curve(self, measure: str, node: int, values: Floats) -> Iterator[Estimate]:
-        for time, value in zip(self.times.tolist(), np.clip(values, 0, 1), strict=True):
-            yield exact_row(measure, self.plant.nodes[node].name, value, time)
+        def reliability(node: int) -> Floats:
+            if node in joins:
+                return first_failure.reliability_of_join(chains, joins[node], self.times)
+            return first_failure.reliability_in_chain(owners[node], node, self.times)
+
+        for name, copies in watched.items():
+            with self.omissions.attempt(f"`reliability` of `{name}`"):
+                yield from self._mean_curve("reliability", name, [*map(reliability, copies)])
+
+    def _mean_curve(self, measure: str, name: str, copies: list[Floats]) -> Iterator[Estimate]:
+        values = np.clip(copies, 0, 1).mean(axis=0)
+        for time, value in zip(self.times.tolist(), values, strict=True):
+            yield exact_row(measure, name, value, time)
 
     def _add(self, chain: Chain) -> None:
         system = self.plant.system

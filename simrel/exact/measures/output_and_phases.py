@@ -39,9 +39,9 @@ class OutputAndPhaseMeasures:
             with self.omissions.attempt("the phases of the down time"):
                 shares = self._phase_shares()
                 for measure, phase in PHASES.items():
-                    for node in plant.reported:
-                        share = min(1, shares[node][phase])
-                        yield exact_row(measure, plant.nodes[node].name, share)
+                    for name, copies in plant.by_name_in_file(plant.reported).items():
+                        share = sum(shares[node][phase] for node in copies) / len(copies)
+                        yield exact_row(measure, name, min(1, share))
 
     def output_estimates(self) -> Iterator[Estimate]:
         if self.plant.demand and self.production is not None:

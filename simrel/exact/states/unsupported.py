@@ -10,7 +10,7 @@ from simrel.model.plant import Kind, Plant
 
 def refuse_unsupported(plant: Plant) -> None:
     """Refuse what neither method can take, however the plant is put together."""
-    if problems := list(_unsupported(plant)):
+    if problems := list(dict.fromkeys(_unsupported(plant))):
         raise ScenarioError(problems)
 
 

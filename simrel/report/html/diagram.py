@@ -30,25 +30,32 @@ class Diagram:
         self._components = set(plant.components)
         self._components_beneath: dict[int, frozenset[int]] = {}
         self._share: dict[int, float] = defaultdict(float)
-        keys = {
-            job.owner: ("unavailability", plant.nodes[job.owner].name) for job in plant.job_types
-        }
-        shares = [(job.owner, ("downtime_share", job.name)) for job in plant.job_types]
+        # The first copy of a component or block is drawn for all of them.
+        copies = {each[0]: len(each) for each in plant.by_name_in_file(plant.components).values()}
+        jobs = [job for job in plant.job_types if job.owner in copies and not job.is_beta]
+        keys = {job.owner: ("unavailability", plant.name_in_file(job.owner)) for job in jobs}
+        shares = [(job.owner, ("downtime_share", job.name)) for job in jobs]
+        causes = [("downtime_share", job.name) for job in plant.job_types]
         #: Whether the shades are shares of the system's down time, or of the components' own.
-        self.by_cause = any(key in result and result[key].value for _, key in shares)
+        self.by_cause = any(key in result and result[key].value for key in causes)
         for owner, key in shares if self.by_cause else keys.items():
-            if key in result and owner in self._components:
-                self._share[owner] += result[key].value or 0
+            if key in result:
+                times = 1 if self.by_cause else copies[owner]
+                self._share[owner] += times * (result[key].value or 0)
         # Common causes have shares too, but no box.
         self._total = 1.0 if self.by_cause else sum(self._share.values())
         self.is_shaded = self._total > 0
         self.top = self._box(plant.system, _MOST_BOXES, 0)
 
+    def _drawn(self, block: Block) -> dict[int, int]:
+        """The first copy of each member, with the number of its copies."""
+        return {each[0]: len(each) for each in self._plant.by_name_in_file(block.members).values()}
+
     def _beneath(self, node: int) -> frozenset[int]:
         if node in self._components:
             return frozenset([node])
         if node not in self._components_beneath:
-            members = self._plant.block(node).members
+            members = self._drawn(self._plant.block(node))
             self._components_beneath[node] = frozenset().union(*map(self._beneath, members))
         return self._components_beneath[node]
 
@@ -63,19 +70,22 @@ class Diagram:
         share = f"{weight:.0%}" if weight >= 0.0995 else f"{weight:.1%}"
         return Box(name, [*lines, f"share {share}"], sum(weight >= each for each in SHADES[1:]))
 
-    def _box(self, node: int, room: int, depth: int) -> Box:
-        part = self._plant.nodes[node]
-        lines = [_arrangement(part)] if isinstance(part, Block) else []
+    def _box(self, node: int, room: int, depth: int, copies: int = 1) -> Box:
+        part, name = self._plant.nodes[node], self._plant.name_in_file(node)
+        lines = [f"{copies:,} copies"] * (copies > 1)
+        lines += [_arrangement(part)] if isinstance(part, Block) else []
         if len(self._plant.holders[node]) > 1:
             lines.append("shared")
-        if ("unavailability", part.name) in self._result:
-            value, interval = HOURS_PER_YEAR.written(self._result["unavailability", part.name])
-            lines.append(f"down {value or interval} h/year")
+        if ("unavailability", name) in self._result:
+            value, interval = HOURS_PER_YEAR.written(self._result["unavailability", name])
+            lines.append(
+                f"down {value or interval} h/year" + " each" * (node in self._plant.copy_of)
+            )
         if node in self._components or room < 2 or depth == _DEEPEST:
-            return self._closed(part.name, list(filter(None, lines)), [node])
+            return self._closed(name, list(filter(None, lines)), [node])
         assert isinstance(part, Block)
         return Box(
-            part.name,
+            name,
             list(filter(None, lines)),
             is_parallel=part.needed < len(part.members),
             members=self._members(part, room, depth + 1),
@@ -84,15 +94,18 @@ class Diagram:
     def _members(self, block: Block, room: int, depth: int) -> list[Box]:
         """The room goes to the heaviest members first."""
         most = min(room, 8 if block.needed < len(block.members) else 24)
-        heaviest = sorted(block.members, key=lambda member: -self._weight([member]))
+        drawn = self._drawn(block)
+        heaviest = sorted(drawn, key=lambda member: -self._weight([member]))
         kept = heaviest if len(heaviest) <= most else heaviest[: most - 1]
         left, boxes = room - min(most, len(heaviest)), {}
         for member in kept:
             extra = min(left, len(self._beneath(member)) - 1, max(5, left // 3))
             opens = member not in self._components and (extra or len(self._beneath(member)) == 1)
-            boxes[member] = self._box(member, max(2, 1 + extra) if opens else 1, depth)
+            boxes[member] = self._box(
+                member, max(2, 1 + extra) if opens else 1, depth, drawn[member]
+            )
             left -= extra
-        shown = [boxes[member] for member in block.members if member in boxes]
+        shown = [boxes[member] for member in drawn if member in boxes]
         if rest := heaviest[len(kept) :]:
             others = self._closed(f"{len(rest):,} others", [], rest)
             shown.append(Box(others.name, others.lines))

@@ -48,7 +48,7 @@ def _changes(plant: Plant, history: list[Entry]) -> dict[str, list[tuple[float, 
         if happening in OF_CREW or happening is Happening.DELIVERY:
             continue
         activity = plant.activities[index]
-        job, marks = activity.type, changes[activity.stream[0]]
+        job, marks = activity.type, changes[plant.nodes[activity.node].name]
         if job.kind is Kind.MODE:
             is_undetected = job.hidden and happening is Happening.FAILURE
             marks.append((time, _UNDETECTED if is_undetected else _OF_MODE.get(happening)))

@@ -6,7 +6,7 @@ from simrel.errors import listed
 from simrel.model import structure
 from simrel.model.building import build_plant
 from simrel.model.measures import PARTS
-from simrel.model.plant import Activity, Block, Crew, Kind, Plant, Standby
+from simrel.model.plant import Activity, Block, Crew, JobType, Kind, Plant, Standby
 from simrel.report.digits import plain, plural, span
 from simrel.report.text.summary import percent
 from simrel.report.text.wording import Wording, counted
@@ -30,7 +30,8 @@ class _Description:
         self.document = document_of(scenario)
         self.plant: Plant = build_plant(scenario)
         self.words = Wording(self.plant, self.unit)
-        self.node = {part.name: node for node, part in enumerate(self.plant.nodes)}
+        self.copies = self.plant.by_name_in_file(self.plant.reported)
+        self.node = {name: copies[0] for name, copies in self.copies.items()}
 
     def paragraphs(self) -> Iterator[str]:
         scenario, document, plant, words = self.scenario, self.document, self.plant, self.words
@@ -64,17 +65,26 @@ class _Description:
     def _output(self, amount: float) -> str:
         return f"{plain(amount, 10)} per {self.unit}"
 
-    def _block(self, name: str, table: schema.BlockTable) -> Iterator[str]:
+    def _block(self, name: str, table: schema.BlockKeys) -> Iterator[str]:
         block = self.plant.block(self.node[name])
-        members = [self.plant.nodes[member].name for member in block.members]
-        if block.needed < len(members):
+        members = [
+            f"{len(copies):,} copies of {member}" if len(copies) > 1 else member
+            for member, copies in self.plant.by_name_in_file(block.members).items()
+        ]
+        if block.needed < len(block.members):
             needs = f"{block.needed:,} of {listed(members, most=50)}"
         else:
-            needs = ("all of " if len(members) > 1 else "") + listed(members, most=50)
+            needs = ("all of " if len(block.members) > 1 else "") + listed(members, most=50)
         yield f"{_titled(name, table)} needs {needs}."
+        yield from self._copies(name)
         yield from (f"    {line}" for line in self._grouping(block))
         if table.capacity is not None:
             yield f"    It puts out at most {self._output(table.capacity)}."
+
+    def _copies(self, name: str) -> Iterator[str]:
+        if len(copies := self.copies[name]) > 1:
+            first, last = (self.plant.nodes[copies[at]].name for at in (0, -1))
+            yield f"    The plant has {len(copies):,} of these, from {first} to {last}."
 
     def _grouping(self, block: Block) -> Iterator[str]:
         if block.standby and block.needed < len(block.members):
@@ -115,6 +125,7 @@ class _Description:
             units = list(block.members)
         else:
             yield heading
+        yield from self._copies(name)
         if component.capacity is not None:
             each = " each" * (component.count > 1)
             yield f"    Capacity: {self._output(component.capacity)}{each}."
@@ -133,7 +144,7 @@ class _Description:
         """It is given for each unit."""
         words, job, modes = self.words, activities[0].type, component.all_modes
         if job.kind is Kind.MODE:
-            yield from self._mode(component, modes[activities[0].stream[-1]], job.hidden)
+            yield from self._mode(component, modes[activities[0].stream[-1]], job)
         elif job.life:
             yield f"Due at age: {words.law(job.life)}."
         elif job.every:
@@ -151,20 +162,23 @@ class _Description:
             yield doing
 
     def _mode(
-        self, component: schema.ComponentTable, mode: schema.ModeTable, hidden: bool
+        self, component: schema.ComponentTable, mode: schema.ModeTable, job: JobType
     ) -> Iterator[str]:
         yield f"Life: {self.words.law(mode.failure)}."
         if component.count > 1 and (beta := component.setting(mode, "beta")):
-            yield f"{percent(beta)} of that failure rate strikes all units at once."
-        if hidden:
+            where = " of one copy" * (job.owner in self.plant.copy_of)
+            yield f"{percent(beta)} of that failure rate strikes all units{where} at once."
+        if job.hidden:
             yield "The failure stays hidden until an inspection, a task or a call to duty finds it."
 
     def _common_causes(self) -> Iterator[str]:
         for shock in self.plant.activities:
             if shock.type.kind is Kind.SHOCK and not shock.type.is_beta and shock.type.life:
-                modes = {self.plant.activities[mode].type.name: None for mode in shock.strikes}
+                struck = [self.plant.activities[mode].type for mode in shock.strikes]
+                modes = {job.name: None for job in struck}
+                where = ", in all copies" * any(job.owner in self.plant.copy_of for job in struck)
                 heading = _titled(shock.name, self.document.common_causes[shock.name])
-                yield f"{heading} fails {listed(list(modes), most=50) or 'nothing'} at once."
+                yield f"{heading} fails {listed(list(modes), most=50) or 'nothing'} at once{where}."
                 yield f"    Time between shocks: {self.words.law(shock.type.life)}."
 
     def _remarks(self) -> Iterator[str]:

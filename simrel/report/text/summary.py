@@ -10,6 +10,7 @@ from simrel.report.text.headlines import Headline
 from simrel.report.text_tables import Page, TextTable
 from simrel.results.estimates import Estimates
 from simrel.results.record import Record
+from simrel.scenario.checks.copies import copy_counts
 from simrel.scenario.loading import document_of
 
 _CURVES = {
@@ -67,8 +68,11 @@ def _blocks(result: Estimates, notes: "Notes") -> Iterator[TextTable]:
             :_MOST_BLOCKS
         ]
     measures = ("availability", "mut", "mdt")
+    counts = copy_counts(document_of(result.scenario))
+    labels = {name: f"{name} (each of {counts[name]:,})" for name in names if counts[name] > 1}
     rows = [
-        [f"  {name}", *(notes.cell(result, result[m, name]) for m in measures)] for name in names
+        [f"  {labels.get(name, name)}", *(notes.cell(result, result[m, name]) for m in measures)]
+        for name in names
     ]
     if rows:
         unit = digits.plural(result.time_unit)

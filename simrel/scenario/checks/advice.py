@@ -9,6 +9,7 @@ from simrel.laws import Normal, ScipyLaw
 from simrel.laws.hazards import largest_known_hazard
 from simrel.scenario import schema
 from simrel.scenario.checks.capacities import full_capacity
+from simrel.scenario.checks.copies import copied_blocks_above, has_copies
 from simrel.scenario.checks.hidden_failures import findable
 from simrel.scenario.checks.shared_spares import shared_spares
 
@@ -25,6 +26,7 @@ def advice(document: schema.Document) -> Iterator[str]:
     yield from _on_shared_spares(document)
     yield from _on_crews(document)
     yield from _on_hidden_failures(document)
+    yield from _on_copies(document)
     yield from _on_wear(document)
     yield from _on_capacities(document)
 
@@ -52,6 +54,28 @@ def _on_hidden_failures(document: schema.Document) -> Iterator[str]:
                 f"{dotted(('components', name, 'inspections'))}: no mode has `hidden = true`, so "
                 "there is nothing to find. An inspection renews nothing; a task does."
             )
+
+
+def _on_copies(document: schema.Document) -> Iterator[str]:
+    if not has_copies(document):
+        return
+    backed_up = {
+        member
+        for block in (document.system, *document.blocks.values())
+        if block.parallel and block.needed < document.member_count(block)
+        for member in block.members
+    }
+    for name, component in document.components.items():
+        for key, test in component.inspections.items():
+            has_cover = test.stagger and component.count > component.needed
+            if test.duration.mean and not (test.crew or has_cover):
+                above = copied_blocks_above(document, name)
+                if block := next((each for each in above if each in backed_up), None):
+                    yield (
+                        f"{dotted(('components', name, 'inspections', key))}: it takes `{name}` "
+                        f"down in all copies of `{block}` together, as they keep one calendar. "
+                        "With a crew of one they take turns."
+                    )
 
 
 def _on_wear(document: schema.Document) -> Iterator[str]:
@@ -108,9 +132,10 @@ def _on_tasks(document: schema.Document) -> Iterator[str]:
 
 def _groupings(document: schema.Document) -> Iterator[tuple[KeyPath, schema.GroupingKeys, int]]:
     """The system, each block and each component, with its path and its number of members."""
-    yield ("system",), document.system, len(document.system.members)
+    yield ("system",), document.system, document.member_count(document.system)
     yield from (
-        (("blocks", name), each, len(each.members)) for name, each in document.blocks.items()
+        (("blocks", name), each, document.member_count(each))
+        for name, each in document.blocks.items()
     )
     yield from (
         (("components", name), each, each.count) for name, each in document.components.items()

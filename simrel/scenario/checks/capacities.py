@@ -22,7 +22,7 @@ def full_capacity(document: schema.Document) -> float:
         for name, each in document.components.items()
     }
     for name, block in _inner_first(document):
-        members = [output[member] for member in block.members]
+        members = [output[m] for m in block.members for _ in range(document.copies_of(m))]
         on_duty = members[: block.needed] if block.standby else members
         output[name] = min(_capacity(block), min(members) if block.series else sum(on_duty))
     return output["system"]
@@ -45,11 +45,11 @@ def capacity_problems(document: schema.Document) -> Iterator[Problem]:
         yield Problem(("system",), f"the plant's full capacity {cause}, or add `demand`")
 
 
-def _capacity(table: schema.ComponentTable | schema.BlockTable) -> float:
+def _capacity(table: schema.ComponentTable | schema.BlockKeys) -> float:
     return math.inf if table.capacity is None else table.capacity
 
 
-def _inner_first(document: schema.Document) -> Iterator[tuple[str, schema.BlockTable]]:
+def _inner_first(document: schema.Document) -> Iterator[tuple[str, schema.BlockKeys]]:
     """The blocks in topological order: each comes after its members."""
     blocks = {**document.blocks, "system": document.system}
     inner = {name: [m for m in block.members if m in blocks] for name, block in blocks.items()}

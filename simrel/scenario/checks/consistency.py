@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from simrel.errors import Problem
 from simrel.scenario import schema
 from simrel.scenario.checks.capacities import capacity_problems
+from simrel.scenario.checks.copies import copy_problems
 from simrel.scenario.checks.hidden_failures import deadlocked
 
 MOST_PARTS = 10_000_000
@@ -12,6 +13,10 @@ _TINY = 2.0**-53
 
 
 def consistency_problems(document: schema.Document) -> Iterator[Problem]:
+    if problems := copy_problems(document):
+        # The other rules need to know how many there are of everything.
+        yield from problems
+        return
     for name, component in document.components.items():
         yield from (problem.under("components", name) for problem in _mode_problems(component))
     for name in deadlocked(document):

@@ -3,6 +3,7 @@
 They read the unchecked tables, so that their problems are reported with the schema's.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 
 from simrel.errors import KeyPath, Problem, suggestion
@@ -16,8 +17,10 @@ _GROUPING_KEYS = [key for key in schema.GroupingKeys.model_fields if key != "lab
 def key_problems(document: Raw) -> Iterator[Problem]:
     for name, component in unchecked.tables(document, "components").items():
         yield from (problem.under("components", name) for problem in _component_problems(component))
+    blocks = unchecked.tables(document, "blocks")
     for path, block in unchecked.blocks(document):
-        yield from (problem.under(*path) for problem in _block_problems(block))
+        members = sum(_copies(blocks.get(name, {})) for name in unchecked.members(block))
+        yield from (problem.under(*path) for problem in _block_problems(block, members))
     tables = [
         *unchecked.tables(document, "components").values(),
         *dict(unchecked.blocks(document)).values(),
@@ -127,7 +130,13 @@ def _task_problems(task: Raw) -> Iterator[Problem]:
         yield from _without_effect(task, ["first"], "with `after`; use `every` or remove it")
 
 
-def _block_problems(block: Raw) -> Iterator[Problem]:
+def _copies(block: Raw) -> float:
+    """NaN if that cannot be told, so that no `needed` is blamed for it."""
+    copies = unchecked.number(block, "copies", 1)
+    return copies if copies >= 1 and not misspelt("copies", block, schema.BlockTable) else math.nan
+
+
+def _block_problems(block: Raw, members: float) -> Iterator[Problem]:
     kinds = [key for key in ("series", "parallel") if key in block]
     if len(kinds) != 1:
         if kinds or not any(
@@ -141,15 +150,15 @@ def _block_problems(block: Raw) -> Iterator[Problem]:
         yield from _without_effect(
             block, ["needed", "standby", "dormancy", "switch", "load_sharing"], reason
         )
-    elif members := unchecked.members(block):
-        yield from _grouping_problems(block, len(members))
+    elif members:
+        yield from _grouping_problems(block, members)
 
 
-def _grouping_problems(block: Raw, members: int) -> Iterator[Problem]:
+def _grouping_problems(block: Raw, members: float) -> Iterator[Problem]:
     if (needed := unchecked.number(block, "needed", 1)) > members:
         yield Problem(
             ("needed",),
-            f"is {needed:g}, but there are only {members} members; lower it or add members",
+            f"is {needed:g}, but there are only {members:.0f} members; lower it or add members",
         )
     if "standby" not in block:
         if not misspelt("standby", block, schema.BlockTable):

@@ -9,6 +9,8 @@ from simrel.scenario.unchecked import Raw
 
 MOST_UNITS = 100_000
 MOST_JOB_SOURCES = 1_000_000
+#: Of a plant with copies. Without any, the size of the file limits them.
+MOST_MEMBERS = 1_000_000
 MOST_TABULATED_LAWS = 5000
 
 

@@ -83,7 +83,8 @@ def _member_problems(document: Raw) -> Iterator[Problem]:
         at = (*path, "series" if "series" in block else "parallel")
         for name, times in Counter(unchecked.names(block, at[-1])).items():
             if times > 1:
-                yield Problem(at, f"lists `{name}` twice; for identical units use `count`")
+                like = "blocks use `copies`" if known.get(name) == "blocks" else "units use `count`"
+                yield Problem(at, f"lists `{name}` twice; for identical {like}")
             if name == "system":
                 yield Problem(at, "holds `system`, the top block, which makes a cycle; remove it")
             elif name not in known:

@@ -26,6 +26,7 @@ _WHERE_KEYS_BELONG = {
     "hours": "a `[crews.NAME]` table",
     "stock": "a `[spares.NAME]` table",
     "lead_time": "a `[spares.NAME]` table",
+    "copies": "a `[blocks.NAME]` table; a component has `count` instead",
     "wait_for_cover": "a task under `maintenance`",
     "time_unit": "the top of the file, before the first `[table]`",
     **dict.fromkeys(schema.RunTable.model_fields, "`[run]`"),
@@ -94,6 +95,8 @@ def _remedy(key: str, value: object, table: type[schema.BaseTable]) -> str:
     if key.lower() in _LAW_SHORTHANDS and "repair" in table.model_fields:
         amount = "8" if isinstance(value, dict) else shown(value)
         return f"write `{_LAW_SHORTHANDS[key.lower()].format(amount)}`"
+    if key == "count" and table is schema.BlockTable:
+        return "for identical blocks write `copies`"
     if key in _WHERE_KEYS_BELONG:
         return f"it belongs in {_WHERE_KEYS_BELONG[key]}"
     return suggestion(key, sorted(table.model_fields))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from simrel.scenario import schema
+from simrel.scenario.checks.copies import written_out
 
 
 class _Caller(NamedTuple):
@@ -18,6 +19,16 @@ class _Caller(NamedTuple):
 
 def shared_spares(document: schema.Document) -> Iterator[tuple[str, list[str]]]:
     """Each such component or block, with the standby blocks that it may serve together."""
+    whole, copies = written_out(document)
+
+    def in_file(name: str) -> str:
+        return copies[name].name_in_file if name in copies else name
+
+    found = {in_file(name): sorted({*map(in_file, served)}) for name, served in _shared(whole)}
+    return iter(found.items())
+
+
+def _shared(document: schema.Document) -> Iterator[tuple[str, list[str]]]:
     blocks = {**document.blocks, "system": document.system}
     if sum(map(_has_spares, blocks.values())) < 2:
         return
@@ -41,7 +52,7 @@ def shared_spares(document: schema.Document) -> Iterator[tuple[str, list[str]]]:
                 yield name, served
 
 
-def _has_spares(block: schema.BlockTable) -> bool:
+def _has_spares(block: schema.BlockKeys) -> bool:
     return bool(block.standby) and block.needed < len(block.members)
 
 
@@ -61,7 +72,7 @@ def _paths_down_to(
 
 
 def _served_together(
-    shared: str, paths: dict[str, dict[str, bool]], blocks: dict[str, schema.BlockTable]
+    shared: str, paths: dict[str, dict[str, bool]], blocks: dict[str, schema.BlockKeys]
 ) -> list[str]:
     """The standby blocks that `shared` may serve at once. `paths` has the inner blocks first."""
     # The blocks that keep the shared item running from the start, without any call to duty.

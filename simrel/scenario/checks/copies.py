@@ -1,0 +1,176 @@
+"""Blocks with `copies`: what they multiply, the checks on that, and the plant written out."""
+
+import graphlib
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from simrel.errors import Problem
+from simrel.scenario import schema, unchecked
+from simrel.scenario.checks.limits import MOST_JOB_SOURCES, MOST_MEMBERS, MOST_UNITS
+
+#: Stands for the copied block above a name that has none above it.
+_TOP = "system"
+
+
+class Copy(NamedTuple):
+    """One copy of a component or block."""
+
+    #: Such as `train#1/stage#2/pump`.
+    name: str
+    name_in_file: str
+    #: What keys its random streams: `stage#2/pump`. First copies are not mentioned, so that a
+    #: plant keeps its luck when a block gets its second copy.
+    stream: str
+
+
+def has_copies(document: schema.Document) -> bool:
+    return any(block.copies > 1 for block in document.blocks.values())
+
+
+def copied_blocks_above(document: schema.Document, name: str) -> Iterator[str]:
+    """The blocks with `copies` above that name, from the nearest on."""
+    nearest = _nearest_copied(document)
+    while (name := nearest[name]) != _TOP:
+        yield name
+
+
+def copy_counts(document: schema.Document) -> dict[str, int]:
+    """How many the plant has of each component and block."""
+    counts = {_TOP: 1}
+    for name, above in _nearest_copied(document).items():
+        counts[name] = counts[above] * document.copies_of(name)
+    return counts
+
+
+def copy_problems(document: schema.Document) -> list[Problem]:
+    if not has_copies(document):
+        return []
+    return [*_listed_outside(document), *_taken_names(document)] or list(_too_large(document))
+
+
+def written_out(document: schema.Document) -> tuple[schema.Document, dict[str, Copy]]:
+    """The same plant with a table for each copy and no `copies`, and those copies by name."""
+    if not has_copies(document):
+        return document, {}
+    copies = _copies(document)
+
+    def block(table: schema.BlockKeys, number: int) -> schema.BlockKeys:
+        members = [
+            copy.name
+            for member in table.members
+            for each in [document.copies_of(member)]
+            for copy in copies[member][number * each : (number + 1) * each]
+        ]
+        changes = {"series" if table.series else "parallel": tuple(members)}
+        is_copied = isinstance(table, schema.BlockTable)
+        return table.model_copy(update={**changes, "copies": 1} if is_copied else changes)
+
+    def cause(table: schema.CommonCauseTable) -> schema.CommonCauseTable:
+        strikes = [
+            copy.name + target.removeprefix(component)
+            for target in table.strikes
+            for component, _ in [unchecked.strike_target(dict(document), target)]
+            for copy in copies.get(component, ())
+        ]
+        return table.model_copy(update={"strikes": tuple(strikes)})
+
+    tables = {
+        "system": block(document.system, 0),
+        "blocks": {
+            copy.name: block(table, number)
+            for name, table in document.blocks.items()
+            for number, copy in enumerate(copies[name])
+        },
+        "components": {
+            copy.name: table for name, table in document.components.items() for copy in copies[name]
+        },
+        "common_causes": {name: cause(table) for name, table in document.common_causes.items()},
+    }
+    by_name = {copy.name: copy for each in copies.values() if len(each) > 1 for copy in each}
+    return document.model_copy(update=tables), by_name
+
+
+def _copies(document: schema.Document) -> dict[str, list[Copy]]:
+    #: For each copy of a copied block: how the names and the streams beneath it begin.
+    prefixes, copies = {_TOP: [("", "")]}, {}
+    for name, above in _nearest_copied(document).items():
+        if (count := document.copies_of(name)) == 1:
+            copies[name] = [Copy(path + name, name, key + name) for path, key in prefixes[above]]
+            continue
+        copies[name], prefixes[name] = [], []
+        for path, key in prefixes[above]:
+            for number in range(1, count + 1):
+                own = f"{name}#{number}"
+                copies[name].append(Copy(path + own, name, key + (own if number > 1 else name)))
+                prefixes[name].append((f"{path}{own}/", f"{key}{own}/" if number > 1 else key))
+    return copies
+
+
+def _outer_first(document: schema.Document) -> Iterator[tuple[str, schema.BlockKeys]]:
+    blocks: dict[str, schema.BlockKeys] = {**document.blocks, _TOP: document.system}
+    inner = {name: [m for m in block.members if m in blocks] for name, block in blocks.items()}
+    inner_first = list(graphlib.TopologicalSorter(inner).static_order())
+    return ((name, blocks[name]) for name in reversed(inner_first))
+
+
+def _listings(document: schema.Document) -> Iterator[tuple[str, str, str]]:
+    """Each member with a block that lists it, and the nearest copied block on that path."""
+    nearest = {_TOP: _TOP}
+    for holder, block in _outer_first(document):
+        above = holder if document.copies_of(holder) > 1 else nearest[holder]
+        for member in block.members:
+            nearest.setdefault(member, above)
+            yield member, holder, above
+
+
+def _nearest_copied(document: schema.Document) -> dict[str, str]:
+    """For each component and block, the nearest copied block above it. That one comes earlier."""
+    return {member: above for member, _, above in _listings(document)}
+
+
+def _listed_outside(document: schema.Document) -> Iterator[Problem]:
+    """What is listed both in a copied block and outside it could be one thing, or many."""
+    first: dict[str, tuple[str, str]] = {}
+    for member, holder, above in _listings(document):
+        other_holder, other = first.setdefault(member, (holder, above))
+        if other != above:
+            copied, outside = (other, holder) if above == _TOP else (above, other_holder)
+            yield Problem(
+                ("blocks" if member in document.blocks else "components", member),
+                f"each copy of `{copied}` has its own, but `{outside}` lists it too; if there is "
+                f"just one, take it out of `{copied}` and write it in series with the copies, and "
+                f"otherwise give the one in `{outside}` a table and a name of its own",
+            )
+
+
+def _taken_names(document: schema.Document) -> Iterator[Problem]:
+    for section in ("components", "blocks", "crews", "spares", "common_causes"):
+        for name in getattr(document, section):
+            starts = (name[: mark.start()] for mark in re.finditer("#[0-9]", name))
+            if block := next((each for each in starts if document.copies_of(each) > 1), None):
+                message = f"names that begin like `{block}#1` are those of the copies of `{block}`"
+                yield Problem((section, name), f"{message}; rename it")
+
+
+def _too_large(document: schema.Document) -> Iterator[Problem]:
+    counts = copy_counts(document)
+    units = {name: counts[name] * each.count for name, each in document.components.items()}
+    sources = sum(
+        units[name] * (len(each.all_modes) + len(each.maintenance) + len(each.inspections))
+        for name, each in document.components.items()
+    )
+    members = sum(counts[member] for member, _, _ in _listings(document))
+    for what, size, limit in [
+        ("units", sum(units.values()), MOST_UNITS),
+        ("modes and tasks over all its units", sources, MOST_JOB_SOURCES),
+        ("members over all its blocks", members, MOST_MEMBERS),
+    ]:
+        if size > limit:
+            amount = f"{size:,}" if size < 10**15 else "countless"
+            yield Problem(
+                ("blocks", max(document.blocks, key=document.copies_of), "copies"),
+                f"with its copies the plant has {amount} {what}, and the limit is {limit:,}; "
+                "lower `copies`, or model a part of the plant",
+            )
+            return
