@@ -141,7 +141,7 @@ def _open(source: object) -> Scenario:
 
 
 def _with_parts(tables: Raw, folder: Path) -> tuple[Raw, list[str]]:
-    """Add the components of the parts list. The scenario's own keys override its rows."""
+    """Add the tables of the parts list. The scenario's own keys override its rows."""
     if not isinstance(name := tables.get("components_from"), str):
         if "parts_list" in tables and name is None:
             message = "has no effect without `components_from`; add that, or remove this"
@@ -150,13 +150,16 @@ def _with_parts(tables: Raw, folder: Path) -> tuple[Raw, list[str]]:
     from simrel.scenario.parts_lists import read_parts
 
     parts, warnings = read_parts(folder / name, tables)
-    edit = Edit({"components": parts})
+    edit = Edit(parts)
     edit.merge(tables)
     system = edit.document.setdefault("system", {})
     if isinstance(system, dict) and not (
         system.keys() & {"series", "parallel"} or "blocks" in tables
     ):
-        system["series"] = list(unchecked.table(edit.document, "components"))
+        blocks = unchecked.tables(edit.document, "blocks")
+        held = {name for block in blocks.values() for name in unchecked.members(block)}
+        components = unchecked.table(edit.document, "components")
+        system["series"] = [*blocks, *(name for name in components if name not in held)]
         warnings.append("`[system]` names no members, so all components are taken to be in series.")
     return edit.document, warnings
 

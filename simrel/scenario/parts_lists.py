@@ -1,10 +1,10 @@
-"""`components_from`: a table with a row for each component."""
+"""`components_from`: a table with a row for each component, or for each failure mode."""
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from simrel.errors import Problem, ScenarioError, dotted, listed, shown, suggestion
 from simrel.scenario import unchecked
@@ -16,7 +16,7 @@ from simrel.tables.headers import Header, matches, unit_named
 from simrel.tables.locating import read_table
 from simrel.tables.sources import FileOptions
 from simrel.tables.table import Table, text_of
-from simrel.tables.vocabulary import folded, patterns, ranks
+from simrel.tables.vocabulary import folded, patterns, ranks, says
 from simrel.units import NUMBER
 
 _PARAMETERS = [
@@ -45,8 +45,28 @@ VOCABULARY = {
 _SHORT_KEYS = {"mtbf": "failure.mean", "mttf": "failure.mean", "mttr": "repair.mean"}
 #: A law needs one of these.
 _SCALE_KEYS = ("mean", "rate", "scale", "median", "mu", "value", "high")
-_TEXT_KEYS = {"name", "label", "crew", "standby", "failure.law", "repair.law"}
+_TEXT_KEYS = {"name", "mode", "block", "label", "crew", "standby", "failure.law", "repair.law"}
 _TIME_KEYS = {"mean", "median", "sd", "scale", "low", "mode", "high", "value", "shift"}
+#: In a row that names a mode, these keys and the laws are the mode's. The rest are its component's.
+_JOB_KEYS = ("crew", "priority", "cost")
+_WITH_PERIOD = rf"{NUMBER} *(/|per ).+"
+_MOST_NOTES = 5
+_LAWS = ("failure", "repair")
+#: What follows from not reading a column, by its entry in `[unread_parts]`.
+_IF_UNREAD = {
+    "derates": "every failure stops its unit altogether, so the results are too poor for a "
+    "failure that only lowers the output",
+    "ratio": "each row's rate counts in full, so it must be that of its mode and not of the whole "
+    "component",
+}
+
+
+class _Row(NamedTuple):
+    number: int
+    mode: str | None
+    values: Raw
+    #: Whether it leaves its component's name to the row above, as merged cells do.
+    continues: bool
 
 
 def _named_columns(columns: Mapping[str, Any], within: str = "") -> dict[str, str]:
@@ -73,17 +93,14 @@ def _named_columns(columns: Mapping[str, Any], within: str = "") -> dict[str, st
 
 
 def read_parts(path: Path, scenario: Raw) -> tuple[Raw, list[str]]:
-    """The tables of the components, and warnings."""
+    """The list as the tables `components` and `blocks` of a scenario, and warnings."""
     try:
         keys = validate(PartsListTable, scenario.get("parts_list", {}), "h")
     except ScenarioError as error:
         raise ScenarioError([each.under("parts_list") for each in error.problems]) from None
-    named_headers, overrides = (
-        _named_columns(keys.columns),
-        unchecked.table(scenario, "components"),
-    )
+    named_headers = _named_columns(keys.columns)
     try:
-        return _read(path, keys, named_headers, overrides)
+        return _read(path, keys, named_headers, scenario)
     except ScenarioError as error:
         raise ScenarioError(
             [Problem(("components_from",), _with_keys_for_flags(f"{path}: {error}"))]
@@ -116,7 +133,7 @@ def _find_columns(table: Table, named_headers: Mapping[str, str]) -> dict[str, i
                     f"{listed([*map(table.title, candidates)])} say the same; {_how_to_name(key)}"
                 )
             columns[key] = candidates[0]
-    for law in ("failure", "repair"):
+    for law in _LAWS:
         # Beside a failure rate, `Lebensdauer` is likelier a service life than a mean.
         key, sizes = f"{law}.mean", [size for size in _SCALE_KEYS if f"{law}.{size}" in columns]
         is_guessed = key in columns and key not in named_headers and len(sizes) > 1
@@ -126,7 +143,12 @@ def _find_columns(table: Table, named_headers: Mapping[str, str]) -> dict[str, i
         raise ScenarioError(
             f"no column has the components' names; head it `name`, or {_how_to_name('name')}"
         )
-    return columns
+    # A header such as `Block name` may be all that a list has for the names.
+    return {
+        key: at
+        for key, at in columns.items()
+        if key == "name" or at != columns["name"] or key in named
+    }
 
 
 def _how_to_name(key: str) -> str:
@@ -135,11 +157,14 @@ def _how_to_name(key: str) -> str:
     return f'name it in the scenario with `parts_list.columns.{short} = "HEADER"`'
 
 
-def _check_laws(table: Table, columns: dict[str, int], name: str, row: Raw, override: Any) -> None:
+def _check_laws(table: Table, columns: dict[str, int], name: str, row: _Row, override: Raw) -> None:
     """A law that the row leaves blank must come from the scenario."""
-    override = override if isinstance(override, dict) else {}
-    for law in ("failure", "repair"):
-        given = row.get(law, {})
+    path: tuple[str, ...] = ("components", name)
+    if row.mode:
+        override = unchecked.table(unchecked.table(override, "modes"), row.mode)
+        path, name = (*path, "modes", row.mode), f"{name}.{row.mode}"
+    for law in _LAWS:
+        given = row.values.get(law, {})
         if law in override or "modes" in override or given == "none" or given.keys() & _SCALE_KEYS:
             continue
         sizes = [
@@ -148,7 +173,7 @@ def _check_laws(table: Table, columns: dict[str, int], name: str, row: Raw, over
         if sizes:
             raise ScenarioError(
                 f"{listed(sizes)} {'are' if len(sizes) > 1 else 'is'} blank for `{name}`; fill it "
-                f"in, or give `{dotted(('components', name, law))}` in the scenario"
+                f"in, or give `{dotted((*path, law))}` in the scenario"
             )
         if law == "failure":
             raise ScenarioError(
@@ -157,7 +182,7 @@ def _check_laws(table: Table, columns: dict[str, int], name: str, row: Raw, over
 
 
 def _read(
-    path: Path, keys: PartsListTable, named_headers: dict[str, str], overrides: Raw
+    path: Path, keys: PartsListTable, named_headers: dict[str, str], scenario: Raw
 ) -> tuple[Raw, list[str]]:
     options = FileOptions(keys.sheet, keys.encoding)
     table = read_table(path, VOCABULARY, options, list(filter(None, named_headers.values())))
@@ -165,45 +190,148 @@ def _read(
     numeric_columns = [column for key, column in columns.items() if key not in _TEXT_KEYS]
     mark = numbers.decimal_mark(table, numeric_columns, [], keys.decimal)
     components: Raw = {}
-    for number, cells in zip(table.row_numbers, table.cells, strict=True):
-        try:
-            component = _component(table, {k: (at, cells[at]) for k, at in columns.items()}, mark)
-            if (name := component.pop("name", None)) is None or name in components:
-                raise ScenarioError("each component needs a name of its own")
-            _check_laws(table, columns, name, component, overrides.get(name))
-        except ScenarioError as error:
-            raise ScenarioError(f"row {number:,}: {error}") from None
-        components[name] = component
-    unused = [table.title(at) for at in range(len(table.headers)) if at not in columns.values()]
-    remedy = "`parts_list.columns` can give one a key"
-    notes = [f"columns {listed(unused)} are not used; {remedy}"] if unused else []
+    notes: list[str] = []
+    for name, rows in _rows_by_component(table, columns, mark).items():
+        override = unchecked.table(unchecked.table(scenario, "components"), name)
+        if len(rows) == 1 and _has_laws_in(scenario, name):
+            # The scenario speaks of its one mode by the keys `failure` and `repair`.
+            rows = [rows[0]._replace(mode=None)]
+        for row in [row for row in rows if row.mode] or rows:
+            try:
+                _check_laws(table, columns, name, row, override)
+            except ScenarioError as error:
+                raise ScenarioError(f"row {row.number:,}: {error}") from None
+        components[name] = _component(name, rows, override)
+        notes += _blanks_below(table, columns, name, rows, components[name] | override)
+    if not (blocks := _blocks(components, scenario)) and "block" in columns:
+        del columns["block"]
+    notes = [*notes[:_MOST_NOTES], *_unused_columns(table, columns)]
     notes += [
         f"row {rows[0]:,} is left out as {reason}" for reason, rows in table.set_aside.items()
     ]
-    return components, [
+    return {"components": components} | ({"blocks": blocks} if blocks else {}), [
         *map(_with_keys_for_flags, table.warnings),
         *(f"{path.name}: {note}." for note in notes),
     ]
 
 
-def _component(table: Table, cells: dict[str, tuple[int, Any]], mark: str) -> Raw:
+def _rows_by_component(table: Table, columns: dict[str, int], mark: str) -> dict[str, list[_Row]]:
+    by_component: dict[str, list[_Row]] = {}
+    name = None
+    for number, cells in zip(table.row_numbers, table.cells, strict=True):
+        try:
+            values = _values(table, {k: (at, cells[at]) for k, at in columns.items()}, mark)
+            mode, continues = values.pop("mode", None), "name" not in values
+            name = values.pop("name", name if mode else None)
+            if name is None:
+                raise ScenarioError("each component needs a name of its own")
+            rows = by_component.setdefault(name, [])
+            if any(row.mode == mode for row in rows):
+                raise ScenarioError(
+                    f"`{name}` has the mode `{mode}` twice; give each a name of its own"
+                    if mode
+                    else "each component needs a name of its own; for a row for each failure "
+                    "mode, name the modes in a column `Mode`"
+                )
+        except ScenarioError as error:
+            raise ScenarioError(f"row {number:,}: {error}") from None
+        rows.append(_Row(number, mode, values, continues))
+    return by_component
+
+
+def _has_laws_in(scenario: Raw, name: str) -> bool:
+    """Whether the scenario or a variant gives that component a `failure` or a `repair`."""
+    return any(
+        unchecked.table(unchecked.table(tables, "components"), name).keys() & _LAWS
+        for tables in (scenario, *unchecked.tables(scenario, "variants").values())
+    )
+
+
+def _component(name: str, rows: list[_Row], override: Raw) -> Raw:
+    """Beside rows of modes, a row without a mode may hold the keys of the component."""
     component: Raw = {}
+    modes: Raw = {}
+    for row in rows:
+        own = row.values
+        if row.mode:
+            # The scenario goes over the rows, though a mode's key would win over its component's.
+            of_mode = [*_LAWS, *(key for key in _JOB_KEYS if key not in override)]
+            modes[row.mode] = {key: own[key] for key in of_mode if key in own}
+            own = {key: value for key, value in own.items() if key not in (*_LAWS, *_JOB_KEYS)}
+        elif len(rows) > 1 and own.keys() & _LAWS:
+            raise ScenarioError(
+                f"row {row.number:,}: `{name}` has several rows, so each needs a `Mode`; name "
+                "this one, or remove its times if they are the total of the others"
+            )
+        for key, value in own.items():
+            if component.setdefault(key, value) != value and key != "label":
+                raise ScenarioError(
+                    f"row {row.number:,}: the `{key}` of `{name}` is {shown(value)} here and "
+                    f"{shown(component[key])} above; it holds for the whole component, so write "
+                    "it once, or the same in each row"
+                )
+    if len({row.values["label"] for row in rows if "label" in row.values}) > 1:
+        # These describe the modes, which have no labels.
+        del component["label"]
+    if component.get("count", 1) == component.get("needed") == 1:
+        del component["needed"]
+    return component | ({"modes": modes} if modes else {})
+
+
+def _blanks_below(
+    table: Table, columns: dict[str, int], name: str, rows: list[_Row], component: Raw
+) -> Iterator[str]:
+    """Where the name is written once for several rows, a crew or a price may be meant so too."""
+    for key in (key for key in _JOB_KEYS if key in rows[0].values and key not in component):
+        if blank := [row for row in rows if row.continues and key not in row.values]:
+            yield (
+                f"{table.title(columns[key])} is blank in row {blank[0].number:,}, so "
+                f"`{name}.{blank[0].mode}` has no `{key}`; if the one above holds, repeat it"
+            )
+
+
+def _blocks(components: Raw, scenario: Raw) -> Raw:
+    """Take each `block` out of its component. None are made if the scenario lists none of them."""
+    blocks: Raw = {}
+    for name, component in components.items():
+        if block := component.pop("block", None):
+            blocks.setdefault(block, {"series": []})["series"].append(name)
+    members = {name for _, each in unchecked.blocks(scenario) for name in unchecked.members(each)}
+    written = {
+        name
+        for name, each in unchecked.tables(scenario, "blocks").items()
+        if unchecked.members(each)
+    }
+    is_meant = not members or not members.isdisjoint(blocks.keys() - written - components.keys())
+    return {name: each for name, each in blocks.items() if name not in written} if is_meant else {}
+
+
+def _unused_columns(table: Table, columns: dict[str, int]) -> Iterator[str]:
+    unused = [at for at in range(len(table.headers)) if at not in columns.values()]
+    if unused:
+        titles = listed([table.title(at) for at in unused])
+        yield f"columns {titles} are not used; `parts_list.columns` can give one a key"
+    for entry, outcome in _IF_UNREAD.items():
+        for at in (at for at in unused if says("unread_parts", entry, table.headers[at].words)):
+            yield f"no key takes the column {table.title(at)}: {outcome}"
+
+
+def _values(table: Table, cells: dict[str, tuple[int, Any]], mark: str) -> Raw:
+    values: Raw = {}
     for key, (column, cell) in cells.items():
         text = text_of(cell)
         if key == "repair.mean" and folded(text) == "none":
-            return _component(
-                table, {k: v for k, v in cells.items() if "repair." not in k}, mark
-            ) | {"repair": "none"}
+            return _values(table, {k: v for k, v in cells.items() if "repair." not in k}, mark) | {
+                "repair": "none"
+            }
         if not text or (key != "name" and folded(text) in numbers.BLANKS):
             continue
         value = text if key in _TEXT_KEYS else _amount(key, table.headers[column], cell, mark)
         law, _, last = key.rpartition(".")
-        (component.setdefault(law, {}) if law else component)[last] = value
-    if "shape" in component.get("failure", {}):
-        component["failure"].setdefault("law", "weibull")
-    if component.get("count", 1) == component.get("needed") == 1:
-        del component["needed"]
-    return component
+        (values.setdefault(law, {}) if law else values)[last] = value
+    if "shape" in values.get("failure", {}):
+        values["failure"].setdefault("law", "weibull")
+    return values
 
 
 def _amount(key: str, header: Header, cell: Any, mark: str) -> float | str:
@@ -212,14 +340,30 @@ def _amount(key: str, header: Header, cell: Any, mark: str) -> float | str:
     if last in _TIME_KEYS and not math.isnan(seconds):
         return f"{seconds!r} s"
     if not math.isfinite(bare):
-        if last == "rate":
+        if last == "rate" or (key == "capacity" and re.fullmatch(_WITH_PERIOD, text_of(cell))):
             return text_of(cell)
-        raise ScenarioError(f"{shown(cell)} under `{header.text}` is not a number")
+        remedy = "; write the number alone, and its unit in the header" * (key == "capacity")
+        raise ScenarioError(f"{shown(cell)} under `{header.text}` is not a number{remedy}")
+    if key == "capacity" and (period := _output_period(header)):
+        return f"{bare!r} per {period}"
     if last == "rate" and (period := _period(header)):
         return f"{bare!r} per {period}"
     if last in _TIME_KEYS and header.remark and not header.unit:
         raise ScenarioError(f"the unit of `{header.text}` is not known; write one such as (h)")
     return f"{bare!r} {header.unit}" if last in _TIME_KEYS and header.unit else float(bare)
+
+
+def _output_period(header: Header) -> str | None:
+    """The period of an output, from a header such as `(t/day)` or `(m3 per h)`."""
+    text = folded(header.text).replace("_", " ")
+    if match := re.search(rf"(?:/|\bper\b) *({NUMBER})? *([^\W\d]*)", text):
+        if unit := unit_named(match[2]):
+            return f"{match[1] or 1} {unit}"
+        if match[2] not in {"unit", "machine"}:
+            raise ScenarioError(
+                f"the unit of `{header.text}` is not known; write one such as (t/h)"
+            )
+    return header.unit and f"1 {header.unit}"
 
 
 def _period(header: Header) -> str | None:

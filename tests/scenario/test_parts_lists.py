@@ -114,3 +114,126 @@ def test_faults_in_how_to_read_it(listed, scenario, message):
 def test_how_to_read_a_list_needs_a_list():
     with pytest.raises(simrel.ScenarioError, match="no effect without `components_from`"):
         simrel.load({"parts_list": {"sheet": "A"}})
+
+
+FMEA = """Block,Component,Mode,MTBF (h),MTTR (h),Crew,Count,Needed,Capacity (t/day)
+train,pump,seal,400,8,fitter,2,1,240
+train,valve,leak,900,3,,,,
+train,pump,bearing,700,20,fitter,2,,
+,meter,,2000,1,,,,
+"""
+TRAINS = """
+system.series = ["trains", "meter"]
+blocks.trains.parallel = ["train"]
+blocks.train.copies = 2
+crews.fitter.size = 8
+"""
+
+
+def test_a_row_for_each_mode_is_the_plant_written_in_tables(listed):
+    def mode(life, repair, **keys):
+        return {"failure": {"mean": life}, "repair": {"mean": repair}, **keys}
+
+    modes = {"seal": mode(400, 8, crew="fitter"), "bearing": mode(700, 20, crew="fitter")}
+    written = {
+        "system": {"series": ["trains", "meter"]},
+        "blocks": {
+            "train": {"series": ["pump", "valve"], "copies": 2},
+            "trains": {"parallel": ["train"]},
+        },
+        "components": {
+            "pump": {"modes": modes, "count": 2, "needed": 1, "capacity": 10},
+            "valve": {"modes": {"leak": mode(900, 3)}},
+            "meter": mode(2000, 1),
+        },
+        "crews": {"fitter": {"size": 8}},
+    }
+    scenario = listed(FMEA, TRAINS)
+    assert not scenario.warnings
+    result = simrel.solve(scenario, only="long-run")
+    assert result.estimates == simrel.solve(written, only="long-run").estimates
+    pump = 1 / (1 + 8 / 400 + 20 / 700)
+    assert result["throughput"].value == pytest.approx(40 * pump * 900 / 903 * 2000 / 2001)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Component,Failure mode,MTBF,MTTR,Capacity\np,seal,9,1,5\n,shaft,7,2,",
+        "Component,Mode,MTBF,MTTR,Capacity\np,,,,5\n,seal,9,1,\n,shaft,7,2,",
+        "Part,Mode,MTBF,MTTR,Capacity per day,Description\np,seal,9,1,120,a\np,shaft,7,2,120,b",
+        "Part,Mode,MTBF,MTTR,Capacity (m3/8 h)\np,seal,9,1,40\np,shaft,7,2,-",
+        "Part,Mode,MTBF,MTTR,capacity_t_per_day\np,seal,9,1,120\np,shaft,7,2,",
+        "Part,Mode,MTBF,MTTR,Capacity (MW)\np,seal,9,1,5\np,shaft,7,2,",
+        "Part,Mode,MTBF,MTTR,Capacity\np,seal,9,1,120 per day\np,shaft,7,2,",
+        "Bauteil;Fehlerart;MTBF;MTTR;Kapazität (t/Tag)\np;seal;9;1;120,0\np;shaft;7;2;",
+    ],
+)
+def test_layouts_of_modes_and_units_of_capacity(listed, table):
+    [part] = document_of(listed(table)).components.values()
+    means = {name: (each.failure.mean, each.repair.mean) for name, each in part.modes.items()}
+    assert means == {"seal": (9, 1), "shaft": (7, 2)}
+    assert (part.capacity, part.label) == (pytest.approx(5), "")
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("p,seal,9,1,,\np,seal,7,2,,", "row 3: `p` has the mode `seal` twice"),
+        ("p,seal,9,1,,\np,,7,2,,", "row 3: `p` has several rows, so each needs a `Mode`"),
+        ("p,,9,1,,\np,,7,2,,", "row 3: .* name the modes in a column `Mode`"),
+        (",seal,9,1,,", "row 2: each component needs a name"),
+        ("p,seal,9,1,a,\np,shaft,7,2,b,", 'row 3: the `block` of `p` is "b" here and "a" above'),
+        ("p,seal,9,1,,5\np,shaft,7,2,,6", "row 3: the `capacity` of `p` is 6"),
+        ("p,seal,9,1,,\np,shaft,,2,,", "row 3: .* `p.shaft`; .*`components.p.modes.shaft.failure`"),
+        ("p,seal,9,1,,5 kW", "row 2: .* under `Capacity` is not a number; write the number alone"),
+        ("p,seal,9,1,,-5", "components.p.capacity: an output cannot be negative"),
+    ],
+)
+def test_faults_in_rows_of_modes(listed, rows, message):
+    with pytest.raises(simrel.ScenarioError, match=message):
+        listed(f"Component,Mode,MTBF,MTTR,Block,Capacity\n{rows}")
+
+
+def test_a_capacity_per_an_unknown_period_is_refused(listed):
+    with pytest.raises(simrel.ScenarioError, match=r"unit of `Capacity \(t/shift\)` is not known"):
+        listed("Name,MTBF,MTTR,Capacity (t/shift)\np,9,1,5")
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "warning"),
+    [
+        ("Derates", "0.5", "the column `Derates`: every failure stops its unit altogether"),
+        ("Derating (%)", "50", "every failure stops its unit altogether"),
+        ("Failure mode ratio", "0.5", "each row's rate counts in full"),
+        ("Crew", "c", "`Crew` is blank in row 3, so `p.shaft` has no `crew`"),
+    ],
+)
+def test_what_would_change_the_results_is_not_passed_over(listed, column, cell, warning):
+    table = f"Component,Mode,MTBF,MTTR,{column}\np,seal,9,1,{cell}\n,shaft,7,2,"
+    scenario = listed(table, "crews.c.size = 1" * (column == "Crew"))
+    assert any(warning in each for each in scenario.warnings)
+
+
+def test_the_scenario_goes_over_the_rows_of_modes(listed):
+    changes = "components.pump = { crew = 'own', modes.seal.repair.mean = 2 }\ncrews.own.size = 1"
+    pump = document_of(listed(FMEA, TRAINS.replace("crews.fitter.size = 8", changes))).components
+    modes = pump["pump"].modes
+    assert {pump["pump"].setting(mode, "crew") for mode in modes.values()} == {"own"}
+    assert (modes["seal"].failure.mean, modes["seal"].repair.mean) == (400, 2)
+
+
+def test_blocks_of_the_list_stand_in_series_unless_the_scenario_says_otherwise(listed):
+    document = document_of(listed(FMEA, "crews.fitter.size = 1"))
+    assert document.system.series == ("train", "meter")
+    assert document.blocks["train"].series == ("pump", "valve")
+
+
+def test_a_list_whose_modes_and_blocks_are_only_remarks_still_opens(listed):
+    table = "Name,Failure mode,Block,MTBF,MTTR\na,Leak,North,9,1\nb,Trip,South,7,2"
+    scenario = listed(
+        table, 'system.parallel = ["a", "b"]\nvariants.v.components.a.repair.mean = 3'
+    )
+    assert not document_of(scenario).blocks
+    assert "columns `Block` are not used" in scenario.warnings[0]
+    assert document_of(simrel.load(scenario, variant="v")).components["a"].repair.mean == 3
