@@ -21,6 +21,10 @@ class Copies:
             for block in (draft["system"], *blocks.values()):
                 if "needed" in block and set(block["parallel"]) & set(copied):
                     block["needed"] += self.chance(0.4)
+            for component in draft["components"].values():
+                component |= {"capital_cost": 100} if self.chance(0.5) else {}
+            for crew in draft["crews"].values():
+                crew |= {"salary": 3} if self.chance(0.5) else {}
             try:
                 simrel.load(draft)
             except simrel.ScenarioError as error:

@@ -280,6 +280,7 @@ def counts(generator, recipes):
 _SHARES = {
     *("availability", "unavailability", "degraded", "maintainability", "fill_rate", *PHASES),
     *("failure_share", "downtime_share", "mean_availability", "point_availability", "reliability"),
+    "unit_availability",
 }
 
 

@@ -11,7 +11,7 @@ from enum import IntEnum
 from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from simrel.model.plant import Condition, Plant
 
@@ -72,6 +72,8 @@ class Totals:
     time_in: Floats
     #: By reported node.
     failures: Floats
+    #: By component: the time that its units were up, and down, added over them.
+    unit_times: Floats
     #: By watched node and time: failures that ended after the time before and within this one.
     #: The last column counts those that took longer than any.
     restored: Floats
@@ -100,6 +102,13 @@ class Totals:
         """Apply `function` to each tally of the `totals` in turn."""
         names = [field.name for field in fields(cls)]
         return cls(*(function(*(getattr(each, name) for each in totals)) for name in names))
+
+
+def unit_times(component_of_unit: ArrayLike, time_in: Floats) -> Floats:
+    """`Totals.unit_times`, from the time of each unit in each `Condition`."""
+    full, degraded, maintenance, failed = time_in.T
+    up_and_down = full + degraded, maintenance + failed
+    return np.column_stack([np.bincount(component_of_unit, each) for each in up_and_down])
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from simrel.engines.interface import Floats
 from simrel.estimation.intervals import Interval, PairSums, ratio, shares
 from simrel.estimation.long_run_measures import LongRunMeasures, Sums
-from simrel.estimation.rows import rows
+from simrel.estimation.rows import known_row, rows
 from simrel.estimation.settings import Settings
 from simrel.estimation.unseen.increments import Increments
 from simrel.model import structure
@@ -40,9 +40,13 @@ class LongRunIntervals:
         yield from self._of_crews()
         if self.plant.priced:
             revenue = self.plant.revenue + self.plant.full_sales
-            yield from rows("cost", ["system"], self._money("cost", 0))
-            yield from rows("profit", ["system"], self._money("loss", revenue).taken_from(revenue))
+            profit = self._money("loss", revenue).taken_from(revenue - self.plant.salaries)
+            yield from rows("cost", ["system"], self._cost())
+            yield from rows("profit", ["system"], profit)
+        if self.plant.capital is not None:
+            yield known_row("capital", self.plant.capital)
         yield from self._of_logistics()
+        yield from self._of_units()
 
     def _rate(self, sums: PairSums, increment: ArrayLike, copies: Floats | float = 1) -> Interval:
         """A tally per unit of time, where the time is that of so many copies."""
@@ -70,7 +74,7 @@ class LongRunIntervals:
             return "availability", up.relative_half_width()
         # The plant is never down, so its availability is known beforehand.
         if self._cost_increment(0):
-            return "cost", self._money("cost", 0).relative_half_width()
+            return "cost", self._cost().relative_half_width()
         frequency = self._rate(sums["failure_frequency"][0], increments.failures[0])
         return "failure frequency", frequency.relative_half_width()
 
@@ -132,6 +136,15 @@ class LongRunIntervals:
         )[0]
         yield from rows("maintainability", watched, restored, self.times, failures[is_block, None])
 
+    def _of_units(self) -> Iterator[Estimate]:
+        """One cause may hold all the units of a component at once, so their increments add up."""
+        plant, increments, by_component = self.plant, self.increments, self.measures.by_component
+        at = [plant.reported_rows[node] for node in plant.components]
+        units = np.bincount(plant.component_of_unit).astype(float)
+        down, up = (by_component(units * e[at]) for e in (increments.unit_down, increments.up))
+        share = self._time_shares(self.sums["units_down"], down, up, by_component(units))[1]
+        return rows("unit_availability", by_component.names, share)
+
     def _of_jobs(self) -> Iterator[Estimate]:
         increments, sums = self.increments, self.sums
         by_job = self.measures.by_job
@@ -176,6 +189,12 @@ class LongRunIntervals:
         parts = increments.parts * prices.part_costs + increments.part_waits * prices.holding_costs
         jobs = increments.jobs * prices.job_costs
         return float(jobs.max() + crews.max(initial=0) + outage + parts.max(initial=0))
+
+    def _cost(self) -> Interval:
+        """Salaries are certain, so they move the interval and do not widen it."""
+        rest = self._money("cost", 0)
+        value, low, high = (each + self.plant.salaries for each in rest)
+        return Interval(value, low, high, rest.influence)
 
     def _money(self, name: str, revenue: float) -> Interval:
         return self._rate(self.sums[name], self._cost_increment(revenue))

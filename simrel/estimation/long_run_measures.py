@@ -20,6 +20,7 @@ class LongRunMeasures:
         jobs, crews = plant.job_types, plant.crews
         self.by_node = SumOverCopies([plant.name_in_file(node) for node in plant.reported])
         self.by_block = SumOverCopies([plant.name_in_file(node) for node in plant.watched])
+        self.by_component = SumOverCopies([plant.name_in_file(node) for node in plant.components])
         # The shocks of a `beta` have their mode's name, so the name alone would not do.
         self.by_job = SumOverCopies([(job.name, job.kind) for job in jobs])
         self._crew_of = np.array([len(crews) if job.crew is None else job.crew for job in jobs])
@@ -38,6 +39,7 @@ class LongRunMeasures:
         time = (up + down)[:, :1]
         time_of_copies, failures = time * self.by_node.counts, self.by_node(windows.failures, 1)
         restored = self.by_block(windows.restored, 1).cumsum(axis=-1)
+        units_up, units_down = np.moveaxis(self.by_component(windows.unit_times, 1), -1, 0)
         busy = self._by_crew(windows.worked)
         busy += windows.travelled
         idle = self._sizes * time - busy
@@ -46,6 +48,7 @@ class LongRunMeasures:
         forgone = self.plant.revenue * down[:, 0] + self.plant.full_sales * lost_output
         pairs = {
             "down": (down, up),
+            "units_down": (units_down, units_up),
             "in_maintenance": (maintenance, up + failed),
             "degraded": (degraded, full + down),
             "failure_frequency": (failures, time_of_copies),

@@ -45,6 +45,11 @@ def rows(
         yield Estimate(*fields) if influence is None else PairableEstimate(*fields, influence[at])
 
 
+def known_row(measure: str, value: float) -> Estimate:
+    """A measure of the system that follows from the scenario alone."""
+    return Estimate(measure, "system", None, value, value, value, _IMPOSSIBLE)
+
+
 def unsettled(row: Estimate) -> Estimate:
     if row.note == _IMPOSSIBLE:
         return row

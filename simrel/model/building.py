@@ -75,6 +75,11 @@ class _Builder:
         reported = ["system", *document.blocks, *document.components]
         per_output = system.revenue_per_output if self.demand else None
         prices = [*self.prices, system.revenue, system.downtime_cost, per_output]
+        capital_costs = [
+            each.count * each.capital_cost
+            for each in document.components.values()
+            if each.capital_cost is not None
+        ]
         delays = [*stores, *(crew.callout or crew.hours for crew in crews)]
         return Plant(
             units=tuple(units),
@@ -90,6 +95,7 @@ class _Builder:
             demand=self.demand,
             revenue_per_output=per_output or 0.0,
             splits_downtime=any(delays) or any(job.hidden for job in self.job_types),
+            capital_cost=math.fsum(capital_costs) if capital_costs else None,
             copy_of={self.node[name]: copy.name_in_file for name, copy in self.copies.items()},
         )
 
@@ -104,7 +110,7 @@ class _Builder:
         return self.copies[component].stream + mark + number if component in self.copies else name
 
     def _crew(self, name: str, crew: schema.CrewTable) -> Crew:
-        self.prices += [crew.cost_per_time, crew.cost_per_visit]
+        self.prices += [crew.salary, crew.cost_per_time, crew.cost_per_visit]
         return Crew(
             name,
             crew.size,
@@ -114,6 +120,7 @@ class _Builder:
             cost_per_visit=crew.cost_per_visit or 0.0,
             callout=crew.callout if crew.callout and crew.callout.mean else None,
             hours=crew.hours,
+            salary=crew.salary or 0.0,
         )
 
     def _store(self, name: str, store: schema.StoreTable) -> Store:

@@ -41,6 +41,8 @@ _WORDS = {
         "shortfall_probability": "Time below the demand",
         "cost": "Cost",
         "profit": "Profit",
+        "capital": "Capital",
+        "unit_availability": "Share of units up",
     },
     MTSF: {"mtsf": "Mean time to system failure (MTSF)"},
     MISSION: {
@@ -57,7 +59,7 @@ _WORDS = {
 MEASURES = {measure: words for part in _WORDS.values() for measure, words in part.items()}
 HIGHER_IS_BETTER = {
     *("availability", "mtbf", "mut", "maintainability", "profit", "mtsf"),
-    *("fill_rate", "throughput", "production_availability"),
+    *("fill_rate", "throughput", "production_availability", "unit_availability"),
     *("mean_availability", "uptime", "point_availability", "reliability"),
 }
 

@@ -84,6 +84,8 @@ class Crew:
     cost_per_visit: float
     callout: Law | None = None
     hours: Hours | None = None
+    #: Per repairer and unit of calendar time.
+    salary: float = 0.0
 
     @property
     def working_share(self) -> float:
@@ -213,6 +215,8 @@ class Plant:
     revenue_per_output: float = 0.0
     #: Whether down time is tallied by `Phase`.
     splits_downtime: bool = False
+    #: What all the units cost at time 0; None if none has a `capital_cost`.
+    capital_cost: float | None = None
     #: For each component or block that is one of several copies: its name in the file.
     copy_of: Mapping[int, str] = field(default_factory=dict)
 
@@ -302,6 +306,25 @@ class Plant:
     def full_sales(self) -> float:
         """What the output earns per unit time while the demand is met."""
         return self.revenue_per_output * (self.demand or 0)
+
+    @property
+    def salaries(self) -> float:
+        """What all repairers are paid per unit time, busy or not."""
+        return sum(crew.size * crew.salary for crew in self.crews)
+
+    @property
+    def capital(self) -> float | None:
+        """What the units and the stores' first stock cost."""
+        if self.capital_cost is None:
+            return None
+        return self.capital_cost + sum(store.stock * store.cost for store in self.stores)
+
+    @cached_property
+    def component_of_unit(self) -> tuple[int, ...]:
+        """For each unit, the position of its component in `components`."""
+        position = {node: at for at, node in enumerate(self.components)}
+        first_modes = (self.activities[unit.activities.start] for unit in self.units)
+        return tuple(position[mode.type.owner] for mode in first_modes)
 
     @cached_property
     def components(self) -> tuple[int, ...]:

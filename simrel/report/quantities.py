@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from simrel.errors import printable
 from simrel.model.measures import MEASURES, PERCENTILES, PHASES, Estimate
 from simrel.report import digits
 from simrel.results.record import Record
@@ -11,7 +12,6 @@ from simrel.units import SECONDS
 _HOURS = {"unavailability", "in_maintenance", "shortfall_probability", *PHASES}
 _YEARLY = {"failure_frequency", "job_rate", "visits"}
 _TIMES = {"mtbf", "mut", "mdt", "wait", "mtsf"}
-_FLOWS = {"cost", "profit", "throughput"}
 
 
 class Quantity(NamedTuple):
@@ -49,7 +49,7 @@ PERCENT = Quantity("%", 100, 1)
 
 
 def quantity(result: Record, measure: str, of: str = "system") -> Quantity:
-    unit = result.time_unit
+    unit, document = result.time_unit, document_of(result.scenario)
     if measure in _HOURS:
         return HOURS_PER_YEAR
     if measure in _YEARLY:
@@ -58,9 +58,12 @@ def quantity(result: Record, measure: str, of: str = "system") -> Quantity:
         return Quantity(digits.plural(unit))
     if measure in PERCENTILES or measure == "uptime":
         return Quantity(digits.plural(unit), 1, result.horizon)
-    if measure in _FLOWS:
-        return Quantity(f"per {unit}")
-    if measure == "busy" and of not in document_of(result.scenario).crews:
+    if measure in {"cost", "profit", "throughput"}:
+        amount = document.output_unit if measure == "throughput" else document.currency
+        return Quantity(f"{printable(amount)} per {unit}".strip())
+    if measure == "capital":
+        return Quantity(printable(document.currency).strip())
+    if measure == "busy" and of not in document.crews:
         return Quantity("repairers")
     return Quantity("") if measure == "failures" else PERCENT
 

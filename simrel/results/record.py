@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from simrel.scenario.loading import Scenario
+from simrel.scenario.loading import Scenario, document_of
 from simrel.version import __version__
 
 if TYPE_CHECKING:
@@ -94,7 +94,8 @@ class Record(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         """What the JSON holds."""
-        scenario = self.scenario
+        scenario, document = self.scenario, document_of(self.scenario)
+        labels = {"currency": document.currency, "output_unit": document.output_unit}
         return {
             "format": FORMAT,
             "simrel": __version__,
@@ -104,6 +105,7 @@ class Record(Tabular):
                 "sha256": scenario.sha256,
             },
             "time_unit": self.time_unit,
+            **{key: text for key, text in labels.items() if text},
             "method": self.method,
             "seed": self.seed,
             **({"seed_text": str(self.seed)} if (self.seed or 0) >= _ROUNDED_FROM else {}),

@@ -114,6 +114,7 @@ class ComponentTable(GroupingKeys, RepairKeys):
     inspections: dict[str, InspectionTable] = {}
     count: fields.Count = 1
     capacity: fields.Output | None = None
+    capital_cost: fields.Price | None = None
 
     @cached_property
     def all_modes(self) -> dict[str, ModeTable]:
@@ -174,6 +175,7 @@ class CrewTable(LabelKey):
 
     size: fields.Count
     preempt: fields.Preempt = "none"
+    salary: fields.PricePerTime | None = None
     cost_per_time: fields.PricePerTime | None = None
     cost_per_visit: fields.Price | None = None
     callout: fields.Duration | None = None
@@ -223,6 +225,8 @@ class Document(BaseTable):
     name: StrictStr = ""
     description: StrictStr = ""
     time_unit: fields.TimeUnit = "h"
+    currency: StrictStr = ""
+    output_unit: StrictStr = ""
     #: A parts list. Its rows are among the components by the time that this is checked.
     components_from: StrictStr | None = None
     parts_list: PartsListTable = Field(default_factory=lambda: PartsListTable.model_construct())

@@ -19,7 +19,7 @@ from simrel.studies.evaluating import MOST_PLANTS, Case
 
 USUAL_REPAIRS = ("exponential", "fixed", "lognormal:cv=2")
 JUDGED = (
-    *("availability", "throughput", "mtsf", "profit"),
+    *("availability", "throughput", "mtsf", "profit", "capital"),
     *("downtime_p90", "downtime_p99"),
 )
 

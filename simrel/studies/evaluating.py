@@ -11,7 +11,7 @@ from simrel.estimation.workers import SOLVING, ProgressListener
 from simrel.model.building import build_plant
 from simrel.model.plant import Plant
 from simrel.results.estimates import Estimates
-from simrel.scenario.loading import Scenario
+from simrel.scenario.loading import Scenario, document_of
 
 MOST_PLANTS = 400
 _UNLIKE_DEMANDS = (
@@ -110,6 +110,11 @@ def _merged(cases: Sequence[Case], results: Sequence[Estimates]) -> tuple[str, .
     labels: dict[str, list[str]] = {}
     if len({case.plant.demand for case in cases} - {None}) > 1:
         labels[_UNLIKE_DEMANDS] = [case.label for case in cases]
+    documents = [document_of(case.scenario) for case in cases]
+    for key in ("currency", "output_unit"):
+        if len({getattr(each, key) for each in documents} - {""}) > 1:
+            unlike = f"The plants differ in `{key}`, and nothing is converted. Give them the same."
+            labels[unlike] = [case.label for case in cases]
     for case, result in zip(cases, results, strict=True):
         for warning in dict.fromkeys(result.warnings):
             labels.setdefault(warning, []).append(case.label)

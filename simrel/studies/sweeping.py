@@ -33,6 +33,8 @@ def chosen_rows(results: Sequence[Estimates], asked: Sequence[str]) -> list[list
     if not asked:
         usual = ("profit", "throughput", "availability", "mtsf", "mean_availability")
         asked = [each for each in usual if any(each in result for result in results)][:3]
+        # The profit leaves out the capital, so that must be seen beside it.
+        asked += ["capital"] * any("capital" in result for result in results)
     chosen = [_rows(results, *read_measure(text)) for text in asked]
     if not chosen:
         raise ScenarioError(" ".join(["there is nothing to show.", *results[0].warnings]))

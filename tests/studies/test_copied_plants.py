@@ -15,7 +15,7 @@ from tests.plants import clockwork, fixed, markov
 
 MEANS = {
     *("availability", "unavailability", "in_maintenance", "degraded", "failure_frequency"),
-    *("point_availability", "reliability", *PHASES),
+    *("unit_availability", "point_availability", "reliability", *PHASES),
 }
 TOTALS = {"job_rate", "busy", "failure_share", "downtime_share"}
 PER_FAILURE = {"mtbf", "mut", "mdt", "maintainability"}
@@ -117,6 +117,11 @@ def test_a_run_has_the_values_of_the_plant_written_out(name):
     ours, theirs = simrel.simulate(PLANTS[name], **asked), simrel.simulate(written, **asked)
     assert_reported_together(ours, theirs, copies)
     assert ours["availability"] == theirs["availability"]
+
+
+@pytest.mark.parametrize("name", ["a shared crew", "standby above", "shocks", "a store"])
+def test_a_run_agrees_with_the_solution_in_every_row(name):
+    assert simrel.verify(PLANTS[name], horizon=30, max_events=300_000, confidence=0.9999).agrees
 
 
 def test_generated_plants_have_one_history_in_both_engines_and_written_out():

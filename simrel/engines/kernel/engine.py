@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from simrel.engines.interface import Entry, Floats, Happening, History, Samples, Totals
+from simrel.engines.interface import Entry, Floats, Happening, History, Samples, Totals, unit_times
 from simrel.engines.kernel import records
 from simrel.engines.kernel.event_budget import default_events
 from simrel.engines.kernel.jit.pointers import sim_for
@@ -36,6 +36,7 @@ class KernelEngine:
         self._of_thread = threading.local()
         self.halt = np.zeros(1, np.bool_)
         self._types = np.array([activity.type.index for activity in plant.activities])
+        self._components = np.array(plant.component_of_unit)
         self._reported, self._watched = np.array(plant.reported), np.array(plant.watched)
 
     def interrupt(self) -> None:
@@ -104,6 +105,7 @@ class KernelEngine:
             lost=np.array(head["lost"], float),
             time_in=sim.nodes["time_in"][self._reported],
             failures=sim.nodes["failures"][self._reported].astype(float),
+            unit_times=unit_times(self._components, sim.nodes["time_in"][: len(self._components)]),
             restored=sim.counts[restored].astype(float),
             jobs=activities["finished"].astype(float),
             reliefs=times_relieved[1:].astype(float),

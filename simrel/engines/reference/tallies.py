@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from simrel.engines.interface import Totals
+from simrel.engines.interface import Totals, unit_times
 from simrel.engines.reference.timers import TICK, TimerQueue
 from simrel.model.plant import DEMAND, Condition, Phase, Plant
 
@@ -53,7 +53,7 @@ class Tallies:
     def __init__(self, plant: Plant, timers: TimerQueue, times: Sequence[float]) -> None:
         self.plant, self.times = plant, times
         self.events = self.lost = 0
-        #: By node. Only the reported ones are kept up to date.
+        #: By node. Of the phases and failures, only the reported nodes' are kept up to date.
         self.conditions = SojournTimes(timers, len(plant.nodes), len(Condition))
         nodes_with_phases = len(plant.nodes) if plant.splits_downtime else 0
         self.phases = SojournTimes(timers, nodes_with_phases, len(Phase))
@@ -70,10 +70,8 @@ class Tallies:
 
     def change(self, node: int, old: Condition, new: Condition, cause: int, tie: float) -> None:
         """Tally a change of condition that the activity `cause` has brought about."""
-        if node not in self.plant.reported_rows:
-            return
         spent = self.conditions.enter(node, new)
-        if old.up and new.up:
+        if node not in self.plant.reported_rows or (old.up and new.up):
             return
         if new is Condition.FAILED:
             self.failures[node] += 1
@@ -96,11 +94,13 @@ class Tallies:
         types = [each.type.index for each in self.plant.activities]
         job_times = np.array([self.job_phases.times(activity) for activity in range(len(types))])
         phases = [self.phases.times(node) for node in reported * self.plant.splits_downtime]
+        of_units = np.array([self.conditions.times(unit) for unit in range(len(self.plant.units))])
         return Totals(
             events=np.array(self.events, float),
             lost=np.array(self.lost, float),
             time_in=np.array([self.conditions.times(node) for node in reported]),
             failures=np.array([self.failures[node] for node in reported], float),
+            unit_times=unit_times(self.plant.component_of_unit, of_units),
             restored=np.array(list(self.restored.values()), float),
             jobs=np.array(self.jobs, float),
             reliefs=np.array(self.reliefs, float),

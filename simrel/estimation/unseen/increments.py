@@ -76,6 +76,8 @@ class Increments:
         of_any_unit = self._beneath(down + undetected)
         self.degraded = of_any_unit * self._redundant()
         self.up = np.minimum(horizon, np.maximum(self._lives(), self._beneath(up)))
+        #: By reported node: the down time of one unit beneath it.
+        self.unit_down = self._beneath(down) + self._beneath(undetected)
         self.longest_outage = float(of_any_unit[0])
 
     def of_phase(self, phase: Phase) -> Floats:

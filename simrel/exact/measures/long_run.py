@@ -31,6 +31,8 @@ class ExactLongRun:
         self.plant = plant = chains.plant
         self.time_in = {node: np.zeros(len(Condition)) for node in plant.reported}
         self.failures = dict.fromkeys(plant.reported, 0.0)
+        #: By component: the mean numbers of its units that are up, and down.
+        self.units = {node: np.zeros(2) for node in plant.components}
         self.finished, self.worked, self.waited = np.zeros((3, len(plant.job_types)))
         self.visits = np.zeros(len(plant.crews))
         self.stores_and_callouts = StoresAndCallouts(plant)
@@ -56,6 +58,8 @@ class ExactLongRun:
         for node, conditions in zip(chain.reported, chain.conditions.T, strict=True):
             self.time_in[node] += np.bincount(conditions, steady.shares, len(Condition))
             steady.check_accuracy(self.time_in[node][Condition.MAINTENANCE :].sum())
+        for (node, count), down in zip(chain.unit_sets, chain.units_down.T, strict=True):
+            self.units[node] += steady.shares @ (count - down), steady.shares @ down
         self.worked += steady.shares @ chain.working
         self.waited += steady.shares @ chain.waiting
         for effects, flow in chain.graph.sum_by_label(steady.flows):
@@ -102,9 +106,14 @@ class ExactLongRun:
             yield from self._maintainability()
         yield from self._of_jobs()
         yield from self._of_crews_and_money()
+        if self.plant.capital is not None:
+            yield exact_row("capital", "system", self.plant.capital)
         yield from self.output_and_phases.phase_estimates()
         yield from self.stores_and_callouts.estimates()
         yield from self.output_and_phases.output_estimates()
+        for name, copies in self.plant.by_name_in_file(self.plant.components).items():
+            up, down = np.sum([self.units[node] for node in copies], axis=0)
+            yield exact_row("unit_availability", name, up / (up + down))
 
     def _of_nodes(self) -> Iterator[Estimate]:
         columns = []
@@ -183,6 +192,7 @@ class ExactLongRun:
                 + self.visits @ [crew.cost_per_visit for crew in plant.crews]
                 + down * plant.downtime_cost
                 + self.stores_and_callouts.cost_of_parts
+                + plant.salaries
             )
             yield exact_row("cost", "system", cost)
             production = self.output_and_phases.production if plant.revenue_per_output else 0

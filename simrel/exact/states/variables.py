@@ -110,6 +110,7 @@ class LocalState:
         #: All that the conditions of the blocks depend on, as one number.
         self.structure_key = (self.status * len(Duty) + duty) * 2 + self.has_started
         self.jobs = tuple(self._jobs())
+        self.units_down = sum(count for unit, count in counts if not unit.condition.up)
         # Only single units have hidden modes, so the first entry tells all.
         self.hidden_failure = counts[0][0].hidden_failure
         self.has_hidden_failure = counts[0][0].has_hidden_failure

@@ -24,6 +24,10 @@ class Chain:
     reported: list[int]
     #: By state and reported node.
     conditions: NDArray[np.uint8]
+    #: For each single unit and each pool: its component's node, and its number of units.
+    unit_sets: list[tuple[int, int]]
+    #: By state and entry of `unit_sets`.
+    units_down: NDArray[np.int32]
     #: By state: the index in `summaries` of the summary of its top nodes.
     summary: Indexes
     summaries: list[MemberSummary]

@@ -73,10 +73,17 @@ class _Explorer:
         summaries = sorted({nodes.summary for nodes in self.node_states})
         place = {summary: at for at, summary in enumerate(summaries)}
         conditions = b"".join(map(self.structure.reported_conditions, self.node_states))
+        of_units = [each for each in self.layout.variables if not each.is_role]
+        down = (state[each.index].units_down for state, _ in self.states for each in of_units)
         return Chain(
             self._graph(),
             self.reported,
             np.frombuffer(conditions, np.uint8).reshape(len(self.states), -1),
+            [
+                (each.activities[0].type.owner, len(each.pool.members) if each.pool else 1)
+                for each in of_units
+            ],
+            np.fromiter(down, np.int32).reshape(len(self.states), -1),
             np.array([place[nodes.summary] for nodes in self.node_states]),
             summaries,
             self.layout.processes,

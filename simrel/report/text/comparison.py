@@ -15,7 +15,7 @@ from simrel.studies.comparing import ComparisonRecord, Verdict
 
 _SHOWN = (
     *("availability", "unavailability", "throughput"),
-    *("mtsf", "profit", "mean_availability", *PERCENTILES),
+    *("mtsf", "profit", "capital", "mean_availability", *PERCENTILES),
 )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from simrel.errors import listed
+from simrel.errors import listed, printable
 from simrel.model import structure
 from simrel.model.building import build_plant
 from simrel.model.measures import PARTS
@@ -29,7 +29,7 @@ class _Description:
         self.scenario, self.unit = scenario, scenario.time_unit
         self.document = document_of(scenario)
         self.plant: Plant = build_plant(scenario)
-        self.words = Wording(self.plant, self.unit)
+        self.words = Wording(self.plant, self.unit, self.document.currency)
         self.copies = self.plant.by_name_in_file(self.plant.reported)
         self.node = {name: copies[0] for name, copies in self.copies.items()}
 
@@ -63,7 +63,8 @@ class _Description:
         return f"{_titled(crew.name, table)}: {' '.join(sentences)}"
 
     def _output(self, amount: float) -> str:
-        return f"{plain(amount, 10)} per {self.unit}"
+        words = plain(amount, 10), printable(self.document.output_unit).strip(), "per", self.unit
+        return " ".join(filter(None, words))
 
     def _block(self, name: str, table: schema.BlockKeys) -> Iterator[str]:
         block = self.plant.block(self.node[name])
@@ -129,6 +130,9 @@ class _Description:
         if component.capacity is not None:
             each = " each" * (component.count > 1)
             yield f"    Capacity: {self._output(component.capacity)}{each}."
+        if component.capital_cost is not None:
+            each = " each" * (component.count * len(self.copies[name]) > 1)
+            yield f"    Capital cost: {self.words.money(component.capital_cost)}{each}."
         by_unit = [self.plant.units[unit].activities for unit in units]
         named = len(by_unit[0]) > 1
         for indexes in zip(*by_unit, strict=True):
@@ -153,7 +157,7 @@ class _Description:
             yield "It waits while the rest of the plant cannot cover for the unit."
         doing = words.job(job, "Repair" if job.kind is Kind.MODE else "Work")
         if job.kind is Kind.INSPECTION:
-            cost = f", and costs {plain(job.cost, 12)}" * bool(job.cost)
+            cost = f", and costs {words.money(job.cost)}" * bool(job.cost)
             yield f"It takes no time and no crew{cost}." if job.is_instant_inspection else doing
             yield f"It finds {percent(job.detects)} of hidden failures, and renews nothing."
         elif job.duration and (named or job.restores < 1):
@@ -182,17 +186,22 @@ class _Description:
                 yield f"    Time between shocks: {self.words.law(shock.type.life)}."
 
     def _remarks(self) -> Iterator[str]:
-        plant, run = self.plant, self.document.run
+        plant, run, money = self.plant, self.document.run, self.words.money
         if plant.demand:
             full = capacities.full_capacity(self.document)
             can = f"can put out {self._output(full)}" if full < float("inf") else "has no limit"
             yield f"The demand is {self._output(plant.demand)}. The new plant {can}."
         if plant.revenue_per_output:
-            yield f"Output up to the demand earns {plain(plant.revenue_per_output, 12)} a unit."
+            amount = printable(self.document.output_unit).strip()
+            each = f"per {amount}" if amount else "a unit"
+            yield f"Output up to the demand earns {money(plant.revenue_per_output)} {each}."
         if plant.revenue:
-            yield f"Up time earns {plain(plant.revenue, 12)} per {self.unit}."
+            yield f"Up time earns {money(plant.revenue)} per {self.unit}."
         if plant.downtime_cost:
-            yield f"Down time costs {plain(plant.downtime_cost, 12)} per {self.unit}."
+            yield f"Down time costs {money(plant.downtime_cost)} per {self.unit}."
+        if plant.capital is not None:
+            stock = ", with the stores' first stock" * (plant.capital != plant.capital_cost)
+            yield f"The capital is {money(plant.capital)}{stock}."
         if run.horizon:
             yield f"The mission lasts {span(run.horizon, self.unit)}."
         if self.scenario.variants:

@@ -37,6 +37,9 @@ def sentences(result: Estimates) -> Iterator[str]:
         yield f"From new, the mean time to the first system failure is {said('mtsf')}."
     if "profit" in result:
         yield f"The profit is {said('profit')}, after costs of {said('cost')}."
+    if "capital" in result:
+        charged = ", which the profit leaves out" * ("profit" in result)
+        yield f"The capital{charged}{',' * bool(charged)} is {said('capital')}."
     for cause in headlines.largest_causes(result)[:1]:
         share = said(cause.measure, cause.of)
         yield f"The largest cause is {cause.of}, with {share} of the down time."

@@ -8,10 +8,12 @@ from simrel.model.measures import MEASURES, PERCENTILES, PHASES, Estimate
 from simrel.report.digits import span
 from simrel.report.quantities import Quantity, quantity
 from simrel.results.estimates import Estimates
+from simrel.scenario.checks.copies import copy_counts
 from simrel.scenario.loading import document_of
 
 _MOST_CAUSES = 5
 _MOST_CREWS = 8
+_MOST_FLEETS, _SMALLEST_FLEET = 8, 4
 _LONG_RUN = {
     "availability": None,
     "unavailability": None,
@@ -19,7 +21,7 @@ _LONG_RUN = {
     "degraded": None,
     "failure_frequency": "System failures",
     **dict.fromkeys(["mtbf", "mdt", "production_availability", "throughput"]),
-    **dict.fromkeys(["shortfall_probability", "cost", "profit"]),
+    **dict.fromkeys(["shortfall_probability", "cost", "profit", "capital"]),
 }
 _SHOWN_ONLY_IF_POSSIBLE = {"in_maintenance", "degraded", *PHASES}
 
@@ -69,6 +71,7 @@ def sections(result: Estimates) -> Iterator[tuple[str, list[Headline]]]:
         ("In the long run", long_run),
         ("Where the down time goes", lines(*PHASES)),
         ("Largest causes of down time", [line(each, each.of) for each in largest_causes(result)]),
+        ("Share of units up", [line(each, each.of) for each in fleets(result)]),
         ("Crews", crews),
         ("Spares", stores),
         ("From new", lines("mtsf")),
@@ -84,6 +87,21 @@ def phase_words(measure: str) -> str | None:
 
 def works_shifts(result: Estimates, crew: str) -> bool:
     return document_of(result.scenario).crews[crew].hours is not None
+
+
+def fleets(result: Estimates) -> list[Estimate]:
+    """The `unit_availability` rows of components of many units; if they are many, the lowest."""
+    document = document_of(result.scenario)
+    copies = copy_counts(document)
+    found = [
+        each
+        for each in result
+        if each.measure == "unit_availability"
+        and copies[each.of] * document.components[each.of].count >= _SMALLEST_FLEET
+    ]
+    if len(found) <= _MOST_FLEETS:
+        return found
+    return sorted(found, key=lambda each: each.value or 0)[:_MOST_FLEETS]
 
 
 def emptiest_stores(result: Estimates, most: int) -> list[Estimate]:

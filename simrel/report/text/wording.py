@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from simrel import laws
-from simrel.errors import listed
+from simrel.errors import listed, printable
 from simrel.model.plant import Activity, Crew, JobType, Kind, Plant, Store
 from simrel.report.digits import plain, span
 from simrel.report.text.summary import percent
@@ -15,8 +15,11 @@ def counted(count: int, noun: str) -> str:
 
 
 class Wording:
-    def __init__(self, plant: Plant, unit: str) -> None:
-        self.plant, self.unit = plant, unit
+    def __init__(self, plant: Plant, unit: str, currency: str) -> None:
+        self.plant, self.unit, self.currency = plant, unit, currency
+
+    def money(self, amount: float, digits: int = 12) -> str:
+        return f"{plain(amount, digits)} {printable(self.currency)}".strip()
 
     def law(self, law: laws.Law) -> str:
         if law.sd == 0:
@@ -48,7 +51,7 @@ class Wording:
         else:
             details.append("starts at once" if job.store is None else f"needs no crew{priority}")
         if job.cost:
-            details.append(f"costs {plain(job.cost, 12)}")
+            details.append(f"costs {self.money(job.cost)}")
         return f"{what}: {'; '.join(details)}."
 
     def renewal(self, activity: Activity, mode_count: int) -> str:
@@ -73,15 +76,19 @@ class Wording:
         if crew.preempts:
             later = "starts over" if crew.restarts else "resumes"
             yield f"A job of better priority displaces a running one, which {later} later."
+        if crew.salary:
+            always = ", also outside the working hours" * bool(crew.hours)
+            paid = f"{self.money(crew.salary, 6)} per {self.unit}"
+            yield f"Each repairer is paid {paid}, busy or not{always}."
         if crew.cost_per_time:
-            yield f"A busy repairer costs {plain(crew.cost_per_time, 12)} per {self.unit}."
+            yield f"A busy repairer costs {self.money(crew.cost_per_time)} per {self.unit}."
         if crew.cost_per_visit:
-            yield f"A visit costs {plain(crew.cost_per_visit, 12)}."
+            yield f"A visit costs {self.money(crew.cost_per_visit)}."
 
     def store(self, store: Store) -> Iterator[str]:
         yield f"{counted(store.stock, 'part')} in stock, each reordered when it is asked for."
         yield f"Lead time: {self.law(store.lead_time)}."
         if store.cost:
-            yield f"A part costs {plain(store.cost, 12)}."
+            yield f"A part costs {self.money(store.cost)}."
         if store.holding_cost:
-            yield f"A part on the shelf costs {plain(store.holding_cost, 6)} per {self.unit}."
+            yield f"A part on the shelf costs {self.money(store.holding_cost, 6)} per {self.unit}."

@@ -1,10 +1,11 @@
 """Warnings about scenarios that are valid but may not say what their author meant."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from simrel.errors import KeyPath, dotted, listed
+from simrel.errors import KeyPath, dotted, listed, shown
 from simrel.laws import Normal, ScipyLaw
 from simrel.laws.hazards import largest_known_hazard
 from simrel.scenario import schema
@@ -107,6 +108,11 @@ def _on_wear(document: schema.Document) -> Iterator[str]:
 
 
 def _on_capacities(document: schema.Document) -> Iterator[str]:
+    if re.search(r"/|\bper\b|^\s*[kMG]?W\s*$", document.output_unit):
+        yield (
+            f"output_unit: {shown(document.output_unit)} looks like a rate, but results add "
+            f'"per {document.time_unit}" to it. Write an amount, such as "t" or "MWh".'
+        )
     demand = document.system.demand
     if demand and (full := full_capacity(document)) < demand * (1 - 1e-13):
         yield (

@@ -28,7 +28,11 @@ _WHERE_KEYS_BELONG = {
     "lead_time": "a `[spares.NAME]` table",
     "copies": "a `[blocks.NAME]` table; a component has `count` instead",
     "wait_for_cover": "a task under `maintenance`",
-    "time_unit": "the top of the file, before the first `[table]`",
+    "capital_cost": "a `[components.NAME]` table, where it is the price of each unit",
+    "salary": "a `[crews.NAME]` table",
+    **dict.fromkeys(
+        ["time_unit", "currency", "output_unit"], "the top of the file, before the first `[table]`"
+    ),
     **dict.fromkeys(schema.RunTable.model_fields, "`[run]`"),
 }
 _EXAMPLES = {
