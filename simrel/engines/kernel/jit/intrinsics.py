@@ -84,7 +84,7 @@ def _bits_of(_: Any, number: Any) -> Any:
 @built_in(_bits_of)
 def bits_of(number: float) -> int:
     """For numbers that are not negative, the bits are in the same order as the numbers."""
-    return int(np.float64(number).view(np.int64))
+    return np.float64(number).view(np.int64)  # type: ignore[return-value]
 
 
 def _from_bits(_: Any, bits: Any) -> Any:
