@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from simrel import units
-from simrel.errors import KeyPath, Problem, ScenarioError, suggestion
+from simrel.errors import KeyPath, Problem, ScenarioError, listed, suggestion
 from simrel.scenario import bundled, factor_warnings, scenario_files, schema, unchecked
 from simrel.scenario.checks.advice import advice
 from simrel.scenario.checks.consistency import consistency_problems
@@ -127,10 +127,8 @@ def _open(source: object) -> Scenario:
             (source, [], None) if isinstance(source, Mapping) else _read(where)
         )
         written = unchecked.plain_copy(parsed)
-        tables, parts_warnings = _with_parts(
-            written, Path() if text is None else Path(where).parent
-        )
-        document = _check_with_variants(tables)
+        folder = Path() if text is None else Path(where).parent
+        tables, parts_warnings, document = _checked_with_parts(written, folder)
     except ScenarioError as error:
         raise ScenarioError(error.problems, where) from None
     reading_warnings = (*file_warnings, *parts_warnings)
@@ -140,7 +138,32 @@ def _open(source: object) -> Scenario:
     return Scenario(name, "base", warnings, where, document, tables, reading_warnings, origin)
 
 
-def _with_parts(tables: Raw, folder: Path) -> tuple[Raw, list[str]]:
+def _checked_with_parts(written: Raw, folder: Path) -> tuple[Raw, list[str], schema.Document]:
+    """Lists from before these three keys were read may have such columns, and must still open."""
+    faults: list[ScenarioError] = []
+    # A list with several rows for a component cannot do without `mode`, so its faults stay errors.
+    attempts = [
+        (),
+        ("mode",),
+        ("mode", "capacity"),
+        ("mode", "block"),
+        ("mode", "capacity", "block"),
+    ]
+    for skipped in attempts if "components_from" in written else attempts[:1]:
+        try:
+            tables, warnings = _with_parts(unchecked.plain_copy(written), folder, skipped)
+            document = _check_with_variants(tables)
+        except ScenarioError as error:
+            faults.append(error)
+            continue
+        if faults:
+            keys, cause = listed([f"`{key}`" for key in skipped], "or"), faults[0].problems[0]
+            warnings.insert(0, f"No {keys} is read from the parts list, as that fails: {cause}.")
+        return tables, warnings, document
+    raise faults[0]
+
+
+def _with_parts(tables: Raw, folder: Path, skipped: Sequence[str]) -> tuple[Raw, list[str]]:
     """Add the tables of the parts list. The scenario's own keys override its rows."""
     if not isinstance(name := tables.get("components_from"), str):
         if "parts_list" in tables and name is None:
@@ -149,7 +172,7 @@ def _with_parts(tables: Raw, folder: Path) -> tuple[Raw, list[str]]:
         return tables, []
     from simrel.scenario.parts_lists import read_parts
 
-    parts, warnings = read_parts(folder / name, tables)
+    parts, warnings = read_parts(folder / name, tables, skipped)
     edit = Edit(parts)
     edit.merge(tables)
     system = edit.document.setdefault("system", {})

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -92,13 +92,16 @@ def _named_columns(columns: Mapping[str, Any], within: str = "") -> dict[str, st
     return headers
 
 
-def read_parts(path: Path, scenario: Raw) -> tuple[Raw, list[str]]:
-    """The list as the tables `components` and `blocks` of a scenario, and warnings."""
+def read_parts(path: Path, scenario: Raw, skipped: Sequence[str] = ()) -> tuple[Raw, list[str]]:
+    """The list as the tables `components` and `blocks` of a scenario, and warnings.
+
+    The `skipped` keys get a column only if the scenario names one.
+    """
     try:
         keys = validate(PartsListTable, scenario.get("parts_list", {}), "h")
     except ScenarioError as error:
         raise ScenarioError([each.under("parts_list") for each in error.problems]) from None
-    named_headers = _named_columns(keys.columns)
+    named_headers = dict.fromkeys(skipped, "") | _named_columns(keys.columns)
     try:
         return _read(path, keys, named_headers, scenario)
     except ScenarioError as error:
@@ -191,7 +194,11 @@ def _read(
     mark = numbers.decimal_mark(table, numeric_columns, [], keys.decimal)
     components: Raw = {}
     notes: list[str] = []
-    for name, rows in _rows_by_component(table, columns, mark).items():
+    by_component = _rows_by_component(table, columns, mark)
+    if "mode" in columns.keys() - named_headers and _modes_are_remarks(by_component, scenario):
+        del columns["mode"]
+        by_component = _rows_by_component(table, columns, mark)
+    for name, rows in by_component.items():
         override = unchecked.table(unchecked.table(scenario, "components"), name)
         if len(rows) == 1 and _has_laws_in(scenario, name):
             # The scenario speaks of its one mode by the keys `failure` and `repair`.
@@ -237,6 +244,15 @@ def _rows_by_component(table: Table, columns: dict[str, int], mark: str) -> dict
             raise ScenarioError(f"row {number:,}: {error}") from None
         rows.append(_Row(number, mode, values, continues))
     return by_component
+
+
+def _modes_are_remarks(by_component: dict[str, list[_Row]], scenario: Raw) -> bool:
+    """With one row for each component, a `Mode` may be anything, such as "duty" or "spare"."""
+    written = unchecked.tables(scenario, "components")
+    return all(
+        len(rows) == 1 and rows[0].mode not in unchecked.table(written.get(name, {}), "modes")
+        for name, rows in by_component.items()
+    )
 
 
 def _has_laws_in(scenario: Raw, name: str) -> bool:

@@ -186,8 +186,6 @@ def test_layouts_of_modes_and_units_of_capacity(listed, table):
         ("p,seal,9,1,a,\np,shaft,7,2,b,", 'row 3: the `block` of `p` is "b" here and "a" above'),
         ("p,seal,9,1,,5\np,shaft,7,2,,6", "row 3: the `capacity` of `p` is 6"),
         ("p,seal,9,1,,\np,shaft,,2,,", "row 3: .* `p.shaft`; .*`components.p.modes.shaft.failure`"),
-        ("p,seal,9,1,,5 kW", "row 2: .* under `Capacity` is not a number; write the number alone"),
-        ("p,seal,9,1,,-5", "components.p.capacity: an output cannot be negative"),
     ],
 )
 def test_faults_in_rows_of_modes(listed, rows, message):
@@ -195,9 +193,29 @@ def test_faults_in_rows_of_modes(listed, rows, message):
         listed(f"Component,Mode,MTBF,MTTR,Block,Capacity\n{rows}")
 
 
-def test_a_capacity_per_an_unknown_period_is_refused(listed):
-    with pytest.raises(simrel.ScenarioError, match=r"unit of `Capacity \(t/shift\)` is not known"):
-        listed("Name,MTBF,MTTR,Capacity (t/shift)\np,9,1,5")
+@pytest.mark.parametrize(
+    ("column", "cells", "cause"),
+    [
+        ("Capacity", ("5 kW", "3"), "under `Capacity` is not a number; write the number alone"),
+        ("Capacity", ("-5", "3"), "components.p.capacity: an output cannot be negative"),
+        ("Capacity", ("5", ""), "a member in parallel has no `capacity`"),
+        ("Capacity (t/shift)", ("5", "3"), "unit of `Capacity (t/shift)` is not known"),
+        ("Mode", ("duty", "spare"), "columns `Mode` are not used"),
+        ("Block", ("p", "p"), "columns `Block` are not used"),
+    ],
+)
+def test_a_list_of_the_first_release_keeps_its_rows(listed, column, cells, cause):
+    """That release passed over these columns."""
+    system = 'system.parallel = ["p", "q"]'
+    right = simrel.solve(listed("Name,MTBF,MTTR\np,9,1\nq,7,2", system)).estimates
+    scenario = listed("Name,MTBF,MTTR,{}\np,9,1,{}\nq,7,2,{}".format(column, *cells), system)
+    assert cause in scenario.warnings[0]
+    assert simrel.solve(scenario).estimates == right
+
+
+def test_a_named_column_of_capacities_must_be_sound(listed):
+    with pytest.raises(simrel.ScenarioError, match="under `Size` is not a number"):
+        listed("Name,MTBF,MTTR,Size\np,9,1,5 kW", 'parts_list.columns.capacity = "Size"')
 
 
 @pytest.mark.parametrize(
@@ -235,5 +253,5 @@ def test_a_list_whose_modes_and_blocks_are_only_remarks_still_opens(listed):
         table, 'system.parallel = ["a", "b"]\nvariants.v.components.a.repair.mean = 3'
     )
     assert not document_of(scenario).blocks
-    assert "columns `Block` are not used" in scenario.warnings[0]
+    assert "columns `Failure mode` and `Block` are not used" in scenario.warnings[0]
     assert document_of(simrel.load(scenario, variant="v")).components["a"].repair.mean == 3
