@@ -8,10 +8,10 @@ from scipy import stats
 
 import simrel
 from simrel.engines.kernel import records
-from simrel.engines.kernel.columns import table
 from simrel.engines.kernel.engine import KernelEngine
 from simrel.engines.kernel.jit.compiling import EntryPoint
 from simrel.engines.kernel.layout.law_rows import LawRows
+from simrel.engines.kernel.record_dtypes import table
 from simrel.engines.kernel.records import WHOLE
 from simrel.engines.kernel.schedule.quantiles import quantile
 from simrel.model.building import build_plant

@@ -1,7 +1,7 @@
 """Random streams, one for each seed, replication, name and purpose.
 
 A stream is a splitmix64 sequence whose start is a hash of those four. The kernel has its own
-copy of the arithmetic in `kernel/draws.py`.
+copy of the arithmetic in `kernel/schedule/draws.py`.
 """
 
 import hashlib

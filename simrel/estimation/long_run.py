@@ -22,7 +22,7 @@ from simrel.estimation.rows import unsettled
 from simrel.estimation.settings import Settings
 from simrel.estimation.unseen.increments import Increments
 from simrel.estimation.unseen.lasting_states import lasting_states
-from simrel.estimation.unseen.warm_up import Requirement, WarmUpCheck, WarmUpEvidence
+from simrel.estimation.unseen.warm_up_check import Requirement, WarmUpCheck, WarmUpEvidence
 from simrel.estimation.workers import Calls, Workers
 from simrel.model.measures import LONG_RUN, Estimate
 

@@ -42,18 +42,17 @@ _ANY_NUMBER, _LATEST = sys.maxsize, sys.float_info.max
 def advance(sim: Sim, until: float, max_events: int) -> bool:
     """Take instants up to the time `until`. Returns False if `max_events` came first."""
     if not sim.keeps_history and sim.call.tallies_all:
-        return _follow(sim, until, max_events)
-    return _sample(sim, until, max_events)
+        return _advance_with_all_tallies(sim, until, max_events)
+    return _advance_with_few_tallies(sim, until, max_events)
 
 
 @compiled
-def _follow(sim: Sim, until: float, max_events: int) -> bool:
-    """The loop for the long run. The other, `_sample`, leaves out most of the tallies."""
+def _advance_with_all_tallies(sim: Sim, until: float, max_events: int) -> bool:
     return _advance(with_tallies(sim, True), until, max_events)
 
 
 @compiled
-def _sample(sim: Sim, until: float, max_events: int) -> bool:
+def _advance_with_few_tallies(sim: Sim, until: float, max_events: int) -> bool:
     return _advance(with_tallies(sim, False), until, max_events)
 
 

@@ -1,10 +1,10 @@
 """A new plant. `prepare` does once what every replication shares, and `start` draws the rest."""
 
-from simrel.engines.kernel.columns import Bits
 from simrel.engines.kernel.equipment.ageing import update_ageing, update_shared_ageing
 from simrel.engines.kernel.equipment.nested_standby import change_duty
 from simrel.engines.kernel.equipment.standby_roles import set_role
 from simrel.engines.kernel.jit.compiling import compiled
+from simrel.engines.kernel.record_dtypes import Bits
 from simrel.engines.kernel.records import NEVER, NEW_DUTIES, ON_DUTY, RESERVE, SHOCK, SWITCH, Sim
 from simrel.engines.kernel.schedule import clocks, heaps
 from simrel.engines.kernel.schedule.draws import STEP, mix, next_due

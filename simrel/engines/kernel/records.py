@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from simrel.engines.kernel.columns import Bits, Int64, Rows, constants
+from simrel.engines.kernel.record_dtypes import Bits, Int64, Rows, constants
 from simrel.laws.tabulation import TERMS
 from simrel.model.plant import Condition, Duty, Kind, Phase
 
@@ -39,11 +39,16 @@ PIECE_WIDTH = 2 + TERMS
 #: probabilities from `LEAST_TAIL` up, and have 2 ** `PIECE_BITS` pieces to an octave.
 WHOLE, LEAST_TAIL, PIECE_BITS = 1 << 53, 1 << 41, 3
 
-# The heaps that every plant has, as lists of work still to do: on nodes, activities and crews.
-STALE_BLOCKS, STALE_AGEING, TRIED, WITH_OPEN_PLACES = constants(range(4))
-IN_FILE_ORDER, HOLDABLE_JOBS, WANTING_COVER = constants(range(4, 7))
-[TO_CALL] = constants([7])
-#: Of nodes: those whose duty may have changed, and those whose condition is not tallied yet.
+# The heaps that every plant has. Each is a list of work still to do.
+#: Blocks whose members have changed, and shared nodes whose ageing rate may have.
+STALE_BLOCKS, STALE_AGEING = constants(range(2))
+#: To find hidden failures: members that a standby block has called on, and blocks that still call.
+CALLED_ON, WITH_OPEN_PLACES = constants(range(2, 4))
+#: Scratch room, for sorting some activities into the order of the file.
+[IN_FILE_ORDER] = constants([4])
+#: Open jobs beneath an `outage_first` block, tasks that wait for cover, and crews to call out.
+HOLDABLE_JOBS, WANTING_COVER, TO_CALL = constants(range(5, 8))
+#: Startable blocks whose duty may have changed, and those whose condition is not tallied yet.
 NEW_DUTIES, UNTALLIED = constants(range(8, 10))
 
 [ROOT] = constants([0])
@@ -55,7 +60,9 @@ class Head:
     #: Time since `origin`, which moves up so that short times keep their digits in long runs.
     now: float
     origin: float
+    #: The time beyond which an instant grows no wider. The origin moves when `now` passes it.
     tie_span: float
+    #: The highest rate at which load sharing can make a unit age.
     fastest_ageing: float
     #: The length of a week, and the time of the week at the origin.
     week: float
@@ -64,6 +71,7 @@ class Head:
     running: int
     instant: Int64
     events: Int64
+    #: Failures that can never be repaired.
     lost: int
     system: int
     activity_count: int
@@ -165,9 +173,10 @@ class Link:
     activity: int
     role: int
     failed_to_start: bool
-    #: Its bit, in the first of its words in `roles`, and the times that it was sent to wait.
+    #: Where `roles` has its bit: the first of its words, one for each role, and the bit in each.
     word: int
     bit: Bits
+    #: How often it was sent to wait.
     times_relieved: Int64
     shares_load: bool
     #: False if the block meets the demand whenever it is up, whatever its members put out.
@@ -185,7 +194,7 @@ class Standby:
     member_links: int
     dormancy: float
     success: float
-    back: bool
+    switches_back: bool
     is_hot: bool
     #: Whether every start succeeds and takes no time.
     is_sure: bool
@@ -233,10 +242,11 @@ class Activity:
     #: Whether some `outage_first` block is above it, and holds it.
     can_be_held: bool
     held: bool
+    #: Whether it may begin only if the system can do without its unit, and whether it now cannot.
     waits_for_cover: bool
-    uncovered: bool
+    lacks_cover: bool
     #: Whether its job is never done, needs a part, or can be held.
-    has_conditions: bool
+    may_have_to_wait: bool
     #: While it runs: when it ends. Otherwise: the work still to do, or NONE for a new length.
     work: float
     end_place: int

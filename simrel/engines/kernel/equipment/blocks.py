@@ -8,11 +8,12 @@ from simrel.engines.kernel.equipment.ageing import (
     update_shared_ageing,
     update_unit_ageing,
 )
-from simrel.engines.kernel.equipment.hidden_failures import find_tried
+from simrel.engines.kernel.equipment.hidden_failures import find_called_on
 from simrel.engines.kernel.equipment.standby import count_as, fill_places, follow_member
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.records import (
+    CALLED_ON,
     DEGRADED,
     DUTY_RUNNING,
     FAILED,
@@ -23,7 +24,6 @@ from simrel.engines.kernel.records import (
     ON_DUTY,
     STALE_AGEING,
     STALE_BLOCKS,
-    TRIED,
     UNTALLIED,
     WITH_OPEN_PLACES,
     Link,
@@ -72,8 +72,8 @@ def update_blocks(sim: Sim) -> None:
         if rarely(sim.heaps[UNTALLIED].count > 0):
             _tally_startable(sim)
         head.holds_stale = True
-        if head.seeming_up and (sim.heaps[TRIED].count or sim.heaps[WITH_OPEN_PLACES].count):
-            find_tried(sim)
+        if head.seeming_up and (sim.heaps[CALLED_ON].count or sim.heaps[WITH_OPEN_PLACES].count):
+            find_called_on(sim)
 
 
 @inlined

@@ -4,12 +4,12 @@ from simrel.engines.interface import Happening
 from simrel.engines.kernel.equipment.ageing import update_ageing
 from simrel.engines.kernel.jit.compiling import compiled
 from simrel.engines.kernel.records import (
+    CALLED_ON,
     DEGRADED,
     IN_FILE_ORDER,
     MODE,
     NEVER,
     NONE,
-    TRIED,
     WITH_OPEN_PLACES,
     Node,
     Sim,
@@ -71,7 +71,7 @@ def inspect(sim: Sim, index: int) -> None:
 
 
 @compiled
-def try_members(sim: Sim, block: Node, before: int) -> None:
+def call_on_members(sim: Sim, block: Node, before: int) -> None:
     """A block calls on its members in turn, which reveals the hidden failures of those it passes.
 
     It stops at the member whose switch is the activity `before`, or at none.
@@ -81,24 +81,24 @@ def try_members(sim: Sim, block: Node, before: int) -> None:
         if before != NONE and link.activity == before:
             return
         if sim.nodes[link.member].condition > DEGRADED:
-            heaps.push_once(sim, sim.heaps[TRIED], link.member)
+            heaps.push_once(sim, sim.heaps[CALLED_ON], link.member)
 
 
 @compiled
-def find_tried(sim: Sim) -> None:
+def find_called_on(sim: Sim) -> None:
     """Find the hidden failures behind the members that standby blocks have called on."""
-    tried, with_open_places, found = (
-        sim.heaps[TRIED],
+    called_on, with_open_places, found = (
+        sim.heaps[CALLED_ON],
         sim.heaps[WITH_OPEN_PLACES],
         sim.heaps[IN_FILE_ORDER],
     )
     for slot in range(with_open_places.start, with_open_places.start + with_open_places.count):
-        try_members(sim, sim.nodes[sim.slots[slot].member], NONE)
-    while tried.count:
-        node = sim.nodes[heaps.pop(sim, tried)]
+        call_on_members(sim, sim.nodes[sim.slots[slot].member], NONE)
+    while called_on.count:
+        node = sim.nodes[heaps.pop(sim, called_on)]
         # A group may have come back since it was tried.
         if node.condition > DEGRADED:
-            try_members(sim, node, NONE)
+            call_on_members(sim, node, NONE)
         if node.seems_up:
             heaps.push_once(sim, found, node.down_for)
     while found.count:

@@ -1,6 +1,6 @@
 """Starting and stopping groups: standby blocks that can themselves wait in standby."""
 
-from simrel.engines.kernel.equipment.hidden_failures import try_members
+from simrel.engines.kernel.equipment.hidden_failures import call_on_members
 from simrel.engines.kernel.equipment.standby import (
     call,
     follow_member,
@@ -57,7 +57,7 @@ def take_step(sim: Sim, index: int) -> bool:
     elif not is_idle and members[RESERVE] and members[ON_DUTY] + members[CALLED] < block.needed:
         link = first_as(sim, standby, RESERVE)
         if standby.hides and sim.head.seeming_up > 0:
-            try_members(sim, block, link.activity)
+            call_on_members(sim, block, link.activity)
         call(sim, standby, link)
     else:
         if standby.hides:

@@ -1,12 +1,13 @@
 """Who is on duty in a standby block."""
 
 from simrel.engines.interface import Happening
-from simrel.engines.kernel.equipment.hidden_failures import try_members
+from simrel.engines.kernel.equipment.hidden_failures import call_on_members
 from simrel.engines.kernel.equipment.standby_roles import first_as, last_as, move, set_role
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.records import (
     CALLED,
+    CALLED_ON,
     DEGRADED,
     DUTY_IDLE,
     FAILED,
@@ -15,7 +16,6 @@ from simrel.engines.kernel.records import (
     OUT,
     RESERVE,
     RETURNED,
-    TRIED,
     WITH_OPEN_PLACES,
     Link,
     Node,
@@ -41,7 +41,7 @@ def count_as(sim: Sim, link: Link, condition: int) -> None:
 def follow_member(sim: Sim, link: Link) -> None:
     """A member has gone down, or has come back."""
     if sim.has_extras and rarely(sim.head.seeming_up > 0) and link.role <= CALLED:
-        heaps.push_once(sim, sim.heaps[TRIED], link.member)
+        heaps.push_once(sim, sim.heaps[CALLED_ON], link.member)
     standby = sim.standbys[sim.nodes[link.block].standby]
     move(sim, standby, link, RETURNED if link.counted <= DEGRADED else OUT)
 
@@ -57,7 +57,7 @@ def fill_places(sim: Sim, index: int) -> int:
     while members[RESERVE] and members[ON_DUTY] + members[CALLED] < block.needed:
         link = first_as(sim, standby, RESERVE)
         if sim.has_extras and rarely(standby.hides and sim.head.seeming_up > 0):
-            try_members(sim, block, link.activity)
+            call_on_members(sim, block, link.activity)
         if sim.is_bare or standby.is_sure:
             take_duty(sim, standby, link)
         else:
@@ -86,7 +86,7 @@ def take_duty(sim: Sim, standby: Standby, link: Link) -> None:
 def place_returned(sim: Sim, standby: Standby, link: Link, needed: int) -> None:
     members = standby.members_as
     if members[ON_DUTY] < needed or (
-        rarely(standby.back) and last_as(sim, standby, ON_DUTY).activity > link.activity
+        rarely(standby.switches_back) and last_as(sim, standby, ON_DUTY).activity > link.activity
     ):
         take_duty(sim, standby, link)
         if members[ON_DUTY] + members[CALLED] <= needed:

@@ -1,9 +1,9 @@
 """Which members of a standby block have which role: a bit for each member, by role."""
 
-from simrel.engines.kernel.columns import Bits
 from simrel.engines.kernel.equipment.ageing import update_factor
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import highest_bit, lowest_bit, rarely
+from simrel.engines.kernel.record_dtypes import Bits
 from simrel.engines.kernel.records import CALLED, NEVER, NEW_DUTIES, ROLES, Link, Sim, Standby
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.clocks import set_root_clock

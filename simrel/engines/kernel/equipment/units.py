@@ -111,7 +111,7 @@ def end_job(sim: Sim, index: int) -> None:
     job.finished += sim.tallies_all
     release_repairer(sim, index)
     close_job(sim, index)
-    if not sim.is_bare and rarely(job.kind <= INSPECTION) and _ends_otherwise(sim, index):
+    if not sim.is_bare and rarely(job.kind <= INSPECTION) and _end_without_restoring(sim, index):
         return
     if sim.is_bare:
         job.age_left = draw_due(sim, job)
@@ -133,7 +133,7 @@ def _renew(sim: Sim, index: int, share: float) -> None:
 
 
 @compiled
-def _ends_otherwise(sim: Sim, index: int) -> bool:
+def _end_without_restoring(sim: Sim, index: int) -> bool:
     """End the repair of a failed start, or an inspection. Returns False if a unit comes back."""
     job = sim.activities[index]
     if job.kind == SWITCH:

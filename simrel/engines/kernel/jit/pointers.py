@@ -26,8 +26,8 @@ from numba.core.typing.templates import (
 from numba.extending import NativeValue, models, register_model, typeof_impl, unbox
 
 from simrel.engines.kernel.builds import Build
-from simrel.engines.kernel.columns import Array, Rows, dtype_of
 from simrel.engines.kernel.jit.intrinsics import built_in
+from simrel.engines.kernel.record_dtypes import Array, Rows, dtype_of
 from simrel.engines.kernel.records import Sim
 
 _BYTE, _WORD = ir.IntType(8), ir.IntType(64)

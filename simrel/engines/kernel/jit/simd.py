@@ -5,9 +5,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 
-from simrel.engines.kernel.columns import Rows
 from simrel.engines.kernel.jit.intrinsics import built_in
 from simrel.engines.kernel.jit.pointers import row_address, tagged
+from simrel.engines.kernel.record_dtypes import Rows
 
 _INDEX = ir.IntType(32)
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from simrel.engines.kernel.columns import Row
 from simrel.engines.kernel.layout.law_rows import LawRows
+from simrel.engines.kernel.record_dtypes import Row
 
 
 class Allocator:

@@ -3,8 +3,8 @@
 from collections import Counter
 
 from simrel.engines import streams
-from simrel.engines.kernel.columns import Row
 from simrel.engines.kernel.layout.allocator import Allocator
+from simrel.engines.kernel.record_dtypes import Row
 from simrel.engines.kernel.records import IDLE, NONE
 from simrel.laws import Law
 from simrel.model.plant import Activity, Crew, JobType, Kind, Plant
@@ -65,7 +65,7 @@ class JobRows:
             "node": activity.node,
             "first": activity.first,
             "can_be_held": can_be_held,
-            "has_conditions": can_be_held or job.duration is None or job.store is not None,
+            "may_have_to_wait": can_be_held or job.duration is None or job.store is not None,
             "due_stream": streams.stream_key(activity, streams.DUE),
             "job_stream": streams.stream_key(activity, streams.JOB),
             "chance_stream": streams.stream_key(activity, streams.START) if by_chance else 0,

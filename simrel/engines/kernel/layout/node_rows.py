@@ -1,9 +1,9 @@
 """A plant's units and blocks as rows: nodes, links, standby blocks and derived values."""
 
 from simrel.engines.kernel import records
-from simrel.engines.kernel.columns import Array, Row, table
 from simrel.engines.kernel.layout.allocator import Allocator
 from simrel.engines.kernel.layout.frame_plan import FramePlan
+from simrel.engines.kernel.record_dtypes import Array, Row, table
 from simrel.engines.kernel.records import DUTY_RUNNING, FULL, NONE, OUT, ROLES, UP
 from simrel.model.plant import DEMAND, Block, Plant
 
@@ -121,7 +121,7 @@ class NodeRows:
                 "member_links": member_links,
                 "dormancy": standby.dormancy,
                 "success": standby.success,
-                "back": standby.back,
+                "switches_back": standby.back,
                 "is_hot": standby.is_hot,
                 "is_sure": standby.success == 1 and standby.delay.mean == 0,
                 "hides": self._hides[node],

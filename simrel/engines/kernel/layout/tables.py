@@ -7,11 +7,11 @@ import numpy as np
 
 from simrel.engines.kernel import records
 from simrel.engines.kernel.builds import Build
-from simrel.engines.kernel.columns import Array, Row, dtype_of, table
 from simrel.engines.kernel.layout.allocator import Allocator
 from simrel.engines.kernel.layout.frame_plan import FramePlan, PlannedFrame
 from simrel.engines.kernel.layout.job_rows import JobRows
 from simrel.engines.kernel.layout.node_rows import NodeRows
+from simrel.engines.kernel.record_dtypes import Array, Row, dtype_of, table
 from simrel.engines.kernel.records import CLOCK_BITS, NEVER, NONE, ROOT
 from simrel.engines.kernel.schedule import tournament_trees
 from simrel.model.plant import Kind, Plant
@@ -116,7 +116,7 @@ class _Builder:
         items = {
             records.STALE_BLOCKS: nodes,
             records.STALE_AGEING: nodes,
-            records.TRIED: nodes * hides,
+            records.CALLED_ON: nodes * hides,
             records.WITH_OPEN_PLACES: nodes * hides,
             records.IN_FILE_ORDER: activities,
             records.HOLDABLE_JOBS: activities * self._has_outage_first,
@@ -126,7 +126,7 @@ class _Builder:
             records.UNTALLIED: nodes * bool(plant.groups),
         }
         for heap, count in sorted(items.items()):
-            outermost_first = heap in {records.STALE_AGEING, records.TRIED, records.NEW_DUTIES}
+            outermost_first = heap in {records.STALE_AGEING, records.CALLED_ON, records.NEW_DUTIES}
             self.allocator.heap(count, self.allocator.places(count), -1 if outermost_first else 1)
 
     def _head(self) -> Row:

@@ -1,8 +1,8 @@
 """Drawing times by inversion, from the random streams of `engines/streams.py`, compiled."""
 
 from simrel.engines import streams
-from simrel.engines.kernel.columns import Bits
 from simrel.engines.kernel.jit.compiling import inlined
+from simrel.engines.kernel.record_dtypes import Bits
 from simrel.engines.kernel.records import (
     NONE,
     Activity,

@@ -1,8 +1,8 @@
 """Parts and repairers on their way. Each row of `transits` has a clock for the first to come."""
 
-from simrel.engines.kernel.columns import constants
 from simrel.engines.kernel.jit.compiling import compiled
 from simrel.engines.kernel.jit.intrinsics import bits_of, from_bits
+from simrel.engines.kernel.record_dtypes import constants
 from simrel.engines.kernel.records import NEVER, Sim, Transit
 from simrel.engines.kernel.schedule import heaps, logistics_clocks
 from simrel.engines.kernel.schedule.draws import STEP, draw

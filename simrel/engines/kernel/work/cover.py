@@ -30,6 +30,6 @@ def review_covers(sim: Sim) -> None:
             update_derived(sim)
             if unit.is_assumed_down:
                 stops = system.known == MAINTENANCE and was_up and unit.has_cover
-                task.uncovered = stops or system.known == FAILED
+                task.lacks_cover = stops or system.known == FAILED
         requeue(sim, sim.slots[slot].member)
     sim.head.covers_stale = False

@@ -14,7 +14,7 @@ from simrel.engines.kernel.work.stores import ask_for_part, take_back
 @inlined
 def raise_repair(sim: Sim, index: int) -> None:
     """`raise_job` for a mode, whose job is usually ready at once."""
-    if not sim.is_bare and rarely(sim.activities[index].has_conditions):
+    if not sim.is_bare and rarely(sim.activities[index].may_have_to_wait):
         raise_job(sim, index)
     else:
         _open(sim, index)

@@ -39,16 +39,16 @@ def _is_held(sim: Sim, start: int) -> bool:
     # Between events no block is stale, so that heap is free to order the walk.
     above = sim.heaps[STALE_BLOCKS]
     sim.head.mark += 1
-    behind, held = sim.head.mark, False
-    sim.nodes[start].mark = behind
+    behind_mark, held = sim.head.mark, False
+    sim.nodes[start].mark = behind_mark
     heaps.push_once(sim, above, start)
     while above.count:
         node = sim.nodes[heaps.pop(sim, above)]
-        if node.outage_first and node.condition == FAILED and node.mark != behind:
+        if node.outage_first and node.condition == FAILED and node.mark != behind_mark:
             held = True
         for index in range(node.first_link, node.end_link):
             link = sim.links[index]
-            if node.mark == behind and link.counted > DEGRADED:
-                sim.nodes[link.block].mark = behind
+            if node.mark == behind_mark and link.counted > DEGRADED:
+                sim.nodes[link.block].mark = behind_mark
             heaps.push_once(sim, above, link.block)
     return held
