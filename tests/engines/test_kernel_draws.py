@@ -29,7 +29,7 @@ TOO_STEEP = [
 ]
 
 
-@pytest.mark.parametrize(("law", "right"), TABLED + TOO_STEEP, ids=str)
+@pytest.mark.parametrize(("law", "right"), TABLED + TOO_STEEP)
 def test_a_draw_is_the_laws_quantile(law, right):
     rows = LawRows()
     rows.index(law)
