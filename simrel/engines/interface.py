@@ -1,7 +1,8 @@
 """What an engine is asked, and the tallies that it gives back.
 
 An *event* is a clock that runs out: a failure, a shock, a task or inspection falling due, the end
-of a job or of a switch, a delivery, a repairer's arrival, or a change of shift while there is work.
+of a job or of a switch, a delivery, a repairer's arrival, a change of shift while there is work,
+a step of a profile, a buffer that fills up or runs dry, or the end of a ramp.
 Engines stop between instants only, so a limit on events may be passed by a few.
 """
 
@@ -38,17 +39,38 @@ class Happening(IntEnum):
     DELIVERY = 14
     CALLOUT = 15
     ARRIVAL = 16
+    DERATED = 17
+    BUFFER_EMPTY = 18
+    BUFFER_FULL = 19
+    RAMP_END = 20
+    PROFILE_STEP = 21
+    HOURS_START = 22
+    HOURS_END = 23
 
 
 #: The rows that are about a member of a standby block, and about a crew.
 OF_MEMBER = {Happening.CALLED, Happening.ON_DUTY, Happening.WAITING, Happening.FAILED_START}
 OF_CREW = {Happening.CALLOUT, Happening.ARRIVAL}
+#: Those about a buffer, and about a schedule.
+OF_BUFFER = {Happening.BUFFER_EMPTY, Happening.BUFFER_FULL}
+OF_SCHEDULE = {Happening.PROFILE_STEP, Happening.HOURS_START, Happening.HOURS_END}
+
+
+class Account(IntEnum):
+    """What a mission adds up from time 0. Salaries, capital and full revenue are known already."""
+
+    #: The demand less what was delivered, in units of output. A line that catches up lowers it.
+    UNDELIVERED = 0
+    #: Of jobs, crews, stores and down time.
+    COST = 1
+    #: The present value of that cost, and of the revenue forgone for down time and lost output.
+    PRESENT_LOSS = 2
 
 
 class Entry(NamedTuple):
     time: float
     happening: Happening
-    #: The activity; or the crew, or the store of a delivery.
+    #: The activity; or the crew, buffer or schedule, the store of a delivery, or a ramp's block.
     activity: int
     #: The system's condition once the event that caused this row has had its effects.
     system: Condition
@@ -63,7 +85,11 @@ class History(NamedTuple):
 
 @dataclass(frozen=True)
 class Totals:
-    """What one replication has tallied since it began. Stacked, they gain a first axis."""
+    """What one replication has tallied since it began. Stacked, they gain a first axis.
+
+    The times of nodes, outages, shortfalls, buffers and stations count operating hours alone.
+    Those of jobs, crews and stores go by the calendar.
+    """
 
     events: Floats
     #: Units that have failed beyond repair.
@@ -94,8 +120,20 @@ class Totals:
     stores: Floats
     #: By reported node, if the plant splits its down time, and by `Phase` but the first.
     phases: Floats
-    #: The time that the lost output would take at the full demand; the time below the demand.
+    #: The time that the lost output would take at the mean demand; the time below the demand.
     shortfall: Floats
+    #: The spells below the demand that have begun.
+    spells: Floats
+    #: By job type, and last for what is lost with nothing down: the lost output that is put down
+    #: to it, as in `shortfall`. In a long replication this is a weighted sample, without bias.
+    #: It is empty if the plant has no capacities.
+    losses: Floats
+    #: By buffer: the integral of its level, the times empty and full, and its level now.
+    buffers: Floats
+    #: By station, if there are buffers: the output that has passed it; times starved and blocked.
+    stations: Floats
+    #: The time outside the plant's hours.
+    closed: Floats
 
     @classmethod
     def combine(cls, function: Callable[..., Any], *totals: Self) -> Self:
@@ -126,6 +164,10 @@ class Samples:
     #: By stop and watched node.
     is_down: NDArray[np.bool_]
     has_failed: NDArray[np.bool_]
+    #: By stop: the time outside the plant's hours, which is neither up nor down.
+    closed: Floats
+    #: By stop and `Account`. The last axis is empty if they were not asked for.
+    accounts: Floats
 
 
 class Engine(Protocol):
@@ -144,9 +186,17 @@ class Engine(Protocol):
         """
 
     def sample(
-        self, replications: range, stops: Sequence[float], max_events: int, until_failure: bool
+        self,
+        replications: range,
+        stops: Sequence[float],
+        max_events: int,
+        until_failure: bool,
+        with_accounts: bool = False,
     ) -> Samples:
-        """Run replications in turn while events last, to the last stop or the first failure."""
+        """Run replications in turn while events last, to the last stop or the first failure.
+
+        Accounts change no history, but take up to twice the time.
+        """
 
     def history(self, replication: int, horizon: float, max_events: int) -> History:
         """One replication, event by event."""

@@ -28,6 +28,7 @@ class Settings:
     seed: int
     precision: float
     confidence: float
+    period: float | None = None
     engine: str = ENGINES[0]
     only: tuple[str, ...] = PARTS
     replications: int | None = None

@@ -6,8 +6,8 @@ from typing import Any
 
 from simrel.laws import Exponential, Law
 from simrel.model.editing import ENDLESS
+from simrel.model.output_building import OutputBuilder
 from simrel.model.plant import (
-    DEMAND,
     Activity,
     Block,
     Crew,
@@ -18,11 +18,12 @@ from simrel.model.plant import (
     Store,
     Unit,
 )
+from simrel.model.production import Ramp
 from simrel.scenario import schema, unchecked
-from simrel.scenario.checks import capacities
 from simrel.scenario.checks.copies import written_out
 from simrel.scenario.checks.hidden_failures import findable
 from simrel.scenario.loading import Scenario, document_of
+from simrel.units import SECONDS
 
 _SECTIONS = {Kind.MODE: "modes", Kind.TASK: "maintenance", Kind.INSPECTION: "inspections"}
 
@@ -43,9 +44,6 @@ class _Builder:
         self.modes: dict[str, dict[str, list[int]]] = {}
         self.prices: list[float | None] = []
         self.findable = findable(document)
-        self.demand = None
-        if capacities.has_capacities(document):
-            self.demand = document.system.demand or capacities.full_capacity(document)
         components = document.components
         self.unit_names = {name: _unit_names(name, each) for name, each in components.items()}
         blocks = {**document.blocks, "system": document.system}
@@ -54,7 +52,9 @@ class _Builder:
             **blocks,
         }
         self.members = {
-            name: blocks[name].members if name in blocks else self.unit_names[name]
+            name: tuple(each for each in blocks[name].members if each not in document.buffers)
+            if name in blocks
+            else self.unit_names[name]
             for name in self.groupings
         }
         inner = {
@@ -64,6 +64,7 @@ class _Builder:
         self.block_order = list(graphlib.TopologicalSorter(inner).static_order())
         units = [unit for names in self.unit_names.values() for unit in names]
         self.node = {name: index for index, name in enumerate(units + self.block_order)}
+        self.output = OutputBuilder(document, self.node, self._in_file)
 
     def plant(self) -> Plant:
         document, system = self.document, self.document.system
@@ -73,13 +74,14 @@ class _Builder:
         crews = tuple(self._crew(name, crew) for name, crew in document.crews.items())
         stores = tuple(self._store(name, document.spares[name]) for name in self.store_index)
         reported = ["system", *document.blocks, *document.components]
-        per_output = system.revenue_per_output if self.demand else None
+        per_output = system.revenue_per_output if self.output.demand else None
         prices = [*self.prices, system.revenue, system.downtime_cost, per_output]
         capital_costs = [
             each.count * each.capital_cost
             for each in document.components.values()
             if each.capital_cost is not None
-        ]
+        ] + self.output.capital_costs()
+        years = SECONDS[document.time_unit] / SECONDS["year"]
         delays = [*stores, *(crew.callout or crew.hours for crew in crews)]
         return Plant(
             units=tuple(units),
@@ -92,11 +94,19 @@ class _Builder:
             downtime_cost=system.downtime_cost or 0.0,
             priced=any(price is not None for price in prices),
             stores=stores,
-            demand=self.demand,
+            demand=self.output.demand,
             revenue_per_output=per_output or 0.0,
             splits_downtime=any(delays) or any(job.hidden for job in self.job_types),
             capital_cost=math.fsum(capital_costs) if capital_costs else None,
-            copy_of={self.node[name]: copy.name_in_file for name, copy in self.copies.items()},
+            copy_of={
+                self.node[name]: copy.name_in_file
+                for name, copy in self.copies.items()
+                if name in self.node
+            },
+            line=self.output.line(),
+            output_scale=self.output.scale,
+            schedules=self.output.schedules(),
+            discount=math.log1p(system.discount_rate or 0.0) * years,
         )
 
     def _in_file(self, name: str) -> str:
@@ -127,11 +137,9 @@ class _Builder:
         self.prices += [store.cost, store.holding_cost]
         return Store(name, store.stock, store.lead_time, store.cost or 0, store.holding_cost or 0)
 
-    def _capacity(self, capacity: float | None) -> int:
-        """Rounded up, so that capacities which add up to the demand never fall short of it."""
-        if capacity is None or not self.demand:
-            return DEMAND
-        return math.ceil(min(1, capacity / self.demand) * DEMAND)
+    def _path(self, name: str) -> tuple[str, ...]:
+        section = "components" if name in self.document.components else "blocks"
+        return (name,) if name == "system" else (section, self._in_file(name))
 
     def _job_type(
         self,
@@ -170,9 +178,10 @@ class _Builder:
             hidden = bool(component.setting(mode, "hidden"))
             repair = None if hidden and name not in self.findable else mode.repair
             life = _share_of(mode.failure, 1 - _beta(component, mode))
-            types[key] = self._component_job(
-                name, key, mode, kind=Kind.MODE, life=life, duration=repair, hidden=hidden
-            )
+            fields: dict[str, Any] = {"life": life, "duration": repair, "hidden": hidden}
+            if derates := component.derating(mode):
+                fields |= {"derates": derates, "is_online": bool(component.setting(mode, "online"))}
+            types[key] = self._component_job(name, key, mode, kind=Kind.MODE, **fields)
         for key, task in component.maintenance.items():
             fields = {"life": task.after, "every": task.every, "duration": task.duration}
             types[key] = self._component_job(
@@ -187,7 +196,7 @@ class _Builder:
 
     def _units(self, name: str) -> list[Unit]:
         component, types = self.document.components[name], self._job_types(name)
-        restarts, capacity, units = _restarts(component), self._capacity(component.capacity), []
+        restarts, path, units = _restarts(component), self._path(name), []
         self.modes[name] = {key: [] for key in component.all_modes}
         for number, unit in enumerate(self.unit_names[name]):
             start, stream = len(self.activities), self._stream(unit)
@@ -198,36 +207,45 @@ class _Builder:
                 self.activities.append(
                     Activity(f"{unit}.{key}", job, self.node[unit], (stream, key), anew, first)
                 )
-            units.append(Unit(unit, range(start, len(self.activities)), capacity))
+            capacity = self.output.capacity(component.capacity, path, self.node[unit])
+            # Several units have their stress as one block, so that `beta` shocks have it too.
+            own = component.stress if component.count == 1 else 1.0
+            stress = self.output.stress(own, path, self.node[unit])
+            units.append(Unit(unit, range(start, len(self.activities)), capacity, stress))
         return units
 
     def _block(self, name: str) -> Block:
         table, members = self.groupings[name], self.members[name]
-        in_series = isinstance(table, schema.BlockKeys) and bool(table.series)
+        own = table if isinstance(table, schema.BlockKeys) else schema.BlockKeys.model_construct()
+        in_series, path, node = bool(own.series), self._path(name), self.node[name]
+        next_buffers, buffers = self.output.next_buffers(name)
+        # Without capacities there is no flow, and a system wears just while it is up.
+        wears_while_up = not self.output.demand and getattr(table, "wear", "") == "output"
         return Block(
             name,
             members=tuple(self.node[member] for member in members),
             needed=len(members) if in_series else table.needed,
             standby=self._standby(name) if table.standby and not in_series else None,
-            stops_together=table.stops_together,
+            stops_together=table.stops_together or wears_while_up,
             outage_first=table.outage_first,
             in_series=in_series,
-            capacity=self._capacity(
-                table.capacity if isinstance(table, schema.BlockKeys) else None
-            ),
+            capacity=self.output.capacity(own.capacity, path, node),
             load_sharing=() if in_series else table.load_sharing,
+            stress=self.output.stress(table.stress, path, node),
+            ramp=Ramp(own.ramp.time, own.ramp.share, self._stream(name)) if own.ramp else None,
+            buffers=buffers,
+            next_buffers=next_buffers,
         )
 
     def _standby(self, name: str) -> Standby:
         table = self.groupings[name]
         switch, in_file, stream = table.switch, self._in_file(name), self._stream(name)
-        section = "components" if name in self.document.components else "blocks"
         mending = self._job_type(
             *(switch.crew, switch.priority, switch.cost),
             name=f"{in_file}.switch",
             kind=Kind.SWITCH,
             owner=self.node[name],
-            path=(name, "switch") if name == "system" else (section, in_file, "switch"),
+            path=(*self._path(name), "switch"),
             life=None,
             duration=switch.repair,
         )

@@ -8,7 +8,9 @@ from enum import IntEnum
 from functools import cached_property
 
 from simrel.laws import Law
+from simrel.model.production import FULL_SCALE, Buffer, Line, Ramp, Schedule, Varies
 from simrel.scenario.values.hours import Hours
+from simrel.scenario.values.profiles import Profile
 
 #: Times closer than this share of the time since the start are one instant...
 TIE_SHARE = 1e-12
@@ -19,8 +21,6 @@ TIE_SPAN = 1e6
 SHIFT_SLACK = 1e-9
 #: A worn unit runs for at least this many widths of an instant, so that time always advances.
 SHORTEST_RUN = 4
-#: Outputs are whole numbers, of which this many meet the demand. So sums of them are exact.
-DEMAND = 2**44
 
 
 class Condition(IntEnum):
@@ -129,11 +129,26 @@ class JobType:
     detects: float = 1.0
     #: Whether it is the shock that `beta` splits off a mode, which ages with its component.
     is_beta: bool = False
+    #: For a mode that leaves its unit running: the share of the capacity that it takes, and
+    #: whether the unit also runs during the repair.
+    derates: float = 0.0
+    is_online: bool = False
+
+    @property
+    def fails_unit(self) -> bool:
+        return self.kind is Kind.MODE and not self.derates
+
+    @property
+    def is_planned(self) -> bool:
+        """Whether its job begins only while its unit runs."""
+        return self.kind.is_planned or self.derates > 0
 
     @property
     def takes_unit(self) -> bool:
         """Whether its unit is in maintenance while the job is under way."""
         is_lengthy = self.duration is not None and self.duration.mean > 0
+        if self.derates:
+            return not self.is_online and self.duration is not None
         return self.kind is Kind.TASK or (self.kind is Kind.INSPECTION and is_lengthy)
 
     @property
@@ -164,7 +179,9 @@ class Activity:
 class Unit:
     name: str
     activities: range
-    capacity: int = DEMAND
+    #: If these follow a profile, they are its peak.
+    capacity: int = FULL_SCALE
+    stress: float = 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -188,8 +205,14 @@ class Block:
     stops_together: bool
     outage_first: bool
     in_series: bool = False
-    capacity: int = DEMAND
+    capacity: int = FULL_SCALE
     load_sharing: tuple[float, ...] = ()
+    stress: float = 1.0
+    ramp: Ramp | None = None
+    #: The buffers in it at any depth, which are not among its members. For each member, the first
+    #: buffer after it.
+    buffers: range = range(0)
+    next_buffers: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -210,7 +233,7 @@ class Plant:
     downtime_cost: float
     priced: bool
     stores: tuple[Store, ...] = ()
-    #: None if the plant has no capacities.
+    #: The mean demand within the operating hours. None if the plant has no capacities.
     demand: float | None = None
     revenue_per_output: float = 0.0
     #: Whether down time is tallied by `Phase`.
@@ -219,6 +242,39 @@ class Plant:
     capital_cost: float | None = None
     #: For each component or block that is one of several copies: its name in the file.
     copy_of: Mapping[int, str] = field(default_factory=dict)
+    #: None if the plant has no capacities.
+    line: Line | None = None
+    #: The output per unit time that `FULL_SCALE` stands for.
+    output_scale: float = 0.0
+    schedules: tuple[Schedule, ...] = ()
+    #: Money at time t counts exp(-discount t).
+    discount: float = 0.0
+
+    @property
+    def buffers(self) -> tuple[Buffer, ...]:
+        return self.line.buffers if self.line else ()
+
+    def profile_of(self, varies: Varies) -> Profile | None:
+        """The profile of the hours, or of the demand."""
+        return next((each.profile for each in self.schedules if each.varies is varies), None)
+
+    @cached_property
+    def has_production(self) -> bool:
+        """Whether it has buffers, profiles, hours, stress, deratings, ramps or wear by output."""
+        return any(
+            (
+                *(self.buffers, self.schedules, self.line and self.line.wears_by_output),
+                *(node.stress != 1 for node in self.nodes),
+                *(block.ramp for block in self.blocks),
+                *(job.derates for job in self.job_types),
+            )
+        )
+
+    @cached_property
+    def skips_demand_steps(self) -> bool:
+        """Whether a step of the demand changes nothing, so long as the plant meets it."""
+        line = self.line
+        return bool(line and not line.buffers and not line.wears_by_output)
 
     def name_in_file(self, node: int) -> str:
         return self.copy_of.get(node) or self.nodes[node].name
@@ -376,13 +432,15 @@ class Plant:
         laws += [crew.callout for crew in self.crews if crew.callout]
         times = [law.typical for law in laws] + [job.every or 0 for job in self.job_types]
         times += [min(c.hours.shifts + c.hours.breaks) for c in self.crews if c.hours]
+        times += [block.ramp.time.typical for block in self.blocks if block.ramp]
+        times += [float(each.profile.lengths.min()) for each in self.schedules]
         shortest = min((time for time in times if time > 0), default=math.inf)
         return TIE_SPAN * shortest / self.fastest_ageing
 
     @cached_property
     def fastest_ageing(self) -> float:
-        """The highest speed at which load sharing can make any unit age."""
-        fastest = [1.0] * len(self.nodes)
+        """The highest speed at which load sharing and stress can make any unit age."""
+        fastest = [max(1.0, node.stress) for node in self.nodes]
         for node, block in self.indexed_blocks:
-            fastest[node] = max((1, *block.load_sharing)) * max(fastest[m] for m in block.members)
+            fastest[node] *= max((1, *block.load_sharing)) * max(fastest[m] for m in block.members)
         return fastest[self.system]

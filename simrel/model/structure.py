@@ -15,6 +15,8 @@ def named_laws(plant: Plant) -> Iterator[tuple[str, Law]]:
     for node, block in plant.indexed_blocks:
         if block.standby:
             yield f"{plant.name_in_file(node)}.switch", block.standby.delay
+        if block.ramp:
+            yield f"{plant.name_in_file(node)}.ramp", block.ramp.time
     yield from ((store.name, store.lead_time) for store in plant.stores)
     yield from ((crew.name, crew.callout) for crew in plant.crews if crew.callout)
 
@@ -27,8 +29,8 @@ def is_deterministic(plant: Plant) -> bool:
 
 
 def mortal_units(plant: Plant) -> set[int]:
-    """The units that have a mode which is never repaired."""
-    modes = (each for each in plant.activities if each.type.kind is Kind.MODE)
+    """The units that have a failure which is never repaired, and which takes them down."""
+    modes = (each for each in plant.activities if each.type.fails_unit)
     return {mode.node for mode in modes if mode.type.duration is None}
 
 
@@ -94,7 +96,20 @@ def causes(plant: Plant) -> list[JobType]:
     return [
         job
         for job in plant.job_types
-        if job.kind is Kind.MODE or job.takes_unit or (job.kind is Kind.SHOCK and not job.is_beta)
+        if job.fails_unit or job.takes_unit or (job.kind is Kind.SHOCK and not job.is_beta)
+    ]
+
+
+def loss_causes(plant: Plant) -> list[JobType]:
+    """What lost output can be put down to: also deratings, and starts that can fail."""
+    of_outages = set(causes(plant))
+
+    def can_fail_to_start(job: JobType) -> bool:
+        standby = plant.block(job.owner).standby if job.kind is Kind.SWITCH else None
+        return standby is not None and standby.success < 1
+
+    return [
+        job for job in plant.job_types if job in of_outages or job.derates or can_fail_to_start(job)
     ]
 
 

@@ -242,7 +242,7 @@ def _check(tables: Raw, written: set[KeyPath] | None = None) -> schema.Document:
             section: {
                 name: each for name, each in getattr(document, section).items() if name in used
             }
-            for section in ("components", "blocks")
+            for section in ("components", "blocks", "buffers")
         }
     )
     if problems := list(consistency_problems(document)):

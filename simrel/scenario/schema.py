@@ -54,6 +54,8 @@ class RepairKeys(RenewingJobKeys):
 
     hidden: StrictBool | None = None
     beta: fields.Share | None = None
+    derates: fields.Share | None = None
+    online: StrictBool | None = None
 
 
 class ModeTable(RepairKeys):
@@ -102,6 +104,7 @@ class GroupingKeys(LabelKey):
     stops_together: StrictBool = False
     outage_first: StrictBool = False
     load_sharing: fields.Speeds = ()
+    stress: fields.Stress = 1.0
 
 
 class ComponentTable(GroupingKeys, RepairKeys):
@@ -131,16 +134,31 @@ class ComponentTable(GroupingKeys, RepairKeys):
         value = getattr(job, key, None)
         return getattr(self, key) if value is None and inherits else value
 
+    def derating(self, mode: ModeTable) -> float:
+        """The share of the capacity that a mode takes while its unit runs on, or else 0."""
+        share: float = self.setting(mode, "derates") or 0.0
+        return share if share < 1 else 0.0
+
     def renewals(self) -> dict[str, tuple[set[str], float]]:
         """For each mode and task: the modes that its job renews, and the share of age removed."""
         modes, renewals = self.all_modes, {}
         for name, job in (*modes.items(), *self.maintenance.items()):
             renews, restores = self.setting(job, "renews"), self.setting(job, "restores")
+            if isinstance(job, ModeTable) and self.derating(job) and self.setting(job, "online"):
+                # No other part of a unit can be renewed while it runs.
+                renews = ()
             if renews == "all" or (renews is None and name not in modes):
                 renews = modes
             renewed = {*(renews or ()), *({name} & modes.keys())}
             renewals[name] = renewed, 1.0 if restores is None else restores
         return renewals
+
+
+class RampTable(BaseTable):
+    """After each outage a block gives only a share of its capacity, for a time."""
+
+    time: fields.Duration
+    share: fields.Share
 
 
 class BlockKeys(GroupingKeys):
@@ -149,6 +167,7 @@ class BlockKeys(GroupingKeys):
     series: fields.Names = ()
     parallel: fields.Names = ()
     capacity: fields.Output | None = None
+    ramp: RampTable | None = None
 
     @property
     def members(self) -> tuple[str, ...]:
@@ -168,6 +187,18 @@ class SystemTable(BlockKeys):
     downtime_cost: fields.PricePerTime | None = None
     demand: fields.Demand | None = None
     revenue_per_output: fields.Price | None = None
+    wear: fields.Wear = "time"
+    hours: fields.Hours = None
+    discount_rate: fields.Share | None = None
+
+
+class BufferTable(LabelKey):
+    """A tank, silo or accumulation table between two stages of a line."""
+
+    size: fields.BufferSize
+    start: fields.Share = 1.0
+    capital_cost: fields.Price | None = None
+    capital_cost_per_size: fields.Price | None = None
 
 
 class CrewTable(LabelKey):
@@ -202,6 +233,7 @@ class RunTable(BaseTable):
     """Defaults for the flags of the same names."""
 
     horizon: fields.Period | None = None
+    period: fields.Period | None = None
     times: fields.Times = ()
     seed: fields.Seed = 1
     precision: fields.Precision = 0.01
@@ -233,6 +265,7 @@ class Document(BaseTable):
     system: SystemTable
     components: dict[str, ComponentTable]
     blocks: dict[str, BlockTable] = {}
+    buffers: dict[str, BufferTable] = {}
     crews: dict[str, CrewTable] = {}
     spares: dict[str, StoreTable] = {}
     common_causes: dict[str, CommonCauseTable] = {}

@@ -57,7 +57,12 @@ class KernelEngine:
         return totals
 
     def sample(
-        self, replications: range, stops: Sequence[float], max_events: int, until_failure: bool
+        self,
+        replications: range,
+        stops: Sequence[float],
+        max_events: int,
+        until_failure: bool,
+        with_accounts: bool = False,
     ) -> Samples:
         return self._tables().run(replications, stops, max_events, until_failure=until_failure)
 
@@ -119,6 +124,11 @@ class KernelEngine:
             stores=np.column_stack([stores[name] for name in _STORE_TALLIES]),
             phases=sim.derived["time_in"][split, 1:],
             shortfall=np.array([head["lost_output"], head["short_time"]]) * bool(self.plant.demand),
+            spells=np.zeros(()),
+            losses=np.zeros((len(self.plant.job_types) + 1) * bool(self.plant.demand)),
+            buffers=np.zeros((0, 4)),
+            stations=np.zeros((0, 3)),
+            closed=np.zeros(()),
         )
 
 
@@ -164,4 +174,6 @@ class _Tables:
             failures=sums[..., 2],
             is_down=flags[..., 0],
             has_failed=flags[..., 1],
+            closed=0 * sums[..., 0],
+            accounts=0 * sums,
         )

@@ -6,7 +6,8 @@ import simpy
 
 from simrel.engines.reference.replication import Replication
 from simrel.errors import ScenarioError, suggestion
-from simrel.model.plant import DEMAND, Condition, Plant
+from simrel.model.plant import Condition, Plant
+from simrel.model.production import FULL_SCALE
 
 
 class LivePlant:
@@ -36,7 +37,7 @@ class LivePlant:
         """What the plant delivers now, per unit of time: its capacity, up to the demand."""
         if (demand := self._replication.plant.demand) is None:
             raise ScenarioError("the plant has no output; give its components a `capacity`")
-        return float(f"{demand * self._replication.output() / DEMAND:.12g}")
+        return float(f"{demand * self._replication.output() / FULL_SCALE:.12g}")
 
     def failure(self, of: str = "system") -> simpy.Event:
         """Happens when it next fails."""

@@ -7,7 +7,8 @@ import numpy as np
 
 from simrel.engines.interface import Totals, unit_times
 from simrel.engines.reference.timers import TICK, TimerQueue
-from simrel.model.plant import DEMAND, Condition, Phase, Plant
+from simrel.model.plant import Condition, Phase, Plant
+from simrel.model.production import FULL_SCALE
 
 
 class Level:
@@ -84,8 +85,8 @@ class Tallies:
             self.outage_failures[self._outage_cause] += new is Condition.FAILED
 
     def set_output(self, output: int) -> None:
-        self._lost_output.add(DEMAND - output - self._lost_output.value)
-        self._below_demand.add((output < DEMAND) - self._below_demand.value)
+        self._lost_output.add(FULL_SCALE - output - self._lost_output.value)
+        self._below_demand.add((output < FULL_SCALE) - self._below_demand.value)
 
     def totals(self, crews: Sequence[Sequence[float]], stores: Sequence[Sequence[float]]) -> Totals:
         """The crews and the stores keep their own tallies."""
@@ -114,6 +115,6 @@ class Tallies:
             stores=np.reshape(stores, (-1, 5)),
             phases=np.reshape(phases, (-1, len(Phase)))[:, 1:],
             shortfall=np.array(
-                [self._lost_output.integral() / DEMAND, self._below_demand.integral()]
+                [self._lost_output.integral() / FULL_SCALE, self._below_demand.integral()]
             ),
         )

@@ -14,7 +14,8 @@ from simrel.exact.numerics.steady_state import SteadyState
 from simrel.exact.states.output_and_phases import OutputsAndPhases
 from simrel.exact.states.subsystems import Join, Subsystem
 from simrel.model.measures import PHASES, Estimate
-from simrel.model.plant import DEMAND, Phase
+from simrel.model.plant import Phase
+from simrel.model.production import FULL_SCALE
 
 
 class OutputAndPhaseMeasures:
@@ -81,8 +82,10 @@ class OutputAndPhaseMeasures:
             )
         else:
             chances = self._chances(tree, lambda each: each.top_outputs[0])
-        lost = sum(chance * (DEMAND - output) / DEMAND for output, chance in chances.items())
-        made = sum(chance * output / DEMAND for output, chance in chances.items())
+        lost = sum(
+            chance * (FULL_SCALE - output) / FULL_SCALE for output, chance in chances.items()
+        )
+        made = sum(chance * output / FULL_SCALE for output, chance in chances.items())
         # The smaller of the two has the more digits.
         self.production = 1 - lost if lost < made else made
-        self._shortfall = min(1, sum(p for output, p in chances.items() if output < DEMAND))
+        self._shortfall = min(1, sum(p for output, p in chances.items() if output < FULL_SCALE))

@@ -8,7 +8,8 @@ from simrel.exact.states.structure_function import NodeStates
 from simrel.exact.states.unit_state import UnitState
 from simrel.exact.states.variables import LocalState, StateVariable
 from simrel.model import output_and_phases
-from simrel.model.plant import DEMAND, Condition, Kind, Phase
+from simrel.model.plant import Condition, Kind, Phase
+from simrel.model.production import FULL_SCALE
 from simrel.model.rules import Role
 
 
@@ -34,7 +35,7 @@ def outputs_and_phases(
             condition = Condition(local.status)
             phases[variable.node] = output_and_phases.block_phase(pool, condition, by_unit)
             capacity = layout.plant.units[pool.members[0]].capacity
-            outputs[variable.node] = min(DEMAND, capacity * local.working) * condition.up
+            outputs[variable.node] = min(FULL_SCALE, capacity * local.working) * condition.up
         else:
             phases[variable.node] = by_unit[0]
     all_phases = output_and_phases.phases(reduced, nodes.conditions, phases, switch_phases)

@@ -13,6 +13,7 @@ from simrel.scenario.checks.capacities import full_capacity
 from simrel.scenario.checks.copies import copied_blocks_above, has_copies
 from simrel.scenario.checks.hidden_failures import findable
 from simrel.scenario.checks.shared_spares import shared_spares
+from simrel.scenario.values.profiles import peak_of
 
 _NOTICEABLE = 0.001
 #: Repairs that restore more keep a life out of the far tail of its law.
@@ -113,7 +114,7 @@ def _on_capacities(document: schema.Document) -> Iterator[str]:
             f"output_unit: {shown(document.output_unit)} looks like a rate, but results add "
             f'"per {document.time_unit}" to it. Write an amount, such as "t" or "MWh".'
         )
-    demand = document.system.demand
+    demand = peak_of(document.system.demand or 0)
     if demand and (full := full_capacity(document)) < demand * (1 - 1e-13):
         yield (
             f"system.demand: {demand:g} is more than the new plant's capacity of {full:.12g}, "

@@ -3,11 +3,12 @@
 import graphlib
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from simrel.errors import KeyPath, Problem, listed
 from simrel.scenario import schema
+from simrel.scenario.values.profiles import peak_of
 
 
 def has_capacities(document: schema.Document) -> bool:
@@ -15,17 +16,41 @@ def has_capacities(document: schema.Document) -> bool:
     return min(*map(_capacity, blocks), *map(_capacity, components)) < math.inf
 
 
+def counts_surplus(document: schema.Document) -> bool:
+    """Whether capacity above the demand makes a difference."""
+    system, components = document.system, document.components.values()
+    derates = (each.derating(mode) for each in components for mode in each.all_modes.values())
+    ramps = (block.ramp for block in (system, *document.blocks.values()))
+    return any((document.buffers, system.wear == "output", *derates, *ramps))
+
+
 def full_capacity(document: schema.Document) -> float:
-    """The plant's output with every unit up and the first members of each standby block on duty."""
-    output = {
+    return full_capacities(document)["system"]
+
+
+def full_capacities(document: schema.Document) -> dict[str, float]:
+    """By name: the output with every unit up and the first members of standby blocks on duty."""
+    return _capacities(document, on_duty_first=list)
+
+
+def greatest_capacities(document: schema.Document) -> dict[str, float]:
+    """By name: the output with every unit up and the largest members of standby blocks on duty."""
+    return _capacities(document, on_duty_first=lambda members: sorted(members, reverse=True))
+
+
+def _capacities(
+    document: schema.Document, on_duty_first: Callable[[list[float]], list[float]]
+) -> dict[str, float]:
+    """A profile counts at its peak. A buffer limits nothing."""
+    output = dict.fromkeys(document.buffers, math.inf) | {
         name: _capacity(each) * (each.needed if each.standby else each.count)
         for name, each in document.components.items()
     }
     for name, block in _inner_first(document):
         members = [output[m] for m in block.members for _ in range(document.copies_of(m))]
-        on_duty = members[: block.needed] if block.standby else members
+        on_duty = on_duty_first(members)[: block.needed] if block.standby else members
         output[name] = min(_capacity(block), min(members) if block.series else sum(on_duty))
-    return output["system"]
+    return output
 
 
 def capacity_problems(document: schema.Document) -> Iterator[Problem]:
@@ -46,7 +71,7 @@ def capacity_problems(document: schema.Document) -> Iterator[Problem]:
 
 
 def _capacity(table: schema.ComponentTable | schema.BlockKeys) -> float:
-    return math.inf if table.capacity is None else table.capacity
+    return math.inf if table.capacity is None else peak_of(table.capacity)
 
 
 def _inner_first(document: schema.Document) -> Iterator[tuple[str, schema.BlockKeys]]:

@@ -85,6 +85,9 @@ def written_out(document: schema.Document) -> tuple[schema.Document, dict[str, C
         "components": {
             copy.name: table for name, table in document.components.items() for copy in copies[name]
         },
+        "buffers": {
+            copy.name: table for name, table in document.buffers.items() for copy in copies[name]
+        },
         "common_causes": {name: cause(table) for name, table in document.common_causes.items()},
     }
     by_name = {copy.name: copy for each in copies.values() if len(each) > 1 for copy in each}

@@ -43,7 +43,7 @@ def reached(document: Raw) -> set[str]:
 
 def _all_names(document: Raw) -> Iterator[tuple[str, KeyPath]]:
     """Every name that a result or a trace may show, and the table that gives rise to it."""
-    for section in ("components", "blocks", "crews", "spares", "common_causes"):
+    for section in ("components", "blocks", "buffers", "crews", "spares", "common_causes"):
         yield from ((name, (section, name)) for name in unchecked.table(document, section))
     for path, block in unchecked.blocks(document):
         if "standby" in block:
@@ -73,7 +73,7 @@ def _clashes(document: Raw) -> Iterator[Problem]:
 def _member_problems(document: Raw) -> Iterator[Problem]:
     known = {
         name: section
-        for section in ("components", "blocks")
+        for section in ("components", "blocks", "buffers")
         for name in unchecked.table(document, section)
     }
     used = reached(document)

@@ -1,14 +1,14 @@
 """The kinds of value that a scenario's keys hold: how each is read, and its JSON Schema."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
 
 from simrel import units
 from simrel.errors import ScenarioError, shown, suggestion
 from simrel.laws import Law
-from simrel.scenario.values import hours, law_parameters, scipy_laws
+from simrel.scenario.values import hours, law_parameters, profiles, scipy_laws
 
 FORMAT = 1
 MOST_TIMES = 1000
@@ -102,6 +102,34 @@ def _output(value: object, unit: str) -> float:
     if units.is_number(value) and value < 0:
         raise ScenarioError(f"an output cannot be negative ({value:g}); write 0 or more")
     return units.read_rate(value, unit)
+
+
+def _demand(value: object, unit: str) -> float | profiles.Profile:
+    if isinstance(value, dict):
+        return profiles.read_profile(value, unit, _output)
+    return units.positive(_output(value, unit))
+
+
+def _or_profile(reader: Reader) -> Reader:
+    def read(value: object, unit: str) -> Any:
+        if isinstance(value, dict):
+            return profiles.read_profile(value, unit, reader)
+        return reader(value, unit)
+
+    return read
+
+
+class Size(NamedTuple):
+    """A buffer's size, in units of output or as a time at the mean demand."""
+
+    amount: float
+    is_time: bool
+
+
+def _size(value: object, unit: str) -> Size:
+    if isinstance(value, str):
+        return Size(units.read_time(value, unit), is_time=True)
+    return Size(_output(value, unit), is_time=False)
 
 
 def _names(value: object, _: str) -> tuple[str, ...]:
@@ -218,11 +246,20 @@ Stock = Annotated[
     _validator(lambda value, _: read_whole(value, 0, 10**15)),
     WithJsonSchema({"type": "integer", "minimum": 0}),
 ]
-Output = Annotated[float, _validator(_output), WithJsonSchema(_AMOUNT)]
-Demand = Annotated[
-    float,
-    _validator(lambda value, unit: units.positive(_output(value, unit))),
+Output = Annotated[
+    float | profiles.Profile, _validator(_or_profile(_output)), WithJsonSchema(_AMOUNT)
+]
+Demand = Annotated[float | profiles.Profile, _validator(_demand), WithJsonSchema(_AMOUNT)]
+Stress = Annotated[
+    float | profiles.Profile,
+    _validator(_or_profile(lambda value, _: units.read_number(value))),
     WithJsonSchema(_AMOUNT),
+]
+BufferSize = Annotated[Size, _validator(_size), WithJsonSchema(_AMOUNT)]
+Wear = Annotated[
+    str,
+    _validator(lambda value, _: read_choice(value, ("time", "output"))),
+    WithJsonSchema({"anyOf": _any_of("time", "output")}),
 ]
 Speeds = Annotated[
     tuple[float, ...],

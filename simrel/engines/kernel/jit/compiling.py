@@ -26,7 +26,7 @@ _PACKAGE = Path(__file__).parents[3]
 # Besides the kernel's own files, those whose constants are compiled in.
 _CONSTANTS = [
     *("engines/interface.py", "engines/streams.py"),
-    *("laws/tabulation.py", "laws/wear.py", "model/plant.py"),
+    *("laws/tabulation.py", "laws/wear.py", "model/plant.py", "model/production.py"),
 ]
 
 

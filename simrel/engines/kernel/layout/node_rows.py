@@ -5,7 +5,8 @@ from simrel.engines.kernel.layout.allocator import Allocator
 from simrel.engines.kernel.layout.frame_plan import FramePlan
 from simrel.engines.kernel.record_dtypes import Array, Row, table
 from simrel.engines.kernel.records import DUTY_RUNNING, FULL, NONE, OUT, ROLES, UP
-from simrel.model.plant import DEMAND, Block, Plant
+from simrel.model.plant import Block, Plant
+from simrel.model.production import FULL_SCALE
 
 
 class NodeRows:
@@ -47,14 +48,14 @@ class NodeRows:
                     "has_cover": node in wanting and plant.has_cover(node),
                     "is_reported": node in plant.reported_rows,
                     "capacity": part.capacity,
-                    "output": DEMAND,
-                    "total": max(1, members) * DEMAND,
+                    "output": FULL_SCALE,
+                    "total": max(1, members) * FULL_SCALE,
                     "limits": self.allocator.heap(members, places) if in_series else NONE,
                 }
             )
         derived = table(records.Derived, rows)
         derived["known_in"][:, FULL] = derived["phases_in"][:, UP] = member_counts
-        return derived, table(records.Contribution, [{"output": DEMAND}] * len(self.links))
+        return derived, table(records.Contribution, [{"output": FULL_SCALE}] * len(self.links))
 
     def _node(self, node: int, places: list[tuple[int, int]]) -> Row:
         row = {"first_link": len(self.links), "end_link": len(self.links) + len(places)}
@@ -132,7 +133,7 @@ class NodeRows:
 
 def _may_be_short_of_members(plant: Plant) -> set[int]:
     """The blocks whose members may put out less than the demand, though enough of them are up."""
-    short = {node for node, part in enumerate(plant.nodes) if part.capacity < DEMAND}
+    short = {node for node, part in enumerate(plant.nodes) if part.capacity < FULL_SCALE}
     found = set()
     for node, block in plant.indexed_blocks:
         # A group that waits is up, with nobody on duty.

@@ -25,7 +25,7 @@ from simrel.engines.kernel.records import (
 )
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed, take_changed
-from simrel.model.plant import DEMAND
+from simrel.model.production import FULL_SCALE
 
 
 @inlined
@@ -49,8 +49,8 @@ def accrue_derived(sim: Sim, index: int) -> None:
     elapsed = head.now - derived.since
     derived.time_in[derived.phase] += elapsed
     derived.since = head.now
-    if index == head.system and derived.output < DEMAND:
-        head.lost_output += elapsed * (DEMAND - derived.output) / DEMAND
+    if index == head.system and derived.output < FULL_SCALE:
+        head.lost_output += elapsed * (FULL_SCALE - derived.output) / FULL_SCALE
         head.short_time += elapsed
 
 
@@ -134,7 +134,7 @@ def _pass_output_up(sim: Sim, index: int, output: int) -> None:
         block.total += output - counted.output
     else:
         heaps.discard(sim, sim.heaps[block.limits], index)
-        if output < DEMAND:
+        if output < FULL_SCALE:
             heaps.push(sim, sim.heaps[block.limits], index, output)
     counted.output = output
     if _output(sim, block) != block.output:
