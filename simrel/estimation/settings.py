@@ -1,8 +1,9 @@
 """What a run is asked for: the scenario's `[run]` table, with flags or keywords over it."""
 
+import math
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +18,9 @@ from simrel.scenario.values.fields import read_choice, read_whole
 from simrel.units import DECIMAL_COMMA
 
 _MOST_THREADS = 1024
+MOST_PERIODS = 1000
+#: What is left of the horizon after the last whole period is rounding, below this share of it.
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -50,12 +54,35 @@ class Settings:
         return self.times or ((self.horizon,) if self.horizon else ())
 
     @property
+    def period_count(self) -> float:
+        """How many periods the horizon holds. A last, shorter one counts as its share."""
+        return self.horizon / self.period * (1 - _ROUNDING) if self.horizon and self.period else 0
+
+    @property
+    def period_ends(self) -> tuple[float, ...]:
+        """When the mission's periods end. The last ends at the horizon, and may be shorter."""
+        if not (self.horizon and self.period):
+            return ()
+        whole = range(1, math.ceil(self.period_count))
+        return (*(number * self.period for number in whole), self.horizon)
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        if self.times and not self.horizon and MISSION in self.only:
-            return (
-                "There are times but no horizon, so A(t) and R(t) are left out. Add --horizon.",
+        return tuple(self._mission_warnings()) if MISSION in self.only else ()
+
+    def _mission_warnings(self) -> Iterator[str]:
+        if self.times and not self.horizon:
+            yield "There are times but no horizon, so A(t) and R(t) are left out. Add --horizon."
+        if self.period and not self.horizon:
+            yield (
+                "There is a period but no horizon, so the results by period are left out. "
+                "Add --horizon."
             )
-        return ()
+        if self.period and self.horizon and self.period > self.horizon * (1 + _ROUNDING):
+            yield (
+                "The period is longer than the horizon, so the only period ends at the horizon. "
+                "Give a shorter --period, or a longer --horizon."
+            )
 
     @property
     def thread_count(self) -> int:
@@ -115,4 +142,16 @@ def read_settings(scenario: Scenario, **asked: Any) -> Settings:
     if MISSION in settings.only and settings.only != PARTS and not settings.horizon:
         message = "a mission needs a horizon; add --horizon, or `horizon` under `[run]`"
         raise ScenarioError(message, scenario.source)
+    if MISSION in settings.only and settings.period_count > MOST_PERIODS:
+        raise ScenarioError(_too_many_periods(settings, scenario.time_unit), scenario.source)
     return settings
+
+
+def _too_many_periods(settings: Settings, unit: str) -> str:
+    assert settings.horizon is not None
+    shortest = settings.horizon / MOST_PERIODS
+    step = 10 ** (math.floor(math.log10(shortest)) - 2)
+    return (
+        f"the horizon holds more than {MOST_PERIODS:,} periods; give a `period` of at least "
+        f"{math.ceil(shortest / step * (1 - _ROUNDING / 2)) * step:g} {unit}, or a shorter horizon"
+    )
