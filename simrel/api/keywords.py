@@ -8,9 +8,10 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from simrel.errors import suggestion
+from simrel.errors import ScenarioError, suggestion
 from simrel.estimation.cluster.connecting import connected
 from simrel.estimation.settings import Settings, read_settings
+from simrel.model.measures import MISSION
 from simrel.report.progress import ProgressDisplay
 from simrel.scenario.loading import Scenario
 
@@ -23,6 +24,7 @@ class MeasureKeywords(TypedDict, total=False):
 
     only: str | Iterable[str] | None
     horizon: Time | None
+    period: Time | None
     times: str | Iterable[Time] | None
 
 
@@ -49,7 +51,11 @@ def settings_from(scenario: Scenario, asked: Mapping[str, Any], known: type) -> 
         raise TypeError(
             f"`{keyword}` is no keyword here; {suggestion(keyword, known.__annotations__)}"
         )
-    return read_settings(scenario, **asked)
+    settings = read_settings(scenario, **asked)
+    if asked.get("period") is not None and MISSION not in settings.parts:
+        remedy = "add --only mission" if settings.horizon else "add --horizon"
+        raise ScenarioError(f"--period divides the mission, and there is none; {remedy}")
+    return settings
 
 
 @contextlib.contextmanager

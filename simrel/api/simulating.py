@@ -33,8 +33,9 @@ def simulate(
 ) -> Result:
     """Estimate a scenario's measures.
 
-    The other keywords are the flags of `simrel run`: `only`, `horizon`, `times`, `engine`, `seed`,
-    `precision`, `confidence`, `replications`, `max_events`, `threads` and `cluster`.
+    The other keywords are the flags of `simrel run`: `only`, `horizon`, `period`, `times`,
+    `engine`, `seed`, `precision`, `confidence`, `replications`, `max_events`, `threads` and
+    `cluster`.
 
     Bad input raises `ScenarioError`. Ctrl-C raises a `KeyboardInterrupt` whose `result` has the
     estimates so far.

@@ -33,6 +33,7 @@ OUTPUT = {
 MEASURES = {
     "only": repeated("long-run|mtsf|mission", "Only this part."),
     "horizon": value("TIME", 'The length of the mission: 8760, or "1 year".'),
+    "period": value("TIME", 'Also give the mission period by period: "1 year".'),
     "times": text("T1,T2,...", "When to take availability, reliability and maintainability."),
 }
 #: How a simulation is run.

@@ -80,6 +80,8 @@ class Record(Tabular):
     warnings: tuple[str, ...]
     #: The command line that gives this result again.
     command: str = ""
+    #: The length of the mission's periods, if it is divided.
+    period: float | None = None
 
     def _input(self) -> str:
         return self.scenario.source
@@ -110,6 +112,7 @@ class Record(Tabular):
             "seed": self.seed,
             **({"seed_text": str(self.seed)} if (self.seed or 0) >= _ROUNDED_FROM else {}),
             "horizon": self.horizon,
+            **({"period": self.period} if self.period else {}),
             "events": self.events,
             "warnings": list(self.warnings),
             **self._content(),

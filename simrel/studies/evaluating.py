@@ -2,16 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from simrel.errors import ScenarioError, listed
 from simrel.estimation.run import Outcome, estimate_together
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import SOLVING, ProgressListener
 from simrel.model.building import build_plant
+from simrel.model.measures import MISSION
 from simrel.model.plant import Plant
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import Scenario, document_of
+
+if TYPE_CHECKING:
+    from simrel.exact.solving import Solution
 
 MOST_PLANTS = 400
 _UNLIKE_DEMANDS = (
@@ -76,8 +80,9 @@ def _simulated(case: Case, outcome: Outcome, settings: Settings) -> Estimates:
         method=settings.engine,
         seed=settings.seed,
         horizon=settings.horizon,
+        period=settings.period,
         events=outcome.events,
-        warnings=case.scenario.warnings + outcome.warnings,
+        warnings=case.scenario.warnings + _on_periods(outcome.warnings, outcome, settings),
         confidence=settings.confidence,
         precision=None if settings.replications else settings.precision,
         estimates=outcome.estimates,
@@ -98,11 +103,26 @@ def _solved(case: Case, settings: Settings) -> Estimates:
         method=solution.method,
         seed=None,
         horizon=settings.horizon,
+        period=settings.period,
         events=0,
-        warnings=case.scenario.warnings + solution.warnings + settings.warnings,
+        warnings=case.scenario.warnings
+        + _on_periods(solution.warnings + settings.warnings, solution, settings),
         states=solution.states,
         estimates=solution.estimates,
     )
+
+
+def _on_periods(
+    warnings: tuple[str, ...], found: "Outcome | Solution", settings: Settings
+) -> tuple[str, ...]:
+    """The warnings, and one more if a period gave no rows and none of them says so."""
+    if not settings.period or MISSION not in settings.only:
+        return warnings
+    texts = (*warnings, *(each.measure for each in found.estimates))
+    if any("period" in text for text in texts):
+        return warnings
+    why = "this method gave no rows by period" if settings.horizon else "there is no --horizon"
+    return (*warnings, f"The period is not used: {why}.")
 
 
 def _merged(cases: Sequence[Case], results: Sequence[Estimates]) -> tuple[str, ...]:

@@ -75,7 +75,7 @@ def rank(
 ) -> tuple[dict[str, Any], bool]:
     """The keywords of `RankingRecord`, and whether Ctrl-C cut the work short."""
     base = Case.of(scenario)
-    settings = replace(settings, only=(LONG_RUN,), times=(), horizon=None)
+    settings = replace(settings, only=(LONG_RUN,), times=(), horizon=None, period=None)
     plant = base.plant
     if reason := structure.why_no_long_run(plant):
         raise ScenarioError(

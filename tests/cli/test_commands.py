@@ -92,6 +92,8 @@ def test_the_json_is_strict_and_has_the_promised_fields(cli):
         ("run butteroil -o out.txt", ".json"),
         ("run butteroil -o missing/out.csv", "there is no folder"),
         ("run cable-plant --only mission", "add --horizon"),
+        ("run cable-plant --period 5", "--period divides the mission"),
+        ("solve two-pumps --horizon 10 --period 5 --only mtsf", "add --only mission"),
         ("run butteroil --precison 0.1", "--precision"),
         ("trace butteroil -o out.html", ".xlsx"),
         ("compare butteroil --repair lognormal", "`lognormal:cv=2`"),
