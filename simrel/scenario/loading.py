@@ -3,11 +3,11 @@
 import hashlib
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from simrel import units
 from simrel.errors import KeyPath, Problem, ScenarioError, listed, suggestion
@@ -21,6 +21,11 @@ from simrel.scenario.checks.schema_errors import validate
 from simrel.scenario.overrides import Changes, Edit
 from simrel.scenario.unchecked import Raw
 from simrel.scenario.values import scipy_laws
+from simrel.scenario.values.profile_files import ProfileFiles, with_keys_for_flags
+from simrel.scenario.values.profile_keys import file_column
+
+if TYPE_CHECKING:
+    from simrel.tables.series import Series
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +43,7 @@ class Scenario:
     _tables: Raw = field(repr=False)
     _reading_warnings: tuple[str, ...] = field(repr=False)
     _origin: "Origin" = field(repr=False)
+    _files: ProfileFiles = field(repr=False)
     _effects: tuple[factor_warnings.FactorEffect, ...] = field(default=(), repr=False)
 
     @property
@@ -57,6 +63,8 @@ class Scenario:
     def sha256(self) -> str:
         """A fingerprint of the content in force, whatever the file's comments or encoding."""
         content = {key: value for key, value in self._tables.items() if key != "variants"}
+        if digests := [series.digest for _, series in _series_in(self._tables, self._files)]:
+            content["profiles"] = digests
         return hashlib.sha256(json.dumps(content, default=_fingerprint).encode()).hexdigest()
 
 
@@ -115,6 +123,8 @@ def load(source: Source, *, variant: str | None = None, set: Changes | None = No
         return _with_changes(scenario, variant or scenario.variant, set or ())
     except ScenarioError as error:
         raise ScenarioError(error.problems, scenario.source) from None
+    finally:
+        scenario._files.drop_tables()
 
 
 def _open(source: object) -> Scenario:
@@ -128,17 +138,23 @@ def _open(source: object) -> Scenario:
         )
         written = unchecked.plain_copy(parsed)
         folder = Path() if text is None else Path(where).parent
-        tables, parts_warnings, document = _checked_with_parts(written, folder)
+        files = ProfileFiles(folder.absolute())
+        tables, parts_warnings, document = _checked_with_parts(written, folder, files)
     except ScenarioError as error:
         raise ScenarioError(error.problems, where) from None
+    files.drop_tables()
     reading_warnings = (*file_warnings, *parts_warnings)
     name = document.name or Path(where).stem
     origin = Origin(None, written) if text is None else Origin(where, text)
-    warnings = (*reading_warnings, *advice(document))
-    return Scenario(name, "base", warnings, where, document, tables, reading_warnings, origin)
+    warnings = (*reading_warnings, *_file_warnings(tables, files), *advice(document))
+    return Scenario(
+        name, "base", warnings, where, document, tables, reading_warnings, origin, files
+    )
 
 
-def _checked_with_parts(written: Raw, folder: Path) -> tuple[Raw, list[str], schema.Document]:
+def _checked_with_parts(
+    written: Raw, folder: Path, files: ProfileFiles
+) -> tuple[Raw, list[str], schema.Document]:
     """Lists from before these three keys were read may have such columns, and must still open."""
     faults: list[ScenarioError] = []
     # A list with several rows for a component cannot do without `mode`, so its faults stay errors.
@@ -152,7 +168,7 @@ def _checked_with_parts(written: Raw, folder: Path) -> tuple[Raw, list[str], sch
     for skipped in attempts if "components_from" in written else attempts[:1]:
         try:
             tables, warnings = _with_parts(unchecked.plain_copy(written), folder, skipped)
-            document = _check_with_variants(tables)
+            document = _check_with_variants(tables, files)
         except ScenarioError as error:
             faults.append(error)
             continue
@@ -199,20 +215,38 @@ def _with_changes(scenario: Scenario, variant: str, changes: Changes) -> Scenari
             raise ScenarioError(f"there is no variant `{variant}`; {remedy}")
         edit.merge(edit.document.pop("variants")[variant])
     edit.apply(changes)
-    document = _check_edit(edit, scenario.time_unit)
+    document = _check_edit(edit, scenario.time_unit, scenario._files)
     reading_warnings = (*scenario._reading_warnings, *edit.warnings)
     effects = (*scenario._effects, *edit.effects)
     return replace(
         scenario,
         name=document.name or scenario.name,
         variant=variant,
-        warnings=(*reading_warnings, *factor_warnings.warnings_for(effects), *advice(document)),
+        warnings=(
+            *reading_warnings,
+            *factor_warnings.warnings_for(effects),
+            *_file_warnings(edit.document, scenario._files),
+            *advice(document),
+        ),
         _effects=effects,
         _document=document,
         _tables=edit.document,
         _reading_warnings=reading_warnings,
         _origin=scenario._origin._replace(changes=(*scenario._origin.changes, *edit.applied)),
     )
+
+
+def _series_in(tables: Raw, files: ProfileFiles) -> Iterator[tuple[str, "Series"]]:
+    """Of checked tables: each column that a profile comes from, after the name of its file."""
+    profiles = (table for _, table in unchecked.profiles(tables) if "from" in table)
+    return ((each.file, files.series(each)) for each in dict.fromkeys(map(file_column, profiles)))
+
+
+def _file_warnings(tables: Raw, files: ProfileFiles) -> list[str]:
+    notes = (
+        f"{file}: {note}" for file, each in _series_in(tables, files) for note in each.warnings
+    )
+    return [with_keys_for_flags(note).removesuffix(".") + "." for note in dict.fromkeys(notes)]
 
 
 def _time_unit(tables: Raw) -> str:
@@ -222,7 +256,9 @@ def _time_unit(tables: Raw) -> str:
         return "h"  # The schema reports the fault.
 
 
-def _check(tables: Raw, written: set[KeyPath] | None = None) -> schema.Document:
+def _check(
+    tables: Raw, files: ProfileFiles, written: set[KeyPath] | None = None
+) -> schema.Document:
     """Check everything. After an edit, only the keys that were `written` must have an effect."""
     problems = [
         problem
@@ -230,7 +266,7 @@ def _check(tables: Raw, written: set[KeyPath] | None = None) -> schema.Document:
         if not problem.idle or written is None or problem.path in written
     ]
     try:
-        document = validate(schema.Document, tables, _time_unit(tables))
+        document = validate(schema.Document, tables, _time_unit(tables), files)
     except ScenarioError as error:
         newer_format = [problem for problem in error.problems if problem.path == ("format",)]
         raise ScenarioError(newer_format or [*error.problems, *problems]) from None
@@ -250,21 +286,21 @@ def _check(tables: Raw, written: set[KeyPath] | None = None) -> schema.Document:
     return document
 
 
-def _check_edit(edit: Edit, time_unit: str) -> schema.Document:
+def _check_edit(edit: Edit, time_unit: str, files: ProfileFiles) -> schema.Document:
     if _time_unit(edit.document) != time_unit:
         message = "cannot be changed here, as it would rescale every time; edit it in the file"
         raise ScenarioError([Problem(("time_unit",), message)])
     for key in {"components_from", "parts_list"} & {path[0] for path in edit.written if path}:
         message = "cannot be changed here; write a scenario for each list, and compare the files"
         raise ScenarioError([Problem((key,), message)])
-    return _check(edit.document, edit.written)
+    return _check(edit.document, files, edit.written)
 
 
-def _check_with_variants(tables: Raw) -> schema.Document:
+def _check_with_variants(tables: Raw, files: ProfileFiles) -> schema.Document:
     base = {key: value for key, value in tables.items() if key != "variants"}
     problems: list[Problem] = []
     try:
-        document = _check(tables)
+        document = _check(tables, files)
     except ScenarioError as error:
         problems += error.problems
     in_base = set(problems)
@@ -276,7 +312,7 @@ def _check_with_variants(tables: Raw) -> schema.Document:
         edit = Edit(unchecked.plain_copy(base))
         edit.merge(changes)
         try:
-            _check_edit(edit, _time_unit(tables))
+            _check_edit(edit, _time_unit(tables), files)
         except ScenarioError as error:
             new = [problem for problem in error.problems if problem not in in_base]
             problems += [problem.under("variants", name) for problem in new]

@@ -15,6 +15,7 @@ from simrel.errors import KeyPath, Problem, ScenarioError, dotted, listed, shown
 from simrel.scenario import factor_warnings, unchecked
 from simrel.scenario.unchecked import Raw
 from simrel.scenario.values import scipy_laws
+from simrel.scenario.values.profile_keys import FILE_KEYS
 
 #: What `--set` gives: a mapping from key to value, or texts of the form `KEY=VALUE`.
 Changes = Mapping[str, Any] | Iterable[str]
@@ -23,9 +24,13 @@ _LAW_KEYS = {"failure", "repair", "after", "duration", "time", "lead_time", "cal
 _SCALE_KEYS = ("mean", "rate", "scale", "median", "mu", "value")
 # Keys that say the same thing in different ways. Setting one drops the others.
 _EXCLUSIVE_LAW_KEYS = (_SCALE_KEYS, ("cv", "sd", "shape", "sigma"))
-_EXCLUSIVE_KEYS = (("series", "parallel"), ("after", "every"))
+_EXCLUSIVE_KEYS = (
+    ("series", "parallel"),
+    ("after", "every"),
+    ("capital_cost", "capital_cost_per_size"),
+)
 _NAME_TABLES = {
-    *("components", "blocks", "crews", "spares", "common_causes"),
+    *("components", "blocks", "buffers", "crews", "spares", "common_causes"),
     *("modes", "maintenance", "inspections"),
 }
 _KEY_PART = re.compile(r'\s*(?:"([^"]*)"|((?:\{[^}]*\}|[^."{])+?))\s*(?:\.(?!$)|$)')
@@ -70,11 +75,22 @@ class Edit:
             if not isinstance(value, dict):
                 table[key] = copy.copy(value) if isinstance(value, list) else value
                 continue
+            if _is_profile(at):
+                self._warn_of_kept_scale(unchecked.table(table, key), value, at)
             if _is_law(at):
                 table[key] = {} if "law" in value else _as_law_table(table.get(key))
             elif not isinstance(table.get(key), dict):
                 table[key] = {}
             self._merge(table[key], value, at)
+
+    def _warn_of_kept_scale(self, old: Raw, new: Raw, path: KeyPath) -> None:
+        """What looks like a whole new profile is still merged over the old one."""
+        is_whole = "step" in new and new.keys() & {"values", "from"}
+        if is_whole and "scale" not in new and old.get("scale", 1) != 1:
+            self.warnings.append(
+                f"{dotted(path)}: the new profile keeps the `scale` of the old one, "
+                f"{shown(old['scale'])}. Write its `scale` to say which is meant."
+            )
 
     def _set(self, key: str, value: Any) -> None:
         parts = _split_key(key)
@@ -131,15 +147,21 @@ class Edit:
     def _applies(self, path: KeyPath, factor: float | None, one_of_many: bool) -> bool:
         if factor is not None:
             return self._multiplied(path, factor) != {}
-        # A pattern changes the laws that are there; it does not add one beside `modes`.
-        return not (one_of_many and _is_law(path[:-1]) and not self._parent_table(path))
+        # A pattern changes the laws, profiles and ramps that are there, and adds none.
+        is_part = _is_law(path[:-1]) or _is_profile(path[:-1]) or _is_ramp(path[:-1])
+        return not (one_of_many and is_part and not self._parent_table(path))
 
     def _multiplied(self, path: KeyPath, factor: float) -> Raw:
         """The change that multiplies the value at `path`, or none if there is no such value."""
         table, key = self._parent_table(path), path[-1]
         if key not in table and key in {"mean", "rate"} and _is_law(path[:-1]):
             return _stretched(table, factor if key == "mean" else 1 / factor)
-        product = _product(table.get(key), factor)
+        if _is_profile(path) and isinstance(table.get(key), dict):
+            scale = self._multiplied((*path, "scale"), factor)
+            return {key: scale} if scale else {}
+        is_scale = key == "scale" and _is_profile(path[:-1]) and table
+        is_stress = key == "stress" and _is_profile(path) and table
+        product = _product(table.get(key, 1 if is_scale or is_stress else None), factor)
         return {} if product is None else {key: product}
 
 
@@ -219,6 +241,20 @@ def _is_law(path: KeyPath) -> bool:
     return len(path) > 2 and path[-1] in _LAW_KEYS and not _holds_names(path[:-1])
 
 
+def _is_profile(path: KeyPath) -> bool:
+    """Whether the key at `path` takes a profile."""
+    return _is_of_a_member(path) and path[-1] in unchecked.PROFILE_KEYS
+
+
+def _is_ramp(path: KeyPath) -> bool:
+    return _is_of_a_member(path) and path[-1] == "ramp"
+
+
+def _is_of_a_member(path: KeyPath) -> bool:
+    """Whether `path` is that of a key of the system, a block or a component."""
+    return path[:-1] == ("system",) or (len(path) == 3 and path[0] in {"blocks", "components"})
+
+
 def _as_law_table(law: Any) -> Raw:
     if isinstance(law, dict):
         return law
@@ -229,6 +265,8 @@ def _excluded_by(key: str, table: Raw, path: KeyPath) -> Iterable[str]:
     """The keys that setting `key` replaces, because they say the same thing in another way."""
     if _holds_names(path) or str(table.get("law")).startswith("scipy."):
         return ()
+    if _is_profile(path):
+        return {"values": FILE_KEYS, "from": ["values"]}.get(key, ())
     groups = _EXCLUSIVE_LAW_KEYS if _is_law(path) else _EXCLUSIVE_KEYS
     return next((group for group in groups if key in group), ())
 

@@ -11,8 +11,9 @@ from simrel.scenario import unchecked
 from simrel.scenario.checks.schema_errors import validate
 from simrel.scenario.schema import PartsListTable
 from simrel.scenario.unchecked import Raw
+from simrel.scenario.values.profile_files import with_keys_for_flags
 from simrel.tables import numbers
-from simrel.tables.headers import Header, matches, unit_named
+from simrel.tables.headers import Header, matches, output_period, unit_named
 from simrel.tables.locating import read_table
 from simrel.tables.sources import FileOptions
 from simrel.tables.table import Table, text_of
@@ -111,11 +112,7 @@ def read_parts(path: Path, scenario: Raw, skipped: Sequence[str] = ()) -> tuple[
 
 
 def _with_keys_for_flags(message: str) -> str:
-    """Reword a message of the table reader: a parts list has keys where `fit` has flags."""
-    message = message.replace(
-        "--decimal point or --decimal comma", '--decimal, as "point" or "comma"'
-    )
-    return re.sub(r"(?<!\S)--(sheet|encoding|decimal)\b", r"`parts_list.\1`", message)
+    return with_keys_for_flags(message, "parts_list.")
 
 
 def _find_columns(table: Table, named_headers: Mapping[str, str]) -> dict[str, int]:
@@ -360,26 +357,15 @@ def _amount(key: str, header: Header, cell: Any, mark: str) -> float | str:
             return text_of(cell)
         remedy = "; write the number alone, and its unit in the header" * (key == "capacity")
         raise ScenarioError(f"{shown(cell)} under `{header.text}` is not a number{remedy}")
-    if key == "capacity" and (period := _output_period(header)):
+    if key == "capacity" and (
+        period := output_period(header) or (header.unit and f"1 {header.unit}")
+    ):
         return f"{bare!r} per {period}"
     if last == "rate" and (period := _period(header)):
         return f"{bare!r} per {period}"
     if last in _TIME_KEYS and header.remark and not header.unit:
         raise ScenarioError(f"the unit of `{header.text}` is not known; write one such as (h)")
     return f"{bare!r} {header.unit}" if last in _TIME_KEYS and header.unit else float(bare)
-
-
-def _output_period(header: Header) -> str | None:
-    """The period of an output, from a header such as `(t/day)` or `(m3 per h)`."""
-    text = folded(header.text).replace("_", " ")
-    if match := re.search(rf"(?:/|\bper\b) *({NUMBER})? *([^\W\d]*)", text):
-        if unit := unit_named(match[2]):
-            return f"{match[1] or 1} {unit}"
-        if match[2] not in {"unit", "machine"}:
-            raise ScenarioError(
-                f"the unit of `{header.text}` is not known; write one such as (t/h)"
-            )
-    return header.unit and f"1 {header.unit}"
 
 
 def _period(header: Header) -> str | None:

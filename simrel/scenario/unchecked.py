@@ -9,6 +9,8 @@ from simrel.units import duration_text, is_number, is_temporal
 
 Raw = dict[str, Any]
 
+#: The keys that take a number or a profile.
+PROFILE_KEYS = ("demand", "capacity", "stress")
 _DEEPEST = 20
 
 
@@ -25,6 +27,9 @@ def plain_copy(value: Any, depth: int = 0) -> Any:
         items = value.items()
         return {str(key): plain_copy(item, depth + 1) for key, item in items if item is not None}
     if isinstance(value, list | tuple | range):
+        if set(map(type, value)) <= {int, float}:
+            # A long profile is copied for each variant and each point of a sweep.
+            return list(value)
         return [plain_copy(item, depth + 1) for item in value]
     if is_temporal(value):
         # `tolist` would turn nanoseconds into bare numbers, and NaT into None.
@@ -82,6 +87,17 @@ def blocks(document: Raw) -> Iterator[tuple[KeyPath, Raw]]:
         yield ("system",), document["system"]
     for name, block in tables(document, "blocks").items():
         yield ("blocks", name), block
+
+
+def profiles(document: Raw) -> Iterator[tuple[KeyPath, Raw]]:
+    """Every table that stands for a profile."""
+    components = (
+        (("components", name), each) for name, each in tables(document, "components").items()
+    )
+    for path, owner in (*blocks(document), *components):
+        for key in PROFILE_KEYS:
+            if isinstance(owner.get(key), dict):
+                yield (*path, key), owner[key]
 
 
 def jobs(component: Raw) -> Iterator[tuple[KeyPath, Raw]]:

@@ -79,7 +79,7 @@ def read_table(
     with_tables = [
         each[1].description
         for each in headers_found
-        if each[0] >= min(best_score, 2) and best_score
+        if each[0] >= min(best_score, 2) and (best_score or not vocabulary)
     ]
     if source.separator is None and len(with_tables) > 1:
         raise ScenarioError(f"there are tables in {listed(with_tables)}; choose one with --sheet")
@@ -131,7 +131,7 @@ def _table_below(source: RowSource, top: list[Row], at: int, warnings: list[str]
         names = ["time"] if names == ["0"] else names
     elif (len(names) == 1 and _ONE_TIME.fullmatch(text_of(names[0]))) or _is_bare_number(names):
         names, rows = ["time"], itertools.chain([top[at]], rows)
-        note = "Read as a list of times."
+        note, number = "Read as a list of times.", number - 1
     elif at and (grouped := _two_row_headers(top[at - 1][1], names)):
         names = grouped
         note = (
@@ -147,11 +147,12 @@ def _table_below(source: RowSource, top: list[Row], at: int, warnings: list[str]
             for name, unit in pairs
         ]
         rows, note = itertools.islice(rows, 1, None), f"{note} Row {below[0][0]} has units."
+        number = below[0][0]
     set_aside: dict[str, list[int]] = defaultdict(list)
     row_numbers: list[int] = []
     cells: list[Cell] = []
-    for number, fields in _records(rows, names, source, set_aside):
-        row_numbers.append(number)
+    for row, fields in _records(rows, names, source, set_aside):
+        row_numbers.append(row)
         cells += fields
         if len(row_numbers) > sources.MOST_ROWS:
             raise sources.too_many_rows()
@@ -162,7 +163,9 @@ def _table_below(source: RowSource, top: list[Row], at: int, warnings: list[str]
     grid = np.fromiter(cells, object, len(cells)).reshape(-1, len(names))
     headers = [read_header(text_of(each)) for each in names]
     separator = source.separator if len(names) > 1 else None
-    return Table(headers, grid, np.array(row_numbers), separator, [note], warnings, set_aside)
+    return Table(
+        headers, grid, np.array(row_numbers), number, separator, [note], warnings, set_aside
+    )
 
 
 def _two_row_headers(above: list[Cell], names: list[Cell]) -> list[Cell] | None:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from simrel.errors import ScenarioError, shown
 from simrel.tables.cells import Cell
-from simrel.tables.headers import unit_named
+from simrel.tables.headers import Header, unit_named
 from simrel.tables.table import Table
 from simrel.units import SECONDS
 
@@ -168,6 +168,27 @@ def rough_numbers(cells: Sequence[Cell]) -> Floats:
     """Bare numbers, by whichever decimal mark reads them. That is enough to tell what they are."""
     point, comma = (amounts(cells, mark)[0] for mark in ".,")
     return np.where(np.isinf(point), comma, point)
+
+
+def with_percentages(cells: Sequence[Cell], mark: str) -> tuple[Floats, NDArray[np.bool_]]:
+    """Bare numbers as `amounts` gives them, with `25%` as 0.25, and which cells have that sign."""
+    has_sign = np.array([isinstance(c, str) and "%" in c and cleaned(c)[-1] == "%" for c in cells])
+    pairs = zip(cells, has_sign, strict=True)
+    bare, _ = amounts([cleaned(str(cell))[:-1] if sign else cell for cell, sign in pairs], mark)
+    return np.where(has_sign, bare / 100, bare), has_sign
+
+
+def says_percent(header: Header) -> bool:
+    return bool(re.search(r"%|(?<![a-z])(percent(age)?|pct)(?![a-z])", header.text.lower()))
+
+
+def share_or_percent(header: Header, greatest: float) -> str:
+    """The message for small numbers under a header in percent. A sheet keeps 25% as 0.25."""
+    return (
+        f"{greatest:g} under `{header.text}` may be {greatest:g}% or {100 * greatest:g}%; if the "
+        "numbers are shares, or cells formatted as percent, take the percent out of the header, "
+        "and otherwise write them as shares too"
+    )
 
 
 def amounts(cells: Sequence[Cell], mark: str, minutes_first: bool = False) -> tuple[Floats, Floats]:

@@ -29,6 +29,8 @@ class Table:
     cells: NDArray[Any]
     #: Each row's number in the file.
     row_numbers: NDArray[np.int64]
+    #: The number of the row above the first one that may be a record.
+    last_header_row: int
     separator: str | None
     #: Sentences that say how it was read, and warnings about that.
     notes: list[str]

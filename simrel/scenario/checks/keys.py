@@ -11,7 +11,7 @@ from simrel.scenario import schema, unchecked
 from simrel.scenario.checks.schema_errors import missing, misspelt
 from simrel.scenario.unchecked import Raw
 
-_GROUPING_KEYS = [key for key in schema.GroupingKeys.model_fields if key != "label"]
+_GROUPING_KEYS = [key for key in schema.GroupingKeys.model_fields if key not in {"label", "stress"}]
 
 
 def key_problems(document: Raw) -> Iterator[Problem]:

@@ -7,6 +7,7 @@ from pydantic import ValidationError
 
 from simrel.errors import KeyPath, Problem, ScenarioError, nearest, shown, suggestion
 from simrel.scenario import schema
+from simrel.scenario.values.profile_files import ProfileFiles
 
 T = TypeVar("T", bound=schema.BaseTable)
 
@@ -55,10 +56,12 @@ _EXPECTED = {
 }
 
 
-def validate(model: type[T], table: Mapping[str, Any], time_unit: str) -> T:
+def validate(
+    model: type[T], table: Mapping[str, Any], time_unit: str, files: ProfileFiles | None = None
+) -> T:
     """The table as a `model`, or a `ScenarioError` with everything that is wrong in it."""
     try:
-        return model.model_validate(table, context={"time_unit": time_unit})
+        return model.model_validate(table, context={"time_unit": time_unit, "files": files})
     except ValidationError as error:
         problems = [problem for detail in error.errors() for problem in _explain(model, detail)]
         raise ScenarioError(problems) from None

@@ -1,5 +1,6 @@
 """The kinds of value that a scenario's keys hold: how each is read, and its JSON Schema."""
 
+import re
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -8,11 +9,22 @@ from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
 from simrel import units
 from simrel.errors import ScenarioError, shown, suggestion
 from simrel.laws import Law
-from simrel.scenario.values import hours, law_parameters, profiles, scipy_laws
+from simrel.scenario.values import hours, law_parameters, scipy_laws
+from simrel.scenario.values.profile_keys import Quantity, read_profile
+from simrel.scenario.values.profiles import Profile
 
 FORMAT = 1
 MOST_TIMES = 1000
 _FASTEST_AGEING = 1e4
+_CAPACITY = Quantity("capacity", is_rate=True, may_be_all_zero=True)
+_DEMAND = Quantity("demand", is_rate=True, may_be_all_zero=False)
+_STRESS = Quantity(
+    "stress",
+    is_rate=False,
+    may_be_all_zero=False,
+    least=1 / _FASTEST_AGEING,
+    greatest=_FASTEST_AGEING,
+)
 
 Reader = Callable[[Any, str], Any]
 
@@ -104,19 +116,31 @@ def _output(value: object, unit: str) -> float:
     return units.read_rate(value, unit)
 
 
-def _demand(value: object, unit: str) -> float | profiles.Profile:
-    if isinstance(value, dict):
-        return profiles.read_profile(value, unit, _output)
-    return units.positive(_output(value, unit))
+def _stress(value: object, _: str) -> float:
+    stress = units.read_number(value, "1.5")
+    if not _STRESS.least <= stress <= _STRESS.greatest:
+        limits = f"from {_STRESS.least:g} to {_STRESS.greatest:,g}"
+        raise ScenarioError(f"must be {limits}, not {stress:g}; 1 is the usual speed of ageing")
+    return stress
 
 
-def _or_profile(reader: Reader) -> Reader:
-    def read(value: object, unit: str) -> Any:
+def _or_profile(reader: Reader, quantity: Quantity) -> PlainValidator:
+    """Validate a number with `reader`, and a table as a profile."""
+
+    def validate(value: object, info: ValidationInfo) -> Any:
+        assert info.context is not None
+        unit = info.context["time_unit"]
         if isinstance(value, dict):
-            return profiles.read_profile(value, unit, reader)
+            return read_profile(value, quantity, unit, info.context["files"])
+        if isinstance(value, list):
+            raise ScenarioError(
+                'a profile needs its step; write `{ values = [...], step = "1 h" }`'
+            )
+        if isinstance(value, str) and re.search(r"(?i)\.(csv|tsv|txt|xlsx?|ods)$", value):
+            raise ScenarioError(f'for a file write `{{ from = {shown(value)}, step = "1 h" }}`')
         return reader(value, unit)
 
-    return read
+    return PlainValidator(validate)
 
 
 class Size(NamedTuple):
@@ -210,6 +234,21 @@ _LAW = {
     "additionalProperties": {"type": ["number", "string", "null"]},
 }
 _LAW_OR_TIME = WithJsonSchema({"anyOf": [_LAW, _AMOUNT]})
+_PROFILE = {
+    "type": "object",
+    "description": "A step function that repeats for ever, from `values` or from a file.",
+    "properties": {
+        "values": {"type": ["array", "null"], "items": _AMOUNT, "minItems": 1},
+        **{key: {"type": ["string", "null"]} for key in ("from", "column", "sheet", "encoding")},
+        "decimal": {"enum": ["point", "comma", None]},
+        "step": {"type": ["number", "string"], "exclusiveMinimum": 0},
+        "scale": {"type": ["number", "null"], "minimum": 0},
+    },
+    "required": ["step"],
+    "anyOf": [{"required": ["values"]}, {"required": ["from"]}],
+    "additionalProperties": False,
+}
+_AMOUNT_OR_PROFILE = WithJsonSchema({"anyOf": [_AMOUNT, _PROFILE]})
 
 Format = Annotated[int, _validator(_format), WithJsonSchema({"const": FORMAT})]
 TimeUnit = Annotated[
@@ -246,14 +285,23 @@ Stock = Annotated[
     _validator(lambda value, _: read_whole(value, 0, 10**15)),
     WithJsonSchema({"type": "integer", "minimum": 0}),
 ]
-Output = Annotated[
-    float | profiles.Profile, _validator(_or_profile(_output)), WithJsonSchema(_AMOUNT)
+Output = Annotated[float | Profile, _or_profile(_output, _CAPACITY), _AMOUNT_OR_PROFILE]
+Demand = Annotated[
+    float | Profile,
+    _or_profile(lambda value, unit: units.positive(_output(value, unit)), _DEMAND),
+    _AMOUNT_OR_PROFILE,
 ]
-Demand = Annotated[float | profiles.Profile, _validator(_demand), WithJsonSchema(_AMOUNT)]
 Stress = Annotated[
-    float | profiles.Profile,
-    _validator(_or_profile(lambda value, _: units.read_number(value))),
-    WithJsonSchema(_AMOUNT),
+    float | Profile,
+    _or_profile(_stress, _STRESS),
+    WithJsonSchema(
+        {
+            "anyOf": [
+                {"type": "number", "minimum": _STRESS.least, "maximum": _STRESS.greatest},
+                _PROFILE,
+            ]
+        }
+    ),
 ]
 BufferSize = Annotated[Size, _validator(_size), WithJsonSchema(_AMOUNT)]
 Wear = Annotated[

@@ -1,14 +1,13 @@
 """Profiles: step functions of time that repeat for ever."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simrel import units
 from simrel.scenario.values.hours import Hours
 
 
@@ -21,12 +20,11 @@ class Profile:
     values: tuple[float, ...]
 
     @classmethod
-    def of_steps(cls, values: Sequence[float], step: float) -> Self:
+    def of_steps(cls, values: ArrayLike, step: float) -> Self:
         """From steps of one length. Neighbours of the same value become one step."""
-        kept = [at for at, value in enumerate(values) if not at or value != values[at - 1]]
-        return cls(
-            len(values) * step, tuple(at * step for at in kept), tuple(values[at] for at in kept)
-        )
+        values = np.asarray(values, float)
+        kept = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+        return cls(len(values) * step, tuple((kept * step).tolist()), tuple(values[kept].tolist()))
 
     @classmethod
     def of_hours(cls, hours: Hours) -> Self:
@@ -74,13 +72,3 @@ def annuity(time: ArrayLike, discount: float) -> NDArray[np.float64]:
 
 def peak_of(amount: float | Profile) -> float:
     return amount.peak if isinstance(amount, Profile) else amount
-
-
-def read_profile(
-    table: dict[str, Any], unit: str, read_value: Callable[[Any, str], float]
-) -> float | Profile:
-    """A profile that never changes is read as its number."""
-    scale = units.read_number(table.get("scale", 1))
-    values = [scale * read_value(value, unit) for value in table["values"]]
-    profile = Profile.of_steps(values, units.positive(units.read_time(table["step"], unit)))
-    return profile if len(profile.values) > 1 else profile.values[0]

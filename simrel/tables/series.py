@@ -1,0 +1,112 @@
+"""A column of numbers whose order matters, as each row is one step of time."""
+
+import hashlib
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simrel.errors import ScenarioError, shown
+from simrel.tables import numbers, time_columns
+from simrel.tables.headers import output_period
+from simrel.tables.numbers import Floats
+from simrel.tables.table import Table, text_of
+
+#: A profile in percent has a value above this, and one in shares has none.
+_GREATEST_SHARE = 2
+_KEY = "`column`"
+_NUMBER = re.compile(r"[-+]?[\d.,]+([eE][-+]?\d+)? ?%?")
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    #: A fingerprint of the values and their period.
+    digest: str
+    values: Floats
+    row_numbers: NDArray[np.int64]
+    #: What the header says that the values are per, such as "1 day".
+    period: str | None
+    #: What the seconds from row to row may be, if the table has dates or times of day.
+    spacings: tuple[float, ...]
+    warnings: tuple[str, ...]
+
+
+def read_series(table: Table, name: str | None, decimal: str | None) -> Series:
+    """The column of that name, or else the only one that can be meant."""
+    for header in table.headers if name is None else [table.headers[table.column(name, _KEY)]]:
+        if name != header.text and _NUMBER.fullmatch(header.text):
+            raise ScenarioError(
+                f"{shown(header.text)} stands where a header should be; add a first row of "
+                f"headers, or if that is one, say with {_KEY} which column is meant"
+            )
+    column = _only_column(table) if name is None else table.column(name, _KEY)
+    mark = numbers.decimal_mark(table, [column], [], decimal)
+    values, notes = _numbers(table, column, mark)
+    spacings, time_notes = time_columns.spacings(table, column)
+    notes += time_notes if spacings else _empty_rows(table)
+    notes += [
+        f"row {rows[0]:,} is left out as {reason}"
+        for reason, rows in table.set_aside.items()
+        if reason != "a comment"
+    ]
+    period = output_period(table.headers[column])
+    digest = hashlib.sha256(values.astype("<f8").tobytes() + (period or "").encode()).hexdigest()
+    return Series(digest, values, table.row_numbers, period, spacings, (*table.warnings, *notes))
+
+
+def _only_column(table: Table) -> int:
+    columns = list(range(len(table.headers)))
+    if len(columns) > 1:
+        columns = [
+            at
+            for at in columns
+            if any(re.search(r"\d", text_of(cell)) for cell in table.sample(at))
+            and not time_columns.tells_time(table, at)
+        ]
+    if len(columns) != 1:
+        raise ScenarioError(
+            f'its columns are {table.all_titles()}; say which is meant with `column = "HEADER"`'
+        )
+    return columns[0]
+
+
+def _numbers(table: Table, column: int, mark: str) -> tuple[Floats, list[str]]:
+    codes, cells = table.factorize(column)
+    distinct, has_sign = numbers.with_percentages(cells, mark)
+    values, title = distinct[codes], table.title(column)
+    if (unread := np.flatnonzero(~np.isfinite(values))).size:
+        cell, others = cells[codes[unread[0]]], unread.size - 1
+        fault = f"{shown(cell)} under {title} is not a number; write the number alone"
+        if numbers.cleaned(text_of(cell)) in numbers.BLANKS:
+            fault = f"{title} is blank; fill it in, with 0 if there is none in that step"
+        more = f" ({others:,} later rows lack a number too)" if others > 1 else ""
+        raise ScenarioError(f"row {table.row_numbers[unread[0]]:,}: {fault}{more}")
+    is_bare = ~has_sign[codes] & (values != 0)
+    if not is_bare.any():
+        return values, []
+    if not numbers.says_percent(table.headers[column]):
+        if has_sign.any():
+            row = table.row_numbers[is_bare.argmax()]
+            raise ScenarioError(f"row {row:,}: {title} has no %, as other rows do; make them alike")
+        return values, []
+    if (greatest := values[is_bare].max()) <= _GREATEST_SHARE:
+        raise ScenarioError(numbers.share_or_percent(table.headers[column], greatest))
+    note = f"{title} is in percent, so {greatest:g} is read as {greatest / 100:g}"
+    return np.where(is_bare, values / 100, values), [note]
+
+
+def _empty_rows(table: Table) -> list[str]:
+    """An empty row is passed over in other tables. Here it may be a step that has no value."""
+    aside = [row for rows in table.set_aside.values() for row in rows]
+    rows = np.sort([table.last_header_row, *table.row_numbers.tolist(), *aside])
+    gaps = np.diff(rows)
+    # Some programs end each line twice.
+    if (gaps == 1).all() or (len(gaps) > 2 and (gaps == 2).all()):
+        return []
+    row = rows[(gaps > 1).argmax()] + 1
+    if len(table.headers) > 1:
+        return [f"row {row:,} is empty, and counts as no step"]
+    raise ScenarioError(
+        f"row {row:,} is blank; fill it in, with 0 if there is none in that step, or delete the row"
+    )
