@@ -24,7 +24,11 @@ class Solution:
 
 
 def solve_plant(
-    plant: Plant, wanted: Container[str], horizon: float | None, times: Sequence[float]
+    plant: Plant,
+    wanted: Container[str],
+    horizon: float | None,
+    times: Sequence[float],
+    period_ends: Sequence[float] = (),
 ) -> Solution:
     """Raises `ScenarioError` if neither method gives any of what is wanted."""
     refuse_unsupported(plant)
@@ -36,7 +40,8 @@ def solve_plant(
         estimates += ExactLongRun(chains, omissions, times).estimates()
     if MISSION in wanted and horizon:
         alone = not (estimates or MTSF in wanted)
-        mission = _mission(chains, omissions, horizon, times or [horizon], alone)
+        asked = horizon, times or [horizon], period_ends
+        mission = _mission(ExactMission(chains, omissions, *asked), alone)
     if MTSF in wanted:
         try:
             estimates.append(exact_row("mtsf", "system", first_failure.mtsf(chains)))
@@ -53,16 +58,14 @@ def solve_plant(
     )
 
 
-def _mission(
-    chains: ChainCache, omissions: Omissions, horizon: float, times: Sequence[float], alone: bool
-) -> list[Estimate]:
+def _mission(mission: ExactMission, alone: bool) -> list[Estimate]:
     """A general law leaves these rows out. If they are wanted `alone`, it is refused."""
-    mission = ExactMission(chains, omissions, horizon, times)
     general = [each for chain in mission.subsystem_chains for each in chain.graph.general_timings]
     if not general:
         return list(mission.estimates())
     if alone:
         law = general[0].law_name
         raise UnsolvableError(f"with this {law} time {NOT_MARKOV}, no mission", general[0].path)
-    omissions.leave_out("the mission's measures", NOT_MARKOV)
+    for rows in ("the mission's measures", *mission.rows_of_keys):
+        mission.omissions.leave_out(rows, NOT_MARKOV)
     return []

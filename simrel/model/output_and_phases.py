@@ -12,8 +12,9 @@ def outputs(
     roles: Mapping[int, Roles],
     given: Mapping[int, int],
 ) -> list[int]:
-    """What each node can put out. Those of some blocks may be `given`."""
-    found = [unit_output(unit, conditions[node]) for node, unit in enumerate(plant.units)]
+    """What each node can put out. Those of some nodes may be `given`."""
+    units = enumerate(plant.units)
+    found = [given.get(node, unit_output(unit, conditions[node])) for node, unit in units]
     for node, block in plant.indexed_blocks:
         own = block_output(block, conditions[node], found, roles.get(node))
         found.append(given.get(node, own))

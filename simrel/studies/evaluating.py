@@ -94,7 +94,9 @@ def _solved(case: Case, settings: Settings) -> Estimates:
     from simrel.exact.solving import solve_plant
 
     try:
-        solution = solve_plant(case.plant, settings.parts, settings.horizon, settings.times)
+        solution = solve_plant(
+            case.plant, settings.parts, settings.horizon, settings.times, settings.period_ends
+        )
     except ScenarioError as error:
         where = case.scenario.source + (f" ({case.label})" if case.label else "")
         raise ScenarioError(error.problems, where) from None

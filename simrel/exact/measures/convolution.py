@@ -14,10 +14,12 @@ from simrel.exact.unsolvable import UnsolvableError
 from simrel.model import output_and_phases, rules
 from simrel.model.plant import Block, Condition, Phase, Plant
 
-_MOST_TERMS = 1_000_000
+MOST_TERMS = 1_000_000
 
-#: The probability of each value.
-Chances = dict[Any, float]
+#: The probability of each value. It may be an array by time, or any other kind of number.
+Chances = dict[Any, Any]
+#: Of some members of a block: how many are down, and their joint output.
+Supply = tuple[int, int]
 
 
 class ConditionProcess(NamedTuple):
@@ -106,25 +108,33 @@ def joined_phases(
     return _convolved(plant, tree, of_subsystem, worst_few, lambda block, phases: phases[0])
 
 
+def joint_supply(block: Block, members: Iterable[Supply]) -> Supply:
+    """All that the block needs to know of those members."""
+    downs, outputs = zip(*members, strict=True)
+    too_many = len(block.members) - block.needed + 1
+    output = min(block.capacity, output_and_phases.joint_output(block, outputs))
+    return min(too_many, sum(downs)), output
+
+
 def joined_outputs(
-    plant: Plant, tree: Join, of_subsystem: Callable[[Subsystem], Chances]
+    plant: Plant,
+    tree: Join,
+    of_subsystem: Callable[[Subsystem], Chances],
+    most_terms: int = MOST_TERMS,
 ) -> Chances:
-    """The chance of each output of the tree's top.
+    """The chance of each output of the tree's top. `of_subsystem` gives that of each `Supply`."""
 
-    `of_subsystem` describes each top node by a pair: whether it is down, and its output.
-    """
+    def of_tops(subsystem: Subsystem) -> Chances:
+        return {(supply,): chance for supply, chance in of_subsystem(subsystem).items()}
 
-    def as_one(block: Block, members: tuple[tuple[int, int], ...]) -> tuple[tuple[int, int]]:
-        downs, outputs = zip(*members, strict=True)
-        too_many = len(block.members) - block.needed + 1
-        output = min(block.capacity, output_and_phases.joint_output(block, outputs))
-        return ((min(too_many, sum(downs)), output),)
+    def as_one(block: Block, members: tuple[Supply, ...]) -> tuple[Supply]:
+        return (joint_supply(block, members),)
 
-    def as_block(block: Block, members: tuple[tuple[int, int]]) -> tuple[int, int]:
+    def as_block(block: Block, members: tuple[Supply]) -> Supply:
         [(down, output)] = members
         return (0, output) if len(block.members) - down >= block.needed else (1, 0)
 
-    chances = _convolved(plant, tree, of_subsystem, as_one, as_block)[tree.node]
+    chances = _convolved(plant, tree, of_tops, as_one, as_block, most_terms)[tree.node]
     return summed((output, chance) for (_, output), chance in chances.items())
 
 
@@ -134,6 +144,7 @@ def _convolved(
     of_subsystem: Callable[[Subsystem], Chances],
     condense: Callable[[Block, Any], Any],
     conclude: Callable[[Block, Any], Any],
+    most_terms: int = MOST_TERMS,
 ) -> dict[int, Chances]:
     """Convolve the inputs of each join.
 
@@ -145,11 +156,11 @@ def _convolved(
     members: Chances = {(): 1.0}
     for each in tree.inputs:
         if isinstance(each, Join):
-            found |= _convolved(plant, each, of_subsystem, condense, conclude)
+            found |= _convolved(plant, each, of_subsystem, condense, conclude, most_terms)
             more: Chances = {(value,): chance for value, chance in found[each.node].items()}
         else:
             more = of_subsystem(each)
-        if len(members) * len(more) > _MOST_TERMS / len(tree.inputs):
+        if len(members) * len(more) > most_terms / len(tree.inputs):
             raise UnsolvableError(f"the members of `{block.name}` combine in too many ways")
         members = summed(
             (condense(block, a + b), p * q) for a, p in members.items() for b, q in more.items()

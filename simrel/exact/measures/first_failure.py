@@ -46,7 +46,7 @@ def mtsf(chains: ChainCache) -> float:
     while curve(np.array([end]))[0] > _NEGLIGIBLE_SURVIVAL:
         end *= 4
     fastest = sum(graph.rate_by_state(~graph.is_general).max() for graph, _ in graphs)
-    return float(quadrature.integral(curve, end, fastest)[0])
+    return float(quadrature.integrals(curve, np.array([end]), fastest)[0, 0])
 
 
 def _mean_time_to_failure(graph: StateGraph, ends: Mask) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from simrel.exact.measures import convolution, outages
+from simrel.exact.measures import convolution, money, outages
 from simrel.exact.measures.chain_cache import ChainCache
 from simrel.exact.measures.convolution import ConditionProcess
 from simrel.exact.measures.output_and_phases import OutputAndPhaseMeasures
@@ -18,7 +18,7 @@ from simrel.exact.transitions.chain import Chain
 from simrel.exact.unsolvable import NOT_MARKOV
 from simrel.model import structure
 from simrel.model.measures import Estimate
-from simrel.model.plant import Condition, Kind
+from simrel.model.plant import Condition
 
 _NEEDS_JOINT_CHAIN = "the plant is solved as independent parts, and this needs their joint chain"
 
@@ -81,7 +81,7 @@ class ExactLongRun:
             self.time_in[node] += [process.chance(condition) for condition in Condition]
             self.failures[node] = float(np.sum(process.failure_frequency))
         # With maintenance, a failure may come in an outage that something else began.
-        if any(job.kind is Kind.TASK for job in plant.job_types):
+        if any(job.takes_unit for job in plant.job_types):
             self.omissions.leave_out("`failure_share`", _NEEDS_JOINT_CHAIN)
         else:
             by_cause = joins[plant.system].failure_frequency + np.zeros(len(plant.job_types))
@@ -186,16 +186,13 @@ class ExactLongRun:
                 yield exact_row(measure, crew.name, value)
         if plant.priced:
             down = self.time_in[plant.system][Condition.MAINTENANCE :].sum()
-            cost = (
-                self.finished @ [job.cost for job in plant.job_types]
-                + worked @ [crew.cost_per_time for crew in plant.crews]
-                + self.visits @ [crew.cost_per_visit for crew in plant.crews]
-                + down * plant.downtime_cost
-                + self.stores_and_callouts.cost_of_parts
-                + plant.salaries
+            upkeep = sum(
+                steady.shares @ money.upkeep_by_state(plant, self.chains.of(each))
+                + steady.flows @ money.upkeep_by_transition(plant, self.chains.of(each))
+                for each, steady in self.steady_states.items()
             )
+            cost = money.cost(plant, upkeep, down, 1.0)
             yield exact_row("cost", "system", cost)
             production = self.output_and_phases.production if plant.revenue_per_output else 0
             if production is not None:
-                sales = plant.revenue * (1 - down) + plant.full_sales * production
-                yield exact_row("profit", "system", sales - cost)
+                yield exact_row("profit", "system", money.sales(plant, 1 - down, production) - cost)

@@ -4,18 +4,22 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from simrel.exact.measures import convolution
 from simrel.exact.measures.chain_cache import ChainCache
 from simrel.exact.measures.convolution import Chances, summed
 from simrel.exact.measures.rows import Omissions, exact_row
+from simrel.exact.measures.supply import Supplies, SystemOutput
 from simrel.exact.numerics.arrays import Floats
 from simrel.exact.numerics.steady_state import SteadyState
 from simrel.exact.states.output_and_phases import OutputsAndPhases
 from simrel.exact.states.subsystems import Join, Subsystem
 from simrel.model.measures import PHASES, Estimate
 from simrel.model.plant import Phase
-from simrel.model.production import FULL_SCALE
+
+#: The imaginary part of a number carries its derivative, times this: the complex-step method.
+_COMPLEX_STEP = 2.0**-100
 
 
 class OutputAndPhaseMeasures:
@@ -29,7 +33,7 @@ class OutputAndPhaseMeasures:
         self.steady_states = steady_states
         #: The share of the demand that is met; None if it is unknown, or there is no demand.
         self.production: float | None = None
-        self._shortfall = 0.0
+        self._lost = self._shortfall = self._spells = 0.0
         if self.plant.demand:
             with omissions.attempt("the output, and any profit from it"):
                 self._find_production()
@@ -49,6 +53,8 @@ class OutputAndPhaseMeasures:
             yield exact_row("throughput", "system", self.plant.demand * self.production)
             yield exact_row("production_availability", "system", self.production)
             yield exact_row("shortfall_probability", "system", self._shortfall)
+            yield exact_row("lost_output", "system", self.plant.demand * self._lost)
+            yield exact_row("shortfall_frequency", "system", self._spells)
 
     def _chances(self, subsystem: Subsystem, key: Callable[[OutputsAndPhases], Any]) -> Chances:
         """The long-run probability of each value of `key`."""
@@ -73,19 +79,32 @@ class OutputAndPhaseMeasures:
         return shares
 
     def _find_production(self) -> None:
-        def down_and_output(each: OutputsAndPhases) -> tuple[tuple[bool, int], ...]:
-            return tuple(zip(map(bool, each.top_phases), each.top_outputs, strict=True))
+        output = SystemOutput(self.chains)
+        delivery = output.delivery(lambda each: self._supply_chances(each, output.supplies[each]))
+        made, lost = delivery.made.real, delivery.lost.real
+        # Of a share and its complement, the smaller has the more digits.
+        self.production, self._lost = (1 - lost, lost) if lost < made else (made, 1 - made)
+        met, short = complex(delivery.met), complex(delivery.short)
+        self._shortfall = min(1, short.real)
+        self._spells = max(0, short.imag if short.real < met.real else -met.imag) / _COMPLEX_STEP
 
-        if isinstance(tree := self.chains.tree, Join):
-            chances = convolution.joined_outputs(
-                self.plant, tree, lambda subsystem: self._chances(subsystem, down_and_output)
-            )
-        else:
-            chances = self._chances(tree, lambda each: each.top_outputs[0])
-        lost = sum(
-            chance * (FULL_SCALE - output) / FULL_SCALE for output, chance in chances.items()
-        )
-        made = sum(chance * output / FULL_SCALE for output, chance in chances.items())
-        # The smaller of the two has the more digits.
-        self.production = 1 - lost if lost < made else made
-        self._shortfall = min(1, sum(p for output, p in chances.items() if output < FULL_SCALE))
+    def _supply_chances(self, subsystem: Subsystem, supplies: Supplies) -> Chances:
+        """The chance of each supply, with its drift if supplies could only fall as a complex step.
+
+        The output never rises when a supply falls. So the drift of the chance of a shortfall is
+        then the rate at which shortfalls begin, and one convolution gives both.
+        """
+        graph, steady = self.chains.of(subsystem).graph, self.steady_states[subsystem]
+        values, by_state = supplies
+        terms = list(zip(values, np.bincount(by_state, steady.shares).tolist(), strict=True))
+        pairs = steady.flows, (by_state[graph.source], by_state[graph.target])
+        changes = sparse.csr_array(pairs, (len(values),) * 2).tocoo()
+        for source, target, flow in zip(
+            changes.row, changes.col, changes.data.tolist(), strict=True
+        ):
+            (down, output), (new_down, new_output) = values[source], values[target]
+            # The demand stays met just if the worse of the two supplies, in each respect, meets it.
+            if (worse := (max(down, new_down), min(output, new_output))) != values[source]:
+                drift = 1j * _COMPLEX_STEP * flow
+                terms += [(values[source], -drift), (worse, drift)]
+        return summed(terms)

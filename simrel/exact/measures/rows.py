@@ -30,12 +30,12 @@ class Omissions:
         self._by_reason[reason].append(rows)
 
     @contextlib.contextmanager
-    def attempt(self, rows: str) -> Iterator[None]:
+    def attempt(self, *rows: str) -> Iterator[None]:
         """Leave those rows out if they prove unsolvable, and go on with the others."""
         try:
             yield
         except UnsolvableError as error:
-            self.leave_out(rows, error.reason)
+            self._by_reason[error.reason] += rows
 
     def warnings(self) -> Iterator[str]:
         for reason, rows in self._by_reason.items():

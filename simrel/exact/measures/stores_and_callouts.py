@@ -17,32 +17,22 @@ class StoresAndCallouts:
         self.plant = plant
         #: By crew: the mean number of repairers on their way.
         self.travelling = np.zeros(len(plant.crews))
-        #: By store, per unit time: the requests, those that are met from stock, and the orders.
-        self.requests, self.filled, self.orders = np.zeros((3, len(plant.stores)))
-        #: By store: the mean number of parts in stock, and of jobs that wait for one.
-        self.on_shelf, self.backorders = np.zeros((2, len(plant.stores)))
+        #: By store, per unit time: the requests, and those that are met from stock.
+        self.requests, self.filled = np.zeros((2, len(plant.stores)))
+        #: By store: the mean number of jobs that wait for a part.
+        self.backorders = np.zeros(len(plant.stores))
 
     def add(self, chain: Chain, steady: SteadyState) -> None:
         for at, (kind, owner, _) in enumerate(chain.processes):
-            by_state = [arrivals[at] for arrivals in chain.arrivals]
             if kind is ArrivalKind.REPAIRER:
-                self.travelling[owner] = steady.shares @ [sum(each.under_way) for each in by_state]
-            elif kind is ArrivalKind.PART:
-                self.on_shelf[owner] = steady.shares @ [each.on_shelf for each in by_state]
+                self.travelling[owner] = steady.shares @ chain.under_way(at)
         lacking = np.atleast_1d(steady.shares @ chain.lacking_part)
         for job in np.flatnonzero(lacking):
             self.backorders[self.plant.job_types[job].store] += lacking[job]
         for effects, flow in chain.graph.sum_by_label(steady.flows):
-            for store, in_stock, reordered in effects.requests:
+            for store, in_stock, _ in effects.requests:
                 self.requests[store] += flow
                 self.filled[store] += flow * in_stock
-                self.orders[store] += flow * reordered
-
-    @property
-    def cost_of_parts(self) -> float:
-        stores = self.plant.stores
-        holding = self.on_shelf @ [store.holding_cost for store in stores]
-        return float(self.orders @ [store.cost for store in stores] + holding)
 
     def estimates(self) -> Iterator[Estimate]:
         """The mean wait for a part follows from Little's law."""

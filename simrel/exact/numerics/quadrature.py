@@ -30,15 +30,17 @@ def _gauss_legendre(left: Floats, right: Floats) -> tuple[Floats, Floats]:
     return left[:, None] + half * (_POINTS + 1), half * _WEIGHTS
 
 
-def integral(curves: Callable[[Floats], Floats], end: float, fastest: float) -> Floats:
-    """Adaptive quadrature, from 0 to `end`, of curves that are never negative.
+def integrals(curves: Callable[[Floats], Floats], ends: Floats, fastest: float) -> Floats:
+    """Adaptive quadrature of curves that are never negative: by span of time, and curve.
 
-    `fastest` bounds the rate at which they change, and so sets the width of the first panel.
+    The spans follow each other from 0, and have those `ends`. `fastest` bounds the rate at which
+    the curves change, and so sets the width of the first panel.
     """
-    octaves = int(np.log2(max(1.0, end * fastest))) + 1
-    edges = np.concatenate([[0], end * 2.0 ** np.arange(-octaves, 1)])
+    octaves = int(np.log2(max(1.0, ends[-1] * fastest))) + 1
+    edges = np.unique(np.concatenate([[0], ends[-1] * 2.0 ** np.arange(-octaves, 0), ends]))
     left, right, total = edges[:-1], edges[1:], np.array(0.0)
-    while 0 < len(left) <= _MOST_PANELS:
+    by_span = np.zeros((len(ends), 1))
+    while 0 < len(left) <= _MOST_PANELS + len(ends):
         middle = (left + right) / 2
         points, weights = _gauss_legendre(
             np.hstack([left, left, middle]), np.hstack([right, middle, right])
@@ -47,13 +49,16 @@ def integral(curves: Callable[[Floats], Floats], end: float, fastest: float) -> 
         rough, first, second = np.split((values * weights[..., None]).sum(axis=1), 3)
         fine = first + second
         done = (np.abs(fine - rough) <= _TOLERANCE * (total + fine.sum(axis=0))).all(axis=1)
-        total = total + fine[done].sum(axis=0)
+        found = np.zeros((len(ends), fine.shape[1]))
+        np.add.at(found, np.searchsorted(ends, right[done]), fine[done])
+        by_span = by_span + found
+        total = by_span.sum(axis=0)
         left, right = (
             np.hstack([a[~done], b[~done]]) for a, b in [(left, middle), (middle, right)]
         )
     if len(left):
         raise UnsolvableError(TOO_STIFF)
-    return total
+    return by_span
 
 
 class QuadratureRule(NamedTuple):

@@ -10,7 +10,7 @@ from dataclasses import replace
 from simrel.exact.states.arrivals import ArrivalKind, arrival_processes, first_arrival_state
 from simrel.exact.states.job_timings import due_timing, work_timing
 from simrel.exact.states.lumping import is_lumpable
-from simrel.exact.states.subsystems import Subsystem, beneath
+from simrel.exact.states.subsystems import Subsystem, beneath, stress_above
 from simrel.exact.states.unit_state import UnitActivity, UnitState
 from simrel.exact.states.variables import REPRESENTATIVES, LocalState, State, StateVariable
 from simrel.model import nested_standby, rules
@@ -55,13 +55,15 @@ class StateLayout:
             node: len(singles) + len(REPRESENTATIVES) * at for at, node in enumerate(pools)
         }
         tops = tuple(self.reduced_node[top] for top in subsystem.tops)
+        stress = stress_above(plant, subsystem)
+        top_block = Block("", tops, 1, None, False, False, stress=stress)
         self.reduced_plant = replace(
             plant,
             units=(
                 *(plant.units[unit] for unit in singles),
                 *[Unit("", range(0))] * (first_block - len(singles)),
             ),
-            blocks=(*map(self._reduced_block, blocks), Block("", tops, 1, None, False, False)),
+            blocks=(*map(self._reduced_block, blocks), top_block),
         )
 
         self._first_duties = nested_standby.first_state(self.reduced_plant)[1]
@@ -146,9 +148,7 @@ class StateLayout:
         # Where a start changes the plant at once, or parts are short, even the order between crews
         # can matter.
         self._has_one_queue = any(
-            job.kind is Kind.TASK
-            or job.store is not None
-            or (job.duration and not job.duration.mean)
+            job.takes_unit or job.store is not None or (job.duration and not job.duration.mean)
             for job in done
         )
         #: By queue and priority: the activities whose jobs compete there.

@@ -19,7 +19,7 @@ def is_lumpable(plant: Plant, node: int, struck: Container[int], holdable: Conta
     block = plant.block(node)
     unit = block.members[0]
     jobs = [plant.activities[index].type for index in plant.units[unit].activities]
-    if any(job.hidden or (job.kind is Kind.TASK and job.store is not None) for job in jobs):
+    if any(job.hidden or (job.is_planned and job.store is not None) for job in jobs):
         return False
     if unit in struck and not _are_alike_after_shock(plant, block, jobs, unit in holdable):
         return False
@@ -31,6 +31,9 @@ def _are_alike_after_shock(
 ) -> bool:
     """Units that fail together queue by their numbers, so they must not differ then."""
     if block.standby and block.standby.success < 1:
+        return False
+    # A derated unit runs on, so it can come to differ from those that were struck with it.
+    if any(job.derates for job in jobs) and (block.standby or len(jobs) > 1):
         return False
 
     def can_pause_midway(job: JobType) -> bool:
@@ -58,11 +61,13 @@ def _are_alike_to_standby(plant: Plant, node: int, jobs: list[JobType], is_holda
     spares_are_new = (
         standby.dormancy == 0
         and not (standby.back or is_group)
+        and not any(job.is_online for job in jobs)
         and structure.is_renewed_by_any_job(plant, block.members[0])
     )
     if spares_are_new:
         return True
-    tasks_wait = any(
-        job.kind is Kind.TASK and (job.crew is not None or is_holdable) for job in jobs
+    can_be_up_with_job = any(
+        job.derates or (job.kind is Kind.TASK and (job.crew is not None or is_holdable))
+        for job in jobs
     )
-    return not tasks_wait and all(due_timing(plant, job).stages == 1 for job in jobs)
+    return not can_be_up_with_job and all(due_timing(plant, job).stages == 1 for job in jobs)

@@ -1,5 +1,6 @@
 """The outputs and the phases of down time in one state of a subsystem."""
 
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ from simrel.exact.states.structure_function import NodeStates
 from simrel.exact.states.unit_state import UnitState
 from simrel.exact.states.variables import LocalState, StateVariable
 from simrel.model import output_and_phases
-from simrel.model.plant import Condition, Kind, Phase
+from simrel.model.plant import Condition, Kind, Phase, Unit
 from simrel.model.production import FULL_SCALE
 from simrel.model.rules import Role
 
@@ -34,10 +35,14 @@ def outputs_and_phases(
         elif pool := variable.pool:
             condition = Condition(local.status)
             phases[variable.node] = output_and_phases.block_phase(pool, condition, by_unit)
-            capacity = layout.plant.units[pool.members[0]].capacity
-            outputs[variable.node] = min(FULL_SCALE, capacity * local.working) * condition.up
+            like = layout.plant.units[pool.members[0]]
+            on_duty = ((unit, count) for unit, count in local.counts if unit.role is Role.ON_DUTY)
+            total = sum(count * _output(like, variable, unit) for unit, count in on_duty)
+            outputs[variable.node] = min(FULL_SCALE, total) * condition.up
         else:
             phases[variable.node] = by_unit[0]
+            unit = local.counts[0][0]
+            outputs[variable.node] = _output(reduced.units[variable.node], variable, unit)
     all_phases = output_and_phases.phases(reduced, nodes.conditions, phases, switch_phases)
     all_outputs = output_and_phases.outputs(reduced, nodes.conditions, nodes.roles, outputs)
     tops = reduced.blocks[-1].members
@@ -48,16 +53,22 @@ def outputs_and_phases(
     )
 
 
+def _output(like: Unit, variable: StateVariable, unit: UnitState) -> int:
+    derated = sum(variable.activities[mode].type.derates for mode in unit.deratings)
+    return math.ceil(like.capacity * max(0, 1 - derated)) * unit.condition.up
+
+
 def _phase(variable: StateVariable, unit: UnitState) -> Phase:
     """The worse of the unit's own phase and that of its failed start."""
     if unit.has_hidden_failure:
         return Phase.UNDETECTED
     of_unit = of_switch = Phase.WAITING_FOR_REPAIRER
     for job in unit.jobs:
-        kind = variable.activities[job.activity].type.kind
-        if (kind is not Kind.TASK or job.begun) and (job.running or job.lacks_part):
+        job_type = variable.activities[job.activity].type
+        keeps_down = not job_type.is_planned or (job.begun and job_type.takes_unit)
+        if keeps_down and (job.running or job.lacks_part):
             phase = Phase.IN_WORK if job.running else Phase.WAITING_FOR_PART
-            if kind is Kind.SWITCH:
+            if job_type.kind is Kind.SWITCH:
                 of_switch = phase
             else:
                 of_unit = phase

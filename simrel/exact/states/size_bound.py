@@ -21,7 +21,8 @@ def fewest_states(layout: StateLayout) -> int:
         or block.outage_first
         or (block.standby and not block.standby.dormancy)
     )
-    may_stop = set(beneath(plant, stopping))
+    unstressed = (node for node, each in enumerate(plant.nodes) if not each.stress)
+    may_stop = set(beneath(plant, (*stopping, *unstressed)))
     combinations = 1
     queues: Counter[tuple[int, float]] = Counter()
     for variable in (each for each in layout.variables if each.node not in may_stop):

@@ -39,10 +39,26 @@ def beneath(plant: Plant, tops: Iterable[int]) -> list[int]:
     return sorted(found)
 
 
+def stress_above(plant: Plant, subsystem: Subsystem) -> float:
+    """The product of the stresses of the joins above it, which lie on one path to the system."""
+    inside, stress = set(beneath(plant, subsystem.tops)), 1.0
+    joins = [node for node in plant.holders[subsystem.tops[0]] if node not in inside]
+    while joins:
+        stress *= plant.block(joins[0]).stress
+        joins = plant.holders[joins[0]]
+    return stress
+
+
 def leaves(tree: Subsystem | Join) -> list[Subsystem]:
     if isinstance(tree, Subsystem):
         return [tree]
     return [subsystem for each in tree.inputs for subsystem in leaves(each)]
+
+
+def joins(tree: Subsystem | Join) -> Iterator[Join]:
+    if isinstance(tree, Join):
+        yield tree
+        yield from (join for each in tree.inputs for join in joins(each))
 
 
 def split(plant: Plant) -> Subsystem | Join:

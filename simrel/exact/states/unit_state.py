@@ -45,7 +45,7 @@ class JobState(NamedTuple):
     #: The `index` of its activity.
     activity: int
     running: bool
-    #: Whether it is a task that has taken its unit down.
+    #: Whether it is a task, or the job for a derating, whose work has begun.
     begun: bool
     #: The Erlang stages of its work that have passed.
     stage: int
@@ -62,10 +62,18 @@ class UnitState(NamedTuple):
     jobs: tuple[JobState, ...] = ()
     #: The `index` of the mode in which it has failed, while nobody knows.
     hidden_failure: int = NO_HIDDEN_FAILURE
+    #: The `index` of each mode that derates it, in rising order.
+    deratings: tuple[int, ...] = ()
 
     @property
     def has_hidden_failure(self) -> bool:
         return self.hidden_failure != NO_HIDDEN_FAILURE
+
+    def has_job(self, activity: UnitActivity) -> bool:
+        return any(job.activity == activity.index for job in self.jobs)
+
+    def can_fail_in(self, mode: UnitActivity) -> bool:
+        return self.condition.up and mode.index not in self.deratings
 
     def job(self, activity: UnitActivity) -> JobState:
         return next(job for job in self.jobs if job.activity == activity.index)
@@ -93,12 +101,17 @@ def next_work_stage(unit: UnitState, activity: UnitActivity) -> UnitState:
 
 
 def fall_due(unit: UnitState, activity: UnitActivity) -> UnitState:
-    """A switch is over, a task is raised, or the unit fails in a mode."""
+    """A switch is over, a task is raised, or the unit fails or is derated in a mode."""
     if activity.type.kind is Kind.SWITCH:
         return take_role(activity.role_after_switch)(unit, activity)
     unit = unit.with_stage(activity, 0)
     if activity.type.kind is Kind.TASK:
         return _raise_job(unit, activity)
+    if activity.type.derates:
+        deratings = tuple(sorted((*unit.deratings, activity.index)))
+        unit = unit._replace(condition=Condition.DEGRADED, deratings=deratings)
+        # An online job may still be under way for the derating before this one.
+        return _raise_job(unit, activity) if activity.work and not unit.has_job(activity) else unit
     unit = unit._replace(condition=Condition.FAILED, hidden_failure=activity.index)
     return unit if activity.type.hidden else detect_failure(unit, activity)
 
@@ -107,8 +120,10 @@ def detect_failure(unit: UnitState, mode: UnitActivity) -> UnitState:
     unit = unit._replace(hidden_failure=NO_HIDDEN_FAILURE)
     if mode.work is None:
         # Lost for good: its age no longer matters, nor its due tasks, unless they will take a part.
-        jobs = tuple(job for job in unit.jobs if job.lacks_part)
-        return unit._replace(stages=(0,) * len(unit.stages), jobs=jobs)
+        # An online job goes on, and may yet make the others lapse.
+        goes_on = any(job.begun for job in unit.jobs)
+        jobs = tuple(job for job in unit.jobs if job.lacks_part or goes_on)
+        return unit._replace(stages=(0,) * len(unit.stages), jobs=jobs, deratings=())
     return _raise_job(unit, mode)
 
 
@@ -129,10 +144,10 @@ def receive_part(unit: UnitState, activity: UnitActivity) -> UnitState:
 
 
 def start_job(unit: UnitState, activity: UnitActivity) -> UnitState:
-    job, is_task = unit.job(activity), activity.type.kind is Kind.TASK
+    job, is_planned = unit.job(activity), activity.type.is_planned
     rank = job.rank - _RANK_SHIFT if activity.ordered_running else 0
-    unit = unit.with_job(activity, job._replace(running=True, begun=is_task, rank=rank))
-    return unit._replace(condition=Condition.MAINTENANCE) if is_task else unit
+    unit = unit.with_job(activity, job._replace(running=True, begun=is_planned, rank=rank))
+    return unit._replace(condition=Condition.MAINTENANCE) if activity.type.takes_unit else unit
 
 
 def pause_job(unit: UnitState, activity: UnitActivity) -> UnitState:
@@ -151,8 +166,17 @@ def finish_job(unit: UnitState, activity: UnitActivity) -> UnitState:
     if activity.type.kind is Kind.SWITCH:
         return drop_out(unit, activity)
     stages = tuple(0 if at in activity.restarts else stage for at, stage in enumerate(unit.stages))
-    jobs = tuple(job for job in unit.jobs if job.activity not in activity.restarts)
-    return UnitState(Condition.FULL, unit.role, stages, jobs)
+    jobs = tuple(job for job in unit.jobs if not lapses(job, activity))
+    deratings = tuple(at for at in unit.deratings if at not in activity.restarts)
+    unit = unit._replace(stages=stages, jobs=jobs, deratings=deratings)
+    if activity.type.is_online and not unit.condition.up:
+        return unit
+    return unit._replace(condition=Condition.DEGRADED if deratings else Condition.FULL)
+
+
+def lapses(job: JobState, finished: UnitActivity) -> bool:
+    """Whether the end of another job on its unit makes this one needless."""
+    return job.activity != finished.index and job.activity in finished.restarts and not job.begun
 
 
 def fail_to_start(unit: UnitState, switch: UnitActivity) -> UnitState:

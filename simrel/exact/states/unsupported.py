@@ -1,11 +1,12 @@
-"""The features that no finite set of states can hold: calendars, and ages with general laws."""
+"""What the states do not hold: calendars, ages with general laws, and the flow of output."""
 
 from collections.abc import Iterator
 
-from simrel.errors import Problem, ScenarioError
+from simrel.errors import KeyPath, Problem, ScenarioError
 from simrel.exact.states.job_timings import due_timing
 from simrel.exact.unsolvable import USE_RUN
 from simrel.model.plant import Kind, Plant
+from simrel.model.production import Varies
 
 
 def refuse_unsupported(plant: Plant) -> None:
@@ -14,16 +15,28 @@ def refuse_unsupported(plant: Plant) -> None:
         raise ScenarioError(problems)
 
 
+def _refusal(path: KeyPath, what: str) -> Problem:
+    return Problem(path, f"{what} has no exact solution here; {USE_RUN}")
+
+
 def _unsupported(plant: Plant) -> Iterator[Problem]:
-    calendar = f"a calendar has no exact solution here; {USE_RUN}"
     for crew in (crew for crew in plant.crews if crew.hours):
-        yield Problem(("crews", crew.name, "hours"), calendar)
+        yield _refusal(("crews", crew.name, "hours"), "a calendar")
+    for schedule in plant.schedules:
+        what = "a calendar" if schedule.varies is Varies.HOURS else "a profile"
+        yield _refusal(schedule.path, what)
+    for buffer in plant.buffers:
+        yield _refusal(("buffers", buffer.name_in_file), "a buffer")
+    if plant.line and plant.line.wears_by_output:
+        yield _refusal(("system", "wear"), "wear by output")
+    for node in (node for node, block in plant.indexed_blocks if block.ramp):
+        table = ("system",) if node == plant.system else ("blocks", plant.name_in_file(node))
+        yield _refusal((*table, "ramp"), "a ramp")
     for job in dict.fromkeys(job for job, _ in plant.imperfect_renewals):
-        message = "imperfect repair of a life that wears has no exact solution here"
-        yield Problem((*job.path, "restores"), f"{message}; {USE_RUN}")
+        yield _refusal((*job.path, "restores"), "imperfect repair of a life that wears")
     for job in plant.job_types:
         if job.every:
-            yield Problem((*job.path, "every"), calendar)
+            yield _refusal((*job.path, "every"), "a calendar")
         elif job.life and (timing := due_timing(plant, job)).is_general:
             what = {Kind.MODE: "life", Kind.TASK: "age"}.get(job.kind, "time between shocks")
             yield Problem(

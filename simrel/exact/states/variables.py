@@ -150,10 +150,10 @@ class LocalState:
             known = self._successors[ranks] = self.variable.state(counts, self.duty)
         return known
 
-    @property
-    def first_up(self) -> int | None:
-        """The first entry whose units are up."""
-        return next((at for at, (unit, _) in enumerate(self.counts) if unit.condition.up), None)
+    def first_to_fail_in(self, mode: UnitActivity) -> int | None:
+        """The first entry whose units a shock can fail, or derate, in that mode."""
+        entries = enumerate(self.counts)
+        return next((at for at, (unit, _) in entries if unit.can_fail_in(mode)), None)
 
     @property
     def working(self) -> int:
@@ -172,13 +172,17 @@ class LocalState:
                     is_last = job.stage + 1 >= activity.work.stages
                     change = unit_state.finish_job if is_last else unit_state.next_work_stage
                     yield EnabledEvent(entry, activity, change, activity.work, count, None)
-                continue
+                # A mode that another job has renewed ages while its online job goes on.
+                if not activity.type.is_online:
+                    continue
             is_last = unit.stages[activity.index] + 1 >= activity.due.stages
             change = unit_state.fall_due if is_last else unit_state.next_due_stage
             if activity.type.kind is Kind.SWITCH:
                 if unit.role is Role.CALLED:
                     yield EnabledEvent(entry, activity, change, activity.due, count, None)
-            elif unit.condition.up or (activity.type.kind is Kind.TASK and unit.has_hidden_failure):
+            elif unit.can_fail_in(activity) or (
+                activity.type.kind is Kind.TASK and unit.has_hidden_failure
+            ):
                 weight = count * self._load() if unit.role is Role.ON_DUTY else count
                 node = self.variable.node_of(unit, activity)
                 yield EnabledEvent(entry, activity, change, activity.due, weight, node)
@@ -230,7 +234,7 @@ class LocalState:
             for job in unit.jobs:
                 activity = self.variable.activities[job.activity]
                 seems_up = unit.condition.up or unit.has_hidden_failure
-                may_begin = job.begun or activity.type.kind is not Kind.TASK or seems_up
+                may_begin = job.begun or not activity.type.is_planned or seems_up
                 # A job gets a new rank with its part, so each store has a queue of its own.
                 store_queue = _FIRST_STORE_QUEUE - (activity.type.store or 0)
                 yield QueuedJob(
@@ -256,7 +260,8 @@ class LocalState:
     ) -> UnitState | None:
         """The unit's state without its rank, if it cannot matter which such unit has an event."""
         assert activity.work is not None
-        is_stopped = not unit.condition.up or unit.role is Role.STUCK
+        has_one_mode = len(self.variable.activities) == 1 and bool(unit.deratings)
+        is_stopped = not unit.condition.up or unit.role is Role.STUCK or has_one_mode
         has_no_stages_to_pass = not job.running or activity.work.stages == 1
         if self.variable.pool and is_stopped and has_no_stages_to_pass and len(unit.jobs) == 1:
             return unit._replace(jobs=(job._replace(rank=0),))

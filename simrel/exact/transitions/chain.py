@@ -48,6 +48,10 @@ class Chain:
             lambda effects: sum(change.failures >> bit & 1 for change in effects.changes)
         )
 
+    def under_way(self, process: int) -> Indexes:
+        """By state: how many arrivals of that process are under way."""
+        return np.array([sum(arrivals[process].under_way) for arrivals in self.arrivals])
+
     def condition(self, node: int) -> NDArray[np.uint8]:
         """By state: the condition of that node."""
         return self.conditions[:, self.reported.index(node)]

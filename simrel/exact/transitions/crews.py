@@ -11,7 +11,6 @@ from simrel.exact.transitions import events, hidden_failures
 from simrel.exact.transitions.instant import Instant
 from simrel.exact.unsolvable import UnsolvableError
 from simrel.model import cover, rules
-from simrel.model.plant import Kind
 
 _jobs_of = attrgetter("jobs")
 
@@ -94,14 +93,14 @@ def _start(instant: Instant, job: QueuedJob) -> None:
         instant.free_repairers.remove(crew)
     elif crew is not None:
         instant.visits += (crew,)
-    is_task = activity.type.kind is Kind.TASK
-    if is_task and instant.local_states[variable].has_hidden_failure:
+    begins = activity.type.is_planned and not job.begun
+    if begins and instant.local_states[variable].has_hidden_failure:
         instant.free_repairers.append(crew)
         hidden_failures.detect(instant, variable)
         return
     instant.start_time(activity.work)
-    if is_task:
-        # A task takes its unit down, so the blocks have to follow.
+    if activity.type.takes_unit:
+        # The unit goes down, so the blocks have to follow.
         events.unit_event(instant, variable, unit_state.start_job, job.entry, activity)
     else:
         instant.change_unit(variable, unit_state.start_job, job.entry, activity)

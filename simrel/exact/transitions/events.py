@@ -45,7 +45,8 @@ def immediate_arrivals(instant: Instant) -> None:
 
 
 def _fall_due(instant: Instant, variable: int, entry: int, activity: UnitActivity) -> None:
-    if activity.type.hidden:
+    unit = instant.local_states[variable].counts[entry][0]
+    if activity.type.hidden or unit.has_job(activity):
         instant.change_unit(variable, unit_state.fall_due, entry, activity)
     else:
         spares.raise_job(instant, variable, unit_state.fall_due, entry, activity)
@@ -61,10 +62,10 @@ def _finish_job(instant: Instant, variable: int, entry: int, activity: UnitActiv
 
 
 def _shock(instant: Instant, shock: int) -> None:
-    """A common cause fails every unit that it strikes and that is up."""
+    """A common cause fails, or derates, every unit that it strikes and that is up."""
     plant, targets = instant.layout.plant, instant.layout.shock_targets[shock]
     for variable, mode in targets:
-        while (entry := instant.local_states[variable].first_up) is not None:
+        while (entry := instant.local_states[variable].first_to_fail_in(mode)) is not None:
             _fall_due(instant, variable, entry, mode)
     cause = plant.activities[plant.blamed_for(shock)].type.index
     _update_blocks(instant, [variable for variable, _ in targets], cause)

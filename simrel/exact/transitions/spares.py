@@ -40,11 +40,10 @@ def deliver_part(instant: Instant, process: int) -> None:
 def return_unused_parts(
     instant: Instant, before: LocalState, entry: int, finished: UnitActivity
 ) -> None:
-    """A finished job makes the tasks that it restarts lapse, and their parts become surplus."""
+    """A finished job makes those that it restarts lapse, and their parts become surplus."""
     for job in before.counts[entry][0].jobs:
         store = before.variable.activities[job.activity].type.store
-        lapses = job.activity != finished.index and job.activity in finished.restarts
-        if store is not None and lapses:
+        if store is not None and unit_state.lapses(job, finished):
             process = instant.layout.store_process[store]
             old = instant.arrivals[process]
             instant.arrivals[process] = old._replace(surplus=old.surplus + 1)
