@@ -11,8 +11,8 @@ from simrel.api.results import Interrupted, Result, Trace
 from simrel.estimation.run import workers_for
 from simrel.estimation.settings import Settings, read_settings
 from simrel.model.building import build_plant
-from simrel.report.digits import span
 from simrel.report.progress import ProgressDisplay
+from simrel.report.times import span
 from simrel.results.history import event_of
 from simrel.scenario.loading import Scenario, Source, load
 from simrel.scenario.overrides import Changes

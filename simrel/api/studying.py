@@ -17,7 +17,7 @@ from simrel.report.progress import ProgressDisplay
 from simrel.scenario.loading import Scenario, Source, load, origin_of
 from simrel.scenario.overrides import Changes, write_value
 from simrel.scenario.values.fields import read_whole
-from simrel.studies import comparing, grids, horizons, ranking, sweeping
+from simrel.studies import comparing, emphasis, grids, horizons, ranking, sweeping
 from simrel.studies.alternatives import shared_facts
 from simrel.studies.evaluating import Case, evaluate
 
@@ -57,7 +57,7 @@ def compare(
     flags = {**laws, "component": components, "variant": variants, "set": changes, "exact": exact}
     command = command_line("compare", files, settings, asked, **flags)
     with keywords.running(settings, quiet, exact) as (settings, display):
-        settings, notes = (settings, ()) if exact else _with_horizon(cases[0], settings, display)
+        settings, notes = (settings, ()) if exact else _with_horizon(cases, settings, display)
         evaluation = evaluate(cases, settings, display, exact)
     comparison = Comparison(
         **shared_facts(evaluation, command=command, warnings=notes + evaluation.warnings),
@@ -69,10 +69,20 @@ def compare(
 
 
 def _with_horizon(
-    case: Case, settings: Settings, display: ProgressDisplay
+    cases: list[Case], settings: Settings, display: ProgressDisplay
 ) -> tuple[Settings, tuple[str, ...]]:
-    """A comparison shows the percentiles of the down time, and they need a horizon."""
-    if settings.horizon or settings.only != PARTS:
+    """A comparison shows the percentiles of the down time, and they need a horizon.
+
+    Output and money are summed over the plant's life, so for them none is made up.
+    """
+    case, scenarios = cases[0], {each.scenario for each in cases}
+    if settings.horizon or settings.period or settings.only != PARTS:
+        return settings, ()
+    if any(map(emphasis.is_an_investment, scenarios)):
+        return settings, ("There is no horizon, so the NPV is left out. Add --horizon.",) * any(
+            map(emphasis.earns, scenarios)
+        )
+    if all(each.plant.demand for each in cases) and any(map(emphasis.is_about_output, scenarios)):
         return settings, ()
     mtsf = horizons.rough_mtsf(case.plant, settings, display)
     horizon, text = horizons.fitting_horizon(mtsf, case.scenario.time_unit)
@@ -94,7 +104,7 @@ def sweep(
     """Vary one key, or two. The other keywords are those of `simulate`.
 
     `vary` is as in `{"crews.fitters.size": [1, 2, 3]}`. The best setting is judged by the first
-    `measure`: by default the profit, or else the availability.
+    `measure`: by default the NPV, the profit, the throughput or else the availability.
     """
     scenario, measures = load(scenario, variant=variant, set=set), as_list(measure)
     settings = keywords.settings_from(scenario, asked, SimulationKeywords)

@@ -13,7 +13,7 @@ from simrel.cli.declaring import repeated, taking
     ),
     measure=repeated(
         "MEASURE[:OF]",
-        "What to show; the first decides the best (default profit, output or availability).",
+        "What to show; the first decides the best (default NPV, profit, output, up time).",
     ),
     exact=flags.EXACT,
     **flags.SCENARIO,

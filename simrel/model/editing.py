@@ -24,6 +24,13 @@ def with_another_spare(plant: Plant, name: str) -> Plant:
     return replace(plant, stores=tuple(stores))
 
 
+def with_larger_buffer(plant: Plant, name: str, by: float) -> Plant:
+    """Each copy of that buffer grows by so much."""
+    assert plant.line is not None
+    buffers = (replace(b, size=b.size + by * (b.name_in_file == name)) for b in plant.buffers)
+    return replace(plant, line=replace(plant.line, buffers=tuple(buffers)))
+
+
 def without_shocks_on(plant: Plant, components: Container[int]) -> Plant:
     """A copy in which no shock reaches those components."""
 

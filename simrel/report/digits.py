@@ -1,17 +1,17 @@
 """Numbers with only the digits that their intervals support."""
 
 import math
+import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
-from simrel.model.measures import PERCENTILES, Estimate
+from simrel.model.measures import Estimate
 
 _EXACT_DIGITS = 6
 _MOST_DIGITS = 15
-_PLURALS = {"day": "days", "week": "weeks", "month": "months", "year": "years"}
 
 
-def plural(unit: str) -> str:
-    return _PLURALS.get(unit, unit)
+def is_percentile(measure: str) -> bool:
+    return bool(re.search(r"_p\d\d$", measure))
 
 
 def plain(number: float, digits: int = _EXACT_DIGITS) -> str:
@@ -19,10 +19,6 @@ def plain(number: float, digits: int = _EXACT_DIGITS) -> str:
     text = _rounded(number, _magnitude(number) - digits + 1)
     mantissa, e, exponent = text.partition("e")
     return (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + e + exponent
-
-
-def span(time: float, unit: str) -> str:
-    return f"{plain(time)} {unit if time == 1 else plural(unit)}"
 
 
 def written(estimate: Estimate, factor: float = 1, whole: float | None = None) -> tuple[str, str]:
@@ -35,7 +31,7 @@ def written(estimate: Estimate, factor: float = 1, whole: float | None = None) -
     if value is not None and low == high == value:
         text = _exact(value, whole)
         # Order statistics can coincide by chance.
-        by_chance = estimate.measure in PERCENTILES and not estimate.note
+        by_chance = is_percentile(estimate.measure) and not estimate.note
         return text, f"{text} to {text}" if by_chance else "exact"
     if low is None and high is not None:
         return "", f"at most {rounded_up(high)}"

@@ -10,17 +10,25 @@ from typing import Any, NamedTuple
 from simrel.errors import ScenarioError, listed
 from simrel.estimation import pairing
 from simrel.estimation.rows import UNSETTLED
-from simrel.model.measures import HIGHER_IS_BETTER, Estimate
+from simrel.model.measures import HIGHER_IS_BETTER, PERCENTILES, Estimate
 from simrel.scenario.loading import Scenario, load
 from simrel.scenario.overrides import Changes
-from simrel.studies import reshaping
+from simrel.studies import emphasis, reshaping
 from simrel.studies.alternatives import Alternatives
 from simrel.studies.evaluating import MOST_PLANTS, Case
 
 USUAL_REPAIRS = ("exponential", "fixed", "lognormal:cv=2")
 JUDGED = (
     *("availability", "throughput", "mtsf", "profit", "capital"),
-    *("downtime_p90", "downtime_p99"),
+    *("downtime_p90", "downtime_p99", "output_p10", "npv"),
+)
+_OF_UP_TIME = (
+    *("availability", "unavailability", "throughput", "mtsf", "profit", "capital"),
+    *("mean_availability", *PERCENTILES),
+)
+_OF_OUTPUT = (
+    *("production_availability", "throughput", "availability", "profit", "capital"),
+    *("output", "output_p10"),
 )
 
 
@@ -128,11 +136,27 @@ class ComparisonRecord(Alternatives):
     _subject: str
 
     @cached_property
+    def _measures(self) -> list[str]:
+        """The headline measures. The mission's mean stands in for a long run that is missing."""
+        results = self._results.values()
+        scenarios = [each.scenario for each in results]
+        is_about_output = all("throughput" in each or "output" in each for each in results) and any(
+            map(emphasis.is_about_output, scenarios)
+        )
+        money = ("npv", "npv_p10") * any(map(emphasis.is_an_investment, scenarios))
+        wanted = (*(_OF_OUTPUT if is_about_output else _OF_UP_TIME), *money)
+        known = [each for each in wanted if any(each in result for result in results)]
+        return [
+            each for each in known if each != "mean_availability" or "availability" not in known
+        ]
+
+    @cached_property
     def verdicts(self) -> tuple[Verdict, ...]:
         """For each headline measure, how each variant stands to the first."""
         pairs = [
             (measure, variant)
-            for measure in JUDGED
+            for measure in self._measures
+            if measure in JUDGED or (measure == "output" and "throughput" not in self._first)
             for variant in self.variants[1:]
             if measure in self._first and measure in self[variant]
         ]

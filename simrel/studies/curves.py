@@ -42,6 +42,13 @@ class DowntimeDistribution(NamedTuple):
     downtimes: list[Interval]
 
 
+def _has_a_shape(curve: list[Estimate]) -> bool:
+    """Whether no level line fits within all its intervals."""
+    lows = [each.low for each in curve if each.low is not None]
+    highs = [each.high for each in curve if each.high is not None]
+    return max(lows, default=0) > min(highs, default=1)
+
+
 class PlotData:
     """What the plots of one plant show, beyond the rows of its result.
 
@@ -120,6 +127,8 @@ class PlotData:
                     name: [e for e in rows if e.of == name and e.value is not None]
                     for name in names
                 }
+                if by_name["system"] and not any(map(_has_a_shape, by_name.values())):
+                    return None
                 if by_name["system"]:
                     return Curves(
                         {name: each for name, each in by_name.items() if each}, bool(start)
@@ -191,12 +200,13 @@ class PlotData:
 
     @cached_property
     def history(self) -> list[Entry]:
-        """Where most events are inspections or shifts, it goes on until it has some failures."""
+        """Where most events are of the calendar, it goes on until it has some failures."""
         with workers_for(self.plant, self._simulation_settings, self.listener) as workers:
             short, long = (
                 workers.call("history", 0, math.inf, events).entries
                 for events in (_TIMELINE_EVENTS, 100 * _TIMELINE_EVENTS)
             )
-        failures = [each.time for each in long if each.happening is Happening.FAILURE]
+        faults = {Happening.FAILURE, Happening.DERATED}
+        failures = [each.time for each in long if each.happening in faults]
         end = max([*failures[:_TIMELINE_FAILURES], short[-1].time if short else 0])
         return [each for each in long if each.time <= end]

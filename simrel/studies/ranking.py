@@ -1,5 +1,6 @@
-"""What to improve first: the gain from each of a few changes to each component, crew and store."""
+"""What to improve first: the gain from each of a few changes to each part of the plant."""
 
+import statistics
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -15,6 +16,7 @@ from simrel.model.plant import JobType, Kind, Plant
 from simrel.results.estimates import COLUMNS, Estimates, as_row
 from simrel.results.record import FlatTable, Record
 from simrel.scenario.loading import Scenario
+from simrel.studies import emphasis
 from simrel.studies.alternatives import paired_difference, shared_facts
 from simrel.studies.evaluating import Case, evaluate
 
@@ -23,6 +25,9 @@ TOP, MOST_RANKED = 20, 1000
 _TOP_OF_LARGE_PLANT, _MANY_COMPONENTS = 10, 200
 
 ONE_MORE_REPAIRER, ONE_MORE_SPARE = "one_more_repairer", "one_more_spare"
+LARGER_BUFFER = "larger_buffer"
+#: The changes that add to the plant, in the order in which they are listed.
+ADDITIONS = (LARGER_BUFFER, ONE_MORE_REPAIRER, ONE_MORE_SPARE)
 CHANGES: dict[str, Callable[[JobType], JobType]] = {
     "lower_failure_rate": lambda job: replace(job, life=job.life and job.life.stretched(1 / 0.9)),
     "shorter_repair": lambda job: replace(
@@ -51,6 +56,8 @@ class RankingRecord(Record):
     base: Estimates
     #: Components first, in the order of the gain in availability from a lower failure rate.
     gains: tuple[Gain, ...]
+    #: What `larger_buffer` adds to a buffer, in units of output.
+    _added_size: float | None = None
 
     def gain(self, of: str, change: str, measure: str = "availability") -> Estimate:
         for each in self.gains:
@@ -67,7 +74,8 @@ class RankingRecord(Record):
 
     def _content(self) -> dict[str, Any]:
         gains = FlatTable(["change", *COLUMNS], self._gain_rows()).objects()
-        return self.base._content() | {"gains": gains}
+        added = {"added_size": self._added_size} if self._added_size else {}
+        return self.base._content() | added | {"gains": gains}
 
 
 def rank(
@@ -85,9 +93,10 @@ def rank(
     components = list(copies)
     crews, stores = [crew.name for crew in plant.crews], [store.name for store in plant.stores]
     causes = [job for job in structure.causes(plant) if job.kind is Kind.SHOCK]
+    buffers = list({each.name_in_file: None for each in plant.buffers})
     top = top or (TOP if len(components) <= _MANY_COMPONENTS else _TOP_OF_LARGE_PLANT)
     notes: list[str] = []
-    if max(len(components), len(crews), len(stores), len(causes)) > top:
+    if max(len(components), len(crews), len(stores), len(causes), len(buffers)) > top:
         screening = evaluate([base], _for_screening(settings), listener, exact)
         if screening.interrupted:
             raise KeyboardInterrupt
@@ -98,6 +107,7 @@ def rank(
             causes = causes[:top]
         crews = _with_longest_waits(result, crews, "crews", top, notes)
         stores = _with_longest_waits(result, stores, "stores", top, notes)
+        buffers = _most_often_spent(result, buffers, top, notes)
     notes += _notes_on_shifted_laws(plant, components, causes, scenario.time_unit)
     changes = {
         (component, name): _changed(plant, set(copies[component]), name)
@@ -113,6 +123,10 @@ def rank(
         (crew, ONE_MORE_REPAIRER): editing.with_another_repairer(plant, crew) for crew in crews
     }
     changes |= {(each, ONE_MORE_SPARE): editing.with_another_spare(plant, each) for each in stores}
+    added = _added_size(plant) if buffers else 0.0
+    changes |= {
+        (each, LARGER_BUFFER): editing.with_larger_buffer(plant, each, added) for each in buffers
+    }
     others = [Case(f"{of} {name}", scenario, changed) for (of, name), changed in changes.items()]
     evaluation = evaluate(
         [base._replace(label="as it is"), *others], settings, listener, exact, leaders=1
@@ -128,7 +142,19 @@ def rank(
         raise ScenarioError(" ".join(["nothing could be estimated.", *evaluation.warnings[-1:]]))
     facts = shared_facts(evaluation, warnings=(*notes, *evaluation.warnings))
     del facts["command"]
-    return facts | {"base": as_it_is, "gains": _in_order(gains)}, evaluation.interrupted
+    found = {"base": as_it_is, "gains": _in_order(gains), "_added_size": added or None}
+    return facts | found, evaluation.interrupted
+
+
+def _added_size(plant: Plant) -> float:
+    """The same for every buffer, so that the gains tell where room is worth most.
+
+    It is half their median size. If that is 0, it is what the demand takes in a usual repair.
+    """
+    size = statistics.median(each.size for each in plant.buffers) / 2
+    repairs = [job.duration.typical for job in _modes(plant) if job.duration]
+    usual_repair = statistics.median(list(filter(None, repairs)) or [1])
+    return float(f"{size or usual_repair * (plant.demand or 1):.2g}")
 
 
 def _modes(plant: Plant) -> list[JobType]:
@@ -182,11 +208,15 @@ def _screened(plant: Plant, result: Estimates, top: int, notes: list[str]) -> li
     if "availability" not in result:
         raise ScenarioError("the budget is too small to screen the plant; raise --max-events")
     shares: dict[str, float] = defaultdict(float)
-    has_shares = any(each.measure == "downtime_share" for each in result)
+    known = {each.measure for each in result if each.value}
+    by_output = "loss_share" in known and emphasis.is_about_output(result.scenario)
+    share, of = ("loss_share", "lost output") if by_output else ("downtime_share", "down time")
+    has_shares = any(each.measure == share for each in result)
     for job in _modes(plant):
         name = plant.name_in_file(job.owner)
         if has_shares:
-            shares[name] += result["downtime_share", job.name].value or 0
+            # A derating that is mended online begins no outage, and so has no share of them.
+            shares[name] += (row.value or 0) if (row := result.get((share, job.name))) else 0
         else:
             shares[name] = len(components[name]) * (result["unavailability", name].value or 0)
     chosen = sorted(components, key=lambda name: -shares[name])[:top]
@@ -194,7 +224,7 @@ def _screened(plant: Plant, result: Estimates, top: int, notes: list[str]) -> li
         by = "the most down time of their own"
         if has_shares:
             together = sum(shares[name] for name in chosen)
-            by = f"the largest share of the down time ({together:.0%} together)"
+            by = f"the largest share of the {of} ({together:.0%} together)"
         notes.append(
             f"The {len(components):,} components were screened: only the {top} with {by} are "
             "ranked. --top ranks more."
@@ -210,8 +240,23 @@ def _with_longest_waits(
     return sorted(names, key=lambda name: -(result["wait", name].value or 0))[:top]
 
 
+def _most_often_spent(result: Estimates, names: list[str], top: int, notes: list[str]) -> list[str]:
+    """A buffer that is never empty, or never full, gains nothing from more room."""
+
+    def spent(name: str) -> float:
+        return min(result[measure, name].value or 0 for measure in ("empty", "full"))
+
+    if len(names) <= top:
+        return names
+    notes.append(
+        f"Only the {top} buffers that most often run both empty and full are ranked, of "
+        f"{len(names):,}."
+    )
+    return sorted(names, key=spent, reverse=True)[:top]
+
+
 def _in_order(gains: list[Gain]) -> tuple[Gain, ...]:
-    leads = ("lower_failure_rate", ONE_MORE_REPAIRER, ONE_MORE_SPARE)
+    leads = ("lower_failure_rate", *ADDITIONS)
     # Later rows replace earlier ones, so production availability decides where there is one.
     leading = {
         each.estimate.of: (leads.index(each.change), -(each.estimate.value or 0))

@@ -11,6 +11,7 @@ from simrel.model.measures import HIGHER_IS_BETTER, MEASURES, Estimate, Key
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import document_of
 from simrel.scenario.overrides import write_value
+from simrel.studies import emphasis
 from simrel.studies.alternatives import Alternatives, paired_difference
 from simrel.studies.comparing import judged
 from simrel.studies.grids import Axes
@@ -31,7 +32,12 @@ def read_measure(text: str) -> tuple[str, str | None]:
 def chosen_rows(results: Sequence[Estimates], asked: Sequence[str]) -> list[list[Key]]:
     """For each measure to show, its rows. The best point is judged by the first measure."""
     if not asked:
-        usual = ("profit", "throughput", "availability", "mtsf", "mean_availability")
+        usual = ["profit", "throughput", "availability", "mtsf", "mean_availability"]
+        scenarios = [result.scenario for result in results]
+        if any(emphasis.is_an_investment(each) and emphasis.earns(each) for each in scenarios):
+            usual.insert(0, "npv")
+        if not any("throughput" in result for result in results):
+            usual.insert(usual.index("throughput"), "output")
         asked = [each for each in usual if any(each in result for result in results)][:3]
         # The profit leaves out the capital, so that must be seen beside it.
         asked += ["capital"] * any("capital" in result for result in results)
@@ -45,7 +51,10 @@ def _rows(results: Sequence[Estimates], measure: str, of: str | None) -> list[Ke
     rows = {each.key: each for result in results for each in result if each.measure == measure}
     names = list(dict.fromkeys(each.of for each in rows.values()))
     if not names:
-        reason = "the plant has no such rows; it may need prices, a crew, --horizon or --times."
+        needs = "prices, capacities, a crew, --horizon or --times"
+        if measure.startswith("period_"):
+            needs = "--horizon and --period, prices or capacities"
+        reason = f"the plant has no such rows; it may need {needs}."
         raise ScenarioError(" ".join([f"--measure {measure}: {reason}", *results[0].warnings]))
     pattern = re.escape(of or "*").replace(r"\*", ".*")
     wanted = [name for name in names if re.fullmatch(pattern, name)]

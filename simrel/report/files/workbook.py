@@ -1,12 +1,14 @@
 """Results as an Excel workbook."""
 
 import io
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import xlsxwriter
 
 from simrel.errors import ScenarioError
-from simrel.results.record import Tabular, flat_table
+from simrel.report.text import production
+from simrel.results.record import Record, Tabular, flat_table
 from simrel.shells import other_spelling
 
 _MOST_ROWS = 1_048_575
@@ -15,7 +17,7 @@ _MOST_DIGITS = 15
 
 
 def as_xlsx(record: Tabular) -> bytes:
-    """The table on one sheet, and the facts about the run on another."""
+    """The table on one sheet, any periods on the next, and the facts about the run on the last."""
     columns, rows = flat_table(record)
     if len(rows := list(rows)) > _MOST_ROWS:
         raise ScenarioError(
@@ -29,13 +31,40 @@ def as_xlsx(record: Tabular) -> bytes:
         *(each for each in document.items() if not isinstance(each[1], list | dict)),
         ("command", record.command),
         *([(f"command in {other[0]}", other[1])] if other else []),
+        *(("note", each) for each in _notes(record, columns, rows)),
         *(("warning", each) for each in record.warnings),
     ]
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         _add_sheet(book, "results", [columns, *rows]).autofilter(0, 0, len(rows), len(columns) - 1)
+        if periods := _by_period(columns, rows):
+            _add_sheet(book, "periods", periods)
         _add_sheet(book, "about", [("fact", "value"), *facts])
     return content.getvalue()
+
+
+def _notes(record: Tabular, columns: Sequence[str], rows: list[Any]) -> Iterator[str]:
+    """What a reader of the bare rows could take amiss."""
+    if not isinstance(record, Record) or "measure" not in columns:
+        return
+    at = columns.index("measure")
+    if any(row[at].endswith("_p10") for row in rows):
+        yield production.PERCENTILES_IN_WORDS
+    yield from production.hours_in_words(record)
+
+
+def _by_period(columns: Sequence[str], rows: list[Any]) -> list[list[Any]]:
+    """A row for each period of each variant, and a column for each measure: ready to chart."""
+    if not {"measure", "time", "value"} <= set(columns):
+        return []
+    measure, time, value = map(columns.index, ("measure", "time", "value"))
+    found: dict[tuple[Any, ...], dict[str, Any]] = {}
+    for row in rows:
+        if row[measure].startswith("period_"):
+            found.setdefault((*row[:measure], row[time]), {})[row[measure]] = row[value]
+    measures = list({name: None for values in found.values() for name in values})
+    body = [[*key, *map(values.get, measures)] for key, values in found.items()]
+    return [[*columns[:measure], "period_end", *measures], *body] if body else []
 
 
 def _add_sheet(book: Any, name: str, rows: list[Any]) -> Any:

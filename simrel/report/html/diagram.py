@@ -4,8 +4,12 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from simrel.model.plant import Block, Plant
-from simrel.report.quantities import HOURS_PER_YEAR
+from simrel.report.digits import plain
+from simrel.report.quantities import PERCENT, hours_per_year, quantity
+from simrel.report.text.wording import counted
 from simrel.results.estimates import Estimates
+from simrel.scenario.loading import document_of
+from simrel.studies.emphasis import is_about_output
 
 _MOST_BOXES = 48
 _DEEPEST = 6
@@ -22,6 +26,7 @@ class Box:
     #: For a block that is opened.
     is_parallel: bool = False
     members: list["Box"] = field(default_factory=list)
+    is_buffer: bool = False
 
 
 class Diagram:
@@ -34,10 +39,14 @@ class Diagram:
         copies = {each[0]: len(each) for each in plant.by_name_in_file(plant.components).values()}
         jobs = [job for job in plant.job_types if job.owner in copies and not job.is_beta]
         keys = {job.owner: ("unavailability", plant.name_in_file(job.owner)) for job in jobs}
-        shares = [(job.owner, ("downtime_share", job.name)) for job in jobs]
-        causes = [("downtime_share", job.name) for job in plant.job_types]
+        has_losses = any(each.measure == "loss_share" and each.value for each in result)
+        #: Whether the shades are shares of the lost output.
+        self.by_output = has_losses and is_about_output(result.scenario)
+        measure = "loss_share" if self.by_output else "downtime_share"
+        shares = [(job.owner, (measure, job.name)) for job in jobs]
+        causes = [(measure, job.name) for job in plant.job_types]
         #: Whether the shades are shares of the system's down time, or of the components' own.
-        self.by_cause = any(key in result and result[key].value for key in causes)
+        self.by_cause = self.by_output or any(key in result and result[key].value for key in causes)
         for owner, key in shares if self.by_cause else keys.items():
             if key in result:
                 times = 1 if self.by_cause else copies[owner]
@@ -45,6 +54,8 @@ class Diagram:
         # Common causes have shares too, but no box.
         self._total = 1.0 if self.by_cause else sum(self._share.values())
         self.is_shaded = self._total > 0
+        self.has_buffers = bool(plant.buffers)
+        self._hours = hours_per_year(result)
         self.top = self._box(plant.system, _MOST_BOXES, 0)
 
     def _drawn(self, block: Block) -> dict[int, int]:
@@ -77,21 +88,23 @@ class Diagram:
         if len(self._plant.holders[node]) > 1:
             lines.append("shared")
         if ("unavailability", name) in self._result:
-            value, interval = HOURS_PER_YEAR.written(self._result["unavailability", name])
+            value, interval = self._hours.written(self._result["unavailability", name])
             lines.append(
                 f"down {value or interval} h/year" + " each" * (node in self._plant.copy_of)
             )
         if node in self._components or room < 2 or depth == _DEEPEST:
+            if isinstance(part, Block) and part.buffers:
+                lines.append(f"holds {counted(len(part.buffers), 'buffer')}")
             return self._closed(name, list(filter(None, lines)), [node])
         assert isinstance(part, Block)
         return Box(
             name,
             list(filter(None, lines)),
             is_parallel=part.needed < len(part.members),
-            members=self._members(part, room, depth + 1),
+            members=self._members(part, name, room, depth + 1),
         )
 
-    def _members(self, block: Block, room: int, depth: int) -> list[Box]:
+    def _members(self, block: Block, name: str, room: int, depth: int) -> list[Box]:
         """The room goes to the heaviest members first."""
         most = min(room, 8 if block.needed < len(block.members) else 24)
         drawn = self._drawn(block)
@@ -106,10 +119,32 @@ class Diagram:
             )
             left -= extra
         shown = [boxes[member] for member in drawn if member in boxes]
+        if block.buffers:
+            shown = self._with_buffers(name, shown)
         if rest := heaviest[len(kept) :]:
             others = self._closed(f"{len(rest):,} others", [], rest)
             shown.append(Box(others.name, others.lines))
         return shown
+
+    def _with_buffers(self, block: str, members: list[Box]) -> list[Box]:
+        """Each buffer in its place. One that follows a member without a box is left out too."""
+        document = document_of(self._result.scenario)
+        by_name, boxes, is_shown = {each.name: each for each in members}, [], True
+        for name in document.blocks.get(block, document.system).members:
+            if name not in document.buffers:
+                is_shown = name in by_name
+            if is_shown:
+                boxes.append(by_name.get(name) or self._buffer(name))
+        return boxes
+
+    def _buffer(self, name: str) -> Box:
+        size = next(each.size for each in self._plant.buffers if each.name_in_file == name)
+        lines = [f"holds {quantity(self._result, 'level').with_unit(plain(size))}"]
+        for measure in ("empty", "full") if size else ():
+            if row := self._result.get((measure, name)):
+                value, interval = PERCENT.written(row)
+                lines.append(f"{measure} {value or interval}%")
+        return Box(name, lines, is_buffer=True)
 
 
 def _arrangement(block: Block) -> str:
@@ -118,6 +153,8 @@ def _arrangement(block: Block) -> str:
         words.append(f"{block.needed:,} of {len(block.members):,} needed")
         if block.standby:
             words.append({0.0: "cold", 1.0: "hot"}.get(block.standby.dormancy, "warm") + " standby")
+    elif block.buffers:
+        words.append("a line, in the order of flow")
     elif len(block.members) > 1:
         words.append(f"all {len(block.members):,} needed")
     return ", ".join(words + ["stops together"] * block.stops_together)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import matplotlib as mpl
 import numpy as np
 from matplotlib import ticker
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -153,6 +154,13 @@ def legend(axes: Axes, labels: Sequence[str], title: str | None = None) -> None:
             title_fontsize=8.5,
             loc="upper left",
             bbox_to_anchor=(1, 1),
+        )
+
+
+def key_above(axes: Axes, handles: Sequence[Artist]) -> None:
+    if handles:
+        axes.legend(
+            handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0
         )
 
 

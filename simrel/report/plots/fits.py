@@ -11,6 +11,7 @@ from simrel.fitting.table_fit import BASE, SampleFit, TableFit
 from simrel.report import digits
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, DASHES, Panel
+from simrel.report.times import plural
 
 MOST_PLOTS = 24
 _MOST_POINTS = 300
@@ -69,5 +70,5 @@ def _draw(fitted: SampleFit, unit: str, axes: Axes) -> None:
     )
     axes.set_yticks(np.log(-np.log1p(-_SHARES)), [digits.plain(100 * each) for each in _SHARES])
     axes.set(xscale="log", xlim=(grid[0], grid[-1]), ylim=(low - 0.5, high + 0.5))
-    axes.set(xlabel=f"Time, {digits.plural(unit)}", ylabel="Ended by then, %")
+    axes.set(xlabel=f"Time, {plural(unit)}", ylabel="Ended by then, %")
     canvas.plain_ticks(axes.xaxis)

@@ -6,11 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from simrel.model.measures import Estimate
-from simrel.report import digits
-from simrel.report.plots import canvas, timeline
+from simrel.report import times
+from simrel.report.plots import canvas, production, timeline
 from simrel.report.plots.canvas import COLOURS, GREY, Panel
-from simrel.report.quantities import HOURS_PER_YEAR
-from simrel.report.text import headlines
+from simrel.report.quantities import hours_per_year
+from simrel.report.text import causes, headlines
+from simrel.results.estimates import Estimates
 from simrel.studies.curves import Curves, PlotData
 
 #: Panels by name. Each is made only when it is wanted, and is None if there is nothing to draw.
@@ -20,7 +21,13 @@ _MOST_BARS = 12
 
 
 def makers(data: PlotData) -> PanelMakers:
+    result = data.result
     return {
+        "periods": lambda: production.periods(result),
+        "losses": lambda: _losses("losses", "cause", causes.losses(result)),
+        "equipment": lambda: _losses_by_component(result),
+        "line": lambda: production.line(result),
+        "buffers": lambda: production.buffers(result),
         "availability": lambda: _curves(
             data,
             data.availability,
@@ -41,8 +48,8 @@ def makers(data: PlotData) -> PanelMakers:
         ),
         "spread": lambda: _spread(data),
         "phases": lambda: _phases(data),
-        "pareto": lambda: _pareto(data, "pareto", "downtime_share", "down time"),
-        "failures": lambda: _pareto(data, "failures", "failure_share", "system failures"),
+        "pareto": lambda: _outages(data, "pareto", "downtime_share", "down time"),
+        "failures": lambda: _outages(data, "failures", "failure_share", "system failures"),
         "crews": lambda: _crews(data),
         "spares": lambda: _spares(data),
         "timeline": lambda: timeline.panel(data),
@@ -55,12 +62,14 @@ def _curves(
     if curves is None:
         return None
     name, title, label = words
+    last = max(each.time or 0 for rows in curves.by_name.values() for each in rows)
+    scale = times.scale_for(last, data.result.time_unit)
 
     def draw(axes: Axes) -> None:
         for number, rows in enumerate(curves.by_name.values()):
-            canvas.line(axes, [each.time for each in rows], rows, 100, number)
+            canvas.line(axes, [(each.time or 0) * scale.factor for each in rows], rows, 100, number)
         canvas.legend(axes, list(curves.by_name))
-        axes.set(xlabel=f"t, {digits.plural(data.result.time_unit)}", ylabel=label)
+        axes.set(xlabel=f"t, {scale.name}", ylabel=label)
         axes.margins(x=0)
         if curves.is_logarithmic:
             axes.set_xscale("log")
@@ -73,23 +82,22 @@ def _curves(
 
 
 def _spread(data: PlotData) -> Panel | None:
-    if (spread := data.spread) is None:
+    if (spread := data.spread) is None or not any(each.value for each in spread.downtimes):
         return None
     unit = data.result.time_unit
+    scale = times.scale_for(float(max(each.value for each in spread.downtimes)), unit)
 
     def draw(axes: Axes) -> None:
-        value, low, high = np.array([tuple(each) for each in spread.downtimes]).T
+        value, low, high = np.array([tuple(each) for each in spread.downtimes]).T * scale.factor
         chances = 100 * np.array(spread.exceeded)
         axes.fill_betweenx(chances, low, high, color=COLOURS[0], alpha=0.2, linewidth=0)
         axes.plot(value, chances, color=COLOURS[0], linewidth=1.6)
-        axes.set(
-            xlabel=f"Down time, {digits.plural(unit)}", ylabel="Chance of more, %", yscale="log"
-        )
+        axes.set(xlabel=f"Down time, {scale.name}", ylabel="Chance of more, %", yscale="log")
         axes.set_ylim(chances.min(), 100)
         axes.set_xlim(0, 1.15 * value.max() or None)
         canvas.plain_ticks(axes.yaxis)
 
-    over = digits.span(spread.horizon, unit)
+    over = times.span(spread.horizon, unit)
     caption = (
         f"How likely the down time in the first {over} is to exceed each amount, by simulation."
     )
@@ -120,14 +128,34 @@ def _phases(data: PlotData) -> Panel | None:
     if not (data.plant.splits_downtime or data.result.states):
         caption += " The bars come from a run of their own, so their sum may differ a little."
     words = "phases", "Where the down time goes", caption
-    return _bars(words, f"Down time, {HOURS_PER_YEAR.unit}", rows, HOURS_PER_YEAR.factor)
+    hours = hours_per_year(data.result)
+    return _bars(words, hours.after("Down time"), rows, hours.factor)
 
 
-def _pareto(data: PlotData, name: str, measure: str, what: str) -> Panel | None:
-    causes = headlines.in_falling_order(data.result, measure)
-    if not causes:
+def _outages(data: PlotData, name: str, measure: str, what: str) -> Panel | None:
+    words = name, f"Causes of {what}", f"The share of the {what} in outages that each cause began."
+    return _pareto(words, what, headlines.in_falling_order(data.result, measure))
+
+
+def _losses(name: str, by: str, shares: list[Estimate]) -> Panel | None:
+    caption = (
+        f"The share of the lost output that is put down to each {by}, with what is lost through "
+        "deratings, ramps and buffers. The bars add up to all of it."
+    )
+    return _pareto((name, f"Lost output by {by}", caption), "lost output", shares)
+
+
+def _losses_by_component(result: Estimates) -> Panel | None:
+    shares = causes.losses_by_component(result)
+    says_more = len(shares) < len(causes.losses(result))
+    return _losses("equipment", "component", shares) if says_more else None
+
+
+def _pareto(words: tuple[str, str, str], what: str, found: list[Estimate]) -> Panel | None:
+    """`found` is in falling order."""
+    if not found:
         return None
-    shown, rest = causes[:_MOST_BARS], causes[_MOST_BARS:]
+    shown, rest = found[:_MOST_BARS], found[_MOST_BARS:]
     labels = [each.of for each in shown] + [f"the other {len(rest):,}"] * bool(rest)
     shares = [100 * (each.value or 0) for each in shown]
     shares += [100 * sum(each.value or 0 for each in rest)] * bool(rest)
@@ -140,8 +168,7 @@ def _pareto(data: PlotData, name: str, measure: str, what: str) -> Panel | None:
         canvas.name_rows(axes, labels)
         axes.set(xlabel=f"Share of {what}, %: each (bars) and cumulative (line)", xlim=(0, 103))
 
-    caption = f"The share of the {what} in outages that each cause began."
-    return Panel(name, f"Causes of {what}", caption, draw, canvas.height_for(len(labels)))
+    return Panel(*words, draw, canvas.height_for(len(labels)))
 
 
 def _crews(data: PlotData) -> Panel | None:

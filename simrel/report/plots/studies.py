@@ -8,16 +8,16 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from simrel.model.measures import MEASURES, Estimate, Key
-from simrel.report import digits
+from simrel.report import times
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, GREY, MARKERS, Panel
 from simrel.report.plots.plant import PanelMakers
-from simrel.report.quantities import heading, quantity
+from simrel.report.quantities import quantity
 from simrel.report.text import comparison, headlines, ranking, sweep
 from simrel.scenario.overrides import write_value
 from simrel.studies import grids
 from simrel.studies.comparing import ComparisonRecord
-from simrel.studies.ranking import ONE_MORE_REPAIRER, ONE_MORE_SPARE, RankingRecord
+from simrel.studies.ranking import ADDITIONS, RankingRecord
 from simrel.studies.sweeping import SweepRecord
 from simrel.studies.verifying import VerificationRecord
 
@@ -34,7 +34,9 @@ def _dots(axes: Axes, labels: list[str], rows: list[Estimate | None], factor: fl
 
 
 def of_comparison(study: ComparisonRecord) -> PanelMakers:
-    shown = [each for each in comparison.measures(study) if each != "availability"]
+    # These say the same as the down time and the throughput.
+    twins = {"availability": "unavailability", "production_availability": "throughput"}
+    shown = [each for each in study._measures if twins.get(each) not in study._measures]
     return {f"compare-{measure}": partial(_compared, study, measure) for measure in shown}
 
 
@@ -72,13 +74,13 @@ def of_sweep(study: SweepRecord) -> PanelMakers:
 
 def _swept(study: SweepRecord, keys: list[Key]) -> Panel:
     measure, of = keys[0][0], keys[0][1]
-    factor = quantity(study, measure, of).factor
+    shown_in = sweep.quantity_of(study, keys)
     names = list(dict.fromkeys(key[1] for key in keys))
 
     def draw(axes: Axes) -> None:
         over_time = len(keys) > len(names)
-        (_against_time if over_time else _against_key)(axes, study, keys, factor)
-        axes.set_ylabel(heading(study, measure, of).replace(MEASURES["mtsf"], "MTSF"))
+        (_against_time if over_time else _against_key)(axes, study, keys, shown_in.factor)
+        axes.set_ylabel(shown_in.after("MTSF" if measure == "mtsf" else MEASURES[measure]))
 
     title = MEASURES[measure] + (f" of {of}" if names != ["system"] and len(names) == 1 else "")
     caption = "Bands are intervals, and a lone triangle is a one-sided bound. " * bool(
@@ -100,18 +102,21 @@ def _mark_best(
 def _against_time(axes: Axes, study: SweepRecord, keys: list[Key], factor: float) -> None:
     keys = [key for key in keys if key[1] == keys[0][1]]
     variants = study.variants[:: -(-len(study.variants) // _MOST_CURVES)]
+    instants = np.array([key[-1] for key in keys], float)
+    scale = times.scale_for(instants.max(), study.time_unit)
     for number, variant in enumerate(variants):
         canvas.line(
             axes,
-            [key[-1] for key in keys],
+            instants * scale.factor,
             [study[variant].get(key) for key in keys],
             factor,
             number,
         )
     labels = [", ".join(sweep.values(study, variant)) for variant in variants]
     canvas.legend(axes, labels, ", ".join(sweep.short_keys(study)))
-    _mark_best(axes, study, keys, study.best and study.best.estimate.time, factor)
-    axes.set_xlabel(f"t, {digits.plural(study.time_unit)}")
+    at = study.best and study.best.estimate.time
+    _mark_best(axes, study, keys, at and at * scale.factor, factor)
+    axes.set_xlabel(f"t, {scale.name}")
 
 
 def _against_key(axes: Axes, study: SweepRecord, keys: list[Key], factor: float) -> None:
@@ -161,11 +166,13 @@ def _place_values(axes: Axes, values: list[object], key: str) -> NDArray[np.floa
 
 
 def of_ranking(study: RankingRecord) -> PanelMakers:
-    modest = ["lower_failure_rate", "shorter_repair", ONE_MORE_REPAIRER, ONE_MORE_SPARE]
+    modest = ["lower_failure_rate", "shorter_repair", *ADDITIONS[1:], ADDITIONS[0]]
+    leading = ranking.measures(study)[0]
+    output = partial(_gains, study, "production_availability", modest)
     return {
-        "gains": partial(_gains, study, "availability", modest),
-        "potential": partial(_gains, study, "availability", ["never_failing"]),
-        "output": partial(_gains, study, "production_availability", modest),
+        "gains": partial(_gains, study, leading, modest),
+        "potential": partial(_gains, study, leading, ["never_failing"]),
+        **({"output": output} if leading == "availability" else {}),
         "profit": partial(_gains, study, "profit", modest),
     }
 
@@ -184,9 +191,8 @@ def _gains(study: RankingRecord, measure: str, changes: list[str]) -> Panel | No
                 y, colour = np.arange(len(rows)) + offsets.get(change, 0), COLOURS[number]
                 canvas.whiskers(axes, y, rows, unit.factor, color=colour, linewidth=2)
                 x = canvas.numbers(rows, unit.factor)[0]
-                axes.scatter(
-                    x, y, s=24, color=colour, marker=MARKERS[number], label=ranking.WORDS[change]
-                )
+                label = canvas.short(ranking.words(study, change))
+                axes.scatter(x, y, s=24, color=colour, marker=MARKERS[number], label=label)
         axes.axvline(0, color=GREY, linewidth=0.8)
         canvas.name_rows(axes, list(found))
         axes.set_xlabel(unit.unit)

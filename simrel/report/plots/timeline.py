@@ -2,28 +2,40 @@
 
 import itertools
 from collections import defaultdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from simrel.engines.interface import OF_CREW, Entry, Happening
-from simrel.model.plant import Condition, Kind, Plant
-from simrel.report import digits
+from simrel.engines.interface import OF_BUFFER, OF_CREW, OF_SCHEDULE, Entry, Happening
+from simrel.model.plant import Condition, Plant
+from simrel.report import times
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, Panel
 from simrel.studies.curves import PlotData
 
-_MOST_UNITS = 14
+_MOST_UNITS, _MOST_MARKED = 14, 8
 _FAILED, _WAITING, _MAINTENANCE = "Failed", "Failed, not worked on", "In maintenance"
-_UNDETECTED = "Failed, undetected"
+_UNDETECTED, _DERATED = "Failed, undetected", "Derated"
 _COLOURS = {
     _FAILED: COLOURS[1],
     _WAITING: "#222222",
     _UNDETECTED: COLOURS[3],
     _MAINTENANCE: COLOURS[5],
+    _DERATED: COLOURS[4],
 }
+_CLOSED = "#eceef1"
+#: A history tells when these come, and not how long they last. Each has its label and look.
+_MARKS = {
+    Happening.BUFFER_EMPTY: ("Runs dry", "v", COLOURS[1]),
+    Happening.BUFFER_FULL: ("Fills up", "^", COLOURS[0]),
+    Happening.RAMP_END: ("Ramp ends", "D", COLOURS[2]),
+}
+_OF_HOURS = {Happening.HOURS_START, Happening.HOURS_END}
+_OF_NO_ACTIVITY = {*OF_CREW, *OF_SCHEDULE, *_MARKS, Happening.DELIVERY}
 _SYSTEM = {Condition.FAILED: _FAILED, Condition.MAINTENANCE: _MAINTENANCE}
 _OF_MODE = {
     Happening.FAILURE: _WAITING,
@@ -43,20 +55,47 @@ class DownPeriod(NamedTuple):
 
 def _changes(plant: Plant, history: list[Entry]) -> dict[str, list[tuple[float, str | None]]]:
     changes: dict[str, list[tuple[float, str | None]]] = defaultdict(list)
+    #: By unit: its state apart from deratings, and the modes in which it is derated.
+    states: dict[int, str | None] = {}
+    derated: dict[int, set[int]] = defaultdict(set)
     for time, happening, index, system in history:
         changes["system"].append((time, _SYSTEM.get(system)))
-        if happening in OF_CREW or happening is Happening.DELIVERY:
+        if happening in _OF_NO_ACTIVITY:
             continue
         activity = plant.activities[index]
-        job, marks = activity.type, changes[plant.nodes[activity.node].name]
-        if job.kind is Kind.MODE:
+        job, unit = activity.type, activity.node
+        if happening is Happening.DERATED:
+            derated[unit].add(index)
+        elif job.fails_unit:
             is_undetected = job.hidden and happening is Happening.FAILURE
-            marks.append((time, _UNDETECTED if is_undetected else _OF_MODE.get(happening)))
-        elif (
-            job.takes_unit and happening in _OF_TASK and not (marks and marks[-1][1] == _UNDETECTED)
-        ):
-            marks.append((time, _OF_TASK[happening]))
-    return {name: marks for name, marks in changes.items() if marks}
+            states[unit] = _UNDETECTED if is_undetected else _OF_MODE.get(happening)
+        elif job.takes_unit and happening in _OF_TASK and states.get(unit) != _UNDETECTED:
+            states[unit] = _OF_TASK[happening]
+        elif not job.derates:
+            continue
+        if happening is Happening.JOB_END:
+            derated[unit] -= {index, *activity.restarts}
+        state = states.get(unit) or (_DERATED if derated[unit] else None)
+        changes[plant.nodes[unit].name].append((time, state))
+    return changes
+
+
+def closed_periods(history: list[Entry]) -> list[tuple[float, float]]:
+    """When the plant was outside its hours: each start and end."""
+    edges = [each for each in history if each.happening in _OF_HOURS]
+    starts_closed = bool(edges) and edges[0].happening is Happening.HOURS_START
+    instants = [0.0] * starts_closed + [each.time for each in edges] + [history[-1].time]
+    return list(zip(instants[::2], instants[1::2], strict=False))
+
+
+def _instants(plant: Plant, history: list[Entry]) -> dict[str, dict[Happening, list[float]]]:
+    """By buffer or block: when it ran dry, filled up, or ended a ramp."""
+    found: dict[str, dict[Happening, list[float]]] = {}
+    for time, happening, index, _ in history:
+        if happening in _MARKS:
+            part = plant.buffers[index] if happening in OF_BUFFER else plant.nodes[index]
+            found.setdefault(part.name, {}).setdefault(happening, []).append(time)
+    return found
 
 
 def down_periods(plant: Plant, history: list[Entry]) -> dict[str, list[DownPeriod]]:
@@ -81,28 +120,41 @@ def panel(data: PlotData) -> Panel | None:
     down = down_periods(data.plant, data.history)
     units = [unit.name for unit in data.plant.units if unit.name in down]
     longest = sorted(units, key=lambda name: -sum(each.length for each in down[name]))[:_MOST_UNITS]
-    names, end = ["system", *(name for name in units if name in longest)], data.history[-1].time
+    instants = _instants(data.plant, data.history)
+    marked = [name for name in instants if name != "system" and name not in longest][:_MOST_MARKED]
+    names = ["system", *(name for name in units if name in longest), *marked]
+    end, closed = data.history[-1].time, closed_periods(data.history)
+    scale = times.scale_for(end, data.result.time_unit)
 
     def draw(axes: Axes) -> None:
-        seen = set()
+        seen: set[str | Happening] = set()
         for row, name in enumerate(names):
             axes.axhline(row, color="#e5e7eb", linewidth=0.8, zorder=0)
-            for start, length, state in down[name]:
+            for start, length, state in down.get(name, ()):
                 # The shortest periods are drawn wide enough to be seen.
-                bar = [(start, max(length, end / 500))]
+                bar = [(start * scale.factor, max(length, end / 500) * scale.factor)]
                 axes.broken_barh(bar, (row - 0.3, 0.6), color=_COLOURS[state], linewidth=0)
                 seen.add(state)
+            for happening, at in instants.get(name, {}).items():
+                axes.plot(np.array(at) * scale.factor, [row] * len(at), **_mark(happening))
+                seen.add(happening)
+        spans = [(start * scale.factor, (stop - start) * scale.factor) for start, stop in closed]
+        axes.broken_barh(spans, (-1, len(names) + 1), color=_CLOSED, linewidth=0, zorder=0)
         canvas.name_rows(axes, names)
-        axes.set(xlabel=f"Time, {digits.plural(data.result.time_unit)}", xlim=(0, 1.01 * end))
-        keys = [
-            Patch(color=colour, label=state) for state, colour in _COLOURS.items() if state in seen
+        axes.set(xlabel=f"Time, {scale.name}", xlim=(0, 1.01 * end * scale.factor))
+        keys: list[Artist] = [
+            *(Patch(color=colour, label=each) for each, colour in _COLOURS.items() if each in seen),
+            *(Line2D([], [], **_mark(each)) for each in _MARKS if each in seen),
+            *[Patch(color=_CLOSED, label="Outside the hours")] * bool(closed),
         ]
-        if keys:
-            axes.legend(
-                handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0
-            )
+        canvas.key_above(axes, keys)
 
     caption = "The start of one simulated history. It is an example, not an average."
     if len(units) > len(longest):
         caption += f" The {len(longest)} units that were down longest are shown."
     return Panel("timeline", "One history", caption, draw, canvas.height_for(len(names) + 1))
+
+
+def _mark(happening: Happening) -> dict[str, Any]:
+    label, marker, colour = _MARKS[happening]
+    return {"label": label, "marker": marker, "color": colour, "linestyle": "", "markersize": 5}

@@ -5,18 +5,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from simrel.errors import listed
-from simrel.model.measures import MEASURES, PERCENTILES, Estimate
+from simrel.model.measures import MEASURES, MISSION, PERCENTILES, Estimate, part_of
 from simrel.report import digits
-from simrel.report.quantities import HOURS_PER_YEAR, heading, quantity
-from simrel.report.text import summary
+from simrel.report.quantities import heading, hours_per_year, quantity
+from simrel.report.text import production, summary
+from simrel.report.text.notes import Notes
 from simrel.report.text_tables import Page, TextTable
+from simrel.report.times import span
 from simrel.studies.alternatives import Alternatives
 from simrel.studies.comparing import ComparisonRecord, Verdict
-
-_SHOWN = (
-    *("availability", "unavailability", "throughput"),
-    *("mtsf", "profit", "capital", "mean_availability", *PERCENTILES),
-)
 
 
 def origin(study: Alternatives) -> str:
@@ -25,17 +22,11 @@ def origin(study: Alternatives) -> str:
     return f"{summary.simulated(study)}. All share their random numbers"
 
 
-def measures(study: ComparisonRecord) -> list[str]:
-    """The mission's mean stands in for the long run where that is missing."""
-    known = [each for each in _SHOWN if any(each in study[name] for name in study.variants)]
-    return [each for each in known if each != "mean_availability" or "availability" not in known]
-
-
 def label(study: ComparisonRecord, measure: str) -> str:
-    if measure in PERCENTILES and study.horizon:
-        over = digits.span(study.horizon, study.time_unit)
-        return MEASURES[measure].replace(",", f" in {over},", 1)
-    return MEASURES[measure]
+    if part_of(measure) != MISSION or not study.horizon:
+        return MEASURES[measure]
+    name, comma, rest = MEASURES[measure].partition(",")
+    return f"{name} in {span(study.horizon, study.time_unit)}{comma}{rest}"
 
 
 def page(study: ComparisonRecord) -> Page:
@@ -44,13 +35,14 @@ def page(study: ComparisonRecord) -> Page:
 
 
 def tables(study: ComparisonRecord) -> Iterator[str | TextTable]:
-    notes, first = summary.Notes(), study.variants[0]
+    notes, first = Notes(), study.variants[0]
     interval = f"{summary.percent(study.confidence)} interval" if study.confidence else ""
-    for measure in measures(study):
+    of_mission = [each for each in study._measures if part_of(each) == MISSION]
+    for measure in study._measures:
         shown_in = quantity(study, measure)
         title = heading(study, measure).replace(MEASURES["mtsf"], "MTSF")
-        if measure == "downtime_p50" and study.horizon:
-            yield f"Over the first {digits.span(study.horizon, study.time_unit)}:"
+        if measure in of_mission[:1] and study.horizon:
+            yield f"Over the first {span(study.horizon, study.time_unit)}:"
         rows = [(title, "Value", interval, "Difference", interval and "Paired interval", "")]
         for name in (name for name in study.variants if measure in study[name]):
             found, change = study[name][measure], ("", "")
@@ -62,6 +54,7 @@ def tables(study: ComparisonRecord) -> Iterator[str | TextTable]:
             yield TextTable(rows, "<>>>><")
         else:
             yield TextTable([(row[0], row[1], row[3], row[5]) for row in rows], "<>><")
+    yield from production.hours_in_words(study)
     yield from notes.listing()
 
 
@@ -88,7 +81,8 @@ def sentence(study: ComparisonRecord, verdict: Verdict) -> str:
     found, name = verdict.difference, verdict.variant
     shown_in = quantity(study, found.measure)
     if found.measure == "availability":
-        shown_in = HOURS_PER_YEAR._replace(unit="h of down time per year")
+        shown_in = hours_per_year(study)
+        shown_in = shown_in._replace(unit=shown_in.unit.replace(" per ", " of down time per "))
     shown_in = shown_in.of_difference
     if verdict.word == "unknown":
         return f"{name}: too little was seen to tell."
@@ -121,29 +115,36 @@ def conclusion(study: ComparisonRecord) -> str:
     def is_vague(verdict: Verdict) -> bool:
         measure = verdict.difference.measure
         size = study._first["unavailability" if measure == "availability" else measure].value
-        if size and measure == "throughput":
-            size *= 1 / (study._first["production_availability"].value or 1) - 1
+        if size and measure in _SHARES_OF_DEMAND:
+            size *= 1 / (study._first[_SHARES_OF_DEMAND[measure]].value or 1) - 1
         return measure in _MEANS and verdict.bound > _VAGUE * (size or 0)
 
     means = [name for measure, name in _MEANS.items() if measure in moved]
+    tail = next((name for measure, name in _TAILS.items() if measure in moved), "")
     if means:
-        also = ", and the chance of a very long down time" * bool(moved & PERCENTILES.keys())
+        also = f", and the chance of {tail}" * bool(tail)
         return f"The shape matters in this plant. It moves {listed(means)}{also}."
     if any(map(is_vague, study.verdicts)):
         return "The intervals are too wide to show whether the shape matters."
-    if moved & PERCENTILES.keys():
+    if tail:
         return (
             "The shape makes no visible difference to the averages here, but it does change the "
-            "chance of a very long down time."
+            f"chance of {tail}."
         )
     return "The shape makes no visible difference to any of these measures."
 
 
 #: A bound above this share of the value does not show that nothing changes.
 _VAGUE = 0.15
+_SHARES_OF_DEMAND = {
+    "throughput": "production_availability",
+    "output": "mean_production_availability",
+}
 _WORDS = ("better", "worse", "unknown")
 _MEANS = {
     "availability": "the availability",
     "throughput": "the output",
+    "output": "the output",
     "mtsf": "the MTSF",
 }
+_TAILS = {**dict.fromkeys(PERCENTILES, "a very long down time"), "output_p10": "a poor output"}

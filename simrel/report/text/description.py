@@ -2,17 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 
-from simrel.errors import listed, printable
+from simrel.errors import listed
 from simrel.model import structure
 from simrel.model.building import build_plant
 from simrel.model.measures import PARTS
 from simrel.model.plant import Activity, Block, Crew, JobType, Kind, Plant, Standby
-from simrel.report.digits import plain, plural, span
+from simrel.report.digits import plain
+from simrel.report.text.production_wording import ProductionWording
 from simrel.report.text.summary import percent
 from simrel.report.text.wording import Wording, counted
 from simrel.report.text_tables import Page
+from simrel.report.times import plural, span
 from simrel.scenario import schema
-from simrel.scenario.checks import capacities
 from simrel.scenario.loading import Scenario, document_of
 
 
@@ -30,6 +31,7 @@ class _Description:
         self.document = document_of(scenario)
         self.plant: Plant = build_plant(scenario)
         self.words = Wording(self.plant, self.unit, self.document.currency)
+        self.production = ProductionWording(self.document, self.plant, self.words)
         self.copies = self.plant.by_name_in_file(self.plant.reported)
         self.node = {name: copies[0] for name, copies in self.copies.items()}
 
@@ -42,6 +44,11 @@ class _Description:
         blocks = {"system": document.system, **document.blocks}
         sections: dict[str, Iterable[str]] = {
             "Structure": (line for each in blocks.items() for line in self._block(*each)),
+            "The line": self.production.stages(),
+            "Buffers": (
+                f"{_titled(name, table)}: {' '.join(self.production.buffer(name))}"
+                for name, table in document.buffers.items()
+            ),
             "Components": (line for name in document.components for line in self._component(name)),
             "Common causes": self._common_causes(),
             "Crews": map(self._crew, plant.crews),
@@ -62,25 +69,25 @@ class _Description:
             sentences.insert(1, "It works at all hours, which is 168 h a week.")
         return f"{_titled(crew.name, table)}: {' '.join(sentences)}"
 
-    def _output(self, amount: float) -> str:
-        words = plain(amount, 10), printable(self.document.output_unit).strip(), "per", self.unit
-        return " ".join(filter(None, words))
-
     def _block(self, name: str, table: schema.BlockKeys) -> Iterator[str]:
         block = self.plant.block(self.node[name])
         members = [
-            f"{len(copies):,} copies of {member}" if len(copies) > 1 else member
-            for member, copies in self.plant.by_name_in_file(block.members).items()
+            f"{count:,} copies of {member}"
+            if (count := self.document.copies_of(member)) > 1
+            else member
+            for member in table.members
         ]
         if block.needed < len(block.members):
             needs = f"{block.needed:,} of {listed(members, most=50)}"
         else:
             needs = ("all of " if len(block.members) > 1 else "") + listed(members, most=50)
-        yield f"{_titled(name, table)} needs {needs}."
+        if block.buffers:
+            yield f"{_titled(name, table)} flows through {listed(members, most=50)}, in that order."
+        else:
+            yield f"{_titled(name, table)} needs {needs}."
         yield from self._copies(name)
         yield from (f"    {line}" for line in self._grouping(block))
-        if table.capacity is not None:
-            yield f"    It puts out at most {self._output(table.capacity)}."
+        yield from (f"    {line}" for line in self.production.block(table))
 
     def _copies(self, name: str) -> Iterator[str]:
         if len(copies := self.copies[name]) > 1:
@@ -129,7 +136,8 @@ class _Description:
         yield from self._copies(name)
         if component.capacity is not None:
             each = " each" * (component.count > 1)
-            yield f"    Capacity: {self._output(component.capacity)}{each}."
+            yield f"    Capacity: {self.production.rate(component.capacity, each)}."
+        yield from (f"    {line}" for line in self.production.stress(component.stress))
         if component.capital_cost is not None:
             each = " each" * (component.count * len(self.copies[name]) > 1)
             yield f"    Capital cost: {self.words.money(component.capital_cost)}{each}."
@@ -172,6 +180,8 @@ class _Description:
         if component.count > 1 and (beta := component.setting(mode, "beta")):
             where = " of one copy" * (job.owner in self.plant.copy_of)
             yield f"{percent(beta)} of that failure rate strikes all units{where} at once."
+        if job.derates:
+            yield self.production.derating(job)
         if job.hidden:
             yield "The failure stays hidden until an inspection, a task or a call to duty finds it."
 
@@ -187,12 +197,9 @@ class _Description:
 
     def _remarks(self) -> Iterator[str]:
         plant, run, money = self.plant, self.document.run, self.words.money
-        if plant.demand:
-            full = capacities.full_capacity(self.document)
-            can = f"can put out {self._output(full)}" if full < float("inf") else "has no limit"
-            yield f"The demand is {self._output(plant.demand)}. The new plant {can}."
+        yield from self.production.remarks()
         if plant.revenue_per_output:
-            amount = printable(self.document.output_unit).strip()
+            amount = self.production.output_unit
             each = f"per {amount}" if amount else "a unit"
             yield f"Output up to the demand earns {money(plant.revenue_per_output)} {each}."
         if plant.revenue:
@@ -202,8 +209,13 @@ class _Description:
         if plant.capital is not None:
             stock = ", with the stores' first stock" * (plant.capital != plant.capital_cost)
             yield f"The capital is {money(plant.capital)}{stock}."
+        if rate := self.document.system.discount_rate:
+            yield f"In the net present value, money is discounted by {percent(rate)} a year."
         if run.horizon:
-            yield f"The mission lasts {span(run.horizon, self.unit)}."
+            periods = f", in periods of {span(run.period, self.unit)}" if run.period else ""
+            yield f"The mission lasts {span(run.horizon, self.unit)}{periods}."
+        elif run.period:
+            yield f"A mission is cut into periods of {span(run.period, self.unit)}."
         if self.scenario.variants:
             yield f"Variants: {listed(self.scenario.variants)}."
         yield from structure.absence_warnings(structure.absences(plant, PARTS))

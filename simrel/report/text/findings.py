@@ -1,24 +1,92 @@
 """A result's main findings, as sentences."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from simrel.model.measures import PHASES
-from simrel.report.digits import span
-from simrel.report.quantities import quantity
-from simrel.report.text import headlines
+from simrel.report.quantities import PERCENT, quantity
+from simrel.report.text import causes, headlines, production
+from simrel.report.times import span
 from simrel.results.estimates import Estimates
+from simrel.studies import emphasis
 
 
 def sentences(result: Estimates) -> Iterator[str]:
-    def said(measure: str, of: str = "system") -> str:
-        return quantity(result, measure, of).phrase(result[measure, of])
+    """A plant with capacities is run for its output, so that comes first."""
+    yield from _on_output(result)
+    yield from _on_the_line(result)
+    yield from _on_output_and_money_of_mission(result)
+    yield from _on_up_time(result)
+    yield from production.hours_in_words(result)
 
+
+def _said(result: Estimates, measure: str, of: str = "system") -> str:
+    return quantity(result, measure, of).phrase(result[measure, of])
+
+
+def _on_output(result: Estimates) -> Iterator[str]:
+    said = partial(_said, result)
+    if "production_availability" not in result:
+        return
+    spells = ""
+    if (row := result.get("shortfall_frequency")) and row.value:
+        spells = f", in spells that come at {said('shortfall_frequency')}"
+    yield (
+        f"The plant delivers {said('production_availability')} of the demand, and is below it "
+        f"for {said('shortfall_probability')}{spells}."
+    )
+    if "lost_output" in result and (losses := causes.losses_by_component(result)):
+        largest = losses[0]
+        yield (
+            f"The lost output is {said('lost_output')}. Its largest share, "
+            f"{PERCENT.phrase(largest)}, is put down to {largest.of}."
+        )
+
+
+def _on_the_line(result: Estimates) -> Iterator[str]:
+    """Only between several buffers do starving and blocking show where the line is held up."""
+    measures = ["empty"]
+    if len(production.rows_of(result, "empty")) > 1:
+        measures = ["starved", "blocked"]
+    found = [
+        f"{most.of} is {measure} {_said(result, measure, most.of)} of the time"
+        for measure in measures
+        for most in headlines.in_falling_order(result, measure)[:1]
+    ]
+    if found and measures == ["empty"]:
+        yield f"The buffer {found[0]}."
+    elif found:
+        yield f"Held back most along the line: {', and '.join(found)}."
+
+
+def _on_output_and_money_of_mission(result: Estimates) -> Iterator[str]:
+    said = partial(_said, result)
+    over = f"Over the first {span(result.horizon or 0, result.time_unit)}"
+    wanted = ["output", *["npv"] * emphasis.is_an_investment(result.scenario)]
+    for measure in (each for each in wanted if each in result):
+        if measure == "output":
+            text = (
+                f"{over} the mean output is {said('output')}, which is "
+                f"{said('mean_production_availability')} of the demand."
+            )
+        else:
+            text = f"{over} the mean net present value is {said('npv')}."
+        if f"{measure}_p10" in result:
+            text += (
+                f" One history in ten gives less than {said(f'{measure}_p10')}, which oil and gas "
+                f"call P90, and one in ten more than {said(f'{measure}_p90')}."
+            )
+        yield text
+
+
+def _on_up_time(result: Estimates) -> Iterator[str]:
+    said = partial(_said, result)
     if "availability" in result:
         yield (
             f"In the long run the availability is {said('availability')}. "
             f"The down time is {said('unavailability')}."
         )
-        failures = f"System failures come at {said('failure_frequency')}"
+        failures = f"System failures come at {said('failure_frequency')}".replace("at at", "at", 1)
         if result["mdt"].value is None:
             yield f"{failures}."
         else:
@@ -28,15 +96,11 @@ def sentences(result: Estimates) -> Iterator[str]:
         largest = max(phases, key=lambda each: each.value or 0).measure
         words = (headlines.phase_words(largest) or "").lower()
         yield f"The largest part of the down time, {said(largest)}, is spent {words}."
-    if "production_availability" in result:
-        yield (
-            f"The plant delivers {said('production_availability')} of the demand, and is below it "
-            f"for {said('shortfall_probability')}."
-        )
     if "mtsf" in result and result["mtsf"].low is not None:
         yield f"From new, the mean time to the first system failure is {said('mtsf')}."
     if "profit" in result:
-        yield f"The profit is {said('profit')}, after costs of {said('cost')}."
+        costs = f", after costs of {said('cost')}" * (result["cost"].high != 0)
+        yield f"The profit is {said('profit')}{costs}."
     if "capital" in result:
         charged = ", which the profit leaves out" * ("profit" in result)
         yield f"The capital{charged}{',' * bool(charged)} is {said('capital')}."
@@ -58,7 +122,7 @@ def sentences(result: Estimates) -> Iterator[str]:
     if result.horizon and "mean_availability" in result:
         over = span(result.horizon, result.time_unit)
         yield f"Over the first {over} the mean availability is {said('mean_availability')}."
-        if "downtime_p99" in result:
+        if "downtime_p99" in result and result["downtime_p99"].high != 0:
             yield (
                 f"The down time in that span exceeds {said('downtime_p90')} one time in ten, "
                 f"and {said('downtime_p99')} one time in a hundred."

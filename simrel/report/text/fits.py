@@ -7,7 +7,7 @@ from simrel.fitting.samples import Subject
 from simrel.fitting.statistics.maximum_likelihood import Candidate
 from simrel.fitting.table_fit import BASE, SampleFit, TableFit, set_aside_sentences
 from simrel.model.measures import Estimate
-from simrel.report import digits
+from simrel.report import digits, times
 from simrel.report.text.summary import percent
 from simrel.report.text_tables import Page, TextTable
 
@@ -28,7 +28,7 @@ def page(fit: TableFit) -> Page:
 
 def tables(fit: TableFit) -> Iterator[str | TextTable]:
     level = percent(fit.request.confidence)
-    yield f"Times are in {digits.plural(fit.time_unit)}. In brackets are {level} intervals."
+    yield f"Times are in {times.plural(fit.time_unit)}. In brackets are {level} intervals."
     for variant, fits in fit.fits.items():
         title = (
             "Of" if len(fit.fits) == 1 else "All rows" if variant == BASE else f"Variant {variant}"

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from simrel.model.measures import MEASURES, PERCENTILES, PHASES, Estimate
-from simrel.report.digits import span
 from simrel.report.quantities import Quantity, quantity
+from simrel.report.times import span
 from simrel.results.estimates import Estimates
 from simrel.scenario.checks.copies import copy_counts
 from simrel.scenario.loading import document_of
+from simrel.studies import emphasis
 
 _MOST_CAUSES = 5
 _MOST_CREWS = 8
@@ -22,6 +23,20 @@ _LONG_RUN = {
     "failure_frequency": "System failures",
     **dict.fromkeys(["mtbf", "mdt", "production_availability", "throughput"]),
     **dict.fromkeys(["shortfall_probability", "cost", "profit", "capital"]),
+}
+#: What comes first for a plant that is about its output.
+_OUTPUT = (
+    *("production_availability", "throughput", "lost_output"),
+    *("shortfall_probability", "shortfall_frequency"),
+)
+_LABELS = _LONG_RUN | {
+    f"{measure}_{point}": f"  {words}"
+    for measure in ("output", "npv")
+    for point, words in [
+        ("p10", "low: 1 in 10 gives less"),
+        ("p50", "median"),
+        ("p90", "high: 1 in 10 gives more"),
+    ]
 }
 _SHOWN_ONLY_IF_POSSIBLE = {"in_maintenance", "degraded", *PHASES}
 
@@ -40,7 +55,7 @@ def sections(result: Estimates) -> Iterator[tuple[str, list[Headline]]]:
     def lines(*measures: str) -> list[Headline]:
         found = (result[measure] for measure in measures if measure in result)
         return [
-            line(each, _LONG_RUN.get(each.measure) or phase_words(each.measure))
+            line(each, _LABELS.get(each.measure) or phase_words(each.measure))
             for each in found
             if each.high != 0 or each.measure not in _SHOWN_ONLY_IF_POSSIBLE
         ]
@@ -59,26 +74,43 @@ def sections(result: Estimates) -> Iterator[tuple[str, list[Headline]]]:
         for store in emptiest_stores(result, _MOST_CREWS)
         for measure, words in [("fill_rate", "found in stock"), ("wait", "mean wait for a part")]
     ]
-    long_run = lines(*_LONG_RUN)
+    by_output = emphasis.is_about_output(result.scenario)
+    long_run = lines(*dict.fromkeys([*_OUTPUT * by_output, *_LONG_RUN]))
+    of_down_time = (
+        [] if by_output and "loss_share" in {e.measure for e in result} else largest_causes(result)
+    )
     if "undetected" in result and 2 * (result["undetected"].value or 0) > (
         result["unavailability"].value or 0
     ):
         # Safety engineers ask for this as a bare probability.
         label = "Unavailability (PFDavg, for a trip)"
-        long_run.insert(1, Headline(label, result["unavailability"], Quantity("", 1, 1)))
+        after = [each.estimate.measure for each in long_run].index("unavailability")
+        long_run.insert(after, Headline(label, result["unavailability"], Quantity("", 1, 1)))
     over = span(result.horizon, result.time_unit) if result.horizon else ""
     for title, found in [
         ("In the long run", long_run),
         ("Where the down time goes", lines(*PHASES)),
-        ("Largest causes of down time", [line(each, each.of) for each in largest_causes(result)]),
+        ("Largest causes of down time", [line(each, each.of) for each in of_down_time]),
         ("Share of units up", [line(each, each.of) for each in fleets(result)]),
         ("Crews", crews),
         ("Spares", stores),
         ("From new", lines("mtsf")),
-        (f"Over the first {over}", lines("mean_availability", "uptime", "failures", *PERCENTILES)),
+        (f"Over the first {over}", lines(*_of_mission(result, by_output))),
     ]:
         if found:
             yield title, found
+
+
+def _of_mission(result: Estimates, by_output: bool) -> list[str]:
+    def with_band(measure: str) -> list[str]:
+        return [measure, f"{measure}_p10", f"{measure}_p50", f"{measure}_p90"]
+
+    money = with_band("npv") * emphasis.is_an_investment(result.scenario)
+    if by_output:
+        output = ["mean_production_availability", *with_band("output")]
+        return [*output, *money, "mean_availability", "failures"]
+    output = with_band("output") if result.period else ["output"]
+    return ["mean_availability", "uptime", "failures", *PERCENTILES, *output, *money]
 
 
 def phase_words(measure: str) -> str | None:

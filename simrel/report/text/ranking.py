@@ -1,16 +1,20 @@
 """A ranking as a page: the Pareto tables, then the gains."""
 
-import itertools
 from collections.abc import Iterator
 
 from simrel.errors import listed
 from simrel.estimation.rows import UNSETTLED
 from simrel.model.measures import Estimate
-from simrel.report.quantities import HOURS_PER_YEAR, PERCENT, Quantity, quantity
-from simrel.report.text import headlines, summary
+from simrel.report.digits import plain
+from simrel.report.quantities import Quantity, hours_per_year, quantity
+from simrel.report.text import causes, headlines, production, summary
+from simrel.report.text.notes import Notes
 from simrel.report.text_tables import Page, TextTable
+from simrel.studies.emphasis import is_about_output
 from simrel.studies.ranking import (
+    ADDITIONS,
     CHANGES,
+    LARGER_BUFFER,
     MEASURES,
     ONE_MORE_REPAIRER,
     ONE_MORE_SPARE,
@@ -18,7 +22,7 @@ from simrel.studies.ranking import (
     RankingRecord,
 )
 
-WORDS = {
+_WORDS = {
     "lower_failure_rate": "10% lower failure rate",
     "shorter_repair": "10% shorter repair",
     "never_failing": "Never failing",
@@ -37,23 +41,30 @@ def page(study: RankingRecord) -> Page:
 
 
 def pareto_tables(study: RankingRecord) -> Iterator[TextTable]:
+    losses = list(causes.loss_tables(study.base, _MOST_MODES))
+    yield from losses
+    if losses and is_about_output(study.scenario):
+        return
     for measure, title in [("failure_share", "System failures"), ("downtime_share", "Down time")]:
-        causes = headlines.in_falling_order(study.base, measure)
-        totals = itertools.accumulate(each.value or 0 for each in causes)
-        rows = [
-            (f"  {each.of}", PERCENT.cell(each), f"{100 * total:.1f}")
-            for each, total in zip(causes[:_MOST_MODES], totals, strict=False)
-        ]
-        if rest := causes[_MOST_MODES:]:
-            share = 100 * sum(each.value or 0 for each in rest)
-            rows.append((f"  the other {len(rest):,}", f"{share:.1f}", "100.0"))
-        if rows:
-            yield TextTable([(f"{title} by mode", "Share, %", "Cumulative, %"), *rows], "<<>")
+        found = headlines.in_falling_order(study.base, measure)
+        yield from causes.table(f"{title} by mode", found, _MOST_MODES)
+
+
+def measures(study: RankingRecord) -> tuple[str, ...]:
+    """Those whose gains are shown. Where output leads, up time is left to the files."""
+    return MEASURES[1:] if is_about_output(study.scenario) else MEASURES
+
+
+def words(study: RankingRecord, change: str) -> str:
+    if change != LARGER_BUFFER:
+        return _WORDS[change]
+    amount = quantity(study, "level").with_unit(plain(study._added_size or 0))
+    return f"Room for {amount} more"
 
 
 def shown_in(study: RankingRecord, measure: str) -> tuple[str, Quantity]:
     if measure == "availability":
-        return "Down time saved", HOURS_PER_YEAR.of_difference
+        return "Down time saved", hours_per_year(study).of_difference
     if measure == "production_availability":
         return "Output gained", Quantity("% of the demand", 100)
     return "Profit gained", quantity(study, measure)
@@ -70,15 +81,15 @@ def by_name(
 
 
 def gain_tables(study: RankingRecord) -> Iterator[str | TextTable]:
-    notes = summary.Notes()
+    notes = Notes()
 
     def cell(unit: Quantity, gain: Estimate | None) -> str:
         note_mark = notes.mark(gain) if gain and UNSETTLED in (gain.note or "") else ""
         return f"{unit.cell(gain)} {note_mark}".strip() if gain else "-"
 
-    for measure in MEASURES:
+    for measure in measures(study):
         title, unit = shown_in(study, measure)
-        for changes in (list(CHANGES), [ONE_MORE_REPAIRER], [ONE_MORE_SPARE]):
+        for changes in (list(CHANGES), *([each] for each in ADDITIONS)):
             rows = [
                 [
                     f"  {name}",
@@ -87,12 +98,15 @@ def gain_tables(study: RankingRecord) -> Iterator[str | TextTable]:
                 for name, gains in by_name(study, measure, changes).items()
             ]
             if rows:
-                headings = [f"{title}, {unit.unit}", *(WORDS[each] for each in changes)]
+                headings = [f"{title}, {unit.unit}", *(words(study, each) for each in changes)]
                 yield TextTable([headings, *rows], "<" * len(headings))
     yield from notes.listing()
     if study.base.confidence:
         level = summary.percent(study.base.confidence)
-        yield f"In brackets are {level} intervals. 87.6 h per year are one point of availability."
+        hours = hours_per_year(study)
+        point = f" {hours.with_unit(plain(hours.factor / 100, 3))} are one point of availability."
+        yield f"In brackets are {level} intervals." + point * ("availability" in measures(study))
+    yield from production.hours_in_words(study)
 
 
 def sentences(study: RankingRecord) -> Iterator[str]:
@@ -101,7 +115,10 @@ def sentences(study: RankingRecord) -> Iterator[str]:
     for measure in others:
         yield from _advice(study, measure, f"For {_AIMS[measure]}, improve", "gains {}")
     opening = "For availability, improve" if others else "Improve"
-    yield from _advice(study, "availability", opening, "saves {} of down time")
+    if "availability" in measures(study):
+        yield from _advice(study, "availability", opening, "saves {} of down time")
+    if study._added_size and "profit" in study.base:
+        yield "The profit leaves out what a larger buffer costs; `sweep` can weigh that by the NPV."
     if "undetected" in study.base and study.base["undetected"].value:
         yield "More frequent inspections are not ranked; `sweep` can vary their `every`."
 
@@ -113,19 +130,26 @@ def _advice(study: RankingRecord, measure: str, opening: str, effect: str) -> It
     gains = [each for each in study.gains if each.estimate.measure == measure]
     modest = [each for each in gains if each.change in {"lower_failure_rate", "shorter_repair"}]
     if best := _clearly_best(modest):
-        name, least = best.estimate.of, (best.estimate.low or 0) * (1 - 1e-6)
-        yield f"{opening} {name} first: a {WORDS[best.change]} {described(best)}."
-        close = (each.estimate for each in modest if each.estimate.of != name)
-        if rivals := {each.of: None for each in close if (each.high or 0) >= least}:
-            yield f"The gain from {listed(list(rivals), 'or', most=5)} may be as large."
+        yield f"{opening} {best.estimate.of} first: a {_WORDS[best.change]} {described(best)}."
+        yield from _rivals(best, modest)
     else:
         yield f"No 10% improvement of one component shows a clear gain in {_AIMS[measure]}."
-    for change, noun in [(ONE_MORE_REPAIRER, "crew"), (ONE_MORE_SPARE, "store")]:
+    for change, noun in zip(ADDITIONS, ("buffer", "crew", "store"), strict=True):
         added = [each for each in gains if each.change == change]
         if best := _clearly_best(added):
-            yield f"{WORDS[change]} in {best.estimate.of} {described(best)}."
+            yield f"{words(study, change)} in {best.estimate.of} {described(best)}."
+            yield from _rivals(best, added) if change == LARGER_BUFFER else ()
         elif added:
-            yield f"No {noun} shows a clear gain in {_AIMS[measure]} from {WORDS[change].lower()}."
+            text = words(study, change)
+            text = text[0].lower() + text[1:]
+            yield f"No {noun} shows a clear gain in {_AIMS[measure]} from {text}."
+
+
+def _rivals(best: Gain, gains: list[Gain]) -> Iterator[str]:
+    name, least = best.estimate.of, (best.estimate.low or 0) * (1 - 1e-6)
+    close = (each.estimate for each in gains if each.estimate.of != name)
+    if rivals := {each.of: None for each in close if (each.high or 0) >= least}:
+        yield f"The gain from {listed(list(rivals), 'or', most=5)} may be as large."
 
 
 def _clearly_best(gains: list[Gain]) -> Gain | None:

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 
-from simrel.model.measures import Estimate
-from simrel.report import digits
-from simrel.report.quantities import quantity
-from simrel.report.text import headlines
+from simrel.report import digits, times
+from simrel.report.quantities import PERCENT, quantity
+from simrel.report.text import causes, headlines, production
 from simrel.report.text.headlines import Headline
+from simrel.report.text.notes import Notes
 from simrel.report.text_tables import Page, TextTable
 from simrel.results.estimates import Estimates
 from simrel.results.record import Record
 from simrel.scenario.checks.copies import copy_counts
 from simrel.scenario.loading import document_of
+from simrel.studies.emphasis import is_about_output
 
 _CURVES = {
     "point_availability": "Up at t, %",
@@ -20,6 +21,7 @@ _CURVES = {
 }
 _MOST_TIMES = 24
 _MOST_BLOCKS = 10
+_MOST_LOSSES = 6
 
 
 def title(record: Record) -> str:
@@ -45,8 +47,23 @@ def estimates_page(result: Estimates) -> Page:
 
 def body(result: Estimates) -> Page:
     notes = Notes()
-    tables = [_section(result, *each, notes) for each in headlines.sections(result)]
-    return [*tables, *_blocks(result, notes), *_curves(result, notes), *notes.listing()]
+    sections = list(headlines.sections(result))
+    tables = [_section(result, *each, notes) for each in sections]
+    shown = {line.estimate.measure for _, lines in sections for line in lines}
+    has_band = "output_p10" in shown or "npv_p10" in shown or "period_output_p10" in result
+    losses = list(causes.loss_tables(result, _MOST_LOSSES))
+    return [
+        *tables[:1],
+        *(losses if is_about_output(result.scenario) else losses[:1]),
+        *production.line_tables(result, notes),
+        *tables[1:],
+        *production.period_table(result, notes),
+        *[production.PERCENTILES_IN_WORDS] * has_band,
+        *_blocks(result, notes),
+        *_curves(result, notes),
+        *production.hours_in_words(result),
+        *notes.listing(),
+    ]
 
 
 def simulated(record: Record) -> str:
@@ -60,32 +77,27 @@ def origin(result: Estimates) -> str:
     return f"Solved exactly {how}, with {result.states:,} state{'s' * (result.states > 1)}"
 
 
-def _blocks(result: Estimates, notes: "Notes") -> Iterator[TextTable]:
+def _blocks(result: Estimates, notes: Notes) -> Iterator[TextTable]:
     """The scenario's own blocks; if they are many, those that are down most."""
     names = [name for name in document_of(result.scenario).blocks if ("mdt", name) in result]
     if len(names) > _MOST_BLOCKS:
         names = sorted(names, key=lambda name: result["availability", name].value or 0)[
             :_MOST_BLOCKS
         ]
-    measures = ("availability", "mut", "mdt")
+    titles = {"availability": "Availability", "mut": "Up per failure", "mdt": "Down per failure"}
+    units = {measure: quantity(result, measure, *names) for measure in titles}
     counts = copy_counts(document_of(result.scenario))
     labels = {name: f"{name} (each of {counts[name]:,})" for name in names if counts[name] > 1}
     rows = [
-        [f"  {labels.get(name, name)}", *(notes.cell(result, result[m, name]) for m in measures)]
+        [f"  {labels.get(name, name)}", *(notes.cell(units[m], result[m, name]) for m in units)]
         for name in names
     ]
     if rows:
-        unit = digits.plural(result.time_unit)
-        headings = [
-            "Blocks",
-            "Availability, %",
-            f"Up per failure, {unit}",
-            f"Down per failure, {unit}",
-        ]
+        headings = ["Blocks", *(units[measure].after(words) for measure, words in titles.items())]
         yield TextTable([headings, *rows], "<<<<", shares_widths=False)
 
 
-def _section(result: Estimates, heading: str, lines: list[Headline], notes: "Notes") -> TextTable:
+def _section(result: Estimates, heading: str, lines: list[Headline], notes: Notes) -> TextTable:
     rows = [notes.line(line) for line in lines]
     if result.confidence is None:
         return TextTable([(heading, "Value", ""), *((*row[:2], row[3]) for row in rows)], "<><")
@@ -94,54 +106,28 @@ def _section(result: Estimates, heading: str, lines: list[Headline], notes: "Not
     )
 
 
-class Notes:
-    """Numbers the notes of the rows that are shown."""
-
-    def __init__(self) -> None:
-        self._numbers: dict[str, int] = {}
-
-    def mark(self, estimate: Estimate) -> str:
-        if not estimate.note:
-            return ""
-        return f"[{self._numbers.setdefault(estimate.note, len(self._numbers) + 1)}]"
-
-    def line(self, headline: Headline) -> tuple[str, ...]:
-        value, interval = headline.quantity.written(headline.estimate)
-        unit = f"{headline.quantity.unit} {self.mark(headline.estimate)}".strip()
-        return f"  {headline.label}", value or "-", interval, unit
-
-    def cell(self, result: Record, estimate: Estimate | None) -> str:
-        if estimate is None:
-            return ""
-        text = quantity(result, estimate.measure, estimate.of).cell(estimate)
-        # A one-sided bound and an exact value speak for themselves.
-        return f"{text} {self.mark(estimate)}".strip() if "(" in text else text
-
-    def listing(self) -> list[str]:
-        lines = [f"[{n}] {note[0].upper()}{note[1:]}." for note, n in self._numbers.items()]
-        return ["\n".join(lines)] if lines else []
-
-
 def _curves(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
     points = {
         (each.measure, each.time): each
         for each in result
-        if each.of == "system" and each.time is not None
+        if each.of == "system" and each.measure in _CURVES and each.time is not None
     }
     measures = [measure for measure in _CURVES if (measure, "system") in result]
-    times = sorted({time for _, time in points})
-    step = -(-len(times) // _MOST_TIMES)
-    if not times:
+    instants = sorted({time for _, time in points})
+    if not instants:
         return
-
-    heading = [f"t ({digits.plural(result.time_unit)})", *(_CURVES[each] for each in measures)]
+    step, unit = -(-len(instants) // _MOST_TIMES), result.time_unit
+    shown = instants[::-step][::-1]
+    spans = [times.span(time, unit) for time in shown]
+    if spans == [times.as_given(time, unit) for time in shown]:
+        title, spans = f"t ({times.plural(unit)})", [digits.plain(time) for time in shown]
+    else:
+        title = "t"
     rows = [
-        [
-            digits.plain(time),
-            *(notes.cell(result, points.get((measure, time))) for measure in measures),
-        ]
-        for time in times[::-step][::-1]
+        [text, *(notes.cell(PERCENT, points.get((measure, time))) for measure in measures)]
+        for text, time in zip(spans, shown, strict=True)
     ]
-    yield TextTable([heading, *rows], ">" + "<" * len(measures))
+    headings = [title, *(_CURVES[each] for each in measures)]
+    yield TextTable([headings, *rows], ">" + "<" * len(measures))
     if step > 1:
-        yield f"These are {len(rows)} of the {len(times)} times."
+        yield f"These are {len(rows)} of the {len(instants)} times."

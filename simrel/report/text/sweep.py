@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from simrel.errors import listed
 from simrel.model.measures import HIGHER_IS_BETTER, MEASURES, Key
-from simrel.report import digits
-from simrel.report.quantities import heading, quantity
-from simrel.report.text import comparison, summary
+from simrel.report import times
+from simrel.report.quantities import Quantity, heading, quantity
+from simrel.report.text import comparison, production, summary
+from simrel.report.text.notes import Notes
 from simrel.report.text_tables import WIDTH, Page, TextTable
 from simrel.scenario.overrides import write_value
 from simrel.studies.sweeping import SweepRecord
@@ -26,19 +27,24 @@ def short_keys(study: SweepRecord) -> list[str]:
     return keys if len(set(keys)) == len(keys) else list(study._axes)
 
 
+def quantity_of(study: SweepRecord, keys: list[Key]) -> Quantity:
+    """The one unit of those rows, which are of one measure."""
+    return quantity(study, keys[0][0], *dict.fromkeys(key[1] for key in keys))
+
+
 def tables(study: SweepRecord) -> Iterator[str | TextTable]:
     """Measures of one column share a table, as far as they fit. The others have one each."""
-    notes, keys = summary.Notes(), short_keys(study)
+    notes, keys = Notes(), short_keys(study)
     marks = (
         dict.fromkeys(study.best.rivals, "as good") | {study.best.variant: "best"}
         if study.best and study._has_a_winner
         else {}
     )
 
-    def column(key: Key, title: str) -> list[str]:
+    def column(key: Key, title: str, shown_in: Quantity) -> list[str]:
         cells = [title]
         for result in (study[variant] for variant in study.variants):
-            cells.append(notes.cell(study, result[key]) if key in result else "-")
+            cells.append(notes.cell(shown_in, result[key]) if key in result else "-")
         return cells
 
     labels = [
@@ -46,17 +52,18 @@ def tables(study: SweepRecord) -> Iterator[str | TextTable]:
         *([marks.get(each, ""), *values(study, each)] for each in study.variants),
     ]
     for rows in _grouped(study):
-        measure, of = rows[0][0], rows[0][1]
         if len({key[0] for key in rows}) == 1 and (len(rows) > 1 or len(rows[0]) == 3):
-            yield heading(study, measure, of)
-            columns = [column(key, _name_and_time(study, key)) for key in rows]
+            shown_in = quantity_of(study, rows)
+            yield shown_in.after(MEASURES[rows[0][0]])
+            columns = [column(key, _name_and_time(study, key), shown_in) for key in rows]
         else:
-            columns = [column(key, _title(study, key)) for key in rows]
+            columns = [column(key, _title(study, key), quantity_of(study, [key])) for key in rows]
         for piece in _split_to_fit(
             columns, WIDTH - sum(len(key) + 2 for key in [*keys, "as good"])
         ):
             body = [[*label, *cells] for label, *cells in zip(labels, *piece, strict=True)]
             yield TextTable(body, "<" + ">" * len(keys) + "<" * len(piece), shares_widths=False)
+    yield from production.hours_in_words(study)
     yield from notes.listing()
 
 
@@ -93,7 +100,8 @@ def _title(study: SweepRecord, key: Key) -> str:
 def _name_and_time(study: SweepRecord, key: Key) -> str:
     if isinstance(key, str) or len(key) == 2:
         return key[1]
-    return ("" if key[1] == "system" else f"{key[1]}, ") + f"t = {digits.plain(key[2])}"
+    at = times.span(key[2], study.time_unit)
+    return ("" if key[1] == "system" else f"{key[1]}, ") + f"t = {at}"
 
 
 def verdict(study: SweepRecord) -> str:
@@ -101,7 +109,7 @@ def verdict(study: SweepRecord) -> str:
         return "No setting has a value to judge it by."
     found = best.estimate
     what = MEASURES[found.measure]
-    what += "" if found.time is None else f" = {digits.span(found.time, study.time_unit)}"
+    what += "" if found.time is None else f" = {times.span(found.time, study.time_unit)}"
     what += "" if found.of == "system" else f" ({found.of})"
     most = "highest" if found.measure in HIGHER_IS_BETTER else "lowest"
     value = quantity(study, found.measure, found.of).phrase(found)

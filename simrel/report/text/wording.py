@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from simrel import laws
 from simrel.errors import listed, printable
 from simrel.model.plant import Activity, Crew, JobType, Kind, Plant, Store
-from simrel.report.digits import plain, span
+from simrel.report.digits import plain
 from simrel.report.text.summary import percent
+from simrel.report.times import as_given, span
 
 
 def counted(count: int, noun: str) -> str:
@@ -23,13 +24,13 @@ class Wording:
 
     def law(self, law: laws.Law) -> str:
         if law.sd == 0:
-            return f"exactly {span(law.mean, self.unit)}"
+            return f"exactly {as_given(law.mean, self.unit)}"
         name = {"weibull": "Weibull", "erlang": "Erlang"}.get(law.name, law.name)
         if isinstance(law, laws.Weibull | laws.Gamma):
             name += f" of shape {plain(law.shape, 4)}"
         if law.shift:
-            name += f" shifted by {span(law.shift, self.unit)}"
-        mean = span(law.mean, self.unit) if math.isfinite(law.mean) else "infinite"
+            name += f" shifted by {as_given(law.shift, self.unit)}"
+        mean = as_given(law.mean, self.unit) if math.isfinite(law.mean) else "infinite"
         return f"{name}, mean {mean}, cv {plain(law.cv, 3) if law.cv < math.inf else 'infinite'}"
 
     def calendar(self, every: float, firsts: list[float]) -> str:

@@ -1,0 +1,38 @@
+"""The cells of a table, and the footnotes that they refer to."""
+
+from simrel.model.measures import Estimate
+from simrel.report.quantities import Quantity
+from simrel.report.text.headlines import Headline
+
+
+class Notes:
+    """Numbers the notes of the rows that are shown."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[str, int] = {}
+
+    def mark(self, estimate: Estimate) -> str:
+        if not estimate.note:
+            return ""
+        return f"[{self._numbers.setdefault(estimate.note, len(self._numbers) + 1)}]"
+
+    def line(self, headline: Headline) -> tuple[str, ...]:
+        value, interval = headline.quantity.written(headline.estimate)
+        unit = f"{headline.quantity.unit} {self.mark(headline.estimate)}".strip()
+        return f"  {headline.label}", value or "-", interval, unit
+
+    def cell(self, shown_in: Quantity, estimate: Estimate | None, is_brief: bool = False) -> str:
+        """A brief one leaves out the interval, and keeps only the digits that it supports."""
+        if estimate is None:
+            return ""
+        text = shown_in.cell(estimate)
+        # A one-sided bound and an exact value speak for themselves.
+        if "(" not in text:
+            return text
+        if is_brief and estimate.low is not None and estimate.high is not None:
+            text = shown_in.written(estimate)[0]
+        return f"{text} {self.mark(estimate)}".strip()
+
+    def listing(self) -> list[str]:
+        lines = [f"[{n}] {note[0].upper()}{note[1:]}." for note, n in self._numbers.items()]
+        return ["\n".join(lines)] if lines else []
