@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
@@ -12,10 +11,8 @@ from simrel.model.production import FULL_SCALE, Buffer, Line, Schedule, Station,
 from simrel.scenario import schema
 from simrel.scenario.checks import capacities
 from simrel.scenario.checks.line import buffer_holders, line_of
-from simrel.scenario.values.profiles import Profile, peak_of
+from simrel.scenario.values.profiles import Profile, mean_within, peak_of
 
-#: A demand and the hours are averaged together over this many weeks at most.
-_MOST_WEEKS = 20_000
 #: A capacity is rounded once for itself, and once each for a derating and a ramp.
 _ROUNDINGS_PER_NODE = 4
 
@@ -39,11 +36,11 @@ class OutputBuilder:
         if not capacities.has_capacities(document):
             return
         demand = system.demand or capacities.full_capacity(document)
-        self.demand, self._peak_demand = _mean_in_hours(demand, hours), peak_of(demand)
+        self.demand, self._peak_demand = mean_within(demand, system.hours), peak_of(demand)
         self._greatest = capacities.greatest_capacities(document)
         self.scale = self._peak_demand
         if capacities.counts_surplus(document):
-            self.scale = max(self.scale, *(c for c in self._greatest.values() if c < math.inf), 0)
+            self.scale = max([self.scale, *capacities.finite_capacities(document).values()])
         if isinstance(demand, Profile):
             self._schedules[Varies.DEMAND, demand] = ("system", "demand"), []
 
@@ -184,16 +181,3 @@ class OutputBuilder:
         full = capacities.full_capacities(self.document)
         names = [name for _, names in self._stages() for name in names]
         return int(np.argmin([self._of_station(name, full) for name in names]))
-
-
-def _mean_in_hours(demand: float | Profile, hours: Profile | None) -> float:
-    """The mean demand within the operating hours, over a common period of the two."""
-    if not isinstance(demand, Profile):
-        return demand
-    if hours is None:
-        return demand.mean
-    ratio = Fraction(hours.period / demand.period).limit_denominator(_MOST_WEEKS)
-    weeks = ratio.denominator if ratio else _MOST_WEEKS
-    edges = np.add.outer(hours.period * np.arange(weeks), [*hours.starts, hours.period])
-    within = (np.diff(demand.integral(edges)) * hours.values).sum()
-    return float(within / (weeks * hours.period * hours.mean))

@@ -1,5 +1,6 @@
 """A checked scenario, and the ways to get one."""
 
+import contextlib
 import hashlib
 import json
 import os
@@ -155,28 +156,26 @@ def _open(source: object) -> Scenario:
 def _checked_with_parts(
     written: Raw, folder: Path, files: ProfileFiles
 ) -> tuple[Raw, list[str], schema.Document]:
-    """Lists from before these three keys were read may have such columns, and must still open."""
-    faults: list[ScenarioError] = []
-    # A list with several rows for a component cannot do without `mode`, so its faults stay errors.
-    attempts = [
-        (),
-        ("mode",),
-        ("mode", "capacity"),
-        ("mode", "block"),
-        ("mode", "capacity", "block"),
-    ]
-    for skipped in attempts if "components_from" in written else attempts[:1]:
-        try:
-            tables, warnings = _with_parts(unchecked.plain_copy(written), folder, skipped)
-            document = _check_with_variants(tables, files)
-        except ScenarioError as error:
-            faults.append(error)
-            continue
-        if faults:
-            keys, cause = listed([f"`{key}`" for key in skipped], "or"), faults[0].problems[0]
-            warnings.insert(0, f"No {keys} is read from the parts list, as that fails: {cause}.")
-        return tables, warnings, document
-    raise faults[0]
+    """Lists from before some keys were read may have columns of those names, and must open."""
+
+    def attempt(skipped: Sequence[str]) -> tuple[Raw, list[str], schema.Document]:
+        tables, warnings = _with_parts(unchecked.plain_copy(written), folder, skipped)
+        return tables, warnings, _check_with_variants(tables, files)
+
+    try:
+        return attempt(())
+    except ScenarioError as fault:
+        if not isinstance(name := written.get("components_from"), str):
+            raise
+        from simrel.scenario.parts_lists import keys_to_skip
+
+        for skipped in keys_to_skip(folder / name, written):
+            with contextlib.suppress(ScenarioError):
+                tables, warnings, document = attempt(skipped)
+                keys, cause = listed([f"`{key}`" for key in skipped], "or"), fault.problems[0]
+                told = f"No {keys} is read from the parts list, as that fails: {cause}."
+                return tables, [told, *warnings], document
+        raise
 
 
 def _with_parts(tables: Raw, folder: Path, skipped: Sequence[str]) -> tuple[Raw, list[str]]:

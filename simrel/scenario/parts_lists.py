@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,7 +18,7 @@ from simrel.tables.headers import Header, matches, output_period, unit_named
 from simrel.tables.locating import read_table
 from simrel.tables.sources import FileOptions
 from simrel.tables.table import Table, text_of
-from simrel.tables.vocabulary import folded, patterns, ranks, says
+from simrel.tables.vocabulary import folded, patterns, plain, ranks, says
 from simrel.units import NUMBER
 
 _PARAMETERS = [
@@ -46,17 +47,31 @@ VOCABULARY = {
 _SHORT_KEYS = {"mtbf": "failure.mean", "mttf": "failure.mean", "mttr": "repair.mean"}
 #: A law needs one of these.
 _SCALE_KEYS = ("mean", "rate", "scale", "median", "mu", "value", "high")
-_TEXT_KEYS = {"name", "mode", "block", "label", "crew", "standby", "failure.law", "repair.law"}
+_TEXT_KEYS = {
+    "name",
+    "mode",
+    "block",
+    "label",
+    "crew",
+    "standby",
+    "online",
+    "failure.law",
+    "repair.law",
+}
 _TIME_KEYS = {"mean", "median", "sd", "scale", "low", "mode", "high", "value", "shift"}
 #: In a row that names a mode, these keys and the laws are the mode's. The rest are its component's.
 _JOB_KEYS = ("crew", "priority", "cost")
+_MODE_KEYS = (*_JOB_KEYS, "derates", "online")
+#: The first release passed over these columns, so in its lists they may mean anything.
+_NEWER_KEYS = ("online", "derates", "capacity", "block")
 _WITH_PERIOD = rf"{NUMBER} *(/|per ).+"
 _MOST_NOTES = 5
 _LAWS = ("failure", "repair")
 #: What follows from not reading a column, by its entry in `[unread_parts]`.
 _IF_UNREAD = {
     "derates": "every failure stops its unit altogether, so the results are too poor for a "
-    "failure that only lowers the output",
+    "failure that only lowers the output. `parts_list.columns.derates` names the column of "
+    "the share that is lost",
     "ratio": "each row's rate counts in full, so it must be that of its mode and not of the whole "
     "component",
 }
@@ -109,6 +124,27 @@ def read_parts(path: Path, scenario: Raw, skipped: Sequence[str] = ()) -> tuple[
         raise ScenarioError(
             [Problem(("components_from",), _with_keys_for_flags(f"{path}: {error}"))]
         ) from None
+
+
+def keys_to_skip(path: Path, scenario: Raw) -> list[tuple[str, ...]]:
+    """The sets of keys without which a list that fails might open, the smallest first.
+
+    A list with several rows for a component cannot do without `mode`, so its faults stay errors.
+    """
+    try:
+        keys = validate(PartsListTable, scenario.get("parts_list", {}), "h")
+        headers = _table(path, keys, _named_columns(keys.columns)).headers
+    except ScenarioError:
+        return []
+    mode = ("mode",) if matches(headers, VOCABULARY["mode"]) else ()
+    newer = [key for key in _NEWER_KEYS if matches(headers, VOCABULARY[key])]
+    subsets = (each for size in range(len(newer) + 1) for each in combinations(newer, size))
+    return [(*mode, *each) for each in subsets if mode or each]
+
+
+def _table(path: Path, keys: PartsListTable, named_headers: Mapping[str, str]) -> Table:
+    options = FileOptions(keys.sheet, keys.encoding)
+    return read_table(path, VOCABULARY, options, list(filter(None, named_headers.values())))
 
 
 def _with_keys_for_flags(message: str) -> str:
@@ -184,11 +220,13 @@ def _check_laws(table: Table, columns: dict[str, int], name: str, row: _Row, ove
 def _read(
     path: Path, keys: PartsListTable, named_headers: dict[str, str], scenario: Raw
 ) -> tuple[Raw, list[str]]:
-    options = FileOptions(keys.sheet, keys.encoding)
-    table = read_table(path, VOCABULARY, options, list(filter(None, named_headers.values())))
+    table = _table(path, keys, named_headers)
     columns = _find_columns(table, named_headers)
+    _drop_doubtful_deratings(table, columns, named_headers)
     numeric_columns = [column for key, column in columns.items() if key not in _TEXT_KEYS]
     mark = numbers.decimal_mark(table, numeric_columns, [], keys.decimal)
+    if "derates" in columns:
+        _check_percent(table, columns["derates"], mark)
     components: Raw = {}
     notes: list[str] = []
     by_component = _rows_by_component(table, columns, mark)
@@ -217,6 +255,26 @@ def _read(
         *map(_with_keys_for_flags, table.warnings),
         *(f"{path.name}: {note}." for note in notes),
     ]
+
+
+def _drop_doubtful_deratings(
+    table: Table, columns: dict[str, int], named_headers: Mapping[str, str]
+) -> None:
+    """With one row for each component, `Derating` may be a rating and `Online` a status."""
+    if "derates" in columns.keys() - named_headers:
+        names = [text_of(cell) for cell in table.cells[:, columns["name"]]]
+        is_sure = matches([table.headers[columns["derates"]]], ranks("parts")["derates"][0])
+        if not is_sure and all(names) and len(set(names)) == len(names):
+            del columns["derates"]
+    if "derates" not in columns and "online" not in named_headers:
+        columns.pop("online", None)
+
+
+def _check_percent(table: Table, column: int, mark: str) -> None:
+    shares, has_sign = numbers.with_percentages(list(table.cells[:, column]), mark)
+    greatest = max((each for each in shares[~has_sign] if each > 0), default=math.inf)
+    if numbers.says_percent(table.headers[column]) and greatest <= 1:
+        raise ScenarioError(numbers.share_or_percent(table.headers[column], greatest))
 
 
 def _rows_by_component(table: Table, columns: dict[str, int], mark: str) -> dict[str, list[_Row]]:
@@ -268,9 +326,9 @@ def _component(name: str, rows: list[_Row], override: Raw) -> Raw:
         own = row.values
         if row.mode:
             # The scenario goes over the rows, though a mode's key would win over its component's.
-            of_mode = [*_LAWS, *(key for key in _JOB_KEYS if key not in override)]
+            of_mode = [*_LAWS, *(key for key in _MODE_KEYS if key not in override)]
             modes[row.mode] = {key: own[key] for key in of_mode if key in own}
-            own = {key: value for key, value in own.items() if key not in (*_LAWS, *_JOB_KEYS)}
+            own = {key: value for key, value in own.items() if key not in (*_LAWS, *_MODE_KEYS)}
         elif len(rows) > 1 and own.keys() & _LAWS:
             raise ScenarioError(
                 f"row {row.number:,}: `{name}` has several rows, so each needs a `Mode`; name "
@@ -339,12 +397,29 @@ def _values(table: Table, cells: dict[str, tuple[int, Any]], mark: str) -> Raw:
             }
         if not text or (key != "name" and folded(text) in numbers.BLANKS):
             continue
-        value = text if key in _TEXT_KEYS else _amount(key, table.headers[column], cell, mark)
+        value = _value(key, table.headers[column], cell, mark)
         law, _, last = key.rpartition(".")
         (values.setdefault(law, {}) if law else values)[last] = value
     if "shape" in values.get("failure", {}):
         values["failure"].setdefault("law", "weibull")
     return values
+
+
+def _value(key: str, header: Header, cell: Any, mark: str) -> float | str | bool:
+    if key == "online":
+        for answer in ("yes", "no"):
+            if says("values", answer, plain(text_of(cell))):
+                return answer == "yes"
+        raise ScenarioError(f"{shown(cell)} under `{header.text}` is no answer; write yes or no")
+    if key == "derates":
+        [share], [has_sign] = (each.tolist() for each in numbers.with_percentages([cell], mark))
+        if not math.isfinite(share):
+            raise ScenarioError(
+                f"{shown(cell)} under `{header.text}` is not a share; write one such as 30%, or "
+                "leave it blank for a failure that stops the unit"
+            )
+        return float(share / 100 if numbers.says_percent(header) and not has_sign else share)
+    return text_of(cell) if key in _TEXT_KEYS else _amount(key, header, cell, mark)
 
 
 def _amount(key: str, header: Header, cell: Any, mark: str) -> float | str:

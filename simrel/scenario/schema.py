@@ -54,7 +54,7 @@ class RepairKeys(RenewingJobKeys):
 
     hidden: StrictBool | None = None
     beta: fields.Share | None = None
-    derates: fields.Share | None = None
+    derates: fields.Derating | None = None
     online: StrictBool | None = None
 
 
@@ -158,7 +158,7 @@ class RampTable(BaseTable):
     """After each outage a block gives only a share of its capacity, for a time."""
 
     time: fields.Duration
-    share: fields.Share
+    share: fields.RampShare
 
 
 class BlockKeys(GroupingKeys):
@@ -189,7 +189,7 @@ class SystemTable(BlockKeys):
     revenue_per_output: fields.Price | None = None
     wear: fields.Wear = "time"
     hours: fields.Hours = None
-    discount_rate: fields.Share | None = None
+    discount_rate: fields.DiscountRate | None = None
 
 
 class BufferTable(LabelKey):
@@ -271,6 +271,15 @@ class Document(BaseTable):
     common_causes: dict[str, CommonCauseTable] = {}
     run: RunTable = Field(default_factory=lambda: RunTable.model_construct())
     variants: dict[str, dict[str, Any]] = {}
+
+    @property
+    def all_blocks(self) -> dict[str, BlockKeys]:
+        return {**self.blocks, "system": self.system}
+
+    def path_of(self, name: str) -> KeyPath:
+        """Where the table of the system, or of one of its members, stands."""
+        sections = ("blocks", "components", "buffers")
+        return next(((each, name) for each in sections if name in getattr(self, each)), (name,))
 
     def copies_of(self, name: str) -> int:
         """For how many members that name stands, where it is listed."""

@@ -107,6 +107,10 @@ def jobs(component: Raw) -> Iterator[tuple[KeyPath, Raw]]:
             yield (key, name), job
 
 
+def is_never_repaired(job: Raw) -> bool:
+    return str(job.get("repair", "")).strip().lower() == "none"
+
+
 def strike_target(document: Raw, target: str) -> tuple[str, str | None]:
     """The component and the mode, if any, that an entry of `strikes` names."""
     components = table(document, "components")

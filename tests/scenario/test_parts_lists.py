@@ -200,6 +200,9 @@ def test_faults_in_rows_of_modes(listed, rows, message):
         ("Capacity", ("-5", "3"), "components.p.capacity: an output cannot be negative"),
         ("Capacity", ("5", ""), "a member in parallel has no `capacity`"),
         ("Capacity (t/shift)", ("5", "3"), "unit of `Capacity (t/shift)` is not known"),
+        ("Derates", ("0.9", "0.8"), "give the component a `capacity`"),
+        ("Derates", ("yes", "no"), "under `Derates` is not a share"),
+        ("Online", ("yes", "2019"), "columns `Online` are not used"),
         ("Mode", ("duty", "spare"), "columns `Mode` are not used"),
         ("Block", ("p", "p"), "columns `Block` are not used"),
     ],
@@ -221,8 +224,7 @@ def test_a_named_column_of_capacities_must_be_sound(listed):
 @pytest.mark.parametrize(
     ("column", "cell", "warning"),
     [
-        ("Derates", "0.5", "the column `Derates`: every failure stops its unit altogether"),
-        ("Derating (%)", "50", "every failure stops its unit altogether"),
+        ("Derated output", "0.5", "`Derated output`: every failure stops its unit altogether"),
         ("Failure mode ratio", "0.5", "each row's rate counts in full"),
         ("Crew", "c", "`Crew` is blank in row 3, so `p.shaft` has no `crew`"),
     ],
@@ -231,6 +233,52 @@ def test_what_would_change_the_results_is_not_passed_over(listed, column, cell, 
     table = f"Component,Mode,MTBF,MTTR,{column}\np,seal,9,1,{cell}\n,shaft,7,2,"
     scenario = listed(table, "crews.c.size = 1" * (column == "Crew"))
     assert any(warning in each for each in scenario.warnings)
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Derates", "0,3"),
+        ("Derates", "30 %"),
+        ("Derating (%)", "30"),
+        ("derates_pct", "30,0"),
+        ("Capacity loss %", "30%"),
+    ],
+)
+def test_a_derating_is_a_share_or_a_percentage_and_a_blank_is_a_failure(listed, header, cell):
+    rows = f"p;seal;9;1;5;{cell};Yes\n;shaft;7;2;;;no\n;motor;7;2;;100%;"
+    scenario = listed(f"Component;Mode;MTBF;MTTR;Capacity;{header};Online\n{rows}")
+    [part] = document_of(scenario).components.values()
+    read = [(part.derating(each), each.online) for each in part.modes.values()]
+    assert read == [(0.3, True), (0, False), (0, None)]
+    assert len(scenario.warnings) == 1
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "message"),
+    [
+        ("Derates", "30,", "seal.derates: .* for 30% write 0.3"),
+        ("Derates", "half,", 'row 2: "half" under `Derates` is not a share'),
+        ("Derates (%)", "0.3,", "may be 0.3% or 30%"),
+        ("Derates", "0.3,maybe", "row 2: .* write yes or no"),
+        ("Derates", ",yes", "seal.online: has no effect without `derates`"),
+    ],
+)
+def test_faults_in_deratings(listed, header, cells, message):
+    table = f"Component,Mode,MTBF,MTTR,Capacity,{header},Online\np,seal,9,1,5,{cells}\n,b,7,2,,,"
+    with pytest.raises(simrel.ScenarioError, match=message):
+        listed(table)
+
+
+def test_with_a_row_for_each_component_only_our_own_word_is_a_derating(listed):
+    def derates(header, scenario=""):
+        loaded = listed(f"Name,MTBF,MTTR,Capacity,{header}\np,9,1,5,0.9", scenario)
+        is_told = any("`parts_list.columns.derates` names" in each for each in loaded.warnings)
+        return document_of(loaded).components["p"].derates, is_told
+
+    assert derates("Derates") == (0.9, False)
+    assert derates("Derating") == (None, True)
+    assert derates("Derating", 'parts_list.columns.derates = "Derating"') == (0.9, False)
 
 
 def test_the_scenario_goes_over_the_rows_of_modes(listed):

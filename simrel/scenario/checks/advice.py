@@ -1,19 +1,17 @@
 """Warnings about scenarios that are valid but may not say what their author meant."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from simrel.errors import KeyPath, dotted, listed, shown
+from simrel.errors import KeyPath, dotted, listed
 from simrel.laws import Normal, ScipyLaw
 from simrel.laws.hazards import largest_known_hazard
 from simrel.scenario import schema
-from simrel.scenario.checks.capacities import full_capacity
 from simrel.scenario.checks.copies import copied_blocks_above, has_copies
 from simrel.scenario.checks.hidden_failures import findable
+from simrel.scenario.checks.output_advice import output_advice
 from simrel.scenario.checks.shared_spares import shared_spares
-from simrel.scenario.values.profiles import peak_of
 
 _NOTICEABLE = 0.001
 #: Repairs that restore more keep a life out of the far tail of its law.
@@ -30,7 +28,7 @@ def advice(document: schema.Document) -> Iterator[str]:
     yield from _on_hidden_failures(document)
     yield from _on_copies(document)
     yield from _on_wear(document)
-    yield from _on_capacities(document)
+    yield from output_advice(document)
 
 
 def _on_hidden_failures(document: schema.Document) -> Iterator[str]:
@@ -106,20 +104,6 @@ def _on_wear(document: schema.Document) -> Iterator[str]:
                 f"{dotted((*path, 'load_sharing'))}: only its first {members} entries can apply. "
                 "The first is the speed with no member down."
             )
-
-
-def _on_capacities(document: schema.Document) -> Iterator[str]:
-    if re.search(r"/|\bper\b|^\s*[kMG]?W\s*$", document.output_unit):
-        yield (
-            f"output_unit: {shown(document.output_unit)} looks like a rate, but results add "
-            f'"per {document.time_unit}" to it. Write an amount, such as "t" or "MWh".'
-        )
-    demand = peak_of(document.system.demand or 0)
-    if demand and (full := full_capacity(document)) < demand * (1 - 1e-13):
-        yield (
-            f"system.demand: {demand:g} is more than the new plant's capacity of {full:.12g}, "
-            "so it falls short even then."
-        )
 
 
 def _on_tasks(document: schema.Document) -> Iterator[str]:

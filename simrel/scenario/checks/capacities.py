@@ -6,9 +6,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from simrel.errors import KeyPath, Problem, listed
+from simrel.errors import Problem, listed
 from simrel.scenario import schema
+from simrel.scenario.checks.line import buffer_holders
 from simrel.scenario.values.profiles import peak_of
+
+_MOST_SURPLUS = 1_000_000
 
 
 def has_capacities(document: schema.Document) -> bool:
@@ -38,6 +41,17 @@ def greatest_capacities(document: schema.Document) -> dict[str, float]:
     return _capacities(document, on_duty_first=lambda members: sorted(members, reverse=True))
 
 
+def finite_capacities(document: schema.Document) -> dict[str, float]:
+    """The greatest capacities that are limits, the innermost first.
+
+    What a buffer has stored can leave its block at that block's own capacity.
+    """
+    greatest = greatest_capacities(document)
+    for name in buffer_holders(document):
+        greatest[name] = _capacity(document.blocks.get(name, document.system))
+    return {name: capacity for name, capacity in greatest.items() if capacity < math.inf}
+
+
 def _capacities(
     document: schema.Document, on_duty_first: Callable[[list[float]], list[float]]
 ) -> dict[str, float]:
@@ -46,7 +60,7 @@ def _capacities(
         name: _capacity(each) * (each.needed if each.standby else each.count)
         for name, each in document.components.items()
     }
-    for name, block in _inner_first(document):
+    for name, block in inner_first(document):
         members = [output[m] for m in block.members for _ in range(document.copies_of(m))]
         on_duty = on_duty_first(members)[: block.needed] if block.standby else members
         output[name] = min(_capacity(block), min(members) if block.series else sum(on_duty))
@@ -54,10 +68,12 @@ def _capacities(
 
 
 def capacity_problems(document: schema.Document) -> Iterator[Problem]:
+    yield from _ramp_problems(document)
     if not has_capacities(document):
         return
     yield from _counted_twice(document)
-    if document.system.demand is None and not 0 < (full := full_capacity(document)) < math.inf:
+    full = full_capacity(document)
+    if document.system.demand is None and not 0 < full < math.inf:
         tables: dict[str, Any] = {
             **document.blocks,
             **document.components,
@@ -68,22 +84,47 @@ def capacity_problems(document: schema.Document) -> Iterator[Problem]:
         if full:
             cause = "has no limit, as a member in parallel has no `capacity`; give each one"
         yield Problem(("system",), f"the plant's full capacity {cause}, or add `demand`")
+    elif counts_surplus(document):
+        yield from _far_above_demand(document, peak_of(document.system.demand or full))
+
+
+def _far_above_demand(document: schema.Document, demand: float) -> Iterator[Problem]:
+    """Outputs are whole numbers on one scale, on which the demand would lose its digits."""
+    for name, capacity in finite_capacities(document).items():
+        if capacity > _MOST_SURPLUS * demand:
+            yield Problem(
+                document.path_of(name),
+                f"its capacity of {capacity:g} is over {_MOST_SURPLUS:,} times the greatest demand "
+                f"of {demand:g}; check the units, or leave out the `capacity` of what has no limit",
+            )
+            return
+
+
+def _ramp_problems(document: schema.Document) -> Iterator[Problem]:
+    ramped = [name for name, block in document.all_blocks.items() if block.ramp]
+    greatest = greatest_capacities(document) if ramped else {}
+    for name in (name for name in ramped if greatest[name] == math.inf):
+        yield Problem(
+            (*document.path_of(name), "ramp"),
+            "gives a share of the block's capacity, and that has no limit; give the block or its "
+            "members a `capacity`, or remove the ramp",
+        )
 
 
 def _capacity(table: schema.ComponentTable | schema.BlockKeys) -> float:
     return math.inf if table.capacity is None else peak_of(table.capacity)
 
 
-def _inner_first(document: schema.Document) -> Iterator[tuple[str, schema.BlockKeys]]:
+def inner_first(document: schema.Document) -> Iterator[tuple[str, schema.BlockKeys]]:
     """The blocks in topological order: each comes after its members."""
-    blocks = {**document.blocks, "system": document.system}
+    blocks = document.all_blocks
     inner = {name: [m for m in block.members if m in blocks] for name, block in blocks.items()}
     return ((name, blocks[name]) for name in graphlib.TopologicalSorter(inner).static_order())
 
 
 def _counted_twice(document: schema.Document) -> Iterator[Problem]:
     """Refuse parallel members that share an item with a capacity: their sum counts it twice."""
-    blocks = dict(_inner_first(document))
+    blocks = dict(inner_first(document))
     parent_counts = Counter(member for block in blocks.values() for member in block.members)
     shared = [name for name, count in parent_counts.items() if count > 1]
     bit = {name: 1 << at for at, name in enumerate(shared)}
@@ -96,10 +137,9 @@ def _counted_twice(document: schema.Document) -> Iterator[Problem]:
             twice |= seen & beneath.get(member, 0)
             seen |= beneath.get(member, 0)
         if twice and block.parallel and not (block.standby and block.needed == 1):
-            path: KeyPath = (name,) if name == "system" else ("blocks", name)
             item = shared[twice.bit_length() - 1]
             yield Problem(
-                (*path, "parallel"),
+                (*document.path_of(name), "parallel"),
                 f"several of its members reach `{item}`, whose capacity would be counted for "
                 f"each; write `{item}` once, in series with this block, or remove its capacity",
             )

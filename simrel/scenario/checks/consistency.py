@@ -4,9 +4,12 @@ from collections.abc import Iterator
 
 from simrel.errors import Problem
 from simrel.scenario import schema
-from simrel.scenario.checks.capacities import capacity_problems
+from simrel.scenario.checks.buffers import buffer_problems
+from simrel.scenario.checks.capacities import capacity_problems, inner_first
 from simrel.scenario.checks.copies import copy_problems
 from simrel.scenario.checks.hidden_failures import deadlocked
+from simrel.scenario.checks.profiles import profile_problems
+from simrel.scenario.values.profiles import peak_of
 
 MOST_PARTS = 10_000_000
 _TINY = 2.0**-53
@@ -17,22 +20,38 @@ def consistency_problems(document: schema.Document) -> Iterator[Problem]:
         # The other rules need to know how many there are of everything.
         yield from problems
         return
+    stresses = _greatest_stresses(document)
     for name, component in document.components.items():
-        yield from (problem.under("components", name) for problem in _mode_problems(component))
+        yield from (
+            each.under("components", name) for each in _mode_problems(component, stresses[name])
+        )
+    stopped = "a `stops_together` block above it"
+    if document.system.wear == "output":
+        stopped = 'the ageing of its stage, under `wear = "output"`'
     for name in deadlocked(document):
         yield Problem(
             ("components", name),
-            "a hidden failure can stop a `stops_together` block above it, and with it the `after` "
+            f"a hidden failure can stop {stopped}, and with it the `after` "
             "tasks that alone could find that failure; add an inspection, or a task with `every`",
         )
     yield from _crew_problems(document)
-    yield from capacity_problems(document)
+    yield from buffer_problems(document) or capacity_problems(document)
+    yield from profile_problems(document)
     if (parts := sum(store.stock for store in document.spares.values())) > MOST_PARTS:
         message = f"the stores hold {parts:,} parts and the limit is {MOST_PARTS:,}; lower a "
         yield Problem(("spares",), message + "`stock`. A job without `spare` never lacks a part")
 
 
-def _mode_problems(component: schema.ComponentTable) -> Iterator[Problem]:
+def _greatest_stresses(document: schema.Document) -> dict[str, float]:
+    """By name: the most that its own `stress` and those above it multiply to."""
+    above = {"system": 1.0}
+    for name, block in reversed(list(inner_first(document))):
+        for member in block.members:
+            above[member] = max(above.get(member, 0), above[name] * peak_of(block.stress))
+    return {name: above[name] * peak_of(each.stress) for name, each in document.components.items()}
+
+
+def _mode_problems(component: schema.ComponentTable, stress: float) -> Iterator[Problem]:
     for name, mode in component.all_modes.items():
         at, life = ("modes", name) if component.modes else (), mode.failure
         if component.count > 1 and component.setting(mode, "beta") and not life.memoryless:
@@ -42,7 +61,7 @@ def _mode_problems(component: schema.ComponentTable) -> Iterator[Problem]:
                 "rate; for another law write a `[common_causes.NAME]` table",
             )
         is_minimal = mode.repair and component.setting(mode, "restores") == 0
-        if is_minimal and life.is_bounded and not _is_renewed_in_time(component, name):
+        if is_minimal and life.is_bounded and not _is_renewed_in_time(component, name, stress):
             yield Problem(
                 (*at, "restores") if mode.restores == 0 else ("restores",),
                 f"is 0, and a {life.name} life has a greatest age, at which the unit would fail "
@@ -51,7 +70,7 @@ def _mode_problems(component: schema.ComponentTable) -> Iterator[Problem]:
             )
 
 
-def _is_renewed_in_time(component: schema.ComponentTable, name: str) -> bool:
+def _is_renewed_in_time(component: schema.ComponentTable, name: str, stress: float) -> bool:
     """Whether a task renews a minimally repaired mode before its greatest age traps the unit.
 
     A calendar task is always in time if repairs take time, because the clock then moves on.
@@ -60,7 +79,7 @@ def _is_renewed_in_time(component: schema.ComponentTable, name: str) -> bool:
     oldest = mode.failure.quantile(1 - _TINY) * (1 - 1e-9)
     for key, (renewed, share) in component.renewals().items():
         if share and name in renewed and (task := component.maintenance.get(key)):
-            due = task.every or (task.after and task.after.quantile(1 - _TINY)) or 0
+            due = task.after.quantile(1 - _TINY) if task.after else stress * (task.every or 0)
             # The age at the task rises towards `due / share`.
             if due / share < oldest or (task.every and mode.repair and mode.repair.mean):
                 return True

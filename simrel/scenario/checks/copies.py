@@ -111,7 +111,7 @@ def _copies(document: schema.Document) -> dict[str, list[Copy]]:
 
 
 def _outer_first(document: schema.Document) -> Iterator[tuple[str, schema.BlockKeys]]:
-    blocks: dict[str, schema.BlockKeys] = {**document.blocks, _TOP: document.system}
+    blocks = document.all_blocks
     inner = {name: [m for m in block.members if m in blocks] for name, block in blocks.items()}
     inner_first = list(graphlib.TopologicalSorter(inner).static_order())
     return ((name, blocks[name]) for name in reversed(inner_first))
@@ -140,7 +140,7 @@ def _listed_outside(document: schema.Document) -> Iterator[Problem]:
         if other != above:
             copied, outside = (other, holder) if above == _TOP else (above, other_holder)
             yield Problem(
-                ("blocks" if member in document.blocks else "components", member),
+                document.path_of(member),
                 f"each copy of `{copied}` has its own, but `{outside}` lists it too; if there is "
                 f"just one, take it out of `{copied}` and write it in series with the copies, and "
                 f"otherwise give the one in `{outside}` a table and a name of its own",
@@ -148,7 +148,7 @@ def _listed_outside(document: schema.Document) -> Iterator[Problem]:
 
 
 def _taken_names(document: schema.Document) -> Iterator[Problem]:
-    for section in ("components", "blocks", "crews", "spares", "common_causes"):
+    for section in ("components", "blocks", "buffers", "crews", "spares", "common_causes"):
         for name in getattr(document, section):
             starts = (name[: mark.start()] for mark in re.finditer("#[0-9]", name))
             if block := next((each for each in starts if document.copies_of(each) > 1), None):

@@ -22,6 +22,8 @@ def deadlocked(document: schema.Document) -> list[str]:
     if not hiding:
         return []
     may_stop = _beneath(document, lambda table: table.stops_together)
+    if document.system.wear == "output":
+        may_stop = set(document.components)
     exposed = may_stop - _found_while_stopped(document)
     return [name for name in hiding if name in exposed]
 

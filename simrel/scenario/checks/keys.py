@@ -8,10 +8,16 @@ from collections.abc import Iterable, Iterator
 
 from simrel.errors import KeyPath, Problem, suggestion
 from simrel.scenario import schema, unchecked
-from simrel.scenario.checks.schema_errors import missing, misspelt
+from simrel.scenario.checks.deratings import derating_problems
+from simrel.scenario.checks.schema_errors import missing
+from simrel.scenario.checks.unknown_keys import misspelt
 from simrel.scenario.unchecked import Raw
 
 _GROUPING_KEYS = [key for key in schema.GroupingKeys.model_fields if key not in {"label", "stress"}]
+_PRICES = {
+    *("revenue", "revenue_per_output", "downtime_cost", "cost", "holding_cost"),
+    *("salary", "cost_per_time", "cost_per_visit", "capital_cost", "capital_cost_per_size"),
+}
 
 
 def key_problems(document: Raw) -> Iterator[Problem]:
@@ -31,6 +37,31 @@ def key_problems(document: Raw) -> Iterator[Problem]:
         reason = "without capacities; give the components a `capacity`, or remove it"
         keys = ["demand", "revenue_per_output"]
         yield from _without_effect(unchecked.table(document, "system"), keys, reason, ("system",))
+    yield from _money_problems(document)
+
+
+def _money_problems(document: Raw) -> Iterator[Problem]:
+    for name, buffer in unchecked.tables(document, "buffers").items():
+        if buffer.keys() >= {"capital_cost", "capital_cost_per_size"}:
+            message = "give either `capital_cost` or `capital_cost_per_size`, not both"
+            yield Problem(("buffers", name), message)
+    system = unchecked.table(document, "system")
+    if "discount_rate" in system and not _has_prices(document):
+        reason = "without prices; give a `revenue`, a `cost` or a `capital_cost`, or remove it"
+        yield from _without_effect(system, ["discount_rate"], reason, ("system",))
+
+
+def _has_prices(document: Raw) -> bool:
+    tables = [
+        unchecked.table(document, "system"),
+        *(job for _, job in unchecked.job_tables(document)),
+        *(
+            each
+            for key in ("crews", "spares", "buffers")
+            for each in unchecked.tables(document, key).values()
+        ),
+    ]
+    return any(table.keys() & _PRICES for table in tables)
 
 
 def _without_effect(
@@ -45,6 +76,7 @@ def _without_effect(
 def _component_problems(component: Raw) -> Iterator[Problem]:
     yield from _mode_problems(component)
     yield from _job_problems(component)
+    yield from derating_problems(component)
     for name, task in unchecked.tables(component, "maintenance").items():
         yield from (problem.under("maintenance", name) for problem in _task_problems(task))
     count = unchecked.number(component, "count", 1)
@@ -93,10 +125,10 @@ def _job_problems(component: Raw) -> Iterator[Problem]:
             yield from _priority_without_crew(inspection, ("inspections", name))
     if "modes" not in component:
         jobs.append(((), {"repair": component.get("repair", "")}))
-    performed = [(path, job) for path, job in jobs if not _is_never_repaired(job)]
+    performed = [(path, job) for path, job in jobs if not unchecked.is_never_repaired(job)]
     never = 'where `repair = "none"`; remove it'
     for path, job in jobs:
-        if _is_never_repaired(job):
+        if unchecked.is_never_repaired(job):
             yield from _without_effect(job, schema.RenewingJobKeys.model_fields, never, path)
     if jobs and not performed:
         yield from _without_effect(component, schema.RenewingJobKeys.model_fields, never)
@@ -110,10 +142,6 @@ def _job_problems(component: Raw) -> Iterator[Problem]:
         uncrewed = [(path, job) for path, job in performed if not job.keys() & {"crew", "spare"}]
         for path, job in uncrewed + ([((), component)] if len(uncrewed) == len(performed) else []):
             yield from _priority_without_crew(job, path)
-
-
-def _is_never_repaired(job: Raw) -> bool:
-    return str(job.get("repair", "")).strip().lower() == "none"
 
 
 def _priority_without_crew(job: Raw, path: KeyPath) -> Iterator[Problem]:
@@ -188,7 +216,7 @@ def _switch_problems(switch: Raw) -> Iterator[Problem]:
             "repair", switch, schema.SwitchTable
         ):
             yield missing((), "repair")
-    elif _is_never_repaired(switch):
+    elif unchecked.is_never_repaired(switch):
         yield from _without_effect(
             switch, schema.JobKeys.model_fields, 'where `repair = "none"`; remove it'
         )

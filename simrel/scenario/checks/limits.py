@@ -12,6 +12,8 @@ MOST_JOB_SOURCES = 1_000_000
 #: Of a plant with copies. Without any, the size of the file limits them.
 MOST_MEMBERS = 1_000_000
 MOST_TABULATED_LAWS = 5000
+MOST_BUFFERS = 1000
+MOST_PROFILE_STEPS = 10_000_000
 
 
 def unit_count(component: Raw) -> int:

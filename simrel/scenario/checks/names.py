@@ -84,6 +84,8 @@ def _member_problems(document: Raw) -> Iterator[Problem]:
         for name, times in Counter(unchecked.names(block, at[-1])).items():
             if times > 1:
                 like = "blocks use `copies`" if known.get(name) == "blocks" else "units use `count`"
+                if known.get(name) == "buffers":
+                    like = "buffers write a table for each"
                 yield Problem(at, f"lists `{name}` twice; for identical {like}")
             if name == "system":
                 yield Problem(at, "holds `system`, the top block, which makes a cycle; remove it")
@@ -97,6 +99,10 @@ def _member_problems(document: Raw) -> Iterator[Problem]:
     if used and not unknown:
         for name in unused:
             message = "is not part of the system; list it in `[system]` or a block, or remove it"
+            if known[name] == "buffers":
+                message = (
+                    "is not in the line; list it in `series` after what fills it, or remove it"
+                )
             yield Problem((known[name], name), message, idle=True)
 
 

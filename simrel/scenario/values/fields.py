@@ -68,6 +68,31 @@ def _share(value: object, _: str) -> float:
     return number
 
 
+def _derating(value: object, unit: str) -> float:
+    if isinstance(value, bool):
+        raise ScenarioError("must be the share of the capacity that is lost, such as 0.3")
+    if (share := _share(value, unit)) == 0:
+        raise ScenarioError(
+            "is the share of the capacity that is lost, so it must be above 0; for a failure that "
+            "stops the unit write 1, or leave it out"
+        )
+    return share
+
+
+def _ramp_share(value: object, unit: str) -> float:
+    if (share := _share(value, unit)) == 1:
+        raise ScenarioError("must be below 1, which would be no ramp; for none write `time = 0`")
+    return share
+
+
+def _discount_rate(value: object, unit: str) -> float:
+    if isinstance(value, str):
+        raise ScenarioError(f"{shown(value)} is text; for 8% a year write 0.08, without quotes")
+    if (rate := _share(value, unit)) == 1:
+        raise ScenarioError("must be below 1; for 1% write 0.01")
+    return rate
+
+
 def _precision(value: object, unit: str) -> float:
     share = _share(value, unit)
     if not 1e-9 <= share < 1:
@@ -151,9 +176,18 @@ class Size(NamedTuple):
 
 
 def _size(value: object, unit: str) -> Size:
-    if isinstance(value, str):
+    if units.is_number(value):
+        if (amount := units.read_number(value)) < 0:
+            raise ScenarioError(f"a size cannot be negative ({amount:g}); write 0 or more")
+        return Size(amount + 0.0, is_time=False)
+    try:
         return Size(units.read_time(value, unit), is_time=True)
-    return Size(_output(value, unit), is_time=False)
+    except ScenarioError as error:
+        cause = str(error).partition(";")[0]
+        raise ScenarioError(
+            f"{cause}; write an amount of output as a bare number, such as 500, or a time at the "
+            'mean demand, such as "12 h"'
+        ) from None
 
 
 def _names(value: object, _: str) -> tuple[str, ...]:
@@ -219,6 +253,7 @@ def _any_of(*words: str) -> list[dict[str, Any]]:
 
 _AMOUNT = {"type": ["number", "string"], "minimum": 0}
 _SHARE = WithJsonSchema({"type": "number", "minimum": 0, "maximum": 1})
+_SHARE_BELOW_1 = WithJsonSchema({"type": "number", "minimum": 0, "exclusiveMaximum": 1})
 _NAMES = {"type": "array", "items": {"type": "string"}}
 _LAW = {
     "type": "object",
@@ -268,6 +303,13 @@ Times = Annotated[
 Price = Annotated[float, _validator(_price), WithJsonSchema({"type": "number", "minimum": 0})]
 PricePerTime = Annotated[float, _validator(units.read_rate), WithJsonSchema(_AMOUNT)]
 Share = Annotated[float, _validator(_share), _SHARE]
+Derating = Annotated[
+    float,
+    _validator(_derating),
+    WithJsonSchema({"type": "number", "exclusiveMinimum": 0, "maximum": 1}),
+]
+RampShare = Annotated[float, _validator(_ramp_share), _SHARE_BELOW_1]
+DiscountRate = Annotated[float, _validator(_discount_rate), _SHARE_BELOW_1]
 Precision = Annotated[float, _validator(_precision), _SHARE]
 Confidence = Annotated[float, _validator(_confidence), _SHARE]
 Priority = Annotated[

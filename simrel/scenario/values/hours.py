@@ -1,4 +1,4 @@
-"""A crew's working hours, as a calendar of one week."""
+"""The hours of a crew or of the plant, as a calendar of one week."""
 
 import itertools
 from collections import Counter, defaultdict
@@ -48,7 +48,7 @@ class Hours:
 
 
 def read_hours(value: object, unit: str) -> Hours | None:
-    """A crew's hours from one text or a list of them. None if they cover the whole week."""
+    """Hours from one text or a list of them. None if they cover the whole week."""
     texts: list[Any] = value if isinstance(value, list) else [value]
     if not texts or not all(isinstance(text, str) for text in texts):
         raise ScenarioError(f"{shown(value)} gives no hours; {FORM}, or a list of such texts")

@@ -2,9 +2,10 @@
 
 import contextlib
 import datetime
+import hashlib
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +28,8 @@ _OTHER_WORDS = {
     **dict.fromkeys(["profile", "data"], "values"),
 }
 _FORMS = '`{ values = [80, 120], step = "12 h" }` or `{ from = "load.csv", step = "1 h" }`'
+#: The variants and the points of a sweep share a long profile that they do not change.
+_IN_USE: WeakValueDictionary[tuple[bytes, float], Profile] = WeakValueDictionary()
 
 
 class Quantity(NamedTuple):
@@ -68,14 +71,15 @@ def read_profile(
             _check_values(values, scale, quantity, lambda at: f"{table['from']}: row {rows[at]:,}")
         with _under("step"):
             _check_spacing(series, step * units.SECONDS[unit], table["from"])
-    profile = _shared_profile((values * scale + 0.0).tobytes(), step)
+    profile = _shared_profile(values * scale + 0.0, step)
     return profile if len(profile.values) > 1 else profile.values[0]
 
 
-@lru_cache(maxsize=16)
-def _shared_profile(values: bytes, step: float) -> Profile:
-    """The variants and the points of a sweep share a long profile that they do not change."""
-    return Profile.of_steps(np.frombuffer(values), step)
+def _shared_profile(values: NDArray[np.float64], step: float) -> Profile:
+    key = hashlib.sha256(values.tobytes()).digest(), step
+    if (profile := _IN_USE.get(key)) is None:
+        profile = _IN_USE[key] = Profile.of_steps(values, step)
+    return profile
 
 
 @contextlib.contextmanager

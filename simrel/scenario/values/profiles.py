@@ -2,13 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from fractions import Fraction
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simrel.scenario.values.hours import Hours
+
+#: A profile and the hours are averaged together over this many weeks at most.
+_MOST_WEEKS = 20_000
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -72,3 +77,23 @@ def annuity(time: ArrayLike, discount: float) -> NDArray[np.float64]:
 
 def peak_of(amount: float | Profile) -> float:
     return amount.peak if isinstance(amount, Profile) else amount
+
+
+@lru_cache(maxsize=4)
+def mean_within(amount: float | Profile, hours: Hours | None) -> float:
+    """The mean within the operating hours, over a common period of the two."""
+    if not isinstance(amount, Profile):
+        return amount
+    if hours is None:
+        return amount.mean
+    week = Profile.of_hours(hours)
+    ratio = Fraction(week.period / amount.period).limit_denominator(_MOST_WEEKS)
+    weeks = ratio.denominator if ratio else _MOST_WEEKS
+    edges = np.add.outer(week.period * np.arange(weeks), [*week.starts, week.period])
+    within = (np.diff(amount.integral(edges)) * week.values).sum()
+    return float(within / (weeks * week.period * week.mean))
+
+
+def is_zero_within(profile: Profile, hours: Hours | None) -> bool:
+    """A step and a shift that end together may overlap by rounding."""
+    return mean_within(profile, hours) <= _ROUNDING * profile.mean
