@@ -9,7 +9,7 @@ Everything works on arrays. NaN stands for what is unknown.
 """
 
 import bisect
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -36,14 +36,24 @@ class Interval:
     def __iter__(self) -> Iterator[Floats]:
         return iter((self.value, self.low, self.high))
 
+    def __getitem__(self, index: int | slice) -> "Interval":
+        return Interval(self.value[index], self.low[index], self.high[index], self.influence[index])
+
     def inverse(self) -> "Interval":
         with np.errstate(divide="ignore", over="ignore"):
             return Interval(1 / self.value, 1 / self.high, 1 / self.low, -self.influence)
 
-    def scaled(self, factor: float) -> "Interval":
-        return Interval(self.value * factor, self.low * factor, self.high * factor, self.influence)
+    def mapped(self, rising: Callable[[Floats], Floats]) -> "Interval":
+        return Interval(rising(self.value), rising(self.low), rising(self.high), self.influence)
 
-    def taken_from(self, whole: float) -> "Interval":
+    def scaled(self, factor: Floats | float) -> "Interval":
+        """Any share of nothing is nothing, even an unknown one."""
+        return self.mapped(lambda each: np.where(factor, each * factor, 0))
+
+    def plus(self, known: Floats | float) -> "Interval":
+        return self.mapped(lambda each: each + known)
+
+    def taken_from(self, whole: Floats | float) -> "Interval":
         return Interval(whole - self.value, whole - self.high, whole - self.low, -self.influence)
 
     def relative_half_width(self) -> float:
@@ -135,16 +145,35 @@ def ratio(
         return Interval(value, low / padded, high / sums.b, sums.influence)
 
 
-def count_per_replication(sums: PairSums, increment: float, confidence: float) -> Interval:
-    """The mean of a count.
+def mean_per_replication(
+    sums: PairSums, increment: ArrayLike, confidence: float, unit: Floats | float = 1
+) -> Interval:
+    """The mean of a count, or of an amount that comes in pieces of about that `unit`.
 
     Where nearly all replications have the same count, the run may as well have missed one with
     fewer as one with more. The interval is then made symmetric.
     """
     found = ratio(sums, increment, confidence)
-    if sums.sum_of_squares(1, found.value) < np.minimum(_ENOUGH_FOR_A_VARIANCE, sums.a / 2):
-        return replace(found, low=np.maximum(0, 2 * found.value - found.high))
-    return found
+    usual = np.minimum(_ENOUGH_FOR_A_VARIANCE * unit, sums.a / 2) * unit
+    is_steady = sums.sum_of_squares(1, found.value) < usual
+    mirrored = np.maximum(0, 2 * found.value - found.high)
+    return replace(found, low=np.where(is_steady, mirrored, found.low))
+
+
+def signed_mean(sums: PairSums, increment: Floats, confidence: float) -> Interval:
+    """The mean of an amount that may be negative: Student's interval, widened on both sides.
+
+    The margin is the upper one of Fay and Feuer's interval, for a total of such increments that
+    has the variance which was seen.
+    """
+    with np.errstate(all="ignore"):
+        value = sums.a / sums.b
+        variance = sums.sum_of_squares(1, value) * _student_factor(sums.with_b, confidence)
+        total = np.where(increment > 0, variance / increment, 0)
+        skewed = _gamma_limits(total, variance, increment, confidence)[1] - total
+        normal = -special.ndtri((1 - confidence) / 2) * np.sqrt(variance)
+        margin = np.where(increment > 0, np.maximum(skewed, normal), normal) / sums.b
+    return Interval(value, value - margin, value + margin, sums.influence)
 
 
 def shares(
@@ -207,8 +236,13 @@ def proportion(
     return Interval(hits / trials, low, high, influence)
 
 
-def percentile(ordered: Floats, share: float, largest: float, confidence: float) -> Interval:
-    """The distribution-free interval from order statistics, of values from 0 to `largest`."""
+def percentile(
+    ordered: Floats, share: float, largest: ArrayLike, confidence: float, least: ArrayLike = 0.0
+) -> Interval:
+    """The distribution-free interval from order statistics, of values from `least` to `largest`.
+
+    The values are in order along the first axis.
+    """
     count, tail = len(ordered), (1 - confidence) / 2
 
     def at_most(rank: int) -> float:
@@ -219,9 +253,8 @@ def percentile(ordered: Floats, share: float, largest: float, confidence: float)
         bisect.bisect_right(range(count + 1), tail, key=at_most),
         bisect.bisect_left(range(count + 1), 1 - tail, key=at_most) + 1,
     ]
-    value, low, high = np.array(
-        [0.0 if rank == 0 else largest if rank > count else ordered[rank - 1] for rank in ranks]
-    )
+    found = [least if at == 0 else largest if at > count else ordered[at - 1] for at in ranks]
+    value, low, high = np.array(np.broadcast_arrays(*found), float)
     return Interval(value, low, high, _NO_INFLUENCE)
 
 

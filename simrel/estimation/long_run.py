@@ -12,7 +12,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simrel.engines import streams
 from simrel.engines.interface import Totals
 from simrel.errors import listed
 from simrel.estimation.estimator import MOST_GROWTH_WHILE_ROUGH, Estimator, SampleSize, Shortfall
@@ -23,6 +22,7 @@ from simrel.estimation.settings import Settings
 from simrel.estimation.unseen.increments import Increments
 from simrel.estimation.unseen.lasting_states import lasting_states
 from simrel.estimation.unseen.warm_up_check import Requirement, WarmUpCheck, WarmUpEvidence
+from simrel.estimation.windows import Windows
 from simrel.estimation.workers import Calls, Workers
 from simrel.model.measures import LONG_RUN, Estimate
 
@@ -74,8 +74,10 @@ class LongRunEstimator(Estimator):
         self._assessed: tuple[_Stage, Requirement, LongRunIntervals] | None = None
         self._shortest = max(_SHORTEST, _EVENTS_PER_ACTIVITY * len(self.plant.activities))
         self._stage: _Stage | None = None
+        self._windows = Windows(workers, settings.seed)
 
     def advance(self, event_limit: float) -> None:
+        self._run_pilot(event_limit)
         while not self.absence and (plan := self._plan(event_limit - self.spent)):
             self._run(*plan)
 
@@ -86,6 +88,7 @@ class LongRunEstimator(Estimator):
         )
 
     def catch_up(self, sample_size: SampleSize, event_limit: float) -> None:
+        self._run_pilot(event_limit)
         length, count = self.sample_size
         more = range(count if length == sample_size.length else 0, sample_size.replications)
         # Replications end before their nominal length, so a plan slightly over the limit will fit.
@@ -123,6 +126,9 @@ class LongRunEstimator(Estimator):
         if self.settings.replications:
             return self.too_few(stage.count)
         return self.imprecision(*self._intervals(stage).stopping_measure(), stage.events)
+
+    def _run_pilot(self, event_limit: float) -> None:
+        self.events = self.spent = self.spent + self._windows.run_pilot(event_limit - self.spent)
 
     def _requirement(self, stage: _Stage) -> Requirement:
         return self._assess(stage)[0]
@@ -182,7 +188,9 @@ class LongRunEstimator(Estimator):
         return (int(length), range(count)) if length >= too_short else None
 
     def _run(self, length: int, replications: range) -> None:
-        arguments, asked = itertools.tee((each, self._marks(each, length)) for each in replications)
+        arguments, asked = itertools.tee(
+            (each, self._windows.marks(each, length)) for each in replications
+        )
         followed = self.workers.map(Calls("follow", arguments, len(replications), length))
         expected = self.spent + 0.9 * length * len(replications)
         self.workers.listener.progress(self.name, self.spent, expected)
@@ -228,12 +236,6 @@ class LongRunEstimator(Estimator):
             self.workers.listener.progress(self.name, self.spent, expected)
             yield totals
 
-    def _marks(self, replication: int, length: int) -> list[int]:
-        """The window's start, middle and end. They are random, to avoid one phase of a cycle."""
-        uniforms = streams.uniforms(self.settings.seed, replication, key=0)
-        start, end = length * (0.15 + 0.1 * next(uniforms)), length * (0.8 + 0.2 * next(uniforms))
-        return [int(start), int((start + end) / 2), int(end)]
-
     def _summed(self, length: int, stack: list[list[Totals]], first: int) -> _Stage:
         start, middle, end = (
             Totals.combine(lambda *tallies: np.array(tallies), *at_mark)
@@ -242,5 +244,9 @@ class LongRunEstimator(Estimator):
         groups = self.groups(range(first, first + len(stack)))
         sums = self._measures.sums(Totals.combine(np.subtract, end, start), groups)
         return _Stage(
-            length, len(stack), int(end.events.sum()), sums, WarmUpEvidence.of(start, middle, end)
+            length,
+            len(stack),
+            int(end.events.sum()),
+            sums,
+            WarmUpEvidence.of(self.plant, start, middle, end),
         )

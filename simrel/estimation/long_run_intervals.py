@@ -11,7 +11,7 @@ from simrel.estimation.long_run_measures import LongRunMeasures, Sums
 from simrel.estimation.rows import known_row, rows
 from simrel.estimation.settings import Settings
 from simrel.estimation.unseen.increments import Increments
-from simrel.model import structure
+from simrel.model import nominal, structure
 from simrel.model.measures import PHASES, Estimate
 
 
@@ -24,12 +24,13 @@ class LongRunIntervals:
         self.measures, self.sums, self.increments = measures, sums, increments
         self.plant, self.times = measures.plant, settings.times
         self.confidence = settings.confidence
-        self._names = measures.by_node.names
+        self._names, self._open_share = measures.by_node.names, nominal.open_share(self.plant)
 
     def stopping_measure(self) -> tuple[str, float]:
         """The least precise of the measures that the run aims at, and its relative half-width."""
-        found = [self._availability_measure()]
-        if self.plant.demand and self.increments.longest_outage:
+        plant, by_output = self.plant, structure.is_judged_by_output(self.plant)
+        found = [] if by_output else [self._availability_measure()]
+        if by_output or (plant.demand and self.increments.longest_outage):
             smaller = min(self._output("lost_output"), key=lambda share: float(share.value))
             found.append(("lost output", smaller.relative_half_width()))
         return max(found, key=lambda each: each[1])
@@ -39,14 +40,20 @@ class LongRunIntervals:
         yield from self._of_jobs()
         yield from self._of_crews()
         if self.plant.priced:
-            revenue = self.plant.revenue + self.plant.full_sales
-            profit = self._money("loss", revenue).taken_from(revenue - self.plant.salaries)
+            revenue = (self.plant.revenue + self.plant.full_sales) * self._open_share
+            loss = self._rate(self.sums["loss"], self._cost_increment(with_revenue=True))
+            profit = loss.taken_from(revenue - self.plant.salaries)
             yield from rows("cost", ["system"], self._cost())
             yield from rows("profit", ["system"], profit)
         if self.plant.capital is not None:
             yield known_row("capital", self.plant.capital)
         yield from self._of_logistics()
         yield from self._of_units()
+        if self.plant.demand:
+            yield from self._of_losses(self.plant.demand)
+        if self.plant.buffers:
+            yield from self._of_buffers()
+            yield from self._of_members()
 
     def _rate(self, sums: PairSums, increment: ArrayLike, copies: Floats | float = 1) -> Interval:
         """A tally per unit of time, where the time is that of so many copies."""
@@ -73,7 +80,7 @@ class LongRunIntervals:
                 return "unavailability", down.relative_half_width()
             return "availability", up.relative_half_width()
         # The plant is never down, so its availability is known beforehand.
-        if self._cost_increment(0):
+        if self._cost_increment():
             return "cost", self._cost().relative_half_width()
         frequency = self._rate(sums["failure_frequency"][0], increments.failures[0])
         return "failure frequency", frequency.relative_half_width()
@@ -97,14 +104,57 @@ class LongRunIntervals:
             yield from rows("wait", names, waits)
         if plant.demand:
             met = self._output("lost_output")[1]
-            yield from rows("throughput", ["system"], met.scaled(plant.demand))
+            yield from rows("throughput", ["system"], met.scaled(plant.demand * self._open_share))
             yield from rows("production_availability", ["system"], met)
             yield from rows("shortfall_probability", ["system"], self._output("short_time")[0])
 
     def _output(self, name: str) -> tuple[Interval, Interval]:
-        return self._time_shares(
-            self.sums[name], self.increments.longest_outage, self.increments.up[0]
-        )
+        increments = self.increments
+        increment = increments.short_time if name == "short_time" else increments.lost_output
+        return self._time_shares(self.sums[name], increment, increments.up[0])
+
+    def _of_losses(self, demand: float) -> Iterator[Estimate]:
+        plant, increments, sums = self.plant, self.increments, self.sums
+        lost = self._output("lost_output")[0].scaled(demand * self._open_share)
+        yield from rows("lost_output", ["system"], lost)
+        can_begin = bool(increments.short_time) or nominal.may_fall_short(plant)
+        spells = self._rate(sums["spells"], increments.spells * can_begin)
+        yield from rows("shortfall_frequency", ["system"], spells)
+        names = [*structure.indexes_by_name(structure.loss_causes(plant)), "system"]
+        place = {name: at for at, name in enumerate(self.measures.by_cause.names)}
+        is_possible = np.append(np.ones(len(names) - 1), nominal.may_fall_short(plant))
+        has_others = is_possible.sum() - is_possible > 0
+        increment = increments.lost_output
+        share = shares(
+            sums["loss_share"][[place[name] for name in names]],
+            (increment * is_possible, increment * has_others),
+            self.confidence,
+            min(increment, increments.standstill),
+        )[0]
+        yield from rows("loss_share", names, share)
+
+    def _of_buffers(self) -> Iterator[Estimate]:
+        increments, sums, by_buffer = self.increments, self.sums, self.measures.by_buffer
+        sizes, copies = self.measures.buffer_sizes, by_buffer.counts
+        content = by_buffer(increments.depth * increments.recovery)
+        share = self._time_shares(sums["level"], content, content, sizes)[0]
+        yield from rows("level", by_buffer.names, share.scaled(sizes / copies))
+        stay = by_buffer(increments.recovery) + increments.short_time * copies * (sizes > 0)
+        for measure in ("empty", "full"):
+            share = self._time_shares(sums[measure], stay, stay, copies)[0]
+            yield from rows(measure, by_buffer.names, share)
+
+    def _of_members(self) -> Iterator[Estimate]:
+        """Nothing starves the first member, or blocks a last one that need not keep to a demand."""
+        line, by_member = self.plant.line, self.measures.by_member
+        assert line is not None
+        stay = self.increments.short_time + float(self.increments.recovery.max())
+        places = np.array(list(self.measures.members))
+        last = len(line.stations) - 1 - (not line.is_held_to_demand)
+        for measure, can_be in [("starved", places > 0), ("blocked", places < last)]:
+            increments = by_member(stay * can_be), stay * by_member.counts
+            share = self._time_shares(self.sums[measure], *increments, by_member.counts)[0]
+            yield from rows(measure, by_member.names, share)
 
     def _of_nodes(self) -> Iterator[Estimate]:
         increments, sums, names = self.increments, self.sums, self._names
@@ -121,18 +171,19 @@ class LongRunIntervals:
         ]:
             yield from rows(measure, names, self._node_shares(sums[measure], increment, rest)[0])
         cluster, copies = by_node(increments.failures), by_node.counts
+        more = np.maximum(0, cluster - 1)
         frequency = self._rate(sums["failure_frequency"], cluster, copies)
         for measure, interval in [
             ("failure_frequency", frequency),
             ("mtbf", frequency.inverse()),
             ("mut", self._rate(sums["failures_while_up"], cluster, copies).inverse()),
-            ("mdt", ratio(sums["mdt"], by_node(increments.down), self.confidence, cluster - 1)),
+            ("mdt", ratio(sums["mdt"], by_node(increments.down), self.confidence, more)),
         ]:
             yield from rows(measure, names, interval, failures=failures)
         is_block = by_node(np.isin(self.plant.reported, self.plant.watched).astype(float)) > 0
         increment = cluster[is_block, None]
         restored = shares(
-            sums["maintainability"], (increment, increment), self.confidence, increment - 1
+            sums["maintainability"], (increment, increment), self.confidence, more[is_block, None]
         )[0]
         yield from rows("maintainability", watched, restored, self.times, failures[is_block, None])
 
@@ -164,7 +215,7 @@ class LongRunIntervals:
         outages = sums["failure_frequency"].a[0] + down.count
         outage = max(increments.down[0], 2 * down.a / outages * (down.a > down.b))
         for measure, increment, unseen in [
-            ("failure_share", increments.failures[0], increments.failures[0] - 1),
+            ("failure_share", increments.failures[0], max(0, increments.failures[0] - 1)),
             ("downtime_share", outage, min(increments.down[0], increments.standstill)),
         ]:
             share = shares(
@@ -181,20 +232,13 @@ class LongRunIntervals:
         waits = ratio(sums["wait"], increments.crew_waits, self.confidence, increments.visits - 1)
         yield from rows("wait", names, waits)
 
-    def _cost_increment(self, revenue: float) -> float:
-        increments, prices = self.increments, self.measures
-        crews = increments.crew_work * prices.time_costs + increments.visits * prices.visit_costs
-        duration = increments.longest_outage if revenue > self.plant.revenue else increments.down[0]
-        outage = duration * (self.plant.downtime_cost + revenue)
-        parts = increments.parts * prices.part_costs + increments.part_waits * prices.holding_costs
-        jobs = increments.jobs * prices.job_costs
-        return float(jobs.max() + crews.max(initial=0) + outage + parts.max(initial=0))
-
     def _cost(self) -> Interval:
         """Salaries are certain, so they move the interval and do not widen it."""
-        rest = self._money("cost", 0)
-        value, low, high = (each + self.plant.salaries for each in rest)
-        return Interval(value, low, high, rest.influence)
+        return self._rate(self.sums["cost"], self._cost_increment()).plus(self.plant.salaries)
 
-    def _money(self, name: str, revenue: float) -> Interval:
-        return self._rate(self.sums[name], self._cost_increment(revenue))
+    def _cost_increment(self, with_revenue: bool = False) -> float:
+        plant, increments = self.plant, self.increments
+        revenue = plant.revenue + plant.full_sales if with_revenue else 0
+        duration = increments.lost_output if revenue > plant.revenue else increments.down[0]
+        outage = duration * (plant.downtime_cost + revenue)
+        return float(self.measures.prices.of_one_job(increments, outage))

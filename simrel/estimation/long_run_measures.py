@@ -5,6 +5,7 @@ import numpy as np
 from simrel.engines.interface import Floats, Totals
 from simrel.estimation.copies import SumOverCopies
 from simrel.estimation.intervals import PairSums, ReplicationGroups
+from simrel.estimation.prices import Prices
 from simrel.model import structure
 from simrel.model.plant import Plant
 
@@ -26,24 +27,33 @@ class LongRunMeasures:
         self._crew_of = np.array([len(crews) if job.crew is None else job.crew for job in jobs])
         self._served = np.array(structure.are_served(plant))
         self._sizes = np.array([crew.size * crew.working_share for crew in crews], float)
-        self.part_costs = np.array([store.cost for store in plant.stores])
-        self.holding_costs = np.array([store.holding_cost for store in plant.stores])
-        self.job_costs = np.array([job.cost for job in jobs])
-        self.time_costs = np.array([crew.cost_per_time for crew in crews])
-        self.visit_costs = np.array([crew.cost_per_visit for crew in crews])
+        self.prices = Prices(plant)
+        self.by_buffer = SumOverCopies([buffer.name_in_file for buffer in plant.buffers])
+        self.buffer_sizes = self.by_buffer(np.array([buffer.size for buffer in plant.buffers]))
+        stations = plant.line.stations if plant.line and plant.buffers else ()
+        #: By station that is a member of the line: its node.
+        self.members = {
+            at: each.node
+            for at, each in enumerate(stations)
+            if each.node is not None and not each.is_outlet
+        }
+        self.by_member = SumOverCopies([plant.name_in_file(n) for n in self.members.values()])
+        # Here the shocks of a `beta` belong with their mode.
+        self.by_cause = SumOverCopies([*(job.name for job in jobs), "system"])
 
     def sums(self, windows: Totals, groups: ReplicationGroups) -> Sums:
         """`windows` holds what some replications tallied after their warm-up."""
         full, degraded, maintenance, failed = np.moveaxis(self.by_node(windows.time_in, 1), -1, 0)
         up, down = full + degraded, maintenance + failed
-        time = (up + down)[:, :1]
+        operating = (up + down)[:, :1]
+        time = operating + windows.closed[:, None]
         time_of_copies, failures = time * self.by_node.counts, self.by_node(windows.failures, 1)
         restored = self.by_block(windows.restored, 1).cumsum(axis=-1)
         units_up, units_down = np.moveaxis(self.by_component(windows.unit_times, 1), -1, 0)
         busy = self._by_crew(windows.worked)
         busy += windows.travelled
         idle = self._sizes * time - busy
-        cost = self._cost(windows, busy, down[:, 0])
+        cost = self.prices.cost(windows, busy, down[:, 0])
         lost_output, short_time = windows.shortfall.T
         forgone = self.plant.revenue * down[:, 0] + self.plant.full_sales * lost_output
         pairs = {
@@ -69,15 +79,33 @@ class LongRunMeasures:
         }
         if self.plant.splits_downtime:
             phases = self.by_node(windows.phases, 1)
-            pairs["phases"] = phases, np.maximum(0, time_of_copies[..., None] - phases)
+            whole = operating * self.by_node.counts
+            pairs["phases"] = phases, np.maximum(0, whole[..., None] - phases)
         if self.plant.stores:
             asked, found, _, _, waited = np.moveaxis(windows.stores, -1, 0)
             pairs |= {"fill_rate": (found, asked - found), "wait_for_part": (waited, asked)}
         if self.plant.demand:
-            for name, lost in [("lost_output", lost_output), ("short_time", short_time)]:
-                rest = time[:, 0] - lost
-                pairs[name] = lost, np.where(rest > _ROUNDING * lost, rest, 0)
+            pairs |= {
+                "lost_output": _with_the_rest(lost_output, operating[:, 0]),
+                "short_time": _with_the_rest(short_time, operating[:, 0]),
+                "spells": (windows.spells, time[:, 0]),
+                "loss_share": _against_the_rest(self.by_cause(windows.losses, 1)),
+            }
+        if self.plant.buffers:
+            pairs |= self._of_line(windows, operating)
         return {name: PairSums.of(*pair, groups) for name, pair in pairs.items()}
+
+    def _of_line(self, windows: Totals, time: Floats) -> dict[str, tuple[Floats, Floats]]:
+        level, empty, full, _ = np.moveaxis(self.by_buffer(windows.buffers, 1), -1, 0)
+        of_members = self.by_member(windows.stations[:, list(self.members)], 1)
+        _, starved, blocked = np.moveaxis(of_members, -1, 0)
+        return {
+            "level": _with_the_rest(level, time * self.buffer_sizes),
+            "empty": _with_the_rest(empty, time * self.by_buffer.counts),
+            "full": _with_the_rest(full, time * self.by_buffer.counts),
+            "starved": _with_the_rest(starved, time * self.by_member.counts),
+            "blocked": _with_the_rest(blocked, time * self.by_member.counts),
+        }
 
     def stuck(self, sums: Sums) -> list[str]:
         """The jobs that never end."""
@@ -89,13 +117,11 @@ class LongRunMeasures:
         np.add.at(totals, self._crew_of, by_type.T)
         return totals[:-1].T
 
-    def _cost(self, windows: Totals, busy: Floats, down: Floats) -> Floats:
-        # Not by matrix products: their digits depend on the threads of the BLAS library.
-        jobs = (windows.finished * self.job_costs).sum(axis=1)
-        crews = (busy * self.time_costs + windows.visits * self.visit_costs).sum(axis=1)
-        _, _, ordered, shelved, _ = np.moveaxis(windows.stores, -1, 0)
-        parts = (ordered * self.part_costs + shelved * self.holding_costs).sum(axis=1)
-        return np.asarray(jobs + crews + down * self.plant.downtime_cost + parts)
+
+def _with_the_rest(part: Floats, whole: Floats) -> tuple[Floats, Floats]:
+    """The rest may be negative, where a window's demand was above its mean."""
+    rest = whole - part
+    return part, np.where(abs(rest) > _ROUNDING * part, rest, 0)
 
 
 def _against_the_rest(parts: Floats) -> tuple[Floats, Floats]:

@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from simrel.engines.interface import Floats, Samples
-from simrel.estimation import intervals
+from simrel.estimation import intervals, mission_amounts, planned
 from simrel.estimation.intervals import Interval, PairSums
-from simrel.estimation.rows import rows
+from simrel.estimation.percentiles import Kept
+from simrel.estimation.rows import NO_HOURS, known_row, rows, shares_of
 from simrel.estimation.settings import Settings
 from simrel.estimation.terminating import TerminatingEstimator
 from simrel.estimation.unseen.increments import Increments
@@ -20,8 +20,9 @@ from simrel.estimation.workers import Workers
 from simrel.model import structure
 from simrel.model.measures import MISSION, PERCENTILES, Estimate
 
-#: Percentiles come from the first replications, so that memory stays bounded.
-_MOST_KEPT = 1_000_000
+#: Accounts are slow. Where they are a side matter, no chunk keeps them that begins after so many
+#: replications, or after so many events and the fewest replications that give an interval.
+_MOST_WITH_ACCOUNTS, _EVENTS_WITH_ACCOUNTS, _FEWEST_WITH_ACCOUNTS = 1000, 200_000, 17
 #: The share of its events that may go into A(t) and R(t) once the stopping measure is precise.
 _SHARE_FOR_CURVES = 0.25
 
@@ -32,8 +33,8 @@ class _Tally(NamedTuple):
     #: By curve, watched node and time: the replications in which it was down, or had failed.
     misses: Floats
     misses_by_group: Floats
-    #: By chunk: the numbers of its replications, and their down times.
-    downtimes: tuple[tuple[range, Floats], ...]
+    downtimes: Kept
+    amounts: mission_amounts.Tally
 
 
 class MissionEstimator(TerminatingEstimator):
@@ -43,7 +44,17 @@ class MissionEstimator(TerminatingEstimator):
     def __init__(self, workers: Workers, settings: Settings) -> None:
         assert settings.horizon is not None
         self._horizon, self._times = settings.horizon, settings.mission_times
-        super().__init__(workers, settings, stops=sorted({self._horizon, *self._times}))
+        stops = sorted({self._horizon, *self._times, *settings.period_ends})
+        super().__init__(workers, settings, stops)
+        plant = self.plant
+        self._operating_time = float(planned.operating_time(plant, self._horizon))
+        self._amounts = mission_amounts.MissionAmounts(plant, settings, stops)
+        self._has_all_accounts = self._amounts.are_wanted and any(
+            (
+                *(plant.has_production, plant.discount, plant.capital is not None),
+                *(settings.period, settings.replications),
+            )
+        )
         self._at_horizon = self.stops.index(self._horizon)
         self._at_times = np.searchsorted(self.stops, self._times)
         self._states = lasting_states(self.plant)
@@ -52,11 +63,22 @@ class MissionEstimator(TerminatingEstimator):
         groups = self.groups(range(0))
         sums = PairSums.of([], [], groups)
         empty = np.zeros((0, 2, len(self.plant.watched), len(self._times)))
-        self._tally = _Tally(sums, sums, empty.sum(axis=0), groups.totals(empty), ())
+        self._tally = _Tally(
+            *(sums, sums, empty.sum(axis=0), groups.totals(empty)),
+            *(Kept(), mission_amounts.Tally({}, {})),
+        )
 
     @property
     def done(self) -> int:
         return self._tally.down.count
+
+    def _wants_accounts(self, first: int) -> bool:
+        if self._has_all_accounts or not self._amounts.are_wanted:
+            return self._has_all_accounts
+        return first < _FEWEST_WITH_ACCOUNTS or (
+            bool(self.done)
+            and first < min(_MOST_WITH_ACCOUNTS, _EVENTS_WITH_ACCOUNTS / self._mean_cost)
+        )
 
     def _add(self, samples: Samples, first: int) -> None:
         count, old = len(samples.uptime) - samples.cut_off, self._tally
@@ -65,12 +87,14 @@ class MissionEstimator(TerminatingEstimator):
         # By curve, node, time and replication: NumPy sums quickest along the last axis.
         flags = np.array([samples.is_down[:count].T, samples.has_failed[:count].T])
         misses = flags.take(self._at_times, axis=2)
+        has_accounts = count and samples.accounts.shape[-1]
         self._tally = _Tally(
             old.down + PairSums.of(downtime, samples.uptime[at_horizon], groups),
             old.failures + PairSums.of(samples.failures[at_horizon], 1, groups),
             old.misses + misses.sum(axis=-1),
             old.misses_by_group + groups.totals(np.moveaxis(misses, -1, 0)),
-            old.downtimes + ((numbers, downtime.copy()),) * (self.done < _MOST_KEPT),
+            old.downtimes.added(groups, downtime),
+            self._amounts.added(old.amounts, samples, groups) if has_accounts else old.amounts,
         )
 
     def _wanted(self, event_limit: float) -> float:
@@ -94,9 +118,8 @@ class MissionEstimator(TerminatingEstimator):
 
     @property
     def _longest_outage(self) -> float:
-        return (
-            self._horizon if self._may_stay_down else min(self._horizon, self._increments.down[0])
-        )
+        outage = math.inf if self._may_stay_down else self._increments.down[0]
+        return min(self._operating_time, outage)
 
     def _shares(self) -> tuple[Interval, Interval]:
         increments = self._longest_outage, self._increments.up[0]
@@ -104,13 +127,22 @@ class MissionEstimator(TerminatingEstimator):
 
     def _failures(self) -> Interval:
         increment = float(self._increments.failures[0])
-        return intervals.count_per_replication(
+        return intervals.mean_per_replication(
             self._tally.failures, increment, self.settings.confidence
         )
 
     def _stopping_measure(self) -> tuple[str, float]:
         if not self.done:
             return "mission's availability", math.inf
+        found = [] if structure.is_judged_by_output(self.plant) else [self._outage_measure()]
+        if self._has_all_accounts and self.plant.demand:
+            half_width = self._amounts.lost_half_width(self._tally.amounts, self._increments)
+            found.append(("mission's lost output", half_width))
+        return max(found, key=lambda each: each[1])
+
+    def _outage_measure(self) -> tuple[str, float]:
+        if not self._operating_time:
+            return "mission's down time", 0.0
         if not self._longest_outage:
             return "mission's number of failures", self._failures().relative_half_width()
         down, up = self._shares()
@@ -124,8 +156,12 @@ class MissionEstimator(TerminatingEstimator):
         tally, confidence, system = self._tally, self.settings.confidence, ["system"]
         up, failures = self._shares()[1], tally.failures.a
         outages = math.inf if tally.down.a and not failures else failures
-        yield from rows("mean_availability", system, up, failures=outages)
-        yield from rows("uptime", system, up.scaled(self._horizon), failures=outages)
+        share = rows("mean_availability", system, up, failures=outages)
+        yield from shares_of([self._operating_time], share, NO_HOURS)
+        if self._operating_time:
+            yield from rows("uptime", system, up.scaled(self._operating_time), failures=outages)
+        else:
+            yield known_row("uptime", 0.0)
         yield from rows("failures", system, self._failures(), failures=failures)
         for measure, interval in zip(
             PERCENTILES, self.percentiles(PERCENTILES.values()), strict=True
@@ -138,17 +174,10 @@ class MissionEstimator(TerminatingEstimator):
             influence = tally.misses_by_group[at] - misses[..., None] * sizes / self.done
             interval = intervals.proportion(misses, self.done, confidence, influence).taken_from(1)
             yield from rows(measure, names, interval, self._times)
+        yield from self._amounts.estimates(tally.amounts, self._increments)
 
     def percentiles(self, shares: Iterable[float]) -> Iterator[Interval]:
         """Percentiles of the down time. At least one replication must be done."""
-        runs, pieces = zip(*self._tally.downtimes, strict=True)
-        downtimes = np.minimum(np.concatenate(pieces), self._horizon)
-        ordered, groups = np.sort(downtimes), self.groups(range(0))
-        if groups.groups:
-            groups = groups._replace(numbers=np.concatenate([self.groups(r).numbers for r in runs]))
-        for share in shares:
-            found = intervals.percentile(ordered, share, self._horizon, self.settings.confidence)
-            if groups.groups:
-                beyond = downtimes > found.value
-                found = replace(found, influence=groups.totals(beyond - beyond.mean()))
-            yield found
+        return self._tally.downtimes.percentiles(
+            shares, 0, self._operating_time, self.settings.confidence
+        )

@@ -1,17 +1,17 @@
 """The mean time to the first system failure."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
 
 from simrel.engines.interface import Samples
-from simrel.estimation.estimator import SampleSize, Shortfall
+from simrel.estimation.estimator import Shortfall
 from simrel.estimation.intervals import Interval, PairSums, time_per_failure
-from simrel.estimation.rows import rows
+from simrel.estimation.rows import rows, with_note
 from simrel.estimation.settings import Settings
 from simrel.estimation.terminating import TerminatingEstimator
 from simrel.estimation.unseen import mtsf_pilot
 from simrel.estimation.workers import Workers
+from simrel.model import structure
 from simrel.model.measures import MTSF, Estimate
 from simrel.model.plant import Plant
 
@@ -25,6 +25,12 @@ _FIRST_REPLICATIONS = 17
 _USUAL_LIVES = 3
 _FAR_LONGER = 100
 _SURVIVORS = "the few replications that survive the plant's early life last far longer"
+#: A plant that is judged by its output spends this share of the budget on trying for its MTSF.
+_TRIAL_SHARE = 0.03
+_NOT_PURSUED = (
+    "the whole system fails too seldom to know this better, and lost output says more; "
+    "`--only mtsf` spends the budget on it"
+)
 _MAY_LIE_ABOVE = "survivors may outlast the run, so the true value may lie above the interval"
 
 
@@ -44,20 +50,31 @@ class MtsfEstimator(TerminatingEstimator):
         self.fewest, self._why_so_many = max(_replications_needed(self.plant))
         self._needs_pilot = mtsf_pilot.may_improve(self.plant) and not self.deterministic
         self._pilot = mtsf_pilot.Pilot()
+        self._is_side_matter = structure.is_judged_by_output(self.plant) and len(settings.parts) > 1
+        self._was_given_up = False
 
-    def advance(self, event_limit: float) -> None:
-        self._run_pilot(event_limit)
-        super().advance(event_limit)
+    def _run_until(self, wanted: Callable[[], float], event_limit: float) -> None:
+        """Where the MTSF is a side matter, a trial shows whether the goal is within reach."""
+        if self._is_side_matter:
+            trial = _TRIAL_SHARE * (self.settings.max_events or self.engine.default_events)
+            if not self._was_given_up:
+                self._run_with_pilot(wanted, min(trial, event_limit))
+            short = self._shortfall()
+            is_in_reach = not short or (self.done and short.events <= event_limit)
+            self._was_given_up = not is_in_reach and not self._has_too_few
+            if self._was_given_up:
+                return
+        self._run_with_pilot(wanted, event_limit)
 
-    def catch_up(self, sample_size: SampleSize, event_limit: float) -> None:
+    def _run_with_pilot(self, wanted: Callable[[], float], event_limit: float) -> None:
         self._run_pilot(event_limit)
-        super().catch_up(sample_size, event_limit)
+        super()._run_until(wanted, event_limit)
 
     def _run_pilot(self, event_limit: float) -> None:
         """The first replications set the pilot's length. If they are costly, it is skipped."""
         if not self._needs_pilot:
             return
-        self._run_until(
+        super()._run_until(
             lambda: min(self.settings.replications or _FIRST_REPLICATIONS, _FIRST_REPLICATIONS),
             event_limit,
         )
@@ -102,9 +119,20 @@ class MtsfEstimator(TerminatingEstimator):
         is_long = self._pilot.life > _USUAL_LIVES * self._mean_life
         return self._pilot.is_cut_off and is_long and not self.absence
 
-    def shortfall(self) -> Shortfall | None:
+    @property
+    def _has_too_few(self) -> bool:
+        """Whether its lives are so irregular that the interval cannot be trusted yet."""
         is_irregular = self.fewest > MtsfEstimator.fewest and not self.settings.replications
-        if is_irregular and 0 < self.done < self.fewest:
+        return is_irregular and 0 < self.done < self.fewest
+
+    def shortfall(self) -> Shortfall | None:
+        # A trial may promise more than the rest of the budget then gives.
+        if self._is_side_matter and self.spent and not self._has_too_few:
+            return None
+        return self._shortfall()
+
+    def _shortfall(self) -> Shortfall | None:
+        if self._has_too_few:
             what = f"{self._why_so_many} that the MTSF may lie above its interval"
             return Shortfall(what, self.spent * self.fewest / self.done)
         found = super().shortfall()
@@ -121,7 +149,8 @@ class MtsfEstimator(TerminatingEstimator):
         if not failed[: len(failed) - samples.cut_off].all():
             self.absence = "the plant can come to rest without ever failing"
         groups = self.groups(range(first, first + len(failed)))
-        self._sums += PairSums.of(failed, (samples.uptime + samples.downtime)[:, 0], groups)
+        lives = (samples.uptime + samples.downtime + samples.closed)[:, 0]
+        self._sums += PairSums.of(failed, lives, groups)
 
     def _stopping_measure(self) -> tuple[str, float]:
         if not self.done:
@@ -137,11 +166,11 @@ class MtsfEstimator(TerminatingEstimator):
                 f"{cut_off:,} of {self._sums.count:,} replications were cut off before failing; "
                 "their time is counted"
             )
-            estimate = replace(estimate, note="; ".join(filter(None, [estimate.note, note])))
+            estimate = with_note(estimate, note)
         if self._is_unbounded:
-            estimate = replace(
-                estimate, note="; ".join(filter(None, [estimate.note, _MAY_LIE_ABOVE]))
-            )
+            estimate = with_note(estimate, _MAY_LIE_ABOVE)
+        if self._shortfall() and not self.shortfall():
+            estimate = with_note(estimate, _NOT_PURSUED)
         yield estimate
 
 

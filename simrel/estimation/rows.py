@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,11 +15,15 @@ from simrel.model.measures import Estimate
 FEW = 10
 
 UNSETTLED = "the plant had not settled, so the true value may lie outside the interval"
+NO_HOURS = "there are no operating hours in that time"
+NO_DEMAND = "nothing is demanded in that time"
 NO_CHANCE = "exact: nothing in the plant is left to chance"
 _IMPOSSIBLE = "exact: it cannot be otherwise in this plant"
+_NEVER_FAILS = "it cannot fail in this plant"
 _NO_EXCEPTION = "it was 100% in all that was simulated, so the bound is one-sided"
 _NEVER_SEEN = "never seen, so the bound is one-sided"
 _NOTHING = "nothing was seen to estimate it from"
+_ONE_BOUND = "there are too few replications for a bound on both sides"
 _NO_INTERVAL = "too little was seen for an interval"
 
 
@@ -50,10 +54,24 @@ def known_row(measure: str, value: float) -> Estimate:
     return Estimate(measure, "system", None, value, value, value, _IMPOSSIBLE)
 
 
+def shares_of(wholes: Iterable[float], shares: Iterable[Estimate], note: str) -> Iterator[Estimate]:
+    """A share of nothing has no value, and the note says why."""
+    for whole, row in zip(wholes, shares, strict=True):
+        yield row if whole else Estimate(row.measure, row.of, row.time, None, None, None, note)
+
+
+def with_one_bound_noted(row: Estimate) -> Estimate:
+    return with_note(row, _ONE_BOUND) if row.low is None or row.high is None else row
+
+
 def unsettled(row: Estimate) -> Estimate:
-    if row.note == _IMPOSSIBLE:
+    if row.note in {_IMPOSSIBLE, _NEVER_FAILS}:
         return row
-    return replace(row, note="; ".join(filter(None, [row.note, UNSETTLED])))
+    return with_note(row, UNSETTLED)
+
+
+def with_note(row: Estimate, note: str) -> Estimate:
+    return replace(row, note="; ".join(filter(None, [row.note, note])))
 
 
 def _known(number: float) -> float | None:
@@ -62,7 +80,7 @@ def _known(number: float) -> float | None:
 
 def _note(value: float, low: float, high: float, failures: float) -> str | None:
     if low == high:
-        return _IMPOSSIBLE
+        return _IMPOSSIBLE if math.isfinite(low) else _NEVER_FAILS
     if math.isnan(value):
         return "no failure was seen" if failures == 0 else _NOTHING
     if math.isnan(low):

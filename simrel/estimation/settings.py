@@ -61,7 +61,7 @@ class Settings:
     @property
     def period_ends(self) -> tuple[float, ...]:
         """When the mission's periods end. The last ends at the horizon, and may be shorter."""
-        if not (self.horizon and self.period):
+        if not (self.horizon and self.period) or self.period_count > MOST_PERIODS:
             return ()
         whole = range(1, math.ceil(self.period_count))
         return (*(number * self.period for number in whole), self.horizon)

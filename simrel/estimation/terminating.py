@@ -66,9 +66,13 @@ class TerminatingEstimator(Estimator):
     @abstractmethod
     def _estimates(self) -> Iterator[Estimate]: ...
 
+    def _wants_accounts(self, first: int) -> bool:
+        """Whether to keep accounts in the chunk that begins with that replication."""
+        return False
+
     def estimates(self) -> Iterator[Estimate]:
         for each in self._estimates():
-            if self.deterministic and self.done:
+            if self.deterministic and self.done and each.value is not None:
                 yield replace(each, low=each.value, high=each.value, note=NO_CHANCE)
             else:
                 yield each
@@ -140,15 +144,17 @@ class TerminatingEstimator(Estimator):
         self._next_replication += count
 
         each = left / count - self._start_cost
-        arguments = (
+        # A list, as the choice of accounts must not depend on which results are back.
+        arguments = [
             (
                 range(start, end),
                 self.stops,
                 int(min((end - start) * each, 2**62)),
                 self.until_failure,
+                self._wants_accounts(start),
             )
             for start, end in itertools.pairwise(edges)
-        )
+        ]
         calls = Calls(
             "sample", arguments, chunks, count / chunks * self._mean_cost if self.done else 0
         )

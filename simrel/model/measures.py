@@ -9,6 +9,8 @@ PARTS = (LONG_RUN, MTSF, MISSION)
 
 #: The percentiles of the down time over the horizon, by measure.
 PERCENTILES = {"downtime_p50": 0.5, "downtime_p90": 0.9, "downtime_p99": 0.99}
+#: The percentiles of output and of the net present value, by the end of the measure's name.
+SPREAD = {"_p10": 0.1, "_p50": 0.5, "_p90": 0.9}
 
 #: The shares of time that add up to the unavailability, by measure, in the order of an outage.
 PHASES = {phase.name.lower(): phase for phase in reversed(Phase) if phase}

@@ -4,9 +4,9 @@ import math
 from collections.abc import Container, Iterable, Iterator, Mapping
 
 from simrel.laws import Law, Lognormal, ScipyLaw, Weibull
-from simrel.model import rules
+from simrel.model import nominal, rules
 from simrel.model.measures import LONG_RUN, MTSF
-from simrel.model.plant import Condition, JobType, Kind, Plant
+from simrel.model.plant import Activity, Condition, JobType, Kind, Plant
 
 
 def named_laws(plant: Plant) -> Iterator[tuple[str, Law]]:
@@ -28,10 +28,31 @@ def is_deterministic(plant: Plant) -> bool:
     return chances <= {0, 1} and all(law.sd == 0 for _, law in named_laws(plant))
 
 
+def is_judged_by_output(plant: Plant) -> bool:
+    """Whether lost output says more of it than outages do. Its system may never be seen down."""
+    return plant.has_production and plant.line is not None
+
+
 def mortal_units(plant: Plant) -> set[int]:
     """The units that have a failure which is never repaired, and which takes them down."""
-    modes = (each for each in plant.activities if each.type.fails_unit)
+    modes = (each for each in possible_modes(plant) if each.type.fails_unit)
     return {mode.node for mode in modes if mode.type.duration is None}
+
+
+def possible_modes(plant: Plant) -> list[Activity]:
+    """The modes that can occur. Without any stress that takes a named common cause."""
+    speeds = nominal.ageing_speeds(plant)
+    struck = {mode for each in plant.activities if not each.type.is_beta for mode in each.strikes}
+    return [
+        each
+        for index, each in enumerate(plant.activities)
+        if each.type.kind is Kind.MODE and (speeds[each.type.index] or index in struck)
+    ]
+
+
+def is_lasting_derating(job: JobType) -> bool:
+    """Whether it is a derating that is never repaired, so that only another job can end it."""
+    return job.derates > 0 and job.duration is None
 
 
 def is_renewed_by_any_job(plant: Plant, unit: int) -> bool:
@@ -63,7 +84,7 @@ def are_served(plant: Plant) -> list[bool]:
     """Whether each job type is sure to be served. A task on a unit lost for good never is."""
     lost = mortal_units(plant)
     of_lost_units = {each.type for each in plant.activities if each.node in lost}
-    return [job not in of_lost_units for job in plant.job_types]
+    return [job not in of_lost_units and not is_lasting_derating(job) for job in plant.job_types]
 
 
 def never_renewed(plant: Plant) -> list[JobType]:
@@ -79,11 +100,34 @@ def never_renewed(plant: Plant) -> list[JobType]:
 
 def is_up_without(plant: Plant, failed: Container[int]) -> bool:
     """Whether the system can be up while those units are failed."""
-    units = range(len(plant.units))
-    conditions = [Condition.FAILED if unit in failed else Condition.FULL for unit in units]
+    return _system_without(plant, failed, in_maintenance=()).up
+
+
+def _system_without(
+    plant: Plant, failed: Container[int], in_maintenance: Container[int]
+) -> Condition:
+    """The system's condition once its buffers have run dry."""
+    conditions = [
+        Condition.FAILED
+        if unit in failed
+        else Condition.MAINTENANCE
+        if unit in in_maintenance
+        else Condition.FULL
+        for unit in range(len(plant.units))
+    ]
     for block in plant.blocks:
         conditions.append(rules.block_condition(block, conditions, None))
-    return conditions[plant.system].up
+    return conditions[plant.system]
+
+
+def can_fail(plant: Plant) -> bool:
+    """False if the system surely never fails. A derating is no failure, nor is its repair."""
+    failed = {each.node for each in possible_modes(plant) if each.type.fails_unit}
+    taken = {each.node for each in plant.activities if each.type.takes_unit}
+    standbys = (block.standby for block in plant.blocks if block.standby)
+    if (failed or taken) and any(each.delay.mean or each.success < 1 for each in standbys):
+        return True
+    return _system_without(plant, failed, taken) is Condition.FAILED
 
 
 def reported_jobs(plant: Plant) -> list[JobType]:
@@ -148,6 +192,9 @@ def why_outages_may_last(plant: Plant) -> str | None:
 
 def why_no_mtsf(plant: Plant) -> str | None:
     """The reason, if the mean time to the first failure may be infinite."""
+    if not can_fail(plant):
+        cause = "only derate" if any(job.derates for job in plant.job_types) else "have no `stress`"
+        return f"the system never fails, as it can run on units that {cause}"
     lives = [each for each in plant.activities if each.type.kind is Kind.MODE and each.type.life]
     finite = {each.node for each in lives if each.type.life and each.type.life.mean < math.inf}
     if is_up_without(plant, finite):

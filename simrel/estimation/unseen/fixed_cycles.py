@@ -95,13 +95,16 @@ def _schedules(means: MeanTimes) -> Iterator[_Schedule]:
     for crew in plant.crews:
         if crew.hours:
             yield _Schedule(crew.hours.week, min(crew.hours.shifts), crew.name)
+    for schedule in plant.schedules:
+        step, name = float(schedule.profile.lengths.min()), ".".join(schedule.path)
+        yield _Schedule(schedule.profile.period, step, name)
     cycles: dict[JobType, list[Activity]] = {}
     for job in plant.job_types:
         if job.kind is Kind.SHOCK and job.life and job.life.sd == 0:
             yield _Schedule(job.life.mean, 0.0, job.name)
         elif job.duration and job.every:
             yield _Schedule(job.every, job.duration.mean, job.name)
-        elif job.duration and job.life and job.life.sd == 0:
+        elif job.duration and job.life and job.life.sd == 0 and means.speed[job.index]:
             cycles[job] = []
     if cycles:
         yield from _Delays(means).of(cycles)
@@ -134,7 +137,8 @@ class _Delays:
         plant, means, job = self.plant, self.means, cycle.type
         assert job.life is not None
         work, domain = float(means.work[job.index]), self._domains[cycle.node]
-        period, drift = job.life.mean + work, 0.0
+        life = job.life.mean / float(means.speed[job.index])
+        period, drift = life + work, 0.0
         delays: dict[float, float] = defaultdict(float)
         own = (plant.activities[each] for each in plant.units[cycle.node].activities)
         renewing = {each.type for each in own if index in each.restarts} - {job}
@@ -144,7 +148,7 @@ class _Delays:
             # A renewal, or a change of duty, starts the cycle anew at a random time.
             is_reset = other in renewing or (takes_turns and other is not job)
             delays[_rounded(period if is_reset else self._delay_size(other))] += rate
-            drift += rate * job.life.mean * float(means.away[other.index]) * (other is not job)
+            drift += rate * life * float(means.away[other.index]) * (other is not job)
         if job.crew is not None:
             for other in self._of_crew[job.crew]:
                 share = min(1, float(means.load[other.index])) ** plant.crews[job.crew].size
@@ -160,7 +164,7 @@ class _Delays:
 
 
 def _is_random(job: JobType) -> bool:
-    if job.duration is None or not (job.kind is Kind.MODE or job.takes_unit):
+    if job.duration is None or not (job.fails_unit or job.takes_unit):
         return False
     return job.duration.sd > 0 or (job.life is not None and job.life.sd > 0)
 

@@ -11,9 +11,12 @@ from collections.abc import Callable
 import numpy as np
 
 from simrel.engines.interface import Floats
+from simrel.estimation.unseen.buffers import excursions
 from simrel.estimation.unseen.lasting_states import LastingStates, Observed
 from simrel.estimation.unseen.mean_times import inverse
+from simrel.model import nominal
 from simrel.model.plant import JobType, Kind, Phase
+from simrel.model.production import Varies
 
 #: The sample variance is trusted to cover what the replications have met this often.
 _OFTEN = 30
@@ -36,7 +39,7 @@ class Increments:
             down[[j.kind is Kind.MODE and not j.duration for j in plant.job_types]] = horizon
         #: How long any tally may stand still, in a state that the run has hardly met.
         self.standstill = self._rare_outage(observed)
-        queues = np.zeros(len(plant.crews) + 1)
+        queues, other_capacity = np.zeros(len(plant.crews) + 1), 0.0
         for state in states.given(observed):
             weight = state.weight(observed.time)
             duration = min(state.length_biased_stay, horizon, observed.time or horizon) * weight
@@ -51,6 +54,7 @@ class Increments:
             for index, jobs in state.burst:
                 burst[index] = max(burst[index], jobs * weight)
             self.standstill = max(self.standstill, duration * (state.cycles_seen < _OFTEN))
+            other_capacity = max(other_capacity, duration * state.changes_capacity)
         down = np.maximum(down, queues[outages.crew_of])
         down, undetected = np.minimum(down, horizon), np.minimum(undetected, horizon)
         exposed = down + np.minimum(undetected, outages.undetected)
@@ -69,16 +73,54 @@ class Increments:
         self.part_waits = outages.lead_times * waiting
 
         down = np.maximum(down, busy * np.minimum(1, rates * means.away))
+        of_any_unit = self._beneath(down + undetected)
+        down *= [job.takes_unit or not job.derates for job in plant.job_types]
         #: By reported node: failures, down time, maintenance, degraded running and up time.
-        self.failures = self._failures(exposed, covering)
+        can_fail = self._has(lambda job: job.fails_unit or job.kind is Kind.SWITCH)
+        self.failures = self._failures(exposed, covering) * can_fail
         self.down = self._beneath(down) + self._beneath(undetected, past_standby=False)
         self.maintenance = self._beneath(down) * self._has(lambda job: job.takes_unit)
-        of_any_unit = self._beneath(down + undetected)
-        self.degraded = of_any_unit * self._redundant()
+        self.degraded = of_any_unit * self._can_degrade()
         self.up = np.minimum(horizon, np.maximum(self._lives(), self._beneath(up)))
         #: By reported node: the down time of one unit beneath it.
         self.unit_down = self._beneath(down) + self._beneath(undetected)
         self.longest_outage = float(of_any_unit[0])
+        #: The time below the demand.
+        self.short_time = self.longest_outage + min(horizon, outages.ramp)
+        if plant.has_production or horizon < _LONGEST:
+            self.short_time = max(self.short_time, other_capacity)
+        self._of_buffers(observed, horizon)
+        #: The output lost in that time, as in `Totals.shortfall`, and the spells that it brings.
+        self.lost_output = self.short_time * (nominal.peak_demand(plant) / (plant.demand or 1))
+        self.spells = 1 + self.short_time * self._rate_of_spells(rates)
+
+    def _of_buffers(self, observed: Observed, horizon: float) -> None:
+        """A buffer that one outage has emptied lets the next ones through."""
+        plant, outage = self._plant, self.short_time
+        longest = min(horizon, observed.time or horizon)
+        #: By buffer: how far its level may be thrown, and for how long.
+        self.depth, self.recovery = excursions(plant, outage, observed, longest)
+        if not plant.buffers:
+            return
+        in_a_row = min(horizon, float(self.depth.max()) / nominal.peak_demand(plant))
+        self.short_time = max(outage, in_a_row)
+        holds_buffers = np.isin(plant.reported, [n for n, b in plant.indexed_blocks if b.buffers])
+        factors = np.where(holds_buffers, self.short_time / outage if outage else 1, 1)
+        self.failures *= factors
+        self.down *= factors
+        self.maintenance *= factors
+        if horizon <= nominal.time_on_stock(plant):
+            self.short_time = self.failures[0] = self.down[0] = 0.0
+        elif not outage and horizon == _LONGEST and nominal.may_fall_short(plant):
+            # A buffer may still be draining, however seldom anything is down.
+            self.short_time = max(each.size for each in plant.buffers) / plant.output_scale
+
+    def _rate_of_spells(self, job_rates: Floats) -> float:
+        """How often output may fall short anew, while the plant has nothing in hand."""
+        profiles = (e.profile for e in self._plant.schedules if e.varies is not Varies.STRESS)
+        steps = sum(len(each.values) / 2 / each.period for each in profiles)
+        has_slack = bool(self.degraded[0])
+        return steps + has_slack * float(job_rates.sum())
 
     def of_phase(self, phase: Phase) -> Floats:
         """By reported node: down time in that phase."""
@@ -168,10 +210,10 @@ class Increments:
     def _has(self, is_so: Callable[[JobType], bool]) -> Floats:
         return self._beneath(np.array(list(map(is_so, self._plant.job_types)), float))
 
-    def _redundant(self) -> Floats:
+    def _can_degrade(self) -> Floats:
         plant = self._plant
-        found = dict.fromkeys(plant.reported, False)
+        found = dict(zip(plant.reported, self._has(lambda job: job.derates > 0) > 0, strict=True))
         for node, block in plant.indexed_blocks:
             inner = (found[member] for member in block.members if member in found)
-            found[node] = block.needed < len(block.members) or any(inner)
+            found[node] |= block.needed < len(block.members) or bool(block.buffers) or any(inner)
         return np.array([*found.values()], float)

@@ -17,9 +17,14 @@ import numpy as np
 from simrel.engines.interface import Floats
 from simrel.estimation.unseen.birth_death import times_to_reach, times_to_return
 from simrel.estimation.unseen.longest_outages import LongestOutages, calendar_time
-from simrel.estimation.unseen.mean_times import MeanTimes, failure_rates, inverse
+from simrel.estimation.unseen.mean_times import (
+    MeanTimes,
+    failure_rates,
+    inverse,
+    length_biased_mean,
+)
 from simrel.estimation.unseen.starvation import LEAST_FREE, Starvation
-from simrel.model import structure
+from simrel.model import nominal, structure
 from simrel.model.plant import Block, Kind, Plant
 
 #: A rate of entry that comes from a birth-and-death chain may be too low by this factor.
@@ -30,10 +35,14 @@ _FEW_REPAIRS = 3
 class Observed(NamedTuple):
     """What a run's replications have met, taken together."""
 
+    #: By the calendar.
     time: float
     #: By job type: the time worked. By activity: jobs finished, or times sent to wait.
     worked: Floats | None = None
     cycles: Floats | None = None
+    #: As in `Totals`.
+    buffers: Floats | None = None
+    stations: Floats | None = None
 
 
 class LastingState(NamedTuple):
@@ -44,7 +53,7 @@ class LastingState(NamedTuple):
     time_in: float
     #: An upper bound on the rate at which it is entered.
     rate: float = math.inf
-    #: The job types whose units it keeps down, and whether their failures are undetected.
+    #: The job types whose units it keeps down or derated, and whether that is undetected.
     down: Sequence[int] = ()
     is_undetected: bool = False
     #: The crews that it keeps from their other jobs.
@@ -53,6 +62,8 @@ class LastingState(NamedTuple):
     burst: Sequence[tuple[int, int]] = ()
     #: The job types that it keeps busier than usual.
     busy: Sequence[int] = ()
+    #: Whether it changes the plant's capacity, though nothing is down.
+    changes_capacity: bool = False
     #: The activity whose every cycle passes through it.
     cycle_activity: int | None = None
     #: How many cycles a run has met, as far as is known.
@@ -83,6 +94,7 @@ class LastingStates:
             *self._overloads(),
             *self._hidden_failures(),
             *self._spares_on_duty(),
+            *self._lasting_deratings(),
         ]
 
     def given(self, observed: Observed) -> list[LastingState]:
@@ -230,6 +242,7 @@ class LastingStates:
 
     def _spares_on_duty(self) -> Iterator[LastingState]:
         """A spare that has taken the duty keeps it until it goes down."""
+        capacity = nominal.capacities(self.plant, lambda profile: profile.mean)
         for node, block in self.means.blocks:
             if not block.standby or block.standby.back:
                 continue
@@ -242,10 +255,36 @@ class LastingStates:
                     time_out=time_out,
                     time_in=self.means.time_on_duty(member),
                     busy=self.means.types_beneath(member) if is_block else (),
+                    changes_capacity=capacity[member] != capacity[block.members[0]],
                     cycle_activity=switch,
                 )
                 if state.length_biased_stay < math.inf:
                     yield state
+
+    def _lasting_deratings(self) -> Iterator[LastingState]:
+        """A derating that is never repaired lasts until another job renews it, or for good."""
+        plant, means = self.plant, self.means
+        deratings = {
+            each.type: index
+            for index, each in enumerate(plant.activities)
+            if structure.is_lasting_derating(each.type)
+        }
+        for job, index in deratings.items():
+            on_unit = plant.units[plant.activities[index].node].activities
+            renewers = [
+                each.type.index
+                for each in (plant.activities[other] for other in on_unit)
+                if index in each.restarts and each.type.duration
+            ]
+            life = length_biased_mean(job.life) / 2 * inverse(float(means.speed[job.index]))
+            if rate := float(means.due_rate[job.index] + self._shock_rates[job.index]):
+                yield LastingState(
+                    f"`{job.name}` is never repaired, and is slow to come about",
+                    time_out=min(life, inverse(self._shock_rates[job.index])),
+                    time_in=inverse(float(means.due_rate[renewers].sum())),
+                    rate=rate * int(means.units[job.index]),
+                    down=[job.index],
+                )
 
     def _starved_jobs(self, observed: Observed) -> Iterator[LastingState]:
         means = self.means

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from simrel.engines.interface import Floats
 from simrel.estimation.unseen.mean_times import length_biased_mean
+from simrel.model import nominal
 from simrel.model.plant import Crew, Kind, Plant
 
 
@@ -28,6 +29,10 @@ class LongestOutages:
         self.lead_times = np.array([length_biased_mean(store.lead_time) for store in plant.stores])
         #: By job type: its work with all its waits.
         self.down = self._down()
+        #: How long a ramp may follow an outage.
+        self.ramp = max(
+            (length_biased_mean(b.ramp.time) for b in plant.blocks if b.ramp), default=0
+        )
 
     def largest_by_crew(self, by_type: Floats) -> Floats:
         return _largest(by_type, self.crew_of, len(self._plant.crews))
@@ -59,10 +64,10 @@ class LongestOutages:
 
     def _undetected(self) -> Floats:
         jobs, soonest = self._plant.job_types, defaultdict(list)
-        for job in (job for job in jobs if job.kind.is_planned and job.detects):
-            soonest[job.owner].append(
-                (job.every or length_biased_mean(job.life)) * (2 / job.detects - 1)
-            )
+        for job, speed in zip(jobs, nominal.ageing_speeds(self._plant), strict=True):
+            if job.kind.is_planned and job.detects and speed:
+                between = job.every or length_biased_mean(job.life) / speed
+                soonest[job.owner].append(between * (2 / job.detects - 1))
         return np.array(
             [min(soonest[j.owner], default=0.0) if j.hidden and j.duration else 0.0 for j in jobs]
         )

@@ -13,6 +13,7 @@ import numpy as np
 from simrel.engines.interface import Floats
 from simrel.estimation.unseen.birth_death import times_to_reach
 from simrel.laws import Law
+from simrel.model import nominal
 from simrel.model.editing import ENDLESS
 from simrel.model.plant import Block, JobType, Kind, Plant
 
@@ -41,9 +42,12 @@ class MeanTimes:
         self.types_of: dict[int, list[int]] = defaultdict(list)
         for job in (job for job in jobs if job.kind is not Kind.SHOCK):
             self.types_of[job.owner].append(job.index)
-        #: By job type: the units that have it; how often it falls due on one at normal speed.
+        #: By job type: its usual speed of ageing, against the calendar.
+        self.speed = np.array(nominal.ageing_speeds(plant))
+        #: By job type: the units that have it; how often it falls due on one at that speed.
         self.units = np.bincount([each.type.index for each in plant.activities], None, len(jobs))
-        self.due_rate = np.array(list(map(_due_rate, jobs)))
+        at_full_speed = np.array(list(map(_due_rate, jobs)))
+        self.due_rate = at_full_speed * self.speed
         #: By job type: its work, and that with the part and the repairer on their way.
         self.work = np.array([job.duration.typical if job.duration else 0.0 for job in jobs])
         self.away = np.array(list(map(self._away, jobs)))
@@ -51,9 +55,10 @@ class MeanTimes:
         self.load = self.units * self.due_rate * self.work / (1 + self.due_rate * self.work)
         #: By job type: how often it falls due on one unit under the heaviest load, and how often
         #: it can then be raised.
-        fastest = self._peak_speeds()
+        fastest, stress = self._peak_speeds(), nominal.stresses(plant, lambda each: each.peak)
         speeds = [1 if job.every else fastest[job.owner] for job in jobs]
-        self.peak_due_rate = self.due_rate * speeds
+        stresses = [stress[job.owner] if nominal.goes_by_age(job) else 1 for job in jobs]
+        self.peak_due_rate = at_full_speed * speeds * stresses
         self.peak_rate = self.peak_due_rate / (1 + self.peak_due_rate * self.work)
 
     def largest_beneath(self, by_type: Floats, past_standby: bool = True) -> dict[int, float]:
@@ -84,7 +89,11 @@ class MeanTimes:
 
     def of_unit(self, component: int) -> tuple[float, float]:
         jobs = self.plant.job_types
-        modes = [index for index in self.types_of[component] if jobs[index].kind is Kind.MODE]
+        modes = [
+            index
+            for index in self.types_of[component]
+            if jobs[index].fails_unit or (jobs[index].derates and jobs[index].takes_unit)
+        ]
         rates = self.due_rate[modes]
         if not rates.sum():
             return 0.0, 0.0

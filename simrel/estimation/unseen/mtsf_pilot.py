@@ -17,7 +17,9 @@ from simrel.estimation.settings import Settings
 from simrel.estimation.unseen.fixed_cycles import PHASE_DECAYS
 from simrel.estimation.unseen.mean_times import inverse
 from simrel.estimation.workers import Calls, Threads, Workers
+from simrel.model import nominal
 from simrel.model.plant import Condition, Kind, Plant
+from simrel.model.production import Varies
 
 _REPLICATIONS = _SEGMENTS = 4
 #: The pilot is long enough once each replication has failed this often.
@@ -37,7 +39,12 @@ class Pilot(NamedTuple):
 
 
 def may_improve(plant: Plant) -> bool:
-    """A plant whose lives are all exponential, and that keeps no calendar, is best when new."""
+    """A plant whose lives are all exponential, and that keeps no calendar, is best when new.
+
+    Its buffers must start full too, and its stress be steady.
+    """
+    if any(each.start < 1 for each in plant.buffers) or plant.profile_of(Varies.STRESS):
+        return True
     return any(
         job.every or (job.kind is not Kind.SWITCH and job.life and not job.life.memoryless)
         for job in plant.job_types
@@ -94,15 +101,17 @@ def _run_pilot(workers: Workers, events: float, most: float) -> Pilot:
 
 def _tallies(totals: Totals) -> list[float]:
     system = totals.time_in[0]
-    up = system[: Condition.MAINTENANCE].sum()
-    return [up, system.sum(), totals.failures[0], float(totals.events)]
+    up = system[: Condition.MAINTENANCE].sum() + totals.closed
+    return [up, system.sum() + totals.closed, totals.failures[0], float(totals.events)]
 
 
 def _time_in_step(plant: Plant) -> float:
     """How long units with regular lives stay in step. It matters only with redundancy."""
     if all(block.needed == len(block.members) for block in plant.blocks):
         return 0.0
-    lives = [job.life for job in plant.job_types if job.kind is Kind.MODE and job.life]
-    regular = (life for life in lives if life.cv < _REGULAR)
-    times = (PHASE_DECAYS * life.mean * inverse(2 * (math.pi * life.cv) ** 2) for life in regular)
+    times = (
+        PHASE_DECAYS * job.life.mean / speed * inverse(2 * (math.pi * job.life.cv) ** 2)
+        for job, speed in zip(plant.job_types, nominal.ageing_speeds(plant), strict=True)
+        if job.kind is Kind.MODE and job.life and job.life.cv < _REGULAR and speed
+    )
     return max(times, default=0.0)

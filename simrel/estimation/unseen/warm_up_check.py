@@ -14,12 +14,13 @@ import numpy as np
 
 from simrel.engines.interface import Floats, Totals
 from simrel.estimation.intervals import student_quantile
+from simrel.estimation.unseen import buffers
 from simrel.estimation.unseen.fixed_cycles import PHASE_DECAYS, grid_decay, longest_mixing_time
 from simrel.estimation.unseen.lasting_states import LastingStates, Observed
 from simrel.estimation.unseen.longest_outages import LongestOutages
 from simrel.estimation.unseen.mean_times import length_biased_mean
 from simrel.laws import Empirical
-from simrel.model import structure
+from simrel.model import nominal, structure
 from simrel.model.editing import ENDLESS
 from simrel.model.plant import Condition, JobType, Kind, Plant
 
@@ -50,33 +51,44 @@ class WarmUpEvidence(NamedTuple):
     halves: Floats
     #: What the windows met.
     observed: Observed
+    #: By replication and buffer: its level at the three marks, and its mean over the window.
+    levels: Floats
 
     @classmethod
-    def of(cls, warm: Totals, middle: Totals, end: Totals) -> "WarmUpEvidence":
-        halves = np.diff(
-            np.stack([_drift_tallies(each) for each in (warm, middle, end)], axis=1), axis=1
-        )
+    def of(cls, plant: Plant, warm: Totals, middle: Totals, end: Totals) -> "WarmUpEvidence":
+        marks = warm, middle, end
+        halves = np.diff(np.stack([_drift_tallies(plant, each) for each in marks], axis=1), axis=1)
         worked = (end.worked - warm.worked).sum(axis=0)
         cycles = np.maximum(end.jobs - warm.jobs, end.reliefs - warm.reliefs).sum(axis=0)
-        observed = Observed(float(halves[..., 0].sum()), worked, cycles)
-        warm = replace(warm, reliefs=np.minimum(warm.reliefs, 1))
-        return cls(
-            len(halves), Totals.combine(lambda tally: tally.sum(axis=0), warm), halves, observed
+        of_buffers, of_stations = end.buffers - warm.buffers, end.stations - warm.stations
+        observed = Observed(
+            float(halves[..., 0].sum()),
+            *(worked, cycles, of_buffers.sum(axis=0), of_stations.sum(axis=0)),
         )
+        window = (end.time_in - warm.time_in)[:, 0].sum(axis=1, keepdims=True)
+        mean = of_buffers[..., 0] / np.where(window > 0, window, 1)
+        levels = np.stack([*(each.buffers[..., 3] for each in marks), mean], axis=-1)
+        warm = replace(warm, reliefs=np.minimum(warm.reliefs, 1))
+        warm_ups = Totals.combine(lambda tally: tally.sum(axis=0), warm)
+        return cls(len(halves), warm_ups, halves, observed, levels)
 
     def merged(self, other: "WarmUpEvidence") -> "WarmUpEvidence":
         warm_ups = Totals.combine(np.add, self.warm_ups, other.warm_ups)
         halves = np.concatenate([self.halves, other.halves])[:_MOST_IN_DRIFT_TEST]
         observed = Observed._make(map(operator.add, self.observed, other.observed))
-        return WarmUpEvidence(self.replications + other.replications, warm_ups, halves, observed)
+        levels = np.concatenate([self.levels, other.levels])[:_MOST_IN_DRIFT_TEST]
+        count = self.replications + other.replications
+        return WarmUpEvidence(count, warm_ups, halves, observed, levels)
 
 
-def _drift_tallies(totals: Totals) -> Floats:
+def _drift_tallies(plant: Plant, totals: Totals) -> Floats:
     """The first column is the time. The others are tested as rates per unit of it."""
     system = totals.time_in[:, 0]
     down = system[:, Condition.MAINTENANCE :].sum(axis=1)
     jobs = (totals.worked.sum(axis=1), totals.waited.sum(axis=1))
-    return np.column_stack([system.sum(axis=1), down, totals.failures[:, 0], totals.events, *jobs])
+    output = (totals.shortfall[:, 0], *totals.buffers[..., 0].T) if plant.has_production else ()
+    time = system.sum(axis=1) + totals.closed
+    return np.column_stack([time, down, totals.failures[:, 0], totals.events, *jobs, *output])
 
 
 class WarmUpCheck:
@@ -87,7 +99,7 @@ class WarmUpCheck:
         self._endless = {job.owner for job in plant.job_types if job.life is ENDLESS}
         self._mixing_time = longest_mixing_time(states.means)
         calendars = [*(job.every for job in plant.job_types), *(c.hours for c in plant.crews)]
-        self._has_other_cycles = len(plant.units) > 1 or any(calendars)
+        self._has_other_cycles = len(plant.units) > 1 or any((*calendars, *plant.schedules))
         self._never_repaired = structure.mortal_units(plant)
         exempt = self._never_repaired | _spares_kept_new(plant)
         self._wearing = [
@@ -95,6 +107,7 @@ class WarmUpCheck:
             for index, each in enumerate(plant.activities)
             if each.type.life and not each.type.life.memoryless
             if each.type.kind is not Kind.SHOCK and each.node not in exempt
+            if states.means.speed[each.type.index] and not structure.is_lasting_derating(each.type)
         ]
         pairs = [(job, aged) for job, each in enumerate(plant.activities) for aged in each.restarts]
         self._renewing, self._renewed = np.array(pairs, int).reshape(-1, 2).T
@@ -106,12 +119,13 @@ class WarmUpCheck:
     def requirement(self, evidence: WarmUpEvidence) -> Requirement:
         """The requirement that the warm-up is furthest from meeting."""
         warm, count = evidence.warm_ups, evidence.replications
-        time = float(warm.time_in[0].sum() / count)
+        time = float((warm.time_in[0].sum() + warm.closed) / count)
         requirements = [
             Requirement(_ratio(self._least_time[0], time), self._least_time[1]),
             *self._of_lasting_states(evidence, time),
             *self._of_wear(warm.jobs, count),
             *self._of_duty(warm, count, time),
+            *map(Requirement._make, buffers.lengthenings(self.plant, evidence.levels)),
         ]
         if warm.lost < count * len(self._never_repaired):
             requirements.append(
@@ -204,6 +218,10 @@ def _times_needed(plant: Plant, outages: LongestOutages) -> Iterator[tuple[float
     for each in (each for each in plant.activities if each.type.every):
         rounds = each.first + _CALENDAR_ROUNDS * (each.type.every or 0)
         yield rounds, f"`{each.type.name}` has not come round often enough"
+    for schedule in plant.schedules:
+        name = ".".join(schedule.path)
+        yield schedule.profile.period, f"`{name}` has not come round often enough"
+    yield _LONGEST_JOBS * outages.ramp / nominal.open_share(plant), "its ramps last too long"
     for job in plant.job_types:
         yield _LONGEST_JOBS * outages.work[job.index], f"jobs of `{job.name}` last too long"
         yield _LONGEST_JOBS * outages.undetected[job.index], f"`{job.name}` stays hidden too long"

@@ -1,0 +1,88 @@
+"""How far a buffer may be thrown by one outage, and how long it takes to forget that or its start.
+
+A level is a random walk between two walls. It forgets a shift only at the walls, where flow is
+turned away. So the time that a run has spent there says how slow the buffer is.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from simrel.engines.interface import Floats
+from simrel.estimation.unseen.lasting_states import Observed
+from simrel.model import nominal
+from simrel.model.plant import Plant
+
+#: A buffer that one outage has emptied lets others through. At least so many are allowed for.
+_OUTAGES_IN_A_ROW = 10
+#: Capacities that differ by less than this share are balanced.
+_BALANCED = 1e-9
+#: The mean level over a window varies 2 tau / T times as much as the level itself, where tau is
+#: the relaxation time and T the window. This share leaves about four tau in the warm-up.
+_SETTLED, _FAR_FROM_SETTLED = 0.15, 0.5
+_LENGTHENING = 3.0
+#: A spread below this share of the size is rounding.
+_ROUNDING = 1e-9
+
+
+class Excursions(NamedTuple):
+    """By buffer: a large excursion of its level."""
+
+    #: How far it goes, in units of output.
+    depth: Floats
+    #: How long the buffer then takes to recover.
+    recovery: Floats
+
+
+def excursions(plant: Plant, outage: float, observed: Observed, longest: float) -> Excursions:
+    """Those that an `outage` of that length begins. None lasts beyond `longest`."""
+    if not plant.buffers:
+        return Excursions(np.zeros(0), np.zeros(0))
+    assert plant.line is not None
+    sizes = np.array([buffer.size for buffer in plant.buffers])
+    in_a_row = np.full(len(sizes), float(_OUTAGES_IN_A_ROW))
+    if observed.buffers is None or observed.stations is None or not observed.time:
+        depth = np.minimum(sizes, in_a_row * outage * nominal.peak_demand(plant))
+        return Excursions(depth, np.where(depth > 0, longest, 0))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        at_walls = observed.buffers[:, 1:3].sum(axis=1) / observed.time
+        in_a_row = np.maximum(in_a_row, 1 / at_walls)
+        depth = np.fmin(sizes, in_a_row * outage * nominal.peak_demand(plant))
+        recovery = depth / np.array([*_turned_away(plant, observed)])
+    return Excursions(depth, np.where(depth > 0, np.minimum(recovery, longest), 0))
+
+
+def _turned_away(plant: Plant, observed: Observed) -> Iterator[float]:
+    """By buffer: about how much flow its walls turn away, per unit time."""
+    assert plant.line is not None
+    assert observed.stations is not None
+    capacities = np.array(nominal.station_capacities(plant))
+    starved, blocked = observed.stations[:, 1:].T / observed.time
+    up_to = np.minimum.accumulate(capacities)
+    from_on = np.minimum.accumulate(capacities[::-1])[::-1]
+    for at, station in enumerate(plant.line.stations):
+        if station.buffer is not None:
+            before, after = up_to[at - 1], from_on[at]
+            flow, surplus = min(before, after), abs(before - after)
+            slight = surplus if surplus > _BALANCED * flow else flow
+            when_full, when_empty = (slight, flow) if before > after else (flow, slight)
+            yield float(blocked[at - 1] * when_full + starved[at] * when_empty)
+
+
+def lengthenings(plant: Plant, levels: Floats) -> Iterator[tuple[float, str]]:
+    """How many times longer the warm-up must be for each slow buffer, with the reason.
+
+    `levels` is by replication and buffer: the level at the window's start, middle and end, and its
+    mean over the window. The ratio of their variances estimates the integrated autocorrelation
+    time. A buffer that is still on its way from its start varies little, but its level drifts.
+    """
+    if len(levels) < 3:
+        return
+    of_level = levels[..., :3].var(axis=0, ddof=1).mean(axis=-1)
+    of_mean = levels[..., 3].var(axis=0, ddof=1)
+    for buffer, whole, left in zip(plant.buffers, of_level, of_mean, strict=True):
+        if left > _SETTLED * whole and whole > (_ROUNDING * buffer.size) ** 2:
+            factor = math.inf if left > _FAR_FROM_SETTLED * whole else _LENGTHENING
+            yield factor, f"`{buffer.name_in_file}` is so large that its level is slow to settle"
