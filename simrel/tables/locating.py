@@ -26,6 +26,9 @@ _SEARCHED_ROWS = 60
 _MOST_CELLS = 25_000_000
 #: A row of nothing but these is empty, or a line drawn across the table.
 _RULE_CHARACTERS = " \t\n\xa0-=_|"
+#: Why a row is set aside that has only what a spreadsheet shows for a failed formula.
+ERROR_VALUE = "a spreadsheet's error"
+_ERROR_VALUE = re.compile(r"#[^\s\da-z]\S*[!?]|#N/?[ADV]|#{5,}")
 _ONE_TIME = re.compile(r"[<>]?[\d.,\s]+[+*]?")
 #: A number, a date or a time. Headers have none.
 _DATUM = re.compile(r"[-+<>]?[.,]?\d[\d.,:/ +-]*(t[\d:.+-]+z?)?", re.IGNORECASE)
@@ -247,6 +250,8 @@ def _why_no_record(first: str, fields: list[Cell], names: list[Cell]) -> str | N
         return "a total"
     if fields[0] == names[0] and fields[: len(names)] == names:
         return "the headers again"
+    if _ERROR_VALUE.fullmatch(first) and sum(map(bool, fields)) == 1:
+        return ERROR_VALUE
     # An asset may be called `#1`, but then the row has other cells.
     if first.startswith("#") and (
         first.startswith("# ") or sum(map(bool, fields)) < max(2, len(names) / 2)

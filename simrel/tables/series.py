@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from simrel.errors import ScenarioError, shown
 from simrel.tables import numbers, time_columns
-from simrel.tables.headers import output_period
+from simrel.tables.headers import output_period, unit_named
+from simrel.tables.locating import ERROR_VALUE
 from simrel.tables.numbers import Floats
 from simrel.tables.table import Table, text_of
 
@@ -41,6 +42,9 @@ def read_series(table: Table, name: str | None, decimal: str | None) -> Series:
                 f"headers, or if that is one, say with {_KEY} which column is meant"
             )
     column = _only_column(table) if name is None else table.column(name, _KEY)
+    for row in table.set_aside.get(ERROR_VALUE, ()):
+        raise ScenarioError(f"row {row:,} holds {ERROR_VALUE}; put a number in its place")
+    time_columns.refuse_footer(table, column)
     mark = numbers.decimal_mark(table, [column], [], decimal)
     values, notes = _numbers(table, column, mark)
     spacings, time_notes = time_columns.spacings(table, column)
@@ -57,7 +61,7 @@ def read_series(table: Table, name: str | None, decimal: str | None) -> Series:
 
 def _only_column(table: Table) -> int:
     columns = list(range(len(table.headers)))
-    if len(columns) > 1:
+    if len(columns) > 1 or unit_named(table.headers[0].words):
         columns = [
             at
             for at in columns
@@ -80,6 +84,8 @@ def _numbers(table: Table, column: int, mark: str) -> tuple[Floats, list[str]]:
         fault = f"{shown(cell)} under {title} is not a number; write the number alone"
         if numbers.cleaned(text_of(cell)) in numbers.BLANKS:
             fault = f"{title} is blank; fill it in, with 0 if there is none in that step"
+        elif unread[0] == 0 and len(table.headers) == 1:
+            fault += f", or if a title stands above the header, name that with {_KEY}"
         more = f" ({others:,} later rows lack a number too)" if others > 1 else ""
         raise ScenarioError(f"row {table.row_numbers[unread[0]]:,}: {fault}{more}")
     is_bare = ~has_sign[codes] & (values != 0)

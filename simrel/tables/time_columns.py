@@ -1,5 +1,6 @@
 """The columns beside a series that say when each row is."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,6 +17,7 @@ from simrel.tables.vocabulary import says
 #: Months differ in length by this much.
 TOLERANCE = 0.11
 _SAMPLE = 20
+_COUNTED_ROWS = 400
 
 
 def tells_time(table: Table, column: int) -> bool:
@@ -23,8 +25,21 @@ def tells_time(table: Table, column: int) -> bool:
     words = table.headers[column].words
     if unit_named(words) or says("headers", "step", words) or _has_stamps(table, column):
         return True
-    counts = numbers.rough_numbers(list(table.cells[:, column]))
+    counts = numbers.rough_numbers(list(table.cells[:_COUNTED_ROWS, column]))
     return bool(counts[0] in {0, 1} and len(counts) > 2 and (np.diff(counts) == 1).all())
+
+
+def refuse_footer(table: Table, values: int) -> None:
+    """A last row such as `Max,140` has a number, but no time. `values` is the series' column."""
+    others = (at for at in range(len(table.headers)) if at != values)
+    for column in (at for at in others if tells_time(table, at)):
+        last = [re.search(r"\d", text_of(cell)) for cell in table.cells[-_SAMPLE:, column]]
+        timed = sum(map(bool, last))
+        if len(last) / 2 < timed < len(last) and all(last[:timed]):
+            raise ScenarioError(
+                f"row {table.row_numbers[timed - len(last)]:,} has no time under "
+                f"{table.title(column)}; delete it if it sums up the others, or else fill that in"
+            )
 
 
 def spacings(table: Table, values: int) -> tuple[tuple[float, ...], list[str]]:
