@@ -3,7 +3,7 @@
 import simrel
 from tests.generated import Generator, NestedGenerator
 
-_HOURS = [
+HOURS = [
     "00:00-06:00",
     "Mon-Tue 02:00-05:00, 06:00-14:00",
     ["Sun 20:00-04:00", "Mon-Sat 08:00-12:00"],
@@ -87,16 +87,19 @@ class Logistics:
             try:
                 simrel.load(draft)
             except simrel.ScenarioError as error:
-                senseless = ("greatest age", "longest shift", "be counted", "has no limit", "alone")
-                if not all(any(each in p.message for each in senseless) for p in error.problems):
+                if not all(map(self.is_senseless, error.problems)):
                     raise
             else:
                 return draft
 
+    def is_senseless(self, problem):
+        words = ("greatest age", "longest shift", "be counted", "has no limit", "alone")
+        return any(each in problem.message for each in words)
+
     def furnished(self, draft):
         for crew in draft["crews"].values():
             crew |= {"callout": self.length()} if self.uses("callouts") else {}
-            crew |= {"hours": self.rng.choice(_HOURS)} if self.uses("hours") else {}
+            crew |= {"hours": self.rng.choice(HOURS)} if self.uses("hours") else {}
         tables = [draft["system"], *draft["blocks"].values(), *draft["components"].values()]
         if any("capacity" in each for each in tables):
             draft["system"] |= {"revenue_per_output": 7}

@@ -128,6 +128,8 @@ class Totals:
     #: to it, as in `shortfall`. In a long replication this is a weighted sample, without bias.
     #: It is empty if the plant has no capacities.
     losses: Floats
+    #: The instants after which output was lost, and those of them that are in that sample.
+    loss_instants: Floats
     #: By buffer: the integral of its level, the times empty and full, and its level now.
     buffers: Floats
     #: By station, if there are buffers: the output that has passed it; times starved and blocked.

@@ -34,10 +34,10 @@ def delay_key(name: str) -> int:
 
 def uniforms(seed: int, replication: int, key: int) -> Iterator[float]:
     """Numbers strictly between 0 and 1, for which `1 - u` is exact."""
-    state = _mix(_mix(_mix(seed + STEP) + STEP * replication) ^ key)
+    state = mix(mix(mix(seed + STEP) + STEP * replication) ^ key)
     while True:
         state += STEP
-        yield ((_mix(state) >> 12) + 0.5) * 2.0**-52
+        yield ((mix(state) >> 12) + 0.5) * 2.0**-52
 
 
 @lru_cache(maxsize=4096)
@@ -46,7 +46,7 @@ def _hash(name: str) -> int:
     return int.from_bytes(digest, "little")
 
 
-def _mix(bits: int) -> int:
+def mix(bits: int) -> int:
     bits &= _MASK
     bits = ((bits ^ (bits >> 30)) * FIRST_MULTIPLIER) & _MASK
     bits = ((bits ^ (bits >> 27)) * SECOND_MULTIPLIER) & _MASK

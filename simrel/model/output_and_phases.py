@@ -1,8 +1,9 @@
 """The plain rules for what each node puts out, and for the phase of its down time."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 
-from simrel.model.plant import Block, Condition, Phase, Plant, Unit
+from simrel.model.plant import Block, Condition, Phase, Plant
 from simrel.model.rules import Role, Roles
 
 
@@ -14,27 +15,38 @@ def outputs(
 ) -> list[int]:
     """What each node can put out. Those of some nodes may be `given`."""
     units = enumerate(plant.units)
-    found = [given.get(node, unit_output(unit, conditions[node])) for node, unit in units]
+    found = [given.get(node, unit.capacity * conditions[node].up) for node, unit in units]
     for node, block in plant.indexed_blocks:
-        own = block_output(block, conditions[node], found, roles.get(node))
+        own = block_output(block, block.capacity, conditions[node], found, roles.get(node))
         found.append(given.get(node, own))
     return found
 
 
-def unit_output(unit: Unit, condition: Condition) -> int:
-    return unit.capacity if condition.up else 0
+def unit_output(plant: Plant, capacity: int, deratings: Iterable[int]) -> int:
+    """What a unit that is up can put out, while those modes derate it."""
+    taken = 0.0
+    for mode in deratings:
+        taken += plant.activities[mode].type.derates
+    return share_of(capacity, max(0.0, 1 - taken))
+
+
+def share_of(output: int, share: float) -> int:
+    """It is rounded up, as capacities are."""
+    return math.ceil(output * share)
 
 
 def block_output(
-    block: Block, condition: Condition, outputs: Sequence[int], roles: Roles | None
+    block: Block, capacity: int, condition: Condition, outputs: Sequence[int], roles: Roles | None
 ) -> int:
     """What a block can put out. `outputs` is by node, and has those of its members."""
     if not condition.up:
         return 0
+    if block.buffers:
+        return capacity
     members = [outputs[member] for member in block.members]
     if roles:
         members = [each for each, role in zip(members, roles, strict=True) if role is Role.ON_DUTY]
-    return min(block.capacity, joint_output(block, members))
+    return min(capacity, joint_output(block, members))
 
 
 def joint_output(block: Block, members: Sequence[int]) -> int:

@@ -271,6 +271,18 @@ class Plant:
         )
 
     @cached_property
+    def paced(self) -> frozenset[int]:
+        """The nodes that age at a speed of their own: by stress, by output, or by the hours."""
+        nodes = {at for at, node in enumerate(self.nodes) if node.stress != 1}
+        for each in self.schedules:
+            nodes |= {Varies.HOURS: {self.system}, Varies.STRESS: {*each.nodes}}.get(
+                each.varies, set()
+            )
+        if self.line and self.line.wears_by_output:
+            nodes |= {s.node for s in self.line.stations if s.node is not None and not s.is_outlet}
+        return frozenset(nodes)
+
+    @cached_property
     def skips_demand_steps(self) -> bool:
         """Whether a step of the demand changes nothing, so long as the plant meets it."""
         line = self.line
@@ -433,7 +445,7 @@ class Plant:
         times = [law.typical for law in laws] + [job.every or 0 for job in self.job_types]
         times += [min(c.hours.shifts + c.hours.breaks) for c in self.crews if c.hours]
         times += [block.ramp.time.typical for block in self.blocks if block.ramp]
-        times += [float(each.profile.lengths.min()) for each in self.schedules]
+        times += [each.profile.shortest for each in self.schedules]
         shortest = min((time for time in times if time > 0), default=math.inf)
         return TIE_SPAN * shortest / self.fastest_ageing
 

@@ -9,6 +9,14 @@ from simrel.scenario.values.profiles import Profile
 #: Outputs are whole numbers, so that sums of them are exact. This many are the plant's
 #: `output_scale`, and are also what a node without a capacity puts out.
 FULL_SCALE = 2**44
+#: A profile steps early for a time that lies within this share of its shortest step.
+_STEP_SLACK = 1e-9
+_ROUNDING = 1e-15
+
+
+def step_slack(profile: Profile) -> float:
+    """With it, a profile's timer is never set for the instant in which it has just fired."""
+    return _STEP_SLACK * profile.shortest + _ROUNDING * profile.period
 
 
 class Varies(IntEnum):

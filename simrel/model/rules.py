@@ -1,6 +1,7 @@
 """The rules of `docs/rules.md` as plain functions.
 
-`nested_standby`, `cover` and `output_and_phases` have the rest. The kernel has the only other copy.
+`nested_standby`, `cover`, `output_and_phases`, `flow` and `losses` have the rest. The kernel has the
+only other copy.
 
 A rule that concerns every node is stated for one block. The solvers apply it in a pass over the
 whole plant, and the SimPy engine applies it only to the blocks that an event has reached.
@@ -65,9 +66,18 @@ def first_roles(block: Block) -> Roles:
 
 
 def member_conditions(
-    block: Block, conditions: Sequence[Condition], roles: Roles | None
+    block: Block, conditions: Sequence[Condition], roles: Roles | None, holding: Container[int] = ()
 ) -> list[Condition]:
-    """The members as this block counts them: one that failed to start is failed."""
+    """The members as this block counts them.
+
+    One that failed to start is failed. One before a buffer that is `holding` something is not down.
+    """
+    if block.buffers:
+        last = max((buffer for buffer in block.buffers if buffer in holding), default=-1)
+        return [
+            min(conditions[member], Condition.DEGRADED) if buffer <= last else conditions[member]
+            for member, buffer in zip(block.members, block.next_buffers, strict=True)
+        ]
     if roles is None or Role.STUCK not in roles:
         return [conditions[member] for member in block.members]
     return [
@@ -148,11 +158,13 @@ def ageing_speeds(
     """How fast each node ages while it runs: the fastest path from the system down to it."""
     speeds = [0.0] * plant.system + [1.0]
     for node, block in reversed(plant.indexed_blocks):
-        speeds[node] = block_speed(block, conditions[node], speeds[node])
+        speeds[node] = block_speed(block, conditions[node], speeds[node]) * block.stress
         passed = member_speeds(block, speeds[node], conditions, roles.get(node))
         for member, speed in zip(block.members, passed, strict=True):
             if speed > speeds[member]:
                 speeds[member] = speed
+    for node, unit in enumerate(plant.units):
+        speeds[node] *= unit.stress
     return speeds
 
 
@@ -210,7 +222,11 @@ def held_nodes(
 
 
 def held_by(
-    plant: Plant, top: int, conditions: Sequence[Condition], roles: Mapping[int, Roles]
+    plant: Plant,
+    top: int,
+    conditions: Sequence[Condition],
+    roles: Mapping[int, Roles],
+    holding: Container[int] = (),
 ) -> frozenset[int]:
     """The nodes whose jobs an `outage_first` block holds.
 
@@ -221,7 +237,7 @@ def held_by(
     behind, pending = {top}, [top]
     while pending:
         block = plant.block(node := pending.pop())
-        counted = member_conditions(block, conditions, roles.get(node))
+        counted = member_conditions(block, conditions, roles.get(node), holding)
         for member, condition in zip(block.members, counted, strict=True):
             if not condition.up and member not in behind:
                 behind.add(member)

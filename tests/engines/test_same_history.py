@@ -44,7 +44,7 @@ def assert_same_history(kernel, reference, events=EVENTS):
 def assert_same_tallies(kernel, reference):
     for pair in zip(kernel.follow(0, [20, 60]), reference.follow(0, [20, 60]), strict=True):
         assert_same_fields(*pair)
-    for order in [([0, 4, 12], 100, False), ([np.inf], 60, True)]:
+    for order in [([0, 4, 12], 100, False), ([0, 4, 12], 100, False, True), ([np.inf], 60, True)]:
         assert_same_fields(kernel.sample(range(2), *order), reference.sample(range(2), *order))
 
 

@@ -17,15 +17,24 @@ class Build(NamedTuple):
     #: call-outs, shifts, nested standby and `Derived` values.
     has_extras: bool
     keeps_history: bool
+    #: Buffers, profiles, operating hours, stress, deratings and ramps, on top of the extras. This
+    #: build always keeps all the tallies, as the flows depend on some of them.
+    has_production: bool = False
 
     @property
     def name(self) -> str:
         plants = "bare" if self.is_bare else "extras" if self.has_extras else "plain"
+        plants = "production" if self.has_production else plants
         return f"{plants}_history" if self.keeps_history else plants
 
 
 BUILDS = [
-    Build(is_bare, has_extras, keeps_history)
-    for is_bare, has_extras in [(True, False), (False, False), (False, True)]
+    Build(
+        is_bare=level == 0,
+        has_extras=level > 1,
+        keeps_history=keeps_history,
+        has_production=level > 2,
+    )
+    for level in range(4)
     for keeps_history in (False, True)
 ]

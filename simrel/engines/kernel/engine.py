@@ -7,16 +7,27 @@ from typing import Any, cast
 
 import numpy as np
 
-from simrel.engines.interface import Entry, Floats, Happening, History, Samples, Totals, unit_times
+from simrel.engines.interface import (
+    Account,
+    Entry,
+    Floats,
+    Happening,
+    History,
+    Samples,
+    Totals,
+    unit_times,
+)
 from simrel.engines.kernel import records
 from simrel.engines.kernel.event_budget import default_events
 from simrel.engines.kernel.jit.pointers import sim_for
 from simrel.engines.kernel.layout.tables import Layout
 from simrel.engines.kernel.replications import ENTRY_POINTS
 from simrel.model.plant import Condition, Plant
+from simrel.model.production import FULL_SCALE
 
 _MOST_EVENTS = 1 << 62
 _STORE_TALLIES = ("asked", "found", "ordered", "shelf_time", "waiting_time")
+_BUFFER_TALLIES = ("level_time", "time_empty", "time_full", "level")
 
 
 class KernelEngine:
@@ -52,6 +63,7 @@ class KernelEngine:
                 mark,
                 resume=bool(totals),
                 tallies_all=True,
+                finds_causes=True,
             )
             totals.append(self._totals(tables.sim))
         return totals
@@ -64,7 +76,10 @@ class KernelEngine:
         until_failure: bool,
         with_accounts: bool = False,
     ) -> Samples:
-        return self._tables().run(replications, stops, max_events, until_failure=until_failure)
+        switches = dict.fromkeys(["with_accounts", "tallies_all"], with_accounts)
+        return self._tables().run(
+            replications, stops, max_events, until_failure=until_failure, **switches
+        )
 
     def history(self, replication: int, horizon: float, max_events: int) -> History:
         room = 4096
@@ -123,13 +138,28 @@ class KernelEngine:
             travelled=under_way[callouts],
             stores=np.column_stack([stores[name] for name in _STORE_TALLIES]),
             phases=sim.derived["time_in"][split, 1:],
-            shortfall=np.array([head["lost_output"], head["short_time"]]) * bool(self.plant.demand),
-            spells=np.zeros(()),
-            losses=np.zeros((len(self.plant.job_types) + 1) * bool(self.plant.demand)),
-            buffers=np.zeros((0, 4)),
-            stations=np.zeros((0, 3)),
-            closed=np.zeros(()),
+            **self._of_output(sim),
         )
+
+    def _of_output(self, sim: Any) -> dict[str, Floats]:
+        plant, head, buffers = self.plant, sim.head[0], sim.buffers
+        unit, per_demand = plant.output_scale / FULL_SCALE, plant.output_scale / (plant.demand or 1)
+        stations = sim.stations if plant.buffers else sim.stations[:0]
+        losses, hours = np.zeros(0), sim.operating[0]
+        if plant.line:
+            by_type = np.bincount(self._types, sim.losses["total"], len(plant.job_types))
+            losses = np.append(by_type, head["loss_anyway"]) * per_demand / FULL_SCALE
+        closed = head["closed_time"] + (head["now"] - hours["parent_time"]) * (1 - hours["rate"])
+        return {
+            "shortfall": np.array([head["lost_output"] * per_demand, head["short_time"]]),
+            "spells": np.array(head["spells"], float),
+            "losses": losses,
+            "loss_instants": np.array([head["short_instants"], head["sampled_instants"]], float),
+            "buffers": np.column_stack([buffers[name] for name in _BUFFER_TALLIES])
+            * [unit, 1, 1, unit],
+            "stations": np.column_stack([stations["passed"] * unit, stations["time_held"][:, 1:]]),
+            "closed": np.array(closed),
+        }
 
 
 class _Tables:
@@ -157,7 +187,9 @@ class _Tables:
             **switches,
         }.items():
             call[name] = value
-        sums = np.zeros((len(replications), len(stops), 3))
+        sums = np.zeros(
+            (len(replications), len(stops), 4 + len(Account) * switches.get("with_accounts", 0))
+        )
         flags = np.zeros((len(replications), len(stops), len(engine.plant.watched), 2), np.bool_)
         arguments = (
             *(self._handle, self.state, engine.layout.fresh, np.array(stops, float)),
@@ -174,6 +206,6 @@ class _Tables:
             failures=sums[..., 2],
             is_down=flags[..., 0],
             has_failed=flags[..., 1],
-            closed=0 * sums[..., 0],
-            accounts=0 * sums,
+            closed=sums[..., 3],
+            accounts=sums[..., 4:],
         )

@@ -4,16 +4,22 @@ import sys
 
 from simrel.engines.kernel.equipment import units
 from simrel.engines.kernel.equipment.blocks import mark_stale, update_blocks
+from simrel.engines.kernel.equipment.ramps import end_ramp
 from simrel.engines.kernel.equipment.standby import end_switch
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.jit.pointers import with_tallies
+from simrel.engines.kernel.production.buffers import reach_bound
+from simrel.engines.kernel.production.flow import update_flow
+from simrel.engines.kernel.production.profiles import take_step
 from simrel.engines.kernel.records import (
     ARRIVAL,
+    BUFFER,
     CLOCK_BITS,
     MODE,
     NEVER,
     NONE,
+    PROFILE,
     SHIFT,
     SHOCK,
     SWITCH,
@@ -21,13 +27,14 @@ from simrel.engines.kernel.records import (
     WANTING_COVER,
     Sim,
 )
-from simrel.engines.kernel.schedule import clocks, logistics_clocks
+from simrel.engines.kernel.schedule import clocks, logistics_clocks, operating_clocks
 from simrel.engines.kernel.schedule.job_ends import first_to_end, next_end
 from simrel.engines.kernel.schedule.prefetch import LARGE, prefetch_next
 from simrel.engines.kernel.schedule.ties import tie_width
 from simrel.engines.kernel.tallies.history import record_outcome
 from simrel.engines.kernel.tallies.output_and_phases import update_derived
-from simrel.engines.kernel.time_origin import move_origin
+from simrel.engines.kernel.tallies.shortfall import note_shortfall
+from simrel.engines.kernel.time_origin import accrue_since_instant, move_origin
 from simrel.engines.kernel.work.cover import review_covers
 from simrel.engines.kernel.work.crews import start_job
 from simrel.engines.kernel.work.dispatcher import next_job
@@ -41,6 +48,8 @@ _ANY_NUMBER, _LATEST = sys.maxsize, sys.float_info.max
 @inlined
 def advance(sim: Sim, until: float, max_events: int) -> bool:
     """Take instants up to the time `until`. Returns False if `max_events` came first."""
+    if sim.has_production:
+        return _advance_with_all_tallies(sim, until, max_events)
     if not sim.keeps_history and sim.call.tallies_all:
         return _advance_with_all_tallies(sim, until, max_events)
     return _advance_with_few_tallies(sim, until, max_events)
@@ -75,15 +84,21 @@ def _advance(sim: Sim, until: float, max_events: int) -> bool:
             move_origin(sim)
             due = max(head.now, _first_due(sim))
             last = _last_instant(sim, until)
+        if sim.tallies_all:
+            accrue_since_instant(sim)
         _take_instant(sim, due + tie_width(sim, head.now))
         if sim.has_extras and sim.tallies_all and head.first_changed != NONE:
             update_derived(sim)
+        if sim.has_extras and sim.tallies_all and head.has_output:
+            note_shortfall(sim)
     return True
 
 
 @inlined
 def _first_due(sim: Sim) -> float:
     due = min(next_end(sim), clocks.first_due(sim))
+    if sim.has_production:
+        due = min(due, operating_clocks.first_due(sim))
     return due if sim.is_bare else min(due, logistics_clocks.first_due(sim))
 
 
@@ -113,12 +128,17 @@ def _take_instant(sim: Sim, limit: float) -> None:
         elif clocks.first_due(sim) <= limit:
             head.events += 1
             _take_clock(sim, clocks.next_clock(sim, limit))
+        elif sim.has_production and operating_clocks.first_due(sim) <= limit:
+            head.events += 1
+            _take_operating_clock(sim, operating_clocks.next_clock(sim, limit))
         else:
             if sim.has_extras:
                 _review(sim)
             job = next_job(sim)
             if job == NONE:
                 if sim.has_extras and sim.heaps[TO_CALL].count and call_out(sim):
+                    continue
+                if sim.has_production and update_flow(sim):
                     continue
                 return
             first_row = head.history_count
@@ -156,12 +176,23 @@ def _take_other_clock(sim: Sim, kind: int, index: int) -> None:
 @inlined
 def _take_logistics_clock(sim: Sim, clock: int) -> None:
     kind, index = clock >> CLOCK_BITS, clock & ((1 << CLOCK_BITS) - 1)
-    if sim.has_extras and kind == SHIFT:
+    if sim.has_production and kind == PROFILE:
+        take_step(sim, index)
+    elif sim.has_extras and kind == SHIFT:
         change_shift(sim, index)
     elif sim.has_extras and kind == ARRIVAL:
         arrive(sim, index)
     else:
         deliver(sim, index)
+
+
+@inlined
+def _take_operating_clock(sim: Sim, clock: int) -> None:
+    kind, index = clock >> CLOCK_BITS, clock & ((1 << CLOCK_BITS) - 1)
+    if kind == BUFFER:
+        reach_bound(sim, index)
+    else:
+        end_ramp(sim, index)
 
 
 @inlined

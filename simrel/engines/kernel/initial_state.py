@@ -4,12 +4,15 @@ from simrel.engines.kernel.equipment.ageing import update_ageing, update_shared_
 from simrel.engines.kernel.equipment.nested_standby import change_duty
 from simrel.engines.kernel.equipment.standby_roles import set_role
 from simrel.engines.kernel.jit.compiling import compiled
+from simrel.engines.kernel.production.flow import update_flow
+from simrel.engines.kernel.production.profiles import follow
 from simrel.engines.kernel.record_dtypes import Bits
 from simrel.engines.kernel.records import NEVER, NEW_DUTIES, ON_DUTY, RESERVE, SHOCK, SWITCH, Sim
 from simrel.engines.kernel.schedule import clocks, heaps
 from simrel.engines.kernel.schedule.draws import STEP, mix, next_due
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed
 from simrel.engines.kernel.tallies.output_and_phases import update_derived
+from simrel.engines.kernel.tallies.shortfall import note_shortfall
 
 
 @compiled
@@ -58,8 +61,17 @@ def start(sim: Sim, seed: Bits, replication: int) -> None:
     for index in range(head.transit_count):
         sim.transits[index].stream = mix(replication_key ^ sim.transits[index].stream)
     clocks.rebuild_trees(sim)
+    if sim.has_production:
+        for index in range(head.ramp_count):
+            sim.ramps[index].stream = mix(replication_key ^ sim.ramps[index].stream)
+        for index in range(head.schedule_count):
+            follow(sim, sim.schedules[index])
     # This is not left to `prepare`, as it fills heaps, which a new replication does not copy.
-    if sim.has_extras and head.has_derived and sim.call.tallies_all:
+    if sim.has_extras and head.has_derived and (sim.has_production or sim.call.tallies_all):
         for index in range(head.system + 1):
             mark_changed(sim, index)
         update_derived(sim)
+        if sim.has_production:
+            update_flow(sim)
+        if head.has_output:
+            note_shortfall(sim)

@@ -4,9 +4,19 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from simrel.engines.kernel.production_records import (
+    Accounts,
+    Buffer,
+    Loss,
+    Output,
+    Ramp,
+    Schedule,
+    Station,
+)
 from simrel.engines.kernel.record_dtypes import Bits, Int64, Rows, constants
 from simrel.laws.tabulation import TERMS
 from simrel.model.plant import Condition, Duty, Kind, Phase
+from simrel.model.production import Varies
 
 [NONE] = constants([-1])
 NEVER = np.inf
@@ -15,7 +25,8 @@ FULL, DEGRADED, MAINTENANCE, FAILED = constants(Condition)
 UP, IN_WORK, WAITING_FOR_REPAIRER, WAITING_FOR_PART, UNDETECTED = constants(Phase)
 SWITCH, INSPECTION, TASK, MODE, SHOCK = constants(Kind)
 #: What else a clock can be for. Clocks that are due together are taken in the order of kinds.
-DELIVERY, ARRIVAL, SHIFT = constants(range(-3, 0))
+DELIVERY, ARRIVAL, SHIFT, PROFILE = constants(range(-4, 0))
+BUFFER, RAMP = constants(range(len(Kind), len(Kind) + 2))
 #: A clock's number has its kind above this many bits, and its activity, store or crew below.
 CLOCK_BITS = 24
 
@@ -28,6 +39,12 @@ ON_DUTY, CALLED, RESERVE, RETURNED, OUT = constants(range(ROLES))
 
 # What is asked of a group: a standby block that can itself wait in standby.
 DUTY_IDLE, DUTY_UNCHANGED, DUTY_STARTING, DUTY_RUNNING = constants(Duty)
+
+HOURS, DEMAND, CAPACITY, STRESS = constants(Varies)
+# What keeps a station below its capacity.
+NOT_HELD, STARVED, BLOCKED = constants(range(3))
+#: In a trial of what mending would give back, this stands for all the defects at once.
+[EVERYTHING] = constants([-2])
 
 # How a law is drawn.
 EXPONENTIAL, WEIBULL, LOGNORMAL, NORMAL, UNIFORM, TRIANGULAR, FIXED, EMPIRICAL, TABLE = range(9)
@@ -98,14 +115,50 @@ class Head:
     #: The two ends of the queue in `changed_nodes`.
     first_changed: int
     last_changed: int
-    lost_output: float
-    short_time: float
     #: The last value given to `Node.mark`.
     mark: Int64
     #: Where the times for maintainability lie in `values`.
     times: int
     time_count: int
     history_count: int
+    #: The time outside the plant's hours, up to their last change.
+    closed_time: float
+    buffer_count: int
+    ramp_count: int
+    schedule_count: int
+    #: The line: its stations, the range of those that have changed, and the fields of `Line`.
+    station_count: int
+    first_stale: int
+    last_stale: int
+    gauge: int
+    rounding: int
+    wears_by_output: bool
+    #: The schedule of the demand, if its steps are skipped while they are met.
+    skipped_demand: int
+    #: Whether the plant has capacities. If so: the demand, and by how much the flows at the gauge
+    #: and at the end of the line fell short of it in the last instant.
+    has_output: bool
+    demand: Int64
+    unmet: Int64
+    undelivered: Int64
+    lost_output: float
+    short_time: float
+    spells: Int64
+    is_in_spell: bool
+    #: See `loss_sampling`. The weight is that of the last instant.
+    short_instants: Int64
+    sampled_instants: Int64
+    loss_weight: Int64
+    loss_since: float
+    loss_steps: float
+    whole_steps: int
+    steps_per_defect: int
+    loss_anyway: float
+    #: While a loss is shared out: the flow with nothing down, with nothing mended, and all gains.
+    has_nominal: bool
+    target: Int64
+    flow_unmended: Int64
+    gains: float
 
 
 class Node:
@@ -184,6 +237,8 @@ class Link:
     #: Whether the member is startable, and whether its own switch is over while it is called.
     is_startable: bool
     is_switched: bool
+    #: In a block that holds buffers: the first buffer after the member.
+    next_buffer: int
 
 
 class Standby:
@@ -255,7 +310,10 @@ class Activity:
     end_target: int
     restores: float
     finished: Int64
-    #: For a shock: the activity that is said to begin its outages.
+    #: For a mode that leaves its unit running: the share that it takes, and whether it does now.
+    derates: float
+    is_derating: bool
+    #: For a shock or a derating: the activity that its outages and losses are put down to.
     blames: int
     outage_failures: Int64
     outage_time: float
@@ -293,6 +351,8 @@ class Crew:
     #: Its clock for the next change of shift, and whether that is set.
     shift_leaf: int
     has_shift_clock: bool
+    cost_per_time: float
+    cost_per_visit: float
 
 
 class Store:
@@ -309,6 +369,8 @@ class Store:
     since: float
     shelf_time: float
     waiting_time: float
+    cost: float
+    holding_cost: float
 
 
 class Transit:
@@ -344,6 +406,11 @@ class Derived:
     is_reported: bool
     is_changed: bool
     next_changed: int
+    #: The activity that its last outage is put down to.
+    down_by: int
+    #: Its output with nothing down, and in the last of the `trial_outputs`.
+    nominal: Int64
+    trial: Int64
 
 
 class Contribution:
@@ -447,6 +514,8 @@ class Call:
     prepare: bool
     until_failure: bool
     tallies_all: bool
+    finds_causes: bool
+    with_accounts: bool
     max_events: Int64
     #: Where `lists` has the watched nodes.
     watched: int
@@ -472,7 +541,15 @@ class Sim(NamedTuple):
     derived: Rows[Derived]
     contributions: Rows[Contribution]
     frames: Rows[Frame]
+    operating: Frame
     logistics: Frame
+    outputs: Rows[Output]
+    stations: Rows[Station]
+    buffers: Rows[Buffer]
+    ramps: Rows[Ramp]
+    schedules: Rows[Schedule]
+    losses: Rows[Loss]
+    accounts: Accounts
     heaps: Rows[Heap]
     counts: Rows[Int64]
     places: Rows[int]
@@ -490,6 +567,7 @@ class Sim(NamedTuple):
     is_bare: bool = False
     has_extras: bool = True
     keeps_history: bool = False
+    has_production: bool = False
     #: If false, only the blocks' times and failures are tallied, as samples need no more. Each
     #: build has the loop over events twice, with this as a constant.
     tallies_all: bool = True

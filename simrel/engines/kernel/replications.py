@@ -8,6 +8,8 @@ from simrel.engines.kernel.initial_state import prepare, start
 from simrel.engines.kernel.jit.compiling import EntryPoint, inlined
 from simrel.engines.kernel.jit.intrinsics import copy
 from simrel.engines.kernel.records import DEGRADED, FAILED, FULL, MAINTENANCE, Sim
+from simrel.engines.kernel.schedule.operating_clocks import closed_time, operating_time
+from simrel.engines.kernel.tallies.accounts import accrue_accounts
 from simrel.engines.kernel.time_origin import accrue_all
 
 # Ctrl-C is noticed after this many events at most.
@@ -15,15 +17,20 @@ _EVENTS_BETWEEN_POLLS = 1 << 16
 
 
 @inlined
-def _observe(sim: Sim, row: int, watched: int, sums: Any, flags: Any) -> None:
-    system = sim.nodes[sim.head.system]
-    elapsed = sim.head.now - system.since
+def _observe(sim: Sim, row: int, width: int, watched: int, sums: Any, flags: Any) -> None:
+    system, at = sim.nodes[sim.head.system], width * row
+    elapsed = operating_time(sim) - system.since
     is_up = system.condition <= DEGRADED
-    sums[3 * row] = system.time_in[FULL] + system.time_in[DEGRADED] + (elapsed if is_up else 0.0)
-    sums[3 * row + 1] = (
-        system.time_in[MAINTENANCE] + system.time_in[FAILED] + (0 if is_up else elapsed)
-    )
-    sums[3 * row + 2] = system.failures
+    sums[at] = system.time_in[FULL] + system.time_in[DEGRADED] + (elapsed if is_up else 0.0)
+    sums[at + 1] = system.time_in[MAINTENANCE] + system.time_in[FAILED] + (0 if is_up else elapsed)
+    sums[at + 2] = system.failures
+    if sim.has_production:
+        sums[at + 3] = closed_time(sim)
+    if sim.call.with_accounts:
+        accrue_accounts(sim)
+        sums[at + 4] = sim.accounts.undelivered
+        sums[at + 5] = sim.accounts.cost
+        sums[at + 6] = sim.accounts.present_loss
     for column in range(watched):
         node = sim.nodes[sim.lists[sim.call.watched + column]]
         flags[2 * (row * watched + column)] = node.condition > DEGRADED
@@ -33,14 +40,15 @@ def _observe(sim: Sim, row: int, watched: int, sums: Any, flags: Any) -> None:
 def _run(sim: Sim, state: Any, fresh: Any, stops: Any, sums: Any, flags: Any, halt: Any) -> None:
     """Carry out `sim.call`. `state` is the memory behind the tables, and `fresh` its first value.
 
-    For each replication and stop, `sums` gets up time, down time and failures, and `flags` gets
-    whether each watched node is down and whether it has failed.
+    For each replication and stop, `sums` gets up time, down time, failures, the time outside the
+    hours and any accounts. `flags` gets whether each watched node is down and whether it has failed.
     """
     head, call = sim.head, sim.call
     if call.prepare:
         prepare(sim)
         return
     watched = len(flags) // (2 * len(stops) * call.replications)
+    width = len(sums) // (len(stops) * call.replications)
     while call.started < call.replications and not (call.cut_off or halt[0]):
         if not call.resume:
             copy(state, fresh)
@@ -52,10 +60,10 @@ def _run(sim: Sim, state: Any, fresh: Any, stops: Any, sums: Any, flags: Any, ha
                 call.cut_off = not advance(sim, stops[column], next_poll)
                 if not call.cut_off or head.events >= allowed or halt[0]:
                     break
-            _observe(sim, call.started * len(stops) + column, watched, sums, flags)
+            _observe(sim, call.started * len(stops) + column, width, watched, sums, flags)
         call.started += 1
         call.events += head.events
-    accrue_all(sim, head.now)
+    accrue_all(sim, False)
 
 
 ENTRY_POINTS = {build: EntryPoint(_run, build.name) for build in BUILDS}

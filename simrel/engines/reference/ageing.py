@@ -24,11 +24,11 @@ class Ageing:
         self.update(())
 
     def update(self, changed: Iterable[int]) -> None:
-        speeds, units = self._speeds, []
+        speeds, units, paced = self._speeds, [], self.plant.paced
         for node in changed:
             if node < len(self._units):
                 units.append(node)
-            elif (block := self.plant.block(node)).standby or block.stops_together:
+            elif (block := self.plant.block(node)).standby or block.stops_together or node in paced:
                 speeds.stale.add(node)
             for holder in self.plant.holders[node]:
                 if holder in self._load_sharing:
@@ -36,11 +36,14 @@ class Ageing:
         if speeds.stale:
             units += speeds.refresh()
         for unit in units:
-            self._units[unit].set_speed(speeds.values[unit])
+            pace = self.state.pace(unit) if unit in paced else 1.0
+            self._units[unit].set_speed(speeds.values[unit] * pace)
 
     def _pass_down(self, node: int, from_above: float) -> list[float]:
         state, block = self.state, self.plant.block(node)
         speed = rules.block_speed(block, state.conditions[node], from_above)
+        if node in self.plant.paced:
+            speed *= state.pace(node)
         for shock in self._beta_shocks.get(node, ()):
             shock.set_speed(speed)
         return rules.member_speeds(block, speed, state.conditions, state.roles.get(node))

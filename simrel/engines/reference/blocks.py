@@ -71,6 +71,9 @@ class BlockSettler:
         if block.standby:
             duty = state.duties.get(node, Duty.RUNNING)
             return rules.block_condition(block, state.conditions, state.roles[node], duty)
+        if block.buffers:
+            members = rules.member_conditions(block, state.conditions, None, state.holding)
+            return rules.condition_from(block, sum(each.up for each in members), max(members))
         full, degraded, in_maintenance, failed = state.member_counts[node]
         if failed or in_maintenance:
             worst = Condition.FAILED if failed else Condition.MAINTENANCE

@@ -27,7 +27,8 @@ class Dispatcher:
         self._no_crew = Repairers(state.env, len(self.plant.activities), self._to_review)
         self.stores = [Inventory(state, store) for store in range(len(self.plant.stores))]
         self._cover = CoverCheck(state)
-        #: By unit: its open tasks and inspections. They can begin only while it seems up.
+        #: By unit: its open tasks, inspections and repairs of deratings. They
+        #: can begin only while it seems up.
         self._planned: dict[int, set[OpenJob]] = {}
         self._needing_cover: set[OpenJob] = set()
         #: The `outage_first` blocks that are failed, and the nodes whose jobs they hold.
@@ -50,7 +51,7 @@ class Dispatcher:
 
         crew = self._no_crew if job_type.crew is None else self.crews[job_type.crew]
         job = self.jobs[activity] = OpenJob(self.state, crew, activity, close, try_to_begin)
-        if job_type.kind.is_planned:
+        if job_type.is_planned:
             self._planned.setdefault(job.node, set()).add(job)
         if job_type.waits_for_cover:
             self._needing_cover.add(job)
@@ -93,7 +94,7 @@ class Dispatcher:
 
     def _forget(self, job: OpenJob) -> None:
         del self.jobs[job.activity]
-        if job.type.kind.is_planned:
+        if job.type.is_planned:
             self._planned[job.node].remove(job)
             self._needing_cover.discard(job)
 
@@ -103,7 +104,7 @@ class Dispatcher:
         self._holding = {top for top in tops if conditions[top] is Condition.FAILED}
         held: set[int] = set()
         for top in self._holding:
-            held |= rules.held_by(plant, top, conditions, roles)
+            held |= rules.held_by(plant, top, conditions, roles, self.state.holding)
         if held != self._held:
             self._held = held
             for job in self.jobs.values():
@@ -124,7 +125,7 @@ class Dispatcher:
                 yield job
 
     def _can_begin(self, job: OpenJob) -> bool:
-        if job.type.kind.is_planned and not self.state.seems_up(job.node):
+        if job.type.is_planned and not self.state.seems_up(job.node):
             return False
         return not job.type.waits_for_cover or self._cover.is_covered(job.node)
 

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 import simpy
 
-from simrel.engines.interface import History, Samples, Totals
+from simrel.engines.interface import Account, History, Samples, Totals
 from simrel.engines.reference.replication import Replication
+from simrel.engines.reference.timers import TICK
 from simrel.model.plant import Plant
 
 
@@ -23,7 +24,7 @@ class ReferenceEngine:
         self._interrupted = True
 
     def follow(self, replication: int, marks: Sequence[int]) -> list[Totals]:
-        run = self._start(replication)
+        run = self._start(replication, finds_causes=True)
         totals = []
         for mark in marks:
             self._advance(run, math.inf, mark)
@@ -31,19 +32,26 @@ class ReferenceEngine:
         return totals
 
     def sample(
-        self, replications: range, stops: Sequence[float], max_events: int, until_failure: bool
+        self,
+        replications: range,
+        stops: Sequence[float],
+        max_events: int,
+        until_failure: bool,
+        with_accounts: bool = False,
     ) -> Samples:
         system, watched = self.plant.system, self.plant.watched
         events, cut_off = 0, False
-        time_in, failures, is_down = [], [], []
+        time_in, failures, is_down, closed, accounts = [], [], [], [], []
         for replication in replications:
-            run = self._start(replication)
+            run = self._start(replication, with_accounts=with_accounts)
             tallies = run.state.tallies
             for stop in stops:
                 cut_off = not self._advance(run, stop, max_events - events, until_failure)
                 time_in.append(tallies.conditions.times(system))
                 failures.append([tallies.failures[node] for node in watched])
                 is_down.append([not run.state.conditions[node].up for node in watched])
+                closed.append(run.state.hours.closed * TICK)
+                accounts.append(run.accounts.totals() if run.accounts else [])
             events += tallies.events
             if cut_off or self._interrupted:
                 break
@@ -57,6 +65,8 @@ class ReferenceEngine:
             failures=counts[..., 0],
             is_down=np.reshape(is_down, counts.shape),
             has_failed=counts > 0,
+            closed=np.reshape(closed, spent.shape[:2]),
+            accounts=np.reshape(accounts, (*spent.shape[:2], len(Account) * with_accounts)),
         )
 
     def history(self, replication: int, horizon: float, max_events: int) -> History:
@@ -65,8 +75,10 @@ class ReferenceEngine:
         complete = self._advance(run, horizon, max_events)
         return History(run.history, run.state.tallies.events, complete)
 
-    def _start(self, replication: int) -> Replication:
-        return Replication(simpy.Environment(), self.plant, self.seed, replication, self.times)
+    def _start(self, replication: int, **tallies: bool) -> Replication:
+        return Replication(
+            simpy.Environment(), self.plant, self.seed, replication, self.times, **tallies
+        )
 
     def _advance(
         self, run: Replication, until: float, max_events: int, until_failure: bool = False

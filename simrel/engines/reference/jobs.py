@@ -72,7 +72,7 @@ class OpenJob:
         self.crew.release(self.request)
         self._enter(Phase.UP)
         self.state.note(Happening.JOB_END, self.activity)
-        self.state.tallies.jobs[self.activity] += 1
+        self.state.tallies.finish(self.activity)
         on_end()
 
     def _start_work(self) -> None:

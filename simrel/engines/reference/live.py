@@ -34,10 +34,19 @@ class LivePlant:
         return self.state(of) == "up"
 
     def output(self) -> float:
-        """What the plant delivers now, per unit of time: its capacity, up to the demand."""
-        if (demand := self._replication.plant.demand) is None:
+        """What the plant delivers now, per unit of time."""
+        if not (scale := self._replication.plant.output_scale):
             raise ScenarioError("the plant has no output; give its components a `capacity`")
-        return float(f"{demand * self._replication.output() / FULL_SCALE:.12g}")
+        return float(f"{scale * self._replication.output() / FULL_SCALE:.12g}")
+
+    def level(self, buffer: str) -> float:
+        """What a buffer holds now, in units of output."""
+        plant, line = self._replication.plant, self._replication.line
+        names = [each.name for each in plant.buffers]
+        if line is None or buffer not in names:
+            remedy = suggestion(buffer, names) if names else "the plant has none"
+            raise ScenarioError(f"`{buffer}` is not a buffer; {remedy}")
+        return float(f"{line.tanks[names.index(buffer)].level_in(self._replication.ahead):.12g}")
 
     def failure(self, of: str = "system") -> simpy.Event:
         """Happens when it next fails."""

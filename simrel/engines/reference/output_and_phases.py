@@ -6,8 +6,8 @@ from simrel.engines.reference.dispatcher import Dispatcher
 from simrel.engines.reference.propagation import BottomUp
 from simrel.engines.reference.state import PlantState
 from simrel.engines.reference.units import UnitProcess
-from simrel.model import output_and_phases
-from simrel.model.plant import Phase
+from simrel.model import output_and_phases, rules
+from simrel.model.plant import Condition, Phase
 from simrel.model.rules import Role
 
 
@@ -16,24 +16,25 @@ class OutputTracker:
         self.state, self.plant = state, state.plant
         first = output_and_phases.outputs(self.plant, state.conditions, state.roles, {})
         self._outputs = BottomUp(self.plant, first, self._output)
-        state.tallies.set_output(self.of_system)
-
-    @property
-    def of_system(self) -> int:
-        return self._outputs.values[-1]
+        #: By node.
+        self.values = self._outputs.values
 
     def update(self, changed: set[int]) -> None:
         self._outputs.stale |= changed
-        if self.plant.system in self._outputs.refresh():
-            self.state.tallies.set_output(self.of_system)
+        self._outputs.refresh()
 
     def _output(self, node: int) -> int:
-        plant, condition = self.plant, self.state.conditions[node]
-        if node < len(plant.units):
-            return output_and_phases.unit_output(plant.units[node], condition)
-        return output_and_phases.block_output(
-            plant.block(node), condition, self._outputs.values, self.state.roles.get(node)
-        )
+        state, plant = self.state, self.plant
+        condition, capacity = state.conditions[node], state.capacities[node]
+        if node >= len(plant.units):
+            block, roles = plant.block(node), state.roles.get(node)
+            output = output_and_phases.block_output(block, capacity, condition, self.values, roles)
+            if block.ramp and node in state.ramping:
+                return output_and_phases.share_of(output, block.ramp.share)
+            return output
+        if condition is Condition.DEGRADED:
+            return output_and_phases.unit_output(plant, capacity, sorted(state.deratings[node]))
+        return capacity if condition.up else 0
 
 
 class PhaseTracker:
@@ -54,12 +55,19 @@ class PhaseTracker:
         if condition.up:
             return Phase.UP
         if node < len(self._units):
-            unit = self._units[node]
-            return phase_of(unit.down_for) if unit.hidden_mode is None else Phase.UNDETECTED
+            is_hidden = self._units[node].hidden_mode is not None
+            return Phase.UNDETECTED if is_hidden else phase_of(self.state.down_for[node])
         block, mending = self.plant.block(node), {}
         if block.standby:
             for position, role in enumerate(self.state.roles[node]):
                 if role is Role.STUCK:
                     mending[node, position] = phase_of(block.standby.activities[position])
         members = output_and_phases.member_phases(node, block, self._phases.values, mending)
+        if block.buffers:
+            counted = rules.member_conditions(
+                block, self.state.conditions, None, self.state.holding
+            )
+            members = [
+                Phase.UP if c.up else phase for c, phase in zip(counted, members, strict=True)
+            ]
         return output_and_phases.block_phase(block, condition, members)

@@ -6,17 +6,23 @@ from collections.abc import Callable, Sequence
 import simpy
 
 from simrel.engines.interface import Entry, Totals
+from simrel.engines.reference.accounts import Accounts
 from simrel.engines.reference.ageing import Ageing
 from simrel.engines.reference.blocks import BlockSettler
 from simrel.engines.reference.dispatcher import Dispatcher
+from simrel.engines.reference.line import LineFlow
 from simrel.engines.reference.output_and_phases import OutputTracker, PhaseTracker
+from simrel.engines.reference.profiles import ProfileFollower
+from simrel.engines.reference.ramps import RampTimer
 from simrel.engines.reference.shocks import ShockProcess
+from simrel.engines.reference.shortfall import Shortfall
 from simrel.engines.reference.standby import StandbySwitching
 from simrel.engines.reference.state import PlantState
 from simrel.engines.reference.timers import NEVER, TICK, AfterReactions, Steps, ticks
 from simrel.engines.reference.units import UnitProcess
 from simrel.model import rules
 from simrel.model.plant import Kind, Plant
+from simrel.model.production import Varies
 
 
 class Replication:
@@ -27,11 +33,14 @@ class Replication:
         seed: int,
         number: int,
         times: Sequence[float] = (),
+        finds_causes: bool = False,
+        with_accounts: bool = False,
     ) -> None:
         self.plant = plant
         self.state = state = PlantState(env, plant, seed, number, times)
         #: Set it to a list to have the history kept there.
         self.history: list[Entry] | None = None
+        self._last_instant = env.now
         self._dispatcher = dispatcher = Dispatcher(state)
         self._units = [UnitProcess(state, dispatcher, unit) for unit in range(len(plant.units))]
         shocks = [
@@ -39,24 +48,46 @@ class Replication:
             for index, activity in enumerate(plant.activities)
             if activity.type.kind is Kind.SHOCK
         ]
+        profiles = [ProfileFollower(state, index) for index in range(len(plant.schedules))]
+        for node, block in plant.indexed_blocks:
+            if block.ramp:
+                RampTimer(state, node, block.ramp)
         self._blocks = BlockSettler(state, StandbySwitching(state, dispatcher))
         self._ageing = Ageing(state, self._units, shocks)
-        self._outputs = OutputTracker(state) if plant.demand else None
+        self._outputs = self.line = self._shortfall = None
+        if plant.line:
+            demand = next((p for p in profiles if p.schedule.varies is Varies.DEMAND), None)
+            self._outputs = OutputTracker(state)
+            self.line = LineFlow(state, plant.line, self._outputs, demand)
+            self._shortfall = Shortfall(state, self.line, self._outputs, finds_causes)
+        self.accounts = Accounts(state, dispatcher, self._shortfall) if with_accounts else None
         self._phases = (
             PhaseTracker(state, dispatcher, self._units) if plant.splits_downtime else None
         )
         self._settle()
+        while self._update_flow():
+            self._settle()
+        if self._shortfall:
+            self._shortfall.note()
 
     def totals(self) -> Totals:
         crews = [(crew.visits, crew.travelling.integral()) for crew in self._dispatcher.crews]
         stores = [store.tallies for store in self._dispatcher.stores]
-        return self.state.tallies.totals(crews, stores)
+        return self.state.tallies.totals(
+            crews, stores, self._shortfall.tallies() if self._shortfall else {}
+        )
+
+    @property
+    def ahead(self) -> float:
+        """How far a user's process is past the plant's last instant."""
+        return float(self.state.env.now - self._last_instant)
 
     def output(self) -> int:
         assert self._outputs is not None
+        assert self.line is not None
         # A user's process may ask before the plant has settled.
         self._outputs.update(self.state.changed)
-        return self._outputs.of_system
+        return self.line.delivered_in(self.ahead)
 
     def advance(
         self,
@@ -85,6 +116,11 @@ class Replication:
     def _take_instant(self) -> Steps:
         """Take all that is due, one at a time, and only then hand out a repairer."""
         state, env, time = self.state, self.state.env, self.state.timers.now * TICK
+        if self._shortfall:
+            self._shortfall.accrue()
+        if self.accounts:
+            self.accounts.accrue()
+        self._last_instant = env.now
         state.instant += 1
         state.tie_width = rules.tie_width(self.plant, time)
         latest = state.timers.now + ticks(state.tie_width)
@@ -93,7 +129,7 @@ class Replication:
                 state.tallies.events += 1
                 state.cause = timer.rank[1]
                 timer.fire()
-            elif not self._dispatcher.act():
+            elif not (self._dispatcher.act() or self._update_flow()):
                 break
             # Processes that were woken, the user's among them, run before the blocks react.
             if env.peek() == env.now:
@@ -107,6 +143,15 @@ class Replication:
         if self._phases and state.phase_changes:
             self._phases.update(state.phase_changes)
         state.phase_changes.clear()
+        if self._shortfall:
+            self._shortfall.note()
+
+    def _update_flow(self) -> bool:
+        """Returns False if the flows were up to date."""
+        if not (self.line and self.line.is_stale):
+            return False
+        self.line.update()
+        return True
 
     def _settle(self) -> None:
         """Carry the changes up through the blocks, and then to all else that depends on them."""
@@ -117,7 +162,8 @@ class Replication:
                     self._units[unit].find()
         self._ageing.update(state.changed)
         self._dispatcher.update(state.changed)
-        if self._outputs:
+        if self._outputs and self.line:
             self._outputs.update(state.changed)
+            self.line.is_stale = True
         state.phase_changes |= state.changed
         state.changed.clear()

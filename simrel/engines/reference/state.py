@@ -8,7 +8,7 @@ import simpy
 from simrel.engines import streams
 from simrel.engines.interface import Happening
 from simrel.engines.reference.tallies import Tallies
-from simrel.engines.reference.timers import TimerQueue
+from simrel.engines.reference.timers import OperatingClock, TimerQueue
 from simrel.laws import Law
 from simrel.model import nested_standby
 from simrel.model.plant import Condition, Plant
@@ -27,7 +27,8 @@ class PlantState:
     ) -> None:
         self.env, self.plant = env, plant
         self.timers = TimerQueue()
-        self.tallies = Tallies(plant, self.timers, times)
+        self.hours = OperatingClock(self.timers)
+        self.tallies = Tallies(plant, self.timers, self.hours, times)
         #: The number of the present instant, and how much later an event may be and belong to it.
         self.instant, self.tie_width = 0, 0.0
         self.conditions = [Condition.FULL] * len(plant.nodes)
@@ -39,6 +40,19 @@ class PlantState:
         self.roles, self.duties = nested_standby.first_state(plant)
         #: The failed units that seem to run: nobody has found the failure or taken the unit.
         self.seeming_up: set[int] = set()
+        #: By unit: the activity that last took it down. By node: what its last outage is put down to.
+        self.down_for, self.down_by = [-1] * len(plant.units), [-1] * len(plant.nodes)
+        #: By unit: the modes that derate it, each with the activity that this is put down to.
+        self.deratings: dict[int, dict[int, int]] = {}
+        #: By node, as they stand now.
+        self.capacities = [node.capacity for node in plant.nodes]
+        self.stress, self.wear = [node.stress for node in plant.nodes], [1.0] * len(plant.nodes)
+        self.demand = plant.line.peak_demand if plant.line else 0
+        #: The blocks that ramp up, the buffers that are not empty, and those that are not full.
+        self.ramping: set[int] = set()
+        self.holding: set[int] = set()
+        self.with_room: set[int] = set()
+        self.on_outage_or_restart: dict[int, Callable[[bool], None]] = {}
         #: The activity whose event is being taken, and what has happened because of it.
         self.cause = 0
         self.happenings: list[tuple[Happening, int]] = []
@@ -69,6 +83,11 @@ class PlantState:
     def seems_up(self, unit: int) -> bool:
         return self.conditions[unit].up or unit in self.seeming_up
 
+    def pace(self, node: int) -> float:
+        """The node's own factor in the speed of ageing."""
+        is_idle = node == self.plant.system and not self.hours.is_open
+        return 0.0 if is_idle else self.stress[node] * self.wear[node]
+
     def note(self, happening: Happening, activity: int) -> None:
         self.happenings.append((happening, activity))
 
@@ -91,5 +110,9 @@ class PlantState:
         # Only the blocks above and the tallies depend on whether a block is degraded.
         if not (old.up and new.up):
             self.changed.add(node)
+            if old.up:
+                self.down_by[node] = self.plant.blamed_for(self.cause)
+            if node in self.on_outage_or_restart and old.up != new.up:
+                self.on_outage_or_restart[node](new.up)
             if self.on_change:
                 self.on_change(node, old, new)

@@ -15,29 +15,29 @@ class Inventory:
         store = state.plant.stores[index]
         self.state, self.index = state, index
         self._lead_times = state.delays(store.lead_time, store.name)
-        self._on_shelf = Level(state.timers, store.stock)
+        self.on_shelf = Level(state.timers, store.stock)
         #: Parts that were ordered for tasks which then lapsed.
         self._surplus = 0
         #: The jobs that lack a part, in the order in which they will get one.
         self._waiting: list[OpenJob] = []
         self._backorders = Level(state.timers)
-        self._asked = self._found = self._ordered = 0
+        self._asked = self._found = self.ordered = 0
 
     @property
     def tallies(self) -> tuple[float, ...]:
-        counts = self._asked, self._found, self._ordered
-        return *counts, self._on_shelf.integral(), self._backorders.integral()
+        counts = self._asked, self._found, self.ordered
+        return *counts, self.on_shelf.integral(), self._backorders.integral()
 
     def ask(self, job: OpenJob) -> None:
         self._asked += 1
         if self._surplus:
             self._surplus -= 1
         else:
-            self._ordered += 1
+            self.ordered += 1
             order = Timer((DELIVERY, self.index), self._deliver)
             self.state.timers.set(order, next(self._lead_times))
-        if self._on_shelf.value:
-            self._on_shelf.add(-1)
+        if self.on_shelf.value:
+            self.on_shelf.add(-1)
             self._found += 1
             job.supply()
         else:
@@ -63,4 +63,4 @@ class Inventory:
             self._waiting.pop(0).supply()
             self._backorders.add(-1)
         else:
-            self._on_shelf.add(1)
+            self.on_shelf.add(1)

@@ -17,10 +17,14 @@ from typing import Any
 import simpy
 from simpy.events import EventPriority
 
+from simrel.model.plant import Kind
+
 Steps = Generator[simpy.Event, Any, Any]
 
 #: The ranks of the timers that fire before those of any `Kind`.
-JOB_END, DELIVERY, ARRIVAL, SHIFT = range(-4, 0)
+JOB_END, DELIVERY, ARRIVAL, SHIFT, PROFILE = range(-5, 0)
+#: The ranks of those that fire after them.
+BUFFER, RAMP = range(len(Kind), len(Kind) + 2)
 
 #: The length of a tick, which is far below any time that a scenario can hold.
 TICK = 2.0**-256
@@ -124,3 +128,35 @@ class TimerQueue:
         self._by_deadline = [each for each in self._by_deadline if each[1] == each[2].entry]
         heapify(self._by_deadline)
         self._purge_at = 64 + 2 * len(self._by_deadline)
+
+
+class OperatingClock:
+    """The time within the plant's hours, and the timers that run in it alone."""
+
+    def __init__(self, timers: TimerQueue) -> None:
+        self._timers = timers
+        self._own_timers: list[Timer] = []
+        self.is_open = True
+        #: In ticks: the time outside the hours up to their last change, and the time of that.
+        self._closed = self._since = 0
+
+    @property
+    def closed(self) -> int:
+        return self._closed + (0 if self.is_open else self._timers.now - self._since)
+
+    @property
+    def now(self) -> int:
+        return self._timers.now - self.closed
+
+    def timer(self, timer: Timer) -> Timer:
+        timer.speed = float(self.is_open)
+        self._own_timers.append(timer)
+        return timer
+
+    def set_open(self, is_open: bool) -> None:
+        self._closed, self._since, self.is_open = self.closed, self._timers.now, is_open
+        for timer in self._own_timers:
+            self._timers.set_speed(timer, float(is_open))
+
+
+Clock = TimerQueue | OperatingClock

@@ -16,8 +16,7 @@ class UnitProcess:
 
     def __init__(self, state: PlantState, dispatcher: Dispatcher, node: int) -> None:
         self.state, self.dispatcher, self.node = state, dispatcher, node
-        #: The activity that last took it down, and the mode in which it has failed undetected.
-        self.down_for = -1
+        #: The mode in which it has failed undetected.
         self.hidden_mode: int | None = None
         self._due = state.env.event()
         self._timers: dict[int, Timer] = {}
@@ -49,10 +48,13 @@ class UnitProcess:
 
     def fail(self, mode: int) -> None:
         state, job_type = self.state, self._type(mode)
+        if job_type.derates:
+            self._derate(mode)
+            return
         state.note(Happening.FAILURE, mode)
         state.set_unit_condition(self.node, Condition.FAILED)
         state.tallies.lost += job_type.duration is None
-        self.down_for = mode
+        state.down_for[self.node] = mode
         if job_type.hidden:
             self.hidden_mode = mode
             state.seeming_up.add(self.node)
@@ -68,6 +70,24 @@ class UnitProcess:
 
     def _type(self, activity: int) -> JobType:
         return self.state.plant.activities[activity].type
+
+    def _derate(self, mode: int) -> None:
+        state = self.state
+        if mode in (deratings := state.deratings.setdefault(self.node, {})):
+            return
+        state.note(Happening.DERATED, mode)
+        deratings[mode] = state.plant.blamed_for(state.cause)
+        state.timers.cancel(self._timers[mode])
+        self._run_on()
+        self.dispatcher.raise_job(
+            mode, partial(self._restore, mode), partial(self._try_to_begin, mode)
+        )
+
+    def _run_on(self) -> None:
+        state = self.state
+        is_derated = state.deratings.get(self.node)
+        state.set_unit_condition(self.node, Condition.DEGRADED if is_derated else Condition.FULL)
+        state.changed.add(self.node)
 
     def _seem_up(self, seems_up: bool) -> None:
         (self.state.seeming_up.add if seems_up else self.state.seeming_up.discard)(self.node)
@@ -88,7 +108,7 @@ class UnitProcess:
                 self.fail(activity)
             elif job_type.is_instant_inspection:
                 state.note(Happening.INSPECTION, activity)
-                state.tallies.jobs[activity] += 1
+                state.tallies.finish(activity)
                 if self.node in state.seeming_up:
                     self._try_to_detect(activity)
             elif activity not in self.dispatcher.jobs:
@@ -100,19 +120,25 @@ class UnitProcess:
     def _try_to_begin(self, activity: int) -> bool:
         """A task that meets a hidden failure finds it, and waits until that is repaired."""
         job_type = self._type(activity)
-        if self.hidden_mode is not None and job_type.kind is Kind.TASK:
+        if (
+            self.hidden_mode is not None
+            and job_type.takes_unit
+            and job_type.kind is not Kind.INSPECTION
+        ):
             self.find()
             return False
         if self.hidden_mode is not None and job_type.takes_unit:
             self._seem_up(False)
         elif job_type.takes_unit:
-            self.down_for = activity
+            state = self.state
+            state.down_for[self.node] = activity
+            state.cause = state.deratings.get(self.node, {}).get(activity, activity)
             self.state.set_unit_condition(self.node, Condition.MAINTENANCE)
         return True
 
     def _end_inspection(self, activity: int) -> None:
         if self.hidden_mode is None:
-            self.state.set_unit_condition(self.node, Condition.FULL)
+            self._run_on()
         else:
             self._seem_up(True)
             self._try_to_detect(activity)
@@ -122,10 +148,16 @@ class UnitProcess:
             self.find()
 
     def _restore(self, activity: int) -> None:
-        for renewed in self.state.plant.activities[activity].restarts:
-            self._restart(renewed, self._type(activity).restores)
+        state, job_type = self.state, self._type(activity)
+        for renewed in state.plant.activities[activity].restarts:
+            # Only beside an online repair can another job of the unit have begun.
+            if (job := self.dispatcher.jobs.get(renewed)) and job.begun:
+                continue
+            self._restart(renewed, job_type.restores)
             self.dispatcher.lapse(renewed)
-        self.state.set_unit_condition(self.node, Condition.FULL)
+            state.deratings.get(self.node, {}).pop(renewed, None)
+        if not job_type.is_online or state.conditions[self.node].up:
+            self._run_on()
 
     def _restart(self, activity: int, restores: float) -> None:
         state, job_type, timer = self.state, self._type(activity), self._timers[activity]

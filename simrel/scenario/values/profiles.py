@@ -54,6 +54,10 @@ class Profile:
     def lengths(self) -> NDArray[np.float64]:
         return np.diff([*self.starts, self.period])
 
+    @cached_property
+    def shortest(self) -> float:
+        return float(self.lengths.min())
+
     def mapped(self, function: Callable[[float], float]) -> Self:
         return replace(self, values=tuple(map(function, self.values)))
 

@@ -51,6 +51,21 @@ def _move_clock(
 
 
 @compiled
+def stop_clock(sim: Sim, activity: Activity) -> None:
+    """Stop one of a unit's clocks, though the unit may age on."""
+    unit = sim.nodes[activity.node]
+    if activity.ages and unit.ageing_rate > 0:
+        _move_clock(sim, activity, unit.frame, frame_time(sim, unit.frame), unit.ageing_rate, 0.0)
+
+
+@compiled
+def restart_clock(sim: Sim, activity: Activity) -> None:
+    unit = sim.nodes[activity.node]
+    if activity.ages and unit.ageing_rate > 0:
+        _move_clock(sim, activity, unit.frame, frame_time(sim, unit.frame), 0.0, unit.ageing_rate)
+
+
+@compiled
 def update_ageing(sim: Sim, index: int) -> None:
     """Update any node's ageing rate. Shared nodes beneath are left for `update_shared_ageing`."""
     if sim.nodes[index].member_count == 0:
@@ -115,8 +130,13 @@ def _ageing_rate(sim: Sim, index: int) -> float:
     if is_down and (sim.is_bare or node.halts):
         return 0.0
     if not sim.is_bare and rarely(node.end_link - node.first_link != 1):
-        return _fastest_path(sim, node)
-    return sim.links[index if sim.is_bare else node.first_link].factor
+        rate = _fastest_path(sim, node)
+    else:
+        rate = sim.links[index if sim.is_bare else node.first_link].factor
+    if sim.has_production:
+        rate *= sim.outputs[index].stress * sim.outputs[index].wear
+        return rate * sim.operating.rate if index == sim.head.system else rate
+    return rate
 
 
 @compiled

@@ -1,6 +1,6 @@
 """Carrying a change of condition up through the blocks, inner ones first."""
 
-from simrel.engines.kernel.equipment import nested_standby
+from simrel.engines.kernel.equipment import nested_standby, ramps
 from simrel.engines.kernel.equipment.ageing import (
     share_load,
     update_ageing,
@@ -42,7 +42,7 @@ def set_unit(sim: Sim, index: int, condition: int) -> None:
     set_condition(sim, index, condition, sim.tallies_all)
     if not sim.is_bare and rarely(unit.awaited > 0):
         requeue_unit(sim, unit)
-    _tell_blocks(sim, index, condition)
+    tell_blocks(sim, index, condition)
     update_unit_ageing(sim, index)
 
 
@@ -61,11 +61,11 @@ def update_blocks(sim: Sim) -> None:
         if sim.has_extras and rarely(block.load_count > 0):
             share_load(sim, block)
         if condition != block.condition:
-            set_block_condition(sim, index, condition)
+            _set_block(sim, index, condition)
             if not sim.is_bare and block.halts:
                 update_ageing(sim, index)
             if index != head.system:
-                _tell_blocks(sim, index, condition)
+                tell_blocks(sim, index, condition)
     if not sim.is_bare and rarely(sim.heaps[STALE_AGEING].count > 0):
         update_shared_ageing(sim)
     if sim.has_extras:
@@ -98,6 +98,13 @@ def recount(sim: Sim, link: Link, condition: int) -> None:
     mark_stale(sim, link.block)
 
 
+@inlined
+def _set_block(sim: Sim, index: int, condition: int) -> None:
+    if sim.has_production and rarely(sim.outputs[index].ramp != NONE):
+        ramps.follow_block(sim, index, condition)
+    set_block_condition(sim, index, condition)
+
+
 @compiled
 def _update_nested(sim: Sim, index: int) -> None:
     """Update a block in or above a group. A group whose duty changes is updated first."""
@@ -127,9 +134,9 @@ def _update_nested(sim: Sim, index: int) -> None:
         heaps.push_once(sim, sim.heaps[UNTALLIED], index)
         block.condition = condition
     else:
-        set_block_condition(sim, index, condition)
+        _set_block(sim, index, condition)
     update_ageing(sim, index)
-    _tell_blocks(sim, index, condition)
+    tell_blocks(sim, index, condition)
 
 
 @compiled
@@ -140,7 +147,7 @@ def _tally_startable(sim: Sim) -> None:
         block = sim.nodes[index]
         if block.condition != block.tallied:
             block.condition, block.tallied = block.tallied, block.condition
-            set_block_condition(sim, index, block.tallied)
+            _set_block(sim, index, block.tallied)
 
 
 @compiled
@@ -152,13 +159,16 @@ def _mark_another_stale(sim: Sim, block: int) -> None:
 
 
 @inlined
-def _tell_blocks(sim: Sim, member: int, condition: int) -> None:
+def tell_blocks(sim: Sim, member: int, condition: int) -> None:
     if sim.is_bare:
         recount(sim, sim.links[member], condition)
         return
     for index in range(sim.nodes[member].first_link, sim.nodes[member].end_link):
-        if not rarely(sim.links[index].failed_to_start):
-            recount(sim, sim.links[index], condition)
+        link = sim.links[index]
+        if sim.has_production and link.next_buffer <= sim.outputs[link.block].last_holding:
+            recount(sim, link, min(condition, DEGRADED))
+        elif not rarely(link.failed_to_start):
+            recount(sim, link, condition)
 
 
 @inlined

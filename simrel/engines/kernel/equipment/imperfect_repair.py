@@ -5,6 +5,7 @@ import math
 from simrel.engines.kernel.jit.compiling import compiled
 from simrel.engines.kernel.records import EMPIRICAL, Activity, Law, Sim
 from simrel.engines.kernel.schedule.draws import STEP, uniform
+from simrel.engines.kernel.schedule.search import count_up_to
 from simrel.engines.kernel.schedule.ties import tie_width
 from simrel.laws.wear import REACHED
 from simrel.model.plant import SHORTEST_RUN
@@ -24,7 +25,7 @@ def restore_in_part(sim: Sim, mode: Activity, share: float) -> None:
 def _failure_age(sim: Sim, law: Law, age: float, u: float) -> float:
     count, ages = int(law.form), law.values
     if law.family == EMPIRICAL:
-        passed = min(_count_up_to(sim, ages, count, age * REACHED - law.shift), count - 1)
+        passed = min(count_up_to(sim, ages, count, age * REACHED - law.shift), count - 1)
         return law.shift + sim.values[ages + passed + int(u * (count - passed))]
     hazards, hazard = ages + count, -math.log(1 - u)
     if age > law.shift:
@@ -36,21 +37,9 @@ def _failure_age(sim: Sim, law: Law, age: float, u: float) -> float:
 @compiled
 def _between(sim: Sim, known: int, wanted: int, count: int, value: float) -> float:
     """Interpolate from one list of `values` to another."""
-    values, right = sim.values, _count_up_to(sim, known, count, value)
+    values, right = sim.values, count_up_to(sim, known, count, value)
     if right == 0 or right == count:
         return values[wanted + max(0, right - 1)]
     left = right - 1
     share = (value - values[known + left]) / (values[known + right] - values[known + left])
     return values[wanted + left] + share * (values[wanted + right] - values[wanted + left])
-
-
-@compiled
-def _count_up_to(sim: Sim, start: int, count: int, value: float) -> int:
-    low, high = 0, count
-    while low < high:
-        middle = (low + high) >> 1
-        if sim.values[start + middle] <= value:
-            low = middle + 1
-        else:
-            high = middle
-    return low

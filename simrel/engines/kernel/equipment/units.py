@@ -1,13 +1,15 @@
 """What happens to a unit: it fails, its tasks fall due and begin, and its jobs end."""
 
 from simrel.engines.interface import Happening
-from simrel.engines.kernel.equipment import hidden_failures
+from simrel.engines.kernel.equipment import deratings, hidden_failures
+from simrel.engines.kernel.equipment.ageing import restart_clock
 from simrel.engines.kernel.equipment.blocks import recount, set_unit
 from simrel.engines.kernel.equipment.imperfect_repair import restore_in_part
 from simrel.engines.kernel.equipment.standby_roles import set_role
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.records import (
+    DEGRADED,
     FAILED,
     FULL,
     IDLE,
@@ -21,6 +23,7 @@ from simrel.engines.kernel.records import (
 )
 from simrel.engines.kernel.schedule import clocks
 from simrel.engines.kernel.schedule.draws import draw_due
+from simrel.engines.kernel.tallies.accounts import finish
 from simrel.engines.kernel.tallies.history import record
 from simrel.engines.kernel.work.crews import count_visit, make_available, release_repairer
 from simrel.engines.kernel.work.jobs import (
@@ -35,6 +38,9 @@ from simrel.engines.kernel.work.jobs import (
 @inlined
 def fail(sim: Sim, index: int) -> None:
     mode = sim.activities[index]
+    if sim.has_production and mode.derates:
+        deratings.derate(sim, index)
+        return
     record(sim, Happening.FAILURE, index)
     if sim.has_extras:
         sim.nodes[mode.node].down_for = index
@@ -53,7 +59,7 @@ def strike(sim: Sim, index: int) -> None:
     clocks.set_clock(sim, shock.due_frame, shock.due_leaf, due)
     sim.head.cause = shock.blames
     for entry in range(shock.first_target, shock.end_target):
-        if sim.nodes[sim.activities[sim.lists[entry]].node].condition == FULL:
+        if sim.nodes[sim.activities[sim.lists[entry]].node].condition <= DEGRADED:
             fail(sim, sim.lists[entry])
 
 
@@ -74,7 +80,7 @@ def fall_due(sim: Sim, index: int) -> None:
         raise_job(sim, index)
         return
     # An inspection that needs no repairer and no time.
-    task.finished += 1
+    finish(sim, index)
     if sim.has_extras and sim.nodes[task.node].seems_up:
         hidden_failures.inspect(sim, index)
 
@@ -83,7 +89,7 @@ def fall_due(sim: Sim, index: int) -> None:
 def meets_failure(sim: Sim, index: int) -> bool:
     """Whether a task that has a repairer finds a hidden failure, and so must wait again."""
     task = sim.activities[index]
-    if task.kind != TASK or not sim.nodes[task.node].is_undetected:
+    if task.kind == INSPECTION or not task.takes_unit or not sim.nodes[task.node].is_undetected:
         return False
     count_visit(sim, sim.crews[task.crew])
     make_available(sim, task.crew)
@@ -100,7 +106,7 @@ def take_unit(sim: Sim, index: int) -> None:
     if sim.has_extras and task.takes_unit and unit.is_undetected:
         hidden_failures.set_seems_up(sim, task.node, not unit.is_undetected)
     elif task.takes_unit:
-        unit.down_for = sim.head.cause = index
+        unit.down_for, sim.head.cause = index, task.blames
         set_unit(sim, task.node, MAINTENANCE)
 
 
@@ -108,7 +114,7 @@ def take_unit(sim: Sim, index: int) -> None:
 def end_job(sim: Sim, index: int) -> None:
     job = sim.activities[index]
     record(sim, Happening.JOB_END, index)
-    job.finished += sim.tallies_all
+    finish(sim, index)
     release_repairer(sim, index)
     close_job(sim, index)
     if not sim.is_bare and rarely(job.kind <= INSPECTION) and _end_without_restoring(sim, index):
@@ -118,16 +124,24 @@ def end_job(sim: Sim, index: int) -> None:
     else:
         for entry in range(job.first_target, job.end_target):
             _renew(sim, sim.lists[entry], job.restores)
-    set_unit(sim, index if sim.is_bare else job.node, FULL)
+    if sim.has_production and sim.outputs[job.node].can_derate:
+        deratings.end_job(sim, job)
+    else:
+        set_unit(sim, index if sim.is_bare else job.node, FULL)
 
 
 @inlined
 def _renew(sim: Sim, index: int, share: float) -> None:
     renewed = sim.activities[index]
+    can_derate = sim.has_production and sim.outputs[renewed.node].can_derate
+    if sim.has_production and can_derate and not deratings.prepare_renewal(sim, renewed):
+        return
     if sim.has_extras and rarely(renewed.worn_law != NONE and share < 1):
         restore_in_part(sim, renewed, share)
     else:
         renewed.age_left = renewed.due_age = draw_due(sim, renewed)
+    if sim.has_production and can_derate:
+        restart_clock(sim, renewed)
     if rarely(renewed.status != IDLE):
         lapse(sim, index)
 

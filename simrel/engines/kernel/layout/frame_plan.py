@@ -32,6 +32,7 @@ class FramePlan:
                 continue
             above = map(plant.block, holders[node])
             changes_speed = any(block.standby or block.load_sharing for block in above)
+            changes_speed |= node in plant.paced
             if plant.block(node).stops_together or changes_speed or len(sources) > 1:
                 self.own[node] = self.given[node] = len(self.frames)
                 self.frames[self.home[node]].inner.append(len(self.frames))

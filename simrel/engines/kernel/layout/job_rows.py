@@ -51,11 +51,12 @@ class JobRows:
             "status": IDLE,
             "next_due": NONE,
             "next_length": NONE,
-            "is_planned": job.kind.is_planned and not job.is_instant_inspection,
+            "is_planned": job.is_planned and not job.is_instant_inspection,
             "takes_unit": job.takes_unit,
             "waits_for_cover": job.waits_for_cover,
             "restores": job.restores,
             "detects": job.detects,
+            "derates": job.derates,
         }
 
     def _activity(self, activity: Activity, of_type: Row) -> Row:
@@ -79,7 +80,8 @@ class JobRows:
             # A task that has lapsed leaves its order behind, and may be short of a part again.
             self._add_transit(store.name, store.lead_time, store.stock + 2 * jobs[index])
             waiting = self.allocator.heap(jobs[index], self._places)
-            rows.append({"on_shelf": store.stock, "waiting": waiting})
+            prices = {"cost": store.cost, "holding_cost": store.holding_cost}
+            rows.append({"on_shelf": store.stock, "waiting": waiting, **prices})
         return rows
 
     def _add_transit(self, name: str, law: Law, room: int) -> int:
@@ -111,4 +113,6 @@ class JobRows:
             "last_edge": first_edge,
             "starts_open": bool(hours and hours.starts_open),
             "is_open": True,
+            "cost_per_time": crew.cost_per_time,
+            "cost_per_visit": crew.cost_per_visit,
         }

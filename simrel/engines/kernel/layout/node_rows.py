@@ -82,6 +82,7 @@ class NodeRows:
                 "is_startable": member in self.plant.startable,
                 "activity": block.standby.activities[position] if block.standby else NONE,
                 "role": OUT,
+                "next_buffer": block.next_buffers[position] if block.buffers else 0,
             }
         )
 
@@ -133,6 +134,9 @@ class NodeRows:
 
 def _may_be_short_of_members(plant: Plant) -> set[int]:
     """The blocks whose members may put out less than the demand, though enough of them are up."""
+    if plant.has_production:
+        # What flows through a block with buffers is left to the line.
+        return {node for node, block in plant.indexed_blocks if plant.line and not block.buffers}
     short = {node for node, part in enumerate(plant.nodes) if part.capacity < FULL_SCALE}
     found = set()
     for node, block in plant.indexed_blocks:

@@ -5,18 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from simrel.engines.kernel import records
+from simrel.engines.kernel import production_records, records
 from simrel.engines.kernel.builds import Build
 from simrel.engines.kernel.layout.allocator import Allocator
 from simrel.engines.kernel.layout.frame_plan import FramePlan, PlannedFrame
 from simrel.engines.kernel.layout.job_rows import JobRows
 from simrel.engines.kernel.layout.node_rows import NodeRows
+from simrel.engines.kernel.layout.production_rows import ProductionRows
 from simrel.engines.kernel.record_dtypes import Array, Row, dtype_of, table
 from simrel.engines.kernel.records import CLOCK_BITS, NEVER, NONE, ROOT
 from simrel.engines.kernel.schedule import tournament_trees
 from simrel.model.plant import Kind, Plant
 
-_LOGISTICS = -1
+_OPERATING, _LOGISTICS = -2, -1
 
 
 class Layout:
@@ -82,9 +83,10 @@ class _Builder:
         self.plan = FramePlan(plant)
         self.nodes = NodeRows(plant, self.plan, self.allocator, len(times))
         self.jobs = JobRows(plant, self.allocator)
+        self.production = ProductionRows(plant, self.allocator)
 
     def state(self) -> list[Array]:
-        nodes, jobs, allocator = self.nodes, self.jobs, self.allocator
+        nodes, jobs, allocator, production = self.nodes, self.jobs, self.allocator, self.production
         for index, link in enumerate(nodes.links):
             if link["activity"] != NONE:
                 jobs.activities[link["activity"]]["link"] = index
@@ -102,8 +104,16 @@ class _Builder:
             table(records.Store, jobs.stores),
             table(records.Transit, jobs.transits),
             *(nodes.derived() if self._has_derived else derived),
-            table(records.Frame, frames[:-1]),
-            table(records.Frame, frames[-1:]),
+            table(records.Frame, frames[:_OPERATING]),
+            table(records.Frame, [frames[_OPERATING] | {"rate": 1.0}]),
+            table(records.Frame, [frames[_LOGISTICS]]),
+            table(production_records.Output, production.outputs),
+            table(production_records.Station, production.stations),
+            table(production_records.Buffer, production.buffers),
+            table(production_records.Ramp, [*production.ramps.values()]),
+            table(production_records.Schedule, production.schedules),
+            table(production_records.Loss, [{}] * len(jobs.activities) * bool(self.plant.line)),
+            table(production_records.Accounts, [production.accounts()]),
             table(records.Heap, allocator.heaps),
             np.zeros(allocator.count_count, np.int64),
             np.full(allocator.place_count, NONE, np.int32),
@@ -146,11 +156,13 @@ class _Builder:
             "has_derived": self._has_derived,
             "times": self.allocator.laws.store(self.times),
             "time_count": len(self.times),
+            **self.production.head(),
         }
 
     def build(self) -> Build:
-        has_extras = self._has_extras()
-        return Build(not has_extras and self._is_bare(), has_extras, keeps_history=False)
+        has_production = self.plant.has_production
+        has_extras = has_production or self._has_extras()
+        return Build(not has_extras and self._is_bare(), has_extras, False, has_production)
 
     def _has_extras(self) -> bool:
         plant = self.plant
@@ -196,6 +208,13 @@ class _Builder:
                 )
             if crew["edges"] != NONE:
                 clocks[_clock(records.SHIFT, index)] = _LOGISTICS, crew, "shift_leaf"
+        production = self.production
+        for kind, frame, rows in [
+            (records.PROFILE, _LOGISTICS, enumerate(production.schedules)),
+            (records.BUFFER, _OPERATING, enumerate(production.buffers)),
+            (records.RAMP, _OPERATING, production.ramps.items()),
+        ]:
+            clocks |= {_clock(kind, index): (frame, row, "leaf") for index, row in rows}
         for index, activity in enumerate(self.plant.activities):
             job, row = activity.type, jobs.activities[index]
             row["due_frame"] = plan.given[activity.node] if row["ages"] or job.is_beta else ROOT
@@ -206,8 +225,8 @@ class _Builder:
         return clocks
 
     def _frames(self) -> list[Row]:
-        """The last is that of the logistics clocks."""
-        planned = [*self.plan.frames, PlannedFrame(NONE)]
+        """The last two are those of the operating clocks and the logistics clocks."""
+        planned = [*self.plan.frames, PlannedFrame(NONE), PlannedFrame(NONE)]
         clocks, listed = self._clocks(), self.allocator.listed
         for clock in sorted(clocks):
             planned[clocks[clock][0]].clocks.append(clock)

@@ -7,6 +7,7 @@ A clock's number gives its place in the order of ties. Before these come `job_en
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.records import CLOCK_BITS, MODE, NEVER, NONE, ROOT, TASK, Frame, Sim
 from simrel.engines.kernel.schedule import tournament_trees
+from simrel.engines.kernel.schedule.operating_clocks import closed_time, operating_time
 
 _NO_CLOCK = 1 << 62
 
@@ -126,6 +127,9 @@ def restart_frames(sim: Sim) -> None:
         _restart(sim, sim.frames[index], frame_time(sim, index))
     if not sim.is_bare:
         _restart(sim, sim.logistics, sim.head.now)
+    if sim.has_production:
+        sim.head.closed_time = closed_time(sim)
+        _restart(sim, sim.operating, operating_time(sim))
 
 
 @inlined

@@ -1,6 +1,7 @@
-"""The clocks of deliveries, call-outs and shifts. They never age, and go before all other clocks.
+"""The clocks of deliveries, call-outs, shifts and profiles.
 
-They are few and are set often, so they have a small tree of their own.
+They never age, and go before all other clocks. They are
+ few and are set often, so they have a small tree of their own.
 """
 
 from simrel.engines.kernel.jit.compiling import inlined

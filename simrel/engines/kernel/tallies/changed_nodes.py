@@ -20,6 +20,13 @@ def mark_changed(sim: Sim, index: int) -> None:
 
 
 @inlined
+def mark_station(sim: Sim, index: int) -> None:
+    """The flows must be worked out again from that station."""
+    head = sim.head
+    head.first_stale, head.last_stale = min(head.first_stale, index), max(head.last_stale, index)
+
+
+@inlined
 def take_changed(sim: Sim) -> int:
     head, index = sim.head, sim.head.first_changed
     sim.derived[index].is_changed = False

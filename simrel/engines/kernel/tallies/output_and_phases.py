@@ -3,7 +3,7 @@
 `update_derived` carries these up through the blocks, from the nodes that were marked as changed.
 """
 
-from simrel.engines.kernel.jit.compiling import inlined
+from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.records import (
     DEGRADED,
@@ -24,7 +24,8 @@ from simrel.engines.kernel.records import (
     Sim,
 )
 from simrel.engines.kernel.schedule import heaps
-from simrel.engines.kernel.tallies.changed_nodes import mark_changed, take_changed
+from simrel.engines.kernel.schedule.operating_clocks import operating_time
+from simrel.engines.kernel.tallies.changed_nodes import mark_changed, mark_station, take_changed
 from simrel.model.production import FULL_SCALE
 
 
@@ -39,6 +40,8 @@ def update_derived(sim: Sim) -> None:
             _update_block(sim, node, derived)
         else:
             _update_unit(sim, node, derived)
+        if sim.has_production:
+            _update_production(sim, index, derived)
         for link in range(node.first_link, node.end_link):
             _pass_up(sim, link, derived)
 
@@ -46,12 +49,42 @@ def update_derived(sim: Sim) -> None:
 @inlined
 def accrue_derived(sim: Sim, index: int) -> None:
     head, derived = sim.head, sim.derived[index]
-    elapsed = head.now - derived.since
+    elapsed = operating_time(sim) - derived.since
     derived.time_in[derived.phase] += elapsed
-    derived.since = head.now
-    if index == head.system and derived.output < FULL_SCALE:
-        head.lost_output += elapsed * (FULL_SCALE - derived.output) / FULL_SCALE
-        head.short_time += elapsed
+    derived.since = operating_time(sim)
+    if index == head.system and head.unmet | head.undelivered:
+        head.lost_output += elapsed * head.unmet / FULL_SCALE
+        head.short_time += elapsed if head.undelivered > 0 else 0.0
+
+
+@compiled
+def share_left(sim: Sim, index: int, mended: int) -> float:
+    """What a unit's deratings leave of its capacity, apart from the one that is `mended`."""
+    taken = 0.0
+    for mode in range(sim.nodes[index].first_activity, sim.nodes[index].end_activity):
+        if sim.activities[mode].is_derating and mode != mended:
+            taken += sim.activities[mode].derates
+    return max(0.0, 1 - taken)
+
+
+@inlined
+def share_of(output: int, share: float) -> int:
+    """It is rounded up, as capacities are."""
+    rounded_down = int(output * share)
+    return rounded_down + (rounded_down < output * share)
+
+
+@inlined
+def _update_production(sim: Sim, index: int, derived: Derived) -> None:
+    own = sim.outputs[index]
+    if own.share < 1:
+        derived.output = share_of(derived.output, own.share)
+    if own.station != NONE:
+        station = sim.stations[own.station]
+        capacity = min(station.ceiling, derived.output)
+        if capacity != station.capacity:
+            station.capacity = capacity
+            mark_station(sim, own.station)
 
 
 @inlined
@@ -110,6 +143,9 @@ def _pass_up(sim: Sim, index: int, member: Derived) -> None:
     block, known, phase = sim.derived[link.block], member.known, member.phase
     if rarely(link.failed_to_start):
         known, phase = FAILED, max(phase, _phase_of_job(sim, link.activity))
+    elif sim.has_production and link.counted <= DEGRADED:
+        # A buffer may cover for it.
+        phase = UP
     sim.head.covers_stale |= known != counted.known
     block.known_in[counted.known] -= 1
     block.known_in[known] += 1
@@ -137,5 +173,5 @@ def _pass_output_up(sim: Sim, index: int, output: int) -> None:
         if output < FULL_SCALE:
             heaps.push(sim, sim.heaps[block.limits], index, output)
     counted.output = output
-    if _output(sim, block) != block.output:
+    if sim.has_production or _output(sim, block) != block.output:
         mark_changed(sim, link.block)

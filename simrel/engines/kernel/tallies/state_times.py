@@ -11,6 +11,7 @@ from simrel.engines.kernel.records import (
     Node,
     Sim,
 )
+from simrel.engines.kernel.schedule.operating_clocks import operating_time
 from simrel.engines.kernel.schedule.ties import tie_width
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed
 
@@ -19,11 +20,18 @@ from simrel.engines.kernel.tallies.changed_nodes import mark_changed
 def set_condition(sim: Sim, index: int, condition: int, is_tallied: bool) -> None:
     node = sim.nodes[index]
     if is_tallied:
-        node.time_in[node.condition] += sim.head.now - node.since
-        node.since = sim.head.now
+        node.time_in[node.condition] += operating_time(sim) - node.since
+        node.since = operating_time(sim)
         node.failures += condition == FAILED
     if max(condition, node.condition) > DEGRADED:
         mark_changed(sim, index)
+        if (
+            sim.has_extras
+            and sim.tallies_all
+            and sim.head.has_output
+            and node.condition <= DEGRADED
+        ):
+            sim.derived[index].down_by = sim.head.cause
     node.condition = condition
 
 
@@ -44,11 +52,11 @@ def _tally_outage(sim: Sim, index: int, condition: int) -> None:
         if block.condition <= DEGRADED:
             head.blamed = head.cause
         else:
-            sim.activities[head.blamed].outage_time += head.now - block.since
+            sim.activities[head.blamed].outage_time += operating_time(sim) - block.since
         if condition == FAILED:
             sim.activities[head.blamed].outage_failures += 1
     if condition == FAILED:
-        block.failed_at = head.now
+        block.failed_at = operating_time(sim)
     elif block.condition == FAILED:
         _count_restoration(sim, block)
 
@@ -56,9 +64,9 @@ def _tally_outage(sim: Sim, index: int, condition: int) -> None:
 @inlined
 def accrue_node(sim: Sim, index: int) -> None:
     head, node = sim.head, sim.nodes[index]
-    node.time_in[node.condition] += head.now - node.since
+    node.time_in[node.condition] += operating_time(sim) - node.since
     if index == head.system and node.condition > DEGRADED:
-        sim.activities[head.blamed].outage_time += head.now - node.since
+        sim.activities[head.blamed].outage_time += operating_time(sim) - node.since
 
 
 @inlined
@@ -89,7 +97,7 @@ def _mark_subject(sim: Sim, activity: Activity) -> None:
 def _count_restoration(sim: Sim, block: Node) -> None:
     head, column = sim.head, 0
     if head.time_count:
-        lasted = head.now - block.failed_at - tie_width(sim, head.now)
+        lasted = operating_time(sim) - block.failed_at - tie_width(sim, head.now)
         while column < head.time_count and sim.values[head.times + column] < lasted:
             column += 1
     sim.counts[block.restored + column] += 1

@@ -2,7 +2,7 @@
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
-from simrel.engines.kernel.records import FULL, NONE, WAITING, Node, Sim
+from simrel.engines.kernel.records import DEGRADED, NONE, WAITING, Node, Sim
 from simrel.engines.kernel.schedule import heaps
 
 
@@ -36,7 +36,7 @@ def requeue(sim: Sim, index: int) -> None:
     ready = job.status == WAITING and not job.held
     if ready and job.awaits_unit:
         unit = sim.nodes[job.node]
-        ready = (unit.condition == FULL or unit.seems_up) and not job.lacks_cover
+        ready = (unit.condition <= DEGRADED or unit.seems_up) and not job.lacks_cover
     if ready and not job.queued:
         enqueue(sim, index)
     elif job.queued and not ready:

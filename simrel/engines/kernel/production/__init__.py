@@ -1,0 +1,1 @@
+"""The flow along a line, its buffers, and the profiles that drive it."""

@@ -1,0 +1,94 @@
+"""Buffers. A level moves at a steady rate between events, and its bounds are clocks."""
+
+from simrel.engines.interface import Happening
+from simrel.engines.kernel.equipment.blocks import tell_blocks
+from simrel.engines.kernel.jit.compiling import compiled, inlined
+from simrel.engines.kernel.production_records import Buffer
+from simrel.engines.kernel.records import DEGRADED, NEVER, NONE, Sim
+from simrel.engines.kernel.schedule import operating_clocks
+from simrel.engines.kernel.tallies.changed_nodes import mark_changed, mark_station
+from simrel.engines.kernel.tallies.history import record
+
+
+@inlined
+def set_net_flow(sim: Sim, index: int, net: int) -> None:
+    buffer = sim.buffers[index]
+    accrue_buffer(sim, buffer)
+    buffer.net, after, wait = net, sim.stations[buffer.station], NEVER
+    if net > 0:
+        wait = (buffer.size - buffer.level) / net
+        if after.follows_empty:
+            after.follows_empty = False
+            mark_station(sim, buffer.station)
+            _note_holding(sim, index)
+    elif net < 0:
+        wait = buffer.level / -net
+        if after.follows_full:
+            after.follows_full = False
+            mark_station(sim, buffer.station - 1)
+    operating_clocks.set_clock(sim, buffer.leaf, wait)
+
+
+@inlined
+def reach_bound(sim: Sim, index: int) -> None:
+    buffer = sim.buffers[index]
+    accrue_buffer(sim, buffer)
+    operating_clocks.set_clock(sim, buffer.leaf, NEVER)
+    mark_station(sim, buffer.station - 1)
+    mark_station(sim, buffer.station)
+    if buffer.net > 0:
+        record(sim, Happening.BUFFER_FULL, index)
+        buffer.level, sim.stations[buffer.station].follows_full = buffer.size, True
+    else:
+        record(sim, Happening.BUFFER_EMPTY, index)
+        buffer.level, sim.stations[buffer.station].follows_empty = 0.0, True
+        if sim.outputs[buffer.block].last_holding == index:
+            _uncover(sim, index)
+    buffer.net = 0
+
+
+@inlined
+def accrue_buffer(sim: Sim, buffer: Buffer) -> None:
+    now, before = operating_clocks.operating_time(sim), buffer.level
+    elapsed, after = now - buffer.since, sim.stations[buffer.station]
+    buffer.level = min(max(0.0, before + buffer.net * elapsed), buffer.size)
+    buffer.level_time += (before + buffer.level) / 2 * elapsed
+    buffer.time_empty += elapsed if after.follows_empty else 0.0
+    buffer.time_full += elapsed if after.follows_full else 0.0
+    buffer.since = now
+
+
+@inlined
+def _holder(sim: Sim, block: int) -> int:
+    """A block that holds buffers is in one other block at most."""
+    return NONE if block == sim.head.system else sim.links[sim.nodes[block].first_link].block
+
+
+@inlined
+def _note_holding(sim: Sim, index: int) -> None:
+    """No block changes: the buffer fills only while all that it would cover for is up."""
+    block = sim.buffers[index].block
+    while block != NONE and sim.outputs[block].last_holding < index:
+        sim.outputs[block].last_holding = index
+        block = _holder(sim, block)
+
+
+@compiled
+def _uncover(sim: Sim, index: int) -> None:
+    """The last buffer of a block that held something has run dry. What is down before it counts."""
+    buffer = sim.buffers[index]
+    first = buffer.station - 1
+    while first and sim.stations[first].follows_empty:
+        first -= 1
+    block = buffer.block
+    while block != NONE and sim.outputs[block].last_holding == index:
+        sim.outputs[block].last_holding = sim.stations[first].buffer
+        block = _holder(sim, block)
+    for at in range(first, buffer.station):
+        node = sim.stations[at].node
+        if not sim.stations[at].is_outlet and sim.nodes[node].condition > DEGRADED:
+            sim.head.cause, block = sim.derived[node].down_by, sim.stations[at].block
+            while block != NONE:
+                tell_blocks(sim, node, sim.nodes[node].condition)
+                mark_changed(sim, node)
+                node, block = block, _holder(sim, block)

@@ -1,0 +1,114 @@
+"""The flow through each station of the line. The work follows how far a change reaches."""
+
+from simrel.engines.kernel.equipment.ageing import update_ageing, update_shared_ageing
+from simrel.engines.kernel.jit.compiling import compiled, inlined
+from simrel.engines.kernel.jit.intrinsics import rarely
+from simrel.engines.kernel.production.buffers import set_net_flow
+from simrel.engines.kernel.production.profiles import skip_met_steps
+from simrel.engines.kernel.production_records import Station
+from simrel.engines.kernel.records import BLOCKED, NONE, NOT_HELD, STARVED, Sim
+from simrel.engines.kernel.schedule.operating_clocks import operating_time
+from simrel.engines.kernel.tallies.output_and_phases import update_derived
+
+
+@compiled
+def update_flow(sim: Sim) -> bool:
+    """Returns False if the flows were up to date."""
+    head = sim.head
+    update_derived(sim)
+    if head.first_stale > head.last_stale:
+        return False
+    if head.skipped_demand != NONE:
+        skip_met_steps(sim)
+    while head.first_stale <= head.last_stale:
+        first, last = head.first_stale, head.last_stale
+        head.first_stale, head.last_stale = head.station_count, NONE
+        _set_flows(sim, _pass_room_back(sim, first, last), _pass_supply_on(sim, first, last))
+    return True
+
+
+@inlined
+def accrue_station(sim: Sim, station: Station) -> None:
+    now = operating_time(sim)
+    station.passed += station.flow * (now - station.since)
+    station.time_held[station.hold] += now - station.since
+    station.since = now
+
+
+@inlined
+def _pass_supply_on(sim: Sim, first: int, last: int) -> int:
+    """From the stations `first` to `last` on, through empty buffers. Returns where it ends."""
+    index = first
+    while index < sim.head.station_count:
+        station = sim.stations[index]
+        supply = station.capacity
+        if station.follows_empty:
+            supply = min(supply, sim.stations[index - 1].supply)
+        if index > last and supply == station.supply:
+            break
+        station.supply = supply
+        index += 1
+    return index
+
+
+@inlined
+def _pass_room_back(sim: Sim, first: int, last: int) -> int:
+    """Likewise backwards, through full buffers. Returns the first station that it has changed."""
+    index = last
+    while index >= 0:
+        station = sim.stations[index]
+        room = station.capacity
+        if index + 1 < sim.head.station_count and sim.stations[index + 1].follows_full:
+            room = min(room, sim.stations[index + 1].room)
+        if index < first and room == station.room:
+            break
+        station.room = room
+        index -= 1
+    return index + 1
+
+
+@inlined
+def _set_flows(sim: Sim, first: int, end: int) -> None:
+    head = sim.head
+    for index in range(first, end):
+        station = sim.stations[index]
+        accrue_station(sim, station)
+        station.flow = min(station.supply, station.room)
+        side = STARVED if station.supply <= station.room + head.rounding else BLOCKED
+        station.hold = NOT_HELD if station.flow >= _capacity(sim, station) - head.rounding else side
+    for index in range(first, min(end + 1, head.station_count)):
+        station = sim.stations[index]
+        if station.buffer != NONE:
+            net = sim.stations[index - 1].flow - station.flow
+            net = net if max(net, -net) > head.rounding else 0
+            if net != sim.buffers[station.buffer].net:
+                set_net_flow(sim, station.buffer, net)
+    if head.wears_by_output:
+        _set_wear(sim, sim.stations[first].first_of_stage, min(end, head.station_count - 1))
+
+
+@inlined
+def _capacity(sim: Sim, station: Station) -> int:
+    if rarely(station.is_unlimited):
+        return min(station.capacity, sim.head.demand)
+    return station.capacity
+
+
+@compiled
+def _set_wear(sim: Sim, first: int, end: int) -> None:
+    """For the stages that begin from `first` up to `end`."""
+    while first < end:
+        flow, end_of_stage = sim.stations[first].flow, sim.stations[first].end_of_stage
+        capacity = _capacity(sim, sim.stations[first])
+        for index in range(first + 1, end_of_stage):
+            capacity = min(capacity, _capacity(sim, sim.stations[index]))
+        wear = 0.0
+        if capacity:
+            wear = 1.0 if flow >= capacity - sim.head.rounding else flow / capacity
+        for index in range(first, end_of_stage):
+            station = sim.stations[index]
+            if not station.is_outlet and wear != sim.outputs[station.node].wear:
+                sim.outputs[station.node].wear = wear
+                update_ageing(sim, station.node)
+        first = end_of_stage
+    update_shared_ageing(sim)

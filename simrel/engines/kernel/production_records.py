@@ -1,0 +1,119 @@
+"""The kernel's rows for output and money. Outputs count in `FULL_SCALE`."""
+
+from typing import Annotated
+
+from simrel.engines.kernel.record_dtypes import Bits, Int64, Rows
+
+
+class Output:
+    """What a node has in a plant with production."""
+
+    #: What its deratings or its ramp leave of its output.
+    share: float
+    can_derate: bool
+    #: Its own factors in the speed of ageing.
+    stress: float
+    wear: float
+    station: int
+    ramp: int
+    #: For a block: whether buffers lie in it, and the last of them that is not empty.
+    holds_buffers: bool
+    last_holding: int
+
+
+class Station:
+    """A member of the line, a block's outlet, or at the end the demand."""
+
+    node: int
+    #: The block that lists it, and the buffer just before it.
+    block: int
+    buffer: int
+    #: Whether that buffer is empty, and full. Neighbours without one are joined as if by both.
+    follows_empty: bool
+    follows_full: bool
+    first_of_stage: int
+    end_of_stage: int
+    ceiling: Int64
+    is_outlet: bool
+    is_unlimited: bool
+    #: The most that it can take from before and pass on, within its capacity. It runs at the less.
+    capacity: Int64
+    supply: Int64
+    room: Int64
+    flow: Int64
+    hold: int
+    since: float
+    passed: float
+    time_held: Annotated[Rows[float], 3]
+
+
+class Buffer:
+    #: The station after it, the block that lists it, and its clock.
+    station: int
+    block: int
+    leaf: int
+    size: float
+    #: Its level at the operating time `since`, and how fast that rises.
+    level: float
+    since: float
+    net: Int64
+    level_time: float
+    time_empty: float
+    time_full: float
+
+
+class Ramp:
+    law: int
+    stream: Bits
+    share: float
+    leaf: int
+
+
+class Schedule:
+    """A profile, and what follows it."""
+
+    varies: int
+    leaf: int
+    period: float
+    phase_at_origin: float
+    slack: float
+    #: Its steps, and where `values` has their starts, closed by the period, and their values.
+    count: int
+    starts: int
+    values: int
+    #: The step that it was last found in, and when that period began.
+    step: int
+    period_start: float
+    #: In `lists`: the nodes that follow it.
+    first_node: int
+    end_node: int
+    #: For skipping a demand's steps: where `lists` has the next greater step of each.
+    next_greater: int
+    peak: Int64
+
+
+class Loss:
+    """The lost output that is put down to an activity."""
+
+    total: float
+    gain: float
+
+
+class Accounts:
+    """The single row of a mission's accounts, and of the prices that they need."""
+
+    since: float
+    undelivered: float
+    cost: float
+    present_loss: float
+    #: What has been paid for jobs; and for jobs, visits and parts up to `since`.
+    for_jobs: float
+    paid: float
+    #: Where `values` has the cost of each activity's job.
+    job_costs: int
+    crew_count: int
+    output_unit: float
+    revenue: float
+    revenue_per_output: float
+    downtime_cost: float
+    discount: float

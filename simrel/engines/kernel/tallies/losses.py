@@ -1,0 +1,146 @@
+"""Putting lost output down to its causes, by what mending each defect alone would give back."""
+
+from simrel.engines.kernel.jit.compiling import compiled, inlined
+from simrel.engines.kernel.records import (
+    DEGRADED,
+    EVERYTHING,
+    IN_FILE_ORDER,
+    NONE,
+    STALE_AGEING,
+    Sim,
+)
+from simrel.engines.kernel.schedule import heaps
+from simrel.engines.kernel.schedule.operating_clocks import operating_time
+from simrel.engines.kernel.tallies.trial_outputs import try_from, try_whole_plant
+
+
+@compiled
+def accrue_losses(sim: Sim) -> None:
+    """For the time since the last instant, before anything changes."""
+    head, now = sim.head, operating_time(sim)
+    time, head.loss_since = head.loss_weight * (now - head.loss_since), now
+    if not head.has_nominal:
+        _find_nominal(sim)
+    head.target = _through_line(sim, True)
+    try_whole_plant(sim, NONE)
+    head.flow_unmended, head.gains, head.loss_steps = _through_line(sim, False), 0.0, 0.0
+    for index in range(head.system + 1):
+        _weigh_defects(sim, index, True)
+    head.loss_steps = head.whole_steps + head.loss_steps * head.steps_per_defect
+    flow = head.demand - head.unmet
+    if head.gains == 0:
+        _share_equally(sim, flow)
+    explained = head.target - flow if head.gains and head.target - flow > head.rounding else 0
+    head.loss_anyway += time * (head.unmet - explained)
+    while sim.heaps[IN_FILE_ORDER].count:
+        cause = sim.losses[heaps.pop(sim, sim.heaps[IN_FILE_ORDER])]
+        cause.total += time * explained * cause.gain / head.gains
+        cause.gain = 0.0
+
+
+@inlined
+def _find_nominal(sim: Sim) -> None:
+    try_whole_plant(sim, EVERYTHING)
+    for index in range(sim.head.system + 1):
+        sim.derived[index].nominal = sim.derived[index].trial
+    sim.head.has_nominal = True
+
+
+@inlined
+def _first_limiting(sim: Sim) -> int:
+    """Of the stations whose capacities limit the flow at the gauge."""
+    first = sim.head.gauge
+    while first and sim.stations[first].follows_empty:
+        first -= 1
+    return first
+
+
+@inlined
+def _end_limiting(sim: Sim) -> int:
+    end, last = sim.head.gauge + 1, sim.head.station_count - 1
+    while end < last and sim.stations[end].follows_full:
+        end += 1
+    return min(end, last)
+
+
+@compiled
+def _through_line(sim: Sim, is_nominal: bool) -> int:
+    """The flow at the gauge with nothing down, or in the last trial."""
+    flow = sim.head.demand if is_nominal else sim.head.target
+    if not sim.has_production:
+        system = sim.derived[sim.head.system]
+        return min(flow, system.nominal if is_nominal else max(0, system.trial))
+    for index in range(_first_limiting(sim), _end_limiting(sim)):
+        station = sim.stations[index]
+        derived = sim.derived[station.node]
+        output = derived.nominal if is_nominal else max(0, derived.trial)
+        flow = min(flow, min(station.ceiling, output))
+    return flow
+
+
+@compiled
+def _weigh_defects(sim: Sim, index: int, by_gain: bool) -> None:
+    """Those of one node: each by what mending it would give back, or else all alike."""
+    node, down_by = sim.nodes[index], sim.derived[index].down_by
+    if node.member_count == 0 and node.condition > DEGRADED:
+        _weigh(sim, index, node.down_for, down_by, by_gain)
+    elif sim.has_production and node.member_count == 0 and node.condition == DEGRADED:
+        for mode in range(node.first_activity, node.end_activity):
+            if sim.activities[mode].is_derating:
+                _weigh(sim, index, mode, sim.activities[mode].blames, by_gain)
+    elif sim.has_production and node.member_count and sim.outputs[index].share < 1:
+        _weigh(sim, index, sim.head.activity_count + index, down_by, by_gain)
+    if node.standby != NONE:
+        for entry in range(node.member_links, node.member_links + node.member_count):
+            link = sim.links[sim.lists[entry]]
+            if link.failed_to_start:
+                _weigh(sim, index, link.activity, link.activity, by_gain)
+
+
+@compiled
+def _weigh(sim: Sim, node: int, defect: int, cause: int, by_gain: bool) -> None:
+    head, gain = sim.head, 1
+    if by_gain:
+        head.loss_steps += 1
+        try_from(sim, node, defect)
+        gain = _through_line(sim, False) - head.flow_unmended
+        try_from(sim, node, NONE)
+        if gain <= head.rounding:
+            return
+    head.gains += gain
+    sim.losses[cause].gain += gain
+    heaps.push_once(sim, sim.heaps[IN_FILE_ORDER], cause)
+
+
+@compiled
+def _share_equally(sim: Sim, flow: int) -> None:
+    """Among the defects beneath what limits the flow, through all that give less than they could."""
+    # Between events no ageing is stale, so that heap is free to order the walk.
+    reached = sim.heaps[STALE_AGEING]
+    if sim.has_production:
+        for index in range(_first_limiting(sim), _end_limiting(sim)):
+            if sim.stations[index].capacity <= flow + sim.head.rounding:
+                heaps.push_once(sim, reached, sim.stations[index].node)
+    else:
+        heaps.push_once(sim, reached, sim.head.system)
+    while reached.count:
+        index = heaps.pop(sim, reached)
+        _weigh_defects(sim, index, False)
+        if not (sim.has_production and sim.outputs[index].holds_buffers):
+            _reach_lagging_members(sim, index)
+
+
+@inlined
+def _reach_lagging_members(sim: Sim, index: int) -> None:
+    block = sim.nodes[index]
+    members = range(block.member_links, block.member_links + block.member_count)
+    least = 1 << 62
+    for entry in members:
+        if sim.derived[index].limits != NONE:
+            least = min(least, sim.derived[sim.links[sim.lists[entry]].member].output)
+    for entry in members:
+        member = sim.links[sim.lists[entry]].member
+        output = sim.derived[member].output
+        is_low = output < sim.derived[member].nominal and output <= least + sim.head.rounding
+        if sim.nodes[member].condition > DEGRADED or (block.condition <= DEGRADED and is_low):
+            heaps.push_once(sim, sim.heaps[STALE_AGEING], member)

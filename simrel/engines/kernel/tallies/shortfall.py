@@ -1,0 +1,42 @@
+"""Output below the demand: how much, how often, and at which instants its causes are found."""
+
+from simrel.engines.kernel.jit.compiling import inlined
+from simrel.engines.kernel.jit.intrinsics import rarely
+from simrel.engines.kernel.record_dtypes import Bits
+from simrel.engines.kernel.records import Sim
+from simrel.engines.kernel.schedule.draws import mix
+from simrel.engines.kernel.schedule.operating_clocks import is_open, operating_time
+from simrel.engines.kernel.tallies.output_and_phases import accrue_derived
+from simrel.engines.loss_sampling import FREE_STEPS, STEPS_PER_EVENT
+
+
+@inlined
+def note_shortfall(sim: Sim) -> None:
+    """Take the flows as they stand at the end of an instant."""
+    head = sim.head
+    if sim.has_production:
+        unmet = head.demand - sim.stations[head.gauge].flow
+        undelivered = head.demand - sim.stations[head.station_count - 1].flow
+    else:
+        unmet = undelivered = head.demand - sim.derived[head.system].output
+    if rarely(unmet | undelivered | head.unmet | head.undelivered != 0 or head.is_in_spell):
+        _note_change(sim, unmet, undelivered)
+
+
+@inlined
+def _note_change(sim: Sim, unmet: int, undelivered: int) -> None:
+    head = sim.head
+    if sim.has_production:
+        accrue_derived(sim, head.system)
+    head.unmet, head.undelivered, head.loss_weight = unmet, undelivered, 0
+    if not is_open(sim):
+        return
+    head.spells += undelivered > 0 and not head.is_in_spell
+    head.is_in_spell = undelivered > 0
+    if unmet > 0 and sim.call.finds_causes:
+        head.short_instants += 1
+        allowed = STEPS_PER_EVENT * head.events + FREE_STEPS
+        every = 1 + int(head.loss_steps * head.short_instants / allowed)
+        if every == 1 or int(mix(Bits(head.events)) >> Bits(1)) % every == 0:
+            head.loss_weight, head.loss_since = every, operating_time(sim)
+            head.sampled_instants += 1

@@ -1,0 +1,29 @@
+"""At which instants an engine puts lost output down to its causes.
+
+That takes a pass over the plant, so a long replication does it for a sample of the instants. Each
+counts for as many as it stands for (the Horvitz-Thompson estimator). The kernel has its own copy of
+the arithmetic in `kernel/tallies/shortfall.py`.
+"""
+
+from simrel.engines import streams
+from simrel.model.plant import Plant
+
+#: A replication may spend this many steps for each event, and this many more. A step is a look at
+#: one member of a block.
+STEPS_PER_EVENT, FREE_STEPS = 4, 20_000
+
+
+def steps_of(plant: Plant) -> tuple[int, int]:
+    """The steps of a pass over the plant, and the most that it takes to try mending one thing."""
+    whole = sum(len(block.members) for block in plant.blocks)
+    above = [0] * len(plant.nodes)
+    for node in reversed(range(plant.system)):
+        paths = (len(plant.block(each).members) + above[each] for each in plant.holders[node])
+        above[node] = min(whole, sum(paths))
+    return whole, max(above) + len(plant.line.stations if plant.line else ())
+
+
+def weight(steps: int, short_instants: int, events: int) -> int:
+    """For how many instants this one counts. It is 0 if it is left out."""
+    every = 1 + int(float(steps) * short_instants / (STEPS_PER_EVENT * events + FREE_STEPS))
+    return 0 if (streams.mix(events) >> 1) % every else every

@@ -1,0 +1,101 @@
+"""Keeps the flow along the line, and tallies it."""
+
+from heapq import heappush
+
+from simrel.engines.reference.buffers import Tank
+from simrel.engines.reference.output_and_phases import OutputTracker
+from simrel.engines.reference.profiles import ProfileFollower
+from simrel.engines.reference.state import PlantState
+from simrel.engines.reference.tallies import Level, SojournTimes
+from simrel.model import flow
+from simrel.model.production import FULL_SCALE, Line
+
+
+class LineFlow:
+    """`demand` follows the profile of the demand, if that has one."""
+
+    def __init__(
+        self, state: PlantState, line: Line, outputs: OutputTracker, demand: ProfileFollower | None
+    ) -> None:
+        self.state, self.plant, self.line, self._outputs = state, state.plant, line, outputs
+        self._skipping = demand if self.plant.skips_demand_steps else None
+        self.tanks = [Tank(state, index, self._on_bound) for index in range(len(line.buffers))]
+        #: By station.
+        self.flows = [0] * len(line.stations)
+        self._passed = [Level(state.hours) for _ in line.stations]
+        self._holds = SojournTimes(state.hours, len(line.stations), len(flow.Hold))
+        #: Whether the flows may be out of date.
+        self.is_stale = True
+
+    @property
+    def tallies(self) -> list[list[float]]:
+        unit = self.plant.output_scale / FULL_SCALE
+        return [
+            [passed.integral() * unit, *self._holds.times(at)[1:]]
+            for at, passed in enumerate(self._passed if self.tanks else ())
+        ]
+
+    def delivered_in(self, time: float) -> int:
+        """So long from now, if nothing happens meanwhile."""
+        demand = int(self._skipping.value_in(time)) if self._skipping else self.state.demand
+        return self._limits(self._capacities(demand))[-1].flow * self.state.hours.is_open
+
+    def update(self) -> None:
+        state, line, self.is_stale = self.state, self.line, False
+        if self._skipping:
+            self._skipping.skip_met_steps(self._outputs.values[self.plant.system])
+        capacities = self._capacities(state.demand)
+        limits = self._limits(capacities)
+        self.flows = [each.flow for each in limits]
+        for at, station in enumerate(line.stations):
+            if station.is_unlimited:
+                capacities[at] = min(capacities[at], state.demand)
+            if station.buffer is not None:
+                net = self.flows[at - 1] - self.flows[at]
+                self.tanks[station.buffer].set_net_flow(net if abs(net) > line.rounding else 0)
+        if self.tanks:
+            self._tally(capacities, limits)
+        if line.wears_by_output:
+            self._set_wear(capacities)
+
+    def _capacities(self, demand: int) -> list[int]:
+        end = demand if self.line.is_held_to_demand else FULL_SCALE
+        return [
+            end if each.node is None else min(each.ceiling, self._outputs.values[each.node])
+            for each in self.line.stations
+        ]
+
+    def _limits(self, capacities: list[int]) -> list[flow.Limits]:
+        return flow.limits(self.line, capacities, self.state.holding, self.state.with_room)
+
+    def _tally(self, capacities: list[int], limits: list[flow.Limits]) -> None:
+        for at, (capacity, found) in enumerate(zip(capacities, limits, strict=True)):
+            self._passed[at].add(found.flow - self._passed[at].value)
+            self._holds.enter(at, flow.hold_on(self.line, capacity, found))
+
+    def _set_wear(self, capacities: list[int]) -> None:
+        for at, station in enumerate(self.line.stations):
+            if station.node is not None and not station.is_outlet:
+                of_stage = min(capacities[each] for each in station.stage)
+                wear = flow.wear_of(self.line, of_stage, self.flows[at])
+                if wear != self.state.wear[station.node]:
+                    self.state.wear[station.node] = wear
+                    self.state.changed.add(station.node)
+
+    def _on_bound(self, index: int) -> None:
+        """A buffer that runs dry lays bare the members before it that are down."""
+        state, self.is_stale = self.state, True
+        if index in state.holding:
+            return
+        stations = self.line.stations
+        after = next(at for at, station in enumerate(stations) if station.buffer == index)
+        for station in reversed(stations[:after]):
+            node = station.node
+            if node is not None and not station.is_outlet and not state.conditions[node].up:
+                state.cause = state.down_by[node]
+                break
+        blocks = [self.plant.buffers[index].block]
+        while blocks:
+            heappush(state.unsettled_blocks, blocks[0])
+            state.changed.add(blocks[0])
+            blocks = self.plant.holders[blocks[0]]
