@@ -52,7 +52,7 @@ class Buffer:
     station: int
     block: int
     leaf: int
-    size: float
+    volume: float
     #: Its level at the operating time `since`, and how fast that rises.
     level: float
     since: float

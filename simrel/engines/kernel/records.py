@@ -131,7 +131,7 @@ class Head:
     first_stale: int
     last_stale: int
     gauge: int
-    rounding: int
+    rounding: Int64
     wears_by_output: bool
     #: The schedule of the demand, if its steps are skipped while they are met.
     skipped_demand: int

@@ -65,7 +65,7 @@ class Replication:
             PhaseTracker(state, dispatcher, self._units) if plant.splits_downtime else None
         )
         self._settle()
-        while self._update_flow():
+        if self._update_flow():
             self._settle()
         if self._shortfall:
             self._shortfall.note()

@@ -88,7 +88,7 @@ class ProductionRows:
                 level = buffer.start * size
                 row |= {"follows_empty": level == 0, "follows_full": level == size}
                 self.buffers.append(
-                    {"station": at, "block": buffer.block, "size": size, "level": level}
+                    {"station": at, "block": buffer.block, "volume": size, "level": level}
                 )
             self.stations.append(row)
 
@@ -126,7 +126,8 @@ class ProductionRows:
 
 def _next_greater(values: Sequence[float]) -> list[int]:
     """For each step the next with a greater value, round the period, by a monotonic stack."""
-    found, waiting = [NONE] * len(values), []
+    found = [NONE] * len(values)
+    waiting: list[int] = []
     for step in [*range(len(values))] * 2:
         while waiting and values[waiting[-1]] < values[step]:
             found[waiting.pop()] = step

@@ -16,7 +16,7 @@ def set_net_flow(sim: Sim, index: int, net: int) -> None:
     accrue_buffer(sim, buffer)
     buffer.net, after, wait = net, sim.stations[buffer.station], NEVER
     if net > 0:
-        wait = (buffer.size - buffer.level) / net
+        wait = (buffer.volume - buffer.level) / net
         if after.follows_empty:
             after.follows_empty = False
             mark_station(sim, buffer.station)
@@ -38,7 +38,7 @@ def reach_bound(sim: Sim, index: int) -> None:
     mark_station(sim, buffer.station)
     if buffer.net > 0:
         record(sim, Happening.BUFFER_FULL, index)
-        buffer.level, sim.stations[buffer.station].follows_full = buffer.size, True
+        buffer.level, sim.stations[buffer.station].follows_full = buffer.volume, True
     else:
         record(sim, Happening.BUFFER_EMPTY, index)
         buffer.level, sim.stations[buffer.station].follows_empty = 0.0, True
@@ -51,7 +51,7 @@ def reach_bound(sim: Sim, index: int) -> None:
 def accrue_buffer(sim: Sim, buffer: Buffer) -> None:
     now, before = operating_clocks.operating_time(sim), buffer.level
     elapsed, after = now - buffer.since, sim.stations[buffer.station]
-    buffer.level = min(max(0.0, before + buffer.net * elapsed), buffer.size)
+    buffer.level = min(max(0.0, before + buffer.net * elapsed), buffer.volume)
     buffer.level_time += (before + buffer.level) / 2 * elapsed
     buffer.time_empty += elapsed if after.follows_empty else 0.0
     buffer.time_full += elapsed if after.follows_full else 0.0
