@@ -41,7 +41,7 @@ def _run(sim: Sim, state: Any, fresh: Any, stops: Any, sums: Any, flags: Any, ha
     """Carry out `sim.call`. `state` is the memory behind the tables, and `fresh` its first value.
 
     For each replication and stop, `sums` gets up time, down time, failures, the time outside the
-    hours and any accounts. `flags` gets whether each watched node is down and whether it has failed.
+    hours and any accounts. `flags` gets whether each watched node is down, and has failed.
     """
     head, call = sim.head, sim.call
     if call.prepare:

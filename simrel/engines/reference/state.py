@@ -40,7 +40,7 @@ class PlantState:
         self.roles, self.duties = nested_standby.first_state(plant)
         #: The failed units that seem to run: nobody has found the failure or taken the unit.
         self.seeming_up: set[int] = set()
-        #: By unit: the activity that last took it down. By node: what its last outage is put down to.
+        #: By unit: the activity that last took it down. By node: what that is put down to.
         self.down_for, self.down_by = [-1] * len(plant.units), [-1] * len(plant.nodes)
         #: By unit: the modes that derate it, each with the activity that this is put down to.
         self.deratings: dict[int, dict[int, int]] = {}

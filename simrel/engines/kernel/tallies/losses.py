@@ -114,7 +114,7 @@ def _weigh(sim: Sim, node: int, defect: int, cause: int, by_gain: bool) -> None:
 
 @compiled
 def _share_equally(sim: Sim, flow: int) -> None:
-    """Among the defects beneath what limits the flow, through all that give less than they could."""
+    """Among the defects beneath what limits the flow, through all that give less than they can."""
     # Between events no ageing is stale, so that heap is free to order the walk.
     reached = sim.heaps[STALE_AGEING]
     if sim.has_production:
