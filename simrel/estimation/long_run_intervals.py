@@ -124,7 +124,7 @@ class LongRunIntervals:
         place = {name: at for at, name in enumerate(self.measures.by_cause.names)}
         is_possible = np.append(np.ones(len(names) - 1), nominal.may_fall_short(plant))
         has_others = is_possible.sum() - is_possible > 0
-        increment = increments.lost_output
+        increment = max(increments.lost_output, self._sampled_loss_increment())
         share = shares(
             sums["loss_share"][[place[name] for name in names]],
             (increment * is_possible, increment * has_others),
@@ -132,6 +132,14 @@ class LongRunIntervals:
             min(increment, increments.standstill),
         )[0]
         yield from rows("loss_share", names, share)
+
+    def _sampled_loss_increment(self) -> float:
+        """The causes of a loss are found at a sample of instants, each of which stands for many.
+
+        The error of the sampled total shows how much one instant may count for.
+        """
+        sums = self.sums["sampled_loss"]
+        return float(sums.sum_of_squares(1, 1) / sums.b) if sums.b > 0 else 0.0
 
     def _of_buffers(self) -> Iterator[Estimate]:
         increments, sums, by_buffer = self.increments, self.sums, self.measures.by_buffer
