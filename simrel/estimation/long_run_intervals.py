@@ -145,24 +145,41 @@ class LongRunIntervals:
         increments, sums, by_buffer = self.increments, self.sums, self.measures.by_buffer
         sizes, copies = self.measures.buffer_sizes, by_buffer.counts
         content = by_buffer(increments.depth * increments.recovery)
-        share = self._time_shares(sums["level"], content, content, sizes)[0]
+        unseen = content * increments.rarity
+        share = shares(sums["level"], (content, content), self.confidence, unseen)[0]
         yield from rows("level", by_buffer.names, share.scaled(sizes / copies))
-        stay = by_buffer(increments.recovery) + increments.short_time * copies * (sizes > 0)
+        recovery = by_buffer(increments.recovery) / copies
         for measure in ("empty", "full"):
-            share = self._time_shares(sums[measure], stay, stay, copies)[0]
+            can_be = copies * (sizes > 0)
+            share = self._share_held(sums[measure], recovery, can_be, can_be)
             yield from rows(measure, by_buffer.names, share)
 
     def _of_members(self) -> Iterator[Estimate]:
         """Nothing starves the first member, or blocks a last one that need not keep to a demand."""
         line, by_member = self.plant.line, self.measures.by_member
         assert line is not None
-        stay = self.increments.short_time + float(self.increments.recovery.max())
+        recovery = self.increments.recovery.max()
         places = np.array(list(self.measures.members))
         last = len(line.stations) - 1 - (not line.is_held_to_demand)
         for measure, can_be in [("starved", places > 0), ("blocked", places < last)]:
-            increments = by_member(stay * can_be), stay * by_member.counts
-            share = self._time_shares(self.sums[measure], *increments, by_member.counts)[0]
+            copies = by_member(can_be.astype(float)), by_member.counts
+            share = self._share_held(self.sums[measure], recovery, *copies)
             yield from rows(measure, by_member.names, share)
+
+    def _share_held(
+        self, sums: PairSums, recovery: Floats, can_be: Floats, can_be_free: Floats
+    ) -> Interval:
+        """The share of time at a buffer's wall, or held back by one, for so many copies.
+
+        An outage may add its own length, and the usual share of the recovery that follows. A
+        buffer that the run has not seen recover may yet stay at a wall for all that time.
+        """
+        increments, whole = self.increments, sums.a + sums.b
+        usual = np.divide(sums.a, whole, out=np.ones(whole.shape), where=whole > 0)
+        usual = np.where(recovery < increments.longest, usual, 1)
+        held = (increments.short_time + recovery * usual) * can_be
+        free = (increments.short_time + recovery) * can_be_free
+        return shares(sums, (held, free), self.confidence, free * increments.rarity)[0]
 
     def _of_nodes(self) -> Iterator[Estimate]:
         increments, sums, names = self.increments, self.sums, self._names

@@ -74,6 +74,7 @@ class Increments:
 
         down = np.maximum(down, busy * np.minimum(1, rates * means.away))
         of_any_unit = self._beneath(down + undetected)
+        loss = float(((down + undetected) * outages.at_stake).max())
         down *= [job.takes_unit or not job.derates for job in plant.job_types]
         #: By reported node: failures, down time, maintenance, degraded running and up time.
         can_fail = self._has(lambda job: job.fails_unit or job.kind is Kind.SWITCH)
@@ -85,35 +86,41 @@ class Increments:
         #: By reported node: the down time of one unit beneath it.
         self.unit_down = self._beneath(down) + self._beneath(undetected)
         self.longest_outage = float(of_any_unit[0])
-        #: The time below the demand.
-        self.short_time = self.longest_outage + min(horizon, outages.ramp)
-        if plant.has_production or horizon < _LONGEST:
-            self.short_time = max(self.short_time, other_capacity)
-        self._of_buffers(observed, horizon)
-        #: The output lost in that time, as in `Totals.shortfall`, and the spells that it brings.
-        self.lost_output = self.short_time * (nominal.peak_demand(plant) / (plant.demand or 1))
+        # The long run of any other plant takes each outage to lose all the demand.
+        is_refined = plant.has_production or horizon < _LONGEST
+        #: The time below the demand, and the time that the output lost in it takes at the peak.
+        self.short_time, loss = (
+            max(each + min(horizon, outages.ramp), other_capacity * is_refined)
+            for each in (self.longest_outage, loss if is_refined else self.longest_outage)
+        )
+        loss *= self._of_buffers(observed, horizon)
+        if not loss and horizon == _LONGEST and plant.buffers and nominal.may_fall_short(plant):
+            # A buffer may still be draining, however seldom anything is down.
+            loss = self.short_time = max(each.size for each in plant.buffers) / plant.output_scale
+        #: That output, as in `Totals.shortfall`, and the spells that it brings.
+        self.lost_output = loss * (nominal.peak_demand(plant) / (plant.demand or 1))
         self.spells = 1 + self.short_time * self._rate_of_spells(rates)
 
-    def _of_buffers(self, observed: Observed, horizon: float) -> None:
-        """A buffer that one outage has emptied lets the next ones through."""
+    def _of_buffers(self, observed: Observed, horizon: float) -> float:
+        """A buffer that one outage has emptied lets the next through. It returns how many."""
         plant, outage = self._plant, self.short_time
-        longest = min(horizon, observed.time or horizon)
+        #: No increment of a buffer lasts longer than this.
+        self.longest = min(horizon, observed.time or horizon)
+        #: The share of an excursion to allow for, as the run has hardly met an outage so long.
+        self.rarity = min(1.0, self.standstill / outage) if outage else 0.0
         #: By buffer: how far its level may be thrown, and for how long.
-        self.depth, self.recovery = excursions(plant, outage, observed, longest)
-        if not plant.buffers:
-            return
-        in_a_row = min(horizon, float(self.depth.max()) / nominal.peak_demand(plant))
-        self.short_time = max(outage, in_a_row)
+        self.depth, self.recovery = excursions(plant, outage, observed, self.longest)
+        if not (plant.buffers and outage):
+            return 1.0
+        lasts = min(horizon, float(self.depth.max()) / nominal.peak_demand(plant))
+        in_a_row = max(1.0, lasts / outage)
         holds_buffers = np.isin(plant.reported, [n for n, b in plant.indexed_blocks if b.buffers])
-        factors = np.where(holds_buffers, self.short_time / outage if outage else 1, 1)
-        self.failures *= factors
-        self.down *= factors
-        self.maintenance *= factors
-        if horizon <= nominal.time_on_stock(plant):
-            self.short_time = self.failures[0] = self.down[0] = 0.0
-        elif not outage and horizon == _LONGEST and nominal.may_fall_short(plant):
-            # A buffer may still be draining, however seldom anything is down.
-            self.short_time = max(each.size for each in plant.buffers) / plant.output_scale
+        factors = np.where(holds_buffers, in_a_row, 1)
+        factors[0] *= horizon > nominal.time_on_stock(plant)
+        for increments in (self.failures, self.down, self.maintenance):
+            increments *= factors
+        self.short_time *= float(factors[0])
+        return float(factors[0])
 
     def _rate_of_spells(self, job_rates: Floats) -> float:
         """How often output may fall short anew, while the plant has nothing in hand."""

@@ -29,6 +29,7 @@ class LongestOutages:
         self.lead_times = np.array([length_biased_mean(store.lead_time) for store in plant.stores])
         #: By job type: its work with all its waits.
         self.down = self._down()
+        self.at_stake = shares_at_stake(plant)
         #: How long a ramp may follow an outage.
         self.ramp = max(
             (length_biased_mean(b.ramp.time) for b in plant.blocks if b.ramp), default=0
@@ -71,6 +72,35 @@ class LongestOutages:
         return np.array(
             [min(soonest[j.owner], default=0.0) if j.hidden and j.duration else 0.0 for j in jobs]
         )
+
+
+def shares_at_stake(plant: Plant) -> Floats:
+    """By job type: the most that one of its outages can take, as a share of the peak demand.
+
+    An outage that can keep other units down, or bring them down, may take it all.
+    """
+    if plant.line is None:
+        return np.ones(len(plant.job_types))
+    capacity, at_stake = nominal.capacities(plant, lambda each: each.peak), [0.0] * len(plant.nodes)
+    at_stake[plant.system] = 1.0
+    is_coupled = [False] * len(plant.nodes)
+    for node, block in reversed(plant.indexed_blocks):
+        is_coupled[node] |= bool(block.standby or block.load_sharing or block.outage_first)
+        can_do_without = block.needed == 1 and len(block.members) > 1 and not is_coupled[node]
+        for member in block.members:
+            own = capacity[member] / plant.line.peak_demand if can_do_without else 1.0
+            at_stake[member] = min(1.0, at_stake[member] + min(own, at_stake[node]))
+            is_coupled[member] |= is_coupled[node]
+    shares = np.zeros(len(plant.job_types))
+    for each in plant.activities:
+        job, share = each.type, at_stake[each.node]
+        if job.derates and not job.takes_unit:
+            share = min(share, job.derates * capacity[each.node] / plant.line.peak_demand)
+        is_alone = job.crew is None and job.store is None
+        shares[job.index] = max(shares[job.index], share if is_alone else 1.0)
+    for shock in (each for each in plant.activities if each.strikes):
+        shares[[plant.activities[mode].type.index for mode in shock.strikes]] = 1.0
+    return shares
 
 
 def calendar_time(crew: Crew, work: float) -> float:
