@@ -96,6 +96,8 @@ def period_edges(rows: list[Estimate]) -> list[float]:
 
 def period_table(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
     columns = {each: rows for each in _BY_PERIOD if (rows := rows_of(result, each))}
+    if not any(each.high for each in columns.get("period_cost", ())):
+        columns.pop("period_cost", None)
     if not columns:
         return
     scale, edges = period_scale(result), period_edges(next(iter(columns.values())))
