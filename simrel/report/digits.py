@@ -51,7 +51,8 @@ def written(estimate: Estimate, factor: float = 1, whole: float | None = None) -
     if whole and value < whole:
         shown = _rounded(value, max(min(place, _magnitude(whole - value), _magnitude(value)), -13))
     upper = _rounded(high, place, ROUND_CEILING)
-    if whole and float(upper.replace(",", "")) > whole:
+    # A line that catches up may deliver more than the whole. Only rounding is held to it.
+    if whole and high <= whole * (1 + 1e-12) and float(upper.replace(",", "")) > whole:
         upper = plain(whole)
     return shown, f"{lower} to {upper}"
 

@@ -1,23 +1,18 @@
 """What a scenario is about, which decides the measures that lead its pages."""
 
-from simrel.scenario import schema
+from functools import lru_cache
+
+from simrel.model import structure
+from simrel.model.building import build_plant
 from simrel.scenario.checks import capacities
 from simrel.scenario.loading import Scenario, document_of
-from simrel.scenario.values.profiles import Profile
 
 
+@lru_cache(maxsize=1)
 def is_about_output(scenario: Scenario) -> bool:
-    """Whether its output says more than its up time: it stores, varies or is turned down."""
-    document = document_of(scenario)
-    system = document.system
-    tables: list[schema.BlockKeys | schema.ComponentTable]
-    tables = [system, *document.blocks.values(), *document.components.values()]
-    amounts = [system.demand, *(each.capacity for each in tables)]
-    return capacities.has_capacities(document) and bool(
-        capacities.counts_surplus(document)
-        or system.hours
-        or any(isinstance(each, Profile) for each in amounts)
-    )
+    """Whether its output says more than its up time. A large plant takes a while to build."""
+    has_output = capacities.has_capacities(document_of(scenario))
+    return has_output and structure.is_judged_by_output(build_plant(scenario))
 
 
 def is_an_investment(scenario: Scenario) -> bool:

@@ -23,7 +23,7 @@ _MOST_BARS = 12
 def makers(data: PlotData) -> PanelMakers:
     result = data.result
     return {
-        "periods": lambda: production.periods(result),
+        "periods": lambda: production.periods(result, data.plant),
         "losses": lambda: _losses("losses", "cause", causes.losses(result)),
         "equipment": lambda: _losses_by_component(result),
         "line": lambda: production.line(result),

@@ -11,7 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
+from simrel.estimation import planned
 from simrel.model.measures import Estimate
+from simrel.model.plant import Plant
 from simrel.report import digits
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, GREY, Panel
@@ -23,7 +25,7 @@ from simrel.results.estimates import Estimates
 _MOST_ROWS = 30
 
 
-def periods(result: Estimates) -> Panel | None:
+def periods(result: Estimates, plant: Plant) -> Panel | None:
     """The output in each period, or the availability of a plant without capacities."""
     has_output = "period_output" in result
     measure, name = (
@@ -56,10 +58,10 @@ def periods(result: Estimates) -> Panel | None:
             }
             lows, highs = np.append(low, low[-1]), np.append(high, high[-1])
             keys.append(axes.fill_between(edges, lows, highs, step="post", **style))
-        shares = _values(rows_of(result, "period_production_availability"))
-        if len(shares) and (shares > 0).all():
+        if has_output:
+            demand = np.diff(planned.demanded(plant, ends))
             style = {"color": GREY, "linestyle": "--", "label": "Demand"}
-            keys.append(axes.stairs(mean / shares, edges, baseline=None, **style))
+            keys.append(axes.stairs(demand, edges, baseline=None, **style))
         canvas.key_above(axes, keys)
         axes.set(xlabel=f"Time, {scale.name}", xlim=(0, edges[-1]))
         axes.set_ylabel(canvas.short(shown_in.after(f"{name} in the period"), 44))
