@@ -17,6 +17,7 @@ from simrel.units import SECONDS
 _HOURS = {"unavailability", "in_maintenance", "shortfall_probability", *PHASES}
 _YEARLY = {"failure_frequency", "job_rate", "visits", "shortfall_frequency"}
 _TIMES = {"mtbf", "mut", "mdt", "wait", "mtsf"}
+_BY_CALENDAR = {"mtbf", "mtsf"}
 _RATES = {"cost", "profit", "throughput", "lost_output"}
 _OUTPUT = {"throughput", "lost_output", "level"} | {
     each for each in MEASURES if each.startswith(("output", "period_output"))
@@ -72,15 +73,16 @@ def quantity(record: Record, measure: str, *names: str) -> Quantity:
         return hours_per_year(record)
     if measure in _YEARLY:
         return Quantity("per year", SECONDS["year"] / SECONDS[unit])
+    calendar = "calendar " * (operating_shares(record) != {1})
     if measure in _TIMES:
-        return _of_time(record, measure, names)
+        found = _of_time(record, measure, names)
+        return found._replace(unit=calendar * (measure in _BY_CALENDAR) + found.unit)
     if measure in PERCENTILES or measure == "uptime":
         # The percentiles stand together, so they share a unit.
         deciding = "downtime_p99" if measure in PERCENTILES else measure
         return _of_time(record, deciding, names)._replace(whole=record.horizon)
     amount = printable(document.output_unit if measure in _OUTPUT else document.currency).strip()
     if measure in _RATES:
-        calendar = "calendar " * any(share < 1 for share in operating_shares(record))
         return Quantity(f"{amount} per {calendar}{unit}".strip())
     if measure in _OUTPUT or measure in _MONEY:
         return Quantity(amount)

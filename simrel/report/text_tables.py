@@ -2,7 +2,7 @@
 
 import html
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from rich.cells import cell_len
@@ -48,6 +48,17 @@ def as_html(page: Page) -> str:
         _table_html(each) if isinstance(each, TextTable) else _paragraph(each) for each in page
     )
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def split_to_fit(columns: list[list[str]], room: int) -> Iterator[list[list[str]]]:
+    """The columns, in groups that are no wider than that."""
+    piece: list[list[str]] = []
+    for column in columns:
+        if piece and sum(max(map(len, each)) + 2 for each in [*piece, column]) > room:
+            yield piece
+            piece = []
+        piece.append(column)
+    yield piece
 
 
 def _lengths(row: Sequence[str]) -> list[int]:

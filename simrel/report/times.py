@@ -7,7 +7,7 @@ from simrel.report.digits import plain
 from simrel.units import SECONDS
 
 _PLURALS = {"day": "days", "week": "weeks", "month": "months", "year": "years"}
-#: Between these a number is easily read, and keeps the scenario's unit.
+#: Between these a number is easily read, and keeps the scenario's unit, up to two years.
 _LEAST, _MOST = 0.1, 10_000
 _FOR_ESTIMATES = ("year", "day", "h", "min", "s")
 
@@ -44,7 +44,7 @@ def as_given(time: float, unit: str) -> str:
 
 def scale_for(time: float, unit: str) -> Scale:
     """For times of about that size."""
-    if not time or _LEAST <= time < _MOST:
+    if not time or _LEAST <= time < min(_MOST, 2 * SECONDS["year"] / SECONDS[unit]):
         return Scale(unit, 1)
     scales = [Scale.between(unit, each) for each in _FOR_ESTIMATES]
     return next((each for each in scales if time * each.factor >= 1), scales[-1])
@@ -60,6 +60,8 @@ def span(time: float, unit: str) -> str:
     """A time that was asked for. If no unit makes it round, it is also given as it was written."""
     suited, whole = scale_for(time, unit), whole_scale(time, unit)
     is_awkward = suited.unit != unit or (SECONDS[unit] > SECONDS["h"] and not _is_whole(time))
+    if suited.unit == "year" and _is_whole(2 * time * suited.factor):
+        return suited.text(time)
     if whole and (whole.unit == "year" or (is_awkward and time * whole.factor < 100)):
         return whole.text(time)
     if suited.unit == unit:

@@ -162,7 +162,7 @@ def test_the_diagram_has_each_buffer_in_its_place():
     assert [(each.name, each.is_buffer) for each in top.members] == [
         *(("a", False), ("one", True), ("inner", False), ("c", False))
     ]
-    assert [(each.name, each.lines[0]) for each in top.members[2].members][1] == ("two", "holds 4")
+    assert [(each.name, each.lines[0]) for each in top.members[2].members][1] == ("two", "size 4")
 
 
 def test_a_buffers_name_stays_text(tmp_path):

@@ -139,7 +139,7 @@ class Diagram:
 
     def _buffer(self, name: str) -> Box:
         size = next(each.size for each in self._plant.buffers if each.name_in_file == name)
-        lines = [f"holds {quantity(self._result, 'level').with_unit(plain(size))}"]
+        lines = [f"size {quantity(self._result, 'level').with_unit(plain(size))}"]
         for measure in ("empty", "full") if size else ():
             if row := self._result.get((measure, name)):
                 value, interval = PERCENT.written(row)

@@ -98,9 +98,8 @@ def line(result: Estimates) -> Panel | None:
         axes.set_xlabel("Share of the time, %")
 
     caption = (
-        "The members in the order of flow. Each is starved by what is before it, and blocked by "
-        "what is after it, the demand included. The line is held up where blocking gives way to "
-        "starving."
+        f"The members in the order of flow. {production.HELD_BACK_IN_WORDS} The line is held up "
+        "where blocking gives way to starving."
     ) + _cut(len(names))
     return Panel("line", "Along the line", caption, draw, canvas.height_for(len(shown) + 1))
 

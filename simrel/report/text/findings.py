@@ -8,6 +8,8 @@ from simrel.report.quantities import PERCENT, quantity
 from simrel.report.text import causes, headlines, production
 from simrel.report.times import span
 from simrel.results.estimates import Estimates
+from simrel.scenario.checks import capacities
+from simrel.scenario.loading import document_of
 from simrel.studies import emphasis
 
 
@@ -24,6 +26,13 @@ def _said(result: Estimates, measure: str, of: str = "system") -> str:
     return quantity(result, measure, of).phrase(result[measure, of])
 
 
+def _demand(result: Estimates) -> str:
+    document = document_of(result.scenario)
+    if document.system.demand is not None:
+        return "the demand"
+    return "its slowest stage's capacity" if document.buffers else "its full capacity"
+
+
 def _on_output(result: Estimates) -> Iterator[str]:
     said = partial(_said, result)
     if "production_availability" not in result:
@@ -32,8 +41,8 @@ def _on_output(result: Estimates) -> Iterator[str]:
     if (row := result.get("shortfall_frequency")) and row.value:
         spells = f", in spells that come at {said('shortfall_frequency')}"
     yield (
-        f"The plant delivers {said('production_availability')} of the demand, and is below it "
-        f"for {said('shortfall_probability')}{spells}."
+        f"The plant delivers {said('production_availability')} of {_demand(result)}, and is "
+        f"below it for {said('shortfall_probability')}{spells}."
     )
     if "lost_output" in result and (losses := causes.losses_by_component(result)):
         largest = losses[0]
@@ -44,19 +53,19 @@ def _on_output(result: Estimates) -> Iterator[str]:
 
 
 def _on_the_line(result: Estimates) -> Iterator[str]:
-    """Only between several buffers do starving and blocking show where the line is held up."""
-    measures = ["empty"]
-    if len(production.rows_of(result, "empty")) > 1:
-        measures = ["starved", "blocked"]
-    found = [
-        f"{most.of} is {measure} {_said(result, measure, most.of)} of the time"
-        for measure in measures
-        for most in headlines.in_falling_order(result, measure)[:1]
-    ]
-    if found and measures == ["empty"]:
-        yield f"The buffer {found[0]}."
-    elif found:
-        yield f"Held back most along the line: {', and '.join(found)}."
+    """A faster member is held back most of the time at no loss, so only the slowest is named."""
+    said = partial(_said, result)
+    if len(members := [each.of for each in production.rows_of(result, "starved")]) > 1:
+        full = capacities.full_capacities(document_of(result.scenario))
+        name = min(members, key=full.__getitem__)
+        if [full[each] for each in members].count(full[name]) == 1:
+            yield (
+                f"The slowest member of the line, {name}, is starved for {said('starved', name)} "
+                f"of the time, and blocked for {said('blocked', name)}."
+            )
+    if len(buffers := production.rows_of(result, "empty")) == 1:
+        name = buffers[0].of
+        yield f"The buffer {name} is empty for {said('empty', name)} of the time."
 
 
 def _on_output_and_money_of_mission(result: Estimates) -> Iterator[str]:
@@ -67,7 +76,7 @@ def _on_output_and_money_of_mission(result: Estimates) -> Iterator[str]:
         if measure == "output":
             text = (
                 f"{over} the mean output is {said('output')}, which is "
-                f"{said('mean_production_availability')} of the demand."
+                f"{said('mean_production_availability')} of {_demand(result)}."
             )
         else:
             text = f"{over} the mean net present value is {said('npv')}."
@@ -119,7 +128,8 @@ def _on_up_time(result: Estimates) -> Iterator[str]:
                 f"Of the parts asked of {store.of}, {said('fill_rate', store.of)} are in stock. "
                 f"A job waits {said('wait', store.of)} for one on average."
             )
-    if result.horizon and "mean_availability" in result:
+    by_output = emphasis.is_about_output(result.scenario)
+    if result.horizon and "mean_availability" in result and not by_output:
         over = span(result.horizon, result.time_unit)
         yield f"Over the first {over} the mean availability is {said('mean_availability')}."
         if "downtime_p99" in result and result["downtime_p99"].high != 0:

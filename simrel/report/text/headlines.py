@@ -76,9 +76,6 @@ def sections(result: Estimates) -> Iterator[tuple[str, list[Headline]]]:
     ]
     by_output = emphasis.is_about_output(result.scenario)
     long_run = lines(*dict.fromkeys([*_OUTPUT * by_output, *_LONG_RUN]))
-    of_down_time = (
-        [] if by_output and "loss_share" in {e.measure for e in result} else largest_causes(result)
-    )
     if "undetected" in result and 2 * (result["undetected"].value or 0) > (
         result["unavailability"].value or 0
     ):
@@ -90,7 +87,7 @@ def sections(result: Estimates) -> Iterator[tuple[str, list[Headline]]]:
     for title, found in [
         ("In the long run", long_run),
         ("Where the down time goes", lines(*PHASES)),
-        ("Largest causes of down time", [line(each, each.of) for each in of_down_time]),
+        ("Largest causes of down time", [line(each, each.of) for each in largest_causes(result)]),
         ("Share of units up", [line(each, each.of) for each in fleets(result)]),
         ("Crews", crews),
         ("Spares", stores),
@@ -148,7 +145,12 @@ def in_falling_order(result: Estimates, measure: str) -> list[Estimate]:
 
 
 def largest_causes(result: Estimates) -> list[Estimate]:
-    """The largest causes of down time, as far as they stand out from the rest."""
+    """The largest causes of down time, as far as they stand out from the rest.
+
+    Where output leads, the causes of its loss take their place.
+    """
+    if emphasis.is_about_output(result.scenario) and in_falling_order(result, "loss_share"):
+        return []
     count = sum(each.measure == "downtime_share" for each in result)
     seen = in_falling_order(result, "downtime_share") if count > 1 else []
     if len(seen) <= _MOST_CAUSES:

@@ -1,5 +1,6 @@
 """The tables of a line, of its buffers, and of a mission's periods."""
 
+import itertools
 from collections.abc import Iterator
 
 from simrel.errors import listed
@@ -8,7 +9,7 @@ from simrel.model.measures import Estimate
 from simrel.report import digits, times
 from simrel.report.quantities import PERCENT, operating_shares, quantity
 from simrel.report.text.notes import Notes
-from simrel.report.text_tables import TextTable
+from simrel.report.text_tables import WIDTH, TextTable, split_to_fit
 from simrel.results.estimates import Estimates
 from simrel.results.record import Record
 
@@ -17,10 +18,15 @@ PERCENTILES_IN_WORDS = (
     "One history in ten gives less than the low figure (p10, which oil and gas call P90), and one "
     "in ten more than the high one (p90, their P10)."
 )
+HELD_BACK_IN_WORDS = (
+    "A member is starved or blocked whenever it runs below its own capacity, because of what is "
+    "before or after it. So a fast one is often held back without standing still."
+)
 _MOST_ROWS, _MOST_PERIODS = 20, 40
 _BY_PERIOD = {
     "period_output": "Output",
     "period_output_p10": "Low",
+    "period_output_p50": "Median",
     "period_output_p90": "High",
     "period_production_availability": "Of demand",
     "period_availability": "Up",
@@ -47,7 +53,8 @@ def hours_in_words(record: Record) -> Iterator[str]:
         whose = "the" if len(hours) == 1 else "each plant's own"
         yield (
             f"Shares of time are of {whose} operating hours, {listed(hours, 'or')} h a year. "
-            "Rates go by the calendar."
+            "Rates, and times between failures, go by the calendar, which starts on a "
+            "Monday at 00:00."
         )
 
 
@@ -59,7 +66,10 @@ def line_tables(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
         [f"  {each.of}", *shares(each.of, "unavailability", "starved", "blocked")]
         for each in rows_of(result, "starved")
     ]
-    yield from _first(["Along the line", "Down, %", "Starved, %", "Blocked, %"], members, "members")
+    if len(members) > 1:
+        headings = ["Along the line", "Down, %", "Starved, %", "Blocked, %"]
+        yield from _first(headings, members, "members")
+        yield HELD_BACK_IN_WORDS
     if sizes := buffer_sizes(result):
         amount = quantity(result, "level")
         rows = [
@@ -73,14 +83,10 @@ def line_tables(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
         yield from _first([*headings, "Empty, %", "Full, %"], rows, "buffers")
 
 
-def _first(
-    headings: list[str], rows: list[list[str]], what: str, most: int = _MOST_ROWS, side: str = "<"
-) -> Iterator[str | TextTable]:
-    if rows:
-        alignment = "<" + side * (len(headings) - 1)
-        yield TextTable([headings, *rows[:most]], alignment, shares_widths=False)
-    if len(rows) > most:
-        yield f"These are the first {most} of the {len(rows):,} {what}."
+def _first(headings: list[str], rows: list[list[str]], what: str) -> Iterator[str | TextTable]:
+    yield TextTable([headings, *rows[:_MOST_ROWS]], "<" * len(headings), shares_widths=False)
+    if len(rows) > _MOST_ROWS:
+        yield f"These are the first {_MOST_ROWS} of the {len(rows):,} {what}."
 
 
 def period_scale(record: Record) -> times.Scale:
@@ -101,16 +107,18 @@ def period_table(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
     if not columns:
         return
     scale, edges = period_scale(result), period_edges(next(iter(columns.values())))
-    cells = [
-        [f"  {scale.number(edges[at])} to {scale.number(end)}"] for at, end in enumerate(edges[1:])
-    ]
-    headings = [f"Period, {scale.name}"]
-    for measure, rows in columns.items():
-        shown_in = quantity(result, measure)
-        is_band = digits.is_percentile(measure)
-        headings.append(_BY_PERIOD[measure] if is_band else shown_in.after(_BY_PERIOD[measure]))
-        for row, each in zip(cells[:_MOST_PERIODS], rows, strict=False):
-            row.append(notes.cell(shown_in, each, is_brief=True))
-    yield from _first(headings, cells, "periods", _MOST_PERIODS, ">")
+    spans = itertools.pairwise(map(scale.number, edges[: _MOST_PERIODS + 1]))
+    labels = [f"Period, {scale.name}", *(f"  {start} to {end}" for start, end in spans)]
+
+    def column(measure: str) -> list[str]:
+        shown_in, title = quantity(result, measure), _BY_PERIOD[measure]
+        cells = (notes.cell(shown_in, each, True) for each in columns[measure][:_MOST_PERIODS])
+        return [title if digits.is_percentile(measure) else shown_in.after(title), *cells]
+
+    for piece in split_to_fit(list(map(column, columns)), WIDTH - max(map(len, labels))):
+        rows = list(zip(labels, *piece, strict=True))
+        yield TextTable(rows, "<" + ">" * len(piece), shares_widths=False)
+    if len(edges) > len(labels):
+        yield f"These are the first {_MOST_PERIODS} of the {len(edges) - 1:,} periods."
     if result.confidence:
-        yield "Each is for its own period, and has only the digits that its interval supports."
+        yield "Each figure is for its own period, with only the digits that its interval supports."

@@ -8,7 +8,7 @@ from simrel.report import times
 from simrel.report.quantities import Quantity, heading, quantity
 from simrel.report.text import comparison, production, summary
 from simrel.report.text.notes import Notes
-from simrel.report.text_tables import WIDTH, Page, TextTable
+from simrel.report.text_tables import WIDTH, Page, TextTable, split_to_fit
 from simrel.scenario.overrides import write_value
 from simrel.studies.sweeping import SweepRecord
 
@@ -58,9 +58,7 @@ def tables(study: SweepRecord) -> Iterator[str | TextTable]:
             columns = [column(key, _name_and_time(study, key), shown_in) for key in rows]
         else:
             columns = [column(key, _title(study, key), quantity_of(study, [key])) for key in rows]
-        for piece in _split_to_fit(
-            columns, WIDTH - sum(len(key) + 2 for key in [*keys, "as good"])
-        ):
+        for piece in split_to_fit(columns, WIDTH - sum(len(key) + 2 for key in [*keys, "as good"])):
             body = [[*label, *cells] for label, *cells in zip(labels, *piece, strict=True)]
             yield TextTable(body, "<" + ">" * len(keys) + "<" * len(piece), shares_widths=False)
     yield from production.hours_in_words(study)
@@ -78,16 +76,6 @@ def _grouped(study: SweepRecord) -> list[list[Key]]:
             groups.append(singles)
         singles += rows
     return groups
-
-
-def _split_to_fit(columns: list[list[str]], room: int) -> Iterator[list[list[str]]]:
-    piece: list[list[str]] = []
-    for column in columns:
-        if piece and sum(max(map(len, each)) + 2 for each in [*piece, column]) > room:
-            yield piece
-            piece = []
-        piece.append(column)
-    yield piece
 
 
 def _title(study: SweepRecord, key: Key) -> str:
