@@ -29,7 +29,9 @@ def test_the_npv_decides_a_sweep_where_there_is_capital():
 
 
 def test_a_comparison_shows_output_and_money_and_makes_up_no_horizon():
-    plant = tank(capital_cost_per_size=3) | {"variants": {"big": {"buffers.tank.size": 10}}}
+    plant = tank(capital_cost_per_size=3) | {
+        "variants": {"big": {"buffers": {"tank": {"size": 10}}}}
+    }
     text = words(simrel.compare(plant, horizon=100, **FEW))
     assert "Output, t Value" in text
     assert "Net present value (NPV) in 100 h big: better, by 102." in text
