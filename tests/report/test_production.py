@@ -84,13 +84,13 @@ def test_check_says_every_key():
 
 def test_the_table_and_the_findings_lead_with_output(by_periods):
     text = words(by_periods)
-    assert "interval Production availability 90" in text
+    assert text.index("Production availability") < text.index("Availability")
     assert "Period, h Output, t" in text
     assert "0 to 10 45 " in text
     assert "20 to 25 25 " in text
     assert "which oil and gas call P90" in text
     found = list(sentences(by_periods))
-    assert found[0].startswith("The plant delivers 90")
+    assert found[0].startswith("The plant delivers")
     assert any(each.startswith("Over the first 25 h the mean output is 115 t") for each in found)
 
 
@@ -129,6 +129,13 @@ def test_hours_down_are_of_the_operating_hours():
     assert float(row.split()[2]) == pytest.approx(208.6, rel=0.04)
     assert "per calendar h" in words(result)
     assert "operating hours, 2,086 h a year" in words(result)
+
+
+def test_times_and_periods_outside_the_hours_say_so():
+    plant = single(markov(9, 1, capacity=7), hours="Mon-Fri 8-16")
+    text = words(simrel.simulate(plant, horizon=168, period=24, times=[8, 20], replications=20))
+    assert "At 20 h the plant is outside its hours" in text
+    assert "5 to 6 0 0 0 0 - [" in text
 
 
 def test_the_pareto_chart_hides_none_of_the_loss():

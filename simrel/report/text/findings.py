@@ -80,7 +80,8 @@ def _on_output_and_money_of_mission(result: Estimates) -> Iterator[str]:
             )
         else:
             text = f"{over} the mean net present value is {said('npv')}."
-        if f"{measure}_p10" in result:
+        low, high = (result.get(f"{measure}_{each}") for each in ("p10", "p90"))
+        if low and high and low.value != high.value:
             text += (
                 f" One history in ten gives less than {said(f'{measure}_p10')}, which oil and gas "
                 f"call P90, and one in ten more than {said(f'{measure}_p90')}."

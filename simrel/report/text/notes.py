@@ -26,6 +26,8 @@ class Notes:
         if estimate is None:
             return ""
         text = shown_in.cell(estimate)
+        if is_brief and text == "unknown":
+            return f"- {self.mark(estimate)}".strip()
         # A one-sided bound and an exact value speak for themselves.
         if "(" not in text:
             return text

@@ -1,5 +1,6 @@
 """The tables of a line, of its buffers, and of a mission's periods."""
 
+import bisect
 import itertools
 from collections.abc import Iterator
 
@@ -12,6 +13,8 @@ from simrel.report.text.notes import Notes
 from simrel.report.text_tables import WIDTH, TextTable, split_to_fit
 from simrel.results.estimates import Estimates
 from simrel.results.record import Record
+from simrel.scenario.loading import document_of
+from simrel.scenario.values.profiles import Profile
 
 #: What the percentiles of output and money mean. The trades number them from opposite ends.
 PERCENTILES_IN_WORDS = (
@@ -56,6 +59,17 @@ def hours_in_words(record: Record) -> Iterator[str]:
             "Rates, and times between failures, go by the calendar, which starts on a "
             "Monday at 00:00."
         )
+
+
+def outside_the_hours(result: Estimates, instants: list[float]) -> Iterator[str]:
+    """A plant that rests is mended meanwhile, so it looks better then than it ever runs."""
+    if hours := document_of(result.scenario).system.hours:
+        week = Profile.of_hours(hours)
+        steps = (bisect.bisect_right(week.starts, each % week.period) - 1 for each in instants)
+        closed = [each for each, at in zip(instants, steps, strict=True) if not week.values[at]]
+        if closed:
+            when = listed([times.span(each, result.time_unit) for each in closed], most=4)
+            yield f"At {when} the plant is outside its hours: up then means only that it could run."
 
 
 def line_tables(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:

@@ -129,5 +129,7 @@ def _curves(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
     ]
     headings = [title, *(_CURVES[each] for each in measures)]
     yield TextTable([headings, *rows], ">" + "<" * len(measures))
+    if "point_availability" in measures:
+        yield from production.outside_the_hours(result, shown)
     if step > 1:
         yield f"These are {len(rows)} of the {len(instants)} times."
