@@ -146,6 +146,8 @@ class ComparisonRecord(Alternatives):
         money = ("npv", "npv_p10") * any(map(emphasis.is_an_investment, scenarios))
         wanted = (*(_OF_OUTPUT if is_about_output else _OF_UP_TIME), *money)
         known = [each for each in wanted if any(each in result for result in results)]
+        if len({row and row.value for row in (each.get("capital") for each in results)}) == 1:
+            known = [each for each in known if each != "capital"]
         return [
             each for each in known if each != "mean_availability" or "availability" not in known
         ]
