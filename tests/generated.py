@@ -30,6 +30,7 @@ class Generator:
 
     most_components = 4
     counts = (1, 1, 1, 2, 3)
+    task_counts = (0, 0, 1, 1, 2)
     share_standby = 0.6
     block_kinds = ("series", "parallel", "parallel")
 
@@ -100,7 +101,7 @@ class Generator:
     def component(self):
         modes = ["wear", "jam"][: self.rng.choice([1, 1, 2])]
         table = {"modes": {mode: {"failure": self.life()} | self.mended(modes) for mode in modes}}
-        for task in ["oil", "overhaul"][: self.rng.choice([0, 0, 1, 1, 2])]:
+        for task in ["oil", "overhaul"][: self.rng.choice(self.task_counts)]:
             details = {"duration": self.length()} | self.timing() | self.job(modes)
             table.setdefault("maintenance", {})[task] = details
         if (count := self.rng.choice(self.counts)) > 1:

@@ -8,6 +8,7 @@ import simrel
 #: Checks use intervals of this level, about 4.4 standard errors: among the several hundred
 #: comparisons of the suite, one false alarm has a chance below 1%.
 SURE = 0.99999
+_LONG_RUN = {"only": "long-run"}
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Right:
     time: float | None = None
     #: What the source prints.
     published: str = ""
+    #: How far off the source says that it may be, if it is a simulation.
+    error: float = 0.0
 
     @property
     def key(self):
@@ -27,7 +30,7 @@ class Right:
     @property
     def rounding(self):
         if isinstance(self.value, str):
-            return 0.5 * 10.0 ** Decimal(self.value).as_tuple().exponent
+            return 0.5 * 10.0 ** Decimal(self.value).as_tuple().exponent + self.error
         return 1e-9 * abs(self.value)
 
     def lies_in(self, estimate):
@@ -47,6 +50,8 @@ class Case:
     #: For the kernel's run, and the budget of one that the SimPy engine can take.
     precision: float = 0.01
     rough_events: int = 100_000
+    #: For the tests, if `precision` would take too long there.
+    quick_precision: float | None = None
 
     def simulate(self, **options):
         return simrel.simulate(self.scenario, **(self.asked | {"confidence": SURE} | options))
@@ -54,8 +59,8 @@ class Case:
     def solve(self):
         return simrel.solve(self.scenario, **self.asked)
 
-    def by_kernel(self):
-        return self.simulate(precision=self.precision)
+    def by_kernel(self, quick=False):
+        return self.simulate(precision=(quick and self.quick_precision) or self.precision)
 
     def roughly(self, engine):
         """A run that is short enough for the SimPy engine."""
@@ -65,6 +70,14 @@ class Case:
         """The right values that lie outside their intervals."""
         pairs = ((right, result[right.key]) for right in self.rights)
         return [(right, found) for right, found in pairs if not right.lies_in(found)]
+
+
+def case_of(name, scenario, rights, asked=_LONG_RUN, precision=0.01):
+    """`rights` may be the system's values, by measure."""
+    rights = [Right(*each) for each in rights.items()] if isinstance(rights, dict) else rights
+    return Case(
+        name, simrel.load(scenario), rights, asked, precision=precision, rough_events=12_000
+    )
 
 
 def by_name(cases):

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 
 import simrel
 from tests.plants import fixed, markov, series, single
@@ -22,6 +22,19 @@ REPAIRS = {
     "gamma": ({"law": "gamma", "shape": 2.5, "mean": MEAN}, stats.gamma(2.5, scale=4)),
     "fixed": (fixed(MEAN), None),
 }
+
+
+def downtime_percentile(life, repair, horizon, share, stages=1):
+    """Of one unit with an exponential life and an Erlang repair."""
+
+    def share_within(down):
+        """Takács: the repairs that begin in the up time must all fit into the down time."""
+        count = np.arange(1, 100)
+        failures = stats.poisson((horizon - down) / life)
+        repairs = stats.gamma(count * stages, scale=repair / stages)
+        return failures.pmf(0) + failures.pmf(count) @ repairs.cdf(down)
+
+    return optimize.brentq(lambda down: share_within(down) - share, 0, horizon - 1e-9)
 
 
 def no_failure_during(law, rate):

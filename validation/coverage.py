@@ -4,12 +4,13 @@ from collections import Counter
 from functools import cache
 
 import numpy as np
-from scipy import optimize, stats
 
 import simrel
 from simrel.model.measures import PERCENTILES
 from tests.plants import fixed, markov, parallel, series, single
+from validation import production
 from validation.cases import Case, Right, by_name
+from validation.closed_forms import downtime_percentile
 from validation.logistics import WEEKDAYS
 
 LOWEST, HIGHEST = 0.93, 0.975
@@ -55,16 +56,8 @@ def _every_measure():
 
 def downtime_percentiles(life, repair, horizon, stages=1):
     """Of one unit with an exponential life and an Erlang repair."""
-
-    def share_within(down):
-        """Takács: the repairs that begin in the up time must all fit into the down time."""
-        count = np.arange(1, 100)
-        failures = stats.poisson((horizon - down) / life)
-        repairs = stats.gamma(count * stages, scale=repair / stages)
-        return failures.pmf(0) + failures.pmf(count) @ repairs.cdf(down)
-
     return {
-        measure: optimize.brentq(lambda x, p=share: share_within(x) - p, 0, horizon - 1e-9)
+        measure: downtime_percentile(life, repair, horizon, share, stages)
         for measure, share in PERCENTILES.items()
     }
 
@@ -159,6 +152,30 @@ def _rare():
     return _case(RARE, plant, rights, max_events=40_000, **asked)
 
 
+def _buffered_line(name, rate, size):
+    plant = production.line((0.01, rate), size, "time")
+    rights = production.rights_of_two_machines(rate, size, "time")
+    return _case(name, plant, rights, only="long-run")
+
+
+def _demand_profile(step=8):
+    units, loads = {50: (2, 90, 10), 30: (2, 40, 10)}, [70, 100, 130] * 5 + [50] * 6
+    plant = production.generators(units, {"values": loads, "step": step})
+    rights = [Right(*each) for each in production.adequacy(units, loads, step).items()]
+    return _case("A demand that follows the shifts of a week", plant, rights, only="long-run")
+
+
+@cache
+def production_cases():
+    return by_name(
+        [
+            _buffered_line("Two unlike machines, and a buffer for two repairs", 0.02, 20),
+            _buffered_line("Two like machines, and a buffer for a hundred repairs", 0.01, 1000),
+            _demand_profile(),
+        ]
+    )
+
+
 @cache
 def cases():
     makers = [_every_measure, _percentiles, _wear_in_parallel, _wear_in_series]
@@ -168,7 +185,7 @@ def cases():
 
 def tally(name, seeds, **options):
     """By measure, over all its rows: the intervals that held, and those that were given."""
-    case, held, given = cases()[name], Counter(), Counter()
+    case, held, given = (cases() | production_cases())[name], Counter(), Counter()
     for seed in seeds:
         result = simrel.simulate(case.scenario, seed=seed, threads=1, **case.asked, **options)
         for right in case.rights:

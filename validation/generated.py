@@ -86,6 +86,47 @@ class MarkovNestedGenerator(Nesting, MarkovLogisticsGenerator):
         return draft
 
 
+class Deratings:
+    """To be mixed into a generator with logistics: deratings, stress, capital and periods."""
+
+    features = (*MarkovLogisticsGenerator.features, "stress")
+
+    def __init__(self, rng):
+        super().__init__(rng)
+        self.chosen.add("capacity")
+
+    def grouping(self, members, parallel):
+        return super().grouping(members, parallel) | self.stress()
+
+    def stress(self):
+        return {"stress": self.rng.choice([0.5, 2])} if self.uses("stress", 0.4) else {}
+
+    def component(self):
+        table = super().component() | self.stress() | {"capital_cost": 20}
+        for mode in table["modes"].values():
+            if self.chance(0.6):
+                mode["derates"] = self.rng.choice([0.25, 0.5, 0.7])
+                mode.pop("hidden", None)
+                table.setdefault("capacity", 0.3)
+                if mode["repair"] != "none" and self.chance(0.5):
+                    mode["online"] = True
+                    mode.pop("renews", None)
+        return table
+
+    def furnished(self, draft):
+        draft = super().furnished(draft) | {"time_unit": "week", "run": {"period": 8}}
+        draft["system"] |= {"discount_rate": 0.9}
+        return draft
+
+
+class MarkovDeratingsGenerator(Deratings, MarkovLogisticsGenerator):
+    pass
+
+
+class RegenerativeDeratingsGenerator(Deratings, RegenerativeLogisticsGenerator):
+    pass
+
+
 #: Each with its name, and how many scenarios the full validation takes from it.
 GENERATORS = {
     MarkovGenerator: ("Markov", 300),
@@ -94,12 +135,17 @@ GENERATORS = {
     RegenerativeLogisticsGenerator: ("One repairman, any laws, with logistics", 100),
     MarkovNestedGenerator: ("Markov, with nested standby", 100),
 }
+PRODUCTION_GENERATORS = {
+    MarkovDeratingsGenerator: ("Markov, with deratings", 100),
+    RegenerativeDeratingsGenerator: ("One repairman, any laws, with deratings", 50),
+}
 
 
 def solvable(generator, most_states, lump=True):
     """Each scenario whose whole chain is small enough, with the number that it was made from."""
     for recipe in itertools.count():
-        scenario = simrel.load(generator(random.Random(recipe)).scenario() | {"run": MISSION})
+        draft = generator(random.Random(recipe)).scenario()
+        scenario = simrel.load(draft | {"run": MISSION | draft.get("run", {})})
         plant = build_plant(scenario)
         try:
             exploring.explore(plant, Subsystem((plant.system,)), most_states, lump=lump)

@@ -6,26 +6,17 @@ import math
 import numpy as np
 from scipy import integrate, stats
 
-import simrel
 from tests.plants import clockwork, fixed, markov, parallel, series, single
-from validation.cases import Case, Right, by_name
+from validation.cases import Right, by_name, case_of
 
 WEEKDAYS = {"size": 1, "hours": "Mon-Fri 08:00-16:00"}
-_LONG_RUN = {"only": "long-run"}
-
-
-def _case(name, scenario, rights, asked=_LONG_RUN, precision=0.01):
-    rights = [Right(*each) for each in rights.items()] if isinstance(rights, dict) else rights
-    return Case(
-        name, simrel.load(scenario), rights, asked, precision=precision, rough_events=12_000
-    )
 
 
 def _load_sharing():
     """Ebeling, example 6.1."""
     plant = single(markov(100, None, count=2, needed=1, load_sharing=[1, 10]))
     rights = [Right("reliability", "0.931444", time=10), Right("mtsf", 60.0)]
-    return _case("Load sharing", plant, rights, {"horizon": 10, "only": ["mtsf", "mission"]})
+    return case_of("Load sharing", plant, rights, {"horizon": 10, "only": ["mtsf", "mission"]})
 
 
 def _periodic_test(every, availability):
@@ -33,7 +24,7 @@ def _periodic_test(every, availability):
     test = {"test": {"every": every, "first": 4740}}
     plant = single(markov(1 / 7e-4, 1 / 4e-4, hidden=True, inspections=test))
     rights = [Right("point_availability", availability, time=8760)]
-    return _case(
+    return case_of(
         f"Periodic test every {every} h", plant, rights, {"horizon": 8760, "only": "mission"}
     )
 
@@ -43,7 +34,7 @@ def _safety_function(needed, count, rate, beta, exact):
     channel = markov(1 / rate, 8, hidden=True, inspections={"proof": {"every": 8760}})
     channel |= {"count": count, "needed": needed, "beta": beta} if count > 1 else {}
     name = f"Safety function {needed}oo{count}, rate {rate:g}, beta {beta:g}"
-    return _case(name, single(channel), {"unavailability": exact}, precision=0.03)
+    return case_of(name, single(channel), {"unavailability": exact}, precision=0.03)
 
 
 def _imperfect_detection(life=300, every=100, detects=0.6):
@@ -52,7 +43,7 @@ def _imperfect_detection(life=300, every=100, detects=0.6):
     unit = {"failure": {"mean": life}, "repair": fixed(0), "hidden": True, "inspections": test}
     cycle = every / -math.expm1(-every / life) + (1 / detects - 1) * every
     rights = {"undetected": 1 - life / cycle, "mtbf": cycle, "cost": 2 / every}
-    return _case("Tests that miss 40% of failures", single(unit), rights)
+    return case_of("Tests that miss 40% of failures", single(unit), rights)
 
 
 def _staggered(life=300, every=100):
@@ -64,7 +55,7 @@ def _staggered(life=300, every=100):
 
     down = integrate.quad(both_failed, 0, every / 2)[0] / (every / 2)
     plant = single({"failure": {"mean": life}, "repair": fixed(0)} | keys)
-    return _case("Staggered tests of two channels", plant, {"unavailability": down})
+    return case_of("Staggered tests of two channels", plant, {"unavailability": down})
 
 
 def _base_stock(name, lead_time, units=3, stock=2, life=100):
@@ -82,14 +73,14 @@ def _base_stock(name, lead_time, units=3, stock=2, life=100):
     ]
     unit = {"failure": {"mean": life}, "repair": fixed(0), "count": units, "needed": units}
     store = {"stock": stock, "lead_time": lead_time, "cost": 50, "holding_cost": 0.3}
-    return _case(name, single(unit | {"spare": "parts"}) | {"spares": {"parts": store}}, rights)
+    return case_of(name, single(unit | {"spare": "parts"}) | {"spares": {"parts": store}}, rights)
 
 
 def _minimal_repair(law, frozen, horizon):
     """Failures are a Poisson process whose mean is the cumulative hazard."""
     plant = single({"failure": law, "repair": fixed(0), "restores": 0})
     asked = {"horizon": horizon, "only": "mission"}
-    return _case(
+    return case_of(
         f"Minimal repair, {law['law']}", plant, {"failures": -frozen.logsf(horizon)}, asked
     )
 
@@ -100,7 +91,7 @@ def _minimal_repair_and_replacement(age=1500):
     task = {"replace": {"after": age, "duration": 0, "cost": 5}}
     unit = {"failure": life, "repair": fixed(0), "restores": 0, "cost": 1, "maintenance": task}
     cost = (5 + (age / 1000) ** 2.5) / age
-    return _case("Minimal repair, with replacement by age", single(unit), {"cost": cost})
+    return case_of("Minimal repair, with replacement by age", single(unit), {"cost": cost})
 
 
 def _partial_repair(restores=0.3, scale=100):
@@ -114,7 +105,7 @@ def _partial_repair(restores=0.3, scale=100):
     life = {"law": "weibull", "shape": 2, "scale": scale}
     plant = single({"failure": life, "repair": {"mean": 5}, "restores": restores})
     rights = {"mut": restores * age, "availability": restores * age / (restores * age + 5)}
-    return _case("Repairs that remove 30% of the age", plant, rights)
+    return case_of("Repairs that remove 30% of the age", plant, rights)
 
 
 def _common_cause(life=100, shocks=400, time=50):
@@ -124,7 +115,7 @@ def _common_cause(life=100, shocks=400, time=50):
     surviving = math.exp(-time / shocks) * (1 - math.expm1(-time / life) ** 2)
     mean = 2 / (1 / life + 1 / shocks) - 1 / (2 / life + 1 / shocks)
     rights = [Right("reliability", surviving, time=time), Right("mtsf", mean)]
-    return _case("A common cause", plant, rights, {"horizon": time, "only": ["mtsf", "mission"]})
+    return case_of("A common cause", plant, rights, {"horizon": time, "only": ["mtsf", "mission"]})
 
 
 def _callout(life=50, callout=3, repair=5):
@@ -135,14 +126,14 @@ def _callout(life=50, callout=3, repair=5):
         Right("in_work", repair / cycle),
         Right("busy", (callout + repair) / cycle, "c"),
     ]
-    return _case("A call-out", single(markov(life, repair, crew="c"), crews), rights)
+    return case_of("A call-out", single(markov(life, repair, crew="c"), crews), rights)
 
 
 def _nights_and_weekends(life=60):
     """Work takes no time, so the unit is down from its first failure in each break."""
     down = sum(gap + life * math.expm1(-gap / life) for gap in (16, 16, 16, 16, 64)) / 168
     plant = single({"failure": {"mean": life}, "repair": fixed(0), "crew": "c"}, {"c": WEEKDAYS})
-    return _case("Nights and weekends", plant, {"waiting_for_repairer": down})
+    return case_of("Nights and weekends", plant, {"waiting_for_repairer": down})
 
 
 def _a_fortnight_of_shifts():
@@ -153,7 +144,7 @@ def _a_fortnight_of_shifts():
     """
     plant = single(clockwork(14, 12, crew="c"), {"c": WEEKDAYS})
     rights = {"uptime": 70.0, "failures": 5.0}
-    return _case("A fortnight of shifts", plant, rights, {"horizon": 336, "only": "mission"})
+    return case_of("A fortnight of shifts", plant, rights, {"horizon": 336, "only": "mission"})
 
 
 def _convolution(demand=100):
@@ -173,7 +164,7 @@ def _convolution(demand=100):
     plant["system"]["series"] = ["pumps", "pipe"]
     plant["blocks"] = {"pumps": parallel(units, needed=2)["system"]}
     rights = {"throughput": made, "shortfall_probability": short, "profit": 2 * made}
-    return _case("Capacities, by convolution", plant, rights)
+    return case_of("Capacities, by convolution", plant, rights)
 
 
 SOLVABLE_LOGISTICS = by_name(

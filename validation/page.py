@@ -22,6 +22,7 @@ from validation import (
 from validation.closed_forms import CLOSED_FORMS, SOLVABLE_FORMS
 from validation.logistics import LOGISTICS, SOLVABLE_LOGISTICS
 from validation.plants import PLANTS
+from validation.production import PRODUCTION, SOLVABLE_PRODUCTION
 from validation.references import REFERENCES, SOLVABLE_REFERENCES
 
 SEEDS = 1000
@@ -61,7 +62,7 @@ def _label(right):
 
 class Page:
     SECTIONS = (
-        *("plants", "formulas", "logistics", "generated", "wide"),
+        *("plants", "formulas", "logistics", "production", "generated", "wide"),
         *("coverage", "paired", "samplers", "teeth"),
     )
 
@@ -139,6 +140,30 @@ class Page:
         )
         yield self._against_right(LOGISTICS, SOLVABLE_LOGISTICS)
 
+    def _production(self):
+        yield "## Production"
+        yield _prose(
+            "The formulas are in `validation/production.py` and `validation/flow_formulas.py`. Two "
+            "machines with a buffer follow the fluid model of Wijngaard, and of Gershwin and "
+            "Schick. The values for three machines are from a separate simulation, good to 0.0002. "
+            "The IEEE Reliability Test System of 1979 has 32 generators, and its data come through "
+            "`simontindemans/gen_adequacy`. In its year of 8,736 hours, convolution gives 9.394 "
+            "hours short, 1,176.3 MWh lost and 2.020 spells; the table has them per hour."
+        )
+        yield self._against_right(PRODUCTION, SOLVABLE_PRODUCTION)
+        yield "### Generated scenarios with deratings"
+        yield _prose(
+            "These are [generated scenarios](#generated-scenarios) with logistics that also have "
+            "deratings, online jobs, constant stress, capital, periods and discounting."
+        )
+        yield self._verified(generated.PRODUCTION_GENERATORS)
+        yield "### Coverage with buffers and profiles"
+        yield _prose(
+            f"The percentage of 95% intervals that held the true value, over {SEEDS:,} seeds, with "
+            "the limits of [Coverage](#coverage)."
+        )
+        yield from self._shares_held(coverage.production_cases())
+
     def _against_right(self, cases, solvable):
         rows = []
         for case in cases.values():
@@ -160,13 +185,16 @@ class Page:
             "spares, call-outs, hidden failures, cover, shocks, load sharing and capacities. "
             "`simrel.verify` compares every row of the compiled engine with the solver's."
         )
+        yield self._verified(generated.GENERATORS)
+
+    def _verified(self, generators):
         rows = []
-        for generator, (name, count) in generated.GENERATORS.items():
+        for generator, (name, count) in generators.items():
             found = generated.verifications(generator, count)
             verdicts = Counter(check.agrees for _, each in found for check in each.checks)
             differing = self._checked(str(verdicts[False]), not verdicts[False], name)
             rows.append([name, str(count), f"{verdicts[True] + verdicts[False]:,}", differing])
-        yield _table(["Kind", "Scenarios", "Rows compared", "Rows that differ"], rows)
+        return _table(["Kind", "Scenarios", "Rows compared", "Rows that differ"], rows)
 
     def _wide(self):
         yield "## Wide scenarios"
@@ -218,8 +246,11 @@ class Page:
             "handful of failures is seen, so it has no upper limit. Chance moves a cell by "
             "about 0.7."
         )
-        yield "\n".join(f"{number}. {name}" for number, name in enumerate(coverage.cases(), 1))
-        shares = {name: _coverage_of(name) for name in coverage.cases()}
+        yield from self._shares_held(coverage.cases())
+
+    def _shares_held(self, cases):
+        yield "\n".join(f"{number}. {name}" for number, name in enumerate(cases, 1))
+        shares = {name: _coverage_of(name) for name in cases}
         rows = [
             [f"`{measure}`", *(self._share(name, measure, each) for name, each in shares.items())]
             for measure in dict.fromkeys(measure for each in shares.values() for measure in each)

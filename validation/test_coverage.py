@@ -8,7 +8,7 @@ from validation import coverage, paired, wide, wide_runs
 SEEDS = range(100)
 
 
-@pytest.mark.parametrize("name", coverage.cases())
+@pytest.mark.parametrize("name", coverage.cases() | coverage.production_cases())
 def test_intervals_hold_as_often_as_they_say(name):
     # At 80%, a hundred seeds show intervals that are too wide as well as too narrow.
     held, given = coverage.tally(name, SEEDS, precision=0.015, confidence=0.8)

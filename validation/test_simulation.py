@@ -6,15 +6,16 @@ import simrel
 from validation.closed_forms import CLOSED_FORMS
 from validation.logistics import LOGISTICS
 from validation.plants import PLANTS
+from validation.production import PRODUCTION
 from validation.references import FIXED_TIMES, REFERENCES
 
-CASES = PLANTS | REFERENCES | CLOSED_FORMS | LOGISTICS
+CASES = PLANTS | REFERENCES | CLOSED_FORMS | LOGISTICS | PRODUCTION
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_the_kernel(name):
     case = CASES[name]
-    result = case.by_kernel()
+    result = case.by_kernel(quick=True)
     assert not result.warnings
     assert not case.misses(result)
 

@@ -10,9 +10,10 @@ from validation import butteroil_tables, generated, wide
 from validation.closed_forms import SOLVABLE_FORMS, birth_and_death
 from validation.logistics import SOLVABLE_LOGISTICS
 from validation.plants import PLANTS
+from validation.production import SOLVABLE_PRODUCTION
 from validation.references import SOLVABLE_REFERENCES
 
-CASES = PLANTS | SOLVABLE_FORMS | SOLVABLE_REFERENCES | SOLVABLE_LOGISTICS
+CASES = PLANTS | SOLVABLE_FORMS | SOLVABLE_REFERENCES | SOLVABLE_LOGISTICS | SOLVABLE_PRODUCTION
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -39,9 +40,10 @@ def test_birth_and_death_to_ten_digits_however_small(count, needed, repairers, l
     assert result["mtsf"].value == pytest.approx(float(mtsf), rel=1e-10)
 
 
-@pytest.mark.parametrize("generator", generated.GENERATORS)
+@pytest.mark.parametrize("generator", generated.GENERATORS | generated.PRODUCTION_GENERATORS)
 def test_the_kernel_against_generated_scenarios(generator):
-    for recipe, verification in generated.verifications(generator, 25):
+    count = 25 if generator in generated.GENERATORS else 10
+    for recipe, verification in generated.verifications(generator, count):
         assert verification.agrees, f"recipe {recipe}\n{verification}"
 
 

@@ -10,6 +10,8 @@ from simrel.exact.measures import chain_cache
 from simrel.exact.transitions import exploring
 from tests.plants import fixed, markov, parallel, series, single
 from validation.generated import (
+    Deratings,
+    MarkovDeratingsGenerator,
     MarkovGenerator,
     MarkovLogisticsGenerator,
     MarkovNestedGenerator,
@@ -50,9 +52,22 @@ class LikeUnitsInGroups(MarkovNestedGenerator):
         return {"mean": self.rng.choice([6, 12, 24])}
 
 
+class LikeUnitsThatDerate(MarkovDeratingsGenerator):
+    features, most_components, share_standby = ("beta", "load", "stress"), 1, 0.4
+    counts, task_counts = (2, 2, 3), (0, 0, 0, 1)
+
+    def staged(self, mean):
+        return {"mean": mean * self.rng.choice([0.5, 1, 2])}
+
+
 @pytest.mark.parametrize(
     ("generator", "count"),
-    [(MarkovGenerator, 50), (MarkovLogisticsGenerator, 100), (LikeUnitsInGroups, 40)],
+    [
+        (MarkovGenerator, 50),
+        (MarkovLogisticsGenerator, 100),
+        (LikeUnitsInGroups, 40),
+        (LikeUnitsThatDerate, 30),
+    ],
 )
 def test_lumping_identical_units_changes_nothing(monkeypatch, generator, count):
     explore, fewer = exploring.explore, 0
@@ -66,21 +81,32 @@ def test_lumping_identical_units_changes_nothing(monkeypatch, generator, count):
     assert fewer >= 10
 
 
-@pytest.mark.parametrize("features", [(), ("spares", "callouts", "beta", "capacity")])
-def test_solving_parts_apart_changes_nothing(monkeypatch, features):
-    class Loose(MarkovLogisticsGenerator):
-        most_components, counts = 4, (1, 1, 2)
+class Loose(MarkovLogisticsGenerator):
+    features, most_components, counts = (), 4, (1, 1, 2)
 
-        def grouping(self, members, parallel):
-            if self.chance(0.2):
-                return super().grouping(members, parallel)
-            return {"needed": self.rng.randint(1, members)} if parallel else {}
+    def grouping(self, members, parallel):
+        if self.chance(0.2):
+            return super().grouping(members, parallel)
+        return {"needed": self.rng.randint(1, members)} if parallel else {}
 
-        def job(self, modes=None):
-            return super().job(modes) if self.chance(0.2) else {}
+    def job(self, modes=None):
+        return super().job(modes) if self.chance(0.2) else {}
 
-    split, Loose.features = 0, features
-    for _, scenario in itertools.islice(solvable(Loose, 400), 50):
+
+class LooseLogistics(Loose):
+    features = ("spares", "callouts", "beta", "capacity")
+
+
+class LooseDeratings(Deratings, Loose):
+    features, most_components, task_counts = (*LooseLogistics.features, "stress"), 3, (0,)
+
+
+@pytest.mark.parametrize(
+    ("generator", "count"), [(Loose, 50), (LooseLogistics, 50), (LooseDeratings, 25)]
+)
+def test_solving_parts_apart_changes_nothing(monkeypatch, generator, count):
+    split = 0
+    for _, scenario in itertools.islice(solvable(generator, 400), count):
         whole = simrel.solve(scenario)
         with monkeypatch.context() as patch:
             patch.setattr(chain_cache, "FEW_STATES", 0)

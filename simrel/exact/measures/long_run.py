@@ -114,6 +114,7 @@ class ExactLongRun:
         for name, copies in self.plant.by_name_in_file(self.plant.components).items():
             up, down = np.sum([self.units[node] for node in copies], axis=0)
             yield exact_row("unit_availability", name, up / (up + down))
+        yield from self.output_and_phases.loss_estimates()
 
     def _of_nodes(self) -> Iterator[Estimate]:
         columns = []

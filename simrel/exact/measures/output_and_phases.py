@@ -53,6 +53,9 @@ class OutputAndPhaseMeasures:
             yield exact_row("throughput", "system", self.plant.demand * self.production)
             yield exact_row("production_availability", "system", self.production)
             yield exact_row("shortfall_probability", "system", self._shortfall)
+
+    def loss_estimates(self) -> Iterator[Estimate]:
+        if self.plant.demand and self.production is not None:
             yield exact_row("lost_output", "system", self.plant.demand * self._lost)
             yield exact_row("shortfall_frequency", "system", self._spells)
 

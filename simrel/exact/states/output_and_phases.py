@@ -1,6 +1,5 @@
 """The outputs and the phases of down time in one state of a subsystem."""
 
-import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ from simrel.exact.states.structure_function import NodeStates
 from simrel.exact.states.unit_state import UnitState
 from simrel.exact.states.variables import LocalState, StateVariable
 from simrel.model import output_and_phases
-from simrel.model.plant import Condition, Kind, Phase, Unit
+from simrel.model.plant import Condition, Kind, Phase, Plant
 from simrel.model.production import FULL_SCALE
 from simrel.model.rules import Role
 
@@ -27,6 +26,7 @@ def outputs_and_phases(
 ) -> OutputsAndPhases:
     """`reported` are nodes of the reduced plant."""
     reduced, phases, outputs, switch_phases = layout.reduced_plant, {}, {}, {}
+    plant = layout.plant
     for local in local_states:
         variable = local.variable
         by_unit = [_phase(variable, unit) for unit, count in local.counts for _ in range(count)]
@@ -35,14 +35,14 @@ def outputs_and_phases(
         elif pool := variable.pool:
             condition = Condition(local.status)
             phases[variable.node] = output_and_phases.block_phase(pool, condition, by_unit)
-            like = layout.plant.units[pool.members[0]]
+            capacity = plant.units[pool.members[0]].capacity
             on_duty = ((unit, count) for unit, count in local.counts if unit.role is Role.ON_DUTY)
-            total = sum(count * _output(like, variable, unit) for unit, count in on_duty)
+            total = sum(count * _output(plant, capacity, variable, unit) for unit, count in on_duty)
             outputs[variable.node] = min(FULL_SCALE, total) * condition.up
         else:
             phases[variable.node] = by_unit[0]
-            unit = local.counts[0][0]
-            outputs[variable.node] = _output(reduced.units[variable.node], variable, unit)
+            capacity = reduced.units[variable.node].capacity
+            outputs[variable.node] = _output(plant, capacity, variable, local.counts[0][0])
     all_phases = output_and_phases.phases(reduced, nodes.conditions, phases, switch_phases)
     all_outputs = output_and_phases.outputs(reduced, nodes.conditions, nodes.roles, outputs)
     tops = reduced.blocks[-1].members
@@ -53,9 +53,9 @@ def outputs_and_phases(
     )
 
 
-def _output(like: Unit, variable: StateVariable, unit: UnitState) -> int:
-    derated = sum(variable.activities[mode].type.derates for mode in unit.deratings)
-    return math.ceil(like.capacity * max(0, 1 - derated)) * unit.condition.up
+def _output(plant: Plant, capacity: int, variable: StateVariable, unit: UnitState) -> int:
+    modes = (variable.activities[mode].plant_index for mode in unit.deratings)
+    return output_and_phases.unit_output(plant, capacity, modes) * unit.condition.up
 
 
 def _phase(variable: StateVariable, unit: UnitState) -> Phase:

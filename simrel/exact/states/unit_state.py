@@ -52,6 +52,8 @@ class JobState(NamedTuple):
     #: Its place in the order of request; 0 where that order cannot matter.
     rank: float
     lacks_part: bool = False
+    #: The job type of the common cause to which an outage for this job is put down, if any.
+    common_cause: int | None = None
 
 
 class UnitState(NamedTuple):
@@ -68,9 +70,6 @@ class UnitState(NamedTuple):
     @property
     def has_hidden_failure(self) -> bool:
         return self.hidden_failure != NO_HIDDEN_FAILURE
-
-    def has_job(self, activity: UnitActivity) -> bool:
-        return any(job.activity == activity.index for job in self.jobs)
 
     def can_fail_in(self, mode: UnitActivity) -> bool:
         return self.condition.up and mode.index not in self.deratings
@@ -110,10 +109,15 @@ def fall_due(unit: UnitState, activity: UnitActivity) -> UnitState:
     if activity.type.derates:
         deratings = tuple(sorted((*unit.deratings, activity.index)))
         unit = unit._replace(condition=Condition.DEGRADED, deratings=deratings)
-        # An online job may still be under way for the derating before this one.
-        return _raise_job(unit, activity) if activity.work and not unit.has_job(activity) else unit
+        return _raise_job(unit, activity) if activity.work else unit
     unit = unit._replace(condition=Condition.FAILED, hidden_failure=activity.index)
     return unit if activity.type.hidden else detect_failure(unit, activity)
+
+
+@cache
+def derate_by(common_cause: int) -> Change:
+    """A shock derates the unit, whose outage comes only with the job."""
+    return lambda unit, mode: _raise_job(fall_due(unit, mode), mode, common_cause)
 
 
 def detect_failure(unit: UnitState, mode: UnitActivity) -> UnitState:
@@ -140,7 +144,7 @@ def without_part(raising: Change) -> Change:
 
 def receive_part(unit: UnitState, activity: UnitActivity) -> UnitState:
     """The job queues for a repairer as if it had just been raised."""
-    return _raise_job(unit, activity)
+    return _raise_job(unit, activity, unit.job(activity).common_cause)
 
 
 def start_job(unit: UnitState, activity: UnitActivity) -> UnitState:
@@ -165,18 +169,19 @@ def finish_job(unit: UnitState, activity: UnitActivity) -> UnitState:
     unit = unit.with_job(activity, None)
     if activity.type.kind is Kind.SWITCH:
         return drop_out(unit, activity)
-    stages = tuple(0 if at in activity.restarts else stage for at, stage in enumerate(unit.stages))
-    jobs = tuple(job for job in unit.jobs if not lapses(job, activity))
-    deratings = tuple(at for at in unit.deratings if at not in activity.restarts)
+    renewed = renewed_by(unit, activity)
+    stages = tuple(0 if at in renewed else stage for at, stage in enumerate(unit.stages))
+    jobs = tuple(job for job in unit.jobs if job.activity not in renewed)
+    deratings = tuple(at for at in unit.deratings if at not in renewed)
     unit = unit._replace(stages=stages, jobs=jobs, deratings=deratings)
     if activity.type.is_online and not unit.condition.up:
         return unit
     return unit._replace(condition=Condition.DEGRADED if deratings else Condition.FULL)
 
 
-def lapses(job: JobState, finished: UnitActivity) -> bool:
-    """Whether the end of another job on its unit makes this one needless."""
-    return job.activity != finished.index and job.activity in finished.restarts and not job.begun
+def renewed_by(unit: UnitState, finished: UnitActivity) -> set[int]:
+    """The activities that start anew. Another whose job has begun is left to finish it."""
+    return set(finished.restarts) - {job.activity for job in unit.jobs if job.begun}
 
 
 def fail_to_start(unit: UnitState, switch: UnitActivity) -> UnitState:
@@ -184,9 +189,13 @@ def fail_to_start(unit: UnitState, switch: UnitActivity) -> UnitState:
     return _raise_job(unit, switch) if switch.work else unit
 
 
-def _raise_job(unit: UnitState, activity: UnitActivity) -> UnitState:
+def _raise_job(
+    unit: UnitState, activity: UnitActivity, common_cause: int | None = None
+) -> UnitState:
     rank = _NEW_RANK + activity.plant_index if activity.ordered_waiting else 0
-    job = JobState(activity.index, running=False, begun=False, stage=0, rank=rank)
+    job = JobState(
+        activity.index, running=False, begun=False, stage=0, rank=rank, common_cause=common_cause
+    )
     return unit.with_job(activity, job)
 
 

@@ -172,9 +172,7 @@ class LocalState:
                     is_last = job.stage + 1 >= activity.work.stages
                     change = unit_state.finish_job if is_last else unit_state.next_work_stage
                     yield EnabledEvent(entry, activity, change, activity.work, count, None)
-                # A mode that another job has renewed ages while its online job goes on.
-                if not activity.type.is_online:
-                    continue
+                continue
             is_last = unit.stages[activity.index] + 1 >= activity.due.stages
             change = unit_state.fall_due if is_last else unit_state.next_due_stage
             if activity.type.kind is Kind.SWITCH:

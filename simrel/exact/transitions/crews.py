@@ -93,8 +93,7 @@ def _start(instant: Instant, job: QueuedJob) -> None:
         instant.free_repairers.remove(crew)
     elif crew is not None:
         instant.visits += (crew,)
-    begins = activity.type.is_planned and not job.begun
-    if begins and instant.local_states[variable].has_hidden_failure:
+    if activity.type.takes_unit and instant.local_states[variable].has_hidden_failure:
         instant.free_repairers.append(crew)
         hidden_failures.detect(instant, variable)
         return

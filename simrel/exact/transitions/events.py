@@ -12,13 +12,17 @@ def unit_event(
     instant: Instant, variable: int, change: Change, entry: int, activity: UnitActivity
 ) -> None:
     """Change one unit or role, and bring the blocks up to date."""
+    cause = activity.type.index
+    if change is unit_state.start_job:
+        job = instant.local_states[variable].counts[entry][0].job(activity)
+        cause = cause if job.common_cause is None else job.common_cause
     if change is unit_state.finish_job:
         _finish_job(instant, variable, entry, activity)
     elif change is unit_state.fall_due:
         _fall_due(instant, variable, entry, activity)
     else:
         instant.change_unit(variable, change, entry, activity)
-    _update_blocks(instant, [variable], activity.type.index)
+    _update_blocks(instant, [variable], cause)
 
 
 def arrival_event(instant: Instant, process: int, stage: int) -> None:
@@ -45,8 +49,7 @@ def immediate_arrivals(instant: Instant) -> None:
 
 
 def _fall_due(instant: Instant, variable: int, entry: int, activity: UnitActivity) -> None:
-    unit = instant.local_states[variable].counts[entry][0]
-    if activity.type.hidden or unit.has_job(activity):
+    if activity.type.hidden:
         instant.change_unit(variable, unit_state.fall_due, entry, activity)
     else:
         spares.raise_job(instant, variable, unit_state.fall_due, entry, activity)
@@ -64,11 +67,14 @@ def _finish_job(instant: Instant, variable: int, entry: int, activity: UnitActiv
 def _shock(instant: Instant, shock: int) -> None:
     """A common cause fails, or derates, every unit that it strikes and that is up."""
     plant, targets = instant.layout.plant, instant.layout.shock_targets[shock]
+    cause = plant.activities[plant.blamed_for(shock)].type
     for variable, mode in targets:
         while (entry := instant.local_states[variable].first_to_fail_in(mode)) is not None:
-            _fall_due(instant, variable, entry, mode)
-    cause = plant.activities[plant.blamed_for(shock)].type.index
-    _update_blocks(instant, [variable for variable, _ in targets], cause)
+            if mode.type.takes_unit and cause is not mode.type:
+                spares.raise_job(instant, variable, unit_state.derate_by(cause.index), entry, mode)
+            else:
+                _fall_due(instant, variable, entry, mode)
+    _update_blocks(instant, [variable for variable, _ in targets], cause.index)
 
 
 def _update_blocks(instant: Instant, changed: list[int], cause: int) -> None:

@@ -41,9 +41,11 @@ def return_unused_parts(
     instant: Instant, before: LocalState, entry: int, finished: UnitActivity
 ) -> None:
     """A finished job makes those that it restarts lapse, and their parts become surplus."""
-    for job in before.counts[entry][0].jobs:
+    unit = before.counts[entry][0]
+    lapsing = unit_state.renewed_by(unit, finished) - {finished.index}
+    for job in unit.jobs:
         store = before.variable.activities[job.activity].type.store
-        if store is not None and unit_state.lapses(job, finished):
+        if store is not None and job.activity in lapsing:
             process = instant.layout.store_process[store]
             old = instant.arrivals[process]
             instant.arrivals[process] = old._replace(surplus=old.surplus + 1)
