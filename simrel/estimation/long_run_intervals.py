@@ -32,7 +32,9 @@ class LongRunIntervals:
         found = [] if by_output else [self._availability_measure()]
         if by_output or (plant.demand and self.increments.longest_outage):
             smaller = min(self._output("lost_output"), key=lambda share: float(share.value))
-            found.append(("lost output", smaller.relative_half_width()))
+            # Where nothing is left to chance, what a settled plant has not lost it never will.
+            is_known = by_output and not smaller.value and structure.is_deterministic(plant)
+            found.append(("lost output", 0.0 if is_known else smaller.relative_half_width()))
         return max(found, key=lambda each: each[1])
 
     def estimates(self) -> Iterator[Estimate]:
@@ -264,6 +266,6 @@ class LongRunIntervals:
     def _cost_increment(self, with_revenue: bool = False) -> float:
         plant, increments = self.plant, self.increments
         revenue = plant.revenue + plant.full_sales if with_revenue else 0
-        duration = increments.lost_output if revenue > plant.revenue else increments.down[0]
+        duration = max(increments.down[0], increments.lost_output * (revenue > plant.revenue))
         outage = duration * (plant.downtime_cost + revenue)
         return float(self.measures.prices.of_one_job(increments, outage))

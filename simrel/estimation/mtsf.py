@@ -26,7 +26,7 @@ _USUAL_LIVES = 3
 _FAR_LONGER = 100
 _SURVIVORS = "the few replications that survive the plant's early life last far longer"
 #: A plant that is judged by its output spends this share of the budget on trying for its MTSF.
-_TRIAL_SHARE = 0.03
+_TRIAL_SHARE = 0.02
 _NOT_PURSUED = (
     "the whole system fails too seldom to know this better, and lost output says more; "
     "`--only mtsf` spends the budget on it"
@@ -51,18 +51,21 @@ class MtsfEstimator(TerminatingEstimator):
         self._needs_pilot = mtsf_pilot.may_improve(self.plant) and not self.deterministic
         self._pilot = mtsf_pilot.Pilot()
         self._is_side_matter = structure.is_judged_by_output(self.plant) and len(settings.parts) > 1
-        self._was_given_up = False
 
     def _run_until(self, wanted: Callable[[], float], event_limit: float) -> None:
         """Where the MTSF is a side matter, a trial shows whether the goal is within reach."""
         if self._is_side_matter:
             trial = _TRIAL_SHARE * (self.settings.max_events or self.engine.default_events)
-            if not self._was_given_up:
-                self._run_with_pilot(wanted, min(trial, event_limit))
+            # The trial ends by a count, with events to spare, so that it seldom cuts a life short.
+            self._run_with_pilot(
+                lambda: min(
+                    wanted(), trial // self._mean_cost if self.done else self.spent < trial
+                ),
+                min(2 * trial, event_limit),
+            )
             short = self._shortfall()
             is_in_reach = not short or (self.done and short.events <= event_limit)
-            self._was_given_up = not is_in_reach and not self._has_too_few
-            if self._was_given_up:
+            if not (is_in_reach or self._has_too_few):
                 return
         self._run_with_pilot(wanted, event_limit)
 

@@ -4,9 +4,9 @@ import math
 from collections.abc import Container, Iterable, Iterator, Mapping
 
 from simrel.laws import Law, Lognormal, ScipyLaw, Weibull
-from simrel.model import nominal, rules
+from simrel.model import rules
 from simrel.model.measures import LONG_RUN, MTSF
-from simrel.model.plant import Activity, Condition, JobType, Kind, Plant
+from simrel.model.plant import Condition, JobType, Kind, Plant
 
 
 def named_laws(plant: Plant) -> Iterator[tuple[str, Law]]:
@@ -35,19 +35,8 @@ def is_judged_by_output(plant: Plant) -> bool:
 
 def mortal_units(plant: Plant) -> set[int]:
     """The units that have a failure which is never repaired, and which takes them down."""
-    modes = (each for each in possible_modes(plant) if each.type.fails_unit)
+    modes = (each for each in plant.activities if each.type.fails_unit)
     return {mode.node for mode in modes if mode.type.duration is None}
-
-
-def possible_modes(plant: Plant) -> list[Activity]:
-    """The modes that can occur. Without any stress that takes a named common cause."""
-    speeds = nominal.ageing_speeds(plant)
-    struck = {mode for each in plant.activities if not each.type.is_beta for mode in each.strikes}
-    return [
-        each
-        for index, each in enumerate(plant.activities)
-        if each.type.kind is Kind.MODE and (speeds[each.type.index] or index in struck)
-    ]
 
 
 def is_lasting_derating(job: JobType) -> bool:
@@ -122,7 +111,7 @@ def _system_without(
 
 def can_fail(plant: Plant) -> bool:
     """False if the system surely never fails. A derating is no failure, nor is its repair."""
-    failed = {each.node for each in possible_modes(plant) if each.type.fails_unit}
+    failed = {each.node for each in plant.activities if each.type.fails_unit}
     taken = {each.node for each in plant.activities if each.type.takes_unit}
     standbys = (block.standby for block in plant.blocks if block.standby)
     if (failed or taken) and any(each.delay.mean or each.success < 1 for each in standbys):
@@ -193,8 +182,7 @@ def why_outages_may_last(plant: Plant) -> str | None:
 def why_no_mtsf(plant: Plant) -> str | None:
     """The reason, if the mean time to the first failure may be infinite."""
     if not can_fail(plant):
-        cause = "only derate" if any(job.derates for job in plant.job_types) else "have no `stress`"
-        return f"the system never fails, as it can run on units that {cause}"
+        return "the system never fails, as it can run on units whose failures only derate them"
     lives = [each for each in plant.activities if each.type.kind is Kind.MODE and each.type.life]
     finite = {each.node for each in lives if each.type.life and each.type.life.mean < math.inf}
     if is_up_without(plant, finite):

@@ -81,6 +81,9 @@ def lengthenings(plant: Plant, levels: Floats) -> Iterator[tuple[float, str]]:
     if len(levels) < 3:
         return
     of_level = levels[..., :3].var(axis=0, ddof=1).mean(axis=-1)
+    if plant.schedules:
+        # A window starts and ends in the same season, so this leaves the seasons out.
+        of_level = np.minimum(of_level, (levels[..., 2] - levels[..., 0]).var(axis=0, ddof=1) / 2)
     of_mean = levels[..., 3].var(axis=0, ddof=1)
     for buffer, whole, left in zip(plant.buffers, of_level, of_mean, strict=True):
         if left > _SETTLED * whole and whole > (_ROUNDING * buffer.size) ** 2:

@@ -31,7 +31,8 @@ _CALENDAR_ROUNDS = 2
 #: is below this share of the down time.
 _NEGLIGIBLE = 0.002
 _MOST_IN_DRIFT_TEST = 4096
-_DRIFT_TAIL = 1e-4
+#: Of each of so many tallies. More of them share it, by the Bonferroni correction.
+_DRIFT_TAIL, _USUAL_TALLIES = 1e-4, 5
 _LENGTHENING_FOR_DRIFT = 4.0
 
 
@@ -262,5 +263,6 @@ def _drifts(halves: Floats) -> bool:
     rates = totals / totals[:, :1]
     errors = (halves - rates * halves[..., :1]) / totals[:, :1]
     noise = np.sqrt(count * (errors[:, 0] - errors[:, 1]).var(axis=0, ddof=1))
-    allowed = student_quantile(count - 1, _DRIFT_TAIL) * noise + 1e-9 * rates[1]
+    tail = _DRIFT_TAIL * (_USUAL_TALLIES / (halves.shape[-1] - 1))
+    allowed = student_quantile(count - 1, tail) * noise + 1e-9 * rates[1]
     return bool((np.abs(rates[0] - rates[1]) > allowed).any())
