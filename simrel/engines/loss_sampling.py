@@ -23,7 +23,10 @@ def steps_of(plant: Plant) -> tuple[int, int]:
     return whole, max(above) + len(plant.line.stations if plant.line else ())
 
 
-def weight(steps: int, short_instants: int, events: int) -> int:
-    """For how many instants this one counts. It is 0 if it is left out."""
+def weight(steps: int, short_instants: int, events: int, replication_key: int) -> int:
+    """For how many instants this one counts. It is 0 if it is left out.
+
+    Each replication takes its own sample. One that all shared would put one error into them all.
+    """
     every = 1 + int(float(steps) * short_instants / (STEPS_PER_EVENT * events + FREE_STEPS))
-    return 0 if (streams.mix(events) >> 1) % every else every
+    return 0 if (streams.mix(replication_key + events) >> 1) % every else every

@@ -32,9 +32,13 @@ def delay_key(name: str) -> int:
     return _hash(f"{name}\0\0delay")
 
 
+def replication_key(seed: int, replication: int) -> int:
+    return mix(mix(seed + STEP) + STEP * replication)
+
+
 def uniforms(seed: int, replication: int, key: int) -> Iterator[float]:
     """Numbers strictly between 0 and 1, for which `1 - u` is exact."""
-    state = mix(mix(mix(seed + STEP) + STEP * replication) ^ key)
+    state = mix(replication_key(seed, replication) ^ key)
     while True:
         state += STEP
         yield ((mix(state) >> 12) + 0.5) * 2.0**-52

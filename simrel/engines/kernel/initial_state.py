@@ -45,7 +45,7 @@ def prepare(sim: Sim) -> None:
 def start(sim: Sim, seed: Bits, replication: int) -> None:
     """Seed the streams and draw the first lives, in a copy of what `prepare` left."""
     head, replication_key = sim.head, mix(mix(seed + STEP) + STEP * Bits(replication))
-    head.running = 0
+    head.running, head.replication_key = 0, replication_key
     sim.ends[1].time = NEVER
     for index in range(head.activity_count):
         activity = sim.activities[index]

@@ -146,6 +146,7 @@ class Head:
     spells: Int64
     is_in_spell: bool
     #: See `loss_sampling`. The weight is that of the last instant.
+    replication_key: Bits
     short_instants: Int64
     sampled_instants: Int64
     loss_weight: Int64

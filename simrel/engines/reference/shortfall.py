@@ -57,7 +57,9 @@ class Shortfall:
         if unmet > 0 and self._finds_causes:
             self._short_instants += 1
             events = state.tallies.events
-            self._weight = loss_sampling.weight(self._steps, self._short_instants, events)
+            self._weight = loss_sampling.weight(
+                self._steps, self._short_instants, events, state.replication_key
+            )
             self._sampled += self._weight > 0
             self._since = state.hours.now
 

@@ -66,6 +66,7 @@ class PlantState:
         self.phase_changes: set[int] = set()
 
         self._stream_seed = seed, replication
+        self.replication_key = streams.replication_key(seed, replication)
         self._streams: dict[tuple[int, str], Iterator[float]] = {}
 
     def uniform(self, activity: int, purpose: str) -> float:

@@ -37,6 +37,6 @@ def _note_change(sim: Sim, unmet: int, undelivered: int) -> None:
         head.short_instants += 1
         allowed = STEPS_PER_EVENT * head.events + FREE_STEPS
         every = 1 + int(head.loss_steps * head.short_instants / allowed)
-        if every == 1 or int(mix(Bits(head.events)) >> Bits(1)) % every == 0:
+        if every == 1 or int(mix(head.replication_key + Bits(head.events)) >> Bits(1)) % every == 0:
             head.loss_weight, head.loss_since = every, operating_time(sim)
             head.sampled_instants += 1
