@@ -7,10 +7,13 @@ the arithmetic in `kernel/tallies/shortfall.py`.
 
 from simrel.engines import streams
 from simrel.model.plant import Plant
+from simrel.model.production import Varies
 
 #: A replication may spend this many steps for each event, and this many more. A step is a look at
 #: one member of a block.
 STEPS_PER_EVENT, FREE_STEPS = 4, 20_000
+#: The real levels have parted from the ideal ones if they have by this share of the buffers' size.
+LEAST_GAP = 1e-9
 
 
 def steps_of(plant: Plant) -> tuple[int, int]:
@@ -21,6 +24,12 @@ def steps_of(plant: Plant) -> tuple[int, int]:
         paths = (len(plant.block(each).members) + above[each] for each in plant.holders[node])
         above[node] = min(whole, sum(paths))
     return whole, max(above) + len(plant.line.stations if plant.line else ())
+
+
+def needs_ideal_line(plant: Plant) -> bool:
+    """Whether the buffers' levels would change even with nothing down."""
+    flows_vary = any(each.varies in {Varies.DEMAND, Varies.CAPACITY} for each in plant.schedules)
+    return flows_vary and any(buffer.size for buffer in plant.buffers)
 
 
 def weight(steps: int, short_instants: int, events: int, replication_key: int) -> int:

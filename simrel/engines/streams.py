@@ -41,7 +41,11 @@ def uniforms(seed: int, replication: int, key: int) -> Iterator[float]:
     state = mix(replication_key(seed, replication) ^ key)
     while True:
         state += STEP
-        yield ((mix(state) >> 12) + 0.5) * 2.0**-52
+        yield uniform(state)
+
+
+def uniform(state: int) -> float:
+    return ((mix(state) >> 12) + 0.5) * 2.0**-52
 
 
 @lru_cache(maxsize=4096)

@@ -5,7 +5,7 @@ from collections.abc import Container, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from simrel.model.production import Line, step_slack
+from simrel.model.production import FULL_SCALE, Line, step_slack
 from simrel.scenario.values.profiles import Profile
 
 
@@ -28,11 +28,17 @@ class Limits(NamedTuple):
         return min(self)
 
 
+def capacities(line: Line, outputs: Sequence[int], demand: int) -> list[int]:
+    """By station. `outputs` is by node."""
+    end = demand if line.is_held_to_demand else FULL_SCALE
+    return [end if s.node is None else min(s.ceiling, outputs[s.node]) for s in line.stations]
+
+
 def limits(
-    line: Line, capacities: Sequence[int], holding: Container[int], with_room: Container[int]
+    line: Line, most: Sequence[int], holding: Container[int], with_room: Container[int]
 ) -> list[Limits]:
     """By station. `holding` has the buffers that are not empty, and `with_room` those not full."""
-    supply, room = list(capacities), list(capacities)
+    supply, room = list(most), list(most)
     joints = list(enumerate(line.stations))[1:]
     for at, station in joints:
         if station.buffer not in holding:

@@ -31,23 +31,20 @@ class Snapshot(NamedTuple):
     defects: Sequence[Defect]
 
 
-def loss_shares(
-    plant: Plant, now: Snapshot, stations: range, demand: int, flow: int
-) -> dict[int | None, float]:
-    """The lost output by cause. None has what would be lost with nothing down."""
+def weigh_defects(
+    plant: Plant, now: Snapshot, stations: range, wanted: int, flow: int
+) -> tuple[int, dict[int, int]]:
+    """The flow through those stations with nothing down, up to what is `wanted`; and by cause, the
+    weight of its share in the difference from the present `flow`."""
     assert plant.line is not None
-    line = plant.line
+    line, nominal = plant.line, nominal_outputs(plant, now.capacities)
+    target = min(wanted, *(_of_station(line, at, nominal) for at in stations))
 
-    def through_line(outputs: Sequence[int]) -> int:
-        return min(demand, *(_of_station(line, at, outputs) for at in stations))
+    def flow_after(mended: Defect | None) -> int:
+        outputs = _outputs_after_mending(plant, now, mended)
+        return min(target, *(_of_station(line, at, outputs) for at in stations))
 
-    nominal = _outputs_after_mending(plant, now, set(now.defects))
-    target = through_line(nominal)
-
-    def flow_after(*mended: Defect) -> int:
-        return min(target, through_line(_outputs_after_mending(plant, now, set(mended))))
-
-    before = flow_after()
+    before = flow_after(None)
     gains = {defect: flow_after(defect) - before for defect in now.defects}
     gains = {defect: gain for defect, gain in gains.items() if gain > line.rounding}
     if not gains:
@@ -57,11 +54,16 @@ def loss_shares(
             if _of_station(line, at, now.outputs) <= flow + line.rounding
         ]
         gains = dict.fromkeys(_holding_up(plant, now, nominal, limiting), 1)
-    explained = target - flow if gains and target - flow > line.rounding else 0
-    shares: dict[int | None, float] = {None: demand - flow - explained}
+    weights: dict[int, int] = {}
     for defect, gain in gains.items():
-        shares[defect.cause] = shares.get(defect.cause, 0) + explained * gain / sum(gains.values())
-    return shares
+        weights[defect.cause] = weights.get(defect.cause, 0) + gain
+    return target, weights
+
+
+def nominal_outputs(plant: Plant, capacities: Sequence[int]) -> list[int]:
+    """What each node would put out with nothing down."""
+    perfect = Snapshot([True] * len(capacities), capacities, (), {}, {}, ())
+    return _outputs_after_mending(plant, perfect, None)
 
 
 def _of_station(line: Line, at: int, outputs: Sequence[int]) -> int:
@@ -70,15 +72,14 @@ def _of_station(line: Line, at: int, outputs: Sequence[int]) -> int:
     return min(station.ceiling, outputs[station.node])
 
 
-def _outputs_after_mending(plant: Plant, now: Snapshot, mended: set[Defect]) -> list[int]:
+def _outputs_after_mending(plant: Plant, now: Snapshot, mended: Defect | None) -> list[int]:
     """Standby blocks have their first members that are up on duty."""
-    activities = {defect.activity for defect in mended}
-    everything = len(mended) == len(now.defects)
-    left = {(each.node, each.activity) for each in now.defects if each not in mended}
+    activity = mended.activity if mended else None
+    left = {(each.node, each.activity) for each in now.defects if each != mended}
     is_up, outputs = [], []
     for unit in range(len(plant.units)):
-        is_up.append(now.is_up[unit] or now.down_for[unit] in activities)
-        modes = [m for m in now.deratings.get(unit, ()) if m not in activities and not everything]
+        is_up.append(now.is_up[unit] or now.down_for[unit] == activity)
+        modes = [mode for mode in now.deratings.get(unit, ()) if mode != activity]
         outputs.append(unit_output(plant, now.capacities[unit], modes) if is_up[unit] else 0)
     for node, block in plant.indexed_blocks:
         switches = block.standby.activities if block.standby else [-1] * len(block.members)

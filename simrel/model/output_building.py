@@ -41,6 +41,8 @@ class OutputBuilder:
         self.scale = self._peak_demand
         if capacities.counts_surplus(document):
             self.scale = max([self.scale, *capacities.finite_capacities(document).values()])
+            # Whole capacities then stay exact, and so do the times at which buffers fill.
+            self.scale = 2.0 ** math.ceil(math.log2(self.scale))
         if isinstance(demand, Profile):
             self._schedules[Varies.DEMAND, demand] = ("system", "demand"), []
 

@@ -142,9 +142,9 @@ class KernelEngine:
         )
 
     def _of_output(self, sim: Any) -> dict[str, Floats]:
-        plant, head, buffers = self.plant, sim.head[0], sim.buffers
+        plant, head, buffers = self.plant, sim.head[0], sim.buffers[: len(self.plant.buffers)]
         unit, per_demand = plant.output_scale / FULL_SCALE, plant.output_scale / (plant.demand or 1)
-        stations = sim.stations if plant.buffers else sim.stations[:0]
+        stations = sim.stations[: head["last_station"] + 1 if plant.buffers else 0]
         losses, hours = np.zeros(0), sim.operating[0]
         if plant.line:
             by_type = np.bincount(self._types, sim.losses["total"], len(plant.job_types))

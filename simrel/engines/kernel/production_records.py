@@ -48,7 +48,7 @@ class Station:
 
 
 class Buffer:
-    #: The station after it, the block that lists it, and its clock.
+    #: The station after it, the block that lists it, and its clock. An ideal one has no block.
     station: int
     block: int
     leaf: int

@@ -128,6 +128,7 @@ class Head:
     schedule_count: int
     #: The line: its stations, the range of those that have changed, and the fields of `Line`.
     station_count: int
+    last_station: int
     first_stale: int
     last_stale: int
     gauge: int
@@ -145,21 +146,29 @@ class Head:
     short_time: float
     spells: Int64
     is_in_spell: bool
-    #: See `loss_sampling`. The weight is that of the last instant.
     replication_key: Bits
+    #: See `loss_sampling`. The weight is that of the last instant.
     short_instants: Int64
     sampled_instants: Int64
     loss_weight: Int64
     loss_since: float
     loss_steps: float
     whole_steps: int
-    steps_per_defect: int
+    defect_steps: int
     loss_anyway: float
     #: While a loss is shared out: the flow with nothing down, with nothing mended, and all gains.
     has_nominal: bool
     target: Int64
     flow_unmended: Int64
     gains: float
+    defects: float
+    first_limiting: int
+    end_limiting: int
+    #: The first station of the `ideal_line`, or 0; the gap between its levels and the real ones,
+    #: and the activity that this is put down to.
+    ideal: int
+    gap: float
+    gap_cause: int
 
 
 class Node:

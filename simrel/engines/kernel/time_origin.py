@@ -4,6 +4,7 @@ from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.production.buffers import accrue_buffer
 from simrel.engines.kernel.production.flow import accrue_station
+from simrel.engines.kernel.production.ideal_line import follow_gap
 from simrel.engines.kernel.records import Sim
 from simrel.engines.kernel.schedule import clocks, heaps
 from simrel.engines.kernel.schedule.in_transit import accrue_transit
@@ -52,6 +53,8 @@ def accrue_all(sim: Sim, restarts: bool) -> None:
 @inlined
 def accrue_since_instant(sim: Sim) -> None:
     """The tallies that read the whole state, and so must be brought up before it changes."""
+    if sim.has_production and sim.head.ideal and sim.call.finds_causes:
+        follow_gap(sim)
     if sim.has_extras and rarely(sim.head.loss_weight > 0):
         accrue_losses(sim)
     if rarely(sim.call.with_accounts):

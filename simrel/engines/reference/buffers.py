@@ -1,19 +1,21 @@
 """A buffer: its level moves at a steady rate between events."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from simrel.engines.interface import Happening
 from simrel.engines.reference.state import PlantState
 from simrel.engines.reference.timers import BUFFER, TICK, Timer
-from simrel.model.production import FULL_SCALE
+from simrel.model.production import FULL_SCALE, Line
 
 
 class Tank:
-    """It counts in `FULL_SCALE` times a time. `on_bound` is told when it fills up or runs dry."""
+    """It counts in `FULL_SCALE` times a time. `on_bound` is told when it fills up or runs dry.
+
+    The numbers after the plant's own buffers are those of the ideal line.
+    """
 
     def __init__(self, state: PlantState, index: int, on_bound: Callable[[int], None]) -> None:
         self.state, self.index, self._on_bound = state, index, on_bound
-        buffer = state.plant.buffers[index]
+        buffer = state.plant.buffers[index % len(state.plant.buffers)]
         self._unit = state.plant.output_scale / FULL_SCALE
         self._size = buffer.size / self._unit
         self._level, self._net, self._since = buffer.start * self._size, 0, 0
@@ -54,7 +56,6 @@ class Tank:
         state, is_full = self.state, self._net > 0
         self._level, self._net = self._size if is_full else 0.0, 0
         (state.with_room if is_full else state.holding).remove(self.index)
-        state.note(Happening.BUFFER_FULL if is_full else Happening.BUFFER_EMPTY, self.index)
         self._on_bound(self.index)
 
     def _accrue(self) -> None:
@@ -64,3 +65,11 @@ class Tank:
         self._integral += (before + self._level) / 2 * elapsed
         self._time_empty += elapsed * (self.index not in state.holding)
         self._time_full += elapsed * (self.index not in state.with_room)
+
+
+def set_net_flows(line: Line, tanks: Sequence[Tank], flows: Sequence[int]) -> None:
+    """`flows` is by station."""
+    for at, station in enumerate(line.stations if tanks else ()):
+        if station.buffer is not None:
+            net = flows[at - 1] - flows[at]
+            tanks[station.buffer].set_net_flow(net if abs(net) > line.rounding else 0)

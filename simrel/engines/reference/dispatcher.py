@@ -86,11 +86,11 @@ class Dispatcher:
         """Pause or start one job, or call out one repairer. Returns False if nothing is left."""
         if not self._to_review:
             return False
-        if (self._held and self._pause_held()) or self._assign() or self._call_out():
-            return True
+        return bool((self._held and self._pause_held()) or self._assign() or self._call_out())
+
+    def end_instant(self) -> None:
         while self._to_review:
             self._to_review.pop().end_instant()
-        return False
 
     def _forget(self, job: OpenJob) -> None:
         del self.jobs[job.activity]

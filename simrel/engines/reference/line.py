@@ -2,7 +2,10 @@
 
 from heapq import heappush
 
-from simrel.engines.reference.buffers import Tank
+from simrel.engines.interface import Happening
+from simrel.engines.loss_sampling import needs_ideal_line
+from simrel.engines.reference.buffers import Tank, set_net_flows
+from simrel.engines.reference.ideal_line import IdealLine
 from simrel.engines.reference.output_and_phases import OutputTracker
 from simrel.engines.reference.profiles import ProfileFollower
 from simrel.engines.reference.state import PlantState
@@ -26,6 +29,9 @@ class LineFlow:
         self._holds = SojournTimes(state.hours, len(line.stations), len(flow.Hold))
         #: Whether the flows may be out of date.
         self.is_stale = True
+        self.ideal = None
+        if needs_ideal_line(self.plant):
+            self.ideal = IdealLine(state, line, lambda _: setattr(self, "is_stale", True))
 
     @property
     def tallies(self) -> list[list[float]]:
@@ -50,20 +56,16 @@ class LineFlow:
         for at, station in enumerate(line.stations):
             if station.is_unlimited:
                 capacities[at] = min(capacities[at], state.demand)
-            if station.buffer is not None:
-                net = self.flows[at - 1] - self.flows[at]
-                self.tanks[station.buffer].set_net_flow(net if abs(net) > line.rounding else 0)
+        set_net_flows(line, self.tanks, self.flows)
         if self.tanks:
             self._tally(capacities, limits)
+        if self.ideal:
+            self.ideal.update()
         if line.wears_by_output:
             self._set_wear(capacities)
 
     def _capacities(self, demand: int) -> list[int]:
-        end = demand if self.line.is_held_to_demand else FULL_SCALE
-        return [
-            end if each.node is None else min(each.ceiling, self._outputs.values[each.node])
-            for each in self.line.stations
-        ]
+        return flow.capacities(self.line, self._outputs.values, demand)
 
     def _limits(self, capacities: list[int]) -> list[flow.Limits]:
         return flow.limits(self.line, capacities, self.state.holding, self.state.with_room)
@@ -85,7 +87,9 @@ class LineFlow:
     def _on_bound(self, index: int) -> None:
         """A buffer that runs dry lays bare the members before it that are down."""
         state, self.is_stale = self.state, True
-        if index in state.holding:
+        is_full = index in state.holding
+        state.note(Happening.BUFFER_FULL if is_full else Happening.BUFFER_EMPTY, index)
+        if is_full:
             return
         stations = self.line.stations
         after = next(at for at, station in enumerate(stations) if station.buffer == index)

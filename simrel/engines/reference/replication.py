@@ -140,6 +140,7 @@ class Replication:
                 system = state.conditions[self.plant.system]
                 self.history += [Entry(time, *each, system) for each in state.happenings]
             state.happenings.clear()
+        self._dispatcher.end_instant()
         if self._phases and state.phase_changes:
             self._phases.update(state.phase_changes)
         state.phase_changes.clear()

@@ -1,6 +1,7 @@
 """Tallies the output that is lost, and what it is put down to."""
 
-from simrel.engines import loss_sampling
+from simrel.engines import loss_sampling, streams
+from simrel.engines.reference.ideal_line import IdealLine
 from simrel.engines.reference.line import LineFlow
 from simrel.engines.reference.output_and_phases import OutputTracker
 from simrel.engines.reference.state import PlantState
@@ -24,6 +25,8 @@ class Shortfall:
         self._whole_steps, self._steps_per_defect = loss_sampling.steps_of(self.plant)
         self._steps = self._whole_steps
         self._short_instants = self._sampled = self._weight = self._since = 0
+        self._gap = 0.0
+        self._gap_cause: int | None = None
 
     @property
     def undelivered(self) -> int:
@@ -65,19 +68,46 @@ class Shortfall:
 
     def accrue(self) -> None:
         """Put the loss since the last instant down to its causes, before anything changes."""
+        state, line, ideal = self.state, self._line.line, self._line.ideal
+        if ideal and self._finds_causes:
+            self._follow_gap(ideal)
         if not self._weight:
             return
-        state, line = self.state, self._line
-        time, self._since = (state.hours.now - self._since) * TICK, state.hours.now
-        now = self._snapshot()
+        time, self._since = self._weight * (state.hours.now - self._since) * TICK, state.hours.now
+        now, gauged = self._snapshot(), self._line.flows[line.gauge]
         self._steps = self._whole_steps + len(now.defects) * self._steps_per_defect
-        stations = flow.limiting_stations(line.line, state.holding, state.with_room)
-        gauged = line.flows[line.line.gauge]
-        for cause, lost in losses.loss_shares(
-            self.plant, now, stations, state.demand, gauged
-        ).items():
-            row = -1 if cause is None else self.plant.activities[cause].type.index
-            self._losses[row] += self._weight * time * lost
+        stations = flow.limiting_stations(line, state.holding, state.with_room)
+        target, weights = losses.weigh_defects(self.plant, now, stations, state.demand, gauged)
+        explained = target - gauged if weights and target - gauged > line.rounding else 0
+        delayed = 0
+        if ideal and self._gap_cause is not None:
+            delayed = max(0, min(state.demand, ideal.flows[line.gauge]) - max(target, gauged))
+            self._blame(self._gap_cause, time * delayed)
+        self._losses[-1] += time * (state.demand - gauged - explained - delayed)
+        for cause, weight in weights.items():
+            self._blame(cause, time * explained * weight / sum(weights.values()))
+
+    def _blame(self, cause: int, lost: float) -> None:
+        self._losses[self.plant.activities[cause].type.index] += lost
+
+    def _follow_gap(self, ideal: IdealLine) -> None:
+        """Remember one cause of the gap between the real and the ideal levels.
+
+        This is reservoir sampling: each cause has the chance of its share in the gap.
+        """
+        line, pairs = self._line.line, zip(self._line.tanks, ideal.tanks, strict=True)
+        gap = sum(abs(real.level_in(0) - other.level_in(0)) for real, other in pairs)
+        growth, self._gap = gap - self._gap, gap
+        drawn = streams.uniform(~self.state.replication_key + self.state.tallies.events) * gap
+        if growth <= max(drawn, loss_sampling.LEAST_GAP * sum(each.size for each in line.buffers)):
+            return
+        stations = range(len(line.stations) - 1)
+        least = min(flow.capacities(line, self._outputs.values, 0)[:-1])
+        _, weights = losses.weigh_defects(self.plant, self._snapshot(), stations, FULL_SCALE, least)
+        left = drawn / growth * sum(weights.values())
+        for cause in sorted(weights):
+            if left >= 0:
+                self._gap_cause, left = cause, left - weights[cause]
 
     def _snapshot(self) -> losses.Snapshot:
         state, plant = self.state, self.plant

@@ -29,6 +29,8 @@ class ProductionRows:
             if plant.line:
                 self._add_line(plant.line)
             self._add_blocks()
+            if loss_sampling.needs_ideal_line(plant):
+                self._add_ideal_line()
 
     def head(self) -> Row:
         plant, line = self.plant, self.plant.line
@@ -48,7 +50,10 @@ class ProductionRows:
             "schedule_count": len(self.schedules),
             "whole_steps": whole,
             "loss_steps": whole,
-            "steps_per_defect": per_defect,
+            "defect_steps": per_defect,
+            "last_station": len(line.stations) - 1 if line else 0,
+            "ideal": len(self.stations) - len(line.stations) if line and self.stations else 0,
+            "gap_cause": NONE,
         }
 
     def accounts(self) -> Row:
@@ -91,6 +96,14 @@ class ProductionRows:
                     {"station": at, "block": buffer.block, "volume": size, "level": level}
                 )
             self.stations.append(row)
+
+    def _add_ideal_line(self) -> None:
+        stations, buffers = len(self.stations), len(self.buffers)
+        for row in self.stations[:]:
+            buffer = NONE if row["buffer"] == NONE else buffers + row["buffer"]
+            self.stations.append(row | {"buffer": buffer, "first_of_stage": stations})
+        for row in self.buffers[:]:
+            self.buffers.append(row | {"station": stations + row["station"], "block": NONE})
 
     def _add_blocks(self) -> None:
         for node, block in self.plant.indexed_blocks:

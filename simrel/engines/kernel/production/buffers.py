@@ -36,15 +36,15 @@ def reach_bound(sim: Sim, index: int) -> None:
     operating_clocks.set_clock(sim, buffer.leaf, NEVER)
     mark_station(sim, buffer.station - 1)
     mark_station(sim, buffer.station)
-    if buffer.net > 0:
-        record(sim, Happening.BUFFER_FULL, index)
-        buffer.level, sim.stations[buffer.station].follows_full = buffer.volume, True
-    else:
-        record(sim, Happening.BUFFER_EMPTY, index)
-        buffer.level, sim.stations[buffer.station].follows_empty = 0.0, True
-        if sim.outputs[buffer.block].last_holding == index:
-            _uncover(sim, index)
-    buffer.net = 0
+    is_full, buffer.net = buffer.net > 0, 0
+    buffer.level = buffer.volume if is_full else 0.0
+    sim.stations[buffer.station].follows_full |= is_full
+    sim.stations[buffer.station].follows_empty |= not is_full
+    if buffer.block == NONE:
+        return
+    record(sim, Happening.BUFFER_FULL if is_full else Happening.BUFFER_EMPTY, index)
+    if not is_full and sim.outputs[buffer.block].last_holding == index:
+        _uncover(sim, index)
 
 
 @inlined

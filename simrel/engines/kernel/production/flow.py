@@ -4,6 +4,7 @@ from simrel.engines.kernel.equipment.ageing import update_ageing, update_shared_
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.production.buffers import set_net_flow
+from simrel.engines.kernel.production.ideal_line import set_ideal_capacities
 from simrel.engines.kernel.production.profiles import skip_met_steps
 from simrel.engines.kernel.production_records import Station
 from simrel.engines.kernel.records import BLOCKED, NONE, NOT_HELD, STARVED, Sim
@@ -16,6 +17,8 @@ def update_flow(sim: Sim) -> bool:
     """Returns False if the flows were up to date."""
     head = sim.head
     update_derived(sim)
+    if rarely(head.ideal > 0 and not head.has_nominal):
+        set_ideal_capacities(sim)
     if head.first_stale > head.last_stale:
         return False
     if head.skipped_demand != NONE:
@@ -84,7 +87,7 @@ def _set_flows(sim: Sim, first: int, end: int) -> None:
             if net != sim.buffers[station.buffer].net:
                 set_net_flow(sim, station.buffer, net)
     if head.wears_by_output:
-        _set_wear(sim, sim.stations[first].first_of_stage, min(end, head.station_count - 1))
+        _set_wear(sim, sim.stations[first].first_of_stage, min(end, head.last_station))
 
 
 @inlined

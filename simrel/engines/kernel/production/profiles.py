@@ -84,8 +84,9 @@ def _wait_for(sim: Sim, schedule: Schedule, step: int) -> None:
 
 @inlined
 def _set_demand(sim: Sim, demand: int) -> None:
-    last = sim.head.station_count - 1
+    last = sim.head.last_station
     sim.head.demand = sim.stations[last].capacity = demand
     # A last stage without a capacity goes by the demand.
     mark_station(sim, sim.stations[last - 1].first_of_stage)
-    mark_station(sim, last)
+    sim.stations[sim.head.ideal + last].capacity = demand
+    mark_station(sim, sim.head.ideal + last)

@@ -19,27 +19,42 @@ def accrue_losses(sim: Sim) -> None:
     """For the time since the last instant, before anything changes."""
     head, now = sim.head, operating_time(sim)
     time, head.loss_since = head.loss_weight * (now - head.loss_since), now
-    if not head.has_nominal:
-        _find_nominal(sim)
-    head.target = _through_line(sim, True)
-    try_whole_plant(sim, NONE)
-    head.flow_unmended, head.gains, head.loss_steps = _through_line(sim, False), 0.0, 0.0
-    for index in range(head.system + 1):
-        _weigh_defects(sim, index, True)
-    head.loss_steps = head.whole_steps + head.loss_steps * head.steps_per_defect
     flow = head.demand - head.unmet
-    if head.gains == 0:
-        _share_equally(sim, flow)
+    if sim.has_production:
+        _find_limiting_stations(sim)
+    head.loss_steps = head.whole_steps + weigh_defects(sim, head.demand, flow) * head.defect_steps
     explained = head.target - flow if head.gains and head.target - flow > head.rounding else 0
-    head.loss_anyway += time * (head.unmet - explained)
+    delayed = 0
+    if sim.has_production and head.gap_cause != NONE:
+        ideal = min(head.demand, sim.stations[head.ideal + head.gauge].flow)
+        delayed = max(0, ideal - max(head.target, flow))
+        sim.losses[head.gap_cause].total += time * delayed
+    head.loss_anyway += time * (head.unmet - explained - delayed)
     while sim.heaps[IN_FILE_ORDER].count:
         cause = sim.losses[heaps.pop(sim, sim.heaps[IN_FILE_ORDER])]
         cause.total += time * explained * cause.gain / head.gains
         cause.gain = 0.0
 
 
-@inlined
-def _find_nominal(sim: Sim) -> None:
+@compiled
+def weigh_defects(sim: Sim, wanted: int, flow: int) -> float:
+    """Give each cause its `gain`, and list it in `IN_FILE_ORDER`. Returns the number of defects."""
+    head = sim.head
+    if not head.has_nominal:
+        find_nominal(sim)
+    head.target = wanted
+    head.target = _through_line(sim, True)
+    try_whole_plant(sim, NONE)
+    head.flow_unmended, head.gains, head.defects = _through_line(sim, False), 0.0, 0.0
+    for index in range(head.system + 1):
+        _weigh_node(sim, index, True)
+    if head.gains == 0:
+        _share_equally(sim, flow)
+    return head.defects
+
+
+@compiled
+def find_nominal(sim: Sim) -> None:
     try_whole_plant(sim, EVERYTHING)
     for index in range(sim.head.system + 1):
         sim.derived[index].nominal = sim.derived[index].trial
@@ -47,30 +62,24 @@ def _find_nominal(sim: Sim) -> None:
 
 
 @inlined
-def _first_limiting(sim: Sim) -> int:
-    """Of the stations whose capacities limit the flow at the gauge."""
-    first = sim.head.gauge
+def _find_limiting_stations(sim: Sim) -> None:
+    """Those whose capacities limit the flow at the gauge."""
+    head, first, end = sim.head, sim.head.gauge, sim.head.gauge + 1
     while first and sim.stations[first].follows_empty:
         first -= 1
-    return first
-
-
-@inlined
-def _end_limiting(sim: Sim) -> int:
-    end, last = sim.head.gauge + 1, sim.head.station_count - 1
-    while end < last and sim.stations[end].follows_full:
+    while end < head.last_station and sim.stations[end].follows_full:
         end += 1
-    return min(end, last)
+    head.first_limiting, head.end_limiting = first, min(end, head.last_station)
 
 
 @compiled
 def _through_line(sim: Sim, is_nominal: bool) -> int:
-    """The flow at the gauge with nothing down, or in the last trial."""
-    flow = sim.head.demand if is_nominal else sim.head.target
+    """The flow through the limiting stations, up to the target: with nothing down, or in the last trial."""
+    flow = sim.head.target
     if not sim.has_production:
         system = sim.derived[sim.head.system]
         return min(flow, system.nominal if is_nominal else max(0, system.trial))
-    for index in range(_first_limiting(sim), _end_limiting(sim)):
+    for index in range(sim.head.first_limiting, sim.head.end_limiting):
         station = sim.stations[index]
         derived = sim.derived[station.node]
         output = derived.nominal if is_nominal else max(0, derived.trial)
@@ -79,7 +88,7 @@ def _through_line(sim: Sim, is_nominal: bool) -> int:
 
 
 @compiled
-def _weigh_defects(sim: Sim, index: int, by_gain: bool) -> None:
+def _weigh_node(sim: Sim, index: int, by_gain: bool) -> None:
     """Those of one node: each by what mending it would give back, or else all alike."""
     node, down_by = sim.nodes[index], sim.derived[index].down_by
     if node.member_count == 0 and node.condition > DEGRADED:
@@ -101,7 +110,7 @@ def _weigh_defects(sim: Sim, index: int, by_gain: bool) -> None:
 def _weigh(sim: Sim, node: int, defect: int, cause: int, by_gain: bool) -> None:
     head, gain = sim.head, 1
     if by_gain:
-        head.loss_steps += 1
+        head.defects += 1
         try_from(sim, node, defect)
         gain = _through_line(sim, False) - head.flow_unmended
         try_from(sim, node, NONE)
@@ -118,14 +127,14 @@ def _share_equally(sim: Sim, flow: int) -> None:
     # Between events no ageing is stale, so that heap is free to order the walk.
     reached = sim.heaps[STALE_AGEING]
     if sim.has_production:
-        for index in range(_first_limiting(sim), _end_limiting(sim)):
+        for index in range(sim.head.first_limiting, sim.head.end_limiting):
             if sim.stations[index].capacity <= flow + sim.head.rounding:
                 heaps.push_once(sim, reached, sim.stations[index].node)
     else:
         heaps.push_once(sim, reached, sim.head.system)
     while reached.count:
         index = heaps.pop(sim, reached)
-        _weigh_defects(sim, index, False)
+        _weigh_node(sim, index, False)
         if not (sim.has_production and sim.outputs[index].holds_buffers):
             _reach_lagging_members(sim, index)
 

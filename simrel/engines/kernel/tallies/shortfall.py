@@ -16,7 +16,7 @@ def note_shortfall(sim: Sim) -> None:
     head = sim.head
     if sim.has_production:
         unmet = head.demand - sim.stations[head.gauge].flow
-        undelivered = head.demand - sim.stations[head.station_count - 1].flow
+        undelivered = head.demand - sim.stations[head.last_station].flow
     else:
         unmet = undelivered = head.demand - sim.derived[head.system].output
     if rarely(unmet | undelivered | head.unmet | head.undelivered != 0 or head.is_in_spell):
