@@ -46,3 +46,14 @@ def generated(units, stops_together):
         for n in range(units // 2)
     }
     return _in_series(components, crews, stops_together=stops_together)
+
+
+def buffered_line(machines, wear):
+    """Like machines, each down a tenth as long as up, and buffers that last one mean repair."""
+    machine = {"failure": {"mean": 10 * REPAIR}, "repair": {"mean": REPAIR}, "capacity": 1}
+    names = [name for n in range(machines) for name in (f"buffer{n}", f"machine{n}")][1:]
+    return {
+        "system": {"series": names, "wear": wear},
+        "components": dict.fromkeys(names[::2], machine),
+        "buffers": dict.fromkeys(names[1::2], {"size": REPAIR}),
+    }

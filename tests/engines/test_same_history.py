@@ -16,6 +16,7 @@ from simrel.engines.reference.engine import ReferenceEngine
 from simrel.model.building import build_plant
 from tests.generated import BareGenerator, Generator, NestedGenerator, PlainGenerator
 from tests.generated_logistics import LogisticsGenerator, NestedLogisticsGenerator
+from tests.generated_production import NestedProductionGenerator, ProductionGenerator
 from tests.plants import clockwork, markov, series
 
 TIMES = (0, 1, 2.5)
@@ -48,6 +49,16 @@ def assert_same_tallies(kernel, reference):
         assert_same_fields(kernel.sample(range(2), *order), reference.sample(range(2), *order))
 
 
+def assert_output_is_conserved(engine):
+    """What came in, less what went out, is the change in the buffers; at each station, too."""
+    plant, [totals] = engine.plant, engine.follow(0, [2000])
+    if plant.buffers:
+        passed, time = totals.stations[:, 0], totals.time_in[0].sum()
+        gained = totals.buffers[:, 3] - [each.size * each.start for each in plant.buffers]
+        kept = [0 if at.buffer is None else gained[at.buffer] for at in plant.line.stations[1:]]
+        np.testing.assert_allclose(-np.diff(passed), kept, rtol=0, atol=1e-9 * (1 + time))
+
+
 @pytest.mark.parametrize("share", range(4))
 @settings(max_examples=100)
 @given(st.integers(0, 2**32), st.integers(0, 2**64 - 1))
@@ -66,6 +77,16 @@ def test_generated_scenarios_with_nested_standby(generator):
     for pair in nested:
         assert_same_history(*pair)
         assert_same_tallies(*pair)
+
+
+@pytest.mark.parametrize("share", range(4))
+def test_generated_scenarios_with_production(share):
+    generator = ProductionGenerator if share else NestedProductionGenerator
+    for recipe in range(50 * share, 50 * share + 50):
+        pair = engines(generator(random.Random(recipe)).scenario(), recipe)
+        assert_same_history(*pair)
+        assert_same_tallies(*pair)
+        assert_output_is_conserved(pair[0])
 
 
 @pytest.mark.parametrize("generator", [BareGenerator, PlainGenerator])
@@ -103,7 +124,7 @@ def test_bundled_scenarios(name):
 def test_generated_scenarios_meet_every_kind_of_event():
     seen = set()
     for recipe in range(60):
-        scenario = LogisticsGenerator(random.Random(recipe)).scenario()
+        scenario = ProductionGenerator(random.Random(recipe)).scenario()
         history = simrel.trace(scenario, max_events=EVENTS)
         seen |= {row.event for row in history.history}
     assert seen == {each.name.lower() for each in Happening}
@@ -131,6 +152,23 @@ def test_a_run_long_enough_for_the_kernel_to_move_its_origin():
     assert_same_history(kernel, reference, events=3000)
     assert_same_fields(kernel.follow(0, [3000])[0], reference.follow(0, [3000])[0])
     assert kernel.follow(0, [3000])[0].time_in[0].sum() > 100 * kernel.plant.tie_span
+
+
+def test_a_line_long_enough_for_the_kernel_to_move_its_origin():
+    modes = {"trip": markov(40, 1e-4), "fouling": markov(90, 9, derates=0.4, online=True)}
+    demand = {"values": [1, 2.5, 1.5], "step": 7}
+    scenario = {
+        "system": {"series": ["train", "tank"], "hours": "Mon-Sat 05:00-21:00", "demand": demand},
+        "blocks": {"train": {"series": ["a", "b"], "ramp": {"time": {"mean": 3}, "share": 0.5}}},
+        "components": {"a": {"modes": modes, "capacity": 2}, "b": markov(100, 20)},
+        "buffers": {"tank": {"size": 6}},
+    }
+    without = {"system": {"series": ["train"], "demand": demand}, "buffers": {}}
+    for each in (scenario, scenario | without):
+        kernel, reference = engines(each, 5)
+        assert_same_history(kernel, reference, events=3000)
+        assert_same_fields(kernel.follow(0, [3000])[0], reference.follow(0, [3000])[0])
+        assert kernel.follow(0, [3000])[0].time_in[0].sum() > 50 * kernel.plant.tie_span
 
 
 def test_both_engines_give_the_same_estimates():

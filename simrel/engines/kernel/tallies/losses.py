@@ -74,7 +74,7 @@ def _find_limiting_stations(sim: Sim) -> None:
 
 @compiled
 def _through_line(sim: Sim, is_nominal: bool) -> int:
-    """The flow through the limiting stations, up to the target: with nothing down, or in the last trial."""
+    """The flow through the limiting stations, up to the target: with nothing down, or on trial."""
     flow = sim.head.target
     if not sim.has_production:
         system = sim.derived[sim.head.system]
