@@ -55,5 +55,5 @@ def buffered_line(machines, wear):
     return {
         "system": {"series": names, "wear": wear},
         "components": dict.fromkeys(names[::2], machine),
-        "buffers": dict.fromkeys(names[1::2], {"size": REPAIR}),
+        "buffers": {name: {"size": REPAIR} for name in names[1::2]},
     }

@@ -207,7 +207,7 @@ def test_money_is_discounted_at_the_instant(accounts):
 
 def test_a_live_plant_tells_its_level_and_output_between_events():
     env = simpy.Environment()
-    plant = simrel.embed(env, source_and_tank(10, 5, size=3))
+    plant = simrel.embed(source_and_tank(10, 5, size=3), env)
     seen = []
     for time in (5, 11.5, 14, 16):
         env.run(until=time)
@@ -219,6 +219,6 @@ def test_a_live_plant_tells_its_level_and_output_between_events():
 
 def test_a_live_plant_follows_the_steps_of_a_demand_that_it_meets():
     env, demand = simpy.Environment(), {"values": [1, 2], "step": 1}
-    plant = simrel.embed(env, single(clockwork(AGES, 1, capacity=3), demand=demand))
+    plant = simrel.embed(single(clockwork(AGES, 1, capacity=3), demand=demand), env)
     env.run(until=3.5)
     assert plant.output() == 2

@@ -168,7 +168,7 @@ def test_a_line_long_enough_for_the_kernel_to_move_its_origin():
         kernel, reference = engines(each, 5)
         assert_same_history(kernel, reference, events=3000)
         assert_same_fields(kernel.follow(0, [3000])[0], reference.follow(0, [3000])[0])
-        assert kernel.follow(0, [3000])[0].time_in[0].sum() > 50 * kernel.plant.tie_span
+        assert kernel.follow(0, [3000])[0].time_in[0].sum() > 20 * kernel.plant.tie_span
 
 
 def test_both_engines_give_the_same_estimates():

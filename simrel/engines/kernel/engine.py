@@ -63,7 +63,7 @@ class KernelEngine:
                 mark,
                 resume=bool(totals),
                 tallies_all=True,
-                finds_causes=True,
+                is_long_run=True,
             )
             totals.append(self._totals(tables.sim))
         return totals

@@ -138,7 +138,7 @@ def _take_instant(sim: Sim, limit: float) -> None:
             if job == NONE:
                 if sim.has_extras and sim.heaps[TO_CALL].count and call_out(sim):
                     continue
-                if sim.has_production and update_flow(sim):
+                if sim.has_production and update_flow(sim) and _first_due(sim) <= limit:
                     continue
                 return
             first_row = head.history_count

@@ -22,7 +22,7 @@ class Output:
 
 
 class Station:
-    """A member of the line, a block's outlet, or at the end the demand."""
+    """A member of the line, a block's outlet, or the demand. An idle row closes the table."""
 
     node: int
     #: The block that lists it, and the buffer just before it.
@@ -41,6 +41,8 @@ class Station:
     supply: Int64
     room: Int64
     flow: Int64
+    #: How fast the level of the buffer before it rises.
+    net: Int64
     hold: int
     since: float
     passed: float
@@ -53,10 +55,9 @@ class Buffer:
     block: int
     leaf: int
     volume: float
-    #: Its level at the operating time `since`, and how fast that rises.
+    #: Its level at the operating time `since`.
     level: float
     since: float
-    net: Int64
     level_time: float
     time_empty: float
     time_full: float

@@ -110,8 +110,9 @@ class Head:
     covers_stale: bool
     #: The number of units whose `seems_up` is set.
     seeming_up: int
-    #: Whether the table `derived` is kept.
+    #: Whether the table `derived` is kept, and whether more of it than the outputs is asked for.
     has_derived: bool
+    has_phases_or_cover: bool
     #: The two ends of the queue in `changed_nodes`.
     first_changed: int
     last_changed: int
@@ -524,7 +525,8 @@ class Call:
     prepare: bool
     until_failure: bool
     tallies_all: bool
-    finds_causes: bool
+    #: Whether to tally the stations, and what lost output is put down to.
+    is_long_run: bool
     with_accounts: bool
     max_events: Int64
     #: Where `lists` has the watched nodes.

@@ -53,7 +53,7 @@ def accrue_all(sim: Sim, restarts: bool) -> None:
 @inlined
 def accrue_since_instant(sim: Sim) -> None:
     """The tallies that read the whole state, and so must be brought up before it changes."""
-    if sim.has_production and sim.head.ideal and sim.call.finds_causes:
+    if sim.has_production and sim.head.ideal and sim.call.is_long_run:
         follow_gap(sim)
     if sim.has_extras and rarely(sim.head.loss_weight > 0):
         accrue_losses(sim)

@@ -46,7 +46,8 @@ class NodeRows:
             rows.append(
                 {
                     "has_cover": node in wanting and plant.has_cover(node),
-                    "is_reported": node in plant.reported_rows,
+                    "is_reported": node == plant.system
+                    or (plant.splits_downtime and node in plant.reported_rows),
                     "capacity": part.capacity,
                     "output": FULL_SCALE,
                     "total": max(1, members) * FULL_SCALE,

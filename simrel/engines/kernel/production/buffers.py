@@ -3,7 +3,7 @@
 from simrel.engines.interface import Happening
 from simrel.engines.kernel.equipment.blocks import tell_blocks
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.production_records import Buffer
+from simrel.engines.kernel.production_records import Buffer, Station
 from simrel.engines.kernel.records import DEGRADED, NEVER, NONE, Sim
 from simrel.engines.kernel.schedule import operating_clocks
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed, mark_station
@@ -11,35 +11,27 @@ from simrel.engines.kernel.tallies.history import record
 
 
 @inlined
-def set_net_flow(sim: Sim, index: int, net: int) -> None:
-    buffer = sim.buffers[index]
+def set_net_flow(sim: Sim, after: Station, net: int) -> None:
+    """Of the buffer before that station."""
+    buffer = sim.buffers[after.buffer]
     accrue_buffer(sim, buffer)
-    buffer.net, after, wait = net, sim.stations[buffer.station], NEVER
-    if net > 0:
-        wait = (buffer.volume - buffer.level) / net
-        if after.follows_empty:
-            after.follows_empty = False
-            mark_station(sim, buffer.station)
-            _note_holding(sim, index)
-    elif net < 0:
-        wait = buffer.level / -net
-        if after.follows_full:
-            after.follows_full = False
-            mark_station(sim, buffer.station - 1)
-    operating_clocks.set_clock(sim, buffer.leaf, wait)
+    after.net, room = net, buffer.volume - buffer.level
+    wait = (room if net > 0 else buffer.level) / max(1, max(net, -net))
+    operating_clocks.set_clock(sim, buffer.leaf, wait if net else NEVER)
 
 
 @inlined
 def reach_bound(sim: Sim, index: int) -> None:
     buffer = sim.buffers[index]
+    after = sim.stations[buffer.station]
     accrue_buffer(sim, buffer)
     operating_clocks.set_clock(sim, buffer.leaf, NEVER)
     mark_station(sim, buffer.station - 1)
     mark_station(sim, buffer.station)
-    is_full, buffer.net = buffer.net > 0, 0
+    is_full, after.net = after.net > 0, 0
     buffer.level = buffer.volume if is_full else 0.0
-    sim.stations[buffer.station].follows_full |= is_full
-    sim.stations[buffer.station].follows_empty |= not is_full
+    after.follows_full |= is_full
+    after.follows_empty |= not is_full
     if buffer.block == NONE:
         return
     record(sim, Happening.BUFFER_FULL if is_full else Happening.BUFFER_EMPTY, index)
@@ -51,7 +43,7 @@ def reach_bound(sim: Sim, index: int) -> None:
 def accrue_buffer(sim: Sim, buffer: Buffer) -> None:
     now, before = operating_clocks.operating_time(sim), buffer.level
     elapsed, after = now - buffer.since, sim.stations[buffer.station]
-    buffer.level = min(max(0.0, before + buffer.net * elapsed), buffer.volume)
+    buffer.level = min(max(0.0, before + after.net * elapsed), buffer.volume)
     buffer.level_time += (before + buffer.level) / 2 * elapsed
     buffer.time_empty += elapsed if after.follows_empty else 0.0
     buffer.time_full += elapsed if after.follows_full else 0.0
@@ -65,7 +57,7 @@ def _holder(sim: Sim, block: int) -> int:
 
 
 @inlined
-def _note_holding(sim: Sim, index: int) -> None:
+def note_holding(sim: Sim, index: int) -> None:
     """No block changes: the buffer fills only while all that it would cover for is up."""
     block = sim.buffers[index].block
     while block != NONE and sim.outputs[block].last_holding < index:

@@ -3,16 +3,17 @@
 from simrel.engines.kernel.equipment.ageing import update_ageing, update_shared_ageing
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
-from simrel.engines.kernel.production.buffers import set_net_flow
+from simrel.engines.kernel.production.buffers import note_holding, set_net_flow
 from simrel.engines.kernel.production.ideal_line import set_ideal_capacities
 from simrel.engines.kernel.production.profiles import skip_met_steps
 from simrel.engines.kernel.production_records import Station
 from simrel.engines.kernel.records import BLOCKED, NONE, NOT_HELD, STARVED, Sim
 from simrel.engines.kernel.schedule.operating_clocks import operating_time
 from simrel.engines.kernel.tallies.output_and_phases import update_derived
+from simrel.model.production import FULL_SCALE
 
 
-@compiled
+@inlined
 def update_flow(sim: Sim) -> bool:
     """Returns False if the flows were up to date."""
     head = sim.head
@@ -21,12 +22,11 @@ def update_flow(sim: Sim) -> bool:
         set_ideal_capacities(sim)
     if head.first_stale > head.last_stale:
         return False
-    if head.skipped_demand != NONE:
+    if rarely(head.skipped_demand != NONE):
         skip_met_steps(sim)
-    while head.first_stale <= head.last_stale:
-        first, last = head.first_stale, head.last_stale
-        head.first_stale, head.last_stale = head.station_count, NONE
-        _set_flows(sim, _pass_room_back(sim, first, last), _pass_supply_on(sim, first, last))
+    first, last = head.first_stale, head.last_stale
+    head.first_stale, head.last_stale = head.station_count, NONE
+    _set_flows(sim, _pass_room_back(sim, first, last), _pass_supply_on(sim, first, last))
     return True
 
 
@@ -41,13 +41,11 @@ def accrue_station(sim: Sim, station: Station) -> None:
 @inlined
 def _pass_supply_on(sim: Sim, first: int, last: int) -> int:
     """From the stations `first` to `last` on, through empty buffers. Returns where it ends."""
-    index = first
+    index, supply = first, sim.stations[max(0, first - 1)].supply
     while index < sim.head.station_count:
         station = sim.stations[index]
-        supply = station.capacity
-        if station.follows_empty:
-            supply = min(supply, sim.stations[index - 1].supply)
-        if index > last and supply == station.supply:
+        supply = min(station.capacity, supply if station.follows_empty else FULL_SCALE)
+        if (index > last) & (supply == station.supply):
             break
         station.supply = supply
         index += 1
@@ -57,37 +55,56 @@ def _pass_supply_on(sim: Sim, first: int, last: int) -> int:
 @inlined
 def _pass_room_back(sim: Sim, first: int, last: int) -> int:
     """Likewise backwards, through full buffers. Returns the first station that it has changed."""
-    index = last
+    index, after = last, sim.stations[last + 1]
     while index >= 0:
-        station = sim.stations[index]
-        room = station.capacity
-        if index + 1 < sim.head.station_count and sim.stations[index + 1].follows_full:
-            room = min(room, sim.stations[index + 1].room)
-        if index < first and room == station.room:
+        station, room = sim.stations[index], after.room
+        room = min(station.capacity, room if after.follows_full else FULL_SCALE)
+        if (index < first) & (room == station.room):
             break
         station.room = room
-        index -= 1
+        index, after = index - 1, station
     return index + 1
 
 
 @inlined
 def _set_flows(sim: Sim, first: int, end: int) -> None:
-    head = sim.head
-    for index in range(first, end):
+    """Of those stations, and of the buffers before and after them."""
+    head, before = sim.head, sim.stations[max(0, first - 1)].flow
+    for index in range(first, end + 1):
         station = sim.stations[index]
-        accrue_station(sim, station)
+        if sim.call.is_long_run:
+            _set_hold(sim, station)
         station.flow = min(station.supply, station.room)
-        side = STARVED if station.supply <= station.room + head.rounding else BLOCKED
-        station.hold = NOT_HELD if station.flow >= _capacity(sim, station) - head.rounding else side
-    for index in range(first, min(end + 1, head.station_count)):
-        station = sim.stations[index]
-        if station.buffer != NONE:
-            net = sim.stations[index - 1].flow - station.flow
-            net = net if max(net, -net) > head.rounding else 0
-            if net != sim.buffers[station.buffer].net:
-                set_net_flow(sim, station.buffer, net)
+        net, before = before - station.flow, station.flow
+        net = net if (max(net, -net) > head.rounding) & (station.buffer != NONE) else 0
+        if net != station.net:
+            _set_net_flow(sim, index, net)
     if head.wears_by_output:
         _set_wear(sim, sim.stations[first].first_of_stage, min(end, head.last_station))
+
+
+@inlined
+def _set_hold(sim: Sim, station: Station) -> None:
+    accrue_station(sim, station)
+    rounding, flow = sim.head.rounding, min(station.supply, station.room)
+    side = STARVED if station.supply <= station.room + rounding else BLOCKED
+    station.hold = NOT_HELD if flow >= _capacity(sim, station) - rounding else side
+
+
+@inlined
+def _set_net_flow(sim: Sim, index: int, net: int) -> None:
+    """Of the buffer before that station. One that leaves a bound lifts limits, but no flow."""
+    station = sim.stations[index]
+    set_net_flow(sim, station, net)
+    if station.follows_empty & (net > 0):
+        station.follows_empty = False
+        note_holding(sim, station.buffer)
+        if station.supply != station.capacity:
+            _pass_supply_on(sim, index, index)
+    if station.follows_full & (net < 0):
+        station.follows_full = False
+        if sim.stations[index - 1].room != sim.stations[index - 1].capacity:
+            _pass_room_back(sim, index - 1, index - 1)
 
 
 @inlined

@@ -43,7 +43,10 @@ def update_derived(sim: Sim) -> None:
         if sim.has_production:
             _update_production(sim, index, derived)
         for link in range(node.first_link, node.end_link):
-            _pass_up(sim, link, derived)
+            if not sim.has_production or sim.head.has_phases_or_cover:
+                _pass_up(sim, link, derived)
+            elif sim.links[link].carries_output:
+                _pass_output_up(sim, link, derived.output)
 
 
 @inlined
@@ -156,14 +159,14 @@ def _pass_up(sim: Sim, index: int, member: Derived) -> None:
     if rarely(not is_up or block.known_in[FULL] < sim.nodes[link.block].needed):
         mark_changed(sim, link.block)
     if link.carries_output:
-        is_working = link.activity == NONE or link.role == ON_DUTY
-        _pass_output_up(sim, index, member.output if is_working else 0)
+        _pass_output_up(sim, index, member.output)
 
 
 @inlined
 def _pass_output_up(sim: Sim, index: int, output: int) -> None:
     link, counted = sim.links[index], sim.contributions[index]
     block = sim.derived[link.block]
+    output = output if link.activity == NONE or link.role == ON_DUTY else 0
     if output == counted.output:
         return
     if block.limits == NONE:

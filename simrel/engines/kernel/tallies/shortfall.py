@@ -33,7 +33,7 @@ def _note_change(sim: Sim, unmet: int, undelivered: int) -> None:
         return
     head.spells += undelivered > 0 and not head.is_in_spell
     head.is_in_spell = undelivered > 0
-    if unmet > 0 and sim.call.finds_causes:
+    if unmet > 0 and sim.call.is_long_run:
         head.short_instants += 1
         allowed = STEPS_PER_EVENT * head.events + FREE_STEPS
         every = 1 + int(head.loss_steps * head.short_instants / allowed)
