@@ -1,17 +1,17 @@
 """The speed of lines with buffers, and of a demand by the hour, as ratios from one run."""
 
 import argparse
+import sys
 import time
 from functools import partial
 from pathlib import Path
 
 from timing import heading, in_turns, millions, ratio, row
-from workloads import WORKLOADS, buffered_line, reliability_test_system
+from workloads import WORKLOADS, buffered_line
 
 import simrel
 
 HORIZON = 100_000
-LOAD = Path(__file__).parents[1] / "validation" / "rts79-load.csv"
 
 
 def lines(rounds, events):
@@ -33,7 +33,11 @@ def lines(rounds, events):
 
 
 def load_year(precision):
-    plant = simrel.load(reliability_test_system(LOAD))
+    sys.path.append(str(Path(__file__).parents[1]))
+    from validation.production import RTS_LOAD, RTS_UNITS, generators
+
+    demand = {"from": str(RTS_LOAD), "column": "load_mw", "step": "1 h"}
+    plant = simrel.load(generators(RTS_UNITS, demand))
     start = time.perf_counter()
     result = simrel.simulate(plant, only="long-run", precision=precision, threads=1, quiet=True)
     seconds, short = time.perf_counter() - start, result["shortfall_probability"]
