@@ -1,11 +1,13 @@
-"""A bundled plant for each of the kernel's builds."""
+"""A plant for each of the kernel's builds."""
 
 import simrel
+from tests.plants import markov, single
 
 PLANTS = {"bare": "two-pumps", "plain": "cable-plant", "extras": "waterworks"}
+PLANTS["production"] = single(markov(100, 1, stress=2))
 
 
 def compile_every_build():
-    for name in PLANTS.values():
-        simrel.simulate(name, only="mission", horizon=1, replications=2)
-        simrel.trace(name, max_events=1)
+    for plant in PLANTS.values():
+        simrel.simulate(plant, only="mission", horizon=1, replications=2)
+        simrel.trace(plant, max_events=1)

@@ -25,7 +25,7 @@ print(*(len(function.signatures) for function in (units.fail, *others, stores.de
 
 
 @pytest.mark.parametrize("build", PLANTS)
-def test_each_build_has_a_bundled_plant(build):
+def test_each_build_has_a_plant(build):
     assert Layout(build_plant(simrel.load(PLANTS[build])), ()).build.name == build
     assert len(BUILDS) == 2 * len(PLANTS)
 

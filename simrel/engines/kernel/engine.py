@@ -144,17 +144,17 @@ class KernelEngine:
     def _of_output(self, sim: Any) -> dict[str, Floats]:
         plant, head, buffers = self.plant, sim.head[0], sim.buffers[: len(self.plant.buffers)]
         unit, per_demand = plant.output_scale / FULL_SCALE, plant.output_scale / (plant.demand or 1)
-        stations = sim.stations[: head["last_station"] + 1 if plant.buffers else 0]
-        losses, hours = np.zeros(0), sim.operating[0]
+        stations = sim.stations[: sim.line[0]["last_station"] + 1 if plant.buffers else 0]
+        losses, hours, short = np.zeros(0), sim.operating[0], sim.shortfall[0]
         if plant.line:
             by_type = np.bincount(self._types, sim.losses["total"], len(plant.job_types))
-            losses = np.append(by_type, head["loss_anyway"]) * per_demand / FULL_SCALE
+            losses = np.append(by_type, short["loss_anyway"]) * per_demand / FULL_SCALE
         closed = head["closed_time"] + (head["now"] - hours["parent_time"]) * (1 - hours["rate"])
         return {
-            "shortfall": np.array([head["lost_output"] * per_demand, head["short_time"]]),
-            "spells": np.array(head["spells"], float),
+            "shortfall": np.array([short["lost_output"] * per_demand, short["short_time"]]),
+            "spells": np.array(short["spells"], float),
             "losses": losses,
-            "loss_instants": np.array([head["short_instants"], head["sampled_instants"]], float),
+            "loss_instants": np.array([short["short_instants"], short["sampled_instants"]], float),
             "buffers": np.column_stack([buffers[name] for name in _BUFFER_TALLIES])
             * [unit, 1, 1, unit],
             "stations": np.column_stack([stations["passed"] * unit, stations["time_held"][:, 1:]]),

@@ -21,9 +21,16 @@ def default_events(plant: Plant) -> int:
     counts, rates = np.array([(count, 1 / life.typical) for count, life in lives if life]).T
     # Every change has the cover of each waiting task looked at again.
     covers = max(0, sum(each.type.waits_for_cover for each in plant.activities) - _FEW)
-    return int(
-        events / max(1, round(np.average(counts, weights=rates) / _STEPS_PER_EVENT) + covers)
-    )
+    usual = np.average(counts, weights=rates) + _production_steps(plant)
+    return int(events / max(1, round(usual / _STEPS_PER_EVENT) + covers))
+
+
+def _production_steps(plant: Plant) -> int:
+    """A change of flow reaches a whole stage and may go far beyond. A step reaches many nodes."""
+    stations = plant.line.stations if plant.line and plant.buffers else ()
+    stage = max((len(each.stage) for each in stations), default=0)
+    followers = max((len(each.nodes) for each in plant.schedules), default=0)
+    return stage + len(stations) // _FEW + followers
 
 
 def _steps(block: Block, hides: bool) -> int:

@@ -21,6 +21,60 @@ class Output:
     last_holding: int
 
 
+class Line:
+    """The single row for the line as a whole. See also `model.production.Line`."""
+
+    buffer_count: int
+    station_count: int
+    #: The station of the demand, and the first of the `ideal_line`, or 0 if there is none.
+    last_station: int
+    ideal: int
+    #: The stations that have changed since the flows were worked out lie in this range.
+    first_stale: int
+    last_stale: int
+    gauge: int
+    rounding: Int64
+    wears_by_output: bool
+    demand: Int64
+    #: The schedule of the demand, if its steps are skipped while they are met.
+    skipped_demand: int
+
+
+class Shortfall:
+    """The single row for the output that is lost."""
+
+    #: By how much the flows at the gauge and at the end of the line now fall short of the demand.
+    unmet: Int64
+    undelivered: Int64
+    lost_output: float
+    short_time: float
+    spells: Int64
+    is_in_spell: bool
+    #: What would be lost with nothing down.
+    loss_anyway: float
+    #: See `loss_sampling`. The weight is that of the last instant.
+    short_instants: Int64
+    sampled_instants: Int64
+    loss_weight: Int64
+    loss_since: float
+    loss_steps: float
+    whole_steps: int
+    defect_steps: int
+    #: Whether `Derived.nominal` is up to date.
+    has_nominal: bool
+    #: While a loss is shared out: the stations that limit the flow; their flow with nothing down,
+    #: and with nothing mended; the number of defects, and the sum of their gains.
+    first_limiting: int
+    end_limiting: int
+    target: Int64
+    flow_unmended: Int64
+    defects: float
+    gains: float
+    #: The gap between the ideal levels and the real ones, and the activity that it is put down to.
+    gap: float
+    gap_cause: int
+
+
 class Station:
     """A member of the line, a block's outlet, or the demand. An idle row closes the table."""
 

@@ -7,10 +7,12 @@ import numpy as np
 from simrel.engines.kernel.production_records import (
     Accounts,
     Buffer,
+    Line,
     Loss,
     Output,
     Ramp,
     Schedule,
+    Shortfall,
     Station,
 )
 from simrel.engines.kernel.record_dtypes import Bits, Int64, Rows, constants
@@ -124,52 +126,11 @@ class Head:
     history_count: int
     #: The time outside the plant's hours, up to their last change.
     closed_time: float
-    buffer_count: int
     ramp_count: int
     schedule_count: int
-    #: The line: its stations, the range of those that have changed, and the fields of `Line`.
-    station_count: int
-    last_station: int
-    first_stale: int
-    last_stale: int
-    gauge: int
-    rounding: Int64
-    wears_by_output: bool
-    #: The schedule of the demand, if its steps are skipped while they are met.
-    skipped_demand: int
-    #: Whether the plant has capacities. If so: the demand, and by how much the flows at the gauge
-    #: and at the end of the line fell short of it in the last instant.
+    #: Whether the plant has capacities.
     has_output: bool
-    demand: Int64
-    unmet: Int64
-    undelivered: Int64
-    lost_output: float
-    short_time: float
-    spells: Int64
-    is_in_spell: bool
     replication_key: Bits
-    #: See `loss_sampling`. The weight is that of the last instant.
-    short_instants: Int64
-    sampled_instants: Int64
-    loss_weight: Int64
-    loss_since: float
-    loss_steps: float
-    whole_steps: int
-    defect_steps: int
-    loss_anyway: float
-    #: While a loss is shared out: the flow with nothing down, with nothing mended, and all gains.
-    has_nominal: bool
-    target: Int64
-    flow_unmended: Int64
-    gains: float
-    defects: float
-    first_limiting: int
-    end_limiting: int
-    #: The first station of the `ideal_line`, or 0; the gap between its levels and the real ones,
-    #: and the activity that this is put down to.
-    ideal: int
-    gap: float
-    gap_cause: int
 
 
 class Node:
@@ -556,6 +517,8 @@ class Sim(NamedTuple):
     operating: Frame
     logistics: Frame
     outputs: Rows[Output]
+    line: Line
+    shortfall: Shortfall
     stations: Rows[Station]
     buffers: Rows[Buffer]
     ramps: Rows[Ramp]

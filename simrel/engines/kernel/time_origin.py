@@ -23,7 +23,7 @@ def accrue_all(sim: Sim, restarts: bool) -> None:
     head = sim.head
     since, operating_since = (0.0, 0.0) if restarts else (head.now, operating_time(sim))
     accrue_since_instant(sim)
-    sim.accounts.since, head.loss_since = since, operating_since
+    sim.accounts.since, sim.shortfall.loss_since = since, operating_since
     for index in range(head.system + 1):
         accrue_node(sim, index)
         sim.nodes[index].since = operating_since
@@ -42,10 +42,10 @@ def accrue_all(sim: Sim, restarts: bool) -> None:
         accrue_transit(sim, sim.transits[index])
         sim.transits[index].since = since
     if sim.has_production:
-        for index in range(head.station_count):
+        for index in range(sim.line.station_count):
             accrue_station(sim, sim.stations[index])
             sim.stations[index].since = operating_since
-        for index in range(head.buffer_count):
+        for index in range(sim.line.buffer_count):
             accrue_buffer(sim, sim.buffers[index])
             sim.buffers[index].since = operating_since
 
@@ -53,9 +53,9 @@ def accrue_all(sim: Sim, restarts: bool) -> None:
 @inlined
 def accrue_since_instant(sim: Sim) -> None:
     """The tallies that read the whole state, and so must be brought up before it changes."""
-    if sim.has_production and sim.head.ideal and sim.call.is_long_run:
+    if sim.has_production and sim.line.ideal and sim.call.is_long_run:
         follow_gap(sim)
-    if sim.has_extras and rarely(sim.head.loss_weight > 0):
+    if sim.has_extras and rarely(sim.shortfall.loss_weight > 0):
         accrue_losses(sim)
     if rarely(sim.call.with_accounts):
         accrue_accounts(sim)

@@ -32,29 +32,25 @@ class ProductionRows:
             if loss_sampling.needs_ideal_line(plant):
                 self._add_ideal_line()
 
-    def head(self) -> Row:
-        plant, line = self.plant, self.plant.line
-        whole, per_defect = loss_sampling.steps_of(plant) if line else (0, 0)
+    def line(self) -> Row:
+        plant, line, count = self.plant, self.plant.line, len(self.stations)
+        row = {"station_count": count, "last_stale": count - 1, "buffer_count": len(self.buffers)}
+        if line is None:
+            return row
         demands = (at for at, each in enumerate(plant.schedules) if each.varies is Varies.DEMAND)
-        return {
-            "has_output": line is not None,
-            "demand": line.peak_demand if line else 0,
-            "gauge": line.gauge if line else 0,
-            "rounding": line.rounding if line else 0,
-            "wears_by_output": bool(line and line.wears_by_output),
+        return row | {
+            "last_station": len(line.stations) - 1,
+            "ideal": max(0, count - len(line.stations)),
+            "gauge": line.gauge,
+            "rounding": line.rounding,
+            "wears_by_output": line.wears_by_output,
+            "demand": line.peak_demand,
             "skipped_demand": next(demands, NONE) if plant.skips_demand_steps else NONE,
-            "station_count": len(self.stations),
-            "last_stale": len(self.stations) - 1,
-            "buffer_count": len(self.buffers),
-            "ramp_count": len(self.ramps),
-            "schedule_count": len(self.schedules),
-            "whole_steps": whole,
-            "loss_steps": whole,
-            "defect_steps": per_defect,
-            "last_station": len(line.stations) - 1 if line else 0,
-            "ideal": len(self.stations) - len(line.stations) if line and self.stations else 0,
-            "gap_cause": NONE,
         }
+
+    def shortfall(self) -> Row:
+        whole, each = loss_sampling.steps_of(self.plant) if self.plant.line else (0, 0)
+        return {"whole_steps": whole, "loss_steps": whole, "defect_steps": each, "gap_cause": NONE}
 
     def accounts(self) -> Row:
         plant = self.plant

@@ -108,6 +108,8 @@ class _Builder:
             table(records.Frame, [frames[_OPERATING] | {"rate": 1.0}]),
             table(records.Frame, [frames[_LOGISTICS]]),
             table(production_records.Output, production.outputs),
+            table(production_records.Line, [production.line()]),
+            table(production_records.Shortfall, [production.shortfall()]),
             table(production_records.Station, [*production.stations, {"buffer": NONE}]),
             table(production_records.Buffer, production.buffers),
             table(production_records.Ramp, [*production.ramps.values()]),
@@ -157,7 +159,9 @@ class _Builder:
             "has_phases_or_cover": plant.splits_downtime or self._wants_cover,
             "times": self.allocator.laws.store(self.times),
             "time_count": len(self.times),
-            **self.production.head(),
+            "ramp_count": len(self.production.ramps),
+            "schedule_count": len(plant.schedules),
+            "has_output": plant.line is not None,
         }
 
     def build(self) -> Build:

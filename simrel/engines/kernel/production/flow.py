@@ -16,16 +16,16 @@ from simrel.model.production import FULL_SCALE
 @inlined
 def update_flow(sim: Sim) -> bool:
     """Returns False if the flows were up to date."""
-    head = sim.head
+    line = sim.line
     update_derived(sim)
-    if rarely(head.ideal > 0 and not head.has_nominal):
+    if rarely(line.ideal > 0 and not sim.shortfall.has_nominal):
         set_ideal_capacities(sim)
-    if head.first_stale > head.last_stale:
+    if line.first_stale > line.last_stale:
         return False
-    if rarely(head.skipped_demand != NONE):
+    if rarely(line.skipped_demand != NONE):
         skip_met_steps(sim)
-    first, last = head.first_stale, head.last_stale
-    head.first_stale, head.last_stale = head.station_count, NONE
+    first, last = line.first_stale, line.last_stale
+    line.first_stale, line.last_stale = line.station_count, NONE
     _set_flows(sim, _pass_room_back(sim, first, last), _pass_supply_on(sim, first, last))
     return True
 
@@ -42,7 +42,7 @@ def accrue_station(sim: Sim, station: Station) -> None:
 def _pass_supply_on(sim: Sim, first: int, last: int) -> int:
     """From the stations `first` to `last` on, through empty buffers. Returns where it ends."""
     index, supply = first, sim.stations[max(0, first - 1)].supply
-    while index < sim.head.station_count:
+    while index < sim.line.station_count:
         station = sim.stations[index]
         supply = min(station.capacity, supply if station.follows_empty else FULL_SCALE)
         if (index > last) & (supply == station.supply):
@@ -69,24 +69,24 @@ def _pass_room_back(sim: Sim, first: int, last: int) -> int:
 @inlined
 def _set_flows(sim: Sim, first: int, end: int) -> None:
     """Of those stations, and of the buffers before and after them."""
-    head, before = sim.head, sim.stations[max(0, first - 1)].flow
+    line, before = sim.line, sim.stations[max(0, first - 1)].flow
     for index in range(first, end + 1):
         station = sim.stations[index]
         if sim.call.is_long_run:
             _set_hold(sim, station)
         station.flow = min(station.supply, station.room)
         net, before = before - station.flow, station.flow
-        net = net if (max(net, -net) > head.rounding) & (station.buffer != NONE) else 0
+        net = net if (max(net, -net) > line.rounding) & (station.buffer != NONE) else 0
         if net != station.net:
             _set_net_flow(sim, index, net)
-    if head.wears_by_output:
-        _set_wear(sim, sim.stations[first].first_of_stage, min(end, head.last_station))
+    if line.wears_by_output:
+        _set_wear(sim, sim.stations[first].first_of_stage, min(end, line.last_station))
 
 
 @inlined
 def _set_hold(sim: Sim, station: Station) -> None:
     accrue_station(sim, station)
-    rounding, flow = sim.head.rounding, min(station.supply, station.room)
+    rounding, flow = sim.line.rounding, min(station.supply, station.room)
     side = STARVED if station.supply <= station.room + rounding else BLOCKED
     station.hold = NOT_HELD if flow >= _capacity(sim, station) - rounding else side
 
@@ -110,7 +110,7 @@ def _set_net_flow(sim: Sim, index: int, net: int) -> None:
 @inlined
 def _capacity(sim: Sim, station: Station) -> int:
     if rarely(station.is_unlimited):
-        return min(station.capacity, sim.head.demand)
+        return min(station.capacity, sim.line.demand)
     return station.capacity
 
 
@@ -124,7 +124,7 @@ def _set_wear(sim: Sim, first: int, end: int) -> None:
             capacity = min(capacity, _capacity(sim, sim.stations[index]))
         wear = 0.0
         if capacity:
-            wear = 1.0 if flow >= capacity - sim.head.rounding else flow / capacity
+            wear = 1.0 if flow >= capacity - sim.line.rounding else flow / capacity
         for index in range(first, end_of_stage):
             station = sim.stations[index]
             if not station.is_outlet and wear != sim.outputs[station.node].wear:

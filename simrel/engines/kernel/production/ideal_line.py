@@ -20,7 +20,7 @@ from simrel.model.production import FULL_SCALE
 @compiled
 def set_ideal_capacities(sim: Sim) -> None:
     find_nominal(sim)
-    for index in range(sim.head.ideal, sim.head.station_count - 1):
+    for index in range(sim.line.ideal, sim.line.station_count - 1):
         station = sim.stations[index]
         station.capacity = min(station.ceiling, sim.derived[station.node].nominal)
         mark_station(sim, index)
@@ -29,7 +29,7 @@ def set_ideal_capacities(sim: Sim) -> None:
 @compiled
 def follow_gap(sim: Sim) -> None:
     """For the time since the last instant, before anything changes."""
-    head, count = sim.head, sim.head.buffer_count >> 1
+    head, shortfall, count = sim.head, sim.shortfall, sim.line.buffer_count >> 1
     gap = volume = 0.0
     for index in range(count):
         real, ideal = sim.buffers[index], sim.buffers[count + index]
@@ -37,17 +37,17 @@ def follow_gap(sim: Sim) -> None:
         accrue_buffer(sim, ideal)
         gap += max(real.level - ideal.level, ideal.level - real.level)
         volume += real.volume
-    growth, head.gap = gap - head.gap, gap
+    growth, shortfall.gap = gap - shortfall.gap, gap
     drawn = uniform(~head.replication_key + Bits(head.events)) * gap
     if growth <= max(drawn, LEAST_GAP * volume):
         return
-    head.first_limiting, head.end_limiting = 0, head.last_station
+    shortfall.first_limiting, shortfall.end_limiting = 0, sim.line.last_station
     flow = FULL_SCALE
-    for index in range(head.last_station):
+    for index in range(sim.line.last_station):
         flow = min(flow, sim.stations[index].capacity)
     weigh_defects(sim, FULL_SCALE, flow)
-    left = drawn / growth * head.gains
+    left = drawn / growth * shortfall.gains
     while sim.heaps[IN_FILE_ORDER].count:
         cause = heaps.pop(sim, sim.heaps[IN_FILE_ORDER])
-        head.gap_cause = cause if left >= 0 else head.gap_cause
+        shortfall.gap_cause = cause if left >= 0 else shortfall.gap_cause
         left, sim.losses[cause].gain = left - sim.losses[cause].gain, 0.0

@@ -38,7 +38,7 @@ def follow(sim: Sim, schedule: Schedule) -> None:
     for entry in range(schedule.first_node, schedule.end_node):
         node = sim.lists[entry]
         if schedule.varies == CAPACITY:
-            sim.derived[node].capacity, sim.head.has_nominal = int(value), False
+            sim.derived[node].capacity, sim.shortfall.has_nominal = int(value), False
             mark_changed(sim, node)
         else:
             sim.outputs[node].stress = value
@@ -49,7 +49,7 @@ def follow(sim: Sim, schedule: Schedule) -> None:
 @compiled
 def skip_met_steps(sim: Sim) -> None:
     """Bring the demand up to date, and wait for the next step that may change the shortfall."""
-    schedule, capacity = sim.schedules[sim.head.skipped_demand], sim.stations[0].capacity
+    schedule, capacity = sim.schedules[sim.line.skipped_demand], sim.stations[0].capacity
     if capacity >= schedule.peak:
         _set_demand(sim, schedule.peak)
         logistics_clocks.set_clock(sim, schedule.leaf, NEVER)
@@ -57,7 +57,7 @@ def skip_met_steps(sim: Sim) -> None:
     _locate(sim, schedule)
     step = schedule.step
     _set_demand(sim, int(sim.values[schedule.values + step]))
-    if capacity < sim.head.demand:
+    if capacity < sim.line.demand:
         _wait_for(sim, schedule, step + 1)
         return
     while sim.values[schedule.values + step] <= capacity:
@@ -84,9 +84,9 @@ def _wait_for(sim: Sim, schedule: Schedule, step: int) -> None:
 
 @inlined
 def _set_demand(sim: Sim, demand: int) -> None:
-    last = sim.head.last_station
-    sim.head.demand = sim.stations[last].capacity = demand
+    last = sim.line.last_station
+    sim.line.demand = sim.stations[last].capacity = demand
     # A last stage without a capacity goes by the demand.
     mark_station(sim, sim.stations[last - 1].first_of_stage)
-    sim.stations[sim.head.ideal + last].capacity = demand
-    mark_station(sim, sim.head.ideal + last)
+    sim.stations[sim.line.ideal + last].capacity = demand
+    mark_station(sim, sim.line.ideal + last)

@@ -34,7 +34,7 @@ def accrue_accounts(sim: Sim) -> None:
         running += store.on_shelf * store.holding_cost
     undelivered = forgone = 0.0
     if is_open(sim):
-        undelivered = head.undelivered * book.output_unit
+        undelivered = sim.shortfall.undelivered * book.output_unit
         forgone = undelivered * book.revenue_per_output
         if sim.nodes[head.system].condition > DEGRADED:
             running, forgone = running + book.downtime_cost, forgone + book.revenue

@@ -22,8 +22,8 @@ def mark_changed(sim: Sim, index: int) -> None:
 @inlined
 def mark_station(sim: Sim, index: int) -> None:
     """The flows must be worked out again from that station."""
-    head = sim.head
-    head.first_stale, head.last_stale = min(head.first_stale, index), max(head.last_stale, index)
+    line = sim.line
+    line.first_stale, line.last_stale = min(line.first_stale, index), max(line.last_stale, index)
 
 
 @inlined

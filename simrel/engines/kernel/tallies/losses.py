@@ -17,40 +17,50 @@ from simrel.engines.kernel.tallies.trial_outputs import try_from, try_whole_plan
 @compiled
 def accrue_losses(sim: Sim) -> None:
     """For the time since the last instant, before anything changes."""
-    head, now = sim.head, operating_time(sim)
-    time, head.loss_since = head.loss_weight * (now - head.loss_since), now
-    flow = head.demand - head.unmet
+    line, shortfall, now = sim.line, sim.shortfall, operating_time(sim)
+    time, shortfall.loss_since = shortfall.loss_weight * (now - shortfall.loss_since), now
+    flow = line.demand - shortfall.unmet
     if sim.has_production:
         _find_limiting_stations(sim)
-    head.loss_steps = head.whole_steps + weigh_defects(sim, head.demand, flow) * head.defect_steps
-    explained = head.target - flow if head.gains and head.target - flow > head.rounding else 0
+    shortfall.loss_steps = (
+        shortfall.whole_steps + weigh_defects(sim, line.demand, flow) * shortfall.defect_steps
+    )
+    explained = (
+        shortfall.target - flow
+        if shortfall.gains and shortfall.target - flow > line.rounding
+        else 0
+    )
     delayed = 0
-    if sim.has_production and head.gap_cause != NONE:
-        ideal = min(head.demand, sim.stations[head.ideal + head.gauge].flow)
-        delayed = max(0, ideal - max(head.target, flow))
-        sim.losses[head.gap_cause].total += time * delayed
-    head.loss_anyway += time * (head.unmet - explained - delayed)
+    if sim.has_production and shortfall.gap_cause != NONE:
+        ideal = min(line.demand, sim.stations[line.ideal + line.gauge].flow)
+        delayed = max(0, ideal - max(shortfall.target, flow))
+        sim.losses[shortfall.gap_cause].total += time * delayed
+    shortfall.loss_anyway += time * (shortfall.unmet - explained - delayed)
     while sim.heaps[IN_FILE_ORDER].count:
         cause = sim.losses[heaps.pop(sim, sim.heaps[IN_FILE_ORDER])]
-        cause.total += time * explained * cause.gain / head.gains
+        cause.total += time * explained * cause.gain / shortfall.gains
         cause.gain = 0.0
 
 
 @compiled
 def weigh_defects(sim: Sim, wanted: int, flow: int) -> float:
     """Give each cause its `gain`, and list it in `IN_FILE_ORDER`. Returns the number of defects."""
-    head = sim.head
-    if not head.has_nominal:
+    head, shortfall = sim.head, sim.shortfall
+    if not shortfall.has_nominal:
         find_nominal(sim)
-    head.target = wanted
-    head.target = _through_line(sim, True)
+    shortfall.target = wanted
+    shortfall.target = _through_line(sim, True)
     try_whole_plant(sim, NONE)
-    head.flow_unmended, head.gains, head.defects = _through_line(sim, False), 0.0, 0.0
+    shortfall.flow_unmended, shortfall.gains, shortfall.defects = (
+        _through_line(sim, False),
+        0.0,
+        0.0,
+    )
     for index in range(head.system + 1):
         _weigh_node(sim, index, True)
-    if head.gains == 0:
+    if shortfall.gains == 0:
         _share_equally(sim, flow)
-    return head.defects
+    return shortfall.defects
 
 
 @compiled
@@ -58,28 +68,31 @@ def find_nominal(sim: Sim) -> None:
     try_whole_plant(sim, EVERYTHING)
     for index in range(sim.head.system + 1):
         sim.derived[index].nominal = sim.derived[index].trial
-    sim.head.has_nominal = True
+    sim.shortfall.has_nominal = True
 
 
 @inlined
 def _find_limiting_stations(sim: Sim) -> None:
     """Those whose capacities limit the flow at the gauge."""
-    head, first, end = sim.head, sim.head.gauge, sim.head.gauge + 1
+    first, end = sim.line.gauge, sim.line.gauge + 1
     while first and sim.stations[first].follows_empty:
         first -= 1
-    while end < head.last_station and sim.stations[end].follows_full:
+    while end < sim.line.last_station and sim.stations[end].follows_full:
         end += 1
-    head.first_limiting, head.end_limiting = first, min(end, head.last_station)
+    sim.shortfall.first_limiting, sim.shortfall.end_limiting = (
+        first,
+        min(end, sim.line.last_station),
+    )
 
 
 @compiled
 def _through_line(sim: Sim, is_nominal: bool) -> int:
     """The flow through the limiting stations, up to the target: with nothing down, or on trial."""
-    flow = sim.head.target
+    flow = sim.shortfall.target
     if not sim.has_production:
         system = sim.derived[sim.head.system]
         return min(flow, system.nominal if is_nominal else max(0, system.trial))
-    for index in range(sim.head.first_limiting, sim.head.end_limiting):
+    for index in range(sim.shortfall.first_limiting, sim.shortfall.end_limiting):
         station = sim.stations[index]
         derived = sim.derived[station.node]
         output = derived.nominal if is_nominal else max(0, derived.trial)
@@ -108,15 +121,15 @@ def _weigh_node(sim: Sim, index: int, by_gain: bool) -> None:
 
 @compiled
 def _weigh(sim: Sim, node: int, defect: int, cause: int, by_gain: bool) -> None:
-    head, gain = sim.head, 1
+    shortfall, gain = sim.shortfall, 1
     if by_gain:
-        head.defects += 1
+        shortfall.defects += 1
         try_from(sim, node, defect)
-        gain = _through_line(sim, False) - head.flow_unmended
+        gain = _through_line(sim, False) - shortfall.flow_unmended
         try_from(sim, node, NONE)
-        if gain <= head.rounding:
+        if gain <= sim.line.rounding:
             return
-    head.gains += gain
+    shortfall.gains += gain
     sim.losses[cause].gain += gain
     heaps.push_once(sim, sim.heaps[IN_FILE_ORDER], cause)
 
@@ -127,8 +140,8 @@ def _share_equally(sim: Sim, flow: int) -> None:
     # Between events no ageing is stale, so that heap is free to order the walk.
     reached = sim.heaps[STALE_AGEING]
     if sim.has_production:
-        for index in range(sim.head.first_limiting, sim.head.end_limiting):
-            if sim.stations[index].capacity <= flow + sim.head.rounding:
+        for index in range(sim.shortfall.first_limiting, sim.shortfall.end_limiting):
+            if sim.stations[index].capacity <= flow + sim.line.rounding:
                 heaps.push_once(sim, reached, sim.stations[index].node)
     else:
         heaps.push_once(sim, reached, sim.head.system)
@@ -150,6 +163,6 @@ def _reach_lagging_members(sim: Sim, index: int) -> None:
     for entry in members:
         member = sim.links[sim.lists[entry]].member
         output = sim.derived[member].output
-        is_low = output < sim.derived[member].nominal and output <= least + sim.head.rounding
+        is_low = output < sim.derived[member].nominal and output <= least + sim.line.rounding
         if sim.nodes[member].condition > DEGRADED or (block.condition <= DEGRADED and is_low):
             heaps.push_once(sim, sim.heaps[STALE_AGEING], member)

@@ -51,13 +51,13 @@ def update_derived(sim: Sim) -> None:
 
 @inlined
 def accrue_derived(sim: Sim, index: int) -> None:
-    head, derived = sim.head, sim.derived[index]
+    head, shortfall, derived = sim.head, sim.shortfall, sim.derived[index]
     elapsed = operating_time(sim) - derived.since
     derived.time_in[derived.phase] += elapsed
     derived.since = operating_time(sim)
-    if index == head.system and head.unmet | head.undelivered:
-        head.lost_output += elapsed * head.unmet / FULL_SCALE
-        head.short_time += elapsed if head.undelivered > 0 else 0.0
+    if index == head.system and shortfall.unmet | shortfall.undelivered:
+        shortfall.lost_output += elapsed * shortfall.unmet / FULL_SCALE
+        shortfall.short_time += elapsed if shortfall.undelivered > 0 else 0.0
 
 
 @compiled

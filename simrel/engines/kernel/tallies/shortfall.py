@@ -13,30 +13,32 @@ from simrel.engines.loss_sampling import FREE_STEPS, STEPS_PER_EVENT
 @inlined
 def note_shortfall(sim: Sim) -> None:
     """Take the flows as they stand at the end of an instant."""
-    head = sim.head
+    head, line, shortfall = sim.head, sim.line, sim.shortfall
     if sim.has_production:
-        unmet = head.demand - sim.stations[head.gauge].flow
-        undelivered = head.demand - sim.stations[head.last_station].flow
+        unmet = line.demand - sim.stations[line.gauge].flow
+        undelivered = line.demand - sim.stations[line.last_station].flow
     else:
-        unmet = undelivered = head.demand - sim.derived[head.system].output
-    if rarely(unmet | undelivered | head.unmet | head.undelivered != 0 or head.is_in_spell):
+        unmet = undelivered = line.demand - sim.derived[head.system].output
+    if rarely(
+        unmet | undelivered | shortfall.unmet | shortfall.undelivered != 0 or shortfall.is_in_spell
+    ):
         _note_change(sim, unmet, undelivered)
 
 
 @inlined
 def _note_change(sim: Sim, unmet: int, undelivered: int) -> None:
-    head = sim.head
+    head, shortfall = sim.head, sim.shortfall
     if sim.has_production:
         accrue_derived(sim, head.system)
-    head.unmet, head.undelivered, head.loss_weight = unmet, undelivered, 0
+    shortfall.unmet, shortfall.undelivered, shortfall.loss_weight = unmet, undelivered, 0
     if not is_open(sim):
         return
-    head.spells += undelivered > 0 and not head.is_in_spell
-    head.is_in_spell = undelivered > 0
+    shortfall.spells += undelivered > 0 and not shortfall.is_in_spell
+    shortfall.is_in_spell = undelivered > 0
     if unmet > 0 and sim.call.is_long_run:
-        head.short_instants += 1
+        shortfall.short_instants += 1
         allowed = STEPS_PER_EVENT * head.events + FREE_STEPS
-        every = 1 + int(head.loss_steps * head.short_instants / allowed)
+        every = 1 + int(shortfall.loss_steps * shortfall.short_instants / allowed)
         if every == 1 or int(mix(head.replication_key + Bits(head.events)) >> Bits(1)) % every == 0:
-            head.loss_weight, head.loss_since = every, operating_time(sim)
-            head.sampled_instants += 1
+            shortfall.loss_weight, shortfall.loss_since = every, operating_time(sim)
+            shortfall.sampled_instants += 1
