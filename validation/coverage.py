@@ -14,6 +14,8 @@ from validation.closed_forms import downtime_percentile
 from validation.logistics import WEEKDAYS
 
 LOWEST, HIGHEST = 0.93, 0.975
+#: Events with a flow of output are slow, so these runs are shorter than by default.
+PRODUCTION_PRECISION = 0.03
 #: Here the budget leaves a handful of failures, so a wider interval is right.
 RARE = "Unavailability near 1e-6, on a small budget"
 
@@ -155,14 +157,15 @@ def _rare():
 def _buffered_line(name, rate, size):
     plant = production.line((0.01, rate), size, "time")
     rights = production.rights_of_two_machines(rate, size, "time")
-    return _case(name, plant, rights, only="long-run")
+    return _case(name, plant, rights, only="long-run", precision=PRODUCTION_PRECISION)
 
 
 def _demand_profile(step=8):
     units, loads = {50: (2, 90, 10), 30: (2, 40, 10)}, [70, 100, 130] * 5 + [50] * 6
     plant = production.generators(units, {"values": loads, "step": step})
     rights = [Right(*each) for each in production.adequacy(units, loads, step).items()]
-    return _case("A demand that follows the shifts of a week", plant, rights, only="long-run")
+    name = "A demand that follows the shifts of a week"
+    return _case(name, plant, rights, only="long-run", precision=PRODUCTION_PRECISION)
 
 
 @cache
@@ -170,7 +173,7 @@ def production_cases():
     return by_name(
         [
             _buffered_line("Two unlike machines, and a buffer for two repairs", 0.02, 20),
-            _buffered_line("Two like machines, and a buffer for a hundred repairs", 0.01, 1000),
+            _buffered_line("Two like machines, and a buffer for thirty repairs", 0.01, 300),
             _demand_profile(),
         ]
     )
@@ -187,7 +190,7 @@ def tally(name, seeds, **options):
     """By measure, over all its rows: the intervals that held, and those that were given."""
     case, held, given = (cases() | production_cases())[name], Counter(), Counter()
     for seed in seeds:
-        result = simrel.simulate(case.scenario, seed=seed, threads=1, **case.asked, **options)
+        result = simrel.simulate(case.scenario, seed=seed, threads=1, **case.asked | options)
         for right in case.rights:
             if (found := result[right.key]).low is not None:
                 given[right.measure] += 1

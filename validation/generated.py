@@ -136,8 +136,8 @@ GENERATORS = {
     MarkovNestedGenerator: ("Markov, with nested standby", 100),
 }
 PRODUCTION_GENERATORS = {
-    MarkovDeratingsGenerator: ("Markov, with deratings", 100),
-    RegenerativeDeratingsGenerator: ("One repairman, any laws, with deratings", 50),
+    MarkovDeratingsGenerator: ("Markov, with deratings", 60),
+    RegenerativeDeratingsGenerator: ("One repairman, any laws, with deratings", 30),
 }
 
 

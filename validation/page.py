@@ -159,8 +159,9 @@ class Page:
         yield self._verified(generated.PRODUCTION_GENERATORS)
         yield "### Coverage with buffers and profiles"
         yield _prose(
-            f"The percentage of 95% intervals that held the true value, over {SEEDS:,} seeds, with "
-            "the limits of [Coverage](#coverage)."
+            f"The percentage of 95% intervals that held the true value, over {SEEDS:,} seeds at a "
+            f"precision of {coverage.PRODUCTION_PRECISION}, with the limits of "
+            "[Coverage](#coverage). The second buffer's level takes some 6,000 hours to settle."
         )
         yield from self._shares_held(coverage.production_cases())
 

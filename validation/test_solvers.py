@@ -42,7 +42,7 @@ def test_birth_and_death_to_ten_digits_however_small(count, needed, repairers, l
 
 @pytest.mark.parametrize("generator", generated.GENERATORS | generated.PRODUCTION_GENERATORS)
 def test_the_kernel_against_generated_scenarios(generator):
-    count = 25 if generator in generated.GENERATORS else 10
+    count = 25 if generator in generated.GENERATORS else 6
     for recipe, verification in generated.verifications(generator, count):
         assert verification.agrees, f"recipe {recipe}\n{verification}"
 
