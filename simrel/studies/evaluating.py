@@ -108,7 +108,8 @@ def _solved(case: Case, settings: Settings) -> Estimates:
         period=settings.period,
         events=0,
         warnings=case.scenario.warnings
-        + _on_periods(solution.warnings + settings.warnings, solution, settings),
+        + _on_periods(solution.warnings + settings.warnings, solution, settings)
+        + _on_discounting(case.plant, settings),
         states=solution.states,
         estimates=solution.estimates,
     )
@@ -125,6 +126,12 @@ def _on_periods(
         return warnings
     why = "this method gave no rows by period" if settings.horizon else "there is no --horizon"
     return (*warnings, f"The period is not used: {why}.")
+
+
+def _on_discounting(plant: Plant, settings: Settings) -> tuple[str, ...]:
+    if plant.discount and MISSION in settings.only and not settings.horizon:
+        return ("The `discount_rate` is not used: the NPV needs a horizon. Add --horizon.",)
+    return ()
 
 
 def _merged(cases: Sequence[Case], results: Sequence[Estimates]) -> tuple[str, ...]:

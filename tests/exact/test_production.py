@@ -116,6 +116,13 @@ def test_a_general_law_names_the_keys_that_go_unused():
     assert all(words in warning for words in ("`period`", "`discount_rate`", "`simrel run`"))
 
 
+def test_a_discount_rate_without_a_horizon_is_not_passed_over():
+    plant = single(UNIT, revenue=1, discount_rate=0.1)
+    [warning] = simrel.solve(plant).warnings
+    assert "`discount_rate` is not used" in warning
+    assert not simrel.solve(plant, only="long-run").warnings
+
+
 def test_output_that_combines_in_too_many_ways_is_left_out_with_its_profit(monkeypatch):
     monkeypatch.setattr(from_new, "_MOST_TERMS", 100)
     monkeypatch.setattr(chain_cache, "FEW_STATES", 0)
