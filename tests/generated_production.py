@@ -104,7 +104,9 @@ class Production(Logistics):
         return draft
 
     def is_senseless(self, problem):
-        return super().is_senseless(problem) or "buffer" in str(problem)
+        return super().is_senseless(problem) or any(
+            each in str(problem) for each in ("buffer", "throughout")
+        )
 
 
 class ProductionGenerator(Production, Generator):
