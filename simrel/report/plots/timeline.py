@@ -95,7 +95,8 @@ def _instants(plant: Plant, history: list[Entry]) -> dict[str, dict[Happening, l
         if happening in _MARKS:
             part = plant.buffers[index] if happening in OF_BUFFER else plant.nodes[index]
             found.setdefault(part.name, {}).setdefault(happening, []).append(time)
-    return found
+    order = [each.name for parts in (plant.buffers, plant.blocks) for each in parts]
+    return {name: found[name] for name in order if name in found}
 
 
 def down_periods(plant: Plant, history: list[Entry]) -> dict[str, list[DownPeriod]]:
