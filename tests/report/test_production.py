@@ -154,7 +154,7 @@ def test_the_pareto_chart_hides_none_of_the_loss():
 
 def test_a_plot_with_nothing_to_see_is_left_out():
     result = simrel.simulate(single(markov(9, 1, capacity=2, derates=0.5, online=True)), horizon=9)
-    for name in ["periods", "line", "buffers", "equipment", "availability", "spread", "pareto"]:
+    for name in ["periods", "line", "buffers", "losses", "availability", "spread", "pareto"]:
         with pytest.raises(simrel.ScenarioError, match="nothing to draw"):
             result.plot(name)
 
@@ -170,6 +170,17 @@ def test_the_diagram_has_each_buffer_in_its_place():
         *(("a", False), ("one", True), ("inner", False), ("c", False))
     ]
     assert [(each.name, each.lines[0]) for each in top.members[2].members][1] == ("two", "size 4")
+
+
+def test_a_long_line_gathers_its_lesser_members_where_they_stand():
+    lives = {f"m{at}": 1e7 if at in {3, 4, 9} else 50 for at in range(26)}
+    plant = series({name: markov(life, 1, capacity=2) for name, life in lives.items()})
+    plant["system"]["series"] = [name for at in range(26) for name in (f"m{at}", f"b{at}")][:-1]
+    plant["buffers"] = {f"b{at}": {"size": 0.1} for at in range(25)}
+    result = simrel.simulate(plant, only="long-run", replications=16)
+    names = [each.name for each in Diagram(build_plant(result.scenario), result).top.members]
+    assert names[4:9] == ["m2", "b2", "2 others", "b4", "m5"]
+    assert names[15:18] == ["b8", "1 other", "b9"]
 
 
 def test_a_buffers_name_stays_text(tmp_path):

@@ -118,24 +118,34 @@ class Diagram:
                 member, max(2, 1 + extra) if opens else 1, depth, drawn[member]
             )
             left -= extra
-        shown = [boxes[member] for member in drawn if member in boxes]
         if block.buffers:
-            shown = self._with_buffers(name, shown)
-        if rest := heaviest[len(kept) :]:
-            others = self._closed(f"{len(rest):,} others", [], rest)
-            shown.append(Box(others.name, others.lines))
-        return shown
+            return self._along_the_line(name, list(drawn), boxes)
+        shown = [boxes[member] for member in drawn if member in boxes]
+        rest = heaviest[len(kept) :]
+        return [*shown, self._others(rest)] if rest else shown
 
-    def _with_buffers(self, block: str, members: list[Box]) -> list[Box]:
-        """Each buffer in its place. One that follows a member without a box is left out too."""
+    def _others(self, members: list[int]) -> Box:
+        box = self._closed(counted(len(members), "other"), [], members)
+        return Box(box.name, box.lines)
+
+    def _along_the_line(self, block: str, members: list[int], boxes: dict[int, Box]) -> list[Box]:
+        """All in their places. Neighbours without a box share one, with the buffers between."""
         document = document_of(self._result.scenario)
-        by_name, boxes, is_shown = {each.name: each for each in members}, [], True
+        nodes = {self._plant.name_in_file(each): each for each in members}
+        line: list[Box] = []
+        gathered: list[int] = []
         for name in document.blocks.get(block, document.system).members:
-            if name not in document.buffers:
-                is_shown = name in by_name
-            if is_shown:
-                boxes.append(by_name.get(name) or self._buffer(name))
-        return boxes
+            if name not in nodes:
+                line.append(self._buffer(name))
+            elif nodes[name] in boxes:
+                line.append(boxes[nodes[name]])
+                gathered = []
+            else:
+                if gathered:
+                    del line[-1 - line[-1].is_buffer :]
+                gathered.append(nodes[name])
+                line.append(self._others(gathered))
+        return line
 
     def _buffer(self, name: str) -> Box:
         size = next(each.size for each in self._plant.buffers if each.name_in_file == name)

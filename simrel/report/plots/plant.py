@@ -11,7 +11,6 @@ from simrel.report.plots import canvas, production, timeline
 from simrel.report.plots.canvas import COLOURS, GREY, Panel
 from simrel.report.quantities import hours_per_year
 from simrel.report.text import causes, headlines
-from simrel.results.estimates import Estimates
 from simrel.studies.curves import Curves, PlotData
 
 #: Panels by name. Each is made only when it is wanted, and is None if there is nothing to draw.
@@ -24,8 +23,8 @@ def makers(data: PlotData) -> PanelMakers:
     result = data.result
     return {
         "periods": lambda: production.periods(result, data.plant),
-        "losses": lambda: _losses("losses", "cause", causes.losses(result)),
-        "equipment": lambda: _losses_by_component(result),
+        "losses": lambda: _losses(data, "losses", "cause", causes.losses(result)),
+        "equipment": lambda: _losses_by_component(data),
         "line": lambda: production.line(result),
         "buffers": lambda: production.buffers(result),
         "availability": lambda: _curves(
@@ -137,18 +136,19 @@ def _outages(data: PlotData, name: str, measure: str, what: str) -> Panel | None
     return _pareto(words, what, headlines.in_falling_order(data.result, measure))
 
 
-def _losses(name: str, by: str, shares: list[Estimate]) -> Panel | None:
+def _losses(data: PlotData, name: str, by: str, shares: list[Estimate]) -> Panel | None:
     caption = (
         f"The share of the lost output that is put down to each {by}, with what is lost through "
         "deratings, ramps and buffers. The bars add up to all of it."
-    )
-    return _pareto((name, f"Lost output by {by}", caption), "lost output", shares)
+    ) + f" {causes.THROUGH_BUFFERS}" * bool(data.plant.buffers)
+    words = name, f"Lost output by {by}", caption
+    return _pareto(words, "lost output", shares) if len(shares) > 1 else None
 
 
-def _losses_by_component(result: Estimates) -> Panel | None:
-    shares = causes.losses_by_component(result)
-    says_more = len(shares) < len(causes.losses(result))
-    return _losses("equipment", "component", shares) if says_more else None
+def _losses_by_component(data: PlotData) -> Panel | None:
+    shares = causes.losses_by_component(data.result)
+    says_more = len(shares) < len(causes.losses(data.result))
+    return _losses(data, "equipment", "component", shares) if says_more else None
 
 
 def _pareto(words: tuple[str, str, str], what: str, found: list[Estimate]) -> Panel | None:
