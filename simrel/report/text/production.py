@@ -130,8 +130,8 @@ def period_table(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
         return [title if digits.is_percentile(measure) else shown_in.after(title), *cells]
 
     for piece in split_to_fit(list(map(column, columns)), WIDTH - max(map(len, labels))):
-        rows = list(zip(labels, *piece, strict=True))
-        yield TextTable(rows, "<" + ">" * len(piece), shares_widths=False)
+        body = list(zip(labels, *piece, strict=True))
+        yield TextTable(body, "<" + ">" * len(piece), shares_widths=False)
     if len(edges) > len(labels):
         yield f"These are the first {_MOST_PERIODS} of the {len(edges) - 1:,} periods."
     if result.confidence:
