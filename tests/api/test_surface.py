@@ -20,7 +20,7 @@ MEMBERS = {
     "Verification": f"{_RECORD} plot confidence agrees checks simulation solution",
     "Trace": f"{_RECORD} history",
     "Fit": f"{_SAVED} plot scenario",
-    "LivePlant": "state is_up output failure outage restoration",
+    "LivePlant": "state is_up output level failure outage restoration",
 }
 FUNCTIONS = "load check examples simulate trace embed solve verify compare sweep rank fit"
 

@@ -192,7 +192,10 @@ def test_a_buffers_name_stays_text(tmp_path):
 
 
 def test_a_timeline_shows_deratings_until_they_are_mended():
-    modes = {"foul": clockwork(2, 6, derates=0.5, online=True), "trip": clockwork(4, 1)}
+    modes = {
+        "foul": clockwork(2, 6, derates=0.5, online=True),
+        "trip": clockwork(4, 1, renews="all"),
+    }
     scenario = simrel.load(single({"modes": modes, "capacity": 2}))
     plant, up, failed = build_plant(scenario), Condition.DEGRADED, Condition.FAILED
     history = [

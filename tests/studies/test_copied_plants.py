@@ -17,7 +17,7 @@ MEANS = {
     *("availability", "unavailability", "in_maintenance", "degraded", "failure_frequency"),
     *("unit_availability", "point_availability", "reliability", *PHASES),
 }
-TOTALS = {"job_rate", "busy", "failure_share", "downtime_share"}
+TOTALS = {"loss_share", "job_rate", "busy", "failure_share", "downtime_share"}
 PER_FAILURE = {"mtbf", "mut", "mdt", "maintainability"}
 
 

@@ -58,6 +58,8 @@ def _changes(plant: Plant, history: list[Entry]) -> dict[str, list[tuple[float, 
     #: By unit: its state apart from deratings, and the modes in which it is derated.
     states: dict[int, str | None] = {}
     derated: dict[int, set[int]] = defaultdict(set)
+    #: An online job that has begun keeps its derating, whatever else renews the mode.
+    begun: set[int] = set()
     for time, happening, index, system in history:
         changes["system"].append((time, _SYSTEM.get(system)))
         if happening in _OF_NO_ACTIVITY:
@@ -74,7 +76,10 @@ def _changes(plant: Plant, history: list[Entry]) -> dict[str, list[tuple[float, 
         elif not job.derates:
             continue
         if happening is Happening.JOB_END:
-            derated[unit] -= {index, *activity.restarts}
+            begun.discard(index)
+            derated[unit] -= {index, *activity.restarts} - begun
+        elif happening is Happening.JOB_START and job.is_online:
+            begun.add(index)
         state = states.get(unit) or (_DERATED if derated[unit] else None)
         changes[plant.nodes[unit].name].append((time, state))
     return changes

@@ -13,7 +13,7 @@ from simrel.scenario.loading import document_of
 
 NOTHING_DOWN = "too little capacity, with nothing down"
 THROUGH_BUFFERS = (
-    "A loss goes to what is down when it comes, not to earlier stops that used the buffers up. "
+    "A loss goes to what is down when it comes, even if earlier stops used the buffers up. "
     "`simrel rank` says what an improvement would gain."
 )
 
