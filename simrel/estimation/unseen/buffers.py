@@ -23,6 +23,9 @@ _BALANCED = 1e-9
 #: the relaxation time and T the window. This share leaves about four tau in the warm-up.
 _SETTLED, _FAR_FROM_SETTLED = 0.15, 0.5
 _LENGTHENING = 3.0
+#: A rare, brief excursion also moves the mean, but falls between the marks. In a buffer that is
+#: slow, the levels at the marks go with the mean by more than this.
+_LEAST_CORRELATION = 0.3
 #: A spread below this share of the size is rounding.
 _ROUNDING = 1e-9
 
@@ -80,12 +83,23 @@ def lengthenings(plant: Plant, levels: Floats) -> Iterator[tuple[float, str]]:
     """
     if len(levels) < 3:
         return
-    of_level = levels[..., :3].var(axis=0, ddof=1).mean(axis=-1)
+    centred = levels - levels.mean(axis=0)
+    marks, mean = centred[..., :3], centred[..., 3]
+    of_level, of_mean = (marks**2).mean(axis=(0, 2)), (mean**2).mean(axis=0)
+    correlation = _correlation(mean, marks.sum(axis=-1))
     if plant.schedules:
-        # A window starts and ends in the same season, so this leaves the seasons out.
-        of_level = np.minimum(of_level, (levels[..., 2] - levels[..., 0]).var(axis=0, ddof=1) / 2)
-    of_mean = levels[..., 3].var(axis=0, ddof=1)
-    for buffer, whole, left in zip(plant.buffers, of_level, of_mean, strict=True):
-        if left > _SETTLED * whole and whole > (_ROUNDING * buffer.size) ** 2:
-            factor = math.inf if left > _FAR_FROM_SETTLED * whole else _LENGTHENING
-            yield factor, f"`{buffer.name_in_file}` is so large that its level is slow to settle"
+        # A window starts and ends in the same season, so the change leaves the seasons out.
+        change = marks[..., 2] - marks[..., 0]
+        of_level = np.minimum(of_level, (change**2).mean(axis=0) / 2)
+        correlation = np.maximum(correlation, _correlation(mean, change))
+    is_slow = (of_mean > _SETTLED * of_level) & (correlation > _LEAST_CORRELATION)
+    for at, buffer in enumerate(plant.buffers):
+        if is_slow[at] and of_level[at] > (_ROUNDING * buffer.size) ** 2:
+            factor = math.inf if of_mean[at] > _FAR_FROM_SETTLED * of_level[at] else _LENGTHENING
+            yield factor, f"the level of `{buffer.name_in_file}` is slow to settle"
+
+
+def _correlation(one: Floats, other: Floats) -> Floats:
+    """Pearson's, along the first axis, of values whose means are 0."""
+    scale = np.sqrt((one**2).sum(axis=0) * (other**2).sum(axis=0))
+    return np.asarray((one * other).sum(axis=0) / np.where(scale > 0, scale, 1))
