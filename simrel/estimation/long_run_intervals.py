@@ -122,26 +122,23 @@ class LongRunIntervals:
         can_begin = bool(increments.short_time) or nominal.may_fall_short(plant)
         spells = self._rate(sums["spells"], increments.spells * can_begin)
         yield from rows("shortfall_frequency", ["system"], spells)
-        names = [*structure.indexes_by_name(structure.loss_causes(plant)), "system"]
+        causes = structure.indexes_by_name(structure.loss_causes(plant))
+        names = [*causes, "system"]
         place = {name: at for at, name in enumerate(self.measures.by_cause.names)}
         is_possible = np.append(np.ones(len(names) - 1), nominal.may_fall_short(plant))
         has_others = is_possible.sum() - is_possible > 0
-        increment = max(increments.lost_output, self._sampled_loss_increment())
+        instants = sums["loss_instants"]
+        rare = increments.hardly_sampled(float(instants.a / max(1, instants.b)))
+        of_name = [rare[at].max() for at in causes.values()]
+        unseen = max(of_name, default=0.0)
+        own = np.maximum(increments.lost_output, [*of_name, 0]) * is_possible
         share = shares(
             sums["loss_share"][[place[name] for name in names]],
-            (increment * is_possible, increment * has_others),
+            (own, max(increments.lost_output, unseen) * has_others),
             self.confidence,
-            min(increment, increments.standstill),
+            unseen,
         )[0]
         yield from rows("loss_share", names, share)
-
-    def _sampled_loss_increment(self) -> float:
-        """The causes of a loss are found at a sample of instants, each of which stands for many.
-
-        The error of the sampled total shows how much one instant may count for.
-        """
-        sums = self.sums["sampled_loss"]
-        return float(sums.sum_of_squares(1, 1) / sums.b) if sums.b > 0 else 0.0
 
     def _of_buffers(self) -> Iterator[Estimate]:
         increments, sums, by_buffer = self.increments, self.sums, self.measures.by_buffer
@@ -266,6 +263,9 @@ class LongRunIntervals:
     def _cost_increment(self, with_revenue: bool = False) -> float:
         plant, increments = self.plant, self.increments
         revenue = plant.revenue + plant.full_sales if with_revenue else 0
-        duration = max(increments.down[0], increments.lost_output * (revenue > plant.revenue))
+        duration = increments.lost_output if revenue > plant.revenue else increments.down[0]
+        if plant.has_production:
+            # Its unseen loss is of the capacity at stake, which may be less than its down time.
+            duration = max(duration, increments.down[0])
         outage = duration * (plant.downtime_cost + revenue)
         return float(self.measures.prices.of_one_job(increments, outage))

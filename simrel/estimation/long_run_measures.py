@@ -89,7 +89,7 @@ class LongRunMeasures:
                 "lost_output": _with_the_rest(lost_output, operating[:, 0]),
                 "short_time": _with_the_rest(short_time, operating[:, 0]),
                 "spells": (windows.spells, time[:, 0]),
-                "sampled_loss": (windows.losses.sum(axis=1), lost_output),
+                "loss_instants": (windows.loss_instants[:, 0], windows.loss_instants[:, 1]),
                 "loss_share": _against_the_rest(self.by_cause(windows.losses, 1)),
             }
         if self.plant.buffers:

@@ -146,6 +146,16 @@ def test_replications_do_not_share_an_error_in_the_sample_of_causes():
     assert holds(result["loss_share", "b.failure"], 0.25)
 
 
+def test_a_rare_cause_that_the_sample_of_causes_missed_is_allowed_for():
+    units = {f"u{n}": markov(8000, 2, capacity=1) for n in range(400)}
+    plant = series(units | {"rare": markov(1e5, 200, capacity=1)}, stops_together=True)
+    results = [simrel.simulate(plant, seed=seed, replications=16, **LONG_RUN) for seed in range(8)]
+    shares = [each["loss_share", "rare.failure"] for each in results]
+    missed = [each for each in shares if each.value == 0]
+    assert missed
+    assert all(holds(each, 1 / 51) for each in missed)
+
+
 def test_a_system_that_is_never_seen_down_is_judged_by_its_output():
     units, loads = {10: (12, 400, 20)}, [60, 95, 105, 80]
     plant = generators(units, {"values": loads, "step": 6})

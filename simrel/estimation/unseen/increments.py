@@ -74,7 +74,8 @@ class Increments:
 
         down = np.maximum(down, busy * np.minimum(1, rates * means.away))
         of_any_unit = self._beneath(down + undetected)
-        loss = float(((down + undetected) * outages.at_stake).max())
+        self._observed, self._losses = observed, (down + undetected) * outages.at_stake
+        loss = float(self._losses.max())
         down *= [job.takes_unit or not job.derates for job in plant.job_types]
         #: By reported node: failures, down time, maintenance, degraded running and up time.
         can_fail = self._has(lambda job: job.fails_unit or job.kind is Kind.SWITCH)
@@ -128,6 +129,22 @@ class Increments:
         steps = sum(len(each.values) / 2 / each.period for each in profiles)
         has_slack = bool(self.degraded[0])
         return steps + has_slack * float(job_rates.sum())
+
+    def hardly_sampled(self, weight: float) -> Floats:
+        """By job type: the loss that one more of its outages may add, if few were in the sample.
+
+        Causes are found at a sample of the instants, each of which counts for `weight` of them. A
+        whole outage may be one instant.
+        """
+        means, observed, loss = self._means, self._observed, self._losses
+        assert observed.worked is not None
+        enough, has_work = _OFTEN * max(1, weight), means.work > 0
+        is_rare = np.where(
+            has_work, observed.worked < enough * means.work, means.due_rate * observed.time < enough
+        )
+        # A shock has no outage of its own. It has those of the modes that it strikes.
+        own = np.where(has_work, loss * self.lost_output / (loss.max() or 1), self.lost_output)
+        return np.asarray(own * is_rare * max(1, weight))
 
     def of_phase(self, phase: Phase) -> Floats:
         """By reported node: down time in that phase."""
