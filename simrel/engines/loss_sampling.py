@@ -7,7 +7,7 @@ the arithmetic in `kernel/tallies/shortfall.py`.
 
 from simrel.engines import streams
 from simrel.model.plant import Plant
-from simrel.model.production import Varies
+from simrel.model.production import Line, Varies
 
 #: A replication may spend this many steps for each event, and this many more. A step is a look at
 #: one member of a block.
@@ -30,6 +30,11 @@ def needs_ideal_line(plant: Plant) -> bool:
     """Whether the buffers' levels would change even with nothing down."""
     flows_vary = any(each.varies in {Varies.DEMAND, Varies.CAPACITY} for each in plant.schedules)
     return flows_vary and any(buffer.size for buffer in plant.buffers)
+
+
+def gauge(line: Line, events: int, replication_key: int) -> int:
+    """The station at which the loss is measured until the next instant."""
+    return line.gauges[int(streams.uniform(replication_key - events) * len(line.gauges))]
 
 
 def weight(steps: int, short_instants: int, events: int, replication_key: int) -> int:

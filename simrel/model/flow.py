@@ -49,9 +49,11 @@ def limits(
     return list(map(Limits, supply, room))
 
 
-def limiting_stations(line: Line, holding: Container[int], with_room: Container[int]) -> range:
-    """The stations whose capacities limit the flow at the gauge, apart from the demand."""
-    first, end = line.gauge, line.gauge + 1
+def limiting_stations(
+    line: Line, gauge: int, holding: Container[int], with_room: Container[int]
+) -> range:
+    """The stations whose capacities limit the flow at that one, apart from the demand."""
+    first, end = gauge, gauge + 1
     while first and line.stations[first].buffer not in holding:
         first -= 1
     while end < len(line.stations) and line.stations[end].buffer not in with_room:

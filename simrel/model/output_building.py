@@ -5,8 +5,6 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from simrel.model.production import FULL_SCALE, Buffer, Line, Schedule, Station, Varies
 from simrel.scenario import schema
 from simrel.scenario.checks import capacities
@@ -15,6 +13,7 @@ from simrel.scenario.values.profiles import Profile, mean_within, peak_of
 
 #: A capacity is rounded once for itself, and once each for a derating and a ramp.
 _ROUNDINGS_PER_NODE = 4
+_SAME_CAPACITY = 1e-13
 
 
 class OutputBuilder:
@@ -96,13 +95,13 @@ class OutputBuilder:
         last_buffer = len(self._buffer_at) - 1 if ends_in_buffer else None
         end = len(stations)
         is_held = ends_in_buffer or stations[-1].is_unlimited or not self._buffer_at
-        gauge = end if is_held or self.document.system.demand else self._bottleneck()
+        gauges = (end,) if is_held or self.document.system.demand else self._bottlenecks(stations)
         stations.append(Station(None, last_buffer, range(end, end + 1), FULL_SCALE))
         return Line(
             tuple(stations),
             self._buffers(),
             self._rounded_down(self._peak_demand),
-            gauge,
+            gauges,
             _ROUNDINGS_PER_NODE * len(self._node),
             self.document.system.wear == "output",
         )
@@ -179,7 +178,11 @@ class OutputBuilder:
         ]
         return [replace(each, buffer=buffer) for each in stations[:1]] + stations[1:]
 
-    def _bottleneck(self) -> int:
+    def _bottlenecks(self, stations: list[Station]) -> tuple[int, ...]:
+        """The first station of each stage whose full capacity is the least."""
         full = capacities.full_capacities(self.document)
         names = [name for _, names in self._stages() for name in names]
-        return int(np.argmin([self._of_station(name, full) for name in names]))
+        most = [self._of_station(name, full) for name in names]
+        slowest = min(most) * (1 + _SAME_CAPACITY)
+        tied = (each for each, own in zip(stations, most, strict=True) if own <= slowest)
+        return tuple(dict.fromkeys(each.stage.start for each in tied))

@@ -88,12 +88,13 @@ class Line:
     #: The greatest demand, in `FULL_SCALE`.
     peak_demand: int
     #: The station at which lost output is measured. It is the demand, unless nothing holds the
-    #: last stage back. It is then the bottleneck, which can never catch up.
-    gauge: int
+    #: last stage back. It is then the bottleneck, which can never catch up. Equal bottlenecks lose
+    #: the same in the long run, but each blames its neighbours most, so they take turns at random.
+    gauges: tuple[int, ...]
     #: Flows that differ by no more than this differ by rounding alone.
     rounding: int
     wears_by_output: bool = False
 
     @property
     def is_held_to_demand(self) -> bool:
-        return self.gauge == len(self.stations) - 1
+        return self.gauges == (len(self.stations) - 1,)

@@ -10,7 +10,7 @@ from simrel.engines.interface import Account
 from simrel.engines.kernel.engine import KernelEngine
 from simrel.engines.reference.engine import ReferenceEngine
 from simrel.model.building import build_plant
-from tests.plants import clockwork, parallel, series, single
+from tests.plants import clockwork, markov, parallel, series, single
 
 AGES = 1e9
 
@@ -222,3 +222,13 @@ def test_a_live_plant_follows_the_steps_of_a_demand_that_it_meets():
     plant = simrel.embed(single(clockwork(AGES, 1, capacity=3), demand=demand), env)
     env.run(until=3.5)
     assert plant.output() == 2
+
+
+def test_like_machines_of_a_line_that_can_catch_up_share_the_loss_alike():
+    """The line looks the same from either end."""
+    machines = {name: markov(100, 10, capacity=1) for name in "ab"}
+    plant = line(machines, {"table": {"size": 10}}, ["a", "table", "b"])
+    result = simrel.simulate(plant, only="long-run", confidence=0.9999, precision=0.02)
+    share, lost = result["loss_share", "a.failure"], result["lost_output"]
+    assert 0.48 < share.low < 0.5 < share.high < 0.52
+    assert lost.low < 1 - 0.855772 < lost.high

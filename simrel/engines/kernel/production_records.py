@@ -32,7 +32,10 @@ class Line:
     #: The stations that have changed since the flows were worked out lie in this range.
     first_stale: int
     last_stale: int
+    #: The gauge whose turn it is, and where `lists` has them all.
     gauge: int
+    gauges: int
+    gauge_count: int
     rounding: Int64
     wears_by_output: bool
     demand: Int64

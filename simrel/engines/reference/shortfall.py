@@ -25,7 +25,7 @@ class Shortfall:
         self._whole_steps, self._steps_per_defect = loss_sampling.steps_of(self.plant)
         self._steps = self._whole_steps
         self._short_instants = self._sampled = self._weight = self._since = 0
-        self._gap = 0.0
+        self._gauge, self._gap = line.line.gauges[0], 0.0
         self._gap_cause: int | None = None
 
     @property
@@ -49,7 +49,9 @@ class Shortfall:
     def note(self) -> None:
         """Take the flows as they stand at the end of an instant."""
         state, is_short = self.state, self.undelivered > 0
-        unmet = state.demand - self._line.flows[self._line.line.gauge]
+        if len((line := self._line.line).gauges) > 1:
+            self._gauge = loss_sampling.gauge(line, state.tallies.events, state.replication_key)
+        unmet = state.demand - self._line.flows[self._gauge]
         self._unmet.add(unmet - self._unmet.value)
         self._short.add(is_short - self._short.value)
         self._weight = 0
@@ -74,14 +76,14 @@ class Shortfall:
         if not self._weight:
             return
         time, self._since = self._weight * (state.hours.now - self._since) * TICK, state.hours.now
-        now, gauged = self._snapshot(), self._line.flows[line.gauge]
+        now, gauged = self._snapshot(), self._line.flows[self._gauge]
         self._steps = self._whole_steps + len(now.defects) * self._steps_per_defect
-        stations = flow.limiting_stations(line, state.holding, state.with_room)
+        stations = flow.limiting_stations(line, self._gauge, state.holding, state.with_room)
         target, weights = losses.weigh_defects(self.plant, now, stations, state.demand, gauged)
         explained = target - gauged if weights and target - gauged > line.rounding else 0
         delayed = 0
         if ideal and self._gap_cause is not None:
-            delayed = max(0, min(state.demand, ideal.flows[line.gauge]) - max(target, gauged))
+            delayed = max(0, min(state.demand, ideal.flows[self._gauge]) - max(target, gauged))
             self._blame(self._gap_cause, time * delayed)
         self._losses[-1] += time * (state.demand - gauged - explained - delayed)
         for cause, weight in weights.items():

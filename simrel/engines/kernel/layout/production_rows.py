@@ -41,7 +41,9 @@ class ProductionRows:
         return row | {
             "last_station": len(line.stations) - 1,
             "ideal": max(0, count - len(line.stations)),
-            "gauge": line.gauge,
+            "gauge": line.gauges[0],
+            "gauges": self.allocator.listed(line.gauges),
+            "gauge_count": len(line.gauges),
             "rounding": line.rounding,
             "wears_by_output": line.wears_by_output,
             "demand": line.peak_demand,

@@ -4,7 +4,7 @@ from simrel.engines.kernel.jit.compiling import inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.record_dtypes import Bits
 from simrel.engines.kernel.records import Sim
-from simrel.engines.kernel.schedule.draws import mix
+from simrel.engines.kernel.schedule.draws import mix, uniform
 from simrel.engines.kernel.schedule.operating_clocks import is_open, operating_time
 from simrel.engines.kernel.tallies.output_and_phases import accrue_derived
 from simrel.engines.loss_sampling import FREE_STEPS, STEPS_PER_EVENT
@@ -15,6 +15,9 @@ def note_shortfall(sim: Sim) -> None:
     """Take the flows as they stand at the end of an instant."""
     head, line, shortfall = sim.head, sim.line, sim.shortfall
     if sim.has_production:
+        if line.gauge_count > 1 and sim.call.is_long_run:
+            turn = int(uniform(head.replication_key - Bits(head.events)) * line.gauge_count)
+            line.gauge = sim.lists[line.gauges + turn]
         unmet = line.demand - sim.stations[line.gauge].flow
         undelivered = line.demand - sim.stations[line.last_station].flow
     else:
