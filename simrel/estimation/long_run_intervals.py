@@ -128,7 +128,7 @@ class LongRunIntervals:
         is_possible = np.append(np.ones(len(names) - 1), nominal.may_fall_short(plant))
         has_others = is_possible.sum() - is_possible > 0
         instants = sums["loss_instants"]
-        rare = increments.hardly_sampled(float(instants.a / max(1, instants.b)))
+        rare = increments.hardly_sampled(float(instants.a) / max(1, float(instants.b)))
         of_name = [rare[at].max() for at in causes.values()]
         unseen = max(of_name, default=0.0)
         own = np.maximum(increments.lost_output, [*of_name, 0]) * is_possible
