@@ -12,6 +12,8 @@ from simrel.model.production import Line, Varies
 #: A replication may spend this many steps for each event, and this many more. A step is a look at
 #: one member of a block.
 STEPS_PER_EVENT, FREE_STEPS = 4, 20_000
+#: A plant without production may spend only a small part of that, so that it keeps its speed.
+_PLAIN_STEP_COST = 24
 #: The real levels have parted from the ideal ones if they have by this share of the buffers' size.
 LEAST_GAP = 1e-9
 
@@ -23,7 +25,8 @@ def steps_of(plant: Plant) -> tuple[int, int]:
     for node in reversed(range(plant.system)):
         paths = (len(plant.block(each).members) + above[each] for each in plant.holders[node])
         above[node] = min(whole, sum(paths))
-    return whole, max(above) + len(plant.line.stations if plant.line else ())
+    cost = 1 if plant.has_production else _PLAIN_STEP_COST
+    return cost * whole, cost * (max(above) + len(plant.line.stations if plant.line else ()))
 
 
 def needs_ideal_line(plant: Plant) -> bool:

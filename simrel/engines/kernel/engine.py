@@ -49,6 +49,10 @@ class KernelEngine:
         self._types = np.array([activity.type.index for activity in plant.activities])
         self._components = np.array(plant.component_of_unit)
         self._reported, self._watched = np.array(plant.reported), np.array(plant.watched)
+        #: Tallies that never change in this plant are read once.
+        self._no_output: dict[str, Floats] = {}
+        if not (plant.line or plant.has_production):
+            self._no_output = self._of_output(self.layout.tables(self.layout.fresh, 0))
 
     def interrupt(self) -> None:
         self.halt[0] = True
@@ -138,7 +142,7 @@ class KernelEngine:
             travelled=under_way[callouts],
             stores=np.column_stack([stores[name] for name in _STORE_TALLIES]),
             phases=sim.derived["time_in"][split, 1:],
-            **self._of_output(sim),
+            **self._no_output or self._of_output(sim),
         )
 
     def _of_output(self, sim: Any) -> dict[str, Floats]:
