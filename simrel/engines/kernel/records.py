@@ -141,6 +141,8 @@ class Node:
     time_in: Annotated[Rows[float], 4]
     failures: Int64
     failed_at: float
+    #: The activity that its last outage is put down to.
+    down_by: int
     #: Where its counts of restorations begin in `counts`.
     restored: int
     #: The links to the blocks that hold it.
@@ -378,8 +380,6 @@ class Derived:
     is_reported: bool
     is_changed: bool
     next_changed: int
-    #: The activity that its last outage is put down to.
-    down_by: int
     #: Its output with nothing down, and in the last of the `trial_outputs`.
     nominal: Int64
     trial: Int64

@@ -79,7 +79,7 @@ def _uncover(sim: Sim, index: int) -> None:
     for at in range(first, buffer.station):
         node = sim.stations[at].node
         if not sim.stations[at].is_outlet and sim.nodes[node].condition > DEGRADED:
-            sim.head.cause, block = sim.derived[node].down_by, sim.stations[at].block
+            sim.head.cause, block = sim.nodes[node].down_by, sim.stations[at].block
             while block != NONE:
                 tell_blocks(sim, node, sim.nodes[node].condition)
                 mark_changed(sim, node)

@@ -103,7 +103,7 @@ def _through_line(sim: Sim, is_nominal: bool) -> int:
 @compiled
 def _weigh_node(sim: Sim, index: int, by_gain: bool) -> None:
     """Those of one node: each by what mending it would give back, or else all alike."""
-    node, down_by = sim.nodes[index], sim.derived[index].down_by
+    node, down_by = sim.nodes[index], sim.nodes[index].down_by
     if node.member_count == 0 and node.condition > DEGRADED:
         _weigh(sim, index, node.down_for, down_by, by_gain)
     elif sim.has_production and node.member_count == 0 and node.condition == DEGRADED:

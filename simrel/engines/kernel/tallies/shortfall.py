@@ -1,6 +1,6 @@
 """Output below the demand: how much, how often, and at which instants its causes are found."""
 
-from simrel.engines.kernel.jit.compiling import inlined
+from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.record_dtypes import Bits
 from simrel.engines.kernel.records import Sim
@@ -28,7 +28,7 @@ def note_shortfall(sim: Sim) -> None:
         _note_change(sim, unmet, undelivered)
 
 
-@inlined
+@compiled
 def _note_change(sim: Sim, unmet: int, undelivered: int) -> None:
     head, shortfall = sim.head, sim.shortfall
     if sim.has_production:

@@ -25,13 +25,8 @@ def set_condition(sim: Sim, index: int, condition: int, is_tallied: bool) -> Non
         node.failures += condition == FAILED
     if max(condition, node.condition) > DEGRADED:
         mark_changed(sim, index)
-        if (
-            sim.has_extras
-            and sim.tallies_all
-            and sim.head.has_output
-            and node.condition <= DEGRADED
-        ):
-            sim.derived[index].down_by = sim.head.cause
+        if sim.has_extras and sim.tallies_all:
+            node.down_by = sim.head.cause if node.condition <= DEGRADED else node.down_by
     node.condition = condition
 
 
