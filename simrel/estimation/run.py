@@ -29,6 +29,7 @@ _OVERHEAD = 1.4
 #: Several plants share this many default budgets.
 _DEFAULTS_PER_STUDY = 2
 _RESERVED_SHARE = 0.02
+_LARGE_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -198,5 +199,8 @@ def _shortfall(estimators: list[Estimator], budget: float, plants: int) -> Short
         remedy += ", or more." if len(known) < len(short) else "."
     clauses = "; ".join(found.what for found in short.values())
     remedy = " ".join([*(found.advice for found in short.values() if found.advice), remedy])
-    text = f"The budget of events ({budget * plants:,.0f}) does not suffice: {clauses}. {remedy}"
+    starts = sum(each.spent - each.events for each in estimators) / budget
+    used = f", of which starting replications took {min(starts, 1):.0%}" * (starts > _LARGE_SHARE)
+    total = f"{budget * plants:,.0f}{used}"
+    text = f"The budget of events ({total}) does not suffice: {clauses}. {remedy}"
     return Shortfall(text, needed)
