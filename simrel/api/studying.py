@@ -119,12 +119,13 @@ def sweep(
     varied = [f"{key}={','.join(map(write_value, values))}" for key, values in axes.items()]
     flags = {"vary": varied, "measure": measures, "exact": exact}
     command = command_line("sweep", [scenario], settings, asked, **flags)
+    plants = [case.plant for _, case in points.values()]
     found = Sweep(
         **shared_facts(evaluation, scenario=scenario, command=command),
         _results=dict(zip(points, evaluation.results, strict=True)),
         _axes=axes,
         settings={label: point for label, (point, _) in points.items()},
-        _shown=sweeping.chosen_rows(evaluation.results, measures),
+        _shown=sweeping.chosen_rows(evaluation.results, measures, plants, settings),
     )
     return _finished(evaluation.interrupted, found)
 

@@ -7,7 +7,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from simrel.errors import ScenarioError, suggestion
+from simrel.estimation.settings import Settings
 from simrel.model.measures import HIGHER_IS_BETTER, MEASURES, Estimate, Key
+from simrel.model.plant import Plant
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import document_of
 from simrel.scenario.overrides import write_value
@@ -15,6 +17,7 @@ from simrel.studies import emphasis
 from simrel.studies.alternatives import Alternatives, paired_difference
 from simrel.studies.comparing import judged
 from simrel.studies.grids import Axes
+from simrel.studies.missing_rows import why_missing
 
 _MOST_NAMES = 8
 
@@ -29,7 +32,9 @@ def read_measure(text: str) -> tuple[str, str | None]:
     return measure, of or None
 
 
-def chosen_rows(results: Sequence[Estimates], asked: Sequence[str]) -> list[list[Key]]:
+def chosen_rows(
+    results: Sequence[Estimates], asked: Sequence[str], plants: Sequence[Plant], settings: Settings
+) -> list[list[Key]]:
     """For each measure to show, its rows. The best point is judged by the first measure."""
     if not asked:
         usual = ["profit", "throughput", "availability", "mtsf", "mean_availability"]
@@ -41,7 +46,12 @@ def chosen_rows(results: Sequence[Estimates], asked: Sequence[str]) -> list[list
         asked = [each for each in usual if any(each in result for result in results)][:3]
         # The profit leaves out the capital, so that must be seen beside it.
         asked += ["capital"] * any("capital" in result for result in results)
-    chosen = [_rows(results, *read_measure(text)) for text in asked]
+    measures = [read_measure(text) for text in asked]
+    given = {each.measure for result in results for each in result}
+    for measure in (measure for measure, _ in measures if measure not in given):
+        reason = why_missing(measure, plants, settings)
+        raise ScenarioError(" ".join([f"--measure {measure}: {reason}", *results[0].warnings]))
+    chosen = [_rows(results, *each) for each in measures]
     if not chosen:
         raise ScenarioError(" ".join(["there is nothing to show.", *results[0].warnings]))
     return chosen
@@ -50,12 +60,6 @@ def chosen_rows(results: Sequence[Estimates], asked: Sequence[str]) -> list[list
 def _rows(results: Sequence[Estimates], measure: str, of: str | None) -> list[Key]:
     rows = {each.key: each for result in results for each in result if each.measure == measure}
     names = list(dict.fromkeys(each.of for each in rows.values()))
-    if not names:
-        needs = "prices, capacities, a crew, --horizon or --times"
-        if measure.startswith("period_"):
-            needs = "--horizon and --period, prices or capacities"
-        reason = f"the plant has no such rows; it may need {needs}."
-        raise ScenarioError(" ".join([f"--measure {measure}: {reason}", *results[0].warnings]))
     pattern = re.escape(of or "*").replace(r"\*", ".*")
     wanted = [name for name in names if re.fullmatch(pattern, name)]
     if not wanted:
