@@ -199,8 +199,7 @@ class _Description:
         plant, run, money = self.plant, self.document.run, self.words.money
         yield from self.production.remarks()
         if plant.revenue_per_output:
-            amount = self.production.output_unit
-            each = f"per {amount}" if amount else "a unit"
+            each = self.production.per_amount
             yield f"Output up to the demand earns {money(plant.revenue_per_output)} {each}."
         if plant.revenue:
             yield f"Up time earns {money(plant.revenue)} per {self.unit}."
@@ -208,7 +207,7 @@ class _Description:
             yield f"Down time costs {money(plant.downtime_cost)} per {self.unit}."
         if plant.capital is not None:
             stock = ", with the stores' first stock" * (plant.capital != plant.capital_cost)
-            yield f"The capital is {money(plant.capital)}{stock}."
+            yield f"The capital is {self.words.total(plant.capital)}{stock}."
         if rate := self.document.system.discount_rate:
             yield f"In the net present value, money is discounted by {percent(rate)} a year."
         if run.horizon:

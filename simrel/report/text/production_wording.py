@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator
 
 from simrel.errors import listed, printable
@@ -22,6 +23,13 @@ class ProductionWording:
     def __init__(self, document: schema.Document, plant: Plant, words: Wording) -> None:
         self.document, self.plant, self.words = document, plant, words
         self.unit, self.output_unit = words.unit, printable(document.output_unit).strip()
+
+    @property
+    def per_amount(self) -> str:
+        """What follows a price. The singular of a plural cannot be guessed safely."""
+        if re.match(r"[a-z]{2,}[^su\W]s\b|pcs\b|lbs\b", self.output_unit, re.IGNORECASE):
+            return f"for each of the {self.output_unit}"
+        return f"per {self.output_unit}" if self.output_unit else "a unit"
 
     def rate(self, amount: float | Profile, each: str = "") -> str:
         """An output per unit time."""
@@ -113,8 +121,8 @@ class ProductionWording:
             yield f"The plant has {len(copies):,} of these."
         cost = (table.capital_cost or 0) + (table.capital_cost_per_size or 0) * size
         if table.capital_cost_per_size is not None:
-            each = f"per {self.output_unit}" if self.output_unit else "a unit"
-            yield f"Capital cost: {money(cost)}, at {money(table.capital_cost_per_size)} {each}."
+            price = f"{money(table.capital_cost_per_size)} {self.per_amount}"
+            yield f"Capital cost: {self.words.total(cost)}, at {price}."
         elif table.capital_cost is not None:
             yield f"Capital cost: {money(cost)}."
 

@@ -22,6 +22,10 @@ class Wording:
     def money(self, amount: float, digits: int = 12) -> str:
         return f"{plain(amount, digits)} {printable(self.currency)}".strip()
 
+    def total(self, amount: float) -> str:
+        """A sum that was worked out, to the cent or else to six digits."""
+        return self.money(amount, min(12, max(6, len(f"{abs(amount):.0f}") + 2)))
+
     def law(self, law: laws.Law) -> str:
         if law.sd == 0:
             return f"exactly {as_given(law.mean, self.unit)}"
