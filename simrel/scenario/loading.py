@@ -15,9 +15,11 @@ from simrel.errors import KeyPath, Problem, ScenarioError, listed, suggestion
 from simrel.scenario import bundled, factor_warnings, scenario_files, schema, unchecked
 from simrel.scenario.checks.advice import advice
 from simrel.scenario.checks.consistency import consistency_problems
+from simrel.scenario.checks.header_units import OutputColumn, header_unit_warnings
 from simrel.scenario.checks.keys import key_problems
 from simrel.scenario.checks.limits import tabulation_problems
 from simrel.scenario.checks.names import name_problems, reached
+from simrel.scenario.checks.profile_timing import timing_warnings
 from simrel.scenario.checks.schema_errors import validate
 from simrel.scenario.overrides import Changes, Edit
 from simrel.scenario.unchecked import Raw
@@ -26,6 +28,7 @@ from simrel.scenario.values.profile_files import ProfileFiles, with_keys_for_fla
 from simrel.scenario.values.profile_keys import file_column
 
 if TYPE_CHECKING:
+    from simrel.scenario.parts_lists import PartsList
     from simrel.tables.series import Series
 
 
@@ -45,6 +48,8 @@ class Scenario:
     _reading_warnings: tuple[str, ...] = field(repr=False)
     _origin: "Origin" = field(repr=False)
     _files: ProfileFiles = field(repr=False)
+    #: The parts list's column of capacities.
+    _capacities: OutputColumn | None = field(repr=False)
     _effects: tuple[factor_warnings.FactorEffect, ...] = field(default=(), repr=False)
 
     @property
@@ -140,27 +145,43 @@ def _open(source: object) -> Scenario:
         written = unchecked.plain_copy(parsed)
         folder = Path() if text is None else Path(where).parent
         files = ProfileFiles(folder.absolute())
-        tables, parts_warnings, document = _checked_with_parts(written, folder, files)
+        tables, parts_warnings, document, capacities = _checked_with_parts(written, folder, files)
     except ScenarioError as error:
         raise ScenarioError(error.problems, where) from None
     files.drop_tables()
     reading_warnings = (*file_warnings, *parts_warnings)
     name = document.name or Path(where).stem
     origin = Origin(None, written) if text is None else Origin(where, text)
-    warnings = (*reading_warnings, *_file_warnings(tables, files), *advice(document))
+    warnings = (
+        *reading_warnings,
+        *_file_warnings(document, tables, files, capacities),
+        *advice(document),
+    )
     return Scenario(
-        name, "base", warnings, where, document, tables, reading_warnings, origin, files
+        name, "base", warnings, where, document, tables, reading_warnings, origin, files, capacities
     )
 
 
-def _checked_with_parts(
-    written: Raw, folder: Path, files: ProfileFiles
-) -> tuple[Raw, list[str], schema.Document]:
+class _Checked(NamedTuple):
+    tables: Raw
+    warnings: list[str]
+    document: schema.Document
+    capacities: OutputColumn | None
+
+
+def _checked_with_parts(written: Raw, folder: Path, files: ProfileFiles) -> _Checked:
     """Lists from before some keys were read may have columns of those names, and must open."""
 
-    def attempt(skipped: Sequence[str]) -> tuple[Raw, list[str], schema.Document]:
-        tables, warnings = _with_parts(unchecked.plain_copy(written), folder, skipped)
-        return tables, warnings, _check_with_variants(tables, files)
+    def attempt(skipped: Sequence[str]) -> _Checked:
+        tables = unchecked.plain_copy(written)
+        if not (parts := _with_parts(tables, folder, skipped)):
+            return _Checked(tables, [], _check_with_variants(tables, files), None)
+        try:
+            document = _check_with_variants(parts.tables, files)
+        except ScenarioError as error:
+            problems = (parts.rows.pointed_to(each, written) for each in error.problems)
+            raise ScenarioError(problems) from None
+        return _Checked(parts.tables, parts.warnings, document, parts.capacities)
 
     try:
         return attempt(())
@@ -171,24 +192,30 @@ def _checked_with_parts(
 
         for skipped in keys_to_skip(folder / name, written):
             with contextlib.suppress(ScenarioError):
-                tables, warnings, document = attempt(skipped)
-                keys, cause = listed([f"`{key}`" for key in skipped], "or"), fault.problems[0]
-                told = f"No {keys} is read from the parts list, as that fails: {cause}."
-                return tables, [told, *warnings], document
+                checked = attempt(skipped)
+                told = _skipping_warning(skipped, fault.problems[0])
+                return checked._replace(warnings=[told, *checked.warnings])
         raise
 
 
-def _with_parts(tables: Raw, folder: Path, skipped: Sequence[str]) -> tuple[Raw, list[str]]:
-    """Add the tables of the parts list. The scenario's own keys override its rows."""
+def _skipping_warning(skipped: Sequence[str], cause: Problem) -> str:
+    # `mode` is skipped along with any other key, so it is named only where it is the cause.
+    keys = listed([f"`{key}`" for key in skipped if key != "mode"] or ["`mode`"], "or")
+    outcome = " Until then every failure stops its unit altogether." * ("derates" in skipped)
+    return f"No {keys} is read from the parts list, as that fails: {cause}.{outcome}"
+
+
+def _with_parts(tables: Raw, folder: Path, skipped: Sequence[str]) -> "PartsList | None":
+    """The parts list, if there is one, with the scenario's own keys merged over its rows."""
     if not isinstance(name := tables.get("components_from"), str):
         if "parts_list" in tables and name is None:
             message = "has no effect without `components_from`; add that, or remove this"
             raise ScenarioError([Problem(("parts_list",), message)])
-        return tables, []
+        return None
     from simrel.scenario.parts_lists import read_parts
 
-    parts, warnings = read_parts(folder / name, tables, skipped)
-    edit = Edit(parts)
+    parts = read_parts(folder / name, tables, skipped)
+    edit, warnings = Edit(parts.tables), parts.warnings
     edit.merge(tables)
     system = edit.document.setdefault("system", {})
     if isinstance(system, dict) and not (
@@ -199,7 +226,7 @@ def _with_parts(tables: Raw, folder: Path, skipped: Sequence[str]) -> tuple[Raw,
         components = unchecked.table(edit.document, "components")
         system["series"] = [*blocks, *(name for name in components if name not in held)]
         warnings.append("`[system]` names no members, so all components are taken to be in series.")
-    return edit.document, warnings
+    return parts._replace(tables=edit.document)
 
 
 def _read(name: str) -> tuple[Raw, list[str], str]:
@@ -224,7 +251,7 @@ def _with_changes(scenario: Scenario, variant: str, changes: Changes) -> Scenari
         warnings=(
             *reading_warnings,
             *factor_warnings.warnings_for(effects),
-            *_file_warnings(edit.document, scenario._files),
+            *_file_warnings(document, edit.document, scenario._files, scenario._capacities),
             *advice(document),
         ),
         _effects=effects,
@@ -241,11 +268,17 @@ def _series_in(tables: Raw, files: ProfileFiles) -> Iterator[tuple[str, "Series"
     return ((each.file, files.series(each)) for each in dict.fromkeys(map(file_column, profiles)))
 
 
-def _file_warnings(tables: Raw, files: ProfileFiles) -> list[str]:
+def _file_warnings(
+    document: schema.Document, tables: Raw, files: ProfileFiles, capacities: OutputColumn | None
+) -> list[str]:
     notes = (
         f"{file}: {note}" for file, each in _series_in(tables, files) for note in each.warnings
     )
-    return [with_keys_for_flags(note).removesuffix(".") + "." for note in dict.fromkeys(notes)]
+    return [
+        *(with_keys_for_flags(note).removesuffix(".") + "." for note in dict.fromkeys(notes)),
+        *dict.fromkeys(header_unit_warnings(document, tables, files, capacities)),
+        *timing_warnings(document, tables, files),
+    ]
 
 
 def _time_unit(tables: Raw) -> str:

@@ -1,5 +1,6 @@
 """`components_from`: a table with a row for each component, or for each failure mode."""
 
+import contextlib
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,13 +10,16 @@ from typing import Any, NamedTuple
 
 from simrel.errors import Problem, ScenarioError, dotted, listed, shown, suggestion
 from simrel.scenario import unchecked
+from simrel.scenario.checks.header_units import OutputColumn
+from simrel.scenario.checks.parts_rows import PartsRows
 from simrel.scenario.checks.schema_errors import validate
 from simrel.scenario.schema import PartsListTable
 from simrel.scenario.unchecked import Raw
 from simrel.scenario.values.profile_files import with_keys_for_flags
 from simrel.tables import numbers
-from simrel.tables.headers import Header, matches, output_period, unit_named
+from simrel.tables.headers import Header, matches, unit_named
 from simrel.tables.locating import read_table
+from simrel.tables.output_units import output_unit
 from simrel.tables.sources import FileOptions
 from simrel.tables.table import Table, text_of
 from simrel.tables.vocabulary import folded, patterns, plain, ranks, says
@@ -77,6 +81,14 @@ _IF_UNREAD = {
 }
 
 
+class PartsList(NamedTuple):
+    #: The tables `components` and `blocks` of a scenario.
+    tables: Raw
+    warnings: list[str]
+    rows: PartsRows
+    capacities: OutputColumn | None
+
+
 class _Row(NamedTuple):
     number: int
     mode: str | None
@@ -108,18 +120,15 @@ def _named_columns(columns: Mapping[str, Any], within: str = "") -> dict[str, st
     return headers
 
 
-def read_parts(path: Path, scenario: Raw, skipped: Sequence[str] = ()) -> tuple[Raw, list[str]]:
-    """The list as the tables `components` and `blocks` of a scenario, and warnings.
-
-    The `skipped` keys get a column only if the scenario names one.
-    """
+def read_parts(path: Path, scenario: Raw, skipped: Sequence[str] = ()) -> PartsList:
+    """The `skipped` keys get a column only if the scenario names one."""
     try:
         keys = validate(PartsListTable, scenario.get("parts_list", {}), "h")
     except ScenarioError as error:
         raise ScenarioError([each.under("parts_list") for each in error.problems]) from None
     named_headers = dict.fromkeys(skipped, "") | _named_columns(keys.columns)
     try:
-        return _read(path, keys, named_headers, scenario)
+        return _read(path, keys, named_headers, scenario, skipped)
     except ScenarioError as error:
         raise ScenarioError(
             [Problem(("components_from",), _with_keys_for_flags(f"{path}: {error}"))]
@@ -218,8 +227,12 @@ def _check_laws(table: Table, columns: dict[str, int], name: str, row: _Row, ove
 
 
 def _read(
-    path: Path, keys: PartsListTable, named_headers: dict[str, str], scenario: Raw
-) -> tuple[Raw, list[str]]:
+    path: Path,
+    keys: PartsListTable,
+    named_headers: dict[str, str],
+    scenario: Raw,
+    skipped: Sequence[str],
+) -> PartsList:
     table = _table(path, keys, named_headers)
     columns = _find_columns(table, named_headers)
     _drop_doubtful_deratings(table, columns, named_headers)
@@ -229,6 +242,7 @@ def _read(
         _check_percent(table, columns["derates"], mark)
     components: Raw = {}
     notes: list[str] = []
+    places = PartsRows(path.name)
     by_component = _rows_by_component(table, columns, mark)
     if "mode" in columns.keys() - named_headers and _modes_are_remarks(by_component, scenario):
         del columns["mode"]
@@ -244,17 +258,45 @@ def _read(
             except ScenarioError as error:
                 raise ScenarioError(f"row {row.number:,}: {error}") from None
         components[name] = _component(name, rows, override)
+        _note_rows(places, name, rows)
         notes += _blanks_below(table, columns, name, rows, components[name] | override)
+    _note_blank_blocks(places, by_component, components)
     if not (blocks := _blocks(components, scenario)) and "block" in columns:
         del columns["block"]
-    notes = [*notes[:_MOST_NOTES], *_unused_columns(table, columns)]
+    notes = [*notes[:_MOST_NOTES], *_unused_columns(table, columns, skipped)]
     notes += [
         f"row {rows[0]:,} is left out as {reason}" for reason, rows in table.set_aside.items()
     ]
-    return {"components": components} | ({"blocks": blocks} if blocks else {}), [
+    tables = {"components": components} | ({"blocks": blocks} if blocks else {})
+    warnings = [
         *map(_with_keys_for_flags, table.warnings),
         *(f"{path.name}: {note}." for note in notes),
     ]
+    capacities = None
+    if any("capacity" in each for each in components.values()):
+        header = table.headers[columns["capacity"]]
+        # Cells that have periods of their own need no header that can be read.
+        with contextlib.suppress(ScenarioError):
+            capacities = OutputColumn(path.name, header.text, output_unit(header))
+    return PartsList(tables, warnings, places, capacities)
+
+
+def _note_rows(places: PartsRows, name: str, rows: list[_Row]) -> None:
+    for row in rows:
+        for key in row.values:
+            mode = ("modes", row.mode) if row.mode and key in (*_LAWS, *_MODE_KEYS) else ()
+            places.rows.setdefault(("components", name, *mode, key), row.number)
+
+
+def _note_blank_blocks(
+    places: PartsRows, by_component: dict[str, list[_Row]], components: Raw
+) -> None:
+    above = None
+    for name, rows in by_component.items():
+        if "block" in components[name]:
+            above = components[name]["block"]
+        elif above:
+            places.below_blocks["components", name] = rows[0].number, above
 
 
 def _drop_doubtful_deratings(
@@ -377,8 +419,11 @@ def _blocks(components: Raw, scenario: Raw) -> Raw:
     return {name: each for name, each in blocks.items() if name not in written} if is_meant else {}
 
 
-def _unused_columns(table: Table, columns: dict[str, int]) -> Iterator[str]:
-    unused = [at for at in range(len(table.headers)) if at not in columns.values()]
+def _unused_columns(table: Table, columns: dict[str, int], skipped: Sequence[str]) -> Iterator[str]:
+    # A column that was skipped has a warning of its own, which gives the cause.
+    known = [pattern for key in skipped if key != "mode" for pattern in VOCABULARY[key]]
+    told = {*columns.values(), *(at for each in matches(table.headers, known) for at in each)}
+    unused = [at for at in range(len(table.headers)) if at not in told]
     if unused:
         titles = listed([table.title(at) for at in unused])
         yield f"columns {titles} are not used; `parts_list.columns` can give one a key"
@@ -433,7 +478,7 @@ def _amount(key: str, header: Header, cell: Any, mark: str) -> float | str:
         remedy = "; write the number alone, and its unit in the header" * (key == "capacity")
         raise ScenarioError(f"{shown(cell)} under `{header.text}` is not a number{remedy}")
     if key == "capacity" and (
-        period := output_period(header) or (header.unit and f"1 {header.unit}")
+        period := output_unit(header).period or (header.unit and f"1 {header.unit}")
     ):
         return f"{bare!r} per {period}"
     if last == "rate" and (period := _period(header)):

@@ -65,19 +65,6 @@ def read_header(text: str) -> Header:
     return Header(text, " ".join(words), unit, remark)
 
 
-def output_period(header: Header) -> str | None:
-    """The period of an output, from a header such as `(t/day)` or `(m3 per h)`."""
-    text = folded(header.text).replace("_", " ")
-    if match := re.search(rf"(?:/|\bper\b) *({units.NUMBER})? *([^\W\d]*)", text):
-        if unit := unit_named(match[2]):
-            return f"{match[1] or 1} {unit}"
-        if match[2] not in {"unit", "machine", "kw", "mw", "gw"}:
-            raise ScenarioError(
-                f"the unit of `{header.text}` is not known; write one such as (t/h)"
-            )
-    return None
-
-
 def matches(headers: Sequence[Header], patterns: Sequence[str]) -> list[list[int]]:
     """For each pattern that fits some header, the columns whose headers it fits."""
     by_pattern = (

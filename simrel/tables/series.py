@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from simrel.errors import ScenarioError, shown
 from simrel.tables import numbers, time_columns
-from simrel.tables.headers import output_period, unit_named
+from simrel.tables.headers import unit_named
 from simrel.tables.locating import ERROR_VALUE
 from simrel.tables.numbers import Floats
+from simrel.tables.output_units import OutputUnit, output_unit
 from simrel.tables.table import Table, text_of
 
 #: A profile in percent has a value above this, and one in shares has none.
@@ -26,10 +27,11 @@ class Series:
     digest: str
     values: Floats
     row_numbers: NDArray[np.int64]
-    #: What the header says that the values are per, such as "1 day".
-    period: str | None
-    #: What the seconds from row to row may be, if the table has dates or times of day.
-    spacings: tuple[float, ...]
+    header: str
+    #: What the header says that the values are in.
+    unit: OutputUnit
+    #: Each way to read the table's dates or times, if it has any.
+    starts: tuple[time_columns.Start, ...]
     warnings: tuple[str, ...]
 
 
@@ -47,16 +49,20 @@ def read_series(table: Table, name: str | None, decimal: str | None) -> Series:
     time_columns.refuse_footer(table, column)
     mark = numbers.decimal_mark(table, [column], [], decimal)
     values, notes = _numbers(table, column, mark)
-    spacings, time_notes = time_columns.spacings(table, column)
-    notes += time_notes if spacings else _empty_rows(table)
+    starts, time_notes = time_columns.timing(table, column)
+    notes += time_notes if any(each.spacing for each in starts) else _empty_rows(table)
     notes += [
         f"row {rows[0]:,} is left out as {reason}"
         for reason, rows in table.set_aside.items()
         if reason != "a comment"
     ]
-    period = output_period(table.headers[column])
-    digest = hashlib.sha256(values.astype("<f8").tobytes() + (period or "").encode()).hexdigest()
-    return Series(digest, values, table.row_numbers, period, spacings, (*table.warnings, *notes))
+    header = table.headers[column]
+    unit = output_unit(header)
+    digest = hashlib.sha256(
+        values.astype("<f8").tobytes() + (unit.period or "").encode()
+    ).hexdigest()
+    warnings = (*table.warnings, *notes)
+    return Series(digest, values, table.row_numbers, header.text, unit, starts, warnings)
 
 
 def _only_column(table: Table) -> int:

@@ -95,5 +95,20 @@ def months() -> dict[str, int]:
 
 
 @cache
+def weekdays() -> list[dict[str, int]]:
+    """For each language, the days from Monday as 0, by each prefix of two letters or more."""
+    return [
+        {
+            name[:length]: number
+            for number, names in enumerate(file["weekdays"].splitlines())
+            for name in names.split()
+            for length in range(2, len(name) + 1)
+        }
+        for file in _files()
+        if "weekdays" in file
+    ]
+
+
+@cache
 def listed_under(key: str) -> frozenset[str]:
     return frozenset(word for file in _files() for word in file.get(key, "").split())

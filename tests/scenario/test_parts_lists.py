@@ -216,6 +216,38 @@ def test_a_list_of_the_first_release_keeps_its_rows(listed, column, cells, cause
     assert simrel.solve(scenario).estimates == right
 
 
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        ("30,5", r"write 0.3, or put % in the header \(parts.csv, row 3\)"),
+        ("0,5", r"must be above 0.*\(parts.csv, row 3\)"),
+        ("0.3,-5", r"cannot be negative.*\(parts.csv, row 3\)"),
+    ],
+)
+def test_a_bad_value_is_traced_to_its_row(listed, cells, message):
+    with pytest.raises(simrel.ScenarioError, match=message):
+        listed(f"Part,Mode,MTBF,MTTR,Derates,Capacity\np,seal,9,1,,\np,shaft,7,2,{cells}")
+
+
+def test_a_value_of_the_scenario_is_not_blamed_on_a_row(listed):
+    with pytest.raises(simrel.ScenarioError) as caught:
+        listed("Part,MTBF,MTTR,Count\np,9,1,2", "components.p.count = 0")
+    assert "row" not in str(caught.value)
+
+
+def test_a_skipped_column_has_one_warning_with_the_fix(listed):
+    table = "Part,MTBF,MTTR,Capacity,Derates\np,9,1,5,30"
+    [warning] = listed(table, 'system.series = ["p"]').warnings
+    assert "write 0.3, or put % in the header (parts.csv, row 2)" in warning
+
+
+def test_a_merged_cell_of_blocks_is_pointed_to(listed):
+    table = "Block,Part,Mode,MTBF,MTTR\ntrain,a,x,9,1\n,,y,9,1\n,b,z,9,1"
+    with pytest.raises(simrel.ScenarioError, match=r"blank in row 4 of parts\.csv.*`train` above"):
+        listed(table, 'system.series = ["train"]')
+    assert not listed(table, 'system.series = ["train", "b"]').warnings
+
+
 def test_a_named_column_of_capacities_must_be_sound(listed):
     with pytest.raises(simrel.ScenarioError, match="under `Size` is not a number"):
         listed("Name,MTBF,MTTR,Size\np,9,1,5 kW", 'parts_list.columns.capacity = "Size"')

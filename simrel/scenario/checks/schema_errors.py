@@ -40,8 +40,10 @@ def validate(
     model: type[T], table: Mapping[str, Any], time_unit: str, files: ProfileFiles | None = None
 ) -> T:
     """The table as a `model`, or a `ScenarioError` with everything that is wrong in it."""
+    output_unit = str(table.get("output_unit", "")) if isinstance(table, Mapping) else ""
+    context = {"time_unit": time_unit, "output_unit": output_unit, "files": files}
     try:
-        return model.model_validate(table, context={"time_unit": time_unit, "files": files})
+        return model.model_validate(table, context=context)
     except ValidationError as error:
         problems = [problem for detail in error.errors() for problem in _explain(model, detail)]
         raise ScenarioError(problems) from None

@@ -10,6 +10,7 @@ from simrel import units
 from simrel.errors import ScenarioError, shown, suggestion
 from simrel.laws import Law
 from simrel.scenario.values import hours, law_parameters, scipy_laws
+from simrel.scenario.values.output_text import without_amount
 from simrel.scenario.values.profile_keys import Quantity, read_profile
 from simrel.scenario.values.profiles import Profile
 
@@ -155,7 +156,16 @@ def _or_profile(reader: Reader, quantity: Quantity) -> PlainValidator:
     def validate(value: object, info: ValidationInfo) -> Any:
         assert info.context is not None
         unit = info.context["time_unit"]
+
+        def bare(output: object) -> object:
+            assert info.context is not None
+            if not quantity.is_rate:
+                return output
+            return without_amount(output, info.context["output_unit"], unit)
+
         if isinstance(value, dict):
+            if isinstance(listed := value.get("values"), list) and str in set(map(type, listed)):
+                value = value | {"values": [*map(bare, listed)]}
             return read_profile(value, quantity, unit, info.context["files"])
         if isinstance(value, list):
             raise ScenarioError(
@@ -163,7 +173,7 @@ def _or_profile(reader: Reader, quantity: Quantity) -> PlainValidator:
             )
         if isinstance(value, str) and re.search(r"(?i)\.(csv|tsv|txt|xlsx?|ods)$", value):
             raise ScenarioError(f'for a file write `{{ from = {shown(value)}, step = "1 h" }}`')
-        return reader(value, unit)
+        return reader(bare(value), unit)
 
     return PlainValidator(validate)
 

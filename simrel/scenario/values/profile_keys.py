@@ -140,14 +140,14 @@ def _listed_values(values: object, quantity: Quantity, unit: str) -> NDArray[np.
 
 def _per_unit(series: "Series", quantity: Quantity, unit: str, file: str) -> float:
     """The factor from the period in the column's header to the scenario's unit of time."""
-    if series.period is None:
+    if series.unit.period is None:
         return 1.0
     if not quantity.is_rate:
         raise ScenarioError(
-            f"{file}: the column is per {series.period}, but a {quantity.noun} is a plain factor, "
-            "1 as usual; choose another `column`"
+            f"{file}: the column is per {series.unit.period}, but a {quantity.noun} is a plain "
+            "factor, 1 as usual; choose another `column`"
         )
-    return units.read_rate(f"1 per {series.period}", unit)
+    return units.read_rate(f"1 per {series.unit.period}", unit)
 
 
 def _check_values(
@@ -176,12 +176,21 @@ def _check_values(
         raise ScenarioError(f"the {noun} is 0 at all times; {remedy}")
 
 
+def _spacing_text(seconds: float) -> str | None:
+    """Months and years differ in length by a few days."""
+    for unit in ("year", "month"):
+        count = round(seconds / units.SECONDS[unit])
+        if count and abs(seconds - count * units.SECONDS[unit]) < 2.5 * units.SECONDS["day"]:
+            return f"{count} {unit}" + "s" * (count > 1)
+    return units.duration_text(datetime.timedelta(seconds=seconds))
+
+
 def _check_spacing(series: "Series", seconds: float, file: str) -> None:
     from simrel.tables.time_columns import TOLERANCE
 
-    if series.spacings and all(abs(each - seconds) > TOLERANCE * each for each in series.spacings):
-        usual = datetime.timedelta(seconds=series.spacings[0])
-        apart = "1 month" if 28 <= usual.days <= 31 else units.duration_text(usual)
+    spacings = [each.spacing for each in series.starts if each.spacing]
+    if spacings and all(abs(each - seconds) > TOLERANCE * each for each in spacings):
+        apart = _spacing_text(spacings[0])
         raise ScenarioError(
             f'the times in {file} are {apart} apart; write `step = "{apart}"`, or take the times '
             "out of the file if each row is meant to hold for another length of time"
