@@ -143,8 +143,8 @@ class LongRunIntervals:
     def _of_buffers(self) -> Iterator[Estimate]:
         increments, sums, by_buffer = self.increments, self.sums, self.measures.by_buffer
         sizes, copies = self.measures.buffer_sizes, by_buffer.counts
-        content = by_buffer(increments.depth * increments.recovery)
-        unseen = content * increments.rarity
+        content = by_buffer(increments.depth * increments.unmet_recovery)
+        unseen = by_buffer(increments.depth * increments.recovery) * increments.rarity
         share = shares(sums["level"], (content, content), self.confidence, unseen)[0]
         yield from rows("level", by_buffer.names, share.scaled(sizes / copies))
         recovery = by_buffer(increments.recovery) / copies

@@ -82,7 +82,9 @@ def _simulated(case: Case, outcome: Outcome, settings: Settings) -> Estimates:
         horizon=settings.horizon,
         period=settings.period,
         events=outcome.events,
-        warnings=case.scenario.warnings + _on_periods(outcome.warnings, outcome, settings),
+        warnings=case.scenario.warnings
+        + _on_periods(outcome.warnings, outcome, settings)
+        + _on_discounting(case.plant, settings),
         confidence=settings.confidence,
         precision=None if settings.replications else settings.precision,
         estimates=outcome.estimates,

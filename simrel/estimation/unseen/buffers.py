@@ -28,6 +28,8 @@ _LENGTHENING = 3.0
 _LEAST_CORRELATION = 0.3
 #: A spread below this share of the size is rounding.
 _ROUNDING = 1e-9
+#: A run has met a wall often once it has spent this many long outages there.
+_OFTEN = 30
 
 
 class Excursions(NamedTuple):
@@ -37,24 +39,29 @@ class Excursions(NamedTuple):
     depth: Floats
     #: How long the buffer then takes to recover.
     recovery: Floats
+    #: How much of that time to allow for in its mean level. A level that often goes from wall to
+    #: wall has shown its excursions, and only a longer outage is left to meet.
+    unmet: Floats
 
 
 def excursions(plant: Plant, outage: float, observed: Observed, longest: float) -> Excursions:
     """Those that an `outage` of that length begins. None lasts beyond `longest`."""
     if not plant.buffers:
-        return Excursions(np.zeros(0), np.zeros(0))
+        return Excursions(*np.zeros((3, 0)))
     assert plant.line is not None
     sizes = np.array([buffer.size for buffer in plant.buffers])
     in_a_row = np.full(len(sizes), float(_OUTAGES_IN_A_ROW))
     if observed.buffers is None or observed.stations is None or not observed.time:
         depth = np.minimum(sizes, in_a_row * outage * nominal.peak_demand(plant))
-        return Excursions(depth, np.where(depth > 0, longest, 0))
+        return Excursions(depth, *[np.where(depth > 0, longest, 0)] * 2)
     with np.errstate(divide="ignore", invalid="ignore"):
         at_walls = observed.buffers[:, 1:3].sum(axis=1) / observed.time
         in_a_row = np.maximum(in_a_row, 1 / at_walls)
         depth = np.fmin(sizes, in_a_row * outage * nominal.peak_demand(plant))
         recovery = depth / np.array([*_turned_away(plant, observed)])
-    return Excursions(depth, np.where(depth > 0, np.minimum(recovery, longest), 0))
+        recovery = np.where(depth > 0, np.minimum(recovery, longest), 0)
+        visits = observed.buffers[:, 1:3].min(axis=1) / outage
+        return Excursions(depth, recovery, np.fmin(recovery, outage + recovery * _OFTEN / visits))
 
 
 def _turned_away(plant: Plant, observed: Observed) -> Iterator[float]:

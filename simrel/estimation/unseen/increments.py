@@ -110,7 +110,9 @@ class Increments:
         #: The share of an excursion to allow for, as the run has hardly met an outage so long.
         self.rarity = min(1.0, self.standstill / outage) if outage else 0.0
         #: By buffer: how far its level may be thrown, and for how long.
-        self.depth, self.recovery = excursions(plant, outage, observed, self.longest)
+        self.depth, self.recovery, self.unmet_recovery = excursions(
+            plant, outage, observed, self.longest
+        )
         if not (plant.buffers and outage):
             return 1.0
         lasts = min(horizon, float(self.depth.max()) / nominal.peak_demand(plant))
