@@ -61,8 +61,8 @@ def tie_width(plant: Plant, time: float) -> float:
 
 
 def first_roles(block: Block) -> Roles:
-    waiting = len(block.members) - block.needed
-    return (Role.ON_DUTY,) * block.needed + (Role.WAITING,) * waiting
+    places = range(len(block.members))
+    return tuple(Role.ON_DUTY if at < block.needed else Role.WAITING for at in places)
 
 
 def member_conditions(

@@ -254,3 +254,20 @@ def test_many_like_units_that_share_a_store_and_a_repairer():
     result = simrel.solve(plant, only="long-run")
     assert result.states == len(weights)
     assert result["availability"].value == pytest.approx(up, rel=1e-9)
+
+
+@pytest.mark.parametrize("needed", [2, 5, 7])
+def test_lumped_units_of_which_many_are_needed_beside_a_group(needed):
+    """The crew joins the two parts in one chain. It is never short, so they are independent."""
+    cold = {"standby": "cold", "crew": "c"}
+    pumps = {"pumps": markov(300, 9, count=8, needed=needed, **cold)}
+    power = {"grid": markov(50, 5, crew="c"), "diesels": markov(20, 4, count=2, needed=1, **cold)}
+    blocks = {"blocks": {"power": {"parallel": list(power), "needed": 1, "standby": "cold"}}}
+
+    def availability(components, members):
+        plant = series(components, {"c": {"size": 11}}) | {"system": {"series": members}}
+        result = simrel.solve(plant | (blocks if "power" in members else {}), only="long-run")
+        return result["availability"].value
+
+    apart = availability(pumps, ["pumps"]) * availability(power, ["power"])
+    assert availability(pumps | power, ["pumps", "power"]) == pytest.approx(apart, rel=1e-10)
