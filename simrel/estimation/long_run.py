@@ -166,6 +166,9 @@ class LongRunEstimator(Estimator):
             return None
         affordable = left / stage.length
         if not self.settings.replications and min(wanted, affordable) > _MOST_ADDED * stage.count:
+            if self.plant.has_production:
+                # Rare losses make a first forecast far too high. What is missing can be added.
+                wanted = min(wanted, affordable) / (_MOST_ADDED - 1)
             total = wanted if 2 * wanted < affordable else affordable
             count = _REPLICATIONS if total >= _REPLICATIONS else stage.count
             huge = min(total * min(1, stage.length / _LONGEST_WANTED), _MOST_REPLICATIONS)
