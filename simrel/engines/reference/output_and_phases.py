@@ -19,9 +19,10 @@ class OutputTracker:
         #: By node.
         self.values = self._outputs.values
 
-    def update(self, changed: set[int]) -> None:
+    def update(self, changed: set[int]) -> bool:
+        """Returns whether the system's output has changed."""
         self._outputs.stale |= changed
-        self._outputs.refresh()
+        return self.plant.system in self._outputs.refresh()
 
     def _output(self, node: int) -> int:
         state, plant = self.state, self.plant

@@ -86,7 +86,7 @@ class Replication:
         assert self._outputs is not None
         assert self.line is not None
         # A user's process may ask before the plant has settled.
-        self._outputs.update(self.state.changed)
+        self.line.is_stale |= self._outputs.update(self.state.changed)
         return self.line.delivered_in(self.ahead)
 
     def advance(
@@ -164,7 +164,6 @@ class Replication:
         self._ageing.update(state.changed)
         self._dispatcher.update(state.changed)
         if self._outputs and self.line:
-            self._outputs.update(state.changed)
-            self.line.is_stale = True
+            self.line.is_stale |= self._outputs.update(state.changed) or self.plant.has_production
         state.phase_changes |= state.changed
         state.changed.clear()

@@ -52,6 +52,8 @@ class Shortfall:
         if len((line := self._line.line).gauges) > 1:
             self._gauge = loss_sampling.gauge(line, state.tallies.events, state.replication_key)
         unmet = state.demand - self._line.flows[self._gauge]
+        if not (unmet or is_short or self._unmet.value or self._is_in_spell or self._short.value):
+            return
         self._unmet.add(unmet - self._unmet.value)
         self._short.add(is_short - self._short.value)
         self._weight = 0
