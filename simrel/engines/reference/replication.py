@@ -6,16 +6,16 @@ from collections.abc import Callable, Sequence
 import simpy
 
 from simrel.engines.interface import Entry, Totals
-from simrel.engines.reference.accounts import Accounts
 from simrel.engines.reference.ageing import Ageing
 from simrel.engines.reference.blocks import BlockSettler
 from simrel.engines.reference.dispatcher import Dispatcher
-from simrel.engines.reference.line import LineFlow
 from simrel.engines.reference.output_and_phases import OutputTracker, PhaseTracker
-from simrel.engines.reference.profiles import ProfileFollower
-from simrel.engines.reference.ramps import RampTimer
+from simrel.engines.reference.production.accounts import Accounts
+from simrel.engines.reference.production.line import LineFlow
+from simrel.engines.reference.production.profiles import ProfileFollower
+from simrel.engines.reference.production.ramps import RampTimer
+from simrel.engines.reference.production.shortfall import Shortfall
 from simrel.engines.reference.shocks import ShockProcess
-from simrel.engines.reference.shortfall import Shortfall
 from simrel.engines.reference.standby import StandbySwitching
 from simrel.engines.reference.state import PlantState
 from simrel.engines.reference.timers import NEVER, TICK, AfterReactions, Steps, ticks

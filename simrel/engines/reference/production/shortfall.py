@@ -1,9 +1,9 @@
 """Tallies the output that is lost, and what it is put down to."""
 
 from simrel.engines import loss_sampling, streams
-from simrel.engines.reference.ideal_line import IdealLine
-from simrel.engines.reference.line import LineFlow
 from simrel.engines.reference.output_and_phases import OutputTracker
+from simrel.engines.reference.production.ideal_line import IdealLine
+from simrel.engines.reference.production.line import LineFlow
 from simrel.engines.reference.state import PlantState
 from simrel.engines.reference.tallies import Level
 from simrel.engines.reference.timers import TICK

@@ -4,10 +4,10 @@ from heapq import heappush
 
 from simrel.engines.interface import Happening
 from simrel.engines.loss_sampling import needs_ideal_line
-from simrel.engines.reference.buffers import Tank, set_net_flows
-from simrel.engines.reference.ideal_line import IdealLine
 from simrel.engines.reference.output_and_phases import OutputTracker
-from simrel.engines.reference.profiles import ProfileFollower
+from simrel.engines.reference.production.buffers import Tank, set_net_flows
+from simrel.engines.reference.production.ideal_line import IdealLine
+from simrel.engines.reference.production.profiles import ProfileFollower
 from simrel.engines.reference.state import PlantState
 from simrel.engines.reference.tallies import Level, SojournTimes
 from simrel.model import flow

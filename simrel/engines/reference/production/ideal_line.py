@@ -6,7 +6,7 @@ ideal line tells how much would be lost anyway.
 
 from collections.abc import Callable
 
-from simrel.engines.reference.buffers import Tank, set_net_flows
+from simrel.engines.reference.production.buffers import Tank, set_net_flows
 from simrel.engines.reference.state import PlantState
 from simrel.model import flow, losses
 from simrel.model.production import Line

@@ -3,7 +3,7 @@
 import math
 
 from simrel.engines.reference.dispatcher import Dispatcher
-from simrel.engines.reference.shortfall import Shortfall
+from simrel.engines.reference.production.shortfall import Shortfall
 from simrel.engines.reference.state import PlantState
 from simrel.engines.reference.timers import TICK
 from simrel.model.production import FULL_SCALE
