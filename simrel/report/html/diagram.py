@@ -165,6 +165,8 @@ def _arrangement(block: Block) -> str:
             words.append({0.0: "cold", 1.0: "hot"}.get(block.standby.dormancy, "warm") + " standby")
     elif block.buffers:
         words.append("a line, in the order of flow")
+    elif block.in_series and len(block.members) > 1:
+        words.append(f"{len(block.members):,} members in series")
     elif len(block.members) > 1:
         words.append(f"all {len(block.members):,} needed")
     return ", ".join(words + ["stops together"] * block.stops_together)
