@@ -1,5 +1,8 @@
 """A plant for each of the kernel's builds."""
 
+import itertools
+from concurrent.futures import ProcessPoolExecutor
+
 import simrel
 from tests.plants import markov, single
 
@@ -8,6 +11,14 @@ PLANTS["production"] = single(markov(100, 1, stress=2))
 
 
 def compile_every_build():
-    for plant in PLANTS.values():
-        simrel.simulate(plant, only="mission", horizon=1, replications=2)
-        simrel.trace(plant, max_events=1)
+    """Into the cache on disk, two at a time, and the largest first."""
+    with ProcessPoolExecutor(2) as processes:
+        list(processes.map(_compile, itertools.product(reversed(PLANTS), (False, True))))
+
+
+def _compile(build):
+    name, with_history = build
+    if with_history:
+        simrel.trace(PLANTS[name], max_events=1)
+    else:
+        simrel.simulate(PLANTS[name], only="mission", horizon=1, replications=2)

@@ -127,7 +127,9 @@ class PlotData:
                     name: [e for e in rows if e.of == name and e.value is not None]
                     for name in names
                 }
-                if by_name["system"] and not any(map(_has_a_shape, by_name.values())):
+                # Behind a buffer or spare capacity such a curve is often mere noise.
+                is_flat = self.plant.has_production and not any(map(_has_a_shape, by_name.values()))
+                if by_name["system"] and is_flat:
                     return None
                 if by_name["system"]:
                     return Curves(

@@ -4,6 +4,7 @@ import pytest
 
 import simrel
 from simrel.model.building import build_plant
+from simrel.model.production import FULL_SCALE
 from tests.plants import markov
 from tests.scenario.test_bad_input import complaint
 
@@ -197,4 +198,4 @@ def test_a_variant_may_leave_a_buffer_out_or_bring_one_in():
 def test_an_outlet_above_all_other_capacities_keeps_its_size():
     """Half of it, during a ramp, is still more than the demand."""
     plant = build_plant(simrel.load(line("a tank", demand=80, capacity=500, ramp=RAMP)))
-    assert plant.output_scale == 500
+    assert plant.blocks[-1].capacity * plant.output_scale / FULL_SCALE == 500
