@@ -170,6 +170,7 @@ class Accounts:
     #: Where `values` has the cost of each activity's job.
     job_costs: int
     crew_count: int
+    has_prices: bool
     output_unit: float
     revenue: float
     revenue_per_output: float

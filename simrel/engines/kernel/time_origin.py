@@ -10,7 +10,7 @@ from simrel.engines.kernel.schedule import clocks, heaps
 from simrel.engines.kernel.schedule.in_transit import accrue_transit
 from simrel.engines.kernel.schedule.job_ends import bring_ends_forward
 from simrel.engines.kernel.schedule.operating_clocks import operating_time
-from simrel.engines.kernel.tallies.accounts import accrue_accounts
+from simrel.engines.kernel.tallies.accounts import accrue_accounts, accrue_undelivered
 from simrel.engines.kernel.tallies.losses import accrue_losses
 from simrel.engines.kernel.tallies.output_and_phases import accrue_derived
 from simrel.engines.kernel.tallies.state_times import accrue_job, accrue_node
@@ -57,7 +57,9 @@ def accrue_since_instant(sim: Sim) -> None:
         follow_gap(sim)
     if sim.has_extras and rarely(sim.shortfall.loss_weight > 0):
         accrue_losses(sim)
-    if rarely(sim.call.with_accounts):
+    if sim.has_production and sim.call.with_accounts and not sim.accounts.has_prices:
+        accrue_undelivered(sim)
+    elif rarely(sim.call.with_accounts):
         accrue_accounts(sim)
 
 

@@ -184,7 +184,8 @@ def _condition(sim: Sim, block: Node, working: int) -> int:
     members = block.members_in
     if working >= block.needed:
         # A sample does not tell the two apart, and most changes then stop at the first block.
-        tells_degraded = sim.tallies_all or sim.keeps_history
+        tallies_degraded = sim.call.is_long_run if sim.has_production else sim.tallies_all
+        tells_degraded = tallies_degraded or sim.keeps_history
         return DEGRADED if tells_degraded and members[FULL] != block.member_count else FULL
     in_maintenance = not sim.is_bare and members[MAINTENANCE] and not members[FAILED]
     return MAINTENANCE if in_maintenance else FAILED

@@ -58,6 +58,7 @@ class ProductionRows:
         plant = self.plant
         return {
             "job_costs": self.allocator.laws.store([each.type.cost for each in plant.activities]),
+            "has_prices": plant.priced,
             "crew_count": len(plant.crews),
             "output_unit": plant.output_scale / FULL_SCALE,
             "revenue": plant.revenue,

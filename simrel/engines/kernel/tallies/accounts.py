@@ -17,6 +17,15 @@ def finish(sim: Sim, index: int) -> None:
             sim.accounts.for_jobs += sim.values[sim.accounts.job_costs + index]
 
 
+@inlined
+def accrue_undelivered(sim: Sim) -> None:
+    """It is all that a plant without prices has to book."""
+    book = sim.accounts
+    short = sim.shortfall.undelivered * book.output_unit if is_open(sim) else 0.0
+    book.undelivered += short * (sim.head.now - book.since)
+    book.since = sim.head.now
+
+
 @compiled
 def accrue_accounts(sim: Sim) -> None:
     """Book what was paid in the last instant, and what has run on since."""
@@ -32,18 +41,17 @@ def accrue_accounts(sim: Sim) -> None:
         store = sim.stores[index]
         paid += store.ordered * store.cost
         running += store.on_shelf * store.holding_cost
-    undelivered = forgone = 0.0
+    forgone = 0.0
     if is_open(sim):
-        undelivered = sim.shortfall.undelivered * book.output_unit
-        forgone = undelivered * book.revenue_per_output
+        forgone = sim.shortfall.undelivered * book.output_unit * book.revenue_per_output
         if sim.nodes[head.system].condition > DEGRADED:
             running, forgone = running + book.downtime_cost, forgone + book.revenue
     lump, elapsed = paid - book.paid, head.now - book.since
-    book.undelivered += undelivered * elapsed
     book.cost += lump + running * elapsed
     factor = 1.0
     if book.discount:
         factor = math.exp(-book.discount * (head.origin + book.since))
         elapsed = -math.expm1(-book.discount * elapsed) / book.discount
     book.present_loss += factor * (lump + (running + forgone) * elapsed)
-    book.paid, book.since = paid, head.now
+    book.paid = paid
+    accrue_undelivered(sim)

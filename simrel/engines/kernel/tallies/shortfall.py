@@ -14,8 +14,12 @@ from simrel.engines.loss_sampling import FREE_STEPS, STEPS_PER_EVENT
 def note_shortfall(sim: Sim) -> None:
     """Take the flows as they stand at the end of an instant."""
     head, line, shortfall = sim.head, sim.line, sim.shortfall
+    if sim.has_production and not sim.call.is_long_run:
+        # The accounts need no more than this.
+        shortfall.undelivered = line.demand - sim.stations[line.last_station].flow
+        return
     if sim.has_production:
-        if line.gauge_count > 1 and sim.call.is_long_run:
+        if line.gauge_count > 1:
             turn = int(uniform(head.replication_key - Bits(head.events)) * line.gauge_count)
             line.gauge = sim.lists[line.gauges + turn]
         unmet = line.demand - sim.stations[line.gauge].flow
