@@ -34,7 +34,7 @@ _INTRODUCTION = """\
 
 simrel is checked against published studies, closed forms and its own exact solvers, which share no
 code with the compiled engine. The tests run a quick form of these checks. This command runs them in
-full and writes this page, in about an hour on two cores:
+full and writes this page, in one to two hours on two cores:
 
 ```sh
 python -m validation
