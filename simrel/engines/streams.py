@@ -8,7 +8,7 @@ import hashlib
 from collections.abc import Iterator
 from functools import lru_cache
 
-from simrel.model.plant import Activity
+from simrel.model.jobs import Activity
 
 STEP = 0x9E3779B97F4A7C15
 FIRST_MULTIPLIER = 0xBF58476D1CE4E5B9

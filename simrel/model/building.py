@@ -6,18 +6,9 @@ from typing import Any
 
 from simrel.laws import Exponential, Law
 from simrel.model.editing import ENDLESS
+from simrel.model.jobs import Activity, Crew, JobType, Kind, Store
 from simrel.model.output_building import OutputBuilder
-from simrel.model.plant import (
-    Activity,
-    Block,
-    Crew,
-    JobType,
-    Kind,
-    Plant,
-    Standby,
-    Store,
-    Unit,
-)
+from simrel.model.plant import Block, Plant, Standby, Unit
 from simrel.model.production import Ramp
 from simrel.scenario import schema, unchecked
 from simrel.scenario.checks.copies import written_out

@@ -4,7 +4,8 @@ from collections.abc import Callable, Container
 from dataclasses import replace
 
 from simrel.laws import Exponential
-from simrel.model.plant import Activity, JobType, Plant
+from simrel.model.jobs import Activity, JobType
+from simrel.model.plant import Plant
 
 #: The life of a mode that never fails: longer than any that a scenario can hold.
 ENDLESS = Exponential(1e45)

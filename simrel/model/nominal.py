@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from functools import lru_cache
 
-from simrel.model.plant import JobType, Kind, Plant
+from simrel.model.jobs import JobType, Kind
+from simrel.model.plant import Plant
 from simrel.model.production import FULL_SCALE, Varies
 from simrel.scenario.values.profiles import Profile
 

@@ -8,8 +8,8 @@ from enum import IntEnum
 from functools import cached_property
 
 from simrel.laws import Law
+from simrel.model.jobs import Activity, Crew, JobType, Kind, Store
 from simrel.model.production import FULL_SCALE, Buffer, Line, Ramp, Schedule, Varies
-from simrel.scenario.values.hours import Hours
 from simrel.scenario.values.profiles import Profile
 
 #: Times closer than this share of the time since the start are one instant...
@@ -58,121 +58,6 @@ class Duty(IntEnum):
     UNCHANGED = 1
     STARTING = 2
     RUNNING = 3
-
-
-class Kind(IntEnum):
-    """What raises a job, in the order in which they are taken at one instant."""
-
-    SWITCH = 0
-    INSPECTION = 1
-    TASK = 2
-    MODE = 3
-    SHOCK = 4
-
-    @cached_property
-    def is_planned(self) -> bool:
-        return self in {Kind.INSPECTION, Kind.TASK}
-
-
-@dataclass(frozen=True, slots=True)
-class Crew:
-    name: str
-    size: int
-    preempts: bool
-    restarts: bool
-    cost_per_time: float
-    cost_per_visit: float
-    callout: Law | None = None
-    hours: Hours | None = None
-    #: Per repairer and unit of calendar time.
-    salary: float = 0.0
-
-    @property
-    def working_share(self) -> float:
-        return self.hours.share if self.hours else 1.0
-
-
-@dataclass(frozen=True, slots=True)
-class Store:
-    name: str
-    stock: int
-    lead_time: Law
-    cost: float
-    holding_cost: float
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class JobType:
-    """A component's mode, task or inspection, a standby block's failed starts, or a shock."""
-
-    index: int
-    #: As in the file. Each copy of a component or block has its own job types, of these names.
-    name: str
-    kind: Kind
-    #: The node of the component or block. A common cause belongs to the system.
-    owner: int
-    #: Its table in the scenario, for messages.
-    path: tuple[str, ...]
-    #: The age at which it falls due. Calendar tasks and switches have none.
-    life: Law | None
-    #: How long the job takes; None if it is never done.
-    duration: Law | None
-    crew: int | None
-    priority: float
-    cost: float
-    every: float | None = None
-    hidden: bool = False
-    store: int | None = None
-    #: The share of their age that its job takes from the modes that it renews.
-    restores: float = 1.0
-    waits_for_cover: bool = False
-    detects: float = 1.0
-    #: Whether it is the shock that `beta` splits off a mode, which ages with its component.
-    is_beta: bool = False
-    #: For a mode that leaves its unit running: the share of the capacity that it takes, and
-    #: whether the unit also runs during the repair.
-    derates: float = 0.0
-    is_online: bool = False
-
-    @property
-    def fails_unit(self) -> bool:
-        return self.kind is Kind.MODE and not self.derates
-
-    @property
-    def is_planned(self) -> bool:
-        """Whether its job begins only while its unit runs."""
-        return self.kind.is_planned or self.derates > 0
-
-    @property
-    def takes_unit(self) -> bool:
-        """Whether its unit is in maintenance while the job is under way."""
-        is_lengthy = self.duration is not None and self.duration.mean > 0
-        if self.derates:
-            return not self.is_online and self.duration is not None
-        return self.kind is Kind.TASK or (self.kind is Kind.INSPECTION and is_lengthy)
-
-    @property
-    def is_instant_inspection(self) -> bool:
-        """An inspection that needs no repairer and no time is done when it falls due."""
-        return self.kind is Kind.INSPECTION and self.crew is None and not self.takes_unit
-
-
-@dataclass(frozen=True, slots=True)
-class Activity:
-    """A job type on one unit, or on one member of a standby block. It has one job at most."""
-
-    name: str
-    type: JobType
-    #: The unit, or the block of a switch or a shock.
-    node: int
-    #: The names that key its random streams.
-    stream: tuple[str, ...]
-    #: The activities whose age starts anew when this one's job ends.
-    restarts: tuple[int, ...] = ()
-    #: When it first falls due, if it goes by the calendar.
-    first: float = 0.0
-    #: For a shock: the modes that it fails.
-    strikes: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,7 +13,8 @@ from enum import IntEnum, auto
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from simrel.model.plant import SHIFT_SLACK, TIE_SHARE, Block, Condition, Crew, Duty, Plant
+from simrel.model.jobs import Crew
+from simrel.model.plant import SHIFT_SLACK, TIE_SHARE, Block, Condition, Duty, Plant
 from simrel.scenario.values.hours import Hours
 
 

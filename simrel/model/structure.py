@@ -5,8 +5,9 @@ from collections.abc import Container, Iterable, Iterator, Mapping
 
 from simrel.laws import Law, Lognormal, ScipyLaw, Weibull
 from simrel.model import rules
+from simrel.model.jobs import JobType, Kind
 from simrel.model.measures import LONG_RUN, MTSF
-from simrel.model.plant import Condition, JobType, Kind, Plant
+from simrel.model.plant import Condition, Plant
 
 
 def named_laws(plant: Plant) -> Iterator[tuple[str, Law]]:

@@ -17,8 +17,9 @@ from simrel.estimation.mission import MissionEstimator
 from simrel.estimation.run import PlantRun, workers_for
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import ProgressListener
+from simrel.model.jobs import Kind
 from simrel.model.measures import LONG_RUN, MISSION, PHASES, Estimate
-from simrel.model.plant import Kind, Plant
+from simrel.model.plant import Plant
 from simrel.results.estimates import Estimates
 from simrel.studies.evaluating import Case, evaluate
 from simrel.studies.horizons import fitting_horizon, rough_mtsf

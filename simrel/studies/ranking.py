@@ -11,8 +11,9 @@ from simrel.estimation.settings import Settings
 from simrel.estimation.workers import ProgressListener
 from simrel.laws import Fixed
 from simrel.model import editing, structure
+from simrel.model.jobs import JobType, Kind
 from simrel.model.measures import LONG_RUN, Estimate
-from simrel.model.plant import JobType, Kind, Plant
+from simrel.model.plant import Plant
 from simrel.results.estimates import COLUMNS, Estimates, as_row
 from simrel.results.record import FlatTable, Record
 from simrel.scenario.loading import Scenario

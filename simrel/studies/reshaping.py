@@ -8,7 +8,8 @@ from typing import Any
 from simrel.errors import ScenarioError, listed, suggestion
 from simrel.laws import Law
 from simrel.model.editing import ENDLESS, with_jobs
-from simrel.model.plant import JobType, Kind, Plant
+from simrel.model.jobs import JobType, Kind
+from simrel.model.plant import Plant
 from simrel.scenario.overrides import read_value
 from simrel.scenario.values.law_parameters import read_law
 

@@ -17,7 +17,8 @@ from simrel.engines.kernel.production_records import (
 )
 from simrel.engines.kernel.record_dtypes import Bits, Int64, Rows, constants
 from simrel.laws.tabulation import TERMS
-from simrel.model.plant import Condition, Duty, Kind, Phase
+from simrel.model.jobs import Kind
+from simrel.model.plant import Condition, Duty, Phase
 from simrel.model.production import Varies
 
 [NONE] = constants([-1])

@@ -21,7 +21,8 @@ from simrel.engines.reference.state import PlantState
 from simrel.engines.reference.timers import NEVER, TICK, AfterReactions, Steps, ticks
 from simrel.engines.reference.units import UnitProcess
 from simrel.model import rules
-from simrel.model.plant import Kind, Plant
+from simrel.model.jobs import Kind
+from simrel.model.plant import Plant
 from simrel.model.production import Varies
 
 

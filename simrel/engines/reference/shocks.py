@@ -7,7 +7,7 @@ from simrel.engines.interface import Happening
 from simrel.engines.reference.state import PlantState
 from simrel.engines.reference.timers import Steps, Timer
 from simrel.engines.reference.units import UnitProcess
-from simrel.model.plant import Kind
+from simrel.model.jobs import Kind
 
 
 class ShockProcess:

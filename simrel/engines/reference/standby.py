@@ -10,7 +10,8 @@ from simrel.engines.reference.propagation import TopDown
 from simrel.engines.reference.state import PlantState
 from simrel.engines.reference.timers import Timer
 from simrel.model import nested_standby
-from simrel.model.plant import Duty, Kind
+from simrel.model.jobs import Kind
+from simrel.model.plant import Duty
 from simrel.model.rules import Role, RoleChanges
 
 _HAPPENINGS = {

@@ -17,7 +17,7 @@ from typing import Any
 import simpy
 from simpy.events import EventPriority
 
-from simrel.model.plant import Kind
+from simrel.model.jobs import Kind
 
 Steps = Generator[simpy.Event, Any, Any]
 

@@ -8,7 +8,8 @@ from simrel.engines.reference.dispatcher import Dispatcher
 from simrel.engines.reference.state import PlantState
 from simrel.engines.reference.timers import Steps, Timer
 from simrel.laws import wear
-from simrel.model.plant import SHORTEST_RUN, Condition, JobType, Kind
+from simrel.model.jobs import JobType, Kind
+from simrel.model.plant import SHORTEST_RUN, Condition
 
 
 class UnitProcess:

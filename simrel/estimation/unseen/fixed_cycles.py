@@ -15,7 +15,7 @@ import numpy as np
 from simrel.estimation.unseen.mean_times import MeanTimes, inverse
 from simrel.laws import Empirical
 from simrel.model import structure
-from simrel.model.plant import Activity, JobType, Kind
+from simrel.model.jobs import Activity, JobType, Kind
 
 #: The correlation of the phases of cycles that start in step must have decayed to exp(-8).
 PHASE_DECAYS = 8

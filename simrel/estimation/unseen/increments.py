@@ -15,7 +15,8 @@ from simrel.estimation.unseen.buffers import excursions
 from simrel.estimation.unseen.lasting_states import LastingStates, Observed
 from simrel.estimation.unseen.mean_times import inverse
 from simrel.model import nominal
-from simrel.model.plant import JobType, Kind, Phase
+from simrel.model.jobs import JobType, Kind
+from simrel.model.plant import Phase
 from simrel.model.production import Varies
 
 #: The sample variance is trusted to cover what the replications have met this often.

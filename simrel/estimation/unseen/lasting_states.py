@@ -25,7 +25,8 @@ from simrel.estimation.unseen.mean_times import (
 )
 from simrel.estimation.unseen.starvation import LEAST_FREE, Starvation
 from simrel.model import nominal, structure
-from simrel.model.plant import Block, Kind, Plant
+from simrel.model.jobs import Kind
+from simrel.model.plant import Block, Plant
 
 #: A rate of entry that comes from a birth-and-death chain may be too low by this factor.
 _MARGIN = 10

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from simrel.engines.interface import Floats
 from simrel.estimation.unseen.mean_times import length_biased_mean
 from simrel.model import nominal
-from simrel.model.plant import Crew, Kind, Plant
+from simrel.model.jobs import Crew, Kind
+from simrel.model.plant import Plant
 
 
 class LongestOutages:

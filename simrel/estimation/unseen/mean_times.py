@@ -15,7 +15,8 @@ from simrel.estimation.unseen.birth_death import times_to_reach
 from simrel.laws import Law
 from simrel.model import nominal
 from simrel.model.editing import ENDLESS
-from simrel.model.plant import Block, JobType, Kind, Plant
+from simrel.model.jobs import JobType, Kind
+from simrel.model.plant import Block, Plant
 
 
 def length_biased_mean(law: Law | None) -> float:

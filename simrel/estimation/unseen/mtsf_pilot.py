@@ -18,7 +18,8 @@ from simrel.estimation.unseen.fixed_cycles import PHASE_DECAYS
 from simrel.estimation.unseen.mean_times import inverse
 from simrel.estimation.workers import Calls, Threads, Workers
 from simrel.model import nominal
-from simrel.model.plant import Condition, Kind, Plant
+from simrel.model.jobs import Kind
+from simrel.model.plant import Condition, Plant
 from simrel.model.production import Varies
 
 _REPLICATIONS = _SEGMENTS = 4

@@ -15,7 +15,7 @@ from simrel.engines.interface import Floats
 from simrel.estimation.unseen.birth_death import share_up_to
 from simrel.estimation.unseen.longest_outages import LongestOutages
 from simrel.estimation.unseen.mean_times import MeanTimes, inverse
-from simrel.model.plant import JobType
+from simrel.model.jobs import JobType
 
 #: The least share of a crew's time that is taken to be free, before a run has measured it.
 LEAST_FREE = 0.1

@@ -22,7 +22,8 @@ from simrel.estimation.unseen.mean_times import length_biased_mean
 from simrel.laws import Empirical
 from simrel.model import nominal, structure
 from simrel.model.editing import ENDLESS
-from simrel.model.plant import Condition, JobType, Kind, Plant
+from simrel.model.jobs import JobType, Kind
+from simrel.model.plant import Condition, Plant
 
 _LIVES, _VERY_MANY = 10, 1000
 _LONGEST_JOBS = 5

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from simrel.exact.numerics.erlang_stages import Timing, timing_of
 from simrel.exact.states.job_timings import due_timing
-from simrel.model.plant import JobType, Kind, Plant
+from simrel.model.jobs import JobType, Kind
+from simrel.model.plant import Plant
 
 
 class ArrivalKind(Enum):

@@ -1,7 +1,8 @@
 """The two times of a job type: until it falls due, and of its work."""
 
 from simrel.exact.numerics.erlang_stages import Timing, timing_of
-from simrel.model.plant import JobType, Kind, Plant
+from simrel.model.jobs import JobType, Kind
+from simrel.model.plant import Plant
 
 
 def due_timing(plant: Plant, job: JobType) -> Timing:

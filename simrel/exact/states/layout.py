@@ -14,7 +14,8 @@ from simrel.exact.states.subsystems import Subsystem, beneath, stress_above
 from simrel.exact.states.unit_state import UnitActivity, UnitState
 from simrel.exact.states.variables import REPRESENTATIVES, LocalState, State, StateVariable
 from simrel.model import nested_standby, rules
-from simrel.model.plant import Block, Condition, Duty, JobType, Kind, Plant, Unit
+from simrel.model.jobs import JobType, Kind
+from simrel.model.plant import Block, Condition, Duty, Plant, Unit
 from simrel.model.rules import Role
 
 #: The queue of the jobs that have no crew, or of all jobs if the order between crews matters.

@@ -7,7 +7,8 @@ from collections.abc import Container
 
 from simrel.exact.states.job_timings import due_timing, work_timing
 from simrel.model import structure
-from simrel.model.plant import Block, JobType, Kind, Plant
+from simrel.model.jobs import JobType, Kind
+from simrel.model.plant import Block, Plant
 
 
 def is_lumpable(plant: Plant, node: int, struck: Container[int], holdable: Container[int]) -> bool:

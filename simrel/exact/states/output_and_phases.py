@@ -8,7 +8,8 @@ from simrel.exact.states.structure_function import NodeStates
 from simrel.exact.states.unit_state import UnitState
 from simrel.exact.states.variables import LocalState, StateVariable
 from simrel.model import output_and_phases
-from simrel.model.plant import Condition, Kind, Phase, Plant
+from simrel.model.jobs import Kind
+from simrel.model.plant import Condition, Phase, Plant
 from simrel.model.production import FULL_SCALE
 from simrel.model.rules import Role
 

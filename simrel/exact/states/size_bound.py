@@ -5,7 +5,7 @@ from collections import Counter
 
 from simrel.exact.states.layout import StateLayout
 from simrel.exact.states.subsystems import beneath
-from simrel.model.plant import Kind
+from simrel.model.jobs import Kind
 
 #: Counting stops here, far above any limit.
 _MOST_COUNTED = 10**9

@@ -6,7 +6,8 @@ from functools import cache
 from typing import NamedTuple
 
 from simrel.exact.numerics.erlang_stages import Timing
-from simrel.model.plant import Condition, JobType, Kind
+from simrel.model.jobs import JobType, Kind
+from simrel.model.plant import Condition
 from simrel.model.rules import Role
 
 #: A job that has just been raised gets this rank plus its place in the file, so it queues last.

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from simrel.errors import KeyPath, Problem, ScenarioError
 from simrel.exact.states.job_timings import due_timing
 from simrel.exact.unsolvable import USE_RUN
-from simrel.model.plant import Kind, Plant
+from simrel.model.jobs import Kind
+from simrel.model.plant import Plant
 from simrel.model.production import Varies
 
 

@@ -17,7 +17,8 @@ from simrel.exact.states import unit_state
 from simrel.exact.states.arrivals import ArrivalState
 from simrel.exact.states.unit_state import Change, JobState, UnitActivity, UnitState
 from simrel.model import rules
-from simrel.model.plant import Block, Condition, Duty, Kind
+from simrel.model.jobs import Kind
+from simrel.model.plant import Block, Condition, Duty
 from simrel.model.rules import Role
 
 #: The plain rules see a pool as a block of these four units, one for each way to treat a unit.

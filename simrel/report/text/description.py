@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from simrel.errors import listed
 from simrel.model import structure
 from simrel.model.building import build_plant
+from simrel.model.jobs import Activity, Crew, JobType, Kind
 from simrel.model.measures import PARTS
-from simrel.model.plant import Activity, Block, Crew, JobType, Kind, Plant, Standby
+from simrel.model.plant import Block, Plant, Standby
 from simrel.report.digits import plain
 from simrel.report.text.production_wording import ProductionWording
 from simrel.report.text.summary import percent

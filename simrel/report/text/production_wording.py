@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterator
 
 from simrel.errors import listed, printable
-from simrel.model.plant import JobType, Plant
+from simrel.model.jobs import JobType
+from simrel.model.plant import Plant
 from simrel.report.digits import plain
 from simrel.report.text.summary import percent
 from simrel.report.text.wording import Wording

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from simrel import laws
 from simrel.errors import listed, printable
-from simrel.model.plant import Activity, Crew, JobType, Kind, Plant, Store
+from simrel.model.jobs import Activity, Crew, JobType, Kind, Store
+from simrel.model.plant import Plant
 from simrel.report.digits import plain
 from simrel.report.text.summary import percent
 from simrel.report.times import as_given, span

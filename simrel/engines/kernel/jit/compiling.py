@@ -26,7 +26,8 @@ _PACKAGE = Path(__file__).parents[3]
 # Besides the kernel's own files, those whose constants are compiled in.
 _CONSTANTS = [
     *("engines/interface.py", "engines/loss_sampling.py", "engines/streams.py"),
-    *("laws/tabulation.py", "laws/wear.py", "model/plant.py", "model/production.py"),
+    *("laws/tabulation.py", "laws/wear.py"),
+    *("model/jobs.py", "model/plant.py", "model/production.py"),
 ]
 
 

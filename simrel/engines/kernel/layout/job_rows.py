@@ -7,7 +7,8 @@ from simrel.engines.kernel.layout.allocator import Allocator
 from simrel.engines.kernel.record_dtypes import Row
 from simrel.engines.kernel.records import IDLE, NONE
 from simrel.laws import Law
-from simrel.model.plant import Activity, Crew, JobType, Kind, Plant
+from simrel.model.jobs import Activity, Crew, JobType, Kind
+from simrel.model.plant import Plant
 
 # A job's priority takes the high bits of its place in the queue, and its instant the low ones.
 _INSTANT_BITS = 42

@@ -15,7 +15,8 @@ from simrel.engines.kernel.layout.production_rows import ProductionRows
 from simrel.engines.kernel.record_dtypes import Array, Row, dtype_of, table
 from simrel.engines.kernel.records import CLOCK_BITS, NEVER, NONE, ROOT
 from simrel.engines.kernel.schedule import tournament_trees
-from simrel.model.plant import Kind, Plant
+from simrel.model.jobs import Kind
+from simrel.model.plant import Plant
 
 _OPERATING, _LOGISTICS = -2, -1
 
