@@ -2,7 +2,8 @@
 
 An *event* is a clock that runs out: a failure, a shock, a task or inspection falling due, the end
 of a job or of a switch, a delivery, a repairer's arrival, a change of shift while there is work,
-a step of a profile, a buffer that fills up or runs dry, or the end of a ramp.
+a step of a profile, a buffer that fills up or runs dry, the end of a ramp, or a reserve that
+runs out.
 Engines stop between instants only, so a limit on events may be passed by a few.
 """
 
@@ -46,12 +47,18 @@ class Happening(IntEnum):
     PROFILE_STEP = 21
     HOURS_START = 22
     HOURS_END = 23
+    RIDE_THROUGH = 24
+    RESERVE_EMPTY = 25
+    RENEWED = 26
+    OPPORTUNITY = 27
+    DEFECT_FOUND = 28
 
 
 #: The rows that are about a member of a standby block, and about a crew.
 OF_MEMBER = {Happening.CALLED, Happening.ON_DUTY, Happening.WAITING, Happening.FAILED_START}
 OF_CREW = {Happening.CALLOUT, Happening.ARRIVAL}
-#: Those about a buffer, and about a schedule.
+#: Those about a block, a buffer, and a schedule.
+OF_BLOCK = {Happening.RAMP_END, Happening.RIDE_THROUGH, Happening.RESERVE_EMPTY}
 OF_BUFFER = {Happening.BUFFER_EMPTY, Happening.BUFFER_FULL}
 OF_SCHEDULE = {Happening.PROFILE_STEP, Happening.HOURS_START, Happening.HOURS_END}
 
@@ -70,7 +77,7 @@ class Account(IntEnum):
 class Entry(NamedTuple):
     time: float
     happening: Happening
-    #: The activity; or the crew, buffer or schedule, the store of a delivery, or a ramp's block.
+    #: The activity; or the crew, block, buffer or schedule, or the store of a delivery.
     activity: int
     #: The system's condition once the event that caused this row has had its effects.
     system: Condition
@@ -92,7 +99,7 @@ class Totals:
     """
 
     events: Floats
-    #: Units that have failed beyond repair.
+    #: Units that have failed beyond repair, and that no shutdown renews.
     lost: Floats
     #: By reported node and `Condition`.
     time_in: Floats

@@ -2,13 +2,16 @@
 
 import graphlib
 import math
+from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 from simrel.laws import Exponential, Law
+from simrel.model import shutdowns
 from simrel.model.editing import ENDLESS
-from simrel.model.jobs import Activity, Crew, JobType, Kind, Store
+from simrel.model.jobs import Activity, Crew, JobType, Kind, Opportunity, Store
 from simrel.model.output_building import OutputBuilder
-from simrel.model.plant import Block, Plant, Standby, Unit
+from simrel.model.plant import Block, Plant, RideThrough, Standby, Unit
 from simrel.model.production import Ramp
 from simrel.scenario import schema, unchecked
 from simrel.scenario.checks.copies import written_out
@@ -17,6 +20,8 @@ from simrel.scenario.loading import Scenario, document_of
 from simrel.units import SECONDS
 
 _SECTIONS = {Kind.MODE: "modes", Kind.TASK: "maintenance", Kind.INSPECTION: "inspections"}
+#: What follows a mode's name in that of its defect.
+_DEFECT = ".defect"
 
 
 def build_plant(scenario: Scenario) -> Plant:
@@ -33,6 +38,8 @@ class _Builder:
         self.activities: list[Activity] = []
         #: By component and mode: its activity on each unit.
         self.modes: dict[str, dict[str, list[int]]] = {}
+        #: By shutdown: the names in its `renews`, or None for all.
+        self.renewed_at_shutdown: dict[int, frozenset[str] | None] = {}
         self.prices: list[float | None] = []
         self.findable = findable(document)
         components = document.components
@@ -54,13 +61,16 @@ class _Builder:
         }
         self.block_order = list(graphlib.TopologicalSorter(inner).static_order())
         units = [unit for names in self.unit_names.values() for unit in names]
-        self.node = {name: index for index, name in enumerate(units + self.block_order)}
+        self.riding = {name for name, each in blocks.items() if each.ride_through}
+        names = units + [n for n in self.block_order for _ in range(1 + (n in self.riding))]
+        #: Of the two nodes of a block with a ride-through, this has the outer.
+        self.node = {name: index for index, name in enumerate(names)}
         self.output = OutputBuilder(document, self.node, self._in_file)
 
     def plant(self) -> Plant:
         document, system = self.document, self.document.system
         units = [unit for name in document.components for unit in self._units(name)]
-        blocks = {name: self._block(name) for name in self.groupings}
+        blocks = {name: self._blocks(name) for name in self.groupings}
         self._add_shocks()
         crews = tuple(self._crew(name, crew) for name, crew in document.crews.items())
         stores = tuple(self._store(name, document.spares[name]) for name in self.store_index)
@@ -74,9 +84,9 @@ class _Builder:
         ] + self.output.capital_costs()
         years = SECONDS[document.time_unit] / SECONDS["year"]
         delays = [*stores, *(crew.callout or crew.hours for crew in crews)]
-        return Plant(
+        plant = Plant(
             units=tuple(units),
-            blocks=tuple(blocks[name] for name in self.block_order),
+            blocks=tuple(each for name in self.block_order for each in blocks[name]),
             activities=tuple(self.activities),
             job_types=tuple(self.job_types),
             crews=crews,
@@ -98,6 +108,18 @@ class _Builder:
             output_scale=self.output.scale,
             schedules=self.output.schedules(),
             discount=math.log1p(system.discount_rate or 0.0) * years,
+            swing_spares=self._swing_spares(),
+        )
+        return shutdowns.with_renewals(plant, self.renewed_at_shutdown)
+
+    def _real_node(self, name: str) -> int:
+        return self.node[name] - (name in self.riding)
+
+    def _swing_spares(self) -> frozenset[int]:
+        listings = Counter(member for members in self.members.values() for member in members)
+        components = self.document.components.items()
+        return frozenset(
+            self.node[n] for n, each in components if each.exclusive and listings[n] > 1
         )
 
     def _in_file(self, name: str) -> str:
@@ -134,7 +156,7 @@ class _Builder:
 
     def _job_type(
         self,
-        crew: str | None = None,
+        crew: tuple[str, ...] | None = None,
         priority: float | None = None,
         cost: float | None = None,
         spare: str | None = None,
@@ -144,7 +166,7 @@ class _Builder:
         self.prices.append(cost)
         job_type = JobType(
             index=len(self.job_types),
-            crew=None if crew is None else self.crew_index[crew],
+            crews=tuple(sorted(self.crew_index[each] for each in crew or ())),
             priority=math.inf if priority is None else priority,
             cost=cost or 0.0,
             store=None if spare is None else self.store_index[spare],
@@ -156,9 +178,8 @@ class _Builder:
 
     def _component_job(self, name: str, key: str, job: schema.JobKeys, **fields: Any) -> JobType:
         component = self.document.components[name]
-        is_implied = fields["kind"] is Kind.MODE and not component.modes
         in_file = self._in_file(name)
-        path = ("components", in_file, *(() if is_implied else (_SECTIONS[fields["kind"]], key)))
+        path = ("components", in_file, *_place_in(component, fields["kind"], key))
         for setting in ("crew", "priority", "cost", "spare", "restores"):
             fields[setting] = component.setting(job, setting)
         return self._job_type(name=f"{in_file}.{key}", owner=self.node[name], path=path, **fields)
@@ -175,6 +196,8 @@ class _Builder:
             types[key] = self._component_job(name, key, mode, kind=Kind.MODE, **fields)
         for key, task in component.maintenance.items():
             fields = {"life": task.after, "every": task.every, "duration": task.duration}
+            if chance := task.opportunity:
+                fields["opportunity"] = Opportunity(chance.after, self.node[chance.during])
             types[key] = self._component_job(
                 name, key, task, kind=Kind.TASK, waits_for_cover=task.wait_for_cover, **fields
             )
@@ -183,11 +206,17 @@ class _Builder:
             types[key] = self._component_job(
                 name, key, test, kind=Kind.INSPECTION, detects=test.detects, **fields
             )
+        for key, defect in component.defects.items():
+            fields = {"life": None, "warning": defect.warning, "duration": defect.duration}
+            types[key + _DEFECT] = self._component_job(
+                name, key + _DEFECT, defect, kind=Kind.DEFECT, **fields
+            )
         return types
 
     def _units(self, name: str) -> list[Unit]:
         component, types = self.document.components[name], self._job_types(name)
         restarts, path, units = _restarts(component), self._path(name), []
+        offsets = {key: offset for offset, key in enumerate(types)}
         self.modes[name] = {key: [] for key in component.all_modes}
         for number, unit in enumerate(self.unit_names[name]):
             start, stream = len(self.activities), self._stream(unit)
@@ -195,20 +224,44 @@ class _Builder:
                 self.modes[name].get(key, []).append(len(self.activities))
                 anew = tuple(start + offset for offset in restarts.get(key, ()))
                 first = _first_due(component, key, number) if job.every else 0.0
+                has_age = job.opportunity or (job.life and not job.life.memoryless)
+                own: dict[str, Any] = {"age": component.age_of(number) if has_age else 0.0}
+                if key in component.defects:
+                    own["defect"] = start + offsets[key + _DEFECT]
                 self.activities.append(
-                    Activity(f"{unit}.{key}", job, self.node[unit], (stream, key), anew, first)
+                    Activity(
+                        f"{unit}.{key}", job, self.node[unit], (stream, key), anew, first, **own
+                    )
                 )
             capacity = self.output.capacity(component.capacity, path, self.node[unit])
             # Several units have their stress as one block, so that `beta` shocks have it too.
-            own = component.stress if component.count == 1 else 1.0
-            stress = self.output.stress(own, path, self.node[unit])
+            own_stress = component.stress if component.count == 1 else 1.0
+            stress = self.output.stress(own_stress, path, self.node[unit])
             units.append(Unit(unit, range(start, len(self.activities)), capacity, stress))
         return units
+
+    def _blocks(self, name: str) -> list[Block]:
+        """The block, and then the node around it if it has a ride-through."""
+        block, table = self._block(name), self.groupings[name]
+        if not isinstance(table, schema.BlockKeys) or not table.ride_through:
+            return [block]
+        outer = Block(
+            name,
+            members=(self._real_node(name),),
+            needed=1,
+            standby=None,
+            stops_together=False,
+            outage_first=False,
+            in_series=True,
+            ramp=block.ramp,
+            ride_through=RideThrough(table.ride_through, table.recharge),
+        )
+        return [replace(block, ramp=None), outer]
 
     def _block(self, name: str) -> Block:
         table, members = self.groupings[name], self.members[name]
         own = table if isinstance(table, schema.BlockKeys) else schema.BlockKeys.model_construct()
-        in_series, path, node = bool(own.series), self._path(name), self.node[name]
+        in_series, path, node = bool(own.series), self._path(name), self._real_node(name)
         next_buffers, buffers = self.output.next_buffers(name)
         # Without capacities there is no flow, and a system wears just while it is up.
         wears_while_up = not self.output.demand and getattr(table, "wear", "") == "output"
@@ -226,7 +279,27 @@ class _Builder:
             ramp=Ramp(own.ramp.time, own.ramp.share, self._stream(name)) if own.ramp else None,
             buffers=buffers,
             next_buffers=next_buffers,
+            shutdowns=self._shutdowns(name, own),
         )
+
+    def _shutdowns(self, name: str, table: schema.BlockKeys) -> range:
+        start, node = len(self.activities), self._real_node(name)
+        for key, stop in table.maintenance.items():
+            job = self._job_type(
+                *(stop.crew, stop.priority, stop.cost),
+                name=f"{self._in_file(name)}.{key}",
+                kind=Kind.SHUTDOWN,
+                owner=node,
+                path=(*self._path(name), "maintenance", key),
+                life=None,
+                every=stop.every,
+                duration=stop.duration,
+            )
+            renewed = None if stop.renews == "all" else frozenset(stop.renews)
+            self.renewed_at_shutdown[len(self.activities)] = renewed
+            first, stream = stop.every if stop.first is None else stop.first, self._stream(name)
+            self.activities.append(Activity(f"{name}.{key}", job, node, (stream, key), first=first))
+        return range(start, len(self.activities))
 
     def _standby(self, name: str) -> Standby:
         table = self.groupings[name]
@@ -235,14 +308,14 @@ class _Builder:
             *(switch.crew, switch.priority, switch.cost),
             name=f"{in_file}.switch",
             kind=Kind.SWITCH,
-            owner=self.node[name],
+            owner=self._real_node(name),
             path=(*self._path(name), "switch"),
             life=None,
             duration=switch.repair,
         )
         start = len(self.activities)
         self.activities += [
-            Activity(f"{name}.switch", mending, self.node[name], (stream, "switch", member))
+            Activity(f"{name}.switch", mending, mending.owner, (stream, "switch", member))
             for member in map(self._stream, self.members[name])
         ]
         dormancy = {"cold": 0.0, "hot": 1.0}.get(table.standby or "", table.dormancy or 0.0)
@@ -291,9 +364,18 @@ def _used_stores(document: schema.Document) -> list[str]:
     used = {
         component.setting(job, "spare")
         for component in (document.components.values() if document.spares else ())
-        for job in (*component.all_modes.values(), *component.maintenance.values())
+        for jobs in (component.all_modes, component.maintenance, component.defects)
+        for job in jobs.values()
     }
     return [name for name in document.spares if name in used]
+
+
+def _place_in(component: schema.ComponentTable, kind: Kind, key: str) -> tuple[str, ...]:
+    """Where the table of a job stands within that of its component."""
+    if kind is Kind.DEFECT:
+        mode = key.removesuffix(_DEFECT)
+        return ("modes", mode, "defect") if component.all_modes[mode].defect else ("defect",)
+    return () if kind is Kind.MODE and not component.modes else (_SECTIONS[kind], key)
 
 
 def _unit_names(name: str, component: schema.ComponentTable) -> tuple[str, ...]:
@@ -324,16 +406,20 @@ def _first_due(component: schema.ComponentTable, key: str, number: int) -> float
 
 
 def _restarts(component: schema.ComponentTable) -> dict[str, list[int]]:
-    """For each mode and task, the positions of those whose age its job changes."""
+    """For each mode, task and defect, the positions of those that its job starts anew."""
+    defects = {mode + _DEFECT: ({mode}, 1.0) for mode in component.defects}
     renewals = component.renewals()
+    keys = [*renewals, *component.inspections, *defects]
+    renewals |= defects
 
     def restarts(job: str, other: str) -> bool:
         (renewed, share), (due_for, due_share) = renewals[job], renewals[other]
-        if other not in component.maintenance:
-            return other in renewed
+        if not (task := component.maintenance.get(other)):
+            return bool(due_for & renewed) if other in defects else other in renewed
         covered = bool(due_for) and due_for <= renewed and due_share <= share
-        return component.maintenance[other].after is not None and (other == job or covered)
+        return bool(task.after or task.opportunity) and (other == job or covered)
 
     return {
-        job: [at for at, other in enumerate(renewals) if restarts(job, other)] for job in renewals
+        job: [at for at, other in enumerate(keys) if other in renewals and restarts(job, other)]
+        for job in renewals
     }

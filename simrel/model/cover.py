@@ -4,7 +4,7 @@ from collections.abc import Container, Mapping, Sequence
 
 from simrel.model import rules
 from simrel.model.plant import Block, Condition, Duty, Plant
-from simrel.model.rules import Roles
+from simrel.model.rules import Role, Roles
 
 
 def is_covered(
@@ -33,6 +33,9 @@ def condition_once_switched(
     block: Block, conditions: Sequence[Condition], roles: Roles | None
 ) -> Condition:
     """A block's condition once every switch that can be made has been."""
+    if roles and Role.DUE_BACK in roles:
+        # A swing spare that has failed unseen is cover, like any other member.
+        roles = tuple(Role.OUT if role is Role.DUE_BACK else role for role in roles)
     # As in an idle group, every member that is up counts, whether it is on duty or not.
     return rules.block_condition(block, conditions, roles, Duty.IDLE)
 

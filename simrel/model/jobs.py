@@ -13,13 +13,16 @@ class Kind(IntEnum):
 
     SWITCH = 0
     INSPECTION = 1
-    TASK = 2
-    MODE = 3
-    SHOCK = 4
+    SHUTDOWN = 2
+    TASK = 3
+    MODE = 4
+    SHOCK = 5
+    #: It never falls due by itself: an inspection raises its job.
+    DEFECT = 6
 
     @cached_property
     def is_planned(self) -> bool:
-        return self in {Kind.INSPECTION, Kind.TASK}
+        return self in {Kind.INSPECTION, Kind.TASK, Kind.DEFECT}
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,9 +52,17 @@ class Store:
     holding_cost: float
 
 
+@dataclass(frozen=True, slots=True)
+class Opportunity:
+    #: The least age of the unit, since the task last began anew.
+    after: float
+    #: The node whose outages are the opportunities.
+    during: int
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class JobType:
-    """A component's mode, task or inspection, a standby block's failed starts, or a shock."""
+    """A mode, defect, task or inspection; a block's shutdown or failed starts; or a shock."""
 
     index: int
     #: As in the file. Each copy of a component or block has its own job types, of these names.
@@ -65,7 +76,8 @@ class JobType:
     life: Law | None
     #: How long the job takes; None if it is never done.
     duration: Law | None
-    crew: int | None
+    #: Its job takes one repairer from each, all at once.
+    crews: tuple[int, ...]
     priority: float
     cost: float
     every: float | None = None
@@ -81,6 +93,20 @@ class JobType:
     #: whether the unit also runs during the repair.
     derates: float = 0.0
     is_online: bool = False
+    opportunity: Opportunity | None = None
+    #: For a defect: how much of each life it can be seen for.
+    warning: Law | None = None
+    #: For a mode or a switch: whether a shutdown mends it, even if it has no job of its own.
+    ends_at_shutdown: bool = False
+
+    @property
+    def crew(self) -> int | None:
+        return self.crews[0] if self.crews else None
+
+    @property
+    def is_never_mended(self) -> bool:
+        """Whether neither a job of its own nor a shutdown ends it."""
+        return self.duration is None and not self.ends_at_shutdown
 
     @property
     def fails_unit(self) -> bool:
@@ -97,21 +123,21 @@ class JobType:
         is_lengthy = self.duration is not None and self.duration.mean > 0
         if self.derates:
             return not self.is_online and self.duration is not None
-        return self.kind is Kind.TASK or (self.kind is Kind.INSPECTION and is_lengthy)
+        return is_lengthy if self.kind is Kind.INSPECTION else self.kind.is_planned
 
     @property
     def is_instant_inspection(self) -> bool:
         """An inspection that needs no repairer and no time is done when it falls due."""
-        return self.kind is Kind.INSPECTION and self.crew is None and not self.takes_unit
+        return self.kind is Kind.INSPECTION and not self.crews and not self.takes_unit
 
 
 @dataclass(frozen=True, slots=True)
 class Activity:
-    """A job type on one unit, or on one member of a standby block. It has one job at most."""
+    """A job type on one unit, block, or member of a standby block. It has one job at most."""
 
     name: str
     type: JobType
-    #: The unit, or the block of a switch or a shock.
+    #: The unit, or the block of a switch, a shutdown or a shock.
     node: int
     #: The names that key its random streams.
     stream: tuple[str, ...]
@@ -121,3 +147,9 @@ class Activity:
     first: float = 0.0
     #: For a shock: the modes that it fails.
     strikes: tuple[int, ...] = ()
+    #: For a shutdown: its `restarts`, and the other activities whose open jobs lapse at its end.
+    clears: tuple[int, ...] = ()
+    #: For a mode: the activity of its defect.
+    defect: int | None = None
+    #: For a mode or a task whose age matters: the age of its unit at time 0.
+    age: float = 0.0

@@ -8,7 +8,10 @@ from simrel.model.rules import Role, RoleChanges, Roles, first_roles
 _ASKED_OF = {
     Role.WAITING: Duty.IDLE,
     Role.STUCK: Duty.IDLE,
+    Role.TAKEN: Duty.IDLE,
+    Role.AWAY: Duty.IDLE,
     Role.OUT: Duty.UNCHANGED,
+    Role.DUE_BACK: Duty.UNCHANGED,
     Role.CALLED: Duty.STARTING,
     Role.STARTING: Duty.STARTING,
     Role.ON_DUTY: Duty.RUNNING,

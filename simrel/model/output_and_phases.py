@@ -85,6 +85,12 @@ def member_phases(
     ]
 
 
+def with_spares_away(members: Sequence[Phase], roles: Roles) -> list[Phase]:
+    """A swing spare that serves another block is a part that this one waits for."""
+    pairs = zip(members, roles, strict=True)
+    return [Phase.WAITING_FOR_PART if role is Role.AWAY else phase for phase, role in pairs]
+
+
 def block_phase(block: Block, condition: Condition, members: Sequence[Phase]) -> Phase:
     """A block that is down has the phase of its `needed`-th best member."""
     if condition.up:

@@ -147,20 +147,25 @@ class OutputBuilder:
     def _own_capacity(self, name: str) -> float | Profile | None:
         return self.document.blocks.get(name, self.document.system).capacity
 
+    def _has_outlet(self, name: str) -> bool:
+        """Whether a block that holds buffers can limit the flow at its end."""
+        table = self.document.blocks.get(name, self.document.system)
+        return table.capacity is not None or bool(table.maintenance)
+
     def _stages(self) -> list[tuple[int | None, list[str]]]:
         """Each stage: the buffer before it, and the names of its stations."""
         stages: list[tuple[int | None, list[str]]] = [(None, [])]
         for name in self._names:
             if name in self._buffer_at:
                 stages.append((self._buffer_at[name], []))
-            elif name not in self._holders or self._own_capacity(name) is not None:
+            elif name not in self._holders or self._has_outlet(name):
                 stages[-1][1].append(name)
         return stages
 
     def _of_station(self, name: str, capacity_of: Mapping[str, float]) -> float:
-        return (
-            peak_of(self._own_capacity(name) or 0) if name in self._holders else capacity_of[name]
-        )
+        if name not in self._holders:
+            return capacity_of[name]
+        return math.inf if (own := self._own_capacity(name)) is None else peak_of(own)
 
     def _stations(self, names: list[str], buffer: int | None, first: int) -> list[Station]:
         greatest = [self._of_station(name, self._greatest) for name in names]

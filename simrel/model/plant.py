@@ -70,6 +70,13 @@ class Unit:
 
 
 @dataclass(frozen=True, slots=True)
+class RideThrough:
+    #: For how long a full reserve lasts, and how long it takes to refill from nothing.
+    time: float
+    recharge: float
+
+
+@dataclass(frozen=True, slots=True)
 class Standby:
     dormancy: float
     success: float
@@ -98,6 +105,11 @@ class Block:
     #: buffer after it.
     buffers: range = range(0)
     next_buffers: tuple[int, ...] = ()
+    #: The activities of its shutdowns.
+    shutdowns: range = range(0)
+    #: A block of the file that has one is two nodes of one name. This is the outer: it is the one
+    #: that is reported, and has the ramp. Its only member is the block as it really is.
+    ride_through: RideThrough | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +146,8 @@ class Plant:
     schedules: tuple[Schedule, ...] = ()
     #: Money at time t counts exp(-discount t).
     discount: float = 0.0
+    #: The components that are on duty in one standby block at a time, and are listed by several.
+    swing_spares: frozenset[int] = frozenset()
 
     @property
     def buffers(self) -> tuple[Buffer, ...]:
@@ -156,9 +170,26 @@ class Plant:
         )
 
     @cached_property
+    def has_strategy(self) -> bool:
+        """Whether it has a feature of `docs/maintenance-rules.md`, other than ages."""
+        return any(
+            (
+                self.swing_spares,
+                *(block.ride_through or block.shutdowns for block in self.blocks),
+                *(job.opportunity or job.warning or job.crews[1:] for job in self.job_types),
+            )
+        )
+
+    @cached_property
+    def starts_new(self) -> bool:
+        """Whether no unit has an age at time 0 that makes a difference."""
+        return not any(each.age for each in self.activities)
+
+    @cached_property
     def paced(self) -> frozenset[int]:
-        """The nodes that age at a speed of their own: by stress, by output, or by the hours."""
+        """The nodes that age at a speed of their own: by stress, output, hours or shutdowns."""
         nodes = {at for at, node in enumerate(self.nodes) if node.stress != 1}
+        nodes |= {node for node, block in self.indexed_blocks if block.shutdowns}
         for each in self.schedules:
             nodes |= {Varies.HOURS: {self.system}, Varies.STRESS: {*each.nodes}}.get(
                 each.varies, set()
@@ -174,7 +205,12 @@ class Plant:
         return bool(line and not line.buffers and not line.wears_by_output)
 
     def name_in_file(self, node: int) -> str:
-        return self.copy_of.get(node) or self.nodes[node].name
+        return self.copy_of.get(self.reported_as(node)) or self.nodes[node].name
+
+    def reported_as(self, node: int) -> int:
+        """The node itself, or the one around it that has its ride-through."""
+        holders = self.holders[node]
+        return holders[0] if holders and self.block(holders[0]).ride_through else node
 
     def by_name_in_file(self, nodes: Iterable[int]) -> dict[str, list[int]]:
         """Those nodes, with the copies of one component or block together."""
@@ -227,14 +263,16 @@ class Plant:
     @cached_property
     def outage_first_scopes(self) -> dict[int, frozenset[int]]:
         """For each `outage_first` block, itself and all the nodes beneath it."""
-        scopes = {}
-        for top in (node for node, block in self.indexed_blocks if block.outage_first):
-            beneath = {top}
-            for node, block in reversed(self.indexed_blocks):
-                if node in beneath:
-                    beneath.update(block.members)
-            scopes[top] = frozenset(beneath)
-        return scopes
+        return {n: self.beneath(n) for n, block in self.indexed_blocks if block.outage_first}
+
+    def beneath(self, top: int) -> frozenset[int]:
+        """That node, and all that it holds at any depth."""
+        found, pending = set(), [top]
+        while pending:
+            if (node := pending.pop()) not in found:
+                found.add(node)
+                pending += self.block(node).members if node >= len(self.units) else ()
+        return frozenset(found)
 
     @cached_property
     def groups(self) -> frozenset[int]:
@@ -323,13 +361,15 @@ class Plant:
     @cached_property
     def tie_span(self) -> float:
         """The time since the start beyond which an instant grows no wider."""
-        laws = [law for job in self.job_types for law in (job.life, job.duration) if law]
+        jobs = self.job_types
+        laws = [law for job in jobs for law in (job.life, job.duration, job.warning) if law]
         laws += [block.standby.delay for block in self.blocks if block.standby]
         laws += [store.lead_time for store in self.stores]
         laws += [crew.callout for crew in self.crews if crew.callout]
         times = [law.typical for law in laws] + [job.every or 0 for job in self.job_types]
         times += [min(c.hours.shifts + c.hours.breaks) for c in self.crews if c.hours]
         times += [block.ramp.time.typical for block in self.blocks if block.ramp]
+        times += [block.ride_through.time for block in self.blocks if block.ride_through]
         times += [each.profile.shortest for each in self.schedules]
         shortest = min((time for time in times if time > 0), default=math.inf)
         return TIE_SPAN * shortest / self.fastest_ageing

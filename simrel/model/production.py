@@ -61,7 +61,7 @@ class Buffer:
 
 @dataclass(frozen=True, slots=True)
 class Station:
-    """A member of the line; or the outlet of a block that holds buffers and has a capacity.
+    """A member of the line; or the outlet of a block with buffers and a capacity or shutdown.
 
     The last station is the demand. Neighbours with no buffer between them have the same flow.
     """

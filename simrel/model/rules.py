@@ -1,7 +1,7 @@
 """The rules of `docs/rules.md` as plain functions.
 
-`nested_standby`, `cover`, `output_and_phases`, `flow` and `losses` have the rest. The kernel has
-the only other copy.
+`nested_standby`, `swing_spares`, `strategy`, `cover`, `output_and_phases`, `flow` and `losses` have
+the rest. The kernel has the only other copy.
 
 A rule that concerns every node is stated for one block. The solvers apply it in a pass over the
 whole plant, and the SimPy engine applies it only to the blocks that an event has reached.
@@ -31,6 +31,12 @@ class Role(IntEnum):
     STUCK = auto()
     #: Its own switch is over, but the groups in it have not started yet.
     STARTING = auto()
+    #: A swing spare that another block has just called. It still counts as up.
+    TAKEN = auto()
+    #: A swing spare that serves another block.
+    AWAY = auto()
+    #: A swing spare that is down or was stuck. When it comes back it is for one block only.
+    DUE_BACK = auto()
 
     @cached_property
     def has_place(self) -> bool:
@@ -40,7 +46,13 @@ class Role(IntEnum):
 
 _WITH_PLACE = frozenset({Role.ON_DUTY, Role.CALLED, Role.STARTING})
 _BEING_CALLED = frozenset({Role.CALLED, Role.STARTING})
-_UNAVAILABLE = frozenset({Role.OUT, Role.STUCK})
+_UNAVAILABLE = frozenset({Role.OUT, Role.STUCK, Role.AWAY, Role.DUE_BACK})
+#: The best that a member in these roles counts as.
+_COUNTS_AS = {
+    Role.STUCK: Condition.FAILED,
+    Role.AWAY: Condition.MAINTENANCE,
+    Role.DUE_BACK: Condition.MAINTENANCE,
+}
 
 Roles = tuple[Role, ...]
 #: New roles, by position. None calls the member, which may or may not start.
@@ -71,7 +83,8 @@ def member_conditions(
 ) -> list[Condition]:
     """The members as this block counts them.
 
-    One that failed to start is failed. One before a buffer that is `holding` something is not down.
+    One that failed to start is failed, and a swing spare that is elsewhere is in maintenance. One
+    before a buffer that is `holding` something is not down.
     """
     if block.buffers:
         last = max((buffer for buffer in block.buffers if buffer in holding), default=-1)
@@ -79,10 +92,10 @@ def member_conditions(
             min(conditions[member], Condition.DEGRADED) if buffer <= last else conditions[member]
             for member, buffer in zip(block.members, block.next_buffers, strict=True)
         ]
-    if roles is None or Role.STUCK not in roles:
+    if roles is None or _COUNTS_AS.keys().isdisjoint(roles):
         return [conditions[member] for member in block.members]
     return [
-        Condition.FAILED if role is Role.STUCK else conditions[member]
+        max(conditions[member], _COUNTS_AS.get(role, Condition.FULL))
         for member, role in zip(block.members, roles, strict=True)
     ]
 
@@ -187,7 +200,8 @@ def member_speeds(
     if block.standby and roles:
         for position, role in enumerate(roles):
             if role is not Role.ON_DUTY:
-                speeds[position] = 0.0 if role is Role.STUCK else speed * block.standby.dormancy
+                stands = role is Role.STUCK or role is Role.AWAY
+                speeds[position] = 0.0 if stands else speed * block.standby.dormancy
     return speeds
 
 

@@ -12,7 +12,7 @@ from simrel.model.plant import Condition, Plant
 
 def named_laws(plant: Plant) -> Iterator[tuple[str, Law]]:
     for job in plant.job_types:
-        yield from ((job.name, law) for law in (job.life, job.duration) if law)
+        yield from ((job.name, law) for law in (job.life, job.duration, job.warning) if law)
     for node, block in plant.indexed_blocks:
         if block.standby:
             yield f"{plant.name_in_file(node)}.switch", block.standby.delay
@@ -37,12 +37,12 @@ def is_judged_by_output(plant: Plant) -> bool:
 def mortal_units(plant: Plant) -> set[int]:
     """The units that have a failure which is never repaired, and which takes them down."""
     modes = (each for each in plant.activities if each.type.fails_unit)
-    return {mode.node for mode in modes if mode.type.duration is None}
+    return {mode.node for mode in modes if mode.type.is_never_mended}
 
 
 def is_lasting_derating(job: JobType) -> bool:
     """Whether it is a derating that is never repaired, so that only another job can end it."""
-    return job.derates > 0 and job.duration is None
+    return job.derates > 0 and job.is_never_mended
 
 
 def is_renewed_by_any_job(plant: Plant, unit: int) -> bool:
@@ -130,7 +130,9 @@ def causes(plant: Plant) -> list[JobType]:
     return [
         job
         for job in plant.job_types
-        if job.fails_unit or job.takes_unit or (job.kind is Kind.SHOCK and not job.is_beta)
+        if job.fails_unit
+        or job.takes_unit
+        or (job.kind in {Kind.SHOCK, Kind.SHUTDOWN} and not job.is_beta)
     ]
 
 
@@ -172,7 +174,7 @@ def why_outages_may_last(plant: Plant) -> str | None:
     for node, block in plant.indexed_blocks:
         if (standby := block.standby) and standby.success < 1:
             mending = plant.activities[standby.activities.start].type
-            if mending.duration is None:
+            if mending.is_never_mended:
                 return f"failed starts in `{plant.name_in_file(node)}` are never mended"
     for name, law in named_laws(plant):
         if math.isinf(law.mean):

@@ -3,7 +3,15 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from simrel.engines.interface import OF_BUFFER, OF_CREW, OF_MEMBER, OF_SCHEDULE, Entry, Happening
+from simrel.engines.interface import (
+    OF_BLOCK,
+    OF_BUFFER,
+    OF_CREW,
+    OF_MEMBER,
+    OF_SCHEDULE,
+    Entry,
+    Happening,
+)
 from simrel.model.plant import Plant
 from simrel.results.record import FlatTable, Record
 
@@ -25,7 +33,7 @@ def event_of(plant: Plant, entry: Entry) -> Event:
         of = plant.buffers[entry.activity].name
     elif entry.happening in OF_SCHEDULE:
         of = ".".join(plant.schedules[entry.activity].path[-2:])
-    elif entry.happening is Happening.RAMP_END:
+    elif entry.happening in OF_BLOCK:
         of = plant.nodes[entry.activity].name
     else:
         activity = plant.activities[entry.activity]

@@ -38,7 +38,7 @@ class LabelKey(BaseTable):
 class JobKeys(BaseTable):
     """Who does a job, how urgently and at what price."""
 
-    crew: StrictStr | None = None
+    crew: fields.Crews | None = None
     priority: fields.Priority | None = None
     cost: fields.Price | None = None
 
@@ -49,6 +49,14 @@ class RenewingJobKeys(JobKeys):
     spare: StrictStr | None = None
 
 
+class DefectTable(JobKeys):
+    """The last part of each life can be seen by an inspection, which raises a planned job."""
+
+    warning: fields.Duration
+    duration: fields.Duration
+    spare: StrictStr | None = None
+
+
 class RepairKeys(RenewingJobKeys):
     """The keys that a mode may take from its component."""
 
@@ -56,6 +64,7 @@ class RepairKeys(RenewingJobKeys):
     beta: fields.Share | None = None
     derates: fields.Derating | None = None
     online: StrictBool | None = None
+    defect: DefectTable | None = None
 
 
 class ModeTable(RepairKeys):
@@ -65,18 +74,35 @@ class ModeTable(RepairKeys):
     repair: fields.Repair
 
 
+class OpportunityTable(BaseTable):
+    """A task falls due when a block goes down, if its unit has aged enough."""
+
+    after: fields.Time
+    during: StrictStr
+
+
 class TaskTable(RenewingJobKeys):
-    """Preventive maintenance, by age (`after`) or by the calendar (`every`)."""
+    """Preventive maintenance, by age (`after`), by the calendar (`every`) or at opportunities."""
 
     duration: fields.Duration
     after: fields.Age | None = None
     every: fields.Period | None = None
     first: fields.Time | None = None
     wait_for_cover: StrictBool = False
+    opportunity: OpportunityTable | None = None
+
+
+class ShutdownTable(JobKeys):
+    """A stop of a whole block by the calendar, which leaves the units beneath it new."""
+
+    every: fields.Period
+    first: fields.Time | None = None
+    duration: fields.Duration
+    renews: fields.Renews = "all"
 
 
 class InspectionTable(JobKeys):
-    """A proof test, which finds hidden failures and renews nothing."""
+    """A proof test or a check, which finds hidden failures and defects, and renews nothing."""
 
     every: fields.Period
     first: fields.Time | None = None
@@ -118,6 +144,8 @@ class ComponentTable(GroupingKeys, RepairKeys):
     count: fields.Count = 1
     capacity: fields.Output | None = None
     capital_cost: fields.Price | None = None
+    age: fields.Ages = 0.0
+    exclusive: StrictBool | None = None
 
     @cached_property
     def all_modes(self) -> dict[str, ModeTable]:
@@ -126,10 +154,19 @@ class ComponentTable(GroupingKeys, RepairKeys):
             return self.modes
         return {"failure": ModeTable.model_construct(failure=self.failure, repair=self.repair)}
 
+    @cached_property
+    def defects(self) -> dict[str, DefectTable]:
+        """By mode, for the modes that have one."""
+        tables = {name: self.setting(mode, "defect") for name, mode in self.all_modes.items()}
+        return {name: table for name, table in tables.items() if table}
+
+    def age_of(self, unit: int) -> float:
+        return self.age[unit] if isinstance(self.age, tuple) else self.age
+
     def setting(self, job: JobKeys, key: str) -> Any:
         """A job's own value for `key`, or else the component's if that job inherits it."""
         inherits = isinstance(job, ModeTable) or (
-            isinstance(job, TaskTable) and key in _INHERITED_BY_TASKS
+            isinstance(job, TaskTable | DefectTable) and key in _INHERITED_BY_TASKS
         )
         value = getattr(job, key, None)
         return getattr(self, key) if value is None and inherits else value
@@ -168,6 +205,9 @@ class BlockKeys(GroupingKeys):
     parallel: fields.Names = ()
     capacity: fields.Output | None = None
     ramp: RampTable | None = None
+    ride_through: fields.Time | None = None
+    recharge: fields.Time = 0.0
+    maintenance: dict[str, ShutdownTable] = {}
 
     @property
     def members(self) -> tuple[str, ...]:

@@ -157,11 +157,13 @@ def _on_shared_spares(document: schema.Document) -> Iterator[str]:
 def _on_crews(document: schema.Document) -> Iterator[str]:
     priorities = defaultdict(set)
     for _, table, _ in _groupings(document):
-        priorities[table.switch.crew].add(table.switch.priority)
+        for name in table.switch.crew or ():
+            priorities[name].add(table.switch.priority)
     for component in document.components.values():
         for jobs in (component.all_modes, component.maintenance, component.inspections):
             for job in jobs.values():
-                priorities[component.setting(job, "crew")].add(component.setting(job, "priority"))
+                for name in component.setting(job, "crew") or ():
+                    priorities[name].add(component.setting(job, "priority"))
     for name, crew in document.crews.items():
         for warning in crew.hours.warnings if crew.hours else ():
             yield f"{dotted(('crews', name, 'hours'))}: {warning}"

@@ -68,12 +68,24 @@ def written_out(document: schema.Document) -> tuple[schema.Document, dict[str, C
 
     def cause(table: schema.CommonCauseTable) -> schema.CommonCauseTable:
         strikes = [
-            copy.name + target.removeprefix(component)
+            copy.name + target.removeprefix(struck)
             for target in table.strikes
-            for component, _ in [unchecked.strike_target(dict(document), target)]
-            for copy in copies.get(component, ())
+            for struck, _ in [unchecked.strike_target(dict(document), target)]
+            for copy in copies.get(struck, ())
         ]
         return table.model_copy(update={"strikes": tuple(strikes)})
+
+    def component(table: schema.ComponentTable, number: int, count: int) -> schema.ComponentTable:
+        """An opportunity comes from the copy that lies around this one, or beside it."""
+        tasks = {}
+        for key, task in table.maintenance.items():
+            if task.opportunity and (among := copies.get(task.opportunity.during)):
+                during = {"during": among[number * len(among) // count].name}
+                own = task.opportunity.model_copy(update=during)
+                tasks[key] = task.model_copy(update={"opportunity": own})
+        return (
+            table.model_copy(update={"maintenance": table.maintenance | tasks}) if tasks else table
+        )
 
     tables = {
         "system": block(document.system, 0),
@@ -83,7 +95,9 @@ def written_out(document: schema.Document) -> tuple[schema.Document, dict[str, C
             for number, copy in enumerate(copies[name])
         },
         "components": {
-            copy.name: table for name, table in document.components.items() for copy in copies[name]
+            copy.name: component(table, number, len(copies[name]))
+            for name, table in document.components.items()
+            for number, copy in enumerate(copies[name])
         },
         "buffers": {
             copy.name: table for name, table in document.buffers.items() for copy in copies[name]

@@ -112,9 +112,9 @@ def _resource_problems(
     """Unknown and unused names among the crews or the stores, which jobs name under `key`."""
     known = unchecked.table(document, section)
     named = [
-        (path, job[key])
+        (path, name)
         for path, job in unchecked.job_tables(document)
-        if isinstance(job.get(key), str)
+        for name in ([job[key]] if isinstance(job.get(key), str) else unchecked.names(job, key))
     ]
     unknown = [(path, name) for path, name in named if name not in known]
     for position, (path, name) in enumerate(unknown):

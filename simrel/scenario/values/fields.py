@@ -212,6 +212,26 @@ def _renews(value: object, unit: str) -> Literal["all"] | tuple[str, ...]:
     return "all" if value == "all" else _names(value, unit)
 
 
+def _crews(value: object, unit: str) -> tuple[str, ...]:
+    if isinstance(value, str):
+        return (value,)
+    if not isinstance(value, list) or not value:
+        raise ScenarioError(
+            'must be the name of a crew, or a list such as ["mechanics", "bays"], '
+            f"not {shown(value)}"
+        )
+    names = _names(value, unit)
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        raise ScenarioError(f"lists `{twice}` twice; a job takes one from each crew that it lists")
+    return names
+
+
+def _ages(value: object, unit: str) -> float | tuple[float, ...]:
+    if isinstance(value, list):
+        return tuple(units.read_time(each, unit) for each in value)
+    return units.read_time(value, unit)
+
+
 def _format(value: object, _: str) -> int:
     version = read_whole(value, 1)
     if version > FORMAT:
@@ -381,6 +401,14 @@ Renews = Annotated[
     Literal["all"] | tuple[str, ...],
     _validator(_renews),
     WithJsonSchema({"anyOf": [{"const": "all"}, _NAMES]}),
+]
+Crews = Annotated[
+    tuple[str, ...], _validator(_crews), WithJsonSchema({"anyOf": [{"type": "string"}, _NAMES]})
+]
+Ages = Annotated[
+    float | tuple[float, ...],
+    _validator(_ages),
+    WithJsonSchema({"anyOf": [_AMOUNT, {"type": "array", "items": _AMOUNT}]}),
 ]
 StandbyKind = Annotated[
     str,
