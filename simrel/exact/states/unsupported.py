@@ -30,13 +30,28 @@ def _unsupported(plant: Plant) -> Iterator[Problem]:
         yield _refusal(("buffers", buffer.name_in_file), "a buffer")
     if plant.line and plant.line.wears_by_output:
         yield _refusal(("system", "wear"), "wear by output")
-    for node in (node for node, block in plant.indexed_blocks if block.ramp):
+    for node, block in plant.indexed_blocks:
         table = ("system",) if node == plant.system else ("blocks", plant.name_in_file(node))
-        yield _refusal((*table, "ramp"), "a ramp")
+        if block.ramp:
+            yield _refusal((*table, "ramp"), "a ramp")
+        if block.ride_through:
+            yield _refusal((*table, "ride_through"), "a ride-through")
+    for node in sorted(plant.swing_spares):
+        yield _refusal(("components", plant.name_in_file(node), "exclusive"), "a swing spare")
+    for aged in (each for each in plant.activities if each.age and not each.type.opportunity):
+        yield _refusal((*aged.type.path[:2], "age"), "an age at time 0")
     for job in dict.fromkeys(job for job, _ in plant.imperfect_renewals):
         yield _refusal((*job.path, "restores"), "imperfect repair of a life that wears")
     for job in plant.job_types:
-        if job.every:
+        if job.crews[1:]:
+            yield _refusal((*job.path, "crew"), "a list of crews")
+        if job.opportunity:
+            yield _refusal((*job.path, "opportunity"), "an opportunity")
+        if job.kind is Kind.SHUTDOWN:
+            yield _refusal(job.path, "a shutdown")
+        elif job.kind is Kind.DEFECT:
+            yield _refusal(job.path, "a defect")
+        elif job.every:
             yield _refusal((*job.path, "every"), "a calendar")
         elif job.life and (timing := due_timing(plant, job)).is_general:
             what = {Kind.MODE: "life", Kind.TASK: "age"}.get(job.kind, "time between shocks")
