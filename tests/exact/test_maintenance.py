@@ -8,7 +8,8 @@ from tests.plants import markov, single
 UNIT = markov(9, 1)
 STOP = {"turnaround": {"every": 50, "duration": 2}}
 DEFECT = {"warning": 2, "duration": 1}
-CHANCE = {"service": {"duration": {"mean": 1}, "opportunity": {"after": 3, "during": "system"}}}
+SERVICE = {"after": {"mean": 30}, "duration": {"mean": 1}}
+CHANCE = {"service": SERVICE | {"opportunity": {"after": 3, "during": "system"}}}
 
 
 def with_block(**keys):
