@@ -20,7 +20,7 @@ from simrel.scenario.values.profile_keys import FILE_KEYS
 #: What `--set` gives: a mapping from key to value, or texts of the form `KEY=VALUE`.
 Changes = Mapping[str, Any] | Iterable[str]
 
-_LAW_KEYS = {"failure", "repair", "after", "duration", "time", "lead_time", "callout"}
+_LAW_KEYS = {"failure", "repair", "after", "duration", "time", "lead_time", "callout", "warning"}
 _SCALE_KEYS = ("mean", "rate", "scale", "median", "mu", "value")
 # Keys that say the same thing in different ways. Setting one drops the others.
 _EXCLUSIVE_LAW_KEYS = (_SCALE_KEYS, ("cv", "sd", "shape", "sigma"))
@@ -228,6 +228,8 @@ def _expand_braces(pattern: str) -> list[str]:
 
 def _holds_names(path: KeyPath) -> bool:
     """Whether the keys of the table at `path` are names that the author chose."""
+    if path == ("system", "maintenance"):
+        return True
     return len(path) in {1, 3} and path[-1] in _NAME_TABLES and path[0] in _NAME_TABLES
 
 
@@ -238,7 +240,8 @@ def _must_exist(path: KeyPath) -> bool:
 
 
 def _is_law(path: KeyPath) -> bool:
-    return len(path) > 2 and path[-1] in _LAW_KEYS and not _holds_names(path[:-1])
+    is_age = path[-2:] == ("opportunity", "after") and not _holds_names(path[:-2])
+    return len(path) > 2 and path[-1] in _LAW_KEYS and not (is_age or _holds_names(path[:-1]))
 
 
 def _is_profile(path: KeyPath) -> bool:

@@ -107,6 +107,14 @@ def jobs(component: Raw) -> Iterator[tuple[KeyPath, Raw]]:
             yield (key, name), job
 
 
+def defects(component: Raw) -> Iterator[tuple[KeyPath, Raw]]:
+    """The `defect` tables of a component and of its modes."""
+    modes = ((("modes", name), mode) for name, mode in tables(component, "modes").items())
+    for path, owner in (((), component), *modes):
+        if isinstance(owner.get("defect"), dict):
+            yield (*path, "defect"), owner["defect"]
+
+
 def is_never_repaired(job: Raw) -> bool:
     return str(job.get("repair", "")).strip().lower() == "none"
 
@@ -124,5 +132,9 @@ def job_tables(document: Raw) -> Iterator[tuple[KeyPath, Raw]]:
     for name, component in tables(document, "components").items():
         yield ("components", name), component
         yield ("components", name, "switch"), table(component, "switch")
-        yield from ((("components", name, *path), job) for path, job in jobs(component))
-    yield from (((*path, "switch"), table(block, "switch")) for path, block in blocks(document))
+        for path, job in (*jobs(component), *defects(component)):
+            yield ("components", name, *path), job
+    for path, block in blocks(document):
+        yield (*path, "switch"), table(block, "switch")
+        for name, shutdown in tables(block, "maintenance").items():
+            yield (*path, "maintenance", name), shutdown

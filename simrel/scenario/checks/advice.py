@@ -49,7 +49,7 @@ def _on_hidden_failures(document: schema.Document) -> Iterator[str]:
                     f"{component.count} units down together. With `stagger = true`, or a crew of "
                     "one, they take turns."
                 )
-        if component.inspections and not hidden:
+        if component.inspections and not hidden and not component.defects:
             yield (
                 f"{dotted(('components', name, 'inspections'))}: no mode has `hidden = true`, so "
                 "there is nothing to find. An inspection renews nothing; a task does."
@@ -140,7 +140,8 @@ def _on_standby(document: schema.Document) -> Iterator[str]:
 
 
 def _on_shared_spares(document: schema.Document) -> Iterator[str]:
-    spares = list(shared_spares(document))
+    settled = {name for name, each in document.components.items() if each.exclusive is not None}
+    spares = [(name, served) for name, served in shared_spares(document) if name not in settled]
     for name, served in spares[:_MOST_SPARES_SHOWN]:
         section = "components" if name in document.components else "blocks"
         blocks = listed([f"`{block}`" for block in served], most=10)
@@ -159,8 +160,13 @@ def _on_crews(document: schema.Document) -> Iterator[str]:
     for _, table, _ in _groupings(document):
         for name in table.switch.crew or ():
             priorities[name].add(table.switch.priority)
+    for block in document.all_blocks.values():
+        for shutdown in block.maintenance.values():
+            for name in shutdown.crew or ():
+                priorities[name].add(shutdown.priority)
     for component in document.components.values():
-        for jobs in (component.all_modes, component.maintenance, component.inspections):
+        planned = (component.maintenance, component.inspections, component.defects)
+        for jobs in (component.all_modes, *planned):
             for job in jobs.values():
                 for name in component.setting(job, "crew") or ():
                     priorities[name].add(component.setting(job, "priority"))

@@ -126,7 +126,9 @@ def _counted_twice(document: schema.Document) -> Iterator[Problem]:
     """Refuse parallel members that share an item with a capacity: their sum counts it twice."""
     blocks = dict(inner_first(document))
     parent_counts = Counter(member for block in blocks.values() for member in block.members)
-    shared = [name for name, count in parent_counts.items() if count > 1]
+    # A swing spare gives its output in one place at a time.
+    swing_spares = {name for name, each in document.components.items() if each.exclusive}
+    shared = [n for n, count in parent_counts.items() if count > 1 and n not in swing_spares]
     bit = {name: 1 << at for at, name in enumerate(shared)}
     limited = {name for name, each in document.components.items() if each.capacity is not None}
     #: For each name, a bit set of the shared items with a capacity at or beneath it.

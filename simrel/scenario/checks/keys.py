@@ -126,15 +126,18 @@ def _job_problems(component: Raw) -> Iterator[Problem]:
     if "modes" not in component:
         jobs.append(((), {"repair": component.get("repair", "")}))
     performed = [(path, job) for path, job in jobs if not unchecked.is_never_repaired(job)]
+    defects = list(unchecked.defects(component))
     never = 'where `repair = "none"`; remove it'
     for path, job in jobs:
         if unchecked.is_never_repaired(job):
             yield from _without_effect(job, schema.RenewingJobKeys.model_fields, never, path)
-    if jobs and not performed:
+    if jobs and not performed and not defects:
         yield from _without_effect(component, schema.RenewingJobKeys.model_fields, never)
         return
-    if performed and all(path[:1] == ("maintenance",) for path, _ in performed):
-        yield from _without_effect(component, ["spare", "restores"], never)
+    if jobs and all(path[:1] == ("maintenance",) for path, _ in performed):
+        keys = ["spare", "restores", *([] if performed else ["renews"])]
+        yield from _without_effect(component, keys, never)
+    performed += defects
     # Jobs that wait for a part are served by priority too.
     if not component.keys() & {"crew", "spare"} and not misspelt(
         "crew", component, schema.ComponentTable
@@ -152,10 +155,15 @@ def _priority_without_crew(job: Raw, path: KeyPath) -> Iterator[Problem]:
 def _task_problems(task: Raw) -> Iterator[Problem]:
     keys = ("after", "every")
     given = [key for key in keys if key in task or misspelt(key, task, schema.TaskTable)]
-    if len(given) != 1:
-        yield Problem((), "give either `after` (the unit's age) or `every` (calendar time)")
+    either = "give either `after` (the unit's age) or `every` (calendar time)"
+    if len(given) > 1:
+        yield Problem((), either)
     elif given == ["after"]:
         yield from _without_effect(task, ["first"], "with `after`; use `every` or remove it")
+    elif not given and "opportunity" in task:
+        yield from _without_effect(task, ["first"], "without `every`; add that, or remove this")
+    elif not given and not misspelt("opportunity", task, schema.TaskTable):
+        yield Problem((), f"{either}, or an `opportunity`")
 
 
 def _copies(block: Raw) -> float:
