@@ -1,7 +1,7 @@
 """The rules of `docs/rules.md` as plain functions.
 
-`nested_standby`, `swing_spares`, `strategy`, `cover`, `output_and_phases`, `flow` and `losses` have
-the rest. The kernel has the only other copy.
+`nested_standby`, `swing_spares`, `cover`, `output_and_phases`, `flow` and `losses` have the rest.
+The kernel has the only other copy.
 
 A rule that concerns every node is stated for one block. The solvers apply it in a pass over the
 whole plant, and the SimPy engine applies it only to the blocks that an event has reached.

@@ -31,7 +31,7 @@ def _is_mended(plant: Plant, job: JobType, cleared: Mapping[int, JobType]) -> bo
 
 
 def _cleared(plant: Plant, top: int, names: frozenset[str] | None) -> Iterator[int]:
-    wholly_new = set()
+    wholly_new: set[int] = set()
     for node in sorted(plant.beneath(top)):
         if node < len(plant.units):
             cleared = _cleared_on_unit(plant, node, names)
