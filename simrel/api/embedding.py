@@ -14,7 +14,7 @@ from simrel.scenario.values.fields import read_whole
 def embed(
     scenario: Source, env: simpy.Environment, *, seed: int | None = None, replication: int = 0
 ) -> LivePlant:
-    """Start a new plant in `env`, whose time must be in the scenario's unit.
+    """Start a plant in `env`, whose time must be in the scenario's unit.
 
     Each `replication` of a seed has its own random numbers; `trace` shows number 0.
     """

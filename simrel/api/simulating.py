@@ -50,7 +50,7 @@ def evaluated(
     scenario: Scenario, settings: Settings, command: str, quiet: bool = True, exact: bool = False
 ) -> Result:
     with keywords.running(settings, quiet, exact) as (settings, display):
-        [found], warnings, interrupted = evaluate([Case.of(scenario)], settings, display, exact)
+        [found], warnings, interrupted, _ = evaluate([Case.of(scenario)], settings, display, exact)
     result = Result(**vars(replace(found, warnings=warnings, command=command)))
     if interrupted:
         raise Interrupted(result)
@@ -68,7 +68,7 @@ def trace(
     set: Changes | None = None,
     quiet: bool = False,
 ) -> Trace:
-    """One history from new, up to the horizon. Without one it has the first 50 events."""
+    """One history from time 0, up to the horizon. Without one it has the first 50 events."""
     scenario = load(scenario, variant=variant, set=set)
     asked = {"engine": engine, "horizon": horizon, "seed": seed, "max_events": max_events}
     settings = read_settings(scenario, **asked)

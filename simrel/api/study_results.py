@@ -77,7 +77,7 @@ class Ranking(PlantResult, RankingRecord):
         return ranking.page(self)
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
-        return self.base, build_plant(self.scenario)
+        return self.base, self._plant
 
     def _own_panels(self) -> "PanelMakers":
         from simrel.report.plots import studies

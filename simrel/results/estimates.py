@@ -27,6 +27,13 @@ class Estimates(Record):
     precision: float | None = None
     #: Of an exact solution.
     states: int | None = None
+    #: False if some unit has an age at time 0.
+    _starts_new: bool = True
+
+    @property
+    def _start(self) -> str:
+        """What the MTSF and the mission count from."""
+        return "new" if self._starts_new else "today"
 
     def __getitem__(self, key: Key) -> Estimate:
         """By measure, then what it is of (default `system`), then its time if it has several."""

@@ -65,6 +65,11 @@ class Alternatives(Record):
     def _first(self) -> Estimates:
         return next(iter(self._results.values()))
 
+    @property
+    def _oldest(self) -> Estimates:
+        """One whose units have ages, if there is any. It says what the mission counts from."""
+        return min(self._results.values(), key=lambda each: each._starts_new)
+
     def __getitem__(self, variant: str) -> Estimates:
         """One variant's estimates, which are found as those of a `Result` are."""
         if variant not in self._results:

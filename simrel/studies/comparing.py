@@ -11,7 +11,7 @@ from simrel.errors import ScenarioError, listed
 from simrel.estimation import pairing
 from simrel.estimation.rows import UNSETTLED
 from simrel.model.measures import HIGHER_IS_BETTER, PERCENTILES, Estimate
-from simrel.scenario.loading import Scenario, load
+from simrel.scenario.loading import Scenario, document_of, load
 from simrel.scenario.overrides import Changes
 from simrel.studies import emphasis, reshaping
 from simrel.studies.alternatives import Alternatives
@@ -105,6 +105,7 @@ def _reshapings(
         for quantity, text in zip(laws, texts, strict=True):
             plant = reshaping.reshaped(plant, quantity, reshaping.read_shape(text, quantity), among)
             labels.append(text if len(laws) == 1 else f"{quantity} {text}")
+        plant = reshaping.with_ages_of(document_of(case.scenario), plant)
         yield Case(_joined(*labels), case.scenario, plant)
 
 

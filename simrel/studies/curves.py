@@ -20,6 +20,7 @@ from simrel.estimation.workers import ProgressListener
 from simrel.model.jobs import Kind
 from simrel.model.measures import LONG_RUN, MISSION, PHASES, Estimate
 from simrel.model.plant import Plant
+from simrel.results.blocks import real_block
 from simrel.results.estimates import Estimates
 from simrel.studies.evaluating import Case, evaluate
 from simrel.studies.horizons import fitting_horizon, rough_mtsf
@@ -96,7 +97,7 @@ class PlotData:
     def _names(self) -> list[str]:
         """The system, and its members that are blocks, if they are few and say something else."""
         plant = self.plant
-        members = plant.block(plant.system).members
+        members = real_block(plant, plant.system).members
         blocks = plant.by_name_in_file(each for each in members if each >= len(plant.units))
         shown = [name for name in blocks if self._value("mut", name)]
         return ["system", *shown] if len(members) > 1 and len(shown) <= _MOST_BLOCKS else ["system"]
@@ -145,7 +146,7 @@ class PlotData:
         end = 6 * max((job.duration.typical for job in jobs if job.duration), default=0)
         cycles = [job.life.typical for job in jobs if job.life and not job.life.memoryless]
         end = max(end, 3 * min(cycles + [job.every for job in jobs if job.every], default=0))
-        if any(job.kind is Kind.MODE and not job.duration for job in jobs):
+        if any(job.kind is Kind.MODE and job.is_never_mended for job in jobs):
             end = max(end, 3 * (self._mtsf or 0))
         if horizon and (not end or horizon <= 10 * end):
             end = horizon

@@ -41,6 +41,14 @@ class Evaluation(NamedTuple):
     #: Of them all, each given once.
     warnings: tuple[str, ...]
     interrupted: bool = False
+    #: Whether the last warning says that the budget did not suffice.
+    fell_short: bool = False
+
+    def followed_by(self, other: "Evaluation") -> "Evaluation":
+        """Both as one study, which speaks of its budget once."""
+        theirs = other.warnings[:-1] if self.fell_short and other.fell_short else other.warnings
+        warnings = tuple(dict.fromkeys(self.warnings + theirs))
+        return Evaluation(self.results + other.results, warnings, other.interrupted)
 
 
 def evaluate(
@@ -71,7 +79,7 @@ def evaluate(
         worst, label = max(short, key=lambda pair: pair[0].events)
         others = f" (and {len(short) - 1} more)" if len(short) > 1 else ""
         warnings += (f"{label}{others}: {worst.what}" if len(cases) > 1 else worst.what,)
-    return Evaluation(results, warnings, outcomes[0].interrupted)
+    return Evaluation(results, warnings, outcomes[0].interrupted, bool(short))
 
 
 def _simulated(case: Case, outcome: Outcome, settings: Settings) -> Estimates:
@@ -88,6 +96,7 @@ def _simulated(case: Case, outcome: Outcome, settings: Settings) -> Estimates:
         confidence=settings.confidence,
         precision=None if settings.replications else settings.precision,
         estimates=outcome.estimates,
+        _starts_new=case.plant.starts_new,
     )
 
 
@@ -114,6 +123,7 @@ def _solved(case: Case, settings: Settings) -> Estimates:
         + _on_discounting(case.plant, settings),
         states=solution.states,
         estimates=solution.estimates,
+        _starts_new=case.plant.starts_new,
     )
 
 

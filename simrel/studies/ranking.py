@@ -1,5 +1,6 @@
 """What to improve first: the gain from each of a few changes to each part of the plant."""
 
+import math
 import statistics
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -17,9 +18,9 @@ from simrel.model.plant import Plant
 from simrel.results.estimates import COLUMNS, Estimates, as_row
 from simrel.results.record import FlatTable, Record
 from simrel.scenario.loading import Scenario
-from simrel.studies import emphasis
+from simrel.studies import emphasis, retiming
 from simrel.studies.alternatives import paired_difference, shared_facts
-from simrel.studies.evaluating import Case, evaluate
+from simrel.studies.evaluating import Case, Evaluation, evaluate
 
 MEASURES = ("availability", "production_availability", "profit")
 TOP, MOST_RANKED = 20, 1000
@@ -29,6 +30,8 @@ ONE_MORE_REPAIRER, ONE_MORE_SPARE = "one_more_repairer", "one_more_spare"
 LARGER_BUFFER = "larger_buffer"
 #: The changes that add to the plant, in the order in which they are listed.
 ADDITIONS = (LARGER_BUFFER, ONE_MORE_REPAIRER, ONE_MORE_SPARE)
+#: The changes that make a buffer, or a ride-through, a tenth larger than it is.
+MORE_BUFFER, MORE_RIDE_THROUGH = "tenth_more_buffer", "tenth_more_ride_through"
 CHANGES: dict[str, Callable[[JobType], JobType]] = {
     "lower_failure_rate": lambda job: replace(job, life=job.life and job.life.stretched(1 / 0.9)),
     "shorter_repair": lambda job: replace(
@@ -45,6 +48,10 @@ CHANGES: dict[str, Callable[[JobType], JobType]] = {
 }
 
 
+#: The changed plants, by what is changed and how.
+_Changes = dict[tuple[str, str], Plant]
+
+
 class Gain(NamedTuple):
     change: str
     #: Its `of` is what is changed, and its measure is the system's.
@@ -59,6 +66,7 @@ class RankingRecord(Record):
     gains: tuple[Gain, ...]
     #: What `larger_buffer` adds to a buffer, in units of output.
     _added_size: float | None = None
+    _plant: Plant
 
     def gain(self, of: str, change: str, measure: str = "availability") -> Estimate:
         for each in self.gains:
@@ -123,28 +131,95 @@ def rank(
     changes |= {
         (crew, ONE_MORE_REPAIRER): editing.with_another_repairer(plant, crew) for crew in crews
     }
+    changes |= {
+        (" + ".join(team), ONE_MORE_REPAIRER): editing.with_another_repairer(plant, *team)
+        for team in _joint_crews(plant, crews, top, notes)
+    }
     changes |= {(each, ONE_MORE_SPARE): editing.with_another_spare(plant, each) for each in stores}
     added = _added_size(plant) if buffers else 0.0
     changes |= {
         (each, LARGER_BUFFER): editing.with_larger_buffer(plant, each, added) for each in buffers
     }
-    others = [Case(f"{of} {name}", scenario, changed) for (of, name), changed in changes.items()]
-    evaluation = evaluate(
-        [base._replace(label="as it is"), *others], settings, listener, exact, leaders=1
-    )
+    sizes = {each.name_in_file: each.size for each in plant.buffers}
+    tenths = {
+        (each, MORE_BUFFER): editing.with_larger_buffer(plant, each, sizes[each] / 10)
+        for each in buffers
+        if sizes[each]
+    }
+    count = len(tenths) + min(top, len(_riding(plant)))
+    count += len(retiming.FACTORS) * min(top, len(retiming.scheduled_jobs(plant)))
+    # The first round's result says which calendars and reserves are worth a second.
+    first, second = _shared_out(settings, len(changes), count)
+    evaluation, gains = _tried(base, changes, first, listener, exact)
+    if not gains and not evaluation.interrupted:
+        raise ScenarioError(" ".join(["nothing could be estimated.", *evaluation.warnings[-1:]]))
+    as_it_is, gains = evaluation.results[0], _in_order(gains)
+    if count and not evaluation.interrupted:
+        tenths |= _of_reserves_and_intervals(plant, as_it_is, top, notes)
+        later, more = _tried(base, tenths, second, listener, exact)
+        evaluation, gains = evaluation.followed_by(later), gains + _largest_first(more)
+    facts = shared_facts(evaluation, warnings=(*notes, *evaluation.warnings))
+    del facts["command"]
+    found = {"base": as_it_is, "gains": gains, "_added_size": added or None, "_plant": plant}
+    return facts | found, evaluation.interrupted
+
+
+def _shared_out(settings: Settings, first: int, second: int) -> tuple[Settings, Settings]:
+    """For two rounds of so many changes. Each round also runs the plant as it is."""
+    if not (second and (budget := settings.max_events)):
+        return settings, settings
+    share = budget * (first + 1) // (first + second + 2)
+    one, other = (replace(settings, max_events=max(1, each)) for each in (share, budget - share))
+    return one, other
+
+
+def _tried(
+    base: Case, changes: _Changes, settings: Settings, listener: ProgressListener, exact: bool
+) -> tuple[Evaluation, tuple[Gain, ...]]:
+    others = [Case(f"{of} {name}", base.scenario, plant) for (of, name), plant in changes.items()]
+    cases = [base._replace(label="as it is"), *others]
+    evaluation = evaluate(cases, settings, listener, exact, leaders=1)
     as_it_is, *results = evaluation.results
-    gains = [
+    return evaluation, tuple(
         Gain(name, replace(paired_difference(result, as_it_is, measure), of=of))
         for (of, name), result in zip(changes, results, strict=True)
         for measure in MEASURES
         if measure in result and measure in as_it_is
-    ]
-    if not gains and not evaluation.interrupted:
-        raise ScenarioError(" ".join(["nothing could be estimated.", *evaluation.warnings[-1:]]))
-    facts = shared_facts(evaluation, warnings=(*notes, *evaluation.warnings))
-    del facts["command"]
-    found = {"base": as_it_is, "gains": _in_order(gains), "_added_size": added or None}
-    return facts | found, evaluation.interrupted
+    )
+
+
+def _joint_crews(plant: Plant, crews: list[str], top: int, notes: list[str]) -> list[list[str]]:
+    """The crews that work together, as a mechanic gains nothing without a bay to work in."""
+    joint = dict.fromkeys(job.crews for job in plant.job_types if job.crews[1:])
+    teams = [[plant.crews[index].name for index in each] for each in joint]
+    if len(teams) <= top:
+        return teams
+    notes.append(f"Only {top} sets of crews that work together are ranked, of {len(teams):,}.")
+    return sorted(teams, key=lambda team: -len(set(team) & set(crews)))[:top]
+
+
+def _riding(plant: Plant) -> list[str]:
+    return list(plant.by_name_in_file(n for n, each in plant.indexed_blocks if each.ride_through))
+
+
+def _of_reserves_and_intervals(
+    plant: Plant, result: Estimates, top: int, notes: list[str]
+) -> _Changes:
+    riding = _riding(plant)
+    if len(riding) > top:
+        notes.append(
+            f"Only the ride-throughs of the {top} blocks that are down most are ranked, of "
+            f"{len(riding):,}."
+        )
+        riding = sorted(riding, key=lambda name: -(result["unavailability", name].value or 0))[:top]
+    return {
+        (name, MORE_RIDE_THROUGH): editing.with_longer_ride_through(plant, name, 1.1)
+        for name in riding
+    } | {
+        (name, change): editing.with_intervals_stretched(plant, name, factor)
+        for name in retiming.weightiest(plant, result, top, notes)
+        for change, factor in retiming.FACTORS.items()
+    }
 
 
 def _added_size(plant: Plant) -> float:
@@ -256,7 +331,15 @@ def _most_often_spent(result: Estimates, names: list[str], top: int, notes: list
     return sorted(names, key=spent, reverse=True)[:top]
 
 
-def _in_order(gains: list[Gain]) -> tuple[Gain, ...]:
+def _largest_first(gains: tuple[Gain, ...]) -> tuple[Gain, ...]:
+    """By the best gain of each thing, in the last measure: profit, or else output, or up time."""
+    last, best = gains[-1].estimate.measure if gains else None, dict[str, float]()
+    for each in (each.estimate for each in gains if each.estimate.measure == last):
+        best[each.of] = max(best.get(each.of, -math.inf), each.value or 0)
+    return tuple(sorted(gains, key=lambda each: -best.get(each.estimate.of, 0)))
+
+
+def _in_order(gains: tuple[Gain, ...]) -> tuple[Gain, ...]:
     leads = ("lower_failure_rate", *ADDITIONS)
     # Later rows replace earlier ones, so production availability decides where there is one.
     leading = {

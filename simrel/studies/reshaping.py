@@ -7,10 +7,12 @@ from typing import Any
 
 from simrel.errors import ScenarioError, listed, suggestion
 from simrel.laws import Law
+from simrel.laws.wear import REACHED
 from simrel.model.editing import ENDLESS, with_jobs
 from simrel.model.jobs import JobType, Kind
 from simrel.model.plant import Plant
 from simrel.scenario.overrides import read_value
+from simrel.scenario.schema import Document
 from simrel.scenario.values.law_parameters import read_law
 
 #: For each law, the keys of which one gives its shape.
@@ -70,7 +72,10 @@ def owners(plant: Plant, names: Collection[str]) -> set[int]:
 
 
 def laws_of(plant: Plant, quantity: str, among: Collection[int]) -> dict[JobType, Law]:
-    """The `repair` or `failure` laws with a shape to change. Tasks and shocks are left alone."""
+    """The `repair` or `failure` laws with a shape to change.
+
+    Planned work is left alone: tasks, shutdowns and the jobs of defects. So are shocks.
+    """
     jobs = (job for job in plant.job_types if job.kind in _RESHAPED and job.owner in among)
     laws = {job: getattr(job, _FIELDS[quantity]) for job in jobs}
     return {job: law for job, law in laws.items() if law and law.mean > 0 and law is not ENDLESS}
@@ -91,3 +96,28 @@ def reshaped(plant: Plant, quantity: str, shape: Law, among: Collection[int]) ->
         return replace(job, **new)
 
     return with_jobs(plant, change)
+
+
+def with_ages_of(document: Document, plant: Plant) -> Plant:
+    """An age that made no difference to an exponential life does to one of another shape."""
+    if not any(each.age for each in document.components.values()):
+        return plant
+    activities = list(plant.activities)
+    for node in plant.components:
+        table = document.components[plant.name_in_file(node)]
+        for number, unit in enumerate(plant.block(node).members if table.count > 1 else [node]):
+            for index in plant.units[unit].activities if (age := table.age_of(number)) else ():
+                job = activities[index].type
+                if job.kind is Kind.MODE and job.life and not job.life.memoryless:
+                    _check_survival(job.name, job.life, age, document.time_unit)
+                    activities[index] = replace(activities[index], age=age)
+    return replace(plant, activities=tuple(activities))
+
+
+def _check_survival(name: str, life: Law, age: float, unit: str) -> None:
+    if life.is_bounded and (oldest := life.quantile(1 - 1e-12)) <= age * REACHED:
+        raise ScenarioError(
+            f"--failure: a {life.name} life of `{name}` ends by {oldest:.6g} {unit}, so no unit "
+            f"reaches the `age` of {age:.6g} {unit}; take another law, or leave that component "
+            "out with --component"
+        )

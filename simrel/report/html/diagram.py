@@ -1,12 +1,16 @@
 """The block diagram, as nested boxes. A large plant shows the members that matter most."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
+from simrel.model.jobs import Kind
 from simrel.model.plant import Block, Plant
 from simrel.report.digits import plain
 from simrel.report.quantities import PERCENT, hours_per_year, quantity
 from simrel.report.text.wording import counted
+from simrel.report.times import span
+from simrel.results.blocks import real_block
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import document_of
 from simrel.studies.emphasis import is_about_output
@@ -27,6 +31,8 @@ class Box:
     is_parallel: bool = False
     members: list["Box"] = field(default_factory=list)
     is_buffer: bool = False
+    #: Its ride-through and shutdowns, or that it is a swing spare.
+    marks: list[str] = field(default_factory=list)
 
 
 class Diagram:
@@ -54,6 +60,13 @@ class Diagram:
         # Common causes have shares too, but no box.
         self._total = 1.0 if self.by_cause else sum(self._share.values())
         self.is_shaded = self._total > 0
+        #: By shutdown: its share, which is that of a block and of no component.
+        self._shutdowns = {
+            job.name: (row.value or 0) if (row := result.get((measure, job.name))) else 0
+            for job in plant.job_types
+            if job.kind is Kind.SHUTDOWN
+        }
+        self.has_marks = False
         self.has_buffers = bool(plant.buffers)
         self._hours = hours_per_year(result)
         self.top = self._box(plant.system, _MOST_BOXES, 0)
@@ -72,20 +85,40 @@ class Diagram:
 
     def _weight(self, nodes: list[int]) -> float:
         components = frozenset().union(*map(self._beneath, nodes))
-        return sum(self._share[each] for each in components) / (self._total or 1)
+        shares = [self._share[each] for each in components]
+        if self._shutdowns:
+            plant = self._plant
+            within = frozenset().union(*map(plant.beneath, nodes))
+            stops = (s for n in within if n >= len(plant.units) for s in plant.block(n).shutdowns)
+            names = {plant.activities[each].type.name for each in stops}
+            shares += [self._shutdowns[name] for name in sorted(names)]
+        return sum(shares) / (self._total or 1)
 
     def _closed(self, name: str, lines: list[str], nodes: list[int]) -> Box:
         if not self.is_shaded:
             return Box(name, lines)
         weight = self._weight(nodes)
-        share = f"{weight:.0%}" if weight >= 0.0995 else f"{weight:.1%}"
-        return Box(name, [*lines, f"share {share}"], sum(weight >= each for each in SHADES[1:]))
+        return Box(name, [*lines, _share(weight)], sum(weight >= each for each in SHADES[1:]))
+
+    def _marks(self, node: int) -> Iterator[str]:
+        plant, unit = self._plant, self._result.time_unit
+        if node in plant.swing_spares:
+            yield "swing spare"
+        if node in self._components:
+            return
+        if reserve := plant.block(node).ride_through:
+            yield f"rides through {span(reserve.time, unit)}"
+        for job in (plant.activities[each].type for each in real_block(plant, node).shutdowns):
+            share = f", {_share(self._shutdowns[job.name])}" * self.by_cause
+            yield f"shutdown {job.path[-1]} every {span(job.every or 0, unit)}{share}"
 
     def _box(self, node: int, room: int, depth: int, copies: int = 1) -> Box:
-        part, name = self._plant.nodes[node], self._plant.name_in_file(node)
+        plant, name, marks = self._plant, self._plant.name_in_file(node), list(self._marks(node))
+        part = plant.units[node] if node < len(plant.units) else real_block(plant, node)
+        self.has_marks |= bool(marks)
         lines = [f"{copies:,} copies"] * (copies > 1)
         lines += [_arrangement(part)] if isinstance(part, Block) else []
-        if len(self._plant.holders[node]) > 1:
+        if len(plant.holders[node]) > 1 and node not in plant.swing_spares:
             lines.append("shared")
         if ("unavailability", name) in self._result:
             value, interval = self._hours.written(self._result["unavailability", name])
@@ -95,13 +128,14 @@ class Diagram:
         if node in self._components or room < 2 or depth == _DEEPEST:
             if isinstance(part, Block) and part.buffers:
                 lines.append(f"holds {counted(len(part.buffers), 'buffer')}")
-            return self._closed(name, list(filter(None, lines)), [node])
+            return replace(self._closed(name, list(filter(None, lines)), [node]), marks=marks)
         assert isinstance(part, Block)
         return Box(
             name,
             list(filter(None, lines)),
             is_parallel=part.needed < len(part.members),
             members=self._members(part, name, room, depth + 1),
+            marks=marks,
         )
 
     def _members(self, block: Block, name: str, room: int, depth: int) -> list[Box]:
@@ -155,6 +189,10 @@ class Diagram:
                 value, interval = PERCENT.written(row)
                 lines.append(f"{measure} {value or interval}%")
         return Box(name, lines, is_buffer=True)
+
+
+def _share(weight: float) -> str:
+    return f"share {weight:.0%}" if weight >= 0.0995 else f"share {weight:.1%}"
 
 
 def _arrangement(block: Block) -> str:

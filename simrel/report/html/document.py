@@ -121,6 +121,7 @@ def report(record: Record, data: PlotData, study: StudySection | None) -> bytes:
         level=result.confidence and summary.percent(result.confidence),
         diagram=Diagram(data.plant, result),
         shades=SHADES,
+        starts_new=data.plant.starts_new,
         pictures=_pictures(make() for make in plant.makers(data).values()),
         headlines=summary.body(result),
         assumptions=description.describe(record.scenario)[1:],

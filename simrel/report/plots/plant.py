@@ -20,7 +20,8 @@ _MOST_BARS = 12
 
 
 def makers(data: PlotData) -> PanelMakers:
-    result = data.result
+    result, start = data.result, data.result._start
+    starts = "starts new" if result._starts_new else "starts at today's ages"
     return {
         "periods": lambda: production.periods(result, data.plant),
         "losses": lambda: _losses(data, "losses", "cause", causes.losses(result)),
@@ -30,14 +31,15 @@ def makers(data: PlotData) -> PanelMakers:
         "availability": lambda: _curves(
             data,
             data.availability,
-            ("availability", "Availability from new, A(t)", "Up at t, %"),
-            "The chance that a plant which starts new is up at each time.",
+            ("availability", f"Availability from {start}, A(t)", "Up at t, %"),
+            f"The chance that a plant which {starts} is up at each time.",
         ),
         "reliability": lambda: _curves(
             data,
             data.reliability,
-            ("reliability", "Reliability from new, R(t)", "No failure by t, %"),
-            "The chance of running from new to each time without a failure, with repairs going on.",
+            ("reliability", f"Reliability from {start}, R(t)", "No failure by t, %"),
+            f"The chance of running from {start} to each time without a failure, with repairs "
+            "going on.",
         ),
         "maintainability": lambda: _curves(
             data,
@@ -97,9 +99,8 @@ def _spread(data: PlotData) -> Panel | None:
         canvas.plain_ticks(axes.yaxis)
 
     over = times.span(spread.horizon, unit)
-    caption = (
-        f"How likely the down time in the first {over} is to exceed each amount, by simulation."
-    )
+    mission = headlines.mission_span(data.result, spread.horizon)
+    caption = f"How likely the down time in {mission} is to exceed each amount, by simulation."
     return Panel("spread", f"Spread of the down time in {over}", caption, draw)
 
 
@@ -132,8 +133,10 @@ def _phases(data: PlotData) -> Panel | None:
 
 
 def _outages(data: PlotData, name: str, measure: str, what: str) -> Panel | None:
-    words = name, f"Causes of {what}", f"The share of the {what} in outages that each cause began."
-    return _pareto(words, what, headlines.in_falling_order(data.result, measure))
+    caption = f"The share of the {what} in outages that each cause began."
+    if measure == "downtime_share" and any(block.shutdowns for block in data.plant.blocks):
+        caption += " A shutdown takes over an outage that is under way."
+    return _pareto((name, f"Causes of {what}", caption), what, causes.shares(data.result, measure))
 
 
 def _losses(data: PlotData, name: str, by: str, shares: list[Estimate]) -> Panel | None:

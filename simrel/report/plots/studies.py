@@ -15,14 +15,16 @@ from simrel.report.plots.plant import PanelMakers
 from simrel.report.quantities import quantity
 from simrel.report.text import comparison, headlines, ranking, sweep
 from simrel.scenario.overrides import write_value
-from simrel.studies import grids
+from simrel.studies import grids, retiming
 from simrel.studies.comparing import ComparisonRecord
-from simrel.studies.ranking import ADDITIONS, RankingRecord
+from simrel.studies.ranking import ADDITIONS, MORE_BUFFER, MORE_RIDE_THROUGH, RankingRecord
 from simrel.studies.sweeping import SweepRecord
 from simrel.studies.verifying import VerificationRecord
 
 _MOST_ROWS = 30
 _MOST_CURVES = 12
+#: The headlines that are labelled with a name alone.
+_BY_NAME = {"downtime_share", "unit_availability"}
 
 
 def _dots(axes: Axes, labels: list[str], rows: list[Estimate | None], factor: float) -> None:
@@ -167,6 +169,7 @@ def _place_values(axes: Axes, values: list[object], key: str) -> NDArray[np.floa
 
 def of_ranking(study: RankingRecord) -> PanelMakers:
     modest = ["lower_failure_rate", "shorter_repair", *ADDITIONS[1:], ADDITIONS[0]]
+    modest, retimed = [*modest, MORE_RIDE_THROUGH, MORE_BUFFER], list(retiming.FACTORS)
     leading = ranking.measures(study)[0]
     output = partial(_gains, study, "production_availability", modest)
     return {
@@ -174,6 +177,8 @@ def of_ranking(study: RankingRecord) -> PanelMakers:
         "potential": partial(_gains, study, leading, ["never_failing"]),
         **({"output": output} if leading == "availability" else {}),
         "profit": partial(_gains, study, "profit", modest),
+        "intervals": partial(_gains, study, leading, retimed),
+        "intervals-profit": partial(_gains, study, "profit", retimed),
     }
 
 
@@ -183,6 +188,7 @@ def _gains(study: RankingRecord, measure: str, changes: list[str]) -> Panel | No
         return None
     title, unit = ranking.shown_in(study, measure)
     offsets = {"lower_failure_rate": -0.17, "shorter_repair": 0.17}
+    offsets |= {retiming.MORE_OFTEN: -0.17, retiming.LESS_OFTEN: 0.17, MORE_BUFFER: 0.25}
 
     def draw(axes: Axes) -> None:
         for number, change in enumerate(changes):
@@ -200,6 +206,7 @@ def _gains(study: RankingRecord, measure: str, changes: list[str]) -> Panel | No
             axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
     title += " by never failing" * (len(changes) == 1)
+    title += " by other intervals" * (retiming.MORE_OFTEN in changes)
     caption = "What each change, made alone, would gain."
     return Panel(measure, title, caption, draw, 0.3 + canvas.height_for(len(found)))
 
@@ -212,7 +219,7 @@ def _agreement(study: VerificationRecord) -> Panel | None:
     exact = {check.simulated: check.exact for check in study.checks}
     lines = [line for _, each in headlines.sections(study.simulation) for line in each]
     lines = [
-        line._replace(label=f"{line.label}: share") if line.label == line.estimate.of else line
+        line._replace(label=f"{line.label}: share") if line.estimate.measure in _BY_NAME else line
         for line in lines
     ]
     pairs = [(line, right) for line in lines if (right := exact.get(line.estimate))][:_MOST_ROWS]

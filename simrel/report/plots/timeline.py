@@ -2,6 +2,7 @@
 
 import itertools
 from collections import defaultdict
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from simrel.engines.interface import OF_BUFFER, OF_CREW, OF_SCHEDULE, Entry, Happening
+from simrel.engines.interface import OF_BLOCK, OF_BUFFER, OF_CREW, OF_SCHEDULE, Entry, Happening
+from simrel.model.jobs import Activity, Kind
 from simrel.model.plant import Condition, Plant
 from simrel.report import times
 from simrel.report.plots import canvas
@@ -20,12 +22,14 @@ from simrel.studies.curves import PlotData
 _MOST_UNITS, _MOST_MARKED = 14, 8
 _FAILED, _WAITING, _MAINTENANCE = "Failed", "Failed, not worked on", "In maintenance"
 _UNDETECTED, _DERATED = "Failed, undetected", "Derated"
+_SHUTDOWN = "Shutdown"
 _COLOURS = {
     _FAILED: COLOURS[1],
     _WAITING: "#222222",
     _UNDETECTED: COLOURS[3],
     _MAINTENANCE: COLOURS[5],
     _DERATED: COLOURS[4],
+    _SHUTDOWN: COLOURS[0],
 }
 _CLOSED = "#eceef1"
 #: A history tells when these come, and not how long they last. Each has its label and look.
@@ -33,9 +37,13 @@ _MARKS = {
     Happening.BUFFER_EMPTY: ("Runs dry", "v", COLOURS[1]),
     Happening.BUFFER_FULL: ("Fills up", "^", COLOURS[0]),
     Happening.RAMP_END: ("Ramp ends", "D", COLOURS[2]),
+    Happening.RIDE_THROUGH: ("Rides through", ">", COLOURS[2]),
+    Happening.RESERVE_EMPTY: ("Reserve runs out", "x", COLOURS[6]),
+    Happening.DEFECT_FOUND: ("Defect found", "o", COLOURS[4]),
+    Happening.OPPORTUNITY: ("Opportunity", "+", COLOURS[6]),
 }
 _OF_HOURS = {Happening.HOURS_START, Happening.HOURS_END}
-_OF_NO_ACTIVITY = {*OF_CREW, *OF_SCHEDULE, *_MARKS, Happening.DELIVERY}
+_OF_NO_ACTIVITY = {*OF_CREW, *OF_SCHEDULE, *OF_BLOCK, *OF_BUFFER, Happening.DELIVERY}
 _SYSTEM = {Condition.FAILED: _FAILED, Condition.MAINTENANCE: _MAINTENANCE}
 _OF_MODE = {
     Happening.FAILURE: _WAITING,
@@ -44,7 +52,7 @@ _OF_MODE = {
     Happening.STOCK_OUT: _WAITING,
     Happening.JOB_START: _FAILED,
 }
-_OF_TASK = {Happening.JOB_START: _MAINTENANCE, Happening.JOB_END: None}
+_ENDS = {Happening.JOB_END, Happening.TASK_LAPSED, Happening.RENEWED}
 
 
 class DownPeriod(NamedTuple):
@@ -53,35 +61,54 @@ class DownPeriod(NamedTuple):
     state: str
 
 
+@dataclass
+class _Row:
+    """What the history has told so far of one unit, or of one block's shutdowns."""
+
+    failed: str | None = None
+    #: The activities whose jobs hold it in maintenance, each with the state that is shown.
+    held: dict[int, str] = field(default_factory=dict)
+    derated: set[int] = field(default_factory=set)
+    #: An online job that has begun keeps its derating, whatever other job renews the mode.
+    begun: set[int] = field(default_factory=set)
+
+    @property
+    def state(self) -> str | None:
+        return self.failed or next(iter(self.held.values()), _DERATED if self.derated else None)
+
+    def take(self, happening: Happening, index: int, activity: Activity) -> None:
+        job = activity.type
+        if happening in _ENDS:
+            self.failed = None if job.fails_unit else self.failed
+            self.held.pop(index, None)
+            self.begun.discard(index)
+            self.derated.discard(index)
+            if happening is Happening.JOB_END:
+                self.derated -= set(activity.restarts) - self.begun
+        elif happening is Happening.DERATED:
+            self.derated.add(index)
+        elif job.fails_unit and happening in _OF_MODE:
+            is_undetected = job.hidden and happening is Happening.FAILURE
+            self.failed = _UNDETECTED if is_undetected else _OF_MODE[happening]
+        elif happening is Happening.JOB_START:
+            if job.is_online:
+                self.begun.add(index)
+            elif job.takes_unit or job.kind is Kind.SHUTDOWN:
+                self.held[index] = _MAINTENANCE if job.takes_unit else _SHUTDOWN
+
+
 def _changes(plant: Plant, history: list[Entry]) -> dict[str, list[tuple[float, str | None]]]:
     changes: dict[str, list[tuple[float, str | None]]] = defaultdict(list)
-    #: By unit: its state apart from deratings, and the modes in which it is derated.
-    states: dict[int, str | None] = {}
-    derated: dict[int, set[int]] = defaultdict(set)
-    #: An online job that has begun keeps its derating, whatever else renews the mode.
-    begun: set[int] = set()
+    rows: dict[str, _Row] = defaultdict(_Row)
     for time, happening, index, system in history:
-        changes["system"].append((time, _SYSTEM.get(system)))
-        if happening in _OF_NO_ACTIVITY:
-            continue
-        activity = plant.activities[index]
-        job, unit = activity.type, activity.node
-        if happening is Happening.DERATED:
-            derated[unit].add(index)
-        elif job.fails_unit:
-            is_undetected = job.hidden and happening is Happening.FAILURE
-            states[unit] = _UNDETECTED if is_undetected else _OF_MODE.get(happening)
-        elif job.takes_unit and happening in _OF_TASK and states.get(unit) != _UNDETECTED:
-            states[unit] = _OF_TASK[happening]
-        elif not job.derates:
-            continue
-        if happening is Happening.JOB_END:
-            begun.discard(index)
-            derated[unit] -= {index, *activity.restarts} - begun
-        elif happening is Happening.JOB_START and job.is_online:
-            begun.add(index)
-        state = states.get(unit) or (_DERATED if derated[unit] else None)
-        changes[plant.nodes[unit].name].append((time, state))
+        if happening not in _OF_NO_ACTIVITY:
+            activity = plant.activities[index]
+            name = plant.nodes[activity.node].name
+            rows[name].take(happening, index, activity)
+            if name != "system" and (rows[name].state or name in changes):
+                changes[name].append((time, rows[name].state))
+        is_shut = system is Condition.MAINTENANCE and rows["system"].held
+        changes["system"].append((time, _SHUTDOWN if is_shut else _SYSTEM.get(system)))
     return changes
 
 
@@ -94,18 +121,20 @@ def closed_periods(history: list[Entry]) -> list[tuple[float, float]]:
 
 
 def _instants(plant: Plant, history: list[Entry]) -> dict[str, dict[Happening, list[float]]]:
-    """By buffer or block: when it ran dry, filled up, or ended a ramp."""
+    """By buffer, block or unit: the times of each kind of mark."""
     found: dict[str, dict[Happening, list[float]]] = {}
     for time, happening, index, _ in history:
         if happening in _MARKS:
-            part = plant.buffers[index] if happening in OF_BUFFER else plant.nodes[index]
+            is_of_unit = happening not in _OF_NO_ACTIVITY
+            parts = plant.buffers if happening in OF_BUFFER else plant.nodes
+            part = parts[plant.activities[index].node if is_of_unit else index]
             found.setdefault(part.name, {}).setdefault(happening, []).append(time)
-    order = [each.name for parts in (plant.buffers, plant.blocks) for each in parts]
+    order = [each.name for parts in (plant.buffers, plant.blocks, plant.units) for each in parts]
     return {name: found[name] for name in order if name in found}
 
 
 def down_periods(plant: Plant, history: list[Entry]) -> dict[str, list[DownPeriod]]:
-    """When the system and each unit were down. The history must not be empty."""
+    """When the system, units and shut-down blocks were down. The history must not be empty."""
     changes = _changes(plant, history)
     periods = {}
     for name, marks in changes.items():
@@ -115,7 +144,7 @@ def down_periods(plant: Plant, history: list[Entry]) -> dict[str, list[DownPerio
             for (start, state), (end, _) in itertools.pairwise(
                 [*firsts, (np.nextafter(history[-1].time, np.inf), None)]
             )
-            if state and (end > start or state in _SYSTEM.values())
+            if state and (end > start or state in {*_SYSTEM.values(), _SHUTDOWN})
         ]
     return periods
 
@@ -127,7 +156,9 @@ def panel(data: PlotData) -> Panel | None:
     units = [unit.name for unit in data.plant.units if unit.name in down]
     longest = sorted(units, key=lambda name: -sum(each.length for each in down[name]))[:_MOST_UNITS]
     instants = _instants(data.plant, data.history)
-    marked = [name for name in instants if name != "system" and name not in longest][:_MOST_MARKED]
+    shut = [block.name for block in data.plant.blocks if block.shutdowns and block.name in down]
+    others = dict.fromkeys([*shut, *instants])
+    marked = [name for name in others if name != "system" and name not in longest][:_MOST_MARKED]
     names = ["system", *(name for name in units if name in longest), *marked]
     end, closed = data.history[-1].time, closed_periods(data.history)
     scale = times.scale_for(end, data.result.time_unit)

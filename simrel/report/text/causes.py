@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from simrel.model.measures import Estimate
 from simrel.report.quantities import PERCENT
-from simrel.report.text.headlines import in_falling_order
+from simrel.report.text.headlines import cause_name, in_falling_order
 from simrel.report.text_tables import TextTable
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import document_of
@@ -18,26 +18,33 @@ THROUGH_BUFFERS = (
 )
 
 
+def shares(result: Estimates, measure: str) -> list[Estimate]:
+    """In falling order, under the names that a reader sees."""
+    return [replace(e, of=_shown(result, e.of)) for e in in_falling_order(result, measure)]
+
+
 def losses(result: Estimates) -> list[Estimate]:
-    """The shares of the lost output, under the names that a reader sees."""
-    rows = in_falling_order(result, "loss_share")
-    return [replace(each, of=NOTHING_DOWN) if each.of == "system" else each for each in rows]
+    return shares(result, "loss_share")
+
+
+def _shown(result: Estimates, name: str) -> str:
+    return NOTHING_DOWN if name == "system" else cause_name(result, name)
 
 
 def losses_by_component(result: Estimates) -> list[Estimate]:
-    """The same, with each component's modes and tasks together.
+    """The same, with each component's modes, defects and tasks together.
 
     The limits are added too. However the shares are correlated, that is wide enough.
     """
-    owners = {
-        f"{name}.{job}": name
-        for name, table in document_of(result.scenario).components.items()
-        for job in (*table.all_modes, *table.maintenance, *table.inspections)
-    }
+    owners: dict[str, str] = {}
+    for name, table in document_of(result.scenario).components.items():
+        defects = (f"{mode}.defect" for mode in table.defects)
+        jobs = (*table.all_modes, *table.maintenance, *table.inspections, *defects)
+        owners |= {f"{name}.{job}": name for job in jobs}
     groups: dict[str, list[Estimate]] = {}
     for each in result:
         if each.measure == "loss_share":
-            name = NOTHING_DOWN if each.of == "system" else owners.get(each.of, each.of)
+            name = owners.get(each.of) or _shown(result, each.of)
             groups.setdefault(name, []).append(each)
     sums = [_added(name, rows) for name, rows in groups.items()]
     return sorted((each for each in sums if each.value), key=lambda each: -(each.value or 0))

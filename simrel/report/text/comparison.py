@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from simrel.errors import listed
-from simrel.model.measures import MEASURES, MISSION, PERCENTILES, Estimate, part_of
+from simrel.model.measures import LONG_RUN, MEASURES, MISSION, PERCENTILES, Estimate, part_of
 from simrel.report import digits
 from simrel.report.quantities import heading, hours_per_year, quantity
-from simrel.report.text import production, summary
+from simrel.report.text import headlines, production, summary
 from simrel.report.text.notes import Notes
 from simrel.report.text_tables import Page, TextTable
 from simrel.report.times import span
@@ -17,16 +17,19 @@ from simrel.studies.comparing import ComparisonRecord, Verdict
 
 
 def origin(study: Alternatives) -> str:
-    if study.confidence is None:
-        return "Solved exactly"
-    return f"{summary.simulated(study)}. All share their random numbers"
+    shared = f"{summary.simulated(study)}. All share their random numbers"
+    rows = (each for name in study.variants for each in study[name])
+    has_start = not study._oldest._starts_new and any(part_of(e.measure) != LONG_RUN for e in rows)
+    today = "\nThe MTSF and the mission count from today, with the units at their ages" * has_start
+    return ("Solved exactly" if study.confidence is None else shared) + today
 
 
 def label(study: ComparisonRecord, measure: str) -> str:
+    today = " from today" * (part_of(measure) != LONG_RUN and not study._oldest._starts_new)
     if part_of(measure) != MISSION or not study.horizon:
-        return MEASURES[measure]
+        return MEASURES[measure] + today
     name, comma, rest = MEASURES[measure].partition(",")
-    return f"{name} in {span(study.horizon, study.time_unit)}{comma}{rest}"
+    return f"{name} in {span(study.horizon, study.time_unit)}{today}{comma}{rest}"
 
 
 def page(study: ComparisonRecord) -> Page:
@@ -42,7 +45,7 @@ def tables(study: ComparisonRecord) -> Iterator[str | TextTable]:
         shown_in = quantity(study, measure)
         title = heading(study, measure).replace(MEASURES["mtsf"], "MTSF")
         if measure in of_mission[:1] and study.horizon:
-            yield f"Over the first {span(study.horizon, study.time_unit)}:"
+            yield f"Over {headlines.mission_span(study._oldest)}:"
         rows = [(title, "Value", interval, "Difference", interval and "Paired interval", "")]
         for name in (name for name in study.variants if measure in study[name]):
             found, change = study[name][measure], ("", "")

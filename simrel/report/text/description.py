@@ -9,11 +9,13 @@ from simrel.model.jobs import Activity, Crew, JobType, Kind
 from simrel.model.measures import PARTS
 from simrel.model.plant import Block, Plant, Standby
 from simrel.report.digits import plain
+from simrel.report.text.maintenance_wording import MaintenanceWording
 from simrel.report.text.production_wording import ProductionWording
 from simrel.report.text.summary import percent
 from simrel.report.text.wording import Wording, counted
 from simrel.report.text_tables import Page
 from simrel.report.times import plural, span
+from simrel.results.blocks import real_block
 from simrel.scenario import schema
 from simrel.scenario.loading import Scenario, document_of
 
@@ -33,6 +35,7 @@ class _Description:
         self.plant: Plant = build_plant(scenario)
         self.words = Wording(self.plant, self.unit, self.document.currency)
         self.production = ProductionWording(self.document, self.plant, self.words)
+        self.maintenance = MaintenanceWording(self.plant, self.words)
         self.copies = self.plant.by_name_in_file(self.plant.reported)
         self.node = {name: copies[0] for name, copies in self.copies.items()}
 
@@ -71,7 +74,7 @@ class _Description:
         return f"{_titled(crew.name, table)}: {' '.join(sentences)}"
 
     def _block(self, name: str, table: schema.BlockKeys) -> Iterator[str]:
-        block = self.plant.block(self.node[name])
+        block = real_block(self.plant, self.node[name])
         members = [
             f"{count:,} copies of {member}"
             if (count := self.document.copies_of(member)) > 1
@@ -89,6 +92,7 @@ class _Description:
         yield from self._copies(name)
         yield from (f"    {line}" for line in self._grouping(block))
         yield from (f"    {line}" for line in self.production.block(table))
+        yield from (f"    {line}" for line in self.maintenance.block(table, self.node[name]))
 
     def _copies(self, name: str) -> Iterator[str]:
         if len(copies := self.copies[name]) > 1:
@@ -142,12 +146,15 @@ class _Description:
         if component.capital_cost is not None:
             each = " each" * (component.count * len(self.copies[name]) > 1)
             yield f"    Capital cost: {self.words.money(component.capital_cost)}{each}."
+        yield from (f"    {line}" for line in self.maintenance.component(component, node))
         by_unit = [self.plant.units[unit].activities for unit in units]
         named = len(by_unit[0]) > 1
         for indexes in zip(*by_unit, strict=True):
             activities = [self.plant.activities[index] for index in indexes]
             if named:
-                yield f"    {activities[0].stream[-1]} ({activities[0].type.kind.name.lower()})"
+                kind = activities[0].type.kind
+                what = "P-F interval and job" if kind is Kind.DEFECT else kind.name.lower()
+                yield f"    {activities[0].stream[-1]} ({what})"
             lines = self._activity(component, activities, named)
             yield from (f"    {'  ' * named}{line}" for line in lines)
 
@@ -162,13 +169,15 @@ class _Description:
             yield f"Due at age: {words.law(job.life)}."
         elif job.every:
             yield words.calendar(job.every, [each.first for each in activities])
+        yield from self.maintenance.opportunity(job)
+        yield from self.maintenance.defect(job)
         if job.waits_for_cover:
             yield "It waits while the rest of the plant cannot cover for the unit."
         doing = words.job(job, "Repair" if job.kind is Kind.MODE else "Work")
         if job.kind is Kind.INSPECTION:
             cost = f", and costs {words.money(job.cost)}" * bool(job.cost)
             yield f"It takes no time and no crew{cost}." if job.is_instant_inspection else doing
-            yield f"It finds {percent(job.detects)} of hidden failures, and renews nothing."
+            yield f"{self.maintenance.finds(component, job)}, and renews nothing."
         elif job.duration and (named or job.restores < 1):
             yield f"{doing} {words.renewal(activities[0], len(modes))}"
         else:
@@ -185,6 +194,8 @@ class _Description:
             yield self.production.derating(job)
         if job.hidden:
             yield "The failure stays hidden until an inspection, a task or a call to duty finds it."
+        if job.hidden and job.ends_at_shutdown:
+            yield "A shutdown mends it even unseen."
 
     def _common_causes(self) -> Iterator[str]:
         for shock in self.plant.activities:
@@ -211,6 +222,8 @@ class _Description:
             yield f"The capital is {self.words.total(plant.capital)}{stock}."
         if rate := self.document.system.discount_rate:
             yield f"In the net present value, money is discounted by {percent(rate)} a year."
+        if not plant.starts_new:
+            yield "The MTSF and the mission count from today, with the units at their ages."
         if run.horizon:
             periods = f", in periods of {span(run.period, self.unit)}" if run.period else ""
             yield f"The mission lasts {span(run.horizon, self.unit)}{periods}."

@@ -6,7 +6,6 @@ from functools import partial
 from simrel.model.measures import PHASES
 from simrel.report.quantities import PERCENT, quantity
 from simrel.report.text import causes, headlines, production
-from simrel.report.times import span
 from simrel.results.estimates import Estimates
 from simrel.scenario.checks import capacities
 from simrel.scenario.loading import document_of
@@ -70,7 +69,7 @@ def _on_the_line(result: Estimates) -> Iterator[str]:
 
 def _on_output_and_money_of_mission(result: Estimates) -> Iterator[str]:
     said = partial(_said, result)
-    over = f"Over the first {span(result.horizon or 0, result.time_unit)}"
+    over = f"Over {headlines.mission_span(result)}"
     wanted = ["output", *["npv"] * emphasis.is_an_investment(result.scenario)]
     for measure in (each for each in wanted if each in result):
         if measure == "output":
@@ -107,7 +106,7 @@ def _on_up_time(result: Estimates) -> Iterator[str]:
         words = (headlines.phase_words(largest) or "").lower()
         yield f"The largest part of the down time, {said(largest)}, is spent {words}."
     if "mtsf" in result and result["mtsf"].low is not None:
-        yield f"From new, the mean time to the first system failure is {said('mtsf')}."
+        yield f"From {result._start}, the mean time to the first system failure is {said('mtsf')}."
     if "profit" in result:
         costs = f", after costs of {said('cost')}" * (result["cost"].high != 0)
         yield f"The profit is {said('profit')}{costs}."
@@ -115,8 +114,8 @@ def _on_up_time(result: Estimates) -> Iterator[str]:
         charged = ", which the profit leaves out" * ("profit" in result)
         yield f"The capital{charged}{',' * bool(charged)} is {said('capital')}."
     for cause in headlines.largest_causes(result)[:1]:
-        share = said(cause.measure, cause.of)
-        yield f"The largest cause is {cause.of}, with {share} of the down time."
+        name, share = headlines.cause_name(result, cause.of), said(cause.measure, cause.of)
+        yield f"The largest cause is {name}, with {share} of the down time."
     for crew in headlines.busiest_crews(result, 1):
         time = "its hours" if headlines.works_shifts(result, crew.of) else "the time"
         yield (
@@ -131,8 +130,8 @@ def _on_up_time(result: Estimates) -> Iterator[str]:
             )
     by_output = emphasis.is_about_output(result.scenario)
     if result.horizon and "mean_availability" in result and not by_output:
-        over = span(result.horizon, result.time_unit)
-        yield f"Over the first {over} the mean availability is {said('mean_availability')}."
+        over = headlines.mission_span(result)
+        yield f"Over {over} the mean availability is {said('mean_availability')}."
         if "downtime_p99" in result and result["downtime_p99"].high != 0:
             yield (
                 f"The down time in that span exceeds {said('downtime_p90')} one time in ten, "

@@ -83,19 +83,33 @@ def sections(result: Estimates) -> Iterator[tuple[str, list[Headline]]]:
         label = "Unavailability (PFDavg, for a trip)"
         after = [each.estimate.measure for each in long_run].index("unavailability")
         long_run.insert(after, Headline(label, result["unavailability"], Quantity("", 1, 1)))
-    over = span(result.horizon, result.time_unit) if result.horizon else ""
+    causes = [line(each, cause_name(result, each.of)) for each in largest_causes(result)]
     for title, found in [
         ("In the long run", long_run),
         ("Where the down time goes", lines(*PHASES)),
-        ("Largest causes of down time", [line(each, each.of) for each in largest_causes(result)]),
+        ("Largest causes of down time", causes),
         ("Share of units up", [line(each, each.of) for each in fleets(result)]),
         ("Crews", crews),
         ("Spares", stores),
-        ("From new", lines("mtsf")),
-        (f"Over the first {over}", lines(*_of_mission(result, by_output))),
+        (f"From {result._start}", lines("mtsf")),
+        (f"Over {mission_span(result)}", lines(*_of_mission(result, by_output))),
     ]:
         if found:
             yield title, found
+
+
+def mission_span(result: Estimates, horizon: float | None = None) -> str:
+    """Such as `the first 5 years`, or `5 years from today`."""
+    length = span(horizon or result.horizon or 0, result.time_unit)
+    return f"the first {length}" if result._starts_new else f"{length} from today"
+
+
+def cause_name(result: Estimates, name: str) -> str:
+    """A shutdown is named as one, since its name looks like that of a component's job."""
+    block, _, job = name.rpartition(".")
+    document = document_of(result.scenario)
+    table = document.system if block == "system" else document.blocks.get(block)
+    return f"{name} (shutdown)" if table and job in table.maintenance else name
 
 
 def _of_mission(result: Estimates, by_output: bool) -> list[str]:

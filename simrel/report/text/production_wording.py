@@ -90,10 +90,10 @@ class ProductionWording:
             members = {}
             for node, is_outlet in ((s.node, s.is_outlet) for s in stations if s.node is not None):
                 name, in_file = plant.nodes[node].name, plant.name_in_file(node)
-                if is_outlet:
-                    members[f"the outlet of {name}"] = peak_of(tables[in_file].capacity or 0)
-                else:
+                if not is_outlet:
                     members[name] = full[in_file]
+                elif (capacity := tables[in_file].capacity) is not None:
+                    members[f"the outlet of {name}"] = peak_of(capacity)
             if members:
                 least = min(members.values())
                 limit = f"up to {self.rate(least)}" if least < math.inf else "with no limit"

@@ -7,15 +7,18 @@ from simrel.estimation.rows import UNSETTLED
 from simrel.model.measures import Estimate
 from simrel.report.digits import plain
 from simrel.report.quantities import Quantity, hours_per_year, quantity
-from simrel.report.text import causes, headlines, production, summary
+from simrel.report.text import causes, production, summary
 from simrel.report.text.notes import Notes
 from simrel.report.text_tables import Page, TextTable
+from simrel.studies import retiming
 from simrel.studies.emphasis import is_about_output
 from simrel.studies.ranking import (
     ADDITIONS,
     CHANGES,
     LARGER_BUFFER,
     MEASURES,
+    MORE_BUFFER,
+    MORE_RIDE_THROUGH,
     ONE_MORE_REPAIRER,
     ONE_MORE_SPARE,
     Gain,
@@ -28,7 +31,16 @@ _WORDS = {
     "never_failing": "Never failing",
     ONE_MORE_REPAIRER: "One more repairer",
     ONE_MORE_SPARE: "One more spare",
+    MORE_BUFFER: "10% more room",
+    MORE_RIDE_THROUGH: "10% longer ride-through",
+    retiming.MORE_OFTEN: "10% more often",
+    retiming.LESS_OFTEN: "10% less often",
 }
+#: The changes that share a table.
+_TABLES = (
+    *(list(CHANGES), [LARGER_BUFFER, MORE_BUFFER], [MORE_RIDE_THROUGH]),
+    *([ONE_MORE_REPAIRER], [ONE_MORE_SPARE], list(retiming.FACTORS)),
+)
 _AIMS = {"availability": "availability", "production_availability": "output", "profit": "profit"}
 _MOST_MODES = 15
 
@@ -46,8 +58,7 @@ def pareto_tables(study: RankingRecord) -> Iterator[TextTable]:
     if losses and is_about_output(study.scenario):
         return
     for measure, title in [("failure_share", "System failures"), ("downtime_share", "Down time")]:
-        found = headlines.in_falling_order(study.base, measure)
-        yield from causes.table(f"{title} by mode", found, _MOST_MODES)
+        yield from causes.table(f"{title} by mode", causes.shares(study.base, measure), _MOST_MODES)
 
 
 def measures(study: RankingRecord) -> tuple[str, ...]:
@@ -81,7 +92,7 @@ def by_name(
 
 
 def gain_tables(study: RankingRecord) -> Iterator[str | TextTable]:
-    notes = Notes()
+    notes, tried = Notes(), {each.change for each in study.gains}
 
     def cell(unit: Quantity, gain: Estimate | None) -> str:
         note_mark = notes.mark(gain) if gain and UNSETTLED in (gain.note or "") else ""
@@ -89,7 +100,8 @@ def gain_tables(study: RankingRecord) -> Iterator[str | TextTable]:
 
     for measure in measures(study):
         title, unit = shown_in(study, measure)
-        for changes in (list(CHANGES), *([each] for each in ADDITIONS)):
+        for table in _TABLES:
+            changes = [each for each in table if each in tried]
             rows = [
                 [
                     f"  {name}",
@@ -101,6 +113,8 @@ def gain_tables(study: RankingRecord) -> Iterator[str | TextTable]:
                 headings = [f"{title}, {unit.unit}", *(words(study, each) for each in changes)]
                 yield TextTable([headings, *rows], "<" * len(headings))
     yield from notes.listing()
+    retimed = {each.estimate.of for each in study.gains if each.change in retiming.FACTORS}
+    yield from retiming.on_falling_out_of_step(study._plant, retimed)
     if study.base.confidence:
         level = summary.percent(study.base.confidence)
         hours = hours_per_year(study)
@@ -119,8 +133,6 @@ def sentences(study: RankingRecord) -> Iterator[str]:
         yield from _advice(study, "availability", opening, "saves {} of down time")
     if study._added_size and "profit" in study.base:
         yield "The profit leaves out what a larger buffer costs; `sweep` can weigh that by the NPV."
-    if "undetected" in study.base and study.base["undetected"].value:
-        yield "More frequent inspections are not ranked; `sweep` can vary their `every`."
 
 
 def _advice(study: RankingRecord, measure: str, opening: str, effect: str) -> Iterator[str]:
@@ -143,6 +155,14 @@ def _advice(study: RankingRecord, measure: str, opening: str, effect: str) -> It
             text = words(study, change)
             text = text[0].lower() + text[1:]
             yield f"No {noun} shows a clear gain in {_AIMS[measure]} from {text}."
+    if best := _clearly_best([each for each in gains if each.change == MORE_RIDE_THROUGH]):
+        yield f"A {_WORDS[best.change]} of {best.estimate.of} {described(best)}."
+    retimed = [each for each in gains if each.change in retiming.FACTORS]
+    if best := _clearly_best(retimed):
+        yield f"Doing {best.estimate.of} {_WORDS[best.change]} {described(best)}."
+        yield from _rivals(best, retimed)
+    elif retimed:
+        yield f"No planned job shows a clear gain in {_AIMS[measure]} from 10% more or less often."
 
 
 def _rivals(best: Gain, gains: list[Gain]) -> Iterator[str]:

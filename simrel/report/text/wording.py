@@ -47,13 +47,16 @@ class Wording:
 
     def job(self, job: JobType, what: str) -> str:
         if job.duration is None:
-            return f"{what}: never."
+            return f"{what}: {'only by a shutdown' if job.ends_at_shutdown else 'never'}."
         details = [self.law(job.duration)]
         if job.store is not None:
             details.append(f"needs a part from {self.plant.stores[job.store].name}")
         priority = "" if math.isinf(job.priority) else f" at priority {plain(job.priority)}"
-        if job.crew is not None:
-            details.append(f"by {self.plant.crews[job.crew].name}{priority}")
+        crews = listed([self.plant.crews[each].name for each in job.crews])
+        if job.crews[1:]:
+            details.append(f"by one repairer each from {crews}, taken together{priority}")
+        elif job.crews:
+            details.append(f"by {crews}{priority}")
         else:
             details.append("starts at once" if job.store is None else f"needs no crew{priority}")
         if job.cost:
