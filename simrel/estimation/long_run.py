@@ -109,9 +109,15 @@ class LongRunEstimator(Estimator):
 
     def warnings(self) -> Iterator[str]:
         if self._stage and not self.absence and (stuck := self._measures.stuck(self._stage.sums)):
+            jobs = [job for job in self.plant.job_types if job.name in stuck]
+            crews = "Is their crew always taken"
+            if any(job.crews[1:] for job in jobs):
+                crews = "Are their crews never free at the same time"
+            if any(self._states.means.between_shutdowns[job.index] < math.inf for job in jobs):
+                crews += ", does a shutdown always end them"
             yield (
                 f"Jobs of {listed([f'`{name}`' for name in stuck], most=5)} were open for most of "
-                "the time, and none was finished. Is their crew always taken, are they always "
+                f"the time, and none was finished. {crews}, are they always "
                 "restarted, or do they wait for cover that never comes? `simrel trace` shows it."
             )
 
@@ -166,7 +172,7 @@ class LongRunEstimator(Estimator):
             return None
         affordable = left / stage.length
         if not self.settings.replications and min(wanted, affordable) > _MOST_ADDED * stage.count:
-            if self.plant.has_production:
+            if self.plant.has_production or self.plant.has_strategy:
                 # Rare losses make a first forecast far too high. What is missing can be added.
                 wanted = min(wanted, affordable) / (_MOST_ADDED - 1)
             total = wanted if 2 * wanted < affordable else affordable

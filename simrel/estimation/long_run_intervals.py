@@ -12,6 +12,7 @@ from simrel.estimation.rows import known_row, rows
 from simrel.estimation.settings import Settings
 from simrel.estimation.unseen.increments import Increments
 from simrel.model import nominal, structure
+from simrel.model.guarantees import guarantees
 from simrel.model.measures import PHASES, Estimate
 
 
@@ -84,6 +85,9 @@ class LongRunIntervals:
         # The plant is never down, so its availability is known beforehand.
         if self._cost_increment():
             return "cost", self._cost().relative_half_width()
+        if self.plant.has_strategy and not increments.failures[0]:
+            jobs = increments.jobs[self.measures.unscheduled].max(initial=0)
+            return "rate of jobs", self._rate(sums["unscheduled"], jobs).relative_half_width()
         frequency = self._rate(sums["failure_frequency"][0], increments.failures[0])
         return "failure frequency", frequency.relative_half_width()
 
@@ -227,7 +231,10 @@ class LongRunIntervals:
         reported = {job.name: job for job in structure.reported_jobs(self.plant)}
         names, at = list(reported), [place[name, job.kind] for name, job in reported.items()]
         jobs, work = by_job(increments.jobs)[at], by_job(increments.work)[at]
-        done = jobs * [job.duration is not None for job in reported.values()]
+        prevented = guarantees(self.plant).prevented
+        possible = {job.name for job in self.plant.job_types if job not in prevented}
+        done = jobs * [bool(job.duration) and name in possible for name, job in reported.items()]
+        work = work * [name in possible for name in names]
         yield from rows("job_rate", names, self._rate(sums["job_rate"][at], done))
         # A crew that was always at work may yet stand idle.
         idle = np.maximum(increments.standstill, work / jobs)

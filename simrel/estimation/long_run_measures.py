@@ -6,6 +6,7 @@ from simrel.engines.interface import Floats, Totals
 from simrel.estimation.copies import SumOverCopies
 from simrel.estimation.intervals import PairSums, ReplicationGroups
 from simrel.estimation.prices import Prices
+from simrel.estimation.unseen.longest_outages import job_and_crew_pairs
 from simrel.model import structure
 from simrel.model.plant import Plant
 
@@ -24,7 +25,9 @@ class LongRunMeasures:
         self.by_component = SumOverCopies([plant.name_in_file(node) for node in plant.components])
         # The shocks of a `beta` have their mode's name, so the name alone would not do.
         self.by_job = SumOverCopies([(job.name, job.kind) for job in jobs])
-        self._crew_of = np.array([len(crews) if job.crew is None else job.crew for job in jobs])
+        self._with_crew, self._crews = job_and_crew_pairs(plant)
+        #: The job types that have jobs, and raise them otherwise than by the calendar alone.
+        self.unscheduled = [j.index for j in jobs if j.duration and (j.opportunity or not j.every)]
         self._served = np.array(structure.are_served(plant))
         self._sizes = np.array([crew.size * crew.working_share for crew in crews], float)
         self.prices = Prices(plant)
@@ -67,6 +70,7 @@ class LongRunMeasures:
             "maintainability": (restored[..., :-1], restored[..., -1:] - restored[..., :-1]),
             "job_rate": (self.by_job(windows.finished, 1), time),
             "finished": (windows.finished, time),
+            "unscheduled": (windows.finished[:, self.unscheduled].sum(axis=1), time[:, 0]),
             "open": ((windows.worked + windows.waited) * self._served, time),
             "work": (self.by_job(windows.worked, 1), time),
             "failure_share": _against_the_rest(self.by_job(windows.outage_failures, 1)),
@@ -114,9 +118,10 @@ class LongRunMeasures:
         return list({self.plant.job_types[index].name: None for index in np.flatnonzero(never)})
 
     def _by_crew(self, by_type: Floats) -> Floats:
-        totals = np.zeros((len(self._sizes) + 1, len(by_type)))
-        np.add.at(totals, self._crew_of, by_type.T)
-        return totals[:-1].T
+        """A job counts for each of its crews."""
+        totals = np.zeros((len(self._sizes), len(by_type)))
+        np.add.at(totals, self._crews, by_type.T[self._with_crew])
+        return totals.T
 
 
 def _with_the_rest(part: Floats, whole: Floats) -> tuple[Floats, Floats]:

@@ -16,6 +16,7 @@ class Prices:
         self._job = np.array([job.cost for job in plant.job_types])
         self._time = np.array([crew.cost_per_time for crew in plant.crews])
         self._visit = np.array([crew.cost_per_visit for crew in plant.crews])
+        self._teams = [list(each) for each in {job.crews for job in plant.job_types}]
 
     def cost(self, windows: Totals, busy: Floats, down: Floats) -> Floats:
         """By replication, without salaries. `busy` is by crew, and `down` is the system's."""
@@ -30,5 +31,5 @@ class Prices:
         """The cost of one large job, whose `outage` costs so much."""
         crews = increments.crew_work * self._time + increments.visits * self._visit
         parts = increments.parts * self._part + increments.part_waits * self._holding
-        work = (increments.jobs * self._job).max() + crews.max(initial=0)
+        work = (increments.jobs * self._job).max() + max(crews[each].sum() for each in self._teams)
         return np.asarray(work + np.asarray(outage) + parts.max(initial=0))

@@ -16,14 +16,20 @@ _PILOT_SHARE = 0.1
 class Windows:
     """The marks are random, to avoid one phase of a cycle.
 
-    A profile may be so long that a window holds only a few of its periods. So the window starts
-    in a phase that is uniform over whole periods of the longest profile, which leaves no bias. It
-    also lasts for whole periods, which takes the seasons out of the variance.
+    A profile, or the time between shutdowns, may be so long that a window holds only a few such
+    periods. So the window starts in a phase that is uniform over whole periods of the longest,
+    which leaves no bias. It also lasts for whole periods, which takes the seasons out of the
+    variance.
     """
 
     def __init__(self, workers: Workers, seed: int) -> None:
         self._workers, self._seed = workers, seed
-        self._period = max((e.profile.period for e in workers.engine.plant.schedules), default=0)
+        plant = workers.engine.plant
+        shutdowns = [plant.activities[each] for block in plant.blocks for each in block.shutdowns]
+        periods = [each.profile.period for each in plant.schedules]
+        self._period = max((*periods, *(each.type.every or 0 for each in shutdowns)), default=0)
+        #: When the counting of events begins.
+        self._start = max((self._period, *(each.first for each in shutdowns)))
         #: The mean events of that period, once they are known.
         self._cycle: float | None = None if self._period else 0.0
 
@@ -45,7 +51,7 @@ class Windows:
         most = _PILOT_SHARE * (self._workers.engine.default_events if math.isinf(left) else left)
         spent, count = 0, 1
         while True:
-            first, all_ = (self._sample(count, each, most) for each in (1, 1 + _PERIODS_COUNTED))
+            first, all_ = (self._sample(count, each, most) for each in (0, _PERIODS_COUNTED))
             spent += first.events + all_.events
             if all_.cut_off:
                 return spent
@@ -56,7 +62,6 @@ class Windows:
             count = int(more)
 
     def _sample(self, count: int, periods: int, most: float) -> Samples:
-        samples: Samples = self._workers.call(
-            "sample", range(count), [periods * self._period], int(most / 2), False
-        )
+        end = self._start + periods * self._period
+        samples: Samples = self._workers.call("sample", range(count), [end], int(most / 2), False)
         return samples

@@ -1,11 +1,14 @@
 """How a plant runs while nothing is down: its capacities, its flow and its speeds of ageing."""
 
-from collections.abc import Callable
+import bisect
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
-from simrel.model.jobs import JobType, Kind
+from simrel.model.jobs import Crew, JobType, Kind
 from simrel.model.plant import Plant
 from simrel.model.production import FULL_SCALE, Varies
+from simrel.scenario.values.hours import Hours
 from simrel.scenario.values.profiles import Profile
 
 
@@ -88,7 +91,32 @@ def ageing_speeds(plant: Plant) -> tuple[float, ...]:
 
 def goes_by_age(job: JobType) -> bool:
     """Whether it falls due by a unit's age. Named common causes go by the calendar."""
+    if job.warning or (job.opportunity and not job.every):
+        return True
     return job.life is not None and (job.kind is not Kind.SHOCK or job.is_beta)
+
+
+def joint_crew(plant: Plant, crews: Sequence[int]) -> Crew:
+    """Those crews as a job that needs them all finds them: their call-out, and common hours."""
+    joint, *others = (plant.crews[each] for each in crews)
+    for other in others:
+        hours = _common(joint.hours, other.hours)
+        size, callout = min(joint.size, other.size), joint.callout or other.callout
+        joint = replace(joint, size=size, callout=callout, hours=hours)
+    return joint
+
+
+def _common(one: Hours | None, other: Hours | None) -> Hours | None:
+    """The hours that lie within both, or the first if there are none."""
+    if one is None or other is None:
+        return one or other
+    edges, starts_open = [], one.starts_open and other.starts_open
+    is_open = starts_open
+    for edge in sorted({*one.edges, *other.edges}):
+        if all(e.starts_open != bisect.bisect(e.edges, edge) % 2 for e in (one, other)) != is_open:
+            edges.append(edge)
+            is_open = not is_open
+    return replace(one, starts_open=starts_open, edges=tuple(edges)) if edges else one
 
 
 def _utilisations(plant: Plant) -> list[float]:

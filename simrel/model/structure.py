@@ -1,13 +1,18 @@
 """What can be told of a plant from its description alone."""
 
+import itertools
 import math
 from collections.abc import Container, Iterable, Iterator, Mapping
 
 from simrel.laws import Law, Lognormal, ScipyLaw, Weibull
 from simrel.model import rules
-from simrel.model.jobs import JobType, Kind
+from simrel.model.guarantees import guarantees
+from simrel.model.jobs import Activity, JobType, Kind
 from simrel.model.measures import LONG_RUN, MTSF
 from simrel.model.plant import Condition, Plant
+
+#: So many ways to share out the swing spares are tried.
+_MOST_PLACINGS = 1000
 
 
 def named_laws(plant: Plant) -> Iterator[tuple[str, Law]]:
@@ -36,8 +41,17 @@ def is_judged_by_output(plant: Plant) -> bool:
 
 def mortal_units(plant: Plant) -> set[int]:
     """The units that have a failure which is never repaired, and which takes them down."""
-    modes = (each for each in plant.activities if each.type.fails_unit)
-    return {mode.node for mode in modes if mode.type.is_never_mended}
+    return {mode.node for mode in _failing_modes(plant) if mode.type.is_never_mended}
+
+
+def _failing_modes(plant: Plant) -> Iterator[Activity]:
+    prevented = guarantees(plant).prevented
+    return (e for e in plant.activities if e.type.fails_unit and e.type not in prevented)
+
+
+def is_maintenance(job: JobType) -> bool:
+    """Whether its unit or block is in maintenance while the job is under way."""
+    return job.takes_unit or job.kind is Kind.SHUTDOWN
 
 
 def is_lasting_derating(job: JobType) -> bool:
@@ -48,7 +62,7 @@ def is_lasting_derating(job: JobType) -> bool:
 def is_renewed_by_any_job(plant: Plant, unit: int) -> bool:
     """Whether each of a unit's jobs leaves it wholly new."""
     activities = [plant.activities[index] for index in plant.units[unit].activities]
-    ageing = sum(each.type.life is not None for each in activities)
+    ageing = sum(bool(e.type.life or e.type.warning or e.type.opportunity) for e in activities)
     return all(len(each.restarts) == ageing and each.type.restores == 1 for each in activities)
 
 
@@ -57,7 +71,7 @@ def stop_domain(plant: Plant, node: int) -> int:
     domain = node
     while plant.holders[node]:
         block = plant.block(node := plant.holders[node][0])
-        if block.needed < len(block.members):
+        if block.needed < len(block.members) or block.ride_through:
             break
         domain = node if block.stops_together else domain
     return domain
@@ -71,10 +85,10 @@ def is_under_standby(plant: Plant, node: int) -> bool:
 
 
 def are_served(plant: Plant) -> list[bool]:
-    """Whether each job type is sure to be served. A task on a unit lost for good never is."""
+    """Whether each job type has jobs to serve. A task on a unit lost for good never is served."""
     lost = mortal_units(plant)
     of_lost_units = {each.type for each in plant.activities if each.node in lost}
-    return [job not in of_lost_units and not is_lasting_derating(job) for job in plant.job_types]
+    return [job not in of_lost_units and job.duration is not None for job in plant.job_types]
 
 
 def never_renewed(plant: Plant) -> list[JobType]:
@@ -90,13 +104,28 @@ def never_renewed(plant: Plant) -> list[JobType]:
 
 def is_up_without(plant: Plant, failed: Container[int]) -> bool:
     """Whether the system can be up while those units are failed."""
-    return _system_without(plant, failed, in_maintenance=()).up
+    if not _conditions(plant, failed)[plant.system].up:
+        return False
+    if not (spares := [each for each in sorted(plant.swing_spares) if each not in failed]):
+        return True
+    listings = [[(holder, spare) for holder in plant.holders[spare]] for spare in spares]
+    everywhere = set(itertools.chain(*listings))
+    bare = _conditions(plant, failed, away=everywhere)
+    needs = [[at for at in each if not bare[at[0]].up] or each[:1] for each in listings]
+    return math.prod(map(len, needs)) > _MOST_PLACINGS or any(
+        _conditions(plant, failed, away=everywhere.difference(places))[plant.system].up
+        for places in itertools.product(*needs)
+    )
 
 
-def _system_without(
-    plant: Plant, failed: Container[int], in_maintenance: Container[int]
-) -> Condition:
-    """The system's condition once its buffers have run dry."""
+def _conditions(
+    plant: Plant,
+    failed: Container[int],
+    in_maintenance: Container[int] = (),
+    away: Container[tuple[int, int]] = (),
+) -> list[Condition]:
+    """By node, once buffers and reserves have run dry. `away` has blocks, each with a member that
+    serves another."""
     conditions = [
         Condition.FAILED
         if unit in failed
@@ -105,23 +134,43 @@ def _system_without(
         else Condition.FULL
         for unit in range(len(plant.units))
     ]
-    for block in plant.blocks:
-        conditions.append(rules.block_condition(block, conditions, None))
-    return conditions[plant.system]
+    bridging = guarantees(plant).bridging
+    for node, block in plant.indexed_blocks:
+        members = [
+            max(conditions[each], Condition.MAINTENANCE)
+            if (node, each) in away
+            else conditions[each]
+            for each in block.members
+        ]
+        found = rules.condition_from(block, sum(each.up for each in members), max(members))
+        found = max(found, Condition.MAINTENANCE) if node in in_maintenance else found
+        conditions.append(min(found, Condition.DEGRADED) if node in bridging else found)
+    return conditions
 
 
 def can_fail(plant: Plant) -> bool:
     """False if the system surely never fails. A derating is no failure, nor is its repair."""
-    failed = {each.node for each in plant.activities if each.type.fails_unit}
-    taken = {each.node for each in plant.activities if each.type.takes_unit}
-    standbys = (block.standby for block in plant.blocks if block.standby)
+    failed = {each.node for each in _failing_modes(plant)}
+    taken = {each.node for each in plant.activities if is_maintenance(each.type)}
+    exposed = exposed_nodes(plant)
+    standbys = (b.standby for node, b in plant.indexed_blocks if b.standby and node in exposed)
     if (failed or taken) and any(each.delay.mean or each.success < 1 for each in standbys):
         return True
-    return _system_without(plant, failed, taken) is Condition.FAILED
+    return _conditions(plant, failed, taken | plant.swing_spares)[plant.system] is Condition.FAILED
+
+
+def exposed_nodes(plant: Plant) -> set[int]:
+    """The nodes from which some path to the system has no ride-through that outlasts all."""
+    bridging = guarantees(plant).bridging
+    found = {plant.system} - bridging
+    for node, block in reversed(plant.indexed_blocks):
+        if node in found:
+            found.update(each for each in block.members if each not in bridging)
+    return found
 
 
 def reported_jobs(plant: Plant) -> list[JobType]:
-    """The modes, tasks and inspections, and the mending of failed starts where there is any."""
+    """The modes, and all other job types that have jobs."""
     return [job for job in plant.job_types if job.kind is Kind.MODE or job.duration]
 
 
@@ -130,9 +179,7 @@ def causes(plant: Plant) -> list[JobType]:
     return [
         job
         for job in plant.job_types
-        if job.fails_unit
-        or job.takes_unit
-        or (job.kind in {Kind.SHOCK, Kind.SHUTDOWN} and not job.is_beta)
+        if job.fails_unit or is_maintenance(job) or (job.kind is Kind.SHOCK and not job.is_beta)
     ]
 
 
@@ -185,7 +232,7 @@ def why_outages_may_last(plant: Plant) -> str | None:
 def why_no_mtsf(plant: Plant) -> str | None:
     """The reason, if the mean time to the first failure may be infinite."""
     if not can_fail(plant):
-        return "the system never fails, as it can run on units whose failures only derate them"
+        return f"the system never fails, as {_why_it_never_fails(plant)}"
     lives = [each for each in plant.activities if each.type.kind is Kind.MODE and each.type.life]
     finite = {each.node for each in lives if each.type.life and each.type.life.mean < math.inf}
     if is_up_without(plant, finite):
@@ -197,6 +244,28 @@ def why_no_mtsf(plant: Plant) -> str | None:
     if examples and all(is_up_without(plant, {*steady, unit}) for unit in examples):
         return "with `restores = 0` the failure rates may die away before the system fails"
     return None
+
+
+def _why_it_never_fails(plant: Plant) -> str:
+    prevented, bridging = guarantees(plant)
+    exposed = exposed_nodes(plant)
+    outermost = (n for n in sorted(bridging) if n == plant.system or exposed & {*plant.holders[n]})
+    reasons = [
+        *(
+            f"no outage of `{plant.name_in_file(n)}` can outlast its ride-through"
+            for n in outermost
+        ),
+        *(
+            f"the inspections always find the defects of `{mode.name}` in time"
+            if by.kind is Kind.DEFECT
+            else f"`{by.name}` always renews `{mode.name}` in time"
+            for mode, by in prevented.items()
+        ),
+    ]
+    reasons = list(dict.fromkeys(reasons))
+    if len(reasons) > 2:
+        return f"{reasons[0]}, {reasons[1]}, and so on"
+    return " and ".join(reasons) or "it can run on units whose failures only derate them"
 
 
 def _may_fade(life: Law) -> bool:

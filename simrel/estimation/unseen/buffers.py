@@ -94,7 +94,7 @@ def lengthenings(plant: Plant, levels: Floats) -> Iterator[tuple[float, str]]:
     marks, mean = centred[..., :3], centred[..., 3]
     of_level, of_mean = (marks**2).mean(axis=(0, 2)), (mean**2).mean(axis=0)
     correlation = _correlation(mean, marks.sum(axis=-1))
-    if plant.schedules:
+    if plant.schedules or any(block.shutdowns for block in plant.blocks):
         # A window starts and ends in the same season, so the change leaves the seasons out.
         change = marks[..., 2] - marks[..., 0]
         of_level = np.minimum(of_level, (change**2).mean(axis=0) / 2)

@@ -104,6 +104,9 @@ def _schedules(means: MeanTimes) -> Iterator[_Schedule]:
             yield _Schedule(job.life.mean, 0.0, job.name)
         elif job.duration and job.every:
             yield _Schedule(job.every, job.duration.mean, job.name)
+        elif means.between_shutdowns[job.index] < math.inf:
+            # A cycle that a shutdown starts anew stays in step with that shutdown.
+            continue
         elif job.duration and job.life and job.life.sd == 0 and means.speed[job.index]:
             cycles[job] = []
     if cycles:
@@ -124,7 +127,8 @@ class _Delays:
                 self._stops[self._domains[each.node]][each.type] += 1
         self._of_crew = defaultdict(list)
         for job in filter(_is_random, plant.job_types):
-            self._of_crew[job.crew].append(job)
+            for crew in job.crews:
+                self._of_crew[crew].append(job)
 
     def of(self, cycles: dict[JobType, list[Activity]]) -> Iterator[_Schedule]:
         """The schedules of the cycles. Two of a component's units stand for all of them."""
@@ -149,9 +153,9 @@ class _Delays:
             is_reset = other in renewing or (takes_turns and other is not job)
             delays[_rounded(period if is_reset else self._delay_size(other))] += rate
             drift += rate * life * float(means.away[other.index]) * (other is not job)
-        if job.crew is not None:
-            for other in self._of_crew[job.crew]:
-                share = min(1, float(means.load[other.index])) ** plant.crews[job.crew].size
+        for crew in job.crews:
+            for other in self._of_crew[crew]:
+                share = min(1, float(means.load[other.index])) ** plant.crews[crew].size
                 delays[_rounded(self._delay_size(other))] += share / period
         found = tuple((size, rate) for size, rate in delays.items() if size and rate)
         return _Schedule(period, work, job.name, domain, found, drift)
@@ -159,14 +163,18 @@ class _Delays:
     def _delay_size(self, job: JobType) -> float:
         """A job that comes regularly moves a cycle only by the scatter of its length."""
         assert job.duration is not None
-        is_regular = job.life is None or job.life.sd == 0
-        return math.hypot(job.duration.sd, 0 if is_regular else self.means.away[job.index])
+        away = self.means.away[job.index] if _comes_at_random(job) else 0
+        return math.hypot(job.duration.sd, away)
 
 
 def _is_random(job: JobType) -> bool:
     if job.duration is None or not (job.fails_unit or job.takes_unit):
         return False
-    return job.duration.sd > 0 or (job.life is not None and job.life.sd > 0)
+    return job.duration.sd > 0 or _comes_at_random(job)
+
+
+def _comes_at_random(job: JobType) -> bool:
+    return bool(job.warning or job.opportunity or (job.life and job.life.sd > 0))
 
 
 def _rounded(size: float) -> float:

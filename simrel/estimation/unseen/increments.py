@@ -6,7 +6,7 @@ the units that cover for it may fail at their peak rates. An increment of 0 mean
 cannot grow.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from simrel.engines.interface import Floats
 from simrel.estimation.unseen.buffers import excursions
 from simrel.estimation.unseen.lasting_states import LastingStates, Observed
 from simrel.estimation.unseen.mean_times import inverse
-from simrel.model import nominal
+from simrel.model import nominal, structure
+from simrel.model.guarantees import guarantees
 from simrel.model.jobs import JobType, Kind
 from simrel.model.plant import Phase
 from simrel.model.production import Varies
@@ -36,11 +37,13 @@ class Increments:
         #: By job type: how long its unit may be down, down undetected, busier than usual, and up.
         down, undetected = outages.down.copy(), outages.undetected.copy()
         busy, up, burst = np.zeros((3, len(down)))
+        prevented, self._bridging = guarantees(plant)
         if horizon < _LONGEST:
-            down[[j.kind is Kind.MODE and not j.duration for j in plant.job_types]] = horizon
+            modes = (j for j in plant.job_types if j.kind is Kind.MODE and j not in prevented)
+            down[[job.index for job in modes if not job.duration]] = horizon
         #: How long any tally may stand still, in a state that the run has hardly met.
         self.standstill = self._rare_outage(observed)
-        queues, other_capacity = np.zeros(len(plant.crews) + 1), 0.0
+        queues, other_capacity = np.zeros(len(plant.crews)), 0.0
         for state in states.given(observed):
             weight = state.weight(observed.time)
             duration = min(state.length_biased_stay, horizon, observed.time or horizon) * weight
@@ -56,9 +59,10 @@ class Increments:
                 burst[index] = max(burst[index], jobs * weight)
             self.standstill = max(self.standstill, duration * (state.cycles_seen < _OFTEN))
             other_capacity = max(other_capacity, duration * state.changes_capacity)
-        down = np.maximum(down, queues[outages.crew_of])
+        down = np.maximum(down, outages.largest_of_own_crews(queues))
         down, undetected = np.minimum(down, horizon), np.minimum(undetected, horizon)
         exposed = down + np.minimum(undetected, outages.undetected)
+        exposed = np.maximum(exposed, np.minimum(horizon, self._absences(exposed)))
         covering = self._covering_times(exposed)
         busy = np.maximum(busy, covering)
         rates = means.units * means.peak_rate
@@ -75,19 +79,24 @@ class Increments:
 
         down = np.maximum(down, busy * np.minimum(1, rates * means.away))
         of_any_unit = self._beneath(down + undetected)
-        self._observed, self._losses = observed, (down + undetected) * outages.at_stake
+        far_tail = np.minimum(outages.far_tail, horizon - down)
+        longest = down + undetected + far_tail
+        self._observed, self._losses = observed, longest * outages.at_stake
         loss = float(self._losses.max())
         down *= [job.takes_unit or not job.derates for job in plant.job_types]
         #: By reported node: failures, down time, maintenance, degraded running and up time.
-        can_fail = self._has(lambda job: job.fails_unit or job.kind is Kind.SWITCH)
+        can_fail = self._is_exposed_to(
+            lambda job: (job.fails_unit and job not in prevented) or job.kind is Kind.SWITCH
+        )
         self.failures = self._failures(exposed, covering) * can_fail
-        self.down = self._beneath(down) + self._beneath(undetected, past_standby=False)
-        self.maintenance = self._beneath(down) * self._has(lambda job: job.takes_unit)
+        outage = self._outages_of_nodes(down, far_tail, horizon)
+        self.down = outage + self._beneath(undetected, False, self._bridging)
+        self.maintenance = outage * self._is_exposed_to(structure.is_maintenance)
         self.degraded = of_any_unit * self._can_degrade()
         self.up = np.minimum(horizon, np.maximum(self._lives(), self._beneath(up)))
         #: By reported node: the down time of one unit beneath it.
         self.unit_down = self._beneath(down) + self._beneath(undetected)
-        self.longest_outage = float(of_any_unit[0])
+        self.longest_outage = float(self._beneath(longest * ~outages.is_bridged)[0])
         # The long run of any other plant takes each outage to lose all the demand.
         is_refined = plant.has_production or horizon < _LONGEST
         #: The time below the demand, and the time that the output lost in it takes at the peak.
@@ -102,6 +111,36 @@ class Increments:
         #: That output, as in `Totals.shortfall`, and the spells that it brings.
         self.lost_output = loss * (nominal.peak_demand(plant) / (plant.demand or 1))
         self.spells = 1 + self.short_time * self._rate_of_spells(rates)
+        # Windows last for whole rounds of shutdowns. A rare one has a shutdown fewer than the rest.
+        rounds = (job.every or 0 for job in plant.job_types if job.kind is Kind.SHUTDOWN)
+        self.standstill = max((self.standstill, *rounds))
+
+    def _outages_of_nodes(self, down: Floats, far_tail: Floats, horizon: float) -> Floats:
+        """By reported node. A reserve that an outage has emptied lets the next ones through."""
+        plant, means = self._plant, self._means
+        usual = means.largest_beneath(down, shields=self._bridging)
+        if not any(block.ride_through for block in plant.blocks):
+            return np.array([usual[node] for node in plant.reported])
+        longest = means.largest_beneath(down + far_tail, shields=self._bridging)
+        for node, block in (each for each in means.blocks if each[0] not in self._bridging):
+            usual[node] = max(usual[node], *(usual[member] for member in block.members))
+            if block.ride_through and longest[node]:
+                more = block.ride_through.recharge * means.stops[block.members[0]][1]
+                usual[node] = min(horizon, max(usual[node], longest[node]) + more)
+        return np.array([usual[node] for node in plant.reported])
+
+    def _absences(self, durations: Floats) -> Floats:
+        """By job type of a swing spare: for how long one block may keep it from the others."""
+        plant, means, found = self._plant, self._means, np.zeros(len(durations))
+        beneath = means.largest_beneath(durations) if plant.swing_spares else {}
+        for spare in plant.swing_spares:
+            standbys = (plant.block(holder).standby for holder in plant.holders[spare])
+            is_kept = any(each and not each.back for each in standbys)
+            on_duty = min(2 * means.time_on_duty(spare), _LONGEST) * is_kept
+            found[means.types_of[spare]] = max(
+                on_duty, *map(beneath.__getitem__, plant.holders[spare])
+            )
+        return found
 
     def _of_buffers(self, observed: Observed, horizon: float) -> float:
         """A buffer that one outage has emptied lets the next through. It returns how many."""
@@ -155,22 +194,21 @@ class Increments:
 
         def can_be_in(job: JobType) -> bool:
             if phase is Phase.WAITING_FOR_REPAIRER:
-                return may_be_held or job.crew is not None or not job.duration
+                return may_be_held or bool(job.crews) or not job.duration
             return {
                 Phase.UNDETECTED: job.hidden,
                 Phase.WAITING_FOR_PART: job.store is not None,
             }.get(phase, True)
 
-        return self.down * self._has(can_be_in)
+        return self.down * self._is_exposed_to(can_be_in)
 
     def _rare_outage(self, observed: Observed) -> float:
         means, durations = self._means, self._outages.down
         if observed.worked is None:
             return 0.0
         expected = np.minimum(1, means.units * means.peak_rate * observed.time)
-        weights = np.where(means.due_rate > 0, expected, 1) * (
-            observed.worked < _OFTEN * means.work
-        )
+        is_rare = observed.worked < _OFTEN * means.work
+        weights = np.where(means.due_rate > 0, expected, 1) * is_rare
         return float((durations * weights).max())
 
     def _of_crews(self, down: Floats, rates: Floats, burst: Floats) -> None:
@@ -189,7 +227,7 @@ class Increments:
     def _covering_times(self, durations: Floats) -> Floats:
         """By job type: for how long its unit may take over the duty or the load of another."""
         plant, means = self._plant, self._means
-        beneath, covering = means.largest_beneath(durations), dict.fromkeys(plant.reported, 0.0)
+        beneath, covering = means.largest_beneath(durations), dict.fromkeys(means.nodes, 0.0)
         for node, block in reversed(plant.indexed_blocks):
             if block.standby or block.load_sharing:
                 covering[node] = max(covering[node], beneath[node])
@@ -200,7 +238,7 @@ class Increments:
     def _failures(self, durations: Floats, covering: Floats) -> Floats:
         """By reported node. While a block has no spare, each failure of a member fails it too."""
         plant, means = self._plant, self._means
-        beneath, increments = means.largest_beneath(durations), dict.fromkeys(plant.reported, 1.0)
+        beneath, increments = means.largest_beneath(durations), dict.fromkeys(means.nodes, 1.0)
         rates = {
             node: float(means.peak_rate[means.types_of[node]].sum()) for node in plant.components
         }
@@ -214,6 +252,9 @@ class Increments:
             if spares := len(members) - block.needed:
                 duration = max(duration, sorted(beneath[member] for member in members)[-spares])
             increments[node] = max(increments[node], 1 + duration * rates[node])
+            if block.ride_through:
+                increments[node] += block.ride_through.recharge * means.stops[members[0]][0]
+            increments[node] *= node not in self._bridging
         return np.array([increments[node] for node in plant.reported])
 
     def _lives(self) -> Floats:
@@ -227,20 +268,27 @@ class Increments:
             lives[node] = sorted(lives[member] for member in block.members)[-block.needed]
         return np.array([lives[node] for node in plant.reported])
 
-    def _beneath(self, by_type: Floats, past_standby: bool = True) -> Floats:
+    def _beneath(
+        self, by_type: Floats, past_standby: bool = True, shields: Container[int] = ()
+    ) -> Floats:
         """By reported node: the largest value of a job type at or beneath it.
 
         Undetected times do not go `past_standby`: a standby block that goes down reveals them.
         """
-        return np.array([*self._means.largest_beneath(by_type, past_standby).values()])
+        largest = self._means.largest_beneath(by_type, past_standby, shields)
+        return np.array([largest[node] for node in self._plant.reported])
 
-    def _has(self, is_so: Callable[[JobType], bool]) -> Floats:
-        return self._beneath(np.array(list(map(is_so, self._plant.job_types)), float))
+    def _is_exposed_to(self, is_so: Callable[[JobType], bool]) -> Floats:
+        """By reported node: whether such a job type lies beneath it, and is not always bridged."""
+        by_type = np.array(list(map(is_so, self._plant.job_types)), float)
+        return self._beneath(by_type, shields=self._bridging)
 
     def _can_degrade(self) -> Floats:
         plant = self._plant
-        found = dict(zip(plant.reported, self._has(lambda job: job.derates > 0) > 0, strict=True))
+        derates = np.array([job.derates for job in plant.job_types])
+        found = {node: most > 0 for node, most in self._means.largest_beneath(derates).items()}
         for node, block in plant.indexed_blocks:
             inner = (found[member] for member in block.members if member in found)
-            found[node] |= block.needed < len(block.members) or bool(block.buffers) or any(inner)
-        return np.array([*found.values()], float)
+            has_slack = block.needed < len(block.members) or block.buffers or block.ride_through
+            found[node] |= bool(has_slack) or any(inner)
+        return np.array([found[node] for node in plant.reported], float)

@@ -82,7 +82,8 @@ class LastingState(NamedTuple):
 
 class LastingStates:
     def __init__(self, plant: Plant) -> None:
-        self.plant, self.means, self.outages = plant, MeanTimes(plant), LongestOutages(plant)
+        self.plant, self.means = plant, MeanTimes(plant)
+        self.outages = LongestOutages(self.means)
         self._repairers = np.array([crew.size * crew.working_share for crew in plant.crews])
         self._shocks = [each for each in plant.activities if each.type.kind is Kind.SHOCK]
         self._shock_rates: Counter[int] = Counter()
@@ -100,9 +101,14 @@ class LastingStates:
 
     def given(self, observed: Observed) -> list[LastingState]:
         return [
-            _with_observed_cycles(each, observed)
+            _with_observed_cycles(self._until_shutdown(each), observed)
             for each in (*self._from_laws, *self._starved_jobs(observed))
         ]
+
+    def _until_shutdown(self, state: LastingState) -> LastingState:
+        """It ends with a shutdown that mends all the units which it keeps down."""
+        between = max((self.means.between_shutdowns[each] for each in state.down), default=math.inf)
+        return state._replace(time_in=min(state.time_in, float(between) / 2))
 
     def _backlogs(self) -> Iterator[LastingState]:
         """A shock raises many jobs at once, and a crew takes them in turn."""
@@ -112,7 +118,7 @@ class LastingStates:
             burst = Counter(plant.activities[mode].type.index for mode in shock.strikes)
             work: Counter[int] = Counter()
             for index, jobs in burst.items():
-                if (crew := plant.job_types[index].crew) is not None:
+                for crew in plant.job_types[index].crews:
                     work[crew] += jobs * self.means.work[index] / plant.crews[crew].size
             waits = [calendar_time(plant.crews[c], time) / free[c] for c, time in work.items()]
             rate = float(self.means.peak_rate[shock.type.index])
@@ -144,7 +150,7 @@ class LastingStates:
             slowest = float((self.outages.down + self.outages.undetected)[types].max()) / 2
             slowed = [each * min(1, usual / slowest) for each in deaths] if slowest else deaths
             shocks = sum(self._shock_rates[index] for index in types)
-            crews = [c for index in types if (c := self.plant.job_types[index].crew) is not None]
+            crews = [crew for index in types for crew in self.plant.job_types[index].crews]
             # Any group may need a few repairs in a row.
             longest = _FEW_REPAIRS * 2 * slowest
             for level, time_out, time_in, soonest in zip(
@@ -191,6 +197,7 @@ class LastingStates:
             (index, each)
             for index, each in enumerate(plant.activities)
             if each.type.hidden and each.type.duration and each.type.owner not in visited
+            if not each.type.ends_at_shutdown
         ]
         waits = self._waits_for_a_call() if hidden else {}
         for index, mode in hidden:

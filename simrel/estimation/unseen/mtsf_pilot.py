@@ -67,15 +67,27 @@ def _as_survivors_find_it(plant: Plant) -> Plant:
     if any(each.first > (each.type.every or each.first) for each in plant.activities):
         begun = (replace(a, first=min(a.first, a.type.every or 0)) for a in plant.activities)
         plant = replace(plant, activities=tuple(begun))
+    # Nor would an old one live to be renewed, which a survivor has been.
+    if not plant.starts_new:
+        jobs = (each for each in plant.activities if each.type.duration and each.type.restores)
+        renewed = {mode for each in jobs for mode in each.restarts}
+        new = (replace(a, age=0.0) if at in renewed else a for at, a in enumerate(plant.activities))
+        plant = replace(plant, activities=tuple(new))
     # No survivor has been through a switch that fails the system, so its spare keeps no duty.
     blocks = list(plant.blocks)
     for at, (node, block) in enumerate(plant.indexed_blocks):
         standby = block.standby
         if not standby or standby.back or node in plant.components or plant.has_cover(node):
             continue
-        if standby.delay.quantile(_HARDLY_EVER) > 0:
+        if standby.delay.quantile(_HARDLY_EVER) > _reserves_above(plant, node):
             blocks[at] = replace(block, standby=replace(standby, back=True))
     return plant if blocks == [*plant.blocks] else replace(plant, blocks=tuple(blocks))
+
+
+def _reserves_above(plant: Plant, node: int) -> float:
+    reserve = plant.block(node).ride_through
+    above = max((_reserves_above(plant, holder) for holder in plant.holders[node]), default=0.0)
+    return above + (reserve.time if reserve else 0.0)
 
 
 def _run_pilot(workers: Workers, events: float, most: float) -> Pilot:
@@ -107,8 +119,8 @@ def _tallies(totals: Totals) -> list[float]:
 
 
 def _time_in_step(plant: Plant) -> float:
-    """How long units with regular lives stay in step. It matters only with redundancy."""
-    if all(block.needed == len(block.members) for block in plant.blocks):
+    """How long units with regular lives stay in step. It matters only if outages can be covered."""
+    if all(b.needed == len(b.members) and not b.ride_through for b in plant.blocks):
         return 0.0
     times = (
         PHASE_DECAYS * job.life.mean / speed * inverse(2 * (math.pi * job.life.cv) ** 2)

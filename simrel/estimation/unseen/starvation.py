@@ -1,12 +1,14 @@
 """How long a job may have to give way to those of better priority, at a crew or a store.
 
 Its unit is down meanwhile, so any partners take over its duty or its load. Their jobs then come
-far more often than a run has seen, and may be the very ones that keep it waiting.
+far more often than a run has seen, and may be the very ones that keep it waiting. A job that needs
+several crews gives way to any other, until they all have a repairer free at once.
 """
 
 import itertools
+import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,14 +37,38 @@ class Starvation:
 
     def waits(self, time: float, worked: Floats | None) -> Iterator[tuple[JobType, float]]:
         """The waits that exceed a usual outage. `worked` is what a run saw in `time`, if any."""
-        for job, wait in (*self._crew_waits(time, worked), *self._for_parts):
+        load = worked / time if worked is not None and time else self.means.load
+        for job, wait in (
+            *self._crew_waits(time, load),
+            *self._joint_waits(time, load),
+            *self._for_parts,
+        ):
             if wait > self.outages.down[job.index]:
                 yield job, wait
 
-    def _crew_waits(self, time: float, worked: Floats | None) -> Iterator[tuple[JobType, float]]:
+    def _joint_waits(self, time: float, load: Floats) -> Iterator[tuple[JobType, float]]:
+        """Each time that one crew frees a repairer, the others must happen to have one idle."""
+        plant, outages = self.plant, self.outages
+        alike = defaultdict(list)
+        for job in (job for job in plant.job_types if job.crews[1:] and job.duration):
+            alike[job.crews, job.priority].append(job)
+        for (crews, priority), jobs in alike.items():
+            # A job that needs all these crews frees them together, and keeps to the order.
+            rivals = load * [not set(crews).issubset(job.crews) for job in plant.job_types]
+            unyielding = rivals * [job.priority <= priority for job in plant.job_types]
+            loads = outages.total_by_crew(rivals), outages.total_by_crew(unyielding)
+            wait = float(outages.crew_waits[list(crews)].max())
+            least = wait / time if load is not self.means.load else LEAST_FREE
+            free = [
+                max(least, 1 - float(loads[crew.preempts][at]) / crew.size / crew.working_share)
+                for at, crew in ((at, plant.crews[at]) for at in crews)
+            ]
+            if wait:
+                yield from ((job, wait / 2 * inverse(math.prod(sorted(free)[1:]))) for job in jobs)
+
+    def _crew_waits(self, time: float, load: Floats) -> Iterator[tuple[JobType, float]]:
         means, outages = self.means, self.outages
-        load = worked / time if worked is not None and time else means.load
-        for at, better, jobs in self._priority_classes(outages.crew_of, len(self.plant.crews)):
+        for at, better, jobs in self._priority_classes(lambda job: job.crews):
             crew, wait = self.plant.crews[at], float(outages.crew_waits[at])
             repairers = crew.size * crew.working_share
             least = wait / time if load is not means.load else LEAST_FREE
@@ -73,7 +99,7 @@ class Starvation:
         """A delivery reaches a job only while no better one lacks its part."""
         means = self.means
         for at, better, jobs in self._priority_classes(
-            self.outages.store_of, len(self.plant.stores)
+            lambda job: () if job.store is None else (job.store,)
         ):
             store, units = self.plant.stores[at], int(means.units[better].sum())
             for cover, alike in jobs.items():
@@ -86,12 +112,14 @@ class Starvation:
                     yield from ((job, store.lead_time.typical * inverse(free)) for job in alike)
 
     def _priority_classes(
-        self, queue_of: NDArray[np.intp], queues: int
+        self, queues_of: Callable[[JobType], Iterable[int]]
     ) -> Iterator[tuple[int, NDArray[np.intp], dict[int, list[JobType]]]]:
         """Each queue's priorities but the first: the better job types, and its own by cover."""
-        served = (job for job in self.plant.job_types if queue_of[job.index] < queues)
-        ordered = sorted(served, key=lambda job: (queue_of[job.index], job.priority))
-        for queue, jobs in itertools.groupby(ordered, lambda job: int(queue_of[job.index])):
+        queues = defaultdict(list)
+        for job in sorted(self.plant.job_types, key=lambda job: job.priority):
+            for queue in queues_of(job):
+                queues[queue].append(job)
+        for queue, jobs in sorted(queues.items()):
             better: list[int] = []
             for _, equals in itertools.groupby(jobs, lambda job: job.priority):
                 by_cover = defaultdict(list)

@@ -18,8 +18,13 @@ from simrel.estimation.unseen import buffers
 from simrel.estimation.unseen.fixed_cycles import PHASE_DECAYS, grid_decay, longest_mixing_time
 from simrel.estimation.unseen.lasting_states import LastingStates, Observed
 from simrel.estimation.unseen.longest_outages import LongestOutages
-from simrel.estimation.unseen.mean_times import length_biased_mean
-from simrel.laws import Empirical
+from simrel.estimation.unseen.mean_times import (
+    MeanTimes,
+    inverse,
+    length_biased_excess,
+    length_biased_mean,
+)
+from simrel.laws import Empirical, Fixed
 from simrel.model import nominal, structure
 from simrel.model.editing import ENDLESS
 from simrel.model.jobs import JobType, Kind
@@ -35,6 +40,8 @@ _MOST_IN_DRIFT_TEST = 4096
 #: Of each of so many tallies. More of them share it, by the Bonferroni correction.
 _DRIFT_TAIL, _USUAL_TALLIES = 1e-4, 5
 _LENGTHENING_FOR_DRIFT = 4.0
+#: Rates that come from the means of the laws surely differ if they do so by this factor.
+_UNBALANCED = 3
 
 
 class Requirement(NamedTuple):
@@ -110,13 +117,19 @@ class WarmUpCheck:
             if each.type.life and not each.type.life.memoryless
             if each.type.kind is not Kind.SHOCK and each.node not in exempt
             if states.means.speed[each.type.index] and not structure.is_lasting_derating(each.type)
+            if math.isinf(states.means.between_shutdowns[each.type.index])
         ]
         pairs = [(job, aged) for job, each in enumerate(plant.activities) for aged in each.restarts]
         self._renewing, self._renewed = np.array(pairs, int).reshape(-1, 2).T
         types = [each.type for each in plant.activities]
         #: A job that removes a tenth of a mode's age counts as a tenth of a renewal.
         self._shares = [types[j].restores if types[a].kind is Kind.MODE else 1 for j, a in pairs]
-        self._least_time = max([self._mixing_time, *_times_needed(plant, states.outages)])
+        self._least_time = max(
+            self._mixing_time,
+            *_times_needed(states.means, states.outages),
+            *_times_to_forget_ages(states.means, exempt),
+            *_times_of_reserves(states.means, states.outages),
+        )
 
     def requirement(self, evidence: WarmUpEvidence) -> Requirement:
         """The requirement that the warm-up is furthest from meeting."""
@@ -158,13 +171,13 @@ class WarmUpCheck:
         for index in self._wearing:
             job, renewed = activities[index].type, renewals[index]
             assert job.life is not None
-            assert job.duration is not None
+            duration = job.duration or Fixed(0.0)
             lives = _LIVES * length_biased_mean(job.life) / job.life.mean
             # Each cycle puts units out of step by its own scatter, or when another job renews it.
             # A job that stops all the others leaves them in step.
             unit = activities[index].node
-            own_sd = job.duration.sd if structure.stop_domain(self.plant, unit) == unit else 0
-            scatter = math.hypot(job.life.sd, own_sd) / (job.life.mean + job.duration.mean)
+            own_sd = duration.sd if structure.stop_domain(self.plant, unit) == unit else 0
+            scatter = math.hypot(job.life.sd, own_sd) / (job.life.mean + duration.mean)
             own = jobs[index] * (job.restores if job.kind is Kind.MODE else 1)
             by_others = (renewed - own + 1) / (renewed + 1) if renewers[index] > 1 else 0
             decay = min(2 * math.pi**2 * scatter**2, self._grid_decay(job, own_sd)) + by_others
@@ -215,8 +228,9 @@ class WarmUpCheck:
                     yield Requirement(_ratio(math.log(4 * count), -math.log(kept)), reason)
 
 
-def _times_needed(plant: Plant, outages: LongestOutages) -> Iterator[tuple[float, str]]:
+def _times_needed(means: MeanTimes, outages: LongestOutages) -> Iterator[tuple[float, str]]:
     """The times that a warm-up must last, whatever happens in it, each with its reason."""
+    plant = means.plant
     for each in (each for each in plant.activities if each.type.every):
         rounds = each.first + _CALENDAR_ROUNDS * (each.type.every or 0)
         yield rounds, f"`{each.type.name}` has not come round often enough"
@@ -224,7 +238,8 @@ def _times_needed(plant: Plant, outages: LongestOutages) -> Iterator[tuple[float
         name = ".".join(schedule.path)
         yield schedule.profile.period, f"`{name}` has not come round often enough"
     yield _LONGEST_JOBS * outages.ramp / nominal.open_share(plant), "its ramps last too long"
-    for job in plant.job_types:
+    # What a shutdown ends is forgotten once that has come round.
+    for job in (j for j in plant.job_types if math.isinf(means.between_shutdowns[j.index])):
         yield _LONGEST_JOBS * outages.work[job.index], f"jobs of `{job.name}` last too long"
         yield _LONGEST_JOBS * outages.undetected[job.index], f"`{job.name}` stays hidden too long"
         if job.kind is Kind.SHOCK and job.life and not job.life.memoryless:
@@ -238,6 +253,44 @@ def _times_needed(plant: Plant, outages: LongestOutages) -> Iterator[tuple[float
             yield _LONGEST_JOBS * wait, f"the waits for `{crew.name}` are too long"
 
 
+def _times_to_forget_ages(means: MeanTimes, exempt: set[int]) -> Iterator[tuple[float, str]]:
+    """Ages that no count of renewals shows: today's, and those for opportunities and defects."""
+    plant = means.plant
+    for each in (each for each in plant.activities if each.node not in exempt):
+        job, speed = each.type, float(means.speed[each.type.index])
+        if not speed or means.between_shutdowns[job.index] < math.inf:
+            continue
+        if job.opportunity:
+            time = min(_LIVES * job.opportunity.after / speed, _LIVES * (job.every or math.inf))
+            yield time, f"`{job.name}` has not had its opportunity often enough"
+        if each.defect is not None:
+            defect = plant.activities[each.defect].type
+            seen_for = min(map(length_biased_mean, (job.life, defect.warning)))
+            yield _LONGEST_JOBS * seen_for / speed, f"the warnings of `{job.name}` last too long"
+        # Under a falling failure rate an old unit may outlive many new ones.
+        if each.age and job.kind is Kind.MODE and job.life and job.life.cv > 1:
+            left = length_biased_excess(job.life, each.age) or each.age
+            yield _LONGEST_JOBS * left / speed, f"`{each.name}` may last very long at its `age`"
+
+
+def _times_of_reserves(means: MeanTimes, outages: LongestOutages) -> Iterator[tuple[float, str]]:
+    """A reserve that refills slowly is a random walk, which starts at its upper wall."""
+    longest = means.largest_beneath(outages.down + outages.undetected)
+    for node, block in means.blocks:
+        if not (reserve := block.ride_through) or not reserve.recharge:
+            continue
+        drain = means.stops[block.members[0]][1]
+        refill = (1 - drain) * reserve.time / reserve.recharge
+        if drain * _UNBALANCED > refill:
+            # It is reached sooner by a steady drain, if there surely is one, than by chance.
+            is_steady = drain > refill * _UNBALANCED
+            outages_to_empty = (
+                1 if is_steady else max(1, reserve.time / (longest[node] or math.inf))
+            )
+            time = _LONGEST_JOBS * reserve.time * inverse(drain) * outages_to_empty
+            yield time, f"the reserve of `{means.plant.name_in_file(node)}` is slow to run down"
+
+
 def _spares_kept_new(plant: Plant) -> set[int]:
     """Cold spares that are new whenever they wait. However rarely used, they hide no wear."""
     return {
@@ -249,6 +302,7 @@ def _spares_kept_new(plant: Plant) -> set[int]:
         if member < len(plant.units)
         and len(plant.holders[member]) == 1
         and structure.is_renewed_by_any_job(plant, member)
+        and not any(plant.activities[each].age for each in plant.units[member].activities)
     }
 
 
