@@ -127,6 +127,101 @@ class RegenerativeDeratingsGenerator(Deratings, RegenerativeLogisticsGenerator):
     pass
 
 
+class JointCrews:
+    """To be mixed into a generator with logistics: most jobs need two or three crews."""
+
+    features = ("spares", "callouts", "hidden", "cover", "shocks", "beta")
+    most_components, task_counts = 3, (0, 0, 1)
+    crew_names, preemptions = ("first_crew", "second_crew", "bay"), ("none", "resume", "restart")
+
+    def job(self, modes=None):
+        crews, job = self.crews, super().job(modes)
+        job["crew"] = self.rng.sample(self.crew_names, self.rng.choice([1, 1, 2, 2, 3]))
+        self.crews = crews
+        for name in job["crew"]:
+            size, preempt = self.rng.choice([1, 1, 2]), self.rng.choice(self.preemptions)
+            crews[name] = {"size": size, "preempt": preempt}
+        return job
+
+    def furnished(self, draft):
+        """A job may have only one crew with a call-out."""
+        draft = super().furnished(draft)
+        for crew in [each for each in draft["crews"].values() if "callout" in each][1:]:
+            del crew["callout"]
+        return draft
+
+
+class MarkovJointCrewsGenerator(JointCrews, MarkovLogisticsGenerator):
+    pass
+
+
+class RegenerativeJointCrewsGenerator(JointCrews, RegenerativeLogisticsGenerator):
+    """Jobs with general laws must keep each other waiting, or the scenario is passed over."""
+
+    preemptions = ("none", "restart")
+
+
+class SwingSpares:
+    """To be mixed in before `Logistics`: standby blocks that share one or two spares."""
+
+    features = ("spares", "callouts", "hidden", "cover", "shocks", "load", "capacity")
+
+    def furnished(self, draft):
+        self.crews, self.spares = {}, {}
+        spares = ["swing", "other_swing"][: self.rng.choice([1, 1, 1, 2])]
+        duties = [f"c{number}" for number in range(self.rng.choice([2, 2, 2, 3]))]
+        components = {name: self.small_component() for name in duties + spares}
+        for name in spares:
+            components[name]["exclusive"] = True
+        blocks = {f"of_{name}": self.position(name, spares) for name in duties}
+        members = list(blocks)
+        if len(members) > 2 and self.chance(0.5):
+            blocks["inner"], members = self.block(members[:2]), ["inner", members[2]]
+        system = self.block(members) | {"revenue": 10, "downtime_cost": 3}
+        draft = {"system": system, "components": components, "blocks": blocks}
+        for crew in self.crews.values():
+            crew |= {"cost_per_time": 2, "cost_per_visit": 1}
+        return super().furnished(draft | {"crews": self.crews})
+
+    def small_component(self):
+        if self.chance(0.3):
+            return self.component()
+        mode = {"failure": self.life()} | self.mended(["wear"])
+        return {"modes": {"wear": mode | {"hidden": self.uses("hidden", 0.4)}}} | self.capacity()
+
+    def position(self, duty, spares):
+        listed = self.rng.sample(spares, self.rng.choice([len(spares)] * 3 + [1]))
+        listed += spares[:1] * (spares[0] not in listed)
+        keys = self.grouping(1, parallel=False) | {"switch": self.switch()}
+        standby = self.rng.choice(["cold", "cold", "warm", "hot"])
+        keys |= {"dormancy": 0.5} if standby == "warm" else {}
+        return {"parallel": [duty, *listed], "needed": 1, "standby": standby, **keys}
+
+
+class MarkovSwingSparesGenerator(SwingSpares, MarkovLogisticsGenerator):
+    counts, task_counts = (1, 1, 2), (0, 1)
+
+
+class RegenerativeSwingSparesGenerator(SwingSpares, RegenerativeLogisticsGenerator):
+    counts, task_counts = (1, 1, 2), (0, 1)
+
+
+class MarkovAgesGenerator(MarkovLogisticsGenerator):
+    """Most lives have stages, and most units an age."""
+
+    task_counts = (0, 0, 1)
+
+    def life(self):
+        life = super().life()
+        stages = self.rng.choice([1, 2, 2, 3])
+        return life | {"law": "erlang", "stages": stages} if stages > 1 else life
+
+    def component(self):
+        table = super().component()
+        ages = [self.rng.choice([0, 3, 12, 60]) for _ in range(table.get("count", 1))]
+        return table | {"age": ages if len(ages) > 1 else ages[0] or 5}
+
+
 #: Each with its name, and how many scenarios the full validation takes from it.
 GENERATORS = {
     MarkovGenerator: ("Markov", 300),
@@ -138,6 +233,13 @@ GENERATORS = {
 PRODUCTION_GENERATORS = {
     MarkovDeratingsGenerator: ("Markov, with deratings", 60),
     RegenerativeDeratingsGenerator: ("One repairman, any laws, with deratings", 30),
+}
+MAINTENANCE_GENERATORS = {
+    MarkovSwingSparesGenerator: ("Markov, with swing spares", 150),
+    RegenerativeSwingSparesGenerator: ("One repairman, any laws, with swing spares", 50),
+    MarkovJointCrewsGenerator: ("Markov, with joint crews", 150),
+    RegenerativeJointCrewsGenerator: ("Any laws, with joint crews", 50),
+    MarkovAgesGenerator: ("Markov, with ages", 60),
 }
 
 

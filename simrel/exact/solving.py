@@ -52,7 +52,7 @@ def solve_plant(
     graphs = chains.graphs
     return Solution(
         "markov" if all(graph.is_markov for graph in graphs) else "regenerative",
-        sum(graph.size for graph in graphs),
+        sum(graph.size - graph.has_lobby for graph in graphs),
         (*estimates, *mission),
         (*structure.absence_warnings(absences), *omissions.warnings()),
     )

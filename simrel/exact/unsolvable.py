@@ -17,6 +17,11 @@ class UnsolvableError(ScenarioError):
         self.reason = str(Problem(path, reason))
 
 
+def too_many_states(most: int) -> UnsolvableError:
+    limit = f"{most:,} states, the limit for an exact solution"
+    return UnsolvableError(f"the plant has more than {limit}")
+
+
 def too_many_states_during(law_name: str, path: KeyPath) -> UnsolvableError:
     reason = f"the plant can pass through too many states during this {law_name} time"
     return UnsolvableError(f"{reason} to be solved to full accuracy", path)

@@ -50,12 +50,13 @@ def mtsf(chains: ChainCache) -> float:
 
 
 def _mean_time_to_failure(graph: StateGraph, ends: Mask) -> float:
-    """By the renewal theorem: if each failure makes the plant new, their rate is 1 / MTSF."""
+    """By the renewal theorem: if each failure leads back to the start, their rate is 1 / MTSF."""
     if csgraph.connected_components(graph.matrix() > 0, connection="strong")[0] > 1:
         return math.nan
     steady = steady_state(graph)
     steady.check_accuracy(ratio(steady.flows[ends].sum(), steady.flows.sum()))
-    return ratio(1, steady.flows[ends].sum())
+    running = steady.shares[1:].sum() if graph.has_lobby else 1
+    return ratio(running, steady.flows[ends].sum())
 
 
 def _survival(graph: StateGraph, ends: Mask, times: Floats) -> Floats:
@@ -63,8 +64,7 @@ def _survival(graph: StateGraph, ends: Mask, times: Floats) -> Floats:
     if not graph.is_markov:
         raise UnsolvableError(NOT_MARKOV)
     generator = Subgenerator(graph.matrix(~ends), graph.rate_by_state(ends))
-    start = (np.arange(graph.size) == 0).astype(float)
-    expected = transient.expected_rewards(generator, start, np.ones((graph.size, 1)), times)
+    expected = transient.expected_rewards(generator, graph.start, np.ones((graph.size, 1)), times)
     return np.clip(expected.rates[:, 0], 0, 1)
 
 

@@ -1,4 +1,4 @@
-"""The course of a new plant: the transient solution of each subsystem, and their convolution."""
+"""The course from time 0: the transient solution of each subsystem, and their convolution."""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -29,8 +29,7 @@ def _rewards_from_new(
     """To discount at some rate is to let the chain exit at that rate."""
     graph = chain.graph
     generator = Subgenerator(graph.matrix(), np.full(graph.size, discount))
-    start = (np.arange(graph.size) == 0).astype(float)
-    return transient.expected_rewards(generator, start, np.array(rewards, float).T, times)
+    return transient.expected_rewards(generator, graph.start, np.array(rewards, float).T, times)
 
 
 class CourseFromNew:

@@ -172,9 +172,9 @@ class ExactLongRun:
 
     def _of_crews_and_money(self) -> Iterator[Estimate]:
         plant = self.plant
-        crew_of = [len(plant.crews) if job.crew is None else job.crew for job in plant.job_types]
+        needs = [[crew in job.crews for job in plant.job_types] for crew in range(len(plant.crews))]
         at_work, waited, finished = (
-            np.bincount(crew_of, each, len(plant.crews) + 1)[:-1]
+            np.reshape(needs, (-1, len(plant.job_types))) @ each
             for each in (self.worked, self.waited * structure.are_served(plant), self.finished)
         )
         worked = at_work + self.stores_and_callouts.travelling

@@ -13,10 +13,8 @@ from simrel.model.plant import Plant
 
 def upkeep_by_state(plant: Plant, chain: Chain) -> Floats:
     """Per unit time: the repairers who work or travel, and the parts in stock."""
-    wages = [
-        0.0 if job.crew is None else plant.crews[job.crew].cost_per_time for job in plant.job_types
-    ]
-    rates = np.atleast_1d(chain.working @ np.array(wages))
+    wages = [sum(plant.crews[crew].cost_per_time for crew in job.crews) for job in plant.job_types]
+    rates = np.atleast_1d(chain.working @ np.array(wages, float))
     for at, (kind, owner, _) in enumerate(chain.processes):
         if kind is ArrivalKind.REPAIRER:
             rates += plant.crews[owner].cost_per_time * chain.under_way(at)

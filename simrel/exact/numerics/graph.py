@@ -38,10 +38,20 @@ class Graph(Generic[Label]):
     #: An index in `labels`, which say what the transitions mean to the caller.
     label: Indexes
     labels: list[Label]
+    #: A *lobby* is a state 0 that only chooses the real first state. Its time does not count.
+    has_lobby: bool = False
 
     @property
     def size(self) -> int:
         return len(self.general_time)
+
+    @property
+    def start(self) -> Floats:
+        """By state: the chance of being in it at time 0."""
+        if not self.has_lobby:
+            return np.eye(1, self.size)[0]
+        rates = np.bincount(self.target, self.rate * (self.source == 0), self.size)
+        return np.asarray(rates / rates.sum())
 
     @cached_property
     def is_markov(self) -> bool:
@@ -84,6 +94,7 @@ class Graph(Generic[Label]):
             (self.continues & ~ends)[kept],
             self.label[kept],
             self.labels,
+            self.has_lobby,
         )
         return graph, ends[kept]
 

@@ -47,7 +47,7 @@ def arrival_processes(
         store = plant.stores[index]
         timing = timing_of(store.lead_time, ("spares", store.name, "lead_time"))
         yield ArrivalProcess(ArrivalKind.PART, index, timing)
-    for index in sorted({job.crew for job in jobs if job.crew is not None}):
+    for index in sorted({crew for job in jobs for crew in job.crews}):
         if callout := (crew := plant.crews[index]).callout:
             timing = timing_of(callout, ("crews", crew.name, "callout"))
             yield ArrivalProcess(ArrivalKind.REPAIRER, index, timing)

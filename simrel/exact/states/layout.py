@@ -7,6 +7,8 @@ four representatives in the place of each pool's units, and a last block that ho
 from collections import Counter
 from dataclasses import replace
 
+from scipy.cluster.hierarchy import DisjointSet
+
 from simrel.exact.states.arrivals import ArrivalKind, arrival_processes, first_arrival_state
 from simrel.exact.states.job_timings import due_timing, work_timing
 from simrel.exact.states.lumping import is_lumpable
@@ -65,6 +67,7 @@ class StateLayout:
                 *[Unit("", range(0))] * (first_block - len(singles)),
             ),
             blocks=(*map(self._reduced_block, blocks), top_block),
+            swing_spares=frozenset(self.reduced_node[n] for n in plant.swing_spares & {*nodes}),
         )
 
         self._first_duties = nested_standby.first_state(self.reduced_plant)[1]
@@ -76,6 +79,10 @@ class StateLayout:
             self._add_block(node)
         #: By a pool's node in the reduced plant: its variable.
         self.pool_variable = {each.node: each.index for each in self.variables if each.pool}
+        #: By standby block that is not a pool: the variable of each member's role.
+        self.role_variables: dict[int, list[int]] = {}
+        for each in (each for each in self.variables if each.is_role):
+            self.role_variables.setdefault(each.node, []).append(each.index)
         self.with_hidden_modes = [
             each.index for each in self.variables if any(a.type.hidden for a in each.activities)
         ]
@@ -85,7 +92,7 @@ class StateLayout:
     @property
     def first_state(self) -> State:
         arrivals = tuple(first_arrival_state(self.plant, each) for each in self.processes)
-        return tuple(self._first_local_states), arrivals
+        return tuple(self._first_local_states), arrivals, ()
 
     def _processes_of(self, kind: ArrivalKind) -> dict[int, int]:
         return {each.owner: at for at, each in enumerate(self.processes) if each.kind is kind}
@@ -152,18 +159,25 @@ class StateLayout:
             job.takes_unit or job.store is not None or (job.duration and not job.duration.mean)
             for job in done
         )
+        #: Crews that share a job serve one queue.
+        self._joint_crews = DisjointSet(range(len(self.plant.crews)))
+        for job in done:
+            for crew in job.crews[1:]:
+                self._joint_crews.merge(job.crews[0], crew)
         #: By queue and priority: the activities whose jobs compete there.
         self._competitors = Counter((self._queue(job), job.priority) for job in done)
 
     def _queue(self, job: JobType) -> int:
-        return _COMMON_QUEUE if self._has_one_queue or job.crew is None else job.crew
+        is_common = self._has_one_queue or not job.crews
+        return _COMMON_QUEUE if is_common else int(self._joint_crews[job.crews[0]])
 
     def _activity(self, index: int, plant_index: int, first_of_unit: int) -> UnitActivity:
         source = self.plant.activities[plant_index]
         job, queue = source.type, self._queue(source.type)
         competes = self._competitors[queue, job.priority] > 1
-        ordered = competes and (self._has_one_queue or job.crew is not None)
-        displaceable = job.crew is not None and self.plant.crews[job.crew].preempts
+        ordered = competes and (self._has_one_queue or bool(job.crews))
+        displaceable = any(self.plant.crews[crew].preempts for crew in job.crews)
+        member = self._switched_member(plant_index)
         return UnitActivity(
             index,
             plant_index,
@@ -174,17 +188,18 @@ class StateLayout:
             queue=queue,
             ordered_waiting=ordered,
             ordered_running=ordered and (displaceable or source.node in self._holdable),
-            role_after_switch=Role.STARTING if self._starts_groups(plant_index) else Role.ON_DUTY,
+            role_after_switch=Role.STARTING if member in self.plant.startable else Role.ON_DUTY,
+            role_when_mended=Role.DUE_BACK if member in self.plant.swing_spares else Role.OUT,
         )
 
-    def _starts_groups(self, plant_index: int) -> bool:
-        """Whether it is the switch of a member that has standby of its own to start."""
+    def _switched_member(self, plant_index: int) -> int | None:
+        """The member whose switch that activity is, if it is one."""
         source = self.plant.activities[plant_index]
         if source.type.kind is not Kind.SWITCH:
-            return False
+            return None
         block = self.plant.block(source.node)
         assert block.standby is not None
-        return block.members[block.standby.activities.index(plant_index)] in self.plant.startable
+        return block.members[block.standby.activities.index(plant_index)]
 
     def _targets(self, shock: int) -> list[tuple[int, UnitActivity]]:
         modes = {

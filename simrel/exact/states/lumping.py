@@ -39,7 +39,7 @@ def _are_alike_after_shock(
 
     def can_pause_midway(job: JobType) -> bool:
         work = work_timing(job)
-        preempts = job.crew is not None and plant.crews[job.crew].preempts
+        preempts = any(plant.crews[crew].preempts for crew in job.crews)
         return work is not None and work.stages > 1 and (preempts or is_holdable)
 
     return all(
@@ -63,12 +63,16 @@ def _are_alike_to_standby(plant: Plant, node: int, jobs: list[JobType], is_holda
         standby.dormancy == 0
         and not (standby.back or is_group)
         and not any(job.is_online for job in jobs)
+        and not any(_has_age(plant, unit) for unit in block.members[block.needed :])
         and structure.is_renewed_by_any_job(plant, block.members[0])
     )
     if spares_are_new:
         return True
     can_be_up_with_job = any(
-        job.derates or (job.kind is Kind.TASK and (job.crew is not None or is_holdable))
-        for job in jobs
+        job.derates or (job.kind is Kind.TASK and (job.crews or is_holdable)) for job in jobs
     )
     return not can_be_up_with_job and all(due_timing(plant, job).stages == 1 for job in jobs)
+
+
+def _has_age(plant: Plant, unit: int) -> bool:
+    return any(plant.activities[index].age for index in plant.units[unit].activities)

@@ -32,7 +32,8 @@ def outputs_and_phases(
         variable = local.variable
         by_unit = [_phase(variable, unit) for unit, count in local.counts for _ in range(count)]
         if variable.is_role:
-            switch_phases[variable.node, variable.position] = by_unit[0]
+            [phase] = output_and_phases.with_spares_away(by_unit, (Role(local.status),))
+            switch_phases[variable.node, variable.position] = phase
         elif pool := variable.pool:
             condition = Condition(local.status)
             phases[variable.node] = output_and_phases.block_phase(pool, condition, by_unit)

@@ -24,17 +24,17 @@ def fewest_states(layout: StateLayout) -> int:
     unstressed = (node for node, each in enumerate(plant.nodes) if not each.stress)
     may_stop = set(beneath(plant, (*stopping, *unstressed)))
     combinations = 1
-    queues: Counter[tuple[int, float]] = Counter()
+    queues: Counter[tuple[tuple[int, ...], float]] = Counter()
     for variable in (each for each in layout.variables if each.node not in may_stop):
         for activity in variable.activities:
             if activity.type.kind is Kind.MODE and activity.work and activity.work.stages:
                 units = len(variable.pool.members) if variable.pool else 1
                 combinations = min(_MOST_COUNTED, combinations * (units + 1))
-                if activity.type.crew is not None:
-                    queues[activity.type.crew, activity.type.priority] += 1
+                if activity.type.crews:
+                    queues[activity.type.crews, activity.type.priority] += 1
                 break
     orders = (
-        math.perm(count, min(12, max(0, count - plant.crews[crew].size)))
-        for (crew, _), count in queues.items()
+        math.perm(count, min(12, max(0, count - min(plant.crews[c].size for c in crews))))
+        for (crews, _), count in queues.items()
     )
     return max([combinations, *orders])

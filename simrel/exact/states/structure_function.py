@@ -1,6 +1,5 @@
 """The condition of every block in a state, as the plain rules give it for the reduced plant."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from operator import attrgetter
 from typing import NamedTuple
@@ -14,6 +13,9 @@ from simrel.model.rules import Role, RoleChanges, Roles
 _structure_key = attrgetter("structure_key")
 _NONE_HELD: set[int] = set()
 _FAILED = Condition.FAILED
+
+#: Each block with a swing spare that has settled, and whether it has an open place.
+OpenPlaces = tuple[tuple[int, bool], ...]
 
 
 class MemberSummary(NamedTuple):
@@ -35,6 +37,7 @@ class NodeStates(NamedTuple):
     failed: int
     #: The summary of the subsystem's top nodes.
     summary: MemberSummary
+    open_places: OpenPlaces
 
 
 class StandbyStep(NamedTuple):
@@ -46,6 +49,7 @@ class StandbyStep(NamedTuple):
     tried: Sequence[int] = ()
     #: The variable that keeps the block's duty, and the new duty.
     new_duty: tuple[int, Duty] | None = None
+    open_places: OpenPlaces = ()
 
 
 class StructureFunction:
@@ -59,14 +63,12 @@ class StructureFunction:
         # The conditions and roles of the pools' representatives never change.
         self._fixed_conditions = [Condition.FULL] * len(self._plant.nodes)
         self._fixed_roles: dict[int, Roles] = {}
-        #: By standby block that is not a pool: the variable of each member's role.
-        self._role_variables: dict[int, list[int]] = defaultdict(list)
+        self._role_variables = layout.role_variables
+        holders = self._plant.holders
+        self._sharing = {node for spare in self._plant.swing_spares for node in holders[spare]}
         #: The node and the variable of each single unit and each pool.
         self._leaves: list[tuple[int, int]] = []
-        for variable in layout.variables:
-            if variable.is_role:
-                self._role_variables[variable.node].append(variable.index)
-                continue
+        for variable in (each for each in layout.variables if not each.is_role):
             self._leaves.append((variable.node, variable.index))
             if variable.pool:
                 for at, (condition, _) in enumerate(REPRESENTATIVES):
@@ -103,11 +105,14 @@ class StructureFunction:
         if change := nested_standby.next_duty(plant, roles, duties):
             return self._duty_step(*change, duties[change[0]], roles)
         started = {node for node, each in self._pools.items() if local_states[each].has_started}
+        open_places: OpenPlaces = ()
         for node, block in self._blocks:
             own, duty = roles.get(node), duties.get(node, Duty.RUNNING)
             if own and (step := rules.next_role_changes(block, conditions, own, duty, started)):
                 tried = rules.tried_in(block, conditions, own, step)
-                return StandbyStep(self._by_variable(node, step), tried)
+                return StandbyStep(self._by_variable(node, step), tried, None, open_places)
+            if own and node in self._sharing:
+                open_places += ((node, rules.has_open_place(block, own, duty)),)
             conditions[node] = rules.block_condition(block, conditions, own, duty)
             if duties and nested_standby.has_started(plant, block, conditions, own, started):
                 started.add(node)
@@ -115,7 +120,8 @@ class StructureFunction:
         failed = [at for at, node in enumerate(self._reported) if conditions[node] is _FAILED]
         tops = [conditions[top] for top in plant.blocks[-1].members]
         summary = MemberSummary(sum(not each.up for each in tops), max(tops))
-        return NodeStates(conditions, roles, duties, held, sum(1 << at for at in failed), summary)
+        bits = sum(1 << at for at in failed)
+        return NodeStates(conditions, roles, duties, held, bits, summary, open_places)
 
     def _duty_step(self, node: int, new: Duty, old: Duty, roles: dict[int, Roles]) -> StandbyStep:
         new_duty = self._duty_variables[node], new

@@ -110,7 +110,8 @@ class _Splitter:
         """Nodes that share a crew, a store or a shock."""
         plant, served, supplied = self.plant, defaultdict(list), defaultdict(list)
         for activity in plant.activities:
-            served[activity.type.crew].append(activity.node)
+            for crew_index in activity.type.crews:
+                served[crew_index].append(activity.node)
             supplied[activity.type.store].append(activity.node)
             yield [plant.activities[mode].node for mode in activity.strikes]
         yield from (supplied[store] for store in range(len(plant.stores)))

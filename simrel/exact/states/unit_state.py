@@ -36,8 +36,9 @@ class UnitActivity:
     #: Whether that order can matter while the job waits, and while it runs.
     ordered_waiting: bool
     ordered_running: bool
-    #: For a switch: the member's role when it is over.
+    #: For a switch: the member's role when it is over, and when a failed start is mended.
     role_after_switch: Role = Role.ON_DUTY
+    role_when_mended: Role = Role.OUT
 
 
 class JobState(NamedTuple):
@@ -169,7 +170,7 @@ def reset_job(unit: UnitState, activity: UnitActivity) -> UnitState:
 def finish_job(unit: UnitState, activity: UnitActivity) -> UnitState:
     unit = unit.with_job(activity, None)
     if activity.type.kind is Kind.SWITCH:
-        return drop_out(unit, activity)
+        return take_role(activity.role_when_mended)(unit, activity)
     renewed = renewed_by(unit, activity)
     stages = tuple(0 if at in renewed else stage for at, stage in enumerate(unit.stages))
     jobs = tuple(job for job in unit.jobs if job.activity not in renewed)

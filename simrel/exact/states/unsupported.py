@@ -36,15 +36,9 @@ def _unsupported(plant: Plant) -> Iterator[Problem]:
             yield _refusal((*table, "ramp"), "a ramp")
         if block.ride_through:
             yield _refusal((*table, "ride_through"), "a ride-through")
-    for node in sorted(plant.swing_spares):
-        yield _refusal(("components", plant.name_in_file(node), "exclusive"), "a swing spare")
-    for aged in (each for each in plant.activities if each.age and not each.type.opportunity):
-        yield _refusal((*aged.type.path[:2], "age"), "an age at time 0")
     for job in dict.fromkeys(job for job, _ in plant.imperfect_renewals):
         yield _refusal((*job.path, "restores"), "imperfect repair of a life that wears")
     for job in plant.job_types:
-        if job.crews[1:]:
-            yield _refusal((*job.path, "crew"), "a list of crews")
         if job.opportunity:
             yield _refusal((*job.path, "opportunity"), "an opportunity")
         if job.kind is Kind.SHUTDOWN:

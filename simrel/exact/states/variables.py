@@ -267,5 +267,6 @@ class LocalState:
         return None
 
 
-#: The state of a subsystem: that of each variable, and that of each arrival process.
-State = tuple[tuple[LocalState, ...], tuple[ArrivalState, ...]]
+#: The state of a subsystem: that of each variable, that of each arrival process, and the blocks
+#: with a swing spare that have an open place, the longest open first.
+State = tuple[tuple[LocalState, ...], tuple[ArrivalState, ...], tuple[int, ...]]

@@ -13,7 +13,7 @@ from simrel.exact.states.output_and_phases import OutputsAndPhases
 from simrel.exact.states.structure_function import MemberSummary
 from simrel.exact.transitions.effects import TransitionEffects
 
-#: State 0 is the new plant, and each transition is labelled with its effects.
+#: Each transition is labelled with its effects.
 StateGraph = Graph[TransitionEffects]
 
 

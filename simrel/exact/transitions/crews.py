@@ -15,6 +15,37 @@ from simrel.model import cover, rules
 _jobs_of = attrgetter("jobs")
 
 
+class _Staffing:
+    """What each crew is doing, and whether it can give a repairer."""
+
+    def __init__(self, instant: Instant) -> None:
+        self.crews, self._free = instant.layout.plant.crews, instant.free_repairers
+        self.busy = [0] * len(self.crews)
+        #: By crew: its running job that is last in the order of service.
+        self.last_running: dict[int, QueuedJob] = {}
+
+    def add(self, running: QueuedJob) -> None:
+        for crew in running.activity.type.crews:
+            self.busy[crew] += running.units
+            self.last_running[crew] = running
+
+    def lacking(self, job: QueuedJob) -> list[int]:
+        """The crews of that job which have nobody at hand."""
+        return [crew for crew in job.activity.type.crews if not self._is_at_hand(crew)]
+
+    def can_free(self, crew: int, job: QueuedJob) -> bool:
+        last = self.last_running.get(crew)
+        return last is not None and rules.displaces(self.crews[crew], job.priority, last.priority)
+
+    def waits_only_for(self, crew: int, job: QueuedJob) -> bool:
+        lacking = self.lacking(job)
+        return crew in lacking and all(self.can_free(c, job) for c in lacking if c != crew)
+
+    def _is_at_hand(self, index: int) -> bool:
+        crew = self.crews[index]
+        return index in self._free if crew.callout else self.busy[index] < crew.size
+
+
 def dispatch(instant: Instant) -> None:
     """Pause and start jobs until nothing more happens in this instant."""
     while True:
@@ -27,33 +58,27 @@ def dispatch(instant: Instant) -> None:
 def _dispatch_one(instant: Instant, jobs: list[QueuedJob]) -> bool:
     """Pause or start one job. Returns False if there is nothing left to do."""
     held = instant.nodes.held
-    busy: dict[int | None, int] = {}
-    last_running: dict[int | None, QueuedJob] = {}
+    staffing = _Staffing(instant)
     waiting = []
     for job in jobs:
         if job.running:
             if job.node in held:
                 _pause(instant, job, "outage_first")
                 return True
-            crew = job.activity.type.crew
-            busy[crew], last_running[crew] = busy.get(crew, 0) + job.units, job
+            staffing.add(job)
         elif job.ready and job.node not in held and _is_covered(instant, job):
             waiting.append(job)
-    crews = instant.layout.plant.crews
     for job in waiting:
-        crew = job.activity.type.crew
-        if crew is None or (
-            crew in instant.free_repairers
-            if crews[crew].callout
-            else busy.get(crew, 0) < crews[crew].size
-        ):
+        lacking = staffing.lacking(job)
+        if not lacking:
             _start(instant, job)
             return True
-        last = last_running.get(crew)
-        if last and rules.displaces(crews[crew], job.priority, last.priority):
-            _pause(instant, last, None if crews[crew].restarts else 'preempt = "resume"')
+        if all(staffing.can_free(crew, job) for crew in lacking):
+            restarts = instant.layout.plant.crews[lacking[0]].restarts
+            resume_key = None if restarts else 'preempt = "resume"'
+            _pause(instant, staffing.last_running[lacking[0]], resume_key)
             return True
-    _call_out(instant, waiting, busy)
+    _call_out(instant, waiting, staffing)
     return False
 
 
@@ -65,11 +90,11 @@ def _is_covered(instant: Instant, job: QueuedJob) -> bool:
     return cover.is_covered(plant, nodes.conditions, nodes.roles, undetected, job.node)
 
 
-def _call_out(instant: Instant, waiting: list[QueuedJob], busy: dict[int | None, int]) -> None:
+def _call_out(instant: Instant, waiting: list[QueuedJob], staffing: _Staffing) -> None:
     for process, (kind, index, _) in enumerate(instant.layout.processes):
         if kind is ArrivalKind.REPAIRER:
-            crew, working = instant.layout.plant.crews[index], busy.get(index, 0)
-            ready = sum(job.units for job in waiting if job.activity.type.crew == index)
+            crew, working = instant.layout.plant.crews[index], staffing.busy[index]
+            ready = sum(job.units for job in waiting if staffing.waits_only_for(index, job))
             while rules.calls_out(crew, ready, working, sum(instant.arrivals[process].under_way)):
                 instant.visits += (index,)
                 instant.start_arrival(process)
@@ -81,20 +106,21 @@ def _pause(instant: Instant, job: QueuedJob, resume_key: str | None) -> None:
     if resume_key and work and work.is_general:
         reason = f"`{resume_key}` can pause this {work.law_name} job and keep its progress, "
         raise UnsolvableError(reason + "which has no exact solution here", work.path)
-    instant.free_repairers.append(job.activity.type.crew)
+    instant.free_repairers += job.activity.type.crews
     change = unit_state.pause_job if resume_key else unit_state.reset_job
     instant.change_unit(job.variable, change, job.entry, job.activity)
 
 
 def _start(instant: Instant, job: QueuedJob) -> None:
-    variable, activity, crew = job.variable, job.activity, job.activity.type.crew
+    variable, activity = job.variable, job.activity
     assert activity.work is not None
-    if crew in instant.free_repairers:
-        instant.free_repairers.remove(crew)
-    elif crew is not None:
-        instant.visits += (crew,)
+    for crew in activity.type.crews:
+        if crew in instant.free_repairers:
+            instant.free_repairers.remove(crew)
+        else:
+            instant.visits += (crew,)
     if activity.type.takes_unit and instant.local_states[variable].has_hidden_failure:
-        instant.free_repairers.append(crew)
+        instant.free_repairers += activity.type.crews
         hidden_failures.detect(instant, variable)
         return
     instant.start_time(activity.work)

@@ -57,7 +57,7 @@ def _fall_due(instant: Instant, variable: int, entry: int, activity: UnitActivit
 
 def _finish_job(instant: Instant, variable: int, entry: int, activity: UnitActivity) -> None:
     instant.finished += (activity.type.index,)
-    instant.free_repairers.append(activity.type.crew)
+    instant.free_repairers += activity.type.crews
     before = instant.local_states[variable]
     instant.change_unit(variable, unit_state.finish_job, entry, activity)
     if instant.layout.store_process:

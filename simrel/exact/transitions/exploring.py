@@ -1,4 +1,4 @@
-"""Finding every state that a subsystem can reach, by depth-first search from the new plant."""
+"""Finding every state that a subsystem can reach, by depth-first search from time 0."""
 
 from array import array
 from collections.abc import Callable, Iterable, Iterator
@@ -10,6 +10,7 @@ from scipy import sparse
 
 from simrel.exact.numerics.erlang_stages import Timing
 from simrel.exact.numerics.graph import NO_GENERAL_TIME, Graph
+from simrel.exact.states import ages
 from simrel.exact.states.arrivals import ArrivalKind
 from simrel.exact.states.layout import StateLayout
 from simrel.exact.states.output_and_phases import OutputsAndPhases, outputs_and_phases
@@ -21,7 +22,7 @@ from simrel.exact.transitions import crews, events
 from simrel.exact.transitions.chain import Chain, StateGraph
 from simrel.exact.transitions.effects import TransitionEffects
 from simrel.exact.transitions.instant import Instant
-from simrel.exact.unsolvable import UnsolvableError
+from simrel.exact.unsolvable import too_many_states
 from simrel.model.plant import Plant
 
 MOST_STATES = 100_000
@@ -48,13 +49,14 @@ class _Explorer:
         values = len(layout.variables) + sum(each.timing.stages for each in layout.processes)
         self.most_states = min(most_states, _MOST_VALUES // values)
         if not until_failure and fewest_states(layout) > self.most_states:
-            raise self._too_many()
+            raise too_many_states(self.most_states)
         self.reported = [node for node in layout.reduced_node if node in self.plant.reported_rows]
         self.structure = StructureFunction(layout, self.reported)
         first = layout.first_state
         nodes = self.structure.evaluate(first[0])
         assert isinstance(nodes, NodeStates)
-        self.numbers = {first: 0}
+        self.aged = [] if self.plant.starts_new else [*ages.first_states(layout, self.most_states)]
+        self.numbers = {} if self.aged else {first: 0}
         self.states, self.node_states = [first], [nodes]
         #: By the number of a state: the general time that runs in it, if any does.
         self.general_times: dict[int, Timing] = {}
@@ -65,7 +67,7 @@ class _Explorer:
 
     def chain(self) -> Chain:
         # The newest state first: nearly every step then finds another, and a refusal comes soon.
-        pending = [0]
+        pending = self._add_lobby() if self.aged else [0]
         while pending:
             known = len(self.states)
             self._add_transitions_from(pending.pop())
@@ -74,7 +76,7 @@ class _Explorer:
         place = {summary: at for at, summary in enumerate(summaries)}
         conditions = b"".join(map(self.structure.reported_conditions, self.node_states))
         of_units = [each for each in self.layout.variables if not each.is_role]
-        down = (state[each.index].units_down for state, _ in self.states for each in of_units)
+        down = (state[each.index].units_down for state, _, _ in self.states for each in of_units)
         return Chain(
             self._graph(),
             self.reported,
@@ -87,10 +89,20 @@ class _Explorer:
             np.array([place[nodes.summary] for nodes in self.node_states]),
             summaries,
             self.layout.processes,
-            [arrivals for _, arrivals in self.states],
+            [arrivals for _, arrivals, _ in self.states],
             self._outputs_and_phases(),
             *self._job_counts(),
         )
+
+    def _add_lobby(self) -> list[int]:
+        """Make state 0 lead to the states in which the aged plant may start, and return those."""
+        # Any rate would do, and one of the plant's own leaves the chain no stiffer.
+        rate = max(each.due.rate for v in self.layout.variables for each in v.activities)
+        label = self.labels.setdefault(TransitionEffects((), (), (), (), False), 0)
+        for state, chance in self.aged:
+            self.transitions.extend((0, self._number(state, self.node_states[0]), label, False))
+            self.rates.append(rate * chance)
+        return list(range(1, len(self.states)))
 
     def _add_transitions_from(self, source: int) -> None:
         state, nodes = self.states[source], self.node_states[source]
@@ -111,7 +123,7 @@ class _Explorer:
 
     def _events(self, state: State, speeds: list[float]) -> Iterator[tuple[Timing, float, _Event]]:
         """The times that run, each with the multiple of its rate, and the event at its end."""
-        local_states, arrivals = state
+        local_states, arrivals, _ = state
         for variable, local in enumerate(local_states):
             for entry, activity, change, timing, weight, ages_with in local.enabled_events:
                 speed = 1 if ages_with is None else speeds[ages_with]
@@ -147,14 +159,10 @@ class _Explorer:
         number = self.numbers.setdefault(state, len(self.states))
         if number == len(self.states):
             if number == self.most_states:
-                raise self._too_many()
+                raise too_many_states(self.most_states)
             self.states.append(state)
             self.node_states.append(nodes)
         return number
-
-    def _too_many(self) -> UnsolvableError:
-        limit = f"{self.most_states:,} states, the limit for an exact solution"
-        return UnsolvableError(f"the plant has more than {limit}")
 
     def _graph(self) -> StateGraph:
         source, target, label, is_general = np.array(self.transitions, np.intp).reshape(-1, 4).T
@@ -175,6 +183,7 @@ class _Explorer:
             continues=has_general[source] & has_general[target] & ~regenerates,
             label=label,
             labels=labels,
+            has_lobby=bool(self.aged),
         )
 
     def _outputs_and_phases(self) -> list[OutputsAndPhases]:
@@ -183,13 +192,13 @@ class _Explorer:
         reported = [self.layout.reduced_node[node] for node in self.reported]
         return [
             outputs_and_phases(self.layout, reported, local_states, nodes)
-            for (local_states, _), nodes in zip(self.states, self.node_states, strict=True)
+            for (local_states, _, _), nodes in zip(self.states, self.node_states, strict=True)
         ]
 
     def _job_counts(self) -> Iterable[Any]:
         """By state and job type: the jobs that wait (status 0), run (1) and lack a part (2)."""
         rows = array("q")
-        for number, (local_states, _) in enumerate(self.states):
+        for number, (local_states, _, _) in enumerate(self.states):
             for job in (job for local in local_states for job in local.jobs):
                 rows.extend(
                     (number, job.activity.type.index, job.units, job.running + 2 * job.lacks_part)

@@ -23,8 +23,9 @@ class Instant:
     ) -> None:
         self.layout, self.structure, self.nodes = layout, structure, nodes
         self.local_states, self.arrivals = list(state[0]), list(state[1])
+        self.open_places = state[2]
         #: The crew of each repairer who has left a job, or has arrived.
-        self.free_repairers: list[int | None] = []
+        self.free_repairers: list[int] = []
 
         self.probability = 1.0
         #: The `outcomes` of each branch that this one has passed by.
@@ -39,7 +40,7 @@ class Instant:
 
     @property
     def state(self) -> State:
-        return tuple(self.local_states), tuple(self.arrivals)
+        return tuple(self.local_states), tuple(self.arrivals), self.open_places
 
     @property
     def effects(self) -> tuple[object, ...]:

@@ -6,6 +6,7 @@ The next step comes from `StructureFunction`, or within a pool from `LocalState.
 from simrel.exact.states import unit_state
 from simrel.exact.states.structure_function import NodeStates, StandbyStep
 from simrel.exact.states.unit_state import Change
+from simrel.exact.transitions import swing_spares
 from simrel.exact.transitions.instant import Instant
 
 
@@ -18,15 +19,26 @@ def take_steps(instant: Instant, changed: list[int]) -> tuple[NodeStates, list[i
     tried: list[int] = []
     for variable in changed:
         _take_pool_steps(instant, variable)
-    while isinstance(result := instant.structure.evaluate(local_states), StandbyStep):
-        tried += result.tried
-        for variable, role in result.new_roles:
-            _change_role(instant, variable, None if role is None else unit_state.take_role(role), 0)
-        if result.new_duty:
-            variable, duty = result.new_duty
-            local_states[variable] = local_states[variable].with_duty(duty)
-            _take_pool_steps(instant, variable)
-    return result, tried
+    while True:
+        result = instant.structure.evaluate(local_states)
+        if result.open_places:
+            swing_spares.note_open_places(instant, result.open_places)
+        if isinstance(result, StandbyStep):
+            tried += result.tried
+            _take_step(instant, result)
+        elif not (result.open_places and swing_spares.hand_over(instant, result)):
+            return result, tried
+
+
+def _take_step(instant: Instant, step: StandbyStep) -> None:
+    for variable, role in step.new_roles:
+        _change_role(instant, variable, None if role is None else unit_state.take_role(role), 0)
+        if instant.layout.reduced_plant.swing_spares:
+            swing_spares.claim(instant, variable)
+    if step.new_duty:
+        variable, duty = step.new_duty
+        instant.local_states[variable] = instant.local_states[variable].with_duty(duty)
+        _take_pool_steps(instant, variable)
 
 
 def _take_pool_steps(instant: Instant, variable: int) -> None:
