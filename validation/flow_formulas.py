@@ -71,3 +71,9 @@ def adequacy(units, loads, step):
         "lost_output": lost.mean(),
         "shortfall_frequency": spells,
     }
+
+
+def tank_is_empty(failing, mending, filling, size):
+    """The share of the time. It fills at that pace while its source is up, and else drains at 1."""
+    growth, ratio = mending - failing / filling, failing / mending / filling
+    return failing / (failing + mending) * (1 - ratio) / (np.exp(growth * size) - ratio)

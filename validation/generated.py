@@ -135,7 +135,8 @@ class JointCrews:
     crew_names, preemptions = ("first_crew", "second_crew", "bay"), ("none", "resume", "restart")
 
     def job(self, modes=None):
-        crews, job = self.crews, super().job(modes)
+        crews = dict(self.crews)
+        job = super().job(modes)
         job["crew"] = self.rng.sample(self.crew_names, self.rng.choice([1, 1, 2, 2, 3]))
         self.crews = crews
         for name in job["crew"]:

@@ -85,8 +85,7 @@ def _extreme_buffer(name, size, wear, throughput):
 
 def _tank(failing=0.01, mending=0.1, speed=1.2, size=24):
     """A source fills a tank, on which a demand of 1 draws."""
-    growth, ratio = mending - failing / (speed - 1), failing / mending / (speed - 1)
-    short = failing / (failing + mending) * (1 - ratio) / (math.exp(growth * size) - ratio)
+    short = flow_formulas.tank_is_empty(failing, mending, speed - 1, size)
     source = markov(1 / failing, 1 / mending, capacity=speed)
     plant = single(source, demand=1, series=["a", "tank"]) | {"buffers": {"tank": {"size": size}}}
     rights = [

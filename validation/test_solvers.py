@@ -9,11 +9,13 @@ from tests.plants import markov, single
 from validation import butteroil_tables, generated, wide
 from validation.closed_forms import SOLVABLE_FORMS, birth_and_death
 from validation.logistics import SOLVABLE_LOGISTICS
+from validation.maintenance import SOLVABLE_MAINTENANCE
 from validation.plants import PLANTS
 from validation.production import SOLVABLE_PRODUCTION
 from validation.references import SOLVABLE_REFERENCES
 
 CASES = PLANTS | SOLVABLE_FORMS | SOLVABLE_REFERENCES | SOLVABLE_LOGISTICS | SOLVABLE_PRODUCTION
+CASES |= SOLVABLE_MAINTENANCE
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -11,8 +11,10 @@ from simrel.exact.transitions import exploring
 from tests.plants import fixed, markov, parallel, series, single
 from validation.generated import (
     Deratings,
+    MarkovAgesGenerator,
     MarkovDeratingsGenerator,
     MarkovGenerator,
+    MarkovJointCrewsGenerator,
     MarkovLogisticsGenerator,
     MarkovNestedGenerator,
     solvable,
@@ -60,6 +62,14 @@ class LikeUnitsThatDerate(MarkovDeratingsGenerator):
         return {"mean": mean * self.rng.choice([0.5, 1, 2])}
 
 
+class LikeUnitsWithJointCrews(MarkovJointCrewsGenerator):
+    features, most_components, counts = ("callouts",), 2, (2,)
+
+
+class LikeUnitsWithAges(MarkovAgesGenerator):
+    features, most_components, counts = ("load",), 1, (2, 3)
+
+
 @pytest.mark.parametrize(
     ("generator", "count"),
     [
@@ -67,6 +77,8 @@ class LikeUnitsThatDerate(MarkovDeratingsGenerator):
         (MarkovLogisticsGenerator, 100),
         (LikeUnitsInGroups, 40),
         (LikeUnitsThatDerate, 30),
+        (LikeUnitsWithJointCrews, 20),
+        (LikeUnitsWithAges, 20),
     ],
 )
 def test_lumping_identical_units_changes_nothing(monkeypatch, generator, count):
