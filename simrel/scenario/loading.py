@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from simrel import units
 from simrel.errors import KeyPath, Problem, ScenarioError, listed, suggestion
 from simrel.scenario import bundled, factor_warnings, scenario_files, schema, unchecked
-from simrel.scenario.checks.advice import advice
+from simrel.scenario.checks.advice.header_units import OutputColumn, header_unit_warnings
+from simrel.scenario.checks.advice.plant import advice
+from simrel.scenario.checks.advice.profile_timing import timing_warnings
+from simrel.scenario.checks.as_written.keys import key_problems
+from simrel.scenario.checks.as_written.names import name_problems, reached
 from simrel.scenario.checks.consistency import consistency_problems
-from simrel.scenario.checks.header_units import OutputColumn, header_unit_warnings
-from simrel.scenario.checks.keys import key_problems
 from simrel.scenario.checks.limits import tabulation_problems
-from simrel.scenario.checks.names import name_problems, reached
-from simrel.scenario.checks.profile_timing import timing_warnings
 from simrel.scenario.checks.schema_errors import validate
 from simrel.scenario.overrides import Changes, Edit
 from simrel.scenario.unchecked import Raw
@@ -28,7 +28,7 @@ from simrel.scenario.values.profile_files import ProfileFiles, with_keys_for_fla
 from simrel.scenario.values.profile_keys import file_column
 
 if TYPE_CHECKING:
-    from simrel.scenario.parts_lists import PartsList
+    from simrel.scenario.parts_lists.reading import PartsList
     from simrel.tables.series import Series
 
 
@@ -188,7 +188,7 @@ def _checked_with_parts(written: Raw, folder: Path, files: ProfileFiles) -> _Che
     except ScenarioError as fault:
         if not isinstance(name := written.get("components_from"), str):
             raise
-        from simrel.scenario.parts_lists import keys_to_skip
+        from simrel.scenario.parts_lists.reading import keys_to_skip
 
         for skipped in keys_to_skip(folder / name, written):
             with contextlib.suppress(ScenarioError):
@@ -212,7 +212,7 @@ def _with_parts(tables: Raw, folder: Path, skipped: Sequence[str]) -> "PartsList
             message = "has no effect without `components_from`; add that, or remove this"
             raise ScenarioError([Problem(("parts_list",), message)])
         return None
-    from simrel.scenario.parts_lists import read_parts
+    from simrel.scenario.parts_lists.reading import read_parts
 
     parts = read_parts(folder / name, tables, skipped)
     edit, warnings = Edit(parts.tables), parts.warnings

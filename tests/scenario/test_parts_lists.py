@@ -317,7 +317,7 @@ def test_the_scenario_goes_over_the_rows_of_modes(listed):
     changes = "components.pump = { crew = 'own', modes.seal.repair.mean = 2 }\ncrews.own.size = 1"
     pump = document_of(listed(FMEA, TRAINS.replace("crews.fitter.size = 8", changes))).components
     modes = pump["pump"].modes
-    assert {pump["pump"].setting(mode, "crew") for mode in modes.values()} == {"own"}
+    assert {pump["pump"].setting(mode, "crew") for mode in modes.values()} == {("own",)}
     assert (modes["seal"].failure.mean, modes["seal"].repair.mean) == (400, 2)
 
 

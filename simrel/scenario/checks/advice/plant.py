@@ -1,4 +1,4 @@
-"""Warnings about scenarios that are valid but may not say what their author meant."""
+"""All the warnings about a plant, and those on its laws, jobs, standby and crews."""
 
 import math
 from collections import defaultdict
@@ -8,10 +8,10 @@ from simrel.errors import KeyPath, dotted, listed
 from simrel.laws import Normal, ScipyLaw
 from simrel.laws.hazards import largest_known_hazard
 from simrel.scenario import schema
+from simrel.scenario.checks.advice.output import output_advice
+from simrel.scenario.checks.advice.shared_spares import shared_spares
 from simrel.scenario.checks.copies import copied_blocks_above, has_copies
 from simrel.scenario.checks.hidden_failures import findable
-from simrel.scenario.checks.output_advice import output_advice
-from simrel.scenario.checks.shared_spares import shared_spares
 
 _NOTICEABLE = 0.001
 #: Repairs that restore more keep a life out of the far tail of its law.

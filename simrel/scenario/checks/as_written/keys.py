@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 
 from simrel.errors import KeyPath, Problem, suggestion
 from simrel.scenario import schema, unchecked
-from simrel.scenario.checks.deratings import derating_problems
+from simrel.scenario.checks.as_written.deratings import derating_problems
 from simrel.scenario.checks.schema_errors import missing
 from simrel.scenario.checks.unknown_keys import misspelt
 from simrel.scenario.unchecked import Raw

@@ -1,0 +1,1 @@
+"""Warnings about scenarios that are valid but may not say what their author meant."""

@@ -1,0 +1,1 @@
+"""Rules on the tables as they are written, so that all their faults are reported together."""
