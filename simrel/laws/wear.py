@@ -14,7 +14,7 @@ import numpy as np
 
 from simrel.laws import families
 from simrel.laws.families import Law
-from simrel.laws.hazards import inverse_hazard
+from simrel.laws.hazards import inverse_hazard, largest_known_hazard
 from simrel.laws.tabulation import Floats
 
 #: An age within this factor of a value of a discrete law counts as having reached it.
@@ -44,6 +44,16 @@ def failure_age(law: Law, age: float, u: float) -> float:
             np.interp(math.log((age - law.shift) / scale), curve.ages, curve.hazards)
         )
     return law.shift + scale * math.exp(np.interp(math.log(hazard), curve.hazards, curve.ages))
+
+
+@lru_cache(maxsize=256)
+def age_limit(law: Law) -> float:
+    """The age from which `failure_age` cannot go on: where the law ends, or else its table."""
+    if values := discrete_values(law):
+        return (law.shift + values[-1]) / REACHED
+    hazard = min(math.exp(_GREATEST - 1), largest_known_hazard(law))
+    [age] = inverse_hazard(law, np.array([hazard])).tolist()
+    return float(law.shift + min(age, law.typical * math.exp(_OLDEST / 4))) / REACHED
 
 
 def discrete_values(law: Law) -> tuple[float, ...]:

@@ -17,7 +17,7 @@ from simrel.scenario.checks.advice.header_units import OutputColumn, header_unit
 from simrel.scenario.checks.advice.plant import advice
 from simrel.scenario.checks.advice.profile_timing import timing_warnings
 from simrel.scenario.checks.as_written.keys import key_problems
-from simrel.scenario.checks.as_written.names import name_problems, reached
+from simrel.scenario.checks.as_written.names import name_problems
 from simrel.scenario.checks.consistency import consistency_problems
 from simrel.scenario.checks.limits import tabulation_problems
 from simrel.scenario.checks.schema_errors import validate
@@ -304,7 +304,7 @@ def _check(
         raise ScenarioError(newer_format or [*error.problems, *problems]) from None
     if problems := problems or tabulation_problems(document):
         raise ScenarioError(problems)
-    used = reached(tables)
+    used = unchecked.reached(tables)
     document = document.model_copy(
         update={
             section: {

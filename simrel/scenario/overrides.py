@@ -21,6 +21,7 @@ from simrel.scenario.values.profile_keys import FILE_KEYS
 Changes = Mapping[str, Any] | Iterable[str]
 
 _LAW_KEYS = {"failure", "repair", "after", "duration", "time", "lead_time", "callout", "warning"}
+_WHOLE_TABLES = {"ramp", "defect", "opportunity"}
 _SCALE_KEYS = ("mean", "rate", "scale", "median", "mu", "value")
 # Keys that say the same thing in different ways. Setting one drops the others.
 _EXCLUSIVE_LAW_KEYS = (_SCALE_KEYS, ("cv", "sd", "shape", "sigma"))
@@ -99,7 +100,11 @@ class Edit:
         applicable = [path for path in paths if self._applies(path, factor, len(paths) > 1)]
         if not applicable:
             reason = "matches nothing" if factor is None else "finds no value there to multiply"
-            raise ScenarioError(f"{reason}; check the key against the scenario")
+            remedy = "check the key against the scenario"
+            if factor is None and "maintenance" in parts[:-2]:
+                whole = dotted(tuple(parts[: parts.index("maintenance") + 2]))
+                remedy += f", or add a new table whole, as {whole}={{every = ..., duration = ...}}"
+            raise ScenarioError(f"{reason}; {remedy}")
         if skipped := sorted(set(paths) - set(applicable)):
             where = listed([dotted(path) for path in skipped], most=5)
             self.warnings.append(f"--set {key} does not apply to {where}, left unchanged.")
@@ -147,8 +152,8 @@ class Edit:
     def _applies(self, path: KeyPath, factor: float | None, one_of_many: bool) -> bool:
         if factor is not None:
             return self._multiplied(path, factor) != {}
-        # A pattern changes the laws, profiles and ramps that are there, and adds none.
-        is_part = _is_law(path[:-1]) or _is_profile(path[:-1]) or _is_ramp(path[:-1])
+        # A pattern changes the laws, profiles and such tables that are there, and adds none.
+        is_part = _is_law(path[:-1]) or _is_profile(path[:-1]) or _is_whole(path[:-1])
         return not (one_of_many and is_part and not self._parent_table(path))
 
     def _multiplied(self, path: KeyPath, factor: float) -> Raw:
@@ -240,8 +245,8 @@ def _must_exist(path: KeyPath) -> bool:
 
 
 def _is_law(path: KeyPath) -> bool:
-    is_age = path[-2:] == ("opportunity", "after") and not _holds_names(path[:-2])
-    return len(path) > 2 and path[-1] in _LAW_KEYS and not (is_age or _holds_names(path[:-1]))
+    is_time = path[-2:] == ("opportunity", "after") and _is_whole(path[:-1])
+    return len(path) > 2 and path[-1] in _LAW_KEYS and not (is_time or _holds_names(path[:-1]))
 
 
 def _is_profile(path: KeyPath) -> bool:
@@ -249,8 +254,9 @@ def _is_profile(path: KeyPath) -> bool:
     return _is_of_a_member(path) and path[-1] in unchecked.PROFILE_KEYS
 
 
-def _is_ramp(path: KeyPath) -> bool:
-    return _is_of_a_member(path) and path[-1] == "ramp"
+def _is_whole(path: KeyPath) -> bool:
+    """Whether the table at `path` needs several keys, so that no single one can make it."""
+    return len(path) > 1 and path[-1] in _WHOLE_TABLES and not _holds_names(path[:-1])
 
 
 def _is_of_a_member(path: KeyPath) -> bool:

@@ -160,6 +160,16 @@ class ComponentTable(GroupingKeys, RepairKeys):
         tables = {name: self.setting(mode, "defect") for name, mode in self.all_modes.items()}
         return {name: table for name, table in tables.items() if table}
 
+    @property
+    def job_count(self) -> int:
+        """How many modes, tasks, inspections and defects each unit has."""
+        return len([*self.all_modes, *self.maintenance, *self.inspections, *self.defects])
+
+    @property
+    def ages(self) -> tuple[float, ...]:
+        """The ages that are written: one for all units, or one for each."""
+        return self.age if isinstance(self.age, tuple) else (self.age,)
+
     def age_of(self, unit: int) -> float:
         return self.age[unit] if isinstance(self.age, tuple) else self.age
 
@@ -329,17 +339,36 @@ class Document(BaseTable):
         return sum(map(self.copies_of, block.members))
 
 
-def laws_in(table: BaseTable, path: KeyPath = ()) -> Iterator[tuple[KeyPath, Law]]:
-    """Every law that is written in a table or beneath it."""
-    for key in sorted(table.model_fields_set):
+def _entries(table: BaseTable, path: KeyPath = ()) -> Iterator[tuple[KeyPath, object]]:
+    """Every value and table that is written in a table or beneath it."""
+    for key in sorted(table.model_fields_set - {"variants", "columns"}):
         value = getattr(table, key)
-        if isinstance(value, Law):
-            yield (*path, key), value
-        elif isinstance(value, BaseTable):
-            yield from laws_in(value, (*path, key))
-        elif isinstance(value, dict) and key not in {"variants", "columns"}:
+        if isinstance(value, dict):
             for name, inner in value.items():
-                yield from laws_in(inner, (*path, key, name))
+                yield (*path, key, name), inner
+                yield from _entries(inner, (*path, key, name))
+        else:
+            yield (*path, key), value
+            if isinstance(value, BaseTable):
+                yield from _entries(value, (*path, key))
+
+
+def laws_in(table: BaseTable) -> Iterator[tuple[KeyPath, Law]]:
+    return ((path, each) for path, each in _entries(table) if isinstance(each, Law))
+
+
+def jobs_in(table: BaseTable) -> Iterator[tuple[KeyPath, JobKeys]]:
+    """Every table that may name a crew."""
+    return ((path, each) for path, each in _entries(table) if isinstance(each, JobKeys))
+
+
+def opportunities_in(document: Document) -> Iterator[tuple[str, KeyPath, str]]:
+    """For each opportunity: its component, the path of its `during`, and that name."""
+    for name, component in document.components.items():
+        for key, task in component.maintenance.items():
+            if task.opportunity:
+                path = ("components", name, "maintenance", key, "opportunity", "during")
+                yield name, path, task.opportunity.during
 
 
 class _SchemaGenerator(GenerateJsonSchema):

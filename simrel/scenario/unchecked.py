@@ -89,6 +89,22 @@ def blocks(document: Raw) -> Iterator[tuple[KeyPath, Raw]]:
         yield ("blocks", name), block
 
 
+def beneath(document: Raw, block: Raw) -> set[str]:
+    """The names that a block holds, at any depth."""
+    found: set[str] = set()
+    pending = members(block)
+    while pending:
+        if (name := pending.pop()) not in found:
+            found.add(name)
+            pending += members(table(table(document, "blocks"), name))
+    return found
+
+
+def reached(document: Raw) -> set[str]:
+    """The components, blocks and buffers that are part of the system."""
+    return beneath(document, table(document, "system"))
+
+
 def profiles(document: Raw) -> Iterator[tuple[KeyPath, Raw]]:
     """Every table that stands for a profile."""
     components = (
@@ -107,6 +123,19 @@ def jobs(component: Raw) -> Iterator[tuple[KeyPath, Raw]]:
             yield (key, name), job
 
 
+def mode_names(component: Raw) -> list[str]:
+    return list(table(component, "modes")) or ["failure"]
+
+
+def modes_with_defects(component: Raw) -> Iterator[tuple[str, KeyPath]]:
+    """Each mode that has a `defect`, with the place of that: its own, or its component's."""
+    for name in mode_names(component):
+        if "defect" in table(table(component, "modes"), name):
+            yield name, ("modes", name, "defect")
+        elif "defect" in component:
+            yield name, ("defect",)
+
+
 def defects(component: Raw) -> Iterator[tuple[KeyPath, Raw]]:
     """The `defect` tables of a component and of its modes."""
     modes = ((("modes", name), mode) for name, mode in tables(component, "modes").items())
@@ -120,7 +149,7 @@ def is_never_repaired(job: Raw) -> bool:
 
 
 def strike_target(document: Raw, target: str) -> tuple[str, str | None]:
-    """The component and the mode, if any, that an entry of `strikes` names."""
+    """The component and any mode that an entry of `strikes` or of a shutdown's `renews` names."""
     components = table(document, "components")
     cuts = (at for at, char in enumerate(target) if char == "." and target[:at] in components)
     cut = None if target in components else max(cuts, default=None)

@@ -335,3 +335,21 @@ def test_a_list_whose_modes_and_blocks_are_only_remarks_still_opens(listed):
     assert not document_of(scenario).blocks
     assert "columns `Failure mode` and `Block` are not used" in scenario.warnings[0]
     assert document_of(simrel.load(scenario, variant="v")).components["a"].repair.mean == 3
+
+
+def test_ages_and_swing_spares_are_read_only_from_columns_that_are_named(listed):
+    rows = "Name,MTBF,MTTR,Shape,Age (years),Swing\na,9e4,1,2,2,no\nb,9e4,1,2,3 h,\ns,9e4,1,2,,yes"
+    blocks = "system.series = ['x', 'y']\n" + "".join(
+        f"blocks.{name} = {{ parallel = ['{own}', 's'], standby = 'cold', switch.back = true }}\n"
+        for name, own in ("xa", "yb")
+    )
+
+    def read(scenario):
+        return [(each.age, each.exclusive) for each in document_of(scenario).components.values()]
+
+    unnamed = listed(rows, blocks)
+    assert read(unnamed) == [(0, None)] * 3
+    keys = ['parts_list.columns.age = "Age (years)"', 'parts_list.columns.exclusive = "Swing"']
+    assert all(key in " ".join(unnamed.warnings) for key in keys)
+    named = listed(rows, blocks + "\n".join(keys))
+    assert (read(named), named.warnings) == ([(17520, False), (3, None), (0, True)], ())

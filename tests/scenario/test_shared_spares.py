@@ -36,7 +36,7 @@ def test_it_carries_both_blocks_and_the_warning_says_so():
     # The first failure comes after 50 h, and the spare then lasts 100 h whatever else fails.
     assert result["mtsf"].value == pytest.approx(150)
     [warning] = result.warnings
-    for words in ("components.spare: ", "`left` and `right`", "all at once", "one block alone"):
+    for words in ("components.spare: ", "`left` and `right`", "all at once", "`exclusive = true`"):
         assert words in warning
 
 

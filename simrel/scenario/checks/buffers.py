@@ -82,6 +82,12 @@ def _holder_problems(
                 f"the buffer `{buffer}` lets some members run while others stand; remove this, and "
                 'write `wear = "output"` in `[system]` for machines that age only as they produce',
             )
+        if block.ride_through:
+            yield Problem(
+                (*path, "ride_through"),
+                f"this block holds the buffer `{buffer}`, so its flow goes on while it is down; "
+                "put the ride-through on a block within one stage, or write the reserve as a buffer",
+            )
         if block.ramp and block.capacity is None:
             yield Problem(
                 (*path, "ramp"),

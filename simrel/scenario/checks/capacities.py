@@ -1,6 +1,5 @@
 """A new plant's capacity, and the checks that it is well defined."""
 
-import graphlib
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -9,6 +8,7 @@ from typing import Any
 from simrel.errors import Problem, listed
 from simrel.scenario import schema
 from simrel.scenario.checks.line import buffer_holders
+from simrel.scenario.checks.nesting import inner_first
 from simrel.scenario.values.profiles import peak_of
 
 _MOST_SURPLUS = 1_000_000
@@ -115,13 +115,6 @@ def _capacity(table: schema.ComponentTable | schema.BlockKeys) -> float:
     return math.inf if table.capacity is None else peak_of(table.capacity)
 
 
-def inner_first(document: schema.Document) -> Iterator[tuple[str, schema.BlockKeys]]:
-    """The blocks in topological order: each comes after its members."""
-    blocks = document.all_blocks
-    inner = {name: [m for m in block.members if m in blocks] for name, block in blocks.items()}
-    return ((name, blocks[name]) for name in graphlib.TopologicalSorter(inner).static_order())
-
-
 def _counted_twice(document: schema.Document) -> Iterator[Problem]:
     """Refuse parallel members that share an item with a capacity: their sum counts it twice."""
     blocks = dict(inner_first(document))
@@ -140,10 +133,14 @@ def _counted_twice(document: schema.Document) -> Iterator[Problem]:
             seen |= beneath.get(member, 0)
         if twice and block.parallel and not (block.standby and block.needed == 1):
             item = shared[twice.bit_length() - 1]
+            remedy = f"write `{item}` once, in series with this block, or remove its capacity"
+            listers = (each for each in blocks.values() if item in each.members)
+            if item in document.components and all(each.standby for each in listers):
+                remedy += ". If it is a spare for one block at a time, write `exclusive = true`"
             yield Problem(
                 (*document.path_of(name), "parallel"),
                 f"several of its members reach `{item}`, whose capacity would be counted for "
-                f"each; write `{item}` once, in series with this block, or remove its capacity",
+                f"each; {remedy}",
             )
         if block.capacity is not None or not limited.isdisjoint(block.members):
             limited.add(name)

@@ -4,11 +4,20 @@ from collections.abc import Iterator
 
 from simrel.errors import Problem
 from simrel.scenario import schema
+from simrel.scenario.checks.ages import age_problems
 from simrel.scenario.checks.buffers import buffer_problems
-from simrel.scenario.checks.capacities import capacity_problems, inner_first
+from simrel.scenario.checks.capacities import capacity_problems
 from simrel.scenario.checks.copies import copy_problems
-from simrel.scenario.checks.hidden_failures import deadlocked
+from simrel.scenario.checks.crews import crew_problems
+from simrel.scenario.checks.hidden_failures import deadlocked, without_opportunity
+from simrel.scenario.checks.nesting import inner_first
 from simrel.scenario.checks.profiles import profile_problems
+from simrel.scenario.checks.shutdowns import (
+    Renewers,
+    renewing_shutdowns,
+    shutdown_problems,
+    too_many_renewals,
+)
 from simrel.scenario.values.profiles import peak_of
 
 MOST_PARTS = 10_000_000
@@ -16,30 +25,44 @@ _TINY = 2.0**-53
 
 
 def consistency_problems(document: schema.Document) -> Iterator[Problem]:
-    if problems := copy_problems(document):
+    if problems := copy_problems(document) or too_many_renewals(document):
         # The other rules need to know how many there are of everything.
         yield from problems
         return
-    stresses = _greatest_stresses(document)
+    stresses, shutdowns = _greatest_stresses(document), renewing_shutdowns(document)
     for name, component in document.components.items():
-        yield from (
-            each.under("components", name) for each in _mode_problems(component, stresses[name])
-        )
-    stopped = "a `stops_together` block above it"
-    if document.system.wear == "output":
-        stopped = 'the ageing of its stage, under `wear = "output"`'
-    for name in deadlocked(document):
-        yield Problem(
-            ("components", name),
-            f"a hidden failure can stop {stopped}, and with it the `after` "
-            "tasks that alone could find that failure; add an inspection, or a task with `every`",
-        )
-    yield from _crew_problems(document)
+        renewers = {mode: shutdowns.get((name, mode), []) for mode in component.all_modes}
+        for problem in _mode_problems(component, stresses[name], renewers):
+            yield problem.under("components", name)
+    for _, path, during in schema.opportunities_in(document):
+        if not (during == "system" or during in document.blocks or during in document.components):
+            yield Problem(path, f"`{during}` is no longer part of the system; name another")
+    yield from _hidden_failure_problems(document, shutdowns)
+    yield from age_problems(document)
+    yield from shutdown_problems(document)
+    yield from crew_problems(document)
     yield from buffer_problems(document) or capacity_problems(document)
     yield from profile_problems(document)
     if (parts := sum(store.stock for store in document.spares.values())) > MOST_PARTS:
         message = f"the stores hold {parts:,} parts and the limit is {MOST_PARTS:,}; lower a "
         yield Problem(("spares",), message + "`stock`. A job without `spare` never lacks a part")
+
+
+def _hidden_failure_problems(document: schema.Document, shutdowns: Renewers) -> Iterator[Problem]:
+    stopped = "a `stops_together` block above it"
+    if document.system.wear == "output":
+        stopped = 'the ageing of its stage, under `wear = "output"`'
+    causes = dict.fromkeys(
+        deadlocked(document, shutdowns),
+        f"stop {stopped}, and with it the `after` tasks that alone could find that failure",
+    ) | dict.fromkeys(
+        without_opportunity(document, shutdowns),
+        "keep down what its `opportunity` waits for, so the task that alone could find that "
+        "failure would never fall due",
+    )
+    for name, cause in causes.items():
+        message = f"a hidden failure can {cause}; add an inspection, or a task with `every`"
+        yield Problem(("components", name), message)
 
 
 def _greatest_stresses(document: schema.Document) -> dict[str, float]:
@@ -51,7 +74,11 @@ def _greatest_stresses(document: schema.Document) -> dict[str, float]:
     return {name: above[name] * peak_of(each.stress) for name, each in document.components.items()}
 
 
-def _mode_problems(component: schema.ComponentTable, stress: float) -> Iterator[Problem]:
+def _mode_problems(
+    component: schema.ComponentTable,
+    stress: float,
+    shutdowns: dict[str, list[schema.ShutdownTable]],
+) -> Iterator[Problem]:
     for name, mode in component.all_modes.items():
         at, life = ("modes", name) if component.modes else (), mode.failure
         if component.count > 1 and component.setting(mode, "beta") and not life.memoryless:
@@ -61,7 +88,11 @@ def _mode_problems(component: schema.ComponentTable, stress: float) -> Iterator[
                 "rate; for another law write a `[common_causes.NAME]` table",
             )
         is_minimal = mode.repair and component.setting(mode, "restores") == 0
-        if is_minimal and life.is_bounded and not _is_renewed_in_time(component, name, stress):
+        if (
+            is_minimal
+            and life.is_bounded
+            and not _is_renewed_in_time(component, name, stress, shutdowns[name])
+        ):
             yield Problem(
                 (*at, "restores") if mode.restores == 0 else ("restores",),
                 f"is 0, and a {life.name} life has a greatest age, at which the unit would fail "
@@ -70,30 +101,32 @@ def _mode_problems(component: schema.ComponentTable, stress: float) -> Iterator[
             )
 
 
-def _is_renewed_in_time(component: schema.ComponentTable, name: str, stress: float) -> bool:
-    """Whether a task renews a minimally repaired mode before its greatest age traps the unit.
+def _is_renewed_in_time(
+    component: schema.ComponentTable,
+    name: str,
+    stress: float,
+    shutdowns: list[schema.ShutdownTable],
+) -> bool:
+    """Whether a job renews a minimally repaired mode before its greatest age traps the unit.
 
-    A calendar task is always in time if repairs take time, because the clock then moves on.
+    One by the calendar is always in time if repairs take time, because the clock then moves on.
     """
     mode = component.all_modes[name]
     oldest = mode.failure.quantile(1 - _TINY) * (1 - 1e-9)
-    for key, (renewed, share) in component.renewals().items():
-        if share and name in renewed and (task := component.maintenance.get(key)):
-            due = task.after.quantile(1 - _TINY) if task.after else stress * (task.every or 0)
-            # The age at the task rises towards `due / share`.
-            if due / share < oldest or (task.every and mode.repair and mode.repair.mean):
+    jobs: list[tuple[schema.TaskTable | schema.ShutdownTable, float]] = [
+        (component.maintenance[key], share)
+        for key, (renewed, share) in component.renewals().items()
+        if share and name in renewed and key in component.maintenance
+    ]
+    age = max(component.ages, default=0.0)
+    for job, share in [*jobs, *((each, 1.0) for each in shutdowns)]:
+        # The age at the job rises towards `due / share`. An opportunity may never come.
+        if job.every:
+            at_first = age and age + stress * (job.every if job.first is None else job.first)
+            takes_time = mode.repair and mode.repair.mean
+            if takes_time or max(stress * job.every / share, at_first) < oldest:
                 return True
+        after = job.after if isinstance(job, schema.TaskTable) else None
+        if after and after.quantile(1 - _TINY) / share < oldest:
+            return True
     return False
-
-
-def _crew_problems(document: schema.Document) -> Iterator[Problem]:
-    for name, crew in document.crews.items():
-        if crew.hours and crew.callout:
-            longest = max(crew.hours.shifts)
-            if crew.callout.quantile(_TINY) >= longest * (1 - 1e-9):
-                yield Problem(
-                    ("crews", name, "callout"),
-                    f"takes at least the longest shift ({longest:g} {document.time_unit}), so no "
-                    "work would ever begin: travel counts as working time, at the start of each "
-                    "visit. Shorten it, or lengthen `hours`",
-                )

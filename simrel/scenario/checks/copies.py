@@ -1,6 +1,5 @@
 """Blocks with `copies`: what they multiply, the checks on that, and the plant written out."""
 
-import graphlib
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,6 +7,7 @@ from typing import NamedTuple
 from simrel.errors import Problem
 from simrel.scenario import schema, unchecked
 from simrel.scenario.checks.limits import MOST_JOB_SOURCES, MOST_MEMBERS, MOST_UNITS
+from simrel.scenario.checks.nesting import inner_first
 
 #: Stands for the copied block above a name that has none above it.
 _TOP = "system"
@@ -46,7 +46,11 @@ def copy_counts(document: schema.Document) -> dict[str, int]:
 def copy_problems(document: schema.Document) -> list[Problem]:
     if not has_copies(document):
         return []
-    return [*_listed_outside(document), *_taken_names(document)] or list(_too_large(document))
+    return (
+        [*_listed_outside(document), *_taken_names(document)]
+        or list(_too_large(document))
+        or list(_ambiguous_opportunities(document))
+    )
 
 
 def written_out(document: schema.Document) -> tuple[schema.Document, dict[str, Copy]]:
@@ -76,16 +80,17 @@ def written_out(document: schema.Document) -> tuple[schema.Document, dict[str, C
         return table.model_copy(update={"strikes": tuple(strikes)})
 
     def component(table: schema.ComponentTable, number: int, count: int) -> schema.ComponentTable:
-        """An opportunity comes from the copy that lies around this one, or beside it."""
+        """It has its own part of the ages, and its opportunities come from its own copy."""
         tasks = {}
         for key, task in table.maintenance.items():
             if task.opportunity and (among := copies.get(task.opportunity.during)):
                 during = {"during": among[number * len(among) // count].name}
                 own = task.opportunity.model_copy(update=during)
                 tasks[key] = task.model_copy(update={"opportunity": own})
-        return (
-            table.model_copy(update={"maintenance": table.maintenance | tasks}) if tasks else table
-        )
+        changes: dict[str, object] = {"maintenance": table.maintenance | tasks} if tasks else {}
+        if len(table.ages) > table.count:
+            changes["age"] = table.ages[number * table.count : (number + 1) * table.count]
+        return table.model_copy(update=changes) if changes else table
 
     tables = {
         "system": block(document.system, 0),
@@ -124,17 +129,10 @@ def _copies(document: schema.Document) -> dict[str, list[Copy]]:
     return copies
 
 
-def _outer_first(document: schema.Document) -> Iterator[tuple[str, schema.BlockKeys]]:
-    blocks = document.all_blocks
-    inner = {name: [m for m in block.members if m in blocks] for name, block in blocks.items()}
-    inner_first = list(graphlib.TopologicalSorter(inner).static_order())
-    return ((name, blocks[name]) for name in reversed(inner_first))
-
-
 def _listings(document: schema.Document) -> Iterator[tuple[str, str, str]]:
     """Each member with a block that lists it, and the nearest copied block on that path."""
     nearest = {_TOP: _TOP}
-    for holder, block in _outer_first(document):
+    for holder, block in reversed(list(inner_first(document))):
         above = holder if document.copies_of(holder) > 1 else nearest[holder]
         for member in block.members:
             nearest.setdefault(member, above)
@@ -153,11 +151,31 @@ def _listed_outside(document: schema.Document) -> Iterator[Problem]:
         other_holder, other = first.setdefault(member, (holder, above))
         if other != above:
             copied, outside = (other, holder) if above == _TOP else (above, other_holder)
+            remedy = (
+                f"if there is just one, take it out of `{copied}` and write it in series with the "
+                f"copies, and otherwise give the one in `{outside}` a table and a name of its own"
+            )
+            if member in document.components and document.components[member].exclusive:
+                remedy = f"for one swing spare between them, write `{copied}` out without `copies`"
             yield Problem(
                 document.path_of(member),
-                f"each copy of `{copied}` has its own, but `{outside}` lists it too; if there is "
-                f"just one, take it out of `{copied}` and write it in series with the copies, and "
-                f"otherwise give the one in `{outside}` a table and a name of its own",
+                f"each copy of `{copied}` has its own, but `{outside}` lists it too; {remedy}",
+            )
+
+
+def _ambiguous_opportunities(document: schema.Document) -> Iterator[Problem]:
+    """Each copy of a component must have just one copy of what its tasks wait for."""
+    nearest = _nearest_copied(document)
+    for name, path, during in schema.opportunities_in(document):
+        copied = during if document.copies_of(during) > 1 else nearest.get(during, _TOP)
+        above = nearest[name]
+        while above not in {copied, _TOP}:
+            above = nearest[above]
+        if above != copied:
+            yield Problem(
+                path,
+                f"`{during}` could be that of any copy of `{copied}`, as `{name}` is not within "
+                f"one; name a block that holds all the copies, or write `{copied}` out",
             )
 
 
@@ -173,10 +191,8 @@ def _taken_names(document: schema.Document) -> Iterator[Problem]:
 def _too_large(document: schema.Document) -> Iterator[Problem]:
     counts = copy_counts(document)
     units = {name: counts[name] * each.count for name, each in document.components.items()}
-    sources = sum(
-        units[name] * (len(each.all_modes) + len(each.maintenance) + len(each.inspections))
-        for name, each in document.components.items()
-    )
+    sources = sum(units[name] * each.job_count for name, each in document.components.items())
+    sources += sum(counts[name] * len(b.maintenance) for name, b in document.all_blocks.items())
     members = sum(counts[member] for member, _, _ in _listings(document))
     for what, size, limit in [
         ("units", sum(units.values()), MOST_UNITS),

@@ -11,9 +11,13 @@ MOST_UNITS = 100_000
 MOST_JOB_SOURCES = 1_000_000
 #: Of a plant with copies. Without any, the size of the file limits them.
 MOST_MEMBERS = 1_000_000
+#: Over all shutdowns, the job sources beneath each.
+MOST_RENEWALS = 10_000_000
 MOST_TABULATED_LAWS = 5000
 MOST_BUFFERS = 1000
 MOST_PROFILE_STEPS = 10_000_000
+#: Looking for the near name takes time in proportion to the plant, for each unknown one.
+MOST_SUGGESTIONS = 20
 
 
 def unit_count(component: Raw) -> int:
@@ -24,7 +28,11 @@ def unit_count(component: Raw) -> int:
 def size_problems(document: Raw) -> Iterator[Problem]:
     components = unchecked.tables(document, "components").values()
     units = sum(map(unit_count, components))
-    sources = sum(unit_count(each) * len(list(unchecked.jobs(each))) for each in components)
+    sources = sum(
+        unit_count(each) * len([*unchecked.jobs(each), *unchecked.modes_with_defects(each)])
+        for each in components
+    )
+    sources += sum(len(unchecked.table(b, "maintenance")) for _, b in unchecked.blocks(document))
     for what, size, limit in [
         ("units", units, MOST_UNITS),
         ("modes and tasks over all its units", sources, MOST_JOB_SOURCES),

@@ -25,9 +25,19 @@ _EXAMPLES = {
     "every": '`every = "1 year"`',
     "stock": "`stock = 1`, or `stock = 0` for a part that is only ordered when it is needed",
     "lead_time": '`lead_time = "2 weeks"`, the time from an order to its delivery',
+    "warning": '`warning = "3 weeks"`, or a law, for how long before the failure it can be seen',
+    "after": '`after = "6 months"`, the least age at which an opportunity is taken, or 0 for any',
+    "during": '`during = "system"`, or the block or component whose outages are the opportunities',
     "strikes": '`strikes = ["pump", "valve.leak"]`',
 }
 _BUFFER_SIZE = '`size = 500`, in units of output, or `size = "12 h"` at the mean demand'
+_TABLES: dict[type[schema.BaseTable], str] = {
+    schema.RampTable: 'must be a table such as `{ time = "4 h", share = 0.5 }`',
+    schema.DefectTable: f"must be a table such as `{unknown_keys.DEFECT}`",
+    schema.OpportunityTable: f"must be a table such as `{unknown_keys.OPPORTUNITY}`",
+    schema.ShutdownTable: "must be a table, as each shutdown has a name; write "
+    f"`{unknown_keys.SHUTDOWN}`",
+}
 _EXPECTED = {
     "bool_type": "true or false, without quotes",
     "string_type": "text in quotes",
@@ -65,8 +75,8 @@ def _explain(model: type[schema.BaseTable], detail: Mapping[str, Any]) -> Iterat
     elif detail["type"] == "extra_forbidden":
         remedy = unknown_keys.remedy(path[-1], detail["input"], _table_at(model, path[:-1]))
         yield Problem(path, f"`{path[-1]}` is not a key here; {remedy}")
-    elif detail["type"] == "model_type" and _table_at(model, path) is schema.RampTable:
-        yield Problem(path, 'must be a table such as `{ time = "4 h", share = 0.5 }`')
+    elif detail["type"] == "model_type" and (table := _table_at(model, path)) in _TABLES:
+        yield Problem(path, _TABLES[table])
     elif detail["type"] in _EXPECTED:
         yield Problem(path, f"must be {_EXPECTED[detail['type']]}, not {shown(detail['input'])}")
     else:

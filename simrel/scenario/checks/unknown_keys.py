@@ -6,6 +6,10 @@ from typing import Any
 from simrel.errors import nearest, shown, suggestion
 from simrel.scenario import schema
 
+DEFECT = '{ warning = "3 weeks", duration = 4 }'
+OPPORTUNITY = '{ after = "6 months", during = "system" }'
+SHUTDOWN = 'maintenance.NAME = { every = "4 years", duration = "3 weeks" }'
+
 _LAW_SHORTHANDS = {
     "mttr": "repair = {{ mean = {} }}",
     "mtbf": "failure = {{ mean = {} }}",
@@ -18,14 +22,24 @@ _OTHER_WORDS = {
     word: keys.split()
     for words, keys in {
         "buffer storage storages tank tanks silo silos accumulator accumulators accumulation "
-        "battery batteries stockpile hopper reservoir": "buffers",
+        "stockpile hopper reservoir": "buffers",
+        "battery batteries": "ride_through buffers",
+        "ups grace grace_period grace_time autonomy holdup hold_up holdup_time hold_up_time "
+        "backup_time battery_time reserve ridethrough thermal_mass": "ride_through",
+        "recharge_time recharging charge_time charging_time refill refill_time": "recharge",
+        "swing swing_spare shared_spare common_spare floating_spare": "exclusive",
+        "initial_age start_age starting_age current_age present_age age_at_start ages "
+        "running_hours hours_run": "age",
+        "pf pf_interval p_f p_f_interval delay_time warning_time": "warning defect",
+        "defects potential_failure condition_monitoring cbm": "defect",
+        "opportunistic opportunities opportunistic_maintenance": "opportunity",
         "capex investment purchase_price": "capital_cost",
         "shifts shift operating_hours working_hours opening_hours schedule calendar": "hours",
         "derate derated derating capacity_loss partial": "derates",
         "interest interest_rate discount wacc": "discount_rate",
         "ramp_up rampup startup start_up restart warm_up warmup": "ramp",
         "load load_profile": "demand stress",
-        "turnaround overhaul pm": "maintenance",
+        "turnaround turnarounds shutdown shutdowns planned_outage overhaul pm": "maintenance",
         "start_failure": "switch",
         "volume": "size",
         "initial initial_level level fill": "start",
@@ -36,11 +50,47 @@ _OTHER_WORDS = {
     }.items()
     for word in words.split()
 }
+_HAVE_DEFECTS = (schema.ComponentTable, schema.ModeTable)
 _IN_ONE_TABLE: dict[tuple[type[schema.BaseTable], str], str] = {
     (schema.BufferTable, "capacity"): "size",
     (schema.BufferTable, "cost"): "capital_cost",
     (schema.StoreTable, "size"): "stock",
     (schema.RampTable, "capacity"): "share",
+    (schema.OpportunityTable, "age"): "after",
+    (schema.OpportunityTable, "block"): "during",
+    (schema.OpportunityTable, "min_age"): "after",
+    (schema.DefectTable, "interval"): "warning",
+    (schema.DefectTable, "lead_time"): "warning",
+    (schema.DefectTable, "repair"): "duration",
+    (schema.TaskTable, "age"): "after",
+}
+#: Keys of ours that a table lacks for a reason.
+_NOT_HERE: dict[tuple[type[schema.BaseTable], str], str] = {
+    (schema.BlockTable, "count"): "for identical blocks write `copies`",
+    (schema.BlockTable, "exclusive"): "only a component can be a swing spare, so write this "
+    "block as one, with a mode for each of its parts",
+    **{
+        (schema.ShutdownTable, key): "a shutdown goes by the calendar, so write `every`, or make "
+        "this a task under a component's `maintenance`"
+        for key in ("after", "opportunity")
+    },
+    (schema.ShutdownTable, "spare"): "a shutdown takes no part from a store, so count its parts "
+    "in its `cost`",
+    (schema.ShutdownTable, "restores"): "a shutdown makes new all that it `renews`; for less, "
+    "give the component a task with the same `every`",
+    (schema.ShutdownTable, "wait_for_cover"): "a shutdown waits only for its crew; to make two "
+    "blocks take turns, give them different times for `first`",
+    **{
+        (schema.DefectTable, key): "it belongs in an entry of the component's `inspections`, "
+        "which find its defects"
+        for key in ("every", "detects")
+    },
+    **{
+        (schema.DefectTable, key): "the job for a defect makes just its own mode new, so remove it"
+        for key in ("renews", "restores")
+    },
+    **{(table, "warning"): f"write `defect = {DEFECT}`" for table in _HAVE_DEFECTS},
+    (schema.TaskTable, "during"): f"write `opportunity = {OPPORTUNITY}`",
 }
 _WHERE_KEYS_BELONG = {
     **dict.fromkeys(
@@ -51,18 +101,26 @@ _WHERE_KEYS_BELONG = {
     "hours": "`[system]` for the plant's hours, or a `[crews.NAME]` table for a crew's",
     **dict.fromkeys(["stock", "lead_time"], "a `[spares.NAME]` table"),
     "copies": "a `[blocks.NAME]` table; a component has `count` instead",
-    "wait_for_cover": "a task under `maintenance`",
-    "maintenance": "a `[components.NAME]` table",
+    **dict.fromkeys(["wait_for_cover", "opportunity"], "a task under a component's `maintenance`"),
+    "maintenance": "a `[components.NAME]` table, or for a shutdown in `[system]` or a "
+    f"`[blocks.NAME]` table, as `{SHUTDOWN}`",
+    **dict.fromkeys(["age", "exclusive"], "a `[components.NAME]` table"),
+    "warning": f"the `defect` of a failure mode, as `defect = {DEFECT}`",
     "capital_cost": "a `[components.NAME]` table, where it is the price of each unit, or a "
     "`[buffers.NAME]` table",
     **dict.fromkeys(["start", "capital_cost_per_size"], "a `[buffers.NAME]` table"),
     "size": "a `[buffers.NAME]` or `[crews.NAME]` table",
-    **dict.fromkeys(["derates", "online"], "a failure mode, or its `[components.NAME]` table"),
+    **dict.fromkeys(
+        ["derates", "online", "defect"], "a failure mode, or its `[components.NAME]` table"
+    ),
     **dict.fromkeys(
         ["capacity", "stress"], "a `[components.NAME]` or `[blocks.NAME]` table, or `[system]`"
     ),
-    "ramp": "`[system]` or a `[blocks.NAME]` table; for one component, write a block that holds "
-    'just that, with `series = ["NAME"]`',
+    **dict.fromkeys(
+        ["ramp", "ride_through", "recharge"],
+        "`[system]` or a `[blocks.NAME]` table; for one component, write a block that holds "
+        'just that, with `series = ["NAME"]`',
+    ),
     **dict.fromkeys(
         ["time_unit", "currency", "output_unit"], "the top of the file, before the first `[table]`"
     ),
@@ -84,13 +142,17 @@ def remedy(key: str, value: object, table: type[schema.BaseTable]) -> str:
     if key.lower() in _LAW_SHORTHANDS and "repair" in table.model_fields:
         amount = "8" if isinstance(value, dict) else shown(value)
         return f"write `{_LAW_SHORTHANDS[key.lower()].format(amount)}`"
-    if key == "count" and table is schema.BlockTable:
-        return "for identical blocks write `copies`"
     if table is schema.BufferTable and key.lower() in {"failure", "repair", *_LAW_SHORTHANDS}:
         return "a buffer never fails, so write what does as a component in series with it"
     ours = _our_word(key, table) or key
+    if (table, ours) in _NOT_HERE:
+        return _NOT_HERE[table, ours]
     if ours == "buffers":
-        return "write a `[buffers.NAME]` table with a `size`, and list its name in a `series`"
+        backup = "; a battery that only bridges outages is the `ride_through` of a block"
+        return (
+            "write a `[buffers.NAME]` table with a `size`, and list its name in a `series`"
+            + backup * key.lower().startswith("batter")
+        )
     if ours in table.model_fields:
         return f"did you mean `{ours}`?"
     if ours in _WHERE_KEYS_BELONG:

@@ -21,10 +21,11 @@ TEXT_KEYS = {
     "crew",
     "standby",
     "online",
+    "exclusive",
     "failure.law",
     "repair.law",
 }
-_TIME_KEYS = {"mean", "median", "sd", "scale", "low", "mode", "high", "value", "shift"}
+_TIME_KEYS = {"mean", "median", "sd", "scale", "low", "mode", "high", "value", "shift", "age"}
 _WITH_PERIOD = rf"{NUMBER} *(/|per ).+"
 
 
@@ -54,7 +55,7 @@ def row_values(table: Table, cells: dict[str, tuple[int, Any]], mark: str) -> Ra
 
 
 def _value(key: str, header: Header, cell: Any, mark: str) -> float | str | bool:
-    if key == "online":
+    if key in {"online", "exclusive"}:
         for answer in ("yes", "no"):
             if says("values", answer, plain(text_of(cell))):
                 return answer == "yes"

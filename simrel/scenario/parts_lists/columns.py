@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from simrel.errors import Problem, ScenarioError, listed, suggestion
+from simrel.errors import Problem, ScenarioError, listed, shown, suggestion
 from simrel.tables.headers import matches
 from simrel.tables.table import Table, text_of
 from simrel.tables.vocabulary import patterns, ranks, says
@@ -31,6 +31,8 @@ VOCABULARY = {
     **{f"repair.{key}": [f"repair {key}"] for key in _PARAMETERS},
     **patterns("parts"),
 }
+#: No header is enough for these: a list that has such a column must keep its meaning.
+_ONLY_BY_NAME = ("age", "exclusive")
 _SHORT_KEYS = {"mtbf": "failure.mean", "mttf": "failure.mean", "mttr": "repair.mean"}
 #: A law needs one of these.
 SCALE_KEYS = ("mean", "rate", "scale", "median", "mu", "value", "high")
@@ -42,6 +44,10 @@ _IF_UNREAD = {
     "the share that is lost",
     "ratio": "each row's rate counts in full, so it must be that of its mode and not of the whole "
     "component",
+    "age": "every unit starts new. If it is the running time since each was last renewed, write "
+    '`parts_list.columns.age = "HEADER"`',
+    "exclusive": "no component is a swing spare. If it says which are, as yes or no, write "
+    '`parts_list.columns.exclusive = "HEADER"`',
 }
 
 
@@ -55,8 +61,8 @@ def named_columns(columns: Mapping[str, Any], within: str = "") -> dict[str, str
         )
         if isinstance(header, dict) and not within:
             entries = named_columns(header, f"{name}.")
-        elif key not in VOCABULARY:
-            remedy = suggestion(key, [*_SHORT_KEYS, *reversed(VOCABULARY)])
+        elif key not in (*VOCABULARY, *_ONLY_BY_NAME):
+            remedy = suggestion(key, [*_SHORT_KEYS, *_ONLY_BY_NAME, *reversed(VOCABULARY)])
             raise ScenarioError([Problem(place, f"no column can fill this key; {remedy}")])
         elif not isinstance(header, str):
             raise ScenarioError([Problem(place, "write the column's header, in quotes")])
@@ -133,4 +139,5 @@ def unused_columns(table: Table, columns: dict[str, int], skipped: Sequence[str]
         yield f"columns {titles} are not used; `parts_list.columns` can give one a key"
     for entry, outcome in _IF_UNREAD.items():
         for at in (at for at in unused if says("unread_parts", entry, table.headers[at].words)):
-            yield f"no key takes the column {table.title(at)}: {outcome}"
+            remedy = outcome.replace('"HEADER"', shown(table.headers[at].text))
+            yield f"no key takes the column {table.title(at)}: {remedy}"

@@ -1,6 +1,7 @@
 """The kinds of value that a scenario's keys hold: how each is read, and its JSON Schema."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -221,12 +222,14 @@ def _crews(value: object, unit: str) -> tuple[str, ...]:
             f"not {shown(value)}"
         )
     names = _names(value, unit)
-    if twice := next((name for name in names if names.count(name) > 1), None):
+    for twice in (name for name, times in Counter(names).items() if times > 1):
         raise ScenarioError(f"lists `{twice}` twice; a job takes one from each crew that it lists")
     return names
 
 
 def _ages(value: object, unit: str) -> float | tuple[float, ...]:
+    if isinstance(value, dict):
+        raise ScenarioError('must be a time such as "3 years", or a list with one for each unit')
     if isinstance(value, list):
         return tuple(units.read_time(each, unit) for each in value)
     return units.read_time(value, unit)
@@ -403,12 +406,14 @@ Renews = Annotated[
     WithJsonSchema({"anyOf": [{"const": "all"}, _NAMES]}),
 ]
 Crews = Annotated[
-    tuple[str, ...], _validator(_crews), WithJsonSchema({"anyOf": [{"type": "string"}, _NAMES]})
+    tuple[str, ...],
+    _validator(_crews),
+    WithJsonSchema({"anyOf": [{"type": "string"}, _NAMES | {"minItems": 1, "uniqueItems": True}]}),
 ]
 Ages = Annotated[
     float | tuple[float, ...],
     _validator(_ages),
-    WithJsonSchema({"anyOf": [_AMOUNT, {"type": "array", "items": _AMOUNT}]}),
+    WithJsonSchema({"anyOf": [_AMOUNT, {"type": "array", "items": _AMOUNT, "minItems": 1}]}),
 ]
 StandbyKind = Annotated[
     str,

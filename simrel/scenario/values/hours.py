@@ -1,5 +1,6 @@
 """The hours of a crew or of the plant, as a calendar of one week."""
 
+import bisect
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -41,10 +42,23 @@ class Hours:
         """The share of the week that is working time."""
         return sum(self.shifts) / self.week
 
+    def is_open_from(self, time: float) -> bool:
+        """Whether there is work just after that time of the week."""
+        return self.starts_open != bool(bisect.bisect_right(self.edges, time) % 2)
+
     @property
     def _stretches(self) -> list[float]:
         edges = (*self.edges, self.edges[0] + self.week)
         return [end - start for start, end in itertools.pairwise(edges)]
+
+
+def longest_common_shift(calendars: Sequence[Hours]) -> float:
+    """The longest stretch in which they are all at work, or 0 if there is none."""
+    # At each edge one of them starts or stops, so no common stretch goes past one.
+    edges = sorted({edge for each in calendars for edge in each.edges})
+    stretches = itertools.pairwise((*edges, edges[0] + calendars[0].week))
+    common = (b - a for a, b in stretches if all(each.is_open_from(a) for each in calendars))
+    return max(common, default=0.0)
 
 
 def read_hours(value: object, unit: str) -> Hours | None:

@@ -4,38 +4,41 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from simrel.errors import KeyPath, dotted, listed
+from simrel.errors import KeyPath, dotted
 from simrel.laws import Normal, ScipyLaw
 from simrel.laws.hazards import largest_known_hazard
 from simrel.scenario import schema
+from simrel.scenario.checks.advice.maintenance import maintenance_advice
 from simrel.scenario.checks.advice.output import output_advice
-from simrel.scenario.checks.advice.shared_spares import shared_spares
+from simrel.scenario.checks.advice.spares import spare_advice
 from simrel.scenario.checks.copies import copied_blocks_above, has_copies
-from simrel.scenario.checks.hidden_failures import findable
+from simrel.scenario.checks.hidden_failures import findable, hiding
+from simrel.scenario.checks.shutdowns import renewing_shutdowns
 
 _NOTICEABLE = 0.001
 #: Repairs that restore more keep a life out of the far tail of its law.
 _HARDLY_RESTORES = 0.01
-_MOST_SPARES_SHOWN = 5
+_PLANNED = (schema.TaskTable, schema.InspectionTable, schema.ShutdownTable)
 
 
 def advice(document: schema.Document) -> Iterator[str]:
     yield from _on_laws(document)
     yield from _on_tasks(document)
     yield from _on_standby(document)
-    yield from _on_shared_spares(document)
+    yield from spare_advice(document)
     yield from _on_crews(document)
     yield from _on_hidden_failures(document)
     yield from _on_copies(document)
     yield from _on_wear(document)
+    yield from maintenance_advice(document)
     yield from output_advice(document)
 
 
 def _on_hidden_failures(document: schema.Document) -> Iterator[str]:
-    can_be_found = findable(document)
+    never_found = set(hiding(document, renewing_shutdowns(document))) - findable(document)
     for name, component in document.components.items():
         hidden = [m for m in component.all_modes.values() if component.setting(m, "hidden")]
-        if any(mode.repair for mode in hidden) and name not in can_be_found:
+        if name in never_found:
             yield (
                 f"{dotted(('components', name))}: no inspection, task or call to duty finds its "
                 "hidden failures, so they are never repaired. Give it an entry under `inspections` "
@@ -51,8 +54,8 @@ def _on_hidden_failures(document: schema.Document) -> Iterator[str]:
                 )
         if component.inspections and not hidden and not component.defects:
             yield (
-                f"{dotted(('components', name, 'inspections'))}: no mode has `hidden = true`, so "
-                "there is nothing to find. An inspection renews nothing; a task does."
+                f"{dotted(('components', name, 'inspections'))}: no mode has `hidden = true` or a "
+                "`defect`, so there is nothing to find. An inspection renews nothing; a task does."
             )
 
 
@@ -107,18 +110,14 @@ def _on_wear(document: schema.Document) -> Iterator[str]:
 
 
 def _on_tasks(document: schema.Document) -> Iterator[str]:
-    for name, component in document.components.items():
-        tasks: dict[KeyPath, schema.TaskTable | schema.InspectionTable] = {
-            **{("maintenance", key): each for key, each in component.maintenance.items()},
-            **{("inspections", key): each for key, each in component.inspections.items()},
-        }
-        for path, task in tasks.items():
-            if task.every and task.duration.mean >= task.every:
-                yield (
-                    f"{dotted(('components', name, *path))}: the task takes "
-                    f"{task.duration.mean:g} and is due every {task.every:g}, so the unit is "
-                    "hardly ever up. Are `duration` and `every` swapped?"
-                )
+    for path, job in schema.jobs_in(document):
+        if isinstance(job, _PLANNED) and job.every and job.duration.mean >= job.every:
+            what, owner = ("task", "unit") if path[0] == "components" else ("shutdown", "block")
+            yield (
+                f"{dotted(path)}: the {what} takes {job.duration.mean:g} and is due every "
+                f"{job.every:g}, so the {owner} is hardly ever up. Are `duration` and `every` "
+                "swapped?"
+            )
 
 
 def _groupings(document: schema.Document) -> Iterator[tuple[KeyPath, schema.GroupingKeys, int]]:
@@ -137,22 +136,6 @@ def _on_standby(document: schema.Document) -> Iterator[str]:
     for path, table, members in _groupings(document):
         if table.standby and table.needed == members > 1:
             yield f"{dotted(path)}: all {members} members are needed, so none is on standby."
-
-
-def _on_shared_spares(document: schema.Document) -> Iterator[str]:
-    settled = {name for name, each in document.components.items() if each.exclusive is not None}
-    spares = [(name, served) for name, served in shared_spares(document) if name not in settled]
-    for name, served in spares[:_MOST_SPARES_SHOWN]:
-        section = "components" if name in document.components else "blocks"
-        blocks = listed([f"`{block}`" for block in served], most=10)
-        yield (
-            f"{dotted((section, name))}: this spare serves the standby blocks {blocks}, and is "
-            "taken to carry them all at once. If it can take the duty in only one at a time, the "
-            "results are too good: list it in one block alone for a cautious figure, or, if any "
-            "unit can stand in for any other, write one block whose `needed` counts all the duties."
-        )
-    if others := [f"`{name}`" for name, _ in spares[_MOST_SPARES_SHOWN:]]:
-        yield f"The same holds for other spares of several standby blocks: {listed(others)}."
 
 
 def _on_crews(document: schema.Document) -> Iterator[str]:

@@ -26,14 +26,13 @@ def key_problems(document: Raw) -> Iterator[Problem]:
     blocks = unchecked.tables(document, "blocks")
     for path, block in unchecked.blocks(document):
         members = sum(_copies(blocks.get(name, {})) for name in unchecked.members(block))
-        yield from (problem.under(*path) for problem in _block_problems(block, members))
+        problems = (*_block_problems(block, members), *_reserve_and_shutdown_problems(block))
+        yield from (problem.under(*path) for problem in problems)
     tables = [
         *unchecked.tables(document, "components").values(),
         *dict(unchecked.blocks(document)).values(),
     ]
-    if not any(
-        "capacity" in each or misspelt("capacity", each, schema.ComponentTable) for each in tables
-    ):
+    if not any(_is_given("capacity", each, schema.ComponentTable) for each in tables):
         reason = "without capacities; give the components a `capacity`, or remove it"
         keys = ["demand", "revenue_per_output"]
         yield from _without_effect(unchecked.table(document, "system"), keys, reason, ("system",))
@@ -73,15 +72,21 @@ def _without_effect(
             yield Problem((*at, key), f"has no effect {reason}", idle=True)
 
 
+def _is_given(key: str, table: Raw, model: type[schema.BaseTable]) -> bool:
+    """Whether that key is written, even if it is misspelt."""
+    return key in table or misspelt(key, table, model)
+
+
 def _component_problems(component: Raw) -> Iterator[Problem]:
     yield from _mode_problems(component)
     yield from _job_problems(component)
+    yield from _defect_problems(component)
     yield from derating_problems(component)
     for name, task in unchecked.tables(component, "maintenance").items():
         yield from (problem.under("maintenance", name) for problem in _task_problems(task))
     count = unchecked.number(component, "count", 1)
     if count > 1:
-        if "needed" not in component and not misspelt("needed", component, schema.ComponentTable):
+        if not _is_given("needed", component, schema.ComponentTable):
             yield Problem((), f"say how many of the {count:.0f} units must be up: add `needed = 1`")
         yield from _grouping_problems(component, int(count))
     elif count == 1 and not misspelt("count", component, schema.ComponentTable):
@@ -109,7 +114,7 @@ def _mode_problems(component: Raw) -> Iterator[Problem]:
 
 
 def _job_problems(component: Raw) -> Iterator[Problem]:
-    modes = list(unchecked.table(component, "modes")) or ["failure"]
+    modes = unchecked.mode_names(component)
     jobs = [(path, job) for path, job in unchecked.jobs(component) if path[0] != "inspections"]
     for path, job in [((), component), *jobs]:
         for name in unchecked.names(job, "renews"):
@@ -121,7 +126,7 @@ def _job_problems(component: Raw) -> Iterator[Problem]:
     for name, inspection in unchecked.tables(component, "inspections").items():
         if name in modes or name in unchecked.table(component, "maintenance"):
             yield Problem(("inspections", name), "a mode or task has this name too; rename it")
-        if "crew" not in inspection and not misspelt("crew", inspection, schema.InspectionTable):
+        if not _is_given("crew", inspection, schema.InspectionTable):
             yield from _priority_without_crew(inspection, ("inspections", name))
     if "modes" not in component:
         jobs.append(((), {"repair": component.get("repair", "")}))
@@ -147,6 +152,16 @@ def _job_problems(component: Raw) -> Iterator[Problem]:
             yield from _priority_without_crew(job, path)
 
 
+def _defect_problems(component: Raw) -> Iterator[Problem]:
+    if ("defect",) not in dict(unchecked.modes_with_defects(component)).values():
+        yield from _without_effect(component, ["defect"], "as each mode has its own; remove it")
+    # The `spare` of a component is for its repairs alone, so no defect waits for that.
+    if "spare" in component and not _is_given("crew", component, schema.ComponentTable):
+        for path, defect in unchecked.defects(component):
+            if not defect.keys() & {"crew", "spare"}:
+                yield from _priority_without_crew(defect, path)
+
+
 def _priority_without_crew(job: Raw, path: KeyPath) -> Iterator[Problem]:
     reason = "without a `crew`, as the job then starts at once; name a crew or remove it"
     return _without_effect(job, ["priority"], reason, path)
@@ -154,7 +169,7 @@ def _priority_without_crew(job: Raw, path: KeyPath) -> Iterator[Problem]:
 
 def _task_problems(task: Raw) -> Iterator[Problem]:
     keys = ("after", "every")
-    given = [key for key in keys if key in task or misspelt(key, task, schema.TaskTable)]
+    given = [key for key in keys if _is_given(key, task, schema.TaskTable)]
     either = "give either `after` (the unit's age) or `every` (calendar time)"
     if len(given) > 1:
         yield Problem((), either)
@@ -190,6 +205,15 @@ def _block_problems(block: Raw, members: float) -> Iterator[Problem]:
         yield from _grouping_problems(block, members)
 
 
+def _reserve_and_shutdown_problems(block: Raw) -> Iterator[Problem]:
+    if "recharge" in block and not _is_given("ride_through", block, schema.BlockTable):
+        reason = "without `ride_through`, the reserve that it refills; add that, or remove this"
+        yield from _without_effect(block, ["recharge"], reason)
+    for name, shutdown in unchecked.tables(block, "maintenance").items():
+        if not _is_given("crew", shutdown, schema.ShutdownTable):
+            yield from _priority_without_crew(shutdown, ("maintenance", name))
+
+
 def _grouping_problems(block: Raw, members: float) -> Iterator[Problem]:
     if (needed := unchecked.number(block, "needed", 1)) > members:
         yield Problem(
@@ -206,9 +230,7 @@ def _grouping_problems(block: Raw, members: float) -> Iterator[Problem]:
         yield from _without_effect(
             block, ["dormancy"], f'in {kind} standby; use "warm" or remove it'
         )
-    elif kind == "warm" and not (
-        "dormancy" in block or misspelt("dormancy", block, schema.BlockTable)
-    ):
+    elif kind == "warm" and not (_is_given("dormancy", block, schema.BlockTable)):
         yield Problem((), "warm standby needs `dormancy`, from 0 to 1; add `dormancy = 0.1`")
     yield from (
         problem.under("switch") for problem in _switch_problems(unchecked.table(block, "switch"))
@@ -216,7 +238,7 @@ def _grouping_problems(block: Raw, members: float) -> Iterator[Problem]:
 
 
 def _switch_problems(switch: Raw) -> Iterator[Problem]:
-    if "success" not in switch and not misspelt("success", switch, schema.SwitchTable):
+    if not _is_given("success", switch, schema.SwitchTable):
         reason = "while every start succeeds; add `success = 0.98` or remove it"
         yield from _without_effect(switch, ["repair", *schema.JobKeys.model_fields], reason)
     elif "repair" not in switch:

@@ -1,17 +1,18 @@
 """Rules on names, and on how the tables refer to each other."""
 
 import graphlib
+import re
 from collections import Counter
 from collections.abc import Iterator
 
-from simrel.errors import KeyPath, Problem, listed, nearest, printable, suggestion
+from simrel.errors import KeyPath, Problem, listed, nearest, printable, shown, suggestion
 from simrel.scenario import unchecked
-from simrel.scenario.checks.limits import size_problems, unit_count
+from simrel.scenario.checks.as_written.maintenance import maintenance_problems
+from simrel.scenario.checks.as_written.swing_spares import swing_spare_problems
+from simrel.scenario.checks.limits import MOST_SUGGESTIONS, size_problems, unit_count
 from simrel.scenario.unchecked import Raw
 
 DEEPEST_NESTING = 200
-# Looking for the near name takes time in proportion to the plant, for each unknown one.
-_MOST_SUGGESTIONS = 20
 
 
 def name_problems(document: Raw) -> Iterator[Problem]:
@@ -25,20 +26,9 @@ def name_problems(document: Raw) -> Iterator[Problem]:
             document, "spares", "spare", "store", "`stock` and `lead_time`"
         )
         yield from _strike_problems(document)
+        yield from maintenance_problems(document)
+        yield from swing_spare_problems(document)
         yield from _nesting_problems(document)
-
-
-def reached(document: Raw) -> set[str]:
-    """The components and blocks that the system holds, at any depth."""
-    blocks = unchecked.tables(document, "blocks")
-    names: set[str] = set()
-    pending = unchecked.members(unchecked.table(document, "system"))
-    while pending:
-        name = pending.pop()
-        if name not in names:
-            names.add(name)
-            pending += unchecked.members(blocks.get(name, {}))
-    return names
 
 
 def _all_names(document: Raw) -> Iterator[tuple[str, KeyPath]]:
@@ -48,6 +38,8 @@ def _all_names(document: Raw) -> Iterator[tuple[str, KeyPath]]:
     for path, block in unchecked.blocks(document):
         if "standby" in block:
             yield f"{path[-1]}.switch", (*path, "switch")
+        for name in unchecked.table(block, "maintenance"):
+            yield f"{path[-1]}.{name}", (*path, "maintenance", name)
     for name, component in unchecked.tables(document, "components").items():
         path = ("components", name)
         if (count := unit_count(component)) > 1:
@@ -58,6 +50,8 @@ def _all_names(document: Raw) -> Iterator[tuple[str, KeyPath]]:
         if "failure" in component:
             jobs["failure"] = ("failure",)
         yield from ((f"{name}.{job}", (*path, *at)) for job, at in jobs.items())
+        for mode, at in unchecked.modes_with_defects(component):
+            yield f"{name}.{mode}.defect", (*path, *at)
 
 
 def _clashes(document: Raw) -> Iterator[Problem]:
@@ -76,7 +70,7 @@ def _member_problems(document: Raw) -> Iterator[Problem]:
         for section in ("components", "blocks", "buffers")
         for name in unchecked.table(document, section)
     }
-    used = reached(document)
+    used = unchecked.reached(document)
     unused = [name for name in known if name not in used]
     unknown = 0
     for path, block in unchecked.blocks(document):
@@ -91,7 +85,7 @@ def _member_problems(document: Raw) -> Iterator[Problem]:
                 yield Problem(at, "holds `system`, the top block, which makes a cycle; remove it")
             elif name not in known:
                 unknown += 1
-                may_suggest = unknown <= _MOST_SUGGESTIONS
+                may_suggest = unknown <= MOST_SUGGESTIONS
                 near = may_suggest and (nearest(name, unused) or nearest(name, known))
                 remedy = f"did you mean `{near}`?" if near else "define it or remove it"
                 yield Problem(at, f"`{name}` is not a component or block; {remedy}")
@@ -119,8 +113,12 @@ def _resource_problems(
     unknown = [(path, name) for path, name in named if name not in known]
     for position, (path, name) in enumerate(unknown):
         remedy = f"add `[{section}.{name}]` with {contents}"
-        if position < _MOST_SUGGESTIONS and nearest(name, known):
+        if position < MOST_SUGGESTIONS and nearest(name, known):
             remedy = suggestion(name, known)
+        if key == "crew" and len(parts := re.split(r" *(?:[,+&]| and ) *", name)) > 1:
+            remedy = (
+                f"for one from each write {shown(parts)}" if known.keys() >= {*parts} else remedy
+            )
         yield Problem((*path, key), f"`{name}` is not a {noun}; {remedy}")
     used = {name for _, name in named}
     for name in known:
@@ -145,11 +143,11 @@ def _strike_problems(document: Raw) -> Iterator[Problem]:
         for component, mode in targets:
             if component not in components:
                 unknown += 1
-                near = unknown <= _MOST_SUGGESTIONS and nearest(component, components)
+                near = unknown <= MOST_SUGGESTIONS and nearest(component, components)
                 remedy = f"did you mean `{near}`?" if near else "list components, or their modes"
                 yield Problem(at, f"`{component}` is not a component; {remedy}")
                 continue
-            modes = list(unchecked.table(components[component], "modes")) or ["failure"]
+            modes = unchecked.mode_names(components[component])
             choices = listed([f"`{component}.{each}`" for each in modes], "or")
             if mode is None and len(modes) > 1:
                 yield Problem(at, f"`{component}` has several modes; write {choices}")
