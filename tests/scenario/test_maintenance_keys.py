@@ -174,7 +174,7 @@ FAULTS = {
         "the name `a.failure.defect` is also used",
     ),
     "unknown joint crew": (single(wearing(crew=["x", "z"]), {"x": ONE}), "`z` is not a crew"),
-    "crews in one text": (single(wearing(crew="x, y"), {"x": ONE, "y": ONE}), 'write ["x", "y"]'),
+    "crews in one text": (single(wearing(crew="x, y"), {"x": ONE, "y": ONE}), "write ['x', 'y']"),
     "one crew twice": (single(wearing(crew=["x", "x"]), {"x": ONE}), "lists `x` twice"),
     "two call-outs": (joint({"callout": 1}, {"callout": 2}), "a.crew: `x` and `y` each have a"),
     "hours that only touch": (
@@ -369,7 +369,8 @@ def changed(*changes):
 def test_a_factor_reaches_each_time():
     document = changed(
         "system.{ride_through,recharge}=x2",
-        "system.maintenance.*.{every,duration.mean}=x2",
+        "system.maintenance.*.every=x2",
+        "system.maintenance.turn.duration.mean=x2",
         "components.a.age=x2",
         "components.a.defect.{warning.mean,duration}=x2",
         "components.a.maintenance.pm.opportunity.after=x2",

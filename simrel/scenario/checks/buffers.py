@@ -86,7 +86,7 @@ def _holder_problems(
             yield Problem(
                 (*path, "ride_through"),
                 f"this block holds the buffer `{buffer}`, so its flow goes on while it is down; "
-                "put the ride-through on a block within one stage, or write the reserve as a buffer",
+                "put this on a block within one stage, or write the reserve as a buffer",
             )
         if block.ramp and block.capacity is None:
             yield Problem(

@@ -18,7 +18,6 @@ from simrel.scenario.checks.shutdowns import renewing_shutdowns
 _NOTICEABLE = 0.001
 #: Repairs that restore more keep a life out of the far tail of its law.
 _HARDLY_RESTORES = 0.01
-_PLANNED = (schema.TaskTable, schema.InspectionTable, schema.ShutdownTable)
 
 
 def advice(document: schema.Document) -> Iterator[str]:
@@ -110,8 +109,14 @@ def _on_wear(document: schema.Document) -> Iterator[str]:
 
 
 def _on_tasks(document: schema.Document) -> Iterator[str]:
-    for path, job in schema.jobs_in(document):
-        if isinstance(job, _PLANNED) and job.every and job.duration.mean >= job.every:
+    planned = (
+        ((*path, section, key), job)
+        for path, table, _ in _groupings(document)
+        for section in ("maintenance", "inspections")
+        for key, job in getattr(table, section, {}).items()
+    )
+    for path, job in planned:
+        if job.every and job.duration.mean >= job.every:
             what, owner = ("task", "unit") if path[0] == "components" else ("shutdown", "block")
             yield (
                 f"{dotted(path)}: the {what} takes {job.duration.mean:g} and is due every "
