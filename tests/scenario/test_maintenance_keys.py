@@ -372,7 +372,7 @@ def test_a_factor_reaches_each_time():
         "system.maintenance.*.every=x2",
         "system.maintenance.turn.duration.mean=x2",
         "components.a.age=x2",
-        "components.a.defect.{warning.mean,duration}=x2",
+        "components.a.defect.{warning,duration}.mean=x2",
         "components.a.maintenance.pm.opportunity.after=x2",
     )
     system, a = document.system, document.components["a"]
