@@ -101,11 +101,11 @@ FAULTS = {
     ),
     "during any copy": (
         two_levels(b=wearing(maintenance=chance("inner")), copies=2),
-        "b.maintenance.pm.opportunity.during: `inner` could be that of any copy",
+        "b.maintenance.pm.opportunity.during: `inner` could mean any copy",
     ),
     "during a part of any copy": (
         two_levels(b=wearing(maintenance=chance("a")), copies=2),
-        "`a` could be that of any copy of `inner`",
+        "`a` could mean any copy, as `b` is not within a copy of `inner`",
     ),
     "during what a variant drops": (
         two_levels(b=wearing(maintenance=chance("inner")))

@@ -174,8 +174,8 @@ def _ambiguous_opportunities(document: schema.Document) -> Iterator[Problem]:
         if above != copied:
             yield Problem(
                 path,
-                f"`{during}` could be that of any copy of `{copied}`, as `{name}` is not within "
-                f"one; name a block that holds all the copies, or write `{copied}` out",
+                f"`{during}` could mean any copy, as `{name}` is not within a copy of "
+                f"`{copied}`; name a block that holds all the copies, or write `{copied}` out",
             )
 
 
