@@ -1,6 +1,7 @@
 """The plain rule for what lost output is put down to."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from simrel.model.output_and_phases import joint_output, share_of, unit_output
@@ -9,10 +10,10 @@ from simrel.model.production import Line
 
 
 class Defect(NamedTuple):
-    """Something that could be mended: an outage or a derating, a failed start, or a ramp."""
+    """Something that could be mended: an outage, derating, failed start, ramp or shutdown."""
 
     node: int
-    #: The activity of a unit, or the switch of a block's member. None for a block's ramp.
+    #: The activity of a unit, a block's shutdown, or a member's switch. None for a block's ramp.
     activity: int | None
     #: The activity that its loss is put down to.
     cause: int
@@ -29,6 +30,13 @@ class Snapshot(NamedTuple):
     #: By unit: the modes that derate it, in file order.
     deratings: Mapping[int, Sequence[int]]
     defects: Sequence[Defect]
+    #: The switches of the swing spares that serve another block.
+    away: Container[int] = ()
+    #: By block: its shutdown. By station, if there is any: the shutdown that stops its flow.
+    shut: Mapping[int, int] = MappingProxyType({})
+    stopped: Sequence[int | None] = ()
+    #: By block that rides through an outage: the output that it keeps up.
+    riding: Mapping[int, int] = MappingProxyType({})
 
 
 def weigh_defects(
@@ -39,6 +47,10 @@ def weigh_defects(
     assert plant.line is not None
     line, nominal = plant.line, nominal_outputs(plant, now.capacities)
     target = min(wanted, *(_of_station(line, at, nominal) for at in stations))
+
+    for shutdown in now.stopped[stations.start : stations.stop]:
+        if shutdown is not None:
+            return target, {shutdown: 1}
 
     def flow_after(mended: Defect | None) -> int:
         outputs = _outputs_after_mending(plant, now, mended)
@@ -86,9 +98,12 @@ def _outputs_after_mending(plant: Plant, now: Snapshot, mended: Defect | None) -
         working = [
             outputs[member]
             for member, switch in zip(block.members, switches, strict=True)
-            if is_up[member] and (node, switch) not in left
+            if is_up[member] and (node, switch) not in left and switch not in now.away
         ]
-        is_up.append(len(working) >= block.needed or bool(block.buffers))
+        if node in now.riding and not working:
+            working = [now.riding[node]]
+        is_shut = (node, now.shut.get(node, -1)) in left
+        is_up.append((len(working) >= block.needed and not is_shut) or bool(block.buffers))
         output = now.capacities[node] if is_up[node] else 0
         if is_up[node] and not block.buffers:
             on_duty = working[: block.needed] if block.standby else working
@@ -104,7 +119,7 @@ def _holding_up(
     """The defects that are reached from those nodes through all that give less than they could."""
     reached = set(tops)
     for node, block in reversed(plant.indexed_blocks):
-        if node in reached and not block.buffers:
+        if node in reached and not block.buffers and node not in now.shut:
             reached.update(_lagging_members(plant, now, nominal, node, block))
     return (defect for defect in now.defects if defect.node in reached)
 

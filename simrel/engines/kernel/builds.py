@@ -13,19 +13,22 @@ class Build(NamedTuple):
     #: A bare plant is a tree of units with one mode each, that age in the root frame and switch
     #: without fail or delay. A node's link and activity have its index.
     is_bare: bool
-    #: The extras are hidden failures, imperfect repair, load sharing, `outage_first`, pre-emption,
-    #: call-outs, shifts, nested standby and `Derived` values.
+    #: The extras are hidden failures, imperfect repair, ages, load sharing, `outage_first`,
+    #: pre-emption, call-outs, shifts, nested standby and `Derived` values.
     has_extras: bool
     keeps_history: bool
     #: Buffers, profiles, operating hours, stress, deratings and ramps, on top of the extras. This
     #: build always keeps all the tallies, as the flows depend on some of them.
     has_production: bool = False
+    #: Ride-through, swing spares, shutdowns, opportunities, defects and joint crews. They come on
+    #: top of the extras too, with production or without.
+    has_strategy: bool = False
 
     @property
     def name(self) -> str:
         plants = "bare" if self.is_bare else "extras" if self.has_extras else "plain"
         plants = "production" if self.has_production else plants
-        return f"{plants}_history" if self.keeps_history else plants
+        return plants + "_strategy" * self.has_strategy + "_history" * self.keeps_history
 
 
 BUILDS = [
@@ -34,7 +37,9 @@ BUILDS = [
         has_extras=level > 1,
         keeps_history=keeps_history,
         has_production=level > 2,
+        has_strategy=has_strategy,
     )
     for level in range(4)
+    for has_strategy in ((False, True) if level > 1 else (False,))
     for keeps_history in (False, True)
 ]

@@ -117,7 +117,7 @@ class KernelEngine:
             return np.bincount(self._types, values, len(self.plant.job_types)).astype(float)
 
         activities, links = sim.activities, sim.links
-        head, stores, callouts = sim.head[0], sim.stores, sim.crews["callouts"][:-1]
+        head, stores, crews = sim.head[0], sim.stores, sim.crews[: len(self.plant.crews)]
         times_relieved = np.bincount(
             links["activity"] + 1, links["times_relieved"], len(activities) + 1
         )
@@ -138,8 +138,8 @@ class KernelEngine:
             waited=by_type(activities["time_in"][:, records.WAITING]),
             outage_failures=by_type(activities["outage_failures"]),
             outage_time=by_type(activities["outage_time"]),
-            visits=sim.crews["visits"][:-1].astype(float),
-            travelled=under_way[callouts],
+            visits=crews["visits"].astype(float),
+            travelled=under_way[crews["callouts"]],
             stores=np.column_stack([stores[name] for name in _STORE_TALLIES]),
             phases=sim.derived["time_in"][split, 1:],
             **self._no_output or self._of_output(sim),

@@ -20,10 +20,13 @@ from simrel.engines.kernel.records import (
     NEVER,
     NONE,
     PROFILE,
+    RESERVE_END,
     SHIFT,
     SHOCK,
+    SHUTDOWN,
     SWITCH,
     TO_CALL,
+    TO_HAND_OVER,
     WANTING_COVER,
     Sim,
 )
@@ -31,6 +34,9 @@ from simrel.engines.kernel.schedule import clocks, logistics_clocks, operating_c
 from simrel.engines.kernel.schedule.job_ends import first_to_end, next_end
 from simrel.engines.kernel.schedule.prefetch import LARGE, prefetch_next
 from simrel.engines.kernel.schedule.ties import tie_width
+from simrel.engines.kernel.strategy import reserves, shutdowns
+from simrel.engines.kernel.strategy.after_event import follow_event
+from simrel.engines.kernel.strategy.swing_spares import hand_over
 from simrel.engines.kernel.tallies.history import record_outcome
 from simrel.engines.kernel.tallies.output_and_phases import update_derived
 from simrel.engines.kernel.tallies.shortfall import note_shortfall
@@ -97,7 +103,7 @@ def _advance(sim: Sim, until: float, max_events: int) -> bool:
 @inlined
 def _first_due(sim: Sim) -> float:
     due = min(next_end(sim), clocks.first_due(sim))
-    if sim.has_production:
+    if sim.has_production or sim.has_strategy:
         due = min(due, operating_clocks.first_due(sim))
     return due if sim.is_bare else min(due, logistics_clocks.first_due(sim))
 
@@ -119,6 +125,8 @@ def _take_instant(sim: Sim, limit: float) -> None:
             head.events += 1
             head.cause = first_to_end(sim, limit)
             units.end_job(sim, head.cause)
+            if sim.has_strategy and sim.activities[head.cause].kind == SHUTDOWN:
+                shutdowns.end(sim, head.cause)
         elif not sim.is_bare and logistics_clocks.first_due(sim) <= limit:
             head.events += 1
             _take_logistics_clock(sim, logistics_clocks.next_clock(sim, limit))
@@ -128,7 +136,7 @@ def _take_instant(sim: Sim, limit: float) -> None:
         elif clocks.first_due(sim) <= limit:
             head.events += 1
             _take_clock(sim, clocks.next_clock(sim, limit))
-        elif sim.has_production and operating_clocks.first_due(sim) <= limit:
+        elif (sim.has_production or sim.has_strategy) and operating_clocks.first_due(sim) <= limit:
             head.events += 1
             _take_operating_clock(sim, operating_clocks.next_clock(sim, limit))
         else:
@@ -143,10 +151,24 @@ def _take_instant(sim: Sim, limit: float) -> None:
                 return
             first_row = head.history_count
             if not _begin(sim, job):
+                if sim.has_strategy:
+                    follow_event(sim)
                 record_outcome(sim, first_row)
                 continue
-        update_blocks(sim)
+        _settle(sim)
         record_outcome(sim, first_row)
+
+
+@inlined
+def _settle(sim: Sim) -> None:
+    while True:
+        update_blocks(sim)
+        if not sim.has_strategy:
+            return
+        if not (sim.heaps[TO_HAND_OVER].count and hand_over(sim)):
+            break
+    if sim.has_strategy:
+        follow_event(sim)
 
 
 @inlined
@@ -189,19 +211,26 @@ def _take_logistics_clock(sim: Sim, clock: int) -> None:
 @inlined
 def _take_operating_clock(sim: Sim, clock: int) -> None:
     kind, index = clock >> CLOCK_BITS, clock & ((1 << CLOCK_BITS) - 1)
-    if kind == BUFFER:
+    if sim.has_strategy and kind == RESERVE_END:
+        reserves.run_out(sim, index)
+    elif sim.has_production and kind == BUFFER:
         reach_bound(sim, index)
-    else:
+    elif sim.has_production:
         end_ramp(sim, index)
 
 
 @inlined
 def _begin(sim: Sim, index: int) -> bool:
-    """Start or resume a job. Returns whether that may have changed its unit."""
+    """Start or resume a job. Returns whether that may have changed its unit or block."""
     if not sim.is_bare and rarely(sim.activities[index].awaits_unit):
         return _begin_planned(sim, index)
+    is_shutdown = sim.has_strategy and sim.activities[index].kind == SHUTDOWN
+    shuts = sim.has_strategy and is_shutdown and not sim.activity_strategies[index].has_begun
     start_job(sim, index)
-    return False
+    if sim.has_strategy and shuts:
+        sim.head.cause = index
+        shutdowns.follow_block(sim, sim.activities[index].node)
+    return shuts
 
 
 @compiled

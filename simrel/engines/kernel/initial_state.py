@@ -1,13 +1,23 @@
 """A new plant. `prepare` does once what every replication shares, and `start` draws the rest."""
 
 from simrel.engines.kernel.equipment.ageing import update_ageing, update_shared_ageing
+from simrel.engines.kernel.equipment.imperfect_repair import restore_in_part
 from simrel.engines.kernel.equipment.nested_standby import change_duty
 from simrel.engines.kernel.equipment.standby_roles import set_role
 from simrel.engines.kernel.jit.compiling import compiled
 from simrel.engines.kernel.production.flow import update_flow
 from simrel.engines.kernel.production.profiles import follow
 from simrel.engines.kernel.record_dtypes import Bits
-from simrel.engines.kernel.records import NEVER, NEW_DUTIES, ON_DUTY, RESERVE, SHOCK, SWITCH, Sim
+from simrel.engines.kernel.records import (
+    DEFECT,
+    NEVER,
+    NEW_DUTIES,
+    ON_DUTY,
+    RESERVE,
+    SHOCK,
+    SWITCH,
+    Sim,
+)
 from simrel.engines.kernel.schedule import clocks, heaps
 from simrel.engines.kernel.schedule.draws import STEP, mix, next_due
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed
@@ -52,10 +62,16 @@ def start(sim: Sim, seed: Bits, replication: int) -> None:
         activity.due_stream = mix(replication_key ^ activity.due_stream)
         activity.job_stream = mix(replication_key ^ activity.job_stream)
         if activity.ages or activity.kind == SHOCK:
-            activity.age_left = activity.due_age = next_due(sim, activity)
+            if sim.has_extras and activity.due_age > 0:
+                # The unit has that age at time 0, and nothing is taken from it.
+                restore_in_part(sim, activity, 0.0)
+            else:
+                activity.age_left = activity.due_age = next_due(sim, activity)
             ageing_rate = sim.nodes[activity.node].ageing_rate if activity.ages else 1.0
             due = activity.age_left / ageing_rate if ageing_rate > 0 else NEVER
             sim.due[sim.frames[activity.due_frame].tree + activity.due_leaf] = due
+        elif sim.has_strategy and activity.kind == DEFECT:
+            activity.age_left = next_due(sim, activity)
         else:
             activity.chance_stream = mix(replication_key ^ activity.chance_stream)
     for index in range(head.transit_count):

@@ -16,6 +16,7 @@ from simrel.engines.kernel.production_records import (
     Station,
 )
 from simrel.engines.kernel.record_dtypes import Bits, Int64, Rows, constants
+from simrel.engines.kernel.strategy_records import ActivityStrategy, NodeStrategy, Reserve
 from simrel.laws.tabulation import TERMS
 from simrel.model.jobs import Kind
 from simrel.model.plant import Condition, Duty, Phase
@@ -26,10 +27,10 @@ NEVER = np.inf
 
 FULL, DEGRADED, MAINTENANCE, FAILED = constants(Condition)
 UP, IN_WORK, WAITING_FOR_REPAIRER, WAITING_FOR_PART, UNDETECTED = constants(Phase)
-SWITCH, INSPECTION, TASK, MODE, SHOCK = constants(Kind)
+SWITCH, INSPECTION, SHUTDOWN, TASK, MODE, SHOCK, DEFECT = constants(Kind)
 #: What else a clock can be for. Clocks that are due together are taken in the order of kinds.
 DELIVERY, ARRIVAL, SHIFT, PROFILE = constants(range(-4, 0))
-BUFFER, RAMP = constants(range(len(Kind), len(Kind) + 2))
+BUFFER, RAMP, RESERVE_END = constants(range(len(Kind), len(Kind) + 3))
 #: A clock's number has its kind above this many bits, and its activity, store or crew below.
 CLOCK_BITS = 24
 
@@ -39,6 +40,10 @@ WAITING, RUNNING, SHORT_OF_PART, IDLE = constants(range(4))
 # The role of a standby member.
 ROLES = 5
 ON_DUTY, CALLED, RESERVE, RETURNED, OUT = constants(range(ROLES))
+
+# Why a block cannot have a swing spare, whose role there is then OUT. One that another block has
+# just TAKEN still counts as up. One that is DUE_BACK is down, or had failed to start.
+HERE, TAKEN, AWAY, DUE_BACK = constants(range(4))
 
 # What is asked of a group: a standby block that can itself wait in standby.
 DUTY_IDLE, DUTY_UNCHANGED, DUTY_STARTING, DUTY_RUNNING = constants(Duty)
@@ -70,6 +75,9 @@ CALLED_ON, WITH_OPEN_PLACES = constants(range(2, 4))
 HOLDABLE_JOBS, WANTING_COVER, TO_CALL = constants(range(5, 8))
 #: Startable blocks whose duty may have changed, and those whose condition is not tallied yet.
 NEW_DUTIES, UNTALLIED = constants(range(8, 10))
+#: Swing spares whose roles may have to change; nodes that reserves or opportunities must follow;
+#: and those among them whose outage nobody knows of yet.
+TO_HAND_OVER, GONE_DOWN_OR_UP, DOWN_UNSEEN = constants(range(10, 13))
 
 [ROOT] = constants([0])
 
@@ -132,6 +140,10 @@ class Head:
     #: Whether the plant has capacities.
     has_output: bool
     replication_key: Bits
+    reserve_count: int
+    #: The block whose shutdown has begun or ended in this event, and the failures before that.
+    shut_or_opened: int
+    failures_before: Int64
 
 
 class Node:
@@ -233,7 +245,7 @@ class Standby:
 
 
 class Activity:
-    """A mode, task or inspection of a unit, the switch of a standby member, or a shock."""
+    """A mode, defect, task or inspection of a unit; a switch, a shutdown or a shock."""
 
     kind: int
     node: int
@@ -280,7 +292,7 @@ class Activity:
     #: While it runs: when it ends. Otherwise: the work still to do, or NONE for a new length.
     work: float
     end_place: int
-    #: In `lists`: the activities that start anew after its job, or the modes that a shock fails.
+    #: In `lists`: the activities that its job starts anew or clears, or the modes that it strikes.
     first_target: int
     end_target: int
     restores: float
@@ -328,6 +340,11 @@ class Crew:
     has_shift_clock: bool
     cost_per_time: float
     cost_per_visit: float
+    #: The jobs that need several crews have a row for each set of them, which has no repairers. In
+    #: `lists` such a row has its crews, and a crew has the joint rows that it is part of.
+    is_joint: bool
+    first_related: int
+    end_related: int
 
 
 class Store:
@@ -526,6 +543,9 @@ class Sim(NamedTuple):
     schedules: Rows[Schedule]
     losses: Rows[Loss]
     accounts: Accounts
+    node_strategies: Rows[NodeStrategy]
+    activity_strategies: Rows[ActivityStrategy]
+    reserves: Rows[Reserve]
     heaps: Rows[Heap]
     counts: Rows[Int64]
     places: Rows[int]
@@ -544,6 +564,7 @@ class Sim(NamedTuple):
     has_extras: bool = True
     keeps_history: bool = False
     has_production: bool = False
+    has_strategy: bool = False
     #: If false, only the blocks' times and failures are tallied, as samples need no more. Each
     #: build has the loop over events twice, with this as a constant.
     tallies_all: bool = True

@@ -1,5 +1,6 @@
 """Bringing every tally up to now, and moving the origin of time so that short times stay exact."""
 
+from simrel.engines.kernel.equipment.ageing import read_meters
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.production.buffers import accrue_buffer
@@ -69,6 +70,8 @@ def move_origin(sim: Sim) -> None:
     accrue_all(sim, True)
     for index in range(head.system + 1):
         sim.nodes[index].failed_at -= operating_time(sim)
+    if sim.has_strategy:
+        _restart_meters_and_reserves(sim)
     clocks.restart_frames(sim)
     bring_ends_forward(sim, head.now)
     if not sim.is_bare:
@@ -82,3 +85,14 @@ def move_origin(sim: Sim) -> None:
             schedule.phase_at_origin = (schedule.phase_at_origin + head.now) % schedule.period
     head.origin += head.now
     head.now = 0.0
+
+
+@inlined
+def _restart_meters_and_reserves(sim: Sim) -> None:
+    for index in range(sim.head.system):
+        if sim.node_strategies[index].has_meters:
+            read_meters(sim, sim.nodes[index], sim.nodes[index].ageing_rate)
+    for index in range(sim.head.activity_count):
+        sim.activity_strategies[index].since = 0.0
+    for index in range(sim.head.reserve_count):
+        sim.reserves[index].since -= sim.head.now

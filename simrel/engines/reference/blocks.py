@@ -15,8 +15,6 @@ class BlockSettler:
         self.state, self.plant, self._switching = state, state.plant, switching
         #: The startable blocks that could take duty.
         self._started: set[int] = set()
-        #: The standby blocks that have an open place.
-        self._with_open_place: set[int] = set()
         state.unsettled_blocks += sorted(self.plant.startable)
 
     def settle(self) -> list[int]:
@@ -41,7 +39,7 @@ class BlockSettler:
             if state.conditions[node] is not before[node]:
                 state.record_change(node, before[node], state.conditions[node])
         if state.seeming_up:
-            for node in self._with_open_place:
+            for node in state.open_since:
                 tried += self.plant.block(node).members
         return tried
 
@@ -61,13 +59,17 @@ class BlockSettler:
             if state.duties and self._switching.pass_duties_down():
                 return False
         if rules.has_open_place(block, state.roles[node], duty):
-            self._with_open_place.add(node)
+            state.open_since.setdefault(node, state.instant)
         else:
-            self._with_open_place.discard(node)
+            state.open_since.pop(node, None)
         return True
 
     def _condition(self, node: int, block: Block) -> Condition:
         state = self.state
+        if node in state.shut:
+            return Condition.MAINTENANCE
+        if block.ride_through and state.is_riding(node):
+            return Condition.DEGRADED
         if block.standby:
             duty = state.duties.get(node, Duty.RUNNING)
             return rules.block_condition(block, state.conditions, state.roles[node], duty)
@@ -83,8 +85,11 @@ class BlockSettler:
 
     def _check_started(self, node: int, block: Block) -> None:
         state = self.state
-        has_started = nested_standby.has_started(
-            self.plant, block, state.conditions, state.roles.get(node), self._started
+        has_started = state.is_riding(node) or (
+            node not in state.shut
+            and nested_standby.has_started(
+                self.plant, block, state.conditions, state.roles.get(node), self._started
+            )
         )
         if has_started != (node in self._started):
             self._started ^= {node}

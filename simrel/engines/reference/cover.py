@@ -29,6 +29,8 @@ class CoverCheck:
 
     def _condition(self, node: int) -> Condition:
         state = self.state
+        if node in state.shut:
+            return Condition.MAINTENANCE
         if node >= len(self.plant.units):
             block, roles = self.plant.block(node), state.roles.get(node)
             return cover.condition_once_switched(block, self._known.values, roles)

@@ -1,7 +1,7 @@
 """Crews as SimPy resources, with their call-outs and working hours."""
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass, field
 
 import simpy
 from simpy.resources.resource import Request
@@ -13,67 +13,72 @@ from simrel.engines.reference.timers import ARRIVAL, SHIFT, TICK, Timer, ticks
 from simrel.model import rules
 
 
-class Repairers(simpy.Resource):
-    """A resource that grants a request only when it is told to.
+@dataclass(eq=False)
+class JobQueue:
+    """The jobs that need the same crews, one repairer from each. Jobs without a crew have none."""
 
-    The stock resources grant at once, so a poor request would beat a better one made later in
-    the same instant, and a pre-empted request would lose its place.
-
-    This class serves the jobs that need no crew, so a repairer is always at hand.
-    """
-
-    def __init__(self, env: simpy.Environment, size: int, to_review: set["Repairers"]) -> None:
-        super().__init__(env, size)
-        #: The jobs that have their parts and wait, in the order of service, and those in work.
-        self.waiting: list[rules.Job] = []
-        self.running: list[rules.Job] = []
-        self.visits = 0
-        #: Repairers who have left a job, or have arrived, in this instant.
-        self._just_freed = 0
-        self._to_review = to_review
+    crews: tuple["CrewResource", ...]
+    to_review: set["JobQueue"]
+    #: The jobs that have their parts and wait, in the order of service.
+    waiting: list[rules.Job] = field(default_factory=list)
+    running: list[rules.Job] = field(default_factory=list)
 
     def review(self) -> None:
-        """Have the dispatcher look at these repairers and their jobs in this instant."""
-        self._to_review.add(self)
-
-    def grant(self, request: Request) -> None:
-        self.put_queue.remove(request)
-        self._do_put(request)
-        if self._just_freed:
-            self._just_freed -= 1
-        else:
-            self.visits += 1
-
-    def end_instant(self) -> None:
-        self._just_freed = 0
-
-    def _trigger_put(self, get_event: Any) -> None:
-        """SimPy calls this to serve the queue, which is left to `grant`."""
-
-    def _do_get(self, event: Any) -> None:
-        self._just_freed += 1
-        super()._do_get(event)
+        """Have the dispatcher look at these jobs in this instant."""
+        self.to_review.add(self)
 
 
-class CrewResource(Repairers):
-    """Repairers who may have to travel, and may go home."""
+class CrewResource(simpy.Resource):
+    """Repairers who may have to travel, and may go home.
+
+    A job asks for one only when the dispatcher has chosen it. SimPy's own queue grants at once, so
+    a poor request would beat a better one made later in the same instant.
+    """
 
     def __init__(
-        self,
-        state: PlantState,
-        index: int,
-        to_review: set[Repairers],
-        on_shift_end: Callable[["CrewResource"], None],
+        self, state: PlantState, index: int, on_shift_end: Callable[["CrewResource"], None]
     ) -> None:
         self.state, self.index, self.crew = state, index, state.plant.crews[index]
-        super().__init__(state.env, self.crew.size, to_review)
+        super().__init__(state.env, self.crew.size)
+        self.queues: list[JobQueue] = []
+        self.visits = 0
         self.travelling = Level(state.timers)
+        #: Repairers who have left a job, or have arrived, in this instant.
+        self._just_freed = 0
         self._on_shift_end = on_shift_end
         self._journeys: list[Timer] = []
         self._callouts = (
             state.delays(self.crew.callout, self.crew.name) if self.crew.callout else None
         )
         self._on_shift, self._tracks_shifts = True, False
+
+    @property
+    def running(self) -> list[rules.Job]:
+        return [job for queue in self.queues for job in queue.running]
+
+    def review(self) -> None:
+        for queue in self.queues:
+            queue.review()
+
+    def take(self) -> Request:
+        if self._just_freed:
+            self._just_freed -= 1
+        else:
+            self.visits += 1
+        return self.request()
+
+    def free(self, request: Request) -> None:
+        self.release(request)
+        self._just_freed += 1
+        self.review()
+
+    def end_instant(self) -> None:
+        self._just_freed = 0
+
+    def displaced_by(self, job: rules.Job) -> rules.Job | None:
+        """The running job whose repairer that one may take."""
+        last = max(self.running, default=None) if self.crew.preempts else None
+        return last if last and rules.displaces(self.crew, job.priority, last.priority) else None
 
     @property
     def at_hand(self) -> int:

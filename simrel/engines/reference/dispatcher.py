@@ -5,11 +5,12 @@ from itertools import islice
 
 from simrel.engines.interface import Happening
 from simrel.engines.reference.cover import CoverCheck
-from simrel.engines.reference.crews import CrewResource, Repairers
+from simrel.engines.reference.crews import CrewResource, JobQueue
 from simrel.engines.reference.jobs import OpenJob
 from simrel.engines.reference.state import PlantState
 from simrel.engines.reference.stores import Inventory
 from simrel.model import rules
+from simrel.model.jobs import Kind
 from simrel.model.plant import Condition, Phase
 
 
@@ -17,14 +18,20 @@ class Dispatcher:
     def __init__(self, state: PlantState) -> None:
         self.state, self.plant = state, state.plant
         self.jobs: dict[int, OpenJob] = {}
-        #: The crews for which something has changed in this instant. No other can start a job.
-        self._to_review: set[Repairers] = set()
+        #: The queues for which something has changed in this instant. No other can start a job.
+        self._to_review: set[JobQueue] = set()
         self.crews = [
-            CrewResource(state, crew, self._to_review, self._pause_jobs_of)
-            for crew in range(len(self.plant.crews))
+            CrewResource(state, crew, self._pause_jobs_of) for crew in range(len(self.plant.crews))
         ]
-        self._with_callouts = {crew for crew in self.crews if crew.crew.callout}
-        self._no_crew = Repairers(state.env, len(self.plant.activities), self._to_review)
+        self._queues = {
+            crews: JobQueue(tuple(self.crews[each] for each in crews), self._to_review)
+            for crews in dict.fromkeys(job.crews for job in self.plant.job_types)
+        }
+        for queue in self._queues.values():
+            for crew in queue.crews:
+                crew.queues.append(queue)
+        #: The job for which others are being displaced.
+        self._chosen: OpenJob | None = None
         self.stores = [Inventory(state, store) for store in range(len(self.plant.stores))]
         self._cover = CoverCheck(state)
         #: By unit: its open tasks, inspections and repairs of deratings. They
@@ -49,8 +56,8 @@ class Dispatcher:
             self._forget(job)
             on_end()
 
-        crew = self._no_crew if job_type.crew is None else self.crews[job_type.crew]
-        job = self.jobs[activity] = OpenJob(self.state, crew, activity, close, try_to_begin)
+        queue = self._queues[job_type.crews]
+        job = self.jobs[activity] = OpenJob(self.state, queue, activity, close, try_to_begin)
         if job_type.is_planned:
             self._planned.setdefault(job.node, set()).add(job)
         if job_type.waits_for_cover:
@@ -61,7 +68,7 @@ class Dispatcher:
     def lapse(self, activity: int) -> None:
         if job := self.jobs.get(activity):
             self.state.note(Happening.TASK_LAPSED, activity)
-            if job.type.store is not None:
+            if job.type.store is not None and not job.begun:
                 self.stores[job.type.store].take_back(job)
             job.withdraw()
             self._forget(job)
@@ -72,13 +79,13 @@ class Dispatcher:
         return job.phase if job else Phase.WAITING_FOR_REPAIRER
 
     def update(self, changed: set[int]) -> None:
-        """Review the crews whose jobs may be held or free to begin, now that these nodes differ."""
+        """Review the queues whose jobs may be held or free to begin, as these nodes differ."""
         self._cover.update(changed)
         for job in self._needing_cover:
-            job.crew.review()
+            job.queue.review()
         for node in changed:
             for job in self._planned.get(node, ()):
-                job.crew.review()
+                job.queue.review()
         if self.plant.outage_first_scopes:
             self._update_holds(changed)
 
@@ -90,7 +97,8 @@ class Dispatcher:
 
     def end_instant(self) -> None:
         while self._to_review:
-            self._to_review.pop().end_instant()
+            for crew in self._to_review.pop().crews:
+                crew.end_instant()
 
     def _forget(self, job: OpenJob) -> None:
         del self.jobs[job.activity]
@@ -108,21 +116,24 @@ class Dispatcher:
         if held != self._held:
             self._held = held
             for job in self.jobs.values():
-                job.crew.review()
+                job.queue.review()
+
+    def _is_held(self, job: OpenJob) -> bool:
+        return job.node in self._held and job.type.kind is not Kind.SHUTDOWN
 
     def _pause_held(self) -> bool:
-        running = (job.activity for crew in self._to_review for job in crew.running)
-        held = [activity for activity in running if self.jobs[activity].node in self._held]
+        running = (job.activity for queue in self._to_review for job in queue.running)
+        held = [activity for activity in running if self._is_held(self.jobs[activity])]
         if held:
             self.jobs[min(held)].pause(keep_progress=True)
         return bool(held)
 
-    def _ready_jobs(self, crew: Repairers) -> Iterator[OpenJob]:
-        """The crew's jobs that lack only a repairer, in the order of service."""
-        for order in crew.waiting:
+    def _ready_jobs(self, queue: JobQueue) -> Iterator[rules.Job]:
+        """The jobs that lack only repairers, in the order of service."""
+        for order in queue.waiting:
             job = self.jobs[order.activity]
-            if job.node not in self._held and (job.begun or self._can_begin(job)):
-                yield job
+            if not self._is_held(job) and (job.begun or self._can_begin(job)):
+                yield order
 
     def _can_begin(self, job: OpenJob) -> bool:
         if job.type.is_planned and not self.state.seems_up(job.node):
@@ -130,49 +141,49 @@ class Dispatcher:
         return not job.type.waits_for_cover or self._cover.is_covered(job.node)
 
     def _assign(self) -> bool:
-        """Give a repairer to the best job that can have one, or free one for it by pre-emption."""
-        best = None
-        for crew in self._to_review:
-            if crew.waiting and (option := self._next(crew)) and (not best or option < best):
-                best = option
-        if best is None:
+        """Give repairers to the best job that can have them, or free one for it by pre-emption."""
+        if not (job := self._chosen or self._best_job()):
             return False
-        order, displaced = best
-        job = self.jobs[order.activity]
-        if displaced is None:
-            self.state.cause = job.activity
-            job.crew.grant(job.request)
-        else:
-            assert job.type.crew is not None
-            self.jobs[displaced.activity].pause(not self.plant.crews[job.type.crew].restarts)
+        for crew in job.queue.crews:
+            if not crew.at_hand and (displaced := crew.displaced_by(job.order)):
+                self.jobs[displaced.activity].pause(not crew.crew.restarts)
+                self._chosen = job
+                return True
+        self.state.cause, self._chosen = job.activity, None
+        job.assign()
         return True
 
-    def _next(self, crew: Repairers) -> tuple[rules.Job, rules.Job | None] | None:
-        """The crew's best ready job, if it can have a repairer, and the job that it displaces."""
-        if not isinstance(crew, CrewResource):
-            job = next(self._ready_jobs(crew), None)
-            return (job.order, None) if job else None
-        if crew.awaits_shift or not (job := next(self._ready_jobs(crew), None)):
+    def _best_job(self) -> OpenJob | None:
+        options = [job for queue in self._to_review if queue.waiting and (job := self._next(queue))]
+        return self.jobs[min(options).activity] if options else None
+
+    def _next(self, queue: JobQueue) -> rules.Job | None:
+        """The queue's best ready job, if each of its crews can give it a repairer."""
+        if queue.crews and all(crew.awaits_shift for crew in queue.crews):
             return None
-        crew.track_shifts()
-        if crew.at_hand:
-            return job.order, None
-        if not crew.running:
+        if not (job := next(self._ready_jobs(queue), None)):
             return None
-        last = max(crew.running)
-        displaces = rules.displaces(crew.crew, job.order.priority, last.priority)
-        return (job.order, last) if displaces else None
+        for crew in queue.crews:
+            crew.track_shifts()
+        return job if all(crew.at_hand or crew.displaced_by(job) for crew in queue.crews) else None
 
     def _call_out(self) -> bool:
-        if not (crews := self._with_callouts & self._to_review):
-            return False
-        for crew in sorted(crews, key=lambda crew: crew.index):
-            # More ready jobs than repairers make no difference, so the count stops there.
-            ready = list(islice(self._ready_jobs(crew), crew.crew.size))
-            if ready and crew.call_out(len(ready)):
+        crews = {c.index for queue in self._to_review for c in queue.crews if c.crew.callout}
+        for crew in (self.crews[index] for index in sorted(crews)):
+            ready = sum(self._lacking_only(crew, queue) for queue in crew.queues)
+            if ready and crew.call_out(ready):
                 return True
         return False
 
-    def _pause_jobs_of(self, crew: Repairers) -> None:
+    def _lacking_only(self, crew: CrewResource, queue: JobQueue) -> int:
+        """How many of the queue's jobs could start, if that crew's repairers were at hand."""
+        # More ready jobs than repairers make no difference, so the count stops there.
+        if not (ready := list(islice(self._ready_jobs(queue), crew.crew.size))):
+            return 0
+        others = (each for each in queue.crews if each is not crew)
+        room = [each.at_hand or int(bool(each.displaced_by(ready[0]))) for each in others]
+        return min([len(ready), *room])
+
+    def _pause_jobs_of(self, crew: CrewResource) -> None:
         for activity in sorted(job.activity for job in crew.running):
             self.jobs[activity].pause(keep_progress=True)

@@ -18,6 +18,13 @@ class OutputTracker:
         self._outputs = BottomUp(self.plant, first, self._output)
         #: By node.
         self.values = self._outputs.values
+        #: By block with a ride-through: what it gave when it was last really up, as of now and as
+        #: of the end of the instant before; and the instant that this speaks of.
+        self.kept = {
+            n: (first[n], first[n], 0) for n, b in self.plant.indexed_blocks if b.ride_through
+        }
+        stations = self.plant.line.stations if self.plant.line and self.plant.buffers else ()
+        self._stations = {each.node for each in stations}
 
     def update(self, changed: set[int]) -> bool:
         """Returns whether the system's output has changed."""
@@ -25,11 +32,26 @@ class OutputTracker:
         return self.plant.system in self._outputs.refresh()
 
     def _output(self, node: int) -> int:
+        state = self.state
+        output = self._own_output(node)
+        is_stopped = state.shut and node in self._stations and state.stopping(node) is not None
+        return 0 if is_stopped else output
+
+    def _keep(self, node: int, member: int) -> int:
+        state, (latest, before, instant) = self.state, self.kept[node]
+        before = before if instant == state.instant else latest
+        latest = self.values[member] if state.conditions[member].up else before
+        self.kept[node] = latest, before, state.instant
+        return latest
+
+    def _own_output(self, node: int) -> int:
         state, plant = self.state, self.plant
         condition, capacity = state.conditions[node], state.capacities[node]
         if node >= len(plant.units):
             block, roles = plant.block(node), state.roles.get(node)
             output = output_and_phases.block_output(block, capacity, condition, self.values, roles)
+            if block.ride_through:
+                output = self._keep(node, block.members[0]) * condition.up
             if block.ramp and node in state.ramping:
                 return output_and_phases.share_of(output, block.ramp.share)
             return output
@@ -58,12 +80,16 @@ class PhaseTracker:
         if node < len(self._units):
             is_hidden = self._units[node].hidden_mode is not None
             return Phase.UNDETECTED if is_hidden else phase_of(self.state.down_for[node])
+        if node in self.state.shut:
+            return phase_of(self.state.shut[node])
         block, mending = self.plant.block(node), {}
         if block.standby:
             for position, role in enumerate(self.state.roles[node]):
                 if role is Role.STUCK:
                     mending[node, position] = phase_of(block.standby.activities[position])
         members = output_and_phases.member_phases(node, block, self._phases.values, mending)
+        if block.standby:
+            members = output_and_phases.with_spares_away(members, self.state.roles[node])
         if block.buffers:
             counted = rules.member_conditions(
                 block, self.state.conditions, None, self.state.holding

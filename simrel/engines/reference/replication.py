@@ -18,6 +18,9 @@ from simrel.engines.reference.production.shortfall import Shortfall
 from simrel.engines.reference.shocks import ShockProcess
 from simrel.engines.reference.standby import StandbySwitching
 from simrel.engines.reference.state import PlantState
+from simrel.engines.reference.strategy.opportunities import Opportunities
+from simrel.engines.reference.strategy.reserves import Reserve
+from simrel.engines.reference.strategy.shutdowns import Shutdowns
 from simrel.engines.reference.timers import NEVER, TICK, AfterReactions, Steps, ticks
 from simrel.engines.reference.units import UnitProcess
 from simrel.model import rules
@@ -53,7 +56,16 @@ class Replication:
         for node, block in plant.indexed_blocks:
             if block.ramp:
                 RampTimer(state, node, block.ramp)
-        self._blocks = BlockSettler(state, StandbySwitching(state, dispatcher))
+        self._switching = StandbySwitching(state, dispatcher)
+        self._blocks = BlockSettler(state, self._switching)
+        #: By the block that each stands in for.
+        self._reserves = {
+            block.members[0]: Reserve(state, node, block.ride_through)
+            for node, block in plant.indexed_blocks
+            if block.ride_through
+        }
+        self._shutdowns = Shutdowns(state, dispatcher, self._units, self._switching)
+        self._opportunities = Opportunities(state, self._units)
         self._ageing = Ageing(state, self._units, shocks)
         self._outputs = self.line = self._shortfall = None
         if plant.line:
@@ -158,13 +170,29 @@ class Replication:
     def _settle(self) -> None:
         """Carry the changes up through the blocks, and then to all else that depends on them."""
         state = self.state
-        if tried := self._blocks.settle():
-            for unit in rules.units_behind(self.plant, state.conditions, tried):
-                if unit in state.seeming_up:
-                    self._units[unit].find()
+        self._settle_blocks()
+        if self.plant.has_strategy:
+            self._follow_strategy()
         self._ageing.update(state.changed)
         self._dispatcher.update(state.changed)
         if self._outputs and self.line:
             self.line.is_stale |= self._outputs.update(state.changed) or self.plant.has_production
         state.phase_changes |= state.changed
         state.changed.clear()
+
+    def _settle_blocks(self) -> None:
+        if tried := self._blocks.settle():
+            for unit in rules.units_behind(self.plant, self.state.conditions, tried):
+                if unit in self.state.seeming_up:
+                    self._units[unit].find()
+
+    def _follow_strategy(self) -> None:
+        state = self.state
+        while self._switching.hand_over():
+            self._settle_blocks()
+        self._shutdowns.pass_blame()
+        for node in sorted(state.gone_down_or_up | self._opportunities.unseen):
+            if node in self._reserves:
+                self._reserves[node].follow_member()
+            self._opportunities.follow(node)
+        state.gone_down_or_up.clear()

@@ -9,7 +9,7 @@ from simrel.engines.reference.dispatcher import Dispatcher
 from simrel.engines.reference.propagation import TopDown
 from simrel.engines.reference.state import PlantState
 from simrel.engines.reference.timers import Timer
-from simrel.model import nested_standby
+from simrel.model import nested_standby, swing_spares
 from simrel.model.jobs import Kind
 from simrel.model.plant import Duty
 from simrel.model.rules import Role, RoleChanges
@@ -30,6 +30,8 @@ class StandbySwitching:
         self._switches: dict[tuple[int, int], Timer] = {}
         self._asked = TopDown(self.plant, Duty.IDLE, Duty.RUNNING, self._take_duty)
         self._has_new_duty = False
+        #: The swing spares whose roles may have to change.
+        self._to_hand_over: set[int] = set()
 
     def change_roles(self, node: int, step: RoleChanges) -> None:
         for position, role in step:
@@ -37,6 +39,25 @@ class StandbySwitching:
                 self._call(node, position)
             else:
                 self._assign(node, position, role)
+
+    def mend_start(self, node: int, position: int) -> None:
+        is_swing = self.plant.block(node).members[position] in self.plant.swing_spares
+        self._assign(node, position, Role.DUE_BACK if is_swing else Role.OUT)
+
+    def hand_over(self) -> bool:
+        """Take the next step with a swing spare. Returns False if none is left."""
+        state, plant = self.state, self.plant
+        self._to_hand_over |= state.gone_down_or_up & plant.swing_spares
+        for spare in sorted(self._to_hand_over):
+            listings = swing_spares.next_hand_over(
+                plant, spare, state.conditions, state.roles, state.open_since
+            )
+            for listing in listings:
+                self._assign(*listing)
+            if listings:
+                return True
+            self._to_hand_over.remove(spare)
+        return False
 
     def pass_duties_down(self) -> bool:
         """Give each group the duty that is asked of it. Returns whether any duty has changed."""
@@ -62,8 +83,8 @@ class StandbySwitching:
         activity, assign = block.standby.activities[position], partial(self._assign, node, position)
         if state.uniform(activity, streams.START) >= block.standby.success:
             assign(Role.STUCK)
-            state.tallies.lost += state.plant.activities[activity].type.duration is None
-            self.dispatcher.raise_job(activity, partial(assign, Role.OUT))
+            state.tallies.lost += state.plant.activities[activity].type.is_never_mended
+            self.dispatcher.raise_job(activity, partial(self.mend_start, node, position))
             return
         is_startable = block.members[position] in self.plant.startable
         switched = Role.STARTING if is_startable else Role.ON_DUTY
@@ -79,10 +100,10 @@ class StandbySwitching:
             assign(switched)
 
     def _assign(self, node: int, position: int, role: Role) -> None:
-        state, standby = self.state, self.plant.block(node).standby
+        state, block = self.state, self.plant.block(node)
+        standby = block.standby
         assert standby is not None
-        roles = state.roles[node]
-        state.roles[node] = (*roles[:position], role, *roles[position + 1 :])
+        self._set_role(node, position, role)
         if switch := self._switches.pop((node, position), None):
             state.timers.cancel(switch)
         state.changed.add(node)
@@ -91,3 +112,12 @@ class StandbySwitching:
         state.tallies.reliefs[standby.activities[position]] += role is Role.WAITING
         if role in _HAPPENINGS:
             state.note(_HAPPENINGS[role], standby.activities[position])
+        if (member := block.members[position]) in self.plant.swing_spares:
+            self._to_hand_over.add(member)
+            for each in swing_spares.claimed(self.plant, member, state.roles) * role.has_place:
+                # The other blocks do not react before the hand-over.
+                self._set_role(*each)
+
+    def _set_role(self, node: int, position: int, role: Role) -> None:
+        roles = self.state.roles[node]
+        self.state.roles[node] = (*roles[:position], role, *roles[position + 1 :])

@@ -53,6 +53,12 @@ class PlantState:
         self.holding: set[int] = set()
         self.with_room: set[int] = set()
         self.on_outage_or_restart: dict[int, Callable[[bool], None]] = {}
+        #: By block that is shut down: the first of its shutdowns that have begun.
+        self.shut: dict[int, int] = {}
+        #: The blocks whose reserve has run out in their present outage.
+        self.spent: set[int] = set()
+        #: By standby block that has an open place: the instant since which it has had one.
+        self.open_since: dict[int, int] = {}
         #: The activity whose event is being taken, and what has happened because of it.
         self.cause = 0
         self.happenings: list[tuple[Happening, int]] = []
@@ -60,6 +66,8 @@ class PlantState:
 
         #: The nodes whose condition, roles or `seems_up` have changed since the plant last settled.
         self.changed: set[int] = set()
+        #: The nodes that have gone down or come up in this event.
+        self.gone_down_or_up: set[int] = set()
         #: A min-heap of the blocks that have yet to react. A block may be in it more than once.
         self.unsettled_blocks: list[int] = []
         #: The nodes that have changed in this instant, or whose jobs have: their phases may differ.
@@ -86,8 +94,29 @@ class PlantState:
 
     def pace(self, node: int) -> float:
         """The node's own factor in the speed of ageing."""
-        is_idle = node == self.plant.system and not self.hours.is_open
+        is_idle = node in self.shut or (node == self.plant.system and not self.hours.is_open)
         return 0.0 if is_idle else self.stress[node] * self.wear[node]
+
+    @property
+    def age_width(self) -> float:
+        """The most that a unit can age within the present instant."""
+        return self.tie_width * self.plant.fastest_ageing
+
+    def is_riding(self, node: int) -> bool:
+        """Whether that block counts as up only because of its reserve."""
+        block = self.plant.block(node)
+        if not block.ride_through or node in self.spent:
+            return False
+        return not self.conditions[block.members[0]].up
+
+    def stopping(self, node: int) -> int | None:
+        """For a member of a line: the shutdown of the innermost block with buffers around it."""
+        plant = self.plant
+        is_outlet = node >= len(plant.units) and plant.block(node).buffers
+        blocks = [node] if is_outlet else [n for n in plant.holders[node] if plant.block(n).buffers]
+        while blocks and blocks[0] not in self.shut:
+            blocks = plant.holders[blocks[0]]
+        return self.shut[blocks[0]] if blocks else None
 
     def note(self, happening: Happening, activity: int) -> None:
         self.happenings.append((happening, activity))
@@ -113,6 +142,8 @@ class PlantState:
             self.changed.add(node)
             if old.up:
                 self.down_by[node] = self.plant.blamed_for(self.cause)
+            if old.up != new.up and self.plant.has_strategy:
+                self.gone_down_or_up.add(node)
             if node in self.on_outage_or_restart and old.up != new.up:
                 self.on_outage_or_restart[node](new.up)
             if self.on_change:

@@ -89,6 +89,14 @@ class Tallies:
             self._outages[self._outage_cause].add(old.up - new.up)
             self.outage_failures[self._outage_cause] += new is Condition.FAILED
 
+    def blame(self, cause: int, failures: int) -> None:
+        """Put the rest of the present outage down to that activity, and its last few failures."""
+        old, new = self._outage_cause, self.plant.activities[cause].type.index
+        for job_type, step in ((old, -1), (new, 1)):
+            self._outages[job_type].add(step)
+            self.outage_failures[job_type] += step * failures
+        self._outage_cause = new
+
     def finish(self, activity: int) -> None:
         self.jobs[activity] += 1
         self.job_costs += self.plant.activities[activity].type.cost

@@ -24,7 +24,7 @@ Steps = Generator[simpy.Event, Any, Any]
 #: The ranks of the timers that fire before those of any `Kind`.
 JOB_END, DELIVERY, ARRIVAL, SHIFT, PROFILE = range(-5, 0)
 #: The ranks of those that fire after them.
-BUFFER, RAMP = range(len(Kind), len(Kind) + 2)
+BUFFER, RAMP, RESERVE = range(len(Kind), len(Kind) + 3)
 
 #: The length of a tick, which is far below any time that a scenario can hold.
 TICK = 2.0**-256
@@ -92,6 +92,11 @@ class TimerQueue:
             if speed and timer.is_set:
                 self._start(timer)
 
+    def left_on(self, timer: Timer) -> float:
+        if timer.entry is None:
+            return timer.left
+        return (timer.deadline - self.now) * TICK * timer.speed
+
     def next_deadline(self) -> int | None:
         while self._by_deadline:
             deadline, entry, timer = self._by_deadline[0]
@@ -120,14 +125,32 @@ class TimerQueue:
                 self._purge()
 
     def _stop(self, timer: Timer) -> None:
-        if timer.entry is not None:
-            timer.left, timer.entry = (timer.deadline - self.now) * TICK * timer.speed, None
+        timer.left, timer.entry = self.left_on(timer), None
 
     def _purge(self) -> None:
         """Drop the obsolete entries, of which a long life that is often paused leaves many."""
         self._by_deadline = [each for each in self._by_deadline if each[1] == each[2].entry]
         heapify(self._by_deadline)
         self._purge_at = 64 + 2 * len(self._by_deadline)
+
+
+class AgeMeter:
+    """It counts up, at a speed that may change, and never fires."""
+
+    def __init__(self, timers: TimerQueue) -> None:
+        self._timers = timers
+        self._age, self._since, self._speed = 0.0, 0, 0.0
+
+    @property
+    def age(self) -> float:
+        return self._age + (self._timers.now - self._since) * TICK * self._speed
+
+    def set(self, age: float) -> None:
+        self._age, self._since = age, self._timers.now
+
+    def set_speed(self, speed: float) -> None:
+        self.set(self.age)
+        self._speed = speed
 
 
 class OperatingClock:

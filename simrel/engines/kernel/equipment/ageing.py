@@ -3,6 +3,7 @@
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.records import (
+    AWAY,
     DEGRADED,
     FAILED,
     MAINTENANCE,
@@ -19,6 +20,7 @@ from simrel.engines.kernel.records import (
 )
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.clocks import frame_time, set_clock, set_rate
+from simrel.engines.kernel.strategy_state import absence_of, is_shut
 
 
 @inlined
@@ -35,6 +37,34 @@ def update_unit_ageing(sim: Sim, index: int) -> None:
     for each in range(unit.first_activity, unit.end_activity):
         if sim.activities[each].ages:
             _move_clock(sim, sim.activities[each], unit.frame, now, old, unit.ageing_rate)
+    if sim.has_strategy and sim.node_strategies[index].has_meters:
+        read_meters(sim, unit, old)
+
+
+@compiled
+def read_meters(sim: Sim, unit: Node, rate: float) -> None:
+    """Bring up to now the ages that its opportunities go by. It has aged at that rate."""
+    now = frame_time(sim, unit.frame)
+    for each in range(unit.first_activity, unit.end_activity):
+        task = sim.activity_strategies[each]
+        task.age, task.since = task.age + (now - task.since) * rate, now
+
+
+@inlined
+def reset_meter(sim: Sim, index: int) -> None:
+    task = sim.activity_strategies[index]
+    if task.has_meter:
+        task.age, task.since = 0.0, frame_time(sim, sim.nodes[sim.activities[index].node].frame)
+
+
+@compiled
+def life_left(sim: Sim, activity: Activity) -> float:
+    """The age that it still has to go."""
+    unit = sim.nodes[activity.node]
+    if not (activity.ages and unit.ageing_rate > 0):
+        return activity.age_left
+    due = sim.due[sim.frames[unit.frame].tree + activity.due_leaf]
+    return (due - frame_time(sim, unit.frame)) * unit.ageing_rate
 
 
 @inlined
@@ -82,12 +112,10 @@ def update_factor(sim: Sim, link: Link) -> None:
         factor = block.load if link.counted <= DEGRADED else 1.0
     elif link.role == ON_DUTY:
         factor = block.load
+    elif not sim.is_bare and (link.failed_to_start or absence_of(sim, link) == AWAY):
+        factor = 0.0
     else:
-        factor = (
-            0.0
-            if not sim.is_bare and link.failed_to_start
-            else sim.standbys[block.standby].dormancy
-        )
+        factor = sim.standbys[block.standby].dormancy
     old, link.factor = link.factor, factor
     # In a bare plant `set_unit` sees to a unit that has just gone down or come back.
     if sim.is_bare and link.role <= RESERVE:
@@ -128,6 +156,8 @@ def _ageing_rate(sim: Sim, index: int) -> float:
     node = sim.nodes[index]
     is_down = node.condition > DEGRADED and not (sim.has_extras and rarely(node.seems_up))
     if is_down and (sim.is_bare or node.halts):
+        return 0.0
+    if sim.has_strategy and is_shut(sim, index):
         return 0.0
     if not sim.is_bare and rarely(node.end_link - node.first_link != 1):
         rate = _fastest_path(sim, node)

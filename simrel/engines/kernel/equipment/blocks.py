@@ -13,6 +13,7 @@ from simrel.engines.kernel.equipment.standby import count_as, fill_places, follo
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.records import (
+    AWAY,
     CALLED_ON,
     DEGRADED,
     DUTY_RUNNING,
@@ -27,10 +28,10 @@ from simrel.engines.kernel.records import (
     UNTALLIED,
     WITH_OPEN_PLACES,
     Link,
-    Node,
     Sim,
 )
 from simrel.engines.kernel.schedule import heaps
+from simrel.engines.kernel.strategy_state import absence_of, is_riding, is_shut
 from simrel.engines.kernel.tallies.state_times import set_block_condition, set_condition
 from simrel.engines.kernel.work.queues import requeue_unit
 
@@ -57,7 +58,7 @@ def update_blocks(sim: Sim) -> None:
         if sim.has_extras and rarely(block.is_nested):
             _update_nested(sim, index)
             continue
-        condition = _condition(sim, block, _working(sim, index))
+        condition = _condition(sim, index, _working(sim, index))
         if sim.has_extras and rarely(block.load_count > 0):
             share_load(sim, block)
         if condition != block.condition:
@@ -120,14 +121,14 @@ def _update_nested(sim: Sim, index: int) -> None:
         return
     if block.load_count > 0:
         share_load(sim, block)
-    if block.is_startable and nested_standby.has_started(sim, block) != block.has_started:
+    if block.is_startable and nested_standby.has_started(sim, index) != block.has_started:
         block.has_started = not block.has_started
         for link in range(block.first_link, block.end_link):
             mark_stale(sim, sim.links[link].block)
     working = block.members_in[FULL] + block.members_in[DEGRADED]
     if block.standby != NONE and block.duty == DUTY_RUNNING:
         working = sim.standbys[block.standby].members_as[ON_DUTY]
-    condition = _condition(sim, block, working)
+    condition = _condition(sim, index, working)
     if condition == block.condition:
         return
     if block.is_startable:
@@ -168,7 +169,8 @@ def tell_blocks(sim: Sim, member: int, condition: int) -> None:
         if sim.has_production and link.next_buffer <= sim.outputs[link.block].last_holding:
             recount(sim, link, min(condition, DEGRADED))
         elif not rarely(link.failed_to_start):
-            recount(sim, link, condition)
+            is_absent = sim.has_strategy and absence_of(sim, link) >= AWAY
+            recount(sim, link, max(condition, MAINTENANCE) if is_absent else condition)
 
 
 @inlined
@@ -180,7 +182,10 @@ def _working(sim: Sim, index: int) -> int:
 
 
 @inlined
-def _condition(sim: Sim, block: Node, working: int) -> int:
+def _condition(sim: Sim, index: int, working: int) -> int:
+    if sim.has_strategy and (is_shut(sim, index) or is_riding(sim, index)):
+        return MAINTENANCE if is_shut(sim, index) else DEGRADED
+    block = sim.nodes[index]
     members = block.members_in
     if working >= block.needed:
         # A sample does not tell the two apart, and most changes then stop at the first block.

@@ -8,7 +8,7 @@ from simrel.engines.kernel.records import DEGRADED, FULL, IDLE, NEVER, NONE, Act
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed
 from simrel.engines.kernel.tallies.history import record
 from simrel.engines.kernel.tallies.output_and_phases import share_left
-from simrel.engines.kernel.work.jobs import raise_job
+from simrel.engines.kernel.work.jobs import lapse_defect, raise_job
 
 
 @compiled
@@ -22,6 +22,7 @@ def derate(sim: Sim, index: int) -> None:
     stop_clock(sim, mode)
     mode.due_age -= mode.age_left
     mode.age_left = NEVER
+    lapse_defect(sim, index)
     if mode.job_law != NONE:
         raise_job(sim, index)
     run_on(sim, mode.node)

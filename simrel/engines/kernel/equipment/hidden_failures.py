@@ -1,25 +1,23 @@
 """Hidden failures, and what finds them."""
 
 from simrel.engines.interface import Happening
-from simrel.engines.kernel.equipment.ageing import update_ageing
+from simrel.engines.kernel.equipment.ageing import stop_clock, update_ageing
 from simrel.engines.kernel.jit.compiling import compiled
 from simrel.engines.kernel.records import (
     CALLED_ON,
     DEGRADED,
     IN_FILE_ORDER,
     MODE,
-    NEVER,
     NONE,
     WITH_OPEN_PLACES,
     Node,
     Sim,
 )
 from simrel.engines.kernel.schedule import heaps
-from simrel.engines.kernel.schedule.clocks import frame_time, set_clock
 from simrel.engines.kernel.schedule.draws import draw_chance
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed
 from simrel.engines.kernel.tallies.history import record
-from simrel.engines.kernel.work.jobs import raise_job
+from simrel.engines.kernel.work.jobs import count_lost, lapse_defect, raise_job
 from simrel.engines.kernel.work.queues import requeue_unit
 
 
@@ -27,17 +25,14 @@ from simrel.engines.kernel.work.queues import requeue_unit
 def fail_undetected(sim: Sim, index: int) -> None:
     """A unit is about to fail unnoticed. Its modes stop ageing, while its tasks go on."""
     unit = sim.nodes[sim.activities[index].node]
-    sim.head.lost += sim.activities[index].job_law == NONE
+    if sim.activities[index].job_law == NONE:
+        count_lost(sim, index)
     sim.head.seeming_up += 1
     unit.is_undetected = unit.seems_up = True
-    now, tree = frame_time(sim, unit.frame), sim.frames[unit.frame].tree
     for each in range(unit.first_activity, unit.end_activity):
-        mode = sim.activities[each]
-        if mode.kind == MODE:
-            mode.ages = False
-            if unit.ageing_rate > 0:
-                mode.age_left = (sim.due[tree + mode.due_leaf] - now) * unit.ageing_rate
-                set_clock(sim, unit.frame, mode.due_leaf, NEVER)
+        if sim.activities[each].kind == MODE:
+            stop_clock(sim, sim.activities[each])
+            sim.activities[each].ages = False
 
 
 @compiled
@@ -51,13 +46,20 @@ def set_seems_up(sim: Sim, index: int, seems_up: bool) -> None:
 
 
 @compiled
-def find(sim: Sim, index: int) -> None:
+def stop_hiding(sim: Sim, index: int) -> None:
     unit = sim.nodes[index]
     unit.is_undetected = False
     set_seems_up(sim, index, unit.is_undetected)
     for each in range(unit.first_activity, unit.end_activity):
         sim.activities[each].ages |= sim.activities[each].kind == MODE
+
+
+@compiled
+def find(sim: Sim, index: int) -> None:
+    unit = sim.nodes[index]
+    stop_hiding(sim, index)
     record(sim, Happening.FOUND, unit.down_for)
+    lapse_defect(sim, unit.down_for)
     if sim.activities[unit.down_for].job_law != NONE:
         raise_job(sim, unit.down_for)
 

@@ -6,7 +6,7 @@ from simrel.engines.kernel.jit.compiling import compiled
 from simrel.engines.kernel.records import EMPIRICAL, Activity, Law, Sim
 from simrel.engines.kernel.schedule.draws import STEP, uniform
 from simrel.engines.kernel.schedule.search import count_up_to
-from simrel.engines.kernel.schedule.ties import tie_width
+from simrel.engines.kernel.schedule.ties import age_width
 from simrel.laws.wear import REACHED
 from simrel.model.plant import SHORTEST_RUN
 
@@ -16,8 +16,7 @@ def restore_in_part(sim: Sim, mode: Activity, share: float) -> None:
     age = (1 - share) * (mode.due_age - mode.age_left)
     mode.due_stream += STEP
     life = _failure_age(sim, sim.laws[mode.worn_law], age, uniform(mode.due_stream))
-    shortest = SHORTEST_RUN * tie_width(sim, sim.head.now) * sim.head.fastest_ageing
-    mode.age_left = max(life - age, shortest)
+    mode.age_left = max(life - age, SHORTEST_RUN * age_width(sim))
     mode.due_age = age + mode.age_left
 
 

@@ -25,10 +25,10 @@ from simrel.engines.kernel.records import (
     RESERVE,
     RETURNED,
     Link,
-    Node,
     Sim,
 )
 from simrel.engines.kernel.schedule import heaps
+from simrel.engines.kernel.strategy_state import is_riding, is_shut
 
 
 @compiled
@@ -60,7 +60,7 @@ def take_step(sim: Sim, index: int) -> bool:
             call_on_members(sim, block, link.activity)
         call(sim, standby, link)
     else:
-        if standby.hides:
+        if standby.hides or sim.has_strategy:
             note_open_places(sim, index, block)
         return False
     return True
@@ -98,7 +98,10 @@ def change_duty(sim: Sim, index: int) -> bool:
 
 
 @compiled
-def has_started(sim: Sim, block: Node) -> bool:
+def has_started(sim: Sim, index: int) -> bool:
+    if sim.has_strategy and (is_shut(sim, index) or is_riding(sim, index)):
+        return not is_shut(sim, index)
+    block = sim.nodes[index]
     if block.standby != NONE:
         return sim.standbys[block.standby].members_as[ON_DUTY] >= block.needed
     working = 0

@@ -12,6 +12,7 @@ from simrel.engines.kernel.records import (
     DUTY_IDLE,
     FAILED,
     NEVER,
+    NONE,
     ON_DUTY,
     OUT,
     RESERVE,
@@ -62,7 +63,7 @@ def fill_places(sim: Sim, index: int) -> int:
             take_duty(sim, standby, link)
         else:
             call(sim, standby, link)
-    if sim.has_extras and rarely(standby.hides):
+    if sim.has_strategy or (sim.has_extras and rarely(standby.hides)):
         note_open_places(sim, index, block)
     return members[ON_DUTY]
 
@@ -104,10 +105,14 @@ def send_to_wait(sim: Sim, standby: Standby, link: Link) -> None:
 
 @compiled
 def note_open_places(sim: Sim, index: int, block: Node) -> None:
-    members = sim.standbys[block.standby].members_as
-    if block.duty != DUTY_IDLE and members[ON_DUTY] + members[CALLED] < block.needed:
+    standby = sim.standbys[block.standby]
+    filled = standby.members_as[ON_DUTY] + standby.members_as[CALLED]
+    is_open = block.duty != DUTY_IDLE and filled < block.needed
+    if sim.has_strategy and is_open == (sim.node_strategies[index].open_since == NONE):
+        sim.node_strategies[index].open_since = sim.head.instant if is_open else NONE
+    if standby.hides and is_open:
         heaps.push_once(sim, sim.heaps[WITH_OPEN_PLACES], index)
-    else:
+    elif standby.hides:
         heaps.discard(sim, sim.heaps[WITH_OPEN_PLACES], index)
 
 

@@ -4,7 +4,19 @@ from simrel.engines.kernel.equipment.ageing import update_factor
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import highest_bit, lowest_bit, rarely
 from simrel.engines.kernel.record_dtypes import Bits
-from simrel.engines.kernel.records import CALLED, NEVER, NEW_DUTIES, ROLES, Link, Sim, Standby
+from simrel.engines.kernel.records import (
+    CALLED,
+    NEVER,
+    NEW_DUTIES,
+    OUT,
+    RESERVE,
+    ROLES,
+    TAKEN,
+    TO_HAND_OVER,
+    Link,
+    Sim,
+    Standby,
+)
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.clocks import set_root_clock
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed
@@ -12,6 +24,26 @@ from simrel.engines.kernel.tallies.changed_nodes import mark_changed
 
 @inlined
 def move(sim: Sim, standby: Standby, link: Link, role: int) -> None:
+    if sim.has_strategy and sim.node_strategies[link.member].is_swing_spare:
+        _follow_swing_spare(sim, link, role)
+    _move(sim, standby, link, role)
+
+
+@compiled
+def _follow_swing_spare(sim: Sim, link: Link, role: int) -> None:
+    """One that gets a place can be called nowhere else. All else is left for the hand-over."""
+    if role != RESERVE or link.role != OUT:
+        heaps.push_once(sim, sim.heaps[TO_HAND_OVER], link.member)
+    spare = sim.nodes[link.member]
+    for index in range(spare.first_link, spare.end_link if role <= CALLED else spare.first_link):
+        other = sim.links[index]
+        if other.role == RESERVE and other.block != link.block:
+            sim.activity_strategies[other.activity].absence = TAKEN
+            _move(sim, sim.standbys[sim.nodes[other.block].standby], other, OUT)
+
+
+@inlined
+def _move(sim: Sim, standby: Standby, link: Link, role: int) -> None:
     if not sim.is_bare and rarely(link.role == CALLED):
         set_root_clock(sim, sim.activities[link.activity].due_leaf, NEVER)
     standby.members_as[link.role] -= 1

@@ -23,6 +23,11 @@ class JobRows:
             for member in block.members:
                 self._can_be_held[member] |= self._can_be_held[node]
         self._worn = {mode for _, mode in plant.imperfect_renewals}
+        self._worn |= {each.type for each in plant.activities if _first_age(each)}
+        alone = [*((crew,) for crew in range(len(plant.crews))), ()]
+        joint = dict.fromkeys(job.crews for job in plant.job_types if len(job.crews) > 1)
+        #: By the crews that a job needs: its row among `crews`.
+        self._crew_rows = {crews: row for row, crews in enumerate([*alone, *joint])}
         priorities = sorted({job.priority for job in plant.job_types})
         self._rank = {each: place << _INSTANT_BITS for place, each in enumerate(priorities)}
         by_type = [self._job_type(job) for job in plant.job_types]
@@ -33,20 +38,24 @@ class JobRows:
         self.stores = self._stores()
         jobs = Counter(row["crew"] for row in self.activities)
         anyone = Crew("", len(plant.activities), False, False, 0, 0)
-        self.crews = [self._crew(crew, jobs[at]) for at, crew in enumerate([*plant.crews, anyone])]
+        self.crews = [
+            self._crew(crew, jobs, at, [self._crew_rows[each] for each in joint if at in each])
+            for at, crew in enumerate([*plant.crews, anyone])
+        ]
+        self.crews += [self._joint(crews, jobs[self._crew_rows[crews]]) for crews in joint]
 
     def _job_type(self, job: JobType) -> Row:
         laws, life = self.allocator.laws, job.life
         standby = self.plant.block(job.owner).standby if job.kind is Kind.SWITCH else None
         return {
             "kind": job.kind,
-            "due_law": laws.index(standby.delay if standby else life),
+            "due_law": laws.index(standby.delay if standby else life or job.warning),
             "worn_law": laws.worn_index(life) if life and job in self._worn else NONE,
             "ages": life is not None and job.kind is not Kind.SHOCK,
             "every": job.every or 0.0,
             "hidden": job.hidden,
             "job_law": laws.index(job.duration),
-            "crew": len(self.plant.crews) if job.crew is None else job.crew,
+            "crew": self._crew_rows[job.crews],
             "store": NONE if job.store is None else job.store,
             "rank": self._rank[job.priority],
             "status": IDLE,
@@ -61,17 +70,21 @@ class JobRows:
         }
 
     def _activity(self, activity: Activity, of_type: Row) -> Row:
-        job, can_be_held = activity.type, self._can_be_held[activity.node]
+        job = activity.type
+        can_be_held = self._can_be_held[activity.node] and job.kind is not Kind.SHUTDOWN
         by_chance = job.kind <= Kind.INSPECTION
         return of_type | {
             "node": activity.node,
             "first": activity.first,
+            "due_age": _first_age(activity),
             "can_be_held": can_be_held,
             "may_have_to_wait": can_be_held or job.duration is None or job.store is not None,
             "due_stream": streams.stream_key(activity, streams.DUE),
             "job_stream": streams.stream_key(activity, streams.JOB),
             "chance_stream": streams.stream_key(activity, streams.START) if by_chance else 0,
-            "first_target": self.allocator.listed(activity.restarts or activity.strikes),
+            "first_target": self.allocator.listed(
+                activity.clears or activity.restarts or activity.strikes
+            ),
             "end_target": len(self.allocator.lists),
         }
 
@@ -93,8 +106,20 @@ class JobRows:
         )
         return len(self.transits) - 1
 
-    def _crew(self, crew: Crew, jobs: int) -> Row:
+    def _joint(self, crews: tuple[int, ...], jobs: int) -> Row:
+        return {
+            "is_joint": True,
+            "waiting": self.allocator.heap(jobs, self._places),
+            "running": self.allocator.heap(jobs, self._places, sign=-1),
+            "callouts": NONE,
+            "edges": NONE,
+            "first_related": self.allocator.listed(crews),
+            "end_related": len(self.allocator.lists),
+        }
+
+    def _crew(self, crew: Crew, by_row: Counter[int], own: int, joint: list[int]) -> Row:
         allocator, hours = self.allocator, crew.hours
+        jobs = sum(by_row[row] for row in (own, *joint))
         edges = (
             [edge + weeks * hours.week for weeks in (0, 1) for edge in hours.edges] if hours else []
         )
@@ -116,4 +141,12 @@ class JobRows:
             "is_open": True,
             "cost_per_time": crew.cost_per_time,
             "cost_per_visit": crew.cost_per_visit,
+            "first_related": allocator.listed(joint),
+            "end_related": len(allocator.lists),
         }
+
+
+def _first_age(activity: Activity) -> float:
+    """The age that its first life is drawn from."""
+    life = activity.type.life
+    return activity.age if life and not life.memoryless else 0.0

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from simrel.engines.kernel import production_records, records
+from simrel.engines.kernel import production_records, records, strategy_records
 from simrel.engines.kernel.builds import Build
 from simrel.engines.kernel.layout.allocator import Allocator
 from simrel.engines.kernel.layout.frame_plan import FramePlan, PlannedFrame
 from simrel.engines.kernel.layout.job_rows import JobRows
 from simrel.engines.kernel.layout.node_rows import NodeRows
 from simrel.engines.kernel.layout.production_rows import ProductionRows
+from simrel.engines.kernel.layout.strategy_rows import StrategyRows
 from simrel.engines.kernel.record_dtypes import Array, Row, dtype_of, table
 from simrel.engines.kernel.records import CLOCK_BITS, NEVER, NONE, ROOT
 from simrel.engines.kernel.schedule import tournament_trees
@@ -37,7 +38,7 @@ class Layout:
             np.array(allocator.lists, np.int32),
             allocator.laws.values,
         ]
-        self._room = len(plant.activities) + 2, len(plant.crews) + 1, allocator.slot_count
+        self._room = len(plant.activities) + 2, len(builder.jobs.crews), allocator.slot_count
         self._parts: list[tuple[slice, np.dtype[Any]]] = []
         length = 0
         for array in state:
@@ -85,6 +86,7 @@ class _Builder:
         self.nodes = NodeRows(plant, self.plan, self.allocator, len(times))
         self.jobs = JobRows(plant, self.allocator)
         self.production = ProductionRows(plant, self.allocator)
+        self.strategy = StrategyRows(plant, self.allocator)
 
     def state(self) -> list[Array]:
         nodes, jobs, allocator, production = self.nodes, self.jobs, self.allocator, self.production
@@ -117,6 +119,9 @@ class _Builder:
             table(production_records.Schedule, production.schedules),
             table(production_records.Loss, [{}] * len(jobs.activities) * bool(self.plant.line)),
             table(production_records.Accounts, [production.accounts()]),
+            table(strategy_records.NodeStrategy, self.strategy.nodes),
+            table(strategy_records.ActivityStrategy, self.strategy.activities),
+            table(strategy_records.Reserve, [*self.strategy.reserves.values()]),
             table(records.Heap, allocator.heaps),
             np.zeros(allocator.count_count, np.int64),
             np.full(allocator.place_count, NONE, np.int32),
@@ -137,6 +142,9 @@ class _Builder:
             records.TO_CALL: len(plant.crews),
             records.NEW_DUTIES: nodes * bool(plant.groups),
             records.UNTALLIED: nodes * bool(plant.groups),
+            records.TO_HAND_OVER: nodes * bool(plant.swing_spares),
+            records.GONE_DOWN_OR_UP: nodes * plant.has_strategy,
+            records.DOWN_UNSEEN: nodes * plant.has_strategy * hides,
         }
         for heap, count in sorted(items.items()):
             outermost_first = heap in {records.STALE_AGEING, records.CALLED_ON, records.NEW_DUTIES}
@@ -163,12 +171,14 @@ class _Builder:
             "ramp_count": len(self.production.ramps),
             "schedule_count": len(plant.schedules),
             "has_output": plant.line is not None,
+            "reserve_count": len(self.strategy.reserves),
+            "shut_or_opened": NONE,
         }
 
     def build(self) -> Build:
-        has_production = self.plant.has_production
-        has_extras = has_production or self._has_extras()
-        return Build(not has_extras and self._is_bare(), has_extras, False, has_production)
+        on_top = self.plant.has_production, self.plant.has_strategy
+        has_extras = any(on_top) or self._has_extras()
+        return Build(not has_extras and self._is_bare(), has_extras, False, *on_top)
 
     def _has_extras(self) -> bool:
         plant = self.plant
@@ -179,6 +189,7 @@ class _Builder:
                     self._has_outage_first,
                     plant.imperfect_renewals,
                     plant.groups,
+                    not plant.starts_new,
                 ),
                 *(crew.preempts or crew.callout or crew.hours for crew in plant.crews),
                 *(block.load_sharing for block in plant.blocks),
@@ -219,6 +230,7 @@ class _Builder:
             (records.PROFILE, _LOGISTICS, enumerate(production.schedules)),
             (records.BUFFER, _OPERATING, enumerate(production.buffers)),
             (records.RAMP, _OPERATING, production.ramps.items()),
+            (records.RESERVE_END, _OPERATING, self.strategy.reserves.items()),
         ]:
             clocks |= {_clock(kind, index): (frame, row, "leaf") for index, row in rows}
         for index, activity in enumerate(self.plant.activities):

@@ -6,6 +6,7 @@ from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.production_records import Buffer, Station
 from simrel.engines.kernel.records import DEGRADED, NEVER, NONE, Sim
 from simrel.engines.kernel.schedule import operating_clocks
+from simrel.engines.kernel.strategy_state import is_shut, line_around
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed, mark_station
 from simrel.engines.kernel.tallies.history import record
 
@@ -51,18 +52,12 @@ def accrue_buffer(sim: Sim, buffer: Buffer) -> None:
 
 
 @inlined
-def _holder(sim: Sim, block: int) -> int:
-    """A block that holds buffers is in one other block at most."""
-    return NONE if block == sim.head.system else sim.links[sim.nodes[block].first_link].block
-
-
-@inlined
 def note_holding(sim: Sim, index: int) -> None:
     """No block changes: the buffer fills only while all that it would cover for is up."""
     block = sim.buffers[index].block
     while block != NONE and sim.outputs[block].last_holding < index:
         sim.outputs[block].last_holding = index
-        block = _holder(sim, block)
+        block = line_around(sim, block)
 
 
 @compiled
@@ -75,12 +70,13 @@ def _uncover(sim: Sim, index: int) -> None:
     block = buffer.block
     while block != NONE and sim.outputs[block].last_holding == index:
         sim.outputs[block].last_holding = sim.stations[first].buffer
-        block = _holder(sim, block)
+        block = line_around(sim, block)
     for at in range(first, buffer.station):
         node = sim.stations[at].node
-        if not sim.stations[at].is_outlet and sim.nodes[node].condition > DEGRADED:
+        counts = not sim.stations[at].is_outlet or is_shut(sim, node)
+        if counts and sim.nodes[node].condition > DEGRADED:
             sim.head.cause, block = sim.nodes[node].down_by, sim.stations[at].block
             while block != NONE:
                 tell_blocks(sim, node, sim.nodes[node].condition)
                 mark_changed(sim, node)
-                node, block = block, _holder(sim, block)
+                node, block = block, line_around(sim, block)

@@ -127,7 +127,7 @@ def restart_frames(sim: Sim) -> None:
         _restart(sim, sim.frames[index], frame_time(sim, index))
     if not sim.is_bare:
         _restart(sim, sim.logistics, sim.head.now)
-    if sim.has_production:
+    if sim.has_production or sim.has_strategy:
         sim.head.closed_time = closed_time(sim)
         _restart(sim, sim.operating, operating_time(sim))
 

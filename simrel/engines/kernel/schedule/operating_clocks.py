@@ -1,6 +1,7 @@
 """Operating time, which stands still outside the plant's hours, and the clocks that run in it.
 
-They are those of buffers and ramps. They go after all other clocks, and have a tree of their own.
+They are those of buffers, ramps and reserves. They go after all other clocks, and have a tree of
+their own.
 """
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
@@ -47,6 +48,11 @@ def first_due(sim: Sim) -> float:
 def set_clock(sim: Sim, leaf: int, wait: float) -> None:
     frame = sim.operating
     frame.earliest = tournament_trees.set_leaf(sim, frame.tree, leaf, operating_time(sim) + wait)
+
+
+@inlined
+def time_to(sim: Sim, leaf: int) -> float:
+    return sim.due[sim.operating.tree + leaf] - operating_time(sim)
 
 
 @inlined

@@ -11,6 +11,7 @@ from simrel.engines.kernel.records import (
 )
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.operating_clocks import operating_time
+from simrel.engines.kernel.strategy_state import is_shut, shutdown_stopping
 from simrel.engines.kernel.tallies.trial_outputs import try_from, try_whole_plant
 
 
@@ -58,9 +59,24 @@ def weigh_defects(sim: Sim, wanted: int, flow: int) -> float:
     )
     for index in range(head.system + 1):
         _weigh_node(sim, index, True)
+    if sim.has_strategy and sim.has_production:
+        _blame_stopped_line(sim)
     if shortfall.gains == 0:
         _share_equally(sim, flow)
     return shortfall.defects
+
+
+@compiled
+def _blame_stopped_line(sim: Sim) -> None:
+    """A shutdown that stops one of the limiting stations takes the whole loss."""
+    for index in range(sim.shortfall.first_limiting, sim.shortfall.end_limiting):
+        shutdown = shutdown_stopping(sim, index)
+        if shutdown != NONE:
+            while sim.heaps[IN_FILE_ORDER].count:
+                sim.losses[heaps.pop(sim, sim.heaps[IN_FILE_ORDER])].gain = 0.0
+            sim.shortfall.gains = 0.0
+            _weigh(sim, NONE, shutdown, shutdown, False)
+            return
 
 
 @compiled
@@ -112,6 +128,9 @@ def _weigh_node(sim: Sim, index: int, by_gain: bool) -> None:
                 _weigh(sim, index, mode, sim.activities[mode].blames, by_gain)
     elif sim.has_production and node.member_count and sim.outputs[index].share < 1:
         _weigh(sim, index, sim.head.activity_count + index, down_by, by_gain)
+    if sim.has_strategy and is_shut(sim, index):
+        shutdown = sim.node_strategies[index].shutdown
+        _weigh(sim, index, shutdown, shutdown, by_gain)
     if node.standby != NONE:
         for entry in range(node.member_links, node.member_links + node.member_count):
             link = sim.links[sim.lists[entry]]
@@ -148,7 +167,7 @@ def _share_equally(sim: Sim, flow: int) -> None:
     while reached.count:
         index = heaps.pop(sim, reached)
         _weigh_node(sim, index, False)
-        if not (sim.has_production and sim.outputs[index].holds_buffers):
+        if not (is_shut(sim, index) or (sim.has_production and sim.outputs[index].holds_buffers)):
             _reach_lagging_members(sim, index)
 
 

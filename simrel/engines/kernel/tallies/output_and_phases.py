@@ -6,6 +6,7 @@
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.records import (
+    AWAY,
     DEGRADED,
     FAILED,
     FULL,
@@ -25,6 +26,7 @@ from simrel.engines.kernel.records import (
 )
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.operating_clocks import operating_time
+from simrel.engines.kernel.strategy_state import absence_of, is_shut, shutdown_stopping
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed, mark_station, take_changed
 from simrel.model.production import FULL_SCALE
 
@@ -38,6 +40,8 @@ def update_derived(sim: Sim) -> None:
             accrue_derived(sim, index)
         if node.member_count:
             _update_block(sim, node, derived)
+            if sim.has_strategy:
+                _update_strategy(sim, index, derived)
         else:
             _update_unit(sim, node, derived)
         if sim.has_production:
@@ -78,11 +82,29 @@ def share_of(output: int, share: float) -> int:
 
 
 @inlined
+def _update_strategy(sim: Sim, index: int, derived: Derived) -> None:
+    own = sim.node_strategies[index]
+    if is_shut(sim, index):
+        derived.known, derived.phase = MAINTENANCE, _phase_of_job(sim, own.shutdown)
+    if own.reserve == NONE or sim.reserves[own.reserve].node != index:
+        return
+    reserve = sim.reserves[own.reserve]
+    if reserve.instant != sim.head.instant:
+        reserve.output_before, reserve.instant = reserve.output, sim.head.instant
+    is_really_up = sim.nodes[reserve.member].condition <= DEGRADED
+    reserve.output = _output(sim, derived) if is_really_up else reserve.output_before
+    if sim.nodes[index].condition <= DEGRADED:
+        derived.output = reserve.output
+
+
+@inlined
 def _update_production(sim: Sim, index: int, derived: Derived) -> None:
     own = sim.outputs[index]
     if own.share < 1:
         derived.output = share_of(derived.output, own.share)
     if own.station != NONE:
+        if sim.has_strategy and shutdown_stopping(sim, own.station) != NONE:
+            derived.output = 0
         station = sim.stations[own.station]
         capacity = min(station.ceiling, derived.output)
         if capacity != station.capacity:
@@ -146,6 +168,8 @@ def _pass_up(sim: Sim, index: int, member: Derived) -> None:
     block, known, phase = sim.derived[link.block], member.known, member.phase
     if rarely(link.failed_to_start):
         known, phase = FAILED, max(phase, _phase_of_job(sim, link.activity))
+    elif sim.has_strategy and absence_of(sim, link) == AWAY:
+        known, phase = max(known, MAINTENANCE), WAITING_FOR_PART
     elif sim.has_production and link.counted <= DEGRADED:
         # A buffer may cover for it.
         phase = UP

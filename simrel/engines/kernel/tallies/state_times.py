@@ -5,12 +5,16 @@ from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.records import (
     DEGRADED,
     FAILED,
+    GONE_DOWN_OR_UP,
+    NONE,
     RUNNING,
     SWITCH,
+    TO_HAND_OVER,
     Activity,
     Node,
     Sim,
 )
+from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.operating_clocks import operating_time
 from simrel.engines.kernel.schedule.ties import tie_width
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed
@@ -25,9 +29,20 @@ def set_condition(sim: Sim, index: int, condition: int, is_tallied: bool) -> Non
         node.failures += condition == FAILED
     if max(condition, node.condition) > DEGRADED:
         mark_changed(sim, index)
-        if sim.has_extras and sim.tallies_all:
+        if sim.has_strategy or (sim.has_extras and sim.tallies_all):
             node.down_by = sim.head.cause if node.condition <= DEGRADED else node.down_by
+        if sim.has_strategy and min(condition, node.condition) <= DEGRADED:
+            _note_down_or_up(sim, index)
     node.condition = condition
+
+
+@inlined
+def _note_down_or_up(sim: Sim, index: int) -> None:
+    own = sim.node_strategies[index]
+    if own.is_swing_spare:
+        heaps.push_once(sim, sim.heaps[TO_HAND_OVER], index)
+    if own.reserve != NONE or own.first_task < own.end_task:
+        heaps.push_once(sim, sim.heaps[GONE_DOWN_OR_UP], index)
 
 
 @inlined

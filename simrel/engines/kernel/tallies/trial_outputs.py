@@ -1,13 +1,14 @@
 """What each node would put out if one defect were mended, or all of them.
 
-A defect is known by an activity: the one that keeps a unit down or derates it, or the switch of a
-member that failed to start. A ramp is known by its block, counted on from the activities.
-In a trial a standby block has its first members that are up on duty.
+A defect is known by an activity: the one that keeps a unit down or derates it, a block's shutdown,
+or the switch of a member that failed to start. A ramp is known by its block, counted on from the
+activities. In a trial a standby block has its first members that are up on duty.
 """
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import DEGRADED, EVERYTHING, NONE, STALE_BLOCKS, Sim
+from simrel.engines.kernel.records import AWAY, DEGRADED, EVERYTHING, NONE, STALE_BLOCKS, Sim
 from simrel.engines.kernel.schedule import heaps
+from simrel.engines.kernel.strategy_state import absence_of, is_riding, is_shut
 from simrel.engines.kernel.tallies.output_and_phases import share_left, share_of
 from simrel.model.production import FULL_SCALE
 
@@ -56,8 +57,16 @@ def _block_output(sim: Sim, index: int, mended: int) -> int:
         link = sim.links[sim.lists[entry]]
         output = sim.derived[link.member].trial
         is_stuck = link.failed_to_start and mended != link.activity and mended != EVERYTHING
+        if sim.has_strategy and mended != EVERYTHING:
+            is_stuck |= absence_of(sim, link) == AWAY
         if output != NONE and not is_stuck and (block.standby == NONE or working < block.needed):
             working, total, least = working + 1, total + output, min(least, output)
+    if sim.has_strategy and mended != EVERYTHING:
+        own = sim.node_strategies[index]
+        if working == 0 and is_riding(sim, index):
+            working, least = 1, sim.reserves[own.reserve].output
+        elif is_shut(sim, index) and mended != own.shutdown:
+            working = 0
     if sim.has_production and sim.outputs[index].holds_buffers:
         output = derived.capacity
     elif working < block.needed:

@@ -19,6 +19,10 @@ def start_job(sim: Sim, index: int) -> None:
         crew.busy += 1
         if sim.tallies_all or sim.has_extras:
             count_visit(sim, crew)
+    if sim.has_strategy:
+        sim.activity_strategies[index].has_begun = True
+        if crew.is_joint:
+            take_from_each(sim, crew)
     record(sim, Happening.JOB_START, index)
     set_status(sim, job, RUNNING)
     dequeue(sim, index)
@@ -39,6 +43,45 @@ def release_repairer(sim: Sim, index: int) -> None:
     if crew.is_counted:
         crew.busy -= 1
         make_available(sim, job.crew)
+    elif sim.has_strategy and crew.is_joint:
+        free_in_each(sim, crew)
+
+
+@compiled
+def take_from_each(sim: Sim, joint: Crew) -> None:
+    for entry in range(joint.first_related, joint.end_related):
+        sim.crews[sim.lists[entry]].busy += 1
+        count_visit(sim, sim.crews[sim.lists[entry]])
+
+
+@compiled
+def free_in_each(sim: Sim, joint: Crew) -> None:
+    for entry in range(joint.first_related, joint.end_related):
+        sim.crews[sim.lists[entry]].busy -= 1
+        make_available(sim, sim.lists[entry])
+
+
+@inlined
+def displaced_by(sim: Sim, crew: Crew, index: int) -> int:
+    """The running job of that crew whose repairer this job may take, or NONE."""
+    if not (crew.preempts and crew.busy):
+        return NONE
+    last = _last_running(sim, crew) if sim.has_strategy else heaps.top(sim, sim.heaps[crew.running])
+    return last if sim.activities[index].rank < sim.activities[last].rank else NONE
+
+
+@compiled
+def _last_running(sim: Sim, crew: Crew) -> int:
+    """Of its own jobs and the joint ones."""
+    last = heaps.top(sim, sim.heaps[crew.running]) if sim.heaps[crew.running].count else NONE
+    for entry in range(crew.first_related, crew.end_related):
+        running = sim.heaps[sim.crews[sim.lists[entry]].running]
+        if running.count:
+            job = heaps.top(sim, running)
+            order = sim.activities[job].order
+            if last == NONE or heaps.before(sim.activities[last].order, last, order, job):
+                last = job
+    return last
 
 
 @inlined
@@ -64,6 +107,15 @@ def make_available(sim: Sim, index: int) -> None:
         crew.freed_in = sim.head.instant
     if sim.heaps[crew.waiting].count:
         mark_pending(sim, index)
+    if sim.has_strategy:
+        mark_joint_pending(sim, crew)
+
+
+@inlined
+def mark_joint_pending(sim: Sim, crew: Crew) -> None:
+    for entry in range(crew.first_related, crew.end_related):
+        if sim.heaps[sim.crews[sim.lists[entry]].waiting].count:
+            mark_pending(sim, sim.lists[entry])
 
 
 @compiled

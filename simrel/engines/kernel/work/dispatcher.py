@@ -2,9 +2,9 @@
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
-from simrel.engines.kernel.records import NONE, Sim
+from simrel.engines.kernel.records import NONE, Crew, Sim
 from simrel.engines.kernel.schedule import heaps
-from simrel.engines.kernel.work.crews import pause_job
+from simrel.engines.kernel.work.crews import displaced_by, pause_job
 from simrel.engines.kernel.work.shifts_and_callouts import has_repairer_on_site
 
 
@@ -29,8 +29,14 @@ def _best_job(sim: Sim) -> int:
         ):
             best = job
         entry += 1
-    if sim.has_extras and rarely(best != NONE and sim.crews[sim.activities[best].crew].preempts):
-        _make_room(sim, sim.activities[best].crew)
+    if sim.has_extras and best != NONE:
+        index = sim.activities[best].crew
+        crew = sim.crews[index]
+        if rarely(crew.preempts):
+            _make_room(sim, index, best)
+        elif sim.has_strategy and crew.is_joint:
+            for each in range(crew.first_related, crew.end_related):
+                _make_room(sim, sim.lists[each], best)
     return best
 
 
@@ -48,20 +54,33 @@ def _job_for(sim: Sim, index: int) -> int:
     if sim.heaps[crew.waiting].count == 0:
         return NONE
     job = heaps.top(sim, sim.heaps[crew.waiting])
+    if sim.has_strategy and crew.is_joint:
+        return job if _can_have_all(sim, crew, job) else NONE
+    return job if _can_have(sim, index, job) else NONE
+
+
+@inlined
+def _can_have(sim: Sim, index: int, job: int) -> bool:
+    """Whether that crew can give the job a repairer."""
     if _has_repairer(sim, index):
-        return job
-    if sim.has_extras and crew.preempts and crew.busy:
-        last = heaps.top(sim, sim.heaps[crew.running])
-        if sim.activities[job].rank < sim.activities[last].rank:
-            return job
-    return NONE
+        return True
+    return sim.has_extras and displaced_by(sim, sim.crews[index], job) != NONE
 
 
 @compiled
-def _make_room(sim: Sim, index: int) -> None:
+def _can_have_all(sim: Sim, joint: Crew, job: int) -> bool:
+    """Every crew is asked, since that sets its clock for shifts and has its call-outs reviewed."""
+    can = True
+    for entry in range(joint.first_related, joint.end_related):
+        can &= _can_have(sim, sim.lists[entry], job)
+    return can
+
+
+@compiled
+def _make_room(sim: Sim, index: int, job: int) -> None:
     crew = sim.crews[index]
     if not _has_repairer(sim, index):
-        displaced = heaps.top(sim, sim.heaps[crew.running])
+        displaced = displaced_by(sim, crew, job)
         pause_job(sim, displaced)
         if crew.restarts:
             sim.activities[displaced].work = NONE

@@ -6,7 +6,13 @@ from simrel.engines.kernel.records import IN_FILE_ORDER, NEVER, NONE, TO_CALL, C
 from simrel.engines.kernel.schedule import heaps, in_transit, logistics_clocks
 from simrel.engines.kernel.schedule.ties import tie_width
 from simrel.engines.kernel.tallies.history import record, record_outcome
-from simrel.engines.kernel.work.crews import just_freed, make_available, pause_job
+from simrel.engines.kernel.work.crews import (
+    displaced_by,
+    just_freed,
+    make_available,
+    mark_joint_pending,
+    pause_job,
+)
 from simrel.engines.kernel.work.queues import mark_pending
 from simrel.model.plant import SHIFT_SLACK
 
@@ -30,7 +36,11 @@ def call_out(sim: Sim) -> bool:
     while to_call.count:
         index = heaps.top(sim, to_call)
         crew = sim.crews[index]
-        wanted = min(sim.heaps[crew.waiting].count, crew.repairers - crew.busy)
+        ready = sim.heaps[crew.waiting].count
+        if sim.has_strategy:
+            for entry in range(crew.first_related, crew.end_related):
+                ready += _lacking_only(sim, index, sim.crews[sim.lists[entry]])
+        wanted = min(ready, crew.repairers - crew.busy)
         if crew.is_open and sim.heaps[sim.transits[crew.callouts].heap].count < wanted:
             first_row = sim.head.history_count
             record(sim, Happening.CALLOUT, index)
@@ -40,6 +50,20 @@ def call_out(sim: Sim) -> bool:
             return True
         heaps.pop(sim, to_call)
     return False
+
+
+@compiled
+def _lacking_only(sim: Sim, index: int, joint: Crew) -> int:
+    """How many of the joint jobs could start, if that crew's repairers were at hand."""
+    waiting = sim.heaps[joint.waiting]
+    ready = waiting.count
+    for entry in range(joint.first_related, joint.end_related):
+        other = sim.crews[sim.lists[entry]]
+        if ready and sim.lists[entry] != index:
+            free = other.repairers - other.busy if other.is_open else 0
+            can_displace = displaced_by(sim, other, heaps.top(sim, waiting)) != NONE
+            ready = min(ready, max(free, int(can_displace)))
+    return ready
 
 
 @compiled
@@ -61,15 +85,25 @@ def change_shift(sim: Sim, index: int) -> None:
     # A job that became ready earlier in this instant may have counted on the old shift.
     if sim.heaps[crew.waiting].count or sim.head.only_ready_job != NONE:
         mark_pending(sim, index)
+    if sim.has_strategy:
+        mark_joint_pending(sim, crew)
 
 
 @compiled
 def _pause_all(sim: Sim, crew: Crew) -> None:
-    running, to_pause = sim.heaps[crew.running], sim.heaps[IN_FILE_ORDER]
+    _list_running(sim, crew)
+    if sim.has_strategy:
+        for entry in range(crew.first_related, crew.end_related):
+            _list_running(sim, sim.crews[sim.lists[entry]])
+    while sim.heaps[IN_FILE_ORDER].count:
+        pause_job(sim, heaps.pop(sim, sim.heaps[IN_FILE_ORDER]))
+
+
+@inlined
+def _list_running(sim: Sim, crew: Crew) -> None:
+    running = sim.heaps[crew.running]
     for slot in range(running.start, running.start + running.count):
-        heaps.push_once(sim, to_pause, sim.slots[slot].member * running.sign)
-    while to_pause.count:
-        pause_job(sim, heaps.pop(sim, to_pause))
+        heaps.push_once(sim, sim.heaps[IN_FILE_ORDER], sim.slots[slot].member * running.sign)
 
 
 @inlined

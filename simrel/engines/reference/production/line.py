@@ -95,7 +95,8 @@ class LineFlow:
         after = next(at for at, station in enumerate(stations) if station.buffer == index)
         for station in reversed(stations[:after]):
             node = station.node
-            if node is not None and not station.is_outlet and not state.conditions[node].up:
+            counts = not station.is_outlet or node in state.shut
+            if node is not None and counts and not state.conditions[node].up:
                 state.cause = state.down_by[node]
                 break
         blocks = [self.plant.buffers[index].block]

@@ -121,15 +121,21 @@ class Shortfall:
         for unit, modes in state.deratings.items():
             if is_up[unit]:
                 defects += [losses.Defect(unit, mode, cause) for mode, cause in modes.items()]
+        away = set()
         for node, roles in state.roles.items():
             standby = plant.block(node).standby
             assert standby is not None
-            stuck = (
-                s for s, role in zip(standby.activities, roles, strict=True) if role is Role.STUCK
-            )
-            defects += [losses.Defect(node, switch, switch) for switch in stuck]
+            switches = list(zip(standby.activities, roles, strict=True))
+            defects += [losses.Defect(node, s, s) for s, role in switches if role is Role.STUCK]
+            away |= {switch for switch, role in switches if role is Role.AWAY}
+        defects += [losses.Defect(node, each, each) for node, each in state.shut.items()]
         defects += [losses.Defect(node, None, state.down_by[node]) for node in state.ramping]
         deratings = {unit: sorted(modes) for unit, modes in state.deratings.items()}
+        stations = self._line.line.stations[:-1] if state.shut else ()
         return losses.Snapshot(
-            is_up, state.capacities, self._outputs.values, down_for, deratings, defects
+            *(is_up, state.capacities, self._outputs.values, down_for, deratings, defects),
+            away=away,
+            shut=state.shut,
+            stopped=[state.stopping(each.node) for each in stations if each.node is not None],
+            riding={n: kept[0] for n, kept in self._outputs.kept.items() if state.is_riding(n)},
         )

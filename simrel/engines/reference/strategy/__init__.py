@@ -1,0 +1,1 @@
+"""Reserves, shutdowns and opportunities. Each acts once the blocks have settled."""
