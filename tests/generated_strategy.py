@@ -47,7 +47,9 @@ class Strategy:
         draft = super().furnished(draft)
         blocks = {**draft["blocks"], "system": draft["system"]}
         for name, block in blocks.items():
-            if self.uses("ride", 0.5) and not self.beneath(draft, name) & {*draft.get("buffers", ())}:
+            if self.uses("ride", 0.5) and not self.beneath(draft, name) & {
+                *draft.get("buffers", ())
+            }:
                 block["ride_through"] = self.rng.choice([0.5, 1, 2, 3])
                 block |= {"recharge": self.rng.choice([1, 2, 8])} if self.chance(0.5) else {}
             for key in ["minor", "major"]:
@@ -99,8 +101,6 @@ class Strategy:
     def add_opportunity(self, task, names):
         after = self.rng.choice([0, 1, 2, 3])
         task["opportunity"] = {"after": after, "during": self.rng.choice(names)}
-        # Two such tasks could otherwise give each other opportunities for ever, in one instant.
-        task["opportunity"]["after"] += 0.5 * (not after)
         if self.chance(0.4):
             for key in ("after", "every", "first"):
                 task.pop(key, None)

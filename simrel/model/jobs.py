@@ -54,7 +54,7 @@ class Store:
 
 @dataclass(frozen=True, slots=True)
 class Opportunity:
-    #: The least age of the unit, since the task last began anew.
+    #: The least age of the unit since the task last began anew. It must also be above 0.
     after: float
     #: The node whose outages are the opportunities.
     during: int

@@ -86,7 +86,8 @@ class UnitProcess:
         is_known_down = not state.conditions[self.node].up and self.hidden_mode is None
         if is_known_down and task in state.plant.activities[state.down_for[self.node]].restarts:
             return
-        is_old = self._meters[task].age >= opportunity.after - state.age_width
+        age = self._meters[task].age
+        is_old = age >= opportunity.after - state.age_width and age > state.age_width
         if is_old and task not in self.dispatcher.jobs:
             self._due_by_calendar.discard(task)
             self._raise(Happening.OPPORTUNITY, task)

@@ -32,7 +32,7 @@ def _offer(sim: Sim, index: int) -> None:
     if sim.activities[index].status != IDLE or _will_start_anew(sim, unit, index):
         return
     read_meters(sim, unit, unit.ageing_rate)
-    if task.age >= task.least_age - age_width(sim):
+    if task.age >= task.least_age - age_width(sim) and task.age > age_width(sim):
         task.is_due_by_calendar = False
         record(sim, Happening.OPPORTUNITY, index)
         raise_job(sim, index)
