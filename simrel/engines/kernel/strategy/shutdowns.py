@@ -36,6 +36,7 @@ def follow_block(sim: Sim, index: int) -> None:
     for each in range(own.end_shutdown - 1, own.first_shutdown - 1, -1):
         own.shutdown = each if sim.activity_strategies[each].has_begun else own.shutdown
     head.shut_or_opened, head.failures_before = index, sim.nodes[head.system].failures
+    head.covers_stale = True
     update_ageing(sim, index)
     mark_stale(sim, index)
     mark_changed(sim, index)
