@@ -8,6 +8,8 @@ from tests.plants import markov, single
 
 PLANTS = {"bare": "two-pumps", "plain": "cable-plant", "extras": "waterworks"}
 PLANTS["production"] = single(markov(100, 1, stress=2))
+PLANTS["extras_strategy"] = single(markov(100, 1), ride_through=1)
+PLANTS["production_strategy"] = single(markov(100, 1, stress=2), ride_through=1)
 
 
 def compile_every_build():

@@ -6,6 +6,7 @@ the arithmetic in `kernel/tallies/shortfall.py`.
 """
 
 from simrel.engines import streams
+from simrel.engines.costs import steps_above
 from simrel.model.plant import Plant
 from simrel.model.production import Line, Varies
 
@@ -20,11 +21,8 @@ LEAST_GAP = 1e-9
 
 def steps_of(plant: Plant) -> tuple[int, int]:
     """The steps of a pass over the plant, and the most that it takes to try mending one thing."""
-    whole = sum(len(block.members) for block in plant.blocks)
-    above = [0] * len(plant.nodes)
-    for node in reversed(range(plant.system)):
-        paths = (len(plant.block(each).members) + above[each] for each in plant.holders[node])
-        above[node] = min(whole, sum(paths))
+    steps = {node: len(block.members) for node, block in plant.indexed_blocks}
+    whole, above = sum(steps.values()), steps_above(plant, steps)
     cost = 1 if plant.has_production else _PLAIN_STEP_COST
     return cost * whole, cost * (max(above) + len(plant.line.stations if plant.line else ()))
 

@@ -1,6 +1,9 @@
 import pytest
 
 import simrel
+from simrel.engines.kernel.engine import KernelEngine
+from simrel.engines.reference.engine import ReferenceEngine
+from simrel.model.building import build_plant
 
 
 @pytest.fixture(params=["numba", "simpy"])
@@ -22,3 +25,24 @@ def story(engine):
         ]
 
     return tell
+
+
+@pytest.fixture
+def started(engine):
+    kind = KernelEngine if engine == "numba" else ReferenceEngine
+    return lambda scenario: kind(build_plant(simrel.load(scenario)), 1)
+
+
+@pytest.fixture
+def losses(started):
+    """The lost output by cause, in the first so many events."""
+
+    def find(scenario, events):
+        run = started(scenario)
+        [totals] = run.follow(0, [events])
+        names = [*(job.name.removesuffix(".failure") for job in run.plant.job_types), "system"]
+        assert totals.losses.sum() == pytest.approx(totals.shortfall[0])
+        lost = totals.losses * run.plant.demand
+        return {name: each for name, each in zip(names, lost, strict=True) if each > 1e-9}
+
+    return find

@@ -13,8 +13,9 @@ for recipe in range(100):
     generator = LogisticsGenerator if recipe < 80 else NestedLogisticsGenerator
     scenario = generator(random.Random(recipe)).scenario()
     assert_same_history(*engines(scenario, recipe), events=80)
-for recipe in range(20):
-    kernel, reference = engines(ProductionGenerator(random.Random(recipe)).scenario(), recipe)
+for recipe in range(32):
+    generator = ProductionGenerator if recipe < 20 else ProductionStrategyGenerator
+    kernel, reference = engines(generator(random.Random(recipe)).scenario(), recipe)
     assert_same_history(kernel, reference, events=80)
     assert_same_fields(kernel.follow(0, [40])[0], reference.follow(0, [40])[0])
 print("checked")

@@ -7,9 +7,6 @@ import simpy
 
 import simrel
 from simrel.engines.interface import Account
-from simrel.engines.kernel.engine import KernelEngine
-from simrel.engines.reference.engine import ReferenceEngine
-from simrel.model.building import build_plant
 from tests.plants import clockwork, markov, parallel, series, single
 
 AGES = 1e9
@@ -28,29 +25,8 @@ def source_and_tank(life, repair, size, capacity=2, **system):
 
 
 @pytest.fixture
-def started(engine):
-    kind = KernelEngine if engine == "numba" else ReferenceEngine
-    return lambda scenario: kind(build_plant(simrel.load(scenario)), 1)
-
-
-@pytest.fixture
 def accounts(started):
     return lambda scenario, time: started(scenario).sample(range(1), [time], 10**4, False, True)
-
-
-@pytest.fixture
-def losses(started):
-    """The lost output by cause, in the first so many events."""
-
-    def find(scenario, events):
-        run = started(scenario)
-        [totals] = run.follow(0, [events])
-        names = [*(job.name.removesuffix(".failure") for job in run.plant.job_types), "system"]
-        assert totals.losses.sum() == pytest.approx(totals.shortfall[0])
-        lost = totals.losses * run.plant.demand
-        return {name: each for name, each in zip(names, lost, strict=True) if each > 1e-9}
-
-    return find
 
 
 def test_a_failure_behind_a_tank_counts_when_it_runs_dry(story):

@@ -17,6 +17,12 @@ from simrel.model.building import build_plant
 from tests.generated import BareGenerator, Generator, NestedGenerator, PlainGenerator
 from tests.generated_logistics import LogisticsGenerator, NestedLogisticsGenerator
 from tests.generated_production import NestedProductionGenerator, ProductionGenerator
+from tests.generated_strategy import (
+    NestedProductionStrategyGenerator,
+    NestedStrategyGenerator,
+    ProductionStrategyGenerator,
+    StrategyGenerator,
+)
 from tests.plants import clockwork, markov, series
 
 TIMES = (0, 1, 2.5)
@@ -89,6 +95,23 @@ def test_generated_scenarios_with_production(share):
         assert_output_is_conserved(pair[0])
 
 
+@pytest.mark.parametrize(
+    "generator",
+    [
+        StrategyGenerator,
+        NestedStrategyGenerator,
+        ProductionStrategyGenerator,
+        NestedProductionStrategyGenerator,
+    ],
+)
+def test_generated_scenarios_with_strategy(generator):
+    for recipe in range(50, 90):
+        pair = engines(generator(random.Random(recipe)).scenario(), recipe)
+        assert_same_history(*pair)
+        assert_same_tallies(*pair)
+        assert_output_is_conserved(pair[0])
+
+
 @pytest.mark.parametrize("generator", [BareGenerator, PlainGenerator])
 def test_the_specialised_loops(generator):
     """They also agree, over longer runs, with the build that has everything."""
@@ -124,7 +147,7 @@ def test_bundled_scenarios(name):
 def test_generated_scenarios_meet_every_kind_of_event():
     seen = set()
     for recipe in range(60):
-        scenario = ProductionGenerator(random.Random(recipe)).scenario()
+        scenario = ProductionStrategyGenerator(random.Random(recipe)).scenario()
         history = simrel.trace(scenario, max_events=EVENTS)
         seen |= {row.event for row in history.history}
     assert seen == {each.name.lower() for each in Happening}
@@ -169,6 +192,28 @@ def test_a_line_long_enough_for_the_kernel_to_move_its_origin():
         assert_same_history(kernel, reference, events=3000)
         assert_same_fields(kernel.follow(0, [3000])[0], reference.follow(0, [3000])[0])
         assert kernel.follow(0, [3000])[0].time_in[0].sum() > 20 * kernel.plant.tie_span
+
+
+def test_reserves_and_meters_when_the_kernel_moves_its_origin():
+    task = {"duration": 1, "opportunity": {"after": 30, "during": "fed"}}
+    defect = {"warning": {"mean": 30}, "duration": 2}
+    worn = markov(90, 9, defect=defect, inspections={"round": {"every": 25}})
+    scenario = {
+        "system": {
+            "series": ["fed", "b", "c"],
+            "maintenance": {"stop": {"every": 99, "duration": 5}},
+        },
+        "blocks": {"fed": {"series": ["a"], "ride_through": 4, "recharge": 60}},
+        "components": {
+            "a": markov(20, 3),
+            "b": markov(400, 1e-4, maintenance={"oil": task}),
+            "c": worn,
+        },
+    }
+    kernel, reference = engines(scenario, 5)
+    assert_same_history(kernel, reference, events=2000)
+    assert_same_fields(kernel.follow(0, [2000])[0], reference.follow(0, [2000])[0])
+    assert kernel.follow(0, [2000])[0].time_in[0].sum() > 20 * kernel.plant.tie_span
 
 
 def test_both_engines_give_the_same_estimates():

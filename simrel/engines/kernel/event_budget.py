@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from simrel.engines.costs import steps_above
 from simrel.engines.kernel.schedule.prefetch import LARGE
 from simrel.model.plant import Block, Plant
 
@@ -14,14 +15,17 @@ def default_events(plant: Plant) -> int:
     events = 100_000_000 if len(plant.activities) <= LARGE else 60_000_000
     hides = any(job.hidden for job in plant.job_types)
     steps = {node: _steps(block, hides) for node, block in plant.indexed_blocks}
-    above, most = [0] * len(plant.nodes), sum(steps.values())
-    for node in reversed(range(plant.system)):
-        above[node] = min(most, sum(steps[each] + above[each] for each in plant.holders[node]))
+    above = steps_above(plant, steps)
     lives = [(above[each.node], each.type.life) for each in plant.activities]
-    counts, rates = np.array([(count, 1 / life.typical) for count, life in lives if life]).T
+    sources = [(count, 1 / life.typical) for count, life in lives if life]
+    # The end of a shutdown draws every life beneath it, each of which is about half an event.
+    shutdowns = ((len(each.clears), each.type.every) for each in plant.activities if each.clears)
+    sources += [(size * _STEPS_PER_EVENT // 4, 2 / every) for size, every in shutdowns if every]
+    counts, rates = np.array(sources).T
     # Every change has the cover of each waiting task looked at again.
     covers = max(0, sum(each.type.waits_for_cover for each in plant.activities) - _FEW)
     usual = np.average(counts, weights=rates) + _production_steps(plant)
+    usual += _swing_steps(plant)
     return int(events / max(1, round(usual / _STEPS_PER_EVENT) + covers))
 
 
@@ -31,6 +35,11 @@ def _production_steps(plant: Plant) -> int:
     stage = max((len(each.stage) for each in stations), default=0)
     followers = max((len(each.nodes) for each in plant.schedules), default=0)
     return stage + len(stations) // _FEW + followers
+
+
+def _swing_steps(plant: Plant) -> int:
+    """A hand-over reaches every block that lists the spare."""
+    return 4 * max((len(plant.holders[spare]) for spare in plant.swing_spares), default=0)
 
 
 def _steps(block: Block, hides: bool) -> int:

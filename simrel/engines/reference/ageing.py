@@ -37,7 +37,7 @@ class Ageing:
             units += speeds.refresh()
         for unit in units:
             pace = self.state.pace(unit) if unit in paced else 1.0
-            self._units[unit].set_speed(speeds.values[unit] * pace)
+            self._units[unit].clocks.set_speed(speeds.values[unit] * pace)
 
     def _pass_down(self, node: int, from_above: float) -> list[float]:
         state, block = self.state, self.plant.block(node)
