@@ -41,7 +41,8 @@ def event_of(plant: Plant, entry: Entry) -> Event:
         if entry.happening in OF_MEMBER:
             block = plant.block(activity.node)
             assert block.standby is not None
-            of = plant.nodes[block.members[block.standby.activities.index(entry.activity)]].name
+            member = block.members[block.standby.activities.index(entry.activity)]
+            of = plant.nodes[member].name + f" in {block.name}" * (member in plant.swing_spares)
     return Event(entry.time, entry.happening.name.lower(), of, entry.system.word)
 
 

@@ -1,6 +1,7 @@
 """The short extra runs behind a report's curves, on times that are chosen to show their shape."""
 
 import contextlib
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -27,7 +28,7 @@ from simrel.studies.horizons import fitting_horizon, rough_mtsf
 
 _POINTS, _POINTS_FOR_SAWTOOTH = 40, 200
 _EVENTS, _EVENTS_IN_SIMPY = 5_000_000, 100_000
-_MOST_BLOCKS = 6
+_MOST_BLOCKS, _MOST_SHUTDOWNS = 6, 50
 _TIMELINE_EVENTS, _TIMELINE_FAILURES = 60, 8
 _EXCEEDED = np.geomspace(0.995, 0.002, 60)
 
@@ -49,6 +50,23 @@ def _has_a_shape(curve: list[Estimate]) -> bool:
     lows = [each.low for each in curve if each.low is not None]
     highs = [each.high for each in curve if each.high is not None]
     return max(lows, default=0) > min(highs, default=1)
+
+
+def _around_shutdowns(plant: Plant, end: float) -> list[float]:
+    """Times just before, within and after each, since an even grid would step over most."""
+    stops = (each for each in plant.activities if each.type.kind is Kind.SHUTDOWN)
+    spans = {
+        (each.first + number * every, duration.typical)
+        for each in stops
+        if (every := each.type.every) and (duration := each.type.duration) and duration.typical
+        for number in range(_MOST_SHUTDOWNS)
+    }
+    times = (
+        start + share * length
+        for start, length in sorted(spans)[:_MOST_SHUTDOWNS]
+        for share in (-0.01, 0.01, 0.99, 1.01)
+    )
+    return [each for each in times if 0 < each < end]
 
 
 class PlotData:
@@ -119,6 +137,7 @@ class PlotData:
         if measure == "point_availability" and any(job.every for job in self.plant.job_types):
             # A calendar makes a sawtooth, which needs many points. These avoid its round times.
             grid = end * np.linspace(0, 0.9983, _POINTS_FOR_SAWTOOTH)
+            grid = np.union1d(grid, _around_shutdowns(self.plant, end))
         part = LONG_RUN if measure == "maintainability" else MISSION
         asked = {"only": (part,), "horizon": end, "times": tuple(grid.tolist())}
         for exact in (True, False) if self.result.states else (False,):
@@ -204,7 +223,10 @@ class PlotData:
 
     @cached_property
     def history(self) -> list[Entry]:
-        """Where most events are of the calendar, it goes on until it has some failures."""
+        """Where most events are of the calendar, it goes on until it has some failures.
+
+        It also goes on past the first shutdown, if that is not far off.
+        """
         with workers_for(self.plant, self._simulation_settings, self.listener) as workers:
             short, long = (
                 workers.call("history", 0, math.inf, events).entries
@@ -212,5 +234,13 @@ class PlotData:
             )
         faults = {Happening.FAILURE, Happening.DERATED}
         failures = [each.time for each in long if each.happening in faults]
-        end = max([*failures[:_TIMELINE_FAILURES], short[-1].time if short else 0])
+        after_shutdown = [
+            later.time
+            for each, later in itertools.pairwise(long[: 10 * _TIMELINE_EVENTS])
+            if each.happening is Happening.JOB_END
+            and self.plant.activities[each.activity].type.kind is Kind.SHUTDOWN
+        ]
+        end = max(
+            [*failures[:_TIMELINE_FAILURES], *after_shutdown[:1], short[-1].time if short else 0]
+        )
         return [each for each in long if each.time <= end]
