@@ -7,10 +7,11 @@ from typing import Any
 
 from simrel.errors import ScenarioError, listed, suggestion
 from simrel.laws import Law
-from simrel.laws.wear import REACHED
+from simrel.laws.wear import age_limit
 from simrel.model.editing import ENDLESS, with_jobs
 from simrel.model.jobs import JobType, Kind
 from simrel.model.plant import Plant
+from simrel.scenario.checks.copies import written_out
 from simrel.scenario.overrides import read_value
 from simrel.scenario.schema import Document
 from simrel.scenario.values.law_parameters import read_law
@@ -100,11 +101,11 @@ def reshaped(plant: Plant, quantity: str, shape: Law, among: Collection[int]) ->
 
 def with_ages_of(document: Document, plant: Plant) -> Plant:
     """An age that made no difference to an exponential life does to one of another shape."""
-    if not any(each.age for each in document.components.values()):
+    if not any(any(each.ages) for each in document.components.values()):
         return plant
-    activities = list(plant.activities)
+    activities, tables = list(plant.activities), written_out(document)[0].components
     for node in plant.components:
-        table = document.components[plant.name_in_file(node)]
+        table = tables[plant.nodes[node].name]
         for number, unit in enumerate(plant.block(node).members if table.count > 1 else [node]):
             for index in plant.units[unit].activities if (age := table.age_of(number)) else ():
                 job = activities[index].type
@@ -115,9 +116,9 @@ def with_ages_of(document: Document, plant: Plant) -> Plant:
 
 
 def _check_survival(name: str, life: Law, age: float, unit: str) -> None:
-    if life.is_bounded and (oldest := life.quantile(1 - 1e-12)) <= age * REACHED:
+    if age >= age_limit(life):
         raise ScenarioError(
-            f"--failure: a {life.name} life of `{name}` ends by {oldest:.6g} {unit}, so no unit "
-            f"reaches the `age` of {age:.6g} {unit}; take another law, or leave that component "
-            "out with --component"
+            f"--failure: with a {life.name} life of that shape for `{name}`, no unit reaches the "
+            f"`age` of {age:.6g} {unit}; take another law, or name the other components with "
+            "--component"
         )

@@ -1,6 +1,7 @@
 """Backup and maintenance in words, in the diagram and in the timeline."""
 
 import pytest
+from matplotlib.text import Text
 
 import simrel
 from simrel.engines.choosing import engine_named
@@ -103,14 +104,16 @@ def test_a_shutdown_around_a_buffer_is_no_limit_on_its_stage():
     assert "Stage 2: b, up to 4 per h." in simrel.check(plant)
 
 
-@pytest.mark.parametrize(("age", "start", "other"), [(60, "today", "new"), (0, "new", "today")])
-def test_ages_make_results_count_from_today(age, start, other):
-    result = simrel.simulate(single(WEAR | {"age": age}), horizon=50, precision=0.2)
-    [title] = (axes.get_title("left") for axes in result.plot("reliability").axes)
+@pytest.mark.parametrize(
+    ("unit", "start", "other"), [(WEAR, "today", "new"), (markov(90, 1), "new", "today")]
+)
+def test_ages_that_matter_make_results_count_from_today(unit, start, other):
+    result = simrel.simulate(single(unit | {"age": 60}), horizon=50, precision=0.2)
+    title = " ".join(each.get_text() for each in result.plot("reliability").findobj(Text))
     for text in (str(result), " ".join(findings.sentences(result)), title):
         assert f"from {start}" in text.lower()
         assert f"from {other}" not in text.lower()
-    assert ("Over 50 h from today" in str(result)) == bool(age)
+    assert ("Over 50 h from today" in str(result)) == (start == "today")
 
 
 def timeline_of(scenario, horizon):

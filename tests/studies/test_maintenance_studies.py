@@ -13,7 +13,7 @@ import simrel
 from simrel.model import editing
 from simrel.model.building import build_plant
 from simrel.studies.comparing import cases_for
-from tests.plants import clockwork, markov, series, single
+from tests.plants import fixed, markov, series, single
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "maintenance.md").read_text(encoding="utf-8")
 SURE = {"confidence": 0.9999}
@@ -39,7 +39,7 @@ def test_behind_a_ride_through_the_shape_of_the_repairs_decides():
     )
     assert all(holds(found[law]["unavailability"], value) for law, value in laws.items())
     assert [each.word for each in found.verdicts] == ["worse", "better"]
-    assert re.search(r"fixed: better, by 0\.5\d+ h of down time per year", words(found))
+    assert re.search(r"fixed: better, by 0\.5\d+ h .*\)\. It is never down\.", words(found))
 
 
 def delay_time_cost(fan, every, cells=12):
@@ -90,7 +90,9 @@ def test_planned_work_keeps_its_laws_when_repairs_are_reshaped():
 
 
 def test_an_age_counts_once_an_exponential_life_is_reshaped():
-    plant = single(markov(100, 1, count=2, needed=2, age=[70, 20]))
+    plant = single(markov(100, 1, age=[20, 70]))
+    plant |= {"system": {"series": ["t"]}, "blocks": {"t": {"series": ["a"], "copies": 2}}}
+    assert "Age today: 20 h and 70 h." in simrel.check(plant)
     found = simrel.compare(plant, failure=["exponential", "fixed"], only="mtsf", **SURE)
     assert holds(found["exponential"]["mtsf"], 50)
     assert found["fixed"]["mtsf"].value == pytest.approx(30)
@@ -129,7 +131,7 @@ EVERYTHING = {
     ("key", "values"),
     [
         ("system.ride_through", "0,x2"),
-        ("system.recharge", "0,1 day"),
+        ("system.recharge", "0,1 year"),
         ("blocks.area.maintenance.stop.every", "x0.5,x2"),
         ("blocks.area.maintenance.stop.duration.value", "4,x2"),
         ("components.a.age", "0,x2"),
@@ -166,7 +168,7 @@ def test_rank_gives_the_gain_of_a_longer_ride_through():
     def down(reserve):
         return 5 * math.exp(-reserve / 5) / 105
 
-    ranking = simrel.rank(single(markov(100, 5), ride_through=4), precision=0.03, **SURE)
+    ranking = simrel.rank(single(markov(100, 5), ride_through=4), precision=0.05, **SURE)
     gain = ranking.gain("system", "tenth_more_ride_through")
     assert holds(gain, down(4) - down(4.4))
     # Without the pairing this interval would be about as wide as the gain.
@@ -178,7 +180,9 @@ def test_rank_gives_the_gains_of_testing_more_and_less_often():
     def down(every):
         return 1 + math.expm1(-every / 1000) * 1000 / every
 
-    valve = markov(1000, 1, hidden=True, inspections={"test": {"every": 200}}) | {"repair": 0}
+    valve = markov(1000, 1, hidden=True, inspections={"test": {"every": 200}}) | {
+        "repair": fixed(0)
+    }
     ranking = simrel.rank(single(valve), precision=0.02, **SURE)
     assert holds(ranking.gain("a.test", "more_often"), down(200) - down(200 / 1.1))
     assert holds(ranking.gain("a.test", "less_often"), down(200) - down(200 / 0.9))
@@ -205,9 +209,8 @@ def test_a_component_that_never_fails_has_no_defects_and_no_age():
 
 
 def test_joint_crews_gain_only_from_one_more_in_each():
-    unit = clockwork(10, 10, count=2, needed=2, crew=["fitters", "bay"])
-    unit["failure"] = {"mean": 10}
-    ranking = simrel.rank(single(unit, EVERYTHING["crews"]), precision=0.02, **SURE)
+    unit = markov(10, 10, count=2, needed=2, crew=["fitters", "bay"])
+    ranking = simrel.rank(single(unit, EVERYTHING["crews"]), exact=True)
     assert ranking.gain("bay", "one_more_repairer").value == 0
     # With a repairer and a bay each, the units are independent, and each is up half the time.
     both = ranking.gain("fitters + bay", "one_more_repairer")

@@ -90,7 +90,9 @@ def sentence(study: ComparisonRecord, verdict: Verdict) -> str:
     if verdict.word == "unknown":
         return f"{name}: too little was seen to tell."
     if verdict.word != "no difference":
-        return f"{name}: {verdict.word}, by {shown_in.phrase(_size(found))}."
+        is_perfect = found.measure == "availability" and study[name]["unavailability"].high == 0
+        never = " It is never down." * is_perfect
+        return f"{name}: {verdict.word}, by {shown_in.phrase(_size(found))}.{never}"
     if not verdict.bound:
         return f"{name}: no difference."
     bound = digits.rounded_up(verdict.bound * shown_in.factor)

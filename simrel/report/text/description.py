@@ -146,7 +146,8 @@ class _Description:
         if component.capital_cost is not None:
             each = " each" * (component.count * len(self.copies[name]) > 1)
             yield f"    Capital cost: {self.words.money(component.capital_cost)}{each}."
-        yield from (f"    {line}" for line in self.maintenance.component(component, node))
+        copies = self.copies[name]
+        yield from (f"    {line}" for line in self.maintenance.component(component, copies))
         by_unit = [self.plant.units[unit].activities for unit in units]
         named = len(by_unit[0]) > 1
         for indexes in zip(*by_unit, strict=True):

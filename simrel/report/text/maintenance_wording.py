@@ -39,8 +39,8 @@ class MaintenanceWording:
             else:
                 yield "  It renews nothing."
 
-    def component(self, table: schema.ComponentTable, node: int) -> Iterator[str]:
-        plant = self.plant
+    def component(self, table: schema.ComponentTable, copies: list[int]) -> Iterator[str]:
+        plant, node = self.plant, copies[0]
         blocks = list(plant.by_name_in_file(plant.holders[node]))
         if node in plant.swing_spares:
             yield (
@@ -49,14 +49,14 @@ class MaintenanceWording:
             )
         elif table.exclusive is False and len(blocks) > 1:
             yield f"It can serve {listed(blocks)} at the same time."
-        ages = [table.age_of(unit) for unit in range(table.count)]
-        if not any(ages):
+        if not any(ages := table.ages):
             return
+        units = [unit for each in copies for unit in plant.beneath(each) if unit < len(plant.units)]
         if len(set(ages)) == 1:
-            text = span(ages[0], self.unit) + " each" * (table.count > 1)
+            text = span(ages[0], self.unit) + " each" * (len(units) > 1)
         else:
             text = listed([span(each, self.unit) for each in ages], most=20)
-        units = plant.block(node).members if table.count > 1 else (node,)
+            text += ", in each copy" * (len(ages) < len(units))
         matters = any(plant.activities[a].age for u in units for a in plant.units[u].activities)
         but = " That makes no difference, as its failure rates are constant." * (not matters)
         yield f"Age today: {text}.{but}"
