@@ -83,7 +83,7 @@ def member_conditions(
 ) -> list[Condition]:
     """The members as this block counts them.
 
-    One that failed to start is failed, and a swing spare that is elsewhere is in maintenance. One
+    One that failed to start is failed, and a swing spare that is elsewhere is down. One
     before a buffer that is `holding` something is not down.
     """
     if block.buffers:
@@ -104,10 +104,14 @@ def block_condition(
     block: Block, conditions: Sequence[Condition], roles: Roles | None, duty: Duty = Duty.RUNNING
 ) -> Condition:
     members = member_conditions(block, conditions, roles)
+    worst = max(members)
+    if roles and worst is Condition.MAINTENANCE:
+        # A swing spare that is elsewhere makes no outage a planned one.
+        worst = max(Condition.DEGRADED, *(conditions[member] for member in block.members))
     if roles and duty is Duty.RUNNING:
-        return condition_from(block, roles.count(Role.ON_DUTY), max(members))
+        return condition_from(block, roles.count(Role.ON_DUTY), worst)
     up = members.count(Condition.FULL) + members.count(Condition.DEGRADED)
-    return condition_from(block, up, max(members))
+    return condition_from(block, up, worst)
 
 
 def condition_from(block: Block, working: int, worst: Condition) -> Condition:

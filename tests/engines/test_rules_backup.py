@@ -132,6 +132,15 @@ def test_without_back_a_block_keeps_the_swing_spare(story):
     assert story(plant, 24, "failure") == ["10 failure a", "20 failure b (failed)"]
 
 
+def test_a_spare_that_is_elsewhere_is_no_maintenance(story):
+    """The spare fails in the place of `a`, which is then called. Once mended it goes to `b`."""
+    switch = {"back": False, "time": 4}
+    plant = swing(clockwork(2, 1), switch, a=clockwork(10, 5), b=clockwork(11, 50))
+    assert story(plant, 19, "called", "on_duty")[-2:] == [
+        *("16 called a (failed)", "17 on_duty s"),
+    ]
+
+
 BOTH = ["bays", "fitters"]
 
 

@@ -193,4 +193,15 @@ def _condition(sim: Sim, index: int, working: int) -> int:
         tells_degraded = tallies_degraded or sim.keeps_history
         return DEGRADED if tells_degraded and members[FULL] != block.member_count else FULL
     in_maintenance = not sim.is_bare and members[MAINTENANCE] and not members[FAILED]
+    if sim.has_strategy and in_maintenance and block.standby != NONE:
+        in_maintenance = _has_member_in_maintenance(sim, block)
     return MAINTENANCE if in_maintenance else FAILED
+
+
+@compiled
+def _has_member_in_maintenance(sim: Sim, block: Node) -> bool:
+    """A swing spare that is elsewhere is counted like one, but makes no outage a planned one."""
+    for entry in range(block.member_links, block.member_links + block.member_count):
+        if sim.nodes[sim.links[sim.lists[entry]].member].condition == MAINTENANCE:
+            return True
+    return False
