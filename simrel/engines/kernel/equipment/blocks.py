@@ -28,6 +28,7 @@ from simrel.engines.kernel.records import (
     UNTALLIED,
     WITH_OPEN_PLACES,
     Link,
+    Node,
     Sim,
 )
 from simrel.engines.kernel.schedule import heaps
