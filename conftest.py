@@ -1,5 +1,6 @@
 """Compile the kernel once, before the test processes would each do so."""
 
+import os
 import signal
 
 import hypothesis
@@ -21,3 +22,5 @@ def pytest_configure(config):
         # A shell's background job ignores Ctrl-C, and the commands under test would inherit that.
         signal.signal(signal.SIGINT, signal.default_int_handler)
         compile_every_build()
+        # The test processes fill the cores already, and idle threads of BLAS spin.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

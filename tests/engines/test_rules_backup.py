@@ -90,8 +90,8 @@ def swing(spare=None, switch=None, **pumps):
 def test_a_swing_spare_serves_one_block_at_a_time(story):
     plant = swing(a=clockwork(10, 5), b=clockwork(12, 9))
     assert story(plant, 21, "failure", "on_duty") == [
-        *("10 failure a", "10 on_duty s", "12 failure b (failed)"),
-        *("15 on_duty a", "15 on_duty s", "21 on_duty b"),
+        *("10 failure a", "10 on_duty s in a_service", "12 failure b (failed)"),
+        *("15 on_duty a", "15 on_duty s in b_service", "21 on_duty b"),
     ]
 
 
@@ -122,8 +122,16 @@ def test_the_longest_open_place_gets_a_swing_spare(started):
 def test_a_freed_spare_is_switched_in_and_a_mended_one_is_not(story):
     plant = swing(clockwork(8, 1), {"time": 2}, a=clockwork(10, 5), b=clockwork(11, 50))
     assert story(plant, 24, *ROLES) == [
-        *("10 called s (failed)", "12 on_duty s (failed)", "15 on_duty a (failed)"),
-        *("15 called s (failed)", "17 on_duty s", "23 on_duty s"),
+        *(
+            "10 called s in a_service (failed)",
+            "12 on_duty s in a_service (failed)",
+            "15 on_duty a (failed)",
+        ),
+        *(
+            "15 called s in b_service (failed)",
+            "17 on_duty s in b_service",
+            "23 on_duty s in b_service",
+        ),
     ]
 
 
@@ -137,7 +145,7 @@ def test_a_spare_that_is_elsewhere_is_no_maintenance(story):
     switch = {"back": False, "time": 4}
     plant = swing(clockwork(2, 1), switch, a=clockwork(10, 5), b=clockwork(11, 50))
     assert story(plant, 19, "called", "on_duty")[-2:] == [
-        *("16 called a (failed)", "17 on_duty s"),
+        *("16 called a (failed)", "17 on_duty s in b_service (failed)"),
     ]
 
 
