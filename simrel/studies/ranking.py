@@ -25,6 +25,8 @@ from simrel.studies.evaluating import Case, Evaluation, evaluate
 MEASURES = ("availability", "production_availability", "profit")
 TOP, MOST_RANKED = 20, 1000
 _TOP_OF_LARGE_PLANT, _MANY_COMPONENTS = 10, 200
+#: Replications end before their nominal length, so a plant spends less than its budget.
+_BUDGET_OVER_SPENT = 1.15
 
 ONE_MORE_REPAIRER, ONE_MORE_SPARE = "one_more_repairer", "one_more_spare"
 LARGER_BUFFER = "larger_buffer"
@@ -156,6 +158,10 @@ def rank(
     as_it_is, gains = evaluation.results[0], _in_order(gains)
     if count and not evaluation.interrupted:
         tenths |= _of_reserves_and_intervals(plant, as_it_is, top, notes)
+        if evaluation.fell_short and not (second.max_events or second.replications):
+            # A few changes must not spend a whole budget again. Each gets what the others had.
+            each = _BUDGET_OVER_SPENT * max(result.events for result in evaluation.results)
+            second = replace(second, max_events=int(each * (1 + min(count, len(changes)))))
         later, more = _tried(base, tenths, second, listener, exact)
         evaluation, gains = evaluation.followed_by(later), gains + _largest_first(more)
     facts = shared_facts(evaluation, warnings=(*notes, *evaluation.warnings))
