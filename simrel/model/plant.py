@@ -213,6 +213,11 @@ class Plant:
         holders = self.holders[node]
         return holders[0] if holders and self.block(holders[0]).ride_through else node
 
+    def real_block(self, node: int) -> Block:
+        """The block with the members. A reported node that has a ride-through only wraps it."""
+        block = self.block(node)
+        return self.block(block.members[0]) if block.ride_through else block
+
     def by_name_in_file(self, nodes: Iterable[int]) -> dict[str, list[int]]:
         """Those nodes, with the copies of one component or block together."""
         copies: dict[str, list[int]] = {}

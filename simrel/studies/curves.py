@@ -21,7 +21,6 @@ from simrel.estimation.workers import ProgressListener
 from simrel.model.jobs import Kind
 from simrel.model.measures import LONG_RUN, MISSION, PHASES, Estimate
 from simrel.model.plant import Plant
-from simrel.results.blocks import real_block
 from simrel.results.estimates import Estimates
 from simrel.studies.evaluating import Case, evaluate
 from simrel.studies.horizons import fitting_horizon, rough_mtsf
@@ -115,7 +114,7 @@ class PlotData:
     def _names(self) -> list[str]:
         """The system, and its members that are blocks, if they are few and say something else."""
         plant = self.plant
-        members = real_block(plant, plant.system).members
+        members = plant.real_block(plant.system).members
         blocks = plant.by_name_in_file(each for each in members if each >= len(plant.units))
         shown = [name for name in blocks if self._value("mut", name)]
         return ["system", *shown] if len(members) > 1 and len(shown) <= _MOST_BLOCKS else ["system"]

@@ -10,7 +10,6 @@ from simrel.report.digits import plain
 from simrel.report.quantities import PERCENT, hours_per_year, quantity
 from simrel.report.text.wording import counted
 from simrel.report.times import span
-from simrel.results.blocks import real_block
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import document_of
 from simrel.studies.emphasis import is_about_output
@@ -108,13 +107,13 @@ class Diagram:
             return
         if reserve := plant.block(node).ride_through:
             yield f"rides through {span(reserve.time, unit)}"
-        for job in (plant.activities[each].type for each in real_block(plant, node).shutdowns):
+        for job in (plant.activities[each].type for each in plant.real_block(node).shutdowns):
             share = f", {_share(self._shutdowns[job.name])}" * self.by_cause
             yield f"shutdown {job.path[-1]} every {span(job.every or 0, unit)}{share}"
 
     def _box(self, node: int, room: int, depth: int, copies: int = 1) -> Box:
         plant, name, marks = self._plant, self._plant.name_in_file(node), list(self._marks(node))
-        part = plant.units[node] if node < len(plant.units) else real_block(plant, node)
+        part = plant.units[node] if node < len(plant.units) else plant.real_block(node)
         self.has_marks |= bool(marks)
         lines = [f"{copies:,} copies"] * (copies > 1)
         lines += [_arrangement(part)] if isinstance(part, Block) else []

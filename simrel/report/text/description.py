@@ -15,7 +15,6 @@ from simrel.report.text.summary import percent
 from simrel.report.text.wording import Wording, counted
 from simrel.report.text_tables import Page
 from simrel.report.times import plural, span
-from simrel.results.blocks import real_block
 from simrel.scenario import schema
 from simrel.scenario.loading import Scenario, document_of
 
@@ -74,7 +73,7 @@ class _Description:
         return f"{_titled(crew.name, table)}: {' '.join(sentences)}"
 
     def _block(self, name: str, table: schema.BlockKeys) -> Iterator[str]:
-        block = real_block(self.plant, self.node[name])
+        block = self.plant.real_block(self.node[name])
         members = [
             f"{count:,} copies of {member}"
             if (count := self.document.copies_of(member)) > 1

@@ -8,7 +8,6 @@ from simrel.model.plant import Plant
 from simrel.report.text.summary import percent
 from simrel.report.text.wording import Wording
 from simrel.report.times import span
-from simrel.results.blocks import real_block
 from simrel.scenario import schema
 
 
@@ -26,7 +25,7 @@ class MaintenanceWording:
             slowly = f"takes {span(reserve.recharge, self.unit)} to refill from nothing"
             refills = slowly if reserve.recharge else "is full again at once"
             yield f"When it is really up, the reserve {refills}."
-        indexes = real_block(self.plant, node).shutdowns
+        indexes = self.plant.real_block(node).shutdowns
         for (name, stop), index in zip(table.maintenance.items(), indexes, strict=True):
             activity = self.plant.activities[index]
             yield f"{name} (shutdown)"
