@@ -40,8 +40,8 @@ _SHORTEST_USEFUL = 10
 _MOST_ADDED = 4
 _TALLIES_PER_STACK = 500_000
 _NO_WARM_UP = (
-    "A mission (--horizon) follows the plant from new, and needs no warm-up; `simrel solve` needs "
-    "none either, where it applies."
+    "A mission (--horizon) follows the plant from {start}, and needs no warm-up; `simrel solve` "
+    "needs none either, where it applies."
 )
 
 
@@ -128,7 +128,8 @@ class LongRunEstimator(Estimator):
             what = f"the plant has not settled into its long run ({requirement.reason}), so its "
             what += "intervals may miss the true values"
             events = 2 * requirement.factor * stage.length * _FEWER_REPLICATIONS
-            return Shortfall(what, events, _NO_WARM_UP)
+            start = "new" if self.plant.starts_new else "today"
+            return Shortfall(what, events, _NO_WARM_UP.format(start=start))
         if self.settings.replications:
             return self.too_few(stage.count)
         return self.imprecision(*self._intervals(stage).stopping_measure(), stage.events)

@@ -1,4 +1,4 @@
-"""The mission: what happens to a new plant up to the horizon."""
+"""The mission: what happens to a plant from time 0 up to the horizon."""
 
 import math
 from collections.abc import Iterable, Iterator

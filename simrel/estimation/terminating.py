@@ -1,4 +1,4 @@
-"""Terminating simulation: independent replications that start new and end by themselves."""
+"""Terminating simulation: independent replications that start at time 0 and end by themselves."""
 
 import itertools
 import math

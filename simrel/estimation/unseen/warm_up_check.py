@@ -1,4 +1,4 @@
-"""Whether a warm-up was long enough for the plant to forget that it started new.
+"""Whether a warm-up was long enough for the plant to forget how it started.
 
 A test of the output cannot see what has not begun to happen, such as the wear of a long-lived
 part. So the laws set requirements on the warm-up first, and a test for drift comes after them.
