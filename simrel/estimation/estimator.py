@@ -98,7 +98,10 @@ class Estimator(ABC):
         if math.isinf(half_width):
             return Shortfall(f"too little was seen to estimate the {measure}", math.inf)
         known = f"{100 * half_width:.2g}" if half_width < 0.995 else f"{100 * half_width:.0f}"
-        what = f"the {measure} is known to ±{known}%, not ±{100 * self.settings.precision:g}%"
+        wanted = f"{100 * self.settings.precision:g}"
+        # Two digits may not tell them apart.
+        known = f"{100 * half_width:.4g}" if float(known) <= float(wanted) else known
+        what = f"the {measure} is known to ±{known}%, not ±{wanted}%"
         return Shortfall(what, events * self.effort_factor(half_width))
 
     def too_few(self, done: int) -> Shortfall | None:

@@ -164,6 +164,9 @@ class LongRunEstimator(Estimator):
             return self._longer_stage(self._shortest, left)
         if (factor := self._requirement(stage).factor) > 1:
             factor = max(2, 1.3 * factor) if math.isfinite(factor) else MOST_GROWTH_WHILE_ROUGH
+            if self.plant.has_strategy:
+                # Between many inspections a short stage has too few renewals to forecast from.
+                factor = min(factor, MOST_GROWTH_WHILE_ROUGH)
             return self._longer_stage(stage.length * factor, left)
         if self.settings.replications:
             wanted = float(self.settings.replications)

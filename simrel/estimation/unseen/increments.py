@@ -62,7 +62,9 @@ class Increments:
         down = np.maximum(down, outages.largest_of_own_crews(queues))
         down, undetected = np.minimum(down, horizon), np.minimum(undetected, horizon)
         exposed = down + np.minimum(undetected, outages.undetected)
-        exposed = np.maximum(exposed, np.minimum(horizon, self._absences(exposed)))
+        exposed = np.maximum(
+            exposed, self._absences(exposed).clip(max=min(horizon, observed.time or horizon))
+        )
         covering = self._covering_times(exposed)
         busy = np.maximum(busy, covering)
         rates = means.units * means.peak_rate
@@ -136,7 +138,9 @@ class Increments:
         for spare in plant.swing_spares:
             standbys = (plant.block(holder).standby for holder in plant.holders[spare])
             is_kept = any(each and not each.back for each in standbys)
-            on_duty = min(2 * means.time_on_duty(spare), _LONGEST) * is_kept
+            on_duty = 2 * means.time_on_duty(spare) if is_kept else 0.0
+            # One that never goes down stays in one block for good, which is no rare event.
+            on_duty = on_duty if on_duty < _LONGEST else 0.0
             found[means.types_of[spare]] = max(
                 on_duty, *map(beneath.__getitem__, plant.holders[spare])
             )

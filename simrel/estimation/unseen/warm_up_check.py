@@ -181,12 +181,26 @@ class WarmUpCheck:
             own = jobs[index] * (job.restores if job.kind is Kind.MODE else 1)
             by_others = (renewed - own + 1) / (renewed + 1) if renewers[index] > 1 else 0
             decay = min(2 * math.pi**2 * scatter**2, self._grid_decay(job, own_sd)) + by_others
+            if (
+                decay
+                and self.plant.has_strategy
+                and structure.stop_domain(self.plant, unit) == unit
+            ):
+                decay += self._decay_by_pauses(job, job.life.mean + duration.mean)
             if decay and self._has_other_cycles:
                 lives = max(lives, PHASE_DECAYS / decay)
             reason = f"`{activities[index].name}` has not been renewed often enough"
             if lives > _VERY_MANY * length_biased_mean(job.life) / job.life.mean:
                 reason += " to get out of step"
             yield Requirement(_ratio(lives * count, renewed), reason)
+
+    def _decay_by_pauses(self, job: JobType, cycle: float) -> float:
+        """Each failure of its unit in another mode puts the cycle off by the time of the repair."""
+        means, jobs = self._states.means, self.plant.job_types
+        modes = [at for at in means.types_of[job.owner] if at != job.index and jobs[at].fails_unit]
+        shifts = np.minimum(1, 2 * (np.pi * means.away[modes] / cycle) ** 2)
+        scatter = [min(1, life.cv**2) if (life := jobs[at].life) else 0 for at in modes]
+        return cycle * float(means.due_rate[modes] / means.speed[job.index] @ (shifts * scatter))
 
     def _grid_decay(self, job: JobType, own_sd: float) -> float:
         if not isinstance(job.life, Empirical) or job.duration is None:
