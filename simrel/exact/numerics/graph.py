@@ -49,7 +49,7 @@ class Graph(Generic[Label]):
     def start(self) -> Floats:
         """By state: the chance of being in it at time 0."""
         if not self.has_lobby:
-            return np.eye(1, self.size)[0]
+            return np.eye(1, self.size).ravel()
         rates = np.bincount(self.target, self.rate * (self.source == 0), self.size)
         return np.asarray(rates / rates.sum())
 

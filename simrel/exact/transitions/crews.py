@@ -1,7 +1,7 @@
 """Dispatching repairers after an event: priorities, pre-emption, holds, cover and call-outs."""
 
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from operator import attrgetter
 
 from simrel.exact.states import unit_state
@@ -31,19 +31,29 @@ class _Staffing:
 
     def lacking(self, job: QueuedJob) -> list[int]:
         """The crews of that job which have nobody at hand."""
-        return [crew for crew in job.activity.type.crews if not self._is_at_hand(crew)]
+        return [crew for crew in job.activity.type.crews if not self._at_hand(crew)]
 
     def can_free(self, crew: int, job: QueuedJob) -> bool:
         last = self.last_running.get(crew)
         return last is not None and rules.displaces(self.crews[crew], job.priority, last.priority)
 
-    def waits_only_for(self, crew: int, job: QueuedJob) -> bool:
-        lacking = self.lacking(job)
-        return crew in lacking and all(self.can_free(c, job) for c in lacking if c != crew)
+    def awaiting(self, crew: int, waiting: list[QueuedJob]) -> int:
+        """How many of those jobs could start, if that crew's repairers were at hand."""
+        counts: Counter[tuple[int, ...]] = Counter()
+        best: dict[tuple[int, ...], QueuedJob] = {}
+        for job in waiting:
+            if crew in (crews := job.activity.type.crews):
+                counts[crews] += job.units
+                best.setdefault(crews, job)
+        for crews, job in best.items():
+            for other in (each for each in crews if each != crew):
+                room = self._at_hand(other) or int(self.can_free(other, job))
+                counts[crews] = min(counts[crews], room)
+        return counts.total()
 
-    def _is_at_hand(self, index: int) -> bool:
+    def _at_hand(self, index: int) -> int:
         crew = self.crews[index]
-        return index in self._free if crew.callout else self.busy[index] < crew.size
+        return self._free.count(index) if crew.callout else crew.size - self.busy[index]
 
 
 def dispatch(instant: Instant) -> None:
@@ -68,12 +78,16 @@ def _dispatch_one(instant: Instant, jobs: list[QueuedJob]) -> bool:
             staffing.add(job)
         elif job.ready and job.node not in held and _is_covered(instant, job):
             waiting.append(job)
+    if instant.displacing:
+        waiting = [job for job in waiting if job.activity is instant.displacing]
     for job in waiting:
         lacking = staffing.lacking(job)
         if not lacking:
+            instant.displacing = None
             _start(instant, job)
             return True
         if all(staffing.can_free(crew, job) for crew in lacking):
+            instant.displacing = job.activity
             restarts = instant.layout.plant.crews[lacking[0]].restarts
             resume_key = None if restarts else 'preempt = "resume"'
             _pause(instant, staffing.last_running[lacking[0]], resume_key)
@@ -94,7 +108,7 @@ def _call_out(instant: Instant, waiting: list[QueuedJob], staffing: _Staffing) -
     for process, (kind, index, _) in enumerate(instant.layout.processes):
         if kind is ArrivalKind.REPAIRER:
             crew, working = instant.layout.plant.crews[index], staffing.busy[index]
-            ready = sum(job.units for job in waiting if staffing.waits_only_for(index, job))
+            ready = staffing.awaiting(index, waiting)
             while rules.calls_out(crew, ready, working, sum(instant.arrivals[process].under_way)):
                 instant.visits += (index,)
                 instant.start_arrival(process)

@@ -23,7 +23,10 @@ class Instant:
     ) -> None:
         self.layout, self.structure, self.nodes = layout, structure, nodes
         self.local_states, self.arrivals = list(state[0]), list(state[1])
-        self.open_places = state[2]
+        #: The blocks with a swing spare whose places were open before, and those of this instant.
+        self.were_open, self.newly_open = list(state[2]), set[int]()
+        #: The activity for whose job others are being displaced. It starts before any other.
+        self.displacing: UnitActivity | None = None
         #: The crew of each repairer who has left a job, or has arrived.
         self.free_repairers: list[int] = []
 
@@ -41,6 +44,11 @@ class Instant:
     @property
     def state(self) -> State:
         return tuple(self.local_states), tuple(self.arrivals), self.open_places
+
+    @property
+    def open_places(self) -> tuple[int, ...]:
+        """The longest open first. Those of one instant go in the plant's order."""
+        return (*self.were_open, *sorted(self.newly_open))
 
     @property
     def effects(self) -> tuple[object, ...]:

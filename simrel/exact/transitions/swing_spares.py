@@ -22,10 +22,10 @@ def claim(instant: Instant, variable: int) -> None:
 
 def note_open_places(instant: Instant, settled: OpenPlaces) -> None:
     for node, is_open in settled:
-        if not is_open:
-            instant.open_places = tuple(each for each in instant.open_places if each != node)
-        elif node not in instant.open_places:
-            instant.open_places += (node,)
+        if node not in instant.were_open:
+            (instant.newly_open.add if is_open else instant.newly_open.discard)(node)
+        elif not is_open:
+            instant.were_open.remove(node)
 
 
 def hand_over(instant: Instant, nodes: NodeStates) -> bool:
