@@ -1,6 +1,7 @@
 """How often the intervals hold the truth, under the default stopping rule."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -12,6 +13,7 @@ from validation import production
 from validation.cases import Case, Right, by_name
 from validation.closed_forms import downtime_percentile
 from validation.logistics import WEEKDAYS
+from validation.maintenance import MAINTENANCE
 
 LOWEST, HIGHEST = 0.93, 0.975
 #: Events with a flow of output are slow, so these runs are shorter than by default.
@@ -180,6 +182,27 @@ def production_cases():
 
 
 @cache
+def maintenance_cases():
+    names = [
+        "Ride-through, lognormal repair",
+        "Ride-through that recharges slowly",
+        "A swing spare, one repairer",
+        "A pair that is mended only in a turnaround",
+        "A random warning, found 7 times in 10, of a hidden failure",
+        "Replacement at opportunities",
+        "Three ages, Weibull lives",
+        "Four of six, with a mechanic and a bay",
+    ]
+
+    def by_chance(case):
+        """No interval can miss the share of the time that a turnaround takes."""
+        rights = [right for right in case.rights if right.measure != "in_maintenance"]
+        return replace(case, rights=rights, asked=case.asked | {"precision": PRODUCTION_PRECISION})
+
+    return by_name(by_chance(MAINTENANCE[name]) for name in names)
+
+
+@cache
 def cases():
     makers = [_every_measure, _percentiles, _wear_in_parallel, _wear_in_series]
     makers += [_long_tailed_repairs, _calendar, _periodic, _logistics, _overloaded, _rare]
@@ -188,7 +211,8 @@ def cases():
 
 def tally(name, seeds, **options):
     """By measure, over all its rows: the intervals that held, and those that were given."""
-    case, held, given = (cases() | production_cases())[name], Counter(), Counter()
+    case = (cases() | production_cases() | maintenance_cases())[name]
+    held, given = Counter(), Counter()
     for seed in seeds:
         result = simrel.simulate(case.scenario, seed=seed, threads=1, **case.asked | options)
         for right in case.rights:

@@ -21,6 +21,7 @@ from validation import (
 )
 from validation.closed_forms import CLOSED_FORMS, SOLVABLE_FORMS
 from validation.logistics import LOGISTICS, SOLVABLE_LOGISTICS
+from validation.maintenance import MAINTENANCE, SOLVABLE_MAINTENANCE
 from validation.plants import PLANTS
 from validation.production import PRODUCTION, SOLVABLE_PRODUCTION
 from validation.references import REFERENCES, SOLVABLE_REFERENCES
@@ -62,7 +63,7 @@ def _label(right):
 
 class Page:
     SECTIONS = (
-        *("plants", "formulas", "logistics", "production", "generated", "wide"),
+        *("plants", "formulas", "logistics", "production", "maintenance", "generated", "wide"),
         *("coverage", "paired", "samplers", "teeth"),
     )
 
@@ -164,6 +165,29 @@ class Page:
             "[Coverage](#coverage). The second buffer's level takes some 6,000 hours to settle."
         )
         yield from self._shares_held(coverage.production_cases())
+
+    def _maintenance(self):
+        yield "## Backup and maintenance"
+        yield _prose(
+            "The formulas are in `validation/maintenance.py`. A reserve that recharges follows the "
+            "fluid model of a tank, and a random warning Christer's delay-time model. The values "
+            "from today's ages are those of conditional survival."
+        )
+        yield self._against_right(MAINTENANCE, SOLVABLE_MAINTENANCE)
+        yield "### Generated scenarios with swing spares, joint crews and ages"
+        yield _prose(
+            "These are [generated scenarios](#generated-scenarios) with logistics. Two or three "
+            "blocks share one or two spares; or jobs need up to three crews, which may pre-empt "
+            "or be called out; or units with Erlang lives have ages."
+        )
+        yield self._verified(generated.MAINTENANCE_GENERATORS)
+        yield "### Coverage with backup and maintenance"
+        yield _prose(
+            f"The percentage of 95% intervals that held the true value, over {SEEDS:,} seeds at a "
+            f"precision of {coverage.PRODUCTION_PRECISION}, with the limits of "
+            "[Coverage](#coverage)."
+        )
+        yield from self._shares_held(coverage.maintenance_cases())
 
     def _against_right(self, cases, solvable):
         rows = []
@@ -322,7 +346,7 @@ class Page:
         yield "Each fault is put into the simulated plant, whose check above is then run again."
         rows = []
         for fault, (name, change) in teeth.FAULTS.items():
-            case = PLANTS[name]
+            case = teeth.CASES[name]
             with teeth.injected(change):
                 misses = len(case.misses(case.by_kernel()))
             rows.append(

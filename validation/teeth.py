@@ -6,6 +6,10 @@ from unittest import mock
 from simrel.estimation import run
 from simrel.laws import Exponential
 from simrel.model.editing import with_jobs
+from validation.maintenance import MAINTENANCE
+from validation.plants import PLANTS
+
+CASES = PLANTS | MAINTENANCE
 
 
 def _rate_off(plant):
@@ -30,6 +34,15 @@ def _crew_too_large(plant):
     return replace(plant, crews=tuple(replace(each, size=each.size + 1) for each in plant.crews))
 
 
+def _spare_serves_all(plant):
+    return replace(plant, swing_spares=frozenset())
+
+
+def _ages_off(plant):
+    older = (replace(each, age=1.05 * each.age) for each in plant.activities)
+    return replace(plant, activities=tuple(older))
+
+
 #: Each fault, with a case that it affects.
 FAULTS = {
     "One of six rates is 2% too high": ("Cable machine", _rate_off),
@@ -39,6 +52,8 @@ FAULTS = {
     ),
     "An outage holds no job": ("Butteroil plant", _hold_ignored),
     "A crew is one too large": ("Butteroil plant", _crew_too_large),
+    "A swing spare serves two blocks at once": ("A swing spare, one repairer", _spare_serves_all),
+    "An age is 5% too high": ("An age, Weibull life", _ages_off),
 }
 
 

@@ -42,9 +42,15 @@ def test_birth_and_death_to_ten_digits_however_small(count, needed, repairers, l
     assert result["mtsf"].value == pytest.approx(float(mtsf), rel=1e-10)
 
 
-@pytest.mark.parametrize("generator", generated.GENERATORS | generated.PRODUCTION_GENERATORS)
-def test_the_kernel_against_generated_scenarios(generator):
-    count = 25 if generator in generated.GENERATORS else 6
+@pytest.mark.parametrize(
+    ("generator", "count"),
+    [
+        *((each, 25) for each in generated.GENERATORS),
+        *((each, 6) for each in generated.PRODUCTION_GENERATORS),
+        *((each, 2) for each in generated.MAINTENANCE_GENERATORS),
+    ],
+)
+def test_the_kernel_against_generated_scenarios(generator, count):
     for recipe, verification in generated.verifications(generator, count):
         assert verification.agrees, f"recipe {recipe}\n{verification}"
 

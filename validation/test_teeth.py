@@ -3,14 +3,13 @@ from typer.testing import CliRunner
 
 from simrel.cli import app
 from validation import teeth
-from validation.plants import PLANTS
 
 
 @pytest.mark.parametrize("fault", teeth.FAULTS)
 def test_the_check_of_a_plant_fails_if_the_simulation_is_slightly_wrong(fault):
     name, change = teeth.FAULTS[fault]
     with teeth.injected(change):
-        assert PLANTS[name].misses(PLANTS[name].by_kernel())
+        assert teeth.CASES[name].misses(teeth.CASES[name].by_kernel())
 
 
 def test_verify_exits_1_and_names_the_rows():
