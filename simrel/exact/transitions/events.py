@@ -3,7 +3,7 @@
 from simrel.exact.states import unit_state
 from simrel.exact.states.arrivals import ArrivalKind
 from simrel.exact.states.unit_state import Change, UnitActivity
-from simrel.exact.transitions import hidden_failures, spares, standby
+from simrel.exact.transitions import hidden_failures, spares, standby, swing_spares
 from simrel.exact.transitions.effects import ConditionChange
 from simrel.exact.transitions.instant import Instant
 
@@ -79,6 +79,12 @@ def _shock(instant: Instant, shock: int) -> None:
 
 def _update_blocks(instant: Instant, changed: list[int], cause: int) -> None:
     """Let the blocks follow a change of those variables, which that job type caused."""
+    _settle(instant, changed, cause)
+    while instant.layout.reduced_plant.swing_spares and swing_spares.hand_over(instant):
+        _settle(instant, [], cause)
+
+
+def _settle(instant: Instant, changed: list[int], cause: int) -> None:
     old = instant.nodes
     new, tried = standby.take_steps(instant, changed)
     instant.nodes = new

@@ -23,11 +23,10 @@ def take_steps(instant: Instant, changed: list[int]) -> tuple[NodeStates, list[i
         result = instant.structure.evaluate(local_states)
         if result.open_places:
             swing_spares.note_open_places(instant, result.open_places)
-        if isinstance(result, StandbyStep):
-            tried += result.tried
-            _take_step(instant, result)
-        elif not (result.open_places and swing_spares.hand_over(instant, result)):
+        if isinstance(result, NodeStates):
             return result, tried
+        tried += result.tried
+        _take_step(instant, result)
 
 
 def _take_step(instant: Instant, step: StandbyStep) -> None:

@@ -1,7 +1,7 @@
 """Swing spares: a block claims one, and it is handed over once the blocks have settled."""
 
 from simrel.exact.states import unit_state
-from simrel.exact.states.structure_function import NodeStates, OpenPlaces
+from simrel.exact.states.structure_function import OpenPlaces
 from simrel.exact.transitions.instant import Instant
 from simrel.model import swing_spares
 from simrel.model.rules import Role
@@ -28,9 +28,9 @@ def note_open_places(instant: Instant, settled: OpenPlaces) -> None:
             instant.were_open.remove(node)
 
 
-def hand_over(instant: Instant, nodes: NodeStates) -> bool:
+def hand_over(instant: Instant) -> bool:
     """Make the next hand-over. Returns False if there is none."""
-    plant = instant.layout.reduced_plant
+    plant, nodes = instant.layout.reduced_plant, instant.nodes
     ranks = {node: rank for rank, node in enumerate(instant.open_places)}
     for spare in sorted(plant.swing_spares):
         if new := swing_spares.next_hand_over(plant, spare, nodes.conditions, nodes.roles, ranks):
