@@ -174,6 +174,8 @@ class SwingSpares:
         components = {name: self.small_component() for name in duties + spares}
         for name in spares:
             components[name]["exclusive"] = True
+            for key in ("standby", "switch", "dormancy"):
+                components[name].pop(key, None)
         blocks = {f"of_{name}": self.position(name, spares) for name in duties}
         members = list(blocks)
         if len(members) > 2 and self.chance(0.5):
@@ -184,6 +186,10 @@ class SwingSpares:
             crew |= {"cost_per_time": 2, "cost_per_visit": 1}
         return super().furnished(draft | {"crews": self.crews})
 
+    def is_senseless(self, problem):
+        """A crew may have lost its only job with a swing spare's own switch."""
+        return super().is_senseless(problem) or "has no job" in problem.message
+
     def small_component(self):
         if self.chance(0.3):
             return self.component()
@@ -191,8 +197,7 @@ class SwingSpares:
         return {"modes": {"wear": mode | {"hidden": self.uses("hidden", 0.4)}}} | self.capacity()
 
     def position(self, duty, spares):
-        listed = self.rng.sample(spares, self.rng.choice([len(spares)] * 3 + [1]))
-        listed += spares[:1] * (spares[0] not in listed)
+        listed = self.rng.sample(spares, 1 if duty == "c2" else len(spares))
         keys = self.grouping(1, parallel=False) | {"switch": self.switch()}
         standby = self.rng.choice(["cold", "cold", "warm", "hot"])
         keys |= {"dormancy": 0.5} if standby == "warm" else {}

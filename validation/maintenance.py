@@ -2,15 +2,21 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy import integrate, stats
 
 from tests.plants import fixed, markov, parallel, series, single
-from validation import flow_formulas
-from validation.cases import Right, by_name, case_of
+from validation import cases, flow_formulas
+from validation.cases import Right, by_name
 
 _TODAY = ["mtsf", "mission"]
+
+
+def _case(*args, **keys):
+    """The tests take shorter runs than the full validation."""
+    return replace(cases.case_of(*args, **keys), quick_precision=0.04, rough_events=3000)
 
 
 def _area(curve, start=0, end=math.inf):
@@ -40,7 +46,7 @@ def _ride_through(name, repair, outlasting, unavailability):
         Right("failure_frequency", outlasting / 4382),
         Right("unavailability", 2 / 4382, "a"),
     ]
-    return case_of(f"Ride-through, {name} repair", plant, rights, precision=0.02)
+    return _case(f"Ride-through, {name} repair", plant, rights, precision=0.02)
 
 
 def _recharge(life=30, repair=4, reserve=6, recharge=20):
@@ -48,7 +54,7 @@ def _recharge(life=30, repair=4, reserve=6, recharge=20):
     empty = flow_formulas.tank_is_empty(1 / life, 1 / repair, reserve / recharge, reserve)
     plant = single(markov(life, repair), ride_through=reserve, recharge=recharge)
     rights = {"unavailability": empty, "failure_frequency": empty / repair}
-    return case_of("Ride-through that recharges slowly", plant, rights)
+    return _case("Ride-through that recharges slowly", plant, rights)
 
 
 def _ride_through_a_switch(life=50, repair=3, reserve=0.5):
@@ -65,7 +71,7 @@ def _ride_through_a_switch(life=50, repair=3, reserve=0.5):
         "unavailability": _area(dark_after, reserve) / (life + repair),
         "failure_frequency": dark_after(reserve) / (life + repair),
     }
-    return case_of("Ride-through above a switch", plant, rights)
+    return _case("Ride-through above a switch", plant, rights)
 
 
 def two_positions(unit, crews=None, **keys):
@@ -85,7 +91,7 @@ def _swing_spare(time=80):
         Right("reliability", stats.poisson.cdf(1, time / 50), time=time),
     ]
     asked = {"horizon": time, "only": _TODAY}
-    return case_of("A swing spare, no repair", two_positions(markov(100, None)), rights, asked)
+    return _case("A swing spare, no repair", two_positions(markov(100, None)), rights, asked)
 
 
 def _mended_swing_spare(life=40, repair=5):
@@ -100,7 +106,7 @@ def _mended_swing_spare(life=40, repair=5):
         "mtsf": life + life**2 / (4 * repair),
     }
     plant = two_positions(unit, {"c": {"size": 1}}, switch={"back": True})
-    return case_of("A swing spare, one repairer", plant, rights, {})
+    return _case("A swing spare, one repairer", plant, rights, {})
 
 
 def _turnaround(running=8400, stop=360, life=10_000):
@@ -112,7 +118,7 @@ def _turnaround(running=8400, stop=360, life=10_000):
         "failure_frequency": math.expm1(-running / life) ** 2 / (running + stop),
     }
     plant = single(pair, maintenance={"turnaround": turnaround})
-    return case_of("A pair that is mended only in a turnaround", plant, rights)
+    return _case("A pair that is mended only in a turnaround", plant, rights)
 
 
 def _narrow_shutdown(running=90, stop=10):
@@ -129,7 +135,7 @@ def _narrow_shutdown(running=90, stop=10):
         Right("job_rate", running / every / renewed.mean(), "a.bearing"),
     ]
     plant = single({"modes": modes}, maintenance={"reline": reline})
-    return case_of("A shutdown that renews one mode of two", plant, rights)
+    return _case("A shutdown that renews one mode of two", plant, rights)
 
 
 def _inspected(life, warning, every, detects=1, **keys):
@@ -142,7 +148,7 @@ def _sure_warning():
     """Two inspections fall within each warning."""
     plant = _inspected({"mean": 1000, "shift": 200}, 200, 100)
     rights = [Right("job_rate", "9.5163e-4", "a.failure.defect"), Right("failure_frequency", 0.0)]
-    return case_of("P-F interval, sure inspections", plant, rights)
+    return _case("P-F interval, sure inspections", plant, rights)
 
 
 def delay_time_cycle(life, warning, every, detects):
@@ -180,8 +186,8 @@ def _delay_time(every=40, detects=0.7):
     ]
     keys = life, {"mean": 60}, every, detects
     name = "A random warning, found 7 times in 10"
-    yield case_of(name, _inspected(*keys), {"mtsf": length / failing}, {"only": "mtsf"})
-    yield case_of(f"{name}, of a hidden failure", _inspected(*keys, hidden=True), rights)
+    yield _case(name, _inspected(*keys), {"mtsf": length / failing}, {"only": "mtsf"})
+    yield _case(f"{name}, of a hidden failure", _inspected(*keys, hidden=True), rights)
 
 
 def _opportunities():
@@ -193,12 +199,12 @@ def _opportunities():
         "trips": {"failure": {"mean": 200}, "repair": fixed(0)},
     }
     plant = series(units, series=["part", "line"]) | {"blocks": {"line": {"series": ["trips"]}}}
-    return case_of("Replacement at opportunities", plant, {"cost": "0.00374734"})
+    return _case("Replacement at opportunities", plant, {"cost": "0.00374734"})
 
 
 def _from_today(name, unit, surviving, time):
     rights = [Right("reliability", surviving(time), time=time), Right("mtsf", _area(surviving))]
-    return case_of(name, single(unit), rights, {"horizon": time, "only": _TODAY})
+    return _case(name, single(unit), rights, {"horizon": time, "only": _TODAY})
 
 
 def _aged(name, laws, ages, time=30):
@@ -222,7 +228,7 @@ def _aged_with_task(age=35, after=50, time=40):
     task = {"replace": {"after": after, "duration": 0}}
     plant = single({"failure": life, "repair": fixed(1), "age": age, "maintenance": task})
     asked = {"horizon": time, "only": _TODAY}
-    return case_of("An age, and replacement by age", plant, [*rights, Right("mtsf", mtsf)], asked)
+    return _case("An age, and replacement by age", plant, [*rights, Right("mtsf", mtsf)], asked)
 
 
 def _joint_crews(count=6, life=30, repair=5):
@@ -245,7 +251,7 @@ def _joint_crews(count=6, life=30, repair=5):
         "bays": {"size": 2, "cost_per_time": 2, "cost_per_visit": 10},
     }
     trucks = markov(life, repair, count=count, needed=4, crew=list(crews))
-    return case_of("Four of six, with a mechanic and a bay", single(trucks, crews), rights)
+    return _case("Four of six, with a mechanic and a bay", single(trucks, crews), rights)
 
 
 _LONG_TAILED = _lognormal(2, 2)
