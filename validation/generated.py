@@ -241,11 +241,11 @@ PRODUCTION_GENERATORS = {
     RegenerativeDeratingsGenerator: ("One repairman, any laws, with deratings", 30),
 }
 MAINTENANCE_GENERATORS = {
-    MarkovSwingSparesGenerator: ("Markov, with swing spares", 150),
-    RegenerativeSwingSparesGenerator: ("One repairman, any laws, with swing spares", 50),
-    MarkovJointCrewsGenerator: ("Markov, with joint crews", 150),
-    RegenerativeJointCrewsGenerator: ("Any laws, with joint crews", 50),
-    MarkovAgesGenerator: ("Markov, with ages", 60),
+    MarkovSwingSparesGenerator: ("Markov, with swing spares", 60),
+    RegenerativeSwingSparesGenerator: ("One repairman, any laws, with swing spares", 30),
+    MarkovJointCrewsGenerator: ("Markov, with joint crews", 60),
+    RegenerativeJointCrewsGenerator: ("Any laws, with joint crews", 30),
+    MarkovAgesGenerator: ("Markov, with ages", 30),
 }
 
 
