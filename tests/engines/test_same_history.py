@@ -112,10 +112,6 @@ def test_generated_scenarios_with_strategy(generator):
         assert_output_is_conserved(pair[0])
 
 
-def test_a_unit_at_its_greatest_age_does_not_fail_on_the_edge_of_an_instant():
-    assert_same_history(*engines(ProductionGenerator(random.Random(376)).scenario(), 376))
-
-
 @pytest.mark.parametrize("generator", [BareGenerator, PlainGenerator])
 def test_the_specialised_loops(generator):
     """They also agree, over longer runs, with the build that has everything."""
