@@ -100,10 +100,6 @@ class JobType:
     ends_at_shutdown: bool = False
 
     @property
-    def crew(self) -> int | None:
-        return self.crews[0] if self.crews else None
-
-    @property
     def is_never_mended(self) -> bool:
         """Whether neither a job of its own nor a shutdown ends it."""
         return self.duration is None and not self.ends_at_shutdown

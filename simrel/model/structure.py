@@ -218,6 +218,12 @@ def why_outages_may_last(plant: Plant) -> str | None:
     """The reason, if an outage may go on for good, or for a time with no finite mean."""
     if not is_up_without(plant, mortal_units(plant)):
         return "units that are never repaired leave the system down for good in the end"
+    for spare, keeper in _swing_spares_kept_for_good(plant):
+        return (
+            f"`{plant.name_in_file(spare)}` may stand still on duty in "
+            f"`{plant.name_in_file(keeper)}` for good, while another block waits for it in place "
+            "of a unit that is never repaired"
+        )
     for node, block in plant.indexed_blocks:
         if (standby := block.standby) and standby.success < 1:
             mending = plant.activities[standby.activities.start].type
@@ -227,6 +233,25 @@ def why_outages_may_last(plant: Plant) -> str | None:
         if math.isinf(law.mean):
             return f"a law of `{name}` has no finite mean"
     return None
+
+
+def _swing_spares_kept_for_good(plant: Plant) -> Iterator[tuple[int, int]]:
+    """Each with a block that may never let it go, since the outage stops it from failing there."""
+    if not (plant.swing_spares and (lost := mortal_units(plant))):
+        return
+    everywhere = {(at, spare) for spare in plant.swing_spares for at in plant.holders[spare]}
+    bare = _conditions(plant, lost, away=everywhere)
+    if bare[plant.system].up:
+        return
+    stopping = [n for n, block in plant.indexed_blocks if block.stops_together and not bare[n].up]
+    stopping += [plant.system] if plant.line and plant.line.wears_by_output else []
+    stopped = {node for top in stopping for node in plant.beneath(top)}
+    for keeper, spare in sorted(each for each in everywhere if each[1] not in lost):
+        standby = plant.block(keeper).standby
+        keeps = not (standby and standby.back and bare[keeper].up)
+        is_needed = any(not bare[at].up for at in plant.holders[spare] if at != keeper)
+        if keeper in stopped and keeps and is_needed:
+            yield spare, keeper
 
 
 def why_no_mtsf(plant: Plant) -> str | None:

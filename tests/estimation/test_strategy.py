@@ -7,6 +7,8 @@ from scipy import integrate, stats
 
 import simrel
 from simrel.estimation.rows import UNSETTLED
+from simrel.model import structure
+from simrel.model.building import build_plant
 from tests.estimation.test_production import LONG_RUN, assert_covers, is_exact
 from tests.estimation.test_runs import SURE, holds
 from tests.plants import fixed, markov, series, single
@@ -134,3 +136,13 @@ def test_a_joint_job_that_starves_is_not_taken_for_settled():
     result = simrel.simulate(plant, max_events=2e6, **LONG_RUN)
     assert UNSETTLED in result["availability"].note
     assert any("`both.failure`" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(("back", "stops"), [(False, True), (True, True), (False, False)])
+def test_a_swing_spare_that_a_stopped_block_keeps_for_good(back, stops):
+    units = {"a": markov(100, None), "b": markov(100, 1), "s": markov(100, 1, exclusive=True)}
+    keys = {"standby": "cold", "switch": {"back": back}}
+    blocks = {f"with_{name}": {"parallel": [name, "s"], **keys} for name in "ab"}
+    plant = series(units, series=list(blocks), stops_together=stops) | {"blocks": blocks}
+    reason = structure.why_no_long_run(build_plant(simrel.load(plant)))
+    assert ("`s` may stand still on duty in `with_b`" in (reason or "")) == (stops and not back)
