@@ -6,9 +6,16 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from simrel.laws import Exponential, Law
+from simrel.laws import Law
 from simrel.model import shutdowns
-from simrel.model.editing import ENDLESS
+from simrel.model.component_jobs import (
+    DEFECT,
+    beta_of,
+    first_due,
+    place_in,
+    restarts_of,
+    share_of_life,
+)
 from simrel.model.jobs import Activity, Crew, JobType, Kind, Opportunity, Store
 from simrel.model.output_building import OutputBuilder
 from simrel.model.plant import Block, Plant, RideThrough, Standby, Unit
@@ -18,10 +25,6 @@ from simrel.scenario.checks.copies import written_out
 from simrel.scenario.checks.hidden_failures import findable
 from simrel.scenario.loading import Scenario, document_of
 from simrel.units import SECONDS
-
-_SECTIONS = {Kind.MODE: "modes", Kind.TASK: "maintenance", Kind.INSPECTION: "inspections"}
-#: What follows a mode's name in that of its defect.
-_DEFECT = ".defect"
 
 
 def build_plant(scenario: Scenario) -> Plant:
@@ -179,7 +182,7 @@ class _Builder:
     def _component_job(self, name: str, key: str, job: schema.JobKeys, **fields: Any) -> JobType:
         component = self.document.components[name]
         in_file = self._in_file(name)
-        path = ("components", in_file, *_place_in(component, fields["kind"], key))
+        path = ("components", in_file, *place_in(component, fields["kind"], key))
         for setting in ("crew", "priority", "cost", "spare", "restores"):
             fields[setting] = component.setting(job, setting)
         return self._job_type(name=f"{in_file}.{key}", owner=self.node[name], path=path, **fields)
@@ -189,7 +192,7 @@ class _Builder:
         for key, mode in component.all_modes.items():
             hidden = bool(component.setting(mode, "hidden"))
             repair = None if hidden and name not in self.findable else mode.repair
-            life = _share_of(mode.failure, 1 - _beta(component, mode))
+            life = share_of_life(mode.failure, 1 - beta_of(component, mode))
             fields: dict[str, Any] = {"life": life, "duration": repair, "hidden": hidden}
             if derates := component.derating(mode):
                 fields |= {"derates": derates, "is_online": bool(component.setting(mode, "online"))}
@@ -208,14 +211,14 @@ class _Builder:
             )
         for key, defect in component.defects.items():
             fields = {"life": None, "warning": defect.warning, "duration": defect.duration}
-            types[key + _DEFECT] = self._component_job(
-                name, key + _DEFECT, defect, kind=Kind.DEFECT, **fields
+            types[key + DEFECT] = self._component_job(
+                name, key + DEFECT, defect, kind=Kind.DEFECT, **fields
             )
         return types
 
     def _units(self, name: str) -> list[Unit]:
         component, types = self.document.components[name], self._job_types(name)
-        restarts, path, units = _restarts(component), self._path(name), []
+        restarts, path, units = restarts_of(component), self._path(name), []
         offsets = {key: offset for offset, key in enumerate(types)}
         self.modes[name] = {key: [] for key in component.all_modes}
         for number, unit in enumerate(self.unit_names[name]):
@@ -223,11 +226,11 @@ class _Builder:
             for key, job in types.items():
                 self.modes[name].get(key, []).append(len(self.activities))
                 anew = tuple(start + offset for offset in restarts.get(key, ()))
-                first = _first_due(component, key, number) if job.every else 0.0
+                first = first_due(component, key, number) if job.every else 0.0
                 has_age = job.opportunity or (job.life and not job.life.memoryless)
                 own: dict[str, Any] = {"age": component.age_of(number) if has_age else 0.0}
                 if key in component.defects:
-                    own["defect"] = start + offsets[key + _DEFECT]
+                    own["defect"] = start + offsets[key + DEFECT]
                 self.activities.append(
                     Activity(
                         f"{unit}.{key}", job, self.node[unit], (stream, key), anew, first, **own
@@ -326,10 +329,10 @@ class _Builder:
     def _add_shocks(self) -> None:
         for name, component in self.document.components.items():
             for key, mode in component.all_modes.items():
-                if beta := _beta(component, mode):
+                if beta := beta_of(component, mode):
                     struck = self.modes[name][key]
                     own = self.activities[struck[0]].type
-                    life = _share_of(mode.failure, beta)
+                    life = share_of_life(mode.failure, beta)
                     self._add_shock(name, f".{key}", own.owner, own.path, life, struck)
         for name, cause in self.document.common_causes.items():
             targets = (
@@ -370,56 +373,7 @@ def _used_stores(document: schema.Document) -> list[str]:
     return [name for name in document.spares if name in used]
 
 
-def _place_in(component: schema.ComponentTable, kind: Kind, key: str) -> tuple[str, ...]:
-    """Where the table of a job stands within that of its component."""
-    if kind is Kind.DEFECT:
-        mode = key.removesuffix(_DEFECT)
-        return ("modes", mode, "defect") if component.all_modes[mode].defect else ("defect",)
-    return () if kind is Kind.MODE and not component.modes else (_SECTIONS[kind], key)
-
-
 def _unit_names(name: str, component: schema.ComponentTable) -> tuple[str, ...]:
     if component.count == 1:
         return (name,)
     return tuple(f"{name}#{number + 1}" for number in range(component.count))
-
-
-def _beta(component: schema.ComponentTable, mode: schema.ModeTable) -> float:
-    return component.setting(mode, "beta") or 0.0 if component.count > 1 else 0.0
-
-
-def _share_of(life: Law, share: float) -> Law:
-    """The life whose constant failure rate is that share of this one's."""
-    if share == 1:
-        return life
-    return Exponential(life.mean / share) if life.mean < share * ENDLESS.mean else ENDLESS
-
-
-def _first_due(component: schema.ComponentTable, key: str, number: int) -> float:
-    job = component.maintenance.get(key) or component.inspections[key]
-    assert job.every is not None
-    if not (isinstance(job, schema.InspectionTable) and job.stagger):
-        return job.every if job.first is None else job.first
-    if job.first is None:
-        return job.every * (number + 1) / component.count
-    return job.first + job.every * number / component.count
-
-
-def _restarts(component: schema.ComponentTable) -> dict[str, list[int]]:
-    """For each mode, task and defect, the positions of those that its job starts anew."""
-    defects = {mode + _DEFECT: ({mode}, 1.0) for mode in component.defects}
-    renewals = component.renewals()
-    keys = [*renewals, *component.inspections, *defects]
-    renewals |= defects
-
-    def restarts(job: str, other: str) -> bool:
-        (renewed, share), (due_for, due_share) = renewals[job], renewals[other]
-        if not (task := component.maintenance.get(other)):
-            return bool(due_for & renewed) if other in defects else other in renewed
-        covered = bool(due_for) and due_for <= renewed and due_share <= share
-        return bool(task.after or task.opportunity) and (other == job or covered)
-
-    return {
-        job: [at for at, other in enumerate(keys) if other in renewals and restarts(job, other)]
-        for job in renewals
-    }
