@@ -34,6 +34,7 @@ class Strategy:
             if self.uses("defect"):
                 job = self.job(list(table["modes"]))
                 own = {key: job[key] for key in job.keys() - {"renews", "restores"}}
+                own |= {"wait_for_cover": True} if self.uses("cover") else {}
                 mode["defect"] = {"warning": self.delay(), "duration": self.length(), **own}
                 table.setdefault("inspections", {}).setdefault("round", self.inspection())
         if self.uses("age"):

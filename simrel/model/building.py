@@ -211,6 +211,7 @@ class _Builder:
             )
         for key, defect in component.defects.items():
             fields = {"life": None, "warning": defect.warning, "duration": defect.duration}
+            fields["waits_for_cover"] = defect.wait_for_cover
             types[key + DEFECT] = self._component_job(
                 name, key + DEFECT, defect, kind=Kind.DEFECT, **fields
             )

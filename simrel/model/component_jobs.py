@@ -34,9 +34,7 @@ def first_due(component: schema.ComponentTable, key: str, number: int) -> float:
     assert job.every is not None
     if not (isinstance(job, schema.InspectionTable) and job.stagger):
         return job.every if job.first is None else job.first
-    if job.first is None:
-        return job.every * (number + 1) / component.count
-    return job.first + job.every * number / component.count
+    return schema.staggered(job.every, job.first, number, component.count)
 
 
 def restarts_of(component: schema.ComponentTable) -> dict[str, list[int]]:

@@ -127,7 +127,8 @@ class _Bounds:
         defect = plant.activities[mode.defect].type
         assert defect.warning is not None
         own = [plant.activities[each] for each in plant.units[mode.node].activities]
-        if any(index in each.restarts and each.type.restores < 1 for each in own):
+        is_worn = any(index in each.restarts and each.type.restores < 1 for each in own)
+        if is_worn or defect.waits_for_cover:
             return
         # Any other job that takes time may keep an inspection, or the defect's job, from the unit.
         others = [each for each in own if index not in each.restarts and self._time(each.type)]
@@ -170,7 +171,7 @@ class _Bounds:
             longest.append(outage)
 
     def _of_unit(self, unit: int) -> float:
-        jobs = []
+        jobs, inspections = [], []
         for index in self.plant.units[unit].activities:
             job, shocks = self.plant.activities[index].type, self._shocks.get(index, ())
             if any(each.life and discrete_values(each.life) for each in shocks):
@@ -179,6 +180,10 @@ class _Bounds:
                 return math.inf
             if (job.fails_unit or job.takes_unit) and job not in self.prevented:
                 jobs.append(job)
+            elif job.kind is Kind.INSPECTION:
+                inspections.append(job)
+        # An inspection may find the next defect just as the job for the last one ends.
+        jobs += inspections * any(job.kind is Kind.DEFECT for job in jobs)
         return _in_a_row(jobs, self._time) if jobs else _NEVER
 
     def _of_members(self, node: int, block: Block, outages: list[float]) -> float:

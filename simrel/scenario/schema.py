@@ -55,6 +55,7 @@ class DefectTable(JobKeys):
     warning: fields.Duration
     duration: fields.Duration
     spare: StrictStr | None = None
+    wait_for_cover: StrictBool = False
 
 
 class RepairKeys(RenewingJobKeys):
@@ -99,6 +100,12 @@ class ShutdownTable(JobKeys):
     first: fields.Time | None = None
     duration: fields.Duration
     renews: fields.Renews = "all"
+    stagger: StrictBool | None = None
+
+
+def staggered(every: float, first: float | None, number: int, count: int) -> float:
+    """The first due time of that one among several which take turns, evenly spaced."""
+    return every * (number + 1) / count if first is None else first + every * number / count
 
 
 class InspectionTable(JobKeys):

@@ -30,6 +30,14 @@ def test_a_reserve_refills_at_an_even_pace(story):
     ]
 
 
+def test_a_reserve_does_not_refill_between_two_jobs_in_a_row(started):
+    """One repairer services six units in series for 3 each, so they are down for 18 on end."""
+    tasks = {"service": {"every": 100, "duration": 3}}
+    units = clockwork(AGES, 1, count=6, needed=6, crew="c", maintenance=tasks)
+    plant = single(units, {"c": {"size": 1}}, ride_through=4)
+    assert started(plant).sample(range(1), [150], 100, False).downtime[0, 0] == pytest.approx(14)
+
+
 def test_a_reserve_is_drawn_on_only_within_the_hours(story):
     plant = single(clockwork(5, 30), ride_through=3, hours="00:00-06:00")
     assert story(plant, 30, "reserve_empty") == ["26 reserve_empty system (failed)"]

@@ -2,6 +2,7 @@
 
 import pytest
 
+import simrel
 from tests.plants import clockwork, fixed, series, single
 
 AGES = 1e9
@@ -106,6 +107,30 @@ def test_a_tank_after_a_block_covers_for_its_shutdown(losses):
     assert losses(plant, 3) == pytest.approx({"train.stop": 3})
 
 
+def trains(copies, **keys):
+    shutdowns = {"stop": {"every": 90, "duration": 5, **keys}}
+    return {
+        "system": {"parallel": ["train"]},
+        "blocks": {"train": {"series": ["a"], "copies": copies, "maintenance": shutdowns}},
+        "components": {"a": clockwork(AGES, 1)},
+    }
+
+
+@pytest.mark.parametrize(("first", "times"), [({}, (30, 60, 90)), ({"first": 10}, (10, 40, 70))])
+def test_copies_take_their_shutdowns_in_turn(story, first, times):
+    assert story(trains(3, stagger=True, **first), 95, "job_start") == [
+        f"{time} job_start train#{copy}.stop" for copy, time in enumerate(times, 1)
+    ]
+
+
+def test_copies_that_stop_together_must_say_so():
+    [warning] = simrel.load(trains(3)).warnings
+    assert "stops all copies of `train` together" in warning
+    assert not simrel.load(trains(3, stagger=False)).warnings
+    with pytest.raises(simrel.ScenarioError, match="stagger: has no effect"):
+        simrel.load(trains(1, stagger=True))
+
+
 def with_opportunity(stops, after, own=None, **task):
     chance = {"after": after, "during": "system"}
     tasks = {"swap": {"duration": 1, "opportunity": chance, **task}}
@@ -117,6 +142,11 @@ def test_a_task_takes_the_first_opportunity_after_its_age(story):
     assert story(with_opportunity(clockwork(10, 2), 22), 60, "opportunity") == [
         *("22 opportunity a.swap (failed)", "46 opportunity a.swap (failed)"),
     ]
+
+
+def test_an_opportunity_needs_no_cover_while_the_system_is_down(story):
+    plant = with_opportunity(clockwork(10, 2), 5, wait_for_cover=True)
+    assert story(plant, 11, "job_start")[0] == "10 job_start a.swap (failed)"
 
 
 def test_a_failure_that_renews_the_unit_is_no_opportunity(story):
@@ -171,6 +201,13 @@ def test_an_inspection_finds_a_defect_within_the_warning(story, warning, found):
 def test_a_warning_between_two_inspections_is_missed(story):
     rows = story(single(monitored(10, 1.5, 4)), 11, "defect_found", "failure")
     assert rows == ["10 failure a (failed)"]
+
+
+def test_the_job_for_a_defect_may_wait_for_cover(story):
+    pair = monitored(10, 3, 8, wait_for_cover=True) | {"count": 2, "needed": 1}
+    assert story(single(pair), 9.5, "job_start") == [
+        *("8 job_start a#1.failure.defect", "9 job_start a#2.failure.defect"),
+    ]
 
 
 def test_a_unit_that_fails_first_gets_the_part_of_its_defect(story):

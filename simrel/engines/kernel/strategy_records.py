@@ -48,9 +48,10 @@ class Reserve:
     leaf: int
     time: float
     recharge: float
-    #: What it held when the member last came back, and when that was.
+    #: What it held when the member last came back, and the time and the instant of that.
     left: float
     since: float
+    back_in: Int64
     is_drawn_on: bool
     is_spent: bool
     #: What the member gave when it was last up: as of `instant`, and of the instant before.

@@ -3,6 +3,7 @@
 from simrel.engines.reference.propagation import BottomUp
 from simrel.engines.reference.state import PlantState
 from simrel.model import cover
+from simrel.model.jobs import JobType
 from simrel.model.plant import Condition
 
 
@@ -17,8 +18,10 @@ class CoverCheck:
     def update(self, changed: set[int]) -> None:
         self._known.stale |= changed
 
-    def is_covered(self, unit: int) -> bool:
+    def is_covered(self, unit: int, job: JobType) -> bool:
         before = self._system_without(None)
+        if job.opportunity and not before.up:
+            return True
         return cover.may_take(self.plant, unit, before, self._system_without(unit))
 
     def _system_without(self, unit: int | None) -> Condition:

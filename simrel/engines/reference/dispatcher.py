@@ -138,7 +138,7 @@ class Dispatcher:
     def _can_begin(self, job: OpenJob) -> bool:
         if job.type.is_planned and not self.state.seems_up(job.node):
             return False
-        return not job.type.waits_for_cover or self._cover.is_covered(job.node)
+        return not job.type.waits_for_cover or self._cover.is_covered(job.node, job.type)
 
     def _assign(self) -> bool:
         """Give repairers to the best job that can have them, or free one for it by pre-emption."""

@@ -30,6 +30,8 @@ class MaintenanceWording:
             activity = self.plant.activities[index]
             yield f"{name} (shutdown)"
             yield f"  {self.words.calendar(stop.every, [activity.first])}"
+            if stop.stagger:
+                yield "  That is for the first copy. The others follow in turn, evenly spaced."
             yield f"  {self.words.job(activity.type, 'Work')}"
             yield "  The whole of it is in maintenance meanwhile, and nothing under it ages."
             if stop.renews:

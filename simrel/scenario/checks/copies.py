@@ -59,14 +59,21 @@ def written_out(document: schema.Document) -> tuple[schema.Document, dict[str, C
         return document, {}
     copies = _copies(document)
 
-    def block(table: schema.BlockKeys, number: int) -> schema.BlockKeys:
+    def block(table: schema.BlockKeys, number: int, count: int) -> schema.BlockKeys:
         members = [
             copy.name
             for member in table.members
             for each in [document.copies_of(member)]
             for copy in copies[member][number * each : (number + 1) * each]
         ]
-        changes = {"series" if table.series else "parallel": tuple(members)}
+        shutdowns = {
+            key: stop.model_copy(update={"first": first})
+            for key, stop in table.maintenance.items()
+            if stop.stagger
+            for first in [schema.staggered(stop.every, stop.first, number, count)]
+        }
+        changes: dict[str, object] = {"series" if table.series else "parallel": tuple(members)}
+        changes["maintenance"] = table.maintenance | shutdowns
         is_copied = isinstance(table, schema.BlockTable)
         return table.model_copy(update={**changes, "copies": 1} if is_copied else changes)
 
@@ -93,9 +100,9 @@ def written_out(document: schema.Document) -> tuple[schema.Document, dict[str, C
         return table.model_copy(update=changes) if changes else table
 
     tables = {
-        "system": block(document.system, 0),
+        "system": block(document.system, 0, 1),
         "blocks": {
-            copy.name: block(table, number)
+            copy.name: block(table, number, len(copies[name]))
             for name, table in document.blocks.items()
             for number, copy in enumerate(copies[name])
         },

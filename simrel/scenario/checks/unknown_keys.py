@@ -79,7 +79,7 @@ _NOT_HERE: dict[tuple[type[schema.BaseTable], str], str] = {
     (schema.ShutdownTable, "restores"): "a shutdown makes new all that it `renews`; for less, "
     "give the component a task with the same `every`",
     (schema.ShutdownTable, "wait_for_cover"): "a shutdown waits only for its crew; to make two "
-    "blocks take turns, give them different times for `first`",
+    "blocks take turns, give them different times for `first`, or copies `stagger = true`",
     **{
         (schema.DefectTable, key): "it belongs in an entry of the component's `inspections`, "
         "which find its defects"

@@ -20,10 +20,12 @@ def follow_member(sim: Sim, reserve: Reserve) -> None:
         record(sim, Happening.RIDE_THROUGH, reserve.node)
         elapsed = sim.head.now - reserve.since
         gained = reserve.time * elapsed / reserve.recharge if reserve.recharge else reserve.time
+        gained = 0.0 if reserve.back_in == sim.head.instant else gained
         wait = min(reserve.time, reserve.left + gained)
     else:
         reserve.left = 0.0 if reserve.is_spent else operating_clocks.time_to(sim, reserve.leaf)
         reserve.since, reserve.is_spent = sim.head.now, False
+        reserve.back_in = sim.head.instant
     operating_clocks.set_clock(sim, reserve.leaf, wait)
 
 

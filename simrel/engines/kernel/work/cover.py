@@ -31,5 +31,7 @@ def review_covers(sim: Sim) -> None:
             if unit.is_assumed_down:
                 stops = system.known == MAINTENANCE and was_up and unit.has_cover
                 task.lacks_cover = stops or system.known == FAILED
+        if sim.has_strategy and sim.activity_strategies[sim.slots[slot].member].has_meter:
+            task.lacks_cover &= was_up
         requeue(sim, sim.slots[slot].member)
     sim.head.covers_stale = False

@@ -14,8 +14,8 @@ class Reserve:
         [self.member] = state.plant.block(node).members
         self._timer = state.hours.timer(Timer((RESERVE, node), self._run_out))
         self._is_drawn_on = False
-        #: What it held when the block last came back, and the tick of that.
-        self._left, self._since = ride_through.time, 0
+        #: What it held when the block last came back, and the tick and the instant of that.
+        self._left, self._since, self._back_in = ride_through.time, 0, 0
 
     def follow_member(self) -> None:
         state, size = self.state, self._size
@@ -27,11 +27,12 @@ class Reserve:
             state.note(Happening.RIDE_THROUGH, self.node)
             elapsed = (state.timers.now - self._since) * TICK
             gained = size.time * elapsed / size.recharge if size.recharge else size.time
+            gained = 0.0 if self._back_in == state.instant else gained
             state.timers.set(self._timer, min(size.time, self._left + gained))
         else:
             state.timers.cancel(self._timer)
             self._left = 0.0 if self.node in state.spent else self._timer.left
-            self._since = state.timers.now
+            self._since, self._back_in = state.timers.now, state.instant
             state.spent.discard(self.node)
 
     def _run_out(self) -> None:

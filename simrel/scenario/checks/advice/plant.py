@@ -67,6 +67,18 @@ def _on_copies(document: schema.Document) -> Iterator[str]:
         if block.parallel and block.needed < document.member_count(block)
         for member in block.members
     }
+    for name, table in document.blocks.items():
+        if not table.maintenance:
+            continue
+        copied = [name] * (table.copies > 1) + list(copied_blocks_above(document, name))
+        block = next((each for each in copied if each in backed_up), None)
+        for key, stop in table.maintenance.items() if block else ():
+            if stop.duration.mean and stop.stagger is None and not stop.crew:
+                yield (
+                    f"{dotted(('blocks', name, 'maintenance', key))}: it stops all copies of "
+                    f"`{block}` together. Write `stagger = true` if they take turns, or `false` if "
+                    "they do stop together."
+                )
     for name, component in document.components.items():
         for key, test in component.inspections.items():
             has_cover = test.stagger and component.count > component.needed

@@ -1,4 +1,4 @@
-"""The names that opportunities and shutdowns refer to."""
+"""The names that opportunities and shutdowns refer to, and the copies that `stagger` needs."""
 
 from collections.abc import Iterator
 
@@ -11,6 +11,26 @@ from simrel.scenario.unchecked import Raw
 def maintenance_problems(document: Raw) -> Iterator[Problem]:
     yield from _opportunity_problems(document)
     yield from _renewal_problems(document)
+    yield from _stagger_problems(document)
+
+
+def _stagger_problems(document: Raw) -> Iterator[Problem]:
+    staggered = [
+        (*path, "maintenance", key, "stagger")
+        for path, block in unchecked.blocks(document)
+        for key, shutdown in unchecked.tables(block, "maintenance").items()
+        if shutdown.get("stagger") is True
+    ]
+    copied = set()
+    for name, block in unchecked.tables(document, "blocks").items() if staggered else ():
+        if unchecked.number(block, "copies", 1) != 1:
+            copied |= {name, *unchecked.beneath(document, block)}
+    for at in (each for each in staggered if each[-4] not in copied):
+        message = (
+            "has no effect, as it makes the `copies` of a block take turns; remove it, and give "
+            "the shutdowns of different blocks different times for `first`"
+        )
+        yield Problem(at, message, idle=True)
 
 
 def _opportunity_problems(document: Raw) -> Iterator[Problem]:
