@@ -165,7 +165,7 @@ class _Bounds:
             if reserve := block.ride_through:
                 # A reserve that refills slowly may be nearly empty when it is needed.
                 left = 0.0 if reserve.recharge else reserve.time
-                outage = outage - left if outage > left else _NEVER
+                outage = _NEVER if outage <= left else outage - left
                 if outage == _NEVER:
                     yield node
             longest.append(outage)
@@ -196,7 +196,7 @@ class _Bounds:
             if not (is_plain and standby.success == 1 and block.needed == 1):
                 return math.inf
             # Each spare is called once at most. The first member to come back takes the duty.
-            return (len(outages) - 1) * _longest(standby.delay) + max(0.0, min(outages))
+            return sum(_longest(standby.delay) for _ in outages[1:]) + max(0.0, min(outages))
         if lacking <= 1:
             return min(possible) if lacking == 1 else _NEVER
         return sum(possible) if block.stops_together and self._only_ages(node) else math.inf

@@ -112,6 +112,16 @@ def test_generated_scenarios_with_strategy(generator):
         assert_output_is_conserved(pair[0])
 
 
+def test_an_opportunity_from_a_failure_that_a_task_finds_may_be_held():
+    tasks = {"oil": {"every": 12, "duration": 1}}
+    chance = {"swap": {"duration": 1, "opportunity": {"after": 1, "during": "system"}}}
+    units = {
+        "b": clockwork(1e9, 1, maintenance=chance),
+        "a": clockwork(10, 3, hidden=True, maintenance=tasks),
+    }
+    assert_same_history(*engines(series(units, outage_first=True), 1), events=10)
+
+
 @pytest.mark.parametrize("generator", [BareGenerator, PlainGenerator])
 def test_the_specialised_loops(generator):
     """They also agree, over longer runs, with the build that has everything."""

@@ -77,6 +77,12 @@ def switched(time):
     return parallel({"a": unit(3), "b": markov(10, 50)}, **keys)
 
 
+def switched_alone(repair):
+    """Its switch is never used, however long that may take."""
+    keys = {"standby": "cold", "switch": {"time": {"mean": 1}}, "ride_through": 4}
+    return parallel({"a": unit(repair)}, **keys)
+
+
 SERVICE = {"oil": {"every": 50, "duration": 3}}
 AWAY_AT_EACH_LOOK = {"oil": {"every": 100, "first": 99, "duration": 2, "renews": []}}
 
@@ -87,6 +93,7 @@ AWAY_AT_EACH_LOOK = {"oil": {"every": 100, "first": 99, "duration": 2, "renews":
         (single(unit(4), ride_through=4), single(unit(4.01), ride_through=4)),
         (single(unit(3), ride_through=4), single(unit(3), ride_through=4, recharge=1)),
         (pair(4, ride_through=4), pair(5, ride_through=4)),
+        (switched_alone(4), switched_alone(5)),
         (stopping(3, stops_together=True), stopping(3)),
         (bridged_beside_another(2), bridged_beside_another(3)),
         (switched(1), parallel({"a": unit(5), "b": markov(10, 50)}, **switched(1)["system"])),

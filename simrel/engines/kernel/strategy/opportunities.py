@@ -36,6 +36,8 @@ def _offer(sim: Sim, index: int) -> None:
         task.is_due_by_calendar = False
         record(sim, Happening.OPPORTUNITY, index)
         raise_job(sim, index)
+        # A task that has just found a failure may have brought this on, with no block updated.
+        sim.head.holds_stale = True
 
 
 @inlined
