@@ -195,11 +195,21 @@ class _Bounds:
             is_plain = self.plant.swing_spares.isdisjoint(block.members) and not self.plant.groups
             if not (is_plain and standby.success == 1 and block.needed == 1):
                 return math.inf
+            if standby.delay.mean and any(map(self._may_be_up_for_no_time, block.members)):
+                # Each such return calls off the switch, so only its own end is sure to help.
+                return max(outages)
             # Each spare is called once at most. The first member to come back takes the duty.
             return sum(_longest(standby.delay) for _ in outages[1:]) + max(0.0, min(outages))
         if lacking <= 1:
             return min(possible) if lacking == 1 else _NEVER
         return sum(possible) if block.stops_together and self._only_ages(node) else math.inf
+
+    def _may_be_up_for_no_time(self, node: int) -> bool:
+        """False only for a unit to which nothing happens but its one failure."""
+        if node >= len(self.plant.units):
+            return True
+        own = self.plant.units[node].activities
+        return len(own) > 1 or own[0] in self._shocks
 
     def _only_ages(self, top: int) -> bool:
         """Whether nothing more can go down beneath a block while it stands still."""

@@ -3,6 +3,8 @@
 import pytest
 
 import simrel
+from simrel.model.building import build_plant
+from simrel.model.guarantees import guarantees
 from tests.estimation.test_production import is_exact
 from tests.estimation.test_runs import SURE, half_width, holds
 from tests.plants import fixed, markov, parallel, series, single
@@ -120,3 +122,11 @@ def test_a_proof_holds_up_to_its_limit_and_no_further(never, sometimes):
 def test_an_old_unit_may_fail_before_its_first_inspection():
     result = simrel.simulate(single(monitored(age=500)), only="mission", horizon=1000, **SURE)
     assert holds(result["failures"], 0.0951626)
+
+
+def test_jobs_in_a_row_may_call_off_a_switch_again_and_again():
+    busy = unit(1, maintenance={"oil": {"every": 1, "duration": 1}})
+    keys = {"standby": "hot", "switch": {"time": 2}, "ride_through": 9}
+    plant = parallel({"a": busy, "b": unit(1)}, **keys)
+    assert simrel.trace(plant, horizon=11).history[-1].system != "up"
+    assert not guarantees(build_plant(simrel.load(plant))).bridging
