@@ -57,8 +57,8 @@ def stations(copies, of_pumps, of_services, of_spares):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=5)
-    parser.add_argument("--events", type=float, default=5e6)
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--events", type=float, default=3e6)
     parser.add_argument("--largest", type=int, default=400)
     asked = parser.parse_args()
     mission = partial(simrel.simulate, only="mission", horizon=HORIZON, threads=1, quiet=True)
