@@ -26,8 +26,10 @@ def with_renewals(plant: Plant, renews: Mapping[int, frozenset[str] | None]) -> 
 
 
 def _is_mended(plant: Plant, job: JobType, cleared: Mapping[int, JobType]) -> bool:
-    standby = plant.block(job.owner).standby if job.kind is Kind.SWITCH else None
-    return all(each in cleared for each in standby.activities) if standby else job.kind is Kind.MODE
+    if job.kind is Kind.SWITCH and (standby := plant.block(job.owner).standby):
+        # Starts that cannot fail leave nothing to wait for a shutdown.
+        return standby.success < 1 and all(each in cleared for each in standby.activities)
+    return job.kind is Kind.MODE
 
 
 def _cleared(plant: Plant, top: int, names: frozenset[str] | None) -> Iterator[int]:

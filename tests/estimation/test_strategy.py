@@ -7,6 +7,8 @@ from scipy import integrate, stats
 
 import simrel
 from simrel.estimation.rows import UNSETTLED
+from simrel.estimation.unseen.longest_outages import LongestOutages
+from simrel.estimation.unseen.mean_times import MeanTimes
 from simrel.model import structure
 from simrel.model.building import build_plant
 from tests.estimation.test_production import LONG_RUN, assert_covers, is_exact
@@ -146,3 +148,12 @@ def test_a_swing_spare_that_a_stopped_block_keeps_for_good(back, stops):
     plant = series(units, series=list(blocks), stops_together=stops) | {"blocks": blocks}
     reason = structure.why_no_long_run(build_plant(simrel.load(plant)))
     assert ("`s` may stand still on duty in `with_b`" in (reason or "")) == (stops and not back)
+
+
+@pytest.mark.parametrize(
+    ("switch", "longest"), [({}, 300), ({"success": 0.9, "repair": "none"}, 1e4)]
+)
+def test_only_a_start_that_can_fail_may_wait_for_a_shutdown(switch, longest):
+    pair = markov(1000, 1, count=2, needed=1, standby="cold", switch=switch)
+    plant = build_plant(simrel.load(single(pair, **turnaround(10_000, 300))))
+    assert LongestOutages(MeanTimes(plant)).down.max() == pytest.approx(longest)
