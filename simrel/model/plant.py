@@ -217,6 +217,10 @@ class Plant:
         block = self.block(node)
         return self.block(block.members[0]) if block.ride_through else block
 
+    def standby_of(self, job: JobType) -> Standby | None:
+        """The standby whose failed starts that job type mends, if it is a switch."""
+        return self.block(job.owner).standby if job.kind is Kind.SWITCH else None
+
     def by_name_in_file(self, nodes: Iterable[int]) -> dict[str, list[int]]:
         """Those nodes, with the copies of one component or block together."""
         copies: dict[str, list[int]] = {}

@@ -26,7 +26,7 @@ def with_renewals(plant: Plant, renews: Mapping[int, frozenset[str] | None]) -> 
 
 
 def _is_mended(plant: Plant, job: JobType, cleared: Mapping[int, JobType]) -> bool:
-    if job.kind is Kind.SWITCH and (standby := plant.block(job.owner).standby):
+    if standby := plant.standby_of(job):
         # Starts that cannot fail leave nothing to wait for a shutdown.
         return standby.success < 1 and all(each in cleared for each in standby.activities)
     return job.kind is Kind.MODE

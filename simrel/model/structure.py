@@ -188,7 +188,7 @@ def loss_causes(plant: Plant) -> list[JobType]:
     of_outages = set(causes(plant))
 
     def can_fail_to_start(job: JobType) -> bool:
-        standby = plant.block(job.owner).standby if job.kind is Kind.SWITCH else None
+        standby = plant.standby_of(job)
         return standby is not None and standby.success < 1
 
     return [

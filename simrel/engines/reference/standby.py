@@ -114,9 +114,10 @@ class StandbySwitching:
             state.note(_HAPPENINGS[role], standby.activities[position])
         if (member := block.members[position]) in self.plant.swing_spares:
             self._to_hand_over.add(member)
-            for each in swing_spares.claimed(self.plant, member, state.roles) * role.has_place:
+            if role.has_place:
                 # The other blocks do not react before the hand-over.
-                self._set_role(*each)
+                for each in swing_spares.claimed(self.plant, member, state.roles):
+                    self._set_role(*each)
 
     def _set_role(self, node: int, position: int, role: Role) -> None:
         roles = self.state.roles[node]

@@ -79,7 +79,7 @@ class LongestOutages:
         for job, between in zip(plant.job_types, self._means.between_shutdowns, strict=True):
             outage = max(self.crew_waits[list(job.crews)], default=self.work[job.index])
             outage += 0 if job.store is None else self.lead_times[job.store]
-            if job.kind is Kind.SWITCH and (standby := plant.block(job.owner).standby):
+            if standby := plant.standby_of(job):
                 outage = max(outage, length_biased_mean(standby.delay))
             # A unit that is never repaired has no repair time to go by.
             if not outage and (may_be_held or (job.kind is Kind.MODE and not job.duration)):
@@ -124,7 +124,7 @@ def job_and_crew_pairs(plant: Plant) -> tuple[NDArray[np.intp], NDArray[np.intp]
 
 
 def _laws_of_outage(plant: Plant, job: JobType) -> list[Law | None]:
-    standby = plant.block(job.owner).standby if job.kind is Kind.SWITCH else None
+    standby = plant.standby_of(job)
     return [
         job.duration,
         standby.delay if standby else None,

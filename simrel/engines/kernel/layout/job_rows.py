@@ -46,7 +46,7 @@ class JobRows:
 
     def _job_type(self, job: JobType) -> Row:
         laws, life = self.allocator.laws, job.life
-        standby = self.plant.block(job.owner).standby if job.kind is Kind.SWITCH else None
+        standby = self.plant.standby_of(job)
         return {
             "kind": job.kind,
             "due_law": laws.index(standby.delay if standby else life or job.warning),

@@ -237,7 +237,7 @@ class _Builder:
             job, row = activity.type, jobs.activities[index]
             row["due_frame"] = plan.given[activity.node] if row["ages"] or job.is_beta else ROOT
             row["blames"] = self.plant.blamed_for(index)
-            standby = self.plant.block(job.owner).standby if job.kind is Kind.SWITCH else None
+            standby = self.plant.standby_of(job)
             if not standby or standby.delay.mean or self.plant.groups:
                 clocks[_clock(job.kind, index)] = row["due_frame"], row, "due_leaf"
         return clocks
