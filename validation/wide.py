@@ -280,7 +280,7 @@ def counts(generator, recipes):
 _SHARES = {
     *("availability", "unavailability", "degraded", "maintainability", "fill_rate", *PHASES),
     *("failure_share", "downtime_share", "mean_availability", "point_availability", "reliability"),
-    "unit_availability",
+    *("unit_availability", "unreliability"),
 }
 
 
@@ -292,6 +292,8 @@ def unsound_rows(solution):
         most, equal = 1 if measure in _SHARES else math.inf, None
         if measure == "reliability":
             most = min(1, values.get(("point_availability", of, *time), 1) + 1e-9)
+        elif measure == "unreliability":
+            equal = 1 - values["reliability", of, *time] if value > 1e-6 else None
         elif measure == "availability":
             equal = 1 - values["unavailability", of] if value > 1e-6 else None
         elif measure == "unavailability" and ("in_work", of) in values:

@@ -169,11 +169,14 @@ class MissionEstimator(TerminatingEstimator):
             yield from rows(measure, system, interval, with_notes=False)
         names = [self.plant.nodes[node].name for node in self.plant.watched]
         sizes = tally.failures.b_by_group
-        for at, measure in enumerate(["point_availability", "reliability"]):
-            misses = tally.misses[at]
-            influence = tally.misses_by_group[at] - misses[..., None] * sizes / self.done
-            interval = intervals.proportion(misses, self.done, confidence, influence).taken_from(1)
-            yield from rows(measure, names, interval, self._times)
+        influence = tally.misses_by_group - tally.misses[..., None] * sizes / self.done
+        down, failed = (
+            intervals.proportion(misses, self.done, confidence, each)
+            for misses, each in zip(tally.misses, influence, strict=True)
+        )
+        yield from rows("point_availability", names, down.taken_from(1), self._times)
+        yield from rows("reliability", names, failed.taken_from(1), self._times)
+        yield from rows("unreliability", names, failed, self._times)
         yield from self._amounts.estimates(tally.amounts, self._increments)
 
     def percentiles(self, shares: Iterable[float]) -> Iterator[Interval]:

@@ -64,6 +64,7 @@ _WORDS = {
         "downtime_p99": "Down time, exceeded 1 time in 100",
         "point_availability": "Up at t",
         "reliability": "No failure by t",
+        "unreliability": "Some failure by t",
         "output": "Output",
         "mean_production_availability": "Mean production availability",
         "output_p10": "Output, 1 history in 10 gives less",

@@ -10,7 +10,7 @@ from simrel.model.plant import Plant
 _OF_MONEY = ("cost", "profit")
 _OF_OUTPUT = ("output", "throughput", "production_", "shortfall_", "loss_share")
 _OF_BUFFERS = {"level", "empty", "full", "starved", "blocked"}
-_AT_TIMES = {"maintainability", "point_availability", "reliability"}
+_AT_TIMES = {"maintainability", "point_availability", "reliability", "unreliability"}
 
 
 def why_missing(measure: str, plants: Sequence[Plant], settings: Settings) -> str:

@@ -151,6 +151,17 @@ def test_parts_that_are_solved_apart_keep_the_digits_of_a_tiny_unavailability():
     assert result["unavailability"].value == pytest.approx(1e-15, rel=1e-12, abs=0)
 
 
+@pytest.mark.parametrize("groups", [1, 12])
+def test_a_tiny_unreliability_keeps_its_digits_and_is_shown(groups):
+    triples = {f"m{number}": markov(1e5, None, count=3, needed=1) for number in range(groups)}
+    result = simrel.solve(series(triples), horizon=10, only="mission")
+    of_one = (-math.expm1(-1e-4)) ** 3
+    assert result["unreliability", "m0"].value == pytest.approx(of_one, rel=1e-9, abs=0)
+    assert result["unreliability"].value == pytest.approx(groups * of_one, rel=1e-9, abs=0)
+    assert "Some failure by t" in str(result)
+    assert "Some failure by t" not in str(simrel.solve(series(triples), horizon=1e5))
+
+
 def test_a_stiff_mission():
     life, repair, horizon = 5 * 8760, 1 / 60, 20 * 8760
     result = simrel.solve(single(markov(life, repair)), horizon=horizon)

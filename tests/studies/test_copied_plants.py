@@ -15,7 +15,7 @@ from tests.plants import clockwork, fixed, markov
 
 MEANS = {
     *("availability", "unavailability", "in_maintenance", "degraded", "failure_frequency"),
-    *("unit_availability", "point_availability", "reliability", *PHASES),
+    *("unit_availability", "point_availability", "reliability", "unreliability", *PHASES),
 }
 TOTALS = {"loss_share", "job_rate", "busy", "failure_share", "downtime_share"}
 PER_FAILURE = {"mtbf", "mut", "mdt", "maintainability"}

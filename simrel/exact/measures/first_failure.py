@@ -1,6 +1,8 @@
 """The time to the first failure: its mean (MTSF), and its survival function (reliability)."""
 
 import math
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -17,6 +19,13 @@ from simrel.exact.unsolvable import NOT_MARKOV, UnsolvableError
 from simrel.model.plant import Plant
 
 _NEGLIGIBLE_SURVIVAL = 1e-14
+
+
+class Survival(NamedTuple):
+    """By time: the chances of no failure so far, and of some."""
+
+    reliability: Floats
+    unreliability: Floats
 
 
 def series_subsystems(plant: Plant, tree: Subsystem | Join) -> list[Subsystem]:
@@ -40,7 +49,7 @@ def mtsf(chains: ChainCache) -> float:
         return means[0]
 
     def curve(times: Floats) -> Floats:
-        return np.asarray(np.prod([_survival(*each, times) for each in graphs], axis=0))
+        return _of_series(_survival(*each, times) for each in graphs).reliability
 
     end = 40 * float(np.nanmin(means))
     while curve(np.array([end]))[0] > _NEGLIGIBLE_SURVIVAL:
@@ -59,22 +68,34 @@ def _mean_time_to_failure(graph: StateGraph, ends: Mask) -> float:
     return ratio(running, steady.flows[ends].sum())
 
 
-def _survival(graph: StateGraph, ends: Mask, times: Floats) -> Floats:
-    """By time: the chance that none of the transitions `ends` has been taken."""
+def _survival(graph: StateGraph, ends: Mask, times: Floats) -> Survival:
+    """Up to the first of the transitions `ends`."""
     if not graph.is_markov:
         raise UnsolvableError(NOT_MARKOV)
     generator = Subgenerator(graph.matrix(~ends), graph.rate_by_state(ends))
-    expected = transient.expected_rewards(generator, graph.start, np.ones((graph.size, 1)), times)
-    return np.clip(expected.rates[:, 0], 0, 1)
+    rewards = np.column_stack([np.ones(graph.size), generator.exit_rates])
+    expected = transient.expected_rewards(generator, graph.start, rewards, times)
+    return _from_smaller(expected.rates[:, 0], expected.totals[:, 1])
 
 
-def reliability_in_chain(chain: Chain, node: int, times: Floats) -> Floats:
+def _from_smaller(survived: Floats, failed: Floats) -> Survival:
+    """Of a chance and its complement, the smaller has the more digits."""
+    is_rare = failed < survived
+    both = np.where(is_rare, 1 - failed, survived), np.where(is_rare, failed, 1 - survived)
+    return Survival(*np.clip(both, 0, 1))
+
+
+def _of_series(parts: Iterable[Survival]) -> Survival:
+    survived, failed = np.ones(1), np.zeros(1)
+    for each in parts:
+        survived, failed = survived * each.reliability, failed + survived * each.unreliability
+    return _from_smaller(survived, failed)
+
+
+def survival_in_chain(chain: Chain, node: int, times: Floats) -> Survival:
     return _survival(*chain.graph.restarted_at(chain.failures(node) > 0), times)
 
 
-def reliability_of_join(chains: ChainCache, join: Join, times: Floats) -> Floats:
-    curves = [
-        _survival(*chains.until_failure(subsystem), times)
-        for subsystem in series_subsystems(chains.plant, join)
-    ]
-    return np.asarray(np.prod(curves, axis=0))
+def survival_of_join(chains: ChainCache, join: Join, times: Floats) -> Survival:
+    parts = series_subsystems(chains.plant, join)
+    return _of_series(_survival(*chains.until_failure(each), times) for each in parts)

@@ -69,14 +69,18 @@ class ExactMission:
         owners = {node: chain for chain in self.subsystem_chains for node in chain.reported}
         joins = {join.node: join for join in subsystems.joins(chains.tree)}
 
-        def reliability(node: int) -> Floats:
+        def survival(node: int) -> first_failure.Survival:
             if node in joins:
-                return first_failure.reliability_of_join(chains, joins[node], self.times)
-            return first_failure.reliability_in_chain(owners[node], node, self.times)
+                return first_failure.survival_of_join(chains, joins[node], self.times)
+            return first_failure.survival_in_chain(owners[node], node, self.times)
 
+        found = {}
         for name, copies in self._watched.items():
-            with self.omissions.attempt(f"`reliability` of `{name}`"):
-                yield from self._mean_curve("reliability", name, [*map(reliability, copies)])
+            with self.omissions.attempt(f"`reliability` and `unreliability` of `{name}`"):
+                found[name] = [*map(survival, copies)]
+        for at, measure in enumerate(first_failure.Survival._fields):
+            for name, curves in found.items():
+                yield from self._mean_curve(measure, name, [each[at] for each in curves])
 
     def _mean_curve(self, measure: str, name: str, copies: list[Floats]) -> Iterator[Estimate]:
         values = np.clip(copies, 0, 1).mean(axis=0)

@@ -17,8 +17,11 @@ from simrel.studies.emphasis import is_about_output
 _CURVES = {
     "point_availability": "Up at t, %",
     "reliability": "No failure by t, %",
+    "unreliability": "Some failure by t, %",
     "maintainability": "Restored within t, %",
 }
+#: Below this chance of a failure the reliability is a row of nines, which is hard to read.
+_RARE = 1e-4
 _MOST_TIMES = 24
 _MOST_BLOCKS = 10
 _MOST_LOSSES = 6
@@ -113,6 +116,9 @@ def _curves(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
         if each.of == "system" and each.measure in _CURVES and each.time is not None
     }
     measures = [measure for measure in _CURVES if (measure, "system") in result]
+    risks = [each.value or 0 for each in points.values() if each.measure == "unreliability"]
+    if risks and not 0 < max(risks) < _RARE:
+        measures.remove("unreliability")
     instants = sorted({time for _, time in points})
     if not instants:
         return
