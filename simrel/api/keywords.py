@@ -37,6 +37,8 @@ class RunKeywords(TypedDict, total=False):
     confidence: float | None
     replications: int | None
     max_events: float | None
+    #: Whether to force failures: `"auto"`, `"on"` (or True) or `"off"` (or False).
+    rare: str | bool | None
     threads: int | None
     #: `"local"`, a Dask scheduler's address, or a `distributed.Client`.
     cluster: Any

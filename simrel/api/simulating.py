@@ -34,8 +34,8 @@ def simulate(
     """Estimate a scenario's measures.
 
     The other keywords are the flags of `simrel run`: `only`, `horizon`, `period`, `times`,
-    `engine`, `seed`, `precision`, `confidence`, `replications`, `max_events`, `threads` and
-    `cluster`.
+    `engine`, `seed`, `precision`, `confidence`, `replications`, `max_events`, `rare`, `threads`
+    and `cluster`.
 
     Bad input raises `ScenarioError`. Ctrl-C raises a `KeyboardInterrupt` whose `result` has the
     estimates so far.

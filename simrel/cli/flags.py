@@ -44,6 +44,7 @@ RUN = {
     "confidence": value("SHARE", "The level of the intervals (default 0.95)."),
     "replications": value("N", "Exactly so many, whatever the precision."),
     "max_events": value("N", "Stop after this many events, such as 1e9."),
+    "rare": value("auto|on|off", "Force failures, to see rare ones (default auto: if quicker)."),
     "threads": value("N", "Threads to use (default all). The digits stay the same."),
     "cluster": text("ADDRESS|local", "Run on a Dask cluster, or start one on this machine."),
 }

@@ -154,14 +154,17 @@ class MissionEstimator(TerminatingEstimator):
         if not self.done:
             return
         tally, confidence, system = self._tally, self.settings.confidence, ["system"]
-        up, failures = self._shares()[1], tally.failures.a
+        (down, up), failures = self._shares(), tally.failures.a
         outages = math.inf if tally.down.a and not failures else failures
         share = rows("mean_availability", system, up, failures=outages)
         yield from shares_of([self._operating_time], share, NO_HOURS)
-        if self._operating_time:
-            yield from rows("uptime", system, up.scaled(self._operating_time), failures=outages)
-        else:
-            yield known_row("uptime", 0.0)
+        for measure, part in (("uptime", up), ("downtime", down)):
+            if self._operating_time:
+                yield from rows(
+                    measure, system, part.scaled(self._operating_time), failures=outages
+                )
+            else:
+                yield known_row(measure, 0.0)
         yield from rows("failures", system, self._failures(), failures=failures)
         for measure, interval in zip(
             PERCENTILES, self.percentiles(PERCENTILES.values()), strict=True

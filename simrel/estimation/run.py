@@ -41,6 +41,8 @@ class Outcome:
     shortfall: Shortfall | None
     #: Whether Ctrl-C ended the run.
     interrupted: bool
+    #: The parts in which failures were forced.
+    forced: tuple[str, ...] = ()
 
 
 def make_engine(plant: Plant, settings: Settings, listener: ProgressListener) -> Engine:

@@ -17,6 +17,8 @@ from simrel.scenario.overrides import read_value
 from simrel.scenario.values.fields import read_choice, read_whole
 from simrel.units import DECIMAL_COMMA
 
+#: Whether failures are forced: where that is quicker, wherever it can help, or never.
+RARE_CHOICES = ("auto", "on", "off")
 _MOST_THREADS = 1024
 MOST_PERIODS = 1000
 #: What is left of the horizon after the last whole period is rounding, below this share of it.
@@ -38,6 +40,7 @@ class Settings:
     replications: int | None = None
     max_events: int | None = None
     threads: int | None = None
+    rare: str = "auto"
     #: `local`, an address or a Dask client. A run needs a client, which `connected` gives.
     cluster: Any = None
     #: Whether the run is to be compared with another one, on common random numbers.
@@ -99,6 +102,12 @@ def _read_parts(value: Any) -> tuple[str, ...]:
     return tuple(part for part in PARTS if part in chosen) or PARTS
 
 
+def _read_rare(value: Any) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return read_choice(value, RARE_CHOICES)
+
+
 def _listed_times(times: Any) -> list[Any]:
     times = unchecked.plain_copy(times)
     if not isinstance(times, str):
@@ -111,6 +120,7 @@ def _listed_times(times: Any) -> list[Any]:
 _READERS: dict[str, Callable[[Any], Any]] = {
     "engine": lambda value: read_choice(value, ENGINES),
     "only": _read_parts,
+    "rare": _read_rare,
     "replications": lambda value: read_whole(value, 1, 10**12),
     "max_events": lambda value: read_whole(value, 1, 10**18),
     "cluster": lambda value: value.strip() if isinstance(value, str) else value,
@@ -139,6 +149,11 @@ def read_settings(scenario: Scenario, **asked: Any) -> Settings:
     if problems:
         raise ScenarioError(problems)
     settings = Settings(**values)
+    if settings.rare == "on" and settings.engine != "numba":
+        raise ScenarioError(
+            "--rare on: only the compiled engine forces failures; "
+            f"leave out --engine {settings.engine}, or --rare on"
+        )
     if MISSION in settings.only and settings.only != PARTS and not settings.horizon:
         message = "a mission needs a horizon; add --horizon, or `horizon` under `[run]`"
         raise ScenarioError(message, scenario.source)

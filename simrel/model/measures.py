@@ -58,6 +58,7 @@ _WORDS = {
     MISSION: {
         "mean_availability": "Mean availability",
         "uptime": "Up time",
+        "downtime": "Down time, mean",
         "failures": "System failures",
         "downtime_p50": "Down time, median",
         "downtime_p90": "Down time, exceeded 1 time in 10",

@@ -77,7 +77,7 @@ def quantity(record: Record, measure: str, *names: str) -> Quantity:
     if measure in _TIMES:
         found = _of_time(record, measure, names)
         return found._replace(unit=calendar * (measure in _BY_CALENDAR) + found.unit)
-    if measure in PERCENTILES or measure == "uptime":
+    if measure in PERCENTILES or measure in {"uptime", "downtime"}:
         # The percentiles stand together, so they share a unit.
         deciding = "downtime_p99" if measure in PERCENTILES else measure
         return _of_time(record, deciding, names)._replace(whole=record.horizon)

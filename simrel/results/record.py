@@ -82,6 +82,13 @@ class Record(Tabular):
     command: str = ""
     #: The length of the mission's periods, if it is divided.
     period: float | None = None
+    #: The parts in which failures were forced; in a study, for any of its plants.
+    _forced: tuple[str, ...] = ()
+
+    @property
+    def rare(self) -> bool:
+        """Whether failures were forced, because the system seldom fails by itself."""
+        return bool(self._forced)
 
     def _input(self) -> str:
         return self.scenario.source
@@ -114,6 +121,7 @@ class Record(Tabular):
             "horizon": self.horizon,
             **({"period": self.period} if self.period else {}),
             "events": self.events,
+            "rare": self.rare,
             "warnings": list(self.warnings),
             **self._content(),
         }

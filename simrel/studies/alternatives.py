@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from simrel.errors import suggestion
 from simrel.estimation import pairing
-from simrel.model.measures import Estimate, Key
+from simrel.model.measures import PARTS, Estimate, Key
 from simrel.results.estimates import COLUMNS, Estimates, as_row
 from simrel.results.record import FlatTable, Record, facts_of
 from simrel.studies.evaluating import Evaluation
@@ -28,6 +28,7 @@ def shared_facts(evaluation: Evaluation, **changes: Any) -> dict[str, Any]:
         "method": "regenerative" if "regenerative" in methods else results[0].method,
         "events": sum(each.events for each in results),
         "warnings": evaluation.warnings,
+        "_forced": tuple(part for part in PARTS if any(part in each._forced for each in results)),
         **changes,
     }
 

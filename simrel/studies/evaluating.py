@@ -96,6 +96,7 @@ def _simulated(case: Case, outcome: Outcome, settings: Settings) -> Estimates:
         confidence=settings.confidence,
         precision=None if settings.replications else settings.precision,
         estimates=outcome.estimates,
+        _forced=outcome.forced,
         _starts_new=case.plant.starts_new,
     )
 

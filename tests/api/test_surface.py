@@ -8,7 +8,7 @@ import pytest
 import simrel
 
 _SAVED = "table to_dict save"
-_RECORD = f"{_SAVED} scenario method seed horizon period events time_unit warnings command"
+_RECORD = f"{_SAVED} scenario method seed horizon period events rare time_unit warnings command"
 _VARIANTS = f"{_RECORD} plot confidence variants difference differences"
 MEMBERS = {
     "Scenario": "name description source sha256 time_unit variant variants warnings",

@@ -131,7 +131,7 @@ def test_output_that_combines_in_too_many_ways_is_left_out_with_its_profit(monke
     result = simrel.solve(plant, horizon=10, period=5, only="mission")
     assert {row.measure for row in result} == {
         *("mean_availability", "uptime", "failures", "point_availability", "reliability"),
-        "unreliability",
+        *("unreliability", "downtime"),
         *("period_availability", "period_cost"),
     }
     assert any("`period`" in each and "`discount_rate`" in each for each in result.warnings)

@@ -168,6 +168,7 @@ def test_a_stiff_mission():
     speed = 1 / life + 1 / repair
     down = (horizon - 1 / speed) / life / speed
     assert horizon - result["uptime"].value == pytest.approx(down, rel=1e-8)
+    assert result["downtime"].value == pytest.approx(down, rel=1e-10)
     assert result["failures"].value == pytest.approx((horizon - down) / life, rel=1e-12)
     assert result["reliability"].value == pytest.approx(math.exp(-4), rel=1e-12)
 

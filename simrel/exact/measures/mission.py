@@ -56,6 +56,7 @@ class ExactMission:
             uptime = self.horizon - down if down < up else up
             yield exact_row("mean_availability", "system", uptime / self.horizon)
             yield exact_row("uptime", "system", uptime)
+            yield exact_row("downtime", "system", down if down < up else self.horizon - up)
             yield exact_row("failures", "system", course.failures.sum())
             for name, copies in self._watched.items():
                 curves = [1 - course.chance_down[node] for node in copies]

@@ -7,7 +7,7 @@ from typing import Any
 import xlsxwriter
 
 from simrel.errors import ScenarioError
-from simrel.report.text import production
+from simrel.report.text import production, summary
 from simrel.results.record import Record, Tabular, flat_table
 from simrel.shells import other_spelling
 
@@ -51,6 +51,7 @@ def _notes(record: Tabular, columns: Sequence[str], rows: list[Any]) -> Iterator
     if any(row[at].endswith("_p10") for row in rows):
         yield production.PERCENTILES_IN_WORDS
     yield from production.hours_in_words(record)
+    yield from summary.on_forcing(record)
 
 
 def _by_period(columns: Sequence[str], rows: list[Any]) -> list[list[Any]]:

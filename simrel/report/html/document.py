@@ -119,6 +119,7 @@ def report(record: Record, data: PlotData, study: StudySection | None) -> bytes:
         study_pictures=_pictures(study.panels) if study else [],
         findings=list(sentences(result)),
         level=result.confidence and summary.percent(result.confidence),
+        on_forcing=summary.on_forcing(record),
         diagram=Diagram(data.plant, result),
         shades=SHADES,
         starts_new=data.plant.starts_new,

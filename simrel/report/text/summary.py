@@ -22,6 +22,10 @@ _CURVES = {
 }
 #: Below this chance of a failure the reliability is a row of nines, which is hard to read.
 _RARE = 1e-4
+_FORCED = (
+    "The system seldom fails, so failures were forced, and weighted by their true chance. "
+    "Blocks, crews, stores and percentiles rest on unforced histories, which show less."
+)
 _MOST_TIMES = 24
 _MOST_BLOCKS = 10
 _MOST_LOSSES = 6
@@ -45,7 +49,7 @@ def estimates_page(result: Estimates) -> Page:
         f"{caveat if result.confidence else 'The values are only as sure as the inputs.'}\n"
         "The CSV and JSON output has every row, for each block, component and crew."
     )
-    return [opening, *body(result), closing]
+    return [opening, *body(result), *on_forcing(result), closing]
 
 
 def body(result: Estimates) -> Page:
@@ -70,7 +74,13 @@ def body(result: Estimates) -> Page:
 
 
 def simulated(record: Record) -> str:
-    return f"{record.events:,} events simulated with seed {record.seed} ({record.method} engine)"
+    how = f"{record.method} engine" + ", forced failures" * record.rare
+    return f"{record.events:,} events simulated with seed {record.seed} ({how})"
+
+
+def on_forcing(record: Record) -> list[str]:
+    """Without it, a block that was never seen down would seem to contradict the system's rows."""
+    return [_FORCED] * record.rare
 
 
 def origin(result: Estimates) -> str:
