@@ -4,10 +4,12 @@ import itertools
 import random
 
 import simrel
+from simrel.exact.states.insensitivity import EquivalentPlant
 from simrel.exact.states.subsystems import Subsystem
+from simrel.exact.states.unsupported import refuse_general_lives
 from simrel.exact.transitions import exploring
 from simrel.model.building import build_plant
-from tests.generated import Generator, Nesting
+from tests.generated import Generator, Nesting, any_law
 from tests.generated_logistics import Logistics
 from tests.plants import fixed
 
@@ -228,6 +230,54 @@ class MarkovAgesGenerator(MarkovLogisticsGenerator):
         return table | {"age": ages if len(ages) > 1 else ages[0] or 5}
 
 
+class RenewalGenerator(MarkovLogisticsGenerator):
+    """Units with any laws beside Markov ones. Few blocks and crews couple them, but some try."""
+
+    features = ("spares", "callouts", "hidden", "shocks", "load", "capacity")
+    most_components, task_counts = 4, (0, 0, 1)
+    has_any_laws = False
+
+    def any_time(self, mean):
+        mean *= self.rng.choice([0.5, 1, 2])
+        return fixed(mean) if self.chance(0.2) else any_law(self.rng, max(1, mean))
+
+    def life(self):
+        return self.any_time(12) if self.has_any_laws else super().life()
+
+    def length(self):
+        return self.any_time(2) if self.has_any_laws and self.chance(0.9) else super().length()
+
+    def uses(self, *asked):
+        return super().uses(*asked) and (not self.has_any_laws or self.chance(0.3))
+
+    def job(self, modes=None):
+        job = super().job(modes)
+        if self.has_any_laws and "crew" in job and self.chance(0.9):
+            self.crews["many"] = {"size": self.rng.choice([2, 4, 9])}
+            job["crew"] = "many"
+        return job
+
+    def grouping(self, members, parallel):
+        if self.chance(0.2):
+            return super().grouping(members, parallel)
+        if not parallel:
+            return {"stops_together": self.chance(0.6)}
+        needed = self.rng.randint(1, members)
+        keys = {"stops_together": needed == members} if self.chance(0.7) else {"standby": "hot"}
+        return {"needed": needed} | keys
+
+    def component(self):
+        self.has_any_laws = self.chance(0.65)
+        table, self.has_any_laws = super().component(), False
+        return table
+
+    def furnished(self, draft):
+        """A crew may have lost its only job to the large one."""
+        used = str([draft["system"], draft["components"], draft["blocks"]])
+        crews = {name: crew for name, crew in draft["crews"].items() if repr(name) in used}
+        return super().furnished(draft | {"crews": crews})
+
+
 #: Each with its name, and how many scenarios the full validation takes from it.
 GENERATORS = {
     MarkovGenerator: ("Markov", 300),
@@ -235,6 +285,7 @@ GENERATORS = {
     MarkovLogisticsGenerator: ("Markov, with logistics", 100),
     RegenerativeLogisticsGenerator: ("One repairman, any laws, with logistics", 100),
     MarkovNestedGenerator: ("Markov, with nested standby", 100),
+    RenewalGenerator: ("Independent units of any laws, beside Markov parts", 200),
 }
 PRODUCTION_GENERATORS = {
     MarkovDeratingsGenerator: ("Markov, with deratings", 60),
@@ -251,12 +302,17 @@ MAINTENANCE_GENERATORS = {
 
 def solvable(generator, most_states, lump=True):
     """Each scenario whose whole chain is small enough, with the number that it was made from."""
+    by_means = issubclass(generator, RenewalGenerator)
     for recipe in itertools.count():
         draft = generator(random.Random(recipe)).scenario()
         scenario = simrel.load(draft | {"run": MISSION | draft.get("run", {})})
         plant = build_plant(scenario)
+        plant = EquivalentPlant(plant).plant if by_means else plant
         try:
+            refuse_general_lives(plant)
             exploring.explore(plant, Subsystem((plant.system,)), most_states, lump=lump)
+            if by_means and simrel.solve(scenario, only="long-run").method != "renewal":
+                continue
         except simrel.ScenarioError:
             continue
         yield recipe, scenario

@@ -208,6 +208,7 @@ class Page:
             "These mix modes, tasks, shared members, every kind of standby and switch, priorities, "
             "pre-emption, holds, Erlang laws and jobs of no length. Those with logistics add "
             "spares, call-outs, hidden failures, cover, shocks, load sharing and capacities. "
+            "The last kind has units of any laws, alone or in a series that stops together. "
             "`simrel.verify` compares every row of the compiled engine with the solver's."
         )
         yield self._verified(generated.GENERATORS)

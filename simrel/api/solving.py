@@ -23,9 +23,9 @@ def solve(
     set: Changes | None = None,
     **asked: Unpack[MeasureKeywords],
 ) -> Result:
-    """Exact values, from a Markov chain or from regeneration points.
+    """Exact values, from a Markov chain, from regeneration points or by renewal theory.
 
-    If neither applies, a `ScenarioError` names the law or key in the way.
+    If none applies, a `ScenarioError` names the law or key in the way.
     """
     scenario = load(scenario, variant=variant, set=set)
     settings = keywords.settings_from(scenario, asked, MeasureKeywords)

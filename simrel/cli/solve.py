@@ -8,7 +8,7 @@ from simrel.cli.declaring import taking
 
 @taking(**flags.SCENARIO, **flags.OUTPUT, **flags.MEASURES)
 def solve(file: flags.File, **given: Any) -> None:
-    """Compute exact values, for a plant with exponential or Erlang lives."""
+    """Compute exact values, for exponential or Erlang lives, or for independent units."""
     from simrel.api import solving
     from simrel.cli.output import deliver
 

@@ -6,6 +6,7 @@ USE_RUN = "`simrel run` can simulate it"
 
 # The reasons that several modules give.
 NOT_MARKOV = "the regenerative-point method gives means only"
+BY_MEANS = "independent units are solved from their mean times, and these rows need the whole laws"
 TOO_STIFF = "its equations are too large and too stiff to be solved to full accuracy"
 
 

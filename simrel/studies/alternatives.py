@@ -24,8 +24,9 @@ def shared_facts(evaluation: Evaluation, **changes: Any) -> dict[str, Any]:
     """The keywords of a study's `Record`."""
     results = evaluation.results
     methods = {each.method for each in results}
+    most_general = (each for each in ("renewal", "regenerative") if each in methods)
     return facts_of(results[0]) | {
-        "method": "regenerative" if "regenerative" in methods else results[0].method,
+        "method": next(most_general, results[0].method),
         "events": sum(each.events for each in results),
         "warnings": evaluation.warnings,
         "_forced": tuple(part for part in PARTS if any(part in each._forced for each in results)),

@@ -7,6 +7,7 @@ import pytest
 
 import simrel
 from simrel.exact.measures import chain_cache
+from simrel.exact.numerics import transient
 from simrel.exact.transitions import exploring
 from tests.plants import fixed, markov, parallel, series, single
 from validation.generated import (
@@ -22,6 +23,7 @@ from validation.generated import (
 
 LOGNORMAL = {"law": "lognormal", "mean": 2, "cv": 1}
 ONE = {"c": {"size": 1}}
+PAIR = {"count": 2, "needed": 1}
 
 
 def values(result):
@@ -162,6 +164,18 @@ def test_a_tiny_unreliability_keeps_its_digits_and_is_shown(groups):
     assert "Some failure by t" not in str(simrel.solve(series(triples), horizon=1e5))
 
 
+def test_a_large_stiff_chain_keeps_the_digits_of_a_tiny_mission(monkeypatch):
+    repairs = [0.001, 1, 30, 5, 3000]
+    units = {f"m{n}": markov(1e6 * (n + 1), each, crew="c") for n, each in enumerate(repairs)}
+
+    def failures(most_squared):
+        monkeypatch.setattr(transient, "_MOST_STATES_SQUARED", most_squared)
+        return simrel.solve(parallel(units, ONE), horizon=8760, only="mission")["failures"].value
+
+    assert failures(0) == pytest.approx(failures(400), rel=1e-8, abs=0)
+    assert failures(400) < 1e-13
+
+
 def test_a_stiff_mission():
     life, repair, horizon = 5 * 8760, 1 / 60, 20 * 8760
     result = simrel.solve(single(markov(life, repair)), horizon=horizon)
@@ -218,10 +232,10 @@ def general(**keys):
 @pytest.mark.parametrize(
     ("plant", "obstacle"),
     [
-        (single({"failure": LOGNORMAL, "repair": {"mean": 1}}), "a.failure: a lognormal life"),
-        (single(markov(9, 1) | {"failure": {"mean": 9, "shift": 1}}), "shifted exponential life"),
+        (single(general(failure=LOGNORMAL, **PAIR), ONE), "a.failure: a lognormal life"),
+        (single(general(failure={"mean": 9, "shift": 1}, **PAIR), ONE), "shifted exponential life"),
         (
-            single(markov(9, 1, maintenance={"x": {"after": 5, "duration": 1}})),
+            single(general(maintenance={"x": {"after": 5, "duration": 1}}, **PAIR), ONE),
             "x.after: a fixed age",
         ),
         (single(markov(9, 1, maintenance={"x": {"every": 5, "duration": 1}})), "x.every"),

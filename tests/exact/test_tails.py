@@ -93,6 +93,45 @@ def test_many_spares_under_any_law(name, count, life):
     assert result["mtsf"].value == pytest.approx(mtsf, rel=1e-9)
 
 
+@pytest.mark.parametrize(("cv", "life"), [(2, 2e4), (3, 5e4), (3, 3e5)])
+def test_one_of_four_that_all_run(cv, life):
+    """By the chain of the failed units that each repair leaves behind."""
+    sigma = math.sqrt(math.log1p(cv**2))
+    scores = np.linspace(-12, 16, 5601)
+    times, weights = np.exp(sigma * scores - sigma**2 / 2), stats.norm.pdf(scores) * 0.005
+    failed = -np.expm1(-times / life)
+
+    def more(up, count):
+        return stats.binom.sf(count, up, failed) @ weights
+
+    left = [1.0]
+    for level in range(3):
+        ups = sum(p * more(4 - max(at, 1), level + 1 - max(at, 1)) for at, p in enumerate(left))
+        left.append(ups / (1 - more(3 - level, 0)))
+    cycle = sum(left) + left[0] * life / 4
+    # The integral over time of P(the repair goes on) P(the others have failed).
+    spans = stats.norm.sf(scores) * times * sigma * 0.005
+    down = sum(p * failed ** (4 - max(at, 1)) @ spans for at, p in enumerate(left))
+    failures = sum(p * failed ** (4 - max(at, 1)) @ weights for at, p in enumerate(left))
+
+    # Up to the first failure, repairs begin with one or two units failed.
+    rise, end = (stats.binom.pmf(count, 3, failed) @ weights for count in (2, 3))
+    back, last = (stats.binom.pmf(count, 2, failed) @ weights for count in (0, 2))
+    seconds = rise / (back + last)
+    up_time = (
+        (1 - more(3, 0)) * life / 4 + 1 - failed**3 @ spans + seconds * (1 - failed**2 @ spans)
+    )
+    mtsf = up_time / (end + seconds * last) + life / 4
+
+    repair = {"law": "lognormal", "mean": 1, "cv": cv}
+    units = markov(life, 1, count=4, needed=1, crew="c") | {"repair": repair}
+    result = simrel.solve(single(units, ONE))
+    assert 1e-16 < down / cycle < 1e-11
+    assert result["unavailability"].value == pytest.approx(down / cycle, rel=1e-9, abs=0)
+    assert result["failure_frequency"].value == pytest.approx(failures / cycle, rel=1e-9, abs=0)
+    assert result["mtsf"].value == pytest.approx(mtsf, rel=1e-9)
+
+
 def test_five_spares_and_a_lognormal_repair():
     result = solved(LAWS["lognormal"][0], 5, 1e6)
     assert result["unavailability"].value == pytest.approx(1.001e-17, rel=1e-3, abs=0)

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections.abc import Container
 from functools import cached_property
 
 from simrel.exact.numerics.arrays import Mask
@@ -17,10 +18,10 @@ FEW_STATES = 2500
 
 
 class ChainCache:
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, ample_crews: Container[int] = ()) -> None:
         self.plant = plant
         self.whole = Subsystem((plant.system,))
-        self.split = subsystems.split(plant)
+        self.split = subsystems.split(plant, ample_crews)
         self._chains: dict[Subsystem, Chain] = {}
         self._first_failures: dict[Subsystem, tuple[StateGraph, Mask]] = {}
 

@@ -38,7 +38,8 @@ class ConditionProcess(NamedTuple):
     @property
     def failure_frequency(self) -> Any:
         """For a single node: the frequency of its failures."""
-        return sum(r for (_, after), r in self.changes.items() if after.worst is Condition.FAILED)
+        changes = ((*change, rate) for change, rate in self.changes.items())
+        return sum(r for old, new, r in changes if new.worst is Condition.FAILED and new != old)
 
 
 def joined_conditions(

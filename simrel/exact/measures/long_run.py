@@ -15,7 +15,7 @@ from simrel.exact.numerics.steady_state import SteadyState, steady_state
 from simrel.exact.states import subsystems
 from simrel.exact.states.subsystems import Join, Subsystem
 from simrel.exact.transitions.chain import Chain
-from simrel.exact.unsolvable import NOT_MARKOV
+from simrel.exact.unsolvable import BY_MEANS, NOT_MARKOV
 from simrel.model import structure
 from simrel.model.measures import Estimate
 from simrel.model.plant import Condition
@@ -24,9 +24,18 @@ _NEEDS_JOINT_CHAIN = "the plant is solved as independent parts, and this needs t
 
 
 class ExactLongRun:
-    """It sums the subsystems' steady states into amounts per unit time, and makes rows of them."""
+    """It sums the subsystems' steady states into amounts per unit time, and makes rows of them.
 
-    def __init__(self, chains: ChainCache, omissions: Omissions, times: Sequence[float]) -> None:
+    Unless `follows_outages`, the chains are right only in their shares of time and their flows.
+    """
+
+    def __init__(
+        self,
+        chains: ChainCache,
+        omissions: Omissions,
+        times: Sequence[float],
+        follows_outages: bool = True,
+    ) -> None:
         self.chains, self.omissions, self.times = chains, omissions, times
         self.plant = plant = chains.plant
         self.time_in = {node: np.zeros(len(Condition)) for node in plant.reported}
@@ -47,12 +56,15 @@ class ExactLongRun:
         #: By measure and job type: the system's failures or down time in the outages it began.
         self.by_cause: dict[str, Floats] = {}
         if isinstance(chains.tree, Join):
-            self._join(chains.tree)
-        else:
+            failures = self._join(chains.tree)
+            self._by_first_cause(failures, _NEEDS_JOINT_CHAIN if follows_outages else BY_MEANS)
+        elif follows_outages:
             with self.omissions.attempt("`failure_share` and `downtime_share`"):
                 whole = chains.of(chains.whole), self.steady_states[chains.whole]
                 failures, time = outages.by_cause(*whole, plant.system, len(plant.job_types))
                 self.by_cause = {"failure_share": failures, "downtime_share": time}
+        else:
+            self._by_first_cause(self._condition_process(chains.whole).failure_frequency, BY_MEANS)
 
     def _add(self, chain: Chain, steady: SteadyState) -> None:
         for node, conditions in zip(chain.reported, chain.conditions.T, strict=True):
@@ -74,19 +86,24 @@ class ExactLongRun:
                     self.failures[chain.reported[bit]] += flow
                     failures ^= 1 << bit
 
-    def _join(self, tree: Join) -> None:
+    def _join(self, tree: Join) -> Floats:
+        """Returns the frequency of the system's failures, by the cause of each."""
         plant = self.plant
         joins = convolution.joined_conditions(plant, tree, self._condition_process)
         for node, process in joins.items():
             self.time_in[node] += [process.chance(condition) for condition in Condition]
             self.failures[node] = float(np.sum(process.failure_frequency))
+        return np.asarray(joins[plant.system].failure_frequency)
+
+    def _by_first_cause(self, failures: Floats, reason: str) -> None:
+        """What can be said of the causes where, for that reason, no outage can be followed."""
+        jobs = self.plant.job_types
         # With maintenance, a failure may come in an outage that something else began.
-        if any(job.takes_unit for job in plant.job_types):
-            self.omissions.leave_out("`failure_share`", _NEEDS_JOINT_CHAIN)
+        if any(job.takes_unit for job in jobs):
+            self.omissions.leave_out("`failure_share`", reason)
         else:
-            by_cause = joins[plant.system].failure_frequency + np.zeros(len(plant.job_types))
-            self.by_cause["failure_share"] = by_cause
-        self.omissions.leave_out("`downtime_share`", _NEEDS_JOINT_CHAIN)
+            self.by_cause["failure_share"] = failures + np.zeros(len(jobs))
+        self.omissions.leave_out("`downtime_share`", reason)
 
     def _condition_process(self, subsystem: Subsystem) -> ConditionProcess:
         """The process of the subsystem's top nodes. Its rates are arrays by cause."""

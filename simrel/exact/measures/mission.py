@@ -11,6 +11,16 @@ from simrel.exact.measures.rows import Omissions, exact_row
 from simrel.exact.numerics.arrays import Floats
 from simrel.exact.states import subsystems
 from simrel.model.measures import Estimate
+from simrel.model.plant import Plant
+
+
+def rows_of_keys(plant: Plant, period_ends: Sequence[float]) -> list[str]:
+    """The rows without which a key of the scenario would go unused, for messages."""
+    rows = {
+        "the rows for each `period`": period_ends,
+        "`npv` at the `discount_rate`": plant.discount,
+    }
+    return [words for words, is_asked in rows.items() if is_asked]
 
 
 class ExactMission:
@@ -32,15 +42,6 @@ class ExactMission:
         self._has_npv = self.plant.priced or self.plant.capital is not None
 
     @property
-    def rows_of_keys(self) -> list[str]:
-        """The rows without which a key of the scenario would go unused, for messages."""
-        rows = {
-            "the rows for each `period`": self.period_ends,
-            "`npv` at the `discount_rate`": self.plant.discount,
-        }
-        return [words for words, is_asked in rows.items() if is_asked]
-
-    @property
     def _rows_of_output(self) -> str:
         output = "the mission's output" + ", also in each `period`" * bool(self.period_ends)
         npv = "`npv`" + " at the `discount_rate`" * bool(self.plant.discount)
@@ -50,7 +51,7 @@ class ExactMission:
         course = None
         ends = np.array(self.period_ends or [self.horizon])
         means = "the mission's means and `point_availability`"
-        with self.omissions.attempt(means, *self.rows_of_keys):
+        with self.omissions.attempt(means, *rows_of_keys(self.plant, self.period_ends)):
             course = CourseFromNew(self.chains, ends, self.times)
             down, up = course.downtime.sum(), course.uptime.sum()
             uptime = self.horizon - down if down < up else up

@@ -14,12 +14,12 @@ class Timing(NamedTuple):
     path: KeyPath
     #: 0 if it takes no time. A general law counts as one stage.
     stages: int
-    #: The rate of each stage; 0 if the law is not made of exponential stages.
+    #: The rate of each stage; 0 if the law is not made of exponential stages, or never ends.
     rate: float
 
     @property
     def is_general(self) -> bool:
-        return self.stages > 0 and self.rate == 0
+        return self.stages > 0 and self.rate == 0 and not self.law.memoryless
 
     @property
     def law_name(self) -> str:

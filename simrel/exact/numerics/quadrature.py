@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -82,13 +83,7 @@ def over_law(law: laws.Law, jump_rate: float, states: int, most_jumps: float) ->
         values, counts = np.unique(law.values, return_counts=True)
         return QuadratureRule(law.shift + values, counts / len(law.values))
 
-    def times(log_odds: Floats) -> Floats:
-        return law.shift + hazards.inverse_hazard(law, np.logaddexp(0, log_odds))
-
-    edges: Floats = np.unique(
-        np.concatenate([-_EDGE_LOG_ODDS, _EDGE_LOG_ODDS, special.logit(_kinks(law))])
-    )
-    edges = edges[times(edges) < _LONGEST * law.mean]
+    times, edges = partial(times_at, law), first_edges(law)
     # All the times that the chain cannot tell from the shortest are taken as one.
     found = times(edges)
     is_short = (edges < -_NEGLIGIBLE_LOG_ODDS) & (jump_rate * (found - found[0]) < 1e-13)
@@ -103,16 +98,33 @@ def over_law(law: laws.Law, jump_rate: float, states: int, most_jumps: float) ->
         if not coarse.any():
             break
         edges = np.unique(np.concatenate([edges, (edges[:-1] + edges[1:])[coarse] / 2]))
-    log_odds, weights = (each.ravel() for each in _gauss_legendre(edges[:-1], edges[1:]))
-    weights *= special.expit(log_odds) * special.expit(-log_odds)
+    inner, weights = over_panels(law, edges)
     first, earlier, last = times(np.array([edges[0], edges[-1] - 1, edges[-1]]))
     # A heavy tail holds part of the mean beyond the last edge, so extrapolate it as a Pareto tail.
     last /= max(1 - math.log(last / earlier), 1e-9)
     return QuadratureRule(
-        np.maximum.accumulate(np.concatenate([[first], times(log_odds), [last]])),
+        np.maximum.accumulate(np.concatenate([[first], inner, [last]])),
         np.concatenate([special.expit(edges[:1]), weights, special.expit(-edges[-1:])]),
         math.exp(-hazards.largest_known_hazard(law)),
     )
+
+
+def times_at(law: laws.Law, log_odds: Floats) -> Floats:
+    return law.shift + hazards.inverse_hazard(law, np.logaddexp(0, log_odds))
+
+
+def first_edges(law: laws.Law) -> Floats:
+    """The log-odds that cut a continuous law into panels, in which its quantiles are smooth."""
+    edges: Floats = np.unique(
+        np.concatenate([-_EDGE_LOG_ODDS, _EDGE_LOG_ODDS, special.logit(_kinks(law))])
+    )
+    return edges[times_at(law, edges) < _LONGEST * law.mean]
+
+
+def over_panels(law: laws.Law, edges: Floats) -> tuple[Floats, Floats]:
+    """Times and their probabilities, for the part of a law that lies between those log-odds."""
+    log_odds, weights = (each.ravel() for each in _gauss_legendre(edges[:-1], edges[1:]))
+    return times_at(law, log_odds), weights * (special.expit(log_odds) * special.expit(-log_odds))
 
 
 def _kinks(law: laws.Law) -> Floats:

@@ -22,7 +22,10 @@ _TAYLOR_TERMS = 30
 _FIRST_BUDGET, _LAST_BUDGET = 1e9, 1.5e10
 _JUMP_OVERHEAD = 10_000
 _MOST_KRYLOV_VECTORS = 150
-_ARNOLDI_TOLERANCE = 1e-10
+#: As shares of the greatest reward: the error that is accepted, and a total that needs no digits.
+_ARNOLDI_TOLERANCE, _NEGLIGIBLE_TOTAL = 1e-10, 1e-30
+#: The error that is aimed for in each total, as a share of itself.
+_OWN_TOLERANCE = 1e-8
 _MOST_ARNOLDI_COST = 1e11
 #: One Krylov subspace serves times that lie within this factor.
 _SPAN = 30
@@ -220,7 +223,7 @@ def by_arnoldi(
     resolvent, length = generator.resolvent(shift), np.linalg.norm(start)
     basis = np.zeros((_MOST_KRYLOV_VECTORS + 1, len(start)))
     hessenberg = np.zeros((_MOST_KRYLOV_VECTORS + 1, _MOST_KRYLOV_VECTORS))
-    basis[0], earlier = start / length, np.array(np.inf)
+    basis[0], earlier, expected = start / length, np.array(np.inf), None
     for size in range(1, _MOST_KRYLOV_VECTORS + 1):
         vector = resolvent(basis[size - 1])
         # Gram-Schmidt, twice over, keeps the basis orthogonal.
@@ -239,10 +242,14 @@ def by_arnoldi(
                 change = np.abs(found - earlier)
             scale = np.array([np.ones_like(times), times])[..., None] * rewards.max(axis=0)
             if norm < 1e-14 or (change <= _ARNOLDI_TOLERANCE * scale).all():
-                return ExpectedRewards(*np.maximum(found, 0))
+                expected = ExpectedRewards(*np.maximum(found, 0))
+                # The total of a rare reward is far below that tolerance, and converges later.
+                slack = _OWN_TOLERANCE * expected.totals + _NEGLIGIBLE_TOTAL * scale[1]
+                if norm < 1e-14 or (change[1] <= slack).all():
+                    break
             earlier = found
         basis[size] = vector / norm
-    return None
+    return expected
 
 
 def _projected_exponential(resolvent: Floats, time: float) -> Floats:

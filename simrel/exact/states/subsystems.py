@@ -6,7 +6,7 @@ feeds one join, so that a join's inputs are independent.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 
 from scipy.cluster.hierarchy import DisjointSet
@@ -61,13 +61,14 @@ def joins(tree: Subsystem | Join) -> Iterator[Join]:
         yield from (join for each in tree.inputs for join in joins(each))
 
 
-def split(plant: Plant) -> Subsystem | Join:
-    return _Splitter(plant).tree()
+def split(plant: Plant, ample_crews: Container[int] = ()) -> Subsystem | Join:
+    """`ample_crews` are known never to make a job wait, however many modes they serve."""
+    return _Splitter(plant, ample_crews).tree()
 
 
 class _Splitter:
-    def __init__(self, plant: Plant) -> None:
-        self.plant = plant
+    def __init__(self, plant: Plant, ample_crews: Container[int]) -> None:
+        self.plant, self.ample_crews = plant, ample_crews
         self.sets = DisjointSet(range(len(plant.nodes)))
         self.joins = {node for node, _ in plant.indexed_blocks}
 
@@ -117,7 +118,7 @@ class _Splitter:
         yield from (supplied[store] for store in range(len(plant.stores)))
         for index, crew in enumerate(plant.crews):
             # A crew on the spot with a repairer for every job never makes one wait for another.
-            if crew.callout or len(served[index]) > crew.size:
+            if crew.callout or (len(served[index]) > crew.size and index not in self.ample_crews):
                 yield served[index]
 
     def _needless_joins(self) -> set[int]:

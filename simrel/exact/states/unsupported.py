@@ -1,17 +1,17 @@
 """What the states do not hold: calendars, ages with general laws, and the flow of output."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from simrel.errors import KeyPath, Problem, ScenarioError
 from simrel.exact.states.job_timings import due_timing
 from simrel.exact.unsolvable import USE_RUN
-from simrel.model.jobs import Kind
+from simrel.model.jobs import JobType, Kind
 from simrel.model.plant import Plant
 from simrel.model.production import Varies
 
 
 def refuse_unsupported(plant: Plant) -> None:
-    """Refuse what neither method can take, however the plant is put together."""
+    """Refuse what no method can take, however the plant is put together."""
     if problems := list(dict.fromkeys(_unsupported(plant))):
         raise ScenarioError(problems)
 
@@ -47,10 +47,27 @@ def _unsupported(plant: Plant) -> Iterator[Problem]:
             yield _refusal(job.path, "a defect")
         elif job.every:
             yield _refusal((*job.path, "every"), "a calendar")
-        elif job.life and (timing := due_timing(plant, job)).is_general:
-            what = {Kind.MODE: "life", Kind.TASK: "age"}.get(job.kind, "time between shocks")
-            yield Problem(
-                timing.path,
-                f"a {timing.law_name} {what} has no exact solution here, only an exponential or "
-                f"Erlang one; {USE_RUN}",
-            )
+
+
+def refuse_general_lives(
+    plant: Plant, obstacles: Mapping[JobType, str] | None = None, why_no_long_run: str | None = None
+) -> None:
+    """Refuse the modes, tasks and shocks that fall due by a law which no state can follow.
+
+    `obstacles` says why each could not be solved by its mean, if that was tried.
+    """
+    problems = []
+    for job in plant.job_types:
+        if not job.life or not (timing := due_timing(plant, job)).is_general:
+            continue
+        what = {Kind.MODE: "life", Kind.TASK: "age"}.get(job.kind, "time between shocks")
+        if job.kind is Kind.SHOCK:
+            limit = "has no exact solution here, only an exponential or Erlang one"
+        elif obstacles is None:
+            limit = "has an exact solution only for the long run"
+            limit += f", and there is none, as {why_no_long_run}" if why_no_long_run else ""
+        else:
+            limit = f"has an exact solution only in an independent unit, and {obstacles[job]}"
+        problems.append(Problem(timing.path, f"a {timing.law_name} {what} {limit}; {USE_RUN}"))
+    if problems:
+        raise ScenarioError(list(dict.fromkeys(problems)))

@@ -107,7 +107,7 @@ class _Explorer:
     def _add_transitions_from(self, source: int) -> None:
         state, nodes = self.states[source], self.node_states[source]
         for timing, weight, event in self._events(state, self.structure.ageing_speeds(nodes)):
-            is_general = not timing.rate
+            is_general = not timing.rate and timing.is_general
             if is_general:
                 self.general_times[source] = timing
             rate = 1.0 if is_general else timing.rate * weight

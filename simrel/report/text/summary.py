@@ -26,6 +26,11 @@ _FORCED = (
     "The system seldom fails, so failures were forced, and weighted by their true chance. "
     "Blocks, crews, stores and percentiles rest on unforced histories, which show less."
 )
+_EXACT_METHODS = {
+    "markov": "as a Markov chain",
+    "regenerative": "by regeneration points",
+    "renewal": "by renewal theory",
+}
 _MOST_TIMES = 24
 _MOST_BLOCKS = 10
 _MOST_LOSSES = 6
@@ -86,7 +91,7 @@ def on_forcing(record: Record) -> list[str]:
 def origin(result: Estimates) -> str:
     if result.states is None:
         return simulated(result)
-    how = "as a Markov chain" if result.method == "markov" else "by regeneration points"
+    how = _EXACT_METHODS[result.method]
     return f"Solved exactly {how}, with {result.states:,} state{'s' * (result.states > 1)}"
 
 
