@@ -35,7 +35,7 @@ def main():
 
     def run(**where):
         keys = {"only": "long-run", "precision": 1e-6, "max_events": asked.events}
-        return simrel.simulate(plant, **keys, **where)
+        return simrel.simulate(plant, rare="off", **keys, **where)
 
     simrel.trace(plant, max_events=1)
     start = time.perf_counter()
@@ -46,7 +46,7 @@ def main():
         ) as local,
         Client(local) as client,
     ):
-        simrel.simulate(plant, only="long-run", precision=0.5, cluster=client)
+        simrel.simulate(plant, only="long-run", precision=0.5, rare="off", cluster=client)
         print(f"Starting {WORKERS} workers and a first run: {time.perf_counter() - start:.1f} s")
         with workers_for(
             build_plant(plant), read_settings(plant, cluster=client), ProgressListener()

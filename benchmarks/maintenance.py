@@ -61,7 +61,9 @@ def main():
     parser.add_argument("--events", type=float, default=3e6)
     parser.add_argument("--largest", type=int, default=400)
     asked = parser.parse_args()
-    mission = partial(simrel.simulate, only="mission", horizon=HORIZON, threads=1, quiet=True)
+    mission = partial(
+        simrel.simulate, only="mission", horizon=HORIZON, rare="off", threads=1, quiet=True
+    )
     calls = {}
     for name, keys in FEATURES.items():
         for copies in (4, asked.largest):

@@ -18,7 +18,9 @@ def lines(rounds, events):
     plants = {"12 in series": WORKLOADS["12 in series"]}
     for wear in ("time", "output"):
         plants |= {f"{n} machines, wear by {wear}": buffered_line(n, wear) for n in (10, 100)}
-    mission = partial(simrel.simulate, only="mission", horizon=HORIZON, threads=1, quiet=True)
+    mission = partial(
+        simrel.simulate, only="mission", horizon=HORIZON, rare="off", threads=1, quiet=True
+    )
     calls = {}
     for name, plant in plants.items():
         each = mission(plant, replications=2).events / 2
@@ -39,7 +41,9 @@ def load_year(precision):
     demand = {"from": str(RTS_LOAD), "column": "load_mw", "step": "1 h"}
     plant = simrel.load(generators(RTS_UNITS, demand))
     start = time.perf_counter()
-    result = simrel.simulate(plant, only="long-run", precision=precision, threads=1, quiet=True)
+    result = simrel.simulate(
+        plant, only="long-run", precision=precision, rare="off", threads=1, quiet=True
+    )
     seconds, short = time.perf_counter() - start, result["shortfall_probability"]
     heading("Hours short in a year", "Half-width", "Million events", "Seconds")
     half_width = (short.high - short.low) / 2 / short.value

@@ -22,6 +22,9 @@ RELEASE = "cfdae366a3a229a4830e620f9c1a719bbebcce6a"
 SPEED = """
 import json, sys, time, simrel
 asked = json.loads(sys.argv[1]) | {"threads": 1, "quiet": True}
+# The first release never forces failures, and has no keyword for that.
+if hasattr(simrel.simulate("waterworks", **asked | {"max_events": 2000}), "rare"):
+    asked["rare"] = "off"
 simrel.simulate("waterworks", **asked | {"max_events": 2000})
 start = time.perf_counter()
 events = simrel.simulate("waterworks", **asked).events

@@ -24,7 +24,7 @@ AGREEMENT = 4.5
 
 def mission(plant, horizon, replications, threads=1):
     asked = {"horizon": horizon, "replications": replications, "threads": threads}
-    return simrel.simulate(plant, only="mission", quiet=True, **asked)
+    return simrel.simulate(plant, only="mission", rare="off", quiet=True, **asked)
 
 
 def against_others(rounds, events):
@@ -121,7 +121,7 @@ def memory(events, units):
 def peak_of(units, budget):
     """Every part of a run, in a process of its own. It reads the peak as Linux gives it."""
     asked = {"horizon": 8760, "precision": 1e-6, "max_events": budget, "quiet": True}
-    result = simrel.simulate(generated(units, True), **asked)
+    result = simrel.simulate(generated(units, True), rare="off", **asked)
     status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
     print(json.dumps([result.events, int(status["VmHWM"].split()[0]) / 1024]))
 

@@ -1,5 +1,7 @@
 """The plants of the benchmark. Times are in hours."""
 
+import math
+
 UNITS, LIFE, REPAIR = 12, 1000, 10
 SHAPE, SCALE, STANDBY_LIFE = 1.5, 1000, 100
 MU, SIGMA = 3, 0.8
@@ -14,7 +16,7 @@ def _in_series(components, crews=None, **keys):
 
 
 def _one_repairer(**unit):
-    unit |= {"repair": _LOGNORMAL, "crew": "fitter"}
+    unit = {"repair": _LOGNORMAL, "crew": "fitter"} | unit
     return _in_series({"unit": unit}, {"fitter": {"size": 1}})
 
 
@@ -27,6 +29,37 @@ WORKLOADS = {
         failure={"mean": STANDBY_LIFE}, count=2, needed=1, standby="cold"
     ),
 }
+
+# It has a mean of 10 and a cv of 2.
+_LONG_TAILED = {"law": "lognormal", "mu": math.log(10 / 5**0.5), "sigma": math.log(5) ** 0.5}
+
+#: The first is down about 1e-6 of the time, and the others 1e-12.
+RARE_WORKLOADS = {
+    "Weibull pair, one repairer": _one_repairer(
+        failure=_WEIBULL | {"scale": 42_000}, count=2, needed=1
+    ),
+    "1 of 4, Weibull, own repairers": _in_series(
+        {
+            "unit": {"failure": _WEIBULL | {"scale": 30_600}, "repair": _LOGNORMAL}
+            | {"count": 4, "needed": 1}
+        }
+    ),
+    "1 of 4, one repairer, cv 2": _one_repairer(
+        failure={"mean": 110_000}, repair=_LONG_TAILED, count=4, needed=1
+    ),
+}
+
+
+def triples(count):
+    """In series, with five repairers for them all. Each needs one of its three units."""
+    triple = {
+        "failure": {"law": "weibull", "shape": SHAPE, "mean": 5000},
+        "repair": {"law": "lognormal", "mean": 8, "cv": 1},
+        "count": 3,
+        "needed": 1,
+        "crew": "fitters",
+    }
+    return _in_series({f"triple{n}": triple for n in range(count)}, {"fitters": {"size": 5}})
 
 
 def generated(units, stops_together):

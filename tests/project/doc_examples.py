@@ -29,6 +29,7 @@ QUICK = {
     ],
     "python benchmarks/production.py": ["--rounds", "1", "--events", "1e5", "--precision", "0.3"],
     "python benchmarks/maintenance.py": ["--rounds", "1", "--events", "1e4", "--largest", "6"],
+    "python benchmarks/precision.py": ["--rounds", "1", "--share", "0.001", "--triples", "4"],
     "python benchmarks/cluster.py": ["--rounds", "1", "--events", "1e6"],
     "python -m tests.project.doc_examples": ["docs/rules.md"],
     "python benchmarks/solver.py": ["--plants", "1"],
