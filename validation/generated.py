@@ -318,8 +318,8 @@ def solvable(generator, most_states, lump=True):
         yield recipe, scenario
 
 
-def verifications(generator, count):
+def verifications(generator, count, **options):
     """The suite as a whole raises a false alarm once in a thousand runs."""
     for recipe, scenario in itertools.islice(solvable(generator, 1500), count):
         asked = {"precision": 0.03, "max_events": 1_500_000, "confidence": 1 - 1e-3 / count}
-        yield recipe, simrel.verify(scenario, seed=recipe, **asked)
+        yield recipe, simrel.verify(scenario, seed=recipe, **asked | options)

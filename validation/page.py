@@ -8,17 +8,21 @@ from collections import Counter
 
 from scipy import stats
 
+import simrel
 from simrel.report import digits
 from validation import (
     butteroil_tables,
     coverage,
     generated,
     paired,
+    rare,
+    rare_cases,
     samplers,
     teeth,
     wide,
     wide_runs,
 )
+from validation.cases import Right
 from validation.closed_forms import CLOSED_FORMS, SOLVABLE_FORMS
 from validation.logistics import LOGISTICS, SOLVABLE_LOGISTICS
 from validation.maintenance import MAINTENANCE, SOLVABLE_MAINTENANCE
@@ -64,10 +68,12 @@ def _label(right):
 class Page:
     SECTIONS = (
         *("plants", "formulas", "logistics", "production", "maintenance", "generated", "wide"),
-        *("coverage", "paired", "samplers", "teeth"),
+        *("coverage", "rare", "paired", "samplers", "teeth"),
     )
 
-    def __init__(self):
+    def __init__(self, extent):
+        #: Of the section on rare events, which takes the longest.
+        self.extent = extent
         self.failures = []
 
     def text(self, sections):
@@ -213,10 +219,10 @@ class Page:
         )
         yield self._verified(generated.GENERATORS)
 
-    def _verified(self, generators):
+    def _verified(self, generators, **options):
         rows = []
         for generator, (name, count) in generators.items():
-            found = generated.verifications(generator, count)
+            found = generated.verifications(generator, count, **options)
             verdicts = Counter(check.agrees for _, each in found for check in each.checks)
             differing = self._checked(str(verdicts[False]), not verdicts[False], name)
             rows.append([name, str(count), f"{verdicts[True] + verdicts[False]:,}", differing])
@@ -234,13 +240,16 @@ class Page:
             f"{100 * coverage.LOWEST:g}% of the time, and no measure less often than chance "
             "allows. In a second run, at 99.9999%, a miss would show a wrong number."
         )
+        yield self._wide_runs({each: (wide.GENERATORS[each], WIDE[each]) for each in WIDE})
+
+    def _wide_runs(self, generators, **options):
         columns = []
-        for generator, count in WIDE.items():
-            name, tally = wide.GENERATORS[generator], functools.partial(wide_runs.tally, generator)
+        for generator, (name, count) in generators.items():
+            tally = functools.partial(wide_runs.tally, generator, **options)
             counts, given, missed, gross = _in_parallel(tally, range(count), 10)
             held = 1 - missed.total() / given.total()
-            usual = (measure for measure, rows in given.items() if rows >= 100)
-            lowest = max(usual, key=lambda measure: missed[measure] / given[measure])
+            usual = [measure for measure, rows in given.items() if rows >= 100]
+            lowest = max(usual or given, key=lambda measure: missed[measure] / given[measure])
             least = 1 - missed[lowest] / given[lowest]
             columns.append(
                 {
@@ -249,6 +258,9 @@ class Page:
                     "Refused, with the cause": str(counts["refused"]),
                     "Raised": self._checked(str(counts["raised"]), not counts["raised"], name),
                     "Unsound": self._checked(str(counts["unsound"]), not counts["unsound"], name),
+                    "Runs with forced failures": self._checked(
+                        str(counts["forced"]), counts["forced"] or options != rare.FORCED, name
+                    ),
                     "Runs flagged": str(counts["flagged"]),
                     "Rows judged": f"{given.total():,}",
                     "Held at 95%": self._checked(f"{held:.1%}", held >= coverage.LOWEST, name),
@@ -261,7 +273,7 @@ class Page:
                 }
             )
         rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
-        yield _table(["", *(wide.GENERATORS[generator] for generator in WIDE)], rows)
+        return _table(["", *(name for name, _ in generators.values())], rows)
 
     def _coverage(self):
         yield "## Coverage"
@@ -289,6 +301,96 @@ class Page:
         return self._checked(
             f"{100 * share:.1f}", coverage.is_sound(share, name == coverage.RARE), (name, measure)
         )
+
+    def _rare(self):
+        yield "## Rare events"
+        yield _prose(
+            "The plants are in `validation/rare_cases.py`. Their true values are published, or "
+            "come from `solve` or from the formulas in `validation/rare_formulas.py`. The tests "
+            "check each formula against a plain run of a plant that fails often."
+        )
+        if published := self.extent.chosen(rare_cases.PIPELINE + rare_cases.DATABASE):
+            yield from self._rare_published(published)
+        if self.extent.seeds and (cases := self.extent.chosen(rare_cases.COVERAGE)):
+            yield from self._rare_coverage(cases, self.extent.seeds)
+        if self.extent.share:
+            yield from self._rare_generated()
+
+    def _rare_published(self, cases):
+        yield "### A pipeline and a database"
+        yield _prose(
+            "The pipeline has 20 nodes and one repairer, and is down while K neighbours are. Its "
+            "values are from an embedded Markov chain, good to "
+            f"{rare_cases.PIPELINE_ERROR:.1%}. The database has ten groups, and is down when R "
+            "units of one are. Each run has the default flags. Its unavailability must be known "
+            f"to {rare.PRECISION:.0%} within the default budget, and agree at 99.999%."
+        )
+        rows = []
+        for name, scenario, _, true in cases:
+            result = simrel.simulate(scenario, quiet=True)
+            found, value = result["unavailability"], true["unavailability", "system"]
+            agrees, width = rare.agrees_with_published(found, value), rare.half_width(found)
+            reached = next((each for each in (0.01, rare.PRECISION) if width <= each), None)
+            cells = [
+                self._checked(f"{found.value or 0:.3e}", agrees, (name, "value")),
+                f"{width:.1%}",
+                self._checked(f"To {reached:.0%}" if reached else "No", reached, (name, "budget")),
+                f"{result.events / 1e6:.1f}",
+                "Yes" if result.rare else "No",
+            ]
+            rows.append([name, f"{value:.3e}", *cells])
+        heading = ["Case", "True", "Run", "Half-width", "Within the budget", "Million events"]
+        yield _table([*heading, "Forced"], rows)
+
+    def _rare_coverage(self, cases, seeds):
+        yield "### Coverage of rare events"
+        yield _prose(
+            f"The percentage of 95% intervals that held the true value, over {seeds:,} seeds at a "
+            f"precision of {rare.PRECISION}. Each must be at least {100 * rare.LOWEST:g}. A run "
+            "that sees no failure counts as a miss. Chance moves a percentage by about "
+            f"{100 * (0.95 * 0.05 / seeds) ** 0.5:.1f}. The last columns have "
+            "the share of the runs that forced failures, the share that reached the precision in "
+            "the case's first row, and the mean length of a run."
+        )
+        rows = []
+        for case in cases:
+            print(f"  {case.name}", file=sys.stderr)
+            tally = functools.partial(rare.tally, case.name)
+            held, counts = _in_parallel(tally, range(1, seeds + 1), 10)
+            name, runs = (
+                case.name,
+                [f"{counts[each] / seeds:.0%}" for each in ("forced", "precise")],
+            )
+            runs.append(f"{counts['events'] / seeds / 1e6:.1f}")
+            for key, value in case.true.items():
+                share, label = held[key] / seeds, _label(Right(key[0], value, *key[1:]))
+                cell = self._checked(f"{100 * share:.1f}", share >= rare.LOWEST, (case.name, key))
+                rows.append([name, label, f"{value:.3e}", cell, *runs])
+                name, runs = "", [""] * len(runs)
+        heading = ["Case", "Measure", "True", "Held, %", "Forced", "Precise", "Million events"]
+        yield _table(heading, rows)
+
+    def _rare_generated(self):
+        yield "### Generated scenarios with forced failures"
+        yield _prose(
+            "These are the [wide scenarios](#wide-scenarios) with `--rare on`, judged as they are "
+            f"there: first as they stand, and then with all lives {rare.LONGER} times as long."
+        )
+        generators = {}
+        for generator, count in WIDE.items():
+            name, count = wide.GENERATORS[generator], self.extent.scenarios(count)
+            generators[generator] = name, count
+            generators[rare.RELIABLE[generator]] = f"{name}, longer lives", count
+        yield self._wide_runs(generators, **rare.FORCED)
+        yield _prose(
+            "These are the [generated scenarios](#generated-scenarios) of every kind, with "
+            "`--rare on` and those longer lives."
+        )
+        generators = {
+            generator: (f"{name}, longer lives", self.extent.scenarios(count))
+            for generator, (name, count) in rare.reliable_generators().items()
+        }
+        yield self._verified(generators, **rare.FORCED)
 
     def _paired(self):
         yield "## Paired intervals"

@@ -145,14 +145,11 @@ def proof_tested(life, detects=1, stagger=False, count=3, repair=8, every=730):
 
 
 def mission_without_repair(life, needed=2, count=4, shape=2.5, horizon=1000):
-    def work_out():
-        law = formulas.weibull(life, shape)
-        chance = formulas.unreliability_without_repair(count, needed, law, horizon)
-        return {("unreliability", "system", horizon): chance}
-
+    law = formulas.weibull(life, shape)
+    true = TrueValues(lambda: formulas.mission_without_repair(count, needed, law, horizon))
     scenario = single(_group(needed, count, _weibull(life, shape), "none"))
     name = f"A mission without repair, {needed} of {count}, Weibull lives"
-    return RareCase(name, scenario, {"only": "mission", "horizon": horizon}, TrueValues(work_out))
+    return RareCase(name, scenario, {"only": "mission", "horizon": horizon}, true)
 
 
 def _one_repairer(count, life, cv):
@@ -205,7 +202,9 @@ def _first_failure():
 def _mission_with_repair():
     scenario = single(_queued(1, 3, 200_000, {"law": "erlang", "stages": 2, "mean": 10}), _FITTER)
     asked = {"only": "mission", "horizon": 8760, "times": [1000, 8760]}
-    return _solved("A mission with repair, 1 of 3", scenario, ["unreliability"], **asked)
+    return _solved(
+        "A mission with repair, 1 of 3", scenario, ["unreliability", "downtime"], **asked
+    )
 
 
 PIPELINE = [

@@ -112,5 +112,9 @@ def proof_tested(count, life, repair, every, detects, stagger):
     return _long_run(unavailability, frequency)
 
 
-def unreliability_without_repair(count, needed, life, time):
-    return stats.binom.sf(count - needed, count, life.cdf(time))
+def mission_without_repair(count, needed, life, horizon):
+    def has_failed(time):
+        return stats.binom.sf(count - needed, count, life.cdf(time))
+
+    downtime = _integral(has_failed, 1e-12 * horizon, horizon)
+    return {("unreliability", "system", horizon): has_failed(horizon), "downtime": downtime}

@@ -23,7 +23,7 @@ FREQUENT = [
 
 def _misses(case, precision):
     asked = case.asked | {"precision": precision, "confidence": SURE}
-    result = simrel.simulate(case.scenario, threads=1, **asked)
+    result = simrel.simulate(case.scenario, threads=1, rare="off", **asked)
     assert not result.warnings
     rows = ((result[key], value) for key, value in case.true.items())
     return [(row, value) for row, value in rows if not row.low <= value <= row.high]

@@ -18,7 +18,7 @@ ASKED = {"precision": 0.02, "max_events": 1_000_000, "threads": 1}
 STRICT = 1 - 1e-6
 
 
-def tally(generator, recipes):
+def tally(generator, recipes, **options):
     """Counts of scenarios, of rows at 95% by measure, and of those that missed.
 
     The last has the rows that missed even at the strict level, by recipe.
@@ -31,12 +31,13 @@ def tally(generator, recipes):
         if not solved.solved:
             continue
         scenario, solution = wide.scenario(generator, recipe), solved.solutions[recipe]
-        result = simrel.simulate(scenario, seed=recipe, **ASKED)
+        result = simrel.simulate(scenario, seed=recipe, **ASKED | options)
+        counts["forced"] += result.rare
         counts["flagged"] += any(map(_is_flagged, result))
         for row, holds in _judged(result, solution):
             given[row.measure] += 1
             missed[row.measure] += not holds
-        strict = simrel.simulate(scenario, seed=recipe, confidence=STRICT, **ASKED)
+        strict = simrel.simulate(scenario, seed=recipe, confidence=STRICT, **ASKED | options)
         gross.update((recipe, *row.key) for row, holds in _judged(strict, solution) if not holds)
     return counts, given, missed, gross
 
