@@ -8,6 +8,7 @@ from simrel.model.measures import Estimate
 
 _EXACT_DIGITS = 6
 _MOST_DIGITS = 15
+_MOST_NINES = 20
 
 
 def is_percentile(measure: str) -> bool:
@@ -57,6 +58,24 @@ def written(estimate: Estimate, factor: float = 1, whole: float | None = None) -
     return shown, f"{lower} to {upper}"
 
 
+def written_by_rest(rest: Estimate, factor: float, whole: float) -> tuple[str, str]:
+    """Like `written`, for the whole less `rest`, which may have more nines than a float holds."""
+    value, low, high = ((each or 0) * factor for each in (rest.value, rest.low, rest.high))
+    top = Decimal(f"{whole * factor:.12g}")
+
+    def less(number: float, place: int, rounding: str = ROUND_HALF_EVEN) -> str:
+        return f"{top - _quantized(number, place, rounding):,f}"
+
+    if high < (least := whole * factor * 10**-_MOST_NINES):
+        bound = less(least, _magnitude(least), ROUND_CEILING)
+        return (f"over {bound}", "exact") if low == high else ("", f"at least {bound}")
+    if low == high:
+        return less(value, _magnitude(value) - 2).rstrip("0"), "exact"
+    place = max(min(_last_place((high - low) / 2, high), _magnitude(value)), _magnitude(high) - 3)
+    limits = less(high, place, ROUND_CEILING), less(low, place, ROUND_FLOOR)
+    return less(value, place), " to ".join(limits)
+
+
 def signed(difference: Estimate, factor: float) -> tuple[str, str]:
     """Like `written`, with a sign on the value."""
     value, interval = written(difference, factor)
@@ -85,8 +104,12 @@ def _last_place(half_width: float, size: float) -> int:
     return max(_magnitude(half_width / 3), _magnitude(size) - _MOST_DIGITS + 1)
 
 
+def _quantized(number: float, place: int, rounding: str) -> Decimal:
+    return Decimal(f"{number:.15g}").quantize(Decimal(1).scaleb(place), rounding)
+
+
 def _rounded(number: float, place: int, rounding: str = ROUND_HALF_EVEN) -> str:
-    exact = Decimal(f"{number:.15g}").quantize(Decimal(1).scaleb(place), rounding)
+    exact = _quantized(number, place, rounding)
     if exact and not -5 <= exact.adjusted() < 12:
         return f"{exact:e}".replace("e+", "e")
     return f"{exact + 0:,f}" if exact else "0"

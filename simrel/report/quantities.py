@@ -6,6 +6,7 @@ from typing import NamedTuple
 from simrel.errors import printable
 from simrel.model.measures import MEASURES, PERCENTILES, PHASES, Estimate
 from simrel.report import digits, times
+from simrel.results import nines
 from simrel.results.estimates import Estimates
 from simrel.results.record import Record
 from simrel.scenario.loading import document_of
@@ -33,9 +34,17 @@ class Quantity(NamedTuple):
     factor: float = 1.0
     #: The most that an estimate can be.
     whole: float | None = None
+    #: The result that the estimates are rows of. It has the digits that many nines lose.
+    source: Estimates | None = None
+
+    def of(self, result: Estimates) -> "Quantity":
+        return self._replace(source=result)
 
     def written(self, estimate: Estimate) -> tuple[str, str]:
         """The value and the interval."""
+        found = self.source and nines.complement(self.source, estimate)
+        if found and found.rest.low and found.rest.high:
+            return digits.written_by_rest(found.rest, self.factor, found.whole)
         return digits.written(estimate, self.factor, self.whole)
 
     def cell(self, estimate: Estimate) -> str:
@@ -63,14 +72,22 @@ class Quantity(NamedTuple):
 
 
 PERCENT = Quantity("%", 100, 1)
+#: A tiny chance is given bare, since 1e-9% is easily taken for 1e-9.
+CHANCE = Quantity("", 1, 1)
 
 
 def quantity(record: Record, measure: str, *names: str) -> Quantity:
     """The one unit for that measure of all those names, by default of the system."""
-    names = names or ("system",)
+    found = _quantity(record, measure, names or ("system",))
+    return found.of(record) if isinstance(record, Estimates) else found
+
+
+def _quantity(record: Record, measure: str, names: tuple[str, ...]) -> Quantity:
     unit, document = record.time_unit, document_of(record.scenario)
     if measure in _HOURS:
-        return hours_per_year(record)
+        # The parts of the down time stand under it, so they share its unit.
+        deciding = measure if measure == "shortfall_probability" else "unavailability"
+        return time_per_year(record, _usual_size(record, deciding, names))
     if measure in _YEARLY:
         return Quantity("per year", SECONDS["year"] / SECONDS[unit])
     calendar = "calendar " * (operating_shares(record) != {1})
@@ -88,6 +105,8 @@ def quantity(record: Record, measure: str, *names: str) -> Quantity:
         return Quantity(amount)
     if measure == "busy" and names[0] not in document.crews:
         return Quantity("repairers")
+    if measure == "unreliability" and has_many_nines(record):
+        return CHANCE
     return Quantity("") if measure == "failures" else PERCENT
 
 
@@ -96,12 +115,22 @@ def heading(record: Record, measure: str, *names: str) -> str:
     return quantity(record, measure, *names).after(MEASURES[measure])
 
 
-def hours_per_year(record: Record) -> Quantity:
-    """For a share of the operating hours. Plants of unlike hours have no factor in common."""
+def has_many_nines(record: Record) -> bool:
+    """In a study, whether any of its plants has."""
+    return any(map(nines.has_many, _results_in(record)))
+
+
+def time_per_year(record: Record, size: float = 1) -> Quantity:
+    """For a share of the operating hours of about that size: in hours, or a smaller unit.
+
+    Plants of unlike hours have no factor in common.
+    """
     share, *others = operating_shares(record)
     if others:
         return Quantity("% of the operating hours", 100, 1)
-    return Quantity("h per year" if share == 1 else "operating h per year", 8760 * share, 1)
+    scale = times.scale_for(min(1, 8760 * share * size), "h")
+    unit = f"{'operating ' * (share != 1)}{scale.name} per year"
+    return Quantity(unit, 8760 * share * scale.factor, 1)
 
 
 def _results_in(record: Record) -> list[Estimates]:
@@ -121,8 +150,12 @@ def operating_shares(record: Record) -> set[float]:
     return {round(each.share, 12) if each else 1 for each in hours}
 
 
-def _of_time(record: Record, measure: str, names: tuple[str, ...]) -> Quantity:
+def _usual_size(record: Record, measure: str, names: tuple[str, ...]) -> float:
     rows = (result.get((measure, name)) for result in _results_in(record) for name in names)
     sizes = [size for each in rows if each and (size := each.value or each.low or each.high)]
-    scale = times.scale_for(statistics.median_low(sizes or [0]), record.time_unit)
+    return statistics.median_low(sizes or [0])
+
+
+def _of_time(record: Record, measure: str, names: tuple[str, ...]) -> Quantity:
+    scale = times.scale_for(_usual_size(record, measure, names), record.time_unit)
     return Quantity(scale.name, scale.factor)

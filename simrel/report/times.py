@@ -9,7 +9,8 @@ from simrel.units import SECONDS
 _PLURALS = {"day": "days", "week": "weeks", "month": "months", "year": "years"}
 #: Between these a number is easily read, and keeps the scenario's unit, up to two years.
 _LEAST, _MOST = 0.1, 10_000
-_FOR_ESTIMATES = ("year", "day", "h", "min", "s")
+_FOR_ESTIMATES = ("year", "day", "h", "min", "s", "ms", "µs", "ns")
+_SECONDS = SECONDS | {"ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
 
 
 class Scale(NamedTuple):
@@ -20,7 +21,7 @@ class Scale(NamedTuple):
 
     @classmethod
     def between(cls, own: str, other: str) -> "Scale":
-        return cls(other, SECONDS[own] / SECONDS[other])
+        return cls(other, _SECONDS[own] / _SECONDS[other])
 
     @property
     def name(self) -> str:

@@ -1,6 +1,7 @@
 """Plants side by side: each one's rows, and how far they lie from the first one's."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from simrel.errors import suggestion
 from simrel.estimation import pairing
 from simrel.model.measures import PARTS, Estimate, Key
+from simrel.results import nines
 from simrel.results.estimates import COLUMNS, Estimates, as_row
 from simrel.results.record import FlatTable, Record, facts_of
 from simrel.studies.evaluating import Evaluation
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
 
 #: Exact values that agree this closely differ by rounding alone.
 _ROUNDING = 1e-9
+#: The shares that have no row for their complement, and the rounding of such a share near 1.
+_WITHOUT_COMPLEMENT, _LAST_DIGIT = {"point_availability", "period_availability"}, 1e-15
 
 
 def shared_facts(evaluation: Evaluation, **changes: Any) -> dict[str, Any]:
@@ -40,14 +44,38 @@ def paired_difference(ours: Estimates, theirs: Estimates, key: Key) -> Estimate:
         # Availabilities near 1 lose digits, so their complements are subtracted instead.
         down = "unavailability", found.of
         return replace(paired_difference(theirs, ours, down), measure=found.measure)
-    change = pairing.difference(found, theirs[key], ours.confidence or 0.95)
-    if (
-        change.low == change.high
-        and change.value
-        and abs(change.value) < _ROUNDING * abs(found.value or 0)
-    ):
+    terms = found, theirs[key]
+    one, other = nines.complement(ours, found), nines.complement(theirs, theirs[key])
+    if one and other and math.isclose(one.whole, other.whole, rel_tol=1e-12):
+        terms = other.rest, one.rest
+    change = replace(pairing.difference(*terms, ours.confidence or 0.95), measure=found.measure)
+    if change.low == change.high and change.value and abs(change.value) < _rounding(terms[0]):
         return replace(change, value=0.0, low=0.0, high=0.0)
     return change
+
+
+def _rounding(exact: Estimate) -> float:
+    size = abs(exact.value or 0)
+    if exact.measure in _WITHOUT_COMPLEMENT and 1 - size < nines.MANY_NINES:
+        return _LAST_DIGIT + _ROUNDING * (1 - size)
+    return _ROUNDING * size
+
+
+def paired_ratio(ours: Estimates, theirs: Estimates, key: Key) -> Estimate | None:
+    """From the paired difference of the logarithms. None unless both are known to be positive."""
+    terms = [each.get(key) for each in (ours, theirs)]
+    logarithms = [_mapped(each, math.log) for each in terms if each and each.low and each.value]
+    if len(logarithms) < 2:
+        return None
+    change = pairing.difference(logarithms[0], logarithms[1], ours.confidence or 0.95)
+    return _mapped(change, math.exp)
+
+
+def _mapped(row: Estimate, function: Callable[[float], float]) -> Estimate:
+    value, low, high = (
+        None if each is None else function(each) for each in (row.value, row.low, row.high)
+    )
+    return replace(row, value=value, low=low, high=high)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -81,6 +109,14 @@ class Alternatives(Record):
     def difference(self, variant: str, key: Key) -> Estimate:
         """That variant's measure less the first variant's, with a paired interval."""
         return paired_difference(self[variant], self._first, key)
+
+    def _ratio(self, variant: str, key: Key) -> Estimate | None:
+        """At many nines plants differ by factors, which say more than differences do."""
+        return paired_ratio(self[variant], self._first, key) if self._has_many_nines else None
+
+    @cached_property
+    def _has_many_nines(self) -> bool:
+        return any(map(nines.has_many, self._results.values()))
 
     @property
     def differences(self) -> "pandas.DataFrame":

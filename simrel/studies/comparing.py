@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from simrel.errors import ScenarioError, listed
 from simrel.estimation import pairing
 from simrel.estimation.rows import UNSETTLED
-from simrel.model.measures import HIGHER_IS_BETTER, PERCENTILES, Estimate
+from simrel.model.measures import HIGHER_IS_BETTER, PERCENTILES, Estimate, Key
 from simrel.scenario.loading import Scenario, document_of, load
 from simrel.scenario.overrides import Changes
 from simrel.studies import emphasis, reshaping
@@ -20,7 +20,7 @@ from simrel.studies.evaluating import MOST_PLANTS, Case
 USUAL_REPAIRS = ("exponential", "fixed", "lognormal:cv=2")
 JUDGED = (
     *("availability", "throughput", "mtsf", "profit", "capital"),
-    *("downtime_p90", "downtime_p99", "output_p10", "npv"),
+    *("downtime_p90", "downtime_p99", "output_p10", "npv", "downtime", "unreliability"),
 )
 _OF_UP_TIME = (
     *("availability", "unavailability", "throughput", "mtsf", "profit", "capital"),
@@ -146,26 +146,34 @@ class ComparisonRecord(Alternatives):
         )
         money = ("npv", "npv_p10") * any(map(emphasis.is_an_investment, scenarios))
         wanted = (*(_OF_OUTPUT if is_about_output else _OF_UP_TIME), *money)
+        if self._has_many_nines:
+            beside = ("lost_output", "unavailability") * is_about_output
+            wanted = (*beside, *wanted, "downtime", "unreliability")
         known = [each for each in wanted if any(each in result for result in results)]
         if len({row and row.value for row in (each.get("capital") for each in results)}) == 1:
             known = [each for each in known if each != "capital"]
-        return [
-            each for each in known if each != "mean_availability" or "availability" not in known
-        ]
+        stand_ins = {"mean_availability", "downtime"} if "availability" in known else set()
+        return [each for each in known if each not in stand_ins]
+
+    @cached_property
+    def _keys(self) -> dict[str, Key]:
+        """The system's row of each measure. A curve is judged at its last time."""
+        rows = (row for each in self._results.values() for row in each)
+        return {row.measure: row.key for row in rows if row.of == "system"}
 
     @cached_property
     def verdicts(self) -> tuple[Verdict, ...]:
         """For each headline measure, how each variant stands to the first."""
         pairs = [
-            (measure, variant)
+            (self._keys[measure], variant)
             for measure in self._measures
             if measure in JUDGED or (measure == "output" and "throughput" not in self._first)
             for variant in self.variants[1:]
-            if measure in self._first and measure in self[variant]
+            if all(self._keys[measure] in each for each in (self._first, self[variant]))
         ]
         return tuple(
-            judged(variant, self.difference(variant, measure), self.confidence, len(pairs))
-            for measure, variant in pairs
+            judged(variant, self.difference(variant, key), self.confidence, len(pairs))
+            for key, variant in pairs
         )
 
     def _content(self) -> dict[str, Any]:

@@ -21,9 +21,10 @@ from simrel.estimation.workers import ProgressListener
 from simrel.model.jobs import Kind
 from simrel.model.measures import LONG_RUN, MISSION, PHASES, Estimate
 from simrel.model.plant import Plant
+from simrel.results import nines
 from simrel.results.estimates import Estimates
 from simrel.studies.evaluating import Case, evaluate
-from simrel.studies.horizons import fitting_horizon, rough_mtsf
+from simrel.studies.horizons import fitting_horizon, rough_mtsf, service_life
 
 _POINTS, _POINTS_FOR_SAWTOOTH = 40, 200
 _EVENTS, _EVENTS_IN_SIMPY = 5_000_000, 100_000
@@ -35,6 +36,8 @@ _EXCEEDED = np.geomspace(0.995, 0.002, 60)
 class Curves(NamedTuple):
     by_name: dict[str, list[Estimate]]
     is_logarithmic: bool
+    #: Whether they are the chances of the opposite: of being down, or of a failure.
+    are_opposite: bool = False
 
 
 class DowntimeDistribution(NamedTuple):
@@ -49,6 +52,13 @@ def _has_a_shape(curve: list[Estimate]) -> bool:
     lows = [each.low for each in curve if each.low is not None]
     highs = [each.high for each in curve if each.high is not None]
     return max(lows, default=0) > min(highs, default=1)
+
+
+def _opposite(result: Estimates, measure: str) -> Curves | None:
+    """For a curve that would be a level line at 100%. None if too little of it is known."""
+    rows = nines.opposite_curve(result, measure)
+    is_known = 2 * sum(bool(each.low) for each in rows) > len(rows)
+    return Curves({"system": rows}, False, are_opposite=True) if is_known else None
 
 
 def _around_shutdowns(plant: Plant, end: float) -> list[float]:
@@ -78,8 +88,11 @@ class PlotData:
         self.result, self.plant, self.listener = result, plant, listener
         seed = 1 if result.seed is None else result.seed
         self.settings = Settings(
-            None, (), seed, 0.01, result.confidence or 0.95, max_events=_EVENTS
+            None, (), seed, 0.01, result.confidence or 0.95, max_events=_EVENTS, rare="off"
         )
+        self._seldom_fails = result.rare or nines.has_many(result)
+        #: A simulation that was kept plain has plain curves.
+        self._forces = result.rare or (self._seldom_fails and bool(result.states))
 
     @cached_property
     def _simulation_settings(self) -> Settings:
@@ -93,6 +106,8 @@ class PlotData:
 
     def _evaluated(self, plant: Plant, exact: bool, **changes: Any) -> Estimates:
         settings = replace(self.settings if exact else self._simulation_settings, **changes)
+        if self._forces and settings.engine == "numba":
+            settings = replace(settings, rare="on")
         cases = [Case("", self.result.scenario, plant)]
         evaluation = evaluate(cases, settings, self.listener, exact)
         if evaluation.interrupted:
@@ -116,7 +131,8 @@ class PlotData:
         plant = self.plant
         members = plant.real_block(plant.system).members
         blocks = plant.by_name_in_file(each for each in members if each >= len(plant.units))
-        shown = [name for name in blocks if self._value("mut", name)]
+        # Only the system's failures are forced.
+        shown = [name for name in blocks if self._value("mut", name) and not self._forces]
         return ["system", *shown] if len(members) > 1 and len(shown) <= _MOST_BLOCKS else ["system"]
 
     def _curves(
@@ -143,6 +159,8 @@ class PlotData:
             with contextlib.suppress(ScenarioError):
                 found = self._evaluated(self.plant, exact, replications=replications, **asked)
                 rows = [each for each in found if each.measure == measure]
+                if rows and part == MISSION and self._seldom_fails:
+                    return _opposite(found, measure)
                 by_name = {
                     name: [e for e in rows if e.of == name and e.value is not None]
                     for name in names
@@ -165,13 +183,19 @@ class PlotData:
         cycles = [job.life.typical for job in jobs if job.life and not job.life.memoryless]
         end = max(end, 3 * min(cycles + [job.every for job in jobs if job.every], default=0))
         if any(job.kind is Kind.MODE and job.is_never_mended for job in jobs):
-            end = max(end, 3 * (self._mtsf or 0))
+            end = max(end, self._service_life if self._seldom_fails else 3 * (self._mtsf or 0))
         if horizon and (not end or horizon <= 10 * end):
             end = horizon
         return self._curves("point_availability", ["system"], None, end, 500_000) if end else None
 
     @cached_property
+    def _service_life(self) -> float:
+        return self.result.horizon or service_life(self.plant, self.result.time_unit)
+
+    @cached_property
     def reliability(self) -> Curves | None:
+        if self._seldom_fails:
+            return self._curves("reliability", ["system"], None, self._service_life, 10_000)
         if not self._mtsf:
             horizon = self.result.horizon
             return (

@@ -24,9 +24,17 @@ def fitting_horizon(mtsf: float | None, unit: str) -> tuple[float, str]:
     return read_time(text, unit), text
 
 
+def service_life(plant: Plant, unit: str) -> float:
+    """A round span for a system that seldom fails: decades, unless its units fail too often."""
+    lives = (each.type.life for each in plant.activities)
+    rate = sum(1 / life.typical for life in lives if life and life.typical)
+    spans = [read_time(each, unit) for each in (*reversed(_LONGER), *_SHORTER)]
+    return next((each for each in spans if rate * each <= _MOST_FAILURES), spans[-1])
+
+
 def rough_mtsf(plant: Plant, settings: Settings, listener: ProgressListener) -> float | None:
     budget = 2_000_000 if settings.engine == "numba" else 10_000
-    brief = replace(settings, only=(MTSF,), replications=50, max_events=budget)
+    brief = replace(settings, only=(MTSF,), replications=50, max_events=budget, rare="off")
     outcome = estimate(plant, brief, listener)
     if outcome.interrupted:
         raise KeyboardInterrupt

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from simrel.errors import ScenarioError, suggestion
 from simrel.estimation.settings import Settings
 from simrel.model.measures import HIGHER_IS_BETTER, MEASURES, Estimate, Key
 from simrel.model.plant import Plant
+from simrel.results import nines
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import document_of
 from simrel.scenario.overrides import write_value
@@ -44,6 +46,8 @@ def chosen_rows(
         if not any("throughput" in result for result in results):
             usual.insert(usual.index("throughput"), "output")
         asked = [each for each in usual if any(each in result for result in results)][:3]
+        if any(map(nines.has_many, results)):
+            asked = _with_complements(asked)
         # The profit leaves out the capital, so that must be seen beside it.
         asked += ["capital"] * any("capital" in result for result in results)
     measures = [read_measure(text) for text in asked]
@@ -55,6 +59,14 @@ def chosen_rows(
     if not chosen:
         raise ScenarioError(" ".join(["there is nothing to show.", *results[0].warnings]))
     return chosen
+
+
+def _with_complements(measures: Sequence[str]) -> list[str]:
+    """They replace the rows of nines, except the first, which decides."""
+    others = [nines.COMPLEMENTS.get(each, each) for each in measures]
+    if "unavailability" in others:
+        others = [each for each in others if each != "downtime"]
+    return list(dict.fromkeys([*measures[:1], *others]))
 
 
 def _rows(results: Sequence[Estimates], measure: str, of: str | None) -> list[Key]:
@@ -69,6 +81,19 @@ def _rows(results: Sequence[Estimates], measure: str, of: str | None) -> list[Ke
     crews = [name for name in wanted if name in document_of(results[0].scenario).crews]
     wanted = ["system"] if of is None and "system" in wanted else (crews or wanted)[:_MOST_NAMES]
     return [key for key, each in rows.items() if each.of in wanted]
+
+
+def deciding_row(keys: list[Key]) -> Key:
+    """A curve is judged at its last time, and a measure of several names by the first name."""
+    return [each for each in keys if each[1] == keys[0][1]][-1]
+
+
+def _every_digit(result: Estimates, row: Estimate) -> Fraction | float | None:
+    """Its value, or else its lower bound. An availability may round to 1 in a float."""
+    if found := nines.complement(result, row):
+        # Wholes that are alike must not differ by rounding.
+        return Fraction(f"{found.whole:.12g}") - Fraction(found.rest.value or 0)
+    return row.low if row.value is None else row.value
 
 
 class Best(NamedTuple):
@@ -89,16 +114,13 @@ class SweepRecord(Alternatives):
     @cached_property
     def best(self) -> Best | None:
         """None if no point has a value of the chosen measure."""
-        # A curve is judged at its last time, and a measure of several names by the first name.
-        key = [each for each in self._shown[0] if each[1] == self._shown[0][0][1]][-1]
+        key = deciding_row(self._shown[0])
         found = {variant: self[variant][key] for variant in self.variants if key in self[variant]}
-        # An availability may round to 1, where the unavailability still has its digits.
-        deciding = ("unavailability", key[1]) if key[0] == "availability" else key
-        sign = 1 if deciding[0] in HIGHER_IS_BETTER else -1
+        sign = 1 if key[0] in HIGHER_IS_BETTER else -1
         known = {
             variant: sign * value
-            for variant, each in ((variant, self[variant][deciding]) for variant in found)
-            if (value := each.low if each.value is None else each.value) is not None
+            for variant, each in found.items()
+            if (value := _every_digit(self[variant], each)) is not None
         }
         if not known:
             return None

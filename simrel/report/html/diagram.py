@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from simrel.model.jobs import Kind
 from simrel.model.plant import Block, Plant
 from simrel.report.digits import plain
-from simrel.report.quantities import PERCENT, hours_per_year, quantity
+from simrel.report.quantities import PERCENT, quantity
+from simrel.report.text.headlines import is_hardly_seen
 from simrel.report.text.wording import counted
 from simrel.report.times import span
 from simrel.results.estimates import Estimates
@@ -67,7 +68,6 @@ class Diagram:
         }
         self.has_marks = False
         self.has_buffers = bool(plant.buffers)
-        self._hours = hours_per_year(result)
         self.top = self._box(plant.system, _MOST_BOXES, 0)
 
     def _drawn(self, block: Block) -> dict[int, int]:
@@ -120,10 +120,7 @@ class Diagram:
         if len(plant.holders[node]) > 1 and node not in plant.swing_spares:
             lines.append("shared")
         if ("unavailability", name) in self._result:
-            value, interval = self._hours.written(self._result["unavailability", name])
-            lines.append(
-                f"down {value or interval} h/year" + " each" * (node in self._plant.copy_of)
-            )
+            lines.append(self._down_time(name) + " each" * (node in self._plant.copy_of))
         if node in self._components or room < 2 or depth == _DEEPEST:
             if isinstance(part, Block) and part.buffers:
                 lines.append(f"holds {counted(len(part.buffers), 'buffer')}")
@@ -136,6 +133,14 @@ class Diagram:
             members=self._members(part, name, room, depth + 1),
             marks=marks,
         )
+
+    def _down_time(self, name: str) -> str:
+        if is_hardly_seen(self._result, name):
+            return "seldom down"
+        shown_in = quantity(self._result, "unavailability", name)
+        value, interval = shown_in.written(self._result["unavailability", name])
+        unit = shown_in.unit.removeprefix("operating ").replace(" per ", "/")
+        return f"down {value or interval} {unit}"
 
     def _members(self, block: Block, name: str, room: int, depth: int) -> list[Box]:
         """The room goes to the heaviest members first."""

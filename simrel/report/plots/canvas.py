@@ -190,5 +190,10 @@ def plain_ticks(axis: Axis) -> None:
     low, high = axis.get_view_interval()
     few_decades = low > 0 and math.log10(high / low) < 2.5
     axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if few_decades else (1,)))
-    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: digits.plain(value, 3)))
+    whole_labels(axis)
     axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def whole_labels(axis: Axis) -> None:
+    """Each label has its own power of ten. A common one in the corner is easily missed."""
+    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: digits.plain(value, 3)))

@@ -9,7 +9,7 @@ from simrel.model.measures import Estimate
 from simrel.report import times
 from simrel.report.plots import canvas, production, timeline
 from simrel.report.plots.canvas import COLOURS, GREY, Panel
-from simrel.report.quantities import hours_per_year
+from simrel.report.quantities import quantity
 from simrel.report.text import causes, headlines
 from simrel.studies.curves import Curves, PlotData
 
@@ -20,27 +20,15 @@ _MOST_BARS = 12
 
 
 def makers(data: PlotData) -> PanelMakers:
-    result, start = data.result, data.result._start
-    starts = "starts new" if result._starts_new else "starts at today's ages"
+    result = data.result
     return {
         "periods": lambda: production.periods(result, data.plant),
         "losses": lambda: _losses(data, "losses", "cause", causes.losses(result)),
         "equipment": lambda: _losses_by_component(data),
         "line": lambda: production.line(result),
         "buffers": lambda: production.buffers(result),
-        "availability": lambda: _curves(
-            data,
-            data.availability,
-            ("availability", f"Availability from {start}, A(t)", "Up at t, %"),
-            f"The chance that a plant which {starts} is up at each time.",
-        ),
-        "reliability": lambda: _curves(
-            data,
-            data.reliability,
-            ("reliability", f"Reliability from {start}, R(t)", "No failure by t, %"),
-            f"The chance of running from {start} to each time without a failure, with repairs "
-            "going on.",
-        ),
+        "availability": lambda: _availability(data),
+        "reliability": lambda: _reliability(data),
         "maintainability": lambda: _curves(
             data,
             data.maintainability,
@@ -57,6 +45,27 @@ def makers(data: PlotData) -> PanelMakers:
     }
 
 
+def _availability(data: PlotData) -> Panel | None:
+    curves, start = data.availability, data.result._start
+    starts = "starts new" if data.result._starts_new else "starts at today's ages"
+    title, label, state = f"Availability from {start}, A(t)", "Up at t, %", "up"
+    if curves and curves.are_opposite:
+        title, label, state = f"Unavailability from {start}", "Chance of being down at t", "down"
+    caption = f"The chance that a plant which {starts} is {state} at each time."
+    return _curves(data, curves, ("availability", title, label), caption)
+
+
+def _reliability(data: PlotData) -> Panel | None:
+    curves, start = data.reliability, data.result._start
+    title, label = f"Reliability from {start}, R(t)", "No failure by t, %"
+    event = f"running from {start} to each time without a failure"
+    if curves and curves.are_opposite:
+        title, label = f"Unreliability from {start}", "Chance of a failure by t"
+        event = f"some system failure from {start} up to each time"
+    caption = f"The chance of {event}, with repairs going on."
+    return _curves(data, curves, ("reliability", title, label), caption)
+
+
 def _curves(
     data: PlotData, curves: Curves | None, words: tuple[str, str, str], caption: str
 ) -> Panel | None:
@@ -68,14 +77,18 @@ def _curves(
 
     def draw(axes: Axes) -> None:
         for number, rows in enumerate(curves.by_name.values()):
-            canvas.line(axes, [(each.time or 0) * scale.factor for each in rows], rows, 100, number)
+            instants = [(each.time or 0) * scale.factor for each in rows]
+            canvas.line(axes, instants, rows, 1 if curves.are_opposite else 100, number)
         canvas.legend(axes, list(curves.by_name))
         axes.set(xlabel=f"t, {scale.name}", ylabel=label)
         axes.margins(x=0)
         if curves.is_logarithmic:
             axes.set_xscale("log")
             canvas.plain_ticks(axes.xaxis)
-        if name != "availability":
+        if curves.are_opposite:
+            axes.set_ylim(bottom=0)
+            canvas.whole_labels(axes.yaxis)
+        elif name != "availability":
             axes.set_ylim(0, 102)
 
     has_band = any(each.low != each.high for each in curves.by_name["system"])
@@ -128,7 +141,7 @@ def _phases(data: PlotData) -> Panel | None:
     if not (data.plant.splits_downtime or data.result.states):
         caption += " The bars come from a run of their own, so their sum may differ a little."
     words = "phases", "Where the down time goes", caption
-    hours = hours_per_year(data.result)
+    hours = quantity(data.result, "unavailability")
     return _bars(words, hours.after("Down time"), rows, hours.factor)
 
 

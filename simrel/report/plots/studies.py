@@ -2,27 +2,31 @@
 
 import itertools
 from functools import partial
+from typing import cast
 
 import numpy as np
 from matplotlib.axes import Axes
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from simrel.model.measures import MEASURES, Estimate, Key
 from simrel.report import times
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, GREY, MARKERS, Panel
 from simrel.report.plots.plant import PanelMakers
-from simrel.report.quantities import quantity
+from simrel.report.quantities import CHANCE, quantity
 from simrel.report.text import comparison, headlines, ranking, sweep
+from simrel.results import nines
 from simrel.scenario.overrides import write_value
 from simrel.studies import grids, retiming
 from simrel.studies.comparing import ComparisonRecord
 from simrel.studies.ranking import ADDITIONS, MORE_BUFFER, MORE_RIDE_THROUGH, RankingRecord
-from simrel.studies.sweeping import SweepRecord
+from simrel.studies.sweeping import SweepRecord, deciding_row
 from simrel.studies.verifying import VerificationRecord
 
 _MOST_ROWS = 30
 _MOST_CURVES = 12
+#: Values, and ratios, that span more than these factors get a logarithmic axis.
+_WIDE_VALUES, _WIDE_RATIOS = 100, 5
 #: The headlines that are labelled with a name alone.
 _BY_NAME = {"downtime_share", "unit_availability"}
 
@@ -35,32 +39,49 @@ def _dots(axes: Axes, labels: list[str], rows: list[Estimate | None], factor: fl
     axes.locator_params(axis="x", nbins=6)
 
 
+def _logarithmic_if_wide(axes: Axes, side: str, values: ArrayLike, factor: float) -> None:
+    known = np.asarray(values, float)
+    known = known[~np.isnan(known)]
+    if known.size and 0 < factor * known.min() < known.max():
+        axes.set(**{f"{side}scale": "log"})
+        axes.autoscale(axis="x" if side == "x" else "y")
+        canvas.plain_ticks(axes.xaxis if side == "x" else axes.yaxis)
+
+
 def of_comparison(study: ComparisonRecord) -> PanelMakers:
     # These say the same as the down time and the throughput.
     twins = {"availability": "unavailability", "production_availability": "throughput"}
-    shown = [each for each in study._measures if twins.get(each) not in study._measures]
+    measures = comparison.shown_measures(study)
+    shown = [each for each in measures if twins.get(each) not in measures]
     return {f"compare-{measure}": partial(_compared, study, measure) for measure in shown}
 
 
 def _compared(study: ComparisonRecord, measure: str) -> Panel | None:
     first, *others = study.variants[:_MOST_ROWS]
-    if measure not in study[first]:
+    if (key := study._keys[measure]) not in study[first]:
         return None
-    names, shown_in = [name for name in others if measure in study[name]], quantity(study, measure)
-    rows: list[Estimate | None] = [None, *(study.difference(name, measure) for name in names)]
-    values = (shown_in.written(study[name][measure]) for name in (first, *names))
+    names, shown_in = [name for name in others if key in study[name]], quantity(study, measure)
+    ratios = comparison.ratios(study, measure)
+    rows = [None, *(ratios.get(name) or study.difference(name, key) for name in names)]
+    values = (shown_in.of(study[name]).written(study[name][key]) for name in (first, *names))
     labels = [
         f"{canvas.short(name, 24)}: {value or interval}"
         for name, (value, interval) in zip((first, *names), values, strict=True)
     ]
 
     def draw(axes: Axes) -> None:
-        _dots(axes, labels, rows, shown_in.factor)
-        axes.axvline(0, color=GREY, linewidth=0.8, linestyle="--")
-        axes.scatter([0], [0], s=22, color=GREY, marker="s")
-        axes.set_xlabel(f"Difference from {canvas.short(first, 24)}, {shown_in.of_difference.unit}")
+        _dots(axes, labels, rows, 1 if ratios else shown_in.factor)
+        axes.axvline(1 if ratios else 0, color=GREY, linewidth=0.8, linestyle="--")
+        axes.scatter([1 if ratios else 0], [0], s=22, color=GREY, marker="s")
+        against = f"{relation.capitalize()} {canvas.short(first, 24)}"
+        if ratios:
+            axes.set_xlabel(against + f"; values in {shown_in.unit}" * bool(shown_in.unit))
+            _logarithmic_if_wide(axes, "x", [1, *canvas.numbers(rows, 1)[0]], _WIDE_RATIOS)
+        else:
+            axes.set_xlabel(shown_in.of_difference.after(against))
 
-    caption = "Each variant's value, and its difference from the first."
+    relation = "ratio to" if ratios else "difference from"
+    caption = f"Each variant's value, and its {relation} the first."
     caption += " An interval that crosses the dashed line shows none." * bool(study.confidence)
     return Panel(
         measure, comparison.label(study, measure), caption, draw, canvas.height_for(len(labels))
@@ -68,40 +89,63 @@ def _compared(study: ComparisonRecord, measure: str) -> Panel | None:
 
 
 def of_sweep(study: SweepRecord) -> PanelMakers:
-    return {
-        f"sweep-{':'.join(rows[0][:2]).removesuffix(':system')}": partial(_swept, study, rows)
-        for rows in study._shown
-    }
+    makers: PanelMakers = {}
+    drawn: list[list[Key]] = []
+    for rows in study._shown:
+        keys = _readable(study, rows)
+        if keys == rows and keys in drawn:
+            continue
+        judged = None if drawn else deciding_row(keys)
+        name = ":".join(rows[0][:2]).removesuffix(":system")
+        makers[f"sweep-{name}"] = partial(_swept, study, keys, judged)
+        drawn.append(keys)
+    return makers
 
 
-def _swept(study: SweepRecord, keys: list[Key]) -> Panel:
+def _readable(study: SweepRecord, keys: list[Key]) -> list[Key]:
+    """Rows of nines would make a level line, so their complements are drawn."""
+    results = [study[name] for name in study.variants]
+    if study._has_many_nines and any(
+        nines.complement(each, each[keys[-1]]) for each in results if keys[-1] in each
+    ):
+        return [cast(Key, (nines.COMPLEMENTS[key[0]], *key[1:])) for key in keys]
+    return keys
+
+
+def _swept(study: SweepRecord, keys: list[Key], judged: Key | None) -> Panel:
+    """`judged` is the row at which the best setting is marked."""
     measure, of = keys[0][0], keys[0][1]
-    shown_in = sweep.quantity_of(study, keys)
+    shown_in, words = sweep.quantity_of(study, keys), MEASURES[measure]
+    if measure == "unavailability" and study._has_many_nines:
+        shown_in, words = CHANCE, "Unavailability"
     names = list(dict.fromkeys(key[1] for key in keys))
 
     def draw(axes: Axes) -> None:
         over_time = len(keys) > len(names)
-        (_against_time if over_time else _against_key)(axes, study, keys, shown_in.factor)
-        axes.set_ylabel(shown_in.after("MTSF" if measure == "mtsf" else MEASURES[measure]))
+        (_against_time if over_time else _against_key)(axes, study, keys, judged, shown_in.factor)
+        values = np.concatenate([np.asarray(line.get_ydata()) for line in axes.lines])
+        if not over_time or study._has_many_nines:
+            _logarithmic_if_wide(axes, "y", values, _WIDE_VALUES)
+        axes.set_ylabel(shown_in.after("MTSF" if measure == "mtsf" else words))
 
-    title = MEASURES[measure] + (f" of {of}" if names != ["system"] and len(names) == 1 else "")
+    title = words + (f" of {of}" if names != ["system"] and len(names) == 1 else "")
     caption = "Bands are intervals, and a lone triangle is a one-sided bound. " * bool(
         study.confidence
     )
-    return Panel(
-        measure, title, caption + "A star marks the best setting." * (keys is study._shown[0]), draw
-    )
+    return Panel(measure, title, caption + "A star marks the best setting." * bool(judged), draw)
 
 
 def _mark_best(
-    axes: Axes, study: SweepRecord, keys: list[Key], x: float | None, factor: float
+    axes: Axes, study: SweepRecord, judged: Key | None, x: float | None, factor: float
 ) -> None:
-    if study._has_a_winner and (best := study.best) and best.estimate.key in keys and x is not None:
-        value = canvas.numbers([best.estimate], factor)[0]
+    if study._has_a_winner and (best := study.best) and judged and x is not None:
+        value = canvas.numbers([study[best.variant].get(judged)], factor)[0]
         axes.scatter([x], value, marker="*", s=170, color=COLOURS[4], edgecolor="black", zorder=5)
 
 
-def _against_time(axes: Axes, study: SweepRecord, keys: list[Key], factor: float) -> None:
+def _against_time(
+    axes: Axes, study: SweepRecord, keys: list[Key], judged: Key | None, factor: float
+) -> None:
     keys = [key for key in keys if key[1] == keys[0][1]]
     variants = study.variants[:: -(-len(study.variants) // _MOST_CURVES)]
     instants = np.array([key[-1] for key in keys], float)
@@ -117,11 +161,13 @@ def _against_time(axes: Axes, study: SweepRecord, keys: list[Key], factor: float
     labels = [", ".join(sweep.values(study, variant)) for variant in variants]
     canvas.legend(axes, labels, ", ".join(sweep.short_keys(study)))
     at = study.best and study.best.estimate.time
-    _mark_best(axes, study, keys, at and at * scale.factor, factor)
+    _mark_best(axes, study, judged, at and at * scale.factor, factor)
     axes.set_xlabel(f"t, {scale.name}")
 
 
-def _against_key(axes: Axes, study: SweepRecord, keys: list[Key], factor: float) -> None:
+def _against_key(
+    axes: Axes, study: SweepRecord, keys: list[Key], judged: Key | None, factor: float
+) -> None:
     first, *second = study._axes.values()
     families = [write_value(each) for each in second[0]] if second else [""]
     variants = np.array(study.variants, object).reshape(len(first), -1)
@@ -143,7 +189,11 @@ def _against_key(axes: Axes, study: SweepRecord, keys: list[Key], factor: float)
     canvas.legend(axes, labels, sweep.short_keys(study)[1] if second else None)
     if study.best:
         _mark_best(
-            axes, study, keys, x[study.variants.index(study.best.variant) // len(families)], factor
+            axes,
+            study,
+            judged,
+            x[study.variants.index(study.best.variant) // len(families)],
+            factor,
         )
 
 

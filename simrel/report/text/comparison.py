@@ -7,11 +7,12 @@ from dataclasses import replace
 from simrel.errors import listed
 from simrel.model.measures import LONG_RUN, MEASURES, MISSION, PERCENTILES, Estimate, part_of
 from simrel.report import digits
-from simrel.report.quantities import heading, hours_per_year, quantity
+from simrel.report.quantities import Quantity, heading, quantity
 from simrel.report.text import headlines, production, summary
 from simrel.report.text.notes import Notes
 from simrel.report.text_tables import Page, TextTable
 from simrel.report.times import span
+from simrel.results.nines import COMPLEMENTS, complement
 from simrel.studies.alternatives import Alternatives
 from simrel.studies.comparing import ComparisonRecord, Verdict
 
@@ -28,8 +29,40 @@ def label(study: ComparisonRecord, measure: str) -> str:
     today = " from today" * (part_of(measure) != LONG_RUN and not study._oldest._starts_new)
     if part_of(measure) != MISSION or not study.horizon:
         return MEASURES[measure] + today
+    if measure == "unreliability":
+        return f"Chance of a failure in {span(_time_of(study, measure), study.time_unit)}{today}"
     name, comma, rest = MEASURES[measure].partition(",")
     return f"{name} in {span(study.horizon, study.time_unit)}{today}{comma}{rest}"
+
+
+def _time_of(study: ComparisonRecord, measure: str) -> float:
+    return float(study._keys[measure][-1])
+
+
+def shown_measures(study: ComparisonRecord) -> list[str]:
+    """At many nines the complements stand for the rows of nines."""
+    measures = [each for each in study._measures if not _is_idle(study, each)]
+    if not study._has_many_nines:
+        return measures
+    return [each for each in measures if COMPLEMENTS.get(each) not in measures]
+
+
+def _is_idle(study: ComparisonRecord, measure: str) -> bool:
+    results = [study[name] for name in study.variants]
+    return measure in PERCENTILES and all(map(headlines.is_mostly_never_down, results))
+
+
+def ratios(study: ComparisonRecord, measure: str) -> dict[str, Estimate]:
+    """By variant. Empty unless the measure is compared by factors, and each variant has one."""
+    key = study._keys[measure]
+    names = [name for name in study.variants[1:] if key in study[name] and measure in _BY_RATIO]
+    found = {name: ratio for name in names if (ratio := study._ratio(name, key))}
+    return found if len(found) == len(names) else {}
+
+
+def _shown_verdicts(study: ComparisonRecord) -> Iterator[tuple[str, Iterator[Verdict]]]:
+    shown = (each for each in study.verdicts if not _is_idle(study, each.difference.measure))
+    return itertools.groupby(shown, lambda each: each.difference.measure)
 
 
 def page(study: ComparisonRecord) -> Page:
@@ -40,18 +73,25 @@ def page(study: ComparisonRecord) -> Page:
 def tables(study: ComparisonRecord) -> Iterator[str | TextTable]:
     notes, first = Notes(), study.variants[0]
     interval = f"{summary.percent(study.confidence)} interval" if study.confidence else ""
-    of_mission = [each for each in study._measures if part_of(each) == MISSION]
-    for measure in study._measures:
-        shown_in = quantity(study, measure)
+    measures = sorted(shown_measures(study), key=lambda each: part_of(each) == MISSION)
+    of_mission = [each for each in measures if part_of(each) == MISSION]
+    for measure in measures:
+        shown_in, key = quantity(study, measure), study._keys[measure]
         title = heading(study, measure).replace(MEASURES["mtsf"], "MTSF")
+        if measure == "unreliability":
+            title = f"Some failure by {span(_time_of(study, measure), study.time_unit)}"
         if measure in of_mission[:1] and study.horizon:
             yield f"Over {headlines.mission_span(study._oldest)}:"
-        rows = [(title, "Value", interval, "Difference", interval and "Paired interval", "")]
-        for name in (name for name in study.variants if measure in study[name]):
-            found, change = study[name][measure], ("", "")
-            if name != first and measure in study[first]:
-                change = digits.signed(study.difference(name, measure), shown_in.factor)
-            value, limits = shown_in.written(found)
+        factors = ratios(study, measure)
+        against = "Ratio" if factors else "Difference"
+        rows = [(title, "Value", interval, against, interval and "Paired interval", "")]
+        for name in (name for name in study.variants if key in study[name]):
+            found, change = study[name][key], ("", "")
+            if name in factors:
+                change = digits.written(factors[name])
+            elif name != first and key in study[first]:
+                change = digits.signed(study.difference(name, key), shown_in.factor)
+            value, limits = shown_in.of(study[name]).written(found)
             rows.append((f"  {name}", value or "-", limits, *change, notes.mark(found)))
         if study.confidence:
             yield TextTable(rows, "<>>>><")
@@ -63,7 +103,7 @@ def tables(study: ComparisonRecord) -> Iterator[str | TextTable]:
 
 def verdicts(study: ComparisonRecord) -> Iterator[str]:
     lines = [f"Verdicts, against {study.variants[0]}"]
-    for measure, found in itertools.groupby(study.verdicts, lambda each: each.difference.measure):
+    for measure, found in _shown_verdicts(study):
         lines += [f"  {label(study, measure)}", *(f"    {sentence(study, each)}" for each in found)]
     if study.verdicts:
         yield "\n".join(lines)
@@ -74,7 +114,7 @@ def verdicts(study: ComparisonRecord) -> Iterator[str]:
 def findings(study: ComparisonRecord) -> list[str]:
     """For a report, where the conclusion comes first."""
     found = [study._subject, conclusion(study)]
-    for measure, group in itertools.groupby(study.verdicts, lambda each: each.difference.measure):
+    for measure, group in _shown_verdicts(study):
         sentences = " ".join(sentence(study, each) for each in group)
         found.append(f"{label(study, measure)}, against {study.variants[0]}. {sentences}")
     return list(filter(None, found))
@@ -84,11 +124,21 @@ def sentence(study: ComparisonRecord, verdict: Verdict) -> str:
     found, name = verdict.difference, verdict.variant
     shown_in = quantity(study, found.measure)
     if found.measure == "availability":
-        shown_in = hours_per_year(study)
+        shown_in = quantity(study, "unavailability")
         shown_in = shown_in._replace(unit=shown_in.unit.replace(" per ", " of down time per "))
     shown_in = shown_in.of_difference
     if verdict.word == "unknown":
         return f"{name}: too little was seen to tell."
+    measure = COMPLEMENTS.get(found.measure, found.measure)
+    is_by_ratio = measure in _BY_RATIO and measure in study._keys
+    ratio = study._ratio(name, study._keys[measure]) if is_by_ratio else None
+    # A factor near 1 would hide the difference.
+    if verdict.word != "no difference" and ratio and abs((ratio.value or 1) - 1) > _NEAR_ONE:
+        if ratio.low == ratio.high:
+            short = float(f"{ratio.value:.3g}")
+            ratio = replace(ratio, value=short, low=short, high=short)
+        factor = Quantity(f"times {_BY_RATIO[measure]}").phrase(ratio)
+        return f"{name}: {verdict.word}, with {factor}."
     if verdict.word != "no difference":
         is_perfect = found.measure == "availability" and study[name]["unavailability"].high == 0
         never = " It is never down." * is_perfect
@@ -96,7 +146,10 @@ def sentence(study: ComparisonRecord, verdict: Verdict) -> str:
     if not verdict.bound:
         return f"{name}: no difference."
     bound = digits.rounded_up(verdict.bound * shown_in.factor)
-    return f"{name}: no difference larger than {shown_in.with_unit(bound)}."
+    text = f"{name}: no difference larger than {shown_in.with_unit(bound)}"
+    if ratio and (size := study._first[ratio.key].value):
+        text += f", which is {digits.rounded_up(100 * verdict.bound / size)}%"
+    return f"{text}."
 
 
 def _size(found: Estimate) -> Estimate:
@@ -119,10 +172,14 @@ def conclusion(study: ComparisonRecord) -> str:
 
     def is_vague(verdict: Verdict) -> bool:
         measure = verdict.difference.measure
+        if measure not in _MEANS:
+            return False
         size = study._first["unavailability" if measure == "availability" else measure].value
-        if size and measure in _SHARES_OF_DEMAND:
+        if found := complement(study._first, study._first[measure]):
+            size = found.rest.value
+        elif size and measure in _SHARES_OF_DEMAND:
             size *= 1 / (study._first[_SHARES_OF_DEMAND[measure]].value or 1) - 1
-        return measure in _MEANS and verdict.bound > _VAGUE * (size or 0)
+        return verdict.bound > _VAGUE * (size or 0)
 
     means = [name for measure, name in _MEANS.items() if measure in moved]
     tail = next((name for measure, name in _TAILS.items() if measure in moved), "")
@@ -141,13 +198,23 @@ def conclusion(study: ComparisonRecord) -> str:
 
 #: A bound above this share of the value does not show that nothing changes.
 _VAGUE = 0.15
+_NEAR_ONE = 0.02
 _SHARES_OF_DEMAND = {
     "throughput": "production_availability",
     "output": "mean_production_availability",
 }
+#: What is compared by factors at many nines.
+_BY_RATIO = {
+    "unavailability": "the down time",
+    "downtime": "the down time",
+    "lost_output": "the lost output",
+    "mtsf": "the MTSF",
+    "unreliability": "the chance",
+}
 _WORDS = ("better", "worse", "unknown")
 _MEANS = {
     "availability": "the availability",
+    "downtime": "the down time",
     "throughput": "the output",
     "output": "the output",
     "mtsf": "the MTSF",

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from functools import partial
 
 from simrel.model.measures import PHASES
-from simrel.report.quantities import PERCENT, quantity
+from simrel.report.quantities import CHANCE, PERCENT, quantity
 from simrel.report.text import causes, headlines, production
+from simrel.results import nines
 from simrel.results.estimates import Estimates
 from simrel.scenario.checks import capacities
 from simrel.scenario.loading import document_of
@@ -91,8 +92,10 @@ def _on_output_and_money_of_mission(result: Estimates) -> Iterator[str]:
 def _on_up_time(result: Estimates) -> Iterator[str]:
     said = partial(_said, result)
     if "availability" in result:
+        count = nines.count_of(result)
+        in_nines = f", which is {count} nines" if count else ""
         yield (
-            f"In the long run the availability is {said('availability')}. "
+            f"In the long run the availability is {said('availability')}{in_nines}. "
             f"The down time is {said('unavailability')}."
         )
         failures = f"System failures come at {said('failure_frequency')}".replace("at at", "at", 1)
@@ -132,7 +135,12 @@ def _on_up_time(result: Estimates) -> Iterator[str]:
     if result.horizon and "mean_availability" in result and not by_output:
         over = headlines.mission_span(result)
         yield f"Over {over} the mean availability is {said('mean_availability')}."
-        if "downtime_p99" in result and result["downtime_p99"].high != 0:
+        if headlines.is_mostly_never_down(result):
+            last = [e for e in production.rows_of(result, "unreliability") if e.of == "system"][-1:]
+            for each in last:
+                by, chance = headlines.mission_span(result, each.time), CHANCE.phrase(each)
+                yield f"The chance of a system failure in {by} is {chance}."
+        elif "downtime_p99" in result and result["downtime_p99"].high != 0:
             yield (
                 f"The down time in that span exceeds {said('downtime_p90')} one time in ten, "
                 f"and {said('downtime_p99')} one time in a hundred."

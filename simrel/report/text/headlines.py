@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from simrel.model.measures import MEASURES, PERCENTILES, PHASES, Estimate
-from simrel.report.quantities import Quantity, quantity
+from simrel.model.measures import LONG_RUN, MEASURES, PERCENTILES, PHASES, Estimate
+from simrel.report.quantities import CHANCE, Quantity, quantity
 from simrel.report.times import span
+from simrel.results import nines
 from simrel.results.estimates import Estimates
 from simrel.scenario.checks.copies import copy_counts
 from simrel.scenario.loading import document_of
@@ -14,6 +15,8 @@ from simrel.studies import emphasis
 
 _MOST_CAUSES = 5
 _MOST_CREWS = 8
+#: An interval whose ends differ by more than this factor says little.
+_VAGUE = 3
 _MOST_FLEETS, _SMALLEST_FLEET = 8, 4
 _LONG_RUN = {
     "availability": None,
@@ -76,13 +79,9 @@ def sections(result: Estimates) -> Iterator[tuple[str, list[Headline]]]:
     ]
     by_output = emphasis.is_about_output(result.scenario)
     long_run = lines(*dict.fromkeys([*_OUTPUT * by_output, *_LONG_RUN]))
-    if "undetected" in result and 2 * (result["undetected"].value or 0) > (
-        result["unavailability"].value or 0
-    ):
-        # Safety engineers ask for this as a bare probability.
-        label = "Unavailability (PFDavg, for a trip)"
+    if label := _bare_unavailability(result):
         after = [each.estimate.measure for each in long_run].index("unavailability")
-        long_run.insert(after, Headline(label, result["unavailability"], Quantity("", 1, 1)))
+        long_run.insert(after, Headline(label, result["unavailability"], CHANCE))
     causes = [line(each, cause_name(result, each.of)) for each in largest_causes(result)]
     for title, found in [
         ("In the long run", long_run),
@@ -96,6 +95,22 @@ def sections(result: Estimates) -> Iterator[tuple[str, list[Headline]]]:
     ]:
         if found:
             yield title, found
+
+
+def _bare_unavailability(result: Estimates) -> str | None:
+    """Its label, where engineers ask for it as a probability: for safety, and at many nines."""
+    if not (down := result.get("unavailability")):
+        return None
+    if "undetected" in result and 2 * (result["undetected"].value or 0) > (down.value or 0):
+        return "Unavailability (PFDavg, for a trip)"
+    count = nines.count_of(result)
+    return f"Unavailability ({count} nines)" if count else None
+
+
+def is_mostly_never_down(result: Estimates) -> bool:
+    """Whether outages are so rare that the percentiles of the down time are all 0."""
+    worst = result.get("downtime_p99")
+    return (result.rare or nines.has_many(result)) and not (worst and worst.value)
 
 
 def mission_span(result: Estimates, horizon: float | None = None) -> str:
@@ -121,7 +136,16 @@ def _of_mission(result: Estimates, by_output: bool) -> list[str]:
         output = ["mean_production_availability", *with_band("output")]
         return [*output, *money, "mean_availability", "failures"]
     output = with_band("output") if result.period else ["output"]
-    return ["mean_availability", "uptime", "failures", *PERCENTILES, *output, *money]
+    time = "downtime" if nines.has_many(result) else "uptime"
+    percentiles = () if is_mostly_never_down(result) else PERCENTILES
+    return ["mean_availability", time, "failures", *percentiles, *output, *money]
+
+
+def is_hardly_seen(result: Estimates, name: str) -> bool:
+    """Whether a block's rows say too little to stand beside those of forced failures."""
+    down = result["unavailability", name]
+    is_vague = not down.low or (down.high or math.inf) > _VAGUE * down.low
+    return LONG_RUN in result._forced and name != "system" and down.high != 0 and is_vague
 
 
 def phase_words(measure: str) -> str | None:

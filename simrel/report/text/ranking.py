@@ -6,10 +6,11 @@ from simrel.errors import listed
 from simrel.estimation.rows import UNSETTLED
 from simrel.model.measures import Estimate
 from simrel.report.digits import plain
-from simrel.report.quantities import Quantity, hours_per_year, quantity
+from simrel.report.quantities import Quantity, has_many_nines, quantity, time_per_year
 from simrel.report.text import causes, production, summary
 from simrel.report.text.notes import Notes
 from simrel.report.text_tables import Page, TextTable
+from simrel.results.nines import complement
 from simrel.studies import retiming
 from simrel.studies.emphasis import is_about_output
 from simrel.studies.ranking import (
@@ -75,7 +76,7 @@ def words(study: RankingRecord, change: str) -> str:
 
 def shown_in(study: RankingRecord, measure: str) -> tuple[str, Quantity]:
     if measure == "availability":
-        return "Down time saved", hours_per_year(study).of_difference
+        return "Down time saved", quantity(study, "unavailability").of_difference
     if measure == "production_availability":
         return "Output gained", Quantity("% of the demand", 100)
     return "Profit gained", quantity(study, measure)
@@ -117,9 +118,10 @@ def gain_tables(study: RankingRecord) -> Iterator[str | TextTable]:
     yield from retiming.on_falling_out_of_step(study._plant, retimed)
     if study.base.confidence:
         level = summary.percent(study.base.confidence)
-        hours = hours_per_year(study)
+        hours = time_per_year(study)
         point = f" {hours.with_unit(plain(hours.factor / 100, 3))} are one point of availability."
-        yield f"In brackets are {level} intervals." + point * ("availability" in measures(study))
+        has_points = "availability" in measures(study) and not has_many_nines(study)
+        yield f"In brackets are {level} intervals." + point * has_points
     yield from production.hours_in_words(study)
 
 
@@ -137,7 +139,12 @@ def sentences(study: RankingRecord) -> Iterator[str]:
 
 def _advice(study: RankingRecord, measure: str, opening: str, effect: str) -> Iterator[str]:
     def described(gain: Gain) -> str:
-        return effect.format(shown_in(study, measure)[1].phrase(gain.estimate))
+        text = effect.format(shown_in(study, measure)[1].phrase(gain.estimate))
+        # So small an amount means little by itself.
+        if (found := complement(study.base, study.base[measure])) and found.rest.value:
+            share = plain(100 * (gain.estimate.value or 0) / found.rest.value, 2)
+            text += f", about {share}% of {'it' if measure == 'availability' else 'what is lost'}"
+        return text
 
     gains = [each for each in study.gains if each.estimate.measure == measure]
     modest = [each for each in gains if each.change in {"lower_failure_rate", "shorter_repair"}]

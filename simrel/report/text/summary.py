@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 
+from simrel.errors import listed
+from simrel.model.measures import Estimate
 from simrel.report import digits, times
-from simrel.report.quantities import PERCENT, quantity
+from simrel.report.quantities import CHANCE, PERCENT, Quantity, quantity
 from simrel.report.text import causes, headlines, production
 from simrel.report.text.headlines import Headline
 from simrel.report.text.notes import Notes
 from simrel.report.text_tables import Page, TextTable
+from simrel.results import nines
 from simrel.results.estimates import Estimates
 from simrel.results.record import Record
 from simrel.scenario.checks.copies import copy_counts
@@ -17,11 +20,10 @@ from simrel.studies.emphasis import is_about_output
 _CURVES = {
     "point_availability": "Up at t, %",
     "reliability": "No failure by t, %",
-    "unreliability": "Some failure by t, %",
     "maintainability": "Restored within t, %",
 }
-#: Below this chance of a failure the reliability is a row of nines, which is hard to read.
-_RARE = 1e-4
+#: What stands for a curve that is a row of nines.
+_OPPOSITES = {"point_availability": "Down at t", "reliability": "Some failure by t"}
 _FORCED = (
     "The system seldom fails, so failures were forced, and weighted by their true chance. "
     "Blocks, crews, stores and percentiles rest on unforced histories, which show less."
@@ -31,6 +33,8 @@ _EXACT_METHODS = {
     "regenerative": "by regeneration points",
     "renewal": "by renewal theory",
 }
+#: Below this chance of the opposite, a curve is a row of nines.
+_RARE = 1e-4
 _MOST_TIMES = 24
 _MOST_BLOCKS = 10
 _MOST_LOSSES = 6
@@ -95,13 +99,14 @@ def origin(result: Estimates) -> str:
     return f"Solved exactly {how}, with {result.states:,} state{'s' * (result.states > 1)}"
 
 
-def _blocks(result: Estimates, notes: Notes) -> Iterator[TextTable]:
+def _blocks(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
     """The scenario's own blocks; if they are many, those that are down most."""
     names = [name for name in document_of(result.scenario).blocks if ("mdt", name) in result]
+    unseen = {name: None for name in names if headlines.is_hardly_seen(result, name)}
+    names = [name for name in names if name not in unseen]
     if len(names) > _MOST_BLOCKS:
-        names = sorted(names, key=lambda name: result["availability", name].value or 0)[
-            :_MOST_BLOCKS
-        ]
+        names.sort(key=lambda name: -(result["unavailability", name].value or 0))
+        del names[_MOST_BLOCKS:]
     titles = {"availability": "Availability", "mut": "Up per failure", "mdt": "Down per failure"}
     units = {measure: quantity(result, measure, *names) for measure in titles}
     counts = copy_counts(document_of(result.scenario))
@@ -113,6 +118,8 @@ def _blocks(result: Estimates, notes: Notes) -> Iterator[TextTable]:
     if rows:
         headings = ["Blocks", *(units[measure].after(words) for measure, words in titles.items())]
         yield TextTable([headings, *rows], "<<<<", shares_widths=False)
+    if unseen:
+        yield f"Too seldom down in the unforced histories to show: {listed(list(unseen), most=5)}."
 
 
 def _section(result: Estimates, heading: str, lines: list[Headline], notes: Notes) -> TextTable:
@@ -124,17 +131,20 @@ def _section(result: Estimates, heading: str, lines: list[Headline], notes: Note
     )
 
 
+def _curve(result: Estimates, measure: str) -> tuple[str, Quantity, dict[float, Estimate]]:
+    """Its heading, its unit, and its rows by time."""
+    heading, shown_in, rows = _CURVES[measure], PERCENT.of(result), nines.curve(result, measure)
+    if measure in _OPPOSITES:
+        opposite = nines.opposite_curve(result, measure)
+        worst = max((each.value or 0 for each in opposite), default=1)
+        if worst < _RARE and (worst or nines.has_many(result)):
+            heading, shown_in, rows = _OPPOSITES[measure], CHANCE, opposite
+    return heading, shown_in, {each.time or 0: each for each in rows}
+
+
 def _curves(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
-    points = {
-        (each.measure, each.time): each
-        for each in result
-        if each.of == "system" and each.measure in _CURVES and each.time is not None
-    }
-    measures = [measure for measure in _CURVES if (measure, "system") in result]
-    risks = [each.value or 0 for each in points.values() if each.measure == "unreliability"]
-    if risks and not 0 < max(risks) < _RARE:
-        measures.remove("unreliability")
-    instants = sorted({time for _, time in points})
+    columns = [_curve(result, measure) for measure in _CURVES if measure in result]
+    instants = sorted({time for _, _, points in columns for time in points})
     if not instants:
         return
     step, unit = -(-len(instants) // _MOST_TIMES), result.time_unit
@@ -145,12 +155,12 @@ def _curves(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
     else:
         title = "t"
     rows = [
-        [text, *(notes.cell(PERCENT, points.get((measure, time))) for measure in measures)]
+        [text, *(notes.cell(shown_in, points.get(time)) for _, shown_in, points in columns)]
         for text, time in zip(spans, shown, strict=True)
     ]
-    headings = [title, *(_CURVES[each] for each in measures)]
-    yield TextTable([headings, *rows], ">" + "<" * len(measures))
-    if "point_availability" in measures:
+    headings = [title, *(heading for heading, _, _ in columns)]
+    yield TextTable([headings, *rows], ">" + "<" * len(columns))
+    if "point_availability" in result:
         yield from production.outside_the_hours(result, shown)
     if step > 1:
         yield f"These are {len(rows)} of the {len(instants)} times."

@@ -12,6 +12,8 @@ from simrel.report.text_tables import WIDTH, Page, TextTable, split_to_fit
 from simrel.scenario.overrides import write_value
 from simrel.studies.sweeping import SweepRecord
 
+_DOWN_TIMES = {"unavailability", "downtime"}
+
 
 def page(study: SweepRecord) -> Page:
     return [f"{summary.title(study)}\n{comparison.origin(study)}", *tables(study), verdict(study)]
@@ -44,8 +46,25 @@ def tables(study: SweepRecord) -> Iterator[str | TextTable]:
     def column(key: Key, title: str, shown_in: Quantity) -> list[str]:
         cells = [title]
         for result in (study[variant] for variant in study.variants):
-            cells.append(notes.cell(shown_in, result[key]) if key in result else "-")
+            cells.append(notes.cell(shown_in.of(result), result[key]) if key in result else "-")
         return cells
+
+    def single(key: Key) -> list[str]:
+        units = [quantity(study[variant], *key[:2]) for variant in study.variants]
+        if (
+            key[0] not in _DOWN_TIMES
+            or not study._has_many_nines
+            or len({u.unit for u in units}) == 1
+        ):
+            return column(key, _title(study, key), quantity_of(study, [key]))
+        # No one unit suits both hours and microseconds.
+        title = _title(study, key).rpartition(", ")[0]
+        rows = (study[variant].get(key) for variant in study.variants)
+        cells = (
+            f"{unit.phrase(row)} {notes.mark(row)}".strip() if row else "-"
+            for unit, row in zip(units, rows, strict=True)
+        )
+        return [title, *cells]
 
     labels = [
         ["", *keys],
@@ -57,7 +76,7 @@ def tables(study: SweepRecord) -> Iterator[str | TextTable]:
             yield shown_in.after(MEASURES[rows[0][0]])
             columns = [column(key, _name_and_time(study, key), shown_in) for key in rows]
         else:
-            columns = [column(key, _title(study, key), quantity_of(study, [key])) for key in rows]
+            columns = list(map(single, rows))
         for piece in split_to_fit(columns, WIDTH - sum(len(key) + 2 for key in [*keys, "as good"])):
             body = [[*label, *cells] for label, *cells in zip(labels, *piece, strict=True)]
             yield TextTable(body, "<" + ">" * len(keys) + "<" * len(piece), shares_widths=False)
@@ -100,7 +119,7 @@ def verdict(study: SweepRecord) -> str:
     what += "" if found.time is None else f" = {times.span(found.time, study.time_unit)}"
     what += "" if found.of == "system" else f" ({found.of})"
     most = "highest" if found.measure in HIGHER_IS_BETTER else "lowest"
-    value = quantity(study, found.measure, found.of).phrase(found)
+    value = quantity(study, found.measure, found.of).of(study[best.variant]).phrase(found)
     if not study._has_a_winner:
         return f"No setting can be told apart from the others by this measure: {what}."
     text = f"Best: {best.variant}. {what} is {most} there: {value}."

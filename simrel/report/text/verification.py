@@ -17,7 +17,9 @@ def page(result: VerificationRecord) -> Page:
     tables = []
     for heading, lines in headlines.sections(result.simulation):
         rows = [
-            _row(by_estimate[line.estimate], line) for line in lines if line.estimate in by_estimate
+            _row(result, by_estimate[line.estimate], line)
+            for line in lines
+            if line.estimate in by_estimate
         ]
         if rows:
             tables.append(TextTable([(heading, *_COLUMNS), *rows], "<>>><<"))
@@ -25,7 +27,7 @@ def page(result: VerificationRecord) -> Page:
     if differing:
         shown = differing[:_MOST_DISAGREEMENTS]
         rows = [
-            _row(c, headlines.Headline(_name(c.simulated), c.simulated, Quantity("")))
+            _row(result, c, headlines.Headline(_name(c.simulated), c.simulated, Quantity("")))
             for c in shown
         ]
         tables.append(TextTable([("Rows that differ", *_COLUMNS), *rows], "<>>><<"))
@@ -38,9 +40,9 @@ def _name(estimate: Estimate) -> str:
     return f"{estimate.measure} of {estimate.of}{at}"
 
 
-def _row(check: Check, line: headlines.Headline) -> tuple[str, ...]:
-    exact = Estimate("", "", None, check.exact, check.exact, check.exact)
-    right = line.quantity.written(exact)[0]
+def _row(result: VerificationRecord, check: Check, line: headlines.Headline) -> tuple[str, ...]:
+    solution = result.solution
+    right = line.quantity.of(solution).written(solution[check.simulated.key])[0]
     value, interval = line.quantity.written(check.simulated)
     return (
         f"  {line.label}",
