@@ -30,6 +30,8 @@ _POINTS, _POINTS_FOR_SAWTOOTH = 40, 200
 _EVENTS, _EVENTS_IN_SIMPY = 5_000_000, 100_000
 _MOST_BLOCKS, _MOST_SHUTDOWNS = 6, 50
 _TIMELINE_EVENTS, _TIMELINE_FAILURES = 60, 8
+#: A system seldom fails if its MTSF is more than so many times its service life.
+_SELDOM = 10
 _EXCEEDED = np.geomspace(0.995, 0.002, 60)
 
 
@@ -90,9 +92,9 @@ class PlotData:
         self.settings = Settings(
             None, (), seed, 0.01, result.confidence or 0.95, max_events=_EVENTS, rare="off"
         )
-        self._seldom_fails = result.rare or nines.has_many(result)
+        self._is_seldom_down = LONG_RUN in result._forced or nines.has_many(result)
         #: A simulation that was kept plain has plain curves.
-        self._forces = result.rare or (self._seldom_fails and bool(result.states))
+        self._may_force = result.rare or bool(result.states)
 
     @cached_property
     def _simulation_settings(self) -> Settings:
@@ -104,9 +106,9 @@ class PlotData:
             return replace(self.settings, engine="simpy", max_events=_EVENTS_IN_SIMPY)
         return self.settings
 
-    def _evaluated(self, plant: Plant, exact: bool, **changes: Any) -> Estimates:
+    def _evaluated(self, plant: Plant, exact: bool, is_rare: bool, **changes: Any) -> Estimates:
         settings = replace(self.settings if exact else self._simulation_settings, **changes)
-        if self._forces and settings.engine == "numba":
+        if is_rare and self._may_force and settings.engine == "numba":
             settings = replace(settings, rare="on")
         cases = [Case("", self.result.scenario, plant)]
         evaluation = evaluate(cases, settings, self.listener, exact)
@@ -132,7 +134,7 @@ class PlotData:
         members = plant.real_block(plant.system).members
         blocks = plant.by_name_in_file(each for each in members if each >= len(plant.units))
         # Only the system's failures are forced.
-        shown = [name for name in blocks if self._value("mut", name) and not self._forces]
+        shown = [name for name in blocks if self._value("mut", name) and not self._is_seldom_down]
         return ["system", *shown] if len(members) > 1 and len(shown) <= _MOST_BLOCKS else ["system"]
 
     def _curves(
@@ -155,11 +157,14 @@ class PlotData:
             grid = np.union1d(grid, _around_shutdowns(self.plant, end))
         part = LONG_RUN if measure == "maintainability" else MISSION
         asked = {"only": (part,), "horizon": end, "times": tuple(grid.tolist())}
+        is_rare = self._seldom_fails if measure == "reliability" else self._is_seldom_down
         for exact in (True, False) if self.result.states else (False,):
             with contextlib.suppress(ScenarioError):
-                found = self._evaluated(self.plant, exact, replications=replications, **asked)
+                found = self._evaluated(
+                    self.plant, exact, is_rare, replications=replications, **asked
+                )
                 rows = [each for each in found if each.measure == measure]
-                if rows and part == MISSION and self._seldom_fails:
+                if rows and part == MISSION and is_rare:
                     return _opposite(found, measure)
                 by_name = {
                     name: [e for e in rows if e.of == name and e.value is not None]
@@ -183,7 +188,7 @@ class PlotData:
         cycles = [job.life.typical for job in jobs if job.life and not job.life.memoryless]
         end = max(end, 3 * min(cycles + [job.every for job in jobs if job.every], default=0))
         if any(job.kind is Kind.MODE and job.is_never_mended for job in jobs):
-            end = max(end, self._service_life if self._seldom_fails else 3 * (self._mtsf or 0))
+            end = max(end, self._service_life if self._is_seldom_down else 3 * (self._mtsf or 0))
         if horizon and (not end or horizon <= 10 * end):
             end = horizon
         return self._curves("point_availability", ["system"], None, end, 500_000) if end else None
@@ -191,6 +196,12 @@ class PlotData:
     @cached_property
     def _service_life(self) -> float:
         return self.result.horizon or service_life(self.plant, self.result.time_unit)
+
+    @cached_property
+    def _seldom_fails(self) -> bool:
+        """Whether R(t) stays near 1 for as long as anyone cares."""
+        may_be_rare = self.result.rare or self._is_seldom_down
+        return may_be_rare and (self._mtsf or math.inf) > _SELDOM * self._service_life
 
     @cached_property
     def reliability(self) -> Curves | None:
@@ -241,7 +252,9 @@ class PlotData:
             return []
         if not self.plant.splits_downtime:
             split = replace(self.plant, splits_downtime=True)
-            result = self._evaluated(split, bool(result.states), only=(LONG_RUN,))
+            result = self._evaluated(
+                split, bool(result.states), self._is_seldom_down, only=(LONG_RUN,)
+            )
         return [result[measure] for measure in PHASES if measure in result]
 
     @cached_property

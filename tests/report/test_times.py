@@ -33,7 +33,7 @@ def test_a_span(time, unit, text):
 
 def test_tables_change_the_unit_and_files_do_not():
     result = simrel.solve(single(markov(87_600, 0.05)), horizon=175_200, times=[24, 175_200])
-    for phrase in ["(MTSF) 10 years", "per failure 3 min", "first 20 years", " 24 h 99.99"]:
+    for phrase in ["(MTSF) 10 years", "per failure 3 min", "first 20 years", " 24 h 5.7"]:
         assert phrase in words(result)
     assert (result["mtsf"].value, result.to_dict()["horizon"]) == pytest.approx((87_600, 175_200))
     [axes] = result.plot("reliability").axes

@@ -5,6 +5,7 @@ import io
 import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
@@ -45,6 +46,8 @@ _STYLE: dict[Any, Any] = {
 }
 _WIDTH, _WIDTH_IN_A_PAIR = 7.6, 6.0
 _LONGEST_LABEL = 38
+#: An axis with ticks beyond these has powers of ten in all its labels.
+_LEAST_IN_FULL, _MOST_IN_FULL = 1e-4, 1e7
 
 
 class Panel(NamedTuple):
@@ -196,4 +199,12 @@ def plain_ticks(axis: Axis) -> None:
 
 def whole_labels(axis: Axis) -> None:
     """Each label has its own power of ten. A common one in the corner is easily missed."""
-    axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: digits.plain(value, 3)))
+
+    def label(value: float, _: int) -> str:
+        sizes = [abs(each) for each in axis.get_majorticklocs() if low <= each <= high and each]
+        if value and sizes and not _LEAST_IN_FULL <= min(sizes) <= max(sizes) <= _MOST_IN_FULL:
+            return f"{Decimal(f'{value:.3g}').normalize():e}".replace("+", "")
+        return digits.plain(value, 3)
+
+    low, high = sorted(axis.get_view_interval())
+    axis.set_major_formatter(ticker.FuncFormatter(label))

@@ -58,9 +58,10 @@ def of_comparison(study: ComparisonRecord) -> PanelMakers:
 
 def _compared(study: ComparisonRecord, measure: str) -> Panel | None:
     first, *others = study.variants[:_MOST_ROWS]
-    if (key := study._keys[measure]) not in study[first]:
-        return None
+    key = study._keys[measure]
     names, shown_in = [name for name in others if key in study[name]], quantity(study, measure)
+    if key not in study[first] or not names:
+        return None
     ratios = comparison.ratios(study, measure)
     rows = [None, *(ratios.get(name) or study.difference(name, key) for name in names)]
     values = (shown_in.of(study[name]).written(study[name][key]) for name in (first, *names))
