@@ -58,9 +58,9 @@ def _scaled(row: Estimate, factor: float) -> Estimate:
     return replace(row, value=value, low=low, high=high)
 
 
-def count_of(result: Estimates) -> int | None:
-    """The nines of the system's availability, if they are many and it is known to go down."""
-    row = result.get("availability") or result.get("mean_availability")
+def count_of(result: Estimates, measure: str = "availability") -> int | None:
+    """The nines of that share of the system's, if they are many and it is known to lack some."""
+    row = result.get(measure) or result.get(f"mean_{measure}")
     found = row and complement(result, row)
     if not (found and found.rest.value and found.rest.low):
         return None
@@ -70,6 +70,11 @@ def count_of(result: Estimates) -> int | None:
 def has_many(result: Estimates) -> bool:
     """Whether its pages speak of down time and unreliability, in place of their complements."""
     return count_of(result) is not None
+
+
+def has_many_of_any_kind(result: Estimates) -> bool:
+    """Behind a buffer the output may have many nines, though the up time has few."""
+    return has_many(result) or count_of(result, "production_availability") is not None
 
 
 def curve(result: Estimates, measure: str) -> list[Estimate]:

@@ -49,15 +49,18 @@ def paired_difference(ours: Estimates, theirs: Estimates, key: Key) -> Estimate:
     if one and other and math.isclose(one.whole, other.whole, rel_tol=1e-12):
         terms = other.rest, one.rest
     change = replace(pairing.difference(*terms, ours.confidence or 0.95), measure=found.measure)
-    if change.low == change.high and change.value and abs(change.value) < _rounding(terms[0]):
+    if change.low == change.high and change.value and abs(change.value) < _rounding(ours, terms[0]):
         return replace(change, value=0.0, low=0.0, high=0.0)
     return change
 
 
-def _rounding(exact: Estimate) -> float:
+def _rounding(result: Estimates, exact: Estimate) -> float:
     size = abs(exact.value or 0)
     if exact.measure in _WITHOUT_COMPLEMENT and 1 - size < nines.MANY_NINES:
         return _LAST_DIGIT + _ROUNDING * (1 - size)
+    if exact.measure == "profit" and nines.has_many_of_any_kind(result):
+        # The sales are all but whole, so only the cost has the solver's error.
+        return 10 * _LAST_DIGIT * size + _ROUNDING * (result["cost"].value or 0)
     return _ROUNDING * size
 
 
@@ -116,7 +119,7 @@ class Alternatives(Record):
 
     @cached_property
     def _has_many_nines(self) -> bool:
-        return any(map(nines.has_many, self._results.values()))
+        return any(map(nines.has_many_of_any_kind, self._results.values()))
 
     @property
     def differences(self) -> "pandas.DataFrame":

@@ -11,6 +11,7 @@ from simrel.errors import ScenarioError, listed
 from simrel.estimation import pairing
 from simrel.estimation.rows import UNSETTLED
 from simrel.model.measures import HIGHER_IS_BETTER, PERCENTILES, Estimate, Key
+from simrel.results.nines import COMPLEMENTS
 from simrel.scenario.loading import Scenario, document_of, load
 from simrel.scenario.overrides import Changes
 from simrel.studies import emphasis, reshaping
@@ -147,8 +148,8 @@ class ComparisonRecord(Alternatives):
         money = ("npv", "npv_p10") * any(map(emphasis.is_an_investment, scenarios))
         wanted = (*(_OF_OUTPUT if is_about_output else _OF_UP_TIME), *money)
         if self._has_many_nines:
-            beside = ("lost_output", "unavailability") * is_about_output
-            wanted = (*beside, *wanted, "downtime", "unreliability")
+            pairs = ((each, COMPLEMENTS.get(each, each)) for each in wanted)
+            wanted = (*dict.fromkeys(itertools.chain(*pairs)), "unreliability")
         known = [each for each in wanted if any(each in result for result in results)]
         if len({row and row.value for row in (each.get("capital") for each in results)}) == 1:
             known = [each for each in known if each != "capital"]

@@ -46,7 +46,7 @@ def chosen_rows(
         if not any("throughput" in result for result in results):
             usual.insert(usual.index("throughput"), "output")
         asked = [each for each in usual if any(each in result for result in results)][:3]
-        if any(map(nines.has_many, results)):
+        if any(map(nines.has_many_of_any_kind, results)):
             asked = _with_complements(asked)
         # The profit leaves out the capital, so that must be seen beside it.
         asked += ["capital"] * any("capital" in result for result in results)

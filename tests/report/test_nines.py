@@ -83,9 +83,15 @@ def test_laws_are_compared_by_their_ratios():
     # The down time goes with the repair's third moment, and the failures with its second.
     assert "fixed: better, with 0.167 times the down time." in words(found)
     assert "fixed: better, with 2 times the MTSF." in words(found)
-    assert "The shape matters" in words(found)
+    assert "The largest change is in the down time, by a factor of about 6." in words(found)
     [axes] = found.plot("compare-unavailability").axes
     assert axes.get_xscale() == "log"
+
+
+def test_a_difference_that_is_certain_but_slight_is_called_so():
+    found = simrel.compare(single(group(3)), repair=["exponential", "erlang:stages=2"], exact=True)
+    assert found.difference("erlang:stages=2", "mtsf").value
+    assert "The shape hardly matters" in words(found)
 
 
 def test_the_interval_of_a_ratio_allows_for_both_terms():
@@ -106,6 +112,11 @@ def test_a_ranking_by_tiny_gains():
         gain = ranking.gain("b", "never_failing", measure)
         assert gain.value == pytest.approx(16e-16, rel=1e-6, abs=0)
     assert "ns per year of down time, about 32% of it" in words(ranking)
+
+
+def test_a_tiny_gain_in_profit_is_not_taken_for_rounding():
+    ranking = simrel.rank(single(group(3), revenue=100), exact=True)
+    assert ranking.gain("a", "never_failing", "profit").value == pytest.approx(1e-10, abs=1e-13)
 
 
 def test_the_curves_show_the_chances_of_the_opposite():

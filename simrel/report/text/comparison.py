@@ -1,6 +1,7 @@
 """A comparison as a page: each headline measure by variant, and then the verdicts."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -160,6 +161,25 @@ def _size(found: Estimate) -> Estimate:
     return replace(found, value=value, low=-found.high, high=low)
 
 
+def _by_factors(study: ComparisonRecord, moved: list[str]) -> str:
+    """At many nines a difference may be certain and yet of no weight, so its size is said."""
+    measures = [each for each in shown_measures(study) if each in _BY_RATIO]
+    found = [ratio for each in measures for ratio in ratios(study, each).values()]
+    if not found:
+        return ""
+    limits = (limit or math.inf for each in found for limit in (each.low, each.high))
+    widest = max(max(each, 1 / each) for each in limits)
+    if widest < 1 + _VAGUE and all(ratios(study, each) for each in measures):
+        change = digits.rounded_up(100 * (widest - 1))
+        return f"The shape hardly matters in this plant. It moves nothing by more than {change}%."
+    largest = max(found, key=lambda each: abs(math.log(each.value or 1)))
+    factor = digits.plain(math.exp(abs(math.log(largest.value or 1))), 2)
+    return (
+        f"The shape matters in this plant. It moves {listed(moved)}. The largest change is in "
+        f"{_BY_RATIO[largest.measure]}, by a factor of about {factor}."
+    )
+
+
 def conclusion(study: ComparisonRecord) -> str:
     """What the verdicts come to, where the laws' shapes were changed."""
     words = {
@@ -185,7 +205,9 @@ def conclusion(study: ComparisonRecord) -> str:
     tail = next((name for measure, name in _TAILS.items() if measure in moved), "")
     if means:
         also = f", and the chance of {tail}" * bool(tail)
-        return f"The shape matters in this plant. It moves {listed(means)}{also}."
+        return _by_factors(study, means) or (
+            f"The shape matters in this plant. It moves {listed(means)}{also}."
+        )
     if any(map(is_vague, study.verdicts)):
         return "The intervals are too wide to show whether the shape matters."
     if tail:
@@ -209,7 +231,7 @@ _BY_RATIO = {
     "downtime": "the down time",
     "lost_output": "the lost output",
     "mtsf": "the MTSF",
-    "unreliability": "the chance",
+    "unreliability": "the chance of a failure",
 }
 _WORDS = ("better", "worse", "unknown")
 _MEANS = {
