@@ -49,9 +49,10 @@ def paired_difference(ours: Estimates, theirs: Estimates, key: Key) -> Estimate:
     if one and other and math.isclose(one.whole, other.whole, rel_tol=1e-12):
         terms = other.rest, one.rest
     change = replace(pairing.difference(*terms, ours.confidence or 0.95), measure=found.measure)
-    if change.low == change.high and change.value and abs(change.value) < _rounding(ours, terms[0]):
-        return replace(change, value=0.0, low=0.0, high=0.0)
-    return change
+    if change.low != change.high or not change.value:
+        return change
+    is_rounding = abs(change.value) < min(_rounding(each, terms[0]) for each in (ours, theirs))
+    return replace(change, value=0.0, low=0.0, high=0.0) if is_rounding else change
 
 
 def _rounding(result: Estimates, exact: Estimate) -> float:

@@ -161,23 +161,22 @@ def _size(found: Estimate) -> Estimate:
     return replace(found, value=value, low=-found.high, high=low)
 
 
-def _by_factors(study: ComparisonRecord, moved: list[str]) -> str:
+def _with_sizes(study: ComparisonRecord, it_matters: str) -> str:
     """At many nines a difference may be certain and yet of no weight, so its size is said."""
     measures = [each for each in shown_measures(study) if each in _BY_RATIO]
     found = [ratio for each in measures for ratio in ratios(study, each).values()]
     if not found:
-        return ""
+        return it_matters
     limits = (limit or math.inf for each in found for limit in (each.low, each.high))
     widest = max(max(each, 1 / each) for each in limits)
     if widest < 1 + _VAGUE and all(ratios(study, each) for each in measures):
         change = digits.rounded_up(100 * (widest - 1))
         return f"The shape hardly matters in this plant. It moves nothing by more than {change}%."
     largest = max(found, key=lambda each: abs(math.log(each.value or 1)))
-    factor = digits.plain(math.exp(abs(math.log(largest.value or 1))), 2)
-    return (
-        f"The shape matters in this plant. It moves {listed(moved)}. The largest change is in "
-        f"{_BY_RATIO[largest.measure]}, by a factor of about {factor}."
-    )
+    factor = math.exp(abs(math.log(largest.value or 1)))
+    size = digits.plain(factor, 2 if factor > 1 + _VAGUE else 3)
+    what = _BY_RATIO[largest.measure]
+    return f"{it_matters} The largest change is in {what}, by a factor of about {size}."
 
 
 def conclusion(study: ComparisonRecord) -> str:
@@ -205,9 +204,8 @@ def conclusion(study: ComparisonRecord) -> str:
     tail = next((name for measure, name in _TAILS.items() if measure in moved), "")
     if means:
         also = f", and the chance of {tail}" * bool(tail)
-        return _by_factors(study, means) or (
-            f"The shape matters in this plant. It moves {listed(means)}{also}."
-        )
+        text = f"The shape matters in this plant. It moves {listed(means)}{also}."
+        return text if tail else _with_sizes(study, text)
     if any(map(is_vague, study.verdicts)):
         return "The intervals are too wide to show whether the shape matters."
     if tail:
