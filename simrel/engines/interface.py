@@ -8,13 +8,14 @@ Engines stop between instants only, so a limit on events may be passed by a few.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from enum import IntEnum
 from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from simrel.engines.forcing import Pilot, RoughTimes, Tuning
 from simrel.model.plant import Condition, Plant
 
 Floats = NDArray[np.float64]
@@ -143,11 +144,13 @@ class Totals:
     stations: Floats
     #: The time outside the plant's hours.
     closed: Floats
+    #: By `Forced`, if failures were forced. The system's tallies then count the branches too.
+    forced: Floats = field(default_factory=lambda: np.zeros(0))
 
     @classmethod
     def combine(cls, function: Callable[..., Any], *totals: Self) -> Self:
         """Apply `function` to each tally of the `totals` in turn."""
-        names = [field.name for field in fields(cls)]
+        names = [each.name for each in fields(cls)]
         return cls(*(function(*(getattr(each, name) for each in totals)) for name in names))
 
 
@@ -177,6 +180,9 @@ class Samples:
     closed: Floats
     #: By stop and `Account`. The last axis is empty if they were not asked for.
     accounts: Floats
+    #: If failures were forced: by stop and `AtStop`; and by `Forced`, for all the replications.
+    weighted: Floats | None = None
+    forced: Floats | None = None
 
 
 class Engine(Protocol):
@@ -212,3 +218,32 @@ class Engine(Protocol):
 
     def interrupt(self) -> None:
         """Make every call return soon. What such calls return is to be thrown away."""
+
+
+class ForcingEngine(Engine, Protocol):
+    """One that can also force failures. It is asked for no more than `most_work`, in events."""
+
+    def tune(
+        self, rough: RoughTimes, horizon: float | None, precision: float, most_work: float
+    ) -> Pilot:
+        """Learn how to spend branches on the long run, or on a mission."""
+
+    def follow_forced(
+        self,
+        replication: int,
+        marks: Sequence[int],
+        tuning: Tuning,
+        most_work: float,
+        until_failure: bool,
+    ) -> list[Totals]:
+        """Like `follow`. It spawns from the first mark on, or else until the first failure."""
+
+    def sample_forced(
+        self,
+        replications: range,
+        stops: Sequence[float],
+        most_work: int,
+        tuning: Tuning,
+        with_accounts: bool,
+    ) -> Samples:
+        """Like `sample`, to the last stop."""

@@ -23,12 +23,15 @@ class Build(NamedTuple):
     #: Ride-through, swing spares, shutdowns, opportunities, defects and joint crews. They come on
     #: top of the extras too, with production or without.
     has_strategy: bool = False
+    #: Forced failures come on top of the extras, keep all the tallies, and keep no history.
+    is_forced: bool = False
 
     @property
     def name(self) -> str:
         plants = "bare" if self.is_bare else "extras" if self.has_extras else "plain"
         plants = "production" if self.has_production else plants
-        return plants + "_strategy" * self.has_strategy + "_history" * self.keeps_history
+        plants += "_strategy" * self.has_strategy
+        return plants + "_history" * self.keeps_history + "_forced" * self.is_forced
 
 
 BUILDS = [
@@ -38,8 +41,10 @@ BUILDS = [
         keeps_history=keeps_history,
         has_production=level > 2,
         has_strategy=has_strategy,
+        is_forced=is_forced,
     )
     for level in range(4)
     for has_strategy in ((False, True) if level > 1 else (False,))
     for keeps_history in (False, True)
+    for is_forced in ((False, True) if level > 1 and not keeps_history else (False,))
 ]

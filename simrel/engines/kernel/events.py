@@ -54,7 +54,7 @@ _ANY_NUMBER, _LATEST = sys.maxsize, sys.float_info.max
 @inlined
 def advance(sim: Sim, until: float, max_events: int) -> bool:
     """Take instants up to the time `until`. Returns False if `max_events` came first."""
-    if sim.has_production:
+    if sim.has_production or sim.is_forced:
         return _advance_with_all_tallies(sim, until, max_events)
     if not sim.keeps_history and sim.call.tallies_all:
         return _advance_with_all_tallies(sim, until, max_events)
@@ -75,9 +75,9 @@ def _advance_with_few_tallies(sim: Sim, until: float, max_events: int) -> bool:
 def _advance(sim: Sim, until: float, max_events: int) -> bool:
     head, system = sim.head, sim.nodes[sim.head.system]
     most_failures = 0 if sim.call.until_failure else _ANY_NUMBER
-    last = _last_instant(sim, until)
+    last = last_instant(sim, until)
     while system.failures <= most_failures:
-        due = _first_due(sim)
+        due = first_due(sim)
         if rarely(due > last):
             if until < NEVER:
                 head.now = max(head.now, until - head.origin)
@@ -88,8 +88,8 @@ def _advance(sim: Sim, until: float, max_events: int) -> bool:
         due = head.now
         if rarely(head.now > head.tie_span):
             move_origin(sim)
-            due = max(head.now, _first_due(sim))
-            last = _last_instant(sim, until)
+            due = max(head.now, first_due(sim))
+            last = last_instant(sim, until)
         if sim.tallies_all:
             accrue_since_instant(sim)
         _take_instant(sim, due + tie_width(sim, head.now))
@@ -101,7 +101,7 @@ def _advance(sim: Sim, until: float, max_events: int) -> bool:
 
 
 @inlined
-def _first_due(sim: Sim) -> float:
+def first_due(sim: Sim) -> float:
     due = min(next_end(sim), clocks.first_due(sim))
     if sim.has_production or sim.has_strategy:
         due = min(due, operating_clocks.first_due(sim))
@@ -109,7 +109,7 @@ def _first_due(sim: Sim) -> float:
 
 
 @inlined
-def _last_instant(sim: Sim, until: float) -> float:
+def last_instant(sim: Sim, until: float) -> float:
     end = until - sim.head.origin
     return min(end + tie_width(sim, end), _LATEST)
 
@@ -146,7 +146,7 @@ def _take_instant(sim: Sim, limit: float) -> None:
             if job == NONE:
                 if sim.has_extras and sim.heaps[TO_CALL].count and call_out(sim):
                     continue
-                if sim.has_production and update_flow(sim) and _first_due(sim) <= limit:
+                if sim.has_production and update_flow(sim) and first_due(sim) <= limit:
                     continue
                 return
             first_row = head.history_count

@@ -4,6 +4,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
+from simrel.engines.kernel import forcing_records as forced
 from simrel.engines.kernel.production_records import (
     Accounts,
     Buffer,
@@ -144,6 +145,9 @@ class Head:
     #: The block whose shutdown has begun or ended in this event, and the failures before that.
     shut_or_opened: int
     failures_before: Int64
+    #: For forced failures: until when a long time or a refill lasts, and how many have put that off.
+    unsettled_until: float
+    upsets: Int64
 
 
 class Node:
@@ -375,6 +379,8 @@ class Transit:
     leaf: int
     since: float
     time_under_way: float
+    #: For forced failures: more than this many are seldom on their way.
+    usual: int
 
 
 class Derived:
@@ -481,6 +487,11 @@ class Law:
     octaves: int
     least_tail: Int64
     octave_scale: float
+    #: For forced failures: the time beyond which its draws are forced, or 0 if none is; the law
+    #: with its cumulative hazard; and a number that like laws share.
+    long_from: float
+    curve: int
+    group: int
 
 
 class HistoryRow:
@@ -549,6 +560,7 @@ class Sim(NamedTuple):
     heaps: Rows[Heap]
     counts: Rows[Int64]
     places: Rows[int]
+    importances: Rows[float]
     #: These three start empty, so a new replication need not reset them.
     ends: Rows[JobEnd]
     pending_crews: Rows[int]
@@ -559,12 +571,35 @@ class Sim(NamedTuple):
     values: Rows[float]
     call: Call
     history: Rows[HistoryRow]
+    #: For forced failures. `memory` is all the tables before `laws`, and `saved` holds its copies.
+    memory: Rows[Int64]
+    saved: Rows[Int64]
+    forcing: forced.Forcing
+    gates: Rows[forced.Gate]
+    gates_of_nodes: Rows[forced.Span]
+    sources: Rows[forced.Source]
+    at_least: Rows[float]
+    histories: Rows[forced.History]
+    episodes: Rows[forced.Episode]
+    silences: Rows[forced.Episode]
+    openings: Rows[forced.Opening]
+    spawnings: Rows[forced.Spawning]
+    class_places: Rows[int]
+    class_keys: Rows[Int64]
+    branch_rates: Rows[float]
+    cells: Rows[forced.Cell]
+    time_by_importance: Rows[float]
+    weighted: forced.Weighted
+    weighted_causes: Rows[forced.WeightedCause]
+    weighted_stops: Rows[forced.WeightedStop]
+    weighted_restored: Rows[float]
     #: The switches of the `Build`.
     is_bare: bool = False
     has_extras: bool = True
     keeps_history: bool = False
     has_production: bool = False
     has_strategy: bool = False
+    is_forced: bool = False
     #: If false, only the blocks' times and failures are tallied, as samples need no more. Each
     #: build has the loop over events twice, with this as a constant.
     tallies_all: bool = True

@@ -56,7 +56,7 @@ def accrue_since_instant(sim: Sim) -> None:
     """The tallies that read the whole state, and so must be brought up before it changes."""
     if sim.has_production and sim.line.ideal and sim.call.is_long_run:
         follow_gap(sim)
-    if sim.has_extras and rarely(sim.shortfall.loss_weight > 0):
+    if sim.has_extras and not sim.is_forced and rarely(sim.shortfall.loss_weight > 0):
         accrue_losses(sim)
     if sim.has_production and sim.call.with_accounts and not sim.accounts.has_prices:
         accrue_undelivered(sim)
@@ -83,6 +83,8 @@ def move_origin(sim: Sim) -> None:
         for index in range(head.schedule_count):
             schedule = sim.schedules[index]
             schedule.phase_at_origin = (schedule.phase_at_origin + head.now) % schedule.period
+    if sim.is_forced:
+        head.unsettled_until -= head.now
     head.origin += head.now
     head.now = 0.0
 

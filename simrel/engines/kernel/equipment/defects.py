@@ -4,7 +4,7 @@ from simrel.engines.interface import Happening
 from simrel.engines.kernel.equipment.ageing import life_left
 from simrel.engines.kernel.jit.compiling import compiled
 from simrel.engines.kernel.records import IDLE, NONE, Activity, Sim
-from simrel.engines.kernel.schedule.draws import draw_chance
+from simrel.engines.kernel.schedule.draws import succeeds
 from simrel.engines.kernel.schedule.ties import age_width
 from simrel.engines.kernel.tallies.history import record
 from simrel.engines.kernel.work.jobs import raise_job
@@ -19,6 +19,6 @@ def look_for_defects(sim: Sim, inspection: Activity) -> None:
         if defect == NONE or has_failed or sim.activities[defect].status != IDLE:
             continue
         shows = life_left(sim, mode) <= sim.activities[defect].age_left + age_width(sim)
-        if shows and draw_chance(inspection) < inspection.detects:
+        if shows and succeeds(sim, inspection, inspection.detects):
             record(sim, Happening.DEFECT_FOUND, defect)
             raise_job(sim, defect)

@@ -14,7 +14,7 @@ from simrel.engines.kernel.records import (
     Sim,
 )
 from simrel.engines.kernel.schedule import heaps
-from simrel.engines.kernel.schedule.draws import draw_chance
+from simrel.engines.kernel.schedule.draws import succeeds
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed
 from simrel.engines.kernel.tallies.history import record
 from simrel.engines.kernel.work.jobs import count_lost, lapse_defect, raise_job
@@ -68,7 +68,7 @@ def find(sim: Sim, index: int) -> None:
 def inspect(sim: Sim, index: int) -> None:
     """An inspection ends on a unit whose failure is still hidden."""
     inspection = sim.activities[index]
-    if draw_chance(inspection) < inspection.detects:
+    if succeeds(sim, inspection, inspection.detects):
         find(sim, inspection.node)
 
 

@@ -25,7 +25,8 @@ from simrel.engines.kernel.records import (
 )
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.clocks import set_root_clock
-from simrel.engines.kernel.schedule.draws import draw_chance, draw_due
+from simrel.engines.kernel.schedule.draws import draw_due, or_longer, succeeds
+from simrel.engines.kernel.tallies.changed_nodes import mark_for_importance
 from simrel.engines.kernel.tallies.history import record
 from simrel.engines.kernel.work.jobs import raise_job
 
@@ -36,6 +37,8 @@ def count_as(sim: Sim, link: Link, condition: int) -> None:
     block.members_in[link.counted] -= 1
     block.members_in[condition] += 1
     link.counted = condition
+    if sim.is_forced and link.activity != NONE:
+        mark_for_importance(sim, link.member)
 
 
 @inlined
@@ -119,14 +122,14 @@ def note_open_places(sim: Sim, index: int, block: Node) -> None:
 @compiled
 def call(sim: Sim, standby: Standby, link: Link) -> None:
     switch = sim.activities[link.activity]
-    if draw_chance(switch) >= standby.success:
+    if not succeeds(sim, switch, standby.success):
         record(sim, Happening.FAILED_START, link.activity)
         link.failed_to_start = True
         count_as(sim, link, FAILED)
         set_role(sim, link, OUT)
         raise_job(sim, link.activity)
         return
-    delay = draw_due(sim, switch)
+    delay = or_longer(sim, sim.laws[switch.due_law], draw_due(sim, switch))
     if delay > 0 or link.is_startable:
         record(sim, Happening.CALLED, link.activity)
         set_role(sim, link, CALLED)

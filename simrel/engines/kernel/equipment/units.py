@@ -65,7 +65,8 @@ def fail(sim: Sim, index: int) -> None:
 def strike(sim: Sim, index: int) -> None:
     shock = sim.activities[index]
     record(sim, Happening.SHOCK, index)
-    due = clocks.frame_time(sim, shock.due_frame) + draw_due(sim, shock)
+    shock.due_age = draw_due(sim, shock)
+    due = clocks.frame_time(sim, shock.due_frame) + shock.due_age
     clocks.set_clock(sim, shock.due_frame, shock.due_leaf, due)
     sim.head.cause = shock.blames
     for entry in range(shock.first_target, shock.end_target):

@@ -234,6 +234,20 @@ def prefetch(row: object) -> None:
     """Start bringing a row into the processor's cache."""
 
 
+def _copy_rows(_: Any, target: Any, to: Any, source: Any, start: Any, count: Any) -> Any:
+    def emit(context: Any, builder: Any, __: Any, values: Any) -> Any:
+        ends = (row_address(builder, target, *values[at : at + 2]) for at in (0, 2))
+        cgutils.raw_memcpy(builder, *ends, values[4], dtype_of(target.kind).itemsize)
+        return context.get_dummy_value()
+
+    return types.none(target, types.int64, source, types.int64, types.int64), emit
+
+
+@built_in(_copy_rows)
+def copy_rows(target: Any, to: int, source: Any, start: int, count: int) -> None:
+    target[to : to + count] = source[start : start + count]
+
+
 register_model(_Row)(_Model)
 register_model(_Table)(_Model)
 register_model(_Addresses)(_SimModel)

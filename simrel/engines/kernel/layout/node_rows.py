@@ -18,7 +18,7 @@ class NodeRows:
         self.links: list[Row] = []
         self.roles: list[int] = []
         #: By block: its members' links, in the members' order.
-        self._member_links = {node: [0] * len(b.members) for node, b in plant.indexed_blocks}
+        self.member_links = {node: [0] * len(b.members) for node, b in plant.indexed_blocks}
         self._hides = [False] * len(plant.nodes)
         for activity in plant.activities:
             self._hides[activity.node] |= activity.type.hidden
@@ -70,7 +70,7 @@ class NodeRows:
 
     def _add_link(self, member: int, holder: int, position: int) -> None:
         block = self.plant.block(holder)
-        self._member_links[holder][position] = len(self.links)
+        self.member_links[holder][position] = len(self.links)
         self._hides[holder] |= self._hides[member]
         self.links.append(
             {
@@ -88,7 +88,7 @@ class NodeRows:
         )
 
     def _block(self, node: int, block: Block) -> Row:
-        loads, member_links = block.load_sharing, self.allocator.listed(self._member_links[node])
+        loads, member_links = block.load_sharing, self.allocator.listed(self.member_links[node])
         startable = self.plant.startable
         return {
             "is_startable": node in startable,
@@ -111,7 +111,7 @@ class NodeRows:
         if (standby := block.standby) is None:
             return NONE
         words = len(self.roles)
-        for position, link in enumerate(self._member_links[node]):
+        for position, link in enumerate(self.member_links[node]):
             if position % 64 == 0:
                 self.roles += [0] * ROLES
             self.links[link] |= {"word": len(self.roles) - ROLES, "bit": 1 << position % 64}

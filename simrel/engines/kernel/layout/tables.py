@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from simrel.engines.forcing import RoughTimes
 from simrel.engines.kernel import production_records, records, strategy_records
 from simrel.engines.kernel.builds import Build
 from simrel.engines.kernel.layout.allocator import Allocator
+from simrel.engines.kernel.layout.forcing_rows import ForcingRows
 from simrel.engines.kernel.layout.frame_plan import FramePlan, PlannedFrame
 from simrel.engines.kernel.layout.job_rows import JobRows
 from simrel.engines.kernel.layout.node_rows import NodeRows
@@ -20,25 +22,38 @@ from simrel.model.jobs import Kind
 from simrel.model.plant import Plant
 
 _OPERATING, _LOGISTICS = -2, -1
+_FIELDS = records.Sim._fields
+#: What a run without forced failures has in the place of their tables.
+_NOT_FORCED = dict.fromkeys(_FIELDS[_FIELDS.index("memory") : _FIELDS.index("is_bare")], np.zeros(1))
 
 
 class Layout:
-    """The tables of a plant before its first replication."""
+    """The tables of a plant before its first replication. `rough` is for forced failures."""
 
-    def __init__(self, plant: Plant, times: Sequence[float]) -> None:
-        builder = _Builder(plant, times)
+    def __init__(
+        self, plant: Plant, times: Sequence[float], rough: RoughTimes | None = None
+    ) -> None:
+        builder = _Builder(plant, times, rough)
         state, allocator = builder.state(), builder.allocator
+        self._forcing, self._time_count = builder.forcing, len(times)
         self.build = builder.build()
-        self.watched = allocator.listed(plant.watched)
+        self.watched, self.watched_count = allocator.listed(plant.watched), len(plant.watched)
         self._fixed = [
             table(records.Law, allocator.laws.rows),
             _prefetch_rows(
-                *(state[records.Sim._fields.index(n)] for n in ("activities", "nodes", "links"))
+                *(state[_FIELDS.index(n)] for n in ("activities", "nodes", "links"))
             ),
             np.array(allocator.lists, np.int32),
             allocator.laws.values,
         ]
-        self._room = len(plant.activities) + 2, len(builder.jobs.crews), allocator.slot_count
+        self._room = [
+            (len(plant.activities) + 2, dtype_of(records.JobEnd)),
+            (len(builder.jobs.crews), dtype_of(int)),
+            (allocator.slot_count, dtype_of(records.HeapSlot)),
+        ]
+        if rough:
+            # A branch starts in the middle of a replication, when these are no longer empty.
+            state, self._room = [*state, *(np.zeros(*each) for each in self._room)], []
         self._parts: list[tuple[slice, np.dtype[Any]]] = []
         length = 0
         for array in state:
@@ -48,6 +63,8 @@ class Layout:
         self.fresh = np.zeros(length // 8, np.int64)
         for view, array in zip(self.views(self.fresh), state, strict=True):
             view[...] = array
+        #: The tables of forced failures that the kernel completes when it prepares the state.
+        self.of_forcing = self._forcing.of_plant(len(self.fresh)) if self._forcing else {}
 
     def views(self, state: Array) -> list[Array]:
         """The tables that lie in a copy of `fresh`."""
@@ -60,23 +77,25 @@ class Layout:
         copy[:] = state
         return copy
 
-    def tables(self, state: Array, history_room: int) -> Any:
+    def tables(self, state: Array, history_room: int = 0, stop_count: int = 1) -> Any:
         """A `Sim` of arrays, around a copy of `fresh`."""
-        ends, crews, slots = self._room
+        forced: dict[str, Any] = _NOT_FORCED
+        if self._forcing:
+            forced = {name: each.copy() for name, each in self.of_forcing.items()}
+            forced |= self._forcing.room(len(state), self._time_count, stop_count)
+            forced["memory"] = state
         arrays: list[Any] = [
             *self.views(state),
-            np.empty(ends, dtype_of(records.JobEnd)),
-            np.empty(crews, np.int32),
-            np.empty(slots, dtype_of(records.HeapSlot)),
+            *(np.empty(*each) for each in self._room),
             *self._fixed,
             np.zeros(1, dtype_of(records.Call)),
             np.zeros(history_room, dtype_of(records.HistoryRow)),
         ]
-        return records.Sim(*arrays)
+        return records.Sim(*arrays, **forced)
 
 
 class _Builder:
-    def __init__(self, plant: Plant, times: Sequence[float]) -> None:
+    def __init__(self, plant: Plant, times: Sequence[float], rough: RoughTimes | None) -> None:
         self.plant, self.times, self.allocator = plant, times, Allocator()
         self._wants_cover = any(job.waits_for_cover for job in plant.job_types)
         self._has_derived = plant.splits_downtime or bool(plant.demand) or self._wants_cover
@@ -87,6 +106,7 @@ class _Builder:
         self.jobs = JobRows(plant, self.allocator)
         self.production = ProductionRows(plant, self.allocator)
         self.strategy = StrategyRows(plant, self.allocator)
+        self.forcing = rough and ForcingRows(plant, rough, self.allocator, self.nodes, self.jobs)
 
     def state(self) -> list[Array]:
         nodes, jobs, allocator, production = self.nodes, self.jobs, self.allocator, self.production
@@ -125,6 +145,7 @@ class _Builder:
             table(records.Heap, allocator.heaps),
             np.zeros(allocator.count_count, np.int64),
             np.full(allocator.place_count, NONE, np.int32),
+            np.zeros(len(self.forcing.gates) if self.forcing else 0),
         ]
 
     def _add_common_heaps(self) -> None:
@@ -177,8 +198,9 @@ class _Builder:
 
     def build(self) -> Build:
         on_top = self.plant.has_production, self.plant.has_strategy
-        has_extras = any(on_top) or self._has_extras()
-        return Build(not has_extras and self._is_bare(), has_extras, False, *on_top)
+        is_forced = self.forcing is not None
+        has_extras = is_forced or any(on_top) or self._has_extras()
+        return Build(not has_extras and self._is_bare(), has_extras, False, *on_top, is_forced)
 
     def _has_extras(self) -> bool:
         plant = self.plant

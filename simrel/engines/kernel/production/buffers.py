@@ -6,6 +6,7 @@ from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.production_records import Buffer, Station
 from simrel.engines.kernel.records import DEGRADED, NEVER, NONE, Sim
 from simrel.engines.kernel.schedule import operating_clocks
+from simrel.engines.kernel.schedule.forced_draws import await_refill
 from simrel.engines.kernel.strategy_state import is_shut, line_around
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed, mark_station
 from simrel.engines.kernel.tallies.history import record
@@ -19,6 +20,8 @@ def set_net_flow(sim: Sim, after: Station, net: int) -> None:
     after.net, room = net, buffer.volume - buffer.level
     wait = (room if net > 0 else buffer.level) / max(1, max(net, -net))
     operating_clocks.set_clock(sim, buffer.leaf, wait if net else NEVER)
+    if sim.is_forced and net > 0:
+        await_refill(sim, wait)
 
 
 @inlined

@@ -9,6 +9,7 @@ from simrel.engines.kernel.records import (
     Law,
     Sim,
 )
+from simrel.engines.kernel.schedule.forced_draws import forced_time, is_forced_mishap
 from simrel.engines.kernel.schedule.quantiles import quantile
 
 STEP = Bits(streams.STEP)
@@ -54,8 +55,11 @@ def draw_length(sim: Sim, activity: Activity) -> float:
 def _draws_ahead(sim: Sim) -> bool:
     """The processor then works out a draw while events go on, instead of waiting for it.
 
-    Each stream's last draw is wasted, which a short replication cannot afford.
+    Each stream's last draw is wasted, which a short replication cannot afford. A branch must
+    not share its parent's draws.
     """
+    if sim.is_forced:
+        return False
     return sim.head.events > _DRAWS_AHEAD_AFTER * sim.head.activity_count
 
 
@@ -68,16 +72,37 @@ def next_due(sim: Sim, activity: Activity) -> float:
 @inlined
 def _next_length(sim: Sim, activity: Activity) -> float:
     activity.job_stream += STEP
-    return draw(sim, sim.laws[activity.job_law], activity.job_stream)
+    law = sim.laws[activity.job_law]
+    return or_longer(sim, law, draw(sim, law, activity.job_stream))
 
 
 @inlined
-def draw_chance(activity: Activity) -> float:
+def or_longer(sim: Sim, law: Law, drawn: float) -> float:
+    """A time for which the plant has to wait. A run with forced failures seeks out long ones."""
+    if sim.is_forced and law.long_from > 0:
+        return forced_time(sim, law, drawn)
+    return drawn
+
+
+@inlined
+def succeeds(sim: Sim, activity: Activity, chance: float) -> bool:
+    """Whether a standby member starts, or an inspection detects."""
     activity.chance_stream += STEP
-    return uniform(activity.chance_stream)
+    fails = uniform(_salted(sim, activity.chance_stream)) >= chance
+    if sim.is_forced and is_forced_mishap(sim, activity.kind, 1 - chance, fails):
+        return False
+    return not fails
 
 
 @inlined
 def draw(sim: Sim, law: Law, state: Bits) -> float:
     """The law's quantile at `uniform(state)`."""
-    return quantile(sim, law, int(mix(state) >> Bits(11)) | 1)
+    return quantile(sim, law, int(mix(_salted(sim, state)) >> Bits(11)) | 1)
+
+
+@inlined
+def _salted(sim: Sim, state: Bits) -> Bits:
+    """Each branch has a salt of its own, and so needs no new streams."""
+    if sim.is_forced:
+        return state ^ sim.forcing.salt
+    return state

@@ -5,6 +5,7 @@ from simrel.engines.kernel.equipment.blocks import mark_stale
 from simrel.engines.kernel.jit.compiling import compiled
 from simrel.engines.kernel.records import DEGRADED, NEVER, Sim
 from simrel.engines.kernel.schedule import operating_clocks
+from simrel.engines.kernel.schedule.forced_draws import await_refill
 from simrel.engines.kernel.strategy_records import Reserve
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed
 from simrel.engines.kernel.tallies.history import record
@@ -26,6 +27,8 @@ def follow_member(sim: Sim, reserve: Reserve) -> None:
         reserve.left = 0.0 if reserve.is_spent else operating_clocks.time_to(sim, reserve.leaf)
         reserve.since, reserve.is_spent = sim.head.now, False
         reserve.back_in = sim.head.instant
+        if sim.is_forced and reserve.recharge > 0:
+            await_refill(sim, reserve.recharge * (1 - reserve.left / reserve.time))
     operating_clocks.set_clock(sim, reserve.leaf, wait)
 
 

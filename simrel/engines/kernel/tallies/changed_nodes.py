@@ -5,6 +5,7 @@ It is linked through the rows of `derived`. A node that is in it already keeps i
 
 from simrel.engines.kernel.jit.compiling import inlined
 from simrel.engines.kernel.records import NONE, Sim
+from simrel.engines.kernel.schedule import heaps
 
 
 @inlined
@@ -17,6 +18,11 @@ def mark_changed(sim: Sim, index: int) -> None:
         else:
             sim.derived[head.last_changed].next_changed = index
         head.last_changed = index
+
+
+@inlined
+def mark_for_importance(sim: Sim, index: int) -> None:
+    heaps.push_once(sim, sim.heaps[sim.forcing.changed], index)
 
 
 @inlined

@@ -18,8 +18,23 @@ from simrel.engines.kernel.tallies.trial_outputs import try_from, try_whole_plan
 @compiled
 def accrue_losses(sim: Sim) -> None:
     """For the time since the last instant, before anything changes."""
-    line, shortfall, now = sim.line, sim.shortfall, operating_time(sim)
+    shortfall, now = sim.shortfall, operating_time(sim)
     time, shortfall.loss_since = shortfall.loss_weight * (now - shortfall.loss_since), now
+    shortfall.loss_anyway += share_out_loss(sim, time)
+
+
+@inlined
+def _blame(sim: Sim, cause: int, loss: float) -> None:
+    if sim.is_forced:
+        sim.weighted_causes[cause].loss += loss
+    else:
+        sim.losses[cause].total += loss
+
+
+@compiled
+def share_out_loss(sim: Sim, time: float) -> float:
+    """The present loss, over that time. Returns what would be lost with nothing down."""
+    line, shortfall = sim.line, sim.shortfall
     flow = line.demand - shortfall.unmet
     if sim.has_production:
         _find_limiting_stations(sim)
@@ -35,12 +50,12 @@ def accrue_losses(sim: Sim) -> None:
     if sim.has_production and shortfall.gap_cause != NONE:
         ideal = min(line.demand, sim.stations[line.ideal + line.gauge].flow)
         delayed = max(0, ideal - max(shortfall.target, flow))
-        sim.losses[shortfall.gap_cause].total += time * delayed
-    shortfall.loss_anyway += time * (shortfall.unmet - explained - delayed)
+        _blame(sim, shortfall.gap_cause, time * delayed)
     while sim.heaps[IN_FILE_ORDER].count:
-        cause = sim.losses[heaps.pop(sim, sim.heaps[IN_FILE_ORDER])]
-        cause.total += time * explained * cause.gain / shortfall.gains
-        cause.gain = 0.0
+        cause = heaps.pop(sim, sim.heaps[IN_FILE_ORDER])
+        _blame(sim, cause, time * explained * sim.losses[cause].gain / shortfall.gains)
+        sim.losses[cause].gain = 0.0
+    return time * (shortfall.unmet - explained - delayed)
 
 
 @compiled

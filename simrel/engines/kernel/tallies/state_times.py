@@ -17,7 +17,7 @@ from simrel.engines.kernel.records import (
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.operating_clocks import operating_time
 from simrel.engines.kernel.schedule.ties import tie_width
-from simrel.engines.kernel.tallies.changed_nodes import mark_changed
+from simrel.engines.kernel.tallies.changed_nodes import mark_changed, mark_for_importance
 
 
 @inlined
@@ -33,6 +33,8 @@ def set_condition(sim: Sim, index: int, condition: int, is_tallied: bool) -> Non
             node.down_by = sim.head.cause if node.condition <= DEGRADED else node.down_by
         if sim.has_strategy and min(condition, node.condition) <= DEGRADED:
             _note_down_or_up(sim, index)
+    if sim.is_forced and (node.member_count == 0 or max(condition, node.condition) > DEGRADED):
+        mark_for_importance(sim, index)
     node.condition = condition
 
 

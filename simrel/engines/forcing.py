@@ -1,0 +1,90 @@
+"""What a run with forced failures is given, and what it tallies. `docs/rare-events.md` has the method."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Target(IntEnum):
+    """The system's tallies that branches are spent on."""
+
+    DOWNTIME = 0
+    FAILURES = 1
+    LOST_OUTPUT = 2
+
+
+class Forced(IntEnum):
+    """The entries of `Totals.forced` and `Samples.forced`."""
+
+    #: By `Target`: the most that one branch of the main history has added, with its own branches.
+    LARGEST = 0
+    #: Of the events that could not be forced: the most failures that one may add, and the mean.
+    LARGEST_UNFORCED = 3
+    UNFORCED = 4
+    #: The events of the branches; and all the work, counted in the events of a plain run.
+    EVENTS = 5
+    WORK = 6
+    #: The first failures of the system, and the main history's time until its own.
+    FIRST_FAILURES = 7
+    TIME_AT_RISK = 8
+
+
+FORCED_ENTRIES = max(Forced) + 1
+
+
+class AtStop(IntEnum):
+    """The last axis of `Samples.weighted`: the system's tallies, with those of the branches."""
+
+    DOWNTIME = 0
+    FAILURES = 1
+    HAS_FAILED = 2
+    UNDELIVERED = 3
+    IS_DOWN = 4
+
+
+class RoughTimes(NamedTuple):
+    """Orders of magnitude, by job type. They steer the branches, and no estimate rests on them."""
+
+    #: How often it falls due on one unit, and for how long that unit is then down.
+    rates: tuple[float, ...]
+    outages: tuple[float, ...]
+    #: The time after which the ages of the units are mixed.
+    warm_up: float
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    """How many branches of each class are spawned. Estimates are unbiased for any values."""
+
+    rough: RoughTimes
+    #: A main history forces the failures that carry the importance to this.
+    least_importance: float = np.inf
+    #: Whether an episode lasts until stores, reserves and buffers have refilled.
+    awaits_refills: bool = True
+    #: The keys of the classes. By key and cell: branches per unit of chance, or 0 if not known.
+    keys: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
+    rates: NDArray[np.float64] = field(default_factory=lambda: np.zeros((0, 0)))
+    #: No unknown class gets more than this.
+    greatest_rate: float = np.inf
+    #: The work that goes with each event of a main history.
+    work_per_event: float = 1.0
+    #: A main history looks for forced failures between one pair of events in so many.
+    every: float = 1.0
+
+
+class Pilot(NamedTuple):
+    """What a pilot run has learned."""
+
+    tuning: Tuning
+    events: int
+    work: float
+    #: By `Target`: the relative variance of an estimate from one unit of work. It is infinite if
+    #: nothing was seen.
+    variances: NDArray[np.float64]
+    #: The work in which a plain run would meet one failure of the system.
+    work_per_failure: float
+    #: The share of the failures that seem to come by events which cannot be forced.
+    unforced_share: float

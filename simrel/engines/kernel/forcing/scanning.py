@@ -1,0 +1,176 @@
+"""Running a stretch of a history by the true laws, with its tallies and its openings."""
+
+from simrel.engines.kernel.events import advance, first_due, last_instant
+from simrel.engines.kernel.forcing import episodes, openings, weighted
+from simrel.engines.kernel.forcing.classes import octave
+from simrel.engines.kernel.forcing.importance import importance, importance_after
+from simrel.engines.kernel.forcing.spawning import next_uniform
+from simrel.engines.kernel.forcing_records import DEEPEST, MOST_DRAWS, History
+from simrel.engines.kernel.jit.compiling import compiled, inlined
+from simrel.engines.kernel.records import CLOCK_BITS, DEGRADED, MODE, NEVER, Sim
+from simrel.engines.kernel.schedule import clocks
+from simrel.engines.kernel.schedule.ties import tie_width
+
+#: The work of an event, counted in those of a plain run.
+_EVENT = 2.0
+
+
+@compiled
+def scan(sim: Sim, history: History, last_event: int) -> None:
+    """Until it ends, reaches that event or has no room for more. A main history ends at a stop."""
+    head, forcing = sim.head, sim.forcing
+    forcing.opening_count = forcing.first_untimed = 0
+    present = importance(sim)
+    if head.instant < history.birth_instant:
+        present = _take_instant(sim, history, present)
+    room = forcing.opening_room - head.activity_count - MOST_DRAWS
+    while not history.has_ended and forcing.opening_count <= room:
+        due = max(head.now, first_due(sim))
+        stop = sim.weighted_stops[history.stop].time
+        reaches_stop = due > last_instant(sim, stop)
+        end = max(history.time, stop - head.origin) if reaches_stop else due
+        if not reaches_stop and head.events >= last_event:
+            break
+        own_end = _end_of(sim, history, present)
+        history.has_ended = own_end < end or end == NEVER
+        if history.time < min(end, own_end) < NEVER:
+            _pass_span(sim, history, present, min(end, own_end))
+        if history.has_ended:
+            break
+        if reaches_stop:
+            _pass_stop(sim, history, present)
+            continue
+        _note_own_failure(sim, history, present, due)
+        present = _take_instant(sim, history, present)
+    openings.end_time_left(sim, history)
+    history.instant = head.instant
+
+
+@compiled
+def repeat_instant(sim: Sim, history: History) -> None:
+    """The next instant, with the draws of that history."""
+    forcing = sim.forcing
+    is_birth = sim.head.instant < history.birth_instant
+    forcing.salt, forcing.draws = history.salt_before if is_birth else history.salt, 0
+    before = sim.head.events
+    advance(sim, NEVER, before + 1)
+    sim.weighted.work += _EVENT * (sim.head.events - before)
+
+
+@inlined
+def _is_at_risk(sim: Sim) -> bool:
+    return not (sim.forcing.ends_at_failure and sim.nodes[sim.head.system].failures > 0)
+
+
+@inlined
+def _forces(sim: Sim, history: History) -> bool:
+    forcing = sim.forcing
+    return not (history.is_silent or forcing.is_surveying) and forcing.depth < DEEPEST
+
+
+@inlined
+def _end_of(sim: Sim, history: History, present: float) -> float:
+    if sim.forcing.depth == 0:
+        return NEVER
+    episode = sim.episodes[sim.forcing.depth]
+    if sim.head.events >= episode.last_event and not history.is_silent:
+        # The rest is left to the main history, in which it may hardly ever happen.
+        weighted.allow_for_unforced(sim, min(1.0, present), 1.0, history.weight)
+    return episodes.lasts_until(sim, episode, present) if _is_at_risk(sim) else -NEVER
+
+
+@inlined
+def _silent_until(sim: Sim, history: History, present: float) -> float:
+    if not _is_at_risk(sim):
+        history.is_silent = True
+        return NEVER
+    if not history.is_silent:
+        return -NEVER
+    return episodes.lasts_until(sim, sim.silences[sim.forcing.depth], present)
+
+
+@inlined
+def _pass_span(sim: Sim, history: History, present: float, end: float) -> None:
+    """The time up to `end`, in which nothing happens."""
+    head, forcing = sim.head, sim.forcing
+    if forcing.depth == 0:
+        _note_main_span(sim, present, history.time, end)
+    start = max(history.time, _silent_until(sim, history, present))
+    history.age += min(start, end) - history.time
+    if start < end:
+        history.is_silent = False
+        weighted.tally_span(sim, history, end - start)
+        # What falls due within the width of the last instant has happened in it.
+        first = max(start, head.now + tie_width(sim, head.now))
+        every = 1.0 if forcing.depth else forcing.every
+        is_wanted = forcing.spawns and first < end and _forces(sim, history)
+        if is_wanted and (every == 1 or next_uniform(sim) * every < 1):
+            threshold = episodes.threshold(sim.episodes[forcing.depth], present)
+            openings.list_failures(sim, history, threshold, first, end, every)
+        history.age += end - start
+    history.time = end
+
+
+@inlined
+def _note_main_span(sim: Sim, present: float, start: float, end: float) -> None:
+    forcing = sim.forcing
+    if _is_at_risk(sim):
+        sim.weighted.time_at_risk += end - start
+    if forcing.is_surveying:
+        sim.time_by_importance[octave(present)] += end - start
+        forcing.surveyed += end - start
+        forcing.unsettled += max(0.0, min(end, sim.head.unsettled_until) - start)
+
+
+@inlined
+def _pass_stop(sim: Sim, history: History, present: float) -> None:
+    is_silent = _silent_until(sim, history, present) > history.time
+    if not is_silent and sim.nodes[sim.head.system].condition > DEGRADED:
+        sim.weighted_stops[history.stop].is_down += history.weight
+    history.stop += 1
+    history.has_ended = sim.forcing.depth == 0 or history.stop == sim.forcing.stop_count
+
+
+@inlined
+def _note_own_failure(sim: Sim, history: History, present: float, due: float) -> None:
+    """If a forced kind of failure is about to happen by itself, its branches stand for it."""
+    history.is_silent = _silent_until(sim, history, present) > history.time
+    if not _forces(sim, history) or clocks.first_due(sim) > due:
+        return
+    clock, depth = clocks.next_clock(sim, due), sim.forcing.depth
+    if clock >> CLOCK_BITS < MODE:
+        return
+    source = sim.sources[clock & ((1 << CLOCK_BITS) - 1)]
+    threshold = episodes.threshold(sim.episodes[depth], present)
+    if source.is_forced and importance_after(sim, source) >= threshold:
+        episodes.begin(sim, sim.silences[depth], sim.episodes[depth], present)
+        history.is_silent = True
+
+
+@compiled
+def _take_instant(sim: Sim, history: History, before: float) -> float:
+    """`before` is the importance before it. Returns that after it."""
+    head, forcing = sim.head, sim.forcing
+    events, first = head.events, forcing.opening_count
+    failures, spells = sim.nodes[head.system].failures, sim.shortfall.spells
+    forcing.notes_draws, forcing.met_rare_draw = _forces(sim, history), False
+    if forcing.notes_draws and forcing.depth == 0:
+        episodes.begin(sim, sim.silences[0], sim.episodes[0], before)
+    repeat_instant(sim, history)
+    forcing.notes_draws, history.time = False, head.now
+    if forcing.met_rare_draw:
+        # Its branches stand for all the rest of a branch, and for an episode of a main history.
+        history.is_silent, history.has_ended = True, forcing.depth > 0
+    if not history.is_silent:
+        weighted.tally_instant(sim, history, failures, spells)
+    if sim.nodes[head.system].failures:
+        weighted.take_restorations(sim, 0.0 if history.is_silent else history.weight)
+    if forcing.depth:
+        sim.weighted.events += head.events - events
+    after = importance(sim)
+    if not forcing.spawns:
+        forcing.opening_count = first
+    openings.complete_draws(sim, history, first, after)
+    if after < before:
+        openings.end_time_left(sim, history)
+    return after
