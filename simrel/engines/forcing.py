@@ -1,4 +1,4 @@
-"""What a run with forced failures is given, and what it tallies. `docs/rare-events.md` has the method."""
+"""What a run with forced failures is given and tallies. `docs/rare-events.md` has the method."""
 
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -84,7 +84,7 @@ class Pilot(NamedTuple):
     #: By `Target`: the relative variance of an estimate from one unit of work. It is infinite if
     #: nothing was seen.
     variances: NDArray[np.float64]
-    #: The work in which a plain run would meet one failure of the system.
-    work_per_failure: float
+    #: By `Target`: the work in which a plain run would meet one outage, or one shortfall.
+    work_per_outage: NDArray[np.float64]
     #: The share of the failures that seem to come by events which cannot be forced.
     unforced_share: float

@@ -8,14 +8,14 @@ Engines stop between instants only, so a limit on events may be passed by a few.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from enum import IntEnum
 from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simrel.engines.forcing import Pilot, RoughTimes, Tuning
+from simrel.engines.forcing import AtStop, Pilot, RoughTimes, Tuning
 from simrel.model.plant import Condition, Plant
 
 Floats = NDArray[np.float64]
@@ -183,6 +183,21 @@ class Samples:
     #: If failures were forced: by stop and `AtStop`; and by `Forced`, for all the replications.
     weighted: Floats | None = None
     forced: Floats | None = None
+
+
+def with_branches(samples: Samples) -> Samples:
+    """If failures were forced: with the system's weighted tallies, which give only means."""
+    if (weighted := samples.weighted) is None:
+        return samples
+    downtime, accounts = weighted[..., AtStop.DOWNTIME], samples.accounts.copy()
+    accounts[..., :1] = weighted[..., AtStop.UNDELIVERED, None]
+    return replace(
+        samples,
+        uptime=samples.uptime + samples.downtime - downtime,
+        downtime=downtime,
+        failures=weighted[..., AtStop.FAILURES],
+        accounts=accounts,
+    )
 
 
 class Engine(Protocol):

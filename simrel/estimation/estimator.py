@@ -45,6 +45,7 @@ class Estimator(ABC):
     """
 
     name: str
+    is_forced = False
 
     def __init__(self, workers: Workers, settings: Settings) -> None:
         self.workers, self.settings = workers, settings

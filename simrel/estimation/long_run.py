@@ -8,7 +8,7 @@ no bias to a ratio of totals.
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,11 +20,13 @@ from simrel.estimation.long_run_measures import LongRunMeasures, Sums
 from simrel.estimation.rows import unsettled
 from simrel.estimation.settings import Settings
 from simrel.estimation.unseen.increments import Increments
+from simrel.estimation.unseen.largest_branches import LargestBranches
 from simrel.estimation.unseen.lasting_states import lasting_states
 from simrel.estimation.unseen.warm_up_check import Requirement, WarmUpCheck, WarmUpEvidence
 from simrel.estimation.windows import Windows
 from simrel.estimation.workers import Calls, Workers
 from simrel.model.measures import LONG_RUN, Estimate
+from simrel.model.plant import Plant
 
 _REPLICATIONS = 64
 #: Fewer will do where the warm-up is long, and fewer still where the budget is short.
@@ -32,8 +34,6 @@ _FEWER_REPLICATIONS, _FEWEST_REPLICATIONS = 32, 12
 #: A stage that Ctrl-C cuts short is kept only if it has this many replications.
 _FEWEST_KEPT = 4
 _LONG_REPLICATION = 50_000
-#: A huge run has more replications instead of ever longer ones, so that a cluster can share it.
-_LONGEST_WANTED, _MOST_REPLICATIONS = 20_000_000, 1024
 _SHORTEST, _EVENTS_PER_ACTIVITY = 500, 50
 _SHORTEST_USEFUL = 10
 #: Up to this factor, effort is added as more replications. Beyond it, longer ones start afresh.
@@ -45,46 +45,61 @@ _NO_WARM_UP = (
 )
 
 
-@dataclass(frozen=True)
-class _Stage:
+class Stage(NamedTuple):
     """Replications of one length."""
 
     length: int
-    count: int
+    replications: int
+    #: All the work, and the events of the main histories. They differ if failures are forced.
     events: int
+    main_events: int
     sums: Sums
     evidence: WarmUpEvidence
+    branches: LargestBranches = LargestBranches()
 
-    def merged(self, other: "_Stage") -> "_Stage":
-        sums = {name: each + other.sums[name] for name, each in self.sums.items()}
-        evidence = self.evidence.merged(other.evidence)
-        return _Stage(
-            self.length, self.count + other.count, self.events + other.events, sums, evidence
+    def merged(self, other: "Stage") -> "Stage":
+        return Stage(
+            self.length,
+            self.replications + other.replications,
+            self.events + other.events,
+            self.main_events + other.main_events,
+            {name: each + other.sums[name] for name, each in self.sums.items()},
+            self.evidence.merged(other.evidence),
+            self.branches.merged(other.branches),
         )
+
+
+def shortest_replication(plant: Plant) -> int:
+    """In events."""
+    return max(_SHORTEST, _EVENTS_PER_ACTIVITY * len(plant.activities))
 
 
 class LongRunEstimator(Estimator):
     name = LONG_RUN
+    #: A huge run has more replications instead of ever longer ones, so that a cluster can share it.
+    _longest_wanted, _most_replications = 2e7, 1024.0
 
     def __init__(self, workers: Workers, settings: Settings) -> None:
         super().__init__(workers, settings)
         self._measures = LongRunMeasures(self.plant)
         self._states = lasting_states(self.plant)
         self._warm_up_check = WarmUpCheck(self._states)
-        self._assessed: tuple[_Stage, Requirement, LongRunIntervals] | None = None
-        self._shortest = max(_SHORTEST, _EVENTS_PER_ACTIVITY * len(self.plant.activities))
-        self._stage: _Stage | None = None
+        self._assessed: tuple[Stage, Requirement, LongRunIntervals] | None = None
+        self._shortest = shortest_replication(self.plant)
+        self._stage: Stage | None = None
         self._windows = Windows(workers, settings.seed)
 
     def advance(self, event_limit: float) -> None:
         self._run_pilot(event_limit)
-        while not self.absence and (plan := self._plan(event_limit - self.spent)):
-            self._run(*plan)
+        while not self.absence and (plan := self._plan(self._affordable(event_limit))):
+            self._run(*plan, event_limit)
 
     @property
     def sample_size(self) -> SampleSize:
         return (
-            SampleSize(self._stage.length, self._stage.count) if self._stage else SampleSize(0, 0)
+            SampleSize(self._stage.length, self._stage.replications)
+            if self._stage
+            else SampleSize(0, 0)
         )
 
     def catch_up(self, sample_size: SampleSize, event_limit: float) -> None:
@@ -95,14 +110,14 @@ class LongRunEstimator(Estimator):
         if (
             more
             and not self.absence
-            and 0.85 * sample_size.length * len(more) <= event_limit - self.spent
+            and 0.85 * sample_size.length * len(more) <= self._affordable(event_limit)
         ):
-            self._run(sample_size.length, more)
+            self._run(sample_size.length, more, event_limit)
 
     def estimates(self) -> Iterator[Estimate]:
         if self._stage is None or self.absence:
             return iter(())
-        estimates = self._intervals(self._stage).estimates()
+        estimates = self._rows(self._stage)
         if self._requirement(self._stage).factor <= 1:
             return estimates
         return map(unsettled, estimates)
@@ -128,28 +143,58 @@ class LongRunEstimator(Estimator):
             what = f"the plant has not settled into its long run ({requirement.reason}), so its "
             what += "intervals may miss the true values"
             events = 2 * requirement.factor * stage.length * _FEWER_REPLICATIONS
+            events *= self._work_per_event
             start = "new" if self.plant.starts_new else "today"
             return Shortfall(what, events, _NO_WARM_UP.format(start=start))
         if self.settings.replications:
-            return self.too_few(stage.count)
-        return self.imprecision(*self._intervals(stage).stopping_measure(), stage.events)
+            return self.too_few(stage.replications)
+        return self.imprecision(*self._half_width(stage), stage.events)
 
     def _run_pilot(self, event_limit: float) -> None:
-        self.events = self.spent = self.spent + self._windows.run_pilot(event_limit - self.spent)
+        events = self._windows.run_pilot(event_limit - self.spent)
+        self.events, self.spent = self.events + events, self.spent + events
 
-    def _requirement(self, stage: _Stage) -> Requirement:
+    @property
+    def _work_per_event(self) -> float:
+        return 1
+
+    def _affordable(self, event_limit: float) -> float:
+        """The events of replications that are left."""
+        return (event_limit - self.spent) / self._work_per_event
+
+    def _call(self, length: int, count: int, left: float) -> tuple[str, tuple[Any, ...]]:
+        """The engine's method for a replication, and its arguments after the marks."""
+        return "follow", ()
+
+    def _count(self, totals: Totals) -> None:
+        self.events = self.spent = self.spent + int(totals.events)
+
+    def _increments(self, stage: Stage) -> Increments:
+        return Increments(self._states, stage.evidence.observed)
+
+    def _rows(self, stage: Stage) -> Iterator[Estimate]:
+        return self._intervals(stage).estimates()
+
+    def _stopping_measure(self, stage: Stage) -> tuple[str, float]:
+        return self._intervals(stage).stopping_measure()
+
+    def _half_width(self, stage: Stage) -> tuple[str, float]:
+        """That of the stopping measure, as far as it is trusted."""
+        return self._stopping_measure(stage)
+
+    def _requirement(self, stage: Stage) -> Requirement:
         return self._assess(stage)[0]
 
-    def _intervals(self, stage: _Stage) -> LongRunIntervals:
+    def _intervals(self, stage: Stage) -> LongRunIntervals:
         return self._assess(stage)[1]
 
-    def _assess(self, stage: _Stage) -> tuple[Requirement, LongRunIntervals]:
+    def _assess(self, stage: Stage) -> tuple[Requirement, LongRunIntervals]:
         """The result is kept for the stage, as it takes long to find in a large plant."""
         if self._assessed is None or self._assessed[0] is not stage:
             size = Requirement(
                 self._shortest / stage.length, "it has had too few events for its size"
             )
-            increments = Increments(self._states, stage.evidence.observed)
+            increments = self._increments(stage)
             intervals = LongRunIntervals(self._measures, stage.sums, increments, self.settings)
             self._assessed = (
                 stage,
@@ -170,27 +215,34 @@ class LongRunEstimator(Estimator):
             return self._longer_stage(stage.length * factor, left)
         if self.settings.replications:
             wanted = float(self.settings.replications)
-        elif (half_width := self._intervals(stage).stopping_measure()[1]) > self.settings.precision:
-            wanted = stage.count * self.growth(half_width)
+        elif (half_width := self._half_width(stage)[1]) > self.settings.precision:
+            wanted = stage.replications * self.growth(half_width)
         else:
             return None
         affordable = left / stage.length
-        if not self.settings.replications and min(wanted, affordable) > _MOST_ADDED * stage.count:
+        if (
+            not self.settings.replications
+            and min(wanted, affordable) > _MOST_ADDED * stage.replications
+        ):
             if self.plant.has_production or self.plant.has_strategy:
                 # Rare losses make a first forecast far too high. What is missing can be added.
                 wanted = min(wanted, affordable) / (_MOST_ADDED - 1)
             total = wanted if 2 * wanted < affordable else affordable
-            count = _REPLICATIONS if total >= _REPLICATIONS else stage.count
-            huge = min(total * min(1, stage.length / _LONGEST_WANTED), _MOST_REPLICATIONS)
+            count = _REPLICATIONS if total >= _REPLICATIONS else stage.replications
+            huge = min(total * min(1, stage.length / self._longest_wanted), self._most_replications)
             count = max(count, int(huge))
             return int(stage.length * total / count), range(count)
-        more = int(min(math.ceil(wanted) - stage.count, affordable))
-        return (stage.length, range(stage.count, stage.count + more)) if more > 0 else None
+        more = int(min(math.ceil(wanted) - stage.replications, affordable))
+        return (
+            (stage.length, range(stage.replications, stage.replications + more))
+            if more > 0
+            else None
+        )
 
     def _longer_stage(self, length: float, left: float) -> tuple[int, range] | None:
         """A fresh stage with a warm-up as near to the one wanted as can be paid for."""
         if math.isinf(left):
-            left = self.engine.default_events - self.spent
+            left = self._affordable(self.engine.default_events)
         count = _REPLICATIONS if length < _LONG_REPLICATION else _FEWER_REPLICATIONS
         count = int(max(_FEWEST_REPLICATIONS, min(count, left / (2 * length))))
         count = min(count, self.settings.replications or count)
@@ -200,12 +252,14 @@ class LongRunEstimator(Estimator):
         too_short = 1.5 * self._stage.length if self._stage else _SHORTEST_USEFUL
         return (int(length), range(count)) if length >= too_short else None
 
-    def _run(self, length: int, replications: range) -> None:
+    def _run(self, length: int, replications: range, event_limit: float) -> None:
+        count, work = len(replications), length * self._work_per_event
+        method, more = self._call(length, count, event_limit - self.spent)
         arguments, asked = itertools.tee(
-            (each, self._windows.marks(each, length)) for each in replications
+            (each, self._windows.marks(each, length), *more) for each in replications
         )
-        followed = self.workers.map(Calls("follow", arguments, len(replications), length))
-        expected = self.spent + 0.9 * length * len(replications)
+        followed = self.workers.map(Calls(method, arguments, count, work))
+        expected = self.spent + 0.9 * work * count
         self.workers.listener.progress(self.name, self.spent, expected)
         stage = self._stage if replications.start else None
         outcomes = self._with_progress(zip(followed, asked, strict=True), expected)
@@ -226,40 +280,38 @@ class LongRunEstimator(Estimator):
         self._stage = self._extended(stage, length, stack)
 
     def _extended(
-        self, stage: _Stage | None, length: int, stack: list[list[Totals]]
-    ) -> _Stage | None:
+        self, stage: Stage | None, length: int, stack: list[list[Totals]]
+    ) -> Stage | None:
         if not stack:
             return stage
-        new = self._summed(length, stack, first=stage.count if stage else 0)
+        marks = [
+            Totals.combine(lambda *tallies: np.array(tallies), *at_mark)
+            for at_mark in zip(*stack, strict=True)
+        ]
+        new = self._summed(length, marks, first=stage.replications if stage else 0)
         return stage.merged(new) if stage else new
 
-    def _is_better_than_last_stage(self, partial: _Stage) -> bool:
+    def _is_better_than_last_stage(self, partial: Stage) -> bool:
         """An interrupted stage needs far more events, as few replications give wide intervals."""
         had = self._stage.events if self._stage else 0
-        return partial.count >= _FEWEST_KEPT and partial.events > 2 * had
+        return partial.replications >= _FEWEST_KEPT and partial.events > 2 * had
 
     def _with_progress(
-        self, outcomes: Iterator[tuple[list[Totals], tuple[int, list[int]]]], expected: float
+        self, outcomes: Iterator[tuple[list[Totals], tuple[Any, ...]]], expected: float
     ) -> Iterator[list[Totals]]:
-        for totals, (_, marks) in outcomes:
+        for totals, (_, marks, *_) in outcomes:
             if totals[-1].events < marks[-1]:
                 self.absence = "the plant comes to rest for good"
                 return
-            self.events = self.spent = self.spent + int(totals[-1].events)
+            self._count(totals[-1])
             self.workers.listener.progress(self.name, self.spent, expected)
             yield totals
 
-    def _summed(self, length: int, stack: list[list[Totals]], first: int) -> _Stage:
-        start, middle, end = (
-            Totals.combine(lambda *tallies: np.array(tallies), *at_mark)
-            for at_mark in zip(*stack, strict=True)
-        )
-        groups = self.groups(range(first, first + len(stack)))
+    def _summed(self, length: int, marks: list[Totals], first: int) -> Stage:
+        """`marks` has the totals of some replications at each mark."""
+        start, middle, end = marks
+        count, events = len(end.events), int(end.events.sum())
+        groups = self.groups(range(first, first + count))
         sums = self._measures.sums(Totals.combine(np.subtract, end, start), groups)
-        return _Stage(
-            length,
-            len(stack),
-            int(end.events.sum()),
-            sums,
-            WarmUpEvidence.of(self.plant, start, middle, end),
-        )
+        evidence = WarmUpEvidence.of(self.plant, start, middle, end)
+        return Stage(length, count, events, events, sums, evidence)

@@ -180,8 +180,8 @@ class LongRunIntervals:
         increments, whole = self.increments, sums.a + sums.b
         usual = np.divide(sums.a, whole, out=np.ones(whole.shape), where=whole > 0)
         usual = np.where(recovery < increments.longest, usual, 1)
-        held = (increments.short_time + recovery * usual) * can_be
-        free = (increments.short_time + recovery) * can_be_free
+        held = (increments.time_held + recovery * usual) * can_be
+        free = (increments.time_held + recovery) * can_be_free
         return shares(sums, (held, free), self.confidence, free * increments.rarity)[0]
 
     def _of_nodes(self) -> Iterator[Estimate]:
@@ -189,6 +189,7 @@ class LongRunIntervals:
         by_node, watched = self.measures.by_node, self.measures.by_block.names
         down, up = self._node_shares(sums["down"], increments.down, increments.up)
         failures, rest = sums["failure_frequency"].a, np.maximum(increments.up, increments.down)
+        failures = increments.as_counts(failures)
         # With maintenance the down time need not rest on failures at all.
         outages = np.where(sums["in_maintenance"].a > 0, np.inf, failures)
         yield from rows("availability", names, up, failures=outages)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from simrel.engines.interface import Floats, Samples
+from simrel.engines.forcing import Target
+from simrel.engines.interface import Floats, Samples, with_branches
 from simrel.estimation import intervals, mission_amounts, planned
 from simrel.estimation.intervals import Interval, PairSums
 from simrel.estimation.percentiles import Kept
@@ -48,7 +49,7 @@ class MissionEstimator(TerminatingEstimator):
         super().__init__(workers, settings, stops)
         plant = self.plant
         self._operating_time = float(planned.operating_time(plant, self._horizon))
-        self._amounts = mission_amounts.MissionAmounts(plant, settings, stops)
+        self._amounts = mission_amounts.MissionAmounts(plant, settings, stops, self._lost_at_once)
         self._has_all_accounts = self._amounts.are_wanted and any(
             (
                 *(plant.has_production, plant.discount, plant.capital is not None),
@@ -83,17 +84,18 @@ class MissionEstimator(TerminatingEstimator):
     def _add(self, samples: Samples, first: int) -> None:
         count, old = len(samples.uptime) - samples.cut_off, self._tally
         numbers, at_horizon = range(first, first + count), (slice(count), self._at_horizon)
-        groups, downtime = self.groups(numbers), samples.downtime[at_horizon]
+        groups, of_system = self.groups(numbers), with_branches(samples)
         # By curve, node, time and replication: NumPy sums quickest along the last axis.
         flags = np.array([samples.is_down[:count].T, samples.has_failed[:count].T])
         misses = flags.take(self._at_times, axis=2)
         has_accounts = count and samples.accounts.shape[-1]
         self._tally = _Tally(
-            old.down + PairSums.of(downtime, samples.uptime[at_horizon], groups),
-            old.failures + PairSums.of(samples.failures[at_horizon], 1, groups),
+            old.down
+            + PairSums.of(of_system.downtime[at_horizon], of_system.uptime[at_horizon], groups),
+            old.failures + PairSums.of(of_system.failures[at_horizon], 1, groups),
             old.misses + misses.sum(axis=-1),
             old.misses_by_group + groups.totals(np.moveaxis(misses, -1, 0)),
-            old.downtimes.added(groups, downtime),
+            old.downtimes.added(groups, samples.downtime[at_horizon]),
             self._amounts.added(old.amounts, samples, groups) if has_accounts else old.amounts,
         )
 
@@ -116,19 +118,29 @@ class MissionEstimator(TerminatingEstimator):
             self._cached_increments = self.done, Increments(self._states, seen, self._horizon)
         return self._cached_increments[1]
 
+    def _at_once(self, target: Target, plain: float) -> float:
+        """How much of the system's tally may come at once, given what may in a plain run."""
+        return plain
+
     @property
     def _longest_outage(self) -> float:
         outage = math.inf if self._may_stay_down else self._increments.down[0]
-        return min(self._operating_time, outage)
+        return self._at_once(Target.DOWNTIME, min(self._operating_time, outage))
+
+    def _lost_at_once(self, plain: Floats) -> Floats:
+        return plain
 
     def _shares(self) -> tuple[Interval, Interval]:
         increments = self._longest_outage, self._increments.up[0]
         return intervals.shares(self._tally.down, increments, self.settings.confidence)
 
     def _failures(self) -> Interval:
-        increment = float(self._increments.failures[0])
+        increment = self._at_once(Target.FAILURES, float(self._increments.failures[0]))
         return intervals.mean_per_replication(
-            self._tally.failures, increment, self.settings.confidence
+            self._tally.failures,
+            increment,
+            self.settings.confidence,
+            self._at_once(Target.FAILURES, 1),
         )
 
     def _stopping_measure(self) -> tuple[str, float]:
@@ -153,8 +165,9 @@ class MissionEstimator(TerminatingEstimator):
     def _estimates(self) -> Iterator[Estimate]:
         if not self.done:
             return
-        tally, confidence, system = self._tally, self.settings.confidence, ["system"]
-        (down, up), failures = self._shares(), tally.failures.a
+        tally, system = self._tally, ["system"]
+        (down, up), failures = self._shares(), float(tally.failures.a)
+        failures = math.inf if self.is_forced and failures else failures
         outages = math.inf if tally.down.a and not failures else failures
         share = rows("mean_availability", system, up, failures=outages)
         yield from shares_of([self._operating_time], share, NO_HOURS)
@@ -171,16 +184,20 @@ class MissionEstimator(TerminatingEstimator):
         ):
             yield from rows(measure, system, interval, with_notes=False)
         names = [self.plant.nodes[node].name for node in self.plant.watched]
-        sizes = tally.failures.b_by_group
-        influence = tally.misses_by_group - tally.misses[..., None] * sizes / self.done
-        down, failed = (
-            intervals.proportion(misses, self.done, confidence, each)
-            for misses, each in zip(tally.misses, influence, strict=True)
-        )
+        down, failed = self._curves()
         yield from rows("point_availability", names, down.taken_from(1), self._times)
         yield from rows("reliability", names, failed.taken_from(1), self._times)
         yield from rows("unreliability", names, failed, self._times)
         yield from self._amounts.estimates(tally.amounts, self._increments)
+
+    def _curves(self) -> list[Interval]:
+        """By watched node and time: the chance that it is down, and that it has failed."""
+        tally, sizes = self._tally, self._tally.failures.b_by_group
+        influence = tally.misses_by_group - tally.misses[..., None] * sizes / self.done
+        return [
+            intervals.proportion(misses, self.done, self.settings.confidence, each)
+            for misses, each in zip(tally.misses, influence, strict=True)
+        ]
 
     def percentiles(self, shares: Iterable[float]) -> Iterator[Interval]:
         """Percentiles of the down time. At least one replication must be done."""

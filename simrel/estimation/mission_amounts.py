@@ -4,13 +4,13 @@ The engines tally what is lost and spent. Each row takes that from what is plann
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from simrel.engines.interface import Account, Floats, Samples
+from simrel.engines.interface import Account, Floats, Samples, with_branches
 from simrel.estimation import intervals, planned
 from simrel.estimation.intervals import Interval, PairSums, ReplicationGroups
 from simrel.estimation.percentiles import Kept
@@ -48,7 +48,15 @@ class _Unseen(NamedTuple):
 
 
 class MissionAmounts:
-    def __init__(self, plant: Plant, settings: Settings, stops: Sequence[float]) -> None:
+    def __init__(
+        self,
+        plant: Plant,
+        settings: Settings,
+        stops: Sequence[float],
+        lost_at_once: Callable[[Floats], Floats],
+    ) -> None:
+        """`lost_at_once` turns the increments of lost output of a plain run into this run's."""
+        self._lost_at_once = lost_at_once
         assert settings.horizon is not None
         self.plant, self._confidence, self._prices = plant, settings.confidence, Prices(plant)
         self._period_ends = settings.period_ends
@@ -67,9 +75,11 @@ class MissionAmounts:
         lost, cost, present = (_by_span(samples.accounts[..., each][at]) for each in Account)
         output = self._demanded - lost
         output[output < _ROUNDING * self._demanded[0]] = 0
+        mean_lost = _by_span(with_branches(samples).accounts[..., Account.UNDELIVERED][at])
+        mean_output = output if samples.weighted is None else self._demanded - mean_lost
         pairs: dict[str, tuple[Floats, Floats | float]] = {
             "down": (down, up),
-            "lost": (lost, 1 if self._may_catch_up else output),
+            "lost": (mean_lost, 1 if self._may_catch_up else mean_output),
             "cost": (cost, 1),
             "loss": (cost + plant.revenue * down + plant.revenue_per_output * lost, 1),
             "present_loss": (present[:, :1], 1),
@@ -165,11 +175,11 @@ class MissionAmounts:
 
     def _lost(self, tally: Tally, unseen: _Unseen) -> Interval:
         """By span, in units of output."""
-        sums, demanded = tally.sums["lost"], self._demanded
+        sums, demanded, lost = tally.sums["lost"], self._demanded, self._lost_at_once(unseen.lost)
         if self._may_catch_up:
-            return self._mean(sums, unseen.lost, is_signed=True)
+            return self._mean(sums, lost, is_signed=True)
         delivered = np.minimum(demanded, unseen.up * nominal.peak_demand(self.plant))
-        share = intervals.shares(sums, (unseen.lost, delivered), self._confidence)[0]
+        share = intervals.shares(sums, (lost, delivered), self._confidence)[0]
         return share.scaled(demanded)
 
     def _mean(self, sums: PairSums, increment: Floats, is_signed: bool) -> Interval:

@@ -12,6 +12,7 @@ from simrel.estimation.estimator import Estimator, Shortfall
 from simrel.estimation.long_run import LongRunEstimator
 from simrel.estimation.mission import MissionEstimator
 from simrel.estimation.mtsf import MtsfEstimator
+from simrel.estimation.rare.choosing import ForcingChoice
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import ProgressListener, Threads, Workers
 from simrel.model import structure
@@ -104,8 +105,9 @@ class PlantRun:
     """The estimators of one plant, and the budget that they share."""
 
     def __init__(self, workers: Workers, settings: Settings) -> None:
-        self.engine, self.settings = workers.engine, settings
+        self.engine, self.settings, self._workers = workers.engine, settings, workers
         self.budget = math.inf
+        self._choice: ForcingChoice | None = None
         self._absences = structure.absences(self.engine.plant, settings.parts)
         present = [name for name in settings.parts if name not in self._absences]
         self.estimators = [
@@ -120,18 +122,27 @@ class PlantRun:
         with workers_for(plant, settings, listener) as workers:
             yield cls(workers, settings)
 
+    def _choose_methods(self) -> None:
+        """Once the budget is known, and before anything is estimated."""
+        if self._choice is None:
+            self._choice = ForcingChoice(self._workers, self.settings, self.budget)
+            forced = self._choice.estimators([each.name for each in self.estimators])
+            self.estimators = [forced.get(each.name, each) for each in self.estimators]
+
     def advance(self) -> None:
+        self._choose_methods()
         self._share_out(self.estimators)
         self._share_out([estimator for estimator in self.estimators if estimator.shortfall()])
 
     def catch_up(self, others: list["PlantRun"]) -> None:
         """Give each estimator the largest sample that it has in any of the other runs."""
+        self._choose_methods()
         for estimator in self.estimators:
             sizes = [
                 each.sample_size
                 for run in others
                 for each in run.estimators
-                if each.name == estimator.name
+                if (each.name, each.is_forced) == (estimator.name, estimator.is_forced)
             ]
             if sizes and max(sizes) > estimator.sample_size:
                 # Some events are reserved, so that every estimator gives some estimate.
@@ -141,7 +152,8 @@ class PlantRun:
 
     @property
     def _left(self) -> float:
-        return self.budget - sum(estimator.spent for estimator in self.estimators)
+        on_choosing = self._choice.spent if self._choice else 0
+        return self.budget - on_choosing - sum(estimator.spent for estimator in self.estimators)
 
     def _share_out(self, estimators: list[Estimator]) -> None:
         """Give each estimator in turn an equal share of what is left."""
@@ -156,16 +168,23 @@ class PlantRun:
             *(warning for estimator in self.estimators for warning in estimator.warnings()),
             *_input_warnings(self.engine.plant, self.settings),
         ]
+        forced = tuple(each.name for each in self.estimators if each.is_forced)
+        reasons = self._choice.reasons if self._choice else {}
+        if self.settings.rare == "on" and not (forced or interrupted):
+            why = next(iter(reasons.values()), "nothing in what was asked for can be forced")
+            warnings.append(f"--rare on is not used, and the run is plain: {why}.")
+            reasons = {}
         if interrupted:
             warnings.append("The run was interrupted. It reports what it had estimated by then.")
         budget = self.budget if self.budget < math.inf else self.engine.default_events
         estimators = sorted(self.estimators, key=lambda estimator: PARTS.index(estimator.name))
         return Outcome(
             tuple(each for estimator in estimators for each in self._rows_of(estimator)),
-            sum(estimator.events for estimator in estimators),
+            sum(each.events for each in (*estimators, self._choice) if each),
             tuple(warnings),
-            None if interrupted else _shortfall(self.estimators, budget, plants),
+            None if interrupted else _shortfall(self.estimators, budget, plants, reasons),
             interrupted,
+            forced,
         )
 
     def _rows_of(self, estimator: Estimator) -> Iterator[Estimate]:
@@ -185,7 +204,10 @@ def _input_warnings(plant: Plant, settings: Settings) -> Iterator[str]:
     yield from settings.warnings
 
 
-def _shortfall(estimators: list[Estimator], budget: float, plants: int) -> Shortfall | None:
+def _shortfall(
+    estimators: list[Estimator], budget: float, plants: int, not_forced: dict[str, str]
+) -> Shortfall | None:
+    """`not_forced` says, by part, why forced failures would not have helped."""
     short = {each: found for each in estimators if not each.absence and (found := each.shortfall())}
     if not short:
         return None
@@ -200,8 +222,14 @@ def _shortfall(estimators: list[Estimator], budget: float, plants: int) -> Short
         remedy = f"It would take about --max-events {figure}"
         remedy += ", or more." if len(known) < len(short) else "."
     clauses = "; ".join(found.what for found in short.values())
-    remedy = " ".join([*(found.advice for found in short.values() if found.advice), remedy])
-    starts = sum(each.spent - each.events for each in estimators) / budget
+    advice = [found.advice for found in short.values()]
+    advice += [
+        f"Forcing failures would not help, so the run was plain: {not_forced[each.name]}."
+        for each in short
+        if each.name in not_forced
+    ]
+    remedy = " ".join([*dict.fromkeys(filter(None, advice)), remedy])
+    starts = sum(each.spent - each.events for each in estimators if not each.is_forced) / budget
     used = f", of which starting replications took {min(starts, 1):.0%}" * (starts > _LARGE_SHARE)
     total = f"{budget * plants:,.0f}{used}"
     text = f"The budget of events ({total}) does not suffice: {clauses}. {remedy}"

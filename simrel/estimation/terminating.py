@@ -70,6 +70,14 @@ class TerminatingEstimator(Estimator):
         """Whether to keep accounts in the chunk that begins with that replication."""
         return False
 
+    @property
+    def _call(self) -> tuple[str, object]:
+        """The engine's method for a chunk, and its argument after the limit on events."""
+        return "sample", self.until_failure
+
+    def _events_and_work(self, samples: Samples) -> tuple[int, int]:
+        return samples.events, samples.events
+
     def estimates(self) -> Iterator[Estimate]:
         for each in self._estimates():
             if self.deterministic and self.done and each.value is not None:
@@ -144,23 +152,25 @@ class TerminatingEstimator(Estimator):
         self._next_replication += count
 
         each = left / count - self._start_cost
+        method, how = self._call
         # A list, as the choice of accounts must not depend on which results are back.
         arguments = [
             (
                 range(start, end),
                 self.stops,
                 int(min((end - start) * each, 2**62)),
-                self.until_failure,
+                how,
                 self._wants_accounts(start),
             )
             for start, end in itertools.pairwise(edges)
         ]
         calls = Calls(
-            "sample", arguments, chunks, count / chunks * self._mean_cost if self.done else 0
+            method, arguments, chunks, count / chunks * self._mean_cost if self.done else 0
         )
         self.workers.listener.progress(self.name, self.spent, expected)
         for samples, first in zip(self.workers.map(calls), edges, strict=False):
-            self.events += samples.events
-            self.spent += samples.events + self._start_cost * len(samples.uptime)
+            events, work = self._events_and_work(samples)
+            self.events += events
+            self.spent += work + self._start_cost * len(samples.uptime)
             self._add(samples, first)
             self.workers.listener.progress(self.name, self.spent, expected)

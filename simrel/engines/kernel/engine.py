@@ -10,7 +10,7 @@ from simrel.engines.forcing import Pilot, RoughTimes, Tuning
 from simrel.engines.interface import Entry, Happening, History, Samples, Totals
 from simrel.engines.kernel.event_budget import default_events
 from simrel.engines.kernel.layout.tables import Layout
-from simrel.engines.kernel.pilot import PilotRun
+from simrel.engines.kernel.pilot.rounds import PilotRun
 from simrel.engines.kernel.thread_tables import Runner
 from simrel.engines.kernel.totals import TotalsReader
 from simrel.model.plant import Condition, Plant

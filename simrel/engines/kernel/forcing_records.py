@@ -15,7 +15,10 @@ MOST_CLASSES = 4096
 #: The places in the hash table of the classes.
 CLASS_BITS = 13
 #: The strata of a tail begin where the cumulative hazard has grown by so much.
-STRATA = (0, 1, 2, 3.5, 5, 7, 9, 11.5, 14, 17, 21, 26, 32, 40)
+STRATA = (0, 1.5, 4, 7, 11, 16, 23, 32, 45)
+#: In a pilot run's records, the cell that stands for all the strata of its class.
+WHOLE_TAIL = CELLS - 1
+MOST_VISITS, MOST_STEPS = 1 << 16, 1 << 19
 #: The deepest branch forces nothing, and nor does an instant after so many draws.
 DEEPEST, MOST_DRAWS = 47, 64
 #: The most branches that one stretch of a history has on average.
@@ -64,7 +67,7 @@ class Source:
     nominal_after: float
     #: Sources with the same number bring the same importance.
     alike: int
-    is_forced: bool
+    can_be_forced: bool
     #: The law with its cumulative hazard, or NONE if that grows at the `rate`.
     curve: int
     rate: float
@@ -85,10 +88,12 @@ class History:
     """The main history, and each branch down to the one that runs."""
 
     weight: float
-    #: The failures and mishaps that were forced on the way to it, and the long times.
+    #: The failures and mishaps that were forced on the way to it, and the cell of the last one.
     level: int
-    long_times: int
+    time_cell: int
+    #: Its own cell, and its weight against the mean there.
     cell: int
+    in_cell: float
     #: It is born in this instant: of a source that fails at a time, or of a draw of that number.
     birth_instant: Int64
     source: int
@@ -111,7 +116,8 @@ class History:
     #: Its rows in `spawnings`.
     next_spawning: int
     end_spawning: int
-    #: For a pilot run: its own work, and what it and its branches are expected to add.
+    #: For a pilot run: its row in `visits` or NONE, its own work, and its own tallies.
+    visit: int
     work: float
     value: Annotated[Rows[float], 3]
 
@@ -151,14 +157,27 @@ class Spawning:
 
 
 class Cell:
-    """What a pilot run learns of the branches in one cell of a class."""
+    """What a pilot run counts for one cell of a class."""
 
-    #: The weighted chances of its openings, and the branches that the means rest on.
-    chance: float
-    count: float
+    #: The chances of its openings in main histories; its branches, and their work.
+    from_main: float
+    branches: float
     work: float
-    mean: Annotated[Rows[float], 3]
-    square: Annotated[Rows[float], 3]
+
+
+class Visit:
+    """A branch that a pilot run has recorded, with its own tallies by `Target`."""
+
+    cell: int
+    value: Annotated[Rows[float], 3]
+
+
+class Step:
+    """The chance of a recorded branch's openings in one cell."""
+
+    visit: int
+    cell: int
+    chance: float
 
 
 class Forcing:
@@ -218,6 +237,10 @@ class Forcing:
     #: What a survey has seen: the time in all, and with the plant unsettled.
     surveyed: float
     unsettled: float
+    #: What a pilot run has recorded. It records every branch of a cell, up to so many.
+    visit_count: int
+    step_count: int
+    most_in_full: float
 
 
 class Weighted:
@@ -238,8 +261,9 @@ class Weighted:
     work: float
     first_failures: float
     time_at_risk: float
-    #: The part of the work that went into main histories.
+    #: The parts of the work that went into the first runs of main histories and of branches.
     main_work: float
+    branch_work: float
 
 
 class WeightedCause:

@@ -145,7 +145,7 @@ class Head:
     #: The block whose shutdown has begun or ended in this event, and the failures before that.
     shut_or_opened: int
     failures_before: Int64
-    #: For forced failures: until when a long time or a refill lasts, and how many have put that off.
+    #: For forced failures: until when a long time or a refill lasts, and how often that grew.
     unsettled_until: float
     upsets: Int64
 
@@ -588,6 +588,8 @@ class Sim(NamedTuple):
     class_keys: Rows[Int64]
     branch_rates: Rows[float]
     cells: Rows[forced.Cell]
+    visits: Rows[forced.Visit]
+    steps: Rows[forced.Step]
     time_by_importance: Rows[float]
     weighted: forced.Weighted
     weighted_causes: Rows[forced.WeightedCause]

@@ -4,11 +4,15 @@ from typing import Any
 
 from simrel.engines.kernel.builds import BUILDS
 from simrel.engines.kernel.events import advance
-from simrel.engines.kernel.forcing.branches import advance_with_branches, begin_main_history
+from simrel.engines.kernel.forcing.branches import (
+    advance_with_branches,
+    begin_main_history,
+    has_learned_enough,
+)
 from simrel.engines.kernel.forcing.classes import index_classes
 from simrel.engines.kernel.forcing.importance import prepare_importance
-from simrel.engines.kernel.initial_state import prepare, start
 from simrel.engines.kernel.forcing_records import WeightedStop
+from simrel.engines.kernel.initial_state import prepare, start
 from simrel.engines.kernel.jit.compiling import EntryPoint, inlined
 from simrel.engines.kernel.jit.intrinsics import copy
 from simrel.engines.kernel.records import DEGRADED, FAILED, FULL, MAINTENANCE, Sim
@@ -82,6 +86,8 @@ def _run(sim: Sim, state: Any, fresh: Any, stops: Any, sums: Any, flags: Any, ha
                     call.cut_off = not advance_with_branches(sim, stops[column], next_poll)
                 else:
                     call.cut_off = not advance(sim, stops[column], next_poll)
+                if sim.is_forced and has_learned_enough(sim):
+                    break
                 if not call.cut_off or head.events >= allowed or halt[0]:
                     break
             _observe(sim, call.started * len(stops) + column, width, watched, sums, flags)

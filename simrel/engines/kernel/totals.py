@@ -34,7 +34,12 @@ class TotalsReader:
 
     def with_branches(self, sim: Any) -> Totals:
         """The system's tallies are the weighted ones, and all else is the main history's."""
-        plant, totals, weighted, causes = self.plant, self(sim), sim.weighted[0], sim.weighted_causes
+        plant, totals, weighted, causes = (
+            self.plant,
+            self(sim),
+            sim.weighted[0],
+            sim.weighted_causes,
+        )
         system, down = totals.time_in[0], weighted["time_in"][records.MAINTENANCE :]
         system[records.FULL] += system[records.MAINTENANCE :].sum() - down.sum()
         system[records.MAINTENANCE :], totals.failures[0] = down, weighted["failures"]

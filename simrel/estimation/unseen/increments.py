@@ -29,6 +29,9 @@ _LONGEST = 1e60
 class Increments:
     """A large increment of each tally, such as one long outage or one cluster of failures."""
 
+    #: Whether the system's tallies come from forced failures.
+    is_weighted = False
+
     def __init__(
         self, states: LastingStates, observed: Observed, horizon: float = _LONGEST
     ) -> None:
@@ -113,6 +116,8 @@ class Increments:
         #: That output, as in `Totals.shortfall`, and the spells that it brings.
         self.lost_output = loss * (nominal.peak_demand(plant) / (plant.demand or 1))
         self.spells = 1 + self.short_time * self._rate_of_spells(rates)
+        #: `short_time` again, for the rows that are not the system's.
+        self.time_held = self.short_time
         # Windows last for whole rounds of shutdowns. A rare one has a shutdown fewer than the rest.
         rounds = (job.every or 0 for job in plant.job_types if job.kind is Kind.SHUTDOWN)
         self.standstill = max((self.standstill, *rounds))
@@ -175,6 +180,12 @@ class Increments:
         steps = sum(len(each.values) / 2 / each.period for each in profiles)
         has_slack = bool(self.degraded[0])
         return steps + has_slack * float(job_rates.sum())
+
+    def as_counts(self, failures: Floats) -> Floats:
+        """By reported node, the system first. Its weighted failures are no count."""
+        counts = np.array(failures, float, ndmin=1)
+        counts[0] = np.inf if self.is_weighted and counts[0] else counts[0]
+        return counts
 
     def hardly_sampled(self, weight: float) -> Floats:
         """By job type: the loss that one more of its outages may add, if few were in the sample.

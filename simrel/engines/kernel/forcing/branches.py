@@ -8,8 +8,9 @@ import math
 
 from simrel.engines.kernel.forcing import episodes, sources
 from simrel.engines.kernel.forcing.importance import importance
+from simrel.engines.kernel.forcing.recording import record_birth, record_end
 from simrel.engines.kernel.forcing.scanning import repeat_instant, scan
-from simrel.engines.kernel.forcing.spawning import choose, learn_branch, next_uniform
+from simrel.engines.kernel.forcing.spawning import choose, next_uniform
 from simrel.engines.kernel.forcing.weighted import take_restorations
 from simrel.engines.kernel.forcing_records import (
     CELLS,
@@ -52,7 +53,7 @@ def advance_with_branches(sim: Sim, until: float, max_events: int) -> bool:
             _spawn(sim, history, sim.spawnings[history.next_spawning])
         elif forcing.depth and history.has_ended:
             if forcing.is_learning and history.cell != NONE:
-                learn_branch(sim, history)
+                record_end(sim, history)
             forcing.depth -= 1
         else:
             _go_to(sim, history, history.instant)
@@ -62,6 +63,16 @@ def advance_with_branches(sim: Sim, until: float, max_events: int) -> bool:
     if main.has_ended and until < NEVER:
         head.now = max(head.now, until - head.origin)
     return main.has_ended
+
+
+@inlined
+def has_learned_enough(sim: Sim) -> bool:
+    """A round of a pilot run ends when its work is done."""
+    return (
+        sim.call.is_long_run
+        and sim.forcing.is_learning
+        and sim.weighted.work > sim.forcing.most_work
+    )
 
 
 @inlined
@@ -97,6 +108,8 @@ def _spawn(sim: Sim, parent: History, spawning: Spawning) -> None:
     forcing.depth += 1
     branch = sim.histories[forcing.depth]
     _describe(sim, branch, parent, spawning, share)
+    if forcing.is_learning and branch.cell != NONE:
+        record_birth(sim, branch, next_uniform(sim))
     _begin_episode(sim, spawning.kind)
     if branch.source != NONE:
         sources.set_due(sim, branch.source, branch.birth_time)
@@ -108,7 +121,8 @@ def _describe(sim: Sim, branch: History, parent: History, spawning: Spawning, sh
     """`share` is where in its span of time, or in its stratum of a tail, the branch is born."""
     is_long = spawning.kind == LONG_TIME
     branch.weight, branch.stop, branch.age = spawning.weight, spawning.stop, 0.0
-    branch.level, branch.long_times = parent.level + (not is_long), parent.long_times + is_long
+    branch.level, branch.in_cell, branch.visit = parent.level + (not is_long), 1.0, NONE
+    branch.time_cell = spawning.cell if spawning.kind == FAILURE else parent.time_cell
     branch.cell = NONE if spawning.row == NONE else spawning.row * CELLS + spawning.cell
     branch.is_silent, branch.has_ended, branch.work = False, False, 2 * sim.forcing.copy_work + 2
     branch.birth_instant, branch.salt = spawning.instant + 1, mix(~sim.forcing.stream)
@@ -124,9 +138,19 @@ def _describe(sim: Sim, branch: History, parent: History, spawning: Spawning, sh
     branch.salt_before = parent.salt_before if is_twin else parent.salt
     branch.source, branch.draw, branch.hazard = NONE, spawning.origin, 0.0
     if is_long:
-        edges = sim.forcing.strata + spawning.cell
-        least, width = sim.values[edges], sim.values[edges + 1] - sim.values[edges]
-        branch.hazard = least - math.log(1 - share * (1 - math.exp(-width)))
+        _place_in_stratum(sim, branch, sim.forcing.strata + spawning.cell, share)
+
+
+@inlined
+def _place_in_stratum(sim: Sim, branch: History, edges: int, share: float) -> None:
+    """Evenly by the cumulative hazard, as the far end of a stratum may be all that matters."""
+    least, width = sim.values[edges], sim.values[edges + 1] - sim.values[edges]
+    if width == NEVER:
+        branch.hazard = least - math.log(1 - share)
+        return
+    branch.hazard = least + share * width
+    branch.in_cell = width * math.exp(-share * width) / (1 - math.exp(-width))
+    branch.weight *= branch.in_cell
 
 
 @inlined

@@ -1,9 +1,15 @@
 """Openings that are alike form a class, which a pilot run gives its rate of branches."""
 
-from simrel.engines.kernel.forcing_records import CLASS_BITS, MOST_CLASSES, History, Opening
+from simrel.engines.kernel.forcing_records import (
+    CLASS_BITS,
+    FAILURE,
+    MOST_CLASSES,
+    History,
+    Opening,
+)
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import bits_of
-from simrel.engines.kernel.record_dtypes import Bits
+from simrel.engines.kernel.record_dtypes import Array, Bits
 from simrel.engines.kernel.records import NONE, Sim
 from simrel.engines.kernel.schedule.draws import STEP
 
@@ -19,15 +25,25 @@ def octave(number: float) -> int:
 @compiled
 def class_of(sim: Sim, history: History, opening: Opening, importance: float) -> int:
     """Its row, by the importance that it leads to. It is NONE if the pilot run did not meet it."""
-    is_at_birth = opening.instant < history.birth_instant
-    key = opening.group << 12 | octave(importance) >> 1 << 2 | opening.kind
-    key = key << 9 | history.level << 3 | min(2, history.long_times) << 1 | is_at_birth
+    key = (opening.group << 10 | octave(importance) >> 1) << 5
+    if opening.kind != FAILURE:
+        # What a draw is worth depends on how long the other repairs leave it.
+        key |= history.time_cell >> 1 << 1 | (opening.instant < history.birth_instant)
+    key = (key << 2 | opening.kind) << 6 | history.level
     place, forcing = _place(sim, key), sim.forcing
     is_new = sim.class_places[place] == NONE
     if is_new and forcing.is_learning and forcing.class_count < MOST_CLASSES:
         sim.class_places[place], sim.class_keys[forcing.class_count] = forcing.class_count, key
         forcing.class_count += 1
     return sim.class_places[place]
+
+
+def level_of(keys: Array) -> Array:
+    return keys & 63
+
+
+def kind_of(keys: Array) -> Array:
+    return keys >> 6 & 3
 
 
 @compiled

@@ -7,7 +7,7 @@ from simrel.engines.kernel.forcing_records import Episode
 from simrel.engines.kernel.jit.compiling import inlined
 from simrel.engines.kernel.records import DEGRADED, NEVER, Sim
 
-#: A failure is forced if it raises the importance by this factor. It is odd, so as to tie with none.
+#: A failure is forced if it raises the importance by this factor. No rise is exactly that.
 _RISE = 2.1
 _MOST_EVENTS = 20_000
 

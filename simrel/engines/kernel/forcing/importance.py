@@ -1,4 +1,4 @@
-"""The importance of a state: the rough chance of failure of the worst subsystem that is disturbed."""
+"""The importance of a state: the rough chance that the worst disturbed subsystem fails."""
 
 from simrel.engines.kernel.forcing_records import Gate, Source
 from simrel.engines.kernel.jit.compiling import compiled, inlined

@@ -47,7 +47,7 @@ def _add(
 ) -> None:
     source, speed = sim.sources[index], speed_of(sim, sim.activities[index])
     chance = every * hazard_between(sim, index, speed, start, end) if speed > 0 else 0.0
-    if chance > 0 and not source.is_forced:
+    if chance > 0 and not source.can_be_forced:
         allow_for_unforced(sim, history.weight * min(1.0, after), history.weight, chance)
     elif chance > 0:
         opening = sim.openings[sim.forcing.opening_count]

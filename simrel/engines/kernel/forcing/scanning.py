@@ -142,7 +142,7 @@ def _note_own_failure(sim: Sim, history: History, present: float, due: float) ->
         return
     source = sim.sources[clock & ((1 << CLOCK_BITS) - 1)]
     threshold = episodes.threshold(sim.episodes[depth], present)
-    if source.is_forced and importance_after(sim, source) >= threshold:
+    if source.can_be_forced and importance_after(sim, source) >= threshold:
         episodes.begin(sim, sim.silences[depth], sim.episodes[depth], present)
         history.is_silent = True
 

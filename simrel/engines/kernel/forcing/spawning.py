@@ -5,13 +5,14 @@ there. So any number will do, and it may depend on how the parent goes on.
 """
 
 from simrel.engines.kernel.forcing.classes import octave
+from simrel.engines.kernel.forcing.recording import record_opening
 from simrel.engines.kernel.forcing_records import (
     CELLS,
     FAILURE,
     LONG_TIME,
     MOST_BRANCHES,
     STRATA,
-    TARGETS,
+    WHOLE_TAIL,
     History,
     Opening,
 )
@@ -23,9 +24,10 @@ _STRATA = len(STRATA)
 #: The first cell is for times left below this share of the shortest outage.
 _BRIEF = 1 / 16
 #: A tree of branches is thinned once it has had the work of this many copies of the state.
-_LARGE_TREE = 2000.0
-#: A run that is short of work still spawns this share of its branches. A pilot needs none.
-_LEAST_PACE, _LEAST_PILOT_PACE = 1 / 64, 1e-9
+_LARGE_TREE = 1000.0
+_DYING_OUT, _BESIDE_KNOWN = 0.5, 0.1
+#: A run that is short of work still spawns this share of its branches.
+_LEAST_PACE = 1 / 64
 
 
 @inlined
@@ -39,19 +41,22 @@ def choose(sim: Sim, history: History) -> None:
     """Fill its rows of `spawnings` from the openings, in the order of their instants."""
     forcing, weight = sim.forcing, history.weight
     history.next_spawning = history.end_spawning = forcing.depth * (MOST_BRANCHES + 8)
-    known, unknown = 0.0, 0
+    known = unknown = 0.0
     for index in range(forcing.opening_count):
         opening = sim.openings[index]
         first = _first_cell(sim, opening)
         for cell in range(first, _STRATA if opening.kind == LONG_TIME else first + 1):
             chance, rate = _chance(sim, opening, cell), _rate(sim, opening, cell)
-            known, unknown = known + weight * chance * rate, unknown + (rate == 0)
-            if forcing.is_learning and opening.row != NONE:
-                _learn_opening(sim, history, opening.row * CELLS + cell, chance)
-    pace = _pace(sim)
-    of_known = min(pace, MOST_BRANCHES / known) * weight if known > 0 else 0.0
-    # The classes that the pilot run has not met get about one branch together.
-    each_unknown = pace * (1 if forcing.depth else 4) / max(1, unknown)
+            known += weight * chance * rate
+            unknown += _share_if_unknown(opening, cell) if rate == 0 else 0.0
+        if forcing.is_learning and opening.row != NONE:
+            column = WHOLE_TAIL if opening.kind == LONG_TIME else first
+            record_opening(sim, history, opening.row, column, opening.chance)
+    pace, most = _pace(sim), _most_branches(sim)
+    of_known = min(pace, most / known) * weight if known > 0 else 0.0
+    # The cells that the pilot run has not met get one branch together, if the others get few.
+    together = min(most / 2, max(_BESIDE_KNOWN, (1.0 if forcing.depth else 4.0) - known))
+    each_unknown = together / max(1.0, unknown)
     carried = next_uniform(sim)
     for index in range(forcing.opening_count):
         opening = sim.openings[index]
@@ -60,42 +65,39 @@ def choose(sim: Sim, history: History) -> None:
             chance, rate = _chance(sim, opening, cell), _rate(sim, opening, cell)
             mean = of_known * chance * rate
             if rate == 0:
-                mean = min(each_unknown, weight * chance * forcing.greatest_rate)
+                mean = each_unknown * _share_if_unknown(opening, cell)
+                mean = min(mean, weight * chance * forcing.greatest_rate)
             carried += mean
             if carried >= 1:
                 _add(sim, history, opening, cell, int(carried), weight * chance / mean)
                 carried -= int(carried)
 
 
-@compiled
-def learn_branch(sim: Sim, history: History) -> None:
-    """It has ended. Its value counts its openings at the means of their cells (TD learning)."""
-    cell = sim.cells[history.cell]
-    cell.count += 1
-    cell.work += (history.work - cell.work) / cell.count
-    for target in range(TARGETS):
-        value = history.value[target]
-        cell.mean[target] += (value - cell.mean[target]) / cell.count
-        cell.square[target] += (value * value - cell.square[target]) / cell.count
-
-
-@inlined
-def _learn_opening(sim: Sim, history: History, index: int, chance: float) -> None:
-    cell = sim.cells[index]
-    cell.chance += history.weight * chance
-    for target in range(TARGETS):
-        history.value[target] += chance * cell.mean[target]
-
-
 @inlined
 def _pace(sim: Sim) -> float:
     """The share of the tuned number of branches that can be afforded."""
+    forcing = sim.forcing
+    if forcing.is_learning:
+        return 1.0
+    events = max(forcing.stretch, forcing.last_event - forcing.main_events)
+    left = (forcing.most_work - sim.weighted.work) / (forcing.work_per_event * events)
+    return max(_LEAST_PACE, min(1.0, left))
+
+
+@inlined
+def _most_branches(sim: Sim) -> float:
+    """Below 1 a tree dies out, however its rates were tuned."""
     forcing, work = sim.forcing, sim.weighted.work
-    planned = forcing.work_per_event * max(forcing.stretch, forcing.last_event - forcing.main_events)
-    least = _LEAST_PILOT_PACE if forcing.is_learning else _LEAST_PACE
-    pace = max(least, min(1.0, (forcing.most_work - work) / planned))
+    if forcing.is_learning and work > 2 * forcing.most_work:
+        return _DYING_OUT
     size = (work - forcing.work_before) / (_LARGE_TREE * (forcing.copy_work + 8))
-    return pace / (1 + size * size) if forcing.depth else pace
+    return max(_DYING_OUT, MOST_BRANCHES / (1 + size**4)) if forcing.depth else 1.0 * MOST_BRANCHES
+
+
+@inlined
+def _share_if_unknown(opening: Opening, cell: int) -> float:
+    """Branches far out in a tail may be very long."""
+    return 1 / (2 << cell) if opening.kind == LONG_TIME else 1.0
 
 
 @inlined

@@ -25,7 +25,12 @@ _OPTIONS = _COMMON | {"pipeline_class": ProgramCompiler}
 _PACKAGE = Path(__file__).parents[3]
 # Besides the kernel's own files, those whose constants are compiled in.
 _CONSTANTS = [
-    *("engines/forcing.py", "engines/interface.py", "engines/loss_sampling.py", "engines/streams.py"),
+    *(
+        "engines/forcing.py",
+        "engines/interface.py",
+        "engines/loss_sampling.py",
+        "engines/streams.py",
+    ),
     *("laws/tabulation.py", "laws/wear.py"),
     *("model/jobs.py", "model/plant.py", "model/production.py"),
 ]

@@ -91,6 +91,8 @@ class ForcingRows:
             "class_keys": (np.int64, forced.MOST_CLASSES),
             "branch_rates": (float, cells),
             "cells": (forced.Cell, cells),
+            "visits": (forced.Visit, forced.MOST_VISITS),
+            "steps": (forced.Step, forced.MOST_STEPS),
             "time_by_importance": (float, 1 << 11),
             "weighted": (forced.Weighted, 1),
             "weighted_causes": (forced.WeightedCause, len(self.plant.activities)),
@@ -144,7 +146,7 @@ class ForcingRows:
             "first_above": allocator.listed(above),
             "end_gate": len(allocator.lists),
             "alike": len(plant.activities) + job.owner if is_like else index,
-            "is_forced": is_forced,
+            "can_be_forced": is_forced,
             "curve": NONE,
             "rate": 1 / (job.every or (life.typical if life else math.inf)),
         }
@@ -180,7 +182,7 @@ class ForcingRows:
         usual = [_usual_orders(mean, _UNUSUAL / len(on_order)) for mean in on_order]
         for at, transit in enumerate(jobs.transits):
             transit["usual"] = usual[at] if at < len(usual) else _NO_LIMIT
-        return np.array([*forced.STRATA, math.inf]) - math.log(share)
+        return np.array([each - math.log(share) for each in (*forced.STRATA, math.inf)])
 
 
 def _takes_down(job: JobType, is_struck: bool) -> bool:

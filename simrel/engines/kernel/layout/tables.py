@@ -24,7 +24,9 @@ from simrel.model.plant import Plant
 _OPERATING, _LOGISTICS = -2, -1
 _FIELDS = records.Sim._fields
 #: What a run without forced failures has in the place of their tables.
-_NOT_FORCED = dict.fromkeys(_FIELDS[_FIELDS.index("memory") : _FIELDS.index("is_bare")], np.zeros(1))
+_NOT_FORCED = dict.fromkeys(
+    _FIELDS[_FIELDS.index("memory") : _FIELDS.index("is_bare")], np.zeros(1)
+)
 
 
 class Layout:
@@ -40,9 +42,7 @@ class Layout:
         self.watched, self.watched_count = allocator.listed(plant.watched), len(plant.watched)
         self._fixed = [
             table(records.Law, allocator.laws.rows),
-            _prefetch_rows(
-                *(state[_FIELDS.index(n)] for n in ("activities", "nodes", "links"))
-            ),
+            _prefetch_rows(*(state[_FIELDS.index(n)] for n in ("activities", "nodes", "links"))),
             np.array(allocator.lists, np.int32),
             allocator.laws.values,
         ]

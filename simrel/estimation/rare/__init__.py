@@ -1,0 +1,1 @@
+"""Estimators with forced failures, and the choice between them and the plain ones."""

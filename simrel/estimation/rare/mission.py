@@ -1,0 +1,82 @@
+"""The mission with forced failures. Percentiles and money still come from the main histories."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from simrel.engines.forcing import AtStop, Forced, Target, Tuning
+from simrel.engines.interface import Floats, Samples
+from simrel.estimation.intervals import Interval, PairSums, shares
+from simrel.estimation.mission import MissionEstimator
+from simrel.estimation.rare.long_run import few_branches_warning
+from simrel.estimation.settings import Settings
+from simrel.estimation.unseen.largest_branches import LargestBranches
+from simrel.estimation.workers import Workers
+
+_CURVES = [AtStop.IS_DOWN, AtStop.HAS_FAILED]
+
+
+class ForcedMissionEstimator(MissionEstimator):
+    is_forced = True
+
+    def __init__(self, workers: Workers, settings: Settings, tuning: Tuning) -> None:
+        super().__init__(workers, settings)
+        self._tuning, self._branches = tuning, LargestBranches()
+        nothing = np.zeros((0, len(_CURVES), len(self._times)))
+        #: By curve and time: the system's weighted misses, and the rest.
+        self._misses = PairSums.of(nothing, nothing, self.groups(range(0)))
+
+    @property
+    def _call(self) -> tuple[str, object]:
+        return "sample_forced", self._tuning
+
+    def _events_and_work(self, samples: Samples) -> tuple[int, int]:
+        assert samples.forced is not None
+        return samples.events + int(samples.forced[Forced.EVENTS]), int(samples.forced[Forced.WORK])
+
+    def _add(self, samples: Samples, first: int) -> None:
+        assert samples.weighted is not None
+        assert samples.forced is not None
+        weighted = samples.weighted[: len(samples.weighted) - samples.cut_off]
+        misses = weighted[:, self._at_times][..., _CURVES].swapaxes(1, 2)
+        totals = weighted[:, -1, [AtStop.DOWNTIME, AtStop.FAILURES, AtStop.UNDELIVERED]].sum(axis=0)
+        totals[Target.LOST_OUTPUT] /= self.plant.output_scale or 1
+        groups = self.groups(range(first, first + len(weighted)))
+        self._misses += PairSums.of(misses, 1 - misses, groups)
+        self._branches = self._branches.merged(LargestBranches.of(samples.forced[None], totals))
+        super()._add(samples, first)
+
+    def _at_once(self, target: Target, plain: float) -> float:
+        return self._branches.increment(target, plain)
+
+    def _lost_at_once(self, plain: Floats) -> Floats:
+        total = self._branches.totals[Target.LOST_OUTPUT] * self.plant.output_scale
+        return np.array([self._branches.increment(Target.LOST_OUTPUT, e, total) for e in plain])
+
+    def _curves(self) -> list[Interval]:
+        one = self._at_once(Target.FAILURES, 1.0)
+        own = shares(self._misses, (one, 1.0), self.settings.confidence)[0]
+        return [_with_first(curve, own[at]) for at, curve in enumerate(super()._curves())]
+
+    @property
+    def _is_dominated(self) -> bool:
+        is_by_output = "output" in super()._stopping_measure()[0]
+        return self._branches.dominate(Target.LOST_OUTPUT if is_by_output else Target.DOWNTIME)
+
+    def _stopping_measure(self) -> tuple[str, float]:
+        measure, half_width = super()._stopping_measure()
+        return measure, max(half_width, 2 * self.settings.precision * self._is_dominated)
+
+    def warnings(self) -> Iterator[str]:
+        if self._is_dominated:
+            yield few_branches_warning(self.name)
+
+
+def _with_first(of_nodes: Interval, of_system: Interval) -> Interval:
+    changed = {name: each.copy() for name, each in vars(of_nodes).items()}
+    for name, each in changed.items():
+        each[0] = (
+            getattr(of_system, name) if name == "influence" else getattr(of_system, name).clip(0, 1)
+        )
+    return replace(of_nodes, **changed)

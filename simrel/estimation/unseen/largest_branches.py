@@ -1,0 +1,66 @@
+"""What the intervals of a forced run allow for: one more branch like the largest so far."""
+
+import copy
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from simrel.engines.forcing import Forced, Target
+from simrel.engines.interface import Floats
+from simrel.estimation.unseen.increments import Increments
+
+#: No interval is trusted while one branch of a main history carries more than this share.
+_MOST_OF_ONE = 0.1
+#: Events that could not be forced may have brought this many times what their rough rates say.
+_ROUGH_BY = 10
+FEW_BRANCHES = "a few forced histories carry most of the total"
+
+
+class LargestBranches(NamedTuple):
+    #: By `Target`: the most that one has added, and what all have.
+    largest: Floats = np.zeros(len(Target))
+    totals: Floats = np.zeros(len(Target))
+    largest_unforced: float = 0.0
+    unforced: float = 0.0
+
+    @classmethod
+    def of(cls, forced: Floats, totals: Floats) -> Self:
+        """`forced` has a row of `Forced` entries for each call of the engine."""
+        greatest, unforced = forced.max(axis=0), forced[:, Forced.UNFORCED].sum()
+        return cls(greatest[: len(Target)], totals, greatest[Forced.LARGEST_UNFORCED], unforced)
+
+    def merged(self, other: Self) -> Self:
+        return type(self)(
+            np.maximum(self.largest, other.largest),
+            self.totals + other.totals,
+            max(self.largest_unforced, other.largest_unforced),
+            self.unforced + other.unforced,
+        )
+
+    def share(self, target: Target) -> float:
+        total = self.totals[target]
+        return float(min(1, self.largest[target] / total)) if total > 0 else 0.0
+
+    def dominate(self, *targets: Target) -> bool:
+        return any(self.share(target) > _MOST_OF_ONE for target in targets)
+
+    def increment(self, target: Target, plain: float, total: float | None = None) -> float:
+        """For the target, or for another total that grows with it. `plain` is for a plain run.
+
+        If no branch has added anything, nothing more is known than in a plain run.
+        """
+        if not (self.share(target) and plain):
+            return plain
+        largest = self.share(target) * (self.totals[target] if total is None else total)
+        return max(largest, plain * min(self.largest_unforced, _ROUGH_BY * self.unforced))
+
+    def of_system(self, plain: Increments) -> Increments:
+        """Those increments, with the system's down time and failures as the branches have them."""
+        found = copy.copy(plain)
+        found.down, found.failures = plain.down.copy(), plain.failures.copy()
+        found.is_weighted = True
+        found.down[0] = self.increment(Target.DOWNTIME, plain.down[0])
+        found.failures[0] = self.increment(Target.FAILURES, plain.failures[0])
+        found.maintenance = np.minimum(plain.maintenance, found.down)
+        found.maintenance[1:] = plain.maintenance[1:]
+        return found
