@@ -50,7 +50,9 @@ def written(estimate: Estimate, factor: float = 1, whole: float | None = None) -
     shown = _rounded(value, min(place, _magnitude(value)) if low >= 0 else place)
     lower = _rounded(low, min(place, _magnitude(low)) if low >= 0 else place, ROUND_FLOOR)
     if whole and value < whole:
-        shown = _rounded(value, max(min(place, _magnitude(whole - value), _magnitude(value)), -13))
+        # What it lacks of the whole keeps a digit too, as far as a float has it.
+        lacking = max(_magnitude(whole - value), -13)
+        shown = _rounded(value, min(place, lacking, _magnitude(value)))
     upper = _rounded(high, place, ROUND_CEILING)
     # A line that catches up may deliver more than the whole. Only rounding is held to it.
     if whole and high <= whole * (1 + 1e-12) and float(upper.replace(",", "")) > whole:

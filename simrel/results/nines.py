@@ -9,6 +9,8 @@ from simrel.results.estimates import Estimates
 
 #: A share that lacks less than this of the whole is a row of nines, which is hard to read.
 MANY_NINES = 1e-5
+#: An interval whose ends differ by more than this factor says little.
+_VAGUE = 3
 #: The decimal places that a float near 1 has.
 _PLACES = 15
 #: The measures that can have many nines, each with the measure of what it lacks.
@@ -77,6 +79,11 @@ def has_many_of_any_kind(result: Estimates) -> bool:
     return has_many(result) or count_of(result, "production_availability") is not None
 
 
+def is_vague(row: Estimate) -> bool:
+    """Whether even its order of magnitude is in doubt."""
+    return not row.low or (row.high or math.inf) > _VAGUE * row.low
+
+
 def curve(result: Estimates, measure: str) -> list[Estimate]:
     """The system's rows of a measure that is taken at times."""
     return [each for each in result if each.measure == measure and each.of == "system"]
@@ -87,6 +94,11 @@ def opposite_curve(result: Estimates, measure: str) -> list[Estimate]:
     if measure in COMPLEMENTS:
         return curve(result, COMPLEMENTS[measure])
     return [_taken_from_one(each) for each in curve(result, measure)]
+
+
+def shows_a_curve(rows: list[Estimate]) -> bool:
+    """Whether most of those tiny chances are known well enough to be drawn."""
+    return 2 * sum(map(is_vague, rows)) < len(rows)
 
 
 def _taken_from_one(row: Estimate) -> Estimate:

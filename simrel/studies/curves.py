@@ -59,8 +59,7 @@ def _has_a_shape(curve: list[Estimate]) -> bool:
 def _opposite(result: Estimates, measure: str) -> Curves | None:
     """For a curve that would be a level line at 100%. None if too little of it is known."""
     rows = nines.opposite_curve(result, measure)
-    is_known = 2 * sum(bool(each.low) for each in rows) > len(rows)
-    return Curves({"system": rows}, False, are_opposite=True) if is_known else None
+    return Curves({"system": rows}, False, are_opposite=True) if nines.shows_a_curve(rows) else None
 
 
 def _around_shutdowns(plant: Plant, end: float) -> list[float]:

@@ -186,6 +186,12 @@ def _tried(
     cases = [base._replace(label="as it is"), *others]
     evaluation = evaluate(cases, settings, listener, exact, leaders=1)
     as_it_is, *results = evaluation.results
+    missed = [
+        each.label for each, found in zip(others, results, strict=True) if not found.estimates
+    ]
+    if missed and as_it_is.estimates and not evaluation.interrupted:
+        warning = f"The budget left no estimate of {listed(missed, most=5)}. Raise --max-events."
+        evaluation = evaluation._replace(warnings=(warning, *evaluation.warnings))
     return evaluation, tuple(
         Gain(name, replace(paired_difference(result, as_it_is, measure), of=of))
         for (of, name), result in zip(changes, results, strict=True)

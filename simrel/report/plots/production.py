@@ -17,9 +17,10 @@ from simrel.model.plant import Plant
 from simrel.report import digits
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, GREY, Panel
-from simrel.report.quantities import quantity
+from simrel.report.quantities import CHANCE, quantity
 from simrel.report.text import production
 from simrel.report.text.production import rows_of
+from simrel.results import nines
 from simrel.results.estimates import Estimates
 
 _MOST_ROWS = 30
@@ -34,6 +35,10 @@ def periods(result: Estimates, plant: Plant) -> Panel | None:
     rows, shown_in = rows_of(result, measure), quantity(result, measure)
     if len(rows) < 2:
         return None
+    if is_opposite := not has_output and nines.has_many(result):
+        name, rows, shown_in = "Unavailability", nines.opposite_curve(result, measure), CHANCE
+        if not nines.shows_a_curve(rows):
+            return None
     scale, ends = production.period_scale(result), production.period_edges(rows)
     edges = np.array(ends) * scale.factor
     mean, low, high = canvas.numbers(rows, shown_in.factor)
@@ -67,6 +72,9 @@ def periods(result: Estimates, plant: Plant) -> Panel | None:
         axes.set_ylabel(canvas.short(shown_in.after(f"{name} in the period"), 44))
         axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, steps=[1, 2, 4, 5, 10]))
         axes.yaxis.set_major_formatter(ticker.FuncFormatter(lambda at, _: digits.plain(at, 9)))
+        if is_opposite:
+            axes.set_ylim(0, 1.1 * np.nanmax(high))
+            canvas.whole_labels(axes.yaxis)
 
     return Panel("periods", f"{name} by period", caption, draw, 3.3)
 

@@ -15,8 +15,6 @@ from simrel.studies import emphasis
 
 _MOST_CAUSES = 5
 _MOST_CREWS = 8
-#: An interval whose ends differ by more than this factor says little.
-_VAGUE = 3
 _MOST_FLEETS, _SMALLEST_FLEET = 8, 4
 _LONG_RUN = {
     "availability": None,
@@ -144,8 +142,8 @@ def _of_mission(result: Estimates, by_output: bool) -> list[str]:
 def is_hardly_seen(result: Estimates, name: str) -> bool:
     """Whether a block's rows say too little to stand beside those of forced failures."""
     down = result["unavailability", name]
-    is_vague = not down.low or (down.high or math.inf) > _VAGUE * down.low
-    return LONG_RUN in result._forced and name != "system" and down.high != 0 and is_vague
+    is_beside_forced = LONG_RUN in result._forced and name != "system"
+    return is_beside_forced and down.high != 0 and nines.is_vague(down)
 
 
 def phase_words(measure: str) -> str | None:

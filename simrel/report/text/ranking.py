@@ -151,7 +151,7 @@ def _advice(study: RankingRecord, measure: str, opening: str, effect: str) -> It
     if best := _clearly_best(modest):
         yield f"{opening} {best.estimate.of} first: a {_WORDS[best.change]} {described(best)}."
         yield from _rivals(best, modest)
-    else:
+    elif modest:
         yield f"No 10% improvement of one component shows a clear gain in {_AIMS[measure]}."
     for change, noun in zip(ADDITIONS, ("buffer", "crew", "store"), strict=True):
         added = [each for each in gains if each.change == change]

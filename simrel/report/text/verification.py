@@ -2,9 +2,10 @@
 
 from simrel.model.measures import Estimate
 from simrel.report import digits
-from simrel.report.quantities import Quantity
+from simrel.report.quantities import Quantity, has_many_nines
 from simrel.report.text import headlines, summary
 from simrel.report.text_tables import Page, TextTable
+from simrel.results.nines import COMPLEMENTS
 from simrel.studies.verifying import Check, VerificationRecord
 
 _VERDICTS = {True: "agrees", False: "DIFFERS", None: "not compared"}
@@ -16,9 +17,12 @@ def page(result: VerificationRecord) -> Page:
     by_estimate = {check.simulated: check for check in result.checks}
     tables = []
     for heading, lines in headlines.sections(result.simulation):
+        # Rows of nines say nothing that their complements do not, and are too long to stand so.
+        measures = {line.estimate.measure for line in lines} if has_many_nines(result) else set()
+        legible = (each for each in lines if COMPLEMENTS.get(each.estimate.measure) not in measures)
         rows = [
             _row(result, by_estimate[line.estimate], line)
-            for line in lines
+            for line in legible
             if line.estimate in by_estimate
         ]
         if rows:
