@@ -8,7 +8,7 @@ from validation import generated, rare, rare_cases, wide_runs
 
 
 @pytest.mark.parametrize(
-    "case", [rare_cases.PIPELINE[4], rare_cases.DATABASE[1]], ids=lambda case: case.name
+    "case", [rare_cases.PIPELINE[4], rare_cases.DATABASE[3]], ids=lambda case: case.name
 )
 def test_a_published_case(case):
     result = simrel.simulate(case.scenario, precision=0.15, **case.asked)
