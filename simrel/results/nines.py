@@ -97,8 +97,9 @@ def opposite_curve(result: Estimates, measure: str) -> list[Estimate]:
 
 
 def shows_a_curve(rows: list[Estimate]) -> bool:
-    """Whether most of those tiny chances are known well enough to be drawn."""
-    return 2 * sum(map(is_vague, rows)) < len(rows)
+    """Whether the intervals of those tiny chances leave room on an axis for their values."""
+    top = max((math.inf if each.high is None else each.high for each in rows), default=math.inf)
+    return top < _VAGUE * max((each.low or 0 for each in rows), default=0)
 
 
 def _taken_from_one(row: Estimate) -> Estimate:

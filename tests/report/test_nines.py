@@ -1,12 +1,14 @@
 """Pages, studies and plots of plants that have more nines than a float can hold."""
 
 import math
+import zipfile
 from dataclasses import replace
 
 import pytest
 
 import simrel
 from simrel import Estimate
+from simrel.estimation.rare.choosing import ForcingChoice
 from simrel.model.building import build_plant
 from simrel.model.measures import LONG_RUN
 from simrel.report import digits
@@ -141,3 +143,34 @@ def test_blocks_that_were_hardly_seen_do_not_stand_beside_forced_failures():
     assert "failures were forced" in words(forced)
     seen, unseen = Diagram(build_plant(forced.scenario), forced).top.members
     assert (seen.lines[-1].endswith("h/year"), unseen.lines[-1]) == (True, "seldom down")
+
+
+@pytest.fixture(scope="module")
+def forced():
+    plant = single(group(3))
+    return simrel.simulate(plant, only="mission", horizon=8760, precision=0.1, quiet=True)
+
+
+def test_every_file_says_that_failures_were_forced(forced, tmp_path):
+    assert forced.rare is forced.to_dict()["rare"] is True
+    for ending in ("html", "xlsx"):
+        forced.save(tmp_path / f"plant.{ending}", quiet=True)
+    with zipfile.ZipFile(tmp_path / "plant.xlsx") as book:
+        assert b"failures were forced" in book.read("xl/sharedStrings.xml")
+    page = (tmp_path / "plant.html").read_text(encoding="utf-8")
+    assert "failures were forced" in page
+    assert "Spread of the down time" not in page
+
+
+def test_the_curves_of_a_forced_run_are_forced(forced):
+    [axes] = forced.plot("reliability", quiet=True).axes
+    band = axes.collections[0].get_paths()[0].vertices
+    low, *_, high = sorted(band[band[:, 0] == 8760, 1])
+    # The interval is of 95%, so it is doubled.
+    assert abs((low + high) / 2 - 3e-12 * 8760) < high - low < 0.3 * high
+
+
+def test_the_plots_of_an_ordinary_run_never_force_failures(monkeypatch):
+    monkeypatch.setattr(ForcingChoice, "_pays", lambda *_: pytest.fail("forcing was considered"))
+    result = simrel.simulate(single(group(2, life=999)), replications=20, quiet=True)
+    assert result.plot("reliability", "maintainability", quiet=True).axes

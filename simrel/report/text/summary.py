@@ -25,7 +25,7 @@ _CURVES = {
 #: What stands for a curve that is a row of nines.
 _OPPOSITES = {"point_availability": "Down at t", "reliability": "Some failure by t"}
 _FORCED = (
-    "The system seldom fails, so failures were forced, and weighted by their true chance. "
+    "To see rare outages, failures were forced, and weighted by their true chance. "
     "Blocks, crews, stores and percentiles rest on unforced histories, which show less."
 )
 _EXACT_METHODS = {
