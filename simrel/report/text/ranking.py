@@ -50,7 +50,8 @@ def page(study: RankingRecord) -> Page:
     base = study.base
     how = summary.simulated(study) if base.confidence else "Solved exactly"
     tables = [*pareto_tables(study), *gain_tables(study)]
-    return [f"{summary.title(study)}\n{how}", *tables, " ".join(sentences(study))]
+    advice = " ".join(sentences(study)) or "Too little was estimated to say what to improve."
+    return [f"{summary.title(study)}\n{how}", *tables, advice]
 
 
 def pareto_tables(study: RankingRecord) -> Iterator[TextTable]:
