@@ -1,0 +1,139 @@
+"""Branches stand in for what a history leaves out, whatever the features and the tuning.
+
+A main history is the plain one of its number. So the weighted tallies are compared with the plain
+ones of the same replications, in plants that fail often enough for both.
+"""
+
+import dataclasses
+import math
+import random
+from unittest import mock
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import simrel
+from simrel.engines.forcing import AtStop, Forced
+from simrel.engines.interface import Account, Totals
+from simrel.engines.kernel.engine import KernelEngine
+from simrel.engines.kernel.pilot import rounds
+from simrel.estimation.rare.rough_times import rough_times
+from simrel.model.building import build_plant
+from tests.generated import Generator
+from tests.generated_logistics import NestedLogisticsGenerator
+from tests.generated_production import ProductionGenerator
+from tests.generated_strategy import NestedProductionStrategyGenerator, StrategyGenerator
+
+STOPS = [3.0, 10.0, 25.0]
+#: The chance that one comparison fails by luck.
+BY_LUCK = 1e-7
+OF_SYSTEM = {"outage_failures", "outage_time", "shortfall", "spells", "losses", "loss_instants"}
+SYSTEM_FIRST = {"time_in", "failures", "restored", "phases"}
+
+
+class Forceable:
+    """Lives are mostly random and longer, and starts and inspections seldom fail."""
+
+    def __init__(self, rng):
+        super().__init__(rng)
+        self.share_fixed = rng.choice([0, 0, 0.3])
+
+    def life(self):
+        law = super().life()
+        return law | {"mean": 3 * law["mean"]} if "mean" in law else law
+
+    def scenario(self):
+        return _with_rare_mishaps(super().scenario())
+
+
+def _with_rare_mishaps(table):
+    if not isinstance(table, dict):
+        return table
+    return {
+        key: 0.85 if key in {"success", "detects"} and value < 1 else _with_rare_mishaps(value)
+        for key, value in table.items()
+    }
+
+
+GENERATORS = [
+    type(each.__name__, (Forceable, each), {})
+    for each in (
+        *(Generator, NestedLogisticsGenerator, ProductionGenerator),
+        *(StrategyGenerator, NestedProductionStrategyGenerator),
+    )
+]
+
+
+def forcing_all(scenario, seed, horizon):
+    """An engine, and a tuning that forces far more than would pay."""
+    plant = build_plant(simrel.load(scenario))
+    engine = KernelEngine(plant, seed, (1.0, 2.5))
+    with mock.patch.multiple(rounds, _MOST_FORCED=0.8, _MOST_UNSETTLED=0.8):
+        return engine, engine.tune(rough_times(plant, horizon), horizon, 0.05, 3e5).tuning
+
+
+def assert_same_mean(weighted, plain, name):
+    """The first axis is of independent batches. What only a few of them show is not tested."""
+    difference = np.reshape(weighted - plain, (len(plain), -1))
+    rounding = 1e-7 * np.abs(plain).reshape(difference.shape).mean(axis=0)
+    is_common = np.minimum(*((each != 0).reshape(difference.shape).mean(0) for each in (weighted, plain)))
+    error = difference.std(axis=0, ddof=1) / math.sqrt(len(plain))
+    allowed = stats.t.isf(BY_LUCK / 2, len(plain) - 1) * error + rounding
+    misses = (np.abs(difference.mean(axis=0)) > allowed) & (is_common > 0.9)
+    assert not misses.any(), (name, np.flatnonzero(misses), difference.mean(axis=0) / error)
+
+
+def assert_same_mission(scenario, seed, batches=40, each=50):
+    engine, tuning = forcing_all(scenario, seed, STOPS[-1])
+    numbers = range(batches * each)
+    forced = engine.sample_forced(numbers, STOPS, 2**60, tuning, True)
+    plain = engine.sample(numbers, STOPS, 2**60, False, True)
+    for name in ("uptime", "downtime", "failures", "is_down", "accounts"):
+        np.testing.assert_allclose(getattr(forced, name), getattr(plain, name), 1e-8, 1e-8)
+    tallies = {
+        AtStop.DOWNTIME: plain.downtime,
+        AtStop.FAILURES: plain.failures,
+        AtStop.HAS_FAILED: plain.has_failed[..., 0],
+        AtStop.UNDELIVERED: plain.accounts[..., Account.UNDELIVERED],
+        AtStop.IS_DOWN: plain.is_down[..., 0],
+    }
+    for at, tally in tallies.items():
+        pair = (np.reshape(e, (batches, each, -1)).mean(1) for e in (forced.weighted[..., at], tally))
+        assert_same_mean(*pair, at.name)
+    return forced.forced[Forced.EVENTS]
+
+
+def assert_same_long_run(scenario, seed, replications=40, events=2000):
+    engine, tuning = forcing_all(scenario, seed, None)
+    marks = [events // 4, events]
+
+    def windows(follow):
+        followed = [follow(number) for number in range(replications)]
+        within = (Totals.combine(np.subtract, end, start) for start, end in followed)
+        return Totals.combine(lambda *tallies: np.array(tallies), *within)
+
+    plain = windows(lambda number: engine.follow(number, marks))
+    if (plain.events < events / 2).any():
+        return
+    forced = windows(lambda number: engine.follow_forced(number, marks, tuning, math.inf, False))
+    for name in (each.name for each in dataclasses.fields(plain) if each.name != "forced"):
+        ours, theirs = getattr(forced, name), getattr(plain, name)
+        if name in SYSTEM_FIRST and ours.size:
+            first = slice(2 if name == "time_in" else 0, None) if ours.ndim > 2 else ...
+            assert_same_mean(ours[:, 0][:, first], theirs[:, 0][:, first], name)
+            ours, theirs = ours[:, 1:], theirs[:, 1:]
+        if name not in OF_SYSTEM:
+            np.testing.assert_allclose(ours, theirs, 1e-7, 1e-7, err_msg=name)
+        elif ours.size and name != "loss_instants":
+            assert_same_mean(ours, theirs, name)
+
+
+@pytest.mark.parametrize("generator", GENERATORS, ids=lambda each: each.__name__)
+def test_weighted_tallies_have_the_means_of_plain_ones(generator):
+    events_of_branches = 0
+    for recipe in range(6):
+        scenario = generator(random.Random(recipe)).scenario()
+        events_of_branches += assert_same_mission(scenario, recipe)
+        assert_same_long_run(scenario, recipe)
+    assert events_of_branches > 10_000
