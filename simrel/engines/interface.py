@@ -249,9 +249,9 @@ class ForcingEngine(Engine, Protocol):
         marks: Sequence[int],
         tuning: Tuning,
         most_work: float,
-        until_failure: bool,
+        warm_up_effort: float,
     ) -> list[Totals]:
-        """Like `follow`. It spawns from the first mark on, or else until the first failure."""
+        """Like `follow`. Before the first mark it spawns that share of the usual branches."""
 
     def sample_forced(
         self,

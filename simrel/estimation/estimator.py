@@ -56,6 +56,11 @@ class Estimator(ABC):
         #: The reason why it has no measures, if one is found on the way.
         self.absence: str | None = None
 
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """Those that it gives the rows of. The first is its name."""
+        return (self.name,)
+
     @abstractmethod
     def advance(self, event_limit: float) -> None:
         """Simulate until the goal is met or `spent` reaches `event_limit`."""

@@ -54,7 +54,10 @@ class Interval:
         return self.mapped(lambda each: each + known)
 
     def taken_from(self, whole: Floats | float) -> "Interval":
-        return Interval(whole - self.value, whole - self.high, whole - self.low, -self.influence)
+        low, high = whole - self.high, whole - self.low
+        # A doubt that is too small for the digits of the whole is still a doubt.
+        low = np.where((low == high) & (self.low < self.high), np.nextafter(low, -np.inf), low)
+        return Interval(whole - self.value, low, high, -self.influence)
 
     def relative_half_width(self) -> float:
         """Of a single interval. It is infinite if the value is 0 or unknown, unless it is exact."""

@@ -106,6 +106,10 @@ class LongRunEstimator(Estimator):
         self._run_pilot(event_limit)
         length, count = self.sample_size
         more = range(count if length == sample_size.length else 0, sample_size.replications)
+        if self.is_forced and sample_size.length:
+            # Its branches may cost more than the other plant's.
+            fitting = more[: int(self._affordable(event_limit) / 0.85 / sample_size.length)]
+            more = fitting if fitting.stop >= _FEWEST_REPLICATIONS else more
         # Replications end before their nominal length, so a plan slightly over the limit will fit.
         if (
             more

@@ -49,7 +49,9 @@ class MissionEstimator(TerminatingEstimator):
         super().__init__(workers, settings, stops)
         plant = self.plant
         self._operating_time = float(planned.operating_time(plant, self._horizon))
-        self._amounts = mission_amounts.MissionAmounts(plant, settings, stops, self._lost_at_once)
+        self._amounts = mission_amounts.MissionAmounts(
+            plant, settings, stops, np.vectorize(self._at_once, otypes=[float], excluded={0})
+        )
         self._has_all_accounts = self._amounts.are_wanted and any(
             (
                 *(plant.has_production, plant.discount, plant.capital is not None),
@@ -126,9 +128,6 @@ class MissionEstimator(TerminatingEstimator):
     def _longest_outage(self) -> float:
         outage = math.inf if self._may_stay_down else self._increments.down[0]
         return self._at_once(Target.DOWNTIME, min(self._operating_time, outage))
-
-    def _lost_at_once(self, plain: Floats) -> Floats:
-        return plain
 
     def _shares(self) -> tuple[Interval, Interval]:
         increments = self._longest_outage, self._increments.up[0]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simrel.engines.forcing import Target
 from simrel.engines.interface import Account, Floats, Samples, with_branches
 from simrel.estimation import intervals, planned
 from simrel.estimation.intervals import Interval, PairSums, ReplicationGroups
@@ -53,10 +54,10 @@ class MissionAmounts:
         plant: Plant,
         settings: Settings,
         stops: Sequence[float],
-        lost_at_once: Callable[[Floats], Floats],
+        at_once: Callable[[Target, Floats], Floats],
     ) -> None:
-        """`lost_at_once` turns the increments of lost output of a plain run into this run's."""
-        self._lost_at_once = lost_at_once
+        """`at_once` turns the increments of a plain run into this run's."""
+        self._at_once = at_once
         assert settings.horizon is not None
         self.plant, self._confidence, self._prices = plant, settings.confidence, Prices(plant)
         self._period_ends = settings.period_ends
@@ -71,14 +72,14 @@ class MissionAmounts:
     def added(self, old: Tally, samples: Samples, groups: ReplicationGroups) -> Tally:
         """The tally with those replications of the samples that `groups` numbers."""
         plant, at = self.plant, (slice(len(groups.numbers)), self._at_ends)
-        down, up = _by_span(samples.downtime[at]), _by_span(samples.uptime[at])
+        down, means = _by_span(samples.downtime[at]), with_branches(samples)
         lost, cost, present = (_by_span(samples.accounts[..., each][at]) for each in Account)
         output = self._demanded - lost
         output[output < _ROUNDING * self._demanded[0]] = 0
-        mean_lost = _by_span(with_branches(samples).accounts[..., Account.UNDELIVERED][at])
+        mean_lost = _by_span(means.accounts[..., Account.UNDELIVERED][at])
         mean_output = output if samples.weighted is None else self._demanded - mean_lost
         pairs: dict[str, tuple[Floats, Floats | float]] = {
-            "down": (down, up),
+            "down": (_by_span(means.downtime[at]), _by_span(means.uptime[at])),
             "lost": (mean_lost, 1 if self._may_catch_up else mean_output),
             "cost": (cost, 1),
             "loss": (cost + plant.revenue * down + plant.revenue_per_output * lost, 1),
@@ -128,7 +129,8 @@ class MissionAmounts:
 
     def _of_periods(self, tally: Tally, unseen: _Unseen) -> Iterator[Estimate]:
         plant, sums, ends, at = self.plant, tally.sums, self._period_ends, slice(1, None)
-        up = intervals.shares(sums["down"], (unseen.down, unseen.up), self._confidence)[1]
+        down = self._at_once(Target.DOWNTIME, unseen.down)
+        up = intervals.shares(sums["down"], (down, unseen.up), self._confidence)[1]
         found = rows("period_availability", _SYSTEM, up[at], ends)
         yield from shares_of(self._operating[at], found, NO_HOURS)
         if plant.demand:
@@ -175,7 +177,11 @@ class MissionAmounts:
 
     def _lost(self, tally: Tally, unseen: _Unseen) -> Interval:
         """By span, in units of output."""
-        sums, demanded, lost = tally.sums["lost"], self._demanded, self._lost_at_once(unseen.lost)
+        sums, demanded, lost = (
+            tally.sums["lost"],
+            self._demanded,
+            self._at_once(Target.LOST_OUTPUT, unseen.lost),
+        )
         if self._may_catch_up:
             return self._mean(sums, lost, is_signed=True)
         delivered = np.minimum(demanded, unseen.up * nominal.peak_demand(self.plant))

@@ -87,6 +87,8 @@ def estimate_together(
             for number, run in enumerate(runs[:-1]):
                 listener.plant(number, len(runs))
                 run.catch_up(runs)
+            for run in runs[leaders:] if leaders else ():
+                run.advance(only_if_empty=True)
         except KeyboardInterrupt:
             interrupted = True
     return [run.outcome(interrupted, len(runs)) for run in runs]
@@ -127,12 +129,16 @@ class PlantRun:
         if self._choice is None:
             self._choice = ForcingChoice(self._workers, self.settings, self.budget)
             forced = self._choice.estimators([each.name for each in self.estimators])
-            self.estimators = [forced.get(each.name, each) for each in self.estimators]
+            given = {part for each in forced for part in each.parts}
+            found = [*forced, *(each for each in self.estimators if each.name not in given)]
+            self.estimators = sorted(found, key=lambda each: list(_IN_ORDER).index(each.name))
 
-    def advance(self) -> None:
+    def advance(self, only_if_empty: bool = False) -> None:
+        """An estimator may be empty because it could not catch up with those of other plants."""
         self._choose_methods()
-        self._share_out(self.estimators)
-        self._share_out([estimator for estimator in self.estimators if estimator.shortfall()])
+        wanted = [e for e in self.estimators if not (only_if_empty and e.sample_size.replications)]
+        self._share_out(wanted)
+        self._share_out([estimator for estimator in wanted if estimator.shortfall()])
 
     def catch_up(self, others: list["PlantRun"]) -> None:
         """Give each estimator the largest sample that it has in any of the other runs."""
@@ -161,14 +167,14 @@ class PlantRun:
             estimator.advance(estimator.spent + self._left / (len(estimators) - position))
 
     def outcome(self, interrupted: bool, plants: int) -> Outcome:
-        found = {each.name: each.absence for each in self.estimators if each.absence}
+        found = {part: e.absence for e in self.estimators if e.absence for part in e.parts}
         absences = self._absences | found
         warnings = [
             *structure.absence_warnings(absences),
             *(warning for estimator in self.estimators for warning in estimator.warnings()),
             *_input_warnings(self.engine.plant, self.settings),
         ]
-        forced = tuple(each.name for each in self.estimators if each.is_forced)
+        forced = tuple(part for each in self.estimators if each.is_forced for part in each.parts)
         reasons = self._choice.reasons if self._choice else {}
         if self.settings.rare == "on" and not (forced or interrupted):
             why = next(iter(reasons.values()), "nothing in what was asked for can be forced")
@@ -226,11 +232,13 @@ def _shortfall(
     advice += [
         f"Forcing failures would not help, so the run was plain: {not_forced[each.name]}."
         for each in short
-        if each.name in not_forced
+        if each.name in not_forced and not each.is_forced
     ]
     remedy = " ".join([*dict.fromkeys(filter(None, advice)), remedy])
     starts = sum(each.spent - each.events for each in estimators if not each.is_forced) / budget
     used = f", of which starting replications took {min(starts, 1):.0%}" * (starts > _LARGE_SHARE)
+    if any(each.is_forced for each in estimators):
+        used += ", in which a forced history counts for its copying too"
     total = f"{budget * plants:,.0f}{used}"
     text = f"The budget of events ({total}) does not suffice: {clauses}. {remedy}"
     return Shortfall(text, needed)

@@ -73,13 +73,17 @@ def forcing_all(scenario, seed, horizon):
         return engine, engine.tune(rough_times(plant, horizon), horizon, 0.05, 3e5).tuning
 
 
-def assert_same_mean(weighted, plain, name):
-    """The first axis is of independent batches. What only a few of them show is not tested."""
+def assert_same_mean(weighted, plain, name, unseen):
+    """The first axis is of independent batches. What only a few of them show is not tested.
+
+    Branches also stand for events that are too rare to have happened. They may add `unseen`.
+    """
     difference = np.reshape(weighted - plain, (len(plain), -1))
-    rounding = 1e-7 * np.abs(plain).reshape(difference.shape).mean(axis=0)
-    is_common = np.minimum(*((each != 0).reshape(difference.shape).mean(0) for each in (weighted, plain)))
+    is_common = np.minimum(
+        *((each != 0).reshape(difference.shape).mean(0) for each in (weighted, plain))
+    )
     error = difference.std(axis=0, ddof=1) / math.sqrt(len(plain))
-    allowed = stats.t.isf(BY_LUCK / 2, len(plain) - 1) * error + rounding
+    allowed = stats.t.isf(BY_LUCK / 2, len(plain) - 1) * error + unseen
     misses = (np.abs(difference.mean(axis=0)) > allowed) & (is_common > 0.9)
     assert not misses.any(), (name, np.flatnonzero(misses), difference.mean(axis=0) / error)
 
@@ -99,14 +103,18 @@ def assert_same_mission(scenario, seed, batches=40, each=50):
         AtStop.IS_DOWN: plain.is_down[..., 0],
     }
     for at, tally in tallies.items():
-        pair = (np.reshape(e, (batches, each, -1)).mean(1) for e in (forced.weighted[..., at], tally))
-        assert_same_mean(*pair, at.name)
+        pair = (
+            np.reshape(e, (batches, each, -1)).mean(1) for e in (forced.weighted[..., at], tally)
+        )
+        assert_same_mean(
+            *pair, at.name, -math.log(BY_LUCK) * max(1, np.abs(tally).max()) / len(numbers)
+        )
     return forced.forced[Forced.EVENTS]
 
 
 def assert_same_long_run(scenario, seed, replications=40, events=2000):
     engine, tuning = forcing_all(scenario, seed, None)
-    marks = [events // 4, events]
+    marks, unseen = [events // 4, events], -math.log(BY_LUCK) / replications
 
     def windows(follow):
         followed = [follow(number) for number in range(replications)]
@@ -116,17 +124,17 @@ def assert_same_long_run(scenario, seed, replications=40, events=2000):
     plain = windows(lambda number: engine.follow(number, marks))
     if (plain.events < events / 2).any():
         return
-    forced = windows(lambda number: engine.follow_forced(number, marks, tuning, math.inf, False))
+    forced = windows(lambda number: engine.follow_forced(number, marks, tuning, math.inf, 0))
     for name in (each.name for each in dataclasses.fields(plain) if each.name != "forced"):
         ours, theirs = getattr(forced, name), getattr(plain, name)
         if name in SYSTEM_FIRST and ours.size:
             first = slice(2 if name == "time_in" else 0, None) if ours.ndim > 2 else ...
-            assert_same_mean(ours[:, 0][:, first], theirs[:, 0][:, first], name)
+            assert_same_mean(ours[:, 0][:, first], theirs[:, 0][:, first], name, unseen)
             ours, theirs = ours[:, 1:], theirs[:, 1:]
         if name not in OF_SYSTEM:
             np.testing.assert_allclose(ours, theirs, 1e-7, 1e-7, err_msg=name)
         elif ours.size and name != "loss_instants":
-            assert_same_mean(ours, theirs, name)
+            assert_same_mean(ours, theirs, name, unseen)
 
 
 @pytest.mark.parametrize("generator", GENERATORS, ids=lambda each: each.__name__)

@@ -84,13 +84,13 @@ class KernelEngine:
         marks: Sequence[int],
         tuning: Tuning,
         most_work: float,
-        until_failure: bool,
+        warm_up_effort: float,
     ) -> list[Totals]:
         tables, totals = self._forcing(tuning.rough).own_tables(), list[Totals]()
         limits = {"most_work": most_work, "last_event": marks[-1]}
-        tables.reset_forcing(tuning, [math.inf], ends_at_failure=until_failure, **limits)
+        tables.reset_forcing(tuning, [math.inf], **limits)
         for mark in marks:
-            tables.steer(spawns=until_failure or bool(totals))
+            tables.steer(effort=1 if totals else warm_up_effort)
             tables.follow(replication, mark, resume=bool(totals))
             totals.append(self._totals.with_branches(tables.sim))
         return totals
@@ -104,7 +104,7 @@ class KernelEngine:
         with_accounts: bool,
     ) -> Samples:
         tables = self._forcing(tuning.rough).own_tables(len(stops))
-        tables.reset_forcing(tuning, stops, spawns=True, most_work=math.inf)
+        tables.reset_forcing(tuning, stops, effort=1, most_work=math.inf)
         return tables.run(
             replications, stops, most_work, tallies_all=True, with_accounts=with_accounts
         )

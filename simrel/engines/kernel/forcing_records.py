@@ -88,8 +88,10 @@ class History:
     """The main history, and each branch down to the one that runs."""
 
     weight: float
-    #: The failures and mishaps that were forced on the way to it, and the cell of the last one.
-    level: int
+    #: Those on the way to it that the importance does not show: mishaps, and failures while the
+    #: plant was only unsettled.
+    setbacks: int
+    #: The cell of the last failure on the way to it.
     time_cell: int
     #: Its own cell, and its weight against the mean there.
     cell: int
@@ -210,8 +212,8 @@ class Forcing:
     stop_count: int
     is_surveying: bool
     is_learning: bool
-    spawns: bool
-    ends_at_failure: bool
+    #: The share of the tuned number of branches that it is to spawn.
+    effort: float
     #: Fewer branches are spawned if the work would pass this by the main history's last event.
     most_work: float
     work_per_event: float

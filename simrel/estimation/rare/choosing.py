@@ -14,9 +14,9 @@ from simrel.engines.forcing import Pilot, Target
 from simrel.engines.interface import Account, Floats, Samples, Totals
 from simrel.estimation.estimator import Estimator
 from simrel.estimation.long_run import shortest_replication
+from simrel.estimation.rare.first_failures import MOST_FAILING
 from simrel.estimation.rare.long_run import ForcedLongRunEstimator
 from simrel.estimation.rare.mission import ForcedMissionEstimator
-from simrel.estimation.rare.mtsf import MOST_FAILING, ForcedMtsfEstimator
 from simrel.estimation.rare.rough_times import rough_times
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import Workers
@@ -57,7 +57,7 @@ class ForcingChoice:
         #: By part: why forcing would not help, if a pilot run has shown that.
         self.reasons: dict[str, str] = {}
 
-    def estimators(self, parts: list[str]) -> dict[str, Estimator]:
+    def estimators(self, parts: list[str]) -> list[Estimator]:
         """For those of the parts that are to be forced."""
         settings, workers = self._settings, self._workers
         may_choose = not settings.replications and self._budget >= _LEAST_BUDGET
@@ -65,15 +65,17 @@ class ForcingChoice:
         if not (is_allowed and settings.engine == "numba") or structure.is_deterministic(
             self._plant
         ):
-            return {}
-        found: dict[str, Estimator] = {}
-        if LONG_RUN in parts and self._pays(LONG_RUN):
-            found[LONG_RUN] = ForcedLongRunEstimator(workers, settings, self._pilots[None].tuning)
-        if MTSF in parts and self._may_force_mtsf(LONG_RUN in found) and self._pays(MTSF):
-            found[MTSF] = ForcedMtsfEstimator(workers, settings, self._pilots[None])
+            return []
+        settled = [LONG_RUN] * (LONG_RUN in parts and self._pays(LONG_RUN))
+        if MTSF in parts and self._may_force_mtsf(bool(settled)) and self._pays(MTSF):
+            # The same histories give the long run, and its failure frequency is as rare.
+            settled = [each for each in parts if each != MISSION]
+        found: list[Estimator] = []
+        if settled:
+            found.append(ForcedLongRunEstimator(workers, settings, self._pilots[None], (*settled,)))
         if MISSION in parts and self._pays(MISSION):
             tuning = self._pilots[settings.horizon].tuning
-            found[MISSION] = ForcedMissionEstimator(workers, settings, tuning)
+            found.append(ForcedMissionEstimator(workers, settings, tuning))
         return found
 
     def _may_force_mtsf(self, with_long_run: bool) -> bool:

@@ -1,17 +1,23 @@
-"""The long run with forced failures. Main histories are planned and warmed up as plain ones are."""
+"""The long run and the MTSF with forced failures. Main histories are planned as plain ones are."""
 
+import math
 from collections.abc import Iterator
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
-from simrel.engines.forcing import Forced, Target, Tuning
+from simrel.engines.forcing import Forced, Pilot, Target
 from simrel.engines.interface import Totals
+from simrel.estimation.intervals import Interval
 from simrel.estimation.long_run import LongRunEstimator, Stage
+from simrel.estimation.rare import first_failures
+from simrel.estimation.rows import rows
 from simrel.estimation.settings import Settings
 from simrel.estimation.unseen.increments import Increments
 from simrel.estimation.unseen.largest_branches import FEW_BRANCHES, LargestBranches
 from simrel.estimation.workers import Workers
+from simrel.model import structure
+from simrel.model.measures import LONG_RUN, MTSF, Estimate
 from simrel.model.plant import Condition
 
 #: A replication spawns fewer branches, rather than take this many times the work that was planned.
@@ -22,11 +28,20 @@ _MARGIN = 0.1
 
 class ForcedLongRunEstimator(LongRunEstimator):
     is_forced = True
-    _until_failure: ClassVar[bool] = False
 
-    def __init__(self, workers: Workers, settings: Settings, tuning: Tuning) -> None:
+    def __init__(
+        self, workers: Workers, settings: Settings, pilot: Pilot, parts: tuple[str, ...]
+    ) -> None:
         super().__init__(workers, settings)
-        self._tuning = tuning
+        self.name, self._parts, self._tuning = parts[0], parts, pilot.tuning
+        if MTSF in parts:
+            seldom = first_failures.MOST_FAILING * float(pilot.work_per_outage[Target.FAILURES])
+            self._longest_wanted = min(self._longest_wanted, seldom)
+            self._most_replications = math.inf
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        return self._parts
 
     @property
     def _work_per_event(self) -> float:
@@ -36,7 +51,11 @@ class ForcedLongRunEstimator(LongRunEstimator):
 
     def _call(self, length: int, count: int, left: float) -> tuple[str, tuple[Any, ...]]:
         most = min(_MOST_OVER_PLAN * self._tuning.work_per_event * length, left / count)
-        return "follow_forced", (self._tuning, most, self._until_failure)
+        return "follow_forced", (
+            self._tuning,
+            most,
+            first_failures.WARM_UP_EFFORT * (MTSF in self.parts),
+        )
 
     def _count(self, totals: Totals) -> None:
         self.events += int(totals.events + totals.forced[Forced.EVENTS])
@@ -49,14 +68,34 @@ class ForcedLongRunEstimator(LongRunEstimator):
         lost = (end.shortfall - start.shortfall)[:, 0].sum()
         if self.plant.demand:
             lost *= self.plant.demand / self.plant.output_scale
-        return (
-            super()
-            ._summed(length, marks, first)
-            ._replace(
-                events=int(end.forced[:, Forced.WORK].sum()),
-                branches=LargestBranches.of(end.forced, np.array([down, failures, lost])),
-            )
+        stage, groups = (
+            super()._summed(length, marks, first),
+            self.groups(range(first, first + len(end.events))),
         )
+        return stage._replace(
+            events=int(end.forced[:, Forced.WORK].sum()),
+            sums=stage.sums | first_failures.sums_of(start.forced, end.forced, groups),
+            branches=LargestBranches.of(end.forced, np.array([down, failures, lost])),
+        )
+
+    def _mtsf(self, stage: Stage) -> Interval:
+        one = stage.branches.increment(Target.FAILURES, 1.0)
+        standstill = self._intervals(stage).increments.standstill
+        return first_failures.mtsf(stage.sums, one, standstill, self.settings.confidence)
+
+    def _rows(self, stage: Stage) -> Iterator[Estimate]:
+        if LONG_RUN in self.parts:
+            yield from super()._rows(stage)
+        if MTSF in self.parts:
+            seen = math.inf if stage.sums["first_failures"].a else 0
+            yield from rows("mtsf", ["system"], self._mtsf(stage), failures=seen)
+
+    def _stopping_measure(self, stage: Stage) -> tuple[str, float]:
+        """Where output is what counts, the MTSF is as precise as it happens to be."""
+        found = [super()._stopping_measure(stage)] if LONG_RUN in self.parts else []
+        if MTSF in self.parts and not (found and structure.is_judged_by_output(self.plant)):
+            found.append(("MTSF", self._mtsf(stage).relative_half_width()))
+        return max(found, key=lambda each: each[1])
 
     def _increments(self, stage: Stage) -> Increments:
         plain, branches, sums = super()._increments(stage), stage.branches, stage.sums
@@ -78,13 +117,6 @@ class ForcedLongRunEstimator(LongRunEstimator):
         return measure, max(half_width, 2 * self.settings.precision * self._is_dominated(stage))
 
     def warnings(self) -> Iterator[str]:
-        yield from super().warnings()
+        yield from super().warnings() if LONG_RUN in self.parts else ()
         if self._stage and not self.absence and self._is_dominated(self._stage):
-            yield few_branches_warning(self.name)
-
-
-def few_branches_warning(part: str) -> str:
-    return (
-        f"In the {part} estimates {FEW_BRANCHES}, so the true values may lie outside the "
-        "intervals. A longer run mends that: give more --max-events or --replications."
-    )
+            yield FEW_BRANCHES

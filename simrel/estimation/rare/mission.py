@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from simrel.engines.forcing import AtStop, Forced, Target, Tuning
-from simrel.engines.interface import Floats, Samples
+from simrel.engines.interface import Samples
 from simrel.estimation.intervals import Interval, PairSums, shares
 from simrel.estimation.mission import MissionEstimator
-from simrel.estimation.rare.long_run import few_branches_warning
 from simrel.estimation.settings import Settings
-from simrel.estimation.unseen.largest_branches import LargestBranches
+from simrel.estimation.unseen.largest_branches import FEW_BRANCHES, LargestBranches
 from simrel.estimation.workers import Workers
 
 _CURVES = [AtStop.IS_DOWN, AtStop.HAS_FAILED]
@@ -48,11 +47,8 @@ class ForcedMissionEstimator(MissionEstimator):
         super()._add(samples, first)
 
     def _at_once(self, target: Target, plain: float) -> float:
-        return self._branches.increment(target, plain)
-
-    def _lost_at_once(self, plain: Floats) -> Floats:
-        total = self._branches.totals[Target.LOST_OUTPUT] * self.plant.output_scale
-        return np.array([self._branches.increment(Target.LOST_OUTPUT, e, total) for e in plain])
+        unit = self.plant.output_scale if target is Target.LOST_OUTPUT else 1
+        return self._branches.increment(target, plain, unit * self._branches.totals[target])
 
     def _curves(self) -> list[Interval]:
         one = self._at_once(Target.FAILURES, 1.0)
@@ -70,7 +66,7 @@ class ForcedMissionEstimator(MissionEstimator):
 
     def warnings(self) -> Iterator[str]:
         if self._is_dominated:
-            yield few_branches_warning(self.name)
+            yield FEW_BRANCHES
 
 
 def _with_first(of_nodes: Interval, of_system: Interval) -> Interval:

@@ -13,7 +13,10 @@ from simrel.estimation.unseen.increments import Increments
 _MOST_OF_ONE = 0.1
 #: Events that could not be forced may have brought this many times what their rough rates say.
 _ROUGH_BY = 10
-FEW_BRANCHES = "a few forced histories carry most of the total"
+FEW_BRANCHES = (
+    "A few forced histories carry much of the total, so the true values may lie outside the "
+    "system's intervals. A longer run mends that."
+)
 
 
 class LargestBranches(NamedTuple):

@@ -16,6 +16,7 @@ from simrel.engines.kernel.forcing_records import (
     CELLS,
     FAILURE,
     LONG_TIME,
+    MISHAP,
     TARGETS,
     History,
     Spawning,
@@ -80,7 +81,7 @@ def _run_stretch(sim: Sim, history: History, max_events: int) -> None:
     forcing, work = sim.forcing, sim.weighted.work
     # Until its birth a branch can be found again from its parent's state.
     history.is_saved = False
-    if forcing.spawns and sim.head.instant >= history.birth_instant:
+    if forcing.effort > 0 and sim.head.instant >= history.birth_instant:
         _save(sim, history)
     stretch = _NO_END if forcing.depth else sim.head.events + forcing.stretch
     scan(sim, history, min(max_events, stretch))
@@ -121,7 +122,10 @@ def _describe(sim: Sim, branch: History, parent: History, spawning: Spawning, sh
     """`share` is where in its span of time, or in its stratum of a tail, the branch is born."""
     is_long = spawning.kind == LONG_TIME
     branch.weight, branch.stop, branch.age = spawning.weight, spawning.stop, 0.0
-    branch.level, branch.in_cell, branch.visit = parent.level + (not is_long), 1.0, NONE
+    is_setback = spawning.kind == MISHAP
+    if spawning.kind == FAILURE and sim.forcing.depth > 1:
+        is_setback = importance(sim) < sim.episodes[sim.forcing.depth - 1].least_importance
+    branch.setbacks, branch.in_cell, branch.visit = parent.setbacks + is_setback, 1.0, NONE
     branch.time_cell = spawning.cell if spawning.kind == FAILURE else parent.time_cell
     branch.cell = NONE if spawning.row == NONE else spawning.row * CELLS + spawning.cell
     branch.is_silent, branch.has_ended, branch.work = False, False, 2 * sim.forcing.copy_work + 2

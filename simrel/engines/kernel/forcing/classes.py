@@ -25,11 +25,11 @@ def octave(number: float) -> int:
 @compiled
 def class_of(sim: Sim, history: History, opening: Opening, importance: float) -> int:
     """Its row, by the importance that it leads to. It is NONE if the pilot run did not meet it."""
-    key = (opening.group << 10 | octave(importance) >> 1) << 5
+    key = opening.group << 4
     if opening.kind != FAILURE:
         # What a draw is worth depends on how long the other repairs leave it.
-        key |= history.time_cell >> 1 << 1 | (opening.instant < history.birth_instant)
-    key = (key << 2 | opening.kind) << 6 | history.level
+        key = (key | history.time_cell >> 1) << 1 | (opening.instant < history.birth_instant)
+    key = ((key << 2 | opening.kind) << 10 | octave(importance) >> 1) << 6 | history.setbacks
     place, forcing = _place(sim, key), sim.forcing
     is_new = sim.class_places[place] == NONE
     if is_new and forcing.is_learning and forcing.class_count < MOST_CLASSES:
@@ -39,11 +39,12 @@ def class_of(sim: Sim, history: History, opening: Opening, importance: float) ->
 
 
 def level_of(keys: Array) -> Array:
-    return keys & 63
+    """The same for classes of the same importance and setbacks."""
+    return keys & (1 << 16) - 1
 
 
 def kind_of(keys: Array) -> Array:
-    return keys >> 6 & 3
+    return keys >> 16 & 3
 
 
 @compiled

@@ -58,11 +58,6 @@ def repeat_instant(sim: Sim, history: History) -> None:
 
 
 @inlined
-def _is_at_risk(sim: Sim) -> bool:
-    return not (sim.forcing.ends_at_failure and sim.nodes[sim.head.system].failures > 0)
-
-
-@inlined
 def _forces(sim: Sim, history: History) -> bool:
     forcing = sim.forcing
     return not (history.is_silent or forcing.is_surveying) and forcing.depth < DEEPEST
@@ -76,14 +71,11 @@ def _end_of(sim: Sim, history: History, present: float) -> float:
     if sim.head.events >= episode.last_event and not history.is_silent:
         # The rest is left to the main history, in which it may hardly ever happen.
         weighted.allow_for_unforced(sim, min(1.0, present), 1.0, history.weight)
-    return episodes.lasts_until(sim, episode, present) if _is_at_risk(sim) else -NEVER
+    return episodes.lasts_until(sim, episode, present)
 
 
 @inlined
 def _silent_until(sim: Sim, history: History, present: float) -> float:
-    if not _is_at_risk(sim):
-        history.is_silent = True
-        return NEVER
     if not history.is_silent:
         return -NEVER
     return episodes.lasts_until(sim, sim.silences[sim.forcing.depth], present)
@@ -103,7 +95,7 @@ def _pass_span(sim: Sim, history: History, present: float, end: float) -> None:
         # What falls due within the width of the last instant has happened in it.
         first = max(start, head.now + tie_width(sim, head.now))
         every = 1.0 if forcing.depth else forcing.every
-        is_wanted = forcing.spawns and first < end and _forces(sim, history)
+        is_wanted = forcing.effort > 0 and first < end and _forces(sim, history)
         if is_wanted and (every == 1 or next_uniform(sim) * every < 1):
             threshold = episodes.threshold(sim.episodes[forcing.depth], present)
             openings.list_failures(sim, history, threshold, first, end, every)
@@ -114,7 +106,7 @@ def _pass_span(sim: Sim, history: History, present: float, end: float) -> None:
 @inlined
 def _note_main_span(sim: Sim, present: float, start: float, end: float) -> None:
     forcing = sim.forcing
-    if _is_at_risk(sim):
+    if sim.nodes[sim.head.system].failures == 0:
         sim.weighted.time_at_risk += end - start
     if forcing.is_surveying:
         sim.time_by_importance[octave(present)] += end - start
@@ -168,7 +160,7 @@ def _take_instant(sim: Sim, history: History, before: float) -> float:
     if forcing.depth:
         sim.weighted.events += head.events - events
     after = importance(sim)
-    if not forcing.spawns:
+    if forcing.effort == 0:
         forcing.opening_count = first
     openings.complete_draws(sim, history, first, after)
     if after < before:

@@ -81,7 +81,7 @@ def _pace(sim: Sim) -> float:
         return 1.0
     events = max(forcing.stretch, forcing.last_event - forcing.main_events)
     left = (forcing.most_work - sim.weighted.work) / (forcing.work_per_event * events)
-    return max(_LEAST_PACE, min(1.0, left))
+    return forcing.effort * max(_LEAST_PACE, min(1.0, left))
 
 
 @inlined

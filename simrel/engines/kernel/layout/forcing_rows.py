@@ -20,8 +20,6 @@ from simrel.model.editing import ENDLESS
 from simrel.model.jobs import Activity, JobType, Kind
 from simrel.model.plant import Plant
 
-#: With more names than this, sources of like rates and outages share their classes.
-_MOST_NAMES = 12
 #: The stores may have more than their usual orders for about this share of the time.
 _UNUSUAL = 0.2
 _NO_LIMIT = 1 << 30
@@ -47,7 +45,6 @@ class ForcingRows:
                 index
             )
         self._spans = [self._span(readers[node]) for node in range(len(plant.nodes))]
-        self._is_named = len({job.name for job in plant.job_types}) <= _MOST_NAMES
         self._sources_of: dict[int, list[int]] = defaultdict(list)
         self._sources = [self._source(*each, readers) for each in enumerate(plant.activities)]
         self.gates = [self._gate(index) for index in range(len(self._planned))]
@@ -137,7 +134,7 @@ class ForcingRows:
         above = sorted(self._above(certain) - certain)
         for gate in (each for each in above if self._planned[each].is_subsystem):
             self._sources_of[gate].append(index)
-        life, rough = job.life, self._rough
+        life = job.life
         has_hazard = life is not None and not wear.discrete_values(life) and activity.defect is None
         is_forced = has_hazard and job.kind in {Kind.MODE, Kind.SHOCK}
         is_like = job.owner != activity.node and job.fails_unit and not plant.has_production
@@ -152,8 +149,13 @@ class ForcingRows:
         }
         if life and is_forced and not life.memoryless:
             row["curve"] = allocator.laws.worn_index(life)
-        sizes = (_magnitude(each[job.index]) for each in (rough.rates, rough.outages))
-        return row | {"group": self._group(job.kind, job.name if self._is_named else (*sizes,))}
+        return row | {"group": self._group(*self._traits(job))}
+
+    def _traits(self, job: JobType) -> tuple[Hashable, ...]:
+        """Sources that have the same, and bring the same importance, are likely to matter alike."""
+        sizes = self._rough.rates[job.index], self._rough.outages[job.index]
+        tail = job.duration.cv**4 if job.duration else 0
+        return job.kind, job.hidden, not job.crews, job.store, *map(_magnitude, (*sizes, tail))
 
     def _group(self, *key: Hashable) -> int:
         return self._groups.setdefault(key, len(self._groups))

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from simrel.engines.interface import Floats
-from simrel.engines.kernel.forcing_records import CELLS
+from simrel.engines.kernel.forcing.classes import kind_of
+from simrel.engines.kernel.forcing_records import CELLS, FAILURE
 from simrel.engines.kernel.pilot.cell_chain import CellChain
 
 #: A cell that has had no branch is taken to cost this many times the dearest before it.
@@ -55,9 +56,18 @@ def allocated(
     own = (work * shares / costs)[is_open] / chances[is_open]
     rates = np.zeros(by_class.shape)
     rates.flat[chain.cells[is_open]] = own
+    # The longer the time left, the more can follow. A cell that was not met goes by the one before.
+    of_failures = kind_of(chain.keys) == FAILURE
+    rates[of_failures] = np.where(rates > 0, rates, _carried_on(rates))[of_failures]
     variances = (chances[is_open] / own * squares[:, is_open]).sum(axis=1)
     tried = 1 / max(1e-9, (_shares(could_matter) / (1 + chain.branches)).sum())
     return Allocation(rates, variances, could_matter.sum(), tried)
+
+
+def _carried_on(rates: Floats) -> Floats:
+    """By class and cell: the last rate that is known up to there."""
+    last = np.maximum.accumulate((rates > 0) * np.arange(CELLS), axis=1)
+    return np.take_along_axis(rates, last, axis=1)
 
 
 def _shares(weights: Floats) -> Floats:

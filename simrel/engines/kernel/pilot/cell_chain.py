@@ -30,7 +30,7 @@ class CellChain:
         is_met[steps["cell"]] = is_met[strata] = is_met[tails + WHOLE_TAIL] = True
         self.cells, place = np.flatnonzero(is_met), is_met.cumsum() - 1
         counted, size = counted[self.cells], len(self.cells)
-        self.levels = level_of(self.keys)[self.cells // CELLS]
+        self.levels = np.unique(level_of(self.keys), return_inverse=True)[1][self.cells // CELLS]
         #: Their branches so far, and the work of those.
         self.branches, self.work = counted["branches"], counted["work"]
         self.is_stratum, self.is_tail = np.zeros((2, size), bool)

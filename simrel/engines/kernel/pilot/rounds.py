@@ -78,10 +78,10 @@ class PilotRun:
         unforced = sums["unforced"] / max(failures * events, sums["unforced"], 1e-300)
         return Pilot(self._tuning, self._events, self._work, variances, per_outage, unforced)
 
-    def _run(self, most_work: float, **settings: bool) -> float:
+    def _run(self, most_work: float, is_surveying: bool = False) -> float:
         """Main histories, for about that work. Returns their events."""
         tables, head, weighted = self._tables, self._sim.head, self._sim.weighted[0]
-        flags = dict.fromkeys(["is_surveying", "spawns"], False) | settings
+        flags = {"is_surveying": is_surveying, "effort": not is_surveying}
         stops = [self._horizon or math.inf]
         tables.reset_forcing(self._tuning, stops, most_work=most_work, is_learning=True, **flags)
         if self._horizon:
@@ -123,7 +123,7 @@ class PilotRun:
 
     def _round(self, work: float) -> CellChain:
         sim, sums = self._sim, self._sums
-        events = self._run(work, spawns=True)
+        events = self._run(work)
         sums["main_events"] += events
         for name in ("work", "main_work", "branch_work", "spells", "unforced"):
             sums[name] += sim.weighted[name][0]
