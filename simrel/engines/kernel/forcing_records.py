@@ -110,7 +110,10 @@ class History:
     age: float
     stop: int
     instant: Int64
+    importance: float
     is_silent: bool
+    #: It is silent for good, and runs on only to show the times left of its openings.
+    is_spent: bool
     has_ended: bool
     #: Whether `saved` has its state, and whether the tables have gone on from there.
     is_saved: bool
@@ -137,9 +140,12 @@ class Opening:
     start: float
     end: float
     chance: float
-    #: Its class, or NONE; and the history's age, until that becomes the time left.
+    #: Its class, or NONE.
     row: int
+    #: The time until the importance falls below what it was. Until that is known, these are the
+    #: history's age and that importance; afterwards the importance is NONE.
     time_left: float
+    importance: float
 
 
 class Spawning:
@@ -224,10 +230,12 @@ class Forcing:
     stream: Bits
     salt: Bits
     draws: int
+    #: Whether this instant is taken for the first time, and its draws are openings.
+    is_first_run: bool
     notes_draws: bool
     met_rare_draw: bool
     opening_count: int
-    #: The openings from this one on have yet to learn their time left.
+    #: The openings before this one know their time left.
     first_untimed: int
     mark: Int64
     #: The main history looks at one span in so many, and has taken so many events.

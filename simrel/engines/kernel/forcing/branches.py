@@ -128,7 +128,8 @@ def _describe(sim: Sim, branch: History, parent: History, spawning: Spawning, sh
     branch.setbacks, branch.in_cell, branch.visit = parent.setbacks + is_setback, 1.0, NONE
     branch.time_cell = spawning.cell if spawning.kind == FAILURE else parent.time_cell
     branch.cell = NONE if spawning.row == NONE else spawning.row * CELLS + spawning.cell
-    branch.is_silent, branch.has_ended, branch.work = False, False, 2 * sim.forcing.copy_work + 2
+    branch.is_silent = branch.is_spent = branch.has_ended = False
+    branch.work = 2 * sim.forcing.copy_work + 2
     branch.birth_instant, branch.salt = spawning.instant + 1, mix(~sim.forcing.stream)
     sim.weighted.work += 2
     for target in range(TARGETS):

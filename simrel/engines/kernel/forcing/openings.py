@@ -55,7 +55,7 @@ def _add(
         opening.kind, opening.origin, opening.group = FAILURE, index, source.group
         opening.instant, opening.stop, opening.chance = sim.head.instant, history.stop, chance
         opening.start, opening.end, opening.time_left = start, end, history.age
-        opening.row = class_of(sim, history, opening, after)
+        opening.row, opening.importance = class_of(sim, history, opening, after), history.importance
         sim.weighted.work += 0.5
 
 
@@ -65,14 +65,16 @@ def complete_draws(sim: Sim, history: History, first: int, importance: float) ->
     for index in range(first, sim.forcing.opening_count):
         opening = sim.openings[index]
         opening.instant, opening.stop = sim.head.instant - 1, history.stop
-        opening.row = class_of(sim, history, opening, importance)
+        opening.row, opening.importance = class_of(sim, history, opening, importance), NONE
         sim.weighted.work += 1
 
 
-@inlined
-def end_time_left(sim: Sim, history: History) -> None:
-    """The importance has fallen, or the history ends. The longer that took, the more can follow."""
+@compiled
+def end_time_left(sim: Sim, history: History, importance: float) -> None:
+    """The importance has fallen to that. The longer it took, the more could follow a failure."""
     forcing = sim.forcing
     for index in range(forcing.first_untimed, forcing.opening_count):
-        sim.openings[index].time_left = history.age - sim.openings[index].time_left
-    forcing.first_untimed = forcing.opening_count
+        opening = sim.openings[index]
+        if opening.importance > importance:
+            opening.time_left, opening.importance = history.age - opening.time_left, NONE
+        forcing.first_untimed += opening.importance == NONE and index == forcing.first_untimed

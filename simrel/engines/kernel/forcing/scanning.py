@@ -13,6 +13,7 @@ from simrel.engines.kernel.schedule.ties import tie_width
 
 #: The work of an event, counted in those of a plain run.
 _EVENT = 2.0
+_BELOW_ANY = -0.5
 
 
 @compiled
@@ -20,9 +21,9 @@ def scan(sim: Sim, history: History, last_event: int) -> None:
     """Until it ends, reaches that event or has no room for more. A main history ends at a stop."""
     head, forcing = sim.head, sim.forcing
     forcing.opening_count = forcing.first_untimed = 0
-    present = importance(sim)
+    history.importance = importance(sim)
     if head.instant < history.birth_instant:
-        present = _take_instant(sim, history, present)
+        _take_instant(sim, history)
     room = forcing.opening_room - head.activity_count - MOST_DRAWS
     while not history.has_ended and forcing.opening_count <= room:
         due = max(head.now, first_due(sim))
@@ -31,18 +32,20 @@ def scan(sim: Sim, history: History, last_event: int) -> None:
         end = max(history.time, stop - head.origin) if reaches_stop else due
         if not reaches_stop and head.events >= last_event:
             break
-        own_end = _end_of(sim, history, present)
+        own_end = _end_of(sim, history)
         history.has_ended = own_end < end or end == NEVER
         if history.time < min(end, own_end) < NEVER:
-            _pass_span(sim, history, present, min(end, own_end))
+            _pass_span(sim, history, min(end, own_end))
         if history.has_ended:
             break
         if reaches_stop:
-            _pass_stop(sim, history, present)
+            _pass_stop(sim, history)
             continue
-        _note_own_failure(sim, history, present, due)
-        present = _take_instant(sim, history, present)
-    openings.end_time_left(sim, history)
+        _note_own_failure(sim, history, due)
+        _take_instant(sim, history)
+    if forcing.depth:
+        openings.end_time_left(sim, history, _BELOW_ANY)
+    history.has_ended |= history.is_spent
     history.instant = head.instant
 
 
@@ -64,30 +67,30 @@ def _forces(sim: Sim, history: History) -> bool:
 
 
 @inlined
-def _end_of(sim: Sim, history: History, present: float) -> float:
+def _end_of(sim: Sim, history: History) -> float:
     if sim.forcing.depth == 0:
         return NEVER
     episode = sim.episodes[sim.forcing.depth]
     if sim.head.events >= episode.last_event and not history.is_silent:
         # The rest is left to the main history, in which it may hardly ever happen.
-        weighted.allow_for_unforced(sim, min(1.0, present), 1.0, history.weight)
-    return episodes.lasts_until(sim, episode, present)
+        weighted.allow_for_unforced(sim, min(1.0, history.importance), 1.0, history.weight)
+    return episodes.lasts_until(sim, episode, history.importance)
 
 
 @inlined
-def _silent_until(sim: Sim, history: History, present: float) -> float:
-    if not history.is_silent:
-        return -NEVER
-    return episodes.lasts_until(sim, sim.silences[sim.forcing.depth], present)
+def _silent_until(sim: Sim, history: History) -> float:
+    if history.is_spent or not history.is_silent:
+        return NEVER if history.is_spent else -NEVER
+    return episodes.lasts_until(sim, sim.silences[sim.forcing.depth], history.importance)
 
 
 @inlined
-def _pass_span(sim: Sim, history: History, present: float, end: float) -> None:
+def _pass_span(sim: Sim, history: History, end: float) -> None:
     """The time up to `end`, in which nothing happens."""
     head, forcing = sim.head, sim.forcing
     if forcing.depth == 0:
-        _note_main_span(sim, present, history.time, end)
-    start = max(history.time, _silent_until(sim, history, present))
+        _note_main_span(sim, history, end)
+    start = max(history.time, _silent_until(sim, history))
     history.age += min(start, end) - history.time
     if start < end:
         history.is_silent = False
@@ -97,26 +100,26 @@ def _pass_span(sim: Sim, history: History, present: float, end: float) -> None:
         every = 1.0 if forcing.depth else forcing.every
         is_wanted = forcing.effort > 0 and first < end and _forces(sim, history)
         if is_wanted and (every == 1 or next_uniform(sim) * every < 1):
-            threshold = episodes.threshold(sim.episodes[forcing.depth], present)
+            threshold = episodes.threshold(sim.episodes[forcing.depth], history.importance)
             openings.list_failures(sim, history, threshold, first, end, every)
         history.age += end - start
     history.time = end
 
 
 @inlined
-def _note_main_span(sim: Sim, present: float, start: float, end: float) -> None:
-    forcing = sim.forcing
+def _note_main_span(sim: Sim, history: History, end: float) -> None:
+    forcing, start = sim.forcing, history.time
     if sim.nodes[sim.head.system].failures == 0:
         sim.weighted.time_at_risk += end - start
     if forcing.is_surveying:
-        sim.time_by_importance[octave(present)] += end - start
+        sim.time_by_importance[octave(history.importance)] += end - start
         forcing.surveyed += end - start
         forcing.unsettled += max(0.0, min(end, sim.head.unsettled_until) - start)
 
 
 @inlined
-def _pass_stop(sim: Sim, history: History, present: float) -> None:
-    is_silent = _silent_until(sim, history, present) > history.time
+def _pass_stop(sim: Sim, history: History) -> None:
+    is_silent = _silent_until(sim, history) > history.time
     if not is_silent and sim.nodes[sim.head.system].condition > DEGRADED:
         sim.weighted_stops[history.stop].is_down += history.weight
     history.stop += 1
@@ -124,45 +127,45 @@ def _pass_stop(sim: Sim, history: History, present: float) -> None:
 
 
 @inlined
-def _note_own_failure(sim: Sim, history: History, present: float, due: float) -> None:
+def _note_own_failure(sim: Sim, history: History, due: float) -> None:
     """If a forced kind of failure is about to happen by itself, its branches stand for it."""
-    history.is_silent = _silent_until(sim, history, present) > history.time
+    history.is_silent = _silent_until(sim, history) > history.time
     if not _forces(sim, history) or clocks.first_due(sim) > due:
         return
     clock, depth = clocks.next_clock(sim, due), sim.forcing.depth
     if clock >> CLOCK_BITS < MODE:
         return
     source = sim.sources[clock & ((1 << CLOCK_BITS) - 1)]
-    threshold = episodes.threshold(sim.episodes[depth], present)
+    threshold = episodes.threshold(sim.episodes[depth], history.importance)
     if source.can_be_forced and importance_after(sim, source) >= threshold:
-        episodes.begin(sim, sim.silences[depth], sim.episodes[depth], present)
+        episodes.begin(sim, sim.silences[depth], sim.episodes[depth], history.importance)
         history.is_silent = True
 
 
 @compiled
-def _take_instant(sim: Sim, history: History, before: float) -> float:
-    """`before` is the importance before it. Returns that after it."""
-    head, forcing = sim.head, sim.forcing
+def _take_instant(sim: Sim, history: History) -> None:
+    head, forcing, before = sim.head, sim.forcing, history.importance
     events, first = head.events, forcing.opening_count
     failures, spells = sim.nodes[head.system].failures, sim.shortfall.spells
     forcing.notes_draws, forcing.met_rare_draw = _forces(sim, history), False
     if forcing.notes_draws and forcing.depth == 0:
         episodes.begin(sim, sim.silences[0], sim.episodes[0], before)
+    forcing.is_first_run = True
     repeat_instant(sim, history)
-    forcing.notes_draws, history.time = False, head.now
+    forcing.is_first_run, forcing.notes_draws, history.time = False, False, head.now
     if forcing.met_rare_draw:
         # Its branches stand for all the rest of a branch, and for an episode of a main history.
-        history.is_silent, history.has_ended = True, forcing.depth > 0
+        history.is_silent, history.is_spent = True, forcing.depth > 0
     if not history.is_silent:
         weighted.tally_instant(sim, history, failures, spells)
     if sim.nodes[head.system].failures:
         weighted.take_restorations(sim, 0.0 if history.is_silent else history.weight)
     if forcing.depth:
         sim.weighted.events += head.events - events
-    after = importance(sim)
+    history.importance = after = importance(sim)
     if forcing.effort == 0:
         forcing.opening_count = first
     openings.complete_draws(sim, history, first, after)
-    if after < before:
-        openings.end_time_left(sim, history)
-    return after
+    if forcing.depth and (after < before or history.is_spent):
+        openings.end_time_left(sim, history, after)
+        history.has_ended = history.is_spent and forcing.first_untimed == forcing.opening_count
