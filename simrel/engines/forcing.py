@@ -67,6 +67,8 @@ class Tuning:
     #: The keys of the classes. By key and cell: branches per unit of chance, or 0 if not known.
     keys: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
     rates: NDArray[np.float64] = field(default_factory=lambda: np.zeros((0, 0)))
+    #: By level of importance: the same, for cells that are not known.
+    level_rates: NDArray[np.float64] = field(default_factory=lambda: np.zeros(1))
     #: No unknown class gets more than this.
     greatest_rate: float = np.inf
     #: The work that goes with each event of a main history.

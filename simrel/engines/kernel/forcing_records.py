@@ -12,6 +12,8 @@ OF_DOWNTIME, OF_FAILURES, OF_LOSS, TARGETS = constants(range(4))
 #: A class has a cell for each octave of the time left, or for each stratum of a law's tail.
 CELLS = 32
 MOST_CLASSES = 4096
+#: A level of importance is two octaves.
+LEVELS = 1 << 10
 #: The places in the hash table of the classes.
 CLASS_BITS = 13
 #: The strata of a tail begin where the cumulative hazard has grown by so much.
@@ -140,8 +142,9 @@ class Opening:
     start: float
     end: float
     chance: float
-    #: Its class, or NONE.
+    #: Its class, or NONE; and the level of the importance that it leads to.
     row: int
+    level: int
     #: The time until the importance falls below what it was. Until that is known, these are the
     #: history's age and that importance; afterwards the importance is NONE.
     time_left: float

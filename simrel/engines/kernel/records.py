@@ -587,6 +587,7 @@ class Sim(NamedTuple):
     class_places: Rows[int]
     class_keys: Rows[Int64]
     branch_rates: Rows[float]
+    level_rates: Rows[float]
     cells: Rows[forced.Cell]
     visits: Rows[forced.Visit]
     steps: Rows[forced.Step]

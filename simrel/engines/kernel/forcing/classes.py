@@ -3,6 +3,7 @@
 from simrel.engines.kernel.forcing_records import (
     CLASS_BITS,
     FAILURE,
+    LEVELS,
     MOST_CLASSES,
     History,
     Opening,
@@ -25,11 +26,11 @@ def octave(number: float) -> int:
 @compiled
 def class_of(sim: Sim, history: History, opening: Opening, importance: float) -> int:
     """Its row, by the importance that it leads to. It is NONE if the pilot run did not meet it."""
-    key = opening.group << 4
+    key, opening.level = opening.group << 4, octave(importance) >> 1
     if opening.kind != FAILURE:
         # What a draw is worth depends on how long the other repairs leave it.
         key = (key | history.time_cell >> 1) << 1 | (opening.instant < history.birth_instant)
-    key = ((key << 2 | opening.kind) << 10 | octave(importance) >> 1) << 6 | history.setbacks
+    key = ((key << 2 | opening.kind) << 10 | opening.level) << 6 | history.setbacks
     place, forcing = _place(sim, key), sim.forcing
     is_new = sim.class_places[place] == NONE
     if is_new and forcing.is_learning and forcing.class_count < MOST_CLASSES:
@@ -39,8 +40,11 @@ def class_of(sim: Sim, history: History, opening: Opening, importance: float) ->
 
 
 def level_of(keys: Array) -> Array:
-    """The same for classes of the same importance and setbacks."""
-    return keys & (1 << 16) - 1
+    return keys >> 6 & LEVELS - 1
+
+
+def setbacks_of(keys: Array) -> Array:
+    return keys & 63
 
 
 def kind_of(keys: Array) -> Array:

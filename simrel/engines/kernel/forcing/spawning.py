@@ -117,7 +117,8 @@ def _chance(sim: Sim, opening: Opening, cell: int) -> float:
 
 @inlined
 def _rate(sim: Sim, opening: Opening, cell: int) -> float:
-    return 0.0 if opening.row == NONE else sim.branch_rates[opening.row * CELLS + cell]
+    rate = 0.0 if opening.row == NONE else sim.branch_rates[opening.row * CELLS + cell]
+    return rate if rate > 0 else sim.level_rates[opening.level]
 
 
 @inlined

@@ -87,6 +87,7 @@ class ForcingRows:
             "class_places": (int, 1 << forced.CLASS_BITS),
             "class_keys": (np.int64, forced.MOST_CLASSES),
             "branch_rates": (float, cells),
+            "level_rates": (float, forced.LEVELS),
             "cells": (forced.Cell, cells),
             "visits": (forced.Visit, forced.MOST_VISITS),
             "steps": (forced.Step, forced.MOST_STEPS),

@@ -10,21 +10,27 @@ from typing import NamedTuple
 import numpy as np
 
 from simrel.engines.interface import Floats
-from simrel.engines.kernel.forcing.classes import kind_of
-from simrel.engines.kernel.forcing_records import CELLS, FAILURE
+from simrel.engines.kernel.forcing.classes import kind_of, level_of, setbacks_of
+from simrel.engines.kernel.forcing_records import CELLS, FAILURE, LEVELS
 from simrel.engines.kernel.pilot.cell_chain import CellChain
+from simrel.engines.kernel.record_dtypes import Array
 
 #: A cell that has had no branch is taken to cost this many times the dearest before it.
 _UNTRIED_COSTS = 3
+#: What is known of its neighbours counts as so many branches of a cell.
+_NEIGHBOURS = 2
 _MISJUDGED_BY = 300
+#: A cell that was not met is an unusual one, and gets this many times its level's usual rate.
+_UNMET = 8
 
 
 class Allocation(NamedTuple):
-    #: By class and cell: the branches for each unit of chance.
+    #: The branches for each unit of chance: by class and cell, and by level.
     rates: Floats
+    level_rates: Floats
     #: By `Target`: the relative variance that they leave, for one event of a main history.
     variances: Floats
-    #: The cells that could matter, and the mean number of branches that they have had.
+    #: The cells that could matter, and the harmonic mean of the branches that they have had.
     cell_count: float
     tried: float
 
@@ -38,36 +44,57 @@ def allocated(
     least_cost: float,
 ) -> Allocation:
     """No cell could matter whose chance is far below `1 / rarest`."""
-    chances = np.where(chain.is_tail, 0, chain.chances)
-    is_tried, by_class = chain.branches > 0, np.full((len(chain.keys), CELLS), least_cost)
-    by_class.flat[chain.cells[is_tried]] = known = chain.work[is_tried] / chain.branches[is_tried]
-    costs = _UNTRIED_COSTS * np.maximum.accumulate(by_class, axis=1).flat[chain.cells]
-    costs[is_tried] = known
+    keys, chances = chain.keys[chain.cells // CELLS], np.where(chain.is_tail, 0, chain.chances)
+    stages = np.unique(level_of(keys) + LEVELS * setbacks_of(keys), return_inverse=True)[1]
+    known = np.maximum(least_cost, chain.work / np.maximum(1, chain.branches))
+    costs = np.where(chain.branches > 0, known, _UNTRIED_COSTS * _greatest_so_far(chain, known))
     squares = (np.sqrt(chain.squares) / np.where(totals > 0, totals, np.inf)[:, None]) ** 2
-    could_matter = np.minimum(1, chances * rarest)
-    by_value = chances * np.sqrt(squares.sum(axis=0) * costs)
+
+    # A few branches may all have missed what makes a cell matter. The longer the time left, or the
+    # further out in a tail, the more can follow.
+    own = squares.sum(axis=0)
+    likely = np.maximum(_usual_by(stages, own, chances)[stages], _greatest_so_far(chain, own))
+    own = (chain.visits * own + _NEIGHBOURS * likely) / (chain.visits + _NEIGHBOURS)
+    by_value = _shares(chances * np.sqrt(own * costs))
+
     # One that has shown a value, and a tiny one, is tried less and less.
-    doubt = np.minimum(1, _MISJUDGED_BY * _shares(by_value)) ** 0.5
-    could_matter *= np.where(by_value > 0, np.maximum(doubt, 1 / (1 + chain.branches)), 1)
-    even = could_matter / np.maximum(1, np.bincount(chain.levels, could_matter))[chain.levels]
+    doubt = np.maximum(np.minimum(1, _MISJUDGED_BY * by_value) ** 0.5, 1 / (1 + chain.branches))
+    could_matter = np.minimum(1, chances * rarest) * np.where(by_value > 0, doubt, 1)
+    even = could_matter / np.maximum(1, np.bincount(stages, could_matter))[stages]
     even_share = even_share if by_value.any() else 1.0
-    shares = even_share * _shares(even) + (1 - even_share) * _shares(by_value)
+    shares = even_share * _shares(even) + (1 - even_share) * by_value
+
     is_open = (chances > 0) & (shares > 0)
-    own = (work * shares / costs)[is_open] / chances[is_open]
-    rates = np.zeros(by_class.shape)
-    rates.flat[chain.cells[is_open]] = own
-    # The longer the time left, the more can follow. A cell that was not met goes by the one before.
-    of_failures = kind_of(chain.keys) == FAILURE
-    rates[of_failures] = np.where(rates > 0, rates, _carried_on(rates))[of_failures]
-    variances = (chances[is_open] / own * squares[:, is_open]).sum(axis=1)
+    rates = np.divide(work * shares / costs, chances, out=0 * chances, where=is_open)
+    variances = (np.divide(chances, rates, out=0 * chances, where=is_open) * squares).sum(axis=1)
+    usual = np.divide(work * by_value / costs, chances, out=0 * chances, where=is_open)
+    level_rates = _UNMET * _usual_by(level_of(keys), usual, chances, LEVELS)
     tried = 1 / max(1e-9, (_shares(could_matter) / (1 + chain.branches)).sum())
-    return Allocation(rates, variances, could_matter.sum(), tried)
+    return Allocation(_by_class(chain, rates), level_rates, variances, could_matter.sum(), tried)
 
 
-def _carried_on(rates: Floats) -> Floats:
-    """By class and cell: the last rate that is known up to there."""
-    last = np.maximum.accumulate((rates > 0) * np.arange(CELLS), axis=1)
-    return np.take_along_axis(rates, last, axis=1)
+def _by_class(chain: CellChain, rates: Floats) -> Floats:
+    """A time left that was not met goes by the shorter one before it."""
+    found = np.zeros((len(chain.keys), CELLS))
+    found.flat[chain.cells] = rates
+    last = np.maximum.accumulate((found > 0) * np.arange(CELLS), axis=1)
+    is_failure = kind_of(chain.keys)[:, None] == FAILURE
+    return np.where(is_failure, np.take_along_axis(found, last, axis=1), found)
+
+
+def _greatest_so_far(chain: CellChain, values: Floats) -> Floats:
+    """By cell: the greatest value in its class, up to there."""
+    by_class = np.zeros((len(chain.keys), CELLS))
+    by_class.flat[chain.cells] = values
+    return np.asarray(np.maximum.accumulate(by_class, axis=1).flat[chain.cells])
+
+
+def _usual_by(groups: Array, values: Floats, weights: Floats, count: int = 0) -> Floats:
+    """The geometric mean of the values above 0. Their plain mean is that of a few long repairs."""
+    weights, logarithms = weights * (values > 0), np.log(np.where(values > 0, values, 1))
+    totals = np.bincount(groups, weights, count)
+    means = np.bincount(groups, logarithms * weights, count) / np.where(totals, totals, 1)
+    return np.asarray(np.exp(means) * (totals > 0))
 
 
 def _shares(weights: Floats) -> Floats:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from simrel.engines.interface import Floats
-from simrel.engines.kernel.forcing.classes import kind_of, level_of
+from simrel.engines.kernel.forcing.classes import kind_of
 from simrel.engines.kernel.forcing_records import CELLS, DEEPEST, LONG_TIME, STRATA, WHOLE_TAIL
 from simrel.engines.kernel.record_dtypes import Array
 
@@ -30,14 +30,15 @@ class CellChain:
         is_met[steps["cell"]] = is_met[strata] = is_met[tails + WHOLE_TAIL] = True
         self.cells, place = np.flatnonzero(is_met), is_met.cumsum() - 1
         counted, size = counted[self.cells], len(self.cells)
-        self.levels = np.unique(level_of(self.keys), return_inverse=True)[1][self.cells // CELLS]
         #: Their branches so far, and the work of those.
         self.branches, self.work = counted["branches"], counted["work"]
         self.is_stratum, self.is_tail = np.zeros((2, size), bool)
         self.is_stratum[place[strata]] = self.is_tail[place[tails + WHOLE_TAIL]] = True
 
         of_visit, step_to = place[visits["cell"]], place[steps["cell"]]
-        visited = np.maximum(1, np.bincount(of_visit, minlength=size))
+        #: The branches that were recorded.
+        self.visits = np.bincount(of_visit, minlength=size)
+        visited = np.maximum(1, self.visits)
         pairs, which = np.unique(of_visit[steps["visit"]] * size + step_to, return_inverse=True)
         source, target = np.divmod(pairs, size)
         chances = np.bincount(which, steps["chance"], len(pairs)) / visited[source]
