@@ -30,9 +30,8 @@ class Forced(IntEnum):
     #: The first failures of the system, and the main history's time until its own.
     FIRST_FAILURES = 7
     TIME_AT_RISK = 8
-
-
-FORCED_ENTRIES = max(Forced) + 1
+    #: The failures of the system in the main history itself.
+    OWN_FAILURES = 9
 
 
 class AtStop(IntEnum):
@@ -62,8 +61,10 @@ class Tuning:
     rough: RoughTimes
     #: A main history forces the failures that carry the importance to this.
     least_importance: float = np.inf
-    #: Whether an episode lasts until stores, reserves and buffers have refilled.
-    awaits_refills: bool = True
+    #: Whether an episode lasts until stores, reserves and buffers have refilled, and until no
+    #: standby member is on duty that seldom is; and which those are.
+    awaits_return: bool = True
+    unusual_duties: NDArray[np.bool_] | bool = False
     #: The keys of the classes. By key and cell: branches per unit of chance, or 0 if not known.
     keys: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
     rates: NDArray[np.float64] = field(default_factory=lambda: np.zeros((0, 0)))

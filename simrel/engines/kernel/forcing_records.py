@@ -77,12 +77,23 @@ class Source:
     mark: Int64
 
 
+class Duty:
+    """A standby member that keeps its duty once it has it."""
+
+    link: int
+    #: Its time on duty in a survey, and whether that was so short that its duty is a rare state.
+    time: float
+    is_unusual: bool
+
+
 class Episode:
     """A branch lasts as long as its episode, and so does the silence that it stands in for."""
 
     least_importance: float
     #: It also lasts while the plant is unsettled by something after so many `Head.upsets`.
     upsets: Int64
+    #: And while it has more lasting changes than this.
+    changes: int
     last_event: Int64
 
 
@@ -90,8 +101,7 @@ class History:
     """The main history, and each branch down to the one that runs."""
 
     weight: float
-    #: Those on the way to it that the importance does not show: mishaps, and failures while the
-    #: plant was only unsettled.
+    #: The failures on the way to it that came while the plant was only unsettled.
     setbacks: int
     #: The cell of the last failure on the way to it.
     time_cell: int
@@ -113,6 +123,7 @@ class History:
     stop: int
     instant: Int64
     importance: float
+    changes: int
     is_silent: bool
     #: It is silent for good, and runs on only to show the times left of its openings.
     is_spent: bool
@@ -209,13 +220,14 @@ class Forcing:
     strata_chances: int
     #: Whether lost output, like an outage, keeps an episode going.
     follows_output: bool
+    duty_count: int
     #: The heap of the subsystems that are not as with nothing down, and that of changed nodes.
     disturbed: int
     changed: int
 
     # From the call.
     least_importance: float
-    awaits_refills: bool
+    awaits_return: bool
     greatest_rate: float
     class_count: int
     stop_count: int
@@ -247,7 +259,7 @@ class Forcing:
     #: The work when the main history's present branch began, and what that branch has added.
     work_before: float
     added: Annotated[Rows[float], 3]
-    #: What a survey has seen: the time in all, and with the plant unsettled.
+    #: What a survey has seen: the time in all, and with the plant unsettled or changed.
     surveyed: float
     unsettled: float
     #: What a pilot run has recorded. It records every branch of a cell, up to so many.

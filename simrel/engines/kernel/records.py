@@ -379,7 +379,7 @@ class Transit:
     leaf: int
     since: float
     time_under_way: float
-    #: For forced failures: more than this many are seldom on their way.
+    #: For forced failures: more parts than this are seldom on order.
     usual: int
 
 
@@ -578,6 +578,7 @@ class Sim(NamedTuple):
     gates: Rows[forced.Gate]
     gates_of_nodes: Rows[forced.Span]
     sources: Rows[forced.Source]
+    duties: Rows[forced.Duty]
     at_least: Rows[float]
     histories: Rows[forced.History]
     episodes: Rows[forced.Episode]

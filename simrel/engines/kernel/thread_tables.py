@@ -62,8 +62,8 @@ class Tables:
         sim.weighted_stops["time"] = stops
         sim.class_keys[: len(tuning.keys)] = tuning.keys
         sim.branch_rates[: tuning.rates.size] = tuning.rates.ravel()
-        sim.level_rates[:] = tuning.level_rates
-        names = "least_importance", "awaits_refills", "greatest_rate", "work_per_event", "every"
+        sim.level_rates[:], sim.duties["is_unusual"] = tuning.level_rates, tuning.unusual_duties
+        names = "least_importance", "awaits_return", "greatest_rate", "work_per_event", "every"
         own = {name: getattr(tuning, name) for name in names}
         self.steer(class_count=len(tuning.keys), stop_count=len(stops), **own, **settings)
 

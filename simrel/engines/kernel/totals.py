@@ -18,7 +18,8 @@ _FORCED = ("largest_unforced", "unforced", "events", "work", "first_failures", "
 def forced_entries(sim: Any) -> Floats:
     """By `Forced`."""
     weighted = sim.weighted[0]
-    return np.array([*weighted["largest"], *(weighted[name] for name in _FORCED)])
+    own = sim.nodes[-1]["failures"]
+    return np.array([*weighted["largest"], *(weighted[name] for name in _FORCED), own])
 
 
 class TotalsReader:

@@ -5,16 +5,14 @@ forced build loaded, and a pilot run forecasts its work.
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from simrel.engines.forcing import Pilot, Target
-from simrel.engines.interface import Account, Floats, Samples, Totals
 from simrel.estimation.estimator import Estimator
 from simrel.estimation.long_run import shortest_replication
-from simrel.estimation.rare.first_failures import MOST_FAILING
+from simrel.estimation.rare import trials
 from simrel.estimation.rare.long_run import ForcedLongRunEstimator
 from simrel.estimation.rare.mission import ForcedMissionEstimator
 from simrel.estimation.rare.rough_times import rough_times
@@ -22,24 +20,33 @@ from simrel.estimation.settings import Settings
 from simrel.estimation.workers import Workers
 from simrel.model import structure
 from simrel.model.measures import LONG_RUN, MISSION, MTSF
-from simrel.model.plant import Condition
 
 #: With a smaller budget a run is plain, unless it is asked to be otherwise.
 _LEAST_BUDGET = 1_000_000
 #: So is one that needs less than this share of the default budget, or fewer events for an outage.
 _QUICK, _OFTEN = 0.1, 200
+#: A plant that is down for more of the time is never forced: weights could then pass the whole.
+_MOST_DOWN = 0.05
 #: The plain trial would meet so many outages in a plant that is just quick enough.
 _OUTAGES_IN_TRIAL, _SHORTEST_TRIAL = 30, 4000
 #: The shares of the budget that the trial and a pilot run may take.
 _TRIAL_SHARE, _PILOT_SHARE = 0.01, 0.1
-_TRIAL_REPLICATION = 1 << 47
 #: The relative variance of the down time from one outage.
 _OF_ONE_OUTAGE = 2.0
 #: Forcing must promise to be this many times as quick.
 _GAIN = 2.0
 #: The fewest main histories that are run.
 _FEWEST = 32
+#: For the MTSF, the share of the shortest main histories that may fail.
+_MOST_FAILING = 0.2
 _MOSTLY = 0.3
+
+_NOT_RARE = "its outages are not rare enough"
+_NONE_FOUND = "a pilot run found no way to an outage"
+_UNFORCED = (
+    "its outages come by maintenance, or by lives that are `fixed`, `empirical` or have a "
+    "`defect`, and those cannot be forced"
+)
 
 
 class ForcingChoice:
@@ -47,14 +54,19 @@ class ForcingChoice:
 
     def __init__(self, workers: Workers, settings: Settings, budget: float) -> None:
         self._workers, self._settings, self._plant = workers, settings, workers.engine.plant
-        self._budget = workers.engine.default_events if math.isinf(budget) else budget
+        default, z = workers.engine.default_events, special.ndtri((1 - settings.confidence) / 2)
+        self._budget = default if math.isinf(budget) else budget
         self._is_asked = settings.rare == "on"
-        self._z_squared = (
-            float(special.ndtri((1 - settings.confidence) / 2) / settings.precision) ** 2
-        )
+        #: A run needs this many times the work that would leave a relative variance of 1.
+        self._effort = float(z / settings.precision) ** 2
+        #: The work for each outage from which a plain run is slow.
+        quick = min(_QUICK * default, self._budget / 2)
+        self._rare_from = max(_OFTEN, quick / self._effort / _OF_ONE_OUTAGE)
+        #: By horizon. That of the long run is None.
+        self._trials: dict[float | None, trials.Trial] = {}
         self._pilots: dict[float | None, Pilot] = {}
         self.events, self.spent = 0, 0.0
-        #: By part: why forcing would not help, if a pilot run has shown that.
+        #: By part: why forcing would not help, where that was looked into.
         self.reasons: dict[str, str] = {}
 
     def estimators(self, parts: list[str]) -> list[Estimator]:
@@ -62,14 +74,13 @@ class ForcingChoice:
         settings, workers = self._settings, self._workers
         may_choose = not settings.replications and self._budget >= _LEAST_BUDGET
         is_allowed = self._is_asked or (settings.rare == "auto" and may_choose)
-        if not (is_allowed and settings.engine == "numba") or structure.is_deterministic(
-            self._plant
-        ):
+        if not is_allowed or settings.engine != "numba" or structure.is_deterministic(self._plant):
             return []
         settled = [LONG_RUN] * (LONG_RUN in parts and self._pays(LONG_RUN))
         if MTSF in parts and self._may_force_mtsf(bool(settled)) and self._pays(MTSF):
-            # The same histories give the long run, and its failure frequency is as rare.
-            settled = [each for each in parts if each != MISSION]
+            # The same histories give the long run, whose failure frequency is as rare.
+            with_long_run = LONG_RUN in parts and self._trial(None).down_share <= _MOST_DOWN
+            settled = [LONG_RUN] * with_long_run + [MTSF]
         found: list[Estimator] = []
         if settled:
             found.append(ForcedLongRunEstimator(workers, settings, self._pilots[None], (*settled,)))
@@ -94,76 +105,42 @@ class ForcingChoice:
 
     def _pays(self, part: str) -> bool:
         horizon, targets = self._settings.horizon if part == MISSION else None, self._targets(part)
-        plain = np.zeros(len(Target))
-        if not self._is_asked:
-            plain = self._trial_of_mission if horizon else self._trial_of_long_run
-            if plain[targets].max() < self._rare_from:
-                return False
-        pilot = self._pilot(horizon)
-        variances = pilot.variances[targets]
-        seen = np.isfinite(variances)
-        shortest = 0 if horizon else shortest_replication(self._plant)
-        if not seen.any() and not (self._is_asked and np.isfinite(pilot.variances).any()):
-            self.reasons[part] = "a pilot run found no way to an outage"
+        trial = self._trial(horizon)
+        is_common = trial.work_per_outage < self._rare_from
+        if is_common[targets].all() and not self._is_asked:
             return False
-        if part == MTSF and shortest > MOST_FAILING * pilot.work_per_outage[Target.FAILURES]:
-            self.reasons[part] = "its failures are not rare"
-            return False
-        # The pilot run knows better than the trial how rare the failures are.
-        plain = np.where(plain < self._rare_from, plain, pilot.work_per_outage)[targets][seen]
+        is_often_down = part != MTSF and trial.down_share > _MOST_DOWN
+        reason = _NOT_RARE if is_often_down else self._why_not(part, self._pilot(horizon), trial)
+        self.reasons |= {part: reason} if reason else {}
+        return not reason
+
+    def _why_not(self, part: str, pilot: Pilot, trial: trials.Trial) -> str | None:
+        targets = list(Target) if self._is_asked and part != MTSF else self._targets(part)
+        if not (seen := [each for each in targets if pilot.variances[each] < np.inf]):
+            return _NONE_FOUND
+        shortest = 0 if part == MISSION else shortest_replication(self._plant)
+        if part == MTSF and shortest > _MOST_FAILING * pilot.work_per_outage[Target.FAILURES]:
+            return _NOT_RARE
+        # The pilot run knows better than the trial how rare the rare outages are.
+        is_common = trial.work_per_outage < self._rare_from
+        per_outage = np.where(is_common, trial.work_per_outage, pilot.work_per_outage)[seen].max()
         least = _FEWEST * shortest * pilot.tuning.work_per_event
-        forced = max(least, self._z_squared * variances[seen].max(initial=0))
-        if self._is_asked or _GAIN * forced < self._z_squared * _OF_ONE_OUTAGE * plain.max():
-            return True
-        self.reasons[part] = "its outages are not rare enough"
-        if pilot.unforced_share > _MOSTLY:
-            self.reasons[part] = (
-                "its outages come by maintenance, or by lives that are `fixed`, `empirical` or "
-                "have a `defect`, and those cannot be forced"
-            )
-        return False
+        forced = max(least, self._effort * pilot.variances[seen].max())
+        if self._is_asked or _GAIN * forced < self._effort * _OF_ONE_OUTAGE * per_outage:
+            return None
+        return _UNFORCED if pilot.unforced_share > _MOSTLY else _NOT_RARE
 
-    @cached_property
-    def _rare_from(self) -> float:
-        """The events for each outage from which a plain run is slow."""
-        quick = min(_QUICK * self._workers.engine.default_events, self._budget / 2)
-        return max(_OFTEN, quick / self._z_squared / _OF_ONE_OUTAGE)
-
-    @cached_property
-    def _trial_events(self) -> int:
-        wanted = max(_SHORTEST_TRIAL, _OUTAGES_IN_TRIAL * self._rare_from)
-        return int(min(max(wanted, 4 * len(self._plant.activities)), _TRIAL_SHARE * self._budget))
-
-    @cached_property
-    def _trial_of_long_run(self) -> Floats:
-        """By `Target`: the events for each outage or shortfall. It is infinite without any."""
-        totals: Totals
-        [totals] = self._workers.call("follow", _TRIAL_REPLICATION, [self._trial_events])
-        self._charge(int(totals.events), float(totals.events))
-        if totals.events < self._trial_events:
-            return np.zeros(len(Target))
-        system, failures = totals.time_in[0], totals.failures[0]
-        is_planned = system[Condition.MAINTENANCE] > system[Condition.FAILED]
-        is_short = totals.shortfall[1] > 0.01 * system.sum()
-        counts = np.inf if is_planned else failures, failures, np.inf if is_short else totals.spells
-        with np.errstate(divide="ignore"):
-            return np.asarray(totals.events / np.array(counts))
-
-    @cached_property
-    def _trial_of_mission(self) -> Floats:
-        plant, start = self._plant, len(self._plant.activities) + 1
-        numbers = range(_TRIAL_REPLICATION, _TRIAL_REPLICATION + 1 + self._trial_events // start)
-        arguments = [self._settings.horizon], self._trial_events, False, bool(plant.demand)
-        samples: Samples = self._workers.call("sample", numbers, *arguments)
-        work = samples.events + start * len(samples.uptime)
-        self._charge(samples.events, work)
-        failures = samples.failures.sum()
-        is_planned = (samples.downtime * (samples.failures == 0)).any()
-        lost = np.count_nonzero(samples.accounts[..., Account.UNDELIVERED :][..., :1])
-        is_short = lost > len(samples.uptime) / 2
-        counts = np.inf if is_planned else failures, failures, np.inf if is_short else lost
-        with np.errstate(divide="ignore"):
-            return np.asarray(work / np.array(counts, float))
+    def _trial(self, horizon: float | None) -> trials.Trial:
+        if horizon not in self._trials:
+            wanted = max(_OUTAGES_IN_TRIAL * self._rare_from, 4 * len(self._plant.activities))
+            events = int(min(max(wanted, _SHORTEST_TRIAL), 1 + _TRIAL_SHARE * self._budget))
+            if horizon:
+                trial = trials.of_mission(self._workers, events, horizon)
+            else:
+                trial = trials.of_long_run(self._workers, events)
+            self._trials[horizon] = trial
+            self._charge(trial.events, trial.work)
+        return self._trials[horizon]
 
     def _pilot(self, horizon: float | None) -> Pilot:
         if horizon not in self._pilots:

@@ -14,8 +14,12 @@ from simrel.estimation.long_run_measures import Sums
 
 #: For the sake of precision no main history is made so long that more than this share fail.
 MOST_FAILING = 0.05
-#: The warm-up's failures are a small correction, and get this share of the usual branches.
-WARM_UP_EFFORT = 0.1
+_LEAST_EFFORT = 0.1
+
+
+def warm_up_effort(failing: float) -> float:
+    """The share of the usual branches for the warm-up, if that share of the main histories fail."""
+    return min(1.0, max(_LEAST_EFFORT, 2 * failing))
 
 
 def sums_of(warm_up: Floats, end: Floats, groups: ReplicationGroups) -> Sums:

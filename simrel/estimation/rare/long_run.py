@@ -11,7 +11,7 @@ from simrel.engines.interface import Totals
 from simrel.estimation.intervals import Interval
 from simrel.estimation.long_run import LongRunEstimator, Stage
 from simrel.estimation.rare import first_failures
-from simrel.estimation.rows import rows
+from simrel.estimation.rows import rows, with_few_branches
 from simrel.estimation.settings import Settings
 from simrel.estimation.unseen.increments import Increments
 from simrel.estimation.unseen.largest_branches import FEW_BRANCHES, LargestBranches
@@ -34,8 +34,9 @@ class ForcedLongRunEstimator(LongRunEstimator):
     ) -> None:
         super().__init__(workers, settings)
         self.name, self._parts, self._tuning = parts[0], parts, pilot.tuning
+        self._events_per_failure = float(pilot.work_per_outage[Target.FAILURES])
         if MTSF in parts:
-            seldom = first_failures.MOST_FAILING * float(pilot.work_per_outage[Target.FAILURES])
+            seldom = first_failures.MOST_FAILING * self._events_per_failure
             self._longest_wanted = min(self._longest_wanted, seldom)
             self._most_replications = math.inf
 
@@ -51,11 +52,8 @@ class ForcedLongRunEstimator(LongRunEstimator):
 
     def _call(self, length: int, count: int, left: float) -> tuple[str, tuple[Any, ...]]:
         most = min(_MOST_OVER_PLAN * self._tuning.work_per_event * length, left / count)
-        return "follow_forced", (
-            self._tuning,
-            most,
-            first_failures.WARM_UP_EFFORT * (MTSF in self.parts),
-        )
+        effort = first_failures.warm_up_effort(length / self._events_per_failure)
+        return "follow_forced", (self._tuning, most, effort * (MTSF in self.parts))
 
     def _count(self, totals: Totals) -> None:
         self.events += int(totals.events + totals.forced[Forced.EVENTS])
@@ -68,6 +66,7 @@ class ForcedLongRunEstimator(LongRunEstimator):
         lost = (end.shortfall - start.shortfall)[:, 0].sum()
         if self.plant.demand:
             lost *= self.plant.demand / self.plant.output_scale
+        own = (end.forced - start.forced)[:, Forced.OWN_FAILURES]
         stage, groups = (
             super()._summed(length, marks, first),
             self.groups(range(first, first + len(end.events))),
@@ -75,7 +74,7 @@ class ForcedLongRunEstimator(LongRunEstimator):
         return stage._replace(
             events=int(end.forced[:, Forced.WORK].sum()),
             sums=stage.sums | first_failures.sums_of(start.forced, end.forced, groups),
-            branches=LargestBranches.of(end.forced, np.array([down, failures, lost])),
+            branches=LargestBranches.of(end.forced, np.array([down, failures, lost]), own),
         )
 
     def _mtsf(self, stage: Stage) -> Interval:
@@ -115,6 +114,14 @@ class ForcedLongRunEstimator(LongRunEstimator):
     def _half_width(self, stage: Stage) -> tuple[str, float]:
         measure, half_width = super()._half_width(stage)
         return measure, max(half_width, 2 * self.settings.precision * self._is_dominated(stage))
+
+    def estimates(self) -> Iterator[Estimate]:
+        found = super().estimates()
+        return (
+            map(with_few_branches, found)
+            if self._stage and self._is_dominated(self._stage)
+            else found
+        )
 
     def warnings(self) -> Iterator[str]:
         yield from super().warnings() if LONG_RUN in self.parts else ()

@@ -9,11 +9,15 @@ from simrel.engines.forcing import AtStop, Forced, Target, Tuning
 from simrel.engines.interface import Samples
 from simrel.estimation.intervals import Interval, PairSums, shares
 from simrel.estimation.mission import MissionEstimator
+from simrel.estimation.rows import with_few_branches
 from simrel.estimation.settings import Settings
 from simrel.estimation.unseen.largest_branches import FEW_BRANCHES, LargestBranches
 from simrel.estimation.workers import Workers
+from simrel.model.measures import Estimate
 
 _CURVES = [AtStop.IS_DOWN, AtStop.HAS_FAILED]
+#: A likelier event is counted in the main histories, where its chance cannot come out above 1.
+_RARE = 0.2
 
 
 class ForcedMissionEstimator(MissionEstimator):
@@ -43,7 +47,10 @@ class ForcedMissionEstimator(MissionEstimator):
         totals[Target.LOST_OUTPUT] /= self.plant.output_scale or 1
         groups = self.groups(range(first, first + len(weighted)))
         self._misses += PairSums.of(misses, 1 - misses, groups)
-        self._branches = self._branches.merged(LargestBranches.of(samples.forced[None], totals))
+        own = samples.failures[: len(weighted), -1]
+        self._branches = self._branches.merged(
+            LargestBranches.of(samples.forced[None], totals, own)
+        )
         super()._add(samples, first)
 
     def _at_once(self, target: Target, plain: float) -> float:
@@ -64,6 +71,10 @@ class ForcedMissionEstimator(MissionEstimator):
         measure, half_width = super()._stopping_measure()
         return measure, max(half_width, 2 * self.settings.precision * self._is_dominated)
 
+    def _estimates(self) -> Iterator[Estimate]:
+        found = super()._estimates()
+        return map(with_few_branches, found) if self._is_dominated else found
+
     def warnings(self) -> Iterator[str]:
         if self._is_dominated:
             yield FEW_BRANCHES
@@ -71,8 +82,7 @@ class ForcedMissionEstimator(MissionEstimator):
 
 def _with_first(of_nodes: Interval, of_system: Interval) -> Interval:
     changed = {name: each.copy() for name, each in vars(of_nodes).items()}
+    is_rare = np.maximum(of_nodes.value[0], of_system.value) < _RARE
     for name, each in changed.items():
-        each[0] = (
-            getattr(of_system, name) if name == "influence" else getattr(of_system, name).clip(0, 1)
-        )
+        each[0, is_rare] = getattr(of_system, name)[is_rare]
     return replace(of_nodes, **changed)

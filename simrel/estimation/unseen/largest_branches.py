@@ -4,6 +4,7 @@ import copy
 from typing import NamedTuple, Self
 
 import numpy as np
+from scipy import special
 
 from simrel.engines.forcing import Forced, Target
 from simrel.engines.interface import Floats
@@ -13,6 +14,7 @@ from simrel.estimation.unseen.increments import Increments
 _MOST_OF_ONE = 0.1
 #: Events that could not be forced may have brought this many times what their rough rates say.
 _ROUGH_BY = 10
+_BY_CHANCE = 1e-5
 FEW_BRANCHES = (
     "A few forced histories carry much of the total, so the true values may lie outside the "
     "system's intervals. A longer run mends that."
@@ -25,12 +27,20 @@ class LargestBranches(NamedTuple):
     totals: Floats = np.zeros(len(Target))
     largest_unforced: float = 0.0
     unforced: float = 0.0
+    #: The main histories in which the system itself has failed.
+    failed: int = 0
 
     @classmethod
-    def of(cls, forced: Floats, totals: Floats) -> Self:
+    def of(cls, forced: Floats, totals: Floats, own_failures: Floats) -> Self:
         """`forced` has a row of `Forced` entries for each call of the engine."""
         greatest, unforced = forced.max(axis=0), forced[:, Forced.UNFORCED].sum()
-        return cls(greatest[: len(Target)], totals, greatest[Forced.LARGEST_UNFORCED], unforced)
+        return cls(
+            greatest[: len(Target)],
+            totals,
+            greatest[Forced.LARGEST_UNFORCED],
+            unforced,
+            int(np.count_nonzero(own_failures)),
+        )
 
     def merged(self, other: Self) -> Self:
         return type(self)(
@@ -38,6 +48,7 @@ class LargestBranches(NamedTuple):
             self.totals + other.totals,
             max(self.largest_unforced, other.largest_unforced),
             self.unforced + other.unforced,
+            self.failed + other.failed,
         )
 
     def share(self, target: Target) -> float:
@@ -45,7 +56,10 @@ class LargestBranches(NamedTuple):
         return float(min(1, self.largest[target] / total)) if total > 0 else 0.0
 
     def dominate(self, *targets: Target) -> bool:
-        return any(self.share(target) > _MOST_OF_ONE for target in targets)
+        """Also true if the main histories have failed far more often than the branches say."""
+        expected = 2 * self.totals[Target.FAILURES]
+        is_belied = self.failed and special.gammainc(self.failed, expected) < _BY_CHANCE
+        return bool(is_belied) or any(self.share(target) > _MOST_OF_ONE for target in targets)
 
     def increment(self, target: Target, plain: float, total: float | None = None) -> float:
         """For the target, or for another total that grows with it. `plain` is for a plain run.

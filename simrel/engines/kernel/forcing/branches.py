@@ -16,7 +16,6 @@ from simrel.engines.kernel.forcing_records import (
     CELLS,
     FAILURE,
     LONG_TIME,
-    MISHAP,
     TARGETS,
     History,
     Spawning,
@@ -122,9 +121,10 @@ def _describe(sim: Sim, branch: History, parent: History, spawning: Spawning, sh
     """`share` is where in its span of time, or in its stratum of a tail, the branch is born."""
     is_long = spawning.kind == LONG_TIME
     branch.weight, branch.stop, branch.age = spawning.weight, spawning.stop, 0.0
-    is_setback = spawning.kind == MISHAP
-    if spawning.kind == FAILURE and sim.forcing.depth > 1:
-        is_setback = importance(sim) < sim.episodes[sim.forcing.depth - 1].least_importance
+    is_setback = spawning.kind == FAILURE and sim.forcing.depth > 1
+    if is_setback:
+        outer, changes = sim.episodes[sim.forcing.depth - 1], episodes.lasting_changes(sim)
+        is_setback = not episodes.is_at_risk(outer, importance(sim), changes)
     branch.setbacks, branch.in_cell, branch.visit = parent.setbacks + is_setback, 1.0, NONE
     branch.time_cell = spawning.cell if spawning.kind == FAILURE else parent.time_cell
     branch.cell = NONE if spawning.row == NONE else spawning.row * CELLS + spawning.cell

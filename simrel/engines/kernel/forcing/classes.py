@@ -30,7 +30,8 @@ def class_of(sim: Sim, history: History, opening: Opening, importance: float) ->
     if opening.kind != FAILURE:
         # What a draw is worth depends on how long the other repairs leave it.
         key = (key | history.time_cell >> 1) << 1 | (opening.instant < history.birth_instant)
-    key = ((key << 2 | opening.kind) << 10 | opening.level) << 6 | history.setbacks
+    key = ((key << 2 | opening.kind) << 10 | opening.level) << 6
+    key |= min(63, history.setbacks + history.changes)
     place, forcing = _place(sim, key), sim.forcing
     is_new = sim.class_places[place] == NONE
     if is_new and forcing.is_learning and forcing.class_count < MOST_CLASSES:

@@ -7,7 +7,7 @@ from simrel.engines.kernel.forcing.importance import importance, importance_afte
 from simrel.engines.kernel.forcing.spawning import next_uniform
 from simrel.engines.kernel.forcing_records import DEEPEST, MOST_DRAWS, History
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import CLOCK_BITS, DEGRADED, MODE, NEVER, Sim
+from simrel.engines.kernel.records import CLOCK_BITS, DEGRADED, MODE, NEVER, ON_DUTY, Sim
 from simrel.engines.kernel.schedule import clocks
 from simrel.engines.kernel.schedule.ties import tie_width
 
@@ -21,7 +21,7 @@ def scan(sim: Sim, history: History, last_event: int) -> None:
     """Until it ends, reaches that event or has no room for more. A main history ends at a stop."""
     head, forcing = sim.head, sim.forcing
     forcing.opening_count = forcing.first_untimed = 0
-    history.importance = importance(sim)
+    history.importance, history.changes = importance(sim), episodes.lasting_changes(sim)
     if head.instant < history.birth_instant:
         _take_instant(sim, history)
     room = forcing.opening_room - head.activity_count - MOST_DRAWS
@@ -74,14 +74,14 @@ def _end_of(sim: Sim, history: History) -> float:
     if sim.head.events >= episode.last_event and not history.is_silent:
         # The rest is left to the main history, in which it may hardly ever happen.
         weighted.allow_for_unforced(sim, min(1.0, history.importance), 1.0, history.weight)
-    return episodes.lasts_until(sim, episode, history.importance)
+    return episodes.lasts_until(sim, episode, history)
 
 
 @inlined
 def _silent_until(sim: Sim, history: History) -> float:
     if history.is_spent or not history.is_silent:
         return NEVER if history.is_spent else -NEVER
-    return episodes.lasts_until(sim, sim.silences[sim.forcing.depth], history.importance)
+    return episodes.lasts_until(sim, sim.silences[sim.forcing.depth], history)
 
 
 @inlined
@@ -114,7 +114,11 @@ def _note_main_span(sim: Sim, history: History, end: float) -> None:
     if forcing.is_surveying:
         sim.time_by_importance[octave(history.importance)] += end - start
         forcing.surveyed += end - start
-        forcing.unsettled += max(0.0, min(end, sim.head.unsettled_until) - start)
+        settles = end if history.changes else min(end, sim.head.unsettled_until)
+        forcing.unsettled += max(0.0, settles - start)
+        for index in range(forcing.duty_count):
+            duty = sim.duties[index]
+            duty.time += (end - start) * (sim.links[duty.link].role == ON_DUTY)
 
 
 @inlined
@@ -163,6 +167,7 @@ def _take_instant(sim: Sim, history: History) -> None:
     if forcing.depth:
         sim.weighted.events += head.events - events
     history.importance = after = importance(sim)
+    history.changes = episodes.lasting_changes(sim)
     if forcing.effort == 0:
         forcing.opening_count = first
     openings.complete_draws(sim, history, first, after)

@@ -22,7 +22,6 @@ from simrel.model.plant import Plant
 
 #: The stores may have more than their usual orders for about this share of the time.
 _UNUSUAL = 0.2
-_NO_LIMIT = 1 << 30
 #: Copying so many words of the state takes as long as an event.
 _WORDS_PER_EVENT = 128
 _ROOM = 4096
@@ -49,7 +48,14 @@ class ForcingRows:
         self._sources = [self._source(*each, readers) for each in enumerate(plant.activities)]
         self.gates = [self._gate(index) for index in range(len(self._planned))]
         hazards = self._mark_long_times(jobs)
+        like_units = set(plant.components)
         count, node_count = len(self.gates), len(plant.nodes)
+        self._duties = [
+            {"link": link}
+            for node, block in plant.indexed_blocks
+            if block.standby and not block.standby.back and node not in like_units
+            for link in nodes.member_links[node]
+        ]
         subsystems = sum(gate.is_subsystem for gate in self._planned)
         self._row: Row = {
             "gate_count": count,
@@ -57,6 +63,7 @@ class ForcingRows:
             "shortest_outage": min((each for each in rough.outages if each), default=1.0),
             "strata": allocator.laws.store(hazards),
             "strata_chances": allocator.laws.store(-np.diff(np.exp(-hazards))),
+            "duty_count": len(self._duties),
             "follows_output": diagram.follows_output,
             "disturbed": allocator.heap(subsystems, allocator.places(count), -1),
             "changed": allocator.heap(node_count, allocator.places(node_count)),
@@ -70,6 +77,7 @@ class ForcingRows:
             "forcing": table(forced.Forcing, [self._row | sizes]),
             "gates": table(forced.Gate, self.gates),
             "gates_of_nodes": table(forced.Span, self._spans),
+            "duties": table(forced.Duty, self._duties),
             "sources": table(forced.Source, self._sources),
         }
 
@@ -182,9 +190,8 @@ class ForcingRows:
                 "curve": curve,
                 "group": self._group(_magnitude(law.typical), _magnitude(law.cv**4)),
             }
-        usual = [_usual_orders(mean, _UNUSUAL / len(on_order)) for mean in on_order]
-        for at, transit in enumerate(jobs.transits):
-            transit["usual"] = usual[at] if at < len(usual) else _NO_LIMIT
+        for mean, orders in zip(on_order, jobs.transits, strict=False):
+            orders["usual"] = _usual_orders(mean, _UNUSUAL / len(on_order))
         return np.array([each - math.log(share) for each in (*forced.STRATA, math.inf)])
 
 

@@ -18,6 +18,8 @@ _FIRST_REPLICATION = 1 << 48
 _BRANCH_SHARE = 3.0
 #: The main history may be at a forced level of importance, or unsettled, for these shares of time.
 _MOST_FORCED, _MOST_UNSETTLED = 0.25, 0.5
+#: The standby members that count as seldom on duty may have it for this share of the time together.
+_SELDOM_ON_DUTY = 0.2
 #: The shares of the work that are spread evenly, while it learns and afterwards.
 _EVEN_IN_PILOT, _EVEN_AFTERWARDS = 0.6, 0.2
 #: A cell could matter if its chance is within this factor of that of the system's failures.
@@ -109,8 +111,12 @@ class PilotRun:
             if sim.head["origin"][0] + sim.head["now"][0] >= self._tuning.rough.warm_up:
                 break
             work *= 2
-        sim.time_by_importance[:], forcing["surveyed"], forcing["unsettled"] = 0, 0, 0
-        self._run(usual, is_surveying=True)
+        for _ in range(1 + bool(len(sim.duties))):
+            seldom = _SELDOM_ON_DUTY / max(1, len(sim.duties)) * forcing["surveyed"]
+            self._tuning = replace(self._tuning, unusual_duties=sim.duties["time"] < seldom)
+            sim.time_by_importance[:] = sim.duties["time"] = 0
+            forcing["surveyed"] = forcing["unsettled"] = 0
+            self._run(usual, is_surveying=True)
         sim.histories["value"] = 0
         from_octave = sim.time_by_importance[::-1].cumsum()[::-1]
         octave = max(1, int(np.argmax(from_octave <= _MOST_FORCED * forcing["surveyed"])))
@@ -118,7 +124,7 @@ class PilotRun:
             self._tuning,
             # It lies a little off the octave, so that no importance of exactly 1 ties with it.
             least_importance=math.ldexp(0.999, octave - 1023),
-            awaits_refills=bool(forcing["unsettled"] <= _MOST_UNSETTLED * forcing["surveyed"]),
+            awaits_return=bool(forcing["unsettled"] <= _MOST_UNSETTLED * forcing["surveyed"]),
         )
 
     def _round(self, work: float) -> CellChain:

@@ -39,8 +39,8 @@ def is_forced_mishap(sim: Sim, group: int, chance: float, happens: bool) -> bool
 
 @inlined
 def await_refill(sim: Sim, wait: float) -> None:
-    """A store, reserve or buffer is low for that time, so a failure would matter more."""
-    if sim.forcing.awaits_refills:
+    """A reserve or a buffer is low for that time, so a failure would matter more."""
+    if sim.forcing.awaits_return:
         _unsettle(sim, wait)
 
 

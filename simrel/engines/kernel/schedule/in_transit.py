@@ -6,7 +6,6 @@ from simrel.engines.kernel.record_dtypes import constants
 from simrel.engines.kernel.records import NEVER, Sim, Transit
 from simrel.engines.kernel.schedule import heaps, logistics_clocks
 from simrel.engines.kernel.schedule.draws import STEP, draw, or_longer
-from simrel.engines.kernel.schedule.forced_draws import await_refill
 
 # They are all alike, so each is item 0 of its heap.
 [_FIRST] = constants([0])
@@ -16,11 +15,9 @@ from simrel.engines.kernel.schedule.forced_draws import await_refill
 def send(sim: Sim, transit: Transit) -> None:
     accrue_transit(sim, transit)
     transit.stream += STEP
-    law, under_way = sim.laws[transit.law], sim.heaps[transit.heap]
-    wait = or_longer(sim, law, draw(sim, law, transit.stream))
-    heaps.push(sim, under_way, _FIRST, bits_of(sim.head.now + wait))
-    if sim.is_forced and under_way.count > transit.usual:
-        await_refill(sim, wait)
+    law = sim.laws[transit.law]
+    time = sim.head.now + or_longer(sim, law, draw(sim, law, transit.stream))
+    heaps.push(sim, sim.heaps[transit.heap], _FIRST, bits_of(time))
     _set_next_arrival(sim, transit)
 
 
