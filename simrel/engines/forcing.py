@@ -30,8 +30,10 @@ class Forced(IntEnum):
     #: The first failures of the system, and the main history's time until its own.
     FIRST_FAILURES = 7
     TIME_AT_RISK = 8
+    #: How often branches were left out, as the work was far over its limit.
+    GIVEN_UP = 9
     #: The failures of the system in the main history itself.
-    OWN_FAILURES = 9
+    OWN_FAILURES = 10
 
 
 class AtStop(IntEnum):
@@ -65,6 +67,8 @@ class Tuning:
     #: standby member is on duty that seldom is; and which those are.
     awaits_return: bool = True
     unusual_duties: NDArray[np.bool_] | bool = False
+    #: Whether lost output, like an outage, keeps an episode going.
+    follows_output: bool = False
     #: The keys of the classes. By key and cell: branches per unit of chance, or 0 if not known.
     keys: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
     rates: NDArray[np.float64] = field(default_factory=lambda: np.zeros((0, 0)))
@@ -91,3 +95,5 @@ class Pilot(NamedTuple):
     work_per_outage: NDArray[np.float64]
     #: The share of the failures that seem to come by events which cannot be forced.
     unforced_share: float
+    #: The share of its time in which a main history leaves the tallies to its branches.
+    silent_share: float

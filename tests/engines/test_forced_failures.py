@@ -70,7 +70,7 @@ def forcing_all(scenario, seed, horizon):
     plant = build_plant(simrel.load(scenario))
     engine = KernelEngine(plant, seed, (1.0, 2.5))
     with mock.patch.multiple(rounds, _MOST_FORCED=0.8, _MOST_UNSETTLED=0.8):
-        return engine, engine.tune(rough_times(plant, horizon), horizon, 0.05, 3e5).tuning
+        return engine, engine.tune(rough_times(plant, horizon), horizon, 0.05, 3e5)
 
 
 def assert_same_mean(weighted, plain, name, unseen):
@@ -89,7 +89,7 @@ def assert_same_mean(weighted, plain, name, unseen):
 
 
 def assert_same_mission(scenario, seed, batches=40, each=50):
-    engine, tuning = forcing_all(scenario, seed, STOPS[-1])
+    engine, (tuning, *_) = forcing_all(scenario, seed, STOPS[-1])
     numbers = range(batches * each)
     forced = engine.sample_forced(numbers, STOPS, 2**60, tuning, True)
     plain = engine.sample(numbers, STOPS, 2**60, False, True)
@@ -113,7 +113,7 @@ def assert_same_mission(scenario, seed, batches=40, each=50):
 
 
 def assert_same_long_run(scenario, seed, replications=40, events=2000):
-    engine, tuning = forcing_all(scenario, seed, None)
+    engine, pilot = forcing_all(scenario, seed, None)
     marks, unseen = [events // 4, events], -math.log(BY_LUCK) / replications
 
     def windows(follow):
@@ -122,9 +122,10 @@ def assert_same_long_run(scenario, seed, replications=40, events=2000):
         return Totals.combine(lambda *tallies: np.array(tallies), *within)
 
     plain = windows(lambda number: engine.follow(number, marks))
-    if (plain.events < events / 2).any():
+    # Windows cut into episodes, which must then be short beside them.
+    if (plain.events < events / 2).any() or pilot.silent_share > 0.7:
         return
-    forced = windows(lambda number: engine.follow_forced(number, marks, tuning, math.inf, 0))
+    forced = windows(lambda number: engine.follow_forced(number, marks, pilot.tuning, 1e6, 0))
     for name in (each.name for each in dataclasses.fields(plain) if each.name != "forced"):
         ours, theirs = getattr(forced, name), getattr(plain, name)
         if name in SYSTEM_FIRST and ours.size:

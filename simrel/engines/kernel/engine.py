@@ -104,7 +104,7 @@ class KernelEngine:
         with_accounts: bool,
     ) -> Samples:
         tables = self._forcing(tuning.rough).own_tables(len(stops))
-        tables.reset_forcing(tuning, stops, effort=1, most_work=math.inf)
+        tables.reset_forcing(tuning, stops, effort=1, most_work=2 * most_work)
         return tables.run(
             replications, stops, most_work, tallies_all=True, with_accounts=with_accounts
         )

@@ -43,6 +43,7 @@ class Gate:
     chance: float
     factor: float
     #: A subsystem is in series with all else. It has its value with nothing down, and its sources.
+    #: Its first input is its diagram, and any others are units that each raise it when down.
     is_subsystem: bool
     nominal: float
     first_source: int
@@ -218,8 +219,6 @@ class Forcing:
     #: Where `values` has the cumulative hazards at which the strata begin, and their chances.
     strata: int
     strata_chances: int
-    #: Whether lost output, like an outage, keeps an episode going.
-    follows_output: bool
     duty_count: int
     #: The heap of the subsystems that are not as with nothing down, and that of changed nodes.
     disturbed: int
@@ -228,6 +227,7 @@ class Forcing:
     # From the call.
     least_importance: float
     awaits_return: bool
+    follows_output: bool
     greatest_rate: float
     class_count: int
     stop_count: int
@@ -259,9 +259,10 @@ class Forcing:
     #: The work when the main history's present branch began, and what that branch has added.
     work_before: float
     added: Annotated[Rows[float], 3]
-    #: What a survey has seen: the time in all, and with the plant unsettled or changed.
+    #: What a survey has seen: the time in all, and with the plant unsettled or changed, and short.
     surveyed: float
     unsettled: float
+    short: float
     #: What a pilot run has recorded. It records every branch of a cell, up to so many.
     visit_count: int
     step_count: int
@@ -286,6 +287,10 @@ class Weighted:
     work: float
     first_failures: float
     time_at_risk: float
+    given_up: float
+    #: The time of the main history, and the part of it in which it was silent.
+    main_time: float
+    silent_time: float
     #: The parts of the work that went into the first runs of main histories and of branches.
     main_work: float
     branch_work: float

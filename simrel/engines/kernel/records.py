@@ -573,6 +573,7 @@ class Sim(NamedTuple):
     history: Rows[HistoryRow]
     #: For forced failures. `memory` is all the tables before `laws`, and `saved` holds its copies.
     memory: Rows[Int64]
+    halt: Rows[bool]
     saved: Rows[Int64]
     forcing: forced.Forcing
     gates: Rows[forced.Gate]

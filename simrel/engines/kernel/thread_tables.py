@@ -50,7 +50,7 @@ class Tables:
     def __init__(self, runner: Runner, history_room: int, stop_count: int) -> None:
         layout = runner.layout
         self._runner, self.state = runner, layout.copy_of(layout.fresh)
-        self.sim = layout.tables(self.state, history_room, stop_count)
+        self.sim = layout.tables(self.state, history_room, stop_count)._replace(halt=runner.halt)
         self._build = layout.build._replace(keeps_history=history_room > 0)
         self._handle, self._run = sim_for(self.sim, self._build), ENTRY_POINTS[self._build]
 
@@ -63,7 +63,14 @@ class Tables:
         sim.class_keys[: len(tuning.keys)] = tuning.keys
         sim.branch_rates[: tuning.rates.size] = tuning.rates.ravel()
         sim.level_rates[:], sim.duties["is_unusual"] = tuning.level_rates, tuning.unusual_duties
-        names = "least_importance", "awaits_return", "greatest_rate", "work_per_event", "every"
+        names = (
+            "least_importance",
+            "awaits_return",
+            "follows_output",
+            "greatest_rate",
+            "work_per_event",
+            "every",
+        )
         own = {name: getattr(tuning, name) for name in names}
         self.steer(class_count=len(tuning.keys), stop_count=len(stops), **own, **settings)
 

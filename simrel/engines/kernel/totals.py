@@ -12,7 +12,15 @@ from simrel.model.production import FULL_SCALE
 
 _STORE_TALLIES = ("asked", "found", "ordered", "shelf_time", "waiting_time")
 _BUFFER_TALLIES = ("level_time", "time_empty", "time_full", "level")
-_FORCED = ("largest_unforced", "unforced", "events", "work", "first_failures", "time_at_risk")
+_FORCED = (
+    "largest_unforced",
+    "unforced",
+    "events",
+    "work",
+    "first_failures",
+    "time_at_risk",
+    "given_up",
+)
 
 
 def forced_entries(sim: Any) -> Floats:

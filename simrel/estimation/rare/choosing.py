@@ -40,6 +40,8 @@ _FEWEST = 32
 #: For the MTSF, the share of the shortest main histories that may fail.
 _MOST_FAILING = 0.2
 _MOSTLY = 0.3
+#: Beyond this share of the time, episodes run into each other and few branches carry everything.
+_MOST_SILENT = 0.7
 
 _NOT_RARE = "its outages are not rare enough"
 _NONE_FOUND = "a pilot run found no way to an outage"
@@ -118,6 +120,8 @@ class ForcingChoice:
         targets = list(Target) if self._is_asked and part != MTSF else self._targets(part)
         if not (seen := [each for each in targets if pilot.variances[each] < np.inf]):
             return _NONE_FOUND
+        if pilot.silent_share > _MOST_SILENT:
+            return "something is down, or not yet back to normal, for most of the time"
         shortest = 0 if part == MISSION else shortest_replication(self._plant)
         if part == MTSF and shortest > _MOST_FAILING * pilot.work_per_outage[Target.FAILURES]:
             return _NOT_RARE

@@ -29,6 +29,7 @@ class LargestBranches(NamedTuple):
     unforced: float = 0.0
     #: The main histories in which the system itself has failed.
     failed: int = 0
+    is_cut_short: bool = False
 
     @classmethod
     def of(cls, forced: Floats, totals: Floats, own_failures: Floats) -> Self:
@@ -40,6 +41,7 @@ class LargestBranches(NamedTuple):
             greatest[Forced.LARGEST_UNFORCED],
             unforced,
             int(np.count_nonzero(own_failures)),
+            bool(greatest[Forced.GIVEN_UP]),
         )
 
     def merged(self, other: Self) -> Self:
@@ -49,6 +51,7 @@ class LargestBranches(NamedTuple):
             max(self.largest_unforced, other.largest_unforced),
             self.unforced + other.unforced,
             self.failed + other.failed,
+            self.is_cut_short or other.is_cut_short,
         )
 
     def share(self, target: Target) -> float:
@@ -56,10 +59,14 @@ class LargestBranches(NamedTuple):
         return float(min(1, self.largest[target] / total)) if total > 0 else 0.0
 
     def dominate(self, *targets: Target) -> bool:
-        """Also true if the main histories have failed far more often than the branches say."""
+        """Also true if the main histories have failed far more often than the branches say, or
+        if branches were left out.
+        """
         expected = 2 * self.totals[Target.FAILURES]
         is_belied = self.failed and special.gammainc(self.failed, expected) < _BY_CHANCE
-        return bool(is_belied) or any(self.share(target) > _MOST_OF_ONE for target in targets)
+        return bool(is_belied or self.is_cut_short) or any(
+            self.share(target) > _MOST_OF_ONE for target in targets
+        )
 
     def increment(self, target: Target, plain: float, total: float | None = None) -> float:
         """For the target, or for another total that grows with it. `plain` is for a plain run.

@@ -11,7 +11,7 @@ from simrel.engines.kernel.forcing.importance import importance
 from simrel.engines.kernel.forcing.recording import record_birth, record_end
 from simrel.engines.kernel.forcing.scanning import repeat_instant, scan
 from simrel.engines.kernel.forcing.spawning import choose, next_uniform
-from simrel.engines.kernel.forcing.weighted import take_restorations
+from simrel.engines.kernel.forcing.weighted import allow_for_unforced, take_restorations
 from simrel.engines.kernel.forcing_records import (
     CELLS,
     FAILURE,
@@ -27,6 +27,8 @@ from simrel.engines.kernel.records import NEVER, NONE, Sim
 from simrel.engines.kernel.schedule.draws import mix
 
 _NO_END = 1 << 62
+#: No branch is spawned once the work is this many times what was allowed.
+_FAR_OVER = 4
 
 
 @compiled
@@ -47,10 +49,13 @@ def advance_with_branches(sim: Sim, until: float, max_events: int) -> bool:
     sim.episodes[0].least_importance = forcing.least_importance
     main.has_ended, forcing.main_events = False, head.events
     _run_stretch(sim, main, max_events)
-    while True:
+    while not sim.halt[0]:
         history = sim.histories[forcing.depth]
         if history.next_spawning < history.end_spawning:
-            _spawn(sim, history, sim.spawnings[history.next_spawning])
+            if sim.weighted.work > _FAR_OVER * forcing.most_work:
+                _give_up(sim, history)
+            else:
+                _spawn(sim, history, sim.spawnings[history.next_spawning])
         elif forcing.depth and history.has_ended:
             if forcing.is_learning and history.cell != NONE:
                 record_end(sim, history)
@@ -89,6 +94,15 @@ def _run_stretch(sim: Sim, history: History, max_events: int) -> None:
     history.work += sim.weighted.work - work
     if forcing.depth == 0:
         sim.weighted.main_work += sim.weighted.work - work
+
+
+@inlined
+def _give_up(sim: Sim, history: History) -> None:
+    """The budget goes first. The intervals are then no narrower than those of a plain run."""
+    history.next_spawning = history.end_spawning
+    if not sim.forcing.is_learning:
+        allow_for_unforced(sim, 1.0, 1.0, 1.0)
+        sim.weighted.given_up += 1
 
 
 @inlined

@@ -8,6 +8,8 @@ from simrel.engines.kernel.schedule import heaps
 
 #: The work of one step in a gate, counted in events.
 _STEP = 1 / 24
+#: Enough to have a failure forced, though the diagram makes little of it.
+_FOR_EACH_DOWN = 2.3
 
 
 @compiled
@@ -72,6 +74,8 @@ def _chance(sim: Sim, gate: Gate) -> float:
         return 1.0
     if gate.link != NONE and sim.links[gate.link].counted > DEGRADED:
         return 1.0
+    if gate.is_subsystem:
+        return _of_subsystem(sim, gate)
     count, chance = gate.end_input - gate.first_input, 0.0
     sim.weighted.work += _STEP * (2 + count)
     if gate.fails_with == 1:
@@ -84,6 +88,15 @@ def _chance(sim: Sim, gate: Gate) -> float:
     else:
         chance = _at_least(sim, gate)
     return gate.chance + (1 - gate.chance) * gate.factor * chance
+
+
+@inlined
+def _of_subsystem(sim: Sim, gate: Gate) -> float:
+    value = gate.factor * sim.importances[sim.lists[gate.first_input]]
+    for entry in range(gate.first_input + 1, gate.end_input):
+        value *= _FOR_EACH_DOWN if sim.importances[sim.lists[entry]] == 1 else 1.0
+    sim.weighted.work += _STEP * (1 + gate.end_input - gate.first_input)
+    return value
 
 
 @compiled

@@ -88,9 +88,10 @@ def _silent_until(sim: Sim, history: History) -> float:
 def _pass_span(sim: Sim, history: History, end: float) -> None:
     """The time up to `end`, in which nothing happens."""
     head, forcing = sim.head, sim.forcing
+    start = max(history.time, _silent_until(sim, history))
     if forcing.depth == 0:
         _note_main_span(sim, history, end)
-    start = max(history.time, _silent_until(sim, history))
+        sim.weighted.silent_time += min(start, end) - history.time
     history.age += min(start, end) - history.time
     if start < end:
         history.is_silent = False
@@ -111,7 +112,10 @@ def _note_main_span(sim: Sim, history: History, end: float) -> None:
     forcing, start = sim.forcing, history.time
     if sim.nodes[sim.head.system].failures == 0:
         sim.weighted.time_at_risk += end - start
+    sim.weighted.main_time += end - start
     if forcing.is_surveying:
+        is_short = max(sim.shortfall.unmet, sim.shortfall.undelivered) > 0
+        forcing.short += (end - start) * is_short
         sim.time_by_importance[octave(history.importance)] += end - start
         forcing.surveyed += end - start
         settles = end if history.changes else min(end, sim.head.unsettled_until)

@@ -88,7 +88,7 @@ def _pace(sim: Sim) -> float:
 def _most_branches(sim: Sim) -> float:
     """Below 1 a tree dies out, however its rates were tuned."""
     forcing, work = sim.forcing, sim.weighted.work
-    if forcing.is_learning and work > 2 * forcing.most_work:
+    if work > 2 * forcing.most_work:
         return _DYING_OUT
     size = (work - forcing.work_before) / (_LARGE_TREE * (forcing.copy_work + 8))
     return max(_DYING_OUT, MOST_BRANCHES / (1 + size**4)) if forcing.depth else 1.0 * MOST_BRANCHES

@@ -32,8 +32,8 @@ class ForcingRows:
         self, plant: Plant, rough: RoughTimes, allocator: Allocator, nodes: NodeRows, jobs: JobRows
     ) -> None:
         self.plant, self._rough, self._allocator = plant, rough, allocator
-        diagram = ImportanceGates(plant, rough, nodes.member_links)
-        self._planned, self._groups = diagram.gates, dict[Hashable, int]()
+        self._planned = ImportanceGates(plant, rough, nodes.member_links).gates
+        self._groups: dict[Hashable, int] = {}
         #: By gate: those that it is an input of. By node: those that read it or its links.
         self._outputs: list[list[int]] = [[] for _ in self._planned]
         readers = defaultdict(list)
@@ -64,7 +64,6 @@ class ForcingRows:
             "strata": allocator.laws.store(hazards),
             "strata_chances": allocator.laws.store(-np.diff(np.exp(-hazards))),
             "duty_count": len(self._duties),
-            "follows_output": diagram.follows_output,
             "disturbed": allocator.heap(subsystems, allocator.places(count), -1),
             "changed": allocator.heap(node_count, allocator.places(node_count)),
         }

@@ -17,6 +17,7 @@ _LIKELIEST, _LEAST_LIKELY = 0.2, 1e-12
 _BEST_COVER = 1e-4
 #: A wider series is split, so that one change takes few steps.
 _WIDEST = 8
+_MOST_COUNTED = 128
 
 
 class PlannedGate(NamedTuple):
@@ -43,19 +44,32 @@ class ImportanceGates:
         self._sizes: list[float] = []
         self._longest = [0.0] * len(plant.nodes)
         self._outputs = nominal.capacities(plant, lambda profile: min(profile.values))
-        #: Whether output is lost only when something is down.
-        self.follows_output = bool(
-            plant.line and self._outputs[plant.system] >= plant.line.peak_demand
-        )
+        meets_demand = plant.line and self._outputs[plant.system] >= plant.line.peak_demand
         in_series = self._in_series()
         failing = self._of_nodes(in_series, None)
-        losing = self._of_nodes(in_series, self._needs()) if self.follows_output else failing
+        losing = self._of_nodes(in_series, self._needs()) if meets_demand else failing
         for node in sorted(in_series):
             failure, loss = failing[node], losing[node]
             # The two then rise together until output is lost, and the first goes on from there.
             factor = min(1e100, self._sizes[loss] / self._sizes[failure])
-            self._add(PlannedGate(inputs=(failure,), factor=factor, is_subsystem=True))
-            self._add(PlannedGate(inputs=(loss,), is_subsystem=True))
+            for top, scale in [(failure, factor), (loss, 1.0)]:
+                inputs = top, *self._units_masked(top)
+                self._add(PlannedGate(inputs=inputs, factor=scale, is_subsystem=True))
+
+    def _units_masked(self, top: int) -> list[int]:
+        """The units beneath, if a sum of chances may hide the failure of one, and few are down.
+
+        The diagram may misjudge the terms of such a sum, as it knows nothing of crews or switches.
+        """
+        found, pending = {top}, [top]
+        while pending and len(found) <= _MOST_COUNTED:
+            new = set(self.gates[pending.pop()].inputs) - found
+            found, pending = found | new, [*pending, *new]
+        gates = [self.gates[each] for each in found]
+        has_sum = any(e.fails_with == 1 and len(e.inputs) + bool(e.chance) > 1 for e in gates)
+        units = sorted(each for each in found if not self.gates[each].inputs)
+        is_quiet = sum(self.gates[each].chance for each in units) < _LIKELIEST
+        return units if has_sum and is_quiet and not pending else []
 
     def _in_series(self) -> set[int]:
         """The nodes without which the system is down, as far in as they go."""

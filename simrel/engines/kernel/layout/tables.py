@@ -81,7 +81,7 @@ class Layout:
         """A `Sim` of arrays, around a copy of `fresh`."""
         forced: dict[str, Any] = _NOT_FORCED
         if self._forcing:
-            forced = {name: each.copy() for name, each in self.of_forcing.items()}
+            forced = forced | {name: each.copy() for name, each in self.of_forcing.items()}
             forced |= self._forcing.room(len(state), self._time_count, stop_count)
             forced["memory"] = state
         arrays: list[Any] = [

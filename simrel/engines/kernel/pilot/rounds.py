@@ -18,6 +18,8 @@ _FIRST_REPLICATION = 1 << 48
 _BRANCH_SHARE = 3.0
 #: The main history may be at a forced level of importance, or unsettled, for these shares of time.
 _MOST_FORCED, _MOST_UNSETTLED = 0.25, 0.5
+#: Lost output keeps an episode going if the plant is short for no more than this share of the time.
+_MOST_SHORT = 0.1
 #: The standby members that count as seldom on duty may have it for this share of the time together.
 _SELDOM_ON_DUTY = 0.2
 #: The shares of the work that are spread evenly, while it learns and afterwards.
@@ -78,7 +80,15 @@ class PilotRun:
         with np.errstate(all="ignore"):
             per_outage = 1 / np.array([failures, failures, sums["spells"] / events])
         unforced = sums["unforced"] / max(failures * events, sums["unforced"], 1e-300)
-        return Pilot(self._tuning, self._events, self._work, variances, per_outage, unforced)
+        return Pilot(
+            self._tuning,
+            self._events,
+            self._work,
+            variances,
+            per_outage,
+            unforced,
+            sums["silent_time"] / (sums["main_time"] or 1),
+        )
 
     def _run(self, most_work: float, is_surveying: bool = False) -> float:
         """Main histories, for about that work. Returns their events."""
@@ -115,7 +125,7 @@ class PilotRun:
             seldom = _SELDOM_ON_DUTY / max(1, len(sim.duties)) * forcing["surveyed"]
             self._tuning = replace(self._tuning, unusual_duties=sim.duties["time"] < seldom)
             sim.time_by_importance[:] = sim.duties["time"] = 0
-            forcing["surveyed"] = forcing["unsettled"] = 0
+            forcing["surveyed"] = forcing["unsettled"] = forcing["short"] = 0
             self._run(usual, is_surveying=True)
         sim.histories["value"] = 0
         from_octave = sim.time_by_importance[::-1].cumsum()[::-1]
@@ -124,6 +134,7 @@ class PilotRun:
             self._tuning,
             # It lies a little off the octave, so that no importance of exactly 1 ties with it.
             least_importance=math.ldexp(0.999, octave - 1023),
+            follows_output=bool(forcing["short"] <= _MOST_SHORT * forcing["surveyed"]),
             awaits_return=bool(forcing["unsettled"] <= _MOST_UNSETTLED * forcing["surveyed"]),
         )
 
@@ -131,7 +142,15 @@ class PilotRun:
         sim, sums = self._sim, self._sums
         events = self._run(work)
         sums["main_events"] += events
-        for name in ("work", "main_work", "branch_work", "spells", "unforced"):
+        for name in (
+            "work",
+            "main_work",
+            "branch_work",
+            "spells",
+            "unforced",
+            "main_time",
+            "silent_time",
+        ):
             sums[name] += sim.weighted[name][0]
         self._main_work = float(sim.weighted["main_work"][0]) / events
         chain = CellChain(sim, sums["main_events"])
