@@ -9,8 +9,16 @@ from typing import Any
 import numpy as np
 
 from simrel.engines.interface import Floats
-from simrel.engines.kernel.forcing.classes import kind_of
-from simrel.engines.kernel.forcing_records import CELLS, DEEPEST, LONG_TIME, STRATA, WHOLE_TAIL
+from simrel.engines.kernel.forcing.classes import kind_of, level_of, setbacks_of
+from simrel.engines.kernel.forcing_records import (
+    CELLS,
+    DEEPEST,
+    FAILURE,
+    LEVELS,
+    LONG_TIME,
+    STRATA,
+    WHOLE_TAIL,
+)
 from simrel.engines.kernel.record_dtypes import Array
 
 _CLOSE = 0.01
@@ -32,8 +40,7 @@ class CellChain:
         counted, size = counted[self.cells], len(self.cells)
         #: Their branches so far, and the work of those.
         self.branches, self.work = counted["branches"], counted["work"]
-        self.is_stratum, self.is_tail = np.zeros((2, size), bool)
-        self.is_stratum[place[strata]] = self.is_tail[place[tails + WHOLE_TAIL]] = True
+        self.is_tail = np.isin(self.cells, tails + WHOLE_TAIL)
 
         of_visit, step_to = place[visits["cell"]], place[steps["cell"]]
         #: The branches that were recorded.
@@ -48,7 +55,16 @@ class CellChain:
         chances = np.append(chances, np.tile(of_strata, len(tails)))
 
         from_main = counted["from_main"] / main_events
-        self.chances = _summed_over_paths(from_main, source, target, chances)
+        keys = self.keys[self.cells // CELLS]
+        is_draw = kind_of(keys) != FAILURE
+        ranks = ((setbacks_of(keys) * LEVELS + level_of(keys)) * 2 + is_draw) * 2 + ~self.is_tail
+        # A sample may make a cycle of cells seem to feed itself. Its steps back then count less.
+        for share in (1, 0.5, 0.1, 0):
+            damped = chances * np.where(ranks[target] > ranks[source], 1, share)
+            self.chances = _summed_over_paths(from_main, source, target, damped, may_stop=not share)
+            if np.isfinite(self.chances).all():
+                break
+        chances = damped
         #: By `Target`: what all the branches add, and by cell the mean square of what one does.
         self.totals, self.squares = np.zeros(3), np.zeros((3, size))
         for at, own in enumerate(visits["value"].T):
@@ -62,12 +78,17 @@ class CellChain:
                 self.squares[at] = np.bincount(of_visit, each**2, size) / visited
 
 
-def _summed_over_paths(own: Floats, source: Array, target: Array, chances: Floats) -> Floats:
-    """Each cell's own amount, and all that reaches it along the steps."""
+def _summed_over_paths(
+    own: Floats, source: Array, target: Array, chances: Floats, may_stop: bool = True
+) -> Floats:
+    """Each cell's own amount, and all that reaches it along the steps.
+
+    If the sum does not converge it is infinite, unless it `may_stop` short.
+    """
     total, arriving = own.copy(), own
     for _ in range(2 * DEEPEST):
         arriving = np.bincount(target, arriving[source] * chances, len(own)).astype(float)
         total += arriving
         if (arriving <= _CLOSE * total).all():
-            break
-    return total
+            return total
+    return total if may_stop else total + np.inf
