@@ -13,6 +13,7 @@ from simrel.report import digits
 from validation import (
     butteroil_tables,
     coverage,
+    forcing_teeth,
     generated,
     paired,
     rare,
@@ -346,7 +347,8 @@ class Page:
         yield "### Coverage of rare events"
         yield _prose(
             f"The percentage of 95% intervals that held the true value, over {seeds:,} seeds at a "
-            f"precision of {rare.PRECISION}. Each must be at least {100 * rare.LOWEST:g}. A run "
+            f"precision of {rare.OF_COVERAGE}, with `--rare on`. Each must be at least "
+            f"{100 * rare.LOWEST:g}. A run "
             "that sees no failure counts as a miss. Chance moves a percentage by about "
             f"{100 * (0.95 * 0.05 / seeds) ** 0.5:.1f}. The last columns have "
             "the share of the runs that forced failures, the share that reached the precision in "
@@ -369,6 +371,21 @@ class Page:
                 name, runs = "", [""] * len(runs)
         heading = ["Case", "Measure", "True", "Held, %", "Forced", "Precise", "Million events"]
         yield _table(heading, rows)
+        if len(cases) < len(rare_cases.COVERAGE):
+            return
+        yield _prose(
+            "Likewise for the paired intervals of `compare` against exponential repairs, and of "
+            f"`sweep` against lives of a million hours. The plant is: {cases[1].name}."
+        )
+        [held] = _in_parallel(rare.paired_tally, range(1, seeds + 1), 10)
+        rows = [
+            [
+                *(f"`{each.removeprefix('components.a.')}`" for each in row),
+                self._checked(f"{100 * count / seeds:.1f}", count / seeds >= rare.LOWEST, row),
+            ]
+            for row, count in held.items()
+        ]
+        yield _table(["Change", "Measure", "Held, %"], rows)
 
     def _rare_generated(self):
         yield "### Generated scenarios with forced failures"
@@ -446,7 +463,7 @@ class Page:
 
     def _teeth(self):
         yield "## Would the checks notice a fault?"
-        yield "Each fault is put into the simulated plant, whose check above is then run again."
+        yield "Each fault is put into the simulated plant or the method, and the check run again."
         rows = []
         for fault, (name, change) in teeth.FAULTS.items():
             case = teeth.CASES[name]
@@ -455,6 +472,9 @@ class Page:
             rows.append(
                 [fault, name, self._checked(f"{misses} of {len(case.rights)}", misses, fault)]
             )
+        for fault, (name, check) in forcing_teeth.FAULTS.items():
+            misses, count = check(has_fault=True)
+            rows.append([fault, name, self._checked(f"{misses} of {count}", misses, fault)])
         yield _table(["Fault", "Plant", "Values that then fail"], rows)
 
 

@@ -1,7 +1,9 @@
 """Whether runs with forced failures reach the true values, and their intervals hold."""
 
+import itertools
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import partial
 
 from scipy import stats
 
@@ -10,7 +12,8 @@ from simrel.studies.verifying import checked
 from validation import generated, rare_cases, wide
 from validation.cases import SURE
 
-PRECISION = 0.05
+#: What the published cases must reach, and what the many runs for the coverage are asked for.
+PRECISION, OF_COVERAGE = 0.05, 0.1
 #: The share of 95% intervals that must hold. It allows for the chance in 400 seeds.
 LOWEST = 0.92
 LONGER = 30
@@ -82,10 +85,32 @@ def agrees_with_published(row, published):
     return low - error <= published <= high + error
 
 
+def paired_tally(seeds):
+    """By change and measure: the paired intervals that held the difference of the exact values."""
+    scenario, held = rare_cases.COVERAGE[1].scenario, Counter()
+    studies = [
+        partial(
+            simrel.compare, scenario, repair=["exponential", "lognormal:cv=2", "erlang:stages=3"]
+        ),
+        partial(simrel.sweep, scenario, {"components.a.failure.mean": [1e6, 1.1e6]}),
+    ]
+    for study in studies:
+        exact = study(exact=True)
+        for seed in seeds:
+            found = study(seed=seed, precision=OF_COVERAGE, threads=1, quiet=True)
+            for row in itertools.product(found.variants[1:], ["unavailability", "mtsf"]):
+                interval = found.difference(*row)
+                held[row] += (
+                    found.rare and interval.low <= exact.difference(*row).value <= interval.high
+                )
+    return (held,)
+
+
 def tally(name, seeds, **options):
     """By row, the intervals that held. Then the runs forced, those precise, and the events."""
     [case] = (each for each in rare_cases.CASES if each.name == name)
-    scenario, asked = simrel.load(case.scenario), case.asked | {"precision": PRECISION} | options
+    scenario, asked = simrel.load(case.scenario), case.asked | FORCED | {"precision": OF_COVERAGE}
+    asked |= options
     held, counts = Counter(), Counter()
     for seed in seeds:
         result = simrel.simulate(scenario, seed=seed, threads=1, quiet=True, **asked)

@@ -226,7 +226,7 @@ COVERAGE = [
     _one_repairer(3, 1_000_000, cv=3),
     own_repairers(1, 4, shape=0.6, life=10_000),
     own_repairers(1, 4, shape=4, life=10_000),
-    own_repairers(20, 30, shape=1.5, life=1000),
+    own_repairers(21, 24, shape=1.5, life=10_000),
     _failed_starts(),
     cold_pair(shape=2, life=12_000),
     cold_pair(shape=0.6, life=60_000),

@@ -2,7 +2,7 @@ import pytest
 from typer.testing import CliRunner
 
 from simrel.cli import app
-from validation import teeth
+from validation import forcing_teeth, teeth
 
 
 @pytest.mark.parametrize("fault", teeth.FAULTS)
@@ -10,6 +10,13 @@ def test_the_check_of_a_plant_fails_if_the_simulation_is_slightly_wrong(fault):
     name, change = teeth.FAULTS[fault]
     with teeth.injected(change):
         assert teeth.CASES[name].misses(teeth.CASES[name].by_kernel())
+
+
+@pytest.mark.parametrize("fault", forcing_teeth.FAULTS)
+@pytest.mark.parametrize("has_fault", [False, True])
+def test_the_check_of_forced_failures_fails_only_if_the_method_is_wrong(fault, has_fault):
+    misses, _ = forcing_teeth.FAULTS[fault][1](has_fault)
+    assert bool(misses) == has_fault
 
 
 def test_verify_exits_1_and_names_the_rows():

@@ -18,6 +18,12 @@ for recipe in range(32):
     kernel, reference = engines(generator(random.Random(recipe)).scenario(), recipe)
     assert_same_history(kernel, reference, events=80)
     assert_same_fields(kernel.follow(0, [40])[0], reference.follow(0, [40])[0])
+from tests.engines.test_forced_failures import GENERATORS, STOPS, rough_times
+from simrel.engines.forcing import Tuning
+for recipe, generator in enumerate(GENERATORS):
+    kernel, _ = engines(generator(random.Random(recipe)).scenario(), recipe)
+    tuning = Tuning(rough_times(kernel.plant, 10), least_importance=1e-300)
+    assert kernel.sample_forced(range(2), STOPS[:2], 400, tuning, True).forced.any()
 print("checked")
 """
 

@@ -11,7 +11,7 @@ from simrel.engines.kernel.builds import BUILDS
 from simrel.engines.kernel.layout.tables import Layout
 from simrel.model.building import build_plant
 from simrel.report.progress import ProgressDisplay
-from tests.builds import PLANTS
+from tests.builds import FORCED, PLANTS
 
 PROGRAM = """
 import simrel
@@ -27,7 +27,7 @@ print(*(len(function.signatures) for function in (units.fail, *others, stores.de
 @pytest.mark.parametrize("build", PLANTS)
 def test_each_build_has_a_plant(build):
     assert Layout(build_plant(simrel.load(PLANTS[build])), ()).build.name == build
-    assert len(BUILDS) == 2 * len(PLANTS)
+    assert len(BUILDS) == 2 * len(PLANTS) + len(FORCED)
 
 
 def test_a_bare_plant_compiles_no_other_feature(tmp_path):

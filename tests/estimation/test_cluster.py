@@ -15,7 +15,7 @@ from scipy import stats
 
 import simrel
 from simrel.estimation.cluster import connecting
-from tests.plants import single
+from tests.plants import markov, single
 
 ON_LOOPBACK = {
     "host": "127.0.0.1",
@@ -35,14 +35,16 @@ def client():
 
 def test_every_command_gives_the_digits_of_a_local_run(client):
     worn = {"failure": stats.fisk(3, scale=50), "repair": {"mean": 5}, "restores": 0.5}
+    rare = single(markov(1e4, 10, count=3, needed=1))
     calls = [
         lambda **where: simrel.simulate("waterworks", max_events=1e6, **where),
         lambda **where: simrel.simulate(single(worn), engine="simpy", max_events=5000, **where),
         lambda **where: simrel.compare("cable-plant", precision=0.1, **where),
         lambda **where: simrel.sweep("two-pumps", "crews.fitter.size=1,2", precision=0.1, **where),
         lambda **where: simrel.rank("three-unit-standby", precision=0.1, **where),
+        lambda **where: simrel.simulate(rare, horizon=1000, precision=0.1, rare="on", **where),
     ]
-    for call, cluster in zip(calls, [client.scheduler.address] + [client] * 4, strict=True):
+    for call, cluster in zip(calls, [client.scheduler.address] + [client] * 5, strict=True):
         assert call(cluster=cluster).to_dict() == call().to_dict()
     assert client.status == "running"
 
