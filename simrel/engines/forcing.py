@@ -76,10 +76,17 @@ class Tuning:
     level_rates: NDArray[np.float64] = field(default_factory=lambda: np.zeros(1))
     #: No unknown class gets more than this.
     greatest_rate: float = np.inf
-    #: The work that goes with each event of a main history.
-    work_per_event: float = 1.0
+    #: For each event of a main history: its own work, and that of its branches at full effort.
+    main_work: float = 1.0
+    branch_work: float = 0.0
+    #: The share of those branches that is spawned.
+    effort: float = 1.0
     #: A main history looks for forced failures between one pair of events in so many.
     every: float = 1.0
+
+    @property
+    def work_per_event(self) -> float:
+        return self.main_work + self.effort * self.branch_work
 
 
 class Pilot(NamedTuple):

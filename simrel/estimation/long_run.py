@@ -50,9 +50,8 @@ class Stage(NamedTuple):
 
     length: int
     replications: int
-    #: All the work, and the events of the main histories. They differ if failures are forced.
+    #: If failures are forced, this is all the work.
     events: int
-    main_events: int
     sums: Sums
     evidence: WarmUpEvidence
     branches: LargestBranches = LargestBranches()
@@ -62,7 +61,6 @@ class Stage(NamedTuple):
             self.length,
             self.replications + other.replications,
             self.events + other.events,
-            self.main_events + other.main_events,
             {name: each + other.sums[name] for name, each in self.sums.items()},
             self.evidence.merged(other.evidence),
             self.branches.merged(other.branches),
@@ -318,4 +316,4 @@ class LongRunEstimator(Estimator):
         groups = self.groups(range(first, first + count))
         sums = self._measures.sums(Totals.combine(np.subtract, end, start), groups)
         evidence = WarmUpEvidence.of(self.plant, start, middle, end)
-        return Stage(length, count, events, events, sums, evidence)
+        return Stage(length, count, events, sums, evidence)

@@ -31,7 +31,7 @@ def misses(plant, **asked):
 
 def unsettled(plant):
     """The warning of a run that knows that it has not settled."""
-    result = simrel.simulate(plant, only="long-run", max_events=1e6)
+    result = simrel.simulate(plant, only="long-run", max_events=1e6, rare="off")
     assert UNSETTLED in result["availability"].note
     [warning] = result.warnings
     assert "--horizon" in warning
@@ -201,7 +201,8 @@ def test_a_job_whose_parts_all_go_to_better_ones_is_named():
 
 def test_failures_that_come_in_runs_while_a_partner_is_away():
     plant = parallel({"a": markov(10, 1), "b": markov(3e7, 2000)})
-    assert not misses(plant, max_events=3e6)
+    assert not misses(plant, max_events=3e6, rare="off")
+    assert not misses(plant, max_events=3e7, rare="on")
 
 
 def flooded():

@@ -90,7 +90,7 @@ class KernelEngine:
         limits = {"most_work": most_work, "last_event": marks[-1]}
         tables.reset_forcing(tuning, [math.inf], **limits)
         for mark in marks:
-            tables.steer(effort=1 if totals else warm_up_effort)
+            tables.steer(effort=tuning.effort * (1 if totals else warm_up_effort))
             tables.follow(replication, mark, resume=bool(totals))
             totals.append(self._totals.with_branches(tables.sim))
         return totals
@@ -104,7 +104,7 @@ class KernelEngine:
         with_accounts: bool,
     ) -> Samples:
         tables = self._forcing(tuning.rough).own_tables(len(stops))
-        tables.reset_forcing(tuning, stops, effort=1, most_work=2 * most_work)
+        tables.reset_forcing(tuning, stops, effort=tuning.effort, most_work=2 * most_work)
         return tables.run(
             replications, stops, most_work, tallies_all=True, with_accounts=with_accounts
         )

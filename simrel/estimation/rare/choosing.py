@@ -22,7 +22,7 @@ from simrel.model import structure
 from simrel.model.measures import LONG_RUN, MISSION, MTSF
 
 #: With a smaller budget a run is plain, unless it is asked to be otherwise.
-_LEAST_BUDGET = 1_000_000
+_LEAST_BUDGET = 2_000_000
 #: So is one that needs less than this share of the default budget, or fewer events for an outage.
 _QUICK, _OFTEN = 0.1, 200
 #: A plant that is down for more of the time is never forced: weights could then pass the whole.
@@ -107,6 +107,8 @@ class ForcingChoice:
 
     def _pays(self, part: str) -> bool:
         horizon, targets = self._settings.horizon if part == MISSION else None, self._targets(part)
+        if not (self._plant.demand or structure.can_fail(self._plant)):
+            return False
         trial = self._trial(horizon)
         is_common = trial.work_per_outage < self._rare_from
         if is_common[targets].all() and not self._is_asked:

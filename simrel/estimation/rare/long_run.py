@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,12 @@ from simrel.model.plant import Condition
 _MOST_OVER_PLAN = 3.0
 #: Plans keep this share of the budget in hand, as the work of the branches varies.
 _MARGIN = 0.1
+#: A replication ends at about this share of its nominal length.
+_USED_SHARE = 0.9
+#: Branches are thinned to pay for so many replications. Any fewer would save little.
+_FEW, _LEAST_EFFORT = 14, 0.1
+#: The first stage has this share of the budget, but so many replications at least.
+_FIRST_SHARE, _FIRST = 0.08, 8
 
 
 class ForcedLongRunEstimator(LongRunEstimator):
@@ -34,6 +41,8 @@ class ForcedLongRunEstimator(LongRunEstimator):
     ) -> None:
         super().__init__(workers, settings)
         self.name, self._parts, self._tuning = parts[0], parts, pilot.tuning
+        #: The work of the last replications, over what the tuning said.
+        self._overrun = 1.0
         self._events_per_failure = float(pilot.work_per_outage[Target.FAILURES])
         if MTSF in parts:
             seldom = first_failures.MOST_FAILING * self._events_per_failure
@@ -46,9 +55,29 @@ class ForcedLongRunEstimator(LongRunEstimator):
 
     @property
     def _work_per_event(self) -> float:
-        stage = self._stage
-        found = stage.events / stage.main_events if stage else self._tuning.work_per_event
-        return found * (1 + _MARGIN)
+        return self._overrun * self._tuning.work_per_event * (1 + _MARGIN)
+
+    def _longer_stage(self, length: float, left: float) -> tuple[int, range] | None:
+        """If the budget cannot pay for the warm-up otherwise, histories get fewer branches."""
+        if self._stage is None:
+            # A first stage is often too short, and is then thrown away.
+            plan = super()._longer_stage(length, left)
+            return plan and (
+                plan[0],
+                plan[1][: int(max(_FIRST, min(_FIRST_SHARE * left / length, 1e9)))],
+            )
+        left, before = left * self._work_per_event, self._tuning
+        effort = (left / (length * _FEW * self._overrun) - before.main_work) / before.branch_work
+        self._tuning = replace(before, effort=min(1.0, max(_LEAST_EFFORT, effort)))
+        if (plan := super()._longer_stage(length, left / self._work_per_event)) is None:
+            self._tuning = before
+        return plan
+
+    def _run(self, length: int, replications: range, event_limit: float) -> None:
+        before = self.spent
+        super()._run(length, replications, event_limit)
+        planned = _USED_SHARE * length * len(replications) * self._tuning.work_per_event
+        self._overrun = (self.spent - before) / planned if len(replications) > 4 else self._overrun
 
     def _call(self, length: int, count: int, left: float) -> tuple[str, tuple[Any, ...]]:
         most = min(_MOST_OVER_PLAN * self._tuning.work_per_event * length, left / count)

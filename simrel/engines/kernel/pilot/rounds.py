@@ -172,7 +172,8 @@ class PilotRun:
             rates=found.rates,
             level_rates=found.level_rates,
             greatest_rate=rarest * budget / self._least_cost / max(1, found.cell_count),
-            work_per_event=2 * main_work + budget * min(4, max(1, repeats)),
+            main_work=main_work,
+            branch_work=main_work + budget * min(4, max(1, repeats)),
             every=1.0 if self._horizon else min(max(1.0, every), 1 + self._copy_work / 8),
         )
         variances = found.variances

@@ -17,12 +17,8 @@ def forced_time(sim: Sim, law: Law, drawn: float) -> float:
     is_long = drawn > law.long_from
     hazard = _note_draw(sim, LONG_TIME, law.group, 1.0, is_long)
     forcing = sim.forcing
-    if (
-        is_long
-        and forcing.depth
-        and (forcing.met_rare_draw or sim.histories[forcing.depth].is_spent)
-        and forcing.is_first_run
-    ):
+    is_spent = forcing.met_rare_draw or sim.histories[forcing.depth].is_spent
+    if is_long and is_spent and forcing.depth and forcing.is_first_run:
         # The branch is spent. It shows the times left as they would be with a usual draw.
         return law.long_from / 2
     time = drawn if hazard == NONE else age_at(sim, sim.laws[law.curve], hazard)
