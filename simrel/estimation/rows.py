@@ -15,7 +15,6 @@ from simrel.model.measures import Estimate
 FEW = 10
 
 UNSETTLED = "the plant had not settled, so the true value may lie outside the interval"
-_FEW_BRANCHES = "few forced histories carry it, so the true value may lie outside the interval"
 NO_HOURS = "there are no operating hours in that time"
 NO_DEMAND = "nothing is demanded in that time"
 NO_CHANCE = "exact: nothing in the plant is left to chance"
@@ -69,12 +68,6 @@ def unsettled(row: Estimate) -> Estimate:
     if row.note in {_IMPOSSIBLE, _NEVER_FAILS}:
         return row
     return with_note(row, UNSETTLED)
-
-
-def with_few_branches(row: Estimate) -> Estimate:
-    """The shares by cause come from forced failures too."""
-    is_forced = row.of == "system" or row.measure.endswith("_share")
-    return with_note(row, _FEW_BRANCHES) if is_forced and row.note != _IMPOSSIBLE else row
 
 
 def with_note(row: Estimate, note: str) -> Estimate:

@@ -31,6 +31,9 @@ _MOST_DOWN = 0.05
 _OUTAGES_IN_TRIAL, _SHORTEST_TRIAL = 30, 4000
 #: The shares of the budget that the trial and a pilot run may take.
 _TRIAL_SHARE, _PILOT_SHARE = 0.01, 0.1
+#: Each branch copies the state. So a pilot needs this much work for each mode and task, if they
+#: are more than a few.
+_PER_ACTIVITY, _SMALL = 1500, 100
 #: The relative variance of the down time from one outage.
 _OF_ONE_OUTAGE = 2.0
 #: Forcing must promise to be this many times as quick.
@@ -113,8 +116,13 @@ class ForcingChoice:
         is_common = trial.work_per_outage < self._rare_from
         if is_common[targets].all() and not self._is_asked:
             return False
-        is_often_down = part != MTSF and trial.down_share > _MOST_DOWN
-        reason = _NOT_RARE if is_often_down else self._why_not(part, self._pilot(horizon), trial)
+        reason: str | None
+        if part != MTSF and trial.down_share > _MOST_DOWN:
+            reason = _NOT_RARE
+        elif len(self._plant.activities) > max(_SMALL, _PILOT_SHARE * self._budget / _PER_ACTIVITY):
+            reason = "the plant is too large for a pilot run within this budget"
+        else:
+            reason = self._why_not(part, self._pilot(horizon), trial)
         self.reasons |= {part: reason} if reason else {}
         return not reason
 

@@ -11,11 +11,11 @@ from simrel.engines.forcing import Forced, Pilot, Target
 from simrel.engines.interface import Totals
 from simrel.estimation.intervals import Interval
 from simrel.estimation.long_run import LongRunEstimator, Stage
-from simrel.estimation.rare import first_failures
-from simrel.estimation.rows import rows, with_few_branches
+from simrel.estimation.rare import few_branches, first_failures
+from simrel.estimation.rows import rows
 from simrel.estimation.settings import Settings
 from simrel.estimation.unseen.increments import Increments
-from simrel.estimation.unseen.largest_branches import FEW_BRANCHES, LargestBranches
+from simrel.estimation.unseen.largest_branches import LargestBranches
 from simrel.estimation.workers import Workers
 from simrel.model import structure
 from simrel.model.measures import LONG_RUN, MTSF, Estimate
@@ -64,7 +64,7 @@ class ForcedLongRunEstimator(LongRunEstimator):
             plan = super()._longer_stage(length, left)
             return plan and (
                 plan[0],
-                plan[1][: int(max(_FIRST, min(_FIRST_SHARE * left / length, 1e9)))],
+                range(int(min(len(plan[1]), max(_FIRST, _FIRST_SHARE * left / length)))),
             )
         left, before = left * self._work_per_event, self._tuning
         effort = (left / (length * _FEW * self._overrun) - before.main_work) / before.branch_work
@@ -96,10 +96,8 @@ class ForcedLongRunEstimator(LongRunEstimator):
         if self.plant.demand:
             lost *= self.plant.demand / self.plant.output_scale
         own = (end.forced - start.forced)[:, Forced.OWN_FAILURES]
-        stage, groups = (
-            super()._summed(length, marks, first),
-            self.groups(range(first, first + len(end.events))),
-        )
+        stage = super()._summed(length, marks, first)
+        groups = self.groups(range(first, first + stage.replications))
         return stage._replace(
             events=int(end.forced[:, Forced.WORK].sum()),
             sums=stage.sums | first_failures.sums_of(start.forced, end.forced, groups),
@@ -129,10 +127,8 @@ class ForcedLongRunEstimator(LongRunEstimator):
         plain, branches, sums = super()._increments(stage), stage.branches, stage.sums
         found = branches.of_system(plain)
         for name in ("lost_output", "short_time", "spells") if self.plant.demand else ():
-            total = float(sums[name].a)
-            setattr(
-                found, name, branches.increment(Target.LOST_OUTPUT, getattr(plain, name), total)
-            )
+            own = branches.increment(Target.LOST_OUTPUT, getattr(plain, name), float(sums[name].a))
+            setattr(found, name, own)
         return found
 
     def _is_dominated(self, stage: Stage) -> bool:
@@ -146,13 +142,9 @@ class ForcedLongRunEstimator(LongRunEstimator):
 
     def estimates(self) -> Iterator[Estimate]:
         found = super().estimates()
-        return (
-            map(with_few_branches, found)
-            if self._stage and self._is_dominated(self._stage)
-            else found
-        )
+        return few_branches.noted(found, self._stage.branches) if self._stage else found
 
     def warnings(self) -> Iterator[str]:
         yield from super().warnings() if LONG_RUN in self.parts else ()
         if self._stage and not self.absence and self._is_dominated(self._stage):
-            yield FEW_BRANCHES
+            yield few_branches.WARNING

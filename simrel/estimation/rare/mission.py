@@ -9,9 +9,9 @@ from simrel.engines.forcing import AtStop, Forced, Target, Tuning
 from simrel.engines.interface import Samples
 from simrel.estimation.intervals import Interval, PairSums, shares
 from simrel.estimation.mission import MissionEstimator
-from simrel.estimation.rows import with_few_branches
+from simrel.estimation.rare import few_branches
 from simrel.estimation.settings import Settings
-from simrel.estimation.unseen.largest_branches import FEW_BRANCHES, LargestBranches
+from simrel.estimation.unseen.largest_branches import LargestBranches
 from simrel.estimation.workers import Workers
 from simrel.model.measures import Estimate
 
@@ -72,12 +72,11 @@ class ForcedMissionEstimator(MissionEstimator):
         return measure, max(half_width, 2 * self.settings.precision * self._is_dominated)
 
     def _estimates(self) -> Iterator[Estimate]:
-        found = super()._estimates()
-        return map(with_few_branches, found) if self._is_dominated else found
+        return few_branches.noted(super()._estimates(), self._branches)
 
     def warnings(self) -> Iterator[str]:
         if self._is_dominated:
-            yield FEW_BRANCHES
+            yield few_branches.WARNING
 
 
 def _with_first(of_nodes: Interval, of_system: Interval) -> Interval:

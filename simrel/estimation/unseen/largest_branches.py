@@ -15,10 +15,6 @@ _MOST_OF_ONE = 0.1
 #: Events that could not be forced may have brought this many times what their rough rates say.
 _ROUGH_BY = 10
 _BY_CHANCE = 1e-5
-FEW_BRANCHES = (
-    "A few forced histories carry much of the total, so the true values may lie outside the "
-    "system's intervals. A longer run mends that."
-)
 
 
 class LargestBranches(NamedTuple):
@@ -29,6 +25,7 @@ class LargestBranches(NamedTuple):
     unforced: float = 0.0
     #: The main histories in which the system itself has failed.
     failed: int = 0
+    #: Whether branches were left out for want of budget.
     is_cut_short: bool = False
 
     @classmethod
@@ -58,15 +55,11 @@ class LargestBranches(NamedTuple):
         total = self.totals[target]
         return float(min(1, self.largest[target] / total)) if total > 0 else 0.0
 
-    def dominate(self, *targets: Target) -> bool:
-        """Also true if the main histories have failed far more often than the branches say, or
-        if branches were left out.
-        """
+    def dominate(self, target: Target) -> bool:
+        """So do branches that were left out, or that the main histories' own failures belie."""
         expected = 2 * self.totals[Target.FAILURES]
         is_belied = self.failed and special.gammainc(self.failed, expected) < _BY_CHANCE
-        return bool(is_belied or self.is_cut_short) or any(
-            self.share(target) > _MOST_OF_ONE for target in targets
-        )
+        return bool(is_belied or self.is_cut_short) or self.share(target) > _MOST_OF_ONE
 
     def increment(self, target: Target, plain: float, total: float | None = None) -> float:
         """For the target, or for another total that grows with it. `plain` is for a plain run.
@@ -85,6 +78,6 @@ class LargestBranches(NamedTuple):
         found.is_weighted = True
         found.down[0] = self.increment(Target.DOWNTIME, plain.down[0])
         found.failures[0] = self.increment(Target.FAILURES, plain.failures[0])
-        found.maintenance = np.minimum(plain.maintenance, found.down)
-        found.maintenance[1:] = plain.maintenance[1:]
+        found.maintenance = plain.maintenance.copy()
+        found.maintenance[0] = min(plain.maintenance[0], found.down[0])
         return found

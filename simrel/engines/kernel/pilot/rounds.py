@@ -41,6 +41,7 @@ _IN_FULL = 16
 _MAIN_WORK = 8.0
 #: Handing a replication of a mission to Python costs as much as this many events.
 _PER_REPLICATION = 8
+_SUMMED = "work", "main_work", "branch_work", "spells", "unforced", "main_time", "silent_time"
 
 
 class PilotRun:
@@ -142,15 +143,7 @@ class PilotRun:
         sim, sums = self._sim, self._sums
         events = self._run(work)
         sums["main_events"] += events
-        for name in (
-            "work",
-            "main_work",
-            "branch_work",
-            "spells",
-            "unforced",
-            "main_time",
-            "silent_time",
-        ):
+        for name in _SUMMED:
             sums[name] += sim.weighted[name][0]
         self._main_work = float(sim.weighted["main_work"][0]) / events
         chain = CellChain(sim, sums["main_events"])
