@@ -238,7 +238,7 @@ def _shortfall(
     starts = sum(each.spent - each.events for each in estimators if not each.is_forced) / budget
     used = f", of which starting replications took {min(starts, 1):.0%}" * (starts > _LARGE_SHARE)
     if any(each.is_forced for each in estimators):
-        used += ", in which a forced history counts for its copying too"
+        used += ", where each event of a forced failure counts as several"
     total = f"{budget * plants:,.0f}{used}"
     text = f"The budget of events ({total}) does not suffice: {clauses}. {remedy}"
     return Shortfall(text, needed)

@@ -3,10 +3,11 @@
 import math
 
 import pytest
+from scipy import stats
 
 import simrel
 from simrel.engines.kernel.engine import KernelEngine
-from tests.plants import markov, parallel, series, single
+from tests.plants import fixed, markov, parallel, series, single
 from validation.cases import SURE
 
 FITTER = {"fitter": {"size": 1}}
@@ -70,6 +71,27 @@ def test_a_failure_that_the_diagram_makes_little_of():
         "both": {"parallel": ["main", "pair"], "standby": "cold", "switch": switch}
     }
     assert_agrees(scenario, ["failure_frequency"], only="long-run")
+
+
+def test_failed_starts_in_a_row_behind_a_battery():
+    """All three generators must fail to start. While one is being switched, the block is down."""
+    generators = {name: markov(1e14, 1) for name in ("first", "second", "third")}
+    switch = {"success": 0.999, "time": 0.01, "back": True, "repair": fixed(20)}
+    scenario = parallel({"grid": markov(4000, 2), **generators}, standby="cold", switch=switch)
+    scenario["system"]["ride_through"] = 0.25
+    found = simrel.simulate(scenario, only="long-run", **ASKED)["failure_frequency"]
+    # A generator that is still away from the last outage adds 1.5%.
+    in_a_row = 1e-9 / 4002 * math.exp(-0.25 / 2)
+    assert found.low < 1.03 * in_a_row < 1.5 * found.low
+    assert in_a_row < found.high
+
+
+def test_two_long_times_that_add_up():
+    """The reserve is outlasted by the sum of a call-out and a repair, which is an Erlang time."""
+    crews = {"fitter": {"size": 1, "callout": {"mean": 2}}}
+    scenario = single(markov(1000, 2, crew="fitter"), crews, ride_through=60)
+    found = simrel.simulate(scenario, only="long-run", **ASKED)["failure_frequency"]
+    assert found.low < stats.gamma.sf(60, 2, scale=2) / 1004 < found.high < 2 * found.low
 
 
 def test_orders_that_pile_up():

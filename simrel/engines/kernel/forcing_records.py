@@ -102,10 +102,13 @@ class History:
     """The main history, and each branch down to the one that runs."""
 
     weight: float
-    #: The failures on the way to it that came while the plant was only unsettled.
+    #: What was forced on the way to it that the importance may not show: mishaps, and failures
+    #: while the plant was only unsettled.
     setbacks: int
-    #: The cell of the last failure on the way to it.
+    #: The cell of the last failure on the way to it, and how far into their tails, by
+    #: cumulative hazard, the long times since then were drawn.
     time_cell: int
+    into_tails: float
     #: Its own cell, and its weight against the mean there.
     cell: int
     in_cell: float

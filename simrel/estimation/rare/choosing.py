@@ -142,7 +142,7 @@ class ForcingChoice:
         forced = max(least, self._effort * pilot.variances[seen].max())
         if self._is_asked or _GAIN * forced < self._effort * _OF_ONE_OUTAGE * per_outage:
             return None
-        return _UNFORCED if pilot.unforced_share > _MOSTLY else _NOT_RARE
+        return _UNFORCED if pilot.unforced_share > _MOSTLY else "a pilot run promised no gain"
 
     def _trial(self, horizon: float | None) -> trials.Trial:
         if horizon not in self._trials:

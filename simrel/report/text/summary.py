@@ -26,7 +26,7 @@ _CURVES = {
 _OPPOSITES = {"point_availability": "Down at t", "reliability": "Some failure by t"}
 _FORCED = (
     "To see rare outages, failures were forced, and weighted by their true chance. "
-    "Blocks, crews, stores and percentiles rest on unforced histories, which show less."
+    "Blocks, crews, stores and percentiles come from ordinary simulation, and may show no outage."
 )
 _EXACT_METHODS = {
     "markov": "as a Markov chain",
@@ -119,7 +119,7 @@ def _blocks(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
         headings = ["Blocks", *(units[measure].after(words) for measure, words in titles.items())]
         yield TextTable([headings, *rows], "<<<<", shares_widths=False)
     if unseen:
-        yield f"Too seldom down in the unforced histories to show: {listed(list(unseen), most=5)}."
+        yield f"Too seldom down to show: {listed(list(unseen), most=5)}."
 
 
 def _section(result: Estimates, heading: str, lines: list[Headline], notes: Notes) -> TextTable:

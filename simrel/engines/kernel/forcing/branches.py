@@ -16,6 +16,7 @@ from simrel.engines.kernel.forcing_records import (
     CELLS,
     FAILURE,
     LONG_TIME,
+    MISHAP,
     TARGETS,
     History,
     Spawning,
@@ -139,7 +140,8 @@ def _describe(sim: Sim, branch: History, parent: History, spawning: Spawning, sh
     if is_setback:
         outer, changes = sim.episodes[sim.forcing.depth - 1], episodes.lasting_changes(sim)
         is_setback = not episodes.is_at_risk(outer, importance(sim), changes)
-    branch.setbacks, branch.in_cell, branch.visit = parent.setbacks + is_setback, 1.0, NONE
+    branch.setbacks = parent.setbacks + (is_setback or spawning.kind == MISHAP)
+    branch.in_cell, branch.visit, branch.into_tails = 1.0, NONE, 0.0
     branch.time_cell = spawning.cell if spawning.kind == FAILURE else parent.time_cell
     branch.cell = NONE if spawning.row == NONE else spawning.row * CELLS + spawning.cell
     branch.is_silent = branch.is_spent = branch.has_ended = False
@@ -158,6 +160,7 @@ def _describe(sim: Sim, branch: History, parent: History, spawning: Spawning, sh
     branch.source, branch.draw, branch.hazard = NONE, spawning.origin, 0.0
     if is_long:
         _place_in_stratum(sim, branch, sim.forcing.strata + spawning.cell, share)
+        branch.into_tails = parent.into_tails + branch.hazard
 
 
 @inlined

@@ -14,6 +14,7 @@ from simrel.engines.kernel.record_dtypes import Array, Bits
 from simrel.engines.kernel.records import NONE, Sim
 from simrel.engines.kernel.schedule.draws import STEP
 
+_HAZARD_STEP = 2.5
 _LAST_PLACE = (1 << CLASS_BITS) - 1
 
 
@@ -26,9 +27,11 @@ def octave(number: float) -> int:
 @compiled
 def class_of(sim: Sim, history: History, opening: Opening, importance: float) -> int:
     """Its row, by the importance that it leads to. It is NONE if the pilot run did not meet it."""
-    key, opening.level = opening.group << 4, octave(importance) >> 1
+    key, opening.level = opening.group << 8, octave(importance) >> 1
     if opening.kind != FAILURE:
-        # What a draw is worth depends on how long the other repairs leave it.
+        # What a draw is worth depends on how long the other repairs leave it, and on the long
+        # times that it adds to.
+        key |= min(15, int(history.into_tails / _HAZARD_STEP)) << 4
         key = (key | history.time_cell >> 1) << 1 | (opening.instant < history.birth_instant)
     key = ((key << 2 | opening.kind) << 10 | opening.level) << 6
     key |= min(63, history.setbacks + history.changes)

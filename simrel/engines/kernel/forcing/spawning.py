@@ -47,8 +47,9 @@ def choose(sim: Sim, history: History) -> None:
         first = _first_cell(sim, opening)
         for cell in range(first, _STRATA if opening.kind == LONG_TIME else first + 1):
             chance, rate = _chance(sim, opening, cell), _rate(sim, opening, cell)
-            known += weight * chance * rate
-            unknown += _share_if_unknown(opening, cell) if rate == 0 else 0.0
+            known += weight * chance * (rate if rate > 0 else sim.level_rates[opening.level])
+            could_matter = min(1.0, weight * chance * forcing.greatest_rate)
+            unknown += could_matter * _share_if_unknown(sim, opening, cell) if rate == 0 else 0.0
         if forcing.is_learning and opening.row != NONE:
             column = WHOLE_TAIL if opening.kind == LONG_TIME else first
             record_opening(sim, history, opening.row, column, opening.chance)
@@ -65,8 +66,9 @@ def choose(sim: Sim, history: History) -> None:
             chance, rate = _chance(sim, opening, cell), _rate(sim, opening, cell)
             mean = of_known * chance * rate
             if rate == 0:
-                mean = each_unknown * _share_if_unknown(opening, cell)
-                mean = min(mean, weight * chance * forcing.greatest_rate)
+                could_matter = min(1.0, weight * chance * forcing.greatest_rate)
+                mean = each_unknown * could_matter * _share_if_unknown(sim, opening, cell)
+                mean += of_known * chance * sim.level_rates[opening.level]
             carried += mean
             if carried >= 1:
                 _add(sim, history, opening, cell, int(carried), weight * chance / mean)
@@ -95,9 +97,9 @@ def _most_branches(sim: Sim) -> float:
 
 
 @inlined
-def _share_if_unknown(opening: Opening, cell: int) -> float:
-    """Branches far out in a tail may be very long."""
-    return 1 / (2 << cell) if opening.kind == LONG_TIME else 1.0
+def _share_if_unknown(sim: Sim, opening: Opening, cell: int) -> float:
+    """Branches far out in a tail may be very long, so a pilot run feels its way there."""
+    return 1 / (2 << cell) if opening.kind == LONG_TIME and sim.forcing.is_learning else 1.0
 
 
 @inlined
@@ -117,8 +119,7 @@ def _chance(sim: Sim, opening: Opening, cell: int) -> float:
 
 @inlined
 def _rate(sim: Sim, opening: Opening, cell: int) -> float:
-    rate = 0.0 if opening.row == NONE else sim.branch_rates[opening.row * CELLS + cell]
-    return rate if rate > 0 else sim.level_rates[opening.level]
+    return 0.0 if opening.row == NONE else sim.branch_rates[opening.row * CELLS + cell]
 
 
 @inlined

@@ -142,7 +142,9 @@ class ImportanceGates:
         while fails_with == 1 and len(inputs) > _WIDEST:
             parts = (inputs[at : at + _WIDEST] for at in range(0, len(inputs), _WIDEST))
             inputs = [self._add(PlannedGate(inputs=tuple(each))) for each in parts]
-        return self._add(PlannedGate(node, NONE, False, tuple(inputs), fails_with, 0.0, factor))
+        # A block is also down while it switches, which says nothing of how near it is to failing.
+        own = node if block.shutdowns or block.ride_through else NONE
+        return self._add(PlannedGate(own, NONE, False, tuple(inputs), fails_with, 0.0, factor))
 
     def _add(self, gate: PlannedGate) -> int:
         if gate not in self._numbers:

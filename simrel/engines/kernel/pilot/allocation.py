@@ -59,7 +59,7 @@ def allocated(
 
     # One that has shown a value, and a tiny one, is tried less and less.
     doubt = np.maximum(np.minimum(1, _MISJUDGED_BY * by_value) ** 0.5, 1 / (1 + chain.branches))
-    could_matter = np.minimum(1, chances * rarest) * np.where(by_value > 0, doubt, 1)
+    could_matter = np.minimum(1, chances * rarest) * np.where(squares.any(axis=0), doubt, 1)
     even = could_matter / np.maximum(1, np.bincount(stages, could_matter))[stages]
     even_share = even_share if by_value.any() else 1.0
     shares = even_share * _shares(even) + (1 - even_share) * by_value

@@ -34,7 +34,7 @@ _FIRST_ROUND = 200
 #: It goes on until it has had this share of the work that the precision seems to need...
 _SHARE_OF_RUN = 0.05
 #: ...and until the cells that could matter have had this many branches, and the means hold still.
-_PER_CELL, _STILL = 4, 1.5
+_PER_CELL, _STILL = 6, 1.5
 #: A cell's branches are all recorded up to this number, which grows with the rounds.
 _IN_FULL = 16
 #: A main history may cost about this much for each of its events.
