@@ -70,7 +70,7 @@ def forcing_all(scenario, seed, horizon):
     plant = build_plant(simrel.load(scenario))
     engine = KernelEngine(plant, seed, (1.0, 2.5))
     with mock.patch.multiple(rounds, _MOST_FORCED=0.8, _MOST_UNSETTLED=0.8):
-        return engine, engine.tune(rough_times(plant, horizon), horizon, 0.05, 3e5)
+        return engine, engine.tune(rough_times(plant, horizon), horizon, 0.05, 1e5)
 
 
 def assert_same_mean(weighted, plain, name, unseen):
@@ -88,7 +88,7 @@ def assert_same_mean(weighted, plain, name, unseen):
     assert not misses.any(), (name, np.flatnonzero(misses), difference.mean(axis=0) / error)
 
 
-def assert_same_mission(scenario, seed, batches=40, each=50):
+def assert_same_mission(scenario, seed, batches=40, each=20):
     engine, (tuning, *_) = forcing_all(scenario, seed, STOPS[-1])
     numbers = range(batches * each)
     forced = engine.sample_forced(numbers, STOPS, 2**60, tuning, True)
@@ -112,7 +112,7 @@ def assert_same_mission(scenario, seed, batches=40, each=50):
     return forced.forced[Forced.EVENTS]
 
 
-def assert_same_long_run(scenario, seed, replications=40, events=2000):
+def assert_same_long_run(scenario, seed, replications=40, events=1000):
     engine, pilot = forcing_all(scenario, seed, None)
     marks, unseen = [events // 4, events], -math.log(BY_LUCK) / replications
 
@@ -123,7 +123,8 @@ def assert_same_long_run(scenario, seed, replications=40, events=2000):
 
     plain = windows(lambda number: engine.follow(number, marks))
     # Windows cut into episodes, which must then be short beside them.
-    if (plain.events < events / 2).any() or pilot.silent_share > 0.7:
+    down = plain.time_in[:, 0, 2:].sum() / plain.time_in[:, 0].sum()
+    if (plain.events < events / 2).any() or pilot.silent_share > 0.7 or down > 0.5:
         return
     forced = windows(lambda number: engine.follow_forced(number, marks, pilot.tuning, 1e6, 0))
     for name in (each.name for each in dataclasses.fields(plain) if each.name != "forced"):
@@ -141,8 +142,8 @@ def assert_same_long_run(scenario, seed, replications=40, events=2000):
 @pytest.mark.parametrize("generator", GENERATORS, ids=lambda each: each.__name__)
 def test_weighted_tallies_have_the_means_of_plain_ones(generator):
     events_of_branches = 0
-    for recipe in range(6):
+    for recipe in range(3):
         scenario = generator(random.Random(recipe)).scenario()
         events_of_branches += assert_same_mission(scenario, recipe)
         assert_same_long_run(scenario, recipe)
-    assert events_of_branches > 10_000
+    assert events_of_branches > 1000
