@@ -28,7 +28,7 @@ _QUICK, _OFTEN = 0.1, 200
 #: A plant that is down for more of the time is never forced: weights could then pass the whole.
 _MOST_DOWN = 0.05
 #: The plain trial would meet so many outages in a plant that is just quick enough.
-_OUTAGES_IN_TRIAL, _SHORTEST_TRIAL = 30, 4000
+_OUTAGES_IN_TRIAL, _SHORTEST_TRIAL, _TRIAL_GROWTH = 30, 4000, 8
 #: The shares of the budget that the trial and a pilot run may take.
 _TRIAL_SHARE, _PILOT_SHARE = 0.01, 0.1
 #: Each branch copies the state. So a pilot needs this much work for each mode and task, if they
@@ -67,8 +67,8 @@ class ForcingChoice:
         #: The work for each outage from which a plain run is slow.
         quick = min(_QUICK * default, self._budget / 2)
         self._rare_from = max(_OFTEN, quick / self._effort / _OF_ONE_OUTAGE)
-        #: By horizon. That of the long run is None.
-        self._trials: dict[float | None, trials.Trial] = {}
+        #: By horizon. That of the long run is None. A trial has the events that it was given.
+        self._trials: dict[float | None, tuple[int, trials.Trial]] = {}
         self._pilots: dict[float | None, Pilot] = {}
         self.events, self.spent = 0, 0.0
         #: By part: why forcing would not help, where that was looked into.
@@ -84,7 +84,7 @@ class ForcingChoice:
         settled = [LONG_RUN] * (LONG_RUN in parts and self._pays(LONG_RUN))
         if MTSF in parts and self._may_force_mtsf(bool(settled)) and self._pays(MTSF):
             # The same histories give the long run, whose failure frequency is as rare.
-            with_long_run = LONG_RUN in parts and self._trial(None).down_share <= _MOST_DOWN
+            with_long_run = LONG_RUN in parts and self._trials[None][1].down_share <= _MOST_DOWN
             settled = [LONG_RUN] * with_long_run + [MTSF]
         found: list[Estimator] = []
         if settled:
@@ -112,7 +112,7 @@ class ForcingChoice:
         horizon, targets = self._settings.horizon if part == MISSION else None, self._targets(part)
         if not (self._plant.demand or structure.can_fail(self._plant)):
             return False
-        trial = self._trial(horizon)
+        trial = self._trial(horizon, targets)
         is_common = trial.work_per_outage < self._rare_from
         if is_common[targets].all() and not self._is_asked:
             return False
@@ -144,17 +144,20 @@ class ForcingChoice:
             return None
         return _UNFORCED if pilot.unforced_share > _MOSTLY else "a pilot run promised no gain"
 
-    def _trial(self, horizon: float | None) -> trials.Trial:
-        if horizon not in self._trials:
-            wanted = max(_OUTAGES_IN_TRIAL * self._rare_from, 4 * len(self._plant.activities))
-            events = int(min(max(wanted, _SHORTEST_TRIAL), 1 + _TRIAL_SHARE * self._budget))
+    def _trial(self, horizon: float | None, targets: list[Target]) -> trials.Trial:
+        """It is made longer until it has seen enough, so that an ordinary plant pays little."""
+        wanted = max(_OUTAGES_IN_TRIAL * self._rare_from, 4 * len(self._plant.activities))
+        most = int(min(max(wanted, _SHORTEST_TRIAL), 1 + _TRIAL_SHARE * self._budget))
+        events, trial = self._trials.get(horizon, (0, None))
+        while trial is None or (events < most and not trial.has_seen_enough(targets)):
+            events = min(most, max(_SHORTEST_TRIAL, _TRIAL_GROWTH * events))
             if horizon:
                 trial = trials.of_mission(self._workers, events, horizon)
             else:
                 trial = trials.of_long_run(self._workers, events)
-            self._trials[horizon] = trial
+            self._trials[horizon] = events, trial
             self._charge(trial.events, trial.work)
-        return self._trials[horizon]
+        return trial
 
     def _pilot(self, horizon: float | None) -> Pilot:
         if horizon not in self._pilots:

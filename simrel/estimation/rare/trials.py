@@ -13,6 +13,8 @@ from simrel.model.plant import Condition
 _FIRST = 1 << 47
 #: Output that is short for this share of the time is not seldom so, however few the spells.
 _OFTEN_SHORT = 0.01
+#: So many outages tell their rate well enough.
+_ENOUGH = 10
 
 
 class Trial(NamedTuple):
@@ -23,6 +25,9 @@ class Trial(NamedTuple):
     #: if they come by plan.
     work_per_outage: Floats
     down_share: float
+
+    def has_seen_enough(self, targets: list[Target]) -> bool:
+        return bool(_ENOUGH * self.work_per_outage[targets].max() <= self.work)
 
 
 def of_long_run(workers: Workers, events: int) -> Trial:
