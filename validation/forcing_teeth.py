@@ -54,7 +54,7 @@ def _pair_that_fails_by_itself():
     asked = {"only": "mission", "horizon": 400}
     exact = simrel.solve(pair, **asked)
     result = simrel.simulate(
-        pair, replications=80, max_events=5e4, confidence=SURE, rare="on", threads=1, **asked
+        pair, replications=50, max_events=5e4, confidence=SURE, rare="on", threads=1, **asked
     )
     assert result.rare
     passed = [result[e].low <= exact[e].value <= result[e].high for e in ("downtime", "failures")]

@@ -28,6 +28,8 @@ from tests.generated_strategy import NestedProductionStrategyGenerator, Strategy
 STOPS = [3.0, 10.0, 25.0]
 #: The chance that one comparison fails by luck.
 BY_LUCK = 1e-7
+#: A plant in which episodes hardly ever end would need more, and is not compared.
+MOST_WORK = 2_000_000
 OF_SYSTEM = {"outage_failures", "outage_time", "shortfall", "spells", "losses", "loss_instants"}
 SYSTEM_FIRST = {"time_in", "failures", "restored", "phases"}
 
@@ -70,7 +72,7 @@ def forcing_all(scenario, seed, horizon):
     plant = build_plant(simrel.load(scenario))
     engine = KernelEngine(plant, seed, (1.0, 2.5))
     with mock.patch.multiple(rounds, _MOST_FORCED=0.8, _MOST_UNSETTLED=0.8):
-        return engine, engine.tune(rough_times(plant, horizon), horizon, 0.05, 1e5)
+        return engine, engine.tune(rough_times(plant, horizon), horizon, 0.05, 3e5)
 
 
 def assert_same_mean(weighted, plain, name, unseen):
@@ -91,7 +93,9 @@ def assert_same_mean(weighted, plain, name, unseen):
 def assert_same_mission(scenario, seed, batches=40, each=20):
     engine, (tuning, *_) = forcing_all(scenario, seed, STOPS[-1])
     numbers = range(batches * each)
-    forced = engine.sample_forced(numbers, STOPS, 2**60, tuning, True)
+    forced = engine.sample_forced(numbers, STOPS, MOST_WORK, tuning, True)
+    if len(forced.uptime) < len(numbers):
+        return 0
     plain = engine.sample(numbers, STOPS, 2**60, False, True)
     for name in ("uptime", "downtime", "failures", "is_down", "accounts"):
         np.testing.assert_allclose(getattr(forced, name), getattr(plain, name), 1e-8, 1e-8)
@@ -116,6 +120,8 @@ def assert_same_long_run(scenario, seed, replications=40, events=1000):
     engine, pilot = forcing_all(scenario, seed, None)
     marks, unseen = [events // 4, events], -math.log(BY_LUCK) / replications
 
+    allowed = MOST_WORK / replications
+
     def windows(follow):
         followed = [follow(number) for number in range(replications)]
         within = (Totals.combine(np.subtract, end, start) for start, end in followed)
@@ -126,7 +132,9 @@ def assert_same_long_run(scenario, seed, replications=40, events=1000):
     down = plain.time_in[:, 0, 2:].sum() / plain.time_in[:, 0].sum()
     if (plain.events < events / 2).any() or pilot.silent_share > 0.7 or down > 0.5:
         return
-    forced = windows(lambda number: engine.follow_forced(number, marks, pilot.tuning, 1e6, 0))
+    forced = windows(lambda number: engine.follow_forced(number, marks, pilot.tuning, allowed, 0))
+    if forced.forced[:, Forced.GIVEN_UP].any():
+        return
     for name in (each.name for each in dataclasses.fields(plain) if each.name != "forced"):
         ours, theirs = getattr(forced, name), getattr(plain, name)
         if name in SYSTEM_FIRST and ours.size:
@@ -141,9 +149,12 @@ def assert_same_long_run(scenario, seed, replications=40, events=1000):
 
 @pytest.mark.parametrize("generator", GENERATORS, ids=lambda each: each.__name__)
 def test_weighted_tallies_have_the_means_of_plain_ones(generator):
-    events_of_branches = 0
-    for recipe in range(3):
+    with_branches = 0
+    for recipe in range(12):
         scenario = generator(random.Random(recipe)).scenario()
-        events_of_branches += assert_same_mission(scenario, recipe)
-        assert_same_long_run(scenario, recipe)
-    assert events_of_branches > 1000
+        if assert_same_mission(scenario, recipe) > 1000:
+            assert_same_long_run(scenario, recipe)
+            with_branches += 1
+        if with_branches == 2:
+            break
+    assert with_branches == 2

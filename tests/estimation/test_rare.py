@@ -193,7 +193,7 @@ def test_a_ranking_has_every_change_though_the_budget_is_short():
     scenario = series(
         {"a": markov(2e4, 10, count=3, needed=1), "b": markov(1e5, 5, count=2, needed=1)}
     )
-    ranking = simrel.rank(scenario, max_events=1e7)
+    ranking = simrel.rank(scenario, max_events=1.5e7)
     assert ranking.rare
     gains = ranking.table.query("change != 'none'")
     assert len(gains) == 6

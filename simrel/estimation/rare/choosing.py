@@ -17,6 +17,7 @@ from simrel.estimation.rare.long_run import ForcedLongRunEstimator
 from simrel.estimation.rare.mission import ForcedMissionEstimator
 from simrel.estimation.rare.rough_times import rough_times
 from simrel.estimation.settings import Settings
+from simrel.estimation.unseen.lasting_states import lasting_states
 from simrel.estimation.workers import Workers
 from simrel.model import structure
 from simrel.model.measures import LONG_RUN, MISSION, MTSF
@@ -110,7 +111,8 @@ class ForcingChoice:
 
     def _pays(self, part: str) -> bool:
         horizon, targets = self._settings.horizon if part == MISSION else None, self._targets(part)
-        if not (self._plant.demand or structure.can_fail(self._plant)):
+        may_lose = self._plant.demand and lasting_states(self._plant).outages.at_stake.any()
+        if not (may_lose or structure.can_fail(self._plant)):
             return False
         trial = self._trial(horizon, targets)
         is_common = trial.work_per_outage < self._rare_from
