@@ -29,7 +29,7 @@ STOPS = [3.0, 10.0, 25.0]
 #: The chance that one comparison fails by luck.
 BY_LUCK = 1e-7
 #: A plant in which episodes hardly ever end would need more, and is not compared.
-MOST_WORK = 2_000_000
+MOST_WORK = 10_000_000
 OF_SYSTEM = {"outage_failures", "outage_time", "shortfall", "spells", "losses", "loss_instants"}
 SYSTEM_FIRST = {"time_in", "failures", "restored", "phases"}
 
