@@ -20,6 +20,7 @@ from simrel.scenario.values.fields import read_whole
 from simrel.studies import comparing, emphasis, grids, horizons, ranking, sweeping
 from simrel.studies.alternatives import shared_facts
 from simrel.studies.evaluating import Case, evaluate
+from simrel.studies.requirements import read_measure
 
 StudyResult = TypeVar("StudyResult", bound=Presentable)
 
@@ -110,7 +111,7 @@ def sweep(
     settings = keywords.settings_from(scenario, asked, SimulationKeywords)
     axes = grids.read_axes(vary)
     for each in measures:
-        sweeping.read_measure(each)
+        read_measure(each)
     points = grids.points(scenario, axes)
     with keywords.running(settings, quiet, exact) as (settings, display):
         evaluation = evaluate([case for _, case in points.values()], settings, display, exact)

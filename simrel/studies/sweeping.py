@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from simrel.errors import ScenarioError, suggestion
 from simrel.estimation.settings import Settings
-from simrel.model.measures import HIGHER_IS_BETTER, MEASURES, Estimate, Key
+from simrel.model.measures import HIGHER_IS_BETTER, Estimate, Key
 from simrel.model.plant import Plant
 from simrel.results import nines
 from simrel.results.estimates import Estimates
@@ -20,18 +20,9 @@ from simrel.studies.alternatives import Alternatives, paired_difference
 from simrel.studies.comparing import judged
 from simrel.studies.grids import Axes
 from simrel.studies.missing_rows import why_missing
+from simrel.studies.requirements import read_measure
 
 _MOST_NAMES = 8
-
-
-def read_measure(text: str) -> tuple[str, str | None]:
-    """`MEASURE`, or `MEASURE:OF`."""
-    measure, _, of = (part.strip() for part in str(text).partition(":"))
-    if measure not in MEASURES:
-        raise ScenarioError(
-            f"--measure: `{measure}` is no measure; {suggestion(measure, MEASURES)}"
-        )
-    return measure, of or None
 
 
 def chosen_rows(
