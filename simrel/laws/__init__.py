@@ -10,6 +10,7 @@ from simrel.laws.families import (
     Lognormal,
     Normal,
     Triangular,
+    Uncertainty,
     Uniform,
     Weibull,
 )
@@ -26,6 +27,7 @@ __all__ = [
     "Normal",
     "ScipyLaw",
     "Triangular",
+    "Uncertainty",
     "Uniform",
     "Weibull",
 ]

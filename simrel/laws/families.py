@@ -3,6 +3,7 @@
 import math
 import statistics
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -11,10 +12,32 @@ _STANDARD_NORMAL = statistics.NormalDist()
 
 
 @dataclass(frozen=True)
+class Uncertainty(ABC):
+    """How well a law is known. Its forms are in `uncertainty.py`."""
+
+    #: Laws of one group share their scores.
+    group: str | None = field(default=None, kw_only=True)
+
+    @property
+    def dimensions(self) -> int:
+        """How many scores a draw takes: 0 if there is no doubt."""
+        return 1
+
+    @abstractmethod
+    def stretch(self, score: float) -> float:
+        """The factor on the law's mean. It rises with the score."""
+
+    def law_at(self, law: "Law", scores: Sequence[float]) -> "Law":
+        return law.stretched(self.stretch(scores[0]))
+
+
+@dataclass(frozen=True)
 class Law(ABC):
     """The law of a time that is never negative. `shift` is added to every draw."""
 
     shift: float = field(default=0.0, kw_only=True)
+    #: How well it is known. That changes no draw, so laws that differ only in this are equal.
+    uncertainty: Uncertainty | None = field(default=None, kw_only=True, compare=False, repr=False)
 
     @property
     def name(self) -> str:

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +23,8 @@ class ScipyLaw(Law):
     """Wraps a frozen SciPy law. Both engines draw from its table, as SciPy itself can be slow."""
 
     frozen: Any
+    #: The law of which this is a stretched copy, and the factor. Its table and moments are reused.
+    original: "tuple[ScipyLaw, float] | None" = field(default=None, compare=False, repr=False)
 
     @property
     def name(self) -> str:
@@ -30,6 +32,9 @@ class ScipyLaw(Law):
 
     @cached_property
     def table(self) -> QuantileTable:
+        if self.original:
+            law, factor = self.original
+            return QuantileTable(law.table.edges, law.table.coefficients * factor)
         return _table(self.frozen)
 
     @property
@@ -38,7 +43,7 @@ class ScipyLaw(Law):
 
     def _stretched(self, factor: float) -> dict[str, Any]:
         times = {key: self.parameters[key] * factor for key in ("loc", "scale")}
-        return {"frozen": self.frozen.dist(**self.parameters | times)}
+        return {"frozen": self.frozen.dist(**self.parameters | times), "original": (self, factor)}
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -47,6 +52,14 @@ class ScipyLaw(Law):
         return {"loc": 0.0, "scale": 1.0} | {key: float(value) for key, value in given.items()}
 
     def _moments(self) -> tuple[float, float]:
+        if self.original:
+            law, factor = self.original
+            mean, sd = law._moments()
+            return mean * factor, sd * factor
+        return self._own_moments
+
+    @cached_property
+    def _own_moments(self) -> tuple[float, float]:
         with warnings.catch_warnings(action="ignore"):
             mean, variance = (float(moment) for moment in self.frozen.stats("mv"))
         # SciPy answers NaN, or a negative number, for some moments that diverge.

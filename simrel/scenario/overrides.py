@@ -1,5 +1,6 @@
 """Variants and `--set`: changes merged over a scenario's tables."""
 
+import contextlib
 import copy
 import fnmatch
 import json
@@ -14,7 +15,8 @@ from simrel import units
 from simrel.errors import KeyPath, Problem, ScenarioError, dotted, listed, shown, suggestion
 from simrel.scenario import factor_warnings, unchecked
 from simrel.scenario.unchecked import Raw
-from simrel.scenario.values import scipy_laws
+from simrel.scenario.values import law_uncertainty, scipy_laws
+from simrel.scenario.values.law_parameters import read_law
 from simrel.scenario.values.profile_keys import FILE_KEYS
 
 #: What `--set` gives: a mapping from key to value, or texts of the form `KEY=VALUE`.
@@ -48,9 +50,12 @@ class Edit:
     #: The changes applied so far, as `KEY=VALUE`.
     applied: list[str] = field(default_factory=list)
     effects: list[factor_warnings.FactorEffect] = field(default_factory=list)
+    #: For each `low` and `high` of an `uncertainty` whose law is being changed: the law before.
+    _ranges: dict[KeyPath, Raw] = field(default_factory=dict)
 
     def merge(self, changes: Raw) -> None:
         self._merge(self.document, changes, ())
+        self._move_ranges()
 
     def apply(self, changes: Changes) -> None:
         """Apply `--set` changes. A new `law` goes first, since it clears the law's parameters."""
@@ -65,6 +70,7 @@ class Edit:
                 problems += [Problem((), f"--set {key}: {problem}") for problem in error.problems]
         if problems:
             raise ScenarioError(problems)
+        self._move_ranges()
 
     def _merge(self, table: Raw, changes: Raw, path: KeyPath) -> None:
         for key in changes.keys() - table.keys():
@@ -73,16 +79,35 @@ class Edit:
         for key, value in changes.items():
             at = (*path, key)
             self.written.add(at)
+            if at in self._ranges:
+                self._ranges[at] = {}
             if not isinstance(value, dict):
                 table[key] = copy.copy(value) if isinstance(value, list) else value
                 continue
             if _is_profile(at):
                 self._warn_of_kept_scale(unchecked.table(table, key), value, at)
             if _is_law(at):
-                table[key] = {} if "law" in value else _as_law_table(table.get(key))
+                table[key] = {} if "law" in value else _as_law_table(table.get(key), value)
+                for end in ("low", "high"):
+                    law = {k: v for k, v in table[key].items() if k != "uncertainty"}
+                    self._ranges.setdefault((*at, "uncertainty", end), law)
             elif not isinstance(table.get(key), dict):
                 table[key] = {}
             self._merge(table[key], value, at)
+
+    def _move_ranges(self) -> None:
+        """A `low` or `high` that the changes left alone follows the mean of its law."""
+        for path, old in self._ranges.items():
+            doubt, end = self._parent_table(path), path[-1]
+            new = {k: v for k, v in self._parent_table(path[:-1]).items() if k != "uncertainty"}
+            if end in doubt and old and old != new:
+                # The check of the whole scenario reports any fault.
+                with contextlib.suppress(ScenarioError, ZeroDivisionError):
+                    unit = units.read_unit(self.document.get("time_unit", "h"))
+                    factor = read_law(new, unit).mean / read_law(old, unit).mean
+                    if 0 < factor < math.inf:
+                        doubt[end] = units.read_time(doubt[end], unit) * factor
+        self._ranges.clear()
 
     def _warn_of_kept_scale(self, old: Raw, new: Raw, path: KeyPath) -> None:
         """What looks like a whole new profile is still merged over the old one."""
@@ -117,7 +142,7 @@ class Edit:
                 )
             for part in reversed(path[:-1]):
                 change = {part: change}
-            self.merge(change)
+            self._merge(self.document, change, ())
 
     def _expand(
         self, table: Raw, parts: list[str], path: KeyPath, is_table: bool
@@ -146,13 +171,17 @@ class Edit:
         table = self.document
         for depth, key in enumerate(path[:-1], 1):
             is_law = _is_law(path[:depth])
-            table = _as_law_table(table.get(key)) if is_law else unchecked.table(table, key)
+            inner = table.get(key)
+            table = (
+                _as_law_table(inner, path[depth:][:1]) if is_law else unchecked.table(table, key)
+            )
         return table
 
     def _applies(self, path: KeyPath, factor: float | None, one_of_many: bool) -> bool:
         if factor is not None:
             return self._multiplied(path, factor) != {}
         # A pattern changes the laws, profiles and such tables that are there, and adds none.
+        path = path[:-1] if _is_uncertainty(path[:-1]) else path
         is_part = _is_law(path[:-1]) or _is_profile(path[:-1]) or _is_whole(path[:-1])
         return not (one_of_many and is_part and not self._parent_table(path))
 
@@ -249,6 +278,10 @@ def _is_law(path: KeyPath) -> bool:
     return len(path) > 2 and path[-1] in _LAW_KEYS and not (is_time or _holds_names(path[:-1]))
 
 
+def _is_uncertainty(path: KeyPath) -> bool:
+    return path[-1:] == ("uncertainty",) and _is_law(path[:-1])
+
+
 def _is_profile(path: KeyPath) -> bool:
     """Whether the key at `path` takes a profile."""
     return _is_of_a_member(path) and path[-1] in unchecked.PROFILE_KEYS
@@ -264,9 +297,12 @@ def _is_of_a_member(path: KeyPath) -> bool:
     return path[:-1] == ("system",) or (len(path) == 3 and path[0] in {"blocks", "components"})
 
 
-def _as_law_table(law: Any) -> Raw:
+def _as_law_table(law: Any, keys: Iterable[str]) -> Raw:
+    """The table in which to set those keys. Any but `uncertainty` replace a frozen SciPy law."""
     if isinstance(law, dict):
         return law
+    if scipy_laws.is_frozen(law) and list(keys) == ["uncertainty"]:
+        return scipy_laws.as_table(law)
     return {} if _product(law, 1) is None else {"law": "fixed", "value": law}
 
 
@@ -274,6 +310,9 @@ def _excluded_by(key: str, table: Raw, path: KeyPath) -> Iterable[str]:
     """The keys that setting `key` replaces, because they say the same thing in another way."""
     if _holds_names(path) or str(table.get("law")).startswith("scipy."):
         return ()
+    if _is_uncertainty(path):
+        others = (form for form in law_uncertainty.FORMS if key not in form)
+        return () if key == "group" else [other for form in others for other in form]
     if _is_profile(path):
         return {"values": FILE_KEYS, "from": ["values"]}.get(key, ())
     groups = _EXCLUSIVE_LAW_KEYS if _is_law(path) else _EXCLUSIVE_KEYS

@@ -1,5 +1,6 @@
 """The checks that work can begin: for each crew, and for each job that needs several."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from simrel.errors import Problem, listed
@@ -11,6 +12,16 @@ _TINY = 2.0**-53
 
 def crew_problems(document: schema.Document) -> list[Problem]:
     return list(_single_problems(document)) or list(_joint_problems(document))
+
+
+def callout_limit(document: schema.Document, name: str) -> float:
+    """The time that a crew's shortest call-out must stay below, for each of its jobs to begin."""
+    teams = {job.crew for _, job in schema.jobs_in(document) if job.crew and name in job.crew}
+    hours = (
+        [each for member in team if (each := document.crews[member].hours)]
+        for team in {(name,), *teams}
+    )
+    return min((longest_common_shift(each) for each in hours if each), default=math.inf)
 
 
 def _single_problems(document: schema.Document) -> Iterator[Problem]:

@@ -10,7 +10,7 @@ from pydantic import PlainValidator, ValidationInfo, WithJsonSchema
 from simrel import units
 from simrel.errors import ScenarioError, shown, suggestion
 from simrel.laws import Law
-from simrel.scenario.values import hours, law_parameters, scipy_laws
+from simrel.scenario.values import hours, law_parameters, law_uncertainty, scipy_laws
 from simrel.scenario.values.output_text import without_amount
 from simrel.scenario.values.profile_keys import Quantity, read_profile
 from simrel.scenario.values.profiles import Profile
@@ -288,6 +288,29 @@ _AMOUNT = {"type": ["number", "string"], "minimum": 0}
 _SHARE = WithJsonSchema({"type": "number", "minimum": 0, "maximum": 1})
 _SHARE_BELOW_1 = WithJsonSchema({"type": "number", "minimum": 0, "exclusiveMaximum": 1})
 _NAMES = {"type": "array", "items": {"type": "string"}}
+_FACTORS = {
+    "type": ["array", "null"],
+    "items": {"type": "number", "exclusiveMinimum": 0},
+    "minItems": 3,
+    "maxItems": 3,
+}
+_UNCERTAINTY = {
+    "type": ["object", "null"],
+    "description": "How well the law is known, for `simrel uncertainty`.",
+    "properties": {
+        "error_factor": {
+            "type": ["number", "null"],
+            "minimum": 1,
+            "maximum": law_uncertainty.LARGEST_ERROR_FACTOR,
+        },
+        **{end: {"type": ["number", "string", "null"], "minimum": 0} for end in ("low", "high")},
+        "events": {"type": ["number", "null"], "minimum": law_uncertainty.FEWEST_EVENTS},
+        **dict.fromkeys(("mean_factors", "shape_factors", "sigma_factors"), _FACTORS),
+        "correlation": {"type": ["number", "null"], "minimum": -1, "maximum": 1},
+        "group": {"type": ["string", "null"]},
+    },
+    "additionalProperties": False,
+}
 _LAW = {
     "type": "object",
     "properties": {
@@ -298,6 +321,7 @@ _LAW = {
             ]
         },
         "values": {"type": ["array", "null"], "items": _AMOUNT, "minItems": 1},
+        "uncertainty": _UNCERTAINTY,
     },
     "additionalProperties": {"type": ["number", "string", "null"]},
 }

@@ -7,7 +7,7 @@ from typing import Any
 
 from simrel import laws, units
 from simrel.errors import Problem, ScenarioError, listed, nearest, shown, suggestion
-from simrel.scenario.values import scipy_laws
+from simrel.scenario.values import law_uncertainty, scipy_laws
 from simrel.units import LARGEST, SMALLEST, positive
 
 Parameters = dict[str, Any]
@@ -45,16 +45,19 @@ _LARGEST_SIGMA = 5.0
 def read_law(value: object, unit: str) -> laws.Law:
     """A law from a table, a frozen SciPy law or a bare time."""
     if scipy_laws.is_frozen(value):
-        return _in_range(scipy_laws.from_frozen(value))
+        return in_range(scipy_laws.from_frozen(value))
     if not isinstance(value, dict):
         if isinstance(value, str) and value.strip().lower() in PARAMETER_SETS:
             raise ScenarioError(f"a law is a table; write `{_example(value.strip().lower())}`")
-        return _in_range(laws.Fixed(units.read_time(value, unit)))
+        return in_range(laws.Fixed(units.read_time(value, unit)))
+    if "uncertainty" in value:
+        law = read_law({key: item for key, item in value.items() if key != "uncertainty"}, unit)
+        return law_uncertainty.with_uncertainty(law, value["uncertainty"], unit)
     name = str(value.get("law", "exponential")).strip()
     given = {key: item for key, item in value.items() if key != "law"}
     if name.startswith("scipy."):
-        return _in_range(scipy_laws.from_table(name, given, unit))
-    return _in_range(_built_in(name.lower(), given, unit, named="law" in value))
+        return in_range(scipy_laws.from_table(name, given, unit))
+    return in_range(_built_in(name.lower(), given, unit, named="law" in value))
 
 
 def keys_of(name: str) -> list[str]:
@@ -89,6 +92,7 @@ def _key_problems(name: str, given: Parameters, named: bool) -> list[Problem]:
         owners = [other for other in PARAMETER_SETS if key in keys_of(other)]
         near = None if owners else nearest(_OTHER_KEYS.get(key.lower(), key), [*keys, "law"])
         remedy = f"did you mean `{near}`?" if near else f"it takes {takes}"
+        remedy = law_uncertainty.misplaced(key, given[key]) or remedy
         if owners and not named:
             remedy = f'name the law that you mean, such as `law = "{owners[0]}"`'
         problems.append(Problem((key,), f"the {name} law has no `{key}`; {remedy}"))
@@ -181,7 +185,7 @@ _BUILDERS: Mapping[str, Callable[[Parameters], laws.Law]] = {
 }
 
 
-def _in_range(law: laws.Law) -> laws.Law:
+def in_range(law: laws.Law) -> laws.Law:
     if law.typical and not SMALLEST / 2 <= law.typical <= LARGEST * 2:
         raise ScenarioError(
             f"its mean is {shown(law.typical)}; times must lie between {SMALLEST:g} and {LARGEST:g}"

@@ -8,6 +8,7 @@ from typing import Any
 from simrel import units
 from simrel.errors import Problem, ScenarioError, listed, nearest, suggestion
 from simrel.laws import ScipyLaw
+from simrel.scenario.values.law_uncertainty import misplaced
 
 
 def is_frozen(value: object) -> bool:
@@ -34,7 +35,8 @@ def from_table(name: str, given: dict[str, Any], unit: str) -> ScipyLaw:
     for key, value in given.items():
         try:
             if key not in keys:
-                raise ScenarioError(f"{name} has no `{key}`; {suggestion(key, keys)}")
+                remedy = misplaced(key, value) or suggestion(key, keys)
+                raise ScenarioError(f"{name} has no `{key}`; {remedy}")
             is_time = key in {"scale", "shift"} or (key == "loc" and isinstance(value, str))
             values[key] = units.read_time(value, unit) if is_time else units.read_number(value)
         except ScenarioError as error:
