@@ -82,6 +82,15 @@ class Estimator(ABC):
     def catch_up(self, sample_size: SampleSize, event_limit: float) -> None:
         """Run the replications that another plant has run, for common random numbers."""
 
+    def spend(self, events: float, event_limit: float) -> None:
+        """Go on, whatever the precision, until about so many events are spent."""
+        if self.sample_size.replications and 0 < 2 * self.spent < events:
+            self.catch_up(self._multiplied(events / self.spent), event_limit)
+
+    def _multiplied(self, factor: float) -> SampleSize:
+        length, count = self.sample_size
+        return SampleSize(length, int(count * factor))
+
     def warnings(self) -> Iterator[str]:
         return iter(())
 

@@ -34,6 +34,8 @@ _FEWER_REPLICATIONS, _FEWEST_REPLICATIONS = 32, 12
 #: A stage that Ctrl-C cuts short is kept only if it has this many replications.
 _FEWEST_KEPT = 4
 _LONG_REPLICATION = 50_000
+#: A rough run has so many replications. The bias that it can bear allows a shorter warm-up.
+_IN_ROUGH_RUN, _SHORTER_IN_ROUGH_RUN = 2, 3
 _SHORTEST, _EVENTS_PER_ACTIVITY = 500, 50
 _SHORTEST_USEFUL = 10
 #: Up to this factor, effort is added as more replications. Beyond it, longer ones start afresh.
@@ -86,6 +88,7 @@ class LongRunEstimator(Estimator):
         self._shortest = shortest_replication(self.plant)
         self._stage: Stage | None = None
         self._windows = Windows(workers, settings.seed)
+        self._is_rough = bool(settings.rough_events) and not self.is_forced
 
     def advance(self, event_limit: float) -> None:
         self._run_pilot(event_limit)
@@ -115,6 +118,13 @@ class LongRunEstimator(Estimator):
             and 0.85 * sample_size.length * len(more) <= self._affordable(event_limit)
         ):
             self._run(sample_size.length, more, event_limit)
+
+    def _multiplied(self, factor: float) -> SampleSize:
+        """A fresh stage is quicker than many short replications, and no stopping rule chose it."""
+        length, count = self.sample_size
+        if factor > _MOST_ADDED and not self.is_forced:
+            return SampleSize(int(length * factor), count)
+        return super()._multiplied(factor)
 
     def estimates(self) -> Iterator[Estimate]:
         if self._stage is None or self.absence:
@@ -198,11 +208,10 @@ class LongRunEstimator(Estimator):
             )
             increments = self._increments(stage)
             intervals = LongRunIntervals(self._measures, stage.sums, increments, self.settings)
-            self._assessed = (
-                stage,
-                max(size, self._warm_up_check.requirement(stage.evidence)),
-                intervals,
-            )
+            warm_up = self._warm_up_check.requirement(stage.evidence)
+            if self._is_rough:
+                warm_up = warm_up._replace(factor=warm_up.factor / _SHORTER_IN_ROUGH_RUN)
+            self._assessed = stage, max(size, warm_up), intervals
         return self._assessed[1:]
 
     def _plan(self, left: float) -> tuple[int, range] | None:
@@ -232,7 +241,7 @@ class LongRunEstimator(Estimator):
             total = wanted if 2 * wanted < affordable else affordable
             count = _REPLICATIONS if total >= _REPLICATIONS else stage.replications
             huge = min(total * min(1, stage.length / self._longest_wanted), self._most_replications)
-            count = max(count, int(huge))
+            count = stage.replications if self._is_rough else max(count, int(huge))
             return int(stage.length * total / count), range(count)
         more = int(min(math.ceil(wanted) - stage.replications, affordable))
         return (
@@ -248,6 +257,8 @@ class LongRunEstimator(Estimator):
         count = _REPLICATIONS if length < _LONG_REPLICATION else _FEWER_REPLICATIONS
         count = int(max(_FEWEST_REPLICATIONS, min(count, left / (2 * length))))
         count = min(count, self.settings.replications or count)
+        if self._is_rough and not self.settings.replications:
+            count = _IN_ROUGH_RUN
         # What would be left over could not pay for a longer stage after this one.
         if 2 * count * length > left:
             length = left / count

@@ -56,6 +56,7 @@ class MtsfEstimator(TerminatingEstimator):
         """Where the MTSF is a side matter, a trial shows whether the goal is within reach."""
         if self._is_side_matter:
             trial = _TRIAL_SHARE * (self.settings.max_events or self.engine.default_events)
+            trial = min(trial, self.settings.rough_events or trial)
             # The trial ends by a count, with events to spare, so that it seldom cuts a life short.
             self._run_with_pilot(
                 lambda: min(
@@ -126,7 +127,7 @@ class MtsfEstimator(TerminatingEstimator):
     def _has_too_few(self) -> bool:
         """Whether its lives are so irregular that the interval cannot be trusted yet."""
         is_irregular = self.fewest > MtsfEstimator.fewest and not self.settings.replications
-        return is_irregular and 0 < self.done < self.fewest
+        return is_irregular and 0 < self.done < self._fewest_in_this_run
 
     def shortfall(self) -> Shortfall | None:
         # A trial may promise more than the rest of the budget then gives.

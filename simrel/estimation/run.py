@@ -14,7 +14,7 @@ from simrel.estimation.mission import MissionEstimator
 from simrel.estimation.mtsf import MtsfEstimator
 from simrel.estimation.rare.choosing import ForcingChoice
 from simrel.estimation.settings import Settings
-from simrel.estimation.workers import ProgressListener, Threads, Workers
+from simrel.estimation.workers import OwnThread, ProgressListener, Threads, Workers
 from simrel.model import structure
 from simrel.model.measures import LONG_RUN, MISSION, MTSF, PARTS, Estimate
 from simrel.model.plant import Plant
@@ -94,6 +94,15 @@ def estimate_together(
     return [run.outcome(interrupted, len(runs)) for run in runs]
 
 
+def estimate_alone(plant: Plant, settings: Settings, listener: ProgressListener) -> Outcome:
+    """In the caller's own thread, which has no way to stop it but through the listener."""
+    engine = make_engine(plant, settings, listener)
+    run = PlantRun(OwnThread(engine, listener), settings)
+    run.budget = _budget(settings, engine, 1)
+    run.advance()
+    return run.outcome(interrupted=False, plants=1)
+
+
 def _budget(settings: Settings, engine: Engine, plants: int) -> float:
     """The events that each plant may spend."""
     if settings.max_events:
@@ -139,6 +148,8 @@ class PlantRun:
         wanted = [e for e in self.estimators if not (only_if_empty and e.sample_size.replications)]
         self._share_out(wanted)
         self._share_out([estimator for estimator in wanted if estimator.shortfall()])
+        for each in wanted if not self.settings.replications else ():
+            each.spend(self.settings.rough_events / len(wanted), each.spent + self._left)
 
     def catch_up(self, others: list["PlantRun"]) -> None:
         """Give each estimator the largest sample that it has in any of the other runs."""

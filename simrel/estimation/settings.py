@@ -45,6 +45,9 @@ class Settings:
     cluster: Any = None
     #: Whether the run is to be compared with another one, on common random numbers.
     paired: bool = False
+    #: If above 0, the run is a rough one of about so many events, whose noise a study averages
+    #: out over many plants. Only its values count: it has too few replications for intervals.
+    rough_events: float = 0
 
     @property
     def parts(self) -> tuple[str, ...]:

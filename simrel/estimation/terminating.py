@@ -24,6 +24,8 @@ _CHUNKS_PER_ROUND = 256
 _HUGE_ROUND, _LARGEST_CHUNK = 5e8, 2e7
 _OBSERVATIONS_PER_CHUNK = 1_000_000
 _OBSERVATIONS_PER_EVENT = 8
+#: A rough run needs this share of the replications that an interval does.
+_ROUGH_SHARE = 0.04
 
 
 class TerminatingEstimator(Estimator):
@@ -124,6 +126,10 @@ class TerminatingEstimator(Estimator):
         return self.imprecision(measure, half_width, self.spent)
 
     @property
+    def _fewest_in_this_run(self) -> int:
+        return int(self.fewest * (_ROUGH_SHARE if self.settings.rough_events else 1))
+
+    @property
     def _mean_cost(self) -> float:
         return (self.spent - self._pilot_events) / self.done
 
@@ -133,8 +139,8 @@ class TerminatingEstimator(Estimator):
             return 1
         if self.settings.replications:
             return self.settings.replications
-        if self.done < self.fewest:
-            return self.fewest
+        if self.done < self._fewest_in_this_run:
+            return self._fewest_in_this_run
         half_width = self._stopping_measure()[1]
         if half_width <= self.settings.precision:
             return self.done

@@ -1,8 +1,9 @@
 """Workers that call an engine, and the listener that is told of a run's progress."""
 
+import itertools
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, NamedTuple, Self
 
@@ -12,6 +13,8 @@ from simrel.engines.interface import Engine
 POLL_SECONDS = 0.2
 #: Is reported as the `part` in progress while plants are solved exactly.
 SOLVING = "solving"
+#: And this while many small runs go on side by side.
+PLANTS = "plants"
 
 
 class ProgressListener:
@@ -72,13 +75,34 @@ class Threads(Workers):
         self._pool.shutdown(wait=False, cancel_futures=True)
 
     def map(self, calls: Calls) -> Iterator[Any]:
-        pending: deque[Future[Any]] = deque()
-        for arguments in calls.arguments:
-            pending.append(self._pool.submit(getattr(self.engine, calls.method), *arguments))
-            if len(pending) > 2 * self._threads:
-                yield _result(pending.popleft())
-        while pending:
+        method = getattr(self.engine, calls.method)
+        return in_order(self._pool, method, calls.arguments, 2 * self._threads)
+
+
+class OwnThread(Workers):
+    """The caller does the work, being itself one of many that have a plant each."""
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+    def map(self, calls: Calls) -> Iterator[Any]:
+        return itertools.starmap(getattr(self.engine, calls.method), calls.arguments)
+
+
+def in_order(
+    pool: ThreadPoolExecutor,
+    function: Callable[..., Any],
+    calls: Iterable[tuple[Any, ...]],
+    ahead: int,
+) -> Iterator[Any]:
+    """The results of the calls, with no more than so many begun `ahead` of the next result."""
+    pending: deque[Future[Any]] = deque()
+    for arguments in calls:
+        pending.append(pool.submit(function, *arguments))
+        if len(pending) > ahead:
             yield _result(pending.popleft())
+    while pending:
+        yield _result(pending.popleft())
 
 
 def _result(future: Future[Any]) -> Any:

@@ -3,7 +3,7 @@
 import sys
 from typing import TYPE_CHECKING, Self, TextIO, cast
 
-from simrel.estimation.workers import SOLVING, ProgressListener
+from simrel.estimation.workers import PLANTS, SOLVING, ProgressListener
 from simrel.model.measures import LONG_RUN, MISSION, MTSF
 from simrel.report.tolerant_stream import TolerantStream
 
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
 
 _TITLES = {LONG_RUN: "Long run", MTSF: "MTSF", MISSION: "Mission", SOLVING: "Solving"}
+_TITLES |= {PLANTS: "Plants"}
 
 
 class ProgressDisplay(ProgressListener):

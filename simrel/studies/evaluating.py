@@ -1,10 +1,13 @@
 """The measures of a plant, or of several on common random numbers, by simulation or exactly."""
 
-from collections.abc import Sequence
+import contextlib
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from simrel.errors import ScenarioError, listed
+from simrel.estimation.many_plants import estimate_each
 from simrel.estimation.run import Outcome, estimate_together
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import SOLVING, ProgressListener
@@ -80,6 +83,26 @@ def evaluate(
         others = f" (and {len(short) - 1} more)" if len(short) > 1 else ""
         warnings += (f"{label}{others}: {worst.what}" if len(cases) > 1 else worst.what,)
     return Evaluation(results, warnings, outcomes[0].interrupted, bool(short))
+
+
+def evaluate_each(
+    jobs: Iterable[tuple[Case, Settings]],
+    settings: Settings,
+    listener: ProgressListener,
+    exact: bool = False,
+) -> Iterator[Estimates]:
+    """Many small evaluations in order, side by side on the threads or the cluster of `settings`.
+
+    Each has its own budget, and does not say if that fell short. The caller shows the progress.
+    """
+    if exact:
+        yield from itertools.starmap(_solved, jobs)
+        return
+    asked, answered = itertools.tee(jobs)
+    runs = ((case.plant, replace(own, cluster=None)) for case, own in asked)
+    with contextlib.closing(estimate_each(runs, settings, listener)) as outcomes:
+        for outcome, (case, own) in zip(outcomes, answered, strict=True):
+            yield _simulated(case, outcome, own)
 
 
 def _simulated(case: Case, outcome: Outcome, settings: Settings) -> Estimates:

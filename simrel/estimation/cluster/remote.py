@@ -4,15 +4,19 @@ import pickle
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
-from typing import Any
-
-from simrel.engines.choosing import engine_named
-from simrel.engines.interface import Engine
+from typing import Any, Protocol
 
 LOST = "--cluster: the scheduler no longer answers; check it, and run again"
 _MOST_ENGINES = 4
 
-_engines: OrderedDict[str, Engine] = OrderedDict()
+
+class Interruptible(Protocol):
+    """An engine, or what runs whole plants."""
+
+    def interrupt(self) -> None: ...
+
+
+_engines: OrderedDict[str, Interruptible] = OrderedDict()
 _lock = threading.Lock()
 
 
@@ -51,10 +55,10 @@ def _portable() -> tuple[Callable[[], str], Callable[..., Any]]:
 identify, serve = _portable()
 
 
-def run_batch(key: str, engine_arguments: bytes, method: str, batch: bytes) -> list[Any]:
+def run_batch(key: str, make: bytes, method: str, batch: bytes) -> list[Any]:
     with _lock:
         if key not in _engines:
-            _engines[key] = engine_named(*pickle.loads(engine_arguments))
+            _engines[key] = pickle.loads(make)()
         _engines.move_to_end(key)
         engine = _engines[key]
         if len(_engines) > _MOST_ENGINES:
