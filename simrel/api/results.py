@@ -14,7 +14,7 @@ from simrel.report import text_tables
 from simrel.report.files import export, saving
 from simrel.report.files.kinds import DATA, PICTURES, FileKind
 from simrel.report.progress import ProgressDisplay
-from simrel.report.text import summary, trace, verification
+from simrel.report.text import notes, summary, trace, verification
 from simrel.results.estimates import Estimates
 from simrel.results.history import TraceRecord
 from simrel.results.record import Record, Tabular
@@ -57,13 +57,16 @@ class Presentable(Tabular):
     def _repr_html_(self) -> str:
         return text_tables.as_html(self._page_with_warnings())
 
+    def _noted_page(self) -> text_tables.Page:
+        return [*self._page(), *(notes.on_doubt(self) if isinstance(self, Record) else ())]
+
     def _page_with_warnings(self) -> text_tables.Page:
-        return [*self._page(), *(f"Warning: {warning}" for warning in self.warnings)]
+        return [*self._noted_page(), *(f"Warning: {warning}" for warning in self.warnings)]
 
 
 def text_of(result: Presentable) -> str:
     """The terminal's table, without the warnings."""
-    return text_tables.as_text(result._page())
+    return text_tables.as_text(result._noted_page())
 
 
 class Drawable(Presentable):

@@ -86,6 +86,11 @@ class Record(Tabular):
     _forced: tuple[str, ...] = ()
 
     @property
+    def _covers_doubt(self) -> bool:
+        """Whether the laws were drawn from their `uncertainty`, and not just taken as written."""
+        return False
+
+    @property
     def rare(self) -> bool:
         """Whether failures were forced, because the system seldom fails by itself."""
         return bool(self._forced)

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from simrel.errors import KeyPath, Problem, ScenarioError, dotted
 from simrel.laws import Law, Uncertainty
 from simrel.laws.uncertainty import (
+    Z95,
     ErrorFactor,
     EventCount,
-    MeanRange,
     ParameterFactors,
     shape_key,
 )
@@ -67,7 +67,7 @@ def uncertain_inputs(scenario: Scenario, error_factor: float | None = None) -> l
         by_name[each.input_name].append(each)
     inputs = []
     for name, laws in by_name.items():
-        texts = {in_words(each.law, each.doubt, scenario.time_unit) for each in laws}
+        texts = {_in_words(each.law, each.doubt, scenario.time_unit) for each in laws}
         text = texts.pop() if len(texts) == 1 else "each with its own doubt"
         inputs.append(
             UncertainInput(
@@ -102,21 +102,35 @@ def drawn(
     return replace(scenario, _document=document)
 
 
-def in_words(law: Law, doubt: Uncertainty, unit: str) -> str:
+def doubts_in_words(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    """Each law that states a doubt, with what that comes to."""
+    unit = scenario.time_unit
+    for _, path, law, doubt, _ in _doubtful_laws(scenario, None):
+        text = _in_words(law, doubt, unit)
+        if isinstance(doubt, ErrorFactor | EventCount):
+            text += f", so {_range_of_mean(law, doubt, unit)}"
+        text += ", with 90% probability"
+        if isinstance(doubt, ParameterFactors) and doubt.shape:
+            text += f" each, and a correlation of {doubt.correlation:g}"
+        yield _short_name(path), text + f"; drawn with the group {doubt.group}" * bool(doubt.group)
+
+
+def _in_words(law: Law, doubt: Uncertainty, unit: str) -> str:
     """A few words on a law's doubt. Each range holds the value nine times in ten."""
     match doubt:
         case ErrorFactor(factor):
             return f"error factor {factor:g}"
         case EventCount(events):
             return f"from {events:,.10g} {'event' if events == 1 else 'events'}"
-        case MeanRange(low, high):
-            return f"mean {_span(law.mean, low, high)} {unit}"
-    assert isinstance(doubt, ParameterFactors)
+        case ParameterFactors(_, shape) if shape and (key := shape_key(law)):
+            shapes = _span(getattr(law, key), shape.low, shape.high)
+            return f"{_range_of_mean(law, doubt, unit)}, {key} {shapes}"
+    return _range_of_mean(law, doubt, unit)
+
+
+def _range_of_mean(law: Law, doubt: Uncertainty, unit: str) -> str:
     centre = "mean" if law.typical == law.mean else "median"
-    text = f"{centre} {_span(law.typical, doubt.mean.low, doubt.mean.high)} {unit}"
-    if doubt.shape and (key := shape_key(law)):
-        text += f", {key} {_span(getattr(law, key), doubt.shape.low, doubt.shape.high)}"
-    return text
+    return f"{centre} {_span(law.typical, doubt.stretch(-Z95), doubt.stretch(Z95))} {unit}"
 
 
 def _span(value: float, *factors: float) -> str:

@@ -16,7 +16,7 @@ from simrel.report.html.diagram import SHADES, Diagram
 from simrel.report.plots import canvas, fonts, plant
 from simrel.report.plots import fits as probability_plots
 from simrel.report.plots.canvas import Panel
-from simrel.report.text import description, fits, summary
+from simrel.report.text import description, fits, notes, summary
 from simrel.report.text.findings import sentences
 from simrel.results.record import Record
 from simrel.scenario.loading import Scenario, origin_of
@@ -120,6 +120,7 @@ def report(record: Record, data: PlotData, study: StudySection | None) -> bytes:
         findings=list(sentences(result)),
         level=result.confidence and summary.percent(result.confidence),
         on_forcing=summary.on_forcing(record),
+        on_doubt=notes.on_doubt(record),
         diagram=Diagram(data.plant, result),
         shades=SHADES,
         starts_new=data.plant.starts_new,

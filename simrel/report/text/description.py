@@ -17,6 +17,7 @@ from simrel.report.text_tables import Page
 from simrel.report.times import plural, span
 from simrel.scenario import schema
 from simrel.scenario.loading import Scenario, document_of
+from simrel.scenario.uncertain_inputs import doubts_in_words
 
 
 def describe(scenario: Scenario) -> Page:
@@ -58,6 +59,9 @@ class _Description:
             "Spares": (
                 f"{_titled(each.name, document.spares[each.name])}: {' '.join(words.store(each))}"
                 for each in plant.stores
+            ),
+            "Laws in doubt, for `simrel uncertainty`": (
+                f"  {name}: {words}." for name, words in doubts_in_words(scenario)
             ),
         }
         for title, lines in sections.items():

@@ -1,8 +1,21 @@
-"""The cells of a table, and the footnotes that they refer to."""
+"""The cells of a table, the footnotes that they refer to, and the note on laws in doubt."""
 
 from simrel.model.measures import Estimate
 from simrel.report.quantities import Quantity
 from simrel.report.text.headlines import Headline
+from simrel.results.record import Record
+from simrel.scenario.uncertain_inputs import uncertain_inputs
+
+
+def on_doubt(record: Record) -> list[str]:
+    """A line for a result that takes the laws as written, though some are in doubt."""
+    if record._covers_doubt:
+        return []
+    count = sum(len(each.paths) for each in uncertain_inputs(record.scenario))
+    laws = "1 law in doubt is" if count == 1 else f"{count:,} laws in doubt are"
+    return [
+        f"{laws} used as written. `simrel uncertainty` shows how far that moves the results."
+    ] * (count > 0)
 
 
 class Notes:

@@ -5,6 +5,7 @@ from typing import Any
 
 from simrel.errors import nearest, shown, suggestion
 from simrel.scenario import schema
+from simrel.scenario.values import law_uncertainty
 
 DEFECT = '{ warning = "3 weeks", duration = 4 }'
 OPPORTUNITY = '{ after = "6 months", during = "system" }'
@@ -92,6 +93,16 @@ _NOT_HERE: dict[tuple[type[schema.BaseTable], str], str] = {
     **{(table, "warning"): f"write `defect = {DEFECT}`" for table in _HAVE_DEFECTS},
     (schema.TaskTable, "during"): f"write `opportunity = {OPPORTUNITY}`",
 }
+#: The start of a law that each table has.
+_LAWS_IN_DOUBT: dict[type[schema.BaseTable], str] = {
+    schema.StoreTable: "lead_time = { mean = 500",
+    schema.CrewTable: "callout = { mean = 2",
+    **dict.fromkeys([schema.SwitchTable, schema.RampTable], "time = { mean = 2"),
+    **dict.fromkeys(
+        [schema.TaskTable, schema.InspectionTable, schema.ShutdownTable, schema.DefectTable],
+        "duration = { mean = 4",
+    ),
+}
 _WHERE_KEYS_BELONG = {
     **dict.fromkeys(
         ["revenue", "downtime_cost", "demand", "revenue_per_output", "wear", "discount_rate"],
@@ -144,6 +155,11 @@ def remedy(key: str, value: object, table: type[schema.BaseTable]) -> str:
         return f"write `{_LAW_SHORTHANDS[key.lower()].format(amount)}`"
     if table is schema.BufferTable and key.lower() in {"failure", "repair", *_LAW_SHORTHANDS}:
         return "a buffer never fails, so write what does as a component in series with it"
+    if law_uncertainty.is_about_doubt(key):
+        example = _LAWS_IN_DOUBT.get(table, "failure = { mean = 1000")
+        return (
+            f"doubt is stated in the table of a law, as `{example}, {law_uncertainty.EXAMPLE} }}`"
+        )
     ours = _our_word(key, table) or key
     if (table, ours) in _NOT_HERE:
         return _NOT_HERE[table, ours]

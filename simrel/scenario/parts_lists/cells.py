@@ -1,5 +1,6 @@
 """From the cells of a row to the values of its keys."""
 
+import functools
 import math
 import re
 from typing import Any
@@ -24,6 +25,8 @@ TEXT_KEYS = {
     "exclusive",
     "failure.law",
     "repair.law",
+    "failure.uncertainty.group",
+    "repair.uncertainty.group",
 }
 _TIME_KEYS = {"mean", "median", "sd", "scale", "low", "mode", "high", "value", "shift", "age"}
 _WITH_PERIOD = rf"{NUMBER} *(/|per ).+"
@@ -47,8 +50,8 @@ def row_values(table: Table, cells: dict[str, tuple[int, Any]], mark: str) -> Ra
         if not text or (key != "name" and folded(text) in numbers.BLANKS):
             continue
         value = _value(key, table.headers[column], cell, mark)
-        law, _, last = key.rpartition(".")
-        (values.setdefault(law, {}) if law else values)[last] = value
+        *tables, last = key.split(".")
+        functools.reduce(lambda at, name: at.setdefault(name, {}), tables, values)[last] = value
     if "shape" in values.get("failure", {}):
         values["failure"].setdefault("law", "weibull")
     return values

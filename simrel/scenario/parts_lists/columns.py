@@ -32,7 +32,15 @@ VOCABULARY = {
     **patterns("parts"),
 }
 #: No header is enough for these: a list that has such a column must keep its meaning.
-_ONLY_BY_NAME = ("age", "exclusive")
+_ONLY_BY_NAME = (
+    "age",
+    "exclusive",
+    *(
+        f"{law}.uncertainty.{key}"
+        for law in ("failure", "repair")
+        for key in ("error_factor", "low", "high", "events", "group")
+    ),
+)
 _SHORT_KEYS = {"mtbf": "failure.mean", "mttf": "failure.mean", "mttr": "repair.mean"}
 #: A law needs one of these.
 SCALE_KEYS = ("mean", "rate", "scale", "median", "mu", "value", "high")
@@ -48,6 +56,8 @@ _IF_UNREAD = {
     '`parts_list.columns.age = "HEADER"`',
     "exclusive": "no component is a swing spare. If it says which are, as yes or no, write "
     '`parts_list.columns.exclusive = "HEADER"`',
+    "error_factor": "no law gets its doubt from there. If it is that of the failure rate, write "
+    '`parts_list.columns.failure.uncertainty.error_factor = "HEADER"`',
 }
 
 
@@ -59,8 +69,8 @@ def named_columns(columns: Mapping[str, Any], within: str = "") -> dict[str, str
             _SHORT_KEYS.get(within + name, within + name),
             ("parts_list", "columns", *within.split(".")[:-1], name),
         )
-        if isinstance(header, dict) and not within:
-            entries = named_columns(header, f"{name}.")
+        if isinstance(header, dict) and (not within or name == "uncertainty"):
+            entries = named_columns(header, f"{within}{name}.")
         elif key not in (*VOCABULARY, *_ONLY_BY_NAME):
             remedy = suggestion(key, [*_SHORT_KEYS, *_ONLY_BY_NAME, *reversed(VOCABULARY)])
             raise ScenarioError([Problem(place, f"no column can fill this key; {remedy}")])

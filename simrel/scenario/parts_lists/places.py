@@ -26,6 +26,8 @@ class PartsRows:
                 f"belongs to `{block}` above, as under a merged cell, repeat that there",
             )
         found = self.rows.get(path) or self.rows.get(path[:-1])
+        if path[-2:-1] == ("uncertainty",):
+            found = self.rows.get(path[:-2])
         if not found or _is_written(path, written):
             return problem
         if path[-1] == "derates" and "% write" in message:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from simrel import laws, units
-from simrel.errors import Problem, ScenarioError, listed, nearest, shown, suggestion
+from simrel.errors import Problem, ScenarioError, listed, nearest, suggestion
 from simrel.scenario.values import law_uncertainty, scipy_laws
 from simrel.units import LARGEST, SMALLEST, positive
 
@@ -95,6 +95,10 @@ def _key_problems(name: str, given: Parameters, named: bool) -> list[Problem]:
         remedy = law_uncertainty.misplaced(key, given[key]) or remedy
         if owners and not named:
             remedy = f'name the law that you mean, such as `law = "{owners[0]}"`'
+        if key in {"low", "high"} and given.keys() & {"mean", "rate"}:
+            remedy += (
+                "; for the doubt about its mean write `uncertainty = { low = ..., high = ... }`"
+            )
         problems.append(Problem((key,), f"the {name} law has no `{key}`; {remedy}"))
     if not problems and given.keys() - {"shift"} not in [set(each.split()) for each in sets]:
         written = listed([f"`{key}`" for key in given]) or "nothing"
@@ -188,7 +192,7 @@ _BUILDERS: Mapping[str, Callable[[Parameters], laws.Law]] = {
 def in_range(law: laws.Law) -> laws.Law:
     if law.typical and not SMALLEST / 2 <= law.typical <= LARGEST * 2:
         raise ScenarioError(
-            f"its mean is {shown(law.typical)}; times must lie between {SMALLEST:g} and {LARGEST:g}"
+            f"its mean is {law.typical:.4g}; times must lie between {SMALLEST:g} and {LARGEST:g}"
         )
     return law
 

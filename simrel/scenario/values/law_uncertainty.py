@@ -38,20 +38,29 @@ _OTHER_KEYS = {
     **dict.fromkeys(["n", "count", "failures", "repairs", "samples", "observations"], "events"),
     "rho": "correlation",
 }
-#: The words for `uncertainty` that people try.
-OTHER_NAMES = ("uncertain", "uncertainties", "doubt")
 _ROUNDING = 1 + 1e-9
+
+
+def _our_word(key: str) -> str:
+    word = key.lower().replace("-", "_").replace(" ", "_")
+    if word == "doubt" or (word.startswith("un") and nearest(word, ["uncertainty"])):
+        return "uncertainty"
+    return _OTHER_KEYS.get(word, word)
+
+
+def is_about_doubt(key: str) -> bool:
+    """Whether a key that stands outside any law can only mean the doubt about one."""
+    return _our_word(key) == "uncertainty" or key.lower() in {"error_factor", "errorfactor", "ef"}
 
 
 def misplaced(key: str, value: object) -> str | None:
     """The remedy for a key beside a law's parameters that belongs in its `uncertainty`."""
-    word = key.lower().replace("-", "_").replace(" ", "_")
-    if word in OTHER_NAMES or (word != "n" and nearest(word, ["uncertainty"])):
+    word = _our_word(key)
+    if word == "uncertainty":
         return "did you mean `uncertainty`?"
-    word = _OTHER_KEYS.get(word, word)
-    if word in {"error_factor", "events"}:
+    if is_about_doubt(key) or key == "events":
         return f"write `uncertainty = {{ {word} = {shown(value)} }}`"
-    return "it belongs in the law's `uncertainty`" if word in {*FORMS[-1], "group"} else None
+    return "it belongs in the law's `uncertainty`" if key in {*FORMS[-1], "group"} else None
 
 
 def with_uncertainty(law: Law, table: object, unit: str) -> Law:
@@ -105,7 +114,7 @@ def _read(table: object, law: Law, unit: str) -> Uncertainty:
 
 def _read_key(key: str, value: object, unit: str) -> Any:
     if key not in KEYS:
-        near = nearest(_OTHER_KEYS.get(key.lower(), key), KEYS)
+        near = nearest(_our_word(key), KEYS)
         remedy = f"did you mean `{near}`?" if near else f"it takes {_CHOICES}"
         raise ScenarioError(f"`{key}` is not a key here; {remedy}")
     if key == "group":

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from simrel.errors import KeyPath, dotted
+from simrel.errors import KeyPath, dotted, nearest
 from simrel.laws import Normal, ScipyLaw
 from simrel.laws.hazards import largest_known_hazard
 from simrel.scenario import schema
@@ -13,6 +13,7 @@ from simrel.scenario.checks.advice.output import output_advice
 from simrel.scenario.checks.advice.spares import spare_advice
 from simrel.scenario.checks.copies import copied_blocks_above, has_copies
 from simrel.scenario.checks.hidden_failures import findable, hiding
+from simrel.scenario.checks.limits import MOST_SUGGESTIONS
 from simrel.scenario.checks.shutdowns import renewing_shutdowns
 
 _NOTICEABLE = 0.001
@@ -22,6 +23,7 @@ _HARDLY_RESTORES = 0.01
 
 def advice(document: schema.Document) -> Iterator[str]:
     yield from _on_laws(document)
+    yield from _on_uncertainty(document)
     yield from _on_tasks(document)
     yield from _on_standby(document)
     yield from spare_advice(document)
@@ -188,3 +190,23 @@ def _on_laws(document: schema.Document) -> Iterator[str]:
                 f"{law.centre + law.shift:.4g} to {law.mean:.4g}. A lognormal or gamma law keeps "
                 "the mean that you give."
             )
+
+
+def _on_uncertainty(document: schema.Document) -> Iterator[str]:
+    groups = defaultdict(list)
+    for path, law in schema.laws_in(document):
+        if law.uncertainty and law.uncertainty.group:
+            groups[law.uncertainty.group].append(path)
+        if law.uncertainty and law.uncertainty.dimensions and not law.typical:
+            yield (
+                f"{dotted((*path, 'uncertainty'))}: the time is zero, and stays so in every draw. "
+                "If it may take a while, write a typical time."
+            )
+    alone = [(name, paths[0]) for name, paths in groups.items() if len(paths) == 1]
+    for number, (name, path) in enumerate(alone):
+        near = number < MOST_SUGGESTIONS and nearest(name, sorted(groups.keys() - {name}))
+        remedy = f"Did you mean `{near}`?" if near else "Give that name to each law that does."
+        yield (
+            f"{dotted((*path, 'uncertainty', 'group'))}: no other law is in `{name}`, so none "
+            f"shares its draw. {remedy}"
+        )
