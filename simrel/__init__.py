@@ -10,6 +10,7 @@ from simrel.version import __version__
 
 if TYPE_CHECKING:
     from simrel.api.checking import check
+    from simrel.api.doubting import Uncertainty, uncertainty
     from simrel.api.embedding import embed
     from simrel.api.fitting import Fit, fit
     from simrel.api.results import Result, Trace, Verification
@@ -34,6 +35,7 @@ __all__ = [
     "ScenarioError",
     "Sweep",
     "Trace",
+    "Uncertainty",
     "Verification",
     "__version__",
     "check",
@@ -47,6 +49,7 @@ __all__ = [
     "solve",
     "sweep",
     "trace",
+    "uncertainty",
     "verify",
 ]
 
@@ -54,6 +57,7 @@ _HOMES = {
     **dict.fromkeys(["Fit", "fit"], "api.fitting"),
     **dict.fromkeys(["Comparison", "Ranking", "Sweep"], "api.study_results"),
     **dict.fromkeys(["compare", "rank", "sweep"], "api.studying"),
+    **dict.fromkeys(["Uncertainty", "uncertainty"], "api.doubting"),
     "Estimate": "model.measures",
     "LivePlant": "engines.reference.live",
     "Result": "api.results",

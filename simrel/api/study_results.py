@@ -7,7 +7,7 @@ from simrel.api.results import PlantResult
 from simrel.model.building import build_plant
 from simrel.model.plant import Plant
 from simrel.report import text_tables
-from simrel.report.text import comparison, ranking, sweep
+from simrel.report.text import chances, comparison, ranking, sweep
 from simrel.results.estimates import Estimates
 from simrel.studies.comparing import ComparisonRecord
 from simrel.studies.ranking import RankingRecord
@@ -41,11 +41,15 @@ class Comparison(PlantResult, ComparisonRecord):
         return studies.of_comparison(self)
 
     def _study_section(self) -> "StudySection":
-        tables, about = list(comparison.tables(self)), f"From here on: {self.variants[0]}."
+        tables = [*comparison.tables(self), *comparison.chance_tables(self)]
+        about = f"From here on: {self.variants[0]}."
         study = self._section_with_panels(
             "The comparison", comparison.findings(self), tables, about
         )
-        return study._replace(scenarios=[self[name].scenario for name in self.variants])
+        return study._replace(
+            scenarios=[self[name].scenario for name in self.variants],
+            on_intervals=chances.TWO_KINDS if self._doubt else "",
+        )
 
 
 class Sweep(PlantResult, SweepRecord):

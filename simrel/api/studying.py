@@ -34,6 +34,9 @@ def compare(
     variant: str | Iterable[str] | None = None,
     set: Changes | None = None,
     exact: bool = False,
+    uncertainty: bool = False,
+    error_factor: float | None = None,
+    draws: int | None = None,
     quiet: bool = False,
     **asked: Unpack[SimulationKeywords],
 ) -> Comparison:
@@ -41,6 +44,9 @@ def compare(
 
     `repair` and `failure` take laws such as `"fixed"` or `"lognormal:cv=2"`. Each changes the
     shape of every such law, or of those of `component`, and keeps its mean.
+
+    `uncertainty` adds the chance that each variant is the better, over the doubt about the inputs.
+    `error_factor` and `draws` are those of `simrel.uncertainty`, and each implies it.
     """
     if isinstance(scenario, Scenario | str | os.PathLike | Mapping) or not isinstance(
         scenario, Iterable
@@ -56,17 +62,31 @@ def compare(
     settings = keywords.settings_from(first, asked, SimulationKeywords)
     changes = origin_of(first).changes[len(origin_of(files[0]).changes) :]
     flags = {**laws, "component": components, "variant": variants, "set": changes, "exact": exact}
+    request = None
+    if uncertainty or error_factor is not None or draws is not None:
+        # Imported late: SciPy's samplers take a while to load.
+        from simrel.api import doubting
+
+        request = doubting.read_request(error_factor, draws, exact, asked)
+        doubting.inputs_of(cases, request)
+        flags |= {"uncertainty": True, "error_factor": error_factor, "draws": request.draws}
     command = command_line("compare", files, settings, asked, **flags)
     with keywords.running(settings, quiet, exact) as (settings, display):
         settings, notes = (settings, ()) if exact else _with_horizon(cases, settings, display)
         evaluation = evaluate(cases, settings, display, exact)
-    comparison = Comparison(
-        **shared_facts(evaluation, command=command, warnings=notes + evaluation.warnings),
-        _results={each.label: found for each, found in zip(cases, evaluation.results, strict=True)},
-        _subject=subject,
-        _plant=cases[0].plant,
-    )
-    return _finished(evaluation.interrupted, comparison)
+        comparison = Comparison(
+            **shared_facts(evaluation, command=command, warnings=notes + evaluation.warnings),
+            _results=dict(zip((each.label for each in cases), evaluation.results, strict=True)),
+            _subject=subject,
+            _plant=cases[0].plant,
+        )
+        interrupted = evaluation.interrupted
+        if request and not interrupted:
+            settings = doubting.for_draws(first, settings, asked)
+            comparison, interrupted = doubting.with_chances(
+                comparison, cases, settings, request, display
+            )
+    return _finished(interrupted, comparison)
 
 
 def _with_horizon(

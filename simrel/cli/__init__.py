@@ -8,7 +8,19 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from simrel.cli import check, compare, example, fit, rank, run, solve, sweep, trace, verify
+from simrel.cli import (
+    check,
+    compare,
+    example,
+    fit,
+    rank,
+    run,
+    solve,
+    sweep,
+    trace,
+    uncertainty,
+    verify,
+)
 from simrel.cli.console import guarded, tolerant_streams
 from simrel.cli.wildcards import expanded
 from simrel.version import __version__
@@ -33,6 +45,7 @@ _COMMANDS: list[Callable[..., None]] = [
     compare.compare,
     sweep.sweep,
     rank.rank,
+    uncertainty.uncertainty,
     solve.solve,
     verify.verify,
     fit.fit,

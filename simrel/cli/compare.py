@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument
 
 from simrel.cli import flags
-from simrel.cli.declaring import repeated, taking
+from simrel.cli.declaring import repeated, switch, taking
 
 
 @taking(
@@ -19,6 +19,8 @@ from simrel.cli.declaring import repeated, taking
     component=repeated("NAME", "Change the laws of this component only."),
     variant=repeated("NAME", "Compare this variant; `base` is the file itself."),
     exact=flags.EXACT,
+    uncertainty=switch("Add the chance that each is the better, given the doubt about the inputs."),
+    **flags.DOUBT,
     set=flags.SCENARIO["set"],
     **flags.OUTPUT,
     **flags.MEASURES,

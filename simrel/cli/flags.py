@@ -18,6 +18,11 @@ SCENARIO = {
     "variant": text("NAME", "Use this variant of the scenario."),
     "set": repeated("KEY=VALUE", "Change a key: components.pump.repair.mean=4."),
 }
+#: How plants are drawn from the doubt about the inputs.
+DOUBT = {
+    "error_factor": value("F", "Doubt each law that states none by this factor, such as 2."),
+    "draws": value("N", "Draw exactly so many plants (default: as the precision needs)."),
+}
 #: Where the result goes.
 OUTPUT = {
     "format": Flag(str, "table|json|csv", "What to print (default table).", default="table"),

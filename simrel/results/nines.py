@@ -21,7 +21,7 @@ COMPLEMENTS = {
     **dict.fromkeys(["production_availability", "throughput"], "lost_output"),
 }
 #: For a complement that is an amount: the amount and the share that are left without it.
-_AMOUNTS = {
+AMOUNTS = {
     "downtime": ("uptime", "mean_availability"),
     "lost_output": ("throughput", "production_availability"),
 }
@@ -42,11 +42,11 @@ def complement(result: Estimates, row: Estimate) -> Complement | None:
     if rest is None or rest.value is None:
         return None
     whole = 1.0
-    if other in _AMOUNTS:
-        amount, share = (result[each].value for each in _AMOUNTS[other])
+    if other in AMOUNTS:
+        amount, share = (result[each].value for each in AMOUNTS[other])
         if not (amount and share):
             return None
-        if row.measure == _AMOUNTS[other][0]:
+        if row.measure == AMOUNTS[other][0]:
             whole = amount / share
         else:
             rest = _scaled(rest, share / amount)

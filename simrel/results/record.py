@@ -25,6 +25,7 @@ _NUMERIC_COLUMNS = {
     "difference",
     "difference_low",
     "difference_high",
+    *("p05", "p50", "p95", "chance", "chance_low", "chance_high", "best_low", "best_high"),
 }
 
 
@@ -52,6 +53,10 @@ class Tabular(ABC):
     @abstractmethod
     def _flat_table(self) -> FlatTable:
         """Every row, in one flat table."""
+
+    def _other_tables(self) -> dict[str, FlatTable]:
+        """By name: what does not fit that one."""
+        return {}
 
     @abstractmethod
     def _input(self) -> str:

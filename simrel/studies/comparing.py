@@ -4,19 +4,27 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from simrel.errors import ScenarioError, listed
 from simrel.estimation import pairing
 from simrel.estimation.rows import UNSETTLED
+from simrel.laws import Law
+from simrel.model.building import build_plant
 from simrel.model.measures import HIGHER_IS_BETTER, PERCENTILES, Estimate, Key
+from simrel.model.plant import Plant
 from simrel.results.nines import COMPLEMENTS
+from simrel.results.record import FlatTable
 from simrel.scenario.loading import Scenario, document_of, load
 from simrel.scenario.overrides import Changes
 from simrel.studies import emphasis, reshaping
 from simrel.studies.alternatives import Alternatives
 from simrel.studies.evaluating import MOST_PLANTS, Case
+from simrel.studies.odds import Chance, OverTheDoubt
+
+if TYPE_CHECKING:
+    import pandas
 
 USUAL_REPAIRS = ("exponential", "fixed", "lognormal:cv=2")
 JUDGED = (
@@ -102,12 +110,18 @@ def _reshapings(
 ) -> Iterator[Case]:
     among = reshaping.owners(case.plant, components)
     for texts in itertools.product(*laws.values()):
-        plant, labels = case.plant, [case.label]
-        for quantity, text in zip(laws, texts, strict=True):
-            plant = reshaping.reshaped(plant, quantity, reshaping.read_shape(text, quantity), among)
-            labels.append(text if len(laws) == 1 else f"{quantity} {text}")
-        plant = reshaping.with_ages_of(document_of(case.scenario), plant)
-        yield Case(_joined(*labels), case.scenario, plant)
+        asked = list(zip(laws, texts, strict=True))
+        shapes = {quantity: reshaping.read_shape(text, quantity) for quantity, text in asked}
+        labels = texts if len(laws) == 1 else (" ".join(each) for each in asked)
+        build = partial(_reshaped_plant, shapes, among)
+        yield Case(_joined(case.label, *labels), case.scenario, build(case.scenario), build)
+
+
+def _reshaped_plant(shapes: Mapping[str, Law], among: set[int], scenario: Scenario) -> Plant:
+    plant = build_plant(scenario)
+    for quantity, shape in shapes.items():
+        plant = reshaping.reshaped(plant, quantity, shape, among)
+    return reshaping.with_ages_of(document_of(scenario), plant)
 
 
 class Verdict(NamedTuple):
@@ -136,6 +150,7 @@ def judged(variant: str, found: Estimate, confidence: float | None, count: int) 
 class ComparisonRecord(Alternatives):
     #: Which laws were changed, as a sentence; empty if none were.
     _subject: str
+    _doubt: OverTheDoubt | None = None
 
     @cached_property
     def _measures(self) -> list[str]:
@@ -177,9 +192,42 @@ class ComparisonRecord(Alternatives):
             for key, variant in pairs
         )
 
+    @property
+    def _covers_doubt(self) -> bool:
+        return self._doubt is not None
+
+    @property
+    def _judged_keys(self) -> list[Key]:
+        return list(dict.fromkeys(each.difference.key for each in self.verdicts))
+
+    def chance(self, variant: str, key: Key) -> Chance:
+        """Over the doubt about the inputs: that the variant is better than the first one.
+
+        For the first variant itself, it is the chance of being better than all the others.
+        """
+        if self._doubt is None:
+            raise KeyError("there are no chances; compare with `uncertainty=True`")
+        return self._doubt.chance(variant, self[variant][key].key)
+
+    @property
+    def chances(self) -> "pandas.DataFrame":
+        """Over the doubt: each variant's chance of beating the first, and of being the best."""
+        return (self._doubt or OverTheDoubt(0, 0, ())).table().frame()
+
+    def _other_tables(self) -> dict[str, FlatTable]:
+        return {"chances": self._doubt.table()} if self._doubt else {}
+
+    def _flat_table(self) -> FlatTable:
+        table = super()._flat_table()
+        return self._doubt.joined_to(table) if self._doubt else table
+
     def _content(self) -> dict[str, Any]:
         verdicts = [
             {"variant": each.variant, "measure": each.difference.measure, "verdict": each.word}
             for each in self.verdicts
         ]
-        return super()._content() | {"verdicts": verdicts}
+        doubt = self._doubt and {
+            "draws": self._doubt.draws,
+            "chances": self._doubt.table().objects(),
+        }
+        return super()._content() | {"verdicts": verdicts} | (doubt or {})

@@ -5,7 +5,10 @@ from functools import lru_cache
 from simrel.model import structure
 from simrel.model.building import build_plant
 from simrel.scenario.checks import capacities
+from simrel.scenario.checks.copies import copy_counts
 from simrel.scenario.loading import Scenario, document_of
+
+_SMALLEST_FLEET = 4
 
 
 @lru_cache(maxsize=1)
@@ -22,6 +25,14 @@ def is_an_investment(scenario: Scenario) -> bool:
     for buffer in document.buffers.values():
         costs += [buffer.capital_cost, buffer.capital_cost_per_size]
     return any(each is not None for each in (document.system.discount_rate, *costs))
+
+
+def fleet_names(scenario: Scenario) -> list[str]:
+    """The components of so many units that the share of them which is up says something."""
+    document = document_of(scenario)
+    copies = copy_counts(document)
+    components = document.components.items()
+    return [name for name, each in components if copies[name] * each.count >= _SMALLEST_FLEET]
 
 
 def earns(scenario: Scenario) -> bool:

@@ -2,7 +2,7 @@
 
 import contextlib
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -33,6 +33,8 @@ class Case(NamedTuple):
     label: str
     scenario: Scenario
     plant: Plant
+    #: What makes the plant from the scenario, or from one with other laws.
+    build: Callable[[Scenario], Plant] = build_plant
 
     @classmethod
     def of(cls, scenario: Scenario, label: str = "") -> "Case":
@@ -90,7 +92,7 @@ def evaluate_each(
     settings: Settings,
     listener: ProgressListener,
     exact: bool = False,
-) -> Iterator[Estimates]:
+) -> Generator[Estimates, None, None]:
     """Many small evaluations in order, side by side on the threads or the cluster of `settings`.
 
     Each has its own budget, and does not say if that fell short. The caller shows the progress.

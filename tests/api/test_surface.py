@@ -14,15 +14,19 @@ MEMBERS = {
     "Scenario": "name description source sha256 time_unit variant variants warnings",
     "Estimate": "measure of time value low high note key",
     "Result": f"{_RECORD} plot confidence precision states estimates get",
-    "Comparison": f"{_VARIANTS} verdicts",
+    "Comparison": f"{_VARIANTS} verdicts chance chances",
     "Sweep": f"{_VARIANTS} settings best",
     "Ranking": f"{_RECORD} plot base gain gains",
+    "Uncertainty": f"{_RECORD} plot confidence precision states estimates get draws accuracy "
+    "chance drivers requirements",
     "Verification": f"{_RECORD} plot confidence agrees checks simulation solution",
     "Trace": f"{_RECORD} history",
     "Fit": f"{_SAVED} plot scenario",
     "LivePlant": "state is_up output level failure outage restoration",
 }
-FUNCTIONS = "load check examples simulate trace embed solve verify compare sweep rank fit"
+FUNCTIONS = (
+    "load check examples simulate trace embed solve verify compare sweep rank fit uncertainty"
+)
 
 
 def test_the_names():

@@ -43,8 +43,13 @@ def test_every_command_gives_the_digits_of_a_local_run(client):
         lambda **where: simrel.sweep("two-pumps", "crews.fitter.size=1,2", precision=0.1, **where),
         lambda **where: simrel.rank("three-unit-standby", precision=0.1, **where),
         lambda **where: simrel.simulate(rare, horizon=1000, precision=0.1, rare="on", **where),
+        lambda **where: simrel.uncertainty(
+            single(worn), error_factor=2, draws=32, max_events=5e4, only="mtsf", **where
+        ),
     ]
-    for call, cluster in zip(calls, [client.scheduler.address] + [client] * 5, strict=True):
+    for call, cluster in zip(
+        calls, [client.scheduler.address] + [client] * (len(calls) - 1), strict=True
+    ):
         assert call(cluster=cluster).to_dict() == call().to_dict()
     assert client.status == "running"
 

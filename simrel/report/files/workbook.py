@@ -7,7 +7,7 @@ from typing import Any
 import xlsxwriter
 
 from simrel.errors import ScenarioError
-from simrel.report.text import production, summary
+from simrel.report.text import production, summary, uncertainty
 from simrel.results.record import Record, Tabular, flat_table
 from simrel.shells import other_spelling
 
@@ -17,7 +17,7 @@ _MOST_DIGITS = 15
 
 
 def as_xlsx(record: Tabular) -> bytes:
-    """The table on one sheet, any periods on the next, and the facts about the run on the last."""
+    """The table on one sheet, any others on the next, and the facts about the run on the last."""
     columns, rows = flat_table(record)
     if len(rows := list(rows)) > _MOST_ROWS:
         raise ScenarioError(
@@ -39,6 +39,8 @@ def as_xlsx(record: Tabular) -> bytes:
         _add_sheet(book, "results", [columns, *rows]).autofilter(0, 0, len(rows), len(columns) - 1)
         if periods := _by_period(columns, rows):
             _add_sheet(book, "periods", periods)
+        for name, table in record._other_tables().items():
+            _add_sheet(book, name, [table.columns, *table.rows])
         _add_sheet(book, "about", [("fact", "value"), *facts])
     return content.getvalue()
 
@@ -50,6 +52,9 @@ def _notes(record: Tabular, columns: Sequence[str], rows: list[Any]) -> Iterator
     at = columns.index("measure")
     if any(row[at].endswith("_p10") for row in rows):
         yield production.PERCENTILES_IN_WORDS
+    if "p05" in columns:
+        yield uncertainty.COLUMNS_IN_WORDS
+        return
     yield from production.hours_in_words(record)
     yield from summary.on_forcing(record)
 

@@ -42,6 +42,8 @@ class StudySection(NamedTuple):
     about: str
     #: Any scenarios besides the record's own.
     scenarios: Sequence[Scenario] = ()
+    #: What the findings' ranges or chances mean, where they are not those of simulation noise.
+    on_intervals: str = ""
 
 
 class _Picture(NamedTuple):

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from simrel.errors import listed
-from simrel.model.measures import LONG_RUN, MEASURES, MISSION, PERCENTILES, Estimate, part_of
+from simrel.model.measures import LONG_RUN, MEASURES, MISSION, PERCENTILES, Estimate, Key, part_of
 from simrel.report import digits
 from simrel.report.quantities import Quantity, heading, quantity
-from simrel.report.text import headlines, production, summary
+from simrel.report.text import chances, headlines, production, summary
 from simrel.report.text.notes import Notes
 from simrel.report.text_tables import Page, TextTable
 from simrel.report.times import span
@@ -68,7 +68,15 @@ def _shown_verdicts(study: ComparisonRecord) -> Iterator[tuple[str, Iterator[Ver
 
 def page(study: ComparisonRecord) -> Page:
     opening = "\n".join(filter(None, [summary.title(study), study._subject, origin(study)]))
-    return [opening, *tables(study), *verdicts(study)]
+    return [opening, *tables(study), *verdicts(study), *chance_tables(study)]
+
+
+def chance_labels(study: ComparisonRecord) -> dict[Key, str]:
+    return {study._keys[measure]: label(study, measure) for measure, _ in _shown_verdicts(study)}
+
+
+def chance_tables(study: ComparisonRecord) -> Page:
+    return list(chances.tables(study._doubt, chance_labels(study))) if study._doubt else []
 
 
 def tables(study: ComparisonRecord) -> Iterator[str | TextTable]:
@@ -115,6 +123,7 @@ def verdicts(study: ComparisonRecord) -> Iterator[str]:
 def findings(study: ComparisonRecord) -> list[str]:
     """For a report, where the conclusion comes first."""
     found = [study._subject, conclusion(study)]
+    found += chances.findings(study._doubt, chance_labels(study)) if study._doubt else ()
     for measure, group in _shown_verdicts(study):
         sentences = " ".join(sentence(study, each) for each in group)
         found.append(f"{label(study, measure)}, against {study.variants[0]}. {sentences}")

@@ -9,13 +9,12 @@ from simrel.report.quantities import CHANCE, Quantity, quantity
 from simrel.report.times import span
 from simrel.results import nines
 from simrel.results.estimates import Estimates
-from simrel.scenario.checks.copies import copy_counts
 from simrel.scenario.loading import document_of
 from simrel.studies import emphasis
 
 _MOST_CAUSES = 5
 _MOST_CREWS = 8
-_MOST_FLEETS, _SMALLEST_FLEET = 8, 4
+_MOST_FLEETS = 8
 _LONG_RUN = {
     "availability": None,
     "unavailability": None,
@@ -156,14 +155,8 @@ def works_shifts(result: Estimates, crew: str) -> bool:
 
 def fleets(result: Estimates) -> list[Estimate]:
     """The `unit_availability` rows of components of many units; if they are many, the lowest."""
-    document = document_of(result.scenario)
-    copies = copy_counts(document)
-    found = [
-        each
-        for each in result
-        if each.measure == "unit_availability"
-        and copies[each.of] * document.components[each.of].count >= _SMALLEST_FLEET
-    ]
+    names = set(emphasis.fleet_names(result.scenario))
+    found = [each for each in result if each.measure == "unit_availability" and each.of in names]
     if len(found) <= _MOST_FLEETS:
         return found
     return sorted(found, key=lambda each: each.value or 0)[:_MOST_FLEETS]
