@@ -17,6 +17,7 @@ from simrel.studies.uncertainty.scores import Population, sobol_scores
 from simrel.studies.uncertainty.spread import Observed, Spread
 from tests.plants import markov, series, single
 from validation import ranges
+from validation.cases import SURE
 from validation.ranges import doubted
 
 Z = stats.norm.ppf(0.95)
@@ -94,7 +95,7 @@ def test_a_target_of_more_nines_than_a_float_holds():
 
 @pytest.mark.parametrize("number", [3, 4, 7, 9])
 def test_ranges_that_formulas_give(number):
-    found = ranges.found(number, only="long-run", draws=64, max_events=5e6)
+    found = ranges.found(number, only="long-run", draws=64, max_events=3e6, confidence=SURE)
     assert np.abs(found.errors).max() < ranges.TOLERANCE
     assert found.holds_mean
     assert found.holds_chance

@@ -13,8 +13,8 @@ from simrel.studies.odds import Chance, Odds, OverTheDoubt
 #: they do than the second.
 _ROUGH, _UNKNOWN = 0.1, 0.6
 TWO_KINDS = (
-    "A chance is over the doubt about the inputs, which only more data can reduce. The intervals "
-    "beside the other numbers are simulation noise alone, with the inputs taken as certain."
+    "A chance is over the doubt about the inputs, which only more data can reduce. The other "
+    "numbers take the inputs as certain, and any interval beside them is simulation noise alone."
 )
 
 
