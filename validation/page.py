@@ -13,6 +13,7 @@ from simrel.report import digits
 from validation import (
     butteroil_tables,
     coverage,
+    fitted_doubt,
     forcing_teeth,
     generated,
     paired,
@@ -69,7 +70,7 @@ def _label(right):
 class Page:
     SECTIONS = (
         *("plants", "formulas", "logistics", "production", "maintenance", "generated", "wide"),
-        *("coverage", "rare", "paired", "samplers", "teeth"),
+        *("coverage", "rare", "paired", "fitted", "samplers", "teeth"),
     )
 
     def __init__(self, extent):
@@ -435,6 +436,38 @@ class Page:
             for row in widths
         ]
         yield _table(["Plant", "Difference", "Measure", "Held, %", "Width"], rows)
+
+    def _fitted(self):
+        yield "## The doubt that `fit` writes"
+        count, (least, most) = fitted_doubt.DATA_SETS, fitted_doubt.BAND
+        yield _prose(
+            f"For each row and number of events, {count} sets of lives and repair times are drawn "
+            "from known laws, and fitted. Each cell is the percentage of them in which the 90% "
+            "range of the unit's unavailability holds the true value: with both laws in doubt, "
+            "with the life alone, and with the repair alone. After a Weibull law stands its "
+            "shape, and after a lognormal one its cv. Censoring takes "
+            f"{fitted_doubt.CENSORED:.0%} of the lives, and the number of events is then a mean."
+        )
+        sizes, rows, shares = (12, 50), [], []
+        for cases in zip(*map(fitted_doubt.cases, sizes), strict=True):
+            life, repair, _, censoring, is_named = cases[0]
+            rows.append([life, repair, censoring, "by `--law`" if is_named else "by the fit"])
+            for case in cases:
+                held = fitted_doubt.tally(case, range(1, count + 1))
+                found = [held[key] for key in fitted_doubt.IN_DOUBT]
+                shares += [each / count for each in found]
+                passed = all(fitted_doubt.is_plausible(each, count) for each in found)
+                text = ", ".join(f"{100 * each / count:.1f}" for each in found)
+                rows[-1].append(self._checked(text, passed, case))
+        heading = ["Life", "Repair", "Censored", "Family chosen", *(f"{n} events" for n in sizes)]
+        yield _table(heading, rows)
+        within = sum(least <= each <= most for each in shares)
+        yield _prose(
+            f"The mean is {sum(shares) / len(shares):.1%}, and {within} of the {len(shares)} "
+            f"figures lie between {least:.0%} and {most:.0%}. Each has a standard error of "
+            f"{100 * (0.9 * 0.1 / count) ** 0.5:.1f} points, so a figure fails only if it lies "
+            "outside that band by more than chance would put it one time in a hundred."
+        )
 
     def _samplers(self):
         yield "## Random numbers"

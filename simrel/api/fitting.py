@@ -85,7 +85,8 @@ class Fit(Drawable):
 
     def _rows(self) -> Iterator[dict[str, Any]]:
         for variant, found in self._table_fit.fits.items():
-            for subject, (sample, laws) in found.items():
+            for subject, fitted in found.items():
+                sample, laws = fitted.sample, fitted.candidates
                 for law in laws:
                     about = variant, subject.name, subject.quantity, law.law, law is laws[0]
                     numbers = law.events, int((~sample.ended).sum()), law.aic, law.aicc
@@ -94,6 +95,7 @@ class Fit(Drawable):
                         "mean": law.as_law.mean,
                         "parameters": law.parameters,
                         "intervals": {key: list(limits) for key, limits in law.intervals.items()},
+                        "uncertainty": fitted.uncertainty if law is laws[0] else None,
                     }
 
     def _flat_table(self) -> FlatTable:

@@ -76,6 +76,8 @@ class ScenarioWriter:
         document = tomlkit.document()
         for line in [
             f"Fitted by simrel from {Path(fit.source).name}.",
+            "`simrel run` takes each law as written; `simrel uncertainty` draws from its doubt.",
+            "Factors are the 5%, 50% and 95% points of the true value, over the written one.",
             *fit.warnings,
             *self.warnings(),
         ]:
@@ -142,6 +144,8 @@ class ScenarioWriter:
         if fitted := self.fit.fits[variant].get(subject):
             chosen, law = fitted.candidates[0], tomlkit.inline_table()
             law.update({"law": chosen.law} | {k: _rounded(v) for k, v in chosen.parameters.items()})
+            law["uncertainty"] = doubt = tomlkit.inline_table()
+            doubt.update(fitted.uncertainty)
             table.add(tomlkit.comment(provenance(fitted, self.fit.request.confidence)))
             table[key] = law
         elif variant == BASE:

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from simrel.fitting.records.grouping import split_by
 from simrel.fitting.records.life_data import LifeData
 from simrel.fitting.request import STATES, Request
 from simrel.fitting.samples import FAILURE, REPAIR, Observations, Sample, Subject
-from simrel.fitting.statistics import diagnostics, maximum_likelihood
+from simrel.fitting.statistics import diagnostics, doubt, maximum_likelihood
 from simrel.fitting.statistics.maximum_likelihood import Candidate
 from simrel.fitting.table_shapes import LIFE, LOG, ROLES_OF, TOTALS
 from simrel.tables.locating import read_table
@@ -44,12 +45,21 @@ _TREND = "A trend: failures come {} often with time, which one law cannot show"
 _READERS = {LOG: EventLog, LIFE: LifeData, TOTALS: AssetTotals}
 
 
-class SampleFit(NamedTuple):
+@dataclass(frozen=True)
+class SampleFit:
     """A sample and the laws that were fitted to it."""
 
     sample: Sample
     #: The chosen law first.
     candidates: list[Candidate]
+    #: The law that was asked for, if any.
+    wanted: str | None = None
+
+    @cached_property
+    def uncertainty(self) -> dict[str, Any]:
+        """The doubt about the chosen law, as a scenario writes it."""
+        is_named = self.candidates[0].law == self.wanted
+        return doubt.uncertainty(self.sample, self.candidates, is_named)
 
 
 @dataclass(frozen=True)
@@ -190,12 +200,11 @@ def _fit_samples(
             "exponential" if is_untested and subject.quantity == FAILURE else None
         )
 
-    return {
-        key: SampleFit(
-            each, maximum_likelihood.candidates(each, request.confidence, wanted(key, each))
-        )
-        for key, each in observations.samples.items()
-    }
+    def fitted(sample: Sample, law: str | None) -> SampleFit:
+        laws = maximum_likelihood.candidates(sample, request.confidence, law)
+        return SampleFit(sample, laws, law)
+
+    return {key: fitted(each, wanted(key, each)) for key, each in observations.samples.items()}
 
 
 def _columns_used(columns: Columns, shape: str) -> Iterator[str]:
@@ -232,7 +241,8 @@ def set_aside_sentences(set_aside: dict[str, list[int]]) -> Iterator[str]:
 def _fit_warnings(fits: dict[str, dict[Subject, SampleFit]]) -> Iterator[str]:
     names_by_warning: dict[str, list[str]] = defaultdict(list)
     for variant, subjects in fits.items():
-        for subject, (sample, laws) in subjects.items():
+        for subject, fitted in subjects.items():
+            sample, laws = fitted.sample, fitted.candidates
             name = f"{subject.name} ({subject.quantity}{'' if variant == BASE else f', {variant}'})"
             if not laws:
                 names_by_warning[_NONE_ENDED].append(name)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from simrel.laws.families import Gamma, Law, Lognormal, Uncertainty, Weibull
+from simrel.laws.families import Exponential, Gamma, Law, Lognormal, Uncertainty, Weibull
 
 #: The score of the 95% point.
 Z95 = statistics.NormalDist().inv_cdf(0.95)
@@ -88,7 +88,8 @@ class ParameterFactors(Uncertainty):
     """Factors on the mean and on the shape, joined by a Gaussian copula. `fit` gives this form."""
 
     mean: Factors
-    #: On the `shape` of a Weibull or gamma law, or the `sigma` of a lognormal one.
+    #: On the `shape` of a Weibull or gamma law, or the `sigma` of a lognormal one. An
+    #: exponential law counts as a Weibull law of shape 1.
     shape: Factors | None = None
     correlation: float = 0.0
 
@@ -110,13 +111,15 @@ class ParameterFactors(Uncertainty):
 
 def shape_key(law: Law) -> str | None:
     """The parameter that sets the spread of a law, if that can be in doubt."""
-    if type(law) not in SHAPE_LIMITS:
+    if type(law) not in {Exponential, *SHAPE_LIMITS}:
         return None
     return "sigma" if isinstance(law, Lognormal) else "shape"
 
 
 def _reshaped(law: Law, factor: float) -> Law:
     """The law of the same mean whose shape is `factor` times as large, within the limits."""
+    if isinstance(law, Exponential):
+        law = Weibull(1.0, law.scale, shift=law.shift)
     assert isinstance(law, Weibull | Gamma | Lognormal)
     old = law.sigma if isinstance(law, Lognormal) else law.shape
     least, greatest = SHAPE_LIMITS[type(law)]

@@ -51,6 +51,8 @@ class Scenario:
     #: The parts list's column of capacities.
     _capacities: OutputColumn | None = field(repr=False)
     _effects: tuple[factor_warnings.FactorEffect, ...] = field(default=(), repr=False)
+    #: The laws that the variant gives anew, each with a doubt of its own.
+    _own_laws: frozenset[KeyPath] = field(default=frozenset(), repr=False)
 
     @property
     def description(self) -> str:
@@ -97,6 +99,10 @@ Source = Scenario | str | os.PathLike[str] | Mapping[str, Any]
 def document_of(scenario: Scenario) -> schema.Document:
     """The checked tables, for the layers above. They are no part of the public interface."""
     return scenario._document
+
+
+def own_laws_of(scenario: Scenario) -> frozenset[KeyPath]:
+    return scenario._own_laws
 
 
 def origin_of(scenario: Scenario) -> Origin:
@@ -240,6 +246,7 @@ def _with_changes(scenario: Scenario, variant: str, changes: Changes) -> Scenari
             remedy = suggestion(str(variant), [scenario.variant, *scenario.variants])
             raise ScenarioError(f"there is no variant `{variant}`; {remedy}")
         edit.merge(edit.document.pop("variants")[variant])
+    own_laws = scenario._own_laws | edit.laws_with_new_doubt()
     edit.apply(changes)
     document = _check_edit(edit, scenario.time_unit, scenario._files)
     reading_warnings = (*scenario._reading_warnings, *edit.warnings)
@@ -255,6 +262,7 @@ def _with_changes(scenario: Scenario, variant: str, changes: Changes) -> Scenari
             *advice(document),
         ),
         _effects=effects,
+        _own_laws=own_laws,
         _document=document,
         _tables=edit.document,
         _reading_warnings=reading_warnings,

@@ -72,6 +72,11 @@ class Edit:
             raise ScenarioError(problems)
         self._move_ranges()
 
+    def laws_with_new_doubt(self) -> set[KeyPath]:
+        """The laws that were given both an `uncertainty` and some parameter."""
+        changed = {path[:-1] for path in self.written if not _is_uncertainty(path)}
+        return changed & {path[:-1] for path in self.written if _is_uncertainty(path)}
+
     def _merge(self, table: Raw, changes: Raw, path: KeyPath) -> None:
         for key in changes.keys() - table.keys():
             for excluded in _excluded_by(key, table, path):

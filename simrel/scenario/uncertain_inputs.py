@@ -20,7 +20,7 @@ from simrel.laws.wear import age_limit
 from simrel.scenario import schema
 from simrel.scenario.checks.consistency import consistency_problems
 from simrel.scenario.checks.crews import callout_limit
-from simrel.scenario.loading import Scenario, document_of
+from simrel.scenario.loading import Scenario, document_of, own_laws_of
 from simrel.scenario.values.law_parameters import in_range
 from simrel.scenario.values.law_uncertainty import read_error_factor
 
@@ -89,6 +89,7 @@ def drawn(
     """
     laws = {}
     for each in _doubtful_laws(scenario, error_factor):
+        _refuse_shaped_beta(scenario, each.path, each.doubt)
         try:
             laws[each.path] = in_range(each.at(scores[each.input_name]))
         except ScenarioError as error:
@@ -123,7 +124,7 @@ def _in_words(law: Law, doubt: Uncertainty, unit: str) -> str:
         case EventCount(events):
             return f"from {events:,.10g} {'event' if events == 1 else 'events'}"
         case ParameterFactors(_, shape) if shape and (key := shape_key(law)):
-            shapes = _span(getattr(law, key), shape.low, shape.high)
+            shapes = _span(getattr(law, key, 1), shape.low, shape.high)
             return f"{_range_of_mean(law, doubt, unit)}, {key} {shapes}"
     return _range_of_mean(law, doubt, unit)
 
@@ -151,12 +152,29 @@ def _doubtful_laws(scenario: Scenario, error_factor: float | None) -> tuple[_Dou
         doubt = law.uncertainty or (None if path[-1] == "after" else default)
         if doubt and doubt.dimensions and law.typical:
             name = _short_name(path) if uses[_short_name(path)] == 1 else dotted(path)
+            if path in own_laws_of(scenario):
+                # It rests on other data, so a comparison must not draw it with the base's law.
+                name += f" ({scenario.variant})"
             while name in groups:
                 name += " alone"
             bare = replace(law, uncertainty=None)
             cap = max(_MOST_OF_A_LIMIT * _limit(document_of(scenario), path), law.quantile(_TINY))
             found.append(_DoubtfulLaw(doubt.group or name, path, bare, doubt, cap))
     return tuple(found)
+
+
+def _refuse_shaped_beta(scenario: Scenario, path: KeyPath, doubt: Uncertainty) -> None:
+    if path[0] != "components" or path[-1] != "failure" or doubt.dimensions == 1:
+        return
+    component = document_of(scenario).components[path[1]]
+    mode = component.all_modes[path[3] if component.modes else "failure"]
+    if component.count > 1 and component.setting(mode, "beta"):
+        message = (
+            "would draw Weibull lives, but `beta` is a share of a constant rate; write the doubt "
+            "as `events`, or the common cause as a `[common_causes.NAME]` table"
+        )
+        problem = Problem((*path, "uncertainty", "shape_factors"), message)
+        raise ScenarioError([problem], scenario.source)
 
 
 def _limit(document: schema.Document, path: KeyPath) -> float:

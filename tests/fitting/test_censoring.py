@@ -239,6 +239,7 @@ def test_all_that_follows_a_fit_knows_of_the_bounds(fit, tmp_path):
     written = tomllib.loads((tmp_path / "fit.toml").read_text("utf-8"))
     [life] = (each["failure"] for each in written["components"].values())
     assert life.pop("law") == best["law"]
+    assert life.pop("uncertainty") == best["uncertainty"]
     assert life == pytest.approx(best["parameters"], rel=1e-6)
 
 

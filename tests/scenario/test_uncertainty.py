@@ -82,7 +82,8 @@ def laws_of(scenario):
 def life_at(scenario, *scores):
     """From the built plant, so that a law left behind in a cache would show."""
     build_plant(scenario)
-    return build_plant(drawn(scenario, {"pump.failure": scores})).job_types[0].life
+    name = uncertain_inputs(scenario)[0].name
+    return build_plant(drawn(scenario, {name: scores})).job_types[0].life
 
 
 def at_score(scenario, score, error_factor=None):
@@ -165,6 +166,15 @@ def test_a_draw_that_cannot_be_names_the_law_and_its_value():
         life_at(aged, -Z95)
     with pytest.raises(simrel.ScenarioError, match=r"pump.failure: as drawn.*1e\+31.*narrow"):
         life_at(simrel.load(plant({"mean": 1e29}, {"error_factor": 100})), Z95)
+
+
+def test_a_doubt_about_the_shape_of_an_exponential_draws_weibull_laws():
+    life = life_at(simrel.load(plant({"mean": 100}, FITTED)), Z95, 0)
+    assert (life.name, life.mean) == ("weibull", pytest.approx(240))
+    pair = simrel.load(plant({"mean": 100}, FITTED, count=2, needed=1, beta=0.1))
+    assert "mean 60 to 240 h, shape 0.5 to 1.3" in as_text(description.describe(pair))
+    with pytest.raises(simrel.ScenarioError, match="`beta` is a share of a constant rate"):
+        life_at(pair, 0, 0)
 
 
 def test_laws_of_a_group_share_their_scores():
@@ -267,7 +277,7 @@ def test_a_pattern_gives_doubt_to_the_laws_that_are_there():
         ({"mean_factors": [0.5, 2]}, "must list the 5%, 50% and 95% points"),
         ({"mean_factors": [50, 100, 200]}, "factors on the parameter, not its values"),
         ({"mean_factors": [0.5, 1, 2], "correlation": 0.3}, "only the mean is in doubt"),
-        (FITTED, "shape_factors: does not apply to the exponential law"),
+        ({"sigma_factors": [0.5, 1, 2]}, "does not apply to the exponential law; write `shape_"),
         (FITTED | {"correlation": 2}, "between -1 and 1"),
     ],
 )

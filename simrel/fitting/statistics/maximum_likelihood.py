@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import optimize, special
 
 from simrel.errors import ScenarioError
 from simrel.fitting.samples import Sample, SampleTotals
-from simrel.fitting.statistics.likelihoods import FAMILIES, ScaledSample, log_likelihood
+from simrel.fitting.statistics.likelihoods import (
+    FAMILIES,
+    ScaledSample,
+    log_likelihood,
+    parameters_at,
+)
 from simrel.laws import Law
 from simrel.scenario.values.law_parameters import read_law
 from simrel.tables.numbers import Floats
@@ -33,6 +38,9 @@ class Candidate:
     events: int
     #: None if there are no single times to compare laws on.
     log_likelihood: float | None = None
+    #: Of a law of two parameters: the arguments of `parameters_at` for the scaled sample,
+    #: and their covariance.
+    peak: tuple[Floats, Floats] | None = field(default=None, compare=False)
 
     @property
     def aic(self) -> float | None:
@@ -144,20 +152,15 @@ def _two_parameters(
     The intervals use Student's t. The result is None if the likelihood has no maximum, or has it at
     parameters that a scenario would refuse.
     """
-    family, is_lognormal = FAMILIES[name], name == "lognormal"
+    family = FAMILIES[name]
     spread = max(data.spread, 1e-6 if data.exact == data.events else 0.05)
     # The search is over the logs of a shape and a scale, made alike in size and nearly orthogonal.
     scaling = np.array([1, min(spread, 1)])
 
-    def parameters(point: Floats) -> tuple[float, float]:
-        log_shape, log_scale = point * scaling
-        if is_lognormal:
-            return log_scale, np.exp(log_shape)
-        return np.exp(log_shape), np.exp(log_scale - log_shape * (name == "gamma"))
-
     def objective(point: Floats) -> float:
         with np.errstate(all="ignore"):
-            return -log_likelihood(family, data, *parameters(point)) / data.events
+            parameters = parameters_at(name, *point * scaling)
+            return -log_likelihood(family, data, *parameters) / data.events
 
     guess = {"weibull": 1.28 / spread, "lognormal": spread, "gamma": 1 / spread**2 + 0.3}[name]
     log_scale = math.log(mean / data.unit)
@@ -191,6 +194,7 @@ def _two_parameters(
         {key: (row[1], row[2]) for key, row in rows.items()},
         data.events,
         -data.events * objective(point) - data.exact * math.log(data.unit),
+        (point * scaling, covariance),
     )
     try:
         return candidate if candidate.as_law else None

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from simrel.errors import listed
-from simrel.fitting.samples import Subject
+from simrel.fitting.samples import FAILURE, Subject
 from simrel.fitting.statistics.maximum_likelihood import Candidate
 from simrel.fitting.table_fit import BASE, SampleFit, TableFit, set_aside_sentences
 from simrel.model.measures import Estimate
@@ -15,6 +15,10 @@ _MOST_ROWS = 200
 #: The data's mean is shown if this share of the times is complete, and the law's mean differs from
 #: it by this share.
 _COMPLETE, _APART = 0.95, 0.1
+_NEXT = (
+    "The scenario (-o FILE.toml) holds the doubt about each law. `simrel uncertainty FILE.toml` "
+    "then gives the range of each result."
+)
 
 
 def notes(fit: TableFit) -> list[str]:
@@ -34,8 +38,8 @@ def tables(fit: TableFit) -> Iterator[str | TextTable]:
             "Of" if len(fit.fits) == 1 else "All rows" if variant == BASE else f"Variant {variant}"
         )
         rows = [(title, "", "Events", "Law", "Mean", "Parameters")]
-        for subject, (_, laws) in list(fits.items())[:_MOST_ROWS]:
-            law = laws[0]
+        for subject, fitted in list(fits.items())[:_MOST_ROWS]:
+            law = fitted.candidates[0]
             quantity = "duration" if subject.is_task else subject.quantity
             mean = digits.plain(law.as_law.mean, 4)
             rows.append(
@@ -46,6 +50,8 @@ def tables(fit: TableFit) -> Iterator[str | TextTable]:
             yield f"The data's own mean differs from the law's: {listed(apart, most=6)}."
         if len(fits) > _MOST_ROWS:
             yield f"These are {_MOST_ROWS} of {len(fits):,} laws. JSON and CSV have them all."
+    if any(subject.quantity == FAILURE for subject in fit.fits[BASE]):
+        yield _NEXT
 
 
 def _data_mean(subject: Subject, fitted: SampleFit) -> str | None:
