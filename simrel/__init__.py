@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from simrel.api.doubting import Uncertainty, uncertainty
     from simrel.api.embedding import embed
     from simrel.api.fitting import Fit, fit
+    from simrel.api.optimising import Optimum, optimise, optimize
     from simrel.api.results import Result, Trace, Verification
     from simrel.api.simulating import simulate, trace
     from simrel.api.solving import solve, verify
@@ -29,6 +30,7 @@ __all__ = [
     "Estimate",
     "Fit",
     "LivePlant",
+    "Optimum",
     "Ranking",
     "Result",
     "Scenario",
@@ -44,6 +46,8 @@ __all__ = [
     "examples",
     "fit",
     "load",
+    "optimise",
+    "optimize",
     "rank",
     "simulate",
     "solve",
@@ -58,6 +62,7 @@ _HOMES = {
     **dict.fromkeys(["Comparison", "Ranking", "Sweep"], "api.study_results"),
     **dict.fromkeys(["compare", "rank", "sweep"], "api.studying"),
     **dict.fromkeys(["Uncertainty", "uncertainty"], "api.doubting"),
+    **dict.fromkeys(["Optimum", "optimise", "optimize"], "api.optimising"),
     "Estimate": "model.measures",
     "LivePlant": "engines.reference.live",
     "Result": "api.results",

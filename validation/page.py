@@ -20,6 +20,7 @@ from validation import (
     rare,
     rare_cases,
     samplers,
+    search,
     teeth,
     wide,
     wide_runs,
@@ -70,7 +71,7 @@ def _label(right):
 class Page:
     SECTIONS = (
         *("plants", "formulas", "logistics", "production", "maintenance", "generated", "wide"),
-        *("coverage", "rare", "paired", "fitted", "samplers", "teeth"),
+        *("coverage", "rare", "paired", "fitted", "search", "samplers", "teeth"),
     )
 
     def __init__(self, extent):
@@ -467,6 +468,52 @@ class Page:
             f"figures lie between {least:.0%} and {most:.0%}. Each has a standard error of "
             f"{100 * (0.9 * 0.1 / count) ** 0.5:.1f} points, so a figure fails only if it lies "
             "outside that band by more than chance would put it one time in a hundred."
+        )
+
+    def _search(self):
+        yield "## The best setting"
+        yield _prose(
+            "`optimise` with its default flags. The problems are in "
+            "`validation/search_problems.py`. First come Barlow and Proschan's four stores, each "
+            "with a stock of 0 to 9: the least mean number of parts waited for, with so much to "
+            "spend. The optima are known by enumeration."
+        )
+        rows = [
+            [*cells, self._checked(found, is_right, ("four stores", *cells)), *rest]
+            for cells, found, is_right, rest in search.four_stores_rows()
+        ]
+        heading = ["To spend", "Method", "Right", "Found", "Waited for", "Settings tried"]
+        yield _table(heading, rows)
+        yield _prose(
+            "Each generated problem has two banks of units and a gearbox, and 10,080 settings of "
+            "six keys: two counts of units, two stocks, a crew, and an age of replacement. Small "
+            "Markov chains and renewal theory give the true values of every setting. *Near* is "
+            "the number of feasible settings within 2% of the optimum, and *excess* is how far the "
+            "true aim of the reported setting lies above the optimum. The grid's events are 10,080 "
+            f"times the mean of `run --only long-run` on {search.SAMPLED} random settings."
+        )
+        outcomes = [search.outcome(seed) for seed in search.PROBLEMS]
+        heading = ["Problem", "Least", "Limits", "Near", "Excess, %", "Tried", "Million events"]
+        yield _table([*heading, "Of the grid's, %"], [each.cells for each in outcomes])
+        near = sum(each.is_near for each in outcomes)
+        wrong = sum(each.is_wrongly_feasible for each in outcomes)
+        share = max(each.share for each in outcomes)
+        yield _prose(
+            f"{self._checked(str(near), near >= search.LEAST_NEAR, 'near the optimum')} of "
+            f"{len(outcomes)} are feasible and within 2%, where {search.LEAST_NEAR} must be. "
+            f"{self._checked(str(wrong), wrong <= 1, 'wrongly feasible')} were wrongly called "
+            "feasible. The largest share of a grid's events is "
+            f"{self._checked(f'{share:.1%}', share < 1 / 20, 'events of a search')}, and must be "
+            "under 5%."
+        )
+        wrong, held = search.at_the_limit(range(1, search.SEEDS + 1))
+        most, least = search.allowed(search.SEEDS)
+        yield _prose(
+            "The hardest case for `feasible` is one where the four cheapest of eight settings all "
+            f"miss the limit by a hair. Over {search.SEEDS} seeds, one of them was called feasible "
+            f"in {self._checked(str(wrong), wrong <= most, 'feasible at the limit')}, where the "
+            "confidence allows 5%. The interval of the best setting's cost held the true value in "
+            f"{self._checked(str(held), held >= least, 'the interval of the best')}."
         )
 
     def _samplers(self):

@@ -70,7 +70,7 @@ class Sweep(PlantResult, SweepRecord):
     def _study_section(self) -> "StudySection":
         about = f"From here on: {self.best.variant if self.best else self.variants[0]}."
         return self._section_with_panels(
-            "The sweep", [sweep.verdict(self)], list(sweep.tables(self)), about
+            "The sweep", sweep.findings(self), list(sweep.tables(self)), about
         )
 
 

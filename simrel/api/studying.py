@@ -15,12 +15,11 @@ from simrel.estimation.settings import Settings
 from simrel.model.measures import PARTS
 from simrel.report.progress import ProgressDisplay
 from simrel.scenario.loading import Scenario, Source, load, origin_of
-from simrel.scenario.overrides import Changes, write_value
+from simrel.scenario.overrides import Changes
 from simrel.scenario.values.fields import read_whole
-from simrel.studies import comparing, emphasis, grids, horizons, ranking, sweeping
+from simrel.studies import comparing, emphasis, grids, horizons, ranking, requirements, sweeping
 from simrel.studies.alternatives import shared_facts
 from simrel.studies.evaluating import Case, evaluate
-from simrel.studies.requirements import read_measure
 
 StudyResult = TypeVar("StudyResult", bound=Presentable)
 
@@ -116,6 +115,7 @@ def sweep(
     vary: grids.Vary | None = None,
     *,
     measure: str | Iterable[str] | None = None,
+    require: str | Iterable[str] | None = None,
     variant: str | None = None,
     set: Changes | None = None,
     exact: bool = False,
@@ -125,28 +125,35 @@ def sweep(
     """Vary one key, or two. The other keywords are those of `simulate`.
 
     `vary` is as in `{"crews.fitters.size": [1, 2, 3]}`. The best setting is judged by the first
-    `measure`: by default the NPV, the profit, the throughput or else the availability.
+    `measure`: by default the NPV, the profit, the throughput or else the availability. With
+    `require`, as in `"availability>=0.99"`, it is the best of those that meet it.
     """
     scenario, measures = load(scenario, variant=variant, set=set), as_list(measure)
     settings = keywords.settings_from(scenario, asked, SimulationKeywords)
     axes = grids.read_axes(vary)
     for each in measures:
-        read_measure(each)
+        requirements.read_measure(each)
+    limits = requirements.read_requirements(require, scenario.time_unit)
     points = grids.points(scenario, axes)
     with keywords.running(settings, quiet, exact) as (settings, display):
         evaluation = evaluate([case for _, case in points.values()], settings, display, exact)
     if evaluation.interrupted and not evaluation.results[0].estimates:
         raise KeyboardInterrupt
-    varied = [f"{key}={','.join(map(write_value, values))}" for key, values in axes.items()]
-    flags = {"vary": varied, "measure": measures, "exact": exact}
-    command = command_line("sweep", [scenario], settings, asked, **flags)
-    plants = [case.plant for _, case in points.values()]
+    flags = {"vary": grids.as_flags(axes), "measure": measures}
+    flags |= {"require": [each.text for each in limits]}
+    command = command_line("sweep", [scenario], settings, asked, **flags, exact=exact)
+    facts = evaluation.results, [case.plant for _, case in points.values()], settings
+    required = {each: each.key_in(*facts) for each in limits}
+    shown = sweeping.chosen_rows(facts[0], measures, *facts[1:])
+    verdicts = requirements.verdicts(required, evaluation.results)
     found = Sweep(
         **shared_facts(evaluation, scenario=scenario, command=command),
         _results=dict(zip(points, evaluation.results, strict=True)),
         _axes=axes,
         settings={label: point for label, (point, _) in points.items()},
-        _shown=sweeping.chosen_rows(evaluation.results, measures, plants, settings),
+        _required=required,
+        _verdicts=dict(zip(points, verdicts, strict=True)),
+        _shown=sweeping.with_required(shown, required.values()),
     )
     return _finished(evaluation.interrupted, found)
 

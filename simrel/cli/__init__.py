@@ -13,6 +13,7 @@ from simrel.cli import (
     compare,
     example,
     fit,
+    optimise,
     rank,
     run,
     solve,
@@ -44,6 +45,7 @@ _COMMANDS: list[Callable[..., None]] = [
     run.run,
     compare.compare,
     sweep.sweep,
+    optimise.optimise,
     rank.rank,
     uncertainty.uncertainty,
     solve.solve,
@@ -55,6 +57,7 @@ _COMMANDS: list[Callable[..., None]] = [
 ]
 for command in _COMMANDS:
     app.command()(guarded(command))
+app.command("optimize", hidden=True)(guarded(optimise.optimise))
 
 
 @app.callback(invoke_without_command=True)

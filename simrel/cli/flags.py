@@ -11,6 +11,7 @@ File = Annotated[
     str, Argument(metavar="FILE", help="A scenario file, or the name of a bundled scenario.")
 ]
 EXACT = switch("Solve exactly, instead of simulating.")
+REQUIRE = repeated("LIMIT", 'A target, in quotes: "availability>=0.99" or "mdt<=8 h".')
 FORCE = switch("Replace the file if it exists.")
 
 #: What changes the scenario as it is read.

@@ -15,6 +15,7 @@ from simrel.cli.declaring import repeated, taking
         "MEASURE[:OF]",
         "What to show; the first decides the best (default NPV, profit, output, up time).",
     ),
+    require=flags.REQUIRE,
     exact=flags.EXACT,
     **flags.SCENARIO,
     **flags.OUTPUT,

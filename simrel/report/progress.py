@@ -60,7 +60,10 @@ class ProgressDisplay(ProgressListener):
         # A bar that is full would stop its clock, though another round may follow.
         total = max(expected, spent) + 1
         self._bar.update(
-            self._task, description=self._prefix + _TITLES[part], completed=spent, total=total
+            self._task,
+            description=self._prefix + _TITLES.get(part, part),
+            completed=spent,
+            total=total,
         )
 
 

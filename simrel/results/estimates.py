@@ -29,6 +29,8 @@ class Estimates(Record):
     states: int | None = None
     #: False if some unit has an age at time 0.
     _starts_new: bool = True
+    #: Whether a long run that has not settled would have with a few times the warm-up.
+    _nearly_settled: bool = False
 
     @property
     def _start(self) -> str:

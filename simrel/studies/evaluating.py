@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from simrel.exact.solving import Solution
 
 MOST_PLANTS = 400
+#: A run has nearly settled if it asks for less than this many times its events.
+_NEARLY = 50
 _UNLIKE_DEMANDS = (
     "The plants' demands differ, so their production availabilities and shortfalls do not compare; "
     "their throughputs do. Without a `demand`, each is asked for its own full capacity."
@@ -70,11 +72,13 @@ def evaluate(
             if len(cases) > 1:
                 listener.progress(SOLVING, number, len(cases))
             results.append(_solved(case, settings))
-        return Evaluation(results, _merged(cases, results))
+        return Evaluation(results, merged_warnings(cases, results))
     paired = replace(settings, paired=len(cases) > 1)
     outcomes = estimate_together((each.plant for each in cases), paired, listener, leaders)
-    results = [_simulated(*pair, settings) for pair in zip(cases, outcomes, strict=True)]
-    warnings = _merged(cases, results)
+    results = [
+        as_estimates(*pair, settings, len(cases)) for pair in zip(cases, outcomes, strict=True)
+    ]
+    warnings = merged_warnings(cases, results)
     short = [
         (o.shortfall, each.label)
         for each, o in zip(cases[:leaders], outcomes, strict=False)
@@ -104,10 +108,11 @@ def evaluate_each(
     runs = ((case.plant, replace(own, cluster=None)) for case, own in asked)
     with contextlib.closing(estimate_each(runs, settings, listener)) as outcomes:
         for outcome, (case, own) in zip(outcomes, answered, strict=True):
-            yield _simulated(case, outcome, own)
+            yield as_estimates(case, outcome, own)
 
 
-def _simulated(case: Case, outcome: Outcome, settings: Settings) -> Estimates:
+def as_estimates(case: Case, outcome: Outcome, settings: Settings, plants: int = 1) -> Estimates:
+    needed = outcome.shortfall.events / plants if outcome.shortfall else 0
     return Estimates(
         scenario=case.scenario,
         method=settings.engine,
@@ -122,6 +127,7 @@ def _simulated(case: Case, outcome: Outcome, settings: Settings) -> Estimates:
         precision=None if settings.replications else settings.precision,
         estimates=outcome.estimates,
         _forced=outcome.forced,
+        _nearly_settled=0 < needed < _NEARLY * outcome.events,
         _starts_new=case.plant.starts_new,
     )
 
@@ -172,7 +178,7 @@ def _on_discounting(plant: Plant, settings: Settings) -> tuple[str, ...]:
     return ()
 
 
-def _merged(cases: Sequence[Case], results: Sequence[Estimates]) -> tuple[str, ...]:
+def merged_warnings(cases: Sequence[Case], results: Sequence[Estimates]) -> tuple[str, ...]:
     """A warning that is not true of all says of which it is."""
     labels: dict[str, list[str]] = {}
     if len({case.plant.demand for case in cases} - {None}) > 1:

@@ -20,7 +20,7 @@ _AMOUNT = re.compile(rf"(x?)({units.NUMBER})(.*)")
 _FORMS = "write KEY=1,2,5 or KEY=START:STOP:COUNT or KEY=x0.5,x1,x2"
 
 
-def read_axes(vary: Vary | None) -> Axes:
+def read_axes(vary: Vary | None, most: int = 2) -> Axes:
     if isinstance(vary, Mapping):
         pairs = list(vary.items())
     else:
@@ -28,8 +28,12 @@ def read_axes(vary: Vary | None) -> Axes:
         pairs = [
             (key.strip(), values) for key, _, values in (text.partition("=") for text in texts)
         ]
-    if not 1 <= len(dict(pairs)) == len(pairs) <= 2:
-        raise ScenarioError(f"give --vary once, or twice with two keys; {_FORMS}")
+    if not 1 <= len(dict(pairs)) == len(pairs) <= most:
+        often = (
+            "once, or twice with two keys" if most == 2 else f"once for each of 1 to {most} keys"
+        )
+        more = "; `simrel optimise` takes more" * (most == 2 < len(pairs))
+        raise ScenarioError(f"give --vary {often}; {_FORMS}{more}")
     axes = {}
     for key, values in pairs:
         try:
@@ -90,22 +94,36 @@ def positions(values: list[Any]) -> list[tuple[float, str]]:
     return [(float(match[2]), match[1] + match[3].strip()) for match in matches]
 
 
+def as_flags(axes: Axes) -> list[str]:
+    """What `--vary` takes."""
+    return [f"{key}={','.join(map(write_value, values))}" for key, values in axes.items()]
+
+
+def label_of(point: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key}={write_value(value)}" for key, value in point.items())
+
+
+def case_at(scenario: Scenario, point: Mapping[str, Any]) -> Case:
+    label = label_of(point)
+    try:
+        return Case.of(load(scenario, set=point), label)
+    except ScenarioError as error:
+        problems = [Problem(p.path, p.message.replace("--set", "--vary")) for p in error.problems]
+        raise ScenarioError(problems, f"{error.source} ({label})") from None
+
+
 def points(scenario: Scenario, axes: Axes) -> dict[str, tuple[dict[str, Any], Case]]:
     """By label: the value of each varied key at that point, and the plant."""
     grid = list(itertools.product(*axes.values()))
     if len(grid) > MOST_PLANTS:
-        raise ScenarioError(f"the grid has {len(grid):,} points; the limit is {MOST_PLANTS}")
+        raise ScenarioError(
+            f"the grid has {len(grid):,} points; the limit is {MOST_PLANTS}. "
+            "`simrel optimise` searches larger ones"
+        )
     found = {}
     for values in grid:
         point = dict(zip(axes, values, strict=True))
-        label = ", ".join(f"{key}={write_value(value)}" for key, value in point.items())
-        try:
-            found[label] = point, Case.of(load(scenario, set=point), label)
-        except ScenarioError as error:
-            problems = [
-                Problem(p.path, p.message.replace("--set", "--vary")) for p in error.problems
-            ]
-            raise ScenarioError(problems, f"{error.source} ({label})") from None
+        found[label_of(point)] = point, case_at(scenario, point)
     labels: dict[str, str] = {}
     for label, (_, case) in found.items():
         if (same := labels.setdefault(case.scenario.sha256, label)) != label:

@@ -2,14 +2,16 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from simrel import units
 from simrel.errors import ScenarioError, listed, shown, suggestion
+from simrel.estimation import pairing
+from simrel.estimation.rows import UNSETTLED
 from simrel.estimation.settings import Settings
-from simrel.model.measures import MEASURES, PERCENTILES, PHASES, Estimate, Key
+from simrel.model.measures import HIGHER_IS_BETTER, MEASURES, PERCENTILES, PHASES, Estimate, Key
 from simrel.model.plant import Plant
 from simrel.results import nines
 from simrel.results.estimates import Estimates
@@ -28,6 +30,10 @@ _FORM = re.compile(r"([^<>≥≤]*)(>=|<=|>|<|≥|≤)([^<>≥≤=]*)")
 _EXAMPLE = '"availability>=0.99"'
 #: An exact value this close to its limit differs by rounding alone.
 _ROUNDING, _LAST_DIGIT = 1e-9, 2e-16
+#: The interval of a plant that has only nearly settled is taken this many times as wide.
+_IF_UNSETTLED = 3
+#: The shortfall of a plant that has none of what is required.
+_FAR = 100.0
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,13 @@ class Requirement:
     is_strict: bool = False
     #: The limit with every digit, since one of many nines may round to 1 in a float.
     digits: Fraction | None = None
+
+    @property
+    def size(self) -> float:
+        """The limit, or what it lacks of 1."""
+        if is_sized_by_rest(self.measure):
+            return float(1 - (self.digits or self.limit))
+        return self.limit
 
     def key_in(
         self, results: Sequence[Estimates], plants: Sequence[Plant], settings: Settings
@@ -67,18 +80,79 @@ class Requirement:
         if value and low == high and abs(value) <= _ROUNDING * size + rounding:
             value = low = high = 0.0
         low, high = (low, high) if sign > 0 else (high, low)
-        return Estimate(row.measure, row.of, row.time, value, low, high)
+        return Estimate(row.measure, row.of, row.time, value, low, high, row.note)
 
     def allows(self, slack: float | None) -> bool:
         """Whether a value with that slack meets it."""
         return slack is not None and (slack > 0 or (slack == 0 and not self.is_strict))
 
-    def is_met(self, result: Estimates, key: Key) -> bool | None:
-        """None if the interval lies on both sides of the limit."""
+    def is_met(self, result: Estimates, key: Key, count: int = 1) -> bool | None:
+        """None if the interval lies on both sides of the limit.
+
+        Of `count` plants that just miss the limit, one may pass by luck. So the interval must then
+        clear it with a Bonferroni correction.
+        """
         slack = self.slack(result, key)
-        if self.allows(slack.low):
+        if self.allows(trusted_limits(slack, [result], count)[0]):
             return True
-        return None if slack.high is None or self.allows(slack.high) else False
+        return None if self.allows(trusted_limits(slack, [result], 1)[1]) else False
+
+
+def is_unsettled(row: Estimate) -> bool:
+    return UNSETTLED in (row.note or "") and row.measure != "capital"
+
+
+def trusted_limits(row: Estimate, sources: Sequence[Estimates], count: int) -> tuple[float, float]:
+    """The interval of one of `count` rows that are judged together. It comes from `sources`."""
+    low, high = pairing.widened(row, sources[0].confidence or 0.95, count)
+    if not is_unsettled(row):
+        return low, high
+    unsettled = (each for each in sources if any(map(is_unsettled, each)))
+    if row.value is None or not all(each._nearly_settled for each in unsettled):
+        return -math.inf, math.inf
+    below, above = _IF_UNSETTLED * (row.value - low), _IF_UNSETTLED * (high - row.value)
+    return row.value - below, row.value + above
+
+
+def verdicts(
+    required: Mapping[Requirement, Key], results: Sequence[Estimates]
+) -> list[bool | None]:
+    """Whether each plant meets all the requirements; None if it is too close to call.
+
+    The chance that any is wrongly found to is about half of what the confidence leaves.
+    """
+
+    def verdict(result: Estimates, count: int) -> bool | None:
+        found = [each.is_met(result, key, count) for each, key in required.items()]
+        return False if False in found else None if None in found else True
+
+    # Only a plant near a limit can pass by luck.
+    close = sum(verdict(each, len(results)) is None for each in results)
+    return [verdict(each, close) for each in results]
+
+
+def shortfall(required: Mapping[Requirement, Key], result: Estimates) -> float:
+    """By how much the values miss their limits: the sum of the logarithms of the factors."""
+    total = 0.0
+    for requirement, key in required.items():
+        slack = requirement.slack(result, key)
+        if requirement.allows(slack.low if slack.value is None else slack.value):
+            continue
+        limit, missing = requirement.size, abs(slack.value or slack.high or slack.low or 0)
+        is_too_large = requirement.at_least == is_sized_by_rest(requirement.measure)
+        smaller = limit if is_too_large else limit - missing
+        if requirement.measure in _SIGNED or not limit:
+            total += missing / (abs(limit) or 1) + _ROUNDING
+        elif key in result and smaller > 0:
+            total += math.log1p(missing / smaller) + _ROUNDING
+        else:
+            total += _FAR
+    return total
+
+
+def is_sized_by_rest(measure: str) -> bool:
+    """99% and 99.9% differ by a factor of ten in what matters, which is what they lack of 1."""
+    return measure in SHARES and measure in HIGHER_IS_BETTER
 
 
 def read_measure(text: str, flag: str = "--measure") -> tuple[str, str | None]:

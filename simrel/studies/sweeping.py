@@ -1,7 +1,8 @@
 """A sweep's measures, and its best point."""
 
 import re
-from collections.abc import Sequence
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -12,15 +13,15 @@ from simrel.estimation.settings import Settings
 from simrel.model.measures import HIGHER_IS_BETTER, Estimate, Key
 from simrel.model.plant import Plant
 from simrel.results import nines
-from simrel.results.estimates import Estimates
+from simrel.results.estimates import COLUMNS, Estimates, as_row
+from simrel.results.record import FlatTable
 from simrel.scenario.loading import document_of
 from simrel.scenario.overrides import write_value
-from simrel.studies import emphasis
+from simrel.studies import emphasis, requirements
 from simrel.studies.alternatives import Alternatives, paired_difference
-from simrel.studies.comparing import judged
 from simrel.studies.grids import Axes
 from simrel.studies.missing_rows import why_missing
-from simrel.studies.requirements import read_measure
+from simrel.studies.requirements import Requirement, read_measure
 
 _MOST_NAMES = 8
 
@@ -50,6 +51,12 @@ def chosen_rows(
     if not chosen:
         raise ScenarioError(" ".join(["there is nothing to show.", *results[0].warnings]))
     return chosen
+
+
+def with_required(shown: list[list[Key]], required: Iterable[Key]) -> list[list[Key]]:
+    """The rows of the requirements come second, unless they are shown already."""
+    missing = [[key] for key in dict.fromkeys(required) if not any(key in rows for rows in shown)]
+    return [shown[0], *missing, *shown[1:]]
 
 
 def _with_complements(measures: Sequence[str]) -> list[str]:
@@ -87,7 +94,16 @@ def _every_digit(result: Estimates, row: Estimate) -> Fraction | float | None:
     return row.low if row.value is None else row.value
 
 
-class Best(NamedTuple):
+def is_shown_worse(
+    ours: Estimates, theirs: Estimates, key: Key, more_is_better: bool, count: int
+) -> bool:
+    """For one of `count` plants that are set against theirs."""
+    difference = paired_difference(ours, theirs, key)
+    low, high = requirements.trusted_limits(difference, [ours, theirs], count)
+    return high < 0 if more_is_better else low > 0
+
+
+class _BestRow(NamedTuple):
     variant: str
     settings: dict[str, Any]
     estimate: Estimate
@@ -95,41 +111,57 @@ class Best(NamedTuple):
     rivals: tuple[str, ...]
 
 
+class Best(_BestRow):
+    #: Whether the intervals show every requirement met. Programs may unpack the other four.
+    feasible: bool = True
+
+    def judged(self, verdict: bool | None) -> "Best":
+        self.feasible = verdict is True
+        return self
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SweepRecord(Alternatives):
+class SettingsRecord(Alternatives):
+    """Settings side by side, of which one is the best."""
+
     _axes: Axes
     #: By variant: each key with its value.
     settings: dict[str, dict[str, Any]]
-    _shown: list[list[Key]]
-
-    @cached_property
-    def best(self) -> Best | None:
-        """None if no point has a value of the chosen measure."""
-        key = deciding_row(self._shown[0])
-        found = {variant: self[variant][key] for variant in self.variants if key in self[variant]}
-        sign = 1 if key[0] in HIGHER_IS_BETTER else -1
-        known = {
-            variant: sign * value
-            for variant, each in found.items()
-            if (value := _every_digit(self[variant], each)) is not None
-        }
-        if not known:
-            return None
-        best, count = max(known, key=known.__getitem__), len(found) - 1
-        verdicts = (
-            judged(
-                variant, paired_difference(self[variant], self[best], key), self.confidence, count
-            )
-            for variant in found
-            if variant != best
-        )
-        rivals = tuple(each.variant for each in verdicts if each.word != "worse")
-        return Best(best, self.settings[best], found[best], rivals)
+    #: Each requirement with its row.
+    _required: dict[Requirement, Key]
+    #: By variant: whether it meets them all; None if that is too close to call.
+    _verdicts: dict[str, bool | None]
 
     @property
-    def _has_a_winner(self) -> bool:
-        """Whether the best point is known to beat some other, or has no other to beat."""
-        return self.best is not None and len(self.best.rivals) < max(1, len(self.variants) - 1)
+    @abstractmethod
+    def best(self) -> Best | None: ...
+
+    @property
+    @abstractmethod
+    def _more_is_better(self) -> bool: ...
+
+    def _with_rivals(self, best: str, key: Key, contenders: Iterable[str]) -> Best:
+        """A setting that is shown to miss a requirement is no rival."""
+        others = [each for each in contenders if each != best and self._verdicts[each] is not False]
+        rivals = tuple(
+            each
+            for each in others
+            if not is_shown_worse(self[each], self[best], key, self._more_is_better, len(others))
+        )
+        return Best(best, self.settings[best], self[best][key], rivals).judged(self._verdicts[best])
+
+    @property
+    def _close_calls(self) -> tuple[str, ...]:
+        """The rivals that are ahead of the best, and may or may not meet the requirements."""
+        if (best := self.best) is None:
+            return ()
+        sign, key = 1 if self._more_is_better else -1, best.estimate.key
+        return tuple(
+            each
+            for each in best.rivals
+            if self._verdicts[each] is None
+            and sign * (paired_difference(self[each], self[best.variant], key).value or 0) > 0
+        )
 
     @property
     def _label_columns(self) -> Sequence[str]:
@@ -139,11 +171,65 @@ class SweepRecord(Alternatives):
         values = self.settings[variant].values()
         return [variant, *(v if isinstance(v, int | float) else write_value(v) for v in values)]
 
+    def _flat_table(self) -> FlatTable:
+        columns, rows = table = super()._flat_table()
+        if not self._required:
+            return table
+        rows = ((*row, self._verdicts[row[0]] is True) for row in rows)
+        return FlatTable([*columns, "feasible"], rows)
+
     def _object(self, variant: str, estimate: Estimate) -> dict[str, Any]:
         point = dict(zip(self._axes, self._labels(variant)[1:], strict=True))
         return super()._object(variant, estimate) | {"settings": point}
 
+    def _judged_object(self, variant: str, estimate: Estimate) -> dict[str, Any]:
+        """With whether it is feasible, and the row of each requirement."""
+        result, rows = self[variant], []
+        for each, key in self._required.items():
+            row = result.get(key) or each.slack(result, key)
+            limit = {"require": each.text, "limit": each.limit, "met": each.is_met(result, key)}
+            rows.append(dict(zip(COLUMNS, as_row(row), strict=True)) | limit)
+        feasible = self._verdicts[variant] is True
+        return self._object(variant, estimate) | {"feasible": feasible, "requirements": rows}
+
     def _content(self) -> dict[str, Any]:
-        best = self.best
-        found = best and self._object(best.variant, best.estimate) | {"rivals": list(best.rivals)}
+        found = None
+        if best := self.best:
+            others = {"rivals": list(best.rivals), "close_calls": list(self._close_calls)}
+            found = self._judged_object(best.variant, best.estimate) | others
         return super()._content() | {"best": found}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SweepRecord(SettingsRecord):
+    _shown: list[list[Key]]
+
+    @cached_property
+    def best(self) -> Best | None:
+        """None if no point has a value of the chosen measure.
+
+        It is the best of those shown to meet the requirements, or else the nearest to them.
+        """
+        key, sign = deciding_row(self._shown[0]), 1 if self._more_is_better else -1
+        found = {variant: self[variant][key] for variant in self.variants if key in self[variant]}
+        known = {
+            variant: (
+                self._verdicts[variant] is True,
+                -requirements.shortfall(self._required, self[variant]),
+                sign * value,
+            )
+            for variant, each in found.items()
+            if (value := _every_digit(self[variant], each)) is not None
+        }
+        if not known:
+            return None
+        return self._with_rivals(max(known, key=known.__getitem__), key, found)
+
+    @property
+    def _more_is_better(self) -> bool:
+        return self._shown[0][0][0] in HIGHER_IS_BETTER
+
+    @property
+    def _has_a_winner(self) -> bool:
+        """Whether the best point is known to beat some other, or has no other to beat."""
+        return self.best is not None and len(self.best.rivals) < max(1, len(self.variants) - 1)

@@ -16,6 +16,7 @@ MEMBERS = {
     "Result": f"{_RECORD} plot confidence precision states estimates get",
     "Comparison": f"{_VARIANTS} verdicts chance chances",
     "Sweep": f"{_VARIANTS} settings best",
+    "Optimum": f"{_VARIANTS} settings best front searched",
     "Ranking": f"{_RECORD} plot base gain gains",
     "Uncertainty": f"{_RECORD} plot confidence precision states estimates get draws accuracy "
     "chance drivers requirements",
@@ -26,6 +27,7 @@ MEMBERS = {
 }
 FUNCTIONS = (
     "load check examples simulate trace embed solve verify compare sweep rank fit uncertainty"
+    " optimise optimize"
 )
 
 

@@ -43,6 +43,14 @@ def test_every_command_gives_the_digits_of_a_local_run(client):
         lambda **where: simrel.sweep("two-pumps", "crews.fitter.size=1,2", precision=0.1, **where),
         lambda **where: simrel.rank("three-unit-standby", precision=0.1, **where),
         lambda **where: simrel.simulate(rare, horizon=1000, precision=0.1, rare="on", **where),
+        lambda **where: simrel.optimise(
+            "two-pumps",
+            "crews.fitter.size=1,2",
+            minimise="mdt",
+            max_events=4e6,
+            precision=1e-3,
+            **where,
+        ),
         lambda **where: simrel.uncertainty(
             single(worn), error_factor=2, draws=32, max_events=5e4, only="mtsf", **where
         ),

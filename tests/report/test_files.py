@@ -24,6 +24,8 @@ COMMANDS = [
     "verify cable-plant --precision 0.1 --only mtsf",
     "compare butteroil --repair fixed --precision 0.1 --set crews.filler_crew.size=2",
     "sweep butteroil --vary crews.filler_crew.size=1,2 --measure reliability --exact",
+    "optimise two-pumps --vary crews.fitter.size=1,2 --minimize mdt --require 'mtbf>=9 h' "
+    "--max-events 2e5",
     "rank three-unit-standby --precision 0.1",
 ]
 

@@ -7,9 +7,10 @@ from typing import Any
 import xlsxwriter
 
 from simrel.errors import ScenarioError
-from simrel.report.text import production, summary, uncertainty
+from simrel.report.text import optimum, production, summary, uncertainty
 from simrel.results.record import Record, Tabular, flat_table
 from simrel.shells import other_spelling
+from simrel.studies.optimising.record import OptimumRecord
 
 _MOST_ROWS = 1_048_575
 #: A spreadsheet keeps no more of a number, so a longer seed goes in as text.
@@ -49,6 +50,8 @@ def _notes(record: Tabular, columns: Sequence[str], rows: list[Any]) -> Iterator
     """What a reader of the bare rows could take amiss."""
     if not isinstance(record, Record) or "measure" not in columns:
         return
+    if isinstance(record, OptimumRecord):
+        yield from optimum.findings(record)
     at = columns.index("measure")
     if any(row[at].endswith("_p10") for row in rows):
         yield production.PERCENTILES_IN_WORDS

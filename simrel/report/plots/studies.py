@@ -139,7 +139,7 @@ def _swept(study: SweepRecord, keys: list[Key], judged: Key | None) -> Panel:
 def _mark_best(
     axes: Axes, study: SweepRecord, judged: Key | None, x: float | None, factor: float
 ) -> None:
-    if study._has_a_winner and (best := study.best) and judged and x is not None:
+    if study._has_a_winner and (best := study.best) and best.feasible and judged and x is not None:
         value = canvas.numbers([study[best.variant].get(judged)], factor)[0]
         axes.scatter([x], value, marker="*", s=170, color=COLOURS[4], edgecolor="black", zorder=5)
 

@@ -1,32 +1,46 @@
 """A sweep as a page: a row for each point of the grid, and the best one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from simrel.errors import listed
-from simrel.model.measures import HIGHER_IS_BETTER, MEASURES, Key
+from simrel.model.measures import MEASURES, Key
 from simrel.report import times
 from simrel.report.quantities import Quantity, heading, quantity
-from simrel.report.text import comparison, production, summary
+from simrel.report.text import comparison, production, requirements, summary
 from simrel.report.text.notes import Notes
 from simrel.report.text_tables import WIDTH, Page, TextTable, split_to_fit
 from simrel.scenario.overrides import write_value
-from simrel.studies.sweeping import SweepRecord
+from simrel.studies.requirements import is_unsettled
+from simrel.studies.sweeping import SettingsRecord, SweepRecord
 
 _DOWN_TIMES = {"unavailability", "downtime"}
 
 
 def page(study: SweepRecord) -> Page:
-    return [f"{summary.title(study)}\n{comparison.origin(study)}", *tables(study), verdict(study)]
+    return [f"{summary.title(study)}\n{comparison.origin(study)}", *tables(study), *findings(study)]
 
 
-def values(study: SweepRecord, variant: str) -> list[str]:
+def values(study: SettingsRecord, variant: str) -> list[str]:
     return [write_value(value) for value in study.settings[variant].values()]
 
 
-def short_keys(study: SweepRecord) -> list[str]:
+def short_keys(study: SettingsRecord) -> list[str]:
     """The keys without the table that they are in."""
     keys = [key.partition(".")[2] or key for key in study._axes]
     return keys if len(set(keys)) == len(keys) else list(study._axes)
+
+
+def marks(study: SettingsRecord, has_a_winner: bool = True) -> dict[str, str]:
+    """By variant, what stands before its row."""
+    found, best = {}, study.best
+    if best and has_a_winner:
+        found = dict.fromkeys(best.rivals, "as good")
+    for variant, verdict in study._verdicts.items():
+        if verdict is not True:
+            found[variant] = "misses" if verdict is False else "too close"
+    if best and (has_a_winner or not best.feasible):
+        found[best.variant] = "best" if best.feasible else "nearest"
+    return found
 
 
 def quantity_of(study: SweepRecord, keys: list[Key]) -> Quantity:
@@ -37,11 +51,7 @@ def quantity_of(study: SweepRecord, keys: list[Key]) -> Quantity:
 def tables(study: SweepRecord) -> Iterator[str | TextTable]:
     """Measures of one column share a table, as far as they fit. The others have one each."""
     notes, keys = Notes(), short_keys(study)
-    marks = (
-        dict.fromkeys(study.best.rivals, "as good") | {study.best.variant: "best"}
-        if study.best and study._has_a_winner
-        else {}
-    )
+    marked = marks(study, study._has_a_winner)
 
     def column(key: Key, title: str, shown_in: Quantity) -> list[str]:
         cells = [title]
@@ -56,9 +66,9 @@ def tables(study: SweepRecord) -> Iterator[str | TextTable]:
             or not study._has_many_nines
             or len({u.unit for u in units}) == 1
         ):
-            return column(key, _title(study, key), quantity_of(study, [key]))
+            return column(key, column_title(study, key), quantity_of(study, [key]))
         # No one unit suits both hours and microseconds.
-        title = _title(study, key).rpartition(", ")[0]
+        title = column_title(study, key).rpartition(", ")[0]
         rows = (study[variant].get(key) for variant in study.variants)
         cells = (
             f"{unit.phrase(row)} {notes.mark(row)}".strip() if row else "-"
@@ -68,8 +78,9 @@ def tables(study: SweepRecord) -> Iterator[str | TextTable]:
 
     labels = [
         ["", *keys],
-        *([marks.get(each, ""), *values(study, each)] for each in study.variants),
+        *([marked.get(each, ""), *values(study, each)] for each in study.variants),
     ]
+    room = WIDTH - sum(len(key) + 2 for key in [*keys, max(["as good", *marked.values()], key=len)])
     for rows in _grouped(study):
         if len({key[0] for key in rows}) == 1 and (len(rows) > 1 or len(rows[0]) == 3):
             shown_in = quantity_of(study, rows)
@@ -77,7 +88,7 @@ def tables(study: SweepRecord) -> Iterator[str | TextTable]:
             columns = [column(key, _name_and_time(study, key), shown_in) for key in rows]
         else:
             columns = list(map(single, rows))
-        for piece in split_to_fit(columns, WIDTH - sum(len(key) + 2 for key in [*keys, "as good"])):
+        for piece in split_to_fit(columns, room):
             body = [[*label, *cells] for label, *cells in zip(labels, *piece, strict=True)]
             yield TextTable(body, "<" + ">" * len(keys) + "<" * len(piece), shares_widths=False)
     yield from production.hours_in_words(study)
@@ -97,7 +108,7 @@ def _grouped(study: SweepRecord) -> list[list[Key]]:
     return groups
 
 
-def _title(study: SweepRecord, key: Key) -> str:
+def column_title(study: SettingsRecord, key: Key) -> str:
     text = (
         heading(study, *key[:2]).replace(MEASURES["mtsf"], "MTSF").replace(MEASURES["mtbf"], "MTBF")
     )
@@ -111,19 +122,81 @@ def _name_and_time(study: SweepRecord, key: Key) -> str:
     return ("" if key[1] == "system" else f"{key[1]}, ") + f"t = {at}"
 
 
-def verdict(study: SweepRecord) -> str:
+def findings(study: SweepRecord) -> list[str]:
     if (best := study.best) is None:
-        return "No setting has a value to judge it by."
-    found = best.estimate
-    what = MEASURES[found.measure]
-    what += "" if found.time is None else f" = {times.span(found.time, study.time_unit)}"
-    what += "" if found.of == "system" else f" ({found.of})"
-    most = "highest" if found.measure in HIGHER_IS_BETTER else "lowest"
-    value = quantity(study, found.measure, found.of).of(study[best.variant]).phrase(found)
-    if not study._has_a_winner:
-        return f"No setting can be told apart from the others by this measure: {what}."
-    text = f"Best: {best.variant}. {what} is {most} there: {value}."
-    if best.rivals:
-        names = [" with ".join(values(study, variant)) for variant in best.rivals]
-        return f"{text} It cannot be told apart from {listed(names, 'or')}."
-    return text + " Every other setting is worse." * (len(study.variants) > 1)
+        return ["No setting has a value to judge it by."]
+    if not study._has_a_winner and best.feasible:
+        what = requirements.row_name(study, best.estimate.key)
+        text = f"No setting can be told apart from the others by this measure: {what}."
+        if doubt := _on_settling(study):
+            text += f" As the estimates stand, the best is {best.variant}.{doubt}"
+        return [text, *on_requirements(study)]
+    others = " that meets the requirements" * bool(study._required)
+    is_alone = (
+        best.feasible and not (best.rivals or _on_settling(study)) and len(study.variants) > 1
+    )
+    return [
+        verdict(study) + f" Every other setting{others} is worse." * is_alone,
+        *on_requirements(study),
+    ]
+
+
+def verdict(
+    study: SettingsRecord, title: str = "Best", among: str = "setting", is_so_far: bool = False
+) -> str:
+    """`among` says which settings were judged. The best `is_so_far` if it only seems feasible."""
+    best = study.best
+    assert best is not None
+    found, result = best.estimate, study[best.variant]
+    what = requirements.row_name(study, found.key)
+    value = quantity(study, found.measure, found.of).of(result).phrase(found)
+    if not best.feasible and not is_so_far:
+        meets = "meets" if study._verdicts[best.variant] is False else "is shown to meet"
+        return (
+            f"No {among} {meets} the requirements. The nearest is {best.variant}. "
+            f"{what} there is {value}.{_on_settling(study)}"
+        )
+    most = "highest" if study._more_is_better else "lowest"
+    if study._required:
+        most += f" there, of those {'that seem' if is_so_far else 'shown'} to meet the requirements"
+    text = f"{title}: {best.variant}. {what} is {most}{' there' * (not study._required)}: {value}."
+    if rivals := [each for each in best.rivals if each not in study._close_calls]:
+        text += f" It cannot be told apart from {_names(study, rivals)}."
+    return text + _on_settling(study)
+
+
+def on_requirements(study: SettingsRecord) -> list[str]:
+    """Each in the units of the tables, with the best setting's value; then the close calls."""
+    if not (study._required and (best := study.best)):
+        return []
+    result, lines = study[best.variant], []
+    for requirement, key in study._required.items():
+        row = result.get(key)
+        value = quantity(study, key[0], key[1]).of(result).phrase(row) if row else "unknown"
+        met = {True: "", False: ", which misses it", None: ", which is too close to call"}
+        lines.append(
+            f"Required: {requirements.in_words(study, requirement, key)}. "
+            f"There it is {value}{met[requirement.is_met(result, key)]}."
+        )
+    if best.feasible and (close := study._close_calls):
+        lines.append(
+            f"Too close to call: {_names(study, close)} would be better, and may or may not meet "
+            "the requirements. A finer --precision and a higher --max-events may tell."
+        )
+    return ["\n".join(lines)]
+
+
+def _names(study: SettingsRecord, variants: Sequence[str]) -> str:
+    if len(study._axes) > 2:
+        return listed([f"({', '.join(values(study, each))})" for each in variants], "or", most=8)
+    return listed([" with ".join(values(study, each)) for each in variants], "or")
+
+
+def _on_settling(study: SettingsRecord) -> str:
+    best = study.best
+    keys = [best.estimate.key, *study._required.values()] if best else []
+    variants = [best.variant, *best.rivals] if best else []
+    rows = (study[variant].get(key) for variant in variants for key in keys)
+    if not any(row and is_unsettled(row) for row in rows):
+        return ""
+    return " Some runs had not settled, so this is in doubt; a higher --max-events makes it surer."

@@ -1,0 +1,116 @@
+"""The outcome of a search as a page: the best setting, its rivals, and the front."""
+
+from collections.abc import Iterator, Sequence
+
+from simrel.errors import listed
+from simrel.model.measures import Key
+from simrel.report.quantities import quantity
+from simrel.report.text import production, requirements, summary, sweep
+from simrel.report.text.notes import Notes
+from simrel.report.text.wording import counted
+from simrel.report.text_tables import WIDTH, Page, TextTable, split_to_fit
+from simrel.studies.optimising.record import OptimumRecord
+
+#: The rows of the front that a page shows, and the rivals.
+_MOST_ON_FRONT, _MOST_RIVALS = 20, 8
+_CAVEATS = {
+    True: "The intervals cover simulation noise only, not doubt about the inputs.",
+    False: "The values are only as sure as the inputs.",
+}
+
+
+def page(study: OptimumRecord) -> Page:
+    origin = "Solved exactly" if study.confidence is None else summary.simulated(study)
+    caveat = _CAVEATS[study.confidence is not None]
+    return [f"{summary.title(study)}\n{origin}", *findings(study), *tables(study), caveat]
+
+
+def findings(study: OptimumRecord) -> list[str]:
+    searched = study.searched
+    if searched.whole and searched.confirmed:
+        verdict = sweep.verdict(study)
+    else:
+        title = "Best found" if searched.confirmed else "Best so far"
+        among = "setting" if searched.whole else "setting tried"
+        is_so_far = not (searched.confirmed or study._goal.shortfall(study._first))
+        verdict = sweep.verdict(study, title, among, is_so_far)
+    return [verdict, *sweep.on_requirements(study), " ".join(_extent(study))]
+
+
+def _extent(study: OptimumRecord) -> Iterator[str]:
+    searched = study.searched
+    if searched.whole:
+        yield f"The space was searched whole: {counted(searched.settings, 'setting')}."
+    else:
+        yield (
+            f"The space was not searched whole: {searched.tried:,} of its {searched.settings:,} "
+            "settings were tried, and a better one may be among the rest."
+        )
+    skipped = {
+        "invalid": searched.invalid,
+        "without a value": searched.unmeasured,
+        "the same plant as another": searched.repeated,
+    }
+    if parts := [f"{count:,} {why}" for why, count in skipped.items() if count]:
+        yield f"Skipped: {listed(parts)}."
+    if searched.undecided:
+        yield f"{counted(searched.undecided, 'further setting')} may be about as good."
+    if study.confidence and searched.confirmed:
+        yield "The estimates come from fresh random numbers, which the search did not use."
+
+
+def tables(study: OptimumRecord) -> Iterator[str | TextTable]:
+    notes, best = Notes(), study.best
+    shown = [best.variant, *best.rivals[:_MOST_RIVALS]]
+    if study._required and len(study.front) > 1:
+        keys = study._goal.key, next(iter(study._required.values()))
+        aim, first = (_lower(requirements.row_name(study, key)) for key in keys)
+        front = _around_best(study)
+        part = f" These are {len(front)} of {len(study.front):,}; the files have all."
+        yield (
+            f"The front: no other setting{' tried' * (not study.searched.whole)} beats these on "
+            f"both {aim} and {first}.{part * (len(front) < len(study.front))}"
+            + " The table also has the finalists."
+            * bool(set(shown) - set(front))
+        )
+        shown += front
+    goal = study._goal
+    ordered = sorted(dict.fromkeys(shown), key=lambda each: goal.loss(study[each]))
+    yield from _table(study, ordered, notes)
+    yield from production.hours_in_words(study)
+    yield from notes.listing()
+
+
+def _lower(name: str) -> str:
+    return name[0].lower() + name[1:]
+
+
+def _around_best(study: OptimumRecord) -> Sequence[str]:
+    front, best = study.front, study.best.variant
+    middle = front.index(best) if best in front else 0
+    start = max(0, min(middle - _MOST_ON_FRONT // 2, len(front) - _MOST_ON_FRONT))
+    return front[start : start + _MOST_ON_FRONT]
+
+
+def _table(study: OptimumRecord, variants: list[str], notes: Notes) -> Iterator[str | TextTable]:
+    def column(key: Key) -> list[str]:
+        shown_in, title = quantity(study, key[0], key[1]), sweep.column_title(study, key)
+        if not isinstance(key, str) and len(key) == 3:
+            title = shown_in.after(requirements.row_name(study, key))
+        return [title, *(notes.cell(shown_in.of(study[v]), study[v][key]) for v in variants)]
+
+    marks, keys = sweep.marks(study), sweep.short_keys(study)
+    columns = [column(key) for key in study._goal.keys]
+    rows = [[marks.get(each, ""), *sweep.values(study, each)] for each in variants]
+
+    def room(headings: list[str]) -> int:
+        cells = zip(["", *headings], *rows, strict=True)
+        return WIDTH - sum(max(map(len, each)) + 2 for each in cells)
+
+    if room(keys) < sum(max(map(len, each)) + 2 for each in columns[:2]) - 2:
+        letters = [chr(ord("A") + number) for number in range(len(keys))]
+        yield "\n".join(f"  {letter}: {key}" for letter, key in zip(letters, keys, strict=True))
+        keys = letters
+    for piece in split_to_fit(columns, room(keys) + 2):
+        body = [[*row, *cells] for row, *cells in zip([["", *keys], *rows], *piece, strict=True)]
+        yield TextTable(body, "<" + ">" * len(keys) + "<" * len(piece), shares_widths=False)
