@@ -59,7 +59,8 @@ class Quantity(NamedTuple):
         return self.with_unit(value) + ("" if interval == "exact" else f" ({interval})")
 
     def with_unit(self, text: str) -> str:
-        return f"{text}{'' if self.unit.startswith('%') else ' '}{self.unit}".strip()
+        unit = times.singular(self.unit) if text == "1" else self.unit
+        return f"{text}{'' if unit.startswith('%') else ' '}{unit}".strip()
 
     def after(self, name: str) -> str:
         """For a column or an axis: `Down time, h per year`."""

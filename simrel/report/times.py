@@ -39,6 +39,10 @@ def plural(unit: str) -> str:
     return _PLURALS.get(unit, unit)
 
 
+def singular(name: str) -> str:
+    return next((unit for unit, several in _PLURALS.items() if several == name), name)
+
+
 def as_given(time: float, unit: str) -> str:
     return Scale(unit, 1).text(time)
 

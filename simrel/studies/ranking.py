@@ -182,7 +182,10 @@ def _shared_out(settings: Settings, first: int, second: int) -> tuple[Settings, 
 def _tried(
     base: Case, changes: _Changes, settings: Settings, listener: ProgressListener, exact: bool
 ) -> tuple[Evaluation, tuple[Gain, ...]]:
-    others = [Case(f"{of} {name}", base.scenario, plant) for (of, name), plant in changes.items()]
+    others = [
+        Case(f"{of} ({name.replace('_', ' ')})", base.scenario, plant)
+        for (of, name), plant in changes.items()
+    ]
     cases = [base._replace(label="as it is"), *others]
     evaluation = evaluate(cases, settings, listener, exact, leaders=1)
     as_it_is, *results = evaluation.results

@@ -4,6 +4,7 @@ from simrel.model.measures import Estimate
 from simrel.report import digits
 from simrel.report.quantities import Quantity, has_many_nines
 from simrel.report.text import headlines, summary
+from simrel.report.text.wording import counted
 from simrel.report.text_tables import Page, TextTable
 from simrel.results.nines import COMPLEMENTS
 from simrel.studies.verifying import Check, VerificationRecord
@@ -68,7 +69,10 @@ def _verdict(result: VerificationRecord, differing: int) -> str:
             "another --seed too, trust neither result and report the scenario."
         )
     skipped = len(result.checks) - compared
-    return f"{skipped:,} rows had too little to compare. " * bool(skipped) + (
-        f"They agree: all {compared:,} exact values lie within their intervals. These are widened "
-        f"so that chance alone puts a value outside in at most {chance} of runs."
+    agreement = f"all {compared:,} exact values lie within their intervals. These are"
+    if compared == 1:
+        agreement = "the exact value lies within its interval. That is"
+    return f"{counted(skipped, 'row')} had too little to compare. " * bool(skipped) + (
+        f"They agree: {agreement} widened so that chance alone puts a value outside in at most "
+        f"{chance} of runs."
     )
