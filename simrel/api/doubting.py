@@ -22,10 +22,7 @@ from simrel.scenario.values.fields import read_whole
 from simrel.studies.evaluating import Case, evaluate
 from simrel.studies.requirements import read_requirements
 from simrel.studies.uncertainty import study
-from simrel.studies.uncertainty.comparison import with_chances
-from simrel.studies.uncertainty.drawing import FEWEST_DRAWS, MOST_DRAWS, Request, inputs_of
-
-__all__ = ["Uncertainty", "for_draws", "inputs_of", "read_request", "uncertainty", "with_chances"]
+from simrel.studies.uncertainty.drawing import FEWEST_DRAWS, MOST_DRAWS, Request
 
 if TYPE_CHECKING:
     from simrel.report.html.document import StudySection

@@ -65,9 +65,12 @@ def compare(
     if uncertainty or error_factor is not None or draws is not None:
         # Imported late: SciPy's samplers take a while to load.
         from simrel.api import doubting
+        from simrel.studies.uncertainty.comparison import with_chances
+        from simrel.studies.uncertainty.inputs import Inputs
 
         request = doubting.read_request(error_factor, draws, exact, asked)
-        doubting.inputs_of(cases, request)
+        # Plants without any doubt are refused before they are compared.
+        Inputs([each.scenario for each in cases], error_factor)
         flags |= {"uncertainty": True, "error_factor": error_factor, "draws": request.draws}
     command = command_line("compare", files, settings, asked, **flags)
     with keywords.running(settings, quiet, exact) as (settings, display):
@@ -82,9 +85,7 @@ def compare(
         interrupted = evaluation.interrupted
         if request and not interrupted:
             settings = doubting.for_draws(first, settings, asked)
-            comparison, interrupted = doubting.with_chances(
-                comparison, cases, settings, request, display
-            )
+            comparison, interrupted = with_chances(comparison, cases, settings, request, display)
     return _finished(interrupted, comparison)
 
 

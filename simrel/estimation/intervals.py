@@ -77,6 +77,10 @@ class ReplicationGroups(NamedTuple):
     def totals(self, values: NDArray[Any]) -> Floats:
         """The first axis, of replications, becomes a last one, of groups."""
         totals = np.zeros((*values.shape[1:], self.groups))
+        if len(values) <= 2 * self.groups and self.groups:
+            # For few replications this is far quicker than the loop.
+            np.add.at(np.moveaxis(totals, -1, 0), self.numbers % self.groups, values)
+            return totals
         for group in range(self.groups):
             totals[..., group] = values[self.numbers % self.groups == group].sum(axis=0)
         return totals

@@ -161,6 +161,16 @@ def test_the_chance_that_each_variant_is_the_better():
     assert found.table.chance.count() == 4
 
 
+def test_two_files_share_the_draw_of_a_law_only_if_they_agree_on_it():
+    asked = {"uncertainty": True, "exact": True, "only": "mtsf", "quiet": True}
+    one, other = (single(unit(life=life)) | {"name": str(life)} for life in (1000, 2000))
+    right = stats.norm.cdf(math.log(2) / SIGMAS[0] / 2**0.5)
+    found = simrel.compare(one, other, **asked).chance("2000", "mtsf")
+    assert found.value == pytest.approx(right, abs=0.01)
+    pair = single(unit() | {"count": 2, "needed": 2}) | {"name": "pair"}
+    assert simrel.compare(one, pair, **asked).chance("pair", "mtsf").value == 0
+
+
 def test_laws_of_another_shape_keep_the_drawn_mean():
     plant = single(unit(repair=10) | {"count": 2, "needed": 1, "crew": "c"}, {"c": {"size": 1}})
     asked = {"repair": ["exponential", "fixed"], "exact": True, "draws": 32, **LONG_RUN}

@@ -17,14 +17,14 @@ from simrel.estimation.settings import Settings
 from simrel.estimation.workers import PLANTS, ProgressListener
 from simrel.model.measures import Key, part_of
 from simrel.results.estimates import Estimates
-from simrel.scenario.uncertain_inputs import drawn, uncertain_inputs
+from simrel.scenario.uncertain_inputs import drawn
 from simrel.studies.evaluating import Case, evaluate_each
-from simrel.studies.uncertainty.scores import Inputs, sobol_scores
+from simrel.studies.uncertainty.inputs import Inputs
+from simrel.studies.uncertainty.scores import sobol_scores
 from simrel.studies.uncertainty.surrogate import DRAWS_PER_COLUMN
 
 FEWEST_DRAWS, MOST_DRAWS = 32, 16_384
 _FIRST_EXACT, _FIRST_SIMULATED, _MOST_UNASKED = 64, 128, 4096
-_MOST_COLUMNS = 5000
 #: One plant in so many is simulated twice, to show the noise.
 _REPEATED = 4
 #: With more states than these, in all and for each mode, simulating is quicker than solving.
@@ -41,10 +41,6 @@ _SELDOM = 0.02
 _UNSETTLED = (
     "the plant had not settled into its long run, so the ranges may be off. "
     "A higher --max-events may help, and a mission (--horizon) needs no warm-up."
-)
-_NO_DOUBT = (
-    "no law has an `uncertainty`, so there is no doubt to draw from; add one to a law, as in "
-    "`uncertainty = { error_factor = 3 }`, or give every law one with --error-factor 2"
 )
 
 
@@ -119,19 +115,6 @@ def _padded(values: list[float], count: int) -> Floats:
     return np.array([*values[:count], *[math.nan] * (count - len(values))])
 
 
-def inputs_of(cases: Sequence[Case], request: Request) -> Inputs:
-    found = (uncertain_inputs(case.scenario, request.error_factor) for case in cases)
-    if not (inputs := Inputs(each for of_case in found for each in of_case)).width:
-        raise ScenarioError(_NO_DOUBT, cases[0].scenario.source)
-    if inputs.width > _MOST_COLUMNS:
-        raise ScenarioError(
-            f"{len(inputs.by_name):,} laws are in doubt, too many to tell apart; give like laws "
-            "one `group` in their `uncertainty`",
-            cases[0].scenario.source,
-        )
-    return inputs
-
-
 class DrawnPlants:
     """The same draws for each of the cases, in as many rounds as their accuracy needs."""
 
@@ -144,7 +127,7 @@ class DrawnPlants:
     ) -> None:
         self.cases, self.settings = cases, settings
         self._request, self._listener = request, listener
-        self.inputs = inputs_of(cases, request)
+        self.inputs = Inputs([each.scenario for each in cases], request.error_factor)
         self.draws = [Draws() for _ in cases]
         self.events, self.forced, self.interrupted = 0, False, False
         self._work, self._level = 0.0, 0
@@ -163,7 +146,9 @@ class DrawnPlants:
         return sobol_scores(count, self.inputs.width, self.settings.seed, stream=0)
 
     def _case_at(self, case: Case, scores: Floats) -> Case:
-        scenario = drawn(case.scenario, self.inputs.named(scores), self._request.error_factor)
+        scenario = drawn(
+            case.scenario, self.inputs.named(case.scenario, scores), self._request.error_factor
+        )
         return case._replace(plant=case.build(scenario))
 
     def _solvable_parts(self) -> tuple[str, ...]:

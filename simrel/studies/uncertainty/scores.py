@@ -1,6 +1,5 @@
 """Standard normal scores from Sobol's sequence. Each row of them stands for one drawn plant."""
 
-from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +7,6 @@ from scipy import special
 from scipy.stats import qmc
 
 from simrel.engines.interface import Floats
-from simrel.scenario.uncertain_inputs import UncertainInput
 
 #: No score lies further out than this chance, where a drawn law would stop making sense.
 _FURTHEST = 1e-7
@@ -21,24 +19,6 @@ def sobol_scores(count: int, columns: int, seed: int, stream: int) -> Floats:
     sampler = qmc.Sobol(columns, seed=np.random.default_rng([seed, stream]))
     uniforms = sampler.random_base2((count - 1).bit_length())[:count]
     return np.asarray(special.ndtri(np.clip(uniforms, _FURTHEST, 1 - _FURTHEST)))
-
-
-class Inputs:
-    """The inputs in doubt of one or more plants. Those of one name share their scores."""
-
-    def __init__(self, inputs: Iterable[UncertainInput]) -> None:
-        by_size = sorted(listed := list(inputs), key=lambda each: each.dimensions)
-        largest = {each.name: each for each in by_size}
-        self.by_name = {each.name: largest[each.name] for each in listed}
-        #: Of each input, its columns in a row of scores.
-        self.columns: dict[str, range] = {}
-        self.width = 0
-        for name, each in self.by_name.items():
-            self.columns[name] = range(self.width, self.width + each.dimensions)
-            self.width += each.dimensions
-
-    def named(self, scores: Floats) -> Mapping[str, list[float]]:
-        return {name: scores[at.start : at.stop].tolist() for name, at in self.columns.items()}
 
 
 class Population:
