@@ -144,6 +144,7 @@ def test_ctrl_c_prints_the_best_so_far_and_does_not_call_it_feasible(monkeypatch
     assert (found.best.settings, found.best.feasible) == ({COUNT: 2}, False)
     assert (found.searched.tried, found.searched.confirmed) == (3, False)
     assert "Best so far" in words(found)
+    assert found.seed == 1
     found.save(tmp_path / "found.html")
 
 
@@ -203,3 +204,11 @@ def test_a_sweep_tells_apart_plants_that_have_not_settled_and_lie_far_apart():
     assert "not settled" in swept.best.estimate.note
     assert (swept.best.settings, swept.best.rivals) == ({"crews.c.size": 2}, ())
     assert "had not settled, so this is in doubt" in words(swept)
+
+
+def test_a_setting_that_cannot_be_solved_leaves_the_space_not_searched_whole():
+    plant = single(markov(90, 10, count=2, needed=1, standby="cold"))
+    lives = [{"mean": 90}, {"law": "weibull", "shape": 2, "mean": 900}]
+    found = simrel.optimise(plant, {"components.a.failure": lives}, maximise="mtsf", exact=True)
+    assert (found.searched.whole, found.searched.unmeasured) == (False, 1)
+    assert any("could not be solved exactly" in each for each in found.warnings)

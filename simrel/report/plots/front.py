@@ -139,4 +139,6 @@ def _finalists(study: OptimumRecord) -> Panel:
         x.arrange(axes, "x")
 
     caption = f"The best comes first. The labels give {', '.join(sweep.short_keys(study))}."
-    return Panel("front", "The finalists", caption, draw, canvas.height_for(len(variants)))
+    return Panel(
+        "front", "The best and the runners-up", caption, draw, canvas.height_for(len(variants))
+    )

@@ -32,9 +32,13 @@ def findings(study: OptimumRecord) -> list[str]:
     else:
         title = "Best found" if searched.confirmed else "Best so far"
         among = "setting" if searched.whole else "setting tried"
-        is_so_far = not (searched.confirmed or study._goal.shortfall(study._first))
-        verdict = sweep.verdict(study, title, among, is_so_far)
+        verdict = sweep.verdict(study, title, among, _seems_feasible(study))
     return [verdict, *sweep.on_requirements(study), " ".join(_extent(study))]
+
+
+def _seems_feasible(study: OptimumRecord) -> bool:
+    """Whether the best meets the requirements by estimates that are not confirmed."""
+    return not (study.searched.confirmed or study._goal.shortfall(study._first))
 
 
 def _extent(study: OptimumRecord) -> Iterator[str]:
@@ -44,7 +48,7 @@ def _extent(study: OptimumRecord) -> Iterator[str]:
     else:
         yield (
             f"The space was not searched whole: {searched.tried:,} of its {searched.settings:,} "
-            "settings were tried, and a better one may be among the rest."
+            "settings were tried, and the answer is the best found."
         )
     skipped = {
         "invalid": searched.invalid,
@@ -54,14 +58,15 @@ def _extent(study: OptimumRecord) -> Iterator[str]:
     if parts := [f"{count:,} {why}" for why, count in skipped.items() if count]:
         yield f"Skipped: {listed(parts)}."
     if searched.undecided:
-        yield f"{counted(searched.undecided, 'further setting')} may be about as good."
+        yield f"{counted(searched.undecided, 'further setting')} may be as good, or better."
     if study.confidence and searched.confirmed:
         yield "The estimates come from fresh random numbers, which the search did not use."
 
 
 def tables(study: OptimumRecord) -> Iterator[str | TextTable]:
     notes, best = Notes(), study.best
-    shown = [best.variant, *best.rivals[:_MOST_RIVALS]]
+    others = best.rivals if study._required else study.variants[1:]
+    shown = [best.variant, *others[:_MOST_RIVALS]]
     if study._required and len(study.front) > 1:
         keys = study._goal.key, next(iter(study._required.values()))
         aim, first = (_lower(requirements.row_name(study, key)) for key in keys)
@@ -100,6 +105,8 @@ def _table(study: OptimumRecord, variants: list[str], notes: Notes) -> Iterator[
         return [title, *(notes.cell(shown_in.of(study[v]), study[v][key]) for v in variants)]
 
     marks, keys = sweep.marks(study), sweep.short_keys(study)
+    if _seems_feasible(study):
+        marks[study.best.variant] = "best so far"
     columns = [column(key) for key in study._goal.keys]
     rows = [[marks.get(each, ""), *sweep.values(study, each)] for each in variants]
 

@@ -35,6 +35,7 @@ _FOR_LEADER = 0.25
 _WORTHY = 0.4
 #: So many of the nearest are finalists, if no setting is feasible.
 _NEAREST = 3
+_RUNNERS_UP = 6
 #: By simulation, the most settings that are estimated again for the front.
 MOST_ON_FRONT = 30
 #: The share of the events left that they may take.
@@ -72,7 +73,8 @@ def front_candidates(search: Search) -> list[Point]:
     """The front of the search, and by simulation also those just behind it, as far as they fit."""
     trials = search.trials
     if not search.goal.requirements:
-        return []
+        # There is no front then, and the runners-up show how much the choice matters.
+        return search.ranked()[:_RUNNERS_UP]
     scores = {point: each.order for point, each in trials.standings.items()}
     front = non_dominated(scores)
     if trials.is_exact:

@@ -14,7 +14,7 @@ from simrel.studies.sweeping import Best, SettingsRecord
 class Searched(NamedTuple):
     """How much of the space was searched."""
 
-    #: Whether every setting was tried. If not, the answer is the best found.
+    #: Whether every valid setting was estimated or solved. If not, the answer is the best found.
     whole: bool
     #: Whether the estimates come from fresh random numbers, or are exact.
     confirmed: bool
@@ -53,6 +53,8 @@ class OptimumRecord(SettingsRecord):
     def front(self) -> tuple[str, ...]:
         """The variants that no other beats on both the aim and the first requirement."""
         goal, best = self._goal, self.best
+        if not goal.requirements:
+            return (best.variant,)
         scores = {
             each: (float(f"{goal.loss(self[each]):.11e}"), goal.first_requirement(self[each]))
             for each in self.variants

@@ -1,4 +1,4 @@
-"""A whole optimisation: its budget, the search, the confirmation, and the choice of the best."""
+"""A whole optimisation: its budget, the search and the confirmation."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -15,19 +15,17 @@ from simrel.estimation.settings import Settings
 from simrel.estimation.workers import ProgressListener
 from simrel.model.measures import PARTS
 from simrel.results.estimates import Estimates
-from simrel.scenario.loading import with_factors_explained_together
 from simrel.studies import requirements
-from simrel.studies.alternatives import shared_facts
-from simrel.studies.evaluating import Case, Evaluation, evaluate, merged_warnings
+from simrel.studies.evaluating import Case, evaluate
 from simrel.studies.optimising import confirming
+from simrel.studies.optimising.answer import Answer
 from simrel.studies.optimising.goal import Aim, Goal, parts_for
-from simrel.studies.optimising.record import Searched
 from simrel.studies.optimising.sampling import FEW_REPLICATIONS, Sampler
-from simrel.studies.optimising.search import SHOWN, Search, most_tried
+from simrel.studies.optimising.search import Search, most_tried
+from simrel.studies.optimising.skipping import Skipped
 from simrel.studies.optimising.space import Point, Space
-from simrel.studies.optimising.trials import GROWTH, Skipped, Trials
+from simrel.studies.optimising.trials import GROWTH, Trials
 from simrel.studies.requirements import Requirement, is_unsettled
-from simrel.studies.sweeping import is_shown_worse
 
 #: The study has this many default budgets, of which the search may take this share.
 _DEFAULTS, _FOR_SEARCH = 2, 0.4
@@ -73,7 +71,7 @@ class _Study:
         self._other_parts = tuple(each for each in question.parts if each not in needed)
         self._asked = settings
         self._settings = replace(settings, only=tuple(p for p in settings.only if p in needed))
-        self._sampler, self._skipped = Sampler(settings, listener, exact), Skipped()
+        self._sampler, self._skipped = Sampler(settings, listener, exact), Skipped(self._space)
         self._confirmation: confirming.Confirmation | None = None
         self._budget, self._listener = math.inf, listener
         seed = streams.mix(settings.seed + 1)
@@ -172,91 +170,28 @@ class _Study:
         self._confirmation.run(_FOR_OTHER_PARTS * budget if self._other_parts else 0)
 
     def facts(self, interrupted: bool) -> dict[str, Any]:
-        goal, confirmation = self._goal, self._confirmation
-        fresh = confirmation.results if confirmation else {}
-        if confirmation and (is_confirmed := any(map(goal.can_judge, fresh.values()))):
-            finalists, found = confirmation.finalists, fresh
-        else:
-            is_confirmed, finalists = self._exact, confirming.finalists(self.search)
-            points = [*finalists, *confirming.front_candidates(self.search)]
-            found = {point: self.trials.latest(point) for point in points}
-        found = {point: each for point, each in found.items() if goal.can_judge(each)}
-        finalists = [each for each in finalists if each in found]
-        verdicts = self._verdicts(found, finalists, is_confirmed)
-        best = self._chosen(found, verdicts)
-        order = sorted(found, key=lambda point: (point != best, goal.loss(found[point])))
-        cases = [self._space.case(point) for point in order]
-        scenarios = with_factors_explained_together([each.scenario for each in cases])
-        results = [
-            replace(
-                found[point],
-                scenario=scenario,
-                warnings=scenario.warnings + found[point].warnings[len(case.scenario.warnings) :],
-            )
-            for point, case, scenario in zip(order, cases, scenarios, strict=True)
-        ]
-        # The rows of the front have their notes, and the answer does not hang on them.
-        of_note = [at for at, point in enumerate(order) if point == best or point in finalists]
-        warnings = merged_warnings([cases[at] for at in of_note], [results[at] for at in of_note])
-        warnings += tuple(self._skipping_warnings())
-        contenders = {each.point for each in self.search.contenders()}
-        standings = self.trials.standings
-        ahead = {point for point in found if standings[point].order < standings[best].order}
+        answer = Answer(self.search, self._confirmation)
+        best = answer.results[answer.best]
         if interrupted:
-            warnings += (_INTERRUPTED + _UNCONFIRMED * (not is_confirmed),)
+            warnings = [_INTERRUPTED + _UNCONFIRMED * (not answer.is_confirmed)]
         else:
-            warnings += tuple(self._budget_warnings(results[0]))
-            results[0], more = self._with_other_parts(cases[0], results[0])
-            warnings = tuple(dict.fromkeys(warnings + more))
-        labels = {point: case.label for point, case in zip(order, cases, strict=True)}
-        evaluation = Evaluation(results, warnings)
-        own = {"scenario": self._space.scenario, "events": self._sampler.events}
-        return shared_facts(evaluation, **own) | {
-            "_results": dict(zip(labels.values(), results, strict=True)),
-            "_axes": self._space.axes,
-            "settings": {labels[point]: self._space.settings(point) for point in order},
-            "_required": goal.requirements,
-            "_verdicts": {labels[point]: verdicts[point] for point in order},
-            "_goal": goal,
-            "_contenders": [labels[p] for p in order if p in {*finalists, *contenders, *ahead}],
-            "searched": self._searched(is_confirmed, len(contenders - found.keys())),
+            answer.results[answer.best], more = self._with_other_parts(answer.best, best)
+            warnings = [*self._budget_warnings(best), *more]
+        facts = answer.facts()
+        return facts | {
+            "events": self._sampler.events,
+            "seed": None if self._exact else self._asked.seed,
+            "warnings": tuple(dict.fromkeys([*facts["warnings"], *warnings])),
         }
 
-    def _verdicts(
-        self, found: dict[Point, Estimates], finalists: list[Point], is_confirmed: bool
-    ) -> dict[Point, bool | None]:
-        """The finalists share one half of the chance of an error, and the rest the other."""
-        required, verdicts = self._goal.requirements, dict[Point, bool | None]()
-        for group in (finalists, [point for point in found if point not in finalists]):
-            judged = requirements.verdicts(required, [found[point] for point in group])
-            verdicts.update(zip(group, judged, strict=True))
-        for point in found.keys() - finalists:
-            if verdicts[point] is None and self.trials.standings[point].margin < -SHOWN:
-                verdicts[point] = False
-        if is_confirmed or not required:
-            return verdicts
-        return {point: None if met else met for point, met in verdicts.items()}
-
-    def _chosen(self, found: dict[Point, Estimates], verdicts: dict[Point, bool | None]) -> Point:
-        """The search's order holds unless it is shown wrong, or the luckiest would win again."""
-        goal, standings = self._goal, self.trials.standings
-        feasible = [point for point in found if verdicts[point]]
-        seemingly = [point for point in found if not goal.shortfall(found[point])]
-        if not (feasible or seemingly):
-            return min(found, key=lambda point: goal.shortfall(found[point]))
-        best, *others = sorted(feasible or seemingly, key=lambda point: standings[point].order)
-        if not feasible and (leader := self.search.leader()) in seemingly:
-            return leader or best
-        for point in others:
-            if is_shown_worse(found[best], found[point], goal.key, goal.aim.maximise, 1):
-                best = point
-        return best
-
-    def _with_other_parts(self, case: Case, result: Estimates) -> tuple[Estimates, tuple[str, ...]]:
+    def _with_other_parts(
+        self, point: Point, result: Estimates
+    ) -> tuple[Estimates, tuple[str, ...]]:
         if not self._other_parts:
             return result, ()
         left = None if self._exact else max(1, int(self._budget - self._sampler.spent))
         settings = replace(self._asked, only=self._other_parts, max_events=left)
+        case = self._space.case(point)
         [more], warnings, interrupted, _ = evaluate([case], settings, self._listener, self._exact)
         if interrupted:
             raise KeyboardInterrupt
@@ -264,42 +199,6 @@ class _Study:
         rows = {row.key: row for row in (*more, *result)}
         forced = tuple(each for each in PARTS if each in result._forced + more._forced)
         return replace(result, estimates=tuple(rows.values()), _forced=forced), warnings
-
-    def _searched(self, is_confirmed: bool, undecided: int) -> Searched:
-        skipped, tried = self._skipped, len(self.trials.tried)
-        unmeasured = len(skipped.unsolvable) + len(skipped.unmeasured)
-        return Searched(
-            whole=tried == self._space.size,
-            confirmed=is_confirmed,
-            settings=self._space.size,
-            tried=tried,
-            invalid=len(skipped.invalid),
-            unmeasured=unmeasured,
-            repeated=len(skipped.repeated),
-            undecided=undecided,
-        )
-
-    def _skipping_warnings(self) -> Iterator[str]:
-        skipped = self._skipped
-        for errors, why in [
-            (skipped.invalid, "made the scenario invalid"),
-            (skipped.unsolvable, "could not be solved exactly, and may be better"),
-        ]:
-            if errors:
-                point = min(errors)
-                cause = str(errors[point].problems[0])
-                cause += "." * (not cause.endswith((".", "?")))
-                yield f"{self._skipped_words(len(errors), why, point)}: {cause}"
-        if skipped.unmeasured:
-            point, why = min(skipped.unmeasured), "had no value of the aim or of a requirement"
-            words = self._skipped_words(len(skipped.unmeasured), why, point)
-            yield " ".join([f"{words}.", *skipped.unmeasured[point]])
-
-    def _skipped_words(self, count: int, why: str, first: Point) -> str:
-        label = self._space.label(first)
-        if count == 1:
-            return f"One setting was skipped, as it {why}. It is {label}"
-        return f"{count:,} settings were skipped, as they {why}. The first is {label}"
 
     def _budget_warnings(self, best: Estimates) -> Iterator[str]:
         goal, precision, short = self._goal, self._settings.precision, []

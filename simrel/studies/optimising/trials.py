@@ -12,6 +12,7 @@ from simrel.results.estimates import Estimates
 from simrel.studies.evaluating import Case
 from simrel.studies.optimising.goal import Goal, size_of
 from simrel.studies.optimising.sampling import Sampler
+from simrel.studies.optimising.skipping import Skipped
 from simrel.studies.optimising.space import Point, Space
 
 #: Each level has this many times the events of the one before.
@@ -52,18 +53,6 @@ class Standing(NamedTuple):
             math.prod(float(special.ndtr(each)) for each in margins),
             goal.shortfall(result),
         )
-
-
-class Skipped:
-    """The settings that are left out, by the reason."""
-
-    def __init__(self) -> None:
-        self.invalid: dict[Point, ScenarioError] = {}
-        self.unsolvable: dict[Point, ScenarioError] = {}
-        #: Those that have no value of some measure of the goal, with their warnings.
-        self.unmeasured: dict[Point, tuple[str, ...]] = {}
-        #: Those that give the same plant as a setting tried before.
-        self.repeated: set[Point] = set()
 
 
 class Trials:
