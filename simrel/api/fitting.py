@@ -80,10 +80,10 @@ class Fit(Drawable):
                 {"reason": why, "count": len(at), "rows": sorted(at)} for why, at in aside
             ],
             "warnings": list(self.warnings),
-            "fits": list(self._rows()),
+            "fits": list(self._rows(with_doubt=True)),
         }
 
-    def _rows(self) -> Iterator[dict[str, Any]]:
+    def _rows(self, with_doubt: bool = False) -> Iterator[dict[str, Any]]:
         for variant, found in self._table_fit.fits.items():
             for subject, fitted in found.items():
                 sample, laws = fitted.sample, fitted.candidates
@@ -95,7 +95,9 @@ class Fit(Drawable):
                         "mean": law.as_law.mean,
                         "parameters": law.parameters,
                         "intervals": {key: list(limits) for key, limits in law.intervals.items()},
-                        "uncertainty": fitted.uncertainty if law is laws[0] else None,
+                        "uncertainty": fitted.uncertainty
+                        if with_doubt and law is laws[0]
+                        else None,
                     }
 
     def _flat_table(self) -> FlatTable:
