@@ -113,6 +113,25 @@ def test_noise_does_not_pass_for_doubt(doubt, noise):
     assert np.abs(errors).max() < 3 * spread.standard_error < noise / 2
 
 
+def test_few_draws_of_long_tailed_noise_show_no_doubt():
+    scores, population = sobol_scores(32, 10, seed=1, stream=0), Population(2**10, 10, 1)
+    spreads = []
+    for first, second in np.exp(np.random.default_rng(1).standard_t(3, (200, 2, 32))):
+        observed = Observed(scores, first, np.array([first[::4], second[::4]]))
+        spreads.append(Spread(observed, link_for(first, is_share=False), population, 12))
+    # Each has two chances in a thousand of a false alarm.
+    assert sum(np.ptp(each.points) > 0 for each in spreads) <= stats.binom.isf(1e-4, 200, 0.002)
+    assert min(each.relative_error(1.96) for each in spreads) > 0.5
+
+
+def test_a_row_that_few_runs_saw_is_not_taken_for_zero():
+    values = np.where(np.arange(64) == 5, 1e-6, 0)
+    observed = Observed(sobol_scores(64, 3, seed=1, stream=0), values, np.zeros((2, 16)))
+    spread = Spread(observed, link_for(values, is_share=True), Population(2**10, 3, 1), 12)
+    assert spread.is_mostly_noise
+    assert spread.relative_error(1.96) > 1
+
+
 def test_what_no_polynomial_follows_keeps_its_spread():
     scores = sobol_scores(2048, 2, seed=1, stream=0)
     values = 2 + np.sin(40 * scores[:, 0])

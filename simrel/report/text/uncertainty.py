@@ -1,5 +1,6 @@
 """A study of the doubt as a page. Its ranges are never written as the intervals of noise are."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -44,12 +45,12 @@ def origin(study: "Study") -> str:
 
 
 def on_ranges(study: "Study") -> str:
-    error = digits.rounded_up(100 * max(study.accuracy, 0.005))
+    error = digits.plain(max(1, math.ceil(100 * study.accuracy)), 2)
     noise = " Simulation noise has been taken out." * bool(study.events)
     return (
         "The range from low to high is doubt about the inputs: the truth lies in it 9 times in 10, "
         f"if the model is right. More data would narrow it, and a longer run would not.{noise} "
-        f"The ends of the leading range are known to about ±{error.removesuffix('.0')}%."
+        f"The ends of the leading range are known to about ±{error}%."
     )
 
 

@@ -37,7 +37,7 @@ _ROUGH_PRECISION, _ONE_ERROR = 0.5, 0.68
 #: an exact solution, and for an event with forced failures.
 _PER_RUN, _PER_ROW, _PER_STATE, _PER_FORCED_EVENT = 60_000, 400, 4000, 6
 #: A warning is passed on if it holds for more than this share of the plants.
-_SELDOM = 0.02
+_SELDOM, _MOST_WARNINGS = 0.02, 3
 _UNSETTLED = (
     "the plant had not settled into its long run, so the ranges may be off. "
     "A higher --max-events may help, and a mission (--horizon) needs no warm-up."
@@ -96,13 +96,17 @@ class Draws:
         return np.array([first, _padded(self.again[key], len(first))])
 
     def common_warnings(self) -> Iterator[str]:
-        for text, count in self.warnings.items():
+        """Of those that hold for some plants only, the commonest."""
+        yield from (text for text, count in self.warnings.items() if self._is_general(text, count))
+        some = [each for each in self.warnings.most_common() if not self._is_general(*each)]
+        for text, count in some[:_MOST_WARNINGS]:
             # A rough run is allowed to rest on few branches, as many such runs are pooled.
             seldom = 0.5 if text == few_branches.WARNING else _SELDOM
-            if count == self.count and text != _UNSETTLED:
-                yield text
-            elif count > seldom * self.count:
+            if count > max(1, seldom * self.count):
                 yield f"In {count:,} of the {self.count:,} drawn plants: {text}"
+
+    def _is_general(self, text: str, count: int) -> bool:
+        return count == self.count and text != _UNSETTLED
 
 
 def _append(table: dict[Key, list[float]], results: Sequence[Estimates], at: int) -> None:

@@ -22,12 +22,12 @@ _CLOSELY, _BRIEFLY = (2**16, 80), (2**12, 12)
 #: A row is given up if more than this share of the drawn plants have no value of it.
 _MOST_UNKNOWN = 0.02
 #: A range whose ends are less well known than the first is called rough, and than the second, lost.
-ROUGH, _LOST = 0.15, 0.5
+ROUGH, LOST = 0.15, 0.5
 #: Values that agree this closely differ by rounding alone.
 _ROUNDING = 1e-10
 
 _UNKNOWN = "too many of the drawn plants gave no value of it"
-_TOO_NOISY = "the runs are too short to show its range; a finer --precision makes them longer"
+_TOO_NOISY = "the runs are too short to show its range; try a finer --precision, and more events"
 _NEVER_SEEN = "never seen in any drawn plant"
 _NO_DOUBT = "the doubt does not move it"
 _LONG_TAIL = "a few unlikely plants carry the mean, so it may be far higher; the median says more"
@@ -137,7 +137,7 @@ class Ranges:
             return Range(*at, None, None, None, _NEVER_SEEN)
         value, low, high = spread.mean(self.z)
         error = spread.relative_error(self.z)
-        if error > _LOST and spread.is_mostly_noise:
+        if error > LOST and spread.is_mostly_noise:
             return Range(*at, value, low, high, _TOO_NOISY)
         notes = [f"the ends of its range are known only to ±{error:.0%}"] * (error > ROUGH)
         is_open = spread.has_long_tail

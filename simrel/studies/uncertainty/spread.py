@@ -17,7 +17,7 @@ from simrel.engines.interface import Floats
 from simrel.studies.uncertainty import surrogate
 from simrel.studies.uncertainty.links import Link
 from simrel.studies.uncertainty.scores import Population
-from simrel.studies.uncertainty.surrogate import Columns
+from simrel.studies.uncertainty.surrogate import Columns, Surrogate
 
 POINTS = (0.05, 0.5, 0.95)
 #: A member's residual comes from among this share of the draws, which are nearest to it.
@@ -29,6 +29,10 @@ _BEYOND = 0.5
 #: A mean is in its tail if this share of the population carries that share of it.
 _TOP, _OF_TOP = 0.001, 0.25
 _FOR_SHAPLEY = 8192
+#: Noise does not count beside a spread of so many times its variance.
+_QUIET = 200
+#: The chance that noise alone is taken for the work of the inputs.
+_FALSE_ALARM = 0.001
 
 
 class Observed(NamedTuple):
@@ -47,28 +51,31 @@ class Spread:
         self.link, self._population, self._values = link, population, observed.values
         self._linked = linked = link.forward(observed.values)
         self._count = count = len(linked)
-        self._surrogate = surrogate.fitted(observed.scores, linked, most_terms)
+        #: Variances on the link's scale.
+        self.noise, doubt_on_noise = _noise(link.forward(observed.pairs))
+        # Runs that mostly see nothing agree with each other, and yet are all noise.
+        is_quiet = not observed.pairs.size or (
+            link.is_relative and _QUIET * self.noise < linked.var()
+        )
+        is_seen = is_quiet or _follows_the_scores(observed.scores, linked)
+        self._surrogate = Surrogate(float(linked.mean()), (), np.zeros(0))
+        if is_seen:
+            self._surrogate = surrogate.fitted(observed.scores, linked, most_terms)
         self._fitted = self._surrogate.at(observed.scores.T.__getitem__, count)
         residuals = linked - self._fitted
-        #: Variances on the link's scale.
         self._explained, self._left = float(self._fitted.var()), float(residuals.var())
-        self.noise, self._doubt_on_noise = _noise(link.forward(observed.pairs))
-        self._real = self._real_part(observed.scores, residuals)
+        # The noise is known only roughly, so an excess over it may be noise too. It is believed
+        # only as far as the inputs are seen to act.
+        missed, doubt_on_missed = _linear_variance(observed.scores, residuals)
+        excess = max(0.0, self._left - self.noise)
+        plausible = is_seen * (self._explained / 2 + max(0.0, missed - doubt_on_missed))
+        #: Of the residuals' variance: what is not noise, and by how much that may be off.
+        self._real = excess if is_quiet else min(excess, plausible)
+        self._unsure = min(doubt_on_noise + excess - self._real, plausible + 2 * doubt_on_missed)
         self._residuals = residuals * (math.sqrt(self._real / self._left) if self._left else 0)
         self._offset = self._bias_from_noise()
-
-    def _real_part(self, scores: Floats, residuals: Floats) -> float:
-        """The variance of the residuals that is not noise.
-
-        A small excess over the noise may be chance. It is believed only as far as the inputs are
-        seen to act, so that noise never passes for doubt.
-        """
-        excess = max(0.0, self._left - self.noise)
-        width = scores.shape[1]
-        unseen = float(((residuals @ scores / self._count) ** 2).sum())
-        unseen -= self._left * (width + math.sqrt(2 * width)) / self._count
-        self._plausible = self._explained / 2 + max(0.0, unseen)
-        return excess if excess >= 3 * self._doubt_on_noise else min(excess, self._plausible)
+        #: Whether longer runs would do more for its precision than more draws.
+        self.is_mostly_noise = not is_seen or self.noise > 2 * self._real
 
     def _bias_from_noise(self) -> float:
         """Noise lowers the mean of a logarithm. This is Duan's smearing, to put that back."""
@@ -118,8 +125,7 @@ class Spread:
         """Of the 5% and the 95% point, on the link's scale."""
         freedom = max(1, self._count - 2 * len(self._surrogate.terms) - 1)
         doubt = self._explained + self._real
-        unsure = min(self._doubt_on_noise, max(self._plausible, self._real))
-        by_noise = 1.645 * (math.sqrt(doubt + unsure) - math.sqrt(doubt))
+        by_noise = 1.645 * (math.sqrt(doubt + self._unsure) - math.sqrt(doubt))
         # Sobol's points fix a percentile several times better than random ones would.
         by_population = math.sqrt(doubt / self._population.size) / 4
         return math.hypot(math.sqrt(_OF_A_POINT * self._left / freedom), by_noise, by_population)
@@ -127,12 +133,7 @@ class Spread:
     def relative_error(self, z: float) -> float:
         """How well those points are known, as a share of their size, at z standard errors."""
         size = 1 if self.link.is_relative else np.abs(self.points).max()
-        return float(z * self.standard_error / size) if size else 0.0
-
-    @property
-    def is_mostly_noise(self) -> bool:
-        """Whether longer runs would do more for its precision than more draws."""
-        return self.noise > 2 * self._real
+        return float(z * self.standard_error / (size or np.abs(self._values).mean()))
 
     def mean(self, z: float) -> tuple[float, float, float]:
         """The mean and its limits. The surrogate is a control variate for the draws."""
@@ -205,3 +206,20 @@ def _noise(pairs: Floats) -> tuple[float, float]:
     halves = (pairs[0] - pairs[1]) ** 2 / 2
     noise = float(halves.mean())
     return noise, max(float(halves.std()), math.sqrt(2) * noise) / math.sqrt(len(halves))
+
+
+def _follows_the_scores(scores: Floats, values: Floats) -> bool:
+    """Whether one input, or all together, go with the values more closely than chance allows."""
+    count, width = scores.shape
+    centred, deviations = scores - scores.mean(axis=0), values - values.mean()
+    squares = (deviations @ centred) ** 2 / (centred**2).sum(axis=0) / (deviations @ deviations)
+    of_one = special.betainc((count - 2) / 2, 0.5, max(0, 1 - squares.max()))
+    of_all = special.chdtrc(width, count * squares.sum())
+    return bool(min(width * of_one, of_all) < _FALSE_ALARM)
+
+
+def _linear_variance(scores: Floats, residuals: Floats) -> tuple[float, float]:
+    """What inputs too weak to be told apart add up to, and the standard error of that."""
+    (count, width), scatter = scores.shape, float(residuals.var())
+    total = float(((residuals @ scores / count) ** 2).sum())
+    return total - scatter * width / count, scatter * math.sqrt(2 * width) / count

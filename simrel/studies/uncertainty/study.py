@@ -21,7 +21,7 @@ from simrel.studies.odds import Chance
 from simrel.studies.requirements import Requirement
 from simrel.studies.uncertainty import chances
 from simrel.studies.uncertainty.drawing import Accuracy, DrawnPlants, Request
-from simrel.studies.uncertainty.ranges import ROUGH, Mirror, Range, Ranges, place
+from simrel.studies.uncertainty.ranges import LOST, ROUGH, Mirror, Range, Ranges, place
 from simrel.studies.uncertainty.spread import Spread
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ CHANCES = np.linspace(0.005, 0.995, 199)
 #: A chance is wanted to this many times the precision of a range.
 CHANCE_PER_PRECISION = 2.5
 INTERRUPTED = "The study was interrupted. It reports on the plants that it had drawn by then."
-_STAYS = "The points of the ranges are known to about ±{:.0%}, not ±{:g}%. {}"
+_IMPRECISE = "The ends of the ranges are {}. A higher --max-events, or more --draws, would help."
 
 
 class Driver(NamedTuple):
@@ -208,8 +208,8 @@ class _Study:
         if plants.interrupted:
             warnings.append(INTERRUPTED)
         elif error > (settings.precision if is_precision_asked else max(settings.precision, ROUGH)):
-            remedy = "More --draws, or a higher --max-events, would fix them better."
-            warnings.append(_STAYS.format(error, 100 * settings.precision, remedy))
+            known = f"known to about ±{error:.0%}, not ±{100 * settings.precision:g}%"
+            warnings.append(_IMPRECISE.format(known if error < LOST else "hardly known"))
         return facts_of_draws(plants) | {
             "warnings": tuple(dict.fromkeys(warnings)),
             "estimates": tuple(self.ranges.rows(self._notes)),
