@@ -1,6 +1,7 @@
 """`simrel check`."""
 
 import json
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument
@@ -13,6 +14,7 @@ from simrel.errors import ScenarioError
 @taking(
     **flags.SCENARIO,
     schema=switch("Print the JSON Schema of scenario files instead."),
+    output=flags.OUTPUT["output"]._replace(help="Also draw the block diagram, to an .svg file."),
     quiet=flags.OUTPUT["quiet"]._replace(help="Print only errors and warnings."),
 )
 def check(
@@ -21,6 +23,7 @@ def check(
     ] = None,
     *,
     schema: bool,
+    output: list[Path] | None,
     quiet: bool,
     **changes: Any,
 ) -> None:
@@ -29,10 +32,13 @@ def check(
     from simrel.scenario.loading import load
     from simrel.scenario.schema import json_schema
 
-    if file is None and not schema:
+    if file is None and (output or not schema):
         raise ScenarioError("name the scenario to check, as in `simrel check two-pumps`")
     if file is not None:
         scenario = load(file, **changes)
+        if output:
+            with console.warning_of_drawings():
+                checking.save_diagram(scenario, output)
         if not (schema or quiet):
             console.show(checking.check(scenario))
         console.warn(scenario.warnings)

@@ -11,6 +11,10 @@ from tests.plants import markov, series
 pytestmark = pytest.mark.skipif(
     not CHROMIUM and "SIMREL_REQUIRE_BROWSER" not in os.environ, reason="Chromium is not installed"
 )
+_TEXTS_OUTSIDE = """[...document.querySelectorAll(".box")].flatMap(box => {
+    const room = box.getBBox(), name = box.nextElementSibling;
+    return name.tagName == "text" && name.getBBox().width > room.width ? [name.textContent] : [];
+})"""
 
 
 @pytest.fixture
@@ -38,10 +42,8 @@ def test_a_report_needs_nothing_else_and_has_its_sections_in_order(opened):
     assert "h per year (" in page.locator("#findings li").first.inner_text()
     assert page.locator("img").count() == 9
     assert "a run of their own" in page.get_by_alt_text("Where the down time").get_attribute("alt")
-    colours = page.eval_on_selector_all(
-        ".unit", "all => all.map(e => getComputedStyle(e).backgroundColor)"
-    )
-    assert colours[0] != colours[2]
+    colours = page.eval_on_selector_all(".box", "all => all.map(e => getComputedStyle(e).fill)")
+    assert colours[0] != colours[-1]
     assert 3 <= page.pdf().count(b"/Type /Page\n") <= 9
 
 
@@ -50,15 +52,20 @@ def test_names_stay_text(opened):
     plant = series({name: markov(9, 1) for name in names}) | {"name": "</title><i>x"}
     page = opened(simrel.rank(plant, exact=True))
     assert page.title() == page.locator("h1").inner_text() == "</title><i>x"
-    assert page.locator(".unit b").all_inner_texts() == names
+    assert page.locator(".box title").all_text_contents() == names
     assert page.locator("i, img:not([alt])").count() == 0
 
 
-def test_a_plant_of_500_components_fits_a_legible_page(opened):
+def test_a_plant_of_500_components_fits_two_legible_pages(opened):
     units = {f"unit{number}": markov(2e4 / (1 + number % 7) ** 2, 2) for number in range(500)}
     blocks = {f"area{at}": {"series": list(units)[at::20]} for at in range(20)}
     plant = {"system": {"series": list(blocks)}, "blocks": blocks, "components": units}
     page = opened(simrel.simulate(plant, precision=0.05))
-    assert 20 <= page.locator(".unit").count() <= 50
-    assert page.locator("#plant").bounding_box()["height"] < 1100
-    assert page.evaluate("document.body.scrollHeight") < 9000
+    assert 20 <= page.locator(".box", has_text="unit").count() <= 150
+    assert page.locator("#plant").bounding_box()["height"] < 2900
+    assert "The limit of 2 pages leaves out" in page.locator("#plant").inner_text()
+    assert page.evaluate("document.body.scrollHeight") < 11_000
+    assert page.evaluate(_TEXTS_OUTSIDE) == []
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert page.locator("#plant").evaluate("e => e.scrollWidth <= innerWidth")
+    assert page.locator(".sheet text").last.bounding_box()["height"] > 8

@@ -6,9 +6,9 @@ from matplotlib.text import Text
 import simrel
 from simrel.engines.choosing import engine_named
 from simrel.model.building import build_plant
-from simrel.report.html.diagram import Diagram
 from simrel.report.plots.timeline import down_periods
 from simrel.report.text import causes, findings
+from tests.diagrams import system_of
 from tests.plants import clockwork, markov, parallel, series, single
 
 WEAR = {"failure": {"law": "weibull", "shape": 2, "scale": 100}, "repair": {"mean": 1}}
@@ -147,15 +147,17 @@ def test_a_shutdown_is_named_as_one_and_has_its_share_in_the_diagram():
     result = simrel.simulate(plant, **FEW)
     # The unit is new at 12, 22, ..., and so is down from 17 to 19, and shut down from 20 to 22.
     assert "area.stop (shutdown)" in str(result)
-    [area] = Diagram(build_plant(result.scenario), result).top.members
-    assert area.marks == ["rides through 0.5 h", "shutdown stop every 10 h, share 50%"]
+    [area] = system_of(result).members
+    assert area.marks == ("rides through 0.5 h", "shutdown stop every 10 h, share 50%")
     assert [each.name for each in area.members] == ["a"]
 
 
 def test_the_diagram_marks_a_swing_spare():
     result = simrel.simulate(swing(exclusive=True), **FEW)
-    blocks = Diagram(build_plant(result.scenario), result).top.members
-    assert [[unit.marks for unit in each.members] for each in blocks] == [[[], ["swing spare"]]] * 2
+    blocks = system_of(result).members
+    assert [[unit.marks for unit in each.members] for each in blocks] == [
+        [(), ("swing spare",)]
+    ] * 2
 
 
 def test_the_output_lost_to_a_defects_job_is_its_components():

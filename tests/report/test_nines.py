@@ -9,11 +9,10 @@ import pytest
 import simrel
 from simrel import Estimate
 from simrel.estimation.rare.choosing import ForcingChoice
-from simrel.model.building import build_plant
 from simrel.model.measures import LONG_RUN
 from simrel.report import digits
-from simrel.report.html.diagram import Diagram
 from simrel.studies.alternatives import paired_ratio
+from tests.diagrams import system_of
 from tests.plants import markov, series, single
 
 
@@ -141,8 +140,8 @@ def test_blocks_that_were_hardly_seen_do_not_stand_beside_forced_failures():
     assert "unseen at least" not in words(forced)
     assert "to show: unseen." in words(forced)
     assert "failures were forced" in words(forced)
-    seen, unseen = Diagram(build_plant(forced.scenario), forced).top.members
-    assert (seen.lines[-1].endswith("h/year"), unseen.lines[-1]) == (True, "seldom down")
+    seen, unseen = system_of(forced).members
+    assert (seen.figures[-1].endswith("h/year"), unseen.figures[-1]) == (True, "seldom down")
 
 
 @pytest.fixture(scope="module")

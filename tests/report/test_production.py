@@ -8,9 +8,9 @@ import simrel
 from simrel.engines.interface import Entry, Happening
 from simrel.model.building import build_plant
 from simrel.model.plant import Condition
-from simrel.report.html.diagram import Diagram
 from simrel.report.plots import timeline
 from simrel.report.text.findings import sentences
+from tests.diagrams import sheets_of, symbols, texts
 from tests.plants import clockwork, markov, series, single
 
 
@@ -165,29 +165,17 @@ def test_the_diagram_has_each_buffer_in_its_place():
     plant["blocks"] = {"inner": {"series": ["b", "two"]}}
     plant["buffers"] = {"one": {"size": 3}, "two": {"size": "2 h"}}
     result = simrel.simulate(plant, only="long-run", precision=0.2)
-    top = Diagram(build_plant(result.scenario), result).top
-    assert [(each.name, each.is_buffer) for each in top.members] == [
-        *(("a", False), ("one", True), ("inner", False), ("c", False))
-    ]
-    assert [(each.name, each.lines[0]) for each in top.members[2].members][1] == ("two", "size 4")
-
-
-def test_a_long_line_gathers_its_lesser_members_where_they_stand():
-    lives = {f"m{at}": 1e7 if at in {3, 4, 9} else 50 for at in range(26)}
-    plant = series({name: markov(life, 1, capacity=2) for name, life in lives.items()})
-    plant["system"]["series"] = [name for at in range(26) for name in (f"m{at}", f"b{at}")][:-1]
-    plant["buffers"] = {f"b{at}": {"size": 0.1} for at in range(25)}
-    result = simrel.simulate(plant, only="long-run", replications=16)
-    names = [each.name for each in Diagram(build_plant(result.scenario), result).top.members]
-    assert names[4:9] == ["m2", "b2", "2 others", "b4", "m5"]
-    assert names[15:18] == ["b8", "1 other", "b9"]
+    [sheet] = sheets_of(result)
+    assert symbols(sheet) == ["a", "one", "b", "two", "c"]
+    assert symbols(sheet, "tank") == ["one", "two"]
+    assert texts(sheet)[texts(sheet).index("two") + 1] == "size 4"
 
 
 def test_a_buffers_name_stays_text(tmp_path):
     name = "<i>$\\frac{a}$"
     simrel.simulate(tank(name), only="long-run", replications=4).save(tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert "<b>&lt;i&gt;$\\frac{a}$</b>" in page
+    assert ">&lt;i&gt;$\\frac{a}$</text>" in page
     assert "<i>" not in page
 
 

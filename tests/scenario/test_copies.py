@@ -5,8 +5,8 @@ import simpy
 
 import simrel
 from simrel.model.building import build_plant
-from simrel.report.html.diagram import Diagram
 from simrel.report.text.description import describe
+from tests.diagrams import system_of
 from tests.plants import markov
 
 
@@ -90,10 +90,10 @@ def test_the_description_and_the_diagram_show_a_train_once():
     assert "The plant has 3 of these, from train#1/pump to train#3/pump." in text
     assert "The new plant can put out 15 per h." in text
     result = simrel.solve(scenario)
-    [train] = Diagram(build_plant(scenario), result).top.members
-    assert (train.name, train.lines[0]) == ("train", "3 copies")
+    [train] = system_of(result).members
+    assert (train.name, train.copies) == ("train", 3)
     share = result["downtime_share", "pump.failure"].value
-    assert train.members[0].lines[-1] == f"share {share:.0%}"
+    assert train.members[0].share == pytest.approx(share)
 
 
 def test_a_trace_and_a_live_plant_name_each_copy():

@@ -1,7 +1,6 @@
 """Putting a report together."""
 
 import base64
-import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,7 +11,7 @@ from markupsafe import Markup
 from simrel.errors import printable
 from simrel.fitting.table_fit import TableFit
 from simrel.report import text_tables
-from simrel.report.html.diagram import SHADES, Diagram
+from simrel.report.diagram.sheets import Diagram
 from simrel.report.plots import canvas, fonts, plant
 from simrel.report.plots import fits as probability_plots
 from simrel.report.plots.canvas import Panel
@@ -26,9 +25,6 @@ from simrel.version import __version__
 
 #: Longer texts are folded away, and so are not printed.
 _MOST_LINES = 150
-_LETTER = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
-#: A name in Hebrew, Arabic or the like, with any number that it ends in.
-_RIGHT_TO_LEFT = re.compile(rf"({_LETTER}(?:[ _\u200c-]?(?:{_LETTER}|\d))*)")
 
 
 class StudySection(NamedTuple):
@@ -74,7 +70,7 @@ def _lines(text: str) -> str:
 
 def _prose(text: str) -> Markup:
     """A browser would draw the number after `NAME: ` on the wrong side of a right-to-left name."""
-    parts = enumerate(_RIGHT_TO_LEFT.split(_lines(text)))
+    parts = enumerate(fonts.RIGHT_TO_LEFT.split(_lines(text)))
     return Markup().join(
         Markup("<bdi>{}</bdi>").format(each) if at % 2 else each for at, each in parts
     )
@@ -123,8 +119,7 @@ def report(record: Record, data: PlotData, study: StudySection | None) -> bytes:
         level=result.confidence and summary.percent(result.confidence),
         on_forcing=summary.on_forcing(record),
         on_doubt=notes.on_doubt(record),
-        diagram=Diagram(data.plant, result),
-        shades=SHADES,
+        diagram=Diagram(result.scenario, data.plant, result),
         starts_new=data.plant.starts_new,
         pictures=_pictures(make() for make in plant.makers(data).values()),
         headlines=summary.body(result),

@@ -22,6 +22,9 @@ _WORD = re.compile(r"""[^\s.,:;=()\[\]{}<>"'&…]+""")
 _SHAPED = re.compile("[\u0900-\u109f\u1780-\u18af\u1900-\u1c4f]")
 _KANA, _HANGUL = re.compile("[\u3040-\u30ff]"), re.compile("[\uac00-\ud7af]")
 _MOST_NAMED = 8
+_LETTER = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
+#: A name in Hebrew, Arabic or the like, with any number that it ends in.
+RIGHT_TO_LEFT = re.compile(rf"({_LETTER}(?:[ _\u200c-]?(?:{_LETTER}|\d))*)")
 
 
 @contextlib.contextmanager
@@ -65,6 +68,18 @@ def check_figure(figure: Figure, by_matplotlib: bool) -> None:
             f"misspells {_named(unshaped)}. Write an .svg or .html file instead, or run: "
             'python -m pip install "matplotlib>=3.11"'
         )
+
+
+def advance(char: str, is_bold: bool) -> float | None:
+    """Its width in matplotlib's own font, as a share of the size. None if that font lacks it."""
+    font = FontProperties(
+        family="DejaVu Sans", style="normal", weight="bold" if is_bold else "normal"
+    )
+    face = font_manager.get_font(fontManager.findfont(font))
+    if not face.get_char_index(ord(char)):
+        return None
+    face.set_size(100, 72)
+    return face.load_char(ord(char)).linearHoriAdvance / 65536 / 100
 
 
 def check_page(page: str) -> None:

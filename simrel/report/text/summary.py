@@ -14,7 +14,7 @@ from simrel.results import nines
 from simrel.results.estimates import Estimates
 from simrel.results.record import Record
 from simrel.scenario.checks.copies import copy_counts
-from simrel.scenario.loading import document_of
+from simrel.scenario.loading import Scenario, document_of
 from simrel.studies.emphasis import is_about_output
 
 _CURVES = {
@@ -41,7 +41,10 @@ _MOST_LOSSES = 6
 
 
 def title(record: Record) -> str:
-    scenario = record.scenario
+    return scenario_title(record.scenario)
+
+
+def scenario_title(scenario: Scenario) -> str:
     return scenario.name + ("" if scenario.variant == "base" else f" (variant {scenario.variant})")
 
 
