@@ -63,7 +63,7 @@ def test_a_plant_of_500_components_fits_two_legible_pages(opened):
     page = opened(simrel.simulate(plant, precision=0.05))
     assert 20 <= page.locator(".box", has_text="unit").count() <= 150
     assert page.locator("#plant").bounding_box()["height"] < 2900
-    assert "The limit of 2 pages leaves out" in page.locator("#plant").inner_text()
+    assert "The diagrams end at 2 pages" in page.locator("#plant").inner_text()
     assert page.evaluate("document.body.scrollHeight") < 11_000
     assert page.evaluate(_TEXTS_OUTSIDE) == []
     page.set_viewport_size({"width": 390, "height": 800})

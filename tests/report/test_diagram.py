@@ -146,9 +146,10 @@ def test_the_limit_keeps_the_largest_share_and_says_what_is_left_out(monkeypatch
     plant = series(unlike(60) | {"unit47": markov(1, 1)})
     result = simrel.solve(plant, only="long-run")
     drawn = sheets_of(result)
-    assert "unit47" in [name for sheet in drawn for name in symbols(sheet)]
-    missing = sum(texts(sheet).count("not drawn") for sheet in drawn)
-    assert f"leaves out at least {missing} further diagrams" in diagram_of(result).left_out
+    names = {name for sheet in drawn for name in symbols(sheet) if name.startswith("unit")}
+    assert "unit47" in names
+    assert "not drawn" in texts(drawn[0]) + texts(drawn[1])
+    assert f"`not drawn` holds {60 - len(names)} components" in diagram_of(result).left_out
 
 
 def test_a_ladder_of_shared_blocks_is_not_drawn_path_by_path():

@@ -1,7 +1,8 @@
 """The plant as it is written, with what the diagram says of each part. Copies appear once."""
 
+import math
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property
@@ -62,12 +63,16 @@ class Part:
         """With all that is beneath it, where a shared member counts once."""
         if self.own_share is None:
             return None
-        found, pending = dict[Part, float](), [self]
-        while pending:
-            if (part := pending.pop()) not in found:
-                found[part] = part.own_share or 0
-                pending += part.members
-        return sum(found.values())
+        return math.fsum(each.own_share or 0 for each in at_or_beneath([self]))
+
+
+def at_or_beneath(parts: Iterable[Part]) -> set[Part]:
+    found, pending = set[Part](), list(parts)
+    while pending:
+        if (part := pending.pop()) not in found:
+            found.add(part)
+            pending += part.members
+    return found
 
 
 def gathered(members: Sequence[Part], name: str, role: Role, **fields: Any) -> Part:

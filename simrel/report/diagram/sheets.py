@@ -12,7 +12,7 @@ from simrel.report.diagram import folding, layout, symbols
 from simrel.report.diagram.figures import Figures
 from simrel.report.diagram.folding import Folding
 from simrel.report.diagram.lettering import GREY, HEADING, NOTE, Line, shortened, wrapped
-from simrel.report.diagram.parts import Part, Role, parts_of
+from simrel.report.diagram.parts import Part, Role, at_or_beneath, parts_of
 from simrel.report.diagram.pen import WIRE, Pen, Shape, extent, number
 from simrel.report.diagram.symbols import Wording
 from simrel.report.plots import fonts
@@ -48,7 +48,7 @@ class Diagram:
         blocks = self._in_order(self._chosen())
         self._numbers = {each.likeness: at for at, each in enumerate(blocks, 1)}
         folded = (part for each in blocks for part in self._folding.fitted(each).folded)
-        self._left_out = len({each.likeness for each in folded} - self._numbers.keys())
+        self._left_out = [each for each in folded if each.likeness not in self._numbers]
         self._sheets = [
             self._sheet(block, f"Diagram {at}: " * (len(blocks) > 1))
             for at, block in enumerate(blocks, 1)
@@ -135,8 +135,12 @@ class Diagram:
             if self._figures
             else "`simrel check` lists the blocks in words."
         )
-        what = counted(self._left_out, "further diagram")
-        return f"The limit of {self._pages} pages leaves out at least {what}. {remedy}"
+        hidden = (each for part in self._left_out for each in self._folding.alike(part))
+        count = sum(each.role is Role.COMPONENT for each in at_or_beneath(hidden))
+        return (
+            f"The diagrams end at {self._pages} pages. What is marked `not drawn` holds "
+            f"{counted(count, 'component')}. {remedy}"
+        )
 
     @property
     def on_shades(self) -> str:
