@@ -17,6 +17,7 @@ from validation import (
     forcing_teeth,
     generated,
     paired,
+    ranges,
     rare,
     rare_cases,
     samplers,
@@ -71,7 +72,7 @@ def _label(right):
 class Page:
     SECTIONS = (
         *("plants", "formulas", "logistics", "production", "maintenance", "generated", "wide"),
-        *("coverage", "rare", "paired", "fitted", "search", "samplers", "teeth"),
+        *("coverage", "rare", "paired", "ranges", "fitted", "search", "samplers", "teeth"),
     )
 
     def __init__(self, extent):
@@ -437,6 +438,39 @@ class Page:
             for row in widths
         ]
         yield _table(["Plant", "Difference", "Measure", "Held, %", "Width"], rows)
+
+    def _ranges(self):
+        yield "## Ranges over the doubt"
+        yield _prose(
+            "`uncertainty` with its default precision, against formulas for the unavailability in "
+            "`validation/ranges.py`. The errors are the largest over "
+            f"{len(ranges.SEEDS)} seeds, and each must be within {ranges.TOLERANCE:.0%}. Each "
+            f"study also has a target whose true chance is {ranges.TARGET:.0%}."
+        )
+        rows, held = [], Counter()
+        for number, case in enumerate(ranges.CASES):
+            runs = [ranges.found(number, seed=seed) for seed in ranges.SEEDS]
+            first, true = runs[0].result, ranges.truth(number).points
+            errors = (max((run.errors[at] for run in runs), key=abs) for at in range(3))
+            cells = [
+                self._checked(f"{each:+.1%}", abs(each) < ranges.TOLERANCE, case.name)
+                for each in errors
+            ]
+            how = "Forced" if first.rare else "Simulated" if first.events else "Solved"
+            rows.append(
+                [case.name, how, f"{true[0]:.3g} to {true[2]:.3g}", str(first.draws), *cells]
+            )
+            for run in runs:
+                held.update(runs=1, means=int(run.holds_mean), chances=int(run.holds_chance))
+        yield _table(["Plant", "Each draw", "True range", "Draws", "5%", "50%", "95%"], rows)
+        least = stats.binom.ppf(0.001, held["runs"], 0.95)
+        means, chances = (
+            self._checked(str(held[k]), held[k] >= least, k) for k in ("means", "chances")
+        )
+        yield _prose(
+            f"Of the {held['runs']} studies, the interval of the mean held the true one in "
+            f"{means}, and that of the chance in {chances}."
+        )
 
     def _fitted(self):
         yield "## The doubt that `fit` writes"

@@ -18,6 +18,7 @@ from tests.plants import series, single
 TOLERANCE = 0.03
 #: The chance of the target that each study is given.
 TARGET = 0.3
+SEEDS = range(1, 4)
 _SAMPLE = 2_000_000
 SIMULATED = {"engine": "numba"}
 
@@ -105,7 +106,7 @@ CASES = [
     one_unit("One unit, error factors of 10", 10, 10, {}),
     one_unit("One unit, error factors of 1.05", 1.05, 1.05, SIMULATED),
     _counted_events(3),
-    _in_series(10, {}),
+    _in_series(3, {}),
     _in_series(10, SIMULATED),
     _age_replacement(),
     _one_repairer(2, 2000, SIMULATED),

@@ -2,31 +2,27 @@
 
 import contextlib
 import math
-from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from simrel.engines.interface import Floats
 from simrel.errors import ScenarioError
-from simrel.estimation.rare import few_branches
-from simrel.estimation.rows import UNSETTLED
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import PLANTS, ProgressListener
-from simrel.model.measures import Key, part_of
+from simrel.model.measures import part_of
 from simrel.results.estimates import Estimates
 from simrel.scenario.uncertain_inputs import drawn
 from simrel.studies.evaluating import Case, evaluate_each
+from simrel.studies.uncertainty.draws import REPEATED, Draws
 from simrel.studies.uncertainty.inputs import Inputs
 from simrel.studies.uncertainty.scores import sobol_scores
 from simrel.studies.uncertainty.surrogate import DRAWS_PER_COLUMN
 
 FEWEST_DRAWS, MOST_DRAWS = 32, 16_384
 _FIRST_EXACT, _FIRST_SIMULATED, _MOST_UNASKED = 64, 128, 4096
-#: One plant in so many is simulated twice, to show the noise.
-_REPEATED = 4
 #: With more states than these, in all and for each mode, simulating is quicker than solving.
 _MOST_STATES, _STATES_PER_ACTIVITY = 300, 10
 #: By engine: the events of a rough run, the most that one may take, and the study's budget.
@@ -36,12 +32,6 @@ _ROUGH_PRECISION, _ONE_ERROR = 0.5, 0.68
 #: Work in events of the compiled engine: to set up a run, for each of its rows, for each state of
 #: an exact solution, and for an event with forced failures.
 _PER_RUN, _PER_ROW, _PER_STATE, _PER_FORCED_EVENT = 60_000, 400, 4000, 6
-#: A warning is passed on if it holds for more than this share of the plants.
-_SELDOM, _MOST_WARNINGS = 0.02, 3
-_UNSETTLED = (
-    "the plant had not settled into its long run, so the ranges may be off. "
-    "A higher --max-events may help, and a mission (--horizon) needs no warm-up."
-)
 
 
 class Request(NamedTuple):
@@ -60,63 +50,6 @@ class Accuracy(NamedTuple):
     excess: float
     #: Whether longer runs would do more than more draws.
     is_noisy: bool
-
-
-@dataclass
-class Draws:
-    """The plants of one case that were evaluated with one effort."""
-
-    #: For each row, in the order of a result, its value in each draw. NaN is what is unknown.
-    values: dict[Key, list[float]] = field(default_factory=dict)
-    #: The same for the second runs, of every `_REPEATED`th draw.
-    again: dict[Key, list[float]] = field(default_factory=dict)
-    #: The results of the first draw, which show what rows there are.
-    first: list[Estimates] = field(default_factory=list)
-    warnings: Counter[str] = field(default_factory=Counter)
-    count: int = 0
-
-    def add(self, results: Sequence[Estimates], again: Estimates | None) -> None:
-        _append(self.values, results, self.count)
-        if again:
-            _append(self.again, [again], self.count // _REPEATED)
-        self.first = self.first or list(results)
-        warnings = [text for each in results for text in each.warnings]
-        if any(UNSETTLED in (row.note or "") for each in results for row in each):
-            warnings.append(_UNSETTLED)
-        self.warnings.update(dict.fromkeys(warnings, 1))
-        self.count += 1
-
-    def column(self, key: Key, count: int) -> Floats:
-        return _padded(self.values.get(key, []), count)
-
-    def pairs(self, key: Key, count: int) -> Floats:
-        first = self.column(key, count)[::_REPEATED]
-        if key not in self.again:
-            return np.zeros((2, 0))
-        return np.array([first, _padded(self.again[key], len(first))])
-
-    def common_warnings(self) -> Iterator[str]:
-        """Of those that hold for some plants only, the commonest."""
-        yield from (text for text, count in self.warnings.items() if self._is_general(text, count))
-        some = [each for each in self.warnings.most_common() if not self._is_general(*each)]
-        for text, count in some[:_MOST_WARNINGS]:
-            # A rough run is allowed to rest on few branches, as many such runs are pooled.
-            seldom = 0.5 if text == few_branches.WARNING else _SELDOM
-            if count > max(1, seldom * self.count):
-                yield f"In {count:,} of the {self.count:,} drawn plants: {text}"
-
-    def _is_general(self, text: str, count: int) -> bool:
-        return count == self.count and text != _UNSETTLED
-
-
-def _append(table: dict[Key, list[float]], results: Sequence[Estimates], at: int) -> None:
-    for row in (row for each in results for row in each):
-        values = table.setdefault(row.key, [])
-        values += [math.nan] * (at - len(values)) + [math.nan if row.value is None else row.value]
-
-
-def _padded(values: list[float], count: int) -> Floats:
-    return np.array([*values[:count], *[math.nan] * (count - len(values))])
 
 
 class DrawnPlants:
@@ -220,7 +153,7 @@ class DrawnPlants:
         settings, longer = self.settings, 4**self._level
         events, most, _ = _EVENTS[settings.engine]
         if settings.max_events:
-            most = settings.max_events / (count * (1 + 1 / _REPEATED) * len(self.cases))
+            most = settings.max_events / (count * (1 + 1 / REPEATED) * len(self.cases))
         seed = np.random.SeedSequence([settings.seed, draw, run]).generate_state(1, np.uint64)[0]
         return replace(
             settings,
@@ -233,7 +166,7 @@ class DrawnPlants:
         )
 
     def _runs_of(self, draw: int) -> int:
-        return (1 + (draw % _REPEATED == 0)) * bool(self._simulated)
+        return (1 + (draw % REPEATED == 0)) * bool(self._simulated)
 
     def _extend(self, draws: list[Draws], count: int) -> None:
         scores, numbers = self.scores(count), range(draws[0].count, count)

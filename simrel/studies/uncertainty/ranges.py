@@ -12,7 +12,8 @@ from simrel.engines.interface import Floats
 from simrel.model.measures import Estimate, Key
 from simrel.results.nines import AMOUNTS, COMPLEMENTS
 from simrel.studies.requirements import SHARES, Requirement
-from simrel.studies.uncertainty.drawing import DrawnPlants, Draws
+from simrel.studies.uncertainty.drawing import DrawnPlants
+from simrel.studies.uncertainty.draws import Draws
 from simrel.studies.uncertainty.links import link_for
 from simrel.studies.uncertainty.scores import Population
 from simrel.studies.uncertainty.spread import Observed, Spread
