@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from simrel.engines.interface import Floats
+from simrel.errors import printable
 from simrel.model.measures import Key
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, GREY, Panel
@@ -20,8 +21,9 @@ from simrel.studies.requirements import is_sized_by_rest
 
 #: Values that span more than this factor get a logarithmic axis.
 _WIDE = 30
-#: No more settings than this are labelled, nor two that are closer than this share of the plot.
-_MOST_LABELS, _APART = 12, 0.07
+_MOST_LABELS = 12
+#: As shares of the plot: the width of a letter, the height of a line, and the widest label.
+_LETTER, _LINE, _WIDEST = 0.01, 0.055, 0.3
 _MOST_ROWS = 30
 _MOST_NINES = 0.9e-6
 
@@ -99,32 +101,32 @@ def _front(study: OptimumRecord) -> Panel:
         axes.margins(0.1)
         x.arrange(axes, "x")
         y.arrange(axes, "y")
-        _label_points(axes, [sweep.values(study, each) for each in variants], across, up, best)
+        _label_points(axes, study, variants, np.column_stack([across, up]))
 
     caption = (
         "No other setting tried beats these on both counts. The dashed line is the limit, filled "
-        "dots are shown to meet every requirement, and a star marks the best. "
-        f"The labels give {', '.join(sweep.short_keys(study))}."
+        "dots are shown to meet every requirement, and a star marks the best."
     )
     return Panel("front", "What each step costs", caption, draw, 3.8)
 
 
-def _label_points(axes: Axes, values: list[list[str]], x: Floats, y: Floats, first: int) -> None:
-    """On the side that the curve bends away from."""
-    places = (axes.transScale + axes.transLimits).transform(np.column_stack([x, y]))
+def _label_points(axes: Axes, study: OptimumRecord, variants: list[str], points: Floats) -> None:
+    """On the side that the curve bends away from, the best first, and as far as there is room."""
+    places = (axes.transScale + axes.transLimits).transform(points)
     rises = (places[-1] - places[0]).prod() >= 0
+    offset, side = ((-4, 6), "right") if rises else ((4, 6), "left")
     labelled: list[int] = []
-    for at in (first, *range(len(values))):
-        is_apart = all(abs(places[at] - places[each]).max() > _APART for each in labelled)
-        text = canvas.short(", ".join(values[at]), 24)
+    for at in (variants.index(study.best.variant), *range(len(variants))):
+        text = printable(", ".join(sweep.values(study, variants[at])))
+        width, room = _LETTER * (len(text) + 1), places[at, 0] if rises else 1 - places[at, 0]
         gaps = [abs(places[at] - places[each]) for each in labelled]
-        is_clear = all(gap[1] > _APART / 1.5 or gap[0] > 0.012 * len(text) + 0.02 for gap in gaps)
-        if is_apart and is_clear and len(labelled) < _MOST_LABELS:
+        is_clear = all(gap[1] > _LINE or gap[0] > width + _LETTER for gap in gaps)
+        if is_clear and width < min(room, _WIDEST) and len(labelled) < _MOST_LABELS:
             labelled.append(at)
-            offset, side = ((-4, 6), "right") if rises else ((4, 6), "left")
-            axes.annotate(
-                text, (x[at], y[at]), offset, textcoords="offset points", ha=side, fontsize=8
-            )
+            axes.annotate(text, points[at], offset, textcoords="offset points", ha=side, fontsize=8)
+    if labelled:
+        keys = canvas.short(", ".join(sweep.short_keys(study)), 100)
+        axes.set_title(f"Labels: {keys}", loc="right", fontsize=8, color=GREY)
 
 
 def _finalists(study: OptimumRecord) -> Panel:
