@@ -1,8 +1,9 @@
-"""The true values that the search is judged by, against the solver."""
+"""A quick form of the checks of the search, and its true values against the solver."""
 
 import pytest
 
 import simrel
+from validation import search
 from validation.search_problems import STORES, STORES_OPTIMA, Problem, four_stores
 
 
@@ -22,3 +23,9 @@ def test_the_lost_output_is_the_number_of_parts_waited_for(money):
     result = simrel.solve(four_stores(), set=changes, only="long-run")
     assert result["lost_output"].value == pytest.approx(waited_for, abs=5e-5)
     assert result["capital"].value == money
+
+
+def test_settings_that_miss_by_a_hair_are_confirmed_within_a_small_budget():
+    # With this seed a run is repeated for precision, and must leave events for the close calls.
+    wrong, _ = search.at_the_limit([3])
+    assert not wrong

@@ -120,12 +120,12 @@ class Confirmation:
             return
         for_other = min(trials.events_at(2), _FOR_FRONT * self.left / max(1, len(self.others)))
         reserved += for_other * len(self.others)
-        common, longer = self._plan(self.left - reserved)
-        self._sampler.begin("Confirming", count * common + sum(longer.values()))
+        planned, longer = self._plan(self.left - reserved)
+        self._sampler.begin("Confirming", count * planned + sum(longer.values()))
         alike = [each for each in self.finalists if each not in longer]
-        found, common = self._until_precise(alike, common, reserved + len(longer) * common)
+        found, common = self._until_precise(alike, planned, reserved + len(longer) * planned)
         for number, (point, events) in enumerate(longer.items(), 1):
-            later = reserved + (len(longer) - number) * common
+            later = reserved + (len(longer) - number) * planned
             found |= self._until_precise([point], max(common, events), later)[0]
         self.results |= found
         self._sampler.begin("The front", for_other * len(self.others))
