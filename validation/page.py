@@ -544,7 +544,8 @@ class Page:
         most, least = search.allowed(search.SEEDS)
         yield _prose(
             "The hardest case for `feasible` is one where the four cheapest of eight settings all "
-            f"miss the limit by a hair. Over {search.SEEDS} seeds, one of them was called feasible "
+            f"miss the limit by a hair. Over {search.SEEDS} seeds at `--max-events 2e6`, one of "
+            "them was called feasible "
             f"in {self._checked(str(wrong), wrong <= most, 'feasible at the limit')}, where the "
             "confidence allows 5%. The interval of the best setting's cost held the true value in "
             f"{self._checked(str(held), held >= least, 'the interval of the best')}."
