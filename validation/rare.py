@@ -42,7 +42,10 @@ class LongerLives:
 
     def life(self, *units):
         law = super().life(*units)
-        return law | {"mean": LONGER * law["mean"]}
+        if not isinstance(law, dict):
+            return LONGER * law
+        times = law.keys() & {"mean", "value", "low", "mode", "high", "scale", "sd", "shift"}
+        return law | {key: LONGER * law[key] for key in times}
 
 
 class ReliableWideGenerator(LongerLives, wide.WideGenerator):

@@ -83,6 +83,8 @@ class Tuning:
     effort: float = 1.0
     #: A main history looks for forced failures between one pair of events in so many.
     every: float = 1.0
+    #: Whether the budget ended the pilot run before it had tried most of what could matter.
+    is_tentative: bool = False
 
     @property
     def work_per_event(self) -> float:

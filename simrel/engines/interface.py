@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, Protocol, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simrel.engines.forcing import AtStop, Pilot, RoughTimes, Tuning
+from simrel.engines.forcing import AtStop
 from simrel.model.plant import Condition, Plant
 
 Floats = NDArray[np.float64]
@@ -233,32 +233,3 @@ class Engine(Protocol):
 
     def interrupt(self) -> None:
         """Make every call return soon. What such calls return is to be thrown away."""
-
-
-class ForcingEngine(Engine, Protocol):
-    """One that can also force failures. It is asked for no more than `most_work`, in events."""
-
-    def tune(
-        self, rough: RoughTimes, horizon: float | None, precision: float, most_work: float
-    ) -> Pilot:
-        """Learn how to spend branches on the long run, or on a mission."""
-
-    def follow_forced(
-        self,
-        replication: int,
-        marks: Sequence[int],
-        tuning: Tuning,
-        most_work: float,
-        warm_up_effort: float,
-    ) -> list[Totals]:
-        """Like `follow`. Before the first mark it spawns that share of the usual branches."""
-
-    def sample_forced(
-        self,
-        replications: range,
-        stops: Sequence[float],
-        most_work: int,
-        tuning: Tuning,
-        with_accounts: bool,
-    ) -> Samples:
-        """Like `sample`, to the last stop."""

@@ -2,11 +2,14 @@
 
 import math
 
+import numpy as np
 import pytest
 from scipy import stats
 
 import simrel
+from simrel.engines.forcing import Forced, Target
 from simrel.engines.kernel.engine import KernelEngine
+from simrel.estimation.unseen.largest_branches import LargestBranches
 from tests.plants import fixed, markov, parallel, series, single
 from validation.cases import SURE
 
@@ -198,3 +201,24 @@ def test_a_ranking_has_every_change_though_the_budget_is_short():
     gains = ranking.table.query("change != 'none'")
     assert len(gains) == 6
     assert gains["value"].notna().all()
+
+
+@pytest.mark.parametrize(
+    ("life", "speeds", "beta"), [(135_000, [1, 13, 325], 0.0093), (3e6, [1, 2, 7000], 1e-5)]
+)
+def test_a_cascade_that_a_small_budget_misses_is_not_missed_in_silence(life, speeds, beta):
+    """The shock is easily found, and a run that met nothing else would look precise."""
+    units = markov(life, 62, count=9, needed=4, load_sharing=speeds, beta=beta, crew="fitter")
+    plant = single(units, {"fitter": {"size": 1}})
+    true = simrel.solve(plant, only="long-run")["unavailability"].value
+    asked = {"only": "long-run", "rare": "on", "max_events": 1e6, "confidence": SURE}
+    for seed in range(6):
+        row = simrel.simulate(plant, seed=seed, **asked)["unavailability"]
+        assert row.low <= true <= row.high or "may lie outside" in row.note
+
+
+def test_the_main_histories_own_failures_can_belie_the_branches():
+    forced, own = np.zeros((1, len(Forced))), np.array([20, 35, 12, 41] * 4)
+    for weighted, is_belied in [(own.sum() / 8, True), (own.sum() / 2, False)]:
+        branches = LargestBranches.of(forced, np.full(3, weighted), own)
+        assert branches.dominate(Target.DOWNTIME) == is_belied

@@ -75,6 +75,7 @@ class KernelEngine:
     def tune(
         self, rough: RoughTimes, horizon: float | None, precision: float, most_work: float
     ) -> Pilot:
+        """Learn how to spend branches on the long run, or on a mission. Work counts in events."""
         runner = self._forcing(rough)
         return PilotRun(runner, rough, horizon, most_work).learn(precision)
 
@@ -86,6 +87,7 @@ class KernelEngine:
         most_work: float,
         warm_up_effort: float,
     ) -> list[Totals]:
+        """Like `follow`. Before the first mark it spawns that share of the usual branches."""
         tables, totals = self._forcing(tuning.rough).own_tables(), list[Totals]()
         limits = {"most_work": most_work, "last_event": marks[-1]}
         tables.reset_forcing(tuning, [math.inf], **limits)
@@ -103,6 +105,7 @@ class KernelEngine:
         tuning: Tuning,
         with_accounts: bool,
     ) -> Samples:
+        """Like `sample`, to the last stop."""
         tables = self._forcing(tuning.rough).own_tables(len(stops))
         tables.reset_forcing(tuning, stops, effort=tuning.effort, most_work=2 * most_work)
         return tables.run(

@@ -1,8 +1,8 @@
-"""Saying so where a few branches carry most of a total."""
+"""Saying so where a few branches carry most of a total, or the pilot run had too few."""
 
 from collections.abc import Iterable, Iterator
 
-from simrel.engines.forcing import Target
+from simrel.engines.forcing import Target, Tuning
 from simrel.estimation.rows import with_note
 from simrel.estimation.unseen.largest_branches import LargestBranches
 from simrel.model.measures import PHASES, Estimate
@@ -10,6 +10,13 @@ from simrel.model.measures import PHASES, Estimate
 WARNING = (
     "A few forced histories carry much of the total, so the true values may lie outside the "
     "system's intervals. A longer run mends that."
+)
+TENTATIVE = (
+    "The budget was too small to learn how this plant's outages come about, so the true values may "
+    "lie outside the system's intervals. A higher --max-events mends that."
+)
+_TENTATIVE_NOTE = (
+    "some outages may have been missed, so the true value may lie outside the interval"
 )
 _NOTE = "few forced histories carry it, so the true value may lie outside the interval"
 #: The measures that rest on each of the system's weighted tallies.
@@ -30,9 +37,18 @@ _RESTING_ON = {
 }
 
 
-def noted(rows: Iterable[Estimate], branches: LargestBranches) -> Iterator[Estimate]:
-    doubtful = {e for target in Target if branches.dominate(target) for e in _RESTING_ON[target]}
+def warnings(is_dominated: bool, tuning: Tuning) -> list[str]:
+    return [WARNING] if is_dominated else [TENTATIVE] * tuning.is_tentative
+
+
+def noted(
+    rows: Iterable[Estimate], branches: LargestBranches, tuning: Tuning
+) -> Iterator[Estimate]:
+    notes = {
+        e: _TENTATIVE_NOTE for each in _RESTING_ON.values() for e in each if tuning.is_tentative
+    }
+    notes |= {e: _NOTE for each in Target if branches.dominate(each) for e in _RESTING_ON[each]}
     for row in rows:
         is_weighted = row.of == "system" or row.measure.endswith("_share")
-        is_doubtful = is_weighted and row.measure in doubtful and row.low != row.high
-        yield with_note(row, _NOTE) if is_doubtful else row
+        is_doubtful = is_weighted and row.measure in notes and row.low != row.high
+        yield with_note(row, notes[row.measure]) if is_doubtful else row

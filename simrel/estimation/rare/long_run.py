@@ -142,9 +142,11 @@ class ForcedLongRunEstimator(LongRunEstimator):
 
     def estimates(self) -> Iterator[Estimate]:
         found = super().estimates()
-        return few_branches.noted(found, self._stage.branches) if self._stage else found
+        return (
+            few_branches.noted(found, self._stage.branches, self._tuning) if self._stage else found
+        )
 
     def warnings(self) -> Iterator[str]:
         yield from super().warnings() if LONG_RUN in self.parts else ()
-        if self._stage and not self.absence and self._is_dominated(self._stage):
-            yield few_branches.WARNING
+        if self._stage and not self.absence:
+            yield from few_branches.warnings(self._is_dominated(self._stage), self._tuning)

@@ -72,11 +72,10 @@ class ForcedMissionEstimator(MissionEstimator):
         return measure, max(half_width, 2 * self.settings.precision * self._is_dominated)
 
     def _estimates(self) -> Iterator[Estimate]:
-        return few_branches.noted(super()._estimates(), self._branches)
+        return few_branches.noted(super()._estimates(), self._branches, self._tuning)
 
     def warnings(self) -> Iterator[str]:
-        if self._is_dominated:
-            yield few_branches.WARNING
+        yield from few_branches.warnings(self._is_dominated, self._tuning)
 
 
 def _with_first(of_nodes: Interval, of_system: Interval) -> Interval:

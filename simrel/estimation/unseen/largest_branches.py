@@ -14,7 +14,7 @@ from simrel.estimation.unseen.increments import Increments
 _MOST_OF_ONE = 0.1
 #: Events that could not be forced may have brought this many times what their rough rates say.
 _ROUGH_BY = 10
-_BY_CHANCE = 1e-5
+_BY_CHANCE, _BY_STUDENT = 1e-5, 1e-3
 
 
 class LargestBranches(NamedTuple):
@@ -25,6 +25,8 @@ class LargestBranches(NamedTuple):
     unforced: float = 0.0
     #: The main histories in which the system itself has failed.
     failed: int = 0
+    #: The count of the main histories, the sum of their own failures, and that of their squares.
+    own: Floats = np.zeros(3)
     #: Whether branches were left out for want of budget.
     is_cut_short: bool = False
 
@@ -38,6 +40,7 @@ class LargestBranches(NamedTuple):
             greatest[Forced.LARGEST_UNFORCED],
             unforced,
             int(np.count_nonzero(own_failures)),
+            np.array([(own_failures.astype(float) ** power).sum() for power in range(3)]),
             bool(greatest[Forced.GIVEN_UP]),
         )
 
@@ -48,6 +51,7 @@ class LargestBranches(NamedTuple):
             max(self.largest_unforced, other.largest_unforced),
             self.unforced + other.unforced,
             self.failed + other.failed,
+            self.own + other.own,
             self.is_cut_short or other.is_cut_short,
         )
 
@@ -57,9 +61,18 @@ class LargestBranches(NamedTuple):
 
     def dominate(self, target: Target) -> bool:
         """So do branches that were left out, or that the main histories' own failures belie."""
-        expected = 2 * self.totals[Target.FAILURES]
-        is_belied = self.failed and special.gammainc(self.failed, expected) < _BY_CHANCE
-        return bool(is_belied or self.is_cut_short) or self.share(target) > _MOST_OF_ONE
+        return self._is_belied or self.is_cut_short or self.share(target) > _MOST_OF_ONE
+
+    @property
+    def _is_belied(self) -> bool:
+        """Few failures are judged by how many histories had any, and many by Student's test."""
+        expected, (count, total, squares) = 2 * self.totals[Target.FAILURES], self.own
+        if self.failed and special.gammainc(self.failed, expected) < _BY_CHANCE:
+            return True
+        if count < 2 or total <= expected:
+            return False
+        variance = max(total, (squares - total**2 / count) * count / (count - 1))
+        return bool(special.stdtr(count - 1, (expected - total) / variance**0.5) < _BY_STUDENT)
 
     def increment(self, target: Target, plain: float, total: float | None = None) -> float:
         """For the target, or for another total that grows with it. `plain` is for a plain run.

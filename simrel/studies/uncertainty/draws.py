@@ -62,7 +62,7 @@ class Draws:
         some = [each for each in self.warnings.most_common() if not self._is_general(*each)]
         for text, count in some[:_MOST_WARNINGS]:
             # A rough run is allowed to rest on few branches, as many such runs are pooled.
-            seldom = 0.5 if text == few_branches.WARNING else _SELDOM
+            seldom = 0.5 if text in {few_branches.WARNING, few_branches.TENTATIVE} else _SELDOM
             if count > max(1, seldom * self.count):
                 yield f"In {count:,} of the {self.count:,} drawn plants: {text}"
 

@@ -35,6 +35,8 @@ _FIRST_ROUND = 200
 _SHARE_OF_RUN = 0.05
 #: ...and until the cells that could matter have had this many branches, and the means hold still.
 _PER_CELL, _STILL = 6, 1.5
+#: With so few rounds, and cells so little tried, it may have missed a whole way to an outage.
+_FEW_ROUNDS, _HARDLY_TRIED = 5, 1.5
 #: A cell's branches are all recorded up to this number, which grows with the rounds.
 _IN_FULL = 16
 #: A main history may cost about this much for each of its events.
@@ -76,7 +78,9 @@ class PilotRun:
                 break
         variances = np.full(len(Target), np.inf)
         if rounds:
-            variances = self._retune(chain, _EVEN_AFTERWARDS)[1]
+            allocation, variances = self._retune(chain, _EVEN_AFTERWARDS)
+            is_tentative = rounds <= _FEW_ROUNDS and allocation.tried < _HARDLY_TRIED
+            self._tuning = replace(self._tuning, is_tentative=bool(is_tentative))
         events, failures = max(1, sums["main_events"]), self._means[Target.FAILURES]
         with np.errstate(all="ignore"):
             per_outage = 1 / np.array([failures, failures, sums["spells"] / events])
