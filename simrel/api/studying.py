@@ -23,6 +23,9 @@ from simrel.studies.evaluating import Case, evaluate
 
 StudyResult = TypeVar("StudyResult", bound=Presentable)
 
+#: Beside drawn plants, those as written get one part in so many of a budget that is given.
+_FOR_AS_WRITTEN = 3
+
 
 def compare(
     scenario: Source | Iterable[Source],
@@ -75,7 +78,10 @@ def compare(
     command = command_line("compare", files, settings, asked, **flags)
     with keywords.running(settings, quiet, exact) as (settings, display):
         settings, notes = (settings, ()) if exact else _with_horizon(cases, settings, display)
-        evaluation = evaluate(cases, settings, display, exact)
+        as_written = settings
+        if request and settings.max_events:
+            as_written = replace(settings, max_events=1 + settings.max_events // _FOR_AS_WRITTEN)
+        evaluation = evaluate(cases, as_written, display, exact)
         comparison = Comparison(
             **shared_facts(evaluation, command=command, warnings=notes + evaluation.warnings),
             _results=dict(zip((each.label for each in cases), evaluation.results, strict=True)),

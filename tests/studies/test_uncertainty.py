@@ -196,6 +196,14 @@ def test_laws_of_another_shape_keep_the_drawn_mean():
     assert simrel.compare(plant, **asked).chance("fixed", "availability").value == 1
 
 
+def test_a_comparison_keeps_to_its_budget_and_says_that_a_factor_is_idle():
+    asked = {"engine": "numba", "draws": 32, "max_events": 3e5, "error_factor": 2, **LONG_RUN}
+    found = simrel.compare(rivals(), **asked | {"set": {"components.*.repair.mean": 50}})
+    assert found.events <= 3e5
+    assert any("--error-factor adds no doubt" in each for each in found.warnings)
+    assert found.plot("chances").axes[0].get_xlabel() == "Chance of beating base, %"
+
+
 def test_the_command_and_its_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     plant = series({"<b>=x": markov(1000, 10), "v": markov(5000, 4)})

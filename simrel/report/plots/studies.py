@@ -53,7 +53,30 @@ def of_comparison(study: ComparisonRecord) -> PanelMakers:
     twins = {"availability": "unavailability", "production_availability": "throughput"}
     measures = comparison.shown_measures(study)
     shown = [each for each in measures if twins.get(each) not in measures]
-    return {f"compare-{measure}": partial(_compared, study, measure) for measure in shown}
+    makers: PanelMakers = {"chances": partial(_chances, study)} if study._doubt else {}
+    return makers | {f"compare-{measure}": partial(_compared, study, measure) for measure in shown}
+
+
+def _chances(study: ComparisonRecord) -> Panel | None:
+    assert study._doubt is not None
+    names, first = comparison.chance_labels(study), study.variants[0]
+    odds = [each for each in study._doubt.odds if each.key in names and each.variant != first]
+    if not (odds := odds[:_MOST_ROWS]):
+        return None
+    labels = [
+        f"{canvas.short(e.variant, 16)}: {names[e.key].replace(MEASURES['mtsf'], 'MTSF')}"
+        for e in odds
+    ]
+    rows: list[Estimate | None] = [Estimate("", "", None, *each.better) for each in odds]
+
+    def draw(axes: Axes) -> None:
+        _dots(axes, labels, rows, 100)
+        axes.axvline(50, color=GREY, linewidth=0.8, linestyle="--")
+        axes.set(xlim=(-2, 102), xlabel=f"Chance of beating {canvas.short(first, 24)}, %")
+
+    caption = "At the dashed line it is a toss-up. The other plots take the inputs as certain."
+    title = "Given the doubt about the inputs"
+    return Panel("chances", title, caption, draw, canvas.height_for(len(labels)))
 
 
 def _compared(study: ComparisonRecord, measure: str) -> Panel | None:
@@ -84,9 +107,8 @@ def _compared(study: ComparisonRecord, measure: str) -> Panel | None:
     relation = "ratio to" if ratios else "difference from"
     caption = f"Each variant's value, and its {relation} the first."
     caption += " An interval that crosses the dashed line shows none." * bool(study.confidence)
-    return Panel(
-        measure, comparison.label(study, measure), caption, draw, canvas.height_for(len(labels))
-    )
+    title = comparison.label(study, measure) + " (inputs as written)" * bool(study._doubt)
+    return Panel(measure, title, caption, draw, canvas.height_for(len(labels)))
 
 
 def of_sweep(study: SweepRecord) -> PanelMakers:

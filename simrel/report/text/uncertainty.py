@@ -50,7 +50,7 @@ def on_ranges(study: "Study") -> str:
     return (
         "The range from low to high is doubt about the inputs: the truth lies in it 9 times in 10, "
         f"if the model is right. More data would narrow it, and a longer run would not.{noise} "
-        f"The ends of the leading range are known to about ±{error}%."
+        f"The ends of the leading range are known to within ±{error}%."
     )
 
 
@@ -163,16 +163,12 @@ def advice(study: "Study") -> Iterator[str]:
     if len(study._inputs) < 2 or not (keys := driven_keys(study)):
         return
     first, *others = study._drivers[keys[0]]
-    leading = [first, *(each for each in others[:2] if each.share > first.share / 2)]
+    leading = [first, *(each for each in others[:2] if each.share > 0.7 * first.share)]
     if (share := sum(each.share for each in leading)) < 0.25 or len(leading) > len(others):
         yield "No input stands out, so the range narrows only with better data on several."
         return
     names, measure = listed([each.of for each in leading]), label(study, keys[0], is_short=True)
-    measure = measure if measure[:2].isupper() else measure[0].lower() + measure[1:]
-    yield (
-        f"Better data on {names} would help most: {share:.0%} of the doubt about the {measure} "
-        "comes from there."
-    )
+    yield f"{measure}: better data on {names} would help most, with {share:.0%} of the doubt."
 
 
 def findings(study: "Study") -> Iterator[str]:

@@ -29,6 +29,8 @@ def with_chances(
     """Also whether Ctrl-C cut it short. Draws go on until the first measure's chances are known."""
     keys = comparison._judged_keys
     settings = replace(settings, only=tuple(dict.fromkeys(part_of(key[0]) for key in keys)))
+    if budget := settings.max_events:
+        settings = replace(settings, max_events=max(1, budget - comparison.events))
     plants = DrawnPlants(cases, settings, request, listener)
 
     def ranges() -> dict[str, Ranges]:
@@ -54,8 +56,9 @@ def with_chances(
         return replace(comparison, warnings=tuple(warnings)), True
     final = ranges()
     odds = tuple(each for key in given() for each in _odds(final, key, plants.count))
-    drawn = (text for each in plants.draws for text in each.common_warnings())
-    warnings += [text for text in drawn if not any(each.endswith(text) for each in warnings)]
+    warnings += [
+        text for text in plants.warnings() if not any(each.endswith(text) for each in warnings)
+    ]
     found = replace(
         comparison,
         seed=settings.seed,

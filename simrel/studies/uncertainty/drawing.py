@@ -16,7 +16,7 @@ from simrel.model.measures import part_of
 from simrel.results.estimates import Estimates
 from simrel.scenario.uncertain_inputs import drawn
 from simrel.studies.evaluating import Case, evaluate_each
-from simrel.studies.uncertainty.draws import REPEATED, Draws
+from simrel.studies.uncertainty.draws import REPEATED, Draws, common_warnings
 from simrel.studies.uncertainty.inputs import Inputs
 from simrel.studies.uncertainty.scores import sobol_scores
 from simrel.studies.uncertainty.surrogate import DRAWS_PER_COLUMN
@@ -78,6 +78,9 @@ class DrawnPlants:
     @property
     def is_exact(self) -> bool:
         return not self._simulated
+
+    def warnings(self) -> list[str]:
+        return [*self.inputs.warnings, *common_warnings(self.draws)]
 
     def scores(self, count: int) -> Floats:
         return sobol_scores(count, self.inputs.width, self.settings.seed, stream=0)

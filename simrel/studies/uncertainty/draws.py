@@ -56,18 +56,19 @@ class Draws:
             return np.zeros((2, 0))
         return np.array([first, _padded(self.again[key], len(first))])
 
-    def common_warnings(self) -> Iterator[str]:
-        """Of those that hold for some plants only, the commonest."""
-        yield from (text for text, count in self.warnings.items() if self._is_general(text, count))
-        some = [each for each in self.warnings.most_common() if not self._is_general(*each)]
-        for text, count in some[:_MOST_WARNINGS]:
-            # A rough run is allowed to rest on few branches, as many such runs are pooled.
-            seldom = 0.5 if text in {few_branches.WARNING, few_branches.TENTATIVE} else _SELDOM
-            if count > max(1, seldom * self.count):
-                yield f"In {count:,} of the {self.count:,} drawn plants: {text}"
 
-    def _is_general(self, text: str, count: int) -> bool:
-        return count == self.count and text != _UNSETTLED
+def common_warnings(cases: Sequence[Draws]) -> Iterator[str]:
+    """Of those that hold for some plants only, the commonest."""
+    counts = sum((each.warnings for each in cases), Counter[str]())
+    general = {text: None for e in cases for text, count in e.warnings.items() if count == e.count}
+    general.pop(_UNSETTLED, None)
+    yield from general
+    plants = sum(each.count for each in cases)
+    for text, count in [e for e in counts.most_common() if e[0] not in general][:_MOST_WARNINGS]:
+        # A rough run is allowed to rest on few branches, as many such runs are pooled.
+        seldom = 0.5 if text in {few_branches.WARNING, few_branches.TENTATIVE} else _SELDOM
+        if count > max(1, seldom * plants):
+            yield f"In {count:,} of the {plants:,} drawn plants: {text}"
 
 
 def _append(table: dict[Key, list[float]], results: Sequence[Estimates], at: int) -> None:

@@ -9,6 +9,10 @@ from simrel.scenario.loading import Scenario, document_of, origin_of
 from simrel.scenario.uncertain_inputs import UncertainInput, uncertain_inputs
 
 _MOST_COLUMNS = 5000
+_IDLE_FACTOR = (
+    "--error-factor adds no doubt here. It goes only to laws that state no `uncertainty`; change "
+    "the others with --set."
+)
 _NO_DOUBT = (
     "no law has an `uncertainty`, so there is no doubt to draw from; add one to a law, as in "
     "`uncertainty = { error_factor = 3 }`, or give every law one with --error-factor 2"
@@ -25,6 +29,10 @@ class Inputs:
         self._estimates: dict[str, tuple[object, object]] = {}
         for scenario in dict.fromkeys(scenarios):
             self._add(scenario, error_factor)
+        is_idle = error_factor is not None and all(
+            len(uncertain_inputs(each)) == len(self._names[each]) for each in self._names
+        )
+        self.warnings = [_IDLE_FACTOR] * is_idle
         #: Of each input, its columns in a row of scores.
         self.columns: dict[str, range] = {}
         self.width = 0

@@ -131,7 +131,7 @@ def headline_keys(results: Sequence[Estimates]) -> list[Key]:
     system = {row.measure: row.key for row in rows if row.of == "system"}
     scenario = results[0].scenario
     both = [_OF_UP_TIME, _OF_OUTPUT][:: -1 if emphasis.is_about_output(scenario) else 1]
-    measures = [*both[0], *both[1], "cost", "profit", "unreliability"]
+    measures = [*both[0], *both[1], "cost", *["profit"] * emphasis.earns(scenario), "unreliability"]
     measures += ["npv"] * emphasis.is_an_investment(scenario)
     if "availability" not in system:
         measures = [*_WITHOUT_LONG_RUN, *measures]
@@ -204,11 +204,11 @@ class _Study:
         drivers |= {each[0]: self._drivers(*each) for each in spreads}
         margins = [chances.against_limit(self.ranges, *each) for each in self._required]
         error = max(self._errors())[0]
-        warnings = [*plants.draws[0].common_warnings(), *settings.warnings]
+        warnings = [*plants.warnings(), *settings.warnings]
         if plants.interrupted:
             warnings.append(INTERRUPTED)
         elif error > (settings.precision if is_precision_asked else max(settings.precision, ROUGH)):
-            known = f"known to about ±{error:.0%}, not ±{100 * settings.precision:g}%"
+            known = f"known to about ±{100 * error:.2g}%, not ±{100 * settings.precision:g}%"
             warnings.append(_IMPRECISE.format(known if error < LOST else "hardly known"))
         return facts_of_draws(plants) | {
             "warnings": tuple(dict.fromkeys(warnings)),
