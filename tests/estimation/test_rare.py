@@ -218,7 +218,7 @@ def test_a_cascade_that_a_small_budget_misses_is_not_missed_in_silence(life, spe
 
 
 def test_the_main_histories_own_failures_can_belie_the_branches():
-    forced, own = np.zeros((1, len(Forced))), np.array([20, 35, 12, 41] * 4)
+    forced, own = np.zeros((1, max(Forced) + 1)), np.array([20, 35, 12, 41] * 4)
     for weighted, is_belied in [(own.sum() / 8, True), (own.sum() / 2, False)]:
         branches = LargestBranches.of(forced, np.full(3, weighted), own)
         assert branches.dominate(Target.DOWNTIME) == is_belied
