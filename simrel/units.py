@@ -20,6 +20,8 @@ SECONDS = {
     "month": 730 * 3600,
     "year": 8760 * 3600,
 }
+#: Units that only the results have, and limits on them.
+SHORT_SECONDS = {"ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
 _SPELLINGS = {
     "s": "s sec secs second seconds",
     "min": "min mins minute minutes",

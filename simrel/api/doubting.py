@@ -94,7 +94,7 @@ def uncertainty(
     """
     scenario = load(scenario, variant=variant, set=set)
     settings = keywords.settings_from(scenario, asked, SimulationKeywords)
-    requirements = read_requirements(require, scenario.time_unit)
+    requirements = read_requirements(require, scenario)
     request = read_request(error_factor, draws, exact, asked)
     flags: dict[str, Any] = {"error_factor": error_factor, "draws": request.draws, "exact": exact}
     flags["require"] = [each.text for each in requirements]

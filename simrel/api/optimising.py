@@ -16,7 +16,7 @@ from simrel.report.text import optimum
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import Source, load
 from simrel.scenario.overrides import Changes
-from simrel.studies import grids
+from simrel.studies import grids, varied_keys
 from simrel.studies.optimising import goal, space, study
 from simrel.studies.optimising.record import OptimumRecord
 from simrel.studies.requirements import read_requirements
@@ -78,11 +78,11 @@ def optimise(
     """
     scenario = load(scenario, variant=variant, set=set)
     settings = keywords.settings_from(scenario, asked, SimulationKeywords)
-    axes = grids.read_axes(vary, space.MOST_KEYS)
+    axes = grids.read_axes(scenario, vary, space.MOST_KEYS)
     aim = goal.read_aim(
         as_list(minimise) + as_list(minimize), as_list(maximise) + as_list(maximize)
     )
-    limits = read_requirements(require, scenario.time_unit)
+    limits = read_requirements(require, scenario, varied_keys.varies_hours(scenario, axes))
     flags = {"vary": grids.as_flags(axes), aim.flag.removeprefix("--"): aim.text}
     flags |= {"require": [each.text for each in limits]}
     command = command_line("optimise", [scenario], settings, asked, **flags, exact=exact)
@@ -93,6 +93,7 @@ def optimise(
     with keywords.running(settings, quiet, exact) as (settings, display):
         facts, interrupted = study.optimise(question, settings, display, exact)
     facts["command"] = command
+    facts["warnings"] = (*varied_keys.overwriting_warnings(scenario, axes), *facts["warnings"])
     found = Optimum(**facts)
     if interrupted:
         raise Interrupted(found)

@@ -17,7 +17,16 @@ from simrel.report.progress import ProgressDisplay
 from simrel.scenario.loading import Scenario, Source, load, origin_of
 from simrel.scenario.overrides import Changes
 from simrel.scenario.values.fields import read_whole
-from simrel.studies import comparing, emphasis, grids, horizons, ranking, requirements, sweeping
+from simrel.studies import (
+    comparing,
+    emphasis,
+    grids,
+    horizons,
+    ranking,
+    requirements,
+    sweeping,
+    varied_keys,
+)
 from simrel.studies.alternatives import shared_facts
 from simrel.studies.evaluating import Case, evaluate
 
@@ -137,10 +146,11 @@ def sweep(
     """
     scenario, measures = load(scenario, variant=variant, set=set), as_list(measure)
     settings = keywords.settings_from(scenario, asked, SimulationKeywords)
-    axes = grids.read_axes(vary)
+    axes = grids.read_axes(scenario, vary)
     for each in measures:
         requirements.read_measure(each)
-    limits = requirements.read_requirements(require, scenario.time_unit)
+    hours_differ = varied_keys.varies_hours(scenario, axes)
+    limits = requirements.read_requirements(require, scenario, hours_differ)
     points = grids.points(scenario, axes)
     with keywords.running(settings, quiet, exact) as (settings, display):
         evaluation = evaluate([case for _, case in points.values()], settings, display, exact)
@@ -153,8 +163,9 @@ def sweep(
     required = {each: each.key_in(*facts) for each in limits}
     shown = sweeping.chosen_rows(facts[0], measures, *facts[1:])
     verdicts = requirements.verdicts(required, evaluation.results)
+    warnings = (*varied_keys.overwriting_warnings(scenario, axes), *evaluation.warnings)
     found = Sweep(
-        **shared_facts(evaluation, scenario=scenario, command=command),
+        **shared_facts(evaluation, scenario=scenario, command=command, warnings=warnings),
         _results=dict(zip(points, evaluation.results, strict=True)),
         _axes=axes,
         settings={label: point for label, (point, _) in points.items()},

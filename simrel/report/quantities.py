@@ -4,7 +4,7 @@ import statistics
 from typing import NamedTuple
 
 from simrel.errors import printable
-from simrel.model.measures import MEASURES, PERCENTILES, PHASES, Estimate
+from simrel.model.measures import MEASURES, PERCENTILES, Estimate
 from simrel.report import digits, times
 from simrel.results import nines
 from simrel.results.estimates import Estimates
@@ -12,10 +12,10 @@ from simrel.results.record import Record
 from simrel.scenario.loading import document_of
 from simrel.studies.alternatives import Alternatives
 from simrel.studies.ranking import RankingRecord
+from simrel.studies.requirements import TIMES_PER_YEAR
 from simrel.studies.verifying import VerificationRecord
 from simrel.units import SECONDS
 
-_HOURS = {"unavailability", "in_maintenance", "shortfall_probability", *PHASES}
 _YEARLY = {"failure_frequency", "job_rate", "visits", "shortfall_frequency"}
 _TIMES = {"mtbf", "mut", "mdt", "wait", "mtsf"}
 _BY_CALENDAR = {"mtbf", "mtsf"}
@@ -85,7 +85,7 @@ def quantity(record: Record, measure: str, *names: str) -> Quantity:
 
 def _quantity(record: Record, measure: str, names: tuple[str, ...]) -> Quantity:
     unit, document = record.time_unit, document_of(record.scenario)
-    if measure in _HOURS:
+    if measure in TIMES_PER_YEAR:
         # The parts of the down time stand under it, so they share its unit.
         deciding = measure if measure == "shortfall_probability" else "unavailability"
         return time_per_year(record, _usual_size(record, deciding, names))

@@ -4,13 +4,13 @@ import math
 from typing import NamedTuple
 
 from simrel.report.digits import plain
-from simrel.units import SECONDS
+from simrel.units import SECONDS, SHORT_SECONDS
 
 _PLURALS = {"day": "days", "week": "weeks", "month": "months", "year": "years"}
 #: Between these a number is easily read, and keeps the scenario's unit, up to two years.
 _LEAST, _MOST = 0.1, 10_000
 _FOR_ESTIMATES = ("year", "day", "h", "min", "s", "ms", "µs", "ns")
-_SECONDS = SECONDS | {"ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
+_SECONDS = SECONDS | SHORT_SECONDS
 
 
 class Scale(NamedTuple):

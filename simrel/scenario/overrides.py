@@ -324,8 +324,12 @@ def _excluded_by(key: str, table: Raw, path: KeyPath) -> Iterable[str]:
     return next((group for group in groups if key in group), ())
 
 
+def is_factor(value: Any) -> bool:
+    return isinstance(value, str) and bool(re.fullmatch(f"x{units.NUMBER}", value))
+
+
 def _factor(value: Any) -> float | None:
-    if not isinstance(value, str) or not re.fullmatch(f"x{units.NUMBER}", value):
+    if not is_factor(value):
         return None
     if not 0 < float(value[1:]) < math.inf:
         raise ScenarioError(f"the factor in {shown(value)} must be above zero")

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from simrel import units
-from simrel.errors import Problem, ScenarioError
+from simrel.errors import Problem, ScenarioError, listed
 from simrel.scenario import unchecked
 from simrel.scenario.loading import Scenario, load, with_factors_explained_together
 from simrel.scenario.overrides import read_value, write_value
+from simrel.scenario.values.fields import NOT_WHOLE
 from simrel.studies.evaluating import MOST_PLANTS, Case
 
 #: Each key with its values, or texts of the form `KEY=VALUES`.
@@ -20,7 +21,7 @@ _AMOUNT = re.compile(rf"(x?)({units.NUMBER})(.*)")
 _FORMS = "write KEY=1,2,5 or KEY=START:STOP:COUNT or KEY=x0.5,x1,x2"
 
 
-def read_axes(vary: Vary | None, most: int = 2) -> Axes:
+def read_axes(scenario: Scenario, vary: Vary | None, most: int = 2) -> Axes:
     if isinstance(vary, Mapping):
         pairs = list(vary.items())
     else:
@@ -38,6 +39,8 @@ def read_axes(vary: Vary | None, most: int = 2) -> Axes:
     for key, values in pairs:
         try:
             axes[key] = _values(key, values)
+            if isinstance(values, str) and ":" in values:
+                _check_whole(scenario, key, values, axes[key])
         except ScenarioError as error:
             raise ScenarioError(f"--vary {key or values}: {error}") from None
     return axes
@@ -77,9 +80,41 @@ def _range(texts: list[str]) -> list[Any]:
     if (prefix, unit.strip().rstrip("s")) != (other_prefix, other_unit.strip().rstrip("s")):
         raise ScenarioError("write both ends of a range alike, with the same unit")
     if not 2 <= (count := int(texts[2])) <= MOST_PLANTS:
-        raise ScenarioError(f"COUNT is the number of values, from 2 to {MOST_PLANTS}, not a step")
+        meant = "" if prefix or unit else _ranges_meant(float(start), float(stop), count)
+        raise ScenarioError(
+            f"COUNT is the number of values, from 2 to {MOST_PLANTS}, not a step{meant}"
+        )
     step = (float(stop) - float(start)) / (count - 1)
     return [read_value(f"{prefix}{float(start) + step * at:.10g}{unit}") for at in range(count)]
+
+
+def _check_whole(scenario: Scenario, key: str, text: str, values: list[Any]) -> None:
+    """Refuse a range that gives fractions to a key of whole numbers."""
+    if not (fractions := [each for each in values if isinstance(each, float)]):
+        return
+    try:
+        load(scenario, set={key: fractions[0]})
+    except ScenarioError as error:
+        if any(each.message.startswith(NOT_WHOLE) for each in error.problems):
+            raise ScenarioError(
+                f"it takes whole numbers, and {text.strip()} gives "
+                f"{listed([f'{each:g}' for each in fractions], most=3)}. The last number of a "
+                "range is the number of values, not a step"
+                + _ranges_meant(values[0], values[-1], len(values))
+            ) from None
+
+
+def _ranges_meant(start: float, stop: float, step: int) -> str:
+    """The end of a message: the ranges for that step, and for every whole number."""
+    span = abs(stop - start)
+    if start % 1 or stop % 1:
+        return ""
+    ranges = [
+        f"{start:.0f}:{stop:.0f}:{span // each + 1:.0f} for steps of {each}"
+        for each in dict.fromkeys([step if 0 < step < span else 1, 1])
+        if span % each == 0 and 0 < span // each < MOST_PLANTS
+    ]
+    return f"; write {', or '.join(ranges)}" if ranges else ""
 
 
 def positions(values: list[Any]) -> list[tuple[float, str]]:

@@ -15,6 +15,7 @@ from simrel.model.measures import HIGHER_IS_BETTER, MEASURES, PERCENTILES, PHASE
 from simrel.model.plant import Plant
 from simrel.results import nines
 from simrel.results.estimates import Estimates
+from simrel.scenario.loading import Scenario, document_of
 from simrel.studies.missing_rows import why_missing
 
 _TIMES = {"mtbf", "mut", "mdt", "wait", "mtsf", "uptime", "downtime", *PERCENTILES}
@@ -25,6 +26,12 @@ SHARES = {
     *(each for each in MEASURES if each.endswith(("ability", "_share"))),
     *("in_maintenance", "degraded", "fill_rate", "empty", "full", "starved", "blocked", *PHASES),
 }
+#: The shares that the tables show as a time per year.
+TIMES_PER_YEAR = {"unavailability", "in_maintenance", "shortfall_probability", *PHASES}
+_OF_DOWN_TIME = {"downtime", "uptime", "availability", "mean_availability", *PERCENTILES}
+_TIME_PER_TIME = re.compile(
+    r"(?:operating\s+)?([^\W\d_]+)\.?\s*(?:/|\s(?:per|an?)\s)\s*([\s\w.]+)", re.IGNORECASE
+)
 _SIGNED = {each for each in MEASURES if "profit" in each or each.startswith("npv")}
 _FORM = re.compile(r"([^<>≥≤]*)(>=|<=|>|<|≥|≤)([^<>≥≤=]*)")
 _EXAMPLE = '"availability>=0.99"'
@@ -189,21 +196,26 @@ def only_row(
     return rows[names[0]].key
 
 
-def read_requirements(texts: str | Iterable[str] | None, time_unit: str) -> list[Requirement]:
+def read_requirements(
+    texts: str | Iterable[str] | None, scenario: Scenario, hours_differ: bool = False
+) -> list[Requirement]:
+    """`hours_differ` if the plants to be judged do not all have that scenario's `system.hours`."""
     is_several = isinstance(texts, Iterable) and not isinstance(texts, str)
     given = list(texts or ()) if is_several or texts is None else [texts]
     if isinstance(texts, dict) or not all(isinstance(each, str) for each in given):
         raise ScenarioError(f"--require takes text such as {_EXAMPLE}, or a list of such texts")
-    return [_requirement(str(each).strip(), time_unit) for each in dict.fromkeys(given)]
+    hours, unit = document_of(scenario).system.hours, scenario.time_unit
+    operating = None if hours_differ else hours.share if hours else 1
+    return [_requirement(str(each).strip(), unit, operating) for each in dict.fromkeys(given)]
 
 
-def _requirement(text: str, time_unit: str) -> Requirement:
+def _requirement(text: str, time_unit: str, operating: float | None) -> Requirement:
     flag = f"--require {shown(text)}"
     if not (form := _FORM.fullmatch(text)) or "=" in form[1]:
         raise ScenarioError(f"{flag}: {_why_unreadable(text)}")
     measure, of = read_measure(form[1], flag)
     try:
-        limit = _limit(form[3].strip(), measure, time_unit)
+        limit = _limit(form[3].strip(), measure, time_unit, operating)
     except ScenarioError as error:
         raise ScenarioError(f"{flag}: {error}") from None
     operator = form[2]
@@ -223,7 +235,8 @@ def _why_unreadable(text: str) -> str:
     )
 
 
-def _limit(text: str, measure: str, time_unit: str) -> Fraction:
+def _limit(text: str, measure: str, time_unit: str, operating: float | None) -> Fraction:
+    """`operating` is the share of the calendar that the plant's hours take, if there is one."""
     if re.search(r"\d,\d", text):
         raise ScenarioError(f"it {units.DECIMAL_COMMA}")
     if not (match := re.fullmatch(rf"({units.NUMBER})\s*(.*)", text)):
@@ -235,6 +248,15 @@ def _limit(text: str, measure: str, time_unit: str) -> Fraction:
         raise ScenarioError(f"`{measure}` is never negative; give a limit of 0 or more")
     if unit == "%" and (measure in SHARES or measure == "busy"):
         limit /= 100
+    elif measure in TIMES_PER_YEAR and (per := _TIME_PER_TIME.fullmatch(unit)):
+        limit = _share_of_hours(float(limit), per[1], per[2], operating)
+    elif measure in _OF_DOWN_TIME and _TIME_PER_TIME.fullmatch(unit):
+        what = "a share" if measure in SHARES else "a time over the whole horizon"
+        time = text if measure == "downtime" else "10 h per year"
+        raise ScenarioError(
+            f"`{measure}` is {what}; for the down time in the long run, write "
+            + shown(f"unavailability<={time}")
+        )
     elif measure in _TIMES and re.fullmatch(r"[^\W\d_]+\.?", unit):
         limit = Fraction(units.read_time(text, time_unit))
     elif measure in _RATES and re.fullmatch(r"(/|per\s)[\s\w.]+", unit, re.IGNORECASE):
@@ -244,11 +266,28 @@ def _limit(text: str, measure: str, time_unit: str) -> Fraction:
         raise ScenarioError(f"{shown(unit)} does not fit; {_how_to_write(measure, time_unit)}")
     if measure in SHARES and limit > 1:
         meant = f"write {text}% or {float(limit / 100):.12g}" if limit <= 100 else "give at most 1"
+        meant += f", or a time such as {match[1]} h per year" * (measure in TIMES_PER_YEAR)
         raise ScenarioError(f"`{measure}` is a share between 0 and 1; {meant}")
     return limit
 
 
+def _share_of_hours(time: float, unit: str, period: str, operating: float | None) -> Fraction:
+    """The share of the operating hours that so much time in each period of the calendar takes."""
+    if operating is None:
+        raise ScenarioError(
+            "the settings differ in `system.hours`, so a time per year is no one share of them; "
+            "give a share, such as 0.1%"
+        )
+    seconds = units.SHORT_SECONDS.get(unit) or units.SECONDS[units.read_unit(unit)]
+    share = time * seconds * units.read_rate(f"1 per {period}", "s") / operating
+    if share > 1 + _ROUNDING:
+        raise ScenarioError(f"the plant runs only {8760 * operating:,.0f} h per year; give less")
+    return Fraction(min(share, 1))
+
+
 def _how_to_write(measure: str, time_unit: str) -> str:
+    if measure in TIMES_PER_YEAR:
+        return f"`{measure}` is a share, such as 0.05, 5% or 10 h per year"
     if measure in SHARES:
         return f"`{measure}` is a share, such as 0.05 or 5%"
     if measure in _TIMES:

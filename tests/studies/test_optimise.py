@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 import simrel
 from simrel.cli import app
 from simrel.studies.optimising.sampling import Sampler
+from simrel.studies.requirements import is_unsettled
 from tests.plants import markov, single
 from validation.search_problems import STORES, STORES_OPTIMA, four_stores
 
@@ -212,3 +213,62 @@ def test_a_setting_that_cannot_be_solved_leaves_the_space_not_searched_whole():
     found = simrel.optimise(plant, {"components.a.failure": lives}, maximise="mtsf", exact=True)
     assert (found.searched.whole, found.searched.unmeasured) == (False, 1)
     assert any("could not be solved exactly" in each for each in found.warnings)
+
+
+@pytest.mark.parametrize(
+    ("change", "vary", "is_lost"),
+    [
+        (f"{COUNT}=5", f"{COUNT}=2,3", True),
+        (f"{REPAIR}=5", "components.*.repair.rate=1,2", True),
+        (f"{REPAIR}=x2", "components.a.repair={mean=1},{mean=2}", True),
+        (f"{REPAIR}=5", f"{REPAIR}=x1,x2", False),
+        (f"{REPAIR}=5", f"{COUNT}=2,3", False),
+        ("components.a.{failure,repair}.mean=5", f"{REPAIR}=1,2", False),
+    ],
+)
+def test_a_set_that_vary_overwrites_is_not_dropped_in_silence(change, vary, is_lost):
+    asked = {"set": [change], "exact": True, "only": "long-run"}
+    swept = simrel.sweep(UNITS, vary, **asked)
+    for found in (swept, simrel.optimise(UNITS, vary, minimise="cost", **asked)):
+        assert any(f"--set {change} is not used" in each for each in found.warnings) is is_lost
+
+
+@pytest.mark.parametrize(
+    ("values", "remedy"),
+    [
+        ("0:4:4", "gives 1.33333 and 2.66667.*write 0:4:5 for steps of 1$"),
+        ("1:9:4", "write 1:9:3 for steps of 4, or 1:9:9"),
+        ("1:4:1", "not a step; write 1:4:4"),
+    ],
+)
+def test_a_range_with_a_step_is_refused_with_the_range_that_was_meant(values, remedy):
+    with pytest.raises(simrel.ScenarioError, match=remedy):
+        bought(None, {COUNT: values}, exact=True)
+
+
+def test_each_cause_of_skipping_is_named():
+    first, second = bought(None, {COUNT: [0, 1.5, 2, 2.5]}, exact=True).warnings
+    assert "at least 1" in first
+    assert "2 settings" in second
+    assert "whole number" in second
+
+
+def test_the_front_settles_and_has_no_setting_that_only_pays_for_idle_repairers():
+    worn = {"failure": {"law": "weibull", "shape": 2, "mean": 8000}, "repair": {"mean": 60}}
+    modes = {"often": {"failure": {"mean": 200}, "repair": {"mean": 20}}, "worn": worn}
+    plant = single(
+        {"count": 3, "needed": 2, "crew": "c", "modes": modes}, {"c": {"size": 1, "salary": 1}}
+    )
+    asked = {"minimise": "cost", "require": "availability>=0.9", "max_events": 8e6, "threads": 1}
+    found = simrel.optimise(plant, {"crews.c.size": range(1, 7)}, **asked)
+    assert [found.settings[each]["crews.c.size"] for each in found.front] == [1, 2, 3]
+    assert not any(is_unsettled(found[each]["availability"]) for each in found.variants)
+    assert found.events <= 8e6
+
+
+def test_the_plot_of_a_sweep_has_the_limit_and_marks_the_settings_that_miss_it():
+    asked = {"measure": "cost", "require": "availability>=0.995", "exact": True}
+    cost, availability = simrel.sweep(UNITS, {COUNT: [1, 2, 3]}, **asked).plot().axes
+    assert list(availability.lines[-1].get_ydata()) == pytest.approx([99.5, 99.5])
+    assert cost.collections[1].get_offsets()[:, 0].tolist() == [1, 2]
+    assert "misses a requirement" in cost.get_title("left")

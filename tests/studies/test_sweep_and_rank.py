@@ -19,7 +19,7 @@ POOL = single(markov(20, 5, count=3, needed=2, crew="c"), {"c": {"size": 1}})
     ],
 )
 def test_ways_to_write_the_values(text, values):
-    assert read_axes(f"a.b={text}") == {"a.b": values}
+    assert read_axes(simrel.load("butteroil"), f"a.b={text}") == {"a.b": values}
 
 
 @pytest.mark.parametrize("exact", [False, True])

@@ -1,8 +1,9 @@
 """The panels of a comparison, a sweep, a ranking and a verification."""
 
 import itertools
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -29,6 +30,12 @@ _MOST_CURVES = 12
 _WIDE_VALUES, _WIDE_RATIOS = 100, 5
 #: The headlines that are labelled with a name alone.
 _BY_NAME = {"downtime_share", "unit_availability"}
+_LIMIT_DASHES = (0, (1, 1.5))
+#: By verdict on the requirements: the words for a setting's mark, and the mark.
+_VERDICTS: dict[bool | None, tuple[str, dict[str, Any]]] = {
+    False: ("\N{MULTIPLICATION SIGN} misses a requirement", {"marker": "x", "s": 55, "c": "black"}),
+    None: ("○ too close to call", {"s": 90, "facecolors": "none", "edgecolors": "black"}),
+}
 
 
 def _dots(axes: Axes, labels: list[str], rows: list[Estimate | None], factor: float) -> None:
@@ -146,6 +153,10 @@ def _swept(study: SweepRecord, keys: list[Key], judged: Key | None) -> Panel:
     def draw(axes: Axes) -> None:
         over_time = len(keys) > len(names)
         (_against_time if over_time else _against_key)(axes, study, keys, judged, shown_in.factor)
+        limits = [each * shown_in.factor for each in _limits(study, keys)]
+        for limit in limits:
+            axes.axhline(limit, color="black", linewidth=1, linestyle=_LIMIT_DASHES)
+        _explain_marks(axes, study, bool(limits))
         values = np.concatenate([np.asarray(line.get_ydata()) for line in axes.lines])
         if not over_time or study._has_many_nines:
             _logarithmic_if_wide(axes, "y", values, _WIDE_VALUES)
@@ -156,6 +167,42 @@ def _swept(study: SweepRecord, keys: list[Key], judged: Key | None) -> Panel:
         study.confidence
     )
     return Panel(measure, title, caption + "A star marks the best setting." * bool(judged), draw)
+
+
+def _limits(study: SweepRecord, keys: list[Key]) -> Iterator[float]:
+    """Those of the requirements on these rows, or on the rows of nines that they stand for."""
+    for requirement, key in study._required.items():
+        rest = cast(Key, (nines.COMPLEMENTS.get(key[0]), *key[1:]))
+        if key in keys:
+            yield requirement.limit
+        elif rest in keys and rest[0] not in nines.AMOUNTS:
+            yield requirement.size
+        elif rest in keys:
+            # An amount lacks so much of a whole, which must be the same in every setting.
+            amount, share = nines.AMOUNTS[rest[0]]
+            rows = [(e.get(amount), e.get(share)) for e in study._results.values()]
+            wholes = [a.value / s.value for a, s in rows if a and s and a.value and s.value]
+            if wholes and np.allclose(wholes, wholes[0], rtol=1e-9, atol=0):
+                is_share = key[0] == share
+                yield wholes[0] * requirement.size if is_share else wholes[0] - requirement.limit
+
+
+def _mark_verdicts(
+    axes: Axes, study: SweepRecord, variants: Sequence[str], key: Key, x: ArrayLike, factor: float
+) -> None:
+    """The settings that are not shown to meet the requirements."""
+    value, low, high = canvas.numbers([study[each].get(key) for each in variants], factor)
+    y = np.where(np.isnan(value), np.fmax(low, high), value)
+    for verdict, (_, style) in _VERDICTS.items():
+        if (chosen := np.array([study._verdicts[each] is verdict for each in variants])).any():
+            axes.scatter(np.asarray(x)[chosen], y[chosen], zorder=4, **style)
+
+
+def _explain_marks(axes: Axes, study: SweepRecord, has_limit: bool) -> None:
+    """Above the plot, since a picture has no caption."""
+    words = [text for each, (text, _) in _VERDICTS.items() if each in study._verdicts.values()]
+    if words := words + ["dotted black line: the limit"] * has_limit:
+        axes.set_title("    ".join(words), loc="left", fontsize=8, color=GREY)
 
 
 def _mark_best(
@@ -181,6 +228,8 @@ def _against_time(
             factor,
             number,
         )
+    ends = [instants[-1] * scale.factor] * len(variants)
+    _mark_verdicts(axes, study, variants, keys[-1], ends, factor)
     labels = [", ".join(sweep.values(study, variant)) for variant in variants]
     canvas.legend(axes, labels, ", ".join(sweep.short_keys(study)))
     at = study.best and study.best.estimate.time
@@ -208,6 +257,7 @@ def _against_key(
             marker=MARKERS[number % len(MARKERS)],
             markersize=3.5,
         )
+        _mark_verdicts(axes, study, list(variants[order, column]), key, x[order], factor)
         labels.append(", ".join(filter(None, [key[1] * (len(keys) > 1), family])))
     canvas.legend(axes, labels, sweep.short_keys(study)[1] if second else None)
     if study.best:

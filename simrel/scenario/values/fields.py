@@ -41,10 +41,13 @@ def _validator(reader: Reader) -> PlainValidator:
     return PlainValidator(validate)
 
 
+NOT_WHOLE = "must be a whole number"
+
+
 def read_whole(value: object, lowest: int, highest: int | None = None) -> int:
     number = units.read_number(value, str(max(lowest, 2)))
     if not number.is_integer():
-        raise ScenarioError(f"must be a whole number, not {shown(value)}")
+        raise ScenarioError(f"{NOT_WHOLE}, not {shown(value)}")
     whole = value if isinstance(value, int) else int(number)
     if whole < lowest:
         raise ScenarioError(f"must be at least {lowest}, not {whole}")

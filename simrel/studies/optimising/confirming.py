@@ -5,7 +5,7 @@ repeated because of how it stands against a limit, so the intervals keep their l
 """
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
@@ -14,7 +14,7 @@ import numpy as np
 from simrel.estimation.settings import Settings
 from simrel.results.estimates import Estimates
 from simrel.studies.optimising.goal import Goal, size_of
-from simrel.studies.optimising.sampling import Sampler
+from simrel.studies.optimising.sampling import Sampler, replications_for
 from simrel.studies.optimising.search import SHOWN, Search
 from simrel.studies.optimising.space import Point
 from simrel.studies.optimising.trials import GROWTH
@@ -40,6 +40,8 @@ _RUNNERS_UP = 6
 MOST_ON_FRONT = 30
 #: The share of the events left that they may take.
 _FOR_FRONT = 0.15
+#: Where the front needs long replications to settle: so many each, for at least so many settings.
+_LONG_REPLICATIONS, _FEWEST_ON_FRONT = 12, 4
 #: Plans aim this far past the events that seem needed.
 _MARGIN = 1.3
 
@@ -51,6 +53,20 @@ def non_dominated(scores: Mapping[Name, tuple[float, float]]) -> list[Name]:
         if not found or scores[name][1] < scores[found[-1]][1]:
             found.append(name)
     return found
+
+
+def steps_up(front: list[Name], goal: Goal, gains: Callable[[Name, Name], bool]) -> list[Name]:
+    """Without those that do not gain on their cheaper neighbour. It keeps its order, by the aim."""
+    direction = -1 if goal.has_budget else 1
+    found: list[Name] = []
+    for name in front[::direction]:
+        if not found or gains(name, found[-1]):
+            found.append(name)
+    return found[::direction]
+
+
+def _evenly(points: list[Point], count: int) -> list[Point]:
+    return [points[round(at)] for at in np.linspace(0, len(points) - 1, count)]
 
 
 def finalists(search: Search) -> list[Point]:
@@ -80,7 +96,7 @@ def front_candidates(search: Search) -> list[Point]:
     if trials.is_exact:
         return front
     if len(front) >= MOST_ON_FRONT:
-        return [front[round(at)] for at in np.linspace(0, len(front) - 1, MOST_ON_FRONT)]
+        return _evenly(front, MOST_ON_FRONT)
     behind = non_dominated({point: each for point, each in scores.items() if point not in front})
     close = [each for each in behind if not any(_is_beaten(search, each, by) for by in front)]
     return [*front, *close][:MOST_ON_FRONT]
@@ -91,10 +107,28 @@ def _is_beaten(search: Search, point: Point, by: Point) -> bool:
     goal = search.goal
     requirement, key = next(iter(goal.requirements.items()))
     second = replace(goal, key=key, aim=goal.aim._replace(maximise=requirement.at_least))
-    level = min(map(search.trials.level, (point, by)))
-    ours, theirs = (search.trials.results[each][level] for each in (point, by))
-    gains = (each.gain(ours, theirs) for each in (goal, second))
+    gains = (each.gain(*_paired(search, point, by)) for each in (goal, second))
     return all(gain + error <= 0 for gain, error in gains)
+
+
+def _paired(search: Search, *points: Point) -> list[Estimates]:
+    """Their longest runs on the same random numbers."""
+    level = min(map(search.trials.level, points))
+    return [search.trials.results[each][level] for each in points]
+
+
+def _most_telling(search: Search, points: list[Point], count: int) -> list[Point]:
+    """So many of those candidates: first the ones that the search shows to be steps up."""
+    if not search.goal.requirements:
+        return points[:count]
+    front = non_dominated({point: each.order for point, each in search.trials.standings.items()})
+    steps = steps_up(
+        front, search.goal, lambda *pair: search.goal.is_step_up(*_paired(search, *pair))
+    )
+    first = [each for each in points if each in steps]
+    if len(first) > count:
+        return _evenly(first, count)
+    return list(dict.fromkeys([*first, *points]))[:count]
 
 
 class Confirmation:
@@ -119,7 +153,7 @@ class Confirmation:
             self.results |= self._estimated([*self.finalists, *self.others], 0)
             return
         for_other = min(trials.events_at(2), _FOR_FRONT * self.left / max(1, len(self.others)))
-        reserved += for_other * len(self.others)
+        for_other_parts, reserved = reserved, reserved + for_other * len(self.others)
         planned, longer = self._plan(self.left - reserved)
         self._sampler.begin("Confirming", count * planned + sum(longer.values()))
         alike = [each for each in self.finalists if each not in longer]
@@ -129,7 +163,41 @@ class Confirmation:
             found |= self._until_precise([point], max(common, events), later)[0]
         self.results |= found
         self._sampler.begin("The front", for_other * len(self.others))
-        self.results |= self._estimated(self.others, min(common, for_other))
+        self._run_front(min(common, for_other), common, for_other_parts)
+
+    def _run_front(self, events: float, for_finalist: float, reserved: float) -> None:
+        """Once a setting does not settle, it and the rest get fewer and longer replications."""
+        waiting, longer = list(self.others), self._events_to_settle(events, for_finalist)
+        while waiting:
+            self.results |= self._estimated(waiting[:1], events)
+            if longer and not self._has_settled(self.results[waiting[0]]):
+                available = max(events * len(waiting), _FOR_FRONT * self.left)
+                count = int(min(available, self.left - reserved) / longer)
+                if count >= min(len(waiting), _FEWEST_ON_FRONT):
+                    del self.results[waiting[0]]
+                    waiting = _most_telling(self._search, waiting, count)
+                    self._sampler.begin("The front", longer * len(waiting))
+                    self.results |= self._estimated(waiting, longer, _LONG_REPLICATIONS)
+                    return
+            del waiting[0]
+
+    def _events_to_settle(self, events: float, for_finalist: float) -> float | None:
+        """For a few replications that settle a finalist, and are longer than those of `events`."""
+        enough = [
+            self._trials.events_at(level)
+            for point in self.finalists
+            for level, result in enumerate(self._trials.results[point])
+            if self._has_settled(result)
+        ]
+        enough += [for_finalist] * any(self._has_settled(self.results[p]) for p in self.finalists)
+        if not enough or self._settings.replications:
+            return None
+        parts = len(self._settings.parts)
+        had, needed = (each / replications_for(each / parts) for each in (events, min(enough)))
+        return _LONG_REPLICATIONS * max(needed, 2 * had)
+
+    def _has_settled(self, result: Estimates) -> bool:
+        return not any(is_unsettled(result[key]) for key in self._goal.keys if key in result)
 
     def _plan(self, available: float) -> tuple[float, dict[Point, float]]:
         """The events that each finalist gets, and more for those that lie close to a limit."""
@@ -173,11 +241,13 @@ class Confirmation:
             # What would be left over could not pay for a longer run after this one.
             events = factor * events if 2.5 * factor * events < most else most
 
-    def _estimated(self, points: list[Point], events: float) -> dict[Point, Estimates]:
+    def _estimated(
+        self, points: list[Point], events: float, count: int | None = None
+    ) -> dict[Point, Estimates]:
         trials = self._trials
         return {
             point: self._sampler.estimates(
-                trials.space.case(point), int(events), self._settings, point in trials.forced
+                trials.space.case(point), int(events), self._settings, point in trials.forced, count
             )
             for point in points
         }

@@ -126,6 +126,21 @@ class Goal:
             return 0.0, 0.0
         return gain, self._standard_error((found.high - found.low) / 2, found)
 
+    def is_step_up(self, ours: Estimates, cheaper: Estimates) -> bool:
+        """Whether their paired interval shows that ours gains on a cheaper setting of the front."""
+        requirement, key = next(iter(self.requirements.items()))
+        more_is_better = requirement.at_least
+        if self.has_budget:
+            key, more_is_better = self.key, self.aim.maximise
+        found = paired_difference(ours, cheaper, key)
+        return (found.low or 0) > 0 if more_is_better else (found.high or 0) < 0
+
+    @property
+    def has_budget(self) -> bool:
+        """Whether the first requirement says which setting is the cheaper, and not the aim."""
+        first = next(iter(self.requirements))
+        return first.measure in {"capital", "cost"} and self.aim.measure != "capital"
+
     def margins(self, result: Estimates) -> list[float]:
         """For each requirement: the standard errors by which it is met, or missed if negative."""
         return [self._margin(each, result, key) for each, key in self.requirements.items()]

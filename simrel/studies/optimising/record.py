@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from simrel.results.record import FlatTable
-from simrel.studies.optimising.confirming import non_dominated
+from simrel.studies.optimising.confirming import non_dominated, steps_up
 from simrel.studies.optimising.goal import Goal
 from simrel.studies.sweeping import Best, SettingsRecord
 
@@ -51,7 +51,10 @@ class OptimumRecord(SettingsRecord):
 
     @cached_property
     def front(self) -> tuple[str, ...]:
-        """The variants that no other beats on both the aim and the first requirement."""
+        """The variants that no other beats on both the aim and the first requirement.
+
+        Each but the best is shown to gain on its cheaper neighbour.
+        """
         goal, best = self._goal, self.best
         if not goal.requirements:
             return (best.variant,)
@@ -64,7 +67,11 @@ class OptimumRecord(SettingsRecord):
             # It is ahead by noise alone.
             if scores[rival][0] <= ours[0] and scores[rival][1] <= ours[1]:
                 del scores[rival]
-        return tuple(non_dominated(scores))
+
+        def gains(ours: str, cheaper: str) -> bool:
+            return ours == best.variant or goal.is_step_up(self[ours], self[cheaper])
+
+        return tuple(steps_up(non_dominated(scores), goal, gains))
 
     def _flat_table(self) -> FlatTable:
         columns, rows = super()._flat_table()

@@ -42,16 +42,23 @@ class Sampler(ProgressListener):
     def progress(self, part: str, spent: int, expected: float) -> None:
         self._listener.progress(self._title, self.spent - self._start + spent, self._expected)
 
-    def estimates(self, case: Case, events: int, settings: Settings, forced: bool) -> Estimates:
-        """Plants that are given one seed and as many events share all their random numbers."""
+    def estimates(
+        self, case: Case, events: int, settings: Settings, forced: bool, count: int | None = None
+    ) -> Estimates:
+        """Plants that are given one seed and as many events share all their random numbers.
+
+        `count` replaces the usual number of the long run's replications.
+        """
         self.progress("", 0, 0)
-        result, capital = self._estimates(case, events, settings, forced), case.plant.capital
+        result, capital = self._estimates(case, events, settings, forced, count), case.plant.capital
         if capital is None or "capital" in result:
             return result
         # A plant that is never repaired has a capital too, though it has no long run.
         return replace(result, estimates=(*result.estimates, known_row("capital", capital)))
 
-    def _estimates(self, case: Case, events: int, settings: Settings, forced: bool) -> Estimates:
+    def _estimates(
+        self, case: Case, events: int, settings: Settings, forced: bool, count: int | None
+    ) -> Estimates:
         if self.exact:
             self.spent += 1
             return evaluate([case], settings, self, exact=True).results[0]
@@ -68,7 +75,7 @@ class Sampler(ProgressListener):
             if own.replications or own.rare == "on":
                 run.advance()
             else:
-                _spend_evenly(run, events)
+                _spend_evenly(run, events, count)
         outcome = run.outcome(interrupted=False, plants=1)
         self.events += outcome.events
         used_all = outcome.estimates and not own.replications
@@ -79,13 +86,19 @@ class Sampler(ProgressListener):
         return as_estimates(case, replace(outcome, warnings=tuple(warnings)), settings)
 
 
-def _spend_evenly(run: PlantRun, events: int) -> None:
+def replications_for(events: float) -> int:
+    """The usual number, in a long run of so many events."""
+    if events < _MANY_EVENTS:
+        return FEW_REPLICATIONS
+    return max(_REPLICATIONS, int(events / _LONGEST))
+
+
+def _spend_evenly(run: PlantRun, events: int, count: int | None) -> None:
     """The long run gets a sample of a fixed size: a plan of its own would undo the pairing."""
     share = events / max(1, len(run.estimators))
     for estimator in run.estimators:
         if estimator.name == LONG_RUN:
-            count = max(_REPLICATIONS, int(share / _LONGEST))
-            count = count if share >= _MANY_EVENTS else FEW_REPLICATIONS
+            count = count or replications_for(share)
             # What is left over pays for counting the events of a period.
             estimator.catch_up(SampleSize(max(10, int(0.95 * share / count)), count), share)
         else:
