@@ -156,7 +156,7 @@ def _swept(study: SweepRecord, keys: list[Key], judged: Key | None) -> Panel:
         limits = [each * shown_in.factor for each in _limits(study, keys)]
         for limit in limits:
             axes.axhline(limit, color="black", linewidth=1, linestyle=_LIMIT_DASHES)
-        _explain_marks(axes, study, bool(limits))
+        _explain_marks(axes, study, bool(limits), bool(judged))
         values = np.concatenate([np.asarray(line.get_ydata()) for line in axes.lines])
         if not over_time or study._has_many_nines:
             _logarithmic_if_wide(axes, "y", values, _WIDE_VALUES)
@@ -198,9 +198,11 @@ def _mark_verdicts(
             axes.scatter(np.asarray(x)[chosen], y[chosen], zorder=4, **style)
 
 
-def _explain_marks(axes: Axes, study: SweepRecord, has_limit: bool) -> None:
+def _explain_marks(axes: Axes, study: SweepRecord, has_limit: bool, is_judged: bool) -> None:
     """Above the plot, since a picture has no caption."""
     words = [text for each, (text, _) in _VERDICTS.items() if each in study._verdicts.values()]
+    if words and is_judged and study._has_a_winner and study.best and study.best.feasible:
+        words.append("★ the best of the rest")
     if words := words + ["dotted black line: the limit"] * has_limit:
         axes.set_title("    ".join(words), loc="left", fontsize=8, color=GREY)
 

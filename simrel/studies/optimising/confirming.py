@@ -4,8 +4,9 @@ Who takes part, in what order and with how many events is settled by the search 
 repeated because of how it stands against a limit, so the intervals keep their level.
 """
 
+import itertools
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
@@ -55,20 +56,6 @@ def non_dominated(scores: Mapping[Name, tuple[float, float]]) -> list[Name]:
     return found
 
 
-def steps_up(front: list[Name], goal: Goal, gains: Callable[[Name, Name], bool]) -> list[Name]:
-    """Without those that do not gain on their cheaper neighbour. It keeps its order, by the aim."""
-    direction = -1 if goal.has_budget else 1
-    found: list[Name] = []
-    for name in front[::direction]:
-        if not found or gains(name, found[-1]):
-            found.append(name)
-    return found[::direction]
-
-
-def _evenly(points: list[Point], count: int) -> list[Point]:
-    return [points[round(at)] for at in np.linspace(0, len(points) - 1, count)]
-
-
 def finalists(search: Search) -> list[Point]:
     """In the order of preference: by the aim, or else the nearest to the limits first."""
     trials, leader = search.trials, search.leader()
@@ -96,7 +83,7 @@ def front_candidates(search: Search) -> list[Point]:
     if trials.is_exact:
         return front
     if len(front) >= MOST_ON_FRONT:
-        return _evenly(front, MOST_ON_FRONT)
+        return [front[round(at)] for at in np.linspace(0, len(front) - 1, MOST_ON_FRONT)]
     behind = non_dominated({point: each for point, each in scores.items() if point not in front})
     close = [each for each in behind if not any(_is_beaten(search, each, by) for by in front)]
     return [*front, *close][:MOST_ON_FRONT]
@@ -107,28 +94,28 @@ def _is_beaten(search: Search, point: Point, by: Point) -> bool:
     goal = search.goal
     requirement, key = next(iter(goal.requirements.items()))
     second = replace(goal, key=key, aim=goal.aim._replace(maximise=requirement.at_least))
-    gains = (each.gain(*_paired(search, point, by)) for each in (goal, second))
+    level = min(map(search.trials.level, (point, by)))
+    ours, theirs = (search.trials.results[each][level] for each in (point, by))
+    gains = (each.gain(ours, theirs) for each in (goal, second))
     return all(gain + error <= 0 for gain, error in gains)
 
 
-def _paired(search: Search, *points: Point) -> list[Estimates]:
-    """Their longest runs on the same random numbers."""
-    level = min(map(search.trials.level, points))
-    return [search.trials.results[each][level] for each in points]
-
-
 def _most_telling(search: Search, points: list[Point], count: int) -> list[Point]:
-    """So many of those candidates: first the ones that the search shows to be steps up."""
+    """So many of those candidates. The smallest steps on the search's front go first."""
     if not search.goal.requirements:
         return points[:count]
-    front = non_dominated({point: each.order for point, each in search.trials.standings.items()})
-    steps = steps_up(
-        front, search.goal, lambda *pair: search.goal.is_step_up(*_paired(search, *pair))
-    )
-    first = [each for each in points if each in steps]
-    if len(first) > count:
-        return _evenly(first, count)
-    return list(dict.fromkeys([*first, *points]))[:count]
+    scores = {point: each.order for point, each in search.trials.standings.items()}
+    has_budget = search.goal.has_budget
+    front = non_dominated(scores)[:: -1 if has_budget else 1]
+
+    def step(pair: tuple[Point, Point]) -> float:
+        one, other = (scores[each][0 if has_budget else 1] for each in pair)
+        return abs(one - other) / (max(abs(one), abs(other)) or 1)
+
+    while sum(each in points for each in front) > count:
+        steps = (pair for pair in itertools.pairwise(front) if pair[1] in points)
+        front.remove(min(steps, key=step)[1])
+    return sorted(points, key=lambda each: each not in front)[:count]
 
 
 class Confirmation:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from simrel.results.record import FlatTable
-from simrel.studies.optimising.confirming import non_dominated, steps_up
+from simrel.studies.optimising.confirming import non_dominated
 from simrel.studies.optimising.goal import Goal
 from simrel.studies.sweeping import Best, SettingsRecord
 
@@ -67,11 +67,11 @@ class OptimumRecord(SettingsRecord):
             # It is ahead by noise alone.
             if scores[rival][0] <= ours[0] and scores[rival][1] <= ours[1]:
                 del scores[rival]
-
-        def gains(ours: str, cheaper: str) -> bool:
-            return ours == best.variant or goal.is_step_up(self[ours], self[cheaper])
-
-        return tuple(steps_up(non_dominated(scores), goal, gains))
+        from_cheapest, steps = -1 if goal.has_budget else 1, list[str]()
+        for each in non_dominated(scores)[::from_cheapest]:
+            if not steps or each == best.variant or goal.is_step_up(self[each], self[steps[-1]]):
+                steps.append(each)
+        return tuple(steps[::from_cheapest])
 
     def _flat_table(self) -> FlatTable:
         columns, rows = super()._flat_table()
