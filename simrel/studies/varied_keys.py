@@ -13,7 +13,7 @@ from simrel.studies.grids import Axes
 def overwriting_warnings(scenario: Scenario, axes: Axes) -> Iterator[str]:
     """For each `--set` that counts in no setting. One that is only multiplied still counts."""
     for change in origin_of(scenario).changes:
-        left, keys = _leaves(_edited(scenario, [change])), []
+        left, keys = _leaves(_edited(scenario, [change])), list[str]()
         for key, values in axes.items():
             if lost := _lost(scenario, left, key, values):
                 left, keys = left - lost, [*keys, key]

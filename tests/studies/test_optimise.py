@@ -253,7 +253,7 @@ def test_each_cause_of_skipping_is_named():
     assert "whole number" in second
 
 
-def test_the_front_settles_and_has_no_setting_that_only_pays_for_idle_repairers():
+def test_the_front_gets_runs_that_are_long_enough_to_settle():
     worn = {"failure": {"law": "weibull", "shape": 2, "mean": 8000}, "repair": {"mean": 60}}
     modes = {"often": {"failure": {"mean": 200}, "repair": {"mean": 20}}, "worn": worn}
     plant = single(
@@ -264,6 +264,18 @@ def test_the_front_settles_and_has_no_setting_that_only_pays_for_idle_repairers(
     assert [found.settings[each]["crews.c.size"] for each in found.front] == [1, 2, 3]
     assert not any(is_unsettled(found[each]["availability"]) for each in found.variants)
     assert found.events <= 8e6
+
+
+def test_no_setting_gets_on_the_front_by_noise_alone():
+    # The availability of one unit does not hang on the shape of its repair law.
+    units = [
+        {"capital_cost": shape, "repair": {"law": "gamma", "shape": shape, "mean": 10}}
+        for shape in range(1, 7)
+    ]
+    asked = {"max_events": 2e5, "confidence": 0.9999, "threads": 1}
+    found = bought("availability>=0.5", {"components.a": units}, single(markov(90, 10)), **asked)
+    assert len(found.variants) > 1
+    assert found.front == (found.best.variant,)
 
 
 def test_the_plot_of_a_sweep_has_the_limit_and_marks_the_settings_that_miss_it():

@@ -170,7 +170,7 @@ class Confirmation:
 
     def _events_to_settle(self, events: float, for_finalist: float) -> float | None:
         """For a few replications that settle a finalist, and are longer than those of `events`."""
-        enough = [
+        enough: list[float] = [
             self._trials.events_at(level)
             for point in self.finalists
             for level, result in enumerate(self._trials.results[point])
