@@ -1,4 +1,4 @@
-"""Whether the doubt that `fit` writes holds the true unavailability nine times in ten."""
+"""Whether the doubt that `fit` writes holds the true unavailability and reliability."""
 
 import math
 from collections import Counter
@@ -10,7 +10,6 @@ from scipy import optimize, stats
 
 import simrel
 from simrel.scenario.loading import document_of
-from simrel.scenario.uncertain_inputs import drawn, uncertain_inputs
 
 DATA_SETS = 300
 BAND = 0.86, 0.95
@@ -18,7 +17,14 @@ MEAN_LIFE, MEAN_REPAIR = 1000, 10
 TRUTH = MEAN_REPAIR / (MEAN_LIFE + MEAN_REPAIR)
 CENSORED = 0.3
 IN_DOUBT = ("both", "life", "repair")
-_SHARES = (np.arange(50) + 0.5) / 50
+#: The reliability is checked at the ages by which these shares of the true lives have ended.
+FAILED = (0.1, 0.3, 0.5)
+SIDES = ("too high", "too low")
+#: The most data sets in which the range of a reliability may lie on one side of the truth.
+ONE_SIDED = 0.15
+_SCORES = stats.norm.ppf((np.arange(50) + 0.5) / 50).tolist()
+#: A Fibonacci lattice, which covers the plane more evenly than so few random points.
+_PAIRS = stats.norm.ppf((np.outer(np.arange(144), [1, 89]) % 144 + 0.5) / 144).tolist()
 
 
 def _weibull(shape):
@@ -89,12 +95,11 @@ def ranges(scenario):
 
     One unit's unavailability needs only the two means, so each drawn life can meet each repair.
     """
-    inputs, means = uncertain_inputs(scenario), []
-    for score in stats.norm.ppf(_SHARES):
-        plant = drawn(scenario, {each.name: (score, 0) for each in inputs})
-        [unit] = document_of(plant).components.values()
-        means.append((unit.failure.mean, unit.repair.mean))
-    lives, repairs = np.transpose(means)
+    [unit] = document_of(scenario).components.values()
+    lives, repairs = (
+        np.array([law.uncertainty.law_at(law, (score, 0)).mean for score in _SCORES])
+        for law in (unit.failure, unit.repair)
+    )
     pairs = (lives[:, None], repairs), (lives, MEAN_REPAIR), (MEAN_LIFE, repairs)
     return {
         name: np.quantile(repair / (life + repair), [0.05, 0.95], method="hazen")
@@ -102,12 +107,37 @@ def ranges(scenario):
     }
 
 
+def chances_of_less(scenario, ages):
+    """For each of `FAILED` and its age, the chance that more than that share fail by then."""
+    [unit] = document_of(scenario).components.values()
+    lives = [unit.failure.uncertainty.law_at(unit.failure, scores) for scores in _PAIRS]
+    return np.less([[life.quantile(share) for share in FAILED] for life in lives], ages).mean(0)
+
+
 def tally(case, seeds):
-    """How many data sets have a range that holds the truth, for each of `IN_DOUBT`."""
-    held = Counter()
+    """Counts of data sets.
+
+    By each of `IN_DOUBT`, those whose range holds the true unavailability. By each of `FAILED` and
+    of `SIDES`, those whose range misses the true reliability.
+    """
+    counts, ages = Counter(), MEAN_LIFE * LAWS[case.life].ppf(FAILED)
     for fit in fits(case, seeds):
-        held.update(key for key, (low, high) in ranges(fit.scenario).items() if low < TRUTH < high)
-    return held
+        scenario = fit.scenario
+        counts.update(key for key, (low, high) in ranges(scenario).items() if low < TRUTH < high)
+        for share, chance in zip(FAILED, chances_of_less(scenario, ages), strict=True):
+            counts[share, "too high"] += int(chance < 0.05)
+            counts[share, "too low"] += int(chance > 0.95)
+    return counts
+
+
+def worst_side(counts):
+    """The most misses of a reliability on one side."""
+    return max(counts[share, side] for share in FAILED for side in SIDES)
+
+
+def is_one_sided(counts, count):
+    """Whether a share of `ONE_SIDED` gives so many misses less than one time in a hundred."""
+    return stats.binom(count, ONE_SIDED).sf(worst_side(counts) - 1) < 0.01
 
 
 def is_plausible(held, count):

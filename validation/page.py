@@ -483,12 +483,12 @@ class Page:
             "shape, and after a lognormal one its cv. Censoring takes "
             f"{fitted_doubt.CENSORED:.0%} of the lives, and the number of events is then a mean."
         )
-        sizes, rows, shares = (12, 50), [], []
+        sizes, rows, shares, tallies = (12, 50), [], [], {}
         for cases in zip(*map(fitted_doubt.cases, sizes), strict=True):
             life, repair, _, censoring, is_named = cases[0]
             rows.append([life, repair, censoring, "by `--law`" if is_named else "by the fit"])
             for case in cases:
-                held = fitted_doubt.tally(case, range(1, count + 1))
+                held = tallies[case] = fitted_doubt.tally(case, range(1, count + 1))
                 found = [held[key] for key in fitted_doubt.IN_DOUBT]
                 shares += [each / count for each in found]
                 passed = all(fitted_doubt.is_plausible(each, count) for each in found)
@@ -502,6 +502,37 @@ class Page:
             f"figures lie between {least:.0%} and {most:.0%}. Each has a standard error of "
             f"{100 * (0.9 * 0.1 / count) ** 0.5:.1f} points, so a figure fails only if it lies "
             "outside that band by more than chance would put it one time in a hundred."
+        )
+        yield from self._fitted_reliability(sizes, tallies)
+
+    def _fitted_reliability(self, sizes, tallies):
+        count, sides = fitted_doubt.DATA_SETS, fitted_doubt.SIDES
+        yield _prose(
+            "Next is the 90% range of the reliability, from the same fits, at the ages by which "
+            "10%, 30% and 50% of the true lives have ended. Each cell has the percentage of ranges "
+            "that hold the truth at each age. In brackets are the percentages that lie wholly "
+            "above it and wholly below it, each at its worst age."
+        )
+        rows, shares = [], []
+        for cases in zip(*map(fitted_doubt.cases, sizes), strict=True):
+            life, _, _, censoring, is_named = cases[0]
+            rows.append([life, censoring, "by `--law`" if is_named else "by the fit"])
+            for case in cases:
+                counts = tallies[case]
+                misses = [[counts[each, side] for side in sides] for each in fitted_doubt.FAILED]
+                held = [(count - sum(each)) / count for each in misses]
+                above, below = (100 * max(each) / count for each in zip(*misses, strict=True))
+                shares += held
+                text = ", ".join(f"{100 * each:.0f}" for each in held)
+                passed = not fitted_doubt.is_one_sided(counts, count)
+                rows[-1].append(self._checked(f"{text} ({above:.0f}, {below:.0f})", passed, case))
+        yield _table(["Life", "Censored", "Family chosen", *(f"{n} events" for n in sizes)], rows)
+        within = sum(0.85 <= each <= 0.96 for each in shares)
+        yield _prose(
+            f"The mean is {sum(shares) / len(shares):.1%}, the least is {min(shares):.0%}, and "
+            f"{within} of the {len(shares)} figures lie between 85% and 96%. A cell fails if the "
+            f"misses on one side exceed {fitted_doubt.ONE_SIDED:.0%} by more than chance would "
+            "one time in a hundred."
         )
 
     def _search(self):

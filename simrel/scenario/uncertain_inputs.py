@@ -171,7 +171,8 @@ def _refuse_shaped_beta(scenario: Scenario, path: KeyPath, doubt: Uncertainty) -
     if component.count > 1 and component.setting(mode, "beta"):
         message = (
             "would draw Weibull lives, but `beta` is a share of a constant rate; write the doubt "
-            "as `events`, or the common cause as a `[common_causes.NAME]` table"
+            "as `events`, as `fit --law exponential` does, or the common cause as a "
+            "`[common_causes.NAME]` table"
         )
         problem = Problem((*path, "uncertainty", "shape_factors"), message)
         raise ScenarioError([problem], scenario.source)

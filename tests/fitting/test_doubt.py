@@ -28,6 +28,11 @@ def doubtful_law(sample, named=None):
     return read_law({"law": laws[0].law, **laws[0].parameters, "uncertainty": table}, "h")
 
 
+def draws_of(law):
+    scores = stats.norm.ppf(stats.qmc.Sobol(2, seed=1).random(256))
+    return [law.uncertainty.law_at(law, each) for each in scores]
+
+
 @pytest.mark.parametrize("count", [12, 900, 20_000])
 def test_a_lognormal_sample_gets_the_limits_of_its_pivots(count):
     logs = np.random.default_rng(count).normal(3, 0.9, count)
@@ -86,6 +91,34 @@ def test_an_exponential_that_was_only_chosen_allows_for_other_shapes():
     assert chosen.uncertainty.mean.high > 1.2 * named.uncertainty.stretch(stats.norm.ppf(0.95))
 
 
+@pytest.mark.parametrize("running", [0, 4, 9, 10, 11])
+def test_a_long_mean_does_not_take_away_the_early_failures(running):
+    failed = [260, 410, 700, 1150, 1600, 2050, 2500, 3600, 5200, 6900]
+    times = np.array([*failed, *np.linspace(6000, 14_000, running)])
+    law = doubtful_law(Sample.of(times, np.arange(len(times)) < len(failed)))
+    assert law.memoryless
+    # All were watched beyond 3,000 h, so the share that failed by then needs no law.
+    seen = stats.binomtest(7, len(times))
+    least, most = seen.proportion_ci(0.9)
+    draws = draws_of(law)
+
+    def chance_of_more_than(share):
+        return np.mean([each.quantile(share) < 3000 for each in draws])
+
+    assert chance_of_more_than(least) > 0.75
+    assert 0.05 < chance_of_more_than(seen.statistic) < 0.95
+    assert chance_of_more_than(most) < 0.25
+
+
+@pytest.mark.parametrize("shape", [0.7, 1.4])
+def test_a_complete_sample_that_passes_for_exponential_keeps_its_b10_life_in_range(shape):
+    true = stats.weibull_min(shape)
+    law = doubtful_law(complete(true.ppf((np.arange(12) + 0.5) / 12)))
+    assert law.memoryless
+    low, high = np.quantile([each.quantile(0.1) for each in draws_of(law)], [0.05, 0.95])
+    assert low < true.ppf(0.1) < high
+
+
 @pytest.mark.parametrize("shape", [1, 2])
 def test_under_heavy_censoring_the_early_failures_stay_well_known(shape):
     true = stats.weibull_min(shape)
@@ -93,8 +126,7 @@ def test_under_heavy_censoring_the_early_failures_stay_well_known(shape):
     ends = age * np.linspace(1, 1.01, 2000)
     law = doubtful_law(Sample.of(np.minimum(lives, ends), lives < ends))
     assert law.memoryless == (shape == 1)
-    scores = stats.norm.ppf(stats.qmc.Sobol(2, seed=1).random(256))
-    draws = [law.uncertainty.law_at(law, each) for each in scores]
+    draws = draws_of(law)
     low, high = np.quantile([(each.quantile(0.01), each.mean) for each in draws], [0.05, 0.95], 0)
     # Twenty failures give their share to 1.645 / sqrt(20), and their age to that over the shape.
     early, mean = np.log(high / low)

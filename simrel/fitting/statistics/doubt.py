@@ -2,7 +2,8 @@
 
 A dozen events seldom show which family is right, and the families differ most in their tails, on
 which the mean rests. The constants here were chosen by simulation, so that the 90% range holds the
-true mean about nine times in ten whichever family made the data.
+true mean about nine times in ten whichever family made the data, and likewise the reliability at
+ages within the data.
 """
 
 import math
@@ -26,10 +27,7 @@ _GREAT_CV = 10.0
 #: The evidence for a family counts twice up to so many events, and then ever closer to once.
 _FEW_EVENTS = 10
 #: The earliest share of the events, which a drawn law should place as the data do.
-_EARLY = 0.25
-#: Beyond this share the mean is far less sure than the rate of early failures, and only a doubt
-#: about the shape can say both. Short of it an exponential law stays so, for the exact solvers.
-_MOSTLY_CENSORED = 0.5
+_EARLY = 1 / 3
 
 
 def uncertainty(sample: Sample, laws: list[Candidate], is_named: bool) -> dict[str, Any]:
@@ -47,13 +45,17 @@ def uncertainty(sample: Sample, laws: list[Candidate], is_named: bool) -> dict[s
     tail = 0.05 - (0.02 + 0.13 * censored) / data.events
     log_mean = math.log(chosen.as_law.mean / data.unit)
     means = np.concatenate([each.log_means for each in parts]) - log_mean
-    table: dict[str, Any] = {"mean_factors": _factors(means, weights, tail)}
-    if chosen.peak or censored > _MOSTLY_CENSORED:
-        shapes = _like_shapes(parts, chosen, sample)
-        key = "sigma_factors" if chosen.law == "lognormal" else "shape_factors"
-        table |= {key: _factors(shapes, weights, tail)}
-        table |= {"correlation": _correlation(means, shapes, weights)}
-    return table
+    # A chosen exponential law needs these too. The means are those of laws of every shape, and
+    # one shape stretched to them would have early failures that the data rule out.
+    shapes = _like_shapes(parts, chosen, sample)
+    # One family's shapes stand for those of all three only roughly, so they get wider limits.
+    shape_tail = tail if is_named else 0.05 - 0.15 / data.events
+    key = "sigma_factors" if chosen.law == "lognormal" else "shape_factors"
+    return {
+        "mean_factors": _factors(means, weights, tail),
+        key: _factors(shapes, weights, shape_tail),
+        "correlation": _correlation(means, shapes, weights),
+    }
 
 
 def _of_exponential(sample: Sample, law: Candidate) -> dict[str, Any]:
