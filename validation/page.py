@@ -227,7 +227,10 @@ class Page:
         rows = []
         for generator, (name, count) in generators.items():
             found = generated.verifications(generator, count, **options)
-            verdicts = Counter(check.agrees for _, each in found for check in each.checks)
+            checks = (check for _, each in found for check in each.checks)
+            if options == rare.FORCED:
+                checks = (each for each in checks if not wide_runs.is_flagged(each.simulated))
+            verdicts = Counter(check.agrees for check in checks)
             differing = self._checked(str(verdicts[False]), not verdicts[False], name)
             rows.append([name, str(count), f"{verdicts[True] + verdicts[False]:,}", differing])
         return _table(["Kind", "Scenarios", "Rows compared", "Rows that differ"], rows)
@@ -404,7 +407,7 @@ class Page:
         yield self._wide_runs(generators, **rare.FORCED)
         yield _prose(
             "These are the [generated scenarios](#generated-scenarios) of every kind, with "
-            "`--rare on` and those longer lives."
+            "`--rare on` and those longer lives. Flagged rows are not compared."
         )
         generators = {
             generator: (f"{name}, longer lives", self.extent.scenarios(count))

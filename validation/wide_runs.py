@@ -33,7 +33,7 @@ def tally(generator, recipes, **options):
         scenario, solution = wide.scenario(generator, recipe), solved.solutions[recipe]
         result = simrel.simulate(scenario, seed=recipe, **ASKED | options)
         counts["forced"] += result.rare
-        counts["flagged"] += any(map(_is_flagged, result))
+        counts["flagged"] += any(map(is_flagged, result))
         for row, holds in _judged(result, solution):
             given[row.measure] += 1
             missed[row.measure] += not holds
@@ -52,14 +52,14 @@ def too_often(given, missed, scenarios):
     ]
 
 
-def _is_flagged(row):
+def is_flagged(row):
     return "the true value may lie" in (row.note or "")
 
 
 def _judged(result, solution):
     exact = {row.key: row for row in solution}
     for row in result:
-        if row.key in exact and not _is_flagged(row):
+        if row.key in exact and not is_flagged(row):
             check = checked(row, exact[row.key])
             if check.agrees is not None:
                 yield row, check.agrees

@@ -222,3 +222,26 @@ def test_the_main_histories_own_failures_can_belie_the_branches():
     for weighted, is_belied in [(own.sum() / 8, True), (own.sum() / 2, False)]:
         branches = LargestBranches.of(forced, np.full(3, weighted), own)
         assert branches.dominate(Target.DOWNTIME) == is_belied
+
+
+def test_a_plant_that_is_always_short_is_short_for_just_all_the_time():
+    plant = single(markov(300, 2, count=2, needed=1, capacity=1), demand=3)
+    result = simrel.simulate(plant, only="long-run", rare="on", max_events=3e5)
+    assert result.rare
+    assert result["shortfall_probability"].value == pytest.approx(1, abs=1e-12)
+
+
+def test_a_plant_may_be_down_at_a_time_without_having_failed():
+    modes = {
+        "wear": {"failure": {"law": "erlang", "stages": 2, "mean": 360}, "repair": {"mean": 3}},
+        "jam": markov(360, 1.5, derates=0.5),
+    }
+    plant = single({"modes": modes, "capacity": 1})
+    asked = {"only": "mission", "horizon": 20, "times": [0.5, 4, 20]}
+    key = "point_availability", "system", 0.5
+    true = simrel.solve(plant, **asked)[key].value
+    for seed in range(8):
+        result = simrel.simulate(
+            plant, seed=seed, rare="on", max_events=3e5, confidence=SURE, **asked
+        )
+        assert result[key].low <= true <= result[key].high

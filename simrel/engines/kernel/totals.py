@@ -54,7 +54,8 @@ class TotalsReader:
         system[records.MAINTENANCE :], totals.failures[0] = down, weighted["failures"]
         totals.restored[0], totals.phases[:1] = sim.weighted_restored, weighted["phases"][1:]
         changes = {name: self._by_type(causes[name]) for name in ("outage_failures", "outage_time")}
-        if plant.line:
+        # A plant that is often short shows that by itself, and weights could pass the whole time.
+        if plant.line and sim.forcing[0]["follows_output"]:
             changes |= self._of_shortfall(weighted, causes["loss"])
         return replace(totals, forced=forced_entries(sim), **changes)
 

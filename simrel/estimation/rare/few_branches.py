@@ -47,7 +47,10 @@ def noted(
     notes = {
         e: _TENTATIVE_NOTE for each in _RESTING_ON.values() for e in each if tuning.is_tentative
     }
-    notes |= {e: _NOTE for each in Target if branches.dominate(each) for e in _RESTING_ON[each]}
+    doubtful = {each for each in Target if branches.dominate(each)}
+    # The way to an outage that a few branches found may also bring most of the failures.
+    doubtful |= {Target.FAILURES} if Target.DOWNTIME in doubtful else set()
+    notes |= {measure: _NOTE for each in doubtful for measure in _RESTING_ON[each]}
     for row in rows:
         is_weighted = row.of == "system" or row.measure.endswith("_share")
         is_doubtful = is_weighted and row.measure in notes and row.low != row.high

@@ -126,7 +126,8 @@ class ForcedLongRunEstimator(LongRunEstimator):
     def _increments(self, stage: Stage) -> Increments:
         plain, branches, sums = super()._increments(stage), stage.branches, stage.sums
         found = branches.of_system(plain)
-        for name in ("lost_output", "short_time", "spells") if self.plant.demand else ():
+        is_weighted = self.plant.demand and self._tuning.follows_output
+        for name in ("lost_output", "short_time", "spells") if is_weighted else ():
             own = branches.increment(Target.LOST_OUTPUT, getattr(plain, name), float(sums[name].a))
             setattr(found, name, own)
         return found

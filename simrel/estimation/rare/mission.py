@@ -29,6 +29,8 @@ class ForcedMissionEstimator(MissionEstimator):
         nothing = np.zeros((0, len(_CURVES), len(self._times)))
         #: By curve and time: the system's weighted misses, and the rest.
         self._misses = PairSums.of(nothing, nothing, self.groups(range(0)))
+        #: The most weight that one main history has had down at one of the times.
+        self._most_down = 0.0
 
     @property
     def _call(self) -> tuple[str, object]:
@@ -46,6 +48,7 @@ class ForcedMissionEstimator(MissionEstimator):
         totals = weighted[:, -1, [AtStop.DOWNTIME, AtStop.FAILURES, AtStop.UNDELIVERED]].sum(axis=0)
         totals[Target.LOST_OUTPUT] /= self.plant.output_scale or 1
         groups = self.groups(range(first, first + len(weighted)))
+        self._most_down = misses[:, 0].max(initial=self._most_down)
         self._misses += PairSums.of(misses, 1 - misses, groups)
         own = samples.failures[: len(weighted), -1]
         self._branches = self._branches.merged(
@@ -59,7 +62,11 @@ class ForcedMissionEstimator(MissionEstimator):
 
     def _curves(self) -> list[Interval]:
         one = self._at_once(Target.FAILURES, 1.0)
-        own = shares(self._misses, (one, 1.0), self.settings.confidence)[0]
+        # A branch may be down without a failure, as for a derating's repair.
+        outage = min(self._operating_time, self._increments.down[0])
+        by_time = self._at_once(Target.DOWNTIME, outage) / outage if outage else 0
+        down = min(1.0, max(one, by_time, self._most_down))
+        own = shares(self._misses, (np.array([[down], [one]]), 1.0), self.settings.confidence)[0]
         return [_with_first(curve, own[at]) for at, curve in enumerate(super()._curves())]
 
     @property
