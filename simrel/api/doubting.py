@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from simrel.api import keywords
 from simrel.api.command_lines import command_line
 from simrel.api.keywords import SimulationKeywords
-from simrel.api.results import Interrupted, PlantResult
+from simrel.api.results import PlantResult, finished
 from simrel.errors import ScenarioError
 from simrel.estimation.settings import Settings
 from simrel.model.plant import Plant
@@ -106,9 +106,7 @@ def uncertainty(
         )
     facts |= {"command": command, "_settings": replace(settings, cluster=None)}
     result = Uncertainty(**facts)
-    if interrupted:
-        raise Interrupted(result)
-    return result
+    return finished(interrupted, result)
 
 
 def read_request(

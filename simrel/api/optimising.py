@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Unpack
 from simrel.api import keywords
 from simrel.api.command_lines import command_line
 from simrel.api.keywords import SimulationKeywords, as_list
-from simrel.api.results import Interrupted, PlantResult
+from simrel.api.results import PlantResult, finished
 from simrel.model.building import build_plant
 from simrel.model.measures import MISSION
 from simrel.model.plant import Plant
@@ -95,9 +95,7 @@ def optimise(
     facts["command"] = command
     facts["warnings"] = (*varied_keys.overwriting_warnings(scenario, axes), *facts["warnings"])
     found = Optimum(**facts)
-    if interrupted:
-        raise Interrupted(found)
-    return found
+    return finished(interrupted, found)
 
 
 optimize = optimise

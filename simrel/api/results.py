@@ -5,7 +5,7 @@ import os
 from abc import abstractmethod
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, TypeVar
 
 from simrel.errors import ScenarioError, suggestion
 from simrel.model.building import build_plant
@@ -193,3 +193,13 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, result: Presentable) -> None:
         super().__init__()
         self.result = result
+
+
+AnyResult = TypeVar("AnyResult", bound=Presentable)
+
+
+def finished(interrupted: bool, result: AnyResult) -> AnyResult:
+    """The result, unless Ctrl-C cut it short. It is then raised with the interruption."""
+    if interrupted:
+        raise Interrupted(result)
+    return result

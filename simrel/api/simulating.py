@@ -7,7 +7,7 @@ from typing import Unpack
 from simrel.api import keywords
 from simrel.api.command_lines import command_line
 from simrel.api.keywords import SimulationKeywords, Time
-from simrel.api.results import Interrupted, Result, Trace
+from simrel.api.results import Result, Trace, finished
 from simrel.estimation.run import workers_for
 from simrel.estimation.settings import Settings, read_settings
 from simrel.model.building import build_plant
@@ -52,9 +52,7 @@ def evaluated(
     with keywords.running(settings, quiet, exact) as (settings, display):
         [found], warnings, interrupted, _ = evaluate([Case.of(scenario)], settings, display, exact)
     result = Result(**vars(replace(found, warnings=warnings, command=command)))
-    if interrupted:
-        raise Interrupted(result)
-    return result
+    return finished(interrupted, result)
 
 
 def trace(

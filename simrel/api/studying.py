@@ -3,12 +3,12 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import TypeVar, Unpack
+from typing import Unpack
 
 from simrel.api import keywords
 from simrel.api.command_lines import command_line
 from simrel.api.keywords import RunKeywords, SimulationKeywords, as_list
-from simrel.api.results import Interrupted, Presentable
+from simrel.api.results import finished
 from simrel.api.study_results import Comparison, Ranking, Sweep
 from simrel.errors import ScenarioError
 from simrel.estimation.settings import Settings
@@ -29,8 +29,6 @@ from simrel.studies import (
 )
 from simrel.studies.alternatives import shared_facts
 from simrel.studies.evaluating import Case, evaluate
-
-StudyResult = TypeVar("StudyResult", bound=Presentable)
 
 #: Beside drawn plants, those as written get one part in so many of a budget that is given.
 _FOR_AS_WRITTEN = 3
@@ -101,7 +99,7 @@ def compare(
         if request and not interrupted:
             settings = doubting.for_draws(first, settings, asked)
             comparison, interrupted = with_chances(comparison, cases, settings, request, display)
-    return _finished(interrupted, comparison)
+    return finished(interrupted, comparison)
 
 
 def _with_horizon(
@@ -173,7 +171,7 @@ def sweep(
         _verdicts=dict(zip(points, verdicts, strict=True)),
         _shown=sweeping.with_required(shown, required.values()),
     )
-    return _finished(evaluation.interrupted, found)
+    return finished(evaluation.interrupted, found)
 
 
 def rank(
@@ -196,11 +194,4 @@ def rank(
     command = command_line("rank", [scenario], settings, asked, top=top, exact=exact)
     with keywords.running(settings, quiet, exact) as (settings, display):
         facts, interrupted = ranking.rank(scenario, settings, display, exact, top)
-    return _finished(interrupted, Ranking(**facts, command=command))
-
-
-def _finished(interrupted: bool, result: StudyResult) -> StudyResult:
-    """The result, unless Ctrl-C cut it short. It is then raised with the interruption."""
-    if interrupted:
-        raise Interrupted(result)
-    return result
+    return finished(interrupted, Ranking(**facts, command=command))

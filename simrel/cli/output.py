@@ -2,15 +2,14 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from simrel.api.results import Drawable, Interrupted, Presentable, text_of
+from simrel.api.results import AnyResult, Drawable, Interrupted, Presentable, text_of
 from simrel.cli import console
 from simrel.errors import Problem, ScenarioError
 from simrel.report.files import export, saving
 from simrel.scenario.values.fields import read_choice
 
-AnyResult = TypeVar("AnyResult", bound=Presentable)
 Renderer = Callable[[Presentable], str]
 
 _RENDERERS: dict[str, Renderer] = {"table": text_of, "json": export.as_json, "csv": export.as_csv}

@@ -53,9 +53,9 @@ def against_limit(ranges: Ranges, requirement: Requirement, key: Key) -> Margins
             return UNKNOWN
         slack = sign * (values[0] - limit) * (abs(values[0] - limit) > _ROUNDING * abs(limit))
         return Margins(np.array([1.0 if requirement.allows(slack) else -1.0]))
-    linked = spread.link.exactly(limit)
-    margins = sign * (spread.members - linked)
-    if not spread.link.is_relative:
+    if spread.link.is_relative:
+        margins = sign * (spread.members - spread.link.exactly(limit))
+    else:
         # A measure that rests on a bound, such as no down time at all, may equal its limit.
         margins = sign * (spread.link.back(spread.members) - limit)
         margins[margins == 0] = np.inf if requirement.allows(0) else -np.inf

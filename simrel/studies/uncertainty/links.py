@@ -20,9 +20,7 @@ class Link(NamedTuple):
     is_relative: bool = False
 
     def exactly(self, value: float) -> float:
-        """Where a value lies on this scale, even beyond the values that were seen."""
-        if not self.is_relative:
-            return value
+        """Where a value lies on a relative scale, even beyond the values that were seen."""
         if self.back is special.expit:
             return float(special.logit(min(1, max(0, value))))
         return math.log(value) if value > 0 else -math.inf

@@ -65,7 +65,7 @@ class Ranges:
 
     def __init__(self, plants: DrawnPlants, draws: Draws) -> None:
         self._draws, self._count = draws, plants.count
-        self.scores, self.inputs = plants.scores(self._count), plants.inputs
+        self.scores = plants.scores(self._count)
         self.z = float(-special.ndtri((1 - plants.settings.confidence) / 2))
         seed, width = plants.settings.seed, plants.inputs.width
         self._population = cache(lambda size: Population(size, width, seed))

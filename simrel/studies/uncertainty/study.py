@@ -125,25 +125,23 @@ class UncertaintyRecord(Estimates):
         }
 
 
-def headline_keys(results: Sequence[Estimates]) -> list[Key]:
+def _headline_keys(result: Estimates) -> list[Key]:
     """The one that says most about the plant comes first. A curve counts at its last time."""
-    rows = [row for each in results for row in each]
-    system = {row.measure: row.key for row in rows if row.of == "system"}
-    scenario = results[0].scenario
+    system = {row.measure: row.key for row in result if row.of == "system"}
+    scenario = result.scenario
     both = [_OF_UP_TIME, _OF_OUTPUT][:: -1 if emphasis.is_about_output(scenario) else 1]
     measures = [*both[0], *both[1], "cost", *["profit"] * emphasis.earns(scenario), "unreliability"]
     measures += ["npv"] * emphasis.is_an_investment(scenario)
     if "availability" not in system:
         measures = [*_WITHOUT_LONG_RUN, *measures]
     fleets = [("unit_availability", name) for name in emphasis.fleet_names(scenario)]
-    given = {row.key for row in rows}
     return [
         *(system[each] for each in measures if each in system),
-        *[each for each in fleets if each in given][:_MOST_FLEETS],
+        *[each for each in fleets if each in result][:_MOST_FLEETS],
     ]
 
 
-def facts_of_draws(plants: DrawnPlants) -> dict[str, Any]:
+def _facts_of_draws(plants: DrawnPlants) -> dict[str, Any]:
     """The keywords of a `Record`, but for its warnings."""
     last = plants.draws[0].first[-1]
     return facts_of(
@@ -160,7 +158,7 @@ class _Study:
         self._required = [(each, each.key_in([shown], [plant], settings)) for each in requirements]
         self._notes = {row.key: row.note for row in shown}
         required = [key for _, key in self._required]
-        self.headlines = list(dict.fromkeys([*headline_keys([shown]), *required]))
+        self.headlines = list(dict.fromkeys([*_headline_keys(shown), *required]))
         if not self.headlines:
             raise ScenarioError(" ".join(["there is nothing to show.", *shown.warnings]))
         varying = (key for key in self.headlines if np.ptp(self._modelled_values(key)) != 0)
@@ -210,7 +208,7 @@ class _Study:
         elif error > (settings.precision if is_precision_asked else max(settings.precision, ROUGH)):
             known = f"known to about ±{100 * error:.2g}%, not ±{100 * settings.precision:g}%"
             warnings.append(_IMPRECISE.format(known if error < LOST else "hardly known"))
-        return facts_of_draws(plants) | {
+        return _facts_of_draws(plants) | {
             "warnings": tuple(dict.fromkeys(warnings)),
             "estimates": tuple(self.ranges.rows(self._notes)),
             "confidence": settings.confidence,
