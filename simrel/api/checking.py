@@ -8,7 +8,7 @@ from simrel.model.building import build_plant
 from simrel.report import text_tables
 from simrel.report.files import saving
 from simrel.report.files.kinds import FileKind
-from simrel.report.text import description
+from simrel.report.text.scenario import description
 from simrel.report.text.summary import scenario_title
 from simrel.scenario.loading import Scenario, Source, load
 from simrel.scenario.overrides import Changes

@@ -14,7 +14,7 @@ from simrel.estimation.settings import Settings
 from simrel.model.plant import Plant
 from simrel.report import text_tables
 from simrel.report.progress import ProgressDisplay
-from simrel.report.text import uncertainty as text
+from simrel.report.text.studies import uncertainty as text
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import Scenario, Source, document_of, load
 from simrel.scenario.overrides import Changes

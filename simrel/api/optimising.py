@@ -12,7 +12,7 @@ from simrel.model.building import build_plant
 from simrel.model.measures import MISSION
 from simrel.model.plant import Plant
 from simrel.report import text_tables
-from simrel.report.text import optimum
+from simrel.report.text.studies import optimum
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import Source, load
 from simrel.scenario.overrides import Changes

@@ -14,7 +14,8 @@ from simrel.report import text_tables
 from simrel.report.files import export, saving
 from simrel.report.files.kinds import DATA, PICTURES, FileKind
 from simrel.report.progress import ProgressDisplay
-from simrel.report.text import notes, summary, trace, verification
+from simrel.report.text import notes, summary, trace
+from simrel.report.text.studies import verification
 from simrel.results.estimates import Estimates
 from simrel.results.history import TraceRecord
 from simrel.results.record import Record, Tabular

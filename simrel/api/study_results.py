@@ -7,7 +7,7 @@ from simrel.api.results import PlantResult
 from simrel.model.building import build_plant
 from simrel.model.plant import Plant
 from simrel.report import text_tables
-from simrel.report.text import chances, comparison, ranking, sweep
+from simrel.report.text.studies import chances, comparison, ranking, sweep
 from simrel.results.estimates import Estimates
 from simrel.studies.comparing import ComparisonRecord
 from simrel.studies.ranking import RankingRecord

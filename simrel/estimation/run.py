@@ -9,11 +9,11 @@ from simrel.engines.choosing import engine_named
 from simrel.engines.interface import Engine
 from simrel.estimation.copies import curves_of_copies_together
 from simrel.estimation.estimator import Estimator, Shortfall
-from simrel.estimation.long_run import LongRunEstimator
-from simrel.estimation.mission import MissionEstimator
-from simrel.estimation.mtsf import MtsfEstimator
 from simrel.estimation.rare.choosing import ForcingChoice
 from simrel.estimation.settings import Settings
+from simrel.estimation.steady_state.long_run import LongRunEstimator
+from simrel.estimation.transient.mission import MissionEstimator
+from simrel.estimation.transient.mtsf import MtsfEstimator
 from simrel.estimation.workers import OwnThread, ProgressListener, Threads, Workers
 from simrel.model import structure
 from simrel.model.measures import LONG_RUN, MISSION, MTSF, PARTS, Estimate

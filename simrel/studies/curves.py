@@ -14,9 +14,9 @@ from simrel.engines.interface import Entry, Happening
 from simrel.engines.numba_versions import EngineUnavailableError
 from simrel.errors import ScenarioError
 from simrel.estimation.intervals import Interval
-from simrel.estimation.mission import MissionEstimator
 from simrel.estimation.run import PlantRun, workers_for
 from simrel.estimation.settings import Settings
+from simrel.estimation.transient.mission import MissionEstimator
 from simrel.estimation.workers import ProgressListener
 from simrel.model.jobs import Kind
 from simrel.model.measures import LONG_RUN, MISSION, PHASES, Estimate

@@ -7,8 +7,9 @@ import pytest
 
 import simrel
 from simrel.engines.kernel.engine import KernelEngine
-from simrel.estimation import intervals, percentiles, planned
+from simrel.estimation import intervals
 from simrel.estimation.intervals import PairSums, ReplicationGroups
+from simrel.estimation.transient import percentiles, planned
 from simrel.model.building import build_plant
 from tests.estimation.test_production import assert_covers, is_exact, with_tank
 from tests.estimation.test_runs import SURE, holds

@@ -3,7 +3,7 @@
 import pytest
 
 import simrel
-from simrel.report.text.description import describe
+from simrel.report.text.scenario.description import describe
 from tests.plants import markov, series
 
 

@@ -5,7 +5,7 @@ import simpy
 
 import simrel
 from simrel.model.building import build_plant
-from simrel.report.text.description import describe
+from simrel.report.text.scenario.description import describe
 from tests.diagrams import system_of
 from tests.plants import markov
 

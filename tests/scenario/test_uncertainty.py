@@ -10,7 +10,7 @@ from scipy import stats
 
 import simrel
 from simrel.model.building import build_plant
-from simrel.report.text import description
+from simrel.report.text.scenario import description
 from simrel.report.text_tables import as_text
 from simrel.scenario import schema
 from simrel.scenario.checks.consistency import consistency_problems

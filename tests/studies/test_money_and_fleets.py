@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import simrel
-from simrel.report.text.description import describe
+from simrel.report.text.scenario.description import describe
 from tests.plants import clockwork, markov, single
 
 

@@ -5,7 +5,7 @@ import pytest
 import simrel
 from simrel.estimation.settings import read_settings
 from simrel.model.building import build_plant
-from simrel.report.text.requirements import in_words
+from simrel.report.text.studies.requirements import in_words
 from simrel.studies.requirements import read_requirements
 
 

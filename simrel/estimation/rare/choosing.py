@@ -11,12 +11,12 @@ from scipy import special
 
 from simrel.engines.forcing import Pilot, Target
 from simrel.estimation.estimator import Estimator
-from simrel.estimation.long_run import shortest_replication
 from simrel.estimation.rare import trials
 from simrel.estimation.rare.long_run import ForcedLongRunEstimator
 from simrel.estimation.rare.mission import ForcedMissionEstimator
 from simrel.estimation.rare.rough_times import rough_times
 from simrel.estimation.settings import Settings
+from simrel.estimation.steady_state.long_run import shortest_replication
 from simrel.estimation.unseen.lasting_states import lasting_states
 from simrel.estimation.workers import Workers
 from simrel.model import structure

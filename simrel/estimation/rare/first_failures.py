@@ -10,7 +10,7 @@ import numpy as np
 from simrel.engines.forcing import Forced
 from simrel.engines.interface import Floats
 from simrel.estimation.intervals import Interval, PairSums, ReplicationGroups, ratio
-from simrel.estimation.long_run_measures import Sums
+from simrel.estimation.steady_state.long_run_measures import Sums
 
 #: For the sake of precision no main history is made so long that more than this share fail.
 MOST_FAILING = 0.05

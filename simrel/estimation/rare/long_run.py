@@ -10,10 +10,10 @@ import numpy as np
 from simrel.engines.forcing import Forced, Pilot, Target
 from simrel.engines.interface import Totals
 from simrel.estimation.intervals import Interval
-from simrel.estimation.long_run import LongRunEstimator, Stage
 from simrel.estimation.rare import few_branches, first_failures
 from simrel.estimation.rows import rows
 from simrel.estimation.settings import Settings
+from simrel.estimation.steady_state.long_run import LongRunEstimator, Stage
 from simrel.estimation.unseen.increments import Increments
 from simrel.estimation.unseen.largest_branches import LargestBranches
 from simrel.estimation.workers import Workers

@@ -8,9 +8,9 @@ import numpy as np
 from simrel.engines.forcing import AtStop, Forced, Target, Tuning
 from simrel.engines.interface import Samples
 from simrel.estimation.intervals import Interval, PairSums, shares
-from simrel.estimation.mission import MissionEstimator
 from simrel.estimation.rare import few_branches
 from simrel.estimation.settings import Settings
+from simrel.estimation.transient.mission import MissionEstimator
 from simrel.estimation.unseen.largest_branches import LargestBranches
 from simrel.estimation.workers import Workers
 from simrel.model.measures import Estimate

@@ -15,7 +15,7 @@ from simrel.report.diagram.layout import Layout
 from simrel.report.diagram.lettering import shortened
 from simrel.report.diagram.parts import Part, Role, gathered
 from simrel.report.diagram.pen import Shape
-from simrel.report.text.wording import counted
+from simrel.report.text.scenario.wording import counted
 
 #: The room for a block's members, in pixels. On A4 the smallest text is then about 6 points.
 WIDTH, HEIGHT = 860, 1000

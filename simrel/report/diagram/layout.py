@@ -10,7 +10,7 @@ from simrel.report.diagram.lettering import NAME, NOTE, Font, Line, shortened, w
 from simrel.report.diagram.parts import Part, Role
 from simrel.report.diagram.pen import Pen, Shape, extent
 from simrel.report.diagram.symbols import Style, Wording
-from simrel.report.text.wording import counted
+from simrel.report.text.scenario.wording import counted
 
 #: Between neighbours in series, and between branches.
 GAP, BRANCH_GAP = 14, 8

@@ -16,7 +16,7 @@ from simrel.report.diagram.parts import Part, Role, at_or_beneath, parts_of
 from simrel.report.diagram.pen import WIRE, Pen, Shape, extent, number
 from simrel.report.diagram.symbols import Wording
 from simrel.report.plots import fonts
-from simrel.report.text.wording import counted
+from simrel.report.text.scenario.wording import counted
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import Scenario, document_of
 

@@ -7,7 +7,8 @@ from typing import Any
 import xlsxwriter
 
 from simrel.errors import ScenarioError
-from simrel.report.text import optimum, production, summary, uncertainty
+from simrel.report.text import production, summary
+from simrel.report.text.studies import optimum, uncertainty
 from simrel.results.record import Record, Tabular, flat_table
 from simrel.shells import other_spelling
 from simrel.studies.optimising.record import OptimumRecord

@@ -15,8 +15,9 @@ from simrel.report.diagram.sheets import Diagram
 from simrel.report.plots import canvas, fonts, plant
 from simrel.report.plots import fits as probability_plots
 from simrel.report.plots.canvas import Panel
-from simrel.report.text import description, fits, notes, summary
+from simrel.report.text import fits, notes, summary
 from simrel.report.text.findings import sentences
+from simrel.report.text.scenario import description
 from simrel.results.record import Record
 from simrel.scenario.loading import Scenario, origin_of
 from simrel.shells import CommandLine, other_spelling

@@ -14,7 +14,7 @@ from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, GREY, Panel
 from simrel.report.plots.plant import PanelMakers
 from simrel.report.quantities import quantity
-from simrel.report.text import requirements, sweep
+from simrel.report.text.studies import requirements, sweep
 from simrel.studies.optimising.goal import size_of
 from simrel.studies.optimising.record import OptimumRecord
 from simrel.studies.requirements import is_sized_by_rest

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from simrel.estimation import planned
+from simrel.estimation.transient import planned
 from simrel.model.measures import Estimate
 from simrel.model.plant import Plant
 from simrel.report import digits

@@ -15,7 +15,8 @@ from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, GREY, MARKERS, Panel
 from simrel.report.plots.plant import PanelMakers
 from simrel.report.quantities import CHANCE, quantity
-from simrel.report.text import comparison, headlines, ranking, sweep
+from simrel.report.text import headlines
+from simrel.report.text.studies import comparison, ranking, sweep
 from simrel.results import nines
 from simrel.scenario.overrides import write_value
 from simrel.studies import grids, retiming

@@ -10,7 +10,7 @@ from simrel.model.measures import Key
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, GREY, Panel
 from simrel.report.plots.plant import PanelMakers
-from simrel.report.text import uncertainty as text
+from simrel.report.text.studies import uncertainty as text
 from simrel.studies.uncertainty.study import CHANCES, UncertaintyRecord
 
 _MOST_BARS, _LEAST_SHARE = 12, 0.01

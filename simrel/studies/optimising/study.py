@@ -9,9 +9,9 @@ import numpy as np
 
 from simrel.engines import streams
 from simrel.errors import ScenarioError
-from simrel.estimation.long_run import shortest_replication
 from simrel.estimation.run import make_engine
 from simrel.estimation.settings import Settings
+from simrel.estimation.steady_state.long_run import shortest_replication
 from simrel.estimation.workers import ProgressListener
 from simrel.model.measures import PARTS
 from simrel.results.estimates import Estimates

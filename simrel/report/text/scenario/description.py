@@ -9,10 +9,10 @@ from simrel.model.jobs import Activity, Crew, JobType, Kind
 from simrel.model.measures import PARTS
 from simrel.model.plant import Block, Plant, Standby
 from simrel.report.digits import plain
-from simrel.report.text.maintenance_wording import MaintenanceWording
-from simrel.report.text.production_wording import ProductionWording
+from simrel.report.text.scenario.maintenance_wording import MaintenanceWording
+from simrel.report.text.scenario.production_wording import ProductionWording
+from simrel.report.text.scenario.wording import Wording, counted
 from simrel.report.text.summary import percent
-from simrel.report.text.wording import Wording, counted
 from simrel.report.text_tables import Page
 from simrel.report.times import plural, span
 from simrel.scenario import schema

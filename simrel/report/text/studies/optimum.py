@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from simrel.errors import listed
 from simrel.model.measures import Key
 from simrel.report.quantities import quantity
-from simrel.report.text import production, requirements, summary, sweep
+from simrel.report.text import production, summary
 from simrel.report.text.notes import Notes
-from simrel.report.text.wording import counted
+from simrel.report.text.scenario.wording import counted
+from simrel.report.text.studies import requirements, sweep
 from simrel.report.text_tables import WIDTH, Page, TextTable, split_to_fit
 from simrel.studies.optimising.record import OptimumRecord
 

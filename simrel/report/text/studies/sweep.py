@@ -6,8 +6,9 @@ from simrel.errors import listed
 from simrel.model.measures import MEASURES, Key
 from simrel.report import times
 from simrel.report.quantities import Quantity, heading, quantity
-from simrel.report.text import comparison, production, requirements, summary
+from simrel.report.text import production, summary
 from simrel.report.text.notes import Notes
+from simrel.report.text.studies import comparison, requirements
 from simrel.report.text_tables import WIDTH, Page, TextTable, split_to_fit
 from simrel.scenario.overrides import write_value
 from simrel.studies.requirements import is_unsettled

@@ -4,7 +4,7 @@ from simrel.model.measures import Estimate
 from simrel.report import digits
 from simrel.report.quantities import Quantity, has_many_nines
 from simrel.report.text import headlines, summary
-from simrel.report.text.wording import counted
+from simrel.report.text.scenario.wording import counted
 from simrel.report.text_tables import Page, TextTable
 from simrel.results.nines import COMPLEMENTS
 from simrel.studies.verifying import Check, VerificationRecord

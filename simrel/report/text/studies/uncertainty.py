@@ -9,9 +9,10 @@ from simrel.errors import listed
 from simrel.model.measures import MEASURES, MISSION, Key, part_of
 from simrel.report import digits, times
 from simrel.report.quantities import CHANCE, Quantity, quantity
-from simrel.report.text import chances, headlines, requirements, summary
+from simrel.report.text import headlines, summary
 from simrel.report.text.notes import Notes
-from simrel.report.text.wording import counted
+from simrel.report.text.scenario.wording import counted
+from simrel.report.text.studies import chances, requirements
 from simrel.report.text_tables import Page, TextTable
 from simrel.results import nines
 from simrel.results.estimates import Estimates

@@ -15,15 +15,15 @@ import numpy as np
 from simrel.engines.interface import Totals
 from simrel.errors import listed
 from simrel.estimation.estimator import MOST_GROWTH_WHILE_ROUGH, Estimator, SampleSize, Shortfall
-from simrel.estimation.long_run_intervals import LongRunIntervals
-from simrel.estimation.long_run_measures import LongRunMeasures, Sums
 from simrel.estimation.rows import unsettled
 from simrel.estimation.settings import Settings
+from simrel.estimation.steady_state.long_run_intervals import LongRunIntervals
+from simrel.estimation.steady_state.long_run_measures import LongRunMeasures, Sums
+from simrel.estimation.steady_state.windows import Windows
 from simrel.estimation.unseen.increments import Increments
 from simrel.estimation.unseen.largest_branches import LargestBranches
 from simrel.estimation.unseen.lasting_states import lasting_states
 from simrel.estimation.unseen.warm_up_check import Requirement, WarmUpCheck, WarmUpEvidence
-from simrel.estimation.windows import Windows
 from simrel.estimation.workers import Calls, Workers
 from simrel.model.measures import LONG_RUN, Estimate
 from simrel.model.plant import Plant

@@ -9,12 +9,13 @@ from scipy import special
 
 from simrel.engines.forcing import Target
 from simrel.engines.interface import Floats, Samples, with_branches
-from simrel.estimation import intervals, mission_amounts, planned
+from simrel.estimation import intervals
 from simrel.estimation.intervals import Interval, PairSums
-from simrel.estimation.percentiles import Kept
 from simrel.estimation.rows import NO_HOURS, known_row, rows, shares_of
 from simrel.estimation.settings import Settings
-from simrel.estimation.terminating import TerminatingEstimator
+from simrel.estimation.transient import mission_amounts, planned
+from simrel.estimation.transient.percentiles import Kept
+from simrel.estimation.transient.terminating import TerminatingEstimator
 from simrel.estimation.unseen.increments import Increments
 from simrel.estimation.unseen.lasting_states import Observed, lasting_states
 from simrel.estimation.workers import Workers

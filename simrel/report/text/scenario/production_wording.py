@@ -9,8 +9,8 @@ from simrel.errors import listed, printable
 from simrel.model.jobs import JobType
 from simrel.model.plant import Plant
 from simrel.report.digits import plain
+from simrel.report.text.scenario.wording import Wording
 from simrel.report.text.summary import percent
-from simrel.report.text.wording import Wording
 from simrel.report.times import span
 from simrel.scenario import schema
 from simrel.scenario.checks import capacities

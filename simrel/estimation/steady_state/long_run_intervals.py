@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 
 from simrel.engines.interface import Floats
 from simrel.estimation.intervals import Interval, PairSums, ratio, shares
-from simrel.estimation.long_run_measures import LongRunMeasures, Sums
 from simrel.estimation.rows import known_row, rows
 from simrel.estimation.settings import Settings
+from simrel.estimation.steady_state.long_run_measures import LongRunMeasures, Sums
 from simrel.estimation.unseen.increments import Increments
 from simrel.model import nominal, structure
 from simrel.model.guarantees import guarantees

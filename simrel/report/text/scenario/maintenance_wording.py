@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from simrel.errors import listed
 from simrel.model.jobs import JobType
 from simrel.model.plant import Plant
+from simrel.report.text.scenario.wording import Wording
 from simrel.report.text.summary import percent
-from simrel.report.text.wording import Wording
 from simrel.report.times import span
 from simrel.scenario import schema
 

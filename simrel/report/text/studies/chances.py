@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 
 from simrel.model.measures import Key
-from simrel.report.text.wording import counted
+from simrel.report.text.scenario.wording import counted
 from simrel.report.text_tables import TextTable
 from simrel.studies.odds import Chance, Odds, OverTheDoubt
 

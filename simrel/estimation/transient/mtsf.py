@@ -8,7 +8,7 @@ from simrel.estimation.estimator import Shortfall
 from simrel.estimation.intervals import Interval, PairSums, time_per_failure
 from simrel.estimation.rows import rows, with_note
 from simrel.estimation.settings import Settings
-from simrel.estimation.terminating import TerminatingEstimator
+from simrel.estimation.transient.terminating import TerminatingEstimator
 from simrel.estimation.unseen import mtsf_pilot
 from simrel.estimation.workers import Workers
 from simrel.model import structure

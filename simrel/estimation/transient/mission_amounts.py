@@ -12,12 +12,13 @@ import numpy as np
 
 from simrel.engines.forcing import Target
 from simrel.engines.interface import Account, Floats, Samples, with_branches
-from simrel.estimation import intervals, planned
+from simrel.estimation import intervals
 from simrel.estimation.intervals import Interval, PairSums, ReplicationGroups
-from simrel.estimation.percentiles import Kept
 from simrel.estimation.prices import Prices
 from simrel.estimation.rows import NO_DEMAND, NO_HOURS, rows, shares_of, with_one_bound_noted
 from simrel.estimation.settings import Settings
+from simrel.estimation.transient import planned
+from simrel.estimation.transient.percentiles import Kept
 from simrel.estimation.unseen.increments import Increments
 from simrel.model import nominal, structure
 from simrel.model.measures import SPREAD, Estimate

@@ -9,8 +9,9 @@ from simrel.errors import listed
 from simrel.model.measures import LONG_RUN, MEASURES, MISSION, PERCENTILES, Estimate, Key, part_of
 from simrel.report import digits
 from simrel.report.quantities import Quantity, heading, quantity
-from simrel.report.text import chances, headlines, production, summary
+from simrel.report.text import headlines, production, summary
 from simrel.report.text.notes import Notes
+from simrel.report.text.studies import chances
 from simrel.report.text_tables import Page, TextTable
 from simrel.report.times import span
 from simrel.results.nines import COMPLEMENTS, complement

@@ -1,0 +1,1 @@
+"""The long run: its windows, its measures and their intervals."""

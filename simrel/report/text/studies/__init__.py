@@ -1,0 +1,1 @@
+"""The page of each study: a comparison, a sweep, a ranking, a search, the doubt."""
