@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from simrel.model import structure
+from simrel.model import fleets, structure
 from simrel.model.building import build_plant
 from simrel.scenario.checks import capacities
 from simrel.scenario.checks.copies import copy_counts
@@ -16,6 +16,12 @@ def is_about_output(scenario: Scenario) -> bool:
     """Whether its output says more than its up time. A large plant takes a while to build."""
     has_output = capacities.has_capacities(document_of(scenario))
     return has_output and structure.is_judged_by_output(build_plant(scenario))
+
+
+@lru_cache(maxsize=1)
+def leading_fleets(scenario: Scenario) -> tuple[str, ...]:
+    """The fleets whose `unit_availability` says more than the system's up time does."""
+    return tuple(each.name for each in fleets.fleets(build_plant(scenario)))
 
 
 def is_an_investment(scenario: Scenario) -> bool:
