@@ -35,7 +35,16 @@ class Presentable(Tabular):
     _file_kinds: ClassVar[tuple[FileKind, ...]] = DATA
 
     @abstractmethod
-    def _page(self) -> text_tables.Page: ...
+    def _page(self) -> text_tables.Page:
+        """All that there is to read."""
+
+    def _short_page(self) -> text_tables.Page:
+        """About one screen of it. If it leaves something out, it has `summary.MORE`."""
+        return self._page()
+
+    def text(self, *, all: bool = False) -> str:
+        """What `print` shows. With `all`, also the detail that `--all` adds."""
+        return text_tables.as_text(self._page_with_warnings(all)).rstrip()
 
     def save(self, path: str | os.PathLike[str], *, quiet: bool = False) -> None:
         """Write the kind of file that the path's ending names, whole or not at all."""
@@ -53,21 +62,22 @@ class Presentable(Tabular):
         return export.DATA_FILES[kind](self)
 
     def __repr__(self) -> str:
-        return text_tables.as_text(self._page_with_warnings()).rstrip()
+        return self.text()
 
     def _repr_html_(self) -> str:
         return text_tables.as_html(self._page_with_warnings())
 
-    def _noted_page(self) -> text_tables.Page:
-        return [*self._page(), *(notes.on_doubt(self) if isinstance(self, Record) else ())]
+    def _noted_page(self, all: bool) -> text_tables.Page:
+        page = self._page() if all else self._short_page()
+        return [*page, *(notes.on_doubt(self) if isinstance(self, Record) else ())]
 
-    def _page_with_warnings(self) -> text_tables.Page:
-        return [*self._noted_page(), *(f"Warning: {warning}" for warning in self.warnings)]
+    def _page_with_warnings(self, all: bool = False) -> text_tables.Page:
+        return [*self._noted_page(all), *(f"Warning: {warning}" for warning in self.warnings)]
 
 
-def text_of(result: Presentable) -> str:
+def text_of(result: Presentable, all: bool = False) -> str:
     """The terminal's table, without the warnings."""
-    return text_tables.as_text(result._noted_page())
+    return text_tables.as_text(result._noted_page(all))
 
 
 class Drawable(Presentable):

@@ -12,6 +12,7 @@ File = Annotated[
 ]
 EXACT = switch("Solve exactly, instead of simulating.")
 REQUIRE = repeated("LIMIT", 'A target, in quotes: "availability>=0.99" or "mdt<=8 h".')
+ALL = switch("Show all the detail, and not just the first screen.")
 FORCE = switch("Replace the file if it exists.")
 
 #: What changes the scenario as it is read.

@@ -10,9 +10,7 @@ from simrel.errors import Problem, ScenarioError
 from simrel.report.files import export, saving
 from simrel.scenario.values.fields import read_choice
 
-Renderer = Callable[[Presentable], str]
-
-_RENDERERS: dict[str, Renderer] = {"table": text_of, "json": export.as_json, "csv": export.as_csv}
+_DATA: dict[str, Callable[[Presentable], str]] = {"json": export.as_json, "csv": export.as_csv}
 
 
 def deliver(
@@ -23,13 +21,14 @@ def deliver(
     format: str,
     output: list[Path] | None,
     force: bool = False,
+    all: bool = False,
     **keywords: Any,
 ) -> AnyResult:
     """Call `work` with the other flags as keywords, then print its result and save it.
 
     The format and the paths are checked first, so that a bad one does not waste the work.
     """
-    render, paths = _renderer(format), output or []
+    format, paths = _checked(format), output or []
     for path in paths:
         saving.check_result_path(path, inputs, result_class._file_kinds)
     for path in paths:
@@ -38,27 +37,29 @@ def deliver(
         result = work(**keywords)
     except Interrupted as interruption:
         # Files are left as they were: they may hold a finished result.
-        _print(interruption.result, render)
+        _print(interruption.result, format, all)
         console.warn(f"{path} was not written." for path in paths)
         raise
-    _print(result, render)
+    _print(result, format, all)
     _save(result, paths, keywords["quiet"])
     return result
 
 
-def _renderer(format: str) -> Renderer:
+def _checked(format: str) -> str:
     try:
-        return _RENDERERS[read_choice(format, tuple(_RENDERERS))]
+        return read_choice(format, ("table", *_DATA))
     except ScenarioError as error:
         raise ScenarioError(f"--format: {error}") from None
 
 
-def _print(result: Presentable, render: Renderer) -> None:
-    is_data = render is not text_of
-    console.show(render(result), is_data)
-    if is_data:
-        for line in result._notices():
+def _print(result: Presentable, format: str, all: bool) -> None:
+    if format in _DATA:
+        console.show(_DATA[format](result), is_data=True)
+        needless = f"--all adds nothing here: {format.upper()} always has every row."
+        for line in [*result._notices(), *[needless] * all]:
             console.tell(line)
+    else:
+        console.show(text_of(result, all))
     console.warn(result.warnings)
 
 

@@ -7,7 +7,7 @@ from simrel.cli import flags
 from simrel.cli.declaring import taking
 
 
-@taking(**flags.SCENARIO, **flags.OUTPUT, **flags.MEASURES, **flags.RUN)
+@taking(**flags.SCENARIO, all=flags.ALL, **flags.OUTPUT, **flags.MEASURES, **flags.RUN)
 def run(file: flags.File, **given: Any) -> None:
     """Simulate a plant and estimate its measures."""
     from simrel.api import simulating

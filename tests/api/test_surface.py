@@ -7,7 +7,7 @@ import pytest
 
 import simrel
 
-_SAVED = "table to_dict save"
+_SAVED = "table text to_dict save"
 _RECORD = f"{_SAVED} scenario method seed horizon period events rare time_unit warnings command"
 _VARIANTS = f"{_RECORD} plot confidence variants difference differences"
 MEMBERS = {

@@ -17,6 +17,8 @@ from simrel.scenario.checks.copies import copy_counts
 from simrel.scenario.loading import Scenario, document_of
 from simrel.studies.emphasis import is_about_output
 
+#: The last line of a short page.
+MORE = "--all shows more; in Python, text(all=True)."
 _CURVES = {
     "point_availability": "Up at t, %",
     "reliability": "No failure by t, %",
