@@ -26,7 +26,7 @@ from simrel.studies.uncertainty.drawing import FEWEST_DRAWS, MOST_DRAWS, Request
 
 if TYPE_CHECKING:
     from simrel.report.html.document import StudySection
-    from simrel.report.plots.plant import PanelMakers
+    from simrel.report.plots.canvas import PanelMakers
 
 #: Of the points of a range, unless another is asked for.
 _PRECISION = 0.02
@@ -59,9 +59,9 @@ class Uncertainty(PlantResult, study.UncertaintyRecord):
         return self._as_written
 
     def _own_panels(self) -> "PanelMakers":
-        from simrel.report.plots import uncertainty
+        from simrel.report.plots.studies.uncertainty import makers
 
-        return uncertainty.of_study(self)
+        return makers(self)
 
     def _study_section(self) -> "StudySection":
         written = self._as_written[0]

@@ -23,7 +23,7 @@ from simrel.studies.requirements import read_requirements
 
 if TYPE_CHECKING:
     from simrel.report.html.document import StudySection
-    from simrel.report.plots.plant import PanelMakers
+    from simrel.report.plots.canvas import PanelMakers
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -44,9 +44,9 @@ class Optimum(PlantResult, OptimumRecord):
         return self._first, build_plant(self._first.scenario)
 
     def _own_panels(self) -> "PanelMakers":
-        from simrel.report.plots import front
+        from simrel.report.plots.studies.front import makers
 
-        return front.of_optimum(self)
+        return makers(self)
 
     def _study_section(self) -> "StudySection":
         findings, tables = optimum.findings(self), list(optimum.tables(self))

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, TypeVar
 
-from simrel.errors import ScenarioError, suggestion
 from simrel.model.building import build_plant
 from simrel.model.plant import Plant
 from simrel.report import text_tables
@@ -26,7 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from simrel.report.html.document import StudySection
-    from simrel.report.plots.plant import PanelMakers
+    from simrel.report.plots.canvas import PanelMakers
 
 
 class Presentable(Tabular):
@@ -120,17 +119,10 @@ class PlantResult(Drawable, Record):
         return canvas.checked(self._figure(names, quiet))
 
     def _figure(self, names: tuple[str, ...], quiet: bool) -> "Figure":
-        from simrel.report.plots import canvas, plant
+        from simrel.report.plots import canvas, selection
 
         with self._plot_data(quiet) as data:
-            own = self._own_panels()
-            makers = own | plant.makers(data)
-            for name in names:
-                if name not in makers:
-                    raise ScenarioError(f"there is no plot `{name}`; {suggestion(name, makers)}")
-            panels = [panel for name in names or own or makers if (panel := makers[name]())]
-        if not panels:
-            raise ScenarioError("this result has nothing to draw there", self.scenario.source)
+            panels = selection.for_figure(names, self._own_panels(), data)
         return canvas.figure(panels, summary.title(self))
 
     @contextlib.contextmanager
@@ -153,8 +145,9 @@ class PlantResult(Drawable, Record):
         self, heading: str, findings: list[str], tables: text_tables.Page, about: str
     ) -> "StudySection":
         from simrel.report.html.document import StudySection
+        from simrel.report.plots import selection
 
-        panels = [panel for make in self._own_panels().values() if (panel := make())]
+        panels = selection.of_study(self._own_panels())
         return StudySection(heading, findings, panels, tables, about)
 
 
@@ -182,9 +175,9 @@ class Verification(PlantResult, VerificationRecord):
         return self.solution, build_plant(self.scenario)
 
     def _own_panels(self) -> "PanelMakers":
-        from simrel.report.plots import studies
+        from simrel.report.plots.studies.verification import makers
 
-        return studies.of_verification(self)
+        return makers(self)
 
     def _study_section(self) -> "StudySection":
         *tables, verdict = self._page()[1:]

@@ -15,7 +15,7 @@ from simrel.studies.sweeping import SweepRecord
 
 if TYPE_CHECKING:
     from simrel.report.html.document import StudySection
-    from simrel.report.plots.plant import PanelMakers
+    from simrel.report.plots.canvas import PanelMakers
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -36,9 +36,9 @@ class Comparison(PlantResult, ComparisonRecord):
         return self._first, self._plant
 
     def _own_panels(self) -> "PanelMakers":
-        from simrel.report.plots import studies
+        from simrel.report.plots.studies.comparison import makers
 
-        return studies.of_comparison(self)
+        return makers(self)
 
     def _study_section(self) -> "StudySection":
         tables = [*comparison.tables(self), *comparison.chance_tables(self)]
@@ -63,9 +63,9 @@ class Sweep(PlantResult, SweepRecord):
         return result, build_plant(result.scenario)
 
     def _own_panels(self) -> "PanelMakers":
-        from simrel.report.plots import studies
+        from simrel.report.plots.studies.sweep import makers
 
-        return studies.of_sweep(self)
+        return makers(self)
 
     def _study_section(self) -> "StudySection":
         about = f"From here on: {self.best.variant if self.best else self.variants[0]}."
@@ -84,9 +84,9 @@ class Ranking(PlantResult, RankingRecord):
         return self.base, self._plant
 
     def _own_panels(self) -> "PanelMakers":
-        from simrel.report.plots import studies
+        from simrel.report.plots.studies.ranking import makers
 
-        return studies.of_ranking(self)
+        return makers(self)
 
     def _study_section(self) -> "StudySection":
         tables = [*ranking.gain_tables(self), *ranking.pareto_tables(self)]

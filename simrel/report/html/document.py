@@ -12,7 +12,7 @@ from simrel.errors import printable
 from simrel.fitting.table_fit import TableFit
 from simrel.report import text_tables
 from simrel.report.diagram.sheets import Diagram
-from simrel.report.plots import canvas, fonts, plant
+from simrel.report.plots import canvas, fonts, selection
 from simrel.report.plots import fits as probability_plots
 from simrel.report.plots.canvas import Panel
 from simrel.report.text import fits, notes, summary
@@ -122,7 +122,7 @@ def report(record: Record, data: PlotData, study: StudySection | None) -> bytes:
         on_doubt=notes.on_doubt(record),
         diagram=Diagram(result.scenario, data.plant, result),
         starts_new=data.plant.starts_new,
-        pictures=_pictures(make() for make in plant.makers(data).values()),
+        pictures=_pictures(selection.of_plant(data)),
         headlines=summary.body(result),
         assumptions=description.describe(record.scenario)[1:],
         files={(each.file or "scenario.json", each.text): None for each in origins},

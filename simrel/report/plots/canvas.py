@@ -15,7 +15,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from simrel.errors import printable
 from simrel.model.measures import Estimate
@@ -27,6 +27,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 DASHES = ("-", "--", "-.", ":")
 MARKERS = "osD^vPX"
 GREY = "#6b7280"
+MOST_ROWS = 30
 
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
@@ -58,6 +59,12 @@ class Panel(NamedTuple):
     draw: Callable[[Axes], None]
     #: In inches.
     height: float = 3.0
+    #: False if there is nothing to see in it. It is then drawn only when it is named.
+    is_telling: bool = True
+
+
+#: Panels by name. Each is made only when it is wanted, and is None if there is nothing to draw.
+PanelMakers = dict[str, Callable[[], Panel | None]]
 
 
 def height_for(rows: int) -> float:
@@ -208,3 +215,20 @@ def whole_labels(axis: Axis) -> None:
 
     low, high = sorted(axis.get_view_interval())
     axis.set_major_formatter(ticker.FuncFormatter(label))
+
+
+def dots(axes: Axes, labels: list[str], rows: Sequence[Estimate | None], factor: float) -> None:
+    places = range(len(labels))
+    whiskers(axes, places, rows, factor, color=COLOURS[0], linewidth=2)
+    axes.scatter(numbers(rows, factor)[0], places, s=22, color=COLOURS[0], zorder=3)
+    name_rows(axes, labels)
+    axes.locator_params(axis="x", nbins=6)
+
+
+def logarithmic_if_wide(axes: Axes, side: str, values: ArrayLike, factor: float) -> None:
+    known = np.asarray(values, float)
+    known = known[~np.isnan(known)]
+    if known.size and 0 < factor * known.min() < known.max():
+        axes.set(**{f"{side}scale": "log"})
+        axes.autoscale(axis="x" if side == "x" else "y")
+        plain_ticks(axes.xaxis if side == "x" else axes.yaxis)

@@ -1,20 +1,15 @@
 """The panels about one plant."""
 
-from collections.abc import Callable
-
 import numpy as np
 from matplotlib.axes import Axes
 
 from simrel.model.measures import Estimate
 from simrel.report import times
 from simrel.report.plots import canvas, production, timeline
-from simrel.report.plots.canvas import COLOURS, GREY, Panel
+from simrel.report.plots.canvas import COLOURS, GREY, Panel, PanelMakers
 from simrel.report.quantities import quantity
 from simrel.report.text import causes, headlines
 from simrel.studies.curves import Curves, PlotData
-
-#: Panels by name. Each is made only when it is wanted, and is None if there is nothing to draw.
-PanelMakers = dict[str, Callable[[], Panel | None]]
 
 _MOST_BARS = 12
 

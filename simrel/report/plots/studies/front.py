@@ -11,8 +11,7 @@ from simrel.engines.interface import Floats
 from simrel.errors import printable
 from simrel.model.measures import Key
 from simrel.report.plots import canvas
-from simrel.report.plots.canvas import COLOURS, GREY, Panel
-from simrel.report.plots.plant import PanelMakers
+from simrel.report.plots.canvas import COLOURS, GREY, Panel, PanelMakers
 from simrel.report.quantities import quantity
 from simrel.report.text.studies import requirements, sweep
 from simrel.studies.optimising.goal import size_of
@@ -24,7 +23,6 @@ _WIDE = 30
 _MOST_LABELS = 12
 #: As shares of the plot: the width of a letter, the height of a line, and the widest label.
 _LETTER, _LINE, _WIDEST = 0.01, 0.055, 0.3
-_MOST_ROWS = 30
 _MOST_NINES = 0.9e-6
 
 
@@ -77,7 +75,7 @@ def _percent_without(rest: float) -> str:
     return f"{-lacking.adjusted()} nines" if lacking.as_tuple().digits == (1,) else ""
 
 
-def of_optimum(study: OptimumRecord) -> PanelMakers:
+def makers(study: OptimumRecord) -> PanelMakers:
     return {"front": partial(_front if study._required else _finalists, study)}
 
 
@@ -131,7 +129,7 @@ def _label_points(axes: Axes, study: OptimumRecord, variants: list[str], points:
 
 def _finalists(study: OptimumRecord) -> Panel:
     """Without a requirement the front is the best setting alone."""
-    variants = list(study.variants[:_MOST_ROWS])
+    variants = list(study.variants[: canvas.MOST_ROWS])
     x = _Axis.of(study, study._goal.key, variants)
 
     def draw(axes: Axes) -> None:

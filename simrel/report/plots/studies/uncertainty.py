@@ -8,8 +8,7 @@ from matplotlib.patches import Patch
 
 from simrel.model.measures import Key
 from simrel.report.plots import canvas
-from simrel.report.plots.canvas import COLOURS, GREY, Panel
-from simrel.report.plots.plant import PanelMakers
+from simrel.report.plots.canvas import COLOURS, GREY, Panel, PanelMakers
 from simrel.report.text.studies import uncertainty as text
 from simrel.studies.uncertainty.study import CHANCES, UncertaintyRecord
 
@@ -18,17 +17,17 @@ _MOST_BARS, _LEAST_SHARE = 12, 0.01
 _WIDE = 20
 
 
-def of_study(study: UncertaintyRecord) -> PanelMakers:
-    makers: PanelMakers = {}
+def makers(study: UncertaintyRecord) -> PanelMakers:
+    found: PanelMakers = {}
     shown = text.shown_keys(study)
     for key in (text.driven_keys(study) or shown)[:2]:
         # A row of nines would make a level line, so its complement is drawn.
         key = key if key in shown else study._mirrors[key].key
         name = ":".join(key[:2]).removesuffix(":system")
-        makers[f"range-{name}"] = partial(_range, study, key)
+        found[f"range-{name}"] = partial(_range, study, key)
         if len(study._inputs) > 1:
-            makers[f"tornado-{name}"] = partial(_tornado, study, key)
-    return makers
+            found[f"tornado-{name}"] = partial(_tornado, study, key)
+    return found
 
 
 def _value_axis(axes: Axes, study: UncertaintyRecord, key: Key) -> None:

@@ -1,4 +1,4 @@
-"""The panels of a comparison, a sweep, a ranking and a verification."""
+"""The panels of a sweep: a measure against the varied keys, or against time."""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -9,28 +9,20 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike, NDArray
 
-from simrel.model.measures import MEASURES, Estimate, Key
+from simrel.model.measures import MEASURES, Key
 from simrel.report import times
 from simrel.report.plots import canvas
-from simrel.report.plots.canvas import COLOURS, GREY, MARKERS, Panel
-from simrel.report.plots.plant import PanelMakers
-from simrel.report.quantities import CHANCE, quantity
-from simrel.report.text import headlines
-from simrel.report.text.studies import comparison, ranking, sweep
+from simrel.report.plots.canvas import COLOURS, GREY, MARKERS, Panel, PanelMakers
+from simrel.report.quantities import CHANCE
+from simrel.report.text.studies import sweep
 from simrel.results import nines
 from simrel.scenario.overrides import write_value
-from simrel.studies import grids, retiming
-from simrel.studies.comparing import ComparisonRecord
-from simrel.studies.ranking import ADDITIONS, MORE_BUFFER, MORE_RIDE_THROUGH, RankingRecord
+from simrel.studies import grids
 from simrel.studies.sweeping import SweepRecord, deciding_row
-from simrel.studies.verifying import VerificationRecord
 
-_MOST_ROWS = 30
 _MOST_CURVES = 12
-#: Values, and ratios, that span more than these factors get a logarithmic axis.
-_WIDE_VALUES, _WIDE_RATIOS = 100, 5
-#: The headlines that are labelled with a name alone.
-_BY_NAME = {"downtime_share", "unit_availability"}
+#: Values that span more than this factor get a logarithmic axis.
+_WIDE_VALUES = 100
 _LIMIT_DASHES = (0, (1, 1.5))
 #: By verdict on the requirements: the words for a setting's mark, and the mark.
 _VERDICTS: dict[bool | None, tuple[str, dict[str, Any]]] = {
@@ -39,88 +31,8 @@ _VERDICTS: dict[bool | None, tuple[str, dict[str, Any]]] = {
 }
 
 
-def _dots(axes: Axes, labels: list[str], rows: list[Estimate | None], factor: float) -> None:
-    places = range(len(labels))
-    canvas.whiskers(axes, places, rows, factor, color=COLOURS[0], linewidth=2)
-    axes.scatter(canvas.numbers(rows, factor)[0], places, s=22, color=COLOURS[0], zorder=3)
-    canvas.name_rows(axes, labels)
-    axes.locator_params(axis="x", nbins=6)
-
-
-def _logarithmic_if_wide(axes: Axes, side: str, values: ArrayLike, factor: float) -> None:
-    known = np.asarray(values, float)
-    known = known[~np.isnan(known)]
-    if known.size and 0 < factor * known.min() < known.max():
-        axes.set(**{f"{side}scale": "log"})
-        axes.autoscale(axis="x" if side == "x" else "y")
-        canvas.plain_ticks(axes.xaxis if side == "x" else axes.yaxis)
-
-
-def of_comparison(study: ComparisonRecord) -> PanelMakers:
-    # These say the same as the down time and the throughput.
-    twins = {"availability": "unavailability", "production_availability": "throughput"}
-    measures = comparison.shown_measures(study)
-    shown = [each for each in measures if twins.get(each) not in measures]
-    makers: PanelMakers = {"chances": partial(_chances, study)} if study._doubt else {}
-    return makers | {f"compare-{measure}": partial(_compared, study, measure) for measure in shown}
-
-
-def _chances(study: ComparisonRecord) -> Panel | None:
-    assert study._doubt is not None
-    names, first = comparison.chance_labels(study), study.variants[0]
-    odds = [each for each in study._doubt.odds if each.key in names and each.variant != first]
-    if not (odds := odds[:_MOST_ROWS]):
-        return None
-    labels = [
-        f"{canvas.short(e.variant, 16)}: {names[e.key].replace(MEASURES['mtsf'], 'MTSF')}"
-        for e in odds
-    ]
-    rows: list[Estimate | None] = [Estimate("", "", None, *each.better) for each in odds]
-
-    def draw(axes: Axes) -> None:
-        _dots(axes, labels, rows, 100)
-        axes.axvline(50, color=GREY, linewidth=0.8, linestyle="--")
-        axes.set(xlim=(-2, 102), xlabel=f"Chance of beating {canvas.short(first, 24)}, %")
-
-    caption = "At the dashed line it is a toss-up. The other plots take the inputs as certain."
-    title = "Given the doubt about the inputs"
-    return Panel("chances", title, caption, draw, canvas.height_for(len(labels)))
-
-
-def _compared(study: ComparisonRecord, measure: str) -> Panel | None:
-    first, *others = study.variants[:_MOST_ROWS]
-    key = study._keys[measure]
-    names, shown_in = [name for name in others if key in study[name]], quantity(study, measure)
-    if key not in study[first] or not names:
-        return None
-    ratios = comparison.ratios(study, measure)
-    rows = [None, *(ratios.get(name) or study.difference(name, key) for name in names)]
-    values = (shown_in.of(study[name]).written(study[name][key]) for name in (first, *names))
-    labels = [
-        f"{canvas.short(name, 24)}: {value or interval}"
-        for name, (value, interval) in zip((first, *names), values, strict=True)
-    ]
-
-    def draw(axes: Axes) -> None:
-        _dots(axes, labels, rows, 1 if ratios else shown_in.factor)
-        axes.axvline(1 if ratios else 0, color=GREY, linewidth=0.8, linestyle="--")
-        axes.scatter([1 if ratios else 0], [0], s=22, color=GREY, marker="s")
-        against = f"{relation.capitalize()} {canvas.short(first, 24)}"
-        if ratios:
-            axes.set_xlabel(against + f"; values in {shown_in.unit}" * bool(shown_in.unit))
-            _logarithmic_if_wide(axes, "x", [1, *canvas.numbers(rows, 1)[0]], _WIDE_RATIOS)
-        else:
-            axes.set_xlabel(shown_in.of_difference.after(against))
-
-    relation = "ratio to" if ratios else "difference from"
-    caption = f"Each variant's value, and its {relation} the first."
-    caption += " An interval that crosses the dashed line shows none." * bool(study.confidence)
-    title = comparison.label(study, measure) + " (inputs as written)" * bool(study._doubt)
-    return Panel(measure, title, caption, draw, canvas.height_for(len(labels)))
-
-
-def of_sweep(study: SweepRecord) -> PanelMakers:
-    makers: PanelMakers = {}
+def makers(study: SweepRecord) -> PanelMakers:
+    found: PanelMakers = {}
     drawn: list[list[Key]] = []
     for rows in study._shown:
         keys = _readable(study, rows)
@@ -128,9 +40,9 @@ def of_sweep(study: SweepRecord) -> PanelMakers:
             continue
         judged = None if drawn else deciding_row(keys)
         name = ":".join(rows[0][:2]).removesuffix(":system")
-        makers[f"sweep-{name}"] = partial(_swept, study, keys, judged)
+        found[f"sweep-{name}"] = partial(_swept, study, keys, judged)
         drawn.append(keys)
-    return makers
+    return found
 
 
 def _readable(study: SweepRecord, keys: list[Key]) -> list[Key]:
@@ -160,7 +72,7 @@ def _swept(study: SweepRecord, keys: list[Key], judged: Key | None) -> Panel:
         _explain_marks(axes, study, bool(limits), bool(judged))
         values = np.concatenate([np.asarray(line.get_ydata()) for line in axes.lines])
         if not over_time or study._has_many_nines:
-            _logarithmic_if_wide(axes, "y", values, _WIDE_VALUES)
+            canvas.logarithmic_if_wide(axes, "y", values, _WIDE_VALUES)
         axes.set_ylabel(shown_in.after("MTSF" if measure == "mtsf" else words))
 
     title = words + (f" of {of}" if names != ["system"] and len(names) == 1 else "")
@@ -291,81 +203,3 @@ def _place_values(axes: Axes, values: list[object], key: str) -> NDArray[np.floa
         axes.set_xticks(x)
     axes.set_xlabel(canvas.short(key, 60) + (", factor" if form == "x" else form and f", {form}"))
     return x
-
-
-def of_ranking(study: RankingRecord) -> PanelMakers:
-    modest = ["lower_failure_rate", "shorter_repair", *ADDITIONS[1:], ADDITIONS[0]]
-    modest, retimed = [*modest, MORE_RIDE_THROUGH, MORE_BUFFER], list(retiming.FACTORS)
-    leading = ranking.measures(study)[0]
-    output = partial(_gains, study, "production_availability", modest)
-    return {
-        "gains": partial(_gains, study, leading, modest),
-        "potential": partial(_gains, study, leading, ["never_failing"]),
-        **({"output": output} if leading == "availability" else {}),
-        "profit": partial(_gains, study, "profit", modest),
-        "intervals": partial(_gains, study, leading, retimed),
-        "intervals-profit": partial(_gains, study, "profit", retimed),
-    }
-
-
-def _gains(study: RankingRecord, measure: str, changes: list[str]) -> Panel | None:
-    found = dict(itertools.islice(ranking.by_name(study, measure, changes).items(), _MOST_ROWS))
-    if not found:
-        return None
-    title, unit = ranking.shown_in(study, measure)
-    offsets = {"lower_failure_rate": -0.17, "shorter_repair": 0.17}
-    offsets |= {retiming.MORE_OFTEN: -0.17, retiming.LESS_OFTEN: 0.17, MORE_BUFFER: 0.25}
-
-    def draw(axes: Axes) -> None:
-        for number, change in enumerate(changes):
-            rows = [each.get(change) for each in found.values()]
-            if any(rows):
-                y, colour = np.arange(len(rows)) + offsets.get(change, 0), COLOURS[number]
-                canvas.whiskers(axes, y, rows, unit.factor, color=colour, linewidth=2)
-                x = canvas.numbers(rows, unit.factor)[0]
-                label = canvas.short(ranking.words(study, change))
-                axes.scatter(x, y, s=24, color=colour, marker=MARKERS[number], label=label)
-        axes.axvline(0, color=GREY, linewidth=0.8)
-        canvas.name_rows(axes, list(found))
-        axes.set_xlabel(unit.unit)
-        if len(changes) > 1:
-            axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
-
-    title += " by never failing" * (len(changes) == 1)
-    title += " by other intervals" * (retiming.MORE_OFTEN in changes)
-    caption = "What each change, made alone, would gain."
-    return Panel(measure, title, caption, draw, 0.3 + canvas.height_for(len(found)))
-
-
-def of_verification(study: VerificationRecord) -> PanelMakers:
-    return {"agreement": partial(_agreement, study)}
-
-
-def _agreement(study: VerificationRecord) -> Panel | None:
-    exact = {check.simulated: check.exact for check in study.checks}
-    lines = [line for _, each in headlines.sections(study.simulation) for line in each]
-    lines = [
-        line._replace(label=f"{line.label}: share") if line.estimate.measure in _BY_NAME else line
-        for line in lines
-    ]
-    pairs = [(line, right) for line in lines if (right := exact.get(line.estimate))][:_MOST_ROWS]
-    if not pairs:
-        return None
-    ratios = [canvas.numbers([line.estimate], 100 / right)[:, 0] - 100 for line, right in pairs]
-    rows: list[Estimate | None] = [
-        Estimate("", "", None, each[0], each[1], each[2]) for each in ratios
-    ]
-
-    def draw(axes: Axes) -> None:
-        _dots(axes, [line.label.strip() for line, _ in pairs], rows, 1)
-        axes.axvline(0, color=COLOURS[1], linewidth=1)
-        axes.set_xlabel("Simulated less exact, % of the exact value")
-
-    caption = "They agree where an interval crosses the line."
-    return Panel(
-        "agreement",
-        "Simulation against the exact values",
-        caption,
-        draw,
-        canvas.height_for(len(pairs)),
-    )

@@ -1,0 +1,1 @@
+"""The panels of each study. Each module's `makers` gives them by name."""
