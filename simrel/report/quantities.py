@@ -1,5 +1,6 @@
 """The unit in which each measure is shown to a person."""
 
+import re
 import statistics
 from typing import NamedTuple
 
@@ -26,6 +27,8 @@ _OUTPUT = {"throughput", "lost_output", "level"} | {
 _MONEY = {"capital", "period_cost", "period_profit"} | {
     each for each in MEASURES if each.startswith("npv")
 }
+#: From the first size on, an amount is counted in the second.
+_MULTIPLES = [(1e10, 1e9, "billion"), (1e6, 1e6, "million")]
 
 
 class Quantity(NamedTuple):
@@ -48,15 +51,18 @@ class Quantity(NamedTuple):
         return digits.written(estimate, self.factor, self.whole)
 
     def cell(self, estimate: Estimate) -> str:
-        value, interval = self.written(estimate)
-        return value or interval if interval == "exact" or not value else f"{value} ({interval})"
+        return self._replace(unit="").phrase(estimate)
 
     def phrase(self, estimate: Estimate) -> str:
-        """For a sentence: `708 h per year (702 to 714)`."""
+        """For a sentence: `708 h per year (702 to 714)`, `at most 60 h`, `0 h` or `unknown`.
+
+        Any of these may follow `is`, `for` or `with`, but not `at`, `than` or `exceeds`.
+        """
         value, interval = self.written(estimate)
         if not value:
             return interval if interval == "unknown" else self.with_unit(interval)
-        return self.with_unit(value) + ("" if interval == "exact" else f" ({interval})")
+        is_point = interval in {"exact", f"{value} to {value}"}
+        return self.with_unit(value) + ("" if is_point else f" ({interval})")
 
     def with_unit(self, text: str) -> str:
         unit = times.singular(self.unit) if text == "1" else self.unit
@@ -99,16 +105,39 @@ def _quantity(record: Record, measure: str, names: tuple[str, ...]) -> Quantity:
         # The percentiles stand together, so they share a unit.
         deciding = "downtime_p99" if measure in PERCENTILES else measure
         return _of_time(record, deciding, names)._replace(whole=record.horizon)
-    amount = printable(document.output_unit if measure in _OUTPUT else document.currency).strip()
-    if measure in _RATES:
-        return Quantity(f"{amount} per {calendar}{unit}".strip())
-    if measure in _OUTPUT or measure in _MONEY:
-        return Quantity(amount)
+    if measure in _RATES | _OUTPUT | _MONEY:
+        return _of_amount(record, measure, names)
     if measure == "busy" and names[0] not in document.crews:
         return Quantity("repairers")
     if measure == "unreliability" and has_many_nines(record):
         return CHANCE
     return Quantity("") if measure == "failures" else PERCENT
+
+
+def _of_amount(record: Record, measure: str, names: tuple[str, ...]) -> Quantity:
+    """Money or output, in all or per period."""
+    document = document_of(record.scenario)
+    name = printable(document.output_unit if measure in _OUTPUT else document.currency).strip()
+    factor, per = 1.0, ""
+    if measure in _RATES:
+        period = _natural_period(record, measure, is_named=bool(name))
+        is_ambiguous = operating_shares(record) != {1} and SECONDS[period] < SECONDS["week"]
+        factor = SECONDS[period] / SECONDS[record.time_unit]
+        per = f"per {'calendar ' * is_ambiguous}{period}"
+    # Percentiles stand with their mean, so they share its unit. A level stands with a size.
+    size = factor * _usual_size(record, re.sub(r"_p\d\d$", "", measure), names)
+    multiples = (each[1:] for each in _MULTIPLES if size >= each[0] and measure != "level")
+    multiple, word = next(multiples, (1, ""))
+    return Quantity(" ".join(filter(None, [word, name, per])), factor / multiple)
+
+
+def _natural_period(record: Record, measure: str, is_named: bool) -> str:
+    """Amounts that have no currency or unit are a textbook's, and stay as they were given."""
+    if measure not in _OUTPUT:
+        return "year" if is_named else record.time_unit
+    if operating_shares(record) != {1}:
+        return "week"
+    return max(record.time_unit, "h", key=SECONDS.__getitem__) if is_named else record.time_unit
 
 
 def heading(record: Record, measure: str, *names: str) -> str:
@@ -152,8 +181,10 @@ def operating_shares(record: Record) -> set[float]:
 
 
 def _usual_size(record: Record, measure: str, names: tuple[str, ...]) -> float:
-    rows = (result.get((measure, name)) for result in _results_in(record) for name in names)
-    sizes = [size for each in rows if each and (size := each.value or each.low or each.high)]
+    rows = (
+        row for result in _results_in(record) for of in names for row in result._rows(measure, of)
+    )
+    sizes = [abs(size) for each in rows if (size := each.value or each.low or each.high)]
     return statistics.median_low(sizes or [0])
 
 

@@ -79,6 +79,10 @@ class Estimates(Record):
         """None if there is no such row."""
         return self[key] if self.__contains__(key) else None
 
+    def _rows(self, measure: str, of: str = "system") -> list[Estimate]:
+        """One for each time, if it is taken at times."""
+        return self._index.get(measure, {}).get(of, [])
+
     def __iter__(self) -> Iterator[Estimate]:
         return iter(self.estimates)
 

@@ -148,7 +148,7 @@ def test_a_shutdown_is_named_as_one_and_has_its_share_in_the_diagram():
     # The unit is new at 12, 22, ..., and so is down from 17 to 19, and shut down from 20 to 22.
     assert "area.stop (shutdown)" in str(result)
     [area] = system_of(result).members
-    assert area.marks == ("rides through 0.5 h", "shutdown stop every 10 h, share 50%")
+    assert area.marks == ("rides through 30 min", "shutdown stop every 10 h, share 50%")
     assert [each.name for each in area.members] == ["a"]
 
 
@@ -177,4 +177,4 @@ def test_the_availability_curve_shows_each_brief_shutdown():
     plant = single(markov(1e4, 1), maintenance={"stop": {"every": 1000, "duration": 0.1}})
     [axes] = simrel.simulate(plant, **FEW).plot("availability").axes
     times, shares = axes.lines[0].get_data()
-    assert set(times[shares < 50].round()) == {1000, 2000}
+    assert set((24 * times[shares < 50]).round()) == {1000, 2000}

@@ -71,7 +71,7 @@ def test_a_sweep_tells_apart_what_rounds_to_the_whole(measure):
 
 def test_a_sweep_over_decades_has_a_unit_for_each_row_and_a_logarithmic_axis():
     swept = simrel.sweep(single(group(1)), {"components.a.count": [1, 2, 3]}, exact=True)
-    for phrase in ["0.876 h per year", "315.36 ms per year", "31.536 µs per year"]:
+    for phrase in ["52.56 min per year", "315.36 ms per year", "31.536 µs per year"]:
         assert phrase in words(swept)
     [axes] = swept.plot("sweep-availability").axes
     assert (axes.get_ylabel(), axes.get_yscale()) == ("Unavailability", "log")
@@ -164,7 +164,7 @@ def test_every_file_says_that_failures_were_forced(forced, tmp_path):
 def test_the_curves_of_a_forced_run_are_forced(forced):
     [axes] = forced.plot("reliability", quiet=True).axes
     band = axes.collections[0].get_paths()[0].vertices
-    low, *_, high = sorted(band[band[:, 0] == 8760, 1])
+    low, *_, high = sorted(band[band[:, 0] == 1, 1])
     # The interval is of 95%, so it is doubled.
     assert abs((low + high) / 2 - 3e-12 * 8760) < high - low < 0.3 * high
 

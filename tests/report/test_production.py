@@ -127,7 +127,7 @@ def test_hours_down_are_of_the_operating_hours():
     result = simrel.simulate(plant, only="long-run", precision=0.02)
     [row] = (each for each in str(result).splitlines() if each.startswith("  Down time"))
     assert float(row.split()[2]) == pytest.approx(208.6, rel=0.04)
-    assert "per calendar h" in words(result)
+    assert "per week" in words(result)
     assert "operating hours, 2,086 h a year" in words(result)
 
 

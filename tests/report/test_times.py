@@ -1,5 +1,7 @@
 """Times are shown in the unit that suits them, and a heading's unit is that of its cells."""
 
+import re
+
 import pytest
 
 import simrel
@@ -8,7 +10,7 @@ from tests.plants import markov, series, single
 
 
 def words(result):
-    return " ".join(str(result).split())
+    return " ".join(result.text(all=True).split())
 
 
 @pytest.mark.parametrize(
@@ -24,6 +26,13 @@ def words(result):
         (10_950, "h", "15 months"),
         (100_000, "h", "100,000 h (11.4 years)"),
         (0.005, "h", "18 s"),
+        (0.25, "h", "15 min"),
+        (1 / 6, "h", "10 min"),
+        (0.125, "h", "7.5 min"),
+        (1500, "h", "1,500 h"),
+        (1680, "h", "10 weeks"),
+        (8030, "h", "11 months"),
+        (210, "day", "210 days"),
         (0, "day", "0 days"),
     ],
 )
@@ -50,3 +59,35 @@ def test_a_column_has_one_unit_whatever_the_size_of_its_numbers():
     [axes] = swept.plot().axes
     assert axes.get_ylabel().endswith("years")
     assert list(axes.lines[1].get_ydata()) == pytest.approx([0.5, 10])
+
+
+@pytest.mark.parametrize(
+    ("life", "repair", "phrases"),
+    [(6000, 0.177, ["(MTSF) 250 days", "failure 10.62 min"]), (999, 1, ["999 h", "failure 1 h"])],
+)
+def test_an_estimate_has_one_to_three_digits_before_its_point(life, repair, phrases):
+    text = words(simrel.solve(single(markov(life, repair))))
+    assert all(each in text for each in phrases)
+
+
+@pytest.mark.parametrize(
+    ("names", "phrases"),
+    [
+        ({}, ["Profit 90 per min", "Throughput 450 per min"]),
+        (
+            {"currency": "EUR", "output_unit": "cans"},
+            ["Profit 47.304 million EUR per year", "Throughput 27,000 cans per h"],
+        ),
+    ],
+)
+def test_named_amounts_go_by_a_natural_period(names, phrases):
+    plant = single(markov(9, 1, capacity=500), revenue=100) | {"time_unit": "min"} | names
+    text = words(simrel.solve(plant))
+    assert all(each in text for each in phrases)
+
+
+def test_the_output_of_a_plant_with_hours_is_per_week():
+    plant = single(markov(0.09, 0.01, capacity=1e5), hours="Mon-Fri 8-16") | {"output_unit": "t"}
+    result = simrel.simulate(plant, only="long-run", precision=0.05)
+    value, unit = re.search(r"Throughput (\S+) \S+ to \S+ (.*? week)", words(result)).groups()
+    assert (float(value), unit) == (pytest.approx(3.6, rel=0.01), "million t per week")

@@ -75,7 +75,7 @@ def test_a_refusal_names_the_remedy(text, remedy):
 def test_an_exact_value_at_its_limit_meets_it_unless_the_limit_is_strict():
     assert judged("availability>=0.9999", pumps()) == (True, "Availability at least 99.99%")
     assert judged("availability>0.9999", pumps()) == (False, "Availability above 99.99%")
-    assert judged("unavailability<=1e-4", pumps()) == (True, "Down time at most 0.876 h per year")
+    assert judged("unavailability<=1e-4", pumps()) == (True, "Down time at most 52.56 min per year")
 
 
 @pytest.mark.parametrize(

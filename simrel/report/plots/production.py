@@ -44,7 +44,8 @@ def periods(result: Estimates, plant: Plant) -> Panel | None:
     mean, low, high = canvas.numbers(rows, shown_in.factor)
     band, caption = "Interval", "The mean within each period."
     if "period_output_p10" in result:
-        low, high = (_values(rows_of(result, f"period_output_{at}")) for at in ("p10", "p90"))
+        points = (rows_of(result, f"period_output_{at}") for at in ("p10", "p90"))
+        low, high = (_values(each, shown_in.factor) for each in points)
         band = "8 histories in 10"
         caption += f" {production.PERCENTILES_IN_WORDS}"
     if not math.isclose(ends[-1] - ends[-2], ends[1]):
@@ -64,7 +65,7 @@ def periods(result: Estimates, plant: Plant) -> Panel | None:
             lows, highs = np.append(low, low[-1]), np.append(high, high[-1])
             keys.append(axes.fill_between(edges, lows, highs, step="post", **style))
         if has_output:
-            demand = np.diff(planned.demanded(plant, ends))
+            demand = np.diff(planned.demanded(plant, ends)) * shown_in.factor
             style = {"color": GREY, "linestyle": "--", "label": "Demand"}
             keys.append(axes.stairs(demand, edges, baseline=None, **style))
         canvas.key_above(axes, keys)
