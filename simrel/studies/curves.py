@@ -1,7 +1,6 @@
 """The short extra runs behind a report's curves, on times that are chosen to show their shape."""
 
 import contextlib
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simrel.engines.interface import Entry, Happening
+from simrel.engines.interface import Entry
 from simrel.engines.numba_versions import EngineUnavailableError
 from simrel.errors import ScenarioError
 from simrel.estimation.intervals import Interval
@@ -24,20 +23,26 @@ from simrel.model.plant import Plant
 from simrel.results import nines
 from simrel.results.estimates import Estimates
 from simrel.studies.evaluating import Case, evaluate
-from simrel.studies.horizons import fitting_horizon, rough_mtsf, service_life
+from simrel.studies.horizons import fitting_horizon, last_time, rough_mtsf, service_life
 
 _POINTS, _POINTS_FOR_SAWTOOTH = 40, 200
 _EVENTS, _EVENTS_IN_SIMPY = 5_000_000, 100_000
 _MOST_BLOCKS, _MOST_SHUTDOWNS = 6, 50
-_TIMELINE_EVENTS, _TIMELINE_FAILURES = 60, 8
+_HISTORY_EVENTS, _HISTORY_EVENTS_IN_SIMPY = 3000, 600
+_REPLICATIONS, _REPLICATIONS_FOR_SMALL_CHANCES = 10_000, 500_000
+#: Bars need no finer precision than this.
+_PRECISION_OF_BARS = 0.03
 #: A system seldom fails if its MTSF is more than so many times its service life.
 _SELDOM = 10
+#: With fewer histories down at each time, A(t) is mere noise.
+_FEWEST_OUTAGES = 50
 _EXCEEDED = np.geomspace(0.995, 0.002, 60)
 
 
 class Curves(NamedTuple):
     by_name: dict[str, list[Estimate]]
     is_logarithmic: bool
+    end: float
     #: Whether they are the chances of the opposite: of being down, or of a failure.
     are_opposite: bool = False
 
@@ -56,10 +61,10 @@ def _has_a_shape(curve: list[Estimate]) -> bool:
     return max(lows, default=0) > min(highs, default=1)
 
 
-def _opposite(result: Estimates, measure: str) -> Curves | None:
+def _opposite(result: Estimates, measure: str, end: float) -> Curves | None:
     """For a curve that would be a level line at 100%. None if too little of it is known."""
     rows = nines.opposite_curve(result, measure)
-    return Curves({"system": rows}, False, are_opposite=True) if nines.shows_a_curve(rows) else None
+    return Curves({"system": rows}, False, end, True) if nines.shows_a_curve(rows) else None
 
 
 def _around_shutdowns(plant: Plant, end: float) -> list[float]:
@@ -92,6 +97,7 @@ class PlotData:
             None, (), seed, 0.01, result.confidence or 0.95, max_events=_EVENTS, rare="off"
         )
         self._is_seldom_down = LONG_RUN in result._forced or nines.has_many(result)
+        self.last_time = last_time(result.horizon, result.time_unit)
         #: A simulation that was kept plain has plain curves.
         self._may_force = result.rare or bool(result.states)
 
@@ -164,7 +170,7 @@ class PlotData:
                 )
                 rows = [each for each in found if each.measure == measure]
                 if rows and part == MISSION and is_rare:
-                    return _opposite(found, measure)
+                    return _opposite(found, measure, end)
                 by_name = {
                     name: [e for e in rows if e.of == name and e.value is not None]
                     for name in names
@@ -175,7 +181,7 @@ class PlotData:
                     return None
                 if by_name["system"]:
                     return Curves(
-                        {name: each for name, each in by_name.items() if each}, bool(start)
+                        {name: each for name, each in by_name.items() if each}, bool(start), end
                     )
         return None
 
@@ -190,7 +196,20 @@ class PlotData:
             end = max(end, self._service_life if self._is_seldom_down else 3 * (self._mtsf or 0))
         if horizon and (not end or horizon <= 10 * end):
             end = horizon
-        return self._curves("point_availability", ["system"], None, end, 500_000) if end else None
+        if not (end := min(end, self.last_time)):
+            return None
+        return self._curves(
+            "point_availability", ["system"], None, end, _REPLICATIONS_FOR_SMALL_CHANCES
+        )
+
+    @property
+    def may_resolve_availability(self) -> bool:
+        """Whether A(t) could be more than noise. Brief, rare outages are missed by most times."""
+        down = self._value("unavailability")
+        jobs = self.plant.job_types
+        are_long = any(job.hidden or (job.fails_unit and job.is_never_mended) for job in jobs)
+        is_often_down = down is None or down * _REPLICATIONS_FOR_SMALL_CHANCES > _FEWEST_OUTAGES
+        return bool(self.result.states) or is_often_down or are_long
 
     @cached_property
     def _service_life(self) -> float:
@@ -205,17 +224,18 @@ class PlotData:
     @cached_property
     def reliability(self) -> Curves | None:
         if self._seldom_fails:
-            return self._curves("reliability", ["system"], None, self._service_life, 10_000)
+            # Unless they are forced, few of the histories have a failure.
+            count = _REPLICATIONS if self._may_force else _REPLICATIONS_FOR_SMALL_CHANCES
+            return self._curves("reliability", ["system"], None, self._service_life, count)
         if not self._mtsf:
-            horizon = self.result.horizon
+            end = self.result.horizon
             return (
-                self._curves("reliability", ["system"], None, horizon, 10_000) if horizon else None
+                self._curves("reliability", ["system"], None, end, _REPLICATIONS) if end else None
             )
         longest = max(self._mtsf, *(self._value("mut", name) or 0 for name in self._names))
-        start = self._mtsf / 50 if longest > 4 * self._mtsf else None
-        return self._curves(
-            "reliability", self._names, start, 4 * min(longest, 100 * self._mtsf), 10_000
-        )
+        end = min(4 * longest, 400 * self._mtsf, self.last_time)
+        start = self._mtsf / 50 if end > 16 * self._mtsf else None
+        return self._curves("reliability", self._names, start, end, _REPLICATIONS)
 
     @cached_property
     def maintainability(self) -> Curves | None:
@@ -251,31 +271,14 @@ class PlotData:
             return []
         if not self.plant.splits_downtime:
             split = replace(self.plant, splits_downtime=True)
-            result = self._evaluated(
-                split, bool(result.states), self._is_seldom_down, only=(LONG_RUN,)
-            )
+            asked = {"only": (LONG_RUN,), "precision": _PRECISION_OF_BARS}
+            result = self._evaluated(split, bool(result.states), self._is_seldom_down, **asked)
         return [result[measure] for measure in PHASES if measure in result]
 
     @cached_property
     def history(self) -> list[Entry]:
-        """Where most events are of the calendar, it goes on until it has some failures.
-
-        It also goes on past the first shutdown, if that is not far off.
-        """
-        with workers_for(self.plant, self._simulation_settings, self.listener) as workers:
-            short, long = (
-                workers.call("history", 0, math.inf, events).entries
-                for events in (_TIMELINE_EVENTS, 100 * _TIMELINE_EVENTS)
-            )
-        faults = {Happening.FAILURE, Happening.DERATED}
-        failures = [each.time for each in long if each.happening in faults]
-        after_shutdown = [
-            later.time
-            for each, later in itertools.pairwise(long[: 10 * _TIMELINE_EVENTS])
-            if each.happening is Happening.JOB_END
-            and self.plant.activities[each.activity].type.kind is Kind.SHUTDOWN
-        ]
-        end = max(
-            [*failures[:_TIMELINE_FAILURES], *after_shutdown[:1], short[-1].time if short else 0]
-        )
-        return [each for each in long if each.time <= end]
+        """The start of one, with enough events to choose a stretch from."""
+        settings = self._simulation_settings
+        events = _HISTORY_EVENTS if settings.engine == "numba" else _HISTORY_EVENTS_IN_SIMPY
+        with workers_for(self.plant, settings, self.listener) as workers:
+            return list(workers.call("history", 0, math.inf, events).entries)

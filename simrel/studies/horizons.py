@@ -1,4 +1,4 @@
-"""A horizon for a scenario that has none."""
+"""Spans of time for a scenario that has no horizon."""
 
 from dataclasses import replace
 
@@ -12,6 +12,7 @@ from simrel.units import read_time
 _LONGER = ("1 month", "1 year", "5 years", "20 years")
 _SHORTER = ("1 week", "1 day", "1 h", "1 min", "1 s")
 _MOST_FAILURES = 2000
+_LONGEST_LIFE = "50 years"
 
 
 def fitting_horizon(mtsf: float | None, unit: str) -> tuple[float, str]:
@@ -30,6 +31,11 @@ def service_life(plant: Plant, unit: str) -> float:
     rate = sum(1 / life.typical for life in lives if life and life.typical)
     spans = [read_time(each, unit) for each in (*reversed(_LONGER), *_SHORTER)]
     return next((each for each in spans if rate * each <= _MOST_FAILURES), spans[-1])
+
+
+def last_time(horizon: float | None, unit: str) -> float:
+    """Where an axis of time ends at the latest."""
+    return horizon or read_time(_LONGEST_LIFE, unit)
 
 
 def rough_mtsf(plant: Plant, settings: Settings, listener: ProgressListener) -> float | None:

@@ -14,7 +14,7 @@ import simrel
 from simrel.cli import app
 from simrel.engines.kernel.engine import KernelEngine
 from simrel.model.building import build_plant
-from simrel.report.plots.timeline import down_periods
+from simrel.report.plots.history import down_periods
 from tests.plants import clockwork, markov, series, single
 
 NAMES = ["<b>", "$x$", "[red]", "=1+1", r"$\frac$", "_hidden", "泵"]

@@ -6,7 +6,7 @@ from matplotlib.text import Text
 import simrel
 from simrel.engines.choosing import engine_named
 from simrel.model.building import build_plant
-from simrel.report.plots.timeline import down_periods
+from simrel.report.plots.history import down_periods
 from simrel.report.text import causes, findings
 from tests.diagrams import system_of
 from tests.plants import clockwork, markov, parallel, series, single

@@ -8,7 +8,7 @@ import simrel
 from simrel.engines.interface import Entry, Happening
 from simrel.model.building import build_plant
 from simrel.model.plant import Condition
-from simrel.report.plots import timeline
+from simrel.report.plots.history import closed_periods, down_periods
 from simrel.report.text.findings import sentences
 from tests.diagrams import sheets_of, symbols, texts
 from tests.plants import clockwork, markov, series, single
@@ -195,10 +195,10 @@ def test_a_timeline_shows_deratings_until_they_are_mended():
         Entry(9, Happening.HOURS_END, 0, Condition.FULL),
         Entry(11, Happening.PROFILE_STEP, 7, Condition.FULL),
     ]
-    assert timeline.down_periods(plant, history)["a"] == [
+    assert down_periods(plant, history)["a"] == [
         *((2, 2, "Derated"), (4, 1, "Failed"), (5, 3, "Derated"))
     ]
-    assert timeline.closed_periods(history) == [(0, 1), (9, 11)]
+    assert closed_periods(history) == [(0, 1), (9, 11)]
 
 
 def test_a_trace_names_the_buffer():

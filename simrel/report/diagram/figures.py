@@ -7,7 +7,7 @@ from simrel.model.plant import Plant
 from simrel.report.quantities import PERCENT, quantity
 from simrel.report.text.headlines import is_hardly_seen
 from simrel.results.estimates import Estimates
-from simrel.studies.emphasis import is_about_output
+from simrel.studies.emphasis import is_about_output, leading_fleets
 
 
 class Figures:
@@ -15,6 +15,7 @@ class Figures:
 
     def __init__(self, plant: Plant, result: Estimates) -> None:
         self._result = result
+        self._fleets = leading_fleets(result.scenario)
         self._copied = set(plant.copy_of.values())
         has_losses = any(each.measure == "loss_share" and each.value for each in result)
         by_output = has_losses and is_about_output(result.scenario)
@@ -22,9 +23,9 @@ class Figures:
         causes = {job.name: self._value(measure, job.name) for job in plant.job_types}
         #: By component, or by block for its shutdowns.
         self.shares: dict[str, float] = defaultdict(float)
-        #: By the name of the job.
-        self.shutdown_shares: dict[str, float] = {}
-        #: What they are shares of. Empty if nothing was ever down.
+        #: Of shutdowns and common causes, by name.
+        self.shares_without_a_box: dict[str, float] = {}
+        #: What they are shares of. Empty if the boxes are not shaded.
         self.whole = ""
         if by_output or any(causes.values()):
             self._share_by_cause(plant, causes)
@@ -35,17 +36,19 @@ class Figures:
             )
         else:
             self._share_by_own_down_time(plant)
+        if len(self.shares) == 1 and not self.shares_without_a_box:
+            # The only component has all of it, which says nothing.
+            self.whole = ""
 
     def _value(self, measure: str, name: str) -> float:
         row = self._result.get((measure, name))
         return (row.value or 0) if row else 0
 
     def _share_by_cause(self, plant: Plant, causes: dict[str, float]) -> None:
-        """Common causes have shares too, but no box."""
         components = set(plant.components)
         for job in {job.name: job for job in plant.job_types if not job.is_beta}.values():
-            if job.kind is Kind.SHUTDOWN:
-                self.shutdown_shares[job.name] = causes[job.name]
+            if job.kind in {Kind.SHUTDOWN, Kind.SHOCK}:
+                self.shares_without_a_box[job.name] = causes[job.name]
             if job.kind is Kind.SHUTDOWN or job.owner in components:
                 self.shares[plant.name_in_file(job.owner)] += causes[job.name]
 
@@ -59,13 +62,18 @@ class Figures:
             self.whole = "all the components' own down time"
 
     def down_time(self, name: str) -> list[str]:
-        if ("unavailability", name) not in self._result:
+        row = self._result.get(("unavailability", name))
+        if name in self._fleets and (share := self._result.get(("unit_availability", name))):
+            value, interval = PERCENT.written(share)
+            return [f"{value or interval}% of them up"]
+        # That a whole fleet is never down is no news.
+        if not row or (self._fleets and not row.value):
             return []
         each = " each" * (name in self._copied)
         if is_hardly_seen(self._result, name):
             return ["seldom down"]
         shown_in = quantity(self._result, "unavailability", name)
-        value, interval = shown_in.written(self._result["unavailability", name])
+        value, interval = shown_in.written(row)
         unit = shown_in.unit.removeprefix("operating ").replace(" per ", "/")
         return [f"down {value or interval} {unit}{each}"]
 

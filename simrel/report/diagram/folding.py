@@ -163,7 +163,8 @@ def _stacked(twins: Sequence[Part]) -> list[Part]:
 def _stack(members: Sequence[Part]) -> Part:
     first, last = members[0], members[-1]
     name, form = f"{first.name} … {last.name}", (Role.LIKE_MEMBERS, first.form)
-    return gathered(members, name, Role.LIKE_MEMBERS, form=form, likeness=None, notes=first.notes)
+    stack = gathered(members, name, Role.LIKE_MEMBERS, form=form, likeness=None)
+    return replace(stack, notes=first.notes, causes=first.causes)
 
 
 def _section_notes(members: Sequence[Part], is_parallel: bool) -> tuple[str, ...]:

@@ -58,6 +58,11 @@ def figures_of(part: Part) -> list[str]:
     return [*part.figures, *([] if part.share is None else [share_in_words(part.share)])]
 
 
+def labelled(lines: Sequence[Line], part: Part, width: float) -> Wording:
+    marks = [wrapped(each, NOTE, width) for each in part.marks]
+    return Wording(lines, marks, [wrapped(each, NOTE, width) for each in part.causes])
+
+
 class Layout:
     def __init__(self, text_width: float) -> None:
         #: Beyond this, the text in a box goes on in the next line.
@@ -81,8 +86,7 @@ class Layout:
         width = max(inner.width + 6, self._text_width)
         lines = wrapped(shortened(part.name), NAME, width)
         lines += _joined(_notes(part, place), width)
-        marks = [wrapped(each, NOTE, width - 6) for each in part.marks]
-        return symbols.frame(inner, Wording(lines, marks), _style(part, place))
+        return symbols.frame(inner, labelled(lines, part, width - 6), _style(part, place))
 
     def _units(self, component: Part) -> Shape:
         count, name = component.count, shortened(component.name)
@@ -120,7 +124,7 @@ class Layout:
                 lines += wrapped(note, NOTE, width)
         if part.role is Role.BUFFER:
             return symbols.tank(lines, style.title)
-        wording = Wording(lines, [self._lines(each, NOTE) for each in part.marks])
+        wording = labelled(lines, part, self._text_width)
         inner = folded_into(part)
         return symbols.box(wording, style, inner.likeness if inner else None)
 

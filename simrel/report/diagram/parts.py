@@ -1,15 +1,18 @@
 """The plant as it is written, with what the diagram says of each part. Copies appear once."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property
 from typing import Any
 
+from simrel.model.component_jobs import beta_of
+from simrel.model.jobs import Kind
 from simrel.model.plant import Plant
 from simrel.report.diagram.figures import Figures, share_in_words
+from simrel.report.diagram.lettering import shortened
 from simrel.report.digits import plain
 from simrel.report.times import span
 from simrel.scenario import schema
@@ -53,6 +56,8 @@ class Part:
     figures: tuple[str, ...] = ()
     #: Its ride-through and shutdowns, or that it is a swing spare.
     marks: tuple[str, ...] = ()
+    #: The common causes that strike a component, and its `beta`.
+    causes: tuple[str, ...] = ()
     #: Without that of its members. None if the diagram is not shaded.
     own_share: float | None = None
     #: The largest of its own share and those beneath it.
@@ -94,11 +99,23 @@ def parts_of(document: schema.Document, plant: Plant, figures: Figures | None) -
     return _Reader(document, plant, figures).parts
 
 
+def _struck_modes(plant: Plant) -> dict[str, dict[str, set[str]]]:
+    """By component, and by the common cause that strikes it."""
+    found: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
+    for shock in plant.activities:
+        if shock.type.kind is Kind.SHOCK and not shock.type.is_beta:
+            for mode in (plant.activities[each].type for each in shock.strikes):
+                name = plant.name_in_file(mode.owner)
+                found[name][shock.type.name].add(mode.name.removeprefix(f"{name}."))
+    return found
+
+
 class _Reader:
     def __init__(self, document: schema.Document, plant: Plant, figures: Figures | None) -> None:
         self.document, self.figures = document, figures
         self.listings = Counter(m for each in document.all_blocks.values() for m in each.members)
         self.swing_spares = set(map(plant.name_in_file, plant.swing_spares))
+        self.struck = _struck_modes(plant)
         self.numbers: dict[Hashable, int] = {}
         self.parts: dict[str, Part] = {}
         for name, size in {each.name_in_file: each.size for each in plant.buffers}.items():
@@ -133,15 +150,33 @@ class _Reader:
 
     def _component(self, name: str, table: schema.ComponentTable) -> Part:
         part = self._grouping(name, Role.COMPONENT, table, table.count, table.needed)
-        each = " each" * (table.count > 1)
+        each, causes = " each" * (table.count > 1), tuple(self._causes(name, table))
         return replace(
             part,
-            likeness=self._likeness(name, table),
+            likeness=self._likeness(name, table, causes),
             count=table.count,
             is_parallel=table.count > 1,
             notes=(*part.notes, *(rate + each for rate in self._rate(table.capacity))),
             marks=("swing spare",) * (name in self.swing_spares),
+            causes=causes,
         )
+
+    def _causes(self, name: str, table: schema.ComponentTable) -> Iterator[str]:
+        def of(modes: Sequence[str]) -> str:
+            return f" ({shortened(', '.join(modes), 40)})" * (len(modes) < len(table.all_modes))
+
+        by_beta: dict[float, list[str]] = defaultdict(list)
+        for key, mode in table.all_modes.items():
+            if beta := beta_of(table, mode):
+                by_beta[beta].append(key)
+        for beta, modes in by_beta.items():
+            yield f"beta {plain(100 * beta)}%{of(modes)}"
+        for cause, struck in self.struck[name].items():
+            yield f"common cause {shortened(cause)}{of(sorted(struck))}{self._share_of(cause)}"
+
+    def _share_of(self, cause: str) -> str:
+        share = self.figures.shares_without_a_box.get(cause) if self.figures else None
+        return "" if share is None else f", {share_in_words(share)}"
 
     def _block(self, name: str, table: schema.BlockKeys) -> Part:
         members = tuple(self.parts[each] for each in table.members if each in self.parts)
@@ -150,6 +185,9 @@ class _Reader:
             name, Role.BLOCK, table, count, count if table.series else table.needed
         )
         form = self._number(part.form, bool(table.series), *((m.form, m.copies) for m in members))
+        limits = [f"at most {rate}" for rate in self._rate(table.capacity)]
+        if name == "system":
+            limits += [f"demand {rate}" for rate in self._rate(self.document.system.demand)]
         return replace(
             part,
             form=form,
@@ -158,7 +196,7 @@ class _Reader:
             copies=(copies := self.document.copies_of(name)),
             is_parallel=not table.series and count > 1,
             buffers=copies * sum(each.buffers for each in members),
-            notes=(*part.notes, *(f"at most {rate}" for rate in self._rate(table.capacity))),
+            notes=(*part.notes, *limits),
             marks=tuple(self._marks(name, table)),
             largest_share=max(part.largest_share, *(each.largest_share for each in members)),
         )
@@ -202,6 +240,5 @@ class _Reader:
         if table.ride_through:
             yield f"rides through {span(table.ride_through, unit)}"
         for key, stop in table.maintenance.items():
-            share = self.figures.shutdown_shares.get(f"{name}.{key}") if self.figures else None
-            ending = "" if share is None else f", {share_in_words(share)}"
-            yield f"shutdown {key} every {span(stop.every, unit)}{ending}"
+            share = self._share_of(f"{name}.{key}")
+            yield f"shutdown {key} every {span(stop.every, unit)}{share}"

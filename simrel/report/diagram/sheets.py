@@ -117,7 +117,7 @@ class Diagram:
             own = "names and figures" if self._figures else "names"
             text = f"It also stands for {names}: the same inputs, with their own {own}."
             lines += wrapped(text, NOTE, _WIDTH)
-        return Wording(lines, [wrapped(each, NOTE, _WIDTH - 6) for each in block.marks])
+        return layout.labelled(lines, block, _WIDTH - 6)
 
     def _key(self) -> Iterator[tuple[Shape, str]]:
         for name, (sample, meaning) in symbols.KEY.items():

@@ -12,6 +12,8 @@ from simrel.report.diagram.pen import WIRE, Pen, Shape, extent, number
 SHADES = {0: "#fffff0", 0.01: "#fff1b8", 0.05: "#fec95c", 0.15: "#f08a24", 0.35: "#993404"}
 _DARKEST = max(SHADES)
 _SHARED = "#7e22ce"
+#: The fill and the outline of each kind of label.
+_LABELS = {"mark": ("#e2f6ef", "#009e73"), "cause": ("#fdeaea", "#c62828")}
 _PAD = 5
 #: How far each layer of a stack lies from the next.
 _LAYER = 3.5
@@ -38,23 +40,27 @@ class Wording(NamedTuple):
     lines: Sequence[Line]
     #: Each gets a green label.
     marks: Sequence[Sequence[Line]] = ()
+    #: The common causes. Each gets a red label.
+    causes: Sequence[Sequence[Line]] = ()
 
     @property
     def extent(self) -> tuple[float, float]:
         width, height = extent(self.lines)
-        for mark_width, mark_height in map(extent, self.marks):
+        for mark_width, mark_height in map(extent, [*self.marks, *self.causes]):
             width, height = max(width, mark_width + 6), height + mark_height + 5
         return width, height
 
     def draw(self, pen: Pen, x: float, top: float, colour: str, centred: bool = False) -> float:
         top = pen.write(self.lines, x, top, colour, centred)
-        for mark in self.marks:
-            pen.symbols.add("mark")
-            width, height = extent(mark)
-            middle = x if centred else x + width / 2 + 3
-            place = {"x": middle - width / 2 - 3, "y": top + 2, "width": width + 6}
-            pen.add("rect", **place, height=height + 2, rx=3, fill="#e2f6ef", stroke="#009e73")
-            top = pen.write(mark, middle, top + 3, centred=True) + 2
+        for kind, labels in [("mark", self.marks), ("cause", self.causes)]:
+            fill, stroke = _LABELS[kind]
+            for label in labels:
+                pen.symbols.add(kind)
+                width, height = extent(label)
+                middle = x if centred else x + width / 2 + 3
+                place = {"x": middle - width / 2 - 3, "y": top + 2, "width": width + 6}
+                pen.add("rect", **place, height=height + 2, rx=3, fill=fill, stroke=stroke)
+                top = pen.write(label, middle, top + 3, centred=True) + 2
         return top
 
 
@@ -211,14 +217,18 @@ def _sample(style: Style, folded: bool = False) -> Shape:
     return Shape(30, 9, 9, draw)
 
 
-def _sample_mark(pen: Pen, x: float, y: float) -> None:
-    Wording([], [[Line("abc", NOTE)]]).draw(pen, x, y - 10, INK)
+def _sample_label(wording: Wording) -> Shape:
+    def draw(pen: Pen, x: float, y: float) -> None:
+        wording.draw(pen, x, y - 10, INK)
+
+    return Shape(28, 9, 9, draw)
 
 
 def sample_shade(share: float) -> Shape:
     return _sample(Style(share=share))
 
 
+_SAMPLE = [[Line("abc", NOTE)]]
 #: For each symbol, a sample and what it means.
 KEY: dict[str, tuple[Callable[[], Shape], str]] = {
     "vote": (lambda: vote("k/n"), "k of the n branches are needed"),
@@ -228,5 +238,6 @@ KEY: dict[str, tuple[Callable[[], Shape], str]] = {
     "tank": (lambda: tank([]), "buffer"),
     "shared": (lambda: _sample(Style(is_shared=True)), "one and the same wherever its name stands"),
     "folded": (lambda: _sample(Style(), folded=True), "folded into one box"),
-    "mark": (lambda: Shape(28, 9, 9, _sample_mark), "ride-through, shutdown or swing spare"),
+    "mark": (lambda: _sample_label(Wording([], _SAMPLE)), "ride-through, shutdown or swing spare"),
+    "cause": (lambda: _sample_label(Wording([], causes=_SAMPLE)), "fails several units at once"),
 }

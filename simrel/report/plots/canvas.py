@@ -28,27 +28,35 @@ DASHES = ("-", "--", "-.", ":")
 MARKERS = "osD^vPX"
 GREY = "#6b7280"
 MOST_ROWS = 30
+#: The size of keys and notes, in points.
+SMALL = 9
 
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "text.usetex": False,
-    "font.size": 9.5,
+    "font.size": 10,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
     "axes.axisbelow": True,
-    "axes.formatter.useoffset": False,
-    "axes.formatter.limits": (-5, 9),
     "grid.color": "#e5e7eb",
     "legend.frameon": False,
-    "legend.fontsize": 8.5,
+    "legend.fontsize": SMALL,
+    "legend.columnspacing": 1.2,
+    "legend.handlelength": 1.6,
+    "legend.handletextpad": 0.5,
     "svg.fonttype": "none",
     "svg.hashsalt": "simrel",
 }
-_WIDTH, _WIDTH_IN_A_PAIR = 7.6, 6.0
+#: In inches. In a page a narrow figure is shrunk less, so it can still be read on a phone.
+_WIDTH_ALONE, _WIDTH = 7.6, 6.0
 _LONGEST_LABEL = 38
+#: Enough for any tick, and too few for the rounding of a float.
+_DIGITS = 14
+#: A row of a key has room for about so many letters, with some for each sample.
+_KEY_LETTERS, _SAMPLE_LETTERS = 74, 7
 #: An axis with ticks beyond these has powers of ten in all its labels.
-_LEAST_IN_FULL, _MOST_IN_FULL = 1e-4, 1e7
+_LEAST_IN_FULL, _MOST_IN_FULL = 1e-4, 1e8
 
 
 class Panel(NamedTuple):
@@ -85,19 +93,22 @@ def figure(panels: Sequence[Panel], title: str | None = None, titled: bool = Tru
     heights = [
         max(p.height for p in panels[at : at + columns]) for at in range(0, len(panels), columns)
     ]
-    width = _WIDTH if columns == 1 else 2 * _WIDTH_IN_A_PAIR
+    width = _WIDTH_ALONE if titled and columns == 1 else columns * _WIDTH
     with _styled():
         drawn = Figure((width, sum(heights) + 0.4 * bool(title)), layout="constrained")
         cells = drawn.subfigures(len(heights), columns, squeeze=False, height_ratios=heights)
         for panel, cell in zip(panels, cells.flat, strict=False):
             axes = cell.subplots()
             panel.draw(axes)
+            for axis in (axes.xaxis, axes.yaxis):
+                if isinstance(axis.get_major_formatter(), ticker.ScalarFormatter):
+                    _whole_labels(axis)
             if titled:
                 cell.suptitle(
-                    short(panel.title, 64), x=0.02, ha="left", fontsize=10.5, fontweight="bold"
+                    short(panel.title, 60), x=0.02, ha="left", fontsize=11, fontweight="bold"
                 )
         if title:
-            drawn.suptitle(short(title, 90), fontsize=12, fontweight="bold")
+            drawn.suptitle(short(title, 90), fontsize=13, fontweight="bold")
         fonts.add_fallbacks(drawn)
     return drawn
 
@@ -135,6 +146,10 @@ def numbers(rows: Sequence[Estimate | None], factor: float) -> NDArray[np.float6
     return np.asarray(np.array(triples, float).reshape(-1, 3).T * factor)
 
 
+def values(rows: Sequence[Estimate | None], factor: float = 1) -> NDArray[np.float64]:
+    return np.asarray(numbers(rows, factor)[0])
+
+
 def line(
     axes: Axes, x: Any, rows: Sequence[Estimate | None], factor: float, number: int, **style: Any
 ) -> None:
@@ -161,16 +176,23 @@ def legend(axes: Axes, labels: Sequence[str], title: str | None = None) -> None:
             axes.lines[: len(labels)],
             [short(each, 28) for each in labels],
             title=title and short(title, 28),
-            title_fontsize=8.5,
+            title_fontsize=SMALL,
             loc="upper left",
             bbox_to_anchor=(1, 1),
         )
 
 
 def key_above(axes: Axes, handles: Sequence[Artist]) -> None:
+    """In as many columns as fit."""
     if handles:
+        widest = max(len(str(each.get_label())) for each in handles) + _SAMPLE_LETTERS
+        columns = max(1, _KEY_LETTERS // widest)
         axes.legend(
-            handles=handles, loc="lower right", bbox_to_anchor=(1, 1), ncols=4, borderaxespad=0
+            handles=handles,
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            ncols=columns,
+            borderaxespad=0,
         )
 
 
@@ -200,33 +222,38 @@ def plain_ticks(axis: Axis) -> None:
     low, high = axis.get_view_interval()
     few_decades = low > 0 and math.log10(high / low) < 2.5
     axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if few_decades else (1,)))
-    whole_labels(axis)
+    _whole_labels(axis)
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def whole_labels(axis: Axis) -> None:
+def _whole_labels(axis: Axis) -> None:
     """Each label has its own power of ten. A common one in the corner is easily missed."""
 
     def label(value: float, _: int) -> str:
-        sizes = [abs(each) for each in axis.get_majorticklocs() if low <= each <= high and each]
-        if value and sizes and not _LEAST_IN_FULL <= min(sizes) <= max(sizes) <= _MOST_IN_FULL:
-            return f"{Decimal(f'{value:.3g}').normalize():e}".replace("+", "")
-        return digits.plain(value, 3)
+        low, high = sorted(axis.get_view_interval())
+        # A tick at 0 may be off by rounding.
+        zero = 1e-9 * (high - low) * (axis.get_scale() == "linear")
+        if abs(value) <= zero:
+            return "0"
+        ticks = axis.major.formatter.locs if axis.major.formatter else ()
+        sizes = [abs(each) for each in ticks if low <= each <= high and abs(each) > zero]
+        if sizes and not _LEAST_IN_FULL <= min(sizes) <= max(sizes) <= _MOST_IN_FULL:
+            return f"{Decimal(f'{value:.{_DIGITS}g}').normalize():e}".replace("+", "")
+        return digits.plain(value, _DIGITS)
 
-    low, high = sorted(axis.get_view_interval())
     axis.set_major_formatter(ticker.FuncFormatter(label))
 
 
 def dots(axes: Axes, labels: list[str], rows: Sequence[Estimate | None], factor: float) -> None:
     places = range(len(labels))
     whiskers(axes, places, rows, factor, color=COLOURS[0], linewidth=2)
-    axes.scatter(numbers(rows, factor)[0], places, s=22, color=COLOURS[0], zorder=3)
+    axes.scatter(values(rows, factor), places, s=22, color=COLOURS[0], zorder=3)
     name_rows(axes, labels)
     axes.locator_params(axis="x", nbins=6)
 
 
-def logarithmic_if_wide(axes: Axes, side: str, values: ArrayLike, factor: float) -> None:
-    known = np.asarray(values, float)
+def logarithmic_if_wide(axes: Axes, side: str, places: ArrayLike, factor: float) -> None:
+    known = np.asarray(places, float)
     known = known[~np.isnan(known)]
     if known.size and 0 < factor * known.min() < known.max():
         axes.set(**{f"{side}scale": "log"})

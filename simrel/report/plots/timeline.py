@@ -1,8 +1,6 @@
-"""One history as a chart of who was down when."""
+"""A stretch of one history as a chart of who was down when."""
 
-import itertools
-from collections import defaultdict
-from dataclasses import dataclass, field
+import statistics
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,25 +9,29 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from simrel.engines.interface import OF_BLOCK, OF_BUFFER, OF_CREW, OF_SCHEDULE, Entry, Happening
-from simrel.model.jobs import Activity, Kind
-from simrel.model.plant import Condition, Plant
+from simrel.engines.interface import Happening
 from simrel.report import times
-from simrel.report.plots import canvas
+from simrel.report.plots import canvas, history
 from simrel.report.plots.canvas import COLOURS, Panel
+from simrel.report.plots.history import DownPeriod
+from simrel.studies import emphasis
 from simrel.studies.curves import PlotData
 
-_MOST_UNITS, _MOST_MARKED = 14, 8
-_FAILED, _WAITING, _MAINTENANCE = "Failed", "Failed, not worked on", "In maintenance"
-_UNDETECTED, _DERATED = "Failed, undetected", "Derated"
-_SHUTDOWN = "Shutdown"
+_MOST_UNITS, _MOST_MARKED = 20, 8
+#: A stretch should have so many bars, and is worth showing with the least of these.
+_LEAST_BARS, _FEW_BARS, _MANY_BARS, _BARS_PER_UNIT = 3, 8, 40, 4
+#: As shares of the axis: the width that a usual bar should have, and the least that is drawn.
+_USUAL_WIDTH, _LEAST_WIDTH = 1 / 250, 1 / 500
+#: Where on the axis an outage stands, so that what led up to it is seen.
+_OUTAGE_AT = 0.7
 _COLOURS = {
-    _FAILED: COLOURS[1],
-    _WAITING: "#222222",
-    _UNDETECTED: COLOURS[3],
-    _MAINTENANCE: COLOURS[5],
-    _DERATED: COLOURS[4],
-    _SHUTDOWN: COLOURS[0],
+    history.FAILED: COLOURS[1],
+    history.WAITING: "#222222",
+    history.UNDETECTED: COLOURS[3],
+    history.MAINTENANCE: COLOURS[5],
+    history.DERATED: COLOURS[4],
+    history.SHUTDOWN: COLOURS[0],
+    history.RIDING: COLOURS[2],
 }
 _CLOSED = "#eceef1"
 #: A history tells when these come, and not how long they last. Each has its label and look.
@@ -42,143 +44,79 @@ _MARKS = {
     Happening.DEFECT_FOUND: ("Defect found", "o", COLOURS[4]),
     Happening.OPPORTUNITY: ("Opportunity", "+", COLOURS[6]),
 }
-_OF_HOURS = {Happening.HOURS_START, Happening.HOURS_END}
-_OF_NO_ACTIVITY = {*OF_CREW, *OF_SCHEDULE, *OF_BLOCK, *OF_BUFFER, Happening.DELIVERY}
-_SYSTEM = {Condition.FAILED: _FAILED, Condition.MAINTENANCE: _MAINTENANCE}
-_OF_MODE = {
-    Happening.FAILURE: _WAITING,
-    Happening.JOB_PAUSED: _WAITING,
-    Happening.FOUND: _WAITING,
-    Happening.STOCK_OUT: _WAITING,
-    Happening.JOB_START: _FAILED,
-}
-_ENDS = {Happening.JOB_END, Happening.TASK_LAPSED, Happening.RENEWED}
 
 
-class DownPeriod(NamedTuple):
+class _Stretch(NamedTuple):
     start: float
-    length: float
-    state: str
+    end: float
+    is_around_outage: bool
+    is_telling: bool
 
 
-@dataclass
-class _Row:
-    """What the history has told so far of one unit, or of one block's shutdowns."""
+def _stretch(down: dict[str, list[DownPeriod]], opens: float, ends: float, last: float) -> _Stretch:
+    """Of a history from `opens` to `ends`. It goes beyond `last` only if nothing happens before."""
+    outages = down.get("system", [])
+    bars = sorted(each for name, row in down.items() if name != "system" for each in row) or outages
+    is_in_time = bool(bars) and opens < last > bars[0].start
+    ends = min(ends, last) if is_in_time else ends
+    if not (bars := [each for each in bars if each.start < ends]):
+        return _Stretch(0, ends, False, False)
 
-    failed: str | None = None
-    #: The activities whose jobs hold it in maintenance, each with the state that is shown.
-    held: dict[int, str] = field(default_factory=dict)
-    derated: set[int] = field(default_factory=set)
-    #: An online job that has begun keeps its derating, whatever other job renews the mode.
-    begun: set[int] = field(default_factory=set)
+    def time_for(count: int) -> float:
+        return (bars[count].start if count < len(bars) else ends) - opens
 
-    @property
-    def state(self) -> str | None:
-        return self.failed or next(iter(self.held.values()), _DERATED if self.derated else None)
-
-    def take(self, happening: Happening, index: int, activity: Activity) -> None:
-        job = activity.type
-        if happening in _ENDS:
-            self.failed = None if job.fails_unit else self.failed
-            self.held.pop(index, None)
-            self.begun.discard(index)
-            self.derated.discard(index)
-            if happening is Happening.JOB_END:
-                self.derated -= set(activity.restarts) - self.begun
-        elif happening is Happening.DERATED:
-            self.derated.add(index)
-        elif job.fails_unit and happening in _OF_MODE:
-            is_undetected = job.hidden and happening is Happening.FAILURE
-            self.failed = _UNDETECTED if is_undetected else _OF_MODE[happening]
-        elif happening is Happening.JOB_START:
-            if job.is_online:
-                self.begun.add(index)
-            elif job.takes_unit or job.kind is Kind.SHUTDOWN:
-                self.held[index] = _MAINTENANCE if job.takes_unit else _SHUTDOWN
-
-
-def _changes(plant: Plant, history: list[Entry]) -> dict[str, list[tuple[float, str | None]]]:
-    changes: dict[str, list[tuple[float, str | None]]] = defaultdict(list)
-    rows: dict[str, _Row] = defaultdict(_Row)
-    for time, happening, index, system in history:
-        if happening not in _OF_NO_ACTIVITY:
-            activity = plant.activities[index]
-            name = plant.nodes[activity.node].name
-            rows[name].take(happening, index, activity)
-            if name != "system" and (rows[name].state or name in changes):
-                changes[name].append((time, rows[name].state))
-        is_shut = system is Condition.MAINTENANCE and rows["system"].held
-        changes["system"].append((time, _SHUTDOWN if is_shut else _SYSTEM.get(system)))
-    return changes
-
-
-def closed_periods(history: list[Entry]) -> list[tuple[float, float]]:
-    """When the plant was outside its hours: each start and end."""
-    edges = [each for each in history if each.happening in _OF_HOURS]
-    starts_closed = bool(edges) and edges[0].happening is Happening.HOURS_START
-    instants = [0.0] * starts_closed + [each.time for each in edges] + [history[-1].time]
-    return list(zip(instants[::2], instants[1::2], strict=False))
-
-
-def _instants(plant: Plant, history: list[Entry]) -> dict[str, dict[Happening, list[float]]]:
-    """By buffer, block or unit: the times of each kind of mark."""
-    found: dict[str, dict[Happening, list[float]]] = {}
-    for time, happening, index, _ in history:
-        if happening in _MARKS:
-            is_of_unit = happening not in _OF_NO_ACTIVITY
-            parts = plant.buffers if happening in OF_BUFFER else plant.nodes
-            part = parts[plant.activities[index].node if is_of_unit else index]
-            found.setdefault(part.name, {}).setdefault(happening, []).append(time)
-    order = [each.name for parts in (plant.buffers, plant.blocks, plant.units) for each in parts]
-    return {name: found[name] for name in order if name in found}
-
-
-def down_periods(plant: Plant, history: list[Entry]) -> dict[str, list[DownPeriod]]:
-    """When the system, units and shut-down blocks were down. The history must not be empty."""
-    changes = _changes(plant, history)
-    periods = {}
-    for name, marks in changes.items():
-        firsts = [next(same) for _, same in itertools.groupby(marks, lambda mark: mark[1])]
-        periods[name] = [
-            DownPeriod(start, end - start, state)
-            for (start, state), (end, _) in itertools.pairwise(
-                [*firsts, (np.nextafter(history[-1].time, np.inf), None)]
-            )
-            if state and (end > start or state in {*_SYSTEM.values(), _SHUTDOWN})
-        ]
-    return periods
+    usual = statistics.median(each.length for each in bars)
+    many = max(_MANY_BARS, _BARS_PER_UNIT * min(len(down), _MOST_UNITS))
+    width = max(time_for(_FEW_BARS), min(time_for(many), usual / _USUAL_WIDTH))
+    width = min(max(width, 2 * usual), ends - opens) or ends - opens
+    is_late = bool(outages) and opens + width < outages[0].start < ends
+    end = min(ends, outages[0].start + (1 - _OUTAGE_AT) * width) if is_late else opens + width
+    count = sum(end - width <= each.start + each.length and each.start < end for each in bars)
+    is_telling = is_in_time and count >= _LEAST_BARS and usual >= _LEAST_WIDTH * width
+    return _Stretch(end - width, end, is_late, is_telling)
 
 
 def panel(data: PlotData) -> Panel | None:
-    if not data.history or not data.history[-1].time:
+    plant, entries = data.plant, data.history
+    if not entries or not (ends := entries[-1].time):
         return None
-    down = down_periods(data.plant, data.history)
-    units = [unit.name for unit in data.plant.units if unit.name in down]
-    longest = sorted(units, key=lambda name: -sum(each.length for each in down[name]))[:_MOST_UNITS]
-    instants = _instants(data.plant, data.history)
-    shut = [block.name for block in data.plant.blocks if block.shutdowns and block.name in down]
-    others = dict.fromkeys([*shut, *instants])
+    down, closed = history.down_periods(plant, entries), history.closed_periods(entries)
+    opens = closed[0][1] if closed and closed[0][0] == 0 and closed[0][1] < ends else 0
+    start, end, is_around_outage, is_telling = _stretch(down, opens, ends, data.last_time)
+    for name, rides in history.rides(plant, entries).items():
+        down[name] = [*down.get(name, ()), *rides]
+    bars = {
+        name: shown
+        for name, row in down.items()
+        if (shown := [e for e in row if e.start <= end and start <= e.start + e.length])
+    }
+    marks = history.instants(plant, [e for e in entries if start <= e.time <= end], _MARKS)
+    units = [unit.name for unit in plant.units if unit.name in bars]
+    longest = sorted(units, key=lambda name: -sum(each.length for each in bars[name]))[:_MOST_UNITS]
+    others = dict.fromkeys([*(block.name for block in plant.blocks if block.name in bars), *marks])
     marked = [name for name in others if name != "system" and name not in longest][:_MOST_MARKED]
-    names = ["system", *(name for name in units if name in longest), *marked]
-    end, closed = data.history[-1].time, closed_periods(data.history)
-    scale = times.scale_for(end, data.result.time_unit)
+    is_fleet = bool(units and emphasis.leading_fleets(data.result.scenario))
+    names = ["system"] * ("system" in bars or "system" in marks or not is_fleet)
+    names += [*(name for name in units if name in longest), *marked]
+    scale, least = times.scale_for(end, data.result.time_unit), _LEAST_WIDTH * (end - start)
+    closed = [(since, until) for since, until in closed if since < end and start < until]
 
     def draw(axes: Axes) -> None:
         seen: set[str | Happening] = set()
         for row, name in enumerate(names):
-            axes.axhline(row, color="#e5e7eb", linewidth=0.8, zorder=0)
-            for start, length, state in down.get(name, ()):
-                # The shortest periods are drawn wide enough to be seen.
-                bar = [(start * scale.factor, max(length, end / 500) * scale.factor)]
-                axes.broken_barh(bar, (row - 0.3, 0.6), color=_COLOURS[state], linewidth=0)
-                seen.add(state)
-            for happening, at in instants.get(name, {}).items():
+            if periods := bars.get(name):
+                spans = np.array([(e.start, max(e.length, least)) for e in periods]) * scale.factor
+                colours = [_COLOURS[each.state] for each in periods]
+                axes.broken_barh(spans.tolist(), (row - 0.3, 0.6), facecolors=colours, linewidth=0)
+                seen.update(each.state for each in periods)
+            for happening, at in marks.get(name, {}).items():
                 axes.plot(np.array(at) * scale.factor, [row] * len(at), **_mark(happening))
                 seen.add(happening)
-        spans = [(start * scale.factor, (stop - start) * scale.factor) for start, stop in closed]
-        axes.broken_barh(spans, (-1, len(names) + 1), color=_CLOSED, linewidth=0, zorder=0)
+        rests = [(since * scale.factor, (until - since) * scale.factor) for since, until in closed]
+        axes.broken_barh(rests, (-1, len(names) + 1), color=_CLOSED, linewidth=0, zorder=0)
         canvas.name_rows(axes, names)
-        axes.set(xlabel=f"Time, {scale.name}", xlim=(0, 1.01 * end * scale.factor))
+        axes.grid(axis="y", visible=True)
+        axes.set(xlabel=f"Time, {scale.name}", xlim=(start * scale.factor, end * scale.factor))
         keys: list[Artist] = [
             *(Patch(color=colour, label=each) for each, colour in _COLOURS.items() if each in seen),
             *(Line2D([], [], **_mark(each)) for each in _MARKS if each in seen),
@@ -186,10 +124,12 @@ def panel(data: PlotData) -> Panel | None:
         ]
         canvas.key_above(axes, keys)
 
-    caption = "The start of one simulated history. It is an example, not an average."
+    which = "The first outage" if is_around_outage else "The start"
+    caption = f"{which} of one simulated history. It is an example, not an average."
     if len(units) > len(longest):
         caption += f" The {len(longest)} units that were down longest are shown."
-    return Panel("timeline", "One history", caption, draw, canvas.height_for(len(names) + 1))
+    height = canvas.height_for(2) + 0.21 * len(names)
+    return Panel("timeline", "One history", caption, draw, height, is_telling)
 
 
 def _mark(happening: Happening) -> dict[str, Any]:

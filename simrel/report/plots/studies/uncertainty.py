@@ -38,8 +38,6 @@ def _value_axis(axes: Axes, study: UncertaintyRecord, key: Key) -> None:
         canvas.plain_ticks(axes.xaxis)
     else:
         axes.locator_params(axis="x", nbins=6)
-        if not 1e-4 < abs(axes.dataLim.x1) < 1e7:
-            canvas.whole_labels(axes.xaxis)
 
 
 def _range(study: UncertaintyRecord, key: Key) -> Panel | None:
