@@ -18,7 +18,7 @@ _MOST_BARS = 12
 #: A crew that is busy, or a store that is out, for less than this share is under no strain.
 _STRAINED = 0.1
 #: A bar that is longer than this share of the axis has its number inside it.
-_LONG = 0.75
+_LONG = 0.2
 _ON_CREWS = "The share of its working hours in which each crew is busy."
 _ON_SPARES = "The share of the parts asked for that each store has in stock."
 
@@ -138,20 +138,19 @@ def _loads(words: tuple[str, str, str], axis: str, named: dict[str, Estimate]) -
 def _draw(
     axes: Axes, labels: list[str], rows: Sequence[Estimate], factor: float, colours: list[str]
 ) -> None:
-    """Each bar has its interval and its number. The axis must have its limits already."""
+    """With their intervals and numbers. The axis must have its label and limits already."""
     places, (value, low, high) = range(len(rows)), canvas.numbers(rows, factor)
     axes.barh(places, value, 0.62, color=colours)
     canvas.whiskers(axes, places, rows, factor, color="black", linewidth=1.2)
     canvas.name_rows(axes, labels)
+    sign = "%" * ("%" in axes.get_xlabel())
     for place in places:
         if np.isnan(value[place]):
             continue
-        text = digits.plain(value[place], _digits(value[place]))
-        end = np.fmax(value[place], high[place])
-        if end < _LONG * axes.get_xlim()[1]:
-            axes.text(end, place, f"  {text}", va="center", fontsize=canvas.SMALL)
-        elif np.fmin(value[place], low[place]) > (1 - _LONG) * end:
-            axes.text(0, place, f"  {text}", va="center", fontsize=canvas.SMALL, color="white")
+        text = f"  {digits.plain(value[place], _digits(value[place]))}{sign}"
+        is_inside = np.fmin(value[place], low[place]) > _LONG * axes.get_xlim()[1]
+        left, ink = (0, "white") if is_inside else (np.fmax(value[place], high[place]), "black")
+        axes.text(left, place, text, va="center", fontsize=canvas.SMALL, color=ink, clip_on=True)
 
 
 def _digits(number: float) -> int:

@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from simrel.errors import printable
 from simrel.model.measures import Estimate
-from simrel.report import digits
+from simrel.report import digits, times
 from simrel.report.plots import fonts
 
 #: Okabe and Ito's palette. Lines differ in their dashes too.
@@ -34,6 +34,8 @@ SMALL = 9
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "text.usetex": False,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "font.size": 10,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -50,6 +52,7 @@ _STYLE: dict[Any, Any] = {
 }
 #: In inches. In a page a narrow figure is shrunk less, so it can still be read on a phone.
 _WIDTH_ALONE, _WIDTH = 7.6, 6.0
+_MOST_STRETCH = 1.5
 _LONGEST_LABEL = 38
 #: Enough for any tick, and too few for the rounding of a float.
 _DIGITS = 14
@@ -97,8 +100,11 @@ def figure(panels: Sequence[Panel], title: str | None = None, titled: bool = Tru
     with _styled():
         drawn = Figure((width, sum(heights) + 0.4 * bool(title)), layout="constrained")
         cells = drawn.subfigures(len(heights), columns, squeeze=False, height_ratios=heights)
-        for panel, cell in zip(panels, cells.flat, strict=False):
-            axes = cell.subplots()
+        for at, (panel, cell) in enumerate(zip(panels, cells.flat, strict=False)):
+            # A few bars beside a tall panel are not stretched to its height.
+            spare = heights[at // columns] - panel.height
+            ratios = [panel.height, *[spare] * (spare > _MOST_STRETCH)]
+            axes = cell.add_subplot(cell.add_gridspec(len(ratios), height_ratios=ratios)[0])
             panel.draw(axes)
             for axis in (axes.xaxis, axes.yaxis):
                 if isinstance(axis.get_major_formatter(), ticker.ScalarFormatter):
@@ -125,13 +131,23 @@ def picture(drawn: Figure, form: str) -> bytes:
 
 
 def rendered(drawn: Figure, form: str) -> bytes:
-    """As `png` or `svg`."""
+    """As `png` or `svg`. The figure keeps its layout from then on."""
     content = io.BytesIO()
     with _styled():
+        if engine := drawn.get_layout_engine():
+            # Left to `savefig`, the layout would cost a second drawing.
+            engine.execute(drawn)
+            drawn.set_layout_engine(None)
         drawn.savefig(
             content, format=form, dpi=120, metadata={"Date": None} if form == "svg" else {}
         )
     return content.getvalue()
+
+
+def time_scale(length: float, unit: str) -> times.Scale:
+    """For an axis of that length. It holds at least two of the unit: 365 days, not 1 year."""
+    scale = times.scale_for(length, unit)
+    return scale if length * scale.factor >= 2 else times.scale_for(length / 2, unit)
 
 
 def short(text: str, most: int = _LONGEST_LABEL) -> str:

@@ -1,5 +1,7 @@
 """The curves of one plant: A(t), R(t), maintainability and the spread of the down time."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -11,7 +13,7 @@ from simrel.studies.curves import Curves, PlotData
 
 #: A smaller chance is given bare, since 1e-9% is easily taken for 1e-9.
 _LEAST_IN_PERCENT = 1e-3
-#: A share that stays above this has an axis that does not reach down to 0.
+#: An R(t) that stays above this has an axis that does not reach down to 0.
 _NEAR_ONE = 0.7
 #: A spread is worth a plot if the down time that is exceeded so often can be seen on its axis.
 _OFTEN = 0.1
@@ -50,8 +52,9 @@ def _panel(
     if curves is None:
         return None
     (name, title, label), system = words, curves.by_name["system"]
-    scale, values = times.scale_for(curves.end, data.result.time_unit), canvas.values(system)
-    is_bare = curves.are_opposite and np.nanmax(values) < _LEAST_IN_PERCENT
+    middle = math.sqrt((system[0].time or 0) * curves.end) if curves.is_logarithmic else curves.end
+    scale, values = canvas.time_scale(middle, data.result.time_unit), canvas.values(system)
+    is_bare = curves.are_opposite and np.nan_to_num(values).max() < _LEAST_IN_PERCENT
 
     def draw(axes: Axes) -> None:
         for number, rows in enumerate(curves.by_name.values()):
@@ -66,7 +69,7 @@ def _panel(
         axes.set_xlim(right=curves.end * scale.factor)
         if curves.are_opposite:
             axes.set_ylim(bottom=0)
-        elif name != "availability" and not np.nanmin(values) > _NEAR_ONE:
+        elif name == "maintainability" or (name == "reliability" and values.min() < _NEAR_ONE):
             axes.set_ylim(0, 102)
 
     caption += " The band is the interval." * any(each.low != each.high for each in system)
@@ -80,7 +83,7 @@ def spread(data: PlotData) -> Panel | None:
         return None
     unit, chances = data.result.time_unit, np.array(found.exceeded)
     amounts = np.array([tuple(each) for each in found.downtimes], float).T
-    scale = times.scale_for(amounts[0].max(), unit)
+    scale = canvas.time_scale(amounts[0].max(), unit)
     value, low, high = amounts * scale.factor
 
     def draw(axes: Axes) -> None:

@@ -10,7 +10,6 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from simrel.engines.interface import Happening
-from simrel.report import times
 from simrel.report.plots import canvas, history
 from simrel.report.plots.canvas import COLOURS, Panel
 from simrel.report.plots.history import DownPeriod
@@ -98,7 +97,8 @@ def panel(data: PlotData) -> Panel | None:
     is_fleet = bool(units and emphasis.leading_fleets(data.result.scenario))
     names = ["system"] * ("system" in bars or "system" in marks or not is_fleet)
     names += [*(name for name in units if name in longest), *marked]
-    scale, least = times.scale_for(end, data.result.time_unit), _LEAST_WIDTH * (end - start)
+    scale = canvas.time_scale(end - start, data.result.time_unit)
+    least = _LEAST_WIDTH * (end - start)
     closed = [(since, until) for since, until in closed if since < end and start < until]
 
     def draw(axes: Axes) -> None:
@@ -107,7 +107,8 @@ def panel(data: PlotData) -> Panel | None:
             if periods := bars.get(name):
                 spans = np.array([(e.start, max(e.length, least)) for e in periods]) * scale.factor
                 colours = [_COLOURS[each.state] for each in periods]
-                axes.broken_barh(spans.tolist(), (row - 0.3, 0.6), facecolors=colours, linewidth=0)
+                # Without an edge, a bar of less than a pixel may vanish.
+                axes.broken_barh(spans.tolist(), (row - 0.3, 0.6), color=colours, linewidth=0.5)
                 seen.update(each.state for each in periods)
             for happening, at in marks.get(name, {}).items():
                 axes.plot(np.array(at) * scale.factor, [row] * len(at), **_mark(happening))
