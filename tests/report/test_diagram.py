@@ -96,6 +96,31 @@ def test_a_shared_unit_is_marked_and_its_share_counts_once():
     assert system_of(simrel.solve(plant, only="long-run")).share == pytest.approx(1)
 
 
+def test_common_causes_are_marked_on_what_they_strike():
+    modes = {"seal": markov(9, 1, beta=0.05), "motor": markov(9, 1)}
+    plant = series({"a": {"modes": modes, "count": 2, "needed": 1}, "b": markov(9, 1)} | unlike(1))
+    plant["common_causes"] = {"flood": {"failure": {"mean": 99}, "strikes": ["a.motor", "b"]}}
+    assert [each.causes for each in system_of(plant).members] == [
+        *(("beta 5% (seal)", "common cause flood (motor)"), ("common cause flood",), ())
+    ]
+    assert "beta 5% (seal)" in texts(sheets_of(plant)[0])
+    assert diagram_of(plant).key()[-1].meaning == "fails several units at once"
+
+
+def test_a_stack_does_not_hide_a_member_that_a_common_cause_misses():
+    plant = series({f"t{at}": markov(9, 1) for at in range(41)})
+    struck = [name for name in plant["components"] if name != "t20"]
+    plant["common_causes"] = {"fire": {"failure": {"mean": 99}, "strikes": struck}}
+    [sheet] = sheets_of(plant)
+    assert symbols(sheet) == ["t0 … t19", "t20", "t21 … t40"]
+    assert texts(sheet).count("common cause fire") == 2
+
+
+def test_the_labels_have_times_in_units_that_suit_them():
+    power, _, cooling = system_of("data-centre").members
+    assert power.marks + cooling.marks == ("rides through 15 min", "rides through 20 min")
+
+
 def test_like_blocks_share_a_sheet_that_names_them():
     top, train = sheets_of(trains())
     assert symbols(top)[-3:] == ["A", "B", "C"]

@@ -8,6 +8,7 @@ import xml.etree.ElementTree as ET
 
 import openpyxl
 import pytest
+from matplotlib.text import Text
 from typer.testing import CliRunner
 
 import simrel
@@ -68,9 +69,11 @@ def test_names_stay_text_in_plots_and_workbooks(tmp_path):
     ids=["never repaired", "never down", "no chance", "never seen to fail"],
 )
 def test_odd_plants_get_a_report(plant, tmp_path):
-    simrel.simulate(plant, max_events=1e5).save(tmp_path / "out.html")
+    result = simrel.simulate(plant, max_events=1e5)
+    result.save(tmp_path / "out.html")
     page = (tmp_path / "out.html").read_text(encoding="utf-8")
-    assert "One history" in page
+    assert "One history" in [each.get_text() for each in result.plot("timeline").findobj(Text)]
+    assert result.plot().axes
     assert not re.search(r"\b(nan|None)\b", re.sub(r'src="[^"]*"', "", page))
 
 

@@ -46,7 +46,7 @@ def test_tables_change_the_unit_and_files_do_not():
         assert phrase in words(result)
     assert (result["mtsf"].value, result.to_dict()["horizon"]) == pytest.approx((87_600, 175_200))
     [axes] = result.plot("reliability").axes
-    assert (axes.get_xlabel(), axes.get_xlim()[1]) == ("t, years", pytest.approx(40))
+    assert (axes.get_xlabel(), axes.get_xlim()[1]) == ("t, years", pytest.approx(20))
 
 
 def test_a_column_has_one_unit_whatever_the_size_of_its_numbers():

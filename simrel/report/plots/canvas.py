@@ -53,7 +53,7 @@ _STYLE: dict[Any, Any] = {
 #: In inches. In a page a narrow figure is shrunk less, so it can still be read on a phone.
 _WIDTH_ALONE, _WIDTH = 7.6, 6.0
 _MOST_STRETCH = 1.5
-_LONGEST_LABEL = 38
+_LONGEST_LABEL, _LETTERS_PER_INCH = 38, 11
 #: Enough for any tick, and too few for the rounding of a float.
 _DIGITS = 14
 #: A row of a key has room for about so many letters, with some for each sample.
@@ -106,9 +106,7 @@ def figure(panels: Sequence[Panel], title: str | None = None, titled: bool = Tru
             ratios = [panel.height, *[spare] * (spare > _MOST_STRETCH)]
             axes = cell.add_subplot(cell.add_gridspec(len(ratios), height_ratios=ratios)[0])
             panel.draw(axes)
-            for axis in (axes.xaxis, axes.yaxis):
-                if isinstance(axis.get_major_formatter(), ticker.ScalarFormatter):
-                    _whole_labels(axis)
+            _finish(axes, panel.height)
             if titled:
                 cell.suptitle(
                     short(panel.title, 60), x=0.02, ha="left", fontsize=11, fontweight="bold"
@@ -117,6 +115,18 @@ def figure(panels: Sequence[Panel], title: str | None = None, titled: bool = Tru
             drawn.suptitle(short(title, 90), fontsize=13, fontweight="bold")
         fonts.add_fallbacks(drawn)
     return drawn
+
+
+def _finish(axes: Axes, height: float) -> None:
+    """What every panel needs: whole numbers at its ticks, and a label that fits beside it."""
+    for axis in (axes.xaxis, axes.yaxis):
+        if isinstance(axis.get_major_formatter(), ticker.ScalarFormatter):
+            _whole_labels(axis)
+    if len(label := axes.get_ylabel()) > (room := int(_LETTERS_PER_INCH * height)):
+        name, comma, unit = label.rpartition(", ")
+        axes.set_ylabel(
+            f"{short(name, room)},\n{short(unit, room)}" if comma else short(unit, room)
+        )
 
 
 def checked(drawn: Figure, form: str = "png") -> Figure:

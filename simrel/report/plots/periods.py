@@ -48,7 +48,7 @@ def _output(result: Estimates, plant: Plant) -> Panel | None:
         edges = _time_axis(axes, result, rows)
         keys = _steps(axes, edges, numbers, "Mean", band)
         canvas.key_above(axes, [*keys, _reference(axes, edges, demand, "Demand")])
-        axes.set_ylabel(canvas.short(shown_in.after("Output"), 40))
+        axes.set_ylabel(shown_in.after("Output"))
 
     # A level mean still tells how far it lies from the demand, and from a bad period.
     is_level = np.allclose([*numbers, demand], demand[0], rtol=1e-9, atol=0)
@@ -116,7 +116,7 @@ def of_money(result: Estimates) -> Panel | None:
     def draw(axes: Axes) -> None:
         edges = _time_axis(axes, result, rows)
         canvas.key_above(axes, _steps(axes, edges, canvas.numbers(rows, shown_in.factor)))
-        axes.set_ylabel(canvas.short(shown_in.after(name), 40))
+        axes.set_ylabel(shown_in.after(name))
 
     caption = "The mean within each period, not discounted." + _SHORTER * _ends_short(rows)
     is_telling = visibility.has_shape(rows[: len(rows) - _ends_short(rows)])

@@ -1,0 +1,133 @@
+"""Which panels a plant gets, and what they show."""
+
+import math
+
+import pytest
+from simrel.engines.choice import engine_named
+
+import simrel
+from simrel.model.building import build_plant
+from simrel.model.measures import Estimate
+from simrel.report.plots import canvas, history, selection, visibility
+from simrel.studies import curves
+from tests.plants import clockwork, markov, series, single
+
+
+@pytest.fixture(autouse=True)
+def _short_extra_runs(monkeypatch):
+    monkeypatch.setattr(curves, "_EVENTS", 100_000)
+
+
+def panels_of(result):
+    with result._plot_data(quiet=True) as data:
+        return {each.name: each for each in selection.of_plant(data)}
+
+
+def drawn(panel):
+    [axes] = canvas.figure([panel]).axes
+    return axes
+
+
+def rows(*triples):
+    return [Estimate("", "", None, *each) for each in triples]
+
+
+@pytest.mark.parametrize(
+    ("curve", "has_shape"),
+    [
+        (rows((5, 4, 6), (7, 6, 8), (4, 3, 5)), False),
+        (rows((5, 4, 6), (12, 11, 13), (4, 3, 5)), True),
+        (rows((1, 1, 1), (1, 1, 1), (0.5, 0, 1)), False),
+        (rows((1, 0.9, None), (0, None, 0.1)), False),
+        (rows((1, 1, 1), (1 - 1e-16, 1 - 1e-16, 1 - 1e-16)), False),
+        (rows((1e-20, 1e-20, 1e-20), (2e-20, 2e-20, 2e-20)), True),
+    ],
+    ids=["noise", "a peak", "a band over all", "bounds", "rounding", "tiny and exact"],
+)
+def test_a_curve_must_move_by_more_than_its_band(curve, has_shape):
+    assert visibility.has_shape(curve) is has_shape
+
+
+def test_single_bars_are_left_out_unless_they_are_named():
+    result = simrel.solve(single(markov(10, 1, crew="c"), {"c": {"size": 1}}))
+    assert list(panels_of(result)) == [
+        *("availability", "reliability", "maintainability", "spread", "timeline")
+    ]
+    assert len(result.plot("pareto", "failures", "crews", "phases").axes) == 4
+
+
+def test_small_causes_share_a_bar_and_the_bars_add_up():
+    lives = {"a": 100, "b": 200} | {f"rare{at}": 20_000 for at in range(4)}
+    result = simrel.solve(series({name: markov(life, 1) for name, life in lives.items()}))
+    axes = drawn(panels_of(result)["failures"])
+    assert [each.get_text() for each in axes.get_yticklabels()][2:] == ["the other 4"]
+    widths = [bar.get_width() for bar in axes.patches]
+    assert widths == pytest.approx([100 * each / 304 for each in (200, 100, 4)])
+
+
+def test_where_output_leads_only_the_history_is_run(monkeypatch):
+    result = simrel.simulate("bottling-line", only="long-run", precision=0.2, quiet=True)
+    for name in ("evaluate", "rough_mtsf", "PlantRun"):
+        monkeypatch.setattr(curves, name, None)
+    panels = panels_of(result)
+    assert list(panels) == ["losses", "line", "buffers", "timeline"]
+    # The first shift begins at 06:00.
+    assert drawn(panels["timeline"]).get_xlim()[0] == 360
+
+
+def test_at_many_nines_the_chance_of_an_outage_leads_up_to_the_horizon():
+    pairs = {name: markov(1e5, 1, count=2, needed=1) for name in "ab"}
+    panels = panels_of(simrel.solve(series(pairs), horizon="10 years"))
+    assert list(panels)[:3] == ["reliability", "failures", "pareto"]
+    assert not {"spread", "timeline"} & set(panels)
+    axes = drawn(panels["reliability"])
+    assert (axes.get_xlabel(), axes.get_xlim()[1]) == ("t, years", pytest.approx(10))
+
+
+def test_without_a_horizon_an_axis_ends_at_50_years():
+    [axes] = simrel.solve(single(markov(2.5e7, 1000))).plot("reliability").axes
+    assert axes.get_xlim()[1] == pytest.approx(50)
+    assert axes.lines[0].get_ydata()[-1] == pytest.approx(100 * math.exp(-50 * 8760 / 2.5e7))
+    assert axes.get_ylim()[0] > 90
+
+
+def test_a_timeline_goes_to_the_first_outage():
+    units = {"often": clockwork(9, 1, count=2, needed=1, age=[0, 5]), "rare": clockwork(2002, 1)}
+    result = simrel.simulate(series(units), horizon=5000, only="mission", quiet=True)
+    timeline = panels_of(result)["timeline"]
+    start, end = drawn(timeline).get_xlim()
+    assert 1500 < start < 2002 < end < 2200
+    assert timeline.caption.startswith("The first outage")
+
+
+@pytest.mark.parametrize(
+    ("units", "expected"),
+    [
+        ({"a": clockwork(5, 1)}, [(5, 1), (11, 1)]),
+        ({"a": clockwork(5, 3)}, [(5, 2), (13, 2)]),
+        # Either repair might have brought the block back.
+        ({"a": clockwork(10, 1), "b": clockwork(10, 1.5)}, []),
+    ],
+    ids=["back in time", "runs out", "in doubt"],
+)
+def test_a_ride_through_is_a_bar_where_its_end_is_certain(units, expected):
+    plant = build_plant(simrel.load(series(units, ride_through=2)))
+    entries = engine_named("simpy", plant, 1, (), None).history(0, 30, 99).entries
+    rides = history.rides(plant, entries)["system"]
+    assert [each[:2] for each in rides if each.start < 14] == expected
+
+
+@pytest.mark.parametrize(
+    ("ends", "label"),
+    [((0, 4e6), "2,000,000"), ((0, 4e9), "2e9"), ((99.9999, 100), "99.99996"), ((-0.3, 0.3), "0")],
+)
+def test_every_tick_has_its_whole_number(ends, label):
+    axes = drawn(canvas.Panel("", "", "", lambda axes: axes.set_ylim(*ends)))
+    assert label in [each.get_text() for each in axes.get_yticklabels()]
+    assert not axes.yaxis.get_major_formatter().get_offset()
+
+
+def test_a_figure_of_nothing_says_why():
+    result = simrel.solve(single(markov(10, 1)))
+    with pytest.raises(simrel.ScenarioError, match="nothing to draw in `fleet` or `money`"):
+        result.plot("fleet", "money")
