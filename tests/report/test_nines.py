@@ -164,7 +164,8 @@ def test_every_file_says_that_failures_were_forced(forced, tmp_path):
 def test_the_curves_of_a_forced_run_are_forced(forced):
     [axes] = forced.plot("reliability", quiet=True).axes
     band = axes.collections[0].get_paths()[0].vertices
-    low, *_, high = sorted(band[band[:, 0] == 1, 1])
+    low, *_, high = sorted(band[band[:, 0] == band[:, 0].max(), 1])
+    assert (axes.get_xlabel(), band[:, 0].max()) == ("t, days", pytest.approx(365))
     # The interval is of 95%, so it is doubled.
     assert abs((low + high) / 2 - 3e-12 * 8760) < high - low < 0.3 * high
 

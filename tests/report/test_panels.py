@@ -3,9 +3,9 @@
 import math
 
 import pytest
-from simrel.engines.choice import engine_named
 
 import simrel
+from simrel.engines.choosing import engine_named
 from simrel.model.building import build_plant
 from simrel.model.measures import Estimate
 from simrel.report.plots import canvas, history, selection, visibility

@@ -121,7 +121,7 @@ def _finish(axes: Axes, height: float) -> None:
     """What every panel needs: whole numbers at its ticks, and a label that fits beside it."""
     for axis in (axes.xaxis, axes.yaxis):
         if isinstance(axis.get_major_formatter(), ticker.ScalarFormatter):
-            _whole_labels(axis)
+            axis.set_major_formatter(_WholeLabels(axis))
     if len(label := axes.get_ylabel()) > (room := int(_LETTERS_PER_INCH * height)):
         name, comma, unit = label.rpartition(", ")
         axes.set_ylabel(
@@ -248,26 +248,29 @@ def plain_ticks(axis: Axis) -> None:
     low, high = axis.get_view_interval()
     few_decades = low > 0 and math.log10(high / low) < 2.5
     axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if few_decades else (1,)))
-    _whole_labels(axis)
+    axis.set_major_formatter(_WholeLabels(axis))
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def _whole_labels(axis: Axis) -> None:
+class _WholeLabels(ticker.Formatter):
     """Each label has its own power of ten. A common one in the corner is easily missed."""
 
-    def label(value: float, _: int) -> str:
-        low, high = sorted(axis.get_view_interval())
-        # A tick at 0 may be off by rounding.
-        zero = 1e-9 * (high - low) * (axis.get_scale() == "linear")
-        if abs(value) <= zero:
-            return "0"
-        ticks = axis.major.formatter.locs if axis.major.formatter else ()
-        sizes = [abs(each) for each in ticks if low <= each <= high and abs(each) > zero]
-        if sizes and not _LEAST_IN_FULL <= min(sizes) <= max(sizes) <= _MOST_IN_FULL:
-            return f"{Decimal(f'{value:.{_DIGITS}g}').normalize():e}".replace("+", "")
-        return digits.plain(value, _DIGITS)
+    def __init__(self, axis: Axis) -> None:
+        self._axis = axis
 
-    axis.set_major_formatter(ticker.FuncFormatter(label))
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.format_ticks([x])[0]
+
+    def format_ticks(self, values: Sequence[float]) -> list[str]:
+        low, high = sorted(self._axis.get_view_interval())
+        # A tick at 0 may be off by rounding.
+        zero = 1e-9 * (high - low) * (self._axis.get_scale() == "linear")
+        ticks = [each if abs(each) > zero else 0 for each in values]
+        sizes = [abs(each) for each in ticks if each and low <= each <= high]
+        if not sizes or _LEAST_IN_FULL <= min(sizes) <= max(sizes) <= _MOST_IN_FULL:
+            return [digits.plain(each, _DIGITS) for each in ticks]
+        exact = (Decimal(f"{each:.{_DIGITS}g}").normalize() for each in ticks)
+        return [f"{each:e}".replace("+", "") if each else "0" for each in exact]
 
 
 def dots(axes: Axes, labels: list[str], rows: Sequence[Estimate | None], factor: float) -> None:

@@ -131,7 +131,7 @@ def _ends_short(rows: list[Estimate]) -> bool:
 def _time_axis(axes: Axes, result: Estimates, rows: list[Estimate]) -> NDArray[np.float64]:
     """Gives the edges of the periods, which are also the ticks if they are few."""
     scale = production.period_scale(result)
-    edges = np.array(production.period_edges(rows)) * scale.factor
+    edges = np.array([each * scale.factor for each in production.period_edges(rows)])
     axes.set(xlabel=f"Time, {scale.name}", xlim=(0, edges[-1]))
     if len(rows) <= _MOST_TICKS:
         axes.set_xticks(edges[: len(edges) - _ends_short(rows)])
