@@ -14,6 +14,7 @@ from numba.core import caching
 from numba.extending import intrinsic
 from typer.testing import CliRunner
 
+import simrel
 from simrel.cli import app
 from simrel.engines import numba_versions
 from simrel.engines.kernel.jit import pipelines
@@ -170,7 +171,7 @@ def test_without_the_kernel_a_run_is_refused_and_the_remedy_gives_a_whole_report
     line = ["run", "two-pumps", "--engine", "simpy", "--max-events", "2000", "--horizon", "1000"]
     assert CliRunner().invoke(app, [*line, "-o", str(tmp_path / "out.html")]).exit_code == 0
     page = (tmp_path / "out.html").read_text("utf-8")
-    assert "Maintainability" in page
+    assert "pump#2" in page
     # From so few events these have too little to see for a report.
     result = simrel.simulate("two-pumps", engine="simpy", max_events=2000, horizon=1000)
     assert len(result.plot("availability", "reliability", "timeline").axes) == 3
