@@ -178,7 +178,8 @@ class Samples:
     has_failed: NDArray[np.bool_]
     #: By stop: the time outside the plant's hours, which is neither up nor down.
     closed: Floats
-    #: By stop and `Account`. The last axis is empty if they were not asked for.
+    #: By stop and `Account`, and after those by fleet: its members' down time, added up. The last
+    #: axis is empty if they were not asked for.
     accounts: Floats
     #: If failures were forced: by stop and `AtStop`; and by `Forced`, for all the replications.
     weighted: Floats | None = None

@@ -18,6 +18,8 @@ _MARGIN = 1.15
 #: The most by which one round multiplies the effort while the relative half-width is above _ROUGH.
 MOST_GROWTH_WHILE_ROUGH = 16.0
 _ROUGH = 0.3
+#: From here on, a percentage would tell nothing.
+_ONLY_ROUGHLY = 0.995
 
 
 class Shortfall(NamedTuple):
@@ -29,6 +31,8 @@ class Shortfall(NamedTuple):
     events: float
     #: What else would help, as a sentence.
     advice: str = ""
+    #: The relative half-width that was reached, if that is all that fell short.
+    half_width: float = math.inf
 
 
 class SampleSize(NamedTuple):
@@ -112,12 +116,14 @@ class Estimator(ABC):
             return None
         if math.isinf(half_width):
             return Shortfall(f"too little was seen to estimate the {measure}", math.inf)
-        known = f"{100 * half_width:.2g}" if half_width < 0.995 else f"{100 * half_width:.0f}"
-        wanted = f"{100 * self.settings.precision:g}"
+        events *= self.effort_factor(half_width)
+        if half_width >= _ONLY_ROUGHLY:
+            return Shortfall(f"the {measure} is known only very roughly", events)
+        known, wanted = f"{100 * half_width:.2g}", f"{100 * self.settings.precision:g}"
         # Two digits may not tell them apart.
         known = f"{100 * half_width:.4g}" if float(known) <= float(wanted) else known
         what = f"the {measure} is known to ±{known}%, not ±{wanted}%"
-        return Shortfall(what, events * self.effort_factor(half_width))
+        return Shortfall(what, events, half_width=half_width)
 
     def too_few(self, done: int) -> Shortfall | None:
         wanted = self.settings.replications

@@ -11,6 +11,7 @@ from simrel.estimation.copies import curves_of_copies_together
 from simrel.estimation.estimator import Estimator, Shortfall
 from simrel.estimation.rare.choosing import ForcingChoice
 from simrel.estimation.settings import Settings
+from simrel.estimation.shortfalls import shortfall_of_run
 from simrel.estimation.steady_state.long_run import LongRunEstimator
 from simrel.estimation.transient.mission import MissionEstimator
 from simrel.estimation.transient.mtsf import MtsfEstimator
@@ -25,12 +26,9 @@ _IN_ORDER: dict[str, Callable[[Workers, Settings], Estimator]] = {
     MISSION: MissionEstimator,
     MTSF: MtsfEstimator,
 }
-# Short rounds and warm-ups that are thrown away add to what a precise run takes.
-_OVERHEAD = 1.4
 #: Several plants share this many default budgets.
 _DEFAULTS_PER_STUDY = 2
 _RESERVED_SHARE = 0.02
-_LARGE_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -199,7 +197,7 @@ class PlantRun:
             tuple(each for estimator in estimators for each in self._rows_of(estimator)),
             sum(each.events for each in (*estimators, self._choice) if each),
             tuple(warnings),
-            None if interrupted else _shortfall(self.estimators, budget, plants, reasons),
+            None if interrupted else shortfall_of_run(self.estimators, budget, plants, reasons),
             interrupted,
             forced,
         )
@@ -219,37 +217,3 @@ def _input_warnings(plant: Plant, settings: Settings) -> Iterator[str]:
             "A law with a lighter tail, such as the lognormal, is safer."
         )
     yield from settings.warnings
-
-
-def _shortfall(
-    estimators: list[Estimator], budget: float, plants: int, not_forced: dict[str, str]
-) -> Shortfall | None:
-    """`not_forced` says, by part, why forced failures would not have helped."""
-    short = {each: found for each in estimators if not each.absence and (found := each.shortfall())}
-    if not short:
-        return None
-    known = [found.events for found in short.values() if math.isfinite(found.events)]
-    remedy, needed = "A higher --max-events shows more, if there is more to see.", 0.0
-    if known:
-        # An estimator that may never reach its goal takes an equal share of any budget.
-        needed = max(sum(known), len(short) * max(known) * (len(known) < len(short)))
-        needed = _OVERHEAD * needed + sum(each.spent for each in estimators if each not in short)
-        needed = plants * max(needed, 2 * budget)
-        figure = f"{needed:.1e}".replace("e+0", "e").replace("e+", "e")
-        remedy = f"It would take about --max-events {figure}"
-        remedy += ", or more." if len(known) < len(short) else "."
-    clauses = "; ".join(found.what for found in short.values())
-    advice = [found.advice for found in short.values()]
-    advice += [
-        f"Forcing failures would not help, so the run was plain: {not_forced[each.name]}."
-        for each in short
-        if each.name in not_forced and not each.is_forced
-    ]
-    remedy = " ".join([*dict.fromkeys(filter(None, advice)), remedy])
-    starts = sum(each.spent - each.events for each in estimators if not each.is_forced) / budget
-    used = f", of which starting replications took {min(starts, 1):.0%}" * (starts > _LARGE_SHARE)
-    if any(each.is_forced for each in estimators):
-        used += ", where each event of a forced failure counts as several"
-    total = f"{budget * plants:,.0f}{used}"
-    text = f"The budget of events ({total}) does not suffice: {clauses}. {remedy}"
-    return Shortfall(text, needed)

@@ -1,33 +1,61 @@
 """Fleets: many like members, of which the share that is up says what the plant can do."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from simrel.model.plant import Block, Plant
 
 #: With fewer members, or with members that are more seldom down, it is mere redundancy.
 _FEWEST_MEMBERS, _LEAST_DOWN = 6, 0.01
+#: So it is in a plant with more such groups than a page could lead with.
+_MOST_FLEETS = 8
 
 
 class Fleet(NamedTuple):
-    #: As in the file: a component with a `count`, or a component or block that is copied.
+    #: As in the file: a component with a `count`, or a block with `copies`.
     name: str
+    #: The block that holds it.
+    node: int
     members: tuple[int, ...]
     needed: int
+    units: frozenset[int]
 
 
-def fleets(plant: Plant) -> list[Fleet]:
-    """Those that the system needs, and that are either all of it or need just one member."""
-    found = []
+@lru_cache(maxsize=4)
+def fleets(plant: Plant) -> tuple[Fleet, ...]:
+    """Those that the system needs, and that either are all of it or need just one member."""
+    found = [
+        fleet
+        for fleet in _like_groups(plant)
+        if (fleet.needed == 1 or len(fleet.units) == len(plant.units))
+        and _rough_share_down(plant, fleet.members[0]) >= _LEAST_DOWN
+    ]
+    return tuple(found) if len(found) <= _MOST_FLEETS else ()
+
+
+def is_just_fleets(plant: Plant) -> bool:
+    """Whether the system is down only when a whole fleet is, which nobody asks about."""
+    units = frozenset[int]().union(*(each.units for each in fleets(plant) if each.needed == 1))
+    return len(units) == len(plant.units)
+
+
+def copied_fleets(plant: Plant) -> list[Fleet]:
+    """The fleets of blocks. Their share up is the availability of the block."""
+    return [each for each in fleets(plant) if each.members[0] >= len(plant.units)]
+
+
+def _like_groups(plant: Plant) -> Iterator[Fleet]:
+    components = set(plant.components)
     for node, block in _needed_blocks(plant):
-        if block.in_series or block.standby or len(block.members) < _FEWEST_MEMBERS:
+        members = block.members
+        if block.in_series or block.standby or len(members) < _FEWEST_MEMBERS:
             continue
-        is_component = node in plant.components
-        names = {plant.name_in_file(each) for each in ([node] if is_component else block.members)}
-        is_all = plant.beneath(node).issuperset(range(len(plant.units)))
-        if len(names) == 1 and (block.needed == 1 or is_all) and _is_often_down(plant, block):
-            found.append(Fleet(names.pop(), block.members, block.needed))
-    return found
+        names = {plant.name_in_file(each) for each in ([node] if node in components else members)}
+        # The share of such a component's units that is up is not that of its copies.
+        is_twofold = members[0] in components and members[0] >= len(plant.units)
+        if len(names) == 1 and node not in plant.copy_of and not is_twofold:
+            yield Fleet(names.pop(), node, members, block.needed, _units_beneath(plant, node))
 
 
 def _needed_blocks(plant: Plant) -> Iterator[tuple[int, Block]]:
@@ -39,14 +67,17 @@ def _needed_blocks(plant: Plant) -> Iterator[tuple[int, Block]]:
             needed.update(block.members if block.needed == len(block.members) else ())
 
 
-def _is_often_down(plant: Plant, fleet: Block) -> bool:
-    """Roughly, from the means of one member's jobs, as if none had to wait."""
-    units = (each for each in plant.beneath(fleet.members[0]) if each < len(plant.units))
-    jobs = (plant.activities[at].type for unit in units for at in plant.units[unit].activities)
-    shares = (
+def _units_beneath(plant: Plant, node: int) -> frozenset[int]:
+    return frozenset(each for each in plant.beneath(node) if each < len(plant.units))
+
+
+def _rough_share_down(plant: Plant, member: int) -> float:
+    """From the means of its jobs, as if each took it down and none had to wait."""
+    units = (plant.units[each] for each in _units_beneath(plant, member))
+    jobs = (plant.activities[at].type for unit in units for at in unit.activities)
+    return sum(
         job.duration.mean / interval
         for job in jobs
         if job.duration and (job.fails_unit or job.takes_unit)
         if (interval := job.every or (job.life and job.life.mean))
     )
-    return sum(shares) >= _LEAST_DOWN

@@ -75,6 +75,8 @@ _WORDS = {
         "npv_p10": "NPV, 1 history in 10 gives less",
         "npv_p50": "NPV, median",
         "npv_p90": "NPV, 1 history in 10 gives more",
+        "mean_unit_availability": "Mean share of units up",
+        "period_unit_availability": "Share of units up in the period to t",
         "period_availability": "Availability in the period to t",
         "period_output": "Output in the period to t",
         "period_output_p10": "Output in the period to t, 1 history in 10 gives less",
@@ -93,6 +95,7 @@ HIGHER_IS_BETTER = {
     *("output", "mean_production_availability", "output_p10", "output_p50", "output_p90"),
     *("npv", "npv_p10", "npv_p50", "npv_p90"),
     *("period_availability", "period_output", "period_production_availability", "period_profit"),
+    *("mean_unit_availability", "period_unit_availability"),
     *("period_output_p10", "period_output_p50", "period_output_p90"),
 }
 

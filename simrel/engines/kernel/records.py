@@ -521,6 +521,9 @@ class Call:
     max_events: Int64
     #: Where `lists` has the watched nodes.
     watched: int
+    #: Where it has the fleets.
+    fleets: int
+    fleet_count: int
     history_room: int
     started: Int64
     events: Int64

@@ -18,6 +18,7 @@ from simrel.engines.kernel.jit.intrinsics import copy
 from simrel.engines.kernel.records import DEGRADED, FAILED, FULL, MAINTENANCE, Sim
 from simrel.engines.kernel.schedule.operating_clocks import closed_time, operating_time
 from simrel.engines.kernel.tallies.accounts import accrue_accounts
+from simrel.engines.kernel.tallies.fleets import observe_fleets
 from simrel.engines.kernel.time_origin import accrue_all
 
 # Ctrl-C is noticed after this many events at most.
@@ -47,6 +48,7 @@ def _observe(sim: Sim, row: int, width: int, watched: int, sums: Any, flags: Any
         sums[at + 4] = sim.accounts.undelivered
         sums[at + 5] = sim.accounts.cost
         sums[at + 6] = sim.accounts.present_loss
+        observe_fleets(sim, sums, at + 7)
     if sim.is_forced:
         _observe_weighted(sim.weighted_stops[row % sim.forcing.stop_count], sums, at + width)
     for column in range(watched):

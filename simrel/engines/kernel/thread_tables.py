@@ -95,11 +95,13 @@ class Tables:
             "max_events": min(max_events, _MOST_EVENTS),
             "history_room": len(self.sim.history),
             "watched": runner.layout.watched,
+            "fleets": runner.layout.fleets,
+            "fleet_count": runner.layout.fleet_count,
             **switches,
         }.items():
             call[name] = value
         shape, width = (len(replications), len(stops)), 4
-        width += len(Account) * switches.get("with_accounts", 0)
+        width += (len(Account) + runner.layout.fleet_count) * switches.get("with_accounts", 0)
         sums = np.zeros((*shape, width + len(AtStop) * is_forced))
         flags = np.zeros((*shape, runner.layout.watched_count, 2), np.bool_)
         arguments = (

@@ -9,6 +9,7 @@ import simpy
 from simrel.engines.interface import Account, History, Samples, Totals
 from simrel.engines.reference.replication import Replication
 from simrel.engines.reference.timers import TICK
+from simrel.model.fleets import fleets
 from simrel.model.plant import Plant
 
 
@@ -55,6 +56,7 @@ class ReferenceEngine:
             events += tallies.events
             if cut_off or self._interrupted:
                 break
+        width = len(Account) + len(fleets(self.plant))
         spent = np.reshape(time_in, (-1, len(stops), 4))
         counts = np.reshape(failures, (-1, len(stops), len(watched))).astype(float)
         return Samples(
@@ -66,7 +68,7 @@ class ReferenceEngine:
             is_down=np.reshape(is_down, counts.shape),
             has_failed=counts > 0,
             closed=np.reshape(closed, spent.shape[:2]),
-            accounts=np.reshape(accounts, (*spent.shape[:2], len(Account) * with_accounts)),
+            accounts=np.reshape(accounts, (*spent.shape[:2], width * with_accounts)),
         )
 
     def history(self, replication: int, horizon: float, max_events: int) -> History:

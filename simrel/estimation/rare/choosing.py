@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from simrel.engines.forcing import Pilot, Target
+from simrel.estimation.aims import says_more_than_outages
 from simrel.estimation.estimator import Estimator
 from simrel.estimation.rare import trials
 from simrel.estimation.rare.long_run import ForcedLongRunEstimator
@@ -63,6 +64,7 @@ class ForcingChoice:
         default, z = workers.engine.default_events, special.ndtri((1 - settings.confidence) / 2)
         self._budget = default if math.isinf(budget) else budget
         self._is_asked = settings.rare == "on"
+        self._are_outages_aside = bool(says_more_than_outages(self._plant, settings))
         #: A run needs this many times the work that would leave a relative variance of 1.
         self._effort = float(z / settings.precision) ** 2
         #: The work for each outage from which a plain run is slow.
@@ -98,7 +100,7 @@ class ForcingChoice:
     def _may_force_mtsf(self, with_long_run: bool) -> bool:
         """It needs a plant that settles. Where it is a side matter, it gets no pilot of its own."""
         plant = self._plant
-        is_side_matter = structure.is_judged_by_output(plant) and len(self._settings.parts) > 1
+        is_side_matter = self._are_outages_aside and len(self._settings.parts) > 1
         is_wanted = with_long_run or self._is_asked or not is_side_matter
         return is_wanted and not structure.why_no_long_run(plant)
 
@@ -107,12 +109,12 @@ class ForcingChoice:
         if part == MTSF:
             return [Target.FAILURES]
         by_output = [Target.LOST_OUTPUT] if plant.demand else []
-        return by_output if structure.is_judged_by_output(plant) else [Target.DOWNTIME, *by_output]
+        return by_output if self._are_outages_aside else [Target.DOWNTIME, *by_output]
 
     def _pays(self, part: str) -> bool:
         horizon, targets = self._settings.horizon if part == MISSION else None, self._targets(part)
         may_lose = self._plant.demand and lasting_states(self._plant).outages.at_stake.any()
-        if not (may_lose or structure.can_fail(self._plant)):
+        if not (targets and (may_lose or structure.can_fail(self._plant))):
             return False
         trial = self._trial(horizon, targets)
         is_common = trial.work_per_outage < self._rare_from

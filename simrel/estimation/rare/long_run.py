@@ -9,6 +9,7 @@ import numpy as np
 
 from simrel.engines.forcing import Forced, Pilot, Target
 from simrel.engines.interface import Totals
+from simrel.estimation.aims import says_more_than_outages
 from simrel.estimation.intervals import Interval
 from simrel.estimation.rare import few_branches, first_failures
 from simrel.estimation.rows import rows
@@ -17,7 +18,6 @@ from simrel.estimation.steady_state.long_run import LongRunEstimator, Stage
 from simrel.estimation.unseen.increments import Increments
 from simrel.estimation.unseen.largest_branches import LargestBranches
 from simrel.estimation.workers import Workers
-from simrel.model import structure
 from simrel.model.measures import LONG_RUN, MTSF, Estimate
 from simrel.model.plant import Condition
 
@@ -117,9 +117,9 @@ class ForcedLongRunEstimator(LongRunEstimator):
             yield from rows("mtsf", ["system"], self._mtsf(stage), failures=seen)
 
     def _stopping_measure(self, stage: Stage) -> tuple[str, float]:
-        """Where output is what counts, the MTSF is as precise as it happens to be."""
+        """Where outages are a side matter, the MTSF is as precise as it happens to be."""
         found = [super()._stopping_measure(stage)] if LONG_RUN in self.parts else []
-        if MTSF in self.parts and not (found and structure.is_judged_by_output(self.plant)):
+        if MTSF in self.parts and not (found and says_more_than_outages(self.plant, self.settings)):
             found.append(("MTSF", self._mtsf(stage).relative_half_width()))
         return max(found, key=lambda each: each[1])
 

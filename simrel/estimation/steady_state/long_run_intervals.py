@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from simrel.engines.interface import Floats
+from simrel.estimation.aims import says_more_than_outages
 from simrel.estimation.intervals import Interval, PairSums, ratio, shares
 from simrel.estimation.rows import known_row, rows
 from simrel.estimation.settings import Settings
 from simrel.estimation.steady_state.long_run_measures import LongRunMeasures, Sums
 from simrel.estimation.unseen.increments import Increments
 from simrel.model import nominal, structure
+from simrel.model.fleets import copied_fleets, fleets
 from simrel.model.guarantees import guarantees
 from simrel.model.measures import PHASES, Estimate
 
@@ -25,12 +27,14 @@ class LongRunIntervals:
         self.measures, self.sums, self.increments = measures, sums, increments
         self.plant, self.times = measures.plant, settings.times
         self.confidence = settings.confidence
+        self._are_outages_aside = says_more_than_outages(self.plant, settings)
         self._names, self._open_share = measures.by_node.names, nominal.open_share(self.plant)
 
     def stopping_measure(self) -> tuple[str, float]:
         """The least precise of the measures that the run aims at, and its relative half-width."""
         plant, by_output = self.plant, structure.is_judged_by_output(self.plant)
-        found = [] if by_output else [self._availability_measure()]
+        found = [] if self._are_outages_aside else [self._availability_measure()]
+        found += [("share of units down", each) for each in self._half_widths_of_fleets()]
         if by_output or (plant.demand and self.increments.longest_outage):
             smaller = min(self._output("lost_output"), key=lambda share: float(share.value))
             # Where nothing is left to chance, what a settled plant has not lost it never will.
@@ -216,14 +220,34 @@ class LongRunIntervals:
         )[0]
         yield from rows("maintainability", watched, restored, self.times, failures[is_block, None])
 
+    def _half_widths_of_fleets(self) -> Iterator[float]:
+        for fleet in fleets(self.plant):
+            smaller = min(self._shares_of_units(fleet.name), key=lambda share: float(share.value))
+            yield smaller.relative_half_width()
+
+    def _shares_of_units(self, name: str) -> tuple[Interval, Interval]:
+        """Down and up, for a component or a fleet of blocks."""
+        increments, names = self.increments, self.measures.by_component.names
+        if name in names:
+            down, up = self._shares_of_components()
+        else:
+            names = self._names
+            down, up = self._node_shares(self.sums["down"], increments.down, increments.up)
+        return down[names.index(name)], up[names.index(name)]
+
     def _of_units(self) -> Iterator[Estimate]:
+        names = self.measures.by_component.names
+        yield from rows("unit_availability", names, self._shares_of_components()[1])
+        for name, *_ in copied_fleets(self.plant):
+            yield from rows("unit_availability", [name], self._shares_of_units(name)[1])
+
+    def _shares_of_components(self) -> tuple[Interval, Interval]:
         """One cause may hold all the units of a component at once, so their increments add up."""
         plant, increments, by_component = self.plant, self.increments, self.measures.by_component
         at = [plant.reported_rows[node] for node in plant.components]
         units = np.bincount(plant.component_of_unit).astype(float)
         down, up = (by_component(units * e[at]) for e in (increments.unit_down, increments.up))
-        share = self._time_shares(self.sums["units_down"], down, up, by_component(units))[1]
-        return rows("unit_availability", by_component.names, share)
+        return self._time_shares(self.sums["units_down"], down, up, by_component(units))
 
     def _of_jobs(self) -> Iterator[Estimate]:
         increments, sums = self.increments, self.sums

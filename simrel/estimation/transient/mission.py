@@ -10,6 +10,7 @@ from scipy import special
 from simrel.engines.forcing import Target
 from simrel.engines.interface import Floats, Samples, with_branches
 from simrel.estimation import intervals
+from simrel.estimation.aims import says_more_than_outages
 from simrel.estimation.intervals import Interval, PairSums
 from simrel.estimation.rows import NO_HOURS, known_row, rows, shares_of
 from simrel.estimation.settings import Settings
@@ -20,6 +21,7 @@ from simrel.estimation.unseen.increments import Increments
 from simrel.estimation.unseen.lasting_states import Observed, lasting_states
 from simrel.estimation.workers import Workers
 from simrel.model import structure
+from simrel.model.fleets import fleets, is_just_fleets
 from simrel.model.measures import MISSION, PERCENTILES, Estimate
 
 #: Accounts are slow. Where they are a side matter, no chunk keeps them that begins after so many
@@ -56,7 +58,7 @@ class MissionEstimator(TerminatingEstimator):
         self._has_all_accounts = self._amounts.are_wanted and any(
             (
                 *(plant.has_production, plant.discount, plant.capital is not None),
-                *(settings.period, settings.replications),
+                *(settings.period, settings.replications, fleets(plant)),
             )
         )
         self._at_horizon = self.stops.index(self._horizon)
@@ -106,6 +108,8 @@ class MissionEstimator(TerminatingEstimator):
         wanted = super()._wanted(event_limit)
         if wanted > self.done or self.deterministic or self.settings.replications:
             return wanted
+        if is_just_fleets(self.plant) and not self.settings.times:
+            return wanted
         # So many replications give any probability to within the precision, if they are affordable.
         z = -special.ndtri((1 - self.settings.confidence) / 2)
         enough = (z / 2 / self.settings.precision) ** 2
@@ -146,10 +150,14 @@ class MissionEstimator(TerminatingEstimator):
     def _stopping_measure(self) -> tuple[str, float]:
         if not self.done:
             return "mission's availability", math.inf
-        found = [] if structure.is_judged_by_output(self.plant) else [self._outage_measure()]
+        is_side_matter = says_more_than_outages(self.plant, self.settings)
+        found = [] if is_side_matter else [self._outage_measure()]
         if self._has_all_accounts and self.plant.demand:
             half_width = self._amounts.lost_half_width(self._tally.amounts, self._increments)
             found.append(("mission's lost output", half_width))
+        if fleets(self.plant):
+            half_width = self._amounts.fleet_half_width(self._tally.amounts, self._increments)
+            found.append(("mission's share of units down", half_width))
         return max(found, key=lambda each: each[1])
 
     def _outage_measure(self) -> tuple[str, float]:

@@ -1,4 +1,4 @@
-"""A mission's output and money, over the horizon and by period.
+"""A mission's output, money and fleets, over the horizon and by period.
 
 The engines tally what is lost and spent. Each row takes that from what is planned.
 """
@@ -21,6 +21,7 @@ from simrel.estimation.transient import planned
 from simrel.estimation.transient.percentiles import Kept
 from simrel.estimation.unseen.increments import Increments
 from simrel.model import nominal, structure
+from simrel.model.fleets import fleets
 from simrel.model.measures import SPREAD, Estimate
 from simrel.model.plant import Plant
 
@@ -65,8 +66,10 @@ class MissionAmounts:
         self._ends = np.array([settings.horizon, *self._period_ends])
         self._at_ends = np.searchsorted(stops, self._ends)
         self._has_npv = plant.priced or plant.capital is not None
+        self._fleets = fleets(plant)
+        self._fleet_sizes = np.array([[len(each.members)] for each in self._fleets], float)
         #: Whether there is any row to give.
-        self.are_wanted = bool(plant.demand or self._has_npv or self._period_ends)
+        self.are_wanted = bool(plant.demand or self._has_npv or self._period_ends or self._fleets)
         self._may_catch_up = bool(plant.line and not plant.line.is_held_to_demand)
         self._may_stay_down = bool(structure.why_outages_may_last(plant))
 
@@ -86,6 +89,10 @@ class MissionAmounts:
             "loss": (cost + plant.revenue * down + plant.revenue_per_output * lost, 1),
             "present_loss": (present[:, :1], 1),
         }
+        if self._fleets:
+            members_down = _by_span(samples.accounts[at][..., len(Account) :].swapaxes(1, 2))
+            members_up = np.maximum(0, self._fleet_sizes * self._operating - members_down)
+            pairs["fleets"] = members_down, members_up
         sums = {name: PairSums.of(*pair, groups) for name, pair in pairs.items()}
         values = {
             "output": output[:, :1] if plant.demand else None,
@@ -114,6 +121,15 @@ class MissionAmounts:
         half_width = float(lost.high - lost.low) / 2
         return half_width / float(scale) if scale > 0 and half_width > 0 else math.inf
 
+    def fleet_half_width(self, tally: Tally, increments: Increments) -> float:
+        """The largest relative half-width of a fleet's share down, or up if that is less."""
+        down, up = self._fleet_shares(tally, increments)
+        smaller = (
+            min(down[at][0], up[at][0], key=lambda share: float(share.value))
+            for at in range(len(self._fleets))
+        )
+        return max(each.relative_half_width() for each in smaller) if self._operating[0] else 0.0
+
     def estimates(self, tally: Tally, increments: Increments) -> Iterator[Estimate]:
         if not tally.sums:
             return
@@ -127,6 +143,28 @@ class MissionAmounts:
             yield from self._percentiles("npv", tally, -math.inf, best, (None,))
         if self._period_ends:
             yield from self._of_periods(tally, unseen)
+        if self._fleets:
+            yield from self._of_fleets(self._fleet_shares(tally, increments)[1])
+
+    def _of_fleets(self, up: Interval) -> Iterator[Estimate]:
+        for measure, at, times in [
+            ("mean_unit_availability", slice(1), (None,)),
+            ("period_unit_availability", slice(1, None), self._period_ends),
+        ]:
+            for place, fleet in enumerate(self._fleets if times else ()):
+                found = rows(measure, [fleet.name], up[place][at], times)
+                yield from shares_of(self._operating[at], found, NO_HOURS)
+
+    def _fleet_shares(self, tally: Tally, increments: Increments) -> tuple[Interval, Interval]:
+        """By fleet and span: down, and up. One cause may hold all its members at once."""
+        places = self.plant.reported_rows
+        at = [places.get(each.members[0], places[each.node]) for each in self._fleets]
+        down = np.maximum(increments.down, increments.unit_down)[at, None]
+        down, up = (
+            self._fleet_sizes * np.minimum(self._operating, each)
+            for each in (math.inf if self._may_stay_down else down, increments.up[at, None])
+        )
+        return intervals.shares(tally.sums["fleets"], (down, up), self._confidence)
 
     def _of_periods(self, tally: Tally, unseen: _Unseen) -> Iterator[Estimate]:
         plant, sums, ends, at = self.plant, tally.sums, self._period_ends, slice(1, None)

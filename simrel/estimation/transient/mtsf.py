@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 
 from simrel.engines.interface import Samples
+from simrel.estimation.aims import says_more_than_outages
 from simrel.estimation.estimator import Shortfall
 from simrel.estimation.intervals import Interval, PairSums, time_per_failure
 from simrel.estimation.rows import rows, with_note
@@ -11,7 +12,6 @@ from simrel.estimation.settings import Settings
 from simrel.estimation.transient.terminating import TerminatingEstimator
 from simrel.estimation.unseen import mtsf_pilot
 from simrel.estimation.workers import Workers
-from simrel.model import structure
 from simrel.model.measures import MTSF, Estimate
 from simrel.model.plant import Plant
 
@@ -28,7 +28,7 @@ _SURVIVORS = "the few replications that survive the plant's early life last far 
 #: A plant that is judged by its output spends this share of the budget on trying for its MTSF.
 _TRIAL_SHARE = 0.02
 _NOT_PURSUED = (
-    "the whole system fails too seldom to know this better, and lost output says more; "
+    "the whole system fails too seldom to know this better, and {} says more; "
     "`--only mtsf` spends the budget on it"
 )
 _MAY_LIE_ABOVE = "survivors may outlast the run, so the true value may lie above the interval"
@@ -50,7 +50,8 @@ class MtsfEstimator(TerminatingEstimator):
         self.fewest, self._why_so_many = max(_replications_needed(self.plant))
         self._needs_pilot = mtsf_pilot.may_improve(self.plant) and not self.deterministic
         self._pilot = mtsf_pilot.Pilot()
-        self._is_side_matter = structure.is_judged_by_output(self.plant) and len(settings.parts) > 1
+        self._says_more = says_more_than_outages(self.plant, settings)
+        self._is_side_matter = bool(self._says_more) and len(settings.parts) > 1
 
     def _run_until(self, wanted: Callable[[], float], event_limit: float) -> None:
         """Where the MTSF is a side matter, a trial shows whether the goal is within reach."""
@@ -174,7 +175,7 @@ class MtsfEstimator(TerminatingEstimator):
         if self._is_unbounded:
             estimate = with_note(estimate, _MAY_LIE_ABOVE)
         if self._shortfall() and not self.shortfall():
-            estimate = with_note(estimate, _NOT_PURSUED)
+            estimate = with_note(estimate, _NOT_PURSUED.format(self._says_more))
         yield estimate
 
 

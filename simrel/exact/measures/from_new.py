@@ -15,10 +15,12 @@ from simrel.exact.numerics.linear_systems import Subgenerator
 from simrel.exact.states import subsystems
 from simrel.exact.states.subsystems import Join, Subsystem
 from simrel.exact.transitions.chain import Chain
+from simrel.model.fleets import Fleet, fleets
 from simrel.model.plant import Condition
 
 _DOWN = Condition.MAINTENANCE, Condition.FAILED
 _UP = Condition.FULL, Condition.DEGRADED
+_OF_SYSTEM = {"downtime", "uptime", "failures", "made"}
 #: Each term of a convolution is an array by time here, so fewer fit in memory than in the long run.
 _MOST_TERMS, _MOST_TIMES = 100_000, 500
 
@@ -30,6 +32,14 @@ def _rewards_from_new(
     graph = chain.graph
     generator = Subgenerator(graph.matrix(), np.full(graph.size, discount))
     return transient.expected_rewards(generator, graph.start, np.array(rewards, float).T, times)
+
+
+def _members_down(chain: Chain, fleet: Fleet) -> Floats:
+    """By state: how many are down, of those that the chain holds."""
+    if pools := [at for at, (node, _) in enumerate(chain.unit_sets) if node == fleet.node]:
+        return np.asarray(chain.units_down[:, pools].sum(axis=1), float)
+    members = chain.conditions[:, np.isin(chain.reported, fleet.members)]
+    return np.asarray(np.isin(members, _DOWN).sum(axis=1), float)
 
 
 class CourseFromNew:
@@ -47,6 +57,9 @@ class CourseFromNew:
         #: By watched node and time: the probability that it is down.
         self.chance_down: dict[int, Floats] = {}
         self.downtime, self.uptime, self.failures, self.upkeep = np.zeros((4, len(ends)))
+        self._fleets = fleets(self.plant)
+        #: By fleet and period: the down time of its members, added up.
+        self.members_down = np.zeros((len(self._fleets), len(ends)))
         self._production: Floats | None = None
         for chain in self._chains:
             self._add(chain)
@@ -77,7 +90,8 @@ class CourseFromNew:
         if plant.priced:
             at_events = graph.rate_by_state(money.upkeep_by_transition(plant, chain))
             rates["upkeep"] = money.upkeep_by_state(plant, chain) + at_events
-        rates = {name: each for name, each in rates.items() if name != "upkeep" or each.any()}
+        rates |= {f"fleet {at}": _members_down(chain, each) for at, each in enumerate(self._fleets)}
+        rates = {name: each for name, each in rates.items() if name in _OF_SYSTEM or each.any()}
         if not (down or rates):
             return
         times = np.append(self.times, self.ends)
@@ -86,6 +100,8 @@ class CourseFromNew:
         so_far = expected.totals[count:, len(down) :].T
         amounts = dict(zip(rates, np.maximum(0, np.diff(so_far, prepend=0)), strict=True))
         self.upkeep += amounts.get("upkeep", 0)
+        for at, row in enumerate(self.members_down):
+            row += amounts.get(f"fleet {at}", 0)
         if plant.system in blocks:
             self.downtime, self.uptime = amounts["downtime"], amounts["uptime"]
             self.failures, self._production = amounts["failures"], amounts.get("made")
@@ -97,13 +113,18 @@ class CourseFromNew:
             )
 
         def curves(times: Floats) -> Floats:
-            system = joins_at(times)[self.plant.system]
-            columns = system.chance(*_DOWN), system.chance(*_UP), system.failure_frequency
+            joins = joins_at(times)
+            system = joins[self.plant.system]
+            columns = [system.chance(*_DOWN), system.chance(*_UP), system.failure_frequency]
+            for fleet in self._fleets:
+                columns.append(sum(joins[e].chance(*_DOWN) for e in fleet.members if e in joins))
             return np.column_stack([column + np.zeros(len(times)) for column in columns])
 
         for node, process in joins_at(self.times).items() if len(self.times) else ():
             self.chance_down[node] = process.chance(*_DOWN) + np.zeros(len(self.times))
-        self.downtime, self.uptime, self.failures = self._integrals(curves).T
+        integrals = self._integrals(curves).T
+        self.downtime, self.uptime, self.failures = integrals[:3]
+        self.members_down += integrals[3:]
 
     def _integrals(self, curves: Callable[[Floats], Floats]) -> Floats:
         def discounted(times: Floats) -> Floats:

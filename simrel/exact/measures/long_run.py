@@ -17,6 +17,7 @@ from simrel.exact.states.subsystems import Join, Subsystem
 from simrel.exact.transitions.chain import Chain
 from simrel.exact.unsolvable import BY_MEANS, NOT_MARKOV
 from simrel.model import structure
+from simrel.model.fleets import copied_fleets
 from simrel.model.measures import Estimate
 from simrel.model.plant import Condition
 
@@ -131,6 +132,9 @@ class ExactLongRun:
         for name, copies in self.plant.by_name_in_file(self.plant.components).items():
             up, down = np.sum([self.units[node] for node in copies], axis=0)
             yield exact_row("unit_availability", name, up / (up + down))
+        for fleet in copied_fleets(self.plant):
+            time_in = np.mean([self.time_in[node] for node in fleet.members], axis=0)
+            yield exact_row("unit_availability", fleet.name, time_in[: Condition.MAINTENANCE].sum())
         yield from self.output_and_phases.loss_estimates()
 
     def _of_nodes(self) -> Iterator[Estimate]:

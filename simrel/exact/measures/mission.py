@@ -10,6 +10,7 @@ from simrel.exact.measures.from_new import CourseFromNew
 from simrel.exact.measures.rows import Omissions, exact_row
 from simrel.exact.numerics.arrays import Floats
 from simrel.exact.states import subsystems
+from simrel.model.fleets import fleets
 from simrel.model.measures import Estimate
 from simrel.model.plant import Plant
 
@@ -65,6 +66,15 @@ class ExactMission:
         yield from self._reliabilities()
         if course:
             yield from self._output_and_money(course)
+            yield from self._of_fleets(course)
+
+    def _of_fleets(self, course: CourseFromNew) -> Iterator[Estimate]:
+        lengths = np.diff(course.ends, prepend=0)
+        for fleet, total in zip(fleets(self.plant), course.members_down, strict=True):
+            down = total / len(fleet.members)
+            yield exact_row("mean_unit_availability", fleet.name, 1 - down.sum() / self.horizon)
+            for end, share in zip(self.period_ends, 1 - down / lengths, strict=False):
+                yield exact_row("period_unit_availability", fleet.name, share, end)
 
     def _reliabilities(self) -> Iterator[Estimate]:
         chains = self.chains

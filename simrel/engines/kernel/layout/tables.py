@@ -18,6 +18,7 @@ from simrel.engines.kernel.layout.strategy_rows import StrategyRows
 from simrel.engines.kernel.record_dtypes import Array, Row, dtype_of, table
 from simrel.engines.kernel.records import CLOCK_BITS, NEVER, NONE, ROOT
 from simrel.engines.kernel.schedule import tournament_trees
+from simrel.model.fleets import fleets
 from simrel.model.jobs import Kind
 from simrel.model.plant import Plant
 
@@ -40,6 +41,8 @@ class Layout:
         self._forcing, self._time_count = builder.forcing, len(times)
         self.build = builder.build()
         self.watched, self.watched_count = allocator.listed(plant.watched), len(plant.watched)
+        entries = [each for fleet in fleets(plant) for each in (len(fleet.members), *fleet.members)]
+        self.fleets, self.fleet_count = allocator.listed(entries), len(fleets(plant))
         self._fixed = [
             table(records.Law, allocator.laws.rows),
             _prefetch_rows(*(state[_FIELDS.index(n)] for n in ("activities", "nodes", "links"))),

@@ -6,6 +6,8 @@ from simrel.engines.reference.dispatcher import Dispatcher
 from simrel.engines.reference.production.shortfall import Shortfall
 from simrel.engines.reference.state import PlantState
 from simrel.engines.reference.timers import TICK
+from simrel.model.fleets import fleets
+from simrel.model.plant import Condition
 from simrel.model.production import FULL_SCALE
 from simrel.scenario.values.profiles import annuity
 
@@ -20,9 +22,14 @@ class Accounts:
         self._since = 0
 
     def totals(self) -> list[float]:
-        """By `Account`."""
+        """As in `Samples.accounts`."""
         self.accrue()
-        return [self._undelivered, self._cost, self._present_loss]
+        times = self.state.tallies.conditions.times
+        down = [
+            sum(sum(times(member)[Condition.MAINTENANCE :]) for member in fleet.members)
+            for fleet in fleets(self.plant)
+        ]
+        return [self._undelivered, self._cost, self._present_loss, *down]
 
     def accrue(self) -> None:
         """Book what was paid in the last instant, and what has run on since."""
