@@ -32,7 +32,7 @@ def share_of_life(life: Law, share: float) -> Law:
 def first_due(component: schema.ComponentTable, key: str, number: int) -> float:
     job = component.maintenance.get(key) or component.inspections[key]
     assert job.every is not None
-    if not (isinstance(job, schema.InspectionTable) and job.stagger):
+    if not job.stagger:
         return job.every if job.first is None else job.first
     return schema.staggered(job.every, job.first, number, component.count)
 

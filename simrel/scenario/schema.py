@@ -89,6 +89,7 @@ class TaskTable(RenewingJobKeys):
     after: fields.Age | None = None
     every: fields.Period | None = None
     first: fields.Time | None = None
+    stagger: StrictBool = False
     wait_for_cover: StrictBool = False
     opportunity: OpportunityTable | None = None
 

@@ -38,6 +38,13 @@ def test_staggered_inspections_are_spread_over_the_period(story, first, times):
     assert story(plant, 16) == expected
 
 
+def test_a_staggered_task_takes_one_unit_at_a_time(story):
+    service = {"service": {"every": 12, "stagger": True, "duration": 1}}
+    plant = single(clockwork(99, 1, count=3, needed=2, maintenance=service))
+    expected = [f"{time} job_start a#{n}.service" for time, n in [(4, 1), (8, 2), (12, 3), (16, 1)]]
+    assert story(plant, 17, "job_start") == expected
+
+
 def test_a_task_still_falls_due_and_finds_the_failure(story):
     unit = hidden(6, 2) | {"maintenance": {"swap": {"after": 9, "duration": 1}}}
     assert story(single(unit), 11, "found", "task_lapsed", "job_end") == [

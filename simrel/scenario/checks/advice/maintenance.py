@@ -59,11 +59,13 @@ def _on_ages(document: schema.Document, name: str) -> Iterator[str]:
             )
     for key, task in component.maintenance.items():
         due = task.after.quantile(0.99) if task.after and not task.after.memoryless else math.inf
-        if min(component.ages) > _FAR_OVERDUE * due:
+        overdue = sum(age > _FAR_OVERDUE * due for age in component.ages)
+        if 2 * overdue > len(component.ages):
+            units = "every unit" if overdue == len(component.ages) else "most units"
             yield (
                 f"{place}: it is over twice the `after` of `{key}`, so that task is due at time 0 "
-                "on every unit. `age` counts as running time without any task. If this one has "
-                "been kept up, write it with `every` and `first`."
+                f"on {units}. `age` counts as running time without any task. If this one has "
+                "been kept up, write it with `every`, and `first` or `stagger = true`."
             )
 
 

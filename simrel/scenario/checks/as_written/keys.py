@@ -96,7 +96,7 @@ def _component_problems(component: Raw) -> Iterator[Problem]:
         reason = "on a single unit; add `count = 2` or remove it"
         yield from _without_effect(component, [*keys, "beta"], reason)
         for path, job in unchecked.jobs(component):
-            key = {"modes": "beta", "inspections": "stagger"}.get(path[0])
+            key = {"modes": "beta", "inspections": "stagger", "maintenance": "stagger"}.get(path[0])
             yield from _without_effect(job, [key] if key else [], reason, path)
 
 
@@ -168,15 +168,15 @@ def _priority_without_crew(job: Raw, path: KeyPath) -> Iterator[Problem]:
 
 
 def _task_problems(task: Raw) -> Iterator[Problem]:
-    keys = ("after", "every")
+    keys, of_calendar = ("after", "every"), ["first", "stagger"]
     given = [key for key in keys if _is_given(key, task, schema.TaskTable)]
     either = "give either `after` (the unit's age) or `every` (calendar time)"
     if len(given) > 1:
         yield Problem((), either)
     elif given == ["after"]:
-        yield from _without_effect(task, ["first"], "with `after`; use `every` or remove it")
+        yield from _without_effect(task, of_calendar, "with `after`; use `every` or remove it")
     elif not given and "opportunity" in task:
-        yield from _without_effect(task, ["first"], "without `every`; add that, or remove this")
+        yield from _without_effect(task, of_calendar, "without `every`; add that, or remove this")
     elif not given and not misspelt("opportunity", task, schema.TaskTable):
         yield Problem((), f"{either}, or an `opportunity`")
 
