@@ -15,6 +15,8 @@ POLL_SECONDS = 0.2
 SOLVING = "solving"
 #: And this while many small runs go on side by side.
 PLANTS = "plants"
+#: Handing work to a thread takes as long as some thousand events, so short calls go in batches.
+_EVENTS_PER_BATCH = 100_000
 
 
 class ProgressListener:
@@ -76,7 +78,14 @@ class Threads(Workers):
 
     def map(self, calls: Calls) -> Iterator[Any]:
         method = getattr(self.engine, calls.method)
-        return in_order(self._pool, method, calls.arguments, 2 * self._threads)
+        size, arguments = 1, iter(calls.arguments)
+        if self.engine.parallel and calls.events:
+            size = max(1, int(min(_EVENTS_PER_BATCH / calls.events, calls.size / self._threads)))
+        batches = zip(iter(lambda: list(itertools.islice(arguments, size)), []))
+        results = in_order(
+            self._pool, lambda batch: [method(*each) for each in batch], batches, 2 * self._threads
+        )
+        return itertools.chain.from_iterable(results)
 
 
 class OwnThread(Workers):
