@@ -60,10 +60,8 @@ def test_the_share_up_is_right_in_the_long_run_and_by_period(scenario, name, par
     if method == "solve":
         result = simrel.solve(scenario, **parts_asked)
     else:
-        precision = 0.02 if method == "numba" else 0.3
-        result = simrel.simulate(
-            scenario, engine=method, precision=precision, **parts_asked, **SURE
-        )
+        effort = {"precision": 0.02} if method == "numba" else {"replications": 16}
+        result = simrel.simulate(scenario, engine=method, **effort, **parts_asked, **SURE)
         assert not result.warnings
     rights = {("unit_availability", name): math.prod(a / (a + b) for a, b in parts)}
     rights["mean_unit_availability", name] = mean_up(parts, 0, 60)

@@ -42,6 +42,6 @@ def test_its_advice_can_be_followed(shortfall, ending):
 
 
 def test_a_huge_half_width_is_not_given_as_a_percentage():
-    plant = single(markov(1000, 1, count=2, needed=1))
-    [text] = simrel.simulate(plant, only="long-run", max_events=4000, rare="off").warnings
+    plant = single(markov(10_000, 1, count=2, needed=1))
+    [text] = simrel.simulate(plant, only="long-run", max_events=60_000, rare="off").warnings
     assert "the unavailability is known only very roughly" in text
