@@ -27,6 +27,9 @@ from simrel.model.measures import LONG_RUN, MISSION, MTSF
 _LEAST_BUDGET = 2_000_000
 #: So is one that needs less than this share of the default budget, or fewer events for an outage.
 _QUICK, _OFTEN = 0.1, 200
+#: A coarser precision saves a plain run little: it still needs its fewest replications, and enough
+#: outages to have met the long ones.
+_COARSEST = 0.05
 #: A plant that is down for more of the time is never forced: weights could then pass the whole.
 _MOST_DOWN = 0.05
 #: The plain trial would meet so many outages in a plant that is just quick enough.
@@ -69,7 +72,9 @@ class ForcingChoice:
         self._effort = float(z / settings.precision) ** 2
         #: The work for each outage from which a plain run is slow.
         quick = min(_QUICK * default, self._budget / 2)
-        self._rare_from = max(_OFTEN, quick / self._effort / _OF_ONE_OUTAGE)
+        precision = settings.precision
+        finer = 1 if settings.rough_events else max(1, precision / _COARSEST) ** 2
+        self._rare_from = max(_OFTEN, quick / (finer * self._effort) / _OF_ONE_OUTAGE)
         #: By horizon. That of the long run is None. A trial has the events that it was given.
         self._trials: dict[float | None, tuple[int, trials.Trial]] = {}
         self._pilots: dict[float | None, Pilot] = {}
