@@ -45,6 +45,9 @@ class Uncertainty(PlantResult, study.UncertaintyRecord):
     def _page(self) -> text_tables.Page:
         return text.page(self)
 
+    def _short_page(self) -> text_tables.Page:
+        return text.page(self, is_short=True)
+
     @cached_property
     def _as_written(self) -> tuple[Estimates, Plant]:
         case = Case.of(self.scenario)

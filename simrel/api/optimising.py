@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Unpack
 from simrel.api import keywords
 from simrel.api.command_lines import command_line
 from simrel.api.keywords import SimulationKeywords, as_list
+from simrel.api.reshaping import Repairs
 from simrel.api.results import PlantResult, finished
-from simrel.model.building import build_plant
+from simrel.estimation.settings import Settings
+from simrel.laws import Law
 from simrel.model.measures import MISSION
 from simrel.model.plant import Plant
 from simrel.report import text_tables
@@ -37,11 +39,14 @@ class Optimum(PlantResult, OptimumRecord):
     def _page(self) -> text_tables.Page:
         return optimum.page(self)
 
+    def _short_page(self) -> text_tables.Page:
+        return optimum.page(self, is_short=True)
+
     def _notices(self) -> list[str]:
-        return [] if self.best.feasible else optimum.findings(self)[:1]
+        return [] if self.best.feasible else [optimum.verdict(self)]
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
-        return self._first, build_plant(self._first.scenario)
+        return self._first, self._build(self._first.scenario)
 
     def _own_panels(self) -> "PanelMakers":
         from simrel.report.plots.studies.front import makers
@@ -63,6 +68,7 @@ def optimise(
     minimize: str | None = None,
     maximize: str | None = None,
     require: str | Iterable[str] | None = None,
+    repair: str | None = None,
     variant: str | None = None,
     set: Changes | None = None,
     exact: bool = False,
@@ -73,6 +79,7 @@ def optimise(
 
     `vary` is as for `sweep`. The aim is one measure, as in `minimise="cost"` or
     `maximise="unit_availability:truck"`. `require` is as in `"availability>=0.99"`, or a list.
+    `repair` gives every repair that shape, and says whether that changes the best setting.
 
     Ctrl-C raises a `KeyboardInterrupt` whose `result` has the best so far.
     """
@@ -83,18 +90,23 @@ def optimise(
         as_list(minimise) + as_list(minimize), as_list(maximise) + as_list(maximize)
     )
     limits = read_requirements(require, scenario, varied_keys.varies_hours(scenario, axes))
+    repairs = Repairs.read(repair, scenario, axes)
     flags = {"vary": grids.as_flags(axes), aim.flag.removeprefix("--"): aim.text}
-    flags |= {"require": [each.text for each in limits]}
+    flags |= {"require": [each.text for each in limits], "repair": as_list(repair)}
     command = command_line("optimise", [scenario], settings, asked, **flags, exact=exact)
     # What a flag asks for is estimated for the best setting, even if the search does without it.
     is_of_mission = any(asked.get(each) is not None for each in ("horizon", "period", "times"))
     parts = settings.only if asked.get("only") else (MISSION,) * is_of_mission
-    question = study.Question(space.Space(scenario, axes), aim, limits, parts)
-    with keywords.running(settings, quiet, exact) as (settings, display):
+
+    def searched(shapes: dict[str, Law], settings: Settings) -> tuple[Optimum, bool]:
+        question = study.Question(space.Space(scenario, axes, shapes), aim, limits, parts)
         facts, interrupted = study.optimise(question, settings, display, exact)
-    facts["command"] = command
-    facts["warnings"] = (*varied_keys.overwriting_warnings(scenario, axes), *facts["warnings"])
-    found = Optimum(**facts)
+        warnings = (*varied_keys.overwriting_warnings(scenario, axes), *facts["warnings"])
+        facts.update(command=command, warnings=warnings)
+        return Optimum(**facts), interrupted
+
+    with keywords.running(settings, quiet, exact) as (settings, display):
+        found, interrupted = repairs.studied(searched, settings)
     return finished(interrupted, found)
 
 

@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from simrel.api.results import PlantResult
-from simrel.model.building import build_plant
 from simrel.model.plant import Plant
 from simrel.report import text_tables
-from simrel.report.text.studies import chances, comparison, ranking, sweep
+from simrel.report.text.studies import actions, chances, comparison, ranking, sweep
 from simrel.results.estimates import Estimates
 from simrel.studies.comparing import ComparisonRecord
 from simrel.studies.ranking import RankingRecord
@@ -32,6 +31,9 @@ class Comparison(PlantResult, ComparisonRecord):
     def _page(self) -> text_tables.Page:
         return comparison.page(self)
 
+    def _short_page(self) -> text_tables.Page:
+        return comparison.short_page(self)
+
     def _main_plant(self) -> tuple[Estimates, Plant]:
         return self._first, self._plant
 
@@ -41,7 +43,7 @@ class Comparison(PlantResult, ComparisonRecord):
         return makers(self)
 
     def _study_section(self) -> "StudySection":
-        tables = [*comparison.tables(self), *comparison.chance_tables(self)]
+        tables = comparison.details(self)
         about = f"From here on: {self.variants[0]}."
         study = self._section_with_panels(
             "The comparison", comparison.findings(self), tables, about
@@ -58,9 +60,12 @@ class Sweep(PlantResult, SweepRecord):
     def _page(self) -> text_tables.Page:
         return sweep.page(self)
 
+    def _short_page(self) -> text_tables.Page:
+        return sweep.page(self, is_short=True)
+
     def _main_plant(self) -> tuple[Estimates, Plant]:
         result = self[self.best.variant] if self.best else self._first
-        return result, build_plant(result.scenario)
+        return result, self._build(result.scenario)
 
     def _own_panels(self) -> "PanelMakers":
         from simrel.report.plots.studies.sweep import makers
@@ -80,6 +85,9 @@ class Ranking(PlantResult, RankingRecord):
     def _page(self) -> text_tables.Page:
         return ranking.page(self)
 
+    def _short_page(self) -> text_tables.Page:
+        return ranking.short_page(self)
+
     def _main_plant(self) -> tuple[Estimates, Plant]:
         return self.base, self._plant
 
@@ -89,7 +97,7 @@ class Ranking(PlantResult, RankingRecord):
         return makers(self)
 
     def _study_section(self) -> "StudySection":
-        tables = [*ranking.gain_tables(self), *ranking.pareto_tables(self)]
+        tables = [*actions.tables(self), *ranking.details(self)]
         return self._section_with_panels(
-            "What to improve", list(ranking.sentences(self)), tables, "As it is now:"
+            "What to improve", actions.findings(self), tables, "As it is now:"
         )

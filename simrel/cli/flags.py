@@ -13,6 +13,12 @@ File = Annotated[
 EXACT = switch("Solve exactly, instead of simulating.")
 REQUIRE = repeated("LIMIT", 'A target, in quotes: "availability>=0.99" or "mdt<=8 h".')
 ALL = switch("Show all the detail, and not just the first screen.")
+#: A list, so that a second law is refused instead of replacing the first.
+REPAIR = Flag(
+    list[str] | None,
+    "LAW",
+    "Give every repair this shape, such as exponential, and say if that changes the choice.",
+)
 FORCE = switch("Replace the file if it exists.")
 
 #: What changes the scenario as it is read.

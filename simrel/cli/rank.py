@@ -13,8 +13,10 @@ from simrel.cli.declaring import Flag, taking
         "N",
         "Rank the N components with most down time (default 20; 10 in a large plant).",
     ),
+    repair=flags.REPAIR,
     exact=flags.EXACT,
     **flags.SCENARIO,
+    all=flags.ALL,
     **flags.OUTPUT,
     **flags.RUN,
 )

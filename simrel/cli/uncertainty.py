@@ -14,6 +14,7 @@ _PRECISION = value("SHARE", "How well to fix the ends of the leading range (defa
     **flags.DOUBT,
     exact=switch("Solve each drawn plant exactly, or else refuse (default: where that is quick)."),
     **flags.SCENARIO,
+    all=flags.ALL,
     **flags.OUTPUT,
     **flags.MEASURES,
     **flags.RUN | {"precision": _PRECISION},

@@ -96,6 +96,11 @@ class Record(Tabular):
         return False
 
     @property
+    def _subjects(self) -> tuple[Scenario, ...]:
+        """The scenarios that its title names."""
+        return (self.scenario,)
+
+    @property
     def rare(self) -> bool:
         """Whether failures were forced, because the system seldom fails by itself."""
         return bool(self._forced)

@@ -114,10 +114,6 @@ class Alternatives(Record):
         """That variant's measure less the first variant's, with a paired interval."""
         return paired_difference(self[variant], self._first, key)
 
-    def _ratio(self, variant: str, key: Key) -> Estimate | None:
-        """At many nines plants differ by factors, which say more than differences do."""
-        return paired_ratio(self[variant], self._first, key) if self._has_many_nines else None
-
     @cached_property
     def _has_many_nines(self) -> bool:
         return any(map(nines.has_many_of_any_kind, self._results.values()))

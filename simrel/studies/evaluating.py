@@ -12,6 +12,7 @@ from simrel.estimation.run import Outcome, estimate_together
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import SOLVING, ProgressListener
 from simrel.model.building import build_plant
+from simrel.model.fleets import fleets
 from simrel.model.measures import MISSION
 from simrel.model.plant import Plant
 from simrel.results.estimates import Estimates
@@ -21,11 +22,17 @@ if TYPE_CHECKING:
     from simrel.exact.solving import Solution
 
 MOST_PLANTS = 400
+#: An error beyond this share of the value is no figure to state: the value is hardly known.
+LOST = 0.5
 #: A run has nearly settled if it asks for less than this many times its events.
 _NEARLY = 50
 _UNLIKE_DEMANDS = (
     "The plants' demands differ, so their production availabilities and shortfalls do not compare; "
     "their throughputs do. Without a `demand`, each is asked for its own full capacity."
+)
+_UNLIKE_FLEETS = (
+    "The fleets differ in size, so a smaller share of units up may still be more units. With a "
+    "`capacity` for each unit, their throughputs compare."
 )
 
 
@@ -183,6 +190,8 @@ def merged_warnings(cases: Sequence[Case], results: Sequence[Estimates]) -> tupl
     labels: dict[str, list[str]] = {}
     if len({case.plant.demand for case in cases} - {None}) > 1:
         labels[_UNLIKE_DEMANDS] = [case.label for case in cases]
+    if len({tuple(len(each.members) for each in fleets(case.plant)) for case in cases} - {()}) > 1:
+        labels[_UNLIKE_FLEETS] = [case.label for case in cases]
     documents = [document_of(case.scenario) for case in cases]
     for key in ("currency", "output_unit"):
         if len({getattr(each, key) for each in documents} - {""}) > 1:

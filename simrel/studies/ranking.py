@@ -1,67 +1,48 @@
 """What to improve first: the gain from each of a few changes to each part of the plant."""
 
 import math
-import statistics
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from simrel.errors import ScenarioError, listed
+from simrel.estimation import pairing
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import ProgressListener
-from simrel.laws import Fixed
-from simrel.model import editing, structure
-from simrel.model.jobs import JobType, Kind
-from simrel.model.measures import LONG_RUN, Estimate
+from simrel.model import structure
+from simrel.model.measures import LONG_RUN, MISSION, Estimate, Key
 from simrel.model.plant import Plant
+from simrel.results import nines
 from simrel.results.estimates import COLUMNS, Estimates, as_row
-from simrel.results.record import FlatTable, Record
-from simrel.scenario.loading import Scenario
-from simrel.studies import emphasis, retiming
-from simrel.studies.alternatives import paired_difference, shared_facts
+from simrel.results.record import FlatTable
+from simrel.studies import retiming
+from simrel.studies.alternatives import paired_difference, paired_ratio, shared_facts
+from simrel.studies.choices import Choice, Choosing, Purpose
 from simrel.studies.evaluating import Case, Evaluation, evaluate
+from simrel.studies.improving import changes, screening
+from simrel.studies.improving.changes import ADDITIONS, LARGER_BUFFER, MORE_BUFFER, Changes
 
-MEASURES = ("availability", "production_availability", "profit")
-TOP, MOST_RANKED = 20, 1000
-_TOP_OF_LARGE_PLANT, _MANY_COMPONENTS = 10, 200
+MEASURES = ("availability", "production_availability", "unit_availability", "profit")
 #: Replications end before their nominal length, so a plant spends less than its budget.
 _BUDGET_OVER_SPENT = 1.15
+#: The most actions that the first screen lists, unless more kinds than that have a clear gain.
+_MOST_LISTED = 8
+#: The changes that are of one kind with another.
+_KINDS = {"shorter_repair": "lower_failure_rate", retiming.LESS_OFTEN: retiming.MORE_OFTEN}
 
-ONE_MORE_REPAIRER, ONE_MORE_SPARE = "one_more_repairer", "one_more_spare"
-LARGER_BUFFER = "larger_buffer"
-#: The changes that add to the plant, in the order in which they are listed.
-ADDITIONS = (LARGER_BUFFER, ONE_MORE_REPAIRER, ONE_MORE_SPARE)
-#: The changes that make a buffer, or a ride-through, a tenth larger than it is.
-MORE_BUFFER, MORE_RIDE_THROUGH = "tenth_more_buffer", "tenth_more_ride_through"
-CHANGES: dict[str, Callable[[JobType], JobType]] = {
-    "lower_failure_rate": lambda job: replace(job, life=job.life and job.life.stretched(1 / 0.9)),
-    "shorter_repair": lambda job: replace(
-        job, duration=job.duration and job.duration.stretched(0.9)
-    ),
-    # Even an endless life ends in the long run, so its repair is made instant too.
-    "never_failing": lambda job: replace(
-        job,
-        life=editing.ENDLESS,
-        duration=job.duration if job.is_beta else Fixed(0.0),
-        hidden=False,
-        store=None,
-    ),
-}
-
-
-#: The changed plants, by what is changed and how.
-_Changes = dict[tuple[str, str], Plant]
+#: What is changed, and how.
+Action = tuple[str, str]
 
 
 class Gain(NamedTuple):
     change: str
-    #: Its `of` is what is changed, and its measure is the system's.
+    #: Its `of` is what is changed, and its measure is the system's or the fleet's.
     estimate: Estimate
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class RankingRecord(Record):
+class RankingRecord(Choosing):
     #: The plant as it is.
     base: Estimates
     #: Components first, in the order of the gain in availability from a lower failure rate.
@@ -69,12 +50,81 @@ class RankingRecord(Record):
     #: What `larger_buffer` adds to a buffer, in units of output.
     _added_size: float | None = None
     _plant: Plant
+    _purpose: Purpose
+    #: At many nines: each action's `unavailability` and `unreliability`, over those of today.
+    _ratios: Mapping[str, Mapping[Action, Estimate]] = field(default_factory=dict)
+    #: That of the `unreliability`. The gains are of the long run, and have none.
+    _horizon: float | None = None
 
     def gain(self, of: str, change: str, measure: str = "availability") -> Estimate:
         for each in self.gains:
             if (each.estimate.of, each.change, each.estimate.measure) == (of, change, measure):
                 return each.estimate
         raise KeyError(f"there is no gain in `{measure}` from `{change}` of `{of}`; see `table`")
+
+    @cached_property
+    def _aims(self) -> list[str]:
+        """The measures whose gains say most. The first decides."""
+        purpose = self._purpose
+        aims = ["production_availability"] * purpose.is_output
+        aims += ["unit_availability"] * bool(purpose.fleets)
+        aims += ["availability"] * (purpose.has_outages and not purpose.is_output)
+        aims = ["profit", *aims] if purpose.is_money else [*aims, "profit"]
+        known = [each for each in aims if self._actions(each)] or ["availability"]
+        # Where repairs take no time, only the cost can be improved.
+        first = next((each for each in known if self._clear(each)), known[0])
+        return list(dict.fromkeys([first, *known]))
+
+    def _actions(self, measure: str) -> dict[Action, Estimate]:
+        """The gains of what can be done, the largest first. A buffer is listed once."""
+        rows = (each for each in self.gains if each.estimate.measure == measure)
+        found = {
+            (row.of, change): row
+            for change, row in sorted(rows, key=lambda each: -(each.estimate.value or 0))
+            if change != "never_failing"
+        }
+        return {
+            action: row
+            for action, row in found.items()
+            if action[1] != MORE_BUFFER or (action[0], LARGER_BUFFER) not in found
+        }
+
+    def _clear(self, measure: str, sign: int = 1) -> dict[Action, Estimate]:
+        """The actions that are shown to gain, or with a `sign` of -1 to lose.
+
+        Of many that do nothing, one may seem to by luck. So the intervals must hold together.
+        """
+        found, level = self._actions(measure), self.base.confidence or 0.95
+        return {
+            action: row
+            for action, row in found.items()
+            if min(sign * each for each in pairing.widened(row, level, len(found))) > 0
+        }
+
+    def _rivals(self, measure: str) -> list[Action]:
+        """Those that may gain as much as the first clear one."""
+        best, row = next(iter(self._clear(measure).items()))
+        least = (row.low or 0) * (1 - 1e-6)
+        others = (each for each in self._actions(measure).items() if each[0] != best)
+        return [action for action, each in others if each.high is None or each.high >= least]
+
+    @cached_property
+    def _listed(self) -> list[Action]:
+        """The best few by the first aim, with the best of each kind and by each other aim."""
+        clear = list(self._clear(self._aims[0]))
+        kinds = {kind_of(change): (of, change) for of, change in reversed(clear)}
+        firsts = (action for aim in self._aims for action in list(self._clear(aim))[:1])
+        chosen = dict.fromkeys([*firsts, *kinds.values()])
+        chosen = dict.fromkeys(
+            [*{**chosen, **dict.fromkeys(clear)}][: max(_MOST_LISTED, len(chosen))]
+        )
+        return [action for action in self._actions(self._aims[0]) if action in chosen]
+
+    def _choice(self) -> Choice | None:
+        for action, row in self._clear(self._aims[0]).items():
+            rivals = map(name_of, self._rivals(row.measure))
+            return Choice(name_of(action), tuple(rivals), row, self.base)
+        return None
 
     def _gain_rows(self) -> Iterator[tuple[Any, ...]]:
         return ((each.change, *as_row(each.estimate)) for each in self.gains)
@@ -86,88 +136,135 @@ class RankingRecord(Record):
     def _content(self) -> dict[str, Any]:
         gains = FlatTable(["change", *COLUMNS], self._gain_rows()).objects()
         added = {"added_size": self._added_size} if self._added_size else {}
-        return self.base._content() | added | {"gains": gains}
+        ratios = [
+            (change, *as_row(replace(row, of=of)))
+            for rows in self._ratios.values()
+            for (of, change), row in rows.items()
+        ]
+        more = {"ratios": FlatTable(["change", *COLUMNS], ratios).objects()} if ratios else {}
+        return self.base._content() | added | more | {"gains": gains} | self._content_on_shapes()
+
+
+def kind_of(change: str) -> str:
+    return _KINDS.get(change, change)
+
+
+def name_of(action: Action) -> str:
+    """For messages and the JSON."""
+    return f"{action[0]} ({action[1].replace('_', ' ')})"
+
+
+class _Trials:
+    """Rounds of changed plants, each beside the plant as it is."""
+
+    def __init__(self, base: Case, listener: ProgressListener, exact: bool) -> None:
+        self._base, self._listener, self._exact = base, listener, exact
+        self.purpose = Purpose.of([base.scenario])
+        self.ratios: dict[str, dict[Action, Estimate]] = {}
+
+    def alone(self, settings: Settings) -> Estimates:
+        evaluation = evaluate([self._base], settings, self._listener, self._exact)
+        if evaluation.interrupted:
+            raise KeyboardInterrupt
+        return evaluation.results[0]
+
+    def round(self, plants: Changes, settings: Settings) -> tuple[Evaluation, tuple[Gain, ...]]:
+        others = [Case(name_of(each), self._base.scenario, plants[each]) for each in plants]
+        cases = [self._base._replace(label="as it is"), *others]
+        evaluation = evaluate(cases, settings, self._listener, self._exact, leaders=1)
+        as_it_is, *results = evaluation.results
+        missed = [
+            each.label for each, found in zip(others, results, strict=True) if not found.estimates
+        ]
+        if missed and as_it_is.estimates and not evaluation.interrupted:
+            warning = (
+                f"The budget left no estimate of {listed(missed, most=5)}. Raise --max-events."
+            )
+            evaluation = evaluation._replace(warnings=(warning, *evaluation.warnings))
+        found = dict(zip(plants, results, strict=True))
+        self._add_ratios(found, as_it_is)
+        fleet = self.purpose.fleets[:1]
+        keys: list[Key] = [
+            (measure, of)
+            for measure in MEASURES
+            for of in (fleet if measure == "unit_availability" else ["system"])
+        ]
+        return evaluation, tuple(
+            Gain(change, replace(paired_difference(result, as_it_is, key), of=of))
+            for (of, change), result in found.items()
+            for key in keys
+            if key in result and key in as_it_is
+        )
+
+    def _add_ratios(self, results: Mapping[Action, Estimates], as_it_is: Estimates) -> None:
+        for row in as_it_is if nines.has_many(as_it_is) and self.purpose.has_outages else ():
+            if row.of == "system" and row.measure in {"unavailability", "unreliability"}:
+                found = {each: paired_ratio(results[each], as_it_is, row.key) for each in results}
+                known = {action: ratio for action, ratio in found.items() if ratio}
+                self.ratios.setdefault(row.measure, {}).update(known)
 
 
 def rank(
-    scenario: Scenario, settings: Settings, listener: ProgressListener, exact: bool, top: int | None
+    base: Case, settings: Settings, listener: ProgressListener, exact: bool, top: int | None
 ) -> tuple[dict[str, Any], bool]:
     """The keywords of `RankingRecord`, and whether Ctrl-C cut the work short."""
-    base = Case.of(scenario)
-    settings = replace(settings, only=(LONG_RUN,), times=(), horizon=None, period=None)
-    plant = base.plant
+    of_mission = replace(settings, only=(MISSION,), times=(), period=None)
+    settings = replace(of_mission, only=(LONG_RUN,), horizon=None)
+    plant, scenario = base.plant, base.scenario
     if reason := structure.why_no_long_run(plant):
         raise ScenarioError(
             f"`rank` needs the long run, and there is none: {reason}", scenario.source
         )
-    copies = plant.by_name_in_file(plant.components)
-    components = list(copies)
-    crews, stores = [crew.name for crew in plant.crews], [store.name for store in plant.stores]
-    causes = [job for job in structure.causes(plant) if job.kind is Kind.SHOCK]
-    buffers = list({each.name_in_file: None for each in plant.buffers})
-    top = top or (TOP if len(components) <= _MANY_COMPONENTS else _TOP_OF_LARGE_PLANT)
-    notes: list[str] = []
-    if max(len(components), len(crews), len(stores), len(causes), len(buffers)) > top:
-        screening = evaluate([base], _for_screening(settings), listener, exact)
-        if screening.interrupted:
-            raise KeyboardInterrupt
-        [result] = screening.results
-        components = _screened(plant, result, top, notes)
-        if len(causes) > top:
-            notes.append(f"Only the first {top} common causes are ranked, of {len(causes):,}.")
-            causes = causes[:top]
-        crews = _with_longest_waits(result, crews, "crews", top, notes)
-        stores = _with_longest_waits(result, stores, "stores", top, notes)
-        buffers = _most_often_spent(result, buffers, top, notes)
-    notes += _notes_on_shifted_laws(plant, components, causes, scenario.time_unit)
-    changes = {
-        (component, name): _changed(plant, set(copies[component]), name)
-        for component in components
-        for name in CHANGES
-    }
-    changes |= {
-        (cause.name, name): _with_cause_changed(plant, cause, name)
-        for cause in causes
-        for name in ("lower_failure_rate", "never_failing")
-    }
-    changes |= {
-        (crew, ONE_MORE_REPAIRER): editing.with_another_repairer(plant, crew) for crew in crews
-    }
-    changes |= {
-        (" + ".join(team), ONE_MORE_REPAIRER): editing.with_another_repairer(plant, *team)
-        for team in _joint_crews(plant, crews, top, notes)
-    }
-    changes |= {(each, ONE_MORE_SPARE): editing.with_another_spare(plant, each) for each in stores}
-    added = _added_size(plant) if buffers else 0.0
-    changes |= {
-        (each, LARGER_BUFFER): editing.with_larger_buffer(plant, each, added) for each in buffers
-    }
-    sizes = {each.name_in_file: each.size for each in plant.buffers}
-    tenths = {
-        (each, MORE_BUFFER): editing.with_larger_buffer(plant, each, sizes[each] / 10)
-        for each in buffers
-        if sizes[each]
-    }
-    count = len(tenths) + min(top, len(_riding(plant)))
+    trials, top, notes = (
+        _Trials(base, listener, exact),
+        top or screening.usual_top(plant),
+        list[str](),
+    )
+    parts = screening.parts_to_rank(
+        plant, top, notes, lambda: trials.alone(screening.brief(settings))
+    )
+    notes += changes.notes_on_shifted_laws(plant, parts, scenario.time_unit)
+    plants, tenths = (
+        changes.of_parts(plant, parts, top, notes),
+        changes.of_buffer_sizes(plant, parts),
+    )
+    count = len(tenths) + min(top, len(screening.riding(plant)))
     count += len(retiming.FACTORS) * min(top, len(retiming.scheduled_jobs(plant)))
     # The first round's result says which calendars and reserves are worth a second.
-    first, second = _shared_out(settings, len(changes), count)
-    evaluation, gains = _tried(base, changes, first, listener, exact)
+    first, second = _shared_out(settings, len(plants), count)
+    evaluation, gains = trials.round(plants, first)
     if not gains and not evaluation.interrupted:
         raise ScenarioError(" ".join(["nothing could be estimated.", *evaluation.warnings[-1:]]))
     as_it_is, gains = evaluation.results[0], _in_order(gains)
     if count and not evaluation.interrupted:
-        tenths |= _of_reserves_and_intervals(plant, as_it_is, top, notes)
+        tenths |= changes.of_reserves_and_intervals(plant, as_it_is, top, notes)
         if evaluation.fell_short and not (second.max_events or second.replications):
             # A few changes must not spend a whole budget again. Each gets what the others had.
             each = _BUDGET_OVER_SPENT * max(result.events for result in evaluation.results)
-            second = replace(second, max_events=int(each * (1 + min(count, len(changes)))))
-        later, more = _tried(base, tenths, second, listener, exact)
+            second = replace(second, max_events=int(each * (1 + min(count, len(plants)))))
+        later, more = trials.round(tenths, second)
         evaluation, gains = evaluation.followed_by(later), gains + _largest_first(more)
+    found: dict[str, Any] = {
+        "base": as_it_is,
+        "gains": gains,
+        "_plant": plant,
+        "_purpose": trials.purpose,
+    }
+    found |= {"_added_size": changes.added_size(plant) if parts.buffers else None}
+    if of_mission.horizon and trials.ratios and not (evaluation.interrupted or exact):
+        # A plant that is seldom down is also judged by its chance of any outage.
+        so_far = RankingRecord(**shared_facts(evaluation), **found)
+        left = settings.max_events and max(1, settings.max_events - so_far.events)
+        best = {action: (plants | tenths)[action] for action in so_far._listed}
+        if best and (not left or left > so_far.events * len(best) / len(plants)):
+            later, _ = trials.round(best, replace(of_mission, max_events=left))
+            evaluation = evaluation.followed_by(later)
     facts = shared_facts(evaluation, warnings=(*notes, *evaluation.warnings))
     del facts["command"]
-    found = {"base": as_it_is, "gains": gains, "_added_size": added or None, "_plant": plant}
-    return facts | found, evaluation.interrupted
+    return facts | found | {
+        "_ratios": trials.ratios,
+        "_horizon": of_mission.horizon,
+    }, evaluation.interrupted
 
 
 def _shared_out(settings: Settings, first: int, second: int) -> tuple[Settings, Settings]:
@@ -177,173 +274,6 @@ def _shared_out(settings: Settings, first: int, second: int) -> tuple[Settings, 
     share = budget * (first + 1) // (first + second + 2)
     one, other = (replace(settings, max_events=max(1, each)) for each in (share, budget - share))
     return one, other
-
-
-def _tried(
-    base: Case, changes: _Changes, settings: Settings, listener: ProgressListener, exact: bool
-) -> tuple[Evaluation, tuple[Gain, ...]]:
-    others = [
-        Case(f"{of} ({name.replace('_', ' ')})", base.scenario, plant)
-        for (of, name), plant in changes.items()
-    ]
-    cases = [base._replace(label="as it is"), *others]
-    evaluation = evaluate(cases, settings, listener, exact, leaders=1)
-    as_it_is, *results = evaluation.results
-    missed = [
-        each.label for each, found in zip(others, results, strict=True) if not found.estimates
-    ]
-    if missed and as_it_is.estimates and not evaluation.interrupted:
-        warning = f"The budget left no estimate of {listed(missed, most=5)}. Raise --max-events."
-        evaluation = evaluation._replace(warnings=(warning, *evaluation.warnings))
-    return evaluation, tuple(
-        Gain(name, replace(paired_difference(result, as_it_is, measure), of=of))
-        for (of, name), result in zip(changes, results, strict=True)
-        for measure in MEASURES
-        if measure in result and measure in as_it_is
-    )
-
-
-def _joint_crews(plant: Plant, crews: list[str], top: int, notes: list[str]) -> list[list[str]]:
-    """The crews that work together, as a mechanic gains nothing without a bay to work in."""
-    joint = dict.fromkeys(job.crews for job in plant.job_types if job.crews[1:])
-    teams = [[plant.crews[index].name for index in each] for each in joint]
-    if len(teams) <= top:
-        return teams
-    notes.append(f"Only {top} sets of crews that work together are ranked, of {len(teams):,}.")
-    return sorted(teams, key=lambda team: -len(set(team) & set(crews)))[:top]
-
-
-def _riding(plant: Plant) -> list[str]:
-    return list(plant.by_name_in_file(n for n, each in plant.indexed_blocks if each.ride_through))
-
-
-def _of_reserves_and_intervals(
-    plant: Plant, result: Estimates, top: int, notes: list[str]
-) -> _Changes:
-    riding = _riding(plant)
-    if len(riding) > top:
-        notes.append(
-            f"Only the ride-throughs of the {top} blocks that are down most are ranked, of "
-            f"{len(riding):,}."
-        )
-        riding = sorted(riding, key=lambda name: -(result["unavailability", name].value or 0))[:top]
-    return {
-        (name, MORE_RIDE_THROUGH): editing.with_longer_ride_through(plant, name, 1.1)
-        for name in riding
-    } | {
-        (name, change): editing.with_intervals_stretched(plant, name, factor)
-        for name in retiming.weightiest(plant, result, top, notes)
-        for change, factor in retiming.FACTORS.items()
-    }
-
-
-def _added_size(plant: Plant) -> float:
-    """The same for every buffer, so that the gains tell where room is worth most.
-
-    It is half their median size. If that is 0, it is what the demand takes in a usual repair.
-    """
-    size = statistics.median(each.size for each in plant.buffers) / 2
-    repairs = [job.duration.typical for job in _modes(plant) if job.duration]
-    usual_repair = statistics.median(list(filter(None, repairs)) or [1])
-    return float(f"{size or usual_repair * (plant.demand or 1):.2g}")
-
-
-def _modes(plant: Plant) -> list[JobType]:
-    """Each mode once, however many copies its component has."""
-    return list({job.name: job for job in plant.job_types if job.kind is Kind.MODE}.values())
-
-
-def _notes_on_shifted_laws(
-    plant: Plant, components: list[str], causes: list[JobType], unit: str
-) -> Iterator[str]:
-    """What the factors do to the ranked laws that have a `shift`."""
-    modes = [job for job in _modes(plant) if plant.name_in_file(job.owner) in components]
-    for change, key in (("lower_failure_rate", "life"), ("shorter_repair", "duration")):
-        steps = [
-            f"from {law.mean:.6g} {unit} to {getattr(CHANGES[change](job), key).mean:.6g} {unit} "
-            f"for `{job.name}`"
-            for job in (*modes, *causes)
-            if (law := getattr(job, key)) and law.shift
-        ]
-        if steps:
-            yield (
-                f"`{change}` stretches the whole law, `shift` included. The mean time goes "
-                f"{listed(steps, most=5)}."
-            )
-
-
-def _for_screening(settings: Settings) -> Settings:
-    budget = 20_000_000 if settings.engine == "numba" else 50_000
-    return replace(
-        settings, replications=None, max_events=min(settings.max_events or budget, budget)
-    )
-
-
-def _changed(plant: Plant, copies: set[int], change: str) -> Plant:
-    def changed(job: JobType) -> JobType:
-        is_own = job.owner in copies and (job.kind is Kind.MODE or job.is_beta)
-        return CHANGES[change](job) if is_own else job
-
-    plant = editing.with_jobs(plant, changed)
-    return editing.without_shocks_on(plant, copies) if change == "never_failing" else plant
-
-
-def _with_cause_changed(plant: Plant, cause: JobType, change: str) -> Plant:
-    changed = replace(cause, life=CHANGES[change](cause).life)
-    return editing.with_jobs(plant, lambda job: changed if job is cause else job)
-
-
-def _screened(plant: Plant, result: Estimates, top: int, notes: list[str]) -> list[str]:
-    """The components that matter most. `notes` gets what is to be said of the choice."""
-    components = plant.by_name_in_file(plant.components)
-    if "availability" not in result:
-        raise ScenarioError("the budget is too small to screen the plant; raise --max-events")
-    shares: dict[str, float] = defaultdict(float)
-    known = {each.measure for each in result if each.value}
-    by_output = "loss_share" in known and emphasis.is_about_output(result.scenario)
-    share, of = ("loss_share", "lost output") if by_output else ("downtime_share", "down time")
-    has_shares = any(each.measure == share for each in result)
-    for job in _modes(plant):
-        name = plant.name_in_file(job.owner)
-        if has_shares:
-            # A derating that is mended online begins no outage, and so has no share of them.
-            shares[name] += (row.value or 0) if (row := result.get((share, job.name))) else 0
-        else:
-            shares[name] = len(components[name]) * (result["unavailability", name].value or 0)
-    chosen = sorted(components, key=lambda name: -shares[name])[:top]
-    if len(components) > top:
-        by = "the most down time of their own"
-        if has_shares:
-            together = sum(shares[name] for name in chosen)
-            by = f"the largest share of the {of} ({together:.0%} together)"
-        notes.append(
-            f"The {len(components):,} components were screened: only the {top} with {by} are "
-            "ranked. --top ranks more."
-        )
-    return chosen
-
-
-def _with_longest_waits(
-    result: Estimates, names: list[str], what: str, top: int, notes: list[str]
-) -> list[str]:
-    if len(names) > top:
-        notes.append(f"Only the {top} {what} with the longest waits are ranked, of {len(names):,}.")
-    return sorted(names, key=lambda name: -(result["wait", name].value or 0))[:top]
-
-
-def _most_often_spent(result: Estimates, names: list[str], top: int, notes: list[str]) -> list[str]:
-    """A buffer that is never empty, or never full, gains nothing from more room."""
-
-    def spent(name: str) -> float:
-        return min(result[measure, name].value or 0 for measure in ("empty", "full"))
-
-    if len(names) <= top:
-        return names
-    notes.append(
-        f"Only the {top} buffers that most often run both empty and full are ranked, of "
-        f"{len(names):,}."
-    )
-    return sorted(names, key=spent, reverse=True)[:top]
 
 
 def _largest_first(gains: tuple[Gain, ...]) -> tuple[Gain, ...]:
@@ -356,7 +286,7 @@ def _largest_first(gains: tuple[Gain, ...]) -> tuple[Gain, ...]:
 
 def _in_order(gains: tuple[Gain, ...]) -> tuple[Gain, ...]:
     leads = ("lower_failure_rate", *ADDITIONS)
-    # Later rows replace earlier ones, so production availability decides where there is one.
+    # Later rows replace earlier ones, so a fleet's share or the output decides if there is one.
     leading = {
         each.estimate.of: (leads.index(each.change), -(each.estimate.value or 0))
         for each in gains

@@ -16,6 +16,7 @@ from simrel.model.plant import Plant
 from simrel.results import nines
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import Scenario, document_of
+from simrel.studies import emphasis
 from simrel.studies.missing_rows import why_missing
 
 _TIMES = {"mtbf", "mut", "mdt", "wait", "mtsf", "uptime", "downtime", *PERCENTILES}
@@ -190,6 +191,9 @@ def only_row(
     if not names:
         remedy = suggestion(of or "", rows)
         raise ScenarioError(f"{flag}: there is no `{measure}` of `{of}`; {remedy}")
+    if of is None and measure.endswith("unit_availability"):
+        fleets = emphasis.leading_fleets(results[0].scenario)
+        names = [name for name in names if name in fleets] or names
     if len(names) > 1:
         choices = listed([f"`{measure}:{name}`" for name in names], "or", most=8)
         raise ScenarioError(f"{flag}: say which one is meant: {choices}")

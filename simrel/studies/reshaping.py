@@ -1,20 +1,24 @@
 """Laws of another shape and the same mean."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from simrel.errors import ScenarioError, listed, suggestion
 from simrel.laws import Law
 from simrel.laws.wear import age_limit
+from simrel.model.building import build_plant
 from simrel.model.editing import ENDLESS, with_jobs
 from simrel.model.jobs import JobType, Kind
 from simrel.model.plant import Plant
 from simrel.scenario.checks.copies import written_out
+from simrel.scenario.loading import Scenario, document_of
 from simrel.scenario.overrides import read_value
 from simrel.scenario.schema import Document
 from simrel.scenario.values.law_parameters import read_law
+from simrel.studies.evaluating import Case
 
 #: For each law, the keys of which one gives its shape.
 _SHAPES = {
@@ -82,7 +86,47 @@ def laws_of(plant: Plant, quantity: str, among: Collection[int]) -> dict[JobType
     return {job: law for job, law in laws.items() if law and law.mean > 0 and law is not ENDLESS}
 
 
-def reshaped(plant: Plant, quantity: str, shape: Law, among: Collection[int]) -> Plant:
+def in_words(quantities: Sequence[str], components: Sequence[str] = ()) -> str:
+    of = f" of {listed(components)}" if components else ""
+    return f"The {listed(quantities)} laws{of} change their shape and keep their means."
+
+
+def reshaped(case: Case, shapes: Mapping[str, Law], components: Sequence[str] = ()) -> Case:
+    """`shapes` are by `repair` or `failure`. They go to those components, or else to all."""
+    if not shapes:
+        return case
+    build = partial(_reshaped_plant, shapes, components)
+    return case._replace(plant=build(case.scenario), build=build)
+
+
+def _reshaped_plant(
+    shapes: Mapping[str, Law], components: Sequence[str], scenario: Scenario
+) -> Plant:
+    plant = build_plant(scenario)
+    among = owners(plant, components)
+    for quantity, shape in shapes.items():
+        plant = _with_shape(plant, quantity, shape, among)
+    return _with_ages_of(document_of(scenario), plant)
+
+
+def have_shapes(plant: Plant, shapes: Mapping[str, Law], components: Sequence[str] = ()) -> bool:
+    """Whether the plant's laws are of those shapes already."""
+    return all(
+        law.name == shape.name and not law.shift and math.isclose(law.cv, shape.cv)
+        for quantity, shape in shapes.items()
+        for law in laws_of(plant, quantity, owners(plant, components)).values()
+    )
+
+
+def check_varied(keys: Iterable[str]) -> None:
+    """Refuse to vary the shape of a law that `--repair` then replaces."""
+    of_shape = {key for each in _SHAPES.values() for key in each} - {"sigma"} | {"sd"}
+    for key in keys:
+        if key.split(".")[-2:-1] == ["repair"] and key.split(".")[-1] in of_shape:
+            raise ScenarioError(f"--repair replaces the shape that --vary {key} sets; give one")
+
+
+def _with_shape(plant: Plant, quantity: str, shape: Law, among: Collection[int]) -> Plant:
     laws = laws_of(plant, quantity, among)
     if not laws:
         raise ScenarioError(f"there is no {quantity} law to change; compare variants or files")
@@ -99,7 +143,7 @@ def reshaped(plant: Plant, quantity: str, shape: Law, among: Collection[int]) ->
     return with_jobs(plant, change)
 
 
-def with_ages_of(document: Document, plant: Plant) -> Plant:
+def _with_ages_of(document: Document, plant: Plant) -> Plant:
     """An age that made no difference to an exponential life does to one of another shape."""
     if not any(any(each.ages) for each in document.components.values()):
         return plant

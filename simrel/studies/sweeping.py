@@ -2,7 +2,7 @@
 
 import re
 from abc import abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -10,15 +10,16 @@ from typing import Any, NamedTuple
 
 from simrel.errors import ScenarioError, suggestion
 from simrel.estimation.settings import Settings
-from simrel.model.measures import HIGHER_IS_BETTER, Estimate, Key
+from simrel.model.measures import HIGHER_IS_BETTER, PARTS, Estimate, Key, part_of
 from simrel.model.plant import Plant
 from simrel.results import nines
 from simrel.results.estimates import COLUMNS, Estimates, as_row
 from simrel.results.record import FlatTable
 from simrel.scenario.loading import document_of
 from simrel.scenario.overrides import write_value
-from simrel.studies import emphasis, requirements
+from simrel.studies import requirements
 from simrel.studies.alternatives import Alternatives, paired_difference
+from simrel.studies.choices import FLEET_SHARES, Choice, Choosing, Purpose
 from simrel.studies.grids import Axes
 from simrel.studies.missing_rows import why_missing
 from simrel.studies.requirements import Requirement, read_measure
@@ -27,30 +28,56 @@ _MOST_NAMES = 8
 
 
 def chosen_rows(
-    results: Sequence[Estimates], asked: Sequence[str], plants: Sequence[Plant], settings: Settings
+    results: Sequence[Estimates],
+    asked: Sequence[str],
+    required: Collection[Requirement],
+    plants: Sequence[Plant],
+    settings: Settings,
 ) -> list[list[Key]]:
     """For each measure to show, its rows. The best point is judged by the first measure."""
-    if not asked:
-        usual = ["profit", "throughput", "availability", "mtsf", "mean_availability"]
-        scenarios = [result.scenario for result in results]
-        if any(emphasis.is_an_investment(each) and emphasis.earns(each) for each in scenarios):
-            usual.insert(0, "npv")
-        if not any("throughput" in result for result in results):
-            usual.insert(usual.index("throughput"), "output")
-        asked = [each for each in usual if any(each in result for result in results)][:3]
-        if any(map(nines.has_many_of_any_kind, results)):
-            asked = _with_complements(asked)
-        # The profit leaves out the capital, so that must be seen beside it.
-        asked += ["capital"] * any("capital" in result for result in results)
+    purpose = Purpose.of([each.scenario for each in results])
+    asked = asked or _usual_measures(results, purpose, required, settings)
     measures = [read_measure(text) for text in asked]
     given = {each.measure for result in results for each in result}
     for measure in (measure for measure, _ in measures if measure not in given):
         reason = why_missing(measure, plants, settings)
         raise ScenarioError(" ".join([f"--measure {measure}: {reason}", *results[0].warnings]))
-    chosen = [_rows(results, *each) for each in measures]
+    chosen = [_rows(results, *each, purpose) for each in measures]
     if not chosen:
         raise ScenarioError(" ".join(["there is nothing to show.", *results[0].warnings]))
     return chosen
+
+
+def _usual_measures(
+    results: Sequence[Estimates],
+    purpose: Purpose,
+    required: Collection[Requirement],
+    settings: Settings,
+) -> list[str]:
+    def known(*measures: str) -> list[str]:
+        return [each for each in measures if any(each in result for result in results)]
+
+    money = known(*["npv"] * (purpose.is_investment and purpose.is_money), "profit")
+    shares = [key[0] for key in purpose.fleet_rows(results)[:1]]
+    others = known("throughput", "output")[:1]
+    others += known("availability", "mtsf", "mean_availability") * purpose.has_outages
+    if not shares:
+        usual = [*money, *others]
+    else:
+        aims = [*others[:1], *shares] if purpose.is_output else [*shares, *others[:1]]
+        # A fleet that earns nothing is best for being cheapest only if it must meet a target.
+        is_held = any(each.measure not in {"cost", "profit", "capital"} for each in required)
+        costs = money if purpose.is_money else known("cost")
+        usual = [*costs, *aims] if purpose.is_money or is_held else [*aims, *costs]
+    shown = usual[:3]
+    for part in settings.only if settings.only != PARTS else ():
+        spare = [*usual, *FLEET_SHARES * bool(shares), *known("mtsf", "mean_availability")]
+        if not any(part_of(each) == part for each in shown):
+            shown += [each for each in spare if part_of(each) == part][:1]
+    if any(map(nines.has_many_of_any_kind, results)):
+        shown = _with_complements(shown)
+    # The profit leaves out the capital, so that must be seen beside it.
+    return shown + known("capital")
 
 
 def with_required(shown: list[list[Key]], required: Iterable[Key]) -> list[list[Key]]:
@@ -67,7 +94,9 @@ def _with_complements(measures: Sequence[str]) -> list[str]:
     return list(dict.fromkeys([*measures[:1], *others]))
 
 
-def _rows(results: Sequence[Estimates], measure: str, of: str | None) -> list[Key]:
+def _rows(
+    results: Sequence[Estimates], measure: str, of: str | None, purpose: Purpose
+) -> list[Key]:
     rows = {each.key: each for result in results for each in result if each.measure == measure}
     names = list(dict.fromkeys(each.of for each in rows.values()))
     pattern = re.escape(of or "*").replace(r"\*", ".*")
@@ -77,7 +106,14 @@ def _rows(results: Sequence[Estimates], measure: str, of: str | None) -> list[Ke
         raise ScenarioError(f"--measure: there is no `{measure}` of `{of}`; {remedy}")
     # A crew's `busy` is a share and a mode's is not, so the two never stand together.
     crews = [name for name in wanted if name in document_of(results[0].scenario).crews]
-    wanted = ["system"] if of is None and "system" in wanted else (crews or wanted)[:_MOST_NAMES]
+    if of is None:
+        fleets = [
+            name for name in purpose.fleets if name in wanted and measure.endswith(FLEET_SHARES)
+        ]
+        wanted = ["system"] if "system" in wanted else fleets or crews or wanted
+    else:
+        wanted = crews or wanted
+    wanted = wanted[:_MOST_NAMES]
     return [key for key, each in rows.items() if each.of in wanted]
 
 
@@ -121,7 +157,7 @@ class Best(_BestRow):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SettingsRecord(Alternatives):
+class SettingsRecord(Alternatives, Choosing):
     """Settings side by side, of which one is the best."""
 
     _axes: Axes
@@ -139,6 +175,11 @@ class SettingsRecord(Alternatives):
     @property
     @abstractmethod
     def _more_is_better(self) -> bool: ...
+
+    def _choice(self) -> Choice | None:
+        if (best := self.best) is None:
+            return None
+        return Choice(best.variant, best.rivals, best.estimate, self[best.variant], best.feasible)
 
     def _with_rivals(self, best: str, key: Key, contenders: Iterable[str]) -> Best:
         """A setting that is shown to miss a requirement is no rival."""
@@ -197,7 +238,7 @@ class SettingsRecord(Alternatives):
         if best := self.best:
             others = {"rivals": list(best.rivals), "close_calls": list(self._close_calls)}
             found = self._judged_object(best.variant, best.estimate) | others
-        return super()._content() | {"best": found}
+        return super()._content() | {"best": found} | self._content_on_shapes()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -129,7 +129,7 @@ def test_one_more_spare_is_ranked_and_agrees_with_a_sweep():
     gain = swept.difference(swept.variants[1], "availability").value
     ranked = simrel.rank(plant, exact=True)
     assert ranked.gain("seals", "one_more_spare").value == pytest.approx(gain)
-    assert "One more spare in seals saves" in " ".join(str(ranked).split())
+    assert "One more spare in seals saves" in " ".join(ranked.text(all=True).split())
 
 
 def test_plants_of_unlike_capacity_are_judged_by_their_throughput():

@@ -12,7 +12,7 @@ from scipy import stats
 import simrel
 from simrel.model import editing
 from simrel.model.building import build_plant
-from simrel.studies.comparing import cases_for
+from simrel.studies.comparing import plan_for
 from tests.plants import fixed, markov, series, single
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "maintenance.md").read_text(encoding="utf-8")
@@ -39,7 +39,9 @@ def test_behind_a_ride_through_the_shape_of_the_repairs_decides():
     )
     assert all(holds(found[law]["unavailability"], value) for law, value in laws.items())
     assert [each.word for each in found.verdicts] == ["worse", "better"]
-    assert re.search(r"fixed: better, by 0\.5\d+ h .*\)\. It is never down\.", words(found))
+    assert re.search(
+        r"fixed: better, by 0\.5\d+ h .*\)\. It is never down\.", words(found.text(all=True))
+    )
 
 
 def delay_time_cost(fan, every, cells=12):
@@ -84,7 +86,7 @@ def test_planned_work_keeps_its_laws_when_repairs_are_reshaped():
     unit = WEAR | {"defect": {"warning": {"mean": 9}, "duration": {"mean": 2}}}
     unit["inspections"] = {"look": {"every": 5}}
     plant = single(unit, maintenance={"stop": {"every": 99, "duration": {"mean": 3}}})
-    [_, case], _ = cases_for([simrel.load(plant)], [], None, {"repair": ["fixed"]}, [])
+    [_, case] = plan_for([simrel.load(plant)], [], None, {"repair": ["fixed"]}, []).cases
     spreads = {job.name: job.duration.sd for job in case.plant.job_types}
     assert spreads == {"a.failure": 0, "a.look": 0, "a.failure.defect": 2, "system.stop": 3}
 
@@ -96,7 +98,7 @@ def test_an_age_counts_once_an_exponential_life_is_reshaped():
     found = simrel.compare(plant, failure=["exponential", "fixed"], only="mtsf", **SURE)
     assert holds(found["exponential"]["mtsf"], 50)
     assert found["fixed"]["mtsf"].value == pytest.approx(30)
-    assert "(MTSF) from today" in words(found)
+    assert "(MTSF) from today" in words(found.text(all=True))
 
 
 def test_a_reshaped_life_must_allow_the_age():
@@ -173,7 +175,7 @@ def test_rank_gives_the_gain_of_a_longer_ride_through():
     assert holds(gain, down(4) - down(4.4))
     # Without the pairing this interval would be about as wide as the gain.
     assert gain.high - gain.low < gain.value / 4
-    assert "A 10% longer ride-through of system saves" in words(ranking)
+    assert "A 10% longer ride-through of system saves" in words(ranking.text(all=True))
 
 
 def test_rank_gives_the_gains_of_testing_more_and_less_often():
@@ -186,7 +188,7 @@ def test_rank_gives_the_gains_of_testing_more_and_less_often():
     ranking = simrel.rank(single(valve), precision=0.02, **SURE)
     assert holds(ranking.gain("a.test", "more_often"), down(200) - down(200 / 1.1))
     assert holds(ranking.gain("a.test", "less_often"), down(200) - down(200 / 0.9))
-    assert "Doing a.test 10% more often saves" in words(ranking)
+    assert "Doing a.test 10% more often saves" in words(ranking.text(all=True))
 
 
 def test_rank_screens_planned_jobs_by_their_cost_too_and_keeps_to_the_budget():
@@ -198,7 +200,7 @@ def test_rank_screens_planned_jobs_by_their_cost_too_and_keeps_to_the_budget():
     assert {each.estimate.of for each in ranking.gains if "often" in each.change} == {"c.look"}
     assert ranking.events <= 400_000
     assert sum("does not suffice" in each for each in ranking.warnings) == 1
-    assert "falls out of step" in words(ranking)
+    assert "falls out of step" in words(ranking.text(all=True))
 
 
 def test_a_component_that_never_fails_has_no_defects_and_no_age():

@@ -60,7 +60,7 @@ def test_rank_sweep_and_compare_pay_each_repairer():
     compared = simrel.compare(fleet() | variants, only="long-run", replications=16)
     change = compared.difference("more", "capital")
     assert (change.low, change.value, change.high) == (900, 900, 900)
-    assert "more: worse, by 900." in str(compared)
+    assert "more: worse, by 900." in compared.text(all=True)
 
 
 def test_a_salary_is_paid_round_the_clock_and_is_certain():

@@ -9,7 +9,7 @@ FEW = {"replications": 4}
 
 
 def words(result):
-    return " ".join(str(result).split())
+    return " ".join(result.text(all=True).split())
 
 
 def tank(size=4, **buffer):
@@ -33,7 +33,7 @@ def test_a_comparison_shows_output_and_money_and_makes_up_no_horizon():
         "variants": {"big": {"buffers": {"tank": {"size": 10}}}}
     }
     text = words(simrel.compare(plant, horizon=100, **FEW))
-    assert "Output, t Value" in text
+    assert "Output in 100 h, t Value" in text
     assert "Net present value (NPV) in 100 h big: better, by 102." in text
     assert "Down time" not in text
     without = simrel.compare(plant, **FEW)

@@ -54,7 +54,7 @@ def test_the_butteroil_priorities():
     for name, gain in gains.items():
         for change in ("lower_failure_rate", "shorter_repair"):
             assert ranking.gain(name, change).value == pytest.approx(gain, abs=5e-7)
-    assert "Improve clarifier first" in str(ranking)
+    assert "Improve clarifier first" in ranking.text(all=True)
 
 
 @pytest.mark.parametrize(("engine", "precision"), [("numba", 0.02), ("simpy", 0.5)])
@@ -102,7 +102,7 @@ def test_never_failing_saves_a_unit_that_is_never_repaired(exact):
 
 def test_with_prices_the_profit_has_its_own_first_choice():
     plant = series({"a": markov(100, 10), "b": markov(100, 1, cost=5000)}, revenue=10)
-    text = " ".join(str(simrel.rank(plant, exact=True)).split())
+    text = " ".join(simrel.rank(plant, exact=True).text(all=True).split())
     assert "For profit, improve b first" in text
     assert "For availability, improve a first" in text
 

@@ -72,6 +72,7 @@ class Answer:
         return shared_facts(Evaluation(list(results.values()), warnings)) | {
             "scenario": space.scenario,
             "_results": {cases[point].label: results[point] for point in order},
+            "_build": cases[self.best].build,
             "_axes": space.axes,
             "settings": {cases[point].label: space.settings(point) for point in order},
             "_required": goal.requirements,

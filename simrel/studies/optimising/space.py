@@ -2,15 +2,16 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simrel.errors import ScenarioError
+from simrel.laws import Law
 from simrel.scenario.loading import Scenario
-from simrel.studies import grids
+from simrel.studies import grids, reshaping
 from simrel.studies.evaluating import Case
 
 MOST_KEYS, MOST_SETTINGS = 20, 10**9
@@ -21,8 +22,11 @@ Points = NDArray[np.int64]
 
 
 class Space:
-    def __init__(self, scenario: Scenario, axes: grids.Axes) -> None:
-        self.scenario, self.axes = scenario, {}
+    def __init__(
+        self, scenario: Scenario, axes: grids.Axes, shapes: Mapping[str, Law] | None = None
+    ) -> None:
+        """Each plant's laws are given those `shapes`."""
+        self.scenario, self.axes, self._shapes = scenario, {}, shapes or {}
         #: By key: whether neighbouring values are alike, as numbers are and texts are not.
         self.is_ordered: list[bool] = []
         for key, values in axes.items():
@@ -49,7 +53,7 @@ class Space:
 
     def case(self, point: Point) -> Case:
         """Raises `ScenarioError` if the setting makes the scenario invalid."""
-        return grids.case_at(self.scenario, self.settings(point))
+        return reshaping.reshaped(grids.case_at(self.scenario, self.settings(point)), self._shapes)
 
     def every_point(self) -> Iterator[Point]:
         return itertools.product(*map(range, self.shape))

@@ -16,7 +16,7 @@ from simrel.estimation.workers import ProgressListener
 from simrel.model.measures import PARTS
 from simrel.results.estimates import Estimates
 from simrel.studies import requirements
-from simrel.studies.evaluating import Case, evaluate
+from simrel.studies.evaluating import LOST, Case, evaluate
 from simrel.studies.optimising import confirming
 from simrel.studies.optimising.answer import Answer
 from simrel.studies.optimising.goal import Aim, Goal, parts_for
@@ -208,8 +208,8 @@ class _Study:
             short.append("the best setting has not settled into its long run")
         width = confirming.half_width(goal, best)
         if width > precision and not self._settings.replications:
-            known = f"±{100 * width:.3g}%" if width < 1 else "hardly at all"
-            short.append(f"the aim is known to {known}, not ±{100 * precision:g}%")
+            known = f"known to ±{100 * width:.2g}%, not ±{100 * precision:g}%"
+            short.append(f"the aim is {known if width < LOST else 'hardly known'}")
         if short:
             yield (
                 f"The budget of events ({self._budget:,.0f}) does not suffice: "

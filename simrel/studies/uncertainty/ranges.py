@@ -11,6 +11,7 @@ from scipy import special
 from simrel.engines.interface import Floats
 from simrel.model.measures import Estimate, Key
 from simrel.results.nines import AMOUNTS, COMPLEMENTS
+from simrel.studies.evaluating import LOST
 from simrel.studies.requirements import SHARES, Requirement
 from simrel.studies.uncertainty.drawing import DrawnPlants
 from simrel.studies.uncertainty.draws import Draws
@@ -22,8 +23,8 @@ from simrel.studies.uncertainty.spread import Observed, Spread
 _CLOSELY, _BRIEFLY = (2**16, 80), (2**12, 12)
 #: A row is given up if more than this share of the drawn plants have no value of it.
 _MOST_UNKNOWN = 0.02
-#: A range whose ends are less well known than the first is called rough, and than the second, lost.
-ROUGH, LOST = 0.15, 0.5
+#: A range whose ends are less well known than this is called rough.
+ROUGH = 0.15
 #: Values that agree this closely differ by rounding alone.
 _ROUNDING = 1e-10
 
@@ -140,7 +141,8 @@ class Ranges:
         error = spread.relative_error(self.z)
         if error > LOST and spread.is_mostly_noise:
             return Range(*at, value, low, high, _TOO_NOISY)
-        notes = [f"the ends of its range are known only to ±{error:.0%}"] * (error > ROUGH)
+        known = f"known only to ±{error:.0%}" if error < LOST else "hardly known"
+        notes = [f"the ends of its range are {known}"] * (error > ROUGH)
         is_open = spread.has_long_tail
         note = "; ".join([*notes, *[_LONG_TAIL] * is_open]) or None
         return Range(*at, value, low, None if is_open else high, note, *spread.points.tolist())

@@ -11,17 +11,18 @@ from simrel.engines.interface import Floats
 from simrel.errors import ScenarioError
 from simrel.estimation.settings import Settings
 from simrel.estimation.workers import ProgressListener
-from simrel.model.measures import LONG_RUN, Key
+from simrel.model.measures import LONG_RUN, PARTS, Key
 from simrel.results.estimates import COLUMNS, Estimates
 from simrel.results.record import FlatTable, facts_of
 from simrel.scenario.uncertain_inputs import UncertainInput
 from simrel.studies import emphasis
-from simrel.studies.evaluating import Case
+from simrel.studies.choices import FLEET_SHARES, Purpose
+from simrel.studies.evaluating import LOST, Case
 from simrel.studies.odds import Chance
 from simrel.studies.requirements import Requirement
 from simrel.studies.uncertainty import chances
 from simrel.studies.uncertainty.drawing import Accuracy, DrawnPlants, Request
-from simrel.studies.uncertainty.ranges import LOST, ROUGH, Mirror, Range, Ranges, place
+from simrel.studies.uncertainty.ranges import ROUGH, Mirror, Range, Ranges, place
 from simrel.studies.uncertainty.spread import Spread
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ _COLUMNS = (*COLUMNS[:3], "p05", "p50", "p95", *COLUMNS[3:])
 _OF_UP_TIME = ("availability", "unavailability", "failure_frequency", "mtsf")
 _OF_OUTPUT = ("production_availability", "throughput", "lost_output")
 _WITHOUT_LONG_RUN = ("mean_availability", "downtime", "output")
+_OF_OUTAGES = {*_OF_UP_TIME, "mean_availability", "downtime", "unreliability"}
 _MOST_FLEETS = 3
 CHANCES = np.linspace(0.005, 0.995, 199)
 #: A chance is wanted to this many times the precision of a range.
@@ -125,20 +127,24 @@ class UncertaintyRecord(Estimates):
         }
 
 
-def _headline_keys(result: Estimates) -> list[Key]:
+def _headline_keys(result: Estimates, settings: Settings) -> list[Key]:
     """The one that says most about the plant comes first. A curve counts at its last time."""
     system = {row.measure: row.key for row in result if row.of == "system"}
-    scenario = result.scenario
-    both = [_OF_UP_TIME, _OF_OUTPUT][:: -1 if emphasis.is_about_output(scenario) else 1]
-    measures = [*both[0], *both[1], "cost", *["profit"] * emphasis.earns(scenario), "unreliability"]
-    measures += ["npv"] * emphasis.is_an_investment(scenario)
+    purpose = Purpose.of([result.scenario])
+    both = [_OF_UP_TIME, _OF_OUTPUT][:: -1 if purpose.is_output else 1]
+    measures = [*both[0], *both[1], "cost", *["profit"] * purpose.is_money, "unreliability"]
+    measures += ["npv"] * purpose.is_investment
     if "availability" not in system:
         measures = [*_WITHOUT_LONG_RUN, *measures]
-    fleets = [("unit_availability", name) for name in emphasis.fleet_names(scenario)]
-    return [
-        *(system[each] for each in measures if each in system),
-        *[each for each in fleets if each in result][:_MOST_FLEETS],
-    ]
+    shares = [(each, name) for each in FLEET_SHARES for name in purpose.fleets]
+    shares = [each for each in shares if each in result]
+    if shares and not purpose.has_outages:
+        named = {"mtsf"} if settings.only != PARTS else set()
+        measures = [each for each in measures if each not in _OF_OUTAGES - named]
+    of_system = [system[each] for each in measures if each in system]
+    others = [("unit_availability", name) for name in emphasis.fleet_names(result.scenario)]
+    keys = [*shares, *of_system] if purpose.is_fleet else [*of_system, *shares]
+    return [*dict.fromkeys([*keys, *[each for each in others if each in result][:_MOST_FLEETS]])]
 
 
 def _facts_of_draws(plants: DrawnPlants) -> dict[str, Any]:
@@ -158,7 +164,7 @@ class _Study:
         self._required = [(each, each.key_in([shown], [plant], settings)) for each in requirements]
         self._notes = {row.key: row.note for row in shown}
         required = [key for _, key in self._required]
-        self.headlines = list(dict.fromkeys([*_headline_keys(shown), *required]))
+        self.headlines = list(dict.fromkeys([*_headline_keys(shown, settings), *required]))
         if not self.headlines:
             raise ScenarioError(" ".join(["there is nothing to show.", *shown.warnings]))
         varying = (key for key in self.headlines if np.ptp(self._modelled_values(key)) != 0)

@@ -8,7 +8,7 @@ from simrel.model.measures import MEASURES, Estimate
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import GREY, Panel, PanelMakers
 from simrel.report.quantities import quantity
-from simrel.report.text.studies import comparison
+from simrel.report.text.studies import comparison, verdicts
 from simrel.studies.comparing import ComparisonRecord
 
 #: Ratios that span more than this factor get a logarithmic axis.
@@ -52,7 +52,7 @@ def _compared(study: ComparisonRecord, measure: str) -> Panel | None:
     names, shown_in = [name for name in others if key in study[name]], quantity(study, measure)
     if key not in study[first] or not names:
         return None
-    ratios = comparison.ratios(study, measure)
+    ratios = verdicts.ratios(study, measure)
     rows = [None, *(ratios.get(name) or study.difference(name, key) for name in names)]
     values = (shown_in.of(study[name]).written(study[name][key]) for name in (first, *names))
     labels = [
@@ -74,5 +74,5 @@ def _compared(study: ComparisonRecord, measure: str) -> Panel | None:
     relation = "ratio to" if ratios else "difference from"
     caption = f"Each variant's value, and its {relation} the first."
     caption += " An interval that crosses the dashed line shows none." * bool(study.confidence)
-    title = comparison.label(study, measure) + " (inputs as written)" * bool(study._doubt)
+    title = verdicts.label(study, measure) + " (inputs as written)" * bool(study._doubt)
     return Panel(measure, title, caption, draw, canvas.height_for(len(labels)))

@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import COLOURS, GREY, MARKERS, Panel, PanelMakers
-from simrel.report.text.studies import ranking
+from simrel.report.text.studies import actions, ranking
 from simrel.studies import retiming
-from simrel.studies.ranking import ADDITIONS, MORE_BUFFER, MORE_RIDE_THROUGH, RankingRecord
+from simrel.studies.improving.changes import ADDITIONS, MORE_BUFFER, MORE_RIDE_THROUGH
+from simrel.studies.ranking import RankingRecord
 
 
 def makers(study: RankingRecord) -> PanelMakers:
@@ -34,7 +35,7 @@ def _gains(study: RankingRecord, measure: str, changes: list[str]) -> Panel | No
     )
     if not found:
         return None
-    title, unit = ranking.shown_in(study, measure)
+    title, unit = actions.shown_in(study, measure)
     offsets = {"lower_failure_rate": -0.17, "shorter_repair": 0.17}
     offsets |= {retiming.MORE_OFTEN: -0.17, retiming.LESS_OFTEN: 0.17, MORE_BUFFER: 0.25}
 
@@ -45,7 +46,7 @@ def _gains(study: RankingRecord, measure: str, changes: list[str]) -> Panel | No
                 y, colour = np.arange(len(rows)) + offsets.get(change, 0), COLOURS[number]
                 canvas.whiskers(axes, y, rows, unit.factor, color=colour, linewidth=2)
                 x = canvas.numbers(rows, unit.factor)[0]
-                label = canvas.short(ranking.words(study, change))
+                label = canvas.short(actions.words(study, change))
                 axes.scatter(x, y, s=24, color=colour, marker=MARKERS[number], label=label)
         axes.axvline(0, color=GREY, linewidth=0.8)
         canvas.name_rows(axes, list(found))

@@ -1,6 +1,7 @@
 """The outcome of a search as a page: the best setting, its rivals, and the front."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from simrel.errors import listed
 from simrel.model.measures import Key
@@ -8,33 +9,47 @@ from simrel.report.quantities import quantity
 from simrel.report.text import production, summary
 from simrel.report.text.notes import Notes
 from simrel.report.text.scenario.wording import counted
-from simrel.report.text.studies import requirements, sweep
+from simrel.report.text.studies import requirements, shapes, sweep, verdicts
 from simrel.report.text_tables import WIDTH, Page, TextTable, split_to_fit
 from simrel.studies.optimising.record import OptimumRecord
 
-#: The rows of the front that a page shows, and the rivals.
-_MOST_ON_FRONT, _MOST_RIVALS = 20, 8
+#: The rows of the front that a page shows, those of its first screen, and the rivals.
+_MOST_ON_FRONT, _ON_SCREEN, _MOST_RIVALS = 20, 7, 8
 _CAVEATS = {
     True: "The intervals cover simulation noise only, not doubt about the inputs.",
     False: "The values are only as sure as the inputs.",
 }
 
 
-def page(study: OptimumRecord) -> Page:
+def page(study: OptimumRecord, is_short: bool = False) -> Page:
     origin = "Solved exactly" if study.confidence is None else summary.simulated(study)
-    caveat = _CAVEATS[study.confidence is not None]
-    return [f"{summary.title(study)}\n{origin}", *findings(study), *tables(study), caveat]
+    most = _ON_SCREEN if is_short else _MOST_ON_FRONT
+    more = f"\n{summary.MORE}" * (len(study.front) > most and is_short)
+    closing = " ".join([*_extent(study), _CAVEATS[study.confidence is not None]])
+    return [
+        sweep.title(study),
+        *_answer(study),
+        *tables(study, most),
+        f"{closing}\n{origin}.{more}",
+    ]
 
 
 def findings(study: OptimumRecord) -> list[str]:
+    return list(filter(None, [shapes.subject(study), *_answer(study), " ".join(_extent(study))]))
+
+
+def _answer(study: OptimumRecord) -> list[str]:
+    on_shapes = shapes.sentences(study, partial(sweep.short_name, study))
+    return [*on_shapes, verdict(study), *sweep.on_requirements(study)]
+
+
+def verdict(study: OptimumRecord) -> str:
     searched = study.searched
     if searched.whole and searched.confirmed:
-        verdict = sweep.verdict(study)
-    else:
-        title = "Best found" if searched.confirmed else "Best so far"
-        among = "setting" if searched.whole else "setting tried"
-        verdict = sweep.verdict(study, title, among, _seems_feasible(study))
-    return [verdict, *sweep.on_requirements(study), " ".join(_extent(study))]
+        return sweep.verdict(study)
+    title = "Best found" if searched.confirmed else "Best so far"
+    among = "setting" if searched.whole else "setting tried"
+    return sweep.verdict(study, title, among, _seems_feasible(study))
 
 
 def _seems_feasible(study: OptimumRecord) -> bool:
@@ -64,14 +79,14 @@ def _extent(study: OptimumRecord) -> Iterator[str]:
         yield "The estimates come from fresh random numbers, which the search did not use."
 
 
-def tables(study: OptimumRecord) -> Iterator[str | TextTable]:
+def tables(study: OptimumRecord, most: int = _MOST_ON_FRONT) -> Iterator[str | TextTable]:
     notes, best = Notes(), study.best
     others = best.rivals if study._required else study.variants[1:]
     shown = [best.variant, *others[:_MOST_RIVALS]]
     if study._required and len(study.front) > 1:
         keys = study._goal.key, next(iter(study._required.values()))
-        aim, first = (_lower(requirements.row_name(study, key)) for key in keys)
-        front = _around_best(study)
+        aim, first = (verdicts.in_a_sentence(requirements.row_name(study, key)) for key in keys)
+        front = _around_best(study, most)
         part = f" These are {len(front)} of {len(study.front):,}; the files have all."
         yield (
             f"The front: no other setting{' tried' * (not study.searched.whole)} beats these on "
@@ -85,17 +100,14 @@ def tables(study: OptimumRecord) -> Iterator[str | TextTable]:
     yield from _table(study, ordered, notes)
     yield from production.hours_in_words(study)
     yield from notes.listing()
+    yield from sweep.shape_table(study)
 
 
-def _lower(name: str) -> str:
-    return name[0].lower() + name[1:]
-
-
-def _around_best(study: OptimumRecord) -> Sequence[str]:
+def _around_best(study: OptimumRecord, most: int) -> Sequence[str]:
     front, best = study.front, study.best.variant
     middle = front.index(best) if best in front else 0
-    start = max(0, min(middle - _MOST_ON_FRONT // 2, len(front) - _MOST_ON_FRONT))
-    return front[start : start + _MOST_ON_FRONT]
+    start = max(0, min(middle - most // 2, len(front) - most))
+    return front[start : start + most]
 
 
 def _table(study: OptimumRecord, variants: list[str], notes: Notes) -> Iterator[str | TextTable]:

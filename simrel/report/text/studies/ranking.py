@@ -1,4 +1,4 @@
-"""A ranking as a page: the Pareto tables, then the gains."""
+"""A ranking as a page: the best few actions, and then the Pareto tables and every gain."""
 
 from collections.abc import Iterator
 
@@ -6,81 +6,82 @@ from simrel.errors import listed
 from simrel.estimation.rows import UNSETTLED
 from simrel.model.measures import Estimate
 from simrel.report.digits import plain
-from simrel.report.quantities import Quantity, has_many_nines, quantity, time_per_year
+from simrel.report.quantities import Quantity, has_many_nines, time_per_year
 from simrel.report.text import causes, production, summary
 from simrel.report.text.notes import Notes
+from simrel.report.text.studies import actions, shapes
+from simrel.report.text.studies.actions import AIMS, WORDS, shown_in, words
 from simrel.report.text_tables import Page, TextTable
 from simrel.results.nines import complement
 from simrel.studies import retiming
-from simrel.studies.emphasis import is_about_output
-from simrel.studies.ranking import (
+from simrel.studies.improving.changes import (
     ADDITIONS,
     CHANGES,
     LARGER_BUFFER,
-    MEASURES,
     MORE_BUFFER,
     MORE_RIDE_THROUGH,
     ONE_MORE_REPAIRER,
     ONE_MORE_SPARE,
-    Gain,
-    RankingRecord,
 )
+from simrel.studies.ranking import MEASURES, Gain, RankingRecord
 
-_WORDS = {
-    "lower_failure_rate": "10% lower failure rate",
-    "shorter_repair": "10% shorter repair",
-    "never_failing": "Never failing",
-    ONE_MORE_REPAIRER: "One more repairer",
-    ONE_MORE_SPARE: "One more spare",
-    MORE_BUFFER: "10% more room",
-    MORE_RIDE_THROUGH: "10% longer ride-through",
-    retiming.MORE_OFTEN: "10% more often",
-    retiming.LESS_OFTEN: "10% less often",
-}
 #: The changes that share a table.
 _TABLES = (
     *(list(CHANGES), [LARGER_BUFFER, MORE_BUFFER], [MORE_RIDE_THROUGH]),
     *([ONE_MORE_REPAIRER], [ONE_MORE_SPARE], list(retiming.FACTORS)),
 )
-_AIMS = {"availability": "availability", "production_availability": "output", "profit": "profit"}
 _MOST_MODES = 15
 
 
+def short_page(study: RankingRecord) -> Page:
+    return [*_opening(study), *actions.tables(study), f"{_origin(study)}\n{summary.MORE}"]
+
+
 def page(study: RankingRecord) -> Page:
-    base = study.base
-    how = summary.simulated(study) if base.confidence else "Solved exactly"
-    tables = [*pareto_tables(study), *gain_tables(study)]
-    advice = " ".join(sentences(study)) or "Too little was estimated to say what to improve."
-    return [f"{summary.title(study)}\n{how}", *tables, advice]
+    advice = [" ".join(sentences(study))]
+    return [
+        *_opening(study),
+        *actions.tables(study),
+        *details(study),
+        *filter(None, advice),
+        _origin(study),
+    ]
+
+
+def details(study: RankingRecord) -> Page:
+    return [*pareto_tables(study), *gain_tables(study)]
+
+
+def _opening(study: RankingRecord) -> Page:
+    title = "\n".join(filter(None, [summary.title(study), shapes.subject(study)]))
+    return [title, *actions.answer(study)]
+
+
+def _origin(study: RankingRecord) -> str:
+    if not (level := study.base.confidence):
+        return "Solved exactly."
+    return f"{summary.simulated(study)}. In brackets are {summary.percent(level)} intervals."
 
 
 def pareto_tables(study: RankingRecord) -> Iterator[TextTable]:
     losses = list(causes.loss_tables(study.base, _MOST_MODES))
     yield from losses
-    if losses and is_about_output(study.scenario):
+    if (losses and study._purpose.is_output) or not study._purpose.has_outages:
         return
     for measure, title in [("failure_share", "System failures"), ("downtime_share", "Down time")]:
         yield from causes.table(f"{title} by mode", causes.shares(study.base, measure), _MOST_MODES)
 
 
-def measures(study: RankingRecord) -> tuple[str, ...]:
-    """Those whose gains are shown. Where output leads, up time is left to the files."""
-    return MEASURES[1:] if is_about_output(study.scenario) else MEASURES
-
-
-def words(study: RankingRecord, change: str) -> str:
-    if change != LARGER_BUFFER:
-        return _WORDS[change]
-    amount = quantity(study, "level").with_unit(plain(study._added_size or 0))
-    return f"Room for {amount} more"
-
-
-def shown_in(study: RankingRecord, measure: str) -> tuple[str, Quantity]:
-    if measure == "availability":
-        return "Down time saved", quantity(study, "unavailability").of_difference
-    if measure == "production_availability":
-        return "Output gained", Quantity("% of the demand", 100)
-    return "Profit gained", quantity(study, measure)
+def measures(study: RankingRecord) -> list[str]:
+    """Those whose gains are shown. Where output or a fleet leads, up time is left to the files."""
+    purpose = study._purpose
+    return [
+        each
+        for each in MEASURES
+        if each != "availability" or (purpose.has_outages and not purpose.is_output)
+        if each != "unit_availability" or purpose.fleets
+        if each != "production_availability" or "production_availability" in study.base
+    ]
 
 
 def by_name(
@@ -117,32 +118,33 @@ def gain_tables(study: RankingRecord) -> Iterator[str | TextTable]:
     yield from notes.listing()
     retimed = {each.estimate.of for each in study.gains if each.change in retiming.FACTORS}
     yield from retiming.on_falling_out_of_step(study._plant, retimed)
-    if study.base.confidence:
-        level = summary.percent(study.base.confidence)
+    if study.base.confidence and "availability" in measures(study) and not has_many_nines(study):
         hours = time_per_year(study)
-        point = f" {hours.with_unit(plain(hours.factor / 100, 3))} are one point of availability."
-        has_points = "availability" in measures(study) and not has_many_nines(study)
-        yield f"In brackets are {level} intervals." + point * has_points
+        yield f"{hours.with_unit(plain(hours.factor / 100, 3))} are one point of availability."
     yield from production.hours_in_words(study)
 
 
 def sentences(study: RankingRecord) -> Iterator[str]:
     """With prices the profit decides, as it does in a sweep."""
-    others = [each for each in ("profit", "production_availability") if each in study.base]
+    others = [
+        each for each in measures(study)[::-1] if each != "availability" and study._actions(each)
+    ]
     for measure in others:
-        yield from _advice(study, measure, f"For {_AIMS[measure]}, improve", "gains {}")
+        yield from _advice(study, measure, f"For {AIMS[measure]}, improve", "gains {}")
     opening = "For availability, improve" if others else "Improve"
     if "availability" in measures(study):
         yield from _advice(study, "availability", opening, "saves {} of down time")
-    if study._added_size and "profit" in study.base:
-        yield "The profit leaves out what a larger buffer costs; `sweep` can weigh that by the NPV."
 
 
 def _advice(study: RankingRecord, measure: str, opening: str, effect: str) -> Iterator[str]:
     def described(gain: Gain) -> str:
         text = effect.format(shown_in(study, measure)[1].phrase(gain.estimate))
         # So small an amount means little by itself.
-        if (found := complement(study.base, study.base[measure])) and found.rest.value:
+        if (
+            (row := study.base.get(measure))
+            and (found := complement(study.base, row))
+            and found.rest.value
+        ):
             share = plain(100 * (gain.estimate.value or 0) / found.rest.value, 2)
             text += f", about {share}% of {'it' if measure == 'availability' else 'what is lost'}"
         return text
@@ -150,10 +152,10 @@ def _advice(study: RankingRecord, measure: str, opening: str, effect: str) -> It
     gains = [each for each in study.gains if each.estimate.measure == measure]
     modest = [each for each in gains if each.change in {"lower_failure_rate", "shorter_repair"}]
     if best := _clearly_best(modest):
-        yield f"{opening} {best.estimate.of} first: a {_WORDS[best.change]} {described(best)}."
+        yield f"{opening} {best.estimate.of} first: a {WORDS[best.change]} {described(best)}."
         yield from _rivals(best, modest)
     elif modest:
-        yield f"No 10% improvement of one component shows a clear gain in {_AIMS[measure]}."
+        yield f"No 10% improvement of one component shows a clear gain in {AIMS[measure]}."
     for change, noun in zip(ADDITIONS, ("buffer", "crew", "store"), strict=True):
         added = [each for each in gains if each.change == change]
         if best := _clearly_best(added):
@@ -162,15 +164,15 @@ def _advice(study: RankingRecord, measure: str, opening: str, effect: str) -> It
         elif added:
             text = words(study, change)
             text = text[0].lower() + text[1:]
-            yield f"No {noun} shows a clear gain in {_AIMS[measure]} from {text}."
+            yield f"No {noun} shows a clear gain in {AIMS[measure]} from {text}."
     if best := _clearly_best([each for each in gains if each.change == MORE_RIDE_THROUGH]):
-        yield f"A {_WORDS[best.change]} of {best.estimate.of} {described(best)}."
+        yield f"A {WORDS[best.change]} of {best.estimate.of} {described(best)}."
     retimed = [each for each in gains if each.change in retiming.FACTORS]
     if best := _clearly_best(retimed):
-        yield f"Doing {best.estimate.of} {_WORDS[best.change]} {described(best)}."
+        yield f"Doing {best.estimate.of} {WORDS[best.change]} {described(best)}."
         yield from _rivals(best, retimed)
     elif retimed:
-        yield f"No planned job shows a clear gain in {_AIMS[measure]} from 10% more or less often."
+        yield f"No planned job shows a clear gain in {AIMS[measure]} from 10% more or less often."
 
 
 def _rivals(best: Gain, gains: list[Gain]) -> Iterator[str]:

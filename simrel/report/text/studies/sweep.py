@@ -1,6 +1,8 @@
-"""A sweep as a page: a row for each point of the grid, and the best one."""
+"""A sweep as a page: the best setting, and a row for each point of the grid."""
 
+import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from simrel.errors import listed
 from simrel.model.measures import MEASURES, Key
@@ -8,17 +10,69 @@ from simrel.report import times
 from simrel.report.quantities import Quantity, heading, quantity
 from simrel.report.text import production, summary
 from simrel.report.text.notes import Notes
-from simrel.report.text.studies import comparison, requirements
+from simrel.report.text.scenario.wording import counted
+from simrel.report.text.studies import comparison, requirements, shapes
 from simrel.report.text_tables import WIDTH, Page, TextTable, split_to_fit
 from simrel.scenario.overrides import write_value
+from simrel.studies.choices import FLEET_SHARES
+from simrel.studies.emphasis import leading_fleets
 from simrel.studies.requirements import is_unsettled
 from simrel.studies.sweeping import SettingsRecord, SweepRecord
 
 _DOWN_TIMES = {"unavailability", "downtime"}
+#: The most rows of the first screen.
+_MOST_SETTINGS = 20
 
 
-def page(study: SweepRecord) -> Page:
-    return [f"{summary.title(study)}\n{comparison.origin(study)}", *tables(study), *findings(study)]
+def page(study: SweepRecord, is_short: bool = False) -> Page:
+    shown = _near_the_best(study) if is_short else study.variants
+    hidden = len(study.variants) - len(shown)
+    more = f"\n{counted(hidden, 'setting')} left out. {summary.MORE}" * bool(hidden)
+    return [
+        title(study),
+        *answer(study),
+        *tables(study, shown),
+        comparison.origin(study, [rows[0] for rows in study._shown]) + more,
+    ]
+
+
+def title(study: SettingsRecord) -> str:
+    return "\n".join(filter(None, [summary.title(study), shapes.subject(study)]))
+
+
+def _near_the_best(study: SweepRecord) -> Sequence[str]:
+    """Of a large grid, the best setting and those that come next, in the grid's order."""
+    if len(study.variants) <= _MOST_SETTINGS or (best := study.best) is None:
+        return study.variants
+    key, value = best.estimate.key, best.estimate.value or 0
+
+    def distance(variant: str) -> tuple[bool, bool, float]:
+        row = study[variant].get(key)
+        gap = math.inf if row is None or row.value is None else abs(row.value - value)
+        return variant != best.variant, variant not in best.rivals, gap
+
+    chosen = set(sorted(study.variants, key=distance)[:_MOST_SETTINGS])
+    return [each for each in study.variants if each in chosen]
+
+
+def shape_table(study: SettingsRecord) -> Iterator[TextTable]:
+    if best := study.best:
+        key = best.estimate.key
+        shown_in = quantity(study, key[0], key[1])
+        if all(each.estimate.key == key for each in study._choices.values() if each):
+            yield from shapes.table(
+                study,
+                column_title(study, key),
+                lambda each: shown_in.of(each.result).cell(each.estimate),
+                partial(short_name, study),
+            )
+
+
+def short_name(study: SettingsRecord, variant: str) -> str:
+    """Its keys are without the table that they are in."""
+    for key, short in zip(study._axes, short_keys(study), strict=True):
+        variant = variant.replace(f"{key}=", f"{short}=")
+    return variant
 
 
 def values(study: SettingsRecord, variant: str) -> list[str]:
@@ -49,19 +103,19 @@ def quantity_of(study: SweepRecord, keys: list[Key]) -> Quantity:
     return quantity(study, keys[0][0], *dict.fromkeys(key[1] for key in keys))
 
 
-def tables(study: SweepRecord) -> Iterator[str | TextTable]:
+def tables(study: SweepRecord, variants: Sequence[str] = ()) -> Iterator[str | TextTable]:
     """Measures of one column share a table, as far as they fit. The others have one each."""
-    notes, keys = Notes(), short_keys(study)
+    notes, keys, variants = Notes(), short_keys(study), variants or study.variants
     marked = marks(study, study._has_a_winner)
 
     def column(key: Key, title: str, shown_in: Quantity) -> list[str]:
         cells = [title]
-        for result in (study[variant] for variant in study.variants):
+        for result in (study[variant] for variant in variants):
             cells.append(notes.cell(shown_in.of(result), result[key]) if key in result else "-")
         return cells
 
     def single(key: Key) -> list[str]:
-        units = [quantity(study[variant], *key[:2]) for variant in study.variants]
+        units = [quantity(study[variant], *key[:2]) for variant in variants]
         if (
             key[0] not in _DOWN_TIMES
             or not study._has_many_nines
@@ -70,7 +124,7 @@ def tables(study: SweepRecord) -> Iterator[str | TextTable]:
             return column(key, column_title(study, key), quantity_of(study, [key]))
         # No one unit suits both hours and microseconds.
         title = column_title(study, key).rpartition(", ")[0]
-        rows = (study[variant].get(key) for variant in study.variants)
+        rows = (study[variant].get(key) for variant in variants)
         cells = (
             f"{unit.phrase(row)} {notes.mark(row)}".strip() if row else "-"
             for unit, row in zip(units, rows, strict=True)
@@ -79,7 +133,7 @@ def tables(study: SweepRecord) -> Iterator[str | TextTable]:
 
     labels = [
         ["", *keys],
-        *([marked.get(each, ""), *values(study, each)] for each in study.variants),
+        *([marked.get(each, ""), *values(study, each)] for each in variants),
     ]
     room = WIDTH - sum(len(key) + 2 for key in [*keys, max(["as good", *marked.values()], key=len)])
     for rows in _grouped(study):
@@ -94,6 +148,7 @@ def tables(study: SweepRecord) -> Iterator[str | TextTable]:
             yield TextTable(body, "<" + ">" * len(keys) + "<" * len(piece), shares_widths=False)
     yield from production.hours_in_words(study)
     yield from notes.listing()
+    yield from shape_table(study)
 
 
 def _grouped(study: SweepRecord) -> list[list[Key]]:
@@ -111,9 +166,13 @@ def _grouped(study: SweepRecord) -> list[list[Key]]:
 
 def column_title(study: SettingsRecord, key: Key) -> str:
     text = (
-        heading(study, *key[:2]).replace(MEASURES["mtsf"], "MTSF").replace(MEASURES["mtbf"], "MTBF")
+        heading(study, *key[:2])
+        .replace(MEASURES["npv"], "NPV")
+        .replace(MEASURES["mtsf"], "MTSF")
+        .replace(MEASURES["mtbf"], "MTBF")
     )
-    return text if key[1] == "system" else f"{key[1]}: {text}"
+    fleets = leading_fleets(study.scenario) if key[0] in FLEET_SHARES else ()
+    return text if key[1] == "system" or fleets == key[1:2] else f"{key[1]}: {text}"
 
 
 def _name_and_time(study: SweepRecord, key: Key) -> str:
@@ -124,6 +183,14 @@ def _name_and_time(study: SweepRecord, key: Key) -> str:
 
 
 def findings(study: SweepRecord) -> list[str]:
+    return list(filter(None, [shapes.subject(study), *answer(study)]))
+
+
+def answer(study: SweepRecord) -> list[str]:
+    return [*shapes.sentences(study, partial(short_name, study)), *_on_the_best(study)]
+
+
+def _on_the_best(study: SweepRecord) -> list[str]:
     if (best := study.best) is None:
         return ["No setting has a value to judge it by."]
     if not study._has_a_winner and best.feasible:
@@ -139,6 +206,17 @@ def findings(study: SweepRecord) -> list[str]:
     return [
         verdict(study) + f" Every other setting{others} is worse." * is_alone,
         *on_requirements(study),
+        *_on_the_cheapest(study),
+    ]
+
+
+def _on_the_cheapest(study: SweepRecord) -> list[str]:
+    """The most units up are had at any price, which is seldom the question."""
+    first, *others = (rows[0][0] for rows in study._shown)
+    if first not in FLEET_SHARES or "cost" not in others or study._required:
+        return []
+    return [
+        f'For the cheapest setting that keeps enough up, add a target: --require "{first}>=85%".'
     ]
 
 
@@ -190,7 +268,7 @@ def on_requirements(study: SettingsRecord) -> list[str]:
 def _names(study: SettingsRecord, variants: Sequence[str]) -> str:
     if len(study._axes) > 2:
         return listed([f"({', '.join(values(study, each))})" for each in variants], "or", most=8)
-    return listed([" with ".join(values(study, each)) for each in variants], "or")
+    return listed([" with ".join(values(study, each)) for each in variants], "or", most=12)
 
 
 def _on_settling(study: SettingsRecord) -> str:

@@ -1,7 +1,7 @@
 """A study of the doubt as a page. Its ranges are never written as the intervals of noise are."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -16,6 +16,7 @@ from simrel.report.text.studies import chances, requirements
 from simrel.report.text_tables import Page, TextTable
 from simrel.results import nines
 from simrel.results.estimates import Estimates
+from simrel.studies.evaluating import LOST
 
 if TYPE_CHECKING:
     from simrel.studies.uncertainty.study import UncertaintyRecord as Study
@@ -25,16 +26,33 @@ COLUMNS_IN_WORDS = (
     "value is the mean over that doubt. low and high only say how well this study has fixed that "
     "mean: they are not the range."
 )
-_MOST_INPUTS, _MOST_MEASURES = 8, 3
+_MOST_INPUTS, _MOST_MEASURES, _MOST_LEADING = 8, 3, 2
 #: An input is named if it has this share of some variance.
 _WORTH_NAMING = 0.01
 #: These say what another headline does, so their drivers are not shown again.
 _REPEATS = {"availability", "production_availability", "throughput", "mean_availability"}
+_REPEATS |= {"mean_unit_availability"}
 _SHORT = {"mtsf": "MTSF", "failure_frequency": "System failures"}
 
 
-def page(study: "Study") -> Page:
-    return [f"{summary.title(study)}\n{origin(study)}", *tables(study), on_ranges(study)]
+def page(study: "Study", is_short: bool = False) -> Page:
+    keys = _leading_keys(study) if is_short else shown_keys(study)
+    more = f"\n{summary.MORE}" * (keys != shown_keys(study))
+    return [
+        summary.title(study),
+        *filter(None, ["\n".join(findings(study))]),
+        *tables(study, keys),
+        f"{on_ranges(study)}\n{origin(study)}.{more}",
+    ]
+
+
+def _leading_keys(study: "Study") -> list[Key]:
+    """The first few, with the money, the targets and a row of each part."""
+    keys = shown_keys(study)
+    of_parts = {part_of(key[0]): key for key in reversed(keys)}
+    targets = [each.key for each in study._targets]
+    wanted = {*keys[:_MOST_LEADING], *of_parts.values(), *targets, *driven_keys(study)}
+    return [key for key in keys if key in wanted or key[0] in {"cost", "npv", "unreliability"}]
 
 
 def origin(study: "Study") -> str:
@@ -47,11 +65,12 @@ def origin(study: "Study") -> str:
 
 def on_ranges(study: "Study") -> str:
     error = digits.plain(max(1, math.ceil(100 * study.accuracy)), 2)
+    known = f"known to within ±{error}%" if study.accuracy < LOST else "hardly known yet"
     noise = " Simulation noise has been taken out." * bool(study.events)
     return (
         "The range from low to high is doubt about the inputs: the truth lies in it 9 times in 10, "
         f"if the model is right. More data would narrow it, and a longer run would not.{noise} "
-        f"The ends of the leading range are known to within ±{error}%."
+        f"The ends of the leading range are {known}."
     )
 
 
@@ -103,10 +122,10 @@ def range_in_words(study: "Study", key: Key) -> str:
     return unit(study, key).with_unit(low if row.p05 == row.p95 else f"{low} to {high}")
 
 
-def tables(study: "Study") -> Iterator[str | TextTable]:
+def tables(study: "Study", keys: Sequence[Key] = ()) -> Iterator[str | TextTable]:
     notes = Notes()
     rows = [("Given the doubt about the inputs", "Low (5%)", "Median", "High (95%)", "Mean", "")]
-    for key in shown_keys(study):
+    for key in keys or shown_keys(study):
         row = study[key]
         cells = (written(study, key, each) for each in (row.p05, row.p50, row.p95, row.value))
         rows.append(
@@ -114,9 +133,6 @@ def tables(study: "Study") -> Iterator[str | TextTable]:
         )
     yield TextTable(rows, "<>>>><")
     yield from notes.listing()
-    if targets := list(_targets(study)):
-        body = [(f"  {what}", chance) for what, chance in targets]
-        yield TextTable([("Target", "Chance that it is met"), *body], "<<", shares_widths=False)
     yield from _driver_table(study)
 
 
@@ -156,7 +172,6 @@ def _driver_table(study: "Study") -> Iterator[str | TextTable]:
         rows.append(["  the rest", *(f"{max(0, each):.0%}" for each in rest)])
     headings = ["Share of the doubt", *(label(study, key, is_short=True) for key in keys)]
     yield TextTable([headings, *rows], "<" + ">" * len(keys), shares_widths=False)
-    yield from advice(study)
 
 
 def advice(study: "Study") -> Iterator[str]:

@@ -1,0 +1,244 @@
+"""A comparison's verdicts in words, and what they come to."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from simrel.errors import listed
+from simrel.model.measures import LONG_RUN, MEASURES, MISSION, PERCENTILES, Estimate, Key, part_of
+from simrel.report import digits
+from simrel.report.quantities import Quantity, quantity
+from simrel.report.times import span
+from simrel.results.nines import COMPLEMENTS, complement
+from simrel.studies.alternatives import paired_ratio
+from simrel.studies.choices import FLEET_SHARES
+from simrel.studies.comparing import ComparisonRecord, Verdict
+
+#: The most rows that the answer speaks of.
+_MOST_IN_ANSWER = 3
+
+
+class Answer(NamedTuple):
+    opening: str
+    #: Says of which two plants the lines are.
+    against: str = ""
+    lines: Sequence[str] = ()
+
+    def paragraph(self) -> str:
+        first = f"{self.opening} {self.against}".strip()
+        return "\n".join([first, *(f"  {each}" for each in self.lines)])
+
+
+def label(study: ComparisonRecord, key: Key) -> str:
+    key = study._keys[key] if isinstance(key, str) else key
+    measure, of = key[0], "" if key[1] == "system" else f" ({key[1]})"
+    today = " from today" * (part_of(measure) != LONG_RUN and not study._oldest._starts_new)
+    if part_of(measure) != MISSION or not study.horizon:
+        return MEASURES[measure] + of + today
+    if measure == "unreliability":
+        return f"Chance of a failure in {span(float(key[-1]), study.time_unit)}{today}"
+    name, comma, rest = MEASURES[measure].partition(",")
+    return f"{name}{of} in {span(study.horizon, study.time_unit)}{today}{comma}{rest}"
+
+
+def in_a_sentence(name: str) -> str:
+    return name[0].lower() + name[1:] if name[1:2].islower() else name
+
+
+def ratio(study: ComparisonRecord, variant: str, against: str, key: Key) -> Estimate | None:
+    """At many nines plants differ by factors, which say more than differences do."""
+    is_by_ratio = study._has_many_nines and key[0] in _BY_RATIO
+    return paired_ratio(study[variant], study[against], key) if is_by_ratio else None
+
+
+def times(factor: Estimate, what: str) -> str:
+    """`0.167 times the down time`. An exact factor needs no more digits than that."""
+    if factor.low == factor.high:
+        short = float(f"{factor.value:.3g}")
+        factor = replace(factor, value=short, low=short, high=short)
+    return Quantity(f"times {what}").phrase(factor)
+
+
+def ratios(
+    study: ComparisonRecord, key: Key, against: Mapping[str, str] | None = None
+) -> dict[str, Estimate]:
+    """By variant, to the first or to those `against`. Empty unless each variant has one."""
+    key = study._keys[key] if isinstance(key, str) else key
+    against = against or dict.fromkeys(study.variants[1:], study.variants[0])
+    names = [name for name in against if key in study[name]]
+    found = {name: each for name in names if (each := ratio(study, name, against[name], key))}
+    return found if len(found) == len(names) else {}
+
+
+def answer(study: ComparisonRecord) -> list[Answer]:
+    """Which is the best, and by how much; or else what the shape of the laws does."""
+    if study._is_of_shapes:
+        return [_with_largest_change(study, text)] if (text := conclusion(study)) else []
+    if len(study._groups) > 1:
+        return []
+    [group] = study._groups.values()
+    if (best := study._choice()) is None:
+        return [Answer("Too little was estimated to say which is the best.")]
+    key, (first, *others) = study._leading[0], group
+    by, other = in_a_sentence(label(study, key)), best.name
+    if best.name == first:
+        known = (each for each in others if key in study[group[each]])
+        other = min(known, key=lambda e: abs(study.difference(group[e], key).value or 0))
+    against = f"Against {first}:" if other == best.name else f"Against it, {other}:"
+    if len(best.rivals) == len(others):
+        opening = f"{listed(list(group), most=6)} cannot be told apart by {by}."
+        against = f"Against {first}, {other}:"
+    elif len(others) == 1 and key[0] == "npv" and _is_dearer(study, group[other]):
+        opening = f"{other} {'pays' if best.name == other else 'does not pay'}."
+        against = f"Against {first}:"
+    else:
+        opening = f"Best by {by}: {best.name}."
+        if best.rivals:
+            opening += f" It cannot be told apart from {listed(best.rivals, 'or', most=5)}."
+            against = f"Against {first}, {other}:"
+    return [Answer(opening, against, [*_lines(study, group[other])])]
+
+
+def _is_dearer(study: ComparisonRecord, variant: str) -> bool:
+    ours, theirs = (each.get("capital") for each in (study[variant], study._first))
+    return ((ours and ours.value) or 0) > ((theirs and theirs.value) or 0)
+
+
+def _lines(study: ComparisonRecord, variant: str) -> Iterator[str]:
+    keys = [key for key in study._leading if key in study[variant] and key in study._first]
+    for key in keys[:_MOST_IN_ANSWER]:
+        found = study._verdict(variant, study.variants[0], key)
+        yield f"{label(study, key)}: {in_words(study, found)}"
+
+
+def _with_largest_change(study: ComparisonRecord, text: str) -> Answer:
+    """With the figures of the shape that moves the first leading row most."""
+    key = next(iter(study._leading), "")
+    others = [each for each in study.variants[1:] if key in study[each] and key in study._first]
+    if not others:
+        return Answer(text)
+    furthest = max(others, key=lambda each: abs(study.difference(each, key).value or 0))
+    return Answer(text, f"Against {study.variants[0]}, {furthest}:", [*_lines(study, furthest)])
+
+
+def in_words(study: ComparisonRecord, verdict: Verdict) -> str:
+    """How a variant stands to the first."""
+    found, name = verdict.difference, verdict.variant
+    shown_in = quantity(study, found.measure, found.of)
+    if found.measure == "availability":
+        shown_in = quantity(study, "unavailability")
+        shown_in = shown_in._replace(unit=shown_in.unit.replace(" per ", " of down time per "))
+    shown_in = shown_in.of_difference
+    if verdict.word == "unknown":
+        return "too little was seen to tell."
+    measure = COMPLEMENTS.get(found.measure, found.measure)
+    key = study._keys.get(measure)
+    factor = ratio(study, name, study.variants[0], key) if key else None
+    # A factor near 1 would hide the difference.
+    if verdict.word != "no difference" and factor and abs((factor.value or 1) - 1) > _NEAR_ONE:
+        return f"{verdict.word}, with {times(factor, _BY_RATIO[measure])}."
+    if verdict.word != "no difference":
+        is_perfect = measure == "unavailability" and study[name][measure].high == 0
+        never = " It is never down." * is_perfect
+        return f"{verdict.word}, by {shown_in.phrase(_size(found))}.{never}"
+    if not verdict.bound:
+        return "no difference."
+    bound = digits.rounded_up(verdict.bound * shown_in.factor)
+    text = f"no difference larger than {shown_in.with_unit(bound)}"
+    if factor and (size := study._first[factor.key].value):
+        text += f", which is {digits.rounded_up(100 * verdict.bound / size)}%"
+    return f"{text}."
+
+
+def _size(found: Estimate) -> Estimate:
+    """A difference that is known to lie on one side of zero, without its sign."""
+    if found.high is None or found.high > 0:
+        return found
+    value, low = (None if each is None else -each for each in (found.value, found.low))
+    return replace(found, value=value, low=-found.high, high=low)
+
+
+def _with_sizes(study: ComparisonRecord, it_matters: str) -> str:
+    """At many nines a difference may be certain and yet of no weight, so its size is said."""
+    measures = [each for each in study._measures if each in _BY_RATIO]
+    found = [factor for each in measures for factor in ratios(study, each).values()]
+    if not found:
+        return it_matters
+    limits = (limit or math.inf for each in found for limit in (each.low, each.high))
+    widest = max(max(each, 1 / each) for each in limits)
+    if widest < 1 + _VAGUE and all(ratios(study, each) for each in measures):
+        change = digits.rounded_up(100 * (widest - 1))
+        return f"The shape hardly matters in this plant. It moves nothing by more than {change}%."
+    largest = max(found, key=lambda each: abs(math.log(each.value or 1)))
+    factor = math.exp(abs(math.log(largest.value or 1)))
+    size = digits.plain(factor, 2 if factor > 1 + _VAGUE else 3)
+    what = _BY_RATIO[largest.measure]
+    return f"{it_matters} The largest change is in {what}, by a factor of about {size}."
+
+
+def conclusion(study: ComparisonRecord) -> str:
+    """What the verdicts come to, where the laws' shapes were changed."""
+    # Where output leads, the up time is beside the point.
+    skipped = {"availability"} if study._is_about_output else set()
+    found = [each for each in study.verdicts if each.difference.measure not in skipped]
+    words = {word: {v.difference.measure for v in found if v.word == word} for word in _WORDS}
+    moved = words["better"] | words["worse"]
+    if not found or (words["unknown"] and not moved):
+        return ""
+
+    def is_vague(verdict: Verdict) -> bool:
+        measure = verdict.difference.measure
+        if measure not in _MEANS:
+            return False
+        row = study._first[verdict.difference.key]
+        size = study._first["unavailability"].value if measure == "availability" else row.value
+        if lacking := complement(study._first, row):
+            size = lacking.rest.value
+        elif size and measure in FLEET_SHARES:
+            size = 1 - size
+        elif size and measure in _SHARES_OF_DEMAND:
+            size *= 1 / (study._first[_SHARES_OF_DEMAND[measure]].value or 1) - 1
+        return verdict.bound > _VAGUE * (size or 0)
+
+    means = [name for measure, name in _MEANS.items() if measure in moved]
+    tail = next((name for measure, name in _TAILS.items() if measure in moved), "")
+    if means:
+        also = f", and the chance of {tail}" * bool(tail)
+        text = f"The shape matters in this plant. It moves {listed(means)}{also}."
+        return text if tail else _with_sizes(study, text)
+    if any(map(is_vague, found)):
+        return "The intervals are too wide to show whether the shape matters."
+    if tail:
+        return (
+            "The shape makes no visible difference to the averages here, but it does change the "
+            f"chance of {tail}."
+        )
+    return "The shape makes no visible difference to any of these measures."
+
+
+#: A bound above this share of the value does not show that nothing changes.
+_VAGUE = 0.15
+_NEAR_ONE = 0.02
+_SHARES_OF_DEMAND = {
+    "throughput": "production_availability",
+    "output": "mean_production_availability",
+}
+#: What is compared by factors at many nines.
+_BY_RATIO = {
+    "unavailability": "the down time",
+    "downtime": "the down time",
+    "lost_output": "the lost output",
+    "mtsf": "the MTSF",
+    "unreliability": "the chance of a failure",
+}
+_WORDS = ("better", "worse", "unknown")
+_MEANS = {
+    "availability": "the availability",
+    "downtime": "the down time",
+    "throughput": "the output",
+    "output": "the output",
+    "mtsf": "the MTSF",
+    **dict.fromkeys(FLEET_SHARES, "the share of units up"),
+}
+_TAILS = {**dict.fromkeys(PERCENTILES, "a very long down time"), "output_p10": "a poor output"}
