@@ -85,6 +85,9 @@ class _Builder:
             for each in document.components.values()
             if each.capital_cost is not None
         ] + self.output.capital_costs()
+        has_capital = capital_costs or any(
+            each.capital_cost is not None for each in document.spares.values()
+        )
         years = SECONDS[document.time_unit] / SECONDS["year"]
         delays = [*stores, *(crew.callout or crew.hours for crew in crews)]
         plant = Plant(
@@ -101,7 +104,7 @@ class _Builder:
             demand=self.output.demand,
             revenue_per_output=per_output or 0.0,
             splits_downtime=any(delays) or any(job.hidden for job in self.job_types),
-            capital_cost=math.fsum(capital_costs) if capital_costs else None,
+            capital_cost=math.fsum(capital_costs) if has_capital else None,
             copy_of={
                 self.node[name]: copy.name_in_file
                 for name, copy in self.copies.items()
@@ -151,7 +154,9 @@ class _Builder:
 
     def _store(self, name: str, store: schema.StoreTable) -> Store:
         self.prices += [store.cost, store.holding_cost]
-        return Store(name, store.stock, store.lead_time, store.cost or 0, store.holding_cost or 0)
+        cost = store.cost or 0
+        price = cost if store.capital_cost is None else store.capital_cost
+        return Store(name, store.stock, store.lead_time, cost, store.holding_cost or 0, price)
 
     def _path(self, name: str) -> tuple[str, ...]:
         section = "components" if name in self.document.components else "blocks"

@@ -50,6 +50,8 @@ class Store:
     lead_time: Law
     cost: float
     holding_cost: float
+    #: The price of each part of the first stock.
+    capital_cost: float
 
 
 @dataclass(frozen=True, slots=True)

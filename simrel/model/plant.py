@@ -135,7 +135,7 @@ class Plant:
     revenue_per_output: float = 0.0
     #: Whether down time is tallied by `Phase`.
     splits_downtime: bool = False
-    #: What all the units cost at time 0; None if none has a `capital_cost`.
+    #: What the units and buffers cost at time 0; None if nothing has a `capital_cost`.
     capital_cost: float | None = None
     #: For each component or block that is one of several copies: its name in the file.
     copy_of: Mapping[int, str] = field(default_factory=dict)
@@ -317,7 +317,7 @@ class Plant:
         """What the units and the stores' first stock cost."""
         if self.capital_cost is None:
             return None
-        return self.capital_cost + sum(store.stock * store.cost for store in self.stores)
+        return self.capital_cost + sum(store.stock * store.capital_cost for store in self.stores)
 
     @cached_property
     def component_of_unit(self) -> tuple[int, ...]:

@@ -278,6 +278,7 @@ class StoreTable(LabelKey):
     lead_time: fields.Duration
     cost: fields.Price | None = None
     holding_cost: fields.PricePerTime | None = None
+    capital_cost: fields.Price | None = None
 
 
 class CommonCauseTable(LabelKey):

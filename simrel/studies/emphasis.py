@@ -28,6 +28,7 @@ def is_an_investment(scenario: Scenario) -> bool:
     """Whether its net present value says more than its profit."""
     document = document_of(scenario)
     costs = [each.capital_cost for each in document.components.values()]
+    costs += [each.capital_cost for each in document.spares.values()]
     for buffer in document.buffers.values():
         costs += [buffer.capital_cost, buffer.capital_cost_per_size]
     return any(each is not None for each in (document.system.discount_rate, *costs))

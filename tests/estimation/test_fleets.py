@@ -109,3 +109,17 @@ def test_a_rare_long_repair_keeps_the_missions_interval_wide():
     for seed in range(10):
         result = simrel.simulate(plant, only="mission", horizon=1000, replications=20, seed=seed)
         assert result["mean_unit_availability", "a"].low < right
+
+
+@pytest.mark.parametrize("method", [simrel.solve, simrel.simulate])
+def test_a_pool_of_spares_is_bought_at_its_own_price(method):
+    plant = single(markov(1e12, 1, spare="pool"))
+    plant["spares"] = {"pool": {"stock": 3, "lead_time": {"mean": 9}, "cost": 5}}
+    asked = {"only": ["long-run", "mission"], "horizon": 1} | (
+        {} if method is simrel.solve else {"replications": 4}
+    )
+    assert "capital" not in method(plant, **asked)
+    plant["spares"]["pool"]["capital_cost"] = 40
+    result = method(plant, **asked)
+    assert result["capital"].value == 120
+    assert result["npv"].value == pytest.approx(-120)

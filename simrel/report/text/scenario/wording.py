@@ -99,5 +99,7 @@ class Wording:
         yield f"Lead time: {self.law(store.lead_time)}."
         if store.cost:
             yield f"A part costs {self.money(store.cost)}."
+        if store.capital_cost != store.cost:
+            yield f"A part of the first stock costs {self.money(store.capital_cost)}."
         if store.holding_cost:
             yield f"A part on the shelf costs {self.money(store.holding_cost, 6)} per {self.unit}."
