@@ -1,4 +1,4 @@
-"""The rules of `docs/rules.md` as plain functions.
+"""The rules of `docs/rules.md` and `docs/repair-rules.md` as plain functions.
 
 `nested_standby`, `swing_spares`, `cover`, `output_and_phases`, `flow` and `losses` have the rest.
 The kernel has the only other copy.

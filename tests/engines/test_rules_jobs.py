@@ -1,4 +1,4 @@
-"""Histories worked out on paper from "Jobs" in docs/rules.md."""
+"""Histories worked out on paper from "Jobs" in docs/repair-rules.md."""
 
 import pytest
 

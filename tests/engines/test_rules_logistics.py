@@ -1,4 +1,4 @@
-"""Histories worked out on paper from "Spares", "Call-outs" and "Working hours" in docs/rules.md."""
+"""Histories worked out on paper from docs/repair-rules.md: spares, call-outs and working hours."""
 
 import pytest
 
