@@ -4,6 +4,7 @@ import contextlib
 import os
 from abc import abstractmethod
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, TypeVar
 
@@ -13,7 +14,7 @@ from simrel.report import text_tables
 from simrel.report.files import export, saving
 from simrel.report.files.kinds import DATA, PICTURES, FileKind
 from simrel.report.progress import ProgressDisplay
-from simrel.report.text import notes, summary, trace
+from simrel.report.text import notes, result_page, summary, trace
 from simrel.report.text.studies import verification
 from simrel.results.estimates import Estimates
 from simrel.results.history import TraceRecord
@@ -67,8 +68,10 @@ class Presentable(Tabular):
         return text_tables.as_html(self._page_with_warnings())
 
     def _noted_page(self, all: bool) -> text_tables.Page:
-        page = self._page() if all else self._short_page()
-        return [*page, *(notes.on_doubt(self) if isinstance(self, Record) else ())]
+        return [*(self._page() if all else self._short_page()), *self._on_doubt()]
+
+    def _on_doubt(self) -> list[str]:
+        return notes.on_doubt(self) if isinstance(self, Record) else []
 
     def _page_with_warnings(self, all: bool = False) -> text_tables.Page:
         return [*self._noted_page(all), *(f"Warning: {warning}" for warning in self.warnings)]
@@ -101,6 +104,8 @@ class Drawable(Presentable):
 
 class PlantResult(Drawable, Record):
     """A result whose plots and report show a plant, after any section of a study."""
+
+    _asked: tuple[str, ...] = ()
 
     @abstractmethod
     def _main_plant(self) -> tuple[Estimates, Plant]:
@@ -139,7 +144,7 @@ class PlantResult(Drawable, Record):
         from simrel.report.html import document
 
         with self._plot_data(quiet) as data:
-            return document.report(self, data, self._study_section())
+            return document.report(self, data, self._study_section(), bool(self._asked))
 
     def _section_with_panels(
         self, heading: str, findings: list[str], tables: text_tables.Page, about: str
@@ -151,6 +156,7 @@ class PlantResult(Drawable, Record):
         return StudySection(heading, findings, panels, tables, about)
 
 
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(PlantResult, Estimates):
     """Measures with their intervals.
 
@@ -158,8 +164,18 @@ class Result(PlantResult, Estimates):
     each give an `Estimate`. `table` has them all.
     """
 
+    #: The keywords by which measures were chosen. Even the short page shows what they ask for.
+    _asked: tuple[str, ...] = ()
+
     def _page(self) -> text_tables.Page:
-        return summary.estimates_page(self)
+        return result_page.full(self, self._asked)
+
+    def _short_page(self) -> text_tables.Page:
+        return result_page.short(self, self._asked)
+
+    def _on_doubt(self) -> list[str]:
+        """Its advice says it."""
+        return []
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
         return self, build_plant(self.scenario)

@@ -1,12 +1,13 @@
 """Simulating a scenario: for estimates, or for one history."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Unpack
 
 from simrel.api import keywords
 from simrel.api.command_lines import command_line
-from simrel.api.keywords import SimulationKeywords, Time
+from simrel.api.keywords import MeasureKeywords, SimulationKeywords, Time
 from simrel.api.results import Result, Trace, finished
 from simrel.estimation.run import workers_for
 from simrel.estimation.settings import Settings, read_settings
@@ -43,15 +44,26 @@ def simulate(
     scenario = load(scenario, variant=variant, set=set)
     settings = keywords.settings_from(scenario, asked, SimulationKeywords)
     command = command_line("run", [scenario], settings, asked)
-    return evaluated(scenario, settings, command, quiet)
+    return evaluated(scenario, settings, command, quiet, asked=asked)
 
 
 def evaluated(
-    scenario: Scenario, settings: Settings, command: str, quiet: bool = True, exact: bool = False
+    scenario: Scenario,
+    settings: Settings,
+    command: str,
+    quiet: bool = True,
+    exact: bool = False,
+    asked: Mapping[str, object] | None = None,
 ) -> Result:
+    """`asked` has the keywords behind `settings`."""
+    chosen = (
+        each for each in MeasureKeywords.__annotations__ if asked and asked.get(each) is not None
+    )
     with keywords.running(settings, quiet, exact) as (settings, display):
         [found], warnings, interrupted, _ = evaluate([Case.of(scenario)], settings, display, exact)
-    result = Result(**vars(replace(found, warnings=warnings, command=command)))
+    result = Result(
+        **vars(replace(found, warnings=warnings, command=command)), _asked=tuple(chosen)
+    )
     return finished(interrupted, result)
 
 

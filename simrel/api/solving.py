@@ -30,7 +30,7 @@ def solve(
     scenario = load(scenario, variant=variant, set=set)
     settings = keywords.settings_from(scenario, asked, MeasureKeywords)
     command = command_line("solve", [scenario], settings, asked)
-    return evaluated(scenario, settings, command, exact=True)
+    return evaluated(scenario, settings, command, exact=True, asked=asked)
 
 
 def verify(

@@ -1,14 +1,48 @@
 """What a scenario is about, which decides the measures that lead its pages."""
 
+from enum import Enum, auto
 from functools import lru_cache
 
 from simrel.model import fleets, structure
 from simrel.model.building import build_plant
+from simrel.results import nines
+from simrel.results.estimates import Estimates
 from simrel.scenario.checks import capacities
 from simrel.scenario.checks.copies import copy_counts
 from simrel.scenario.loading import Scenario, document_of
 
 _SMALLEST_FLEET = 4
+
+
+class Purpose(Enum):
+    """What a plant is for."""
+
+    OUTPUT = auto()
+    FLEET = auto()
+    #: It stands by to act on demand, and its failures are found by tests.
+    SAFETY = auto()
+    #: It is hardly ever to be down.
+    NINES = auto()
+    UP_TIME = auto()
+
+
+def purpose(result: Estimates) -> Purpose:
+    """As far as the result has the rows for it."""
+    scenario = result.scenario
+    if is_about_output(scenario) and ("throughput" in result or "output" in result):
+        return Purpose.OUTPUT
+    shares = ("unit_availability", "mean_unit_availability")
+    if any((each, name) in result for name in leading_fleets(scenario) for each in shares):
+        return Purpose.FLEET
+    if is_mostly_undetected(result) and not (has_revenue(scenario) or "throughput" in result):
+        return Purpose.SAFETY
+    return Purpose.NINES if result.rare or nines.has_many(result) else Purpose.UP_TIME
+
+
+def is_mostly_undetected(result: Estimates) -> bool:
+    """Whether its down time is that of a trip, whose failures lie hidden until they are tested."""
+    undetected = result.get("undetected")
+    return bool(undetected and 2 * (undetected.value or 0) > (result["unavailability"].value or 0))
 
 
 @lru_cache(maxsize=1)
@@ -19,9 +53,14 @@ def is_about_output(scenario: Scenario) -> bool:
 
 
 @lru_cache(maxsize=1)
+def fleet_sizes(scenario: Scenario) -> dict[str, int]:
+    """The number of members of each of the `leading_fleets`."""
+    return {each.name: len(each.members) for each in fleets.fleets(build_plant(scenario))}
+
+
 def leading_fleets(scenario: Scenario) -> tuple[str, ...]:
     """The fleets whose `unit_availability` says more than the system's up time does."""
-    return tuple(each.name for each in fleets.fleets(build_plant(scenario)))
+    return tuple(fleet_sizes(scenario))
 
 
 def is_an_investment(scenario: Scenario) -> bool:
@@ -44,5 +83,10 @@ def fleet_names(scenario: Scenario) -> list[str]:
 
 def earns(scenario: Scenario) -> bool:
     """Whether running has a price. Without one, the cheapest plant always has the best NPV."""
+    return has_revenue(scenario) or bool(document_of(scenario).system.downtime_cost)
+
+
+def has_revenue(scenario: Scenario) -> bool:
+    """Without any, its profit is only its cost with a minus sign."""
     system = document_of(scenario).system
-    return any((system.revenue, system.revenue_per_output, system.downtime_cost))
+    return bool(system.revenue or system.revenue_per_output)

@@ -15,8 +15,10 @@ from simrel.report.diagram.sheets import Diagram
 from simrel.report.plots import canvas, fonts, selection
 from simrel.report.plots import fits as probability_plots
 from simrel.report.plots.canvas import Panel
-from simrel.report.text import fits, notes, summary
+from simrel.report.text import advice, detail, fits, key_figures, notes, summary
+from simrel.report.text.advice import Advice
 from simrel.report.text.findings import sentences
+from simrel.report.text.headlines import Headline
 from simrel.report.text.scenario import description
 from simrel.results.record import Record
 from simrel.scenario.loading import Scenario, origin_of
@@ -41,6 +43,29 @@ class StudySection(NamedTuple):
     scenarios: Sequence[Scenario] = ()
     #: What the findings' ranges or chances mean, where they are not those of simulation noise.
     on_intervals: str = ""
+    #: The figures that answer the study's question, and what to do next. They lead the report.
+    cards: Sequence[Headline] = ()
+    advice: Sequence[Advice] = ()
+
+
+class _Card(NamedTuple):
+    label: str
+    value: str
+    unit: str
+    #: Empty beside a value that is exact, or is itself a bound.
+    interval: str
+    mark: str
+
+
+def _cards(figures: Iterable[Headline], footnotes: notes.Notes) -> list[_Card]:
+    def card(figure: Headline) -> _Card:
+        value, interval = figure.quantity.written(figure.estimate)
+        shown = value or interval
+        unit = figure.quantity.with_unit(shown).removeprefix(shown) * (shown != "unknown")
+        beneath = interval if value and interval != "exact" else ""
+        return _Card(figure.label, shown, unit, beneath, footnotes.mark(figure.estimate))
+
+    return list(map(card, figures))
 
 
 class _Picture(NamedTuple):
@@ -107,23 +132,37 @@ def fit_report(fit: TableFit, warnings: Sequence[str], command: str) -> bytes:
     )
 
 
-def report(record: Record, data: PlotData, study: StudySection | None) -> bytes:
+def report(
+    record: Record, data: PlotData, study: StudySection | None, with_bounds: bool = False
+) -> bytes:
     result = data.result
     origins = [origin_of(each) for each in (record.scenario, *(study.scenarios if study else ()))]
+    # The notes are numbered in the order of the page, and each part lists those up to its end.
+    footnotes = notes.Notes()
+    study_cards = _cards(study.cards if study else (), footnotes)
+    study_notes = footnotes.listing()
+    cards = _cards(key_figures.of(result), footnotes)
+    findings = list(sentences(result, footnotes))
+    plant_notes = footnotes.listing()
     return _rendered(
         "report",
         title=summary.title(record),
         record=record,
         study=study,
         study_pictures=_pictures(study.panels) if study else [],
-        findings=list(sentences(result)),
+        study_cards=study_cards,
+        study_notes=study_notes,
+        cards=cards,
+        findings=findings,
+        plant_notes=plant_notes,
+        advice=study.advice if study else advice.of(result),
         level=result.confidence and summary.percent(result.confidence),
         on_forcing=summary.on_forcing(record),
-        on_doubt=notes.on_doubt(record),
+        on_doubt=notes.on_doubt(record) if study else [],
         diagram=Diagram(result.scenario, data.plant, result),
         starts_new=data.plant.starts_new,
         pictures=_pictures(selection.of_plant(data)),
-        headlines=summary.body(result),
+        headlines=detail.body(result, footnotes, with_bounds),
         assumptions=description.describe(record.scenario)[1:],
         files={(each.file or "scenario.json", each.text): None for each in origins},
         most_lines=_MOST_LINES,

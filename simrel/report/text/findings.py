@@ -1,147 +1,190 @@
-"""A result's main findings, as sentences."""
+"""A result's main findings as sentences, chosen for what the plant is for.
+
+A figure may be a bound, such as `at most 60 h`, so each follows a word after which that reads well.
+A clause about a figure that is 0 or unknown is left out.
+"""
 
 from collections.abc import Iterator
-from functools import partial
 
-from simrel.model.measures import PHASES
-from simrel.report.quantities import CHANCE, PERCENT, quantity
-from simrel.report.text import causes, headlines, production
+from simrel.model.measures import PHASES, Estimate
+from simrel.report.quantities import CHANCE, PERCENT, Quantity, quantity
+from simrel.report.text import causes, headlines, key_figures, notes, production
 from simrel.results import nines
 from simrel.results.estimates import Estimates
-from simrel.scenario.checks import capacities
-from simrel.scenario.loading import document_of
 from simrel.studies import emphasis
+from simrel.studies.emphasis import Purpose
 
 
-def sentences(result: Estimates) -> Iterator[str]:
-    """A plant with capacities is run for its output, so that comes first."""
-    yield from _on_output(result)
-    yield from _on_the_line(result)
-    yield from _on_output_and_money_of_mission(result)
-    yield from _on_up_time(result)
+def sentences(result: Estimates, footnotes: notes.Notes | None = None) -> Iterator[str]:
+    """A figure whose interval may miss the truth has the mark of its note in `footnotes`."""
+    says = _Findings(result, footnotes or notes.Notes())
+    outages = [says.down_time, says.outages, says.first_failure]
+    topics = {
+        Purpose.OUTPUT: [says.output, says.line, says.mission_output, says.fleets, says.money],
+        Purpose.FLEET: [says.fleets, *outages * (not headlines.has_mere_bounds(result))],
+        Purpose.SAFETY: [says.demand_failure, says.outages, says.causes],
+        Purpose.NINES: [*outages, says.causes, says.output],
+        Purpose.UP_TIME: [*outages, says.causes, says.mission_down_time, says.output],
+    }[emphasis.purpose(result)]
+    for topic in dict.fromkeys([*topics, says.money, says.waits]):
+        yield from topic()
     yield from production.hours_in_words(result)
 
 
-def _said(result: Estimates, measure: str, of: str = "system") -> str:
-    return quantity(result, measure, of).phrase(result[measure, of])
+class _Findings:
+    def __init__(self, result: Estimates, footnotes: notes.Notes) -> None:
+        self.result, self.footnotes = result, footnotes
+        self.over = f"Over {headlines.mission_span(result)}"
 
+    def phrase(self, row: Estimate, shown_in: Quantity) -> str:
+        mark = self.footnotes.mark(row) if notes.may_miss(row) else ""
+        return f"{shown_in.phrase(row)} {mark}".strip()
 
-def _demand(result: Estimates) -> str:
-    document = document_of(result.scenario)
-    if document.system.demand is not None:
-        return "the demand"
-    return "its slowest stage's capacity" if document.buffers else "its full capacity"
+    def said(self, measure: str, of: str = "system") -> str:
+        return self.phrase(self.result[measure, of], quantity(self.result, measure, of))
 
+    def was_seen(self, measure: str, of: str = "system") -> bool:
+        return bool((row := self.result.get((measure, of))) and row.value)
 
-def _on_output(result: Estimates) -> Iterator[str]:
-    said = partial(_said, result)
-    if "production_availability" not in result:
-        return
-    spells = ""
-    if (row := result.get("shortfall_frequency")) and row.value:
-        spells = f", in spells that come at {said('shortfall_frequency')}"
-    yield (
-        f"The plant delivers {said('production_availability')} of {_demand(result)}, and is "
-        f"below it for {said('shortfall_probability')}{spells}."
-    )
-    if "lost_output" in result and (losses := causes.losses_by_component(result)):
-        largest = losses[0]
-        yield (
-            f"The lost output is {said('lost_output')}. Its largest share, "
-            f"{PERCENT.phrase(largest)}, is put down to {largest.of}."
+    def output(self) -> Iterator[str]:
+        result, said = self.result, self.said
+        if "production_availability" not in result:
+            return
+        below = ""
+        if self.was_seen("shortfall_probability"):
+            below = f", and is below it for {said('shortfall_probability')}"
+        demand = production.what_is_demanded(result)
+        yield f"The plant delivers {said('production_availability')} of {demand}{below}."
+        if self.was_seen("lost_output") and (losses := causes.losses_by_component(result)):
+            yield (
+                f"The lost output is {said('lost_output')}. Its largest share, "
+                f"{self.phrase(losses[0], PERCENT)}, is put down to {losses[0].of}."
+            )
+
+    def line(self) -> Iterator[str]:
+        """A faster member is held back most of the time at no loss, so it is not named."""
+        if name := production.slowest_member(self.result):
+            states = (each for each in ("starved", "blocked") if self.was_seen(each, name))
+            if held := [f"{each} for {self.said(each, name)} of the time" for each in states]:
+                yield f"The slowest member of the line, {name}, is {', and '.join(held)}."
+        buffers = [each.of for each in production.rows_of(self.result, "empty")]
+        if len(buffers) == 1 and self.was_seen("empty", buffers[0]):
+            yield f"The buffer {buffers[0]} is empty for {self.said('empty', buffers[0])} of the time."
+
+    def mission_output(self) -> Iterator[str]:
+        if "output" in self.result:
+            yield (
+                f"{self.over} the mean output is {self.said('output')}, which is "
+                f"{self.said('mean_production_availability')} of "
+                f"{production.what_is_demanded(self.result)}.{self._band('output')}"
+            )
+
+    def _band(self, measure: str) -> str:
+        low, high = (self.result.get(f"{measure}_{each}") for each in ("p10", "p90"))
+        if not (low and high) or None in {low.value, high.value} or low.value == high.value:
+            return ""
+        return (
+            f" The low figure, which nine histories in ten reach (P90 in oil and gas), is "
+            f"{self.said(low.measure)}. The high one, which one in ten reaches, is "
+            f"{self.said(high.measure)}."
         )
 
+    def fleets(self) -> Iterator[str]:
+        result = self.result
+        for name, size in emphasis.fleet_sizes(result.scenario).items():
+            spans = {"unit_availability": "In the long run", "mean_unit_availability": self.over}
+            for measure, when in spans.items():
+                if row := result.get((measure, name)):
+                    number = self.phrase(row, Quantity("", size, 1))
+                    yield (
+                        f"{when} the share of {name} that is up is {self.phrase(row, PERCENT)}: "
+                        f"on average {number} of the {size:,}."
+                    )
 
-def _on_the_line(result: Estimates) -> Iterator[str]:
-    """A faster member is held back most of the time at no loss, so only the slowest is named."""
-    said = partial(_said, result)
-    if len(members := [each.of for each in production.rows_of(result, "starved")]) > 1:
-        full = capacities.full_capacities(document_of(result.scenario))
-        name = min(members, key=full.__getitem__)
-        if [full[each] for each in members].count(full[name]) == 1:
-            yield (
-                f"The slowest member of the line, {name}, is starved for {said('starved', name)} "
-                f"of the time, and blocked for {said('blocked', name)}."
-            )
-    if len(buffers := production.rows_of(result, "empty")) == 1:
-        name = buffers[0].of
-        yield f"The buffer {name} is empty for {said('empty', name)} of the time."
+    def money(self) -> Iterator[str]:
+        result, said = self.result, self.said
+        has_revenue = emphasis.has_revenue(result.scenario)
+        if has_revenue and "profit" in result:
+            costs = f", after costs of {said('cost')}" if self.was_seen("cost") else ""
+            yield f"The profit is {said('profit')}{costs}."
+        elif self.was_seen("cost"):
+            yield f"The running cost is {said('cost')}."
+        if self.was_seen("capital"):
+            apart = ", which is no part of that," * (has_revenue or self.was_seen("cost"))
+            yield f"The capital{apart} is {said('capital')}."
+        if "npv" in result and emphasis.is_an_investment(result.scenario):
+            yield f"{self.over} the mean net present value is {said('npv')}.{self._band('npv')}"
 
-
-def _on_output_and_money_of_mission(result: Estimates) -> Iterator[str]:
-    said = partial(_said, result)
-    over = f"Over {headlines.mission_span(result)}"
-    wanted = ["output", *["npv"] * emphasis.is_an_investment(result.scenario)]
-    for measure in (each for each in wanted if each in result):
-        if measure == "output":
-            text = (
-                f"{over} the mean output is {said('output')}, which is "
-                f"{said('mean_production_availability')} of {_demand(result)}."
-            )
-        else:
-            text = f"{over} the mean net present value is {said('npv')}."
-        low, high = (result.get(f"{measure}_{each}") for each in ("p10", "p90"))
-        if low and high and low.value != high.value:
-            text += (
-                f" One history in ten gives less than {said(f'{measure}_p10')}, which oil and gas "
-                f"call P90, and one in ten more than {said(f'{measure}_p90')}."
-            )
-        yield text
-
-
-def _on_up_time(result: Estimates) -> Iterator[str]:
-    said = partial(_said, result)
-    if "availability" in result:
-        count = nines.count_of(result)
-        in_nines = f", which is {count} nines" if count else ""
+    def demand_failure(self) -> Iterator[str]:
+        chance = self.phrase(self.result["unavailability"], CHANCE)
         yield (
-            f"In the long run the availability is {said('availability')}{in_nines}. "
-            f"The down time is {said('unavailability')}."
+            f"The average probability of failure on demand (PFDavg) is {chance}. The function "
+            f"is down for {self.said('unavailability')}."
         )
-        failures = f"System failures come at {said('failure_frequency')}".replace("at at", "at", 1)
-        if result["mdt"].value is None:
-            yield f"{failures}."
-        else:
-            yield f"{failures}, and last {said('mdt')} on average."
-    phases = [result[each] for each in PHASES if each in result and result[each].value]
-    if len(phases) > 1:
-        largest = max(phases, key=lambda each: each.value or 0).measure
-        words = (headlines.phase_words(largest) or "").lower()
-        yield f"The largest part of the down time, {said(largest)}, is spent {words}."
-    if "mtsf" in result and result["mtsf"].low is not None:
-        yield f"From {result._start}, the mean time to the first system failure is {said('mtsf')}."
-    if "profit" in result:
-        costs = f", after costs of {said('cost')}" * (result["cost"].high != 0)
-        yield f"The profit is {said('profit')}{costs}."
-    if "capital" in result:
-        charged = ", which the profit leaves out" * ("profit" in result)
-        yield f"The capital{charged}{',' * bool(charged)} is {said('capital')}."
-    for cause in headlines.largest_causes(result)[:1]:
-        name, share = headlines.cause_name(result, cause.of), said(cause.measure, cause.of)
-        yield f"The largest cause is {name}, with {share} of the down time."
-    for crew in headlines.busiest_crews(result, 1):
-        time = "its hours" if headlines.works_shifts(result, crew.of) else "the time"
-        yield (
-            f"The busiest crew, {crew.of}, works {said('busy', crew.of)} of {time}. "
-            f"Its jobs wait {said('wait', crew.of)} on average."
-        )
-    for store in headlines.emptiest_stores(result, 1):
-        if store.value is not None:
+
+    def down_time(self) -> Iterator[str]:
+        if "availability" in self.result:
+            count = nines.count_of(self.result)
+            in_nines = f", which is {count} nines" if count else ""
             yield (
-                f"Of the parts asked of {store.of}, {said('fill_rate', store.of)} are in stock. "
-                f"A job waits {said('wait', store.of)} for one on average."
+                f"In the long run the availability is {self.said('availability')}{in_nines}. "
+                f"The down time is {self.said('unavailability')}."
             )
-    by_output = emphasis.is_about_output(result.scenario)
-    if result.horizon and "mean_availability" in result and not by_output:
-        over = headlines.mission_span(result)
-        yield f"Over {over} the mean availability is {said('mean_availability')}."
-        if headlines.is_mostly_never_down(result):
-            last = [e for e in production.rows_of(result, "unreliability") if e.of == "system"][-1:]
-            for each in last:
-                by, chance = headlines.mission_span(result, each.time), CHANCE.phrase(each)
-                yield f"The chance of a system failure in {by} is {chance}."
-        elif "downtime_p99" in result and result["downtime_p99"].high != 0:
+
+    def outages(self) -> Iterator[str]:
+        if rate := self.result.get("failure_frequency"):
+            length = f", and their mean length is {self.said('mdt')}" * self.was_seen("mdt")
+            found = f"The rate of system failures is {self.said('failure_frequency')}{length}."
+            yield "The system never fails." if rate.high == 0 else found
+        for each in key_figures.chance_of_a_failure(self.result):
+            if each.estimate.high != 0:
+                yield f"The c{each.label[1:]} is {self.phrase(each.estimate, each.quantity)}."
+
+    def first_failure(self) -> Iterator[str]:
+        if (row := self.result.get("mtsf")) and row.low is not None:
             yield (
-                f"The down time in that span exceeds {said('downtime_p90')} one time in ten, "
-                f"and {said('downtime_p99')} one time in a hundred."
+                f"From {self.result._start}, the mean time to the first system failure is "
+                f"{self.said('mtsf')}."
             )
+
+    def causes(self) -> Iterator[str]:
+        phases = [self.result[each] for each in PHASES if self.was_seen(each)]
+        if len(phases) > 1:
+            largest = max(phases, key=lambda each: each.value or 0).measure
+            words = (headlines.phase_words(largest) or "").lower()
+            yield f"The largest part of the down time, {self.said(largest)}, is spent {words}."
+        for each in headlines.cause_lines(self.result)[:1]:
+            share = self.phrase(each.estimate, PERCENT)
+            yield f"The largest cause is {each.label}, with {share} of the down time."
+
+    def mission_down_time(self) -> Iterator[str]:
+        if "mean_availability" not in self.result:
+            return
+        yield f"{self.over} the mean availability is {self.said('mean_availability')}."
+        points = {"downtime_p90": "ten", "downtime_p99": "a hundred"}
+        seen = [
+            f"{self.said(each)} one time in {count}"
+            for each, count in points.items()
+            if self.was_seen(each)
+        ]
+        if seen:
+            yield f"The down time in that span reaches {', and '.join(seen)}."
+
+    def waits(self) -> Iterator[str]:
+        result, said = self.result, self.said
+        for crew in headlines.busiest_crews(result, 1):
+            if self.was_seen("busy", name := crew.of):
+                time = "its hours" if headlines.works_shifts(result, name) else "the time"
+                wait = f" The mean wait of its jobs is {said('wait', name)}."
+                yield (
+                    f"The busiest crew, {name}, works for {said('busy', name)} of {time}."
+                    + wait * self.was_seen("wait", name)
+                )
+        for store in headlines.emptiest_stores(result, 1):
+            if store.value is not None:
+                name = store.of
+                wait = f" The mean wait for one is {said('wait', name)}."
+                yield (
+                    f"Of the parts asked of {name}, {said('fill_rate', name)} are in stock."
+                    + wait * self.was_seen("wait", name)
+                )

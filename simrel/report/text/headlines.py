@@ -1,11 +1,12 @@
-"""Which rows a plant engineer sees first, and what they are called."""
+"""The rows that the tables of a result show, section by section, and what they are called."""
 
 import math
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from simrel.model.measures import LONG_RUN, MEASURES, PERCENTILES, PHASES, Estimate
-from simrel.report.quantities import CHANCE, Quantity, quantity
+from simrel.report.quantities import CHANCE, PERCENT, Quantity, quantity
 from simrel.report.times import span
 from simrel.results import nines
 from simrel.results.estimates import Estimates
@@ -38,7 +39,13 @@ _LABELS = _LONG_RUN | {
         ("p90", "high: 1 in 10 gives more"),
     ]
 }
-_SHOWN_ONLY_IF_POSSIBLE = {"in_maintenance", "degraded", *PHASES}
+_SHOWN_ONLY_IF_SEEN = {"in_maintenance", "degraded", "cost", *PHASES}
+_OF_OUTAGES = {
+    *("availability", "unavailability", "in_maintenance", "failure_frequency", "mtbf", "mdt"),
+    *("mtsf", "mean_availability", "uptime", "downtime", "failures", "period_availability"),
+    *PHASES,
+    *PERCENTILES,
+}
 
 
 class Headline(NamedTuple):
@@ -48,6 +55,8 @@ class Headline(NamedTuple):
 
 
 def sections(result: Estimates) -> Iterator[tuple[str, list[Headline]]]:
+    has_revenue = emphasis.has_revenue(result.scenario)
+
     def line(estimate: Estimate, label: str | None = None) -> Headline:
         shown_in = quantity(result, estimate.measure, estimate.of)
         return Headline(label or MEASURES[estimate.measure], estimate, shown_in)
@@ -57,7 +66,7 @@ def sections(result: Estimates) -> Iterator[tuple[str, list[Headline]]]:
         return [
             line(each, _LABELS.get(each.measure) or phase_words(each.measure))
             for each in found
-            if each.high != 0 or each.measure not in _SHOWN_ONLY_IF_POSSIBLE
+            if not says_nothing(each) and (has_revenue or each.measure != "profit")
         ]
 
     crews = [
@@ -79,26 +88,52 @@ def sections(result: Estimates) -> Iterator[tuple[str, list[Headline]]]:
     if label := _bare_unavailability(result):
         after = [each.estimate.measure for each in long_run].index("unavailability")
         long_run.insert(after, Headline(label, result["unavailability"], CHANCE))
-    causes = [line(each, cause_name(result, each.of)) for each in largest_causes(result)]
+    in_fleets = [
+        line(row, f"Share of {name} up")
+        for name in emphasis.fleet_sizes(result.scenario)
+        for row in result._rows("mean_unit_availability", name)
+    ]
     for title, found in [
         ("In the long run", long_run),
         ("Where the down time goes", lines(*PHASES)),
-        ("Largest causes of down time", causes),
+        ("Largest causes of down time", cause_lines(result)),
         ("Share of units up", [line(each, each.of) for each in fleets(result)]),
         ("Crews", crews),
         ("Spares", stores),
         (f"From {result._start}", lines("mtsf")),
-        (f"Over {mission_span(result)}", lines(*_of_mission(result, by_output))),
+        (f"Over {mission_span(result)}", [*in_fleets, *lines(*_of_mission(result, by_output))]),
     ]:
         if found:
             yield title, found
 
 
+def says_nothing(row: Estimate) -> bool:
+    """Whether it is a part of something that never came up, or the length of what never did."""
+    if row.measure in _SHOWN_ONLY_IF_SEEN:
+        return not row.value
+    return row.measure == "mdt" and row.value is row.low is row.high is None
+
+
+def has_mere_bounds(result: Estimates) -> bool:
+    """Whether it is of a fleet whose system was never seen down."""
+    down = result.get("unavailability") or result.get("downtime")
+    is_unseen = down is not None and not down.value
+    return is_unseen and bool(emphasis.leading_fleets(result.scenario))
+
+
+def is_of_outages(row: Estimate) -> bool:
+    return row.of == "system" and row.measure in _OF_OUTAGES
+
+
+def cause_lines(result: Estimates) -> list[Headline]:
+    return [Headline(cause_name(result, e.of), e, PERCENT) for e in largest_causes(result)]
+
+
 def _bare_unavailability(result: Estimates) -> str | None:
     """Its label, where engineers ask for it as a probability: for safety, and at many nines."""
-    if not (down := result.get("unavailability")):
+    if "unavailability" not in result:
         return None
-    if "undetected" in result and 2 * (result["undetected"].value or 0) > (down.value or 0):
+    if emphasis.is_mostly_undetected(result):
         return "Unavailability (PFDavg, for a trip)"
     count = nines.count_of(result)
     return f"Unavailability ({count} nines)" if count else None
@@ -113,7 +148,9 @@ def is_mostly_never_down(result: Estimates) -> bool:
 def mission_span(result: Estimates, horizon: float | None = None) -> str:
     """Such as `the first 5 years`, or `5 years from today`."""
     length = span(horizon or result.horizon or 0, result.time_unit)
-    return f"the first {length}" if result._starts_new else f"{length} from today"
+    if not result._starts_new:
+        return f"{length} from today"
+    return f"the first {re.sub('^1 (?=day|week|month|year)', '', length)}"
 
 
 def cause_name(result: Estimates, name: str) -> str:
@@ -134,8 +171,12 @@ def _of_mission(result: Estimates, by_output: bool) -> list[str]:
         return [*output, *money, "mean_availability", "failures"]
     output = with_band("output") if result.period else ["output"]
     time = "downtime" if nines.has_many(result) else "uptime"
-    percentiles = () if is_mostly_never_down(result) else PERCENTILES
+    percentiles = PERCENTILES if any(_is_above_0(result.get(e)) for e in PERCENTILES) else ()
     return ["mean_availability", time, "failures", *percentiles, *output, *money]
+
+
+def _is_above_0(row: Estimate | None) -> bool:
+    return bool(row and (row.value or row.low))
 
 
 def is_hardly_seen(result: Estimates, name: str) -> bool:
@@ -155,7 +196,7 @@ def works_shifts(result: Estimates, crew: str) -> bool:
 
 def fleets(result: Estimates) -> list[Estimate]:
     """The `unit_availability` rows of components of many units; if they are many, the lowest."""
-    names = set(emphasis.fleet_names(result.scenario))
+    names = {*emphasis.fleet_names(result.scenario), *emphasis.leading_fleets(result.scenario)}
     found = [each for each in result if each.measure == "unit_availability" and each.of in names]
     if len(found) <= _MOST_FLEETS:
         return found

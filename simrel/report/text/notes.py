@@ -7,15 +7,24 @@ from simrel.results.record import Record
 from simrel.scenario.uncertain_inputs import uncertain_inputs
 
 
+def laws_in_doubt(record: Record) -> str:
+    """Such as `2 laws in doubt are`, if the result takes them as written. Else it is empty."""
+    count = sum(len(each.paths) for each in uncertain_inputs(record.scenario))
+    if record._covers_doubt or not count:
+        return ""
+    return "1 law in doubt is" if count == 1 else f"{count:,} laws in doubt are"
+
+
 def on_doubt(record: Record) -> list[str]:
     """A line for a result that takes the laws as written, though some are in doubt."""
-    if record._covers_doubt:
-        return []
-    count = sum(len(each.paths) for each in uncertain_inputs(record.scenario))
-    laws = "1 law in doubt is" if count == 1 else f"{count:,} laws in doubt are"
-    return [
-        f"{laws} used as written. `simrel uncertainty` shows how far that moves the results."
-    ] * (count > 0)
+    laws = laws_in_doubt(record)
+    line = f"{laws} used as written. `simrel uncertainty` shows how far that moves the results."
+    return [line] * bool(laws)
+
+
+def may_miss(estimate: Estimate) -> bool:
+    """Whether its note says that the truth may lie beyond its interval."""
+    return "the true value may lie" in (estimate.note or "")
 
 
 class Notes:
@@ -25,7 +34,8 @@ class Notes:
         self._numbers: dict[str, int] = {}
 
     def mark(self, estimate: Estimate) -> str:
-        if not estimate.note:
+        # The word "exact" stands beside such a value already.
+        if not estimate.note or (estimate.measure == "capital" and not may_miss(estimate)):
             return ""
         return f"[{self._numbers.setdefault(estimate.note, len(self._numbers) + 1)}]"
 
@@ -42,9 +52,9 @@ class Notes:
         if is_brief and text == "unknown":
             return f"- {self.mark(estimate)}".strip()
         # A one-sided bound and an exact value speak for themselves.
-        if "(" not in text:
+        if "(" not in text and not may_miss(estimate):
             return text
-        if is_brief and estimate.low is not None and estimate.high is not None:
+        if is_brief and "(" in text and estimate.low is not None and estimate.high is not None:
             text = shown_in.written(estimate)[0]
         return f"{text} {self.mark(estimate)}".strip()
 

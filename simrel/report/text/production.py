@@ -9,12 +9,15 @@ from simrel.model.building import build_plant
 from simrel.model.measures import Estimate
 from simrel.report import digits, times
 from simrel.report.quantities import PERCENT, operating_shares, quantity
+from simrel.report.text import headlines
 from simrel.report.text.notes import Notes
-from simrel.report.text_tables import WIDTH, TextTable, split_to_fit
+from simrel.report.text_tables import WIDTH, TextTable, width_of
 from simrel.results.estimates import Estimates
 from simrel.results.record import Record
+from simrel.scenario.checks import capacities
 from simrel.scenario.loading import document_of
 from simrel.scenario.values.profiles import Profile
+from simrel.studies import emphasis
 
 #: What the percentiles of output and money mean. The trades number them from opposite ends.
 PERCENTILES_IN_WORDS = (
@@ -27,6 +30,7 @@ HELD_BACK_IN_WORDS = (
 )
 _MOST_ROWS, _MOST_PERIODS = 20, 40
 _BY_PERIOD = {
+    "period_unit_availability": "up",
     "period_output": "Output",
     "period_output_p10": "Low",
     "period_output_p50": "Median",
@@ -36,6 +40,8 @@ _BY_PERIOD = {
     "period_cost": "Cost",
     "period_profit": "Profit",
 }
+#: The columns that make room in a table of periods that is too wide, in this order.
+_LEAST_NEEDED = ("period_output_p50", "period_availability", "period_output_p90", "period_cost")
 
 
 def rows_of(result: Estimates, measure: str) -> list[Estimate]:
@@ -47,6 +53,22 @@ def buffer_sizes(result: Estimates) -> dict[str, float]:
     buffers = build_plant(result.scenario).buffers if rows_of(result, "level") else ()
     sizes = {each.name_in_file: each.size for each in buffers}
     return {name: size for name, size in sizes.items() if ("level", name) in result}
+
+
+def what_is_demanded(result: Estimates) -> str:
+    document = document_of(result.scenario)
+    if document.system.demand is not None:
+        return "the demand"
+    return "the slowest stage's capacity" if document.buffers else "the full capacity"
+
+
+def slowest_member(result: Estimates) -> str | None:
+    """Of a line with buffers, if one of several is slower than all the others."""
+    if len(members := [each.of for each in rows_of(result, "starved")]) < 2:
+        return None
+    full = capacities.full_capacities(document_of(result.scenario))
+    slowest, next_slowest = sorted(members, key=full.__getitem__)[:2]
+    return slowest if full[slowest] < full[next_slowest] else None
 
 
 def hours_in_words(record: Record) -> Iterator[str]:
@@ -114,25 +136,51 @@ def period_edges(rows: list[Estimate]) -> list[float]:
     return [0.0, *(each.time or 0 for each in rows)]
 
 
+def _period_columns(result: Estimates) -> list[list[Estimate]]:
+    """The rows of each column that has something to say."""
+    left_out = {"period_profit"} if not emphasis.has_revenue(result.scenario) else set()
+    if not any(each.high for each in result._rows("period_cost")):
+        left_out.add("period_cost")
+    if headlines.has_mere_bounds(result):
+        left_out.add("period_availability")
+    names = [*emphasis.leading_fleets(result.scenario), "system"]
+    found = (result._rows(each, of) for each in _BY_PERIOD if each not in left_out for of in names)
+    return [rows for rows in found if rows]
+
+
 def period_table(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
-    columns = {each: rows for each in _BY_PERIOD if (rows := rows_of(result, each))}
-    if not any(each.high for each in columns.get("period_cost", ())):
-        columns.pop("period_cost", None)
-    if not columns:
+    """One table. If it is too wide, its units get a row of their own, and then columns go."""
+    if not (columns := _period_columns(result)):
         return
-    scale, edges = period_scale(result), period_edges(next(iter(columns.values())))
+    scale, edges = period_scale(result), period_edges(columns[0])
     spans = itertools.pairwise(map(scale.number, edges[: _MOST_PERIODS + 1]))
-    labels = [f"Period, {scale.name}", *(f"  {start} to {end}" for start, end in spans)]
+    labels = [f"  {start} to {end}" for start, end in spans]
 
-    def column(measure: str) -> list[str]:
-        shown_in, title = quantity(result, measure), _BY_PERIOD[measure]
-        cells = (notes.cell(shown_in, each, True) for each in columns[measure][:_MOST_PERIODS])
-        return [title if digits.is_percentile(measure) else shown_in.after(title), *cells]
+    def column(rows: list[Estimate]) -> list[str]:
+        """Its title, its unit and its cells."""
+        measure, of = rows[0].measure, rows[0].of
+        shown_in = quantity(result, measure, of)
+        title = _BY_PERIOD[measure] if of == "system" else f"{of} {_BY_PERIOD[measure]}"
+        cells = (notes.cell(shown_in, each, True) for each in rows[:_MOST_PERIODS])
+        return [title, "" if digits.is_percentile(measure) else shown_in.unit, *cells]
 
-    for piece in split_to_fit(list(map(column, columns)), WIDTH - max(map(len, labels))):
-        body = list(zip(labels, *piece, strict=True))
-        yield TextTable(body, "<" + ">" * len(piece), shares_widths=False)
-    if len(edges) > len(labels):
+    def table(has_row_of_units: bool) -> TextTable:
+        titles, units, *body = zip(["Period", scale.name, *labels], *texts.values(), strict=True)
+        sides = "<" + ">" * len(texts)
+        if has_row_of_units:
+            return TextTable([titles, *body], sides, shares_widths=False, units=units)
+        headings = [", ".join(filter(None, each)) for each in zip(titles, units, strict=True)]
+        return TextTable([headings, *body], sides, shares_widths=False)
+
+    texts = {(rows[0].measure, rows[0].of): column(rows) for rows in columns}
+    has_row_of_units, dropped = width_of(table(False)) > WIDTH, []
+    for key in ((each, "system") for each in _LEAST_NEEDED):
+        if key in texts and width_of(table(has_row_of_units)) > WIDTH:
+            dropped.append(texts.pop(key)[0])
+    yield table(has_row_of_units)
+    if dropped:
+        yield f"There is no room for {listed(dropped)}, which the CSV and JSON output has."
+    if len(edges) - 1 > len(labels):
         yield f"These are the first {_MOST_PERIODS} of the {len(edges) - 1:,} periods."
     if result.confidence:
         yield "Each figure is for its own period, with only the digits that its interval supports."

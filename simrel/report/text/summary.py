@@ -1,31 +1,11 @@
-"""A result's headline estimates as a page, and the titles and notes that other pages share."""
+"""The titles and notes that the pages of results and of studies share."""
 
-from collections.abc import Iterator
-
-from simrel.errors import listed
-from simrel.model.measures import Estimate
-from simrel.report import digits, times
-from simrel.report.quantities import CHANCE, PERCENT, Quantity, quantity
-from simrel.report.text import causes, headlines, production
-from simrel.report.text.headlines import Headline
-from simrel.report.text.notes import Notes
-from simrel.report.text_tables import Page, TextTable
-from simrel.results import nines
 from simrel.results.estimates import Estimates
 from simrel.results.record import Record
-from simrel.scenario.checks.copies import copy_counts
-from simrel.scenario.loading import Scenario, document_of
-from simrel.studies.emphasis import is_about_output
+from simrel.scenario.loading import Scenario
 
 #: The last line of a short page.
 MORE = "--all shows more; in Python, text(all=True)."
-_CURVES = {
-    "point_availability": "Up at t, %",
-    "reliability": "No failure by t, %",
-    "maintainability": "Restored within t, %",
-}
-#: What stands for a curve that is a row of nines.
-_OPPOSITES = {"point_availability": "Down at t", "reliability": "Some failure by t"}
 _FORCED = (
     "To see rare outages, failures were forced, and weighted by their true chance. "
     "Blocks, crews, stores and percentiles come from ordinary simulation, and may show no outage."
@@ -35,11 +15,6 @@ _EXACT_METHODS = {
     "regenerative": "by regeneration points",
     "renewal": "by renewal theory",
 }
-#: Below this chance of the opposite, a curve is a row of nines.
-_RARE = 1e-4
-_MOST_TIMES = 24
-_MOST_BLOCKS = 10
-_MOST_LOSSES = 6
 
 
 def title(record: Record) -> str:
@@ -52,39 +27,6 @@ def scenario_title(scenario: Scenario) -> str:
 
 def percent(share: float) -> str:
     return f"{100 * share:.10g}%"
-
-
-def estimates_page(result: Estimates) -> Page:
-    opening = f"{title(result)}\n{origin(result)}"
-    if not result.estimates:
-        return [opening, "There are no estimates."]
-    caveat = "The intervals cover simulation noise, not doubt about the inputs."
-    closing = (
-        f"{caveat if result.confidence else 'The values are only as sure as the inputs.'}\n"
-        "The CSV and JSON output has every row, for each block, component and crew."
-    )
-    return [opening, *body(result), *on_forcing(result), closing]
-
-
-def body(result: Estimates) -> Page:
-    notes = Notes()
-    sections = list(headlines.sections(result))
-    tables = [_section(result, *each, notes) for each in sections]
-    shown = {line.estimate.measure for _, lines in sections for line in lines}
-    has_band = "output_p10" in shown or "npv_p10" in shown or "period_output_p10" in result
-    losses = list(causes.loss_tables(result, _MOST_LOSSES))
-    return [
-        *tables[:1],
-        *(losses if is_about_output(result.scenario) else losses[:1]),
-        *production.line_tables(result, notes),
-        *tables[1:],
-        *production.period_table(result, notes),
-        *[production.PERCENTILES_IN_WORDS] * has_band,
-        *_blocks(result, notes),
-        *_curves(result, notes),
-        *production.hours_in_words(result),
-        *notes.listing(),
-    ]
 
 
 def simulated(record: Record) -> str:
@@ -102,70 +44,3 @@ def origin(result: Estimates) -> str:
         return simulated(result)
     how = _EXACT_METHODS[result.method]
     return f"Solved exactly {how}, with {result.states:,} state{'s' * (result.states > 1)}"
-
-
-def _blocks(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
-    """The scenario's own blocks; if they are many, those that are down most."""
-    names = [name for name in document_of(result.scenario).blocks if ("mdt", name) in result]
-    unseen = {name: None for name in names if headlines.is_hardly_seen(result, name)}
-    names = [name for name in names if name not in unseen]
-    if len(names) > _MOST_BLOCKS:
-        names.sort(key=lambda name: -(result["unavailability", name].value or 0))
-        del names[_MOST_BLOCKS:]
-    titles = {"availability": "Availability", "mut": "Up per failure", "mdt": "Down per failure"}
-    units = {measure: quantity(result, measure, *names) for measure in titles}
-    counts = copy_counts(document_of(result.scenario))
-    labels = {name: f"{name} (each of {counts[name]:,})" for name in names if counts[name] > 1}
-    rows = [
-        [f"  {labels.get(name, name)}", *(notes.cell(units[m], result[m, name]) for m in units)]
-        for name in names
-    ]
-    if rows:
-        headings = ["Blocks", *(units[measure].after(words) for measure, words in titles.items())]
-        yield TextTable([headings, *rows], "<<<<", shares_widths=False)
-    if unseen:
-        yield f"Too seldom down to show: {listed(list(unseen), most=5)}."
-
-
-def _section(result: Estimates, heading: str, lines: list[Headline], notes: Notes) -> TextTable:
-    rows = [notes.line(line) for line in lines]
-    if result.confidence is None:
-        return TextTable([(heading, "Value", ""), *((*row[:2], row[3]) for row in rows)], "<><")
-    return TextTable(
-        [(heading, "Estimate", f"{percent(result.confidence)} interval", ""), *rows], "<>><"
-    )
-
-
-def _curve(result: Estimates, measure: str) -> tuple[str, Quantity, dict[float, Estimate]]:
-    """Its heading, its unit, and its rows by time."""
-    heading, shown_in, rows = _CURVES[measure], PERCENT.of(result), nines.curve(result, measure)
-    if measure in _OPPOSITES:
-        opposite = nines.opposite_curve(result, measure)
-        worst = max((each.value or 0 for each in opposite), default=1)
-        if worst < _RARE and (worst or nines.has_many(result)):
-            heading, shown_in, rows = _OPPOSITES[measure], CHANCE, opposite
-    return heading, shown_in, {each.time or 0: each for each in rows}
-
-
-def _curves(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
-    columns = [_curve(result, measure) for measure in _CURVES if measure in result]
-    instants = sorted({time for _, _, points in columns for time in points})
-    if not instants:
-        return
-    step, unit = -(-len(instants) // _MOST_TIMES), result.time_unit
-    shown = instants[::-step][::-1]
-    spans = [times.span(time, unit) for time in shown]
-    if spans == [times.as_given(time, unit) for time in shown]:
-        title, spans = f"t ({times.plural(unit)})", [digits.plain(time) for time in shown]
-    else:
-        title = "t"
-    rows = [
-        [text, *(notes.cell(shown_in, points.get(time)) for _, shown_in, points in columns)]
-        for text, time in zip(spans, shown, strict=True)
-    ]
-    headings = [title, *(heading for heading, _, _ in columns)]
-    yield TextTable([headings, *rows], ">" + "<" * len(columns))
-    if "point_availability" in result:
-        yield from production.outside_the_hours(result, shown)
-    if step > 1:
-        yield f"These are {len(rows)} of the {len(instants)} times."
