@@ -144,7 +144,7 @@ class PlantResult(Drawable, Record):
         from simrel.report.html import document
 
         with self._plot_data(quiet) as data:
-            return document.report(self, data, self._study_section(), bool(self._asked))
+            return document.report(self, data, self._study_section(), self._asked)
 
     def _section_with_panels(
         self, heading: str, findings: list[str], tables: text_tables.Page, about: str

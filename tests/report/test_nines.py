@@ -17,7 +17,7 @@ from tests.plants import markov, series, single
 
 
 def words(result):
-    return " ".join(str(result).split())
+    return " ".join(result.text(all=True).split())
 
 
 def group(count, life=9999, **keys):

@@ -1,7 +1,7 @@
 """Putting a report together."""
 
 import base64
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -133,7 +133,7 @@ def fit_report(fit: TableFit, warnings: Sequence[str], command: str) -> bytes:
 
 
 def report(
-    record: Record, data: PlotData, study: StudySection | None, with_bounds: bool = False
+    record: Record, data: PlotData, study: StudySection | None, asked: Collection[str] = ()
 ) -> bytes:
     result = data.result
     origins = [origin_of(each) for each in (record.scenario, *(study.scenarios if study else ()))]
@@ -162,7 +162,7 @@ def report(
         diagram=Diagram(result.scenario, data.plant, result),
         starts_new=data.plant.starts_new,
         pictures=_pictures(selection.of_plant(data)),
-        headlines=detail.body(result, footnotes, with_bounds),
+        headlines=detail.body(result, footnotes, asked),
         assumptions=description.describe(record.scenario)[1:],
         files={(each.file or "scenario.json", each.text): None for each in origins},
         most_lines=_MOST_LINES,

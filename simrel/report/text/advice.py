@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from simrel.errors import KeyPath, listed
+from simrel.errors import KeyPath, dotted, listed
 from simrel.model import fleets
 from simrel.model.building import build_plant
 from simrel.model.jobs import JobType, Kind
@@ -57,7 +57,7 @@ def paragraph(pieces: Sequence[Advice]) -> list[str]:
     lines = []
     for number, each in enumerate(pieces, 1):
         lines.append(wrapped(each.text, f"  {number}. "))
-        lines += [f"       {each.command}"] * bool(each.command)
+        lines += [f"     {each.command}"] * bool(each.command)
     return [Preformatted("\n".join(["What to do", *lines]))] if lines else []
 
 
@@ -161,8 +161,8 @@ class _Adviser:
             test = max(tests, key=lambda each: tests[each].detects)
             yield _Lead(
                 hidden[name],
-                f"Try testing {name} more often. Failures lie undetected for "
-                f"{self._said('undetected')}, which is much of the down time.",
+                f"Try testing {name} more often. Undetected failures keep the system down for "
+                f"{self._said('undetected')}.",
                 {("components", name, "inspections", test, "every"): ["x0.25", "x0.5", "x1"]},
             )
 
@@ -207,11 +207,12 @@ class _Adviser:
             # A crew that is seldom busy has no queue to speak of.
             has_queue = self._least("busy", first.name) >= _LARGE_SHARE
             if first.hours and not has_queue:
-                change = f"crews.{first.name}.hours"
+                change = f"{dotted(('crews', first.name, 'hours'))}=24/7"
                 yield _Lead(
                     weight,
-                    f"Try longer hours for {first.name} (the key {change}). {waiting}, with "
-                    "the time between its shifts.",
+                    f"Try longer hours for {first.name}. {waiting}, with the time between its "
+                    "shifts. Work around the clock shows the most that this could gain.",
+                    command=next_commands.command(self.scenario, "run", set=change, **self.flags),
                 )
             elif first.callout and 2 * first.callout.mean > wait:
                 yield _Lead(
@@ -225,12 +226,12 @@ class _Adviser:
                     ("crews", each.name, "size"): _steps(each.size, 2 if crews[1:] else 3)
                     for each in crews[:2]
                 }
-                yield _Lead(weight, f"Try a larger size of {names}. {waiting}.", axes)
+                yield _Lead(weight, f"Try enlarging {names}. {waiting}.", axes)
 
     def _on_buffers(self) -> Iterator[_Lead]:
         """Those beside the slowest member, or else the one from which a demand is met."""
         line, sizes = self.document.system.series, production.buffer_sizes(self.result)
-        lost = 1 - ((row := self.result.get("production_availability")) and row.low or 0)
+        lost = 1 - self._least("production_availability")
         found = []
         if self.document.system.demand is not None:
             found = [(name, name, "empty") for name in line[-1:]]
@@ -244,7 +245,7 @@ class _Adviser:
                 yield _Lead(
                     # Much of the time for which a last buffer is empty, the demand is still met.
                     min(share / lost, _LARGE_SHARE / 2 if of == name else 1),
-                    f"Try a larger {name}. {who} is {state} for {self._said(state, of)} of the "
+                    f"Try enlarging the buffer {name}. {who} is {state} for {self._said(state, of)} of the "
                     "time.",
                     {("buffers", name, "size"): ["x1", "x2", "x4"]},
                 )
@@ -262,9 +263,9 @@ class _Adviser:
             return
         [leader] = leaders
         name, table = leader.of, self.document.components.get(leader.of)
-        why = f"has the largest share of {self.loss}, {PERCENT.phrase(leader)}"
-        if (leader.low or 0) < _LARGE_SHARE:
-            why = why.replace("share", "share of any equipment", 1).replace(" of the", " in the", 1)
+        has_others = any(self._least(self.measure, each) for each in self._beside_equipment())
+        among = ", of all the equipment," * has_others
+        why = f"has{among} the largest share of {self.loss}, {PERCENT.phrase(leader)}"
         if self.purpose is Purpose.NINES and table and 1 < table.count > table.needed:
             axes: dict[KeyPath, Sequence[object]] = {
                 ("components", name, "count"): [table.count, table.count + 1]
@@ -274,15 +275,15 @@ class _Adviser:
         else:
             yield _Lead(_LARGE_SHARE, f"Look at {name}: it {why}. See {what_gains}.", command=rank)
 
+    def _beside_equipment(self) -> list[str]:
+        """The causes that no better unit removes: shutdowns, and too little capacity."""
+        return [*(name for name, job in self.jobs.items() if job.kind is Kind.SHUTDOWN), "system"]
+
     def _leading_causes(self) -> list[Estimate]:
         """The largest, with any that may be as large. None if they are many, or it is alone."""
-        planned = {
-            causes.shown_name(self.result, name)
-            for name, job in self.jobs.items()
-            if job.kind is Kind.SHUTDOWN
-        } | {causes.NOTHING_DOWN}
+        others = {causes.shown_name(self.result, each) for each in self._beside_equipment()}
         for grouped in (causes.by_component, causes.shares):
-            found = [each for each in grouped(self.result, self.measure) if each.of not in planned]
+            found = [each for each in grouped(self.result, self.measure) if each.of not in others]
             if len(found) > 1:
                 least = (found[0].low or 0) * (1 - 1e-9)
                 leaders = [each for each in found if each.high is None or each.high >= least]

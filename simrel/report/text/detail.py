@@ -1,6 +1,6 @@
 """The tables that follow a result's key figures."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from simrel.errors import listed
 from simrel.model.building import build_plant
@@ -37,16 +37,24 @@ _MOST_LOSSES = 6
 _MOST_STOPS = 3
 
 
-def body(result: Estimates, notes: Notes, with_bounds: bool = False) -> Page:
-    """`with_bounds` keeps the outages of a fleet that was never seen all down."""
-    is_trimmed = headlines.has_mere_bounds(result) and not with_bounds
-    sections = [
-        (heading, kept)
-        for heading, lines in headlines.sections(result)
-        if (kept := [e for e in lines if not (is_trimmed and headlines.is_of_outages(e.estimate))])
-    ]
-    tables = [section(result, *each, notes) for each in sections]
-    shown = {line.estimate.measure for _, lines in sections for line in lines}
+def sections(result: Estimates, asked: Collection[str]) -> Iterator[tuple[str, list[Headline]]]:
+    """Without the outages of a fleet that was never seen all down, unless they were asked for."""
+    is_trimmed = headlines.has_mere_bounds(result)
+
+    def is_shown(row: Estimate) -> bool:
+        is_asked = row.measure == "mtsf" and "only" in asked
+        return is_asked or not (is_trimmed and headlines.is_of_outages(row))
+
+    for heading, lines in headlines.sections(result):
+        if kept := [each for each in lines if is_shown(each.estimate)]:
+            yield heading, kept
+
+
+def body(result: Estimates, notes: Notes, asked: Collection[str] = ()) -> Page:
+    """`asked` has the keywords by which the user chose measures, such as `times`."""
+    is_trimmed, found = headlines.has_mere_bounds(result), list(sections(result, asked))
+    tables = [section(result, *each, notes) for each in found]
+    shown = {line.estimate.measure for _, lines in found for line in lines}
     has_band = "output_p10" in shown or "npv_p10" in shown or "period_output_p10" in result
     losses = list(causes.loss_tables(result, _MOST_LOSSES, notes))
     return [
@@ -57,7 +65,8 @@ def body(result: Estimates, notes: Notes, with_bounds: bool = False) -> Page:
         *production.period_table(result, notes),
         *[production.PERCENTILES_IN_WORDS] * has_band,
         *_blocks(result, notes),
-        *([_MERE_BOUNDS] if is_trimmed else curves(result, notes)),
+        *(curves(result, notes) if "times" in asked or not is_trimmed else ()),
+        *[_MERE_BOUNDS] * is_trimmed,
         *production.hours_in_words(result),
         *notes.listing(),
     ]

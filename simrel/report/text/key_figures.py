@@ -1,9 +1,11 @@
 """The few figures that lead a result's page, chosen for what the plant is for."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 from simrel.model.measures import MEASURES, MISSION, Estimate, part_of
+from simrel.report import digits
 from simrel.report.quantities import CHANCE, PERCENT, Quantity, quantity
 from simrel.report.text import headlines, production
 from simrel.report.text.headlines import Headline
@@ -19,6 +21,7 @@ _TINY_CHANCE, _NEARLY_CERTAIN = 1e-3, 0.9
 _OFTEN_DOWN = 1e-4
 _LABELS = {
     "failure_frequency": "System failures",
+    "npv": "Net present value",
     "output_p10": "Low output: 1 history in 10 gives less",
 }
 
@@ -34,7 +37,7 @@ def _lines(result: Estimates, *measures: str) -> list[Headline]:
 
     def label(measure: str) -> str:
         words = _LABELS.get(measure) or MEASURES[measure].removesuffix(", mean")
-        has_span = part_of(measure) == MISSION and measure not in _LABELS
+        has_span = part_of(measure) == MISSION and not digits.is_percentile(measure)
         return f"{words} over {headlines.mission_span(result)}" if has_span else words
 
     rows = (result[each] for each in measures if each in result)
@@ -110,11 +113,15 @@ def _of_up_time(result: Estimates) -> Iterator[Headline]:
 
 
 def chance_of_a_failure(result: Estimates) -> Iterator[Headline]:
-    for row in nines.curve(result, "unreliability")[-1:]:
+    """Within the horizon. Where outages are all that counts, another time may stand for that."""
+    rows, is_of_nines = result._rows("unreliability"), emphasis.purpose(result) is Purpose.NINES
+    at_horizon = [row for row in rows if math.isclose(row.time or 0, result.horizon or 0)]
+    for row in at_horizon or rows[-1:] * is_of_nines:
         if (row.low or 0) < _NEARLY_CERTAIN and row.time:
             # Maintenance is no failure, though it may be an outage.
             planned = result.get("in_maintenance")
-            what = "any outage" if planned and planned.high == 0 else "a system failure"
+            is_any = is_of_nines and planned and planned.high == 0
+            what = "any outage" if is_any else "a system failure"
             label = f"Chance of {what} in {headlines.mission_span(result, row.time)}"
             yield Headline(label, row, CHANCE if (row.high or 0) < _TINY_CHANCE else PERCENT)
 

@@ -34,8 +34,7 @@ class Notes:
         self._numbers: dict[str, int] = {}
 
     def mark(self, estimate: Estimate) -> str:
-        # The word "exact" stands beside such a value already.
-        if not estimate.note or (estimate.measure == "capital" and not may_miss(estimate)):
+        if not estimate.note:
             return ""
         return f"[{self._numbers.setdefault(estimate.note, len(self._numbers) + 1)}]"
 

@@ -26,7 +26,7 @@ def full(result: Estimates, asked: Collection[str] = ()) -> Page:
         _opening(result),
         *_table(result, _AT_A_GLANCE, key_figures.of(result), notes),
         *advice.paragraph(advice.of(result)),
-        *detail.body(result, notes, with_bounds=bool(asked)),
+        *detail.body(result, notes, asked),
         *summary.on_forcing(result),
         f"{_caveat(result)}\nThe CSV and JSON output has every row, for each block, component "
         "and crew.",
@@ -87,7 +87,7 @@ def _asked_for(
     """The key figures answer for the long run. No row of theirs is repeated."""
     parts = {MTSF, MISSION} if "only" in asked else {MISSION} if "horizon" in asked else set()
     shown = {each.estimate.key for each in figures}
-    for heading, lines in headlines.sections(result) if parts else ():
+    for heading, lines in detail.sections(result, asked) if parts else ():
         rest = [
             # A row that stood under another may now stand alone.
             each._replace(label=MEASURES[each.estimate.measure]) if each.label[:1] == " " else each
