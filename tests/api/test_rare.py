@@ -14,7 +14,7 @@ def test_the_choice_is_repeated_in_the_command(given, written):
     result = simrel.simulate(PAIR, rare=given, **BRIEF)
     assert result.command.endswith(f"--rare {written} --engine simpy --max-events 500")
     assert result.rare is result.to_dict()["rare"] is False
-    assert "forced" not in str(result)
+    assert "forced" not in result.text(all=True)
 
 
 @pytest.mark.parametrize("function", [simrel.simulate, simrel.verify, simrel.rank])

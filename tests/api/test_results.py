@@ -87,6 +87,6 @@ def test_keywords_take_numpy_values_and_text():
 
 def test_causes_are_ranked_only_where_they_stand_out_from_luck():
     units = {f"u{number}": markov(1000, 1) for number in range(200)}
-    assert "Largest causes" not in str(simrel.simulate(series(units), only="long-run"))
-    text = str(simrel.simulate(series(units | {"weak": markov(100, 1)}), only="long-run"))
+    assert "Largest causes" not in simrel.simulate(series(units), only="long-run").text(all=True)
+    text = simrel.simulate(series(units | {"weak": markov(100, 1)}), only="long-run").text(all=True)
     assert (text.count("weak.failure"), text.count(".failure")) == (1, 1)

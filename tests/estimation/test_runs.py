@@ -83,7 +83,7 @@ def test_with_no_failure_seen_there_are_bounds_and_notes():
     assert result["reliability"].low < 1
     assert result["mdt"].value is None
     assert all(result[measure].note for measure in ("availability", "mtsf", "mdt", "reliability"))
-    assert "1.0" not in str(result)
+    assert "1.0" not in result.text(all=True)
 
 
 def test_replications_that_are_cut_off_do_not_shorten_the_mtsf():

@@ -160,8 +160,8 @@ def test_a_tiny_unreliability_keeps_its_digits_and_is_shown(groups):
     of_one = (-math.expm1(-1e-4)) ** 3
     assert result["unreliability", "m0"].value == pytest.approx(of_one, rel=1e-9, abs=0)
     assert result["unreliability"].value == pytest.approx(groups * of_one, rel=1e-9, abs=0)
-    assert "Some failure by t" in str(result)
-    assert "Some failure by t" not in str(simrel.solve(series(triples), horizon=1e5))
+    assert "Some failure by t" in result.text(all=True)
+    assert "Some failure by t" not in simrel.solve(series(triples), horizon=1e5).text(all=True)
 
 
 def test_a_large_stiff_chain_keeps_the_digits_of_a_tiny_mission(monkeypatch):

@@ -37,9 +37,11 @@ def opened(tmp_path):
 
 def test_a_report_needs_nothing_else_and_has_its_sections_in_order(opened):
     page = opened(simrel.simulate("butteroil", precision=0.05))
-    assert page.locator("h2").all_inner_texts()[:2] == ["Findings", "The plant"]
+    assert page.locator("h2").all_inner_texts()[:4] == [
+        *("Findings", "What to do", "In words", "The plant")
+    ]
     assert page.locator("h2").last.inner_text() == "Assumptions"
-    assert "h per year (" in page.locator("#findings li").first.inner_text()
+    assert "h per year (" in page.locator("#words li").first.inner_text()
     assert page.locator("img").count() == 9
     assert "a run of their own" in page.get_by_alt_text("Where the down time").get_attribute("alt")
     colours = page.eval_on_selector_all(".box", "all => all.map(e => getComputedStyle(e).fill)")

@@ -110,7 +110,7 @@ def test_a_shutdown_around_a_buffer_is_no_limit_on_its_stage():
 def test_ages_that_matter_make_results_count_from_today(unit, start, other):
     result = simrel.simulate(single(unit | {"age": 60}), horizon=50, precision=0.2)
     title = " ".join(each.get_text() for each in result.plot("reliability").findobj(Text))
-    for text in (str(result), " ".join(findings.sentences(result)), title):
+    for text in (result.text(all=True), " ".join(findings.sentences(result)), title):
         assert f"from {start}" in text.lower()
         assert f"from {other}" not in text.lower()
     assert ("Over 50 h from today" in str(result)) == (start == "today")

@@ -83,7 +83,7 @@ def test_check_says_every_key():
 
 
 def test_the_table_and_the_findings_lead_with_output(by_periods):
-    text = words(by_periods)
+    text = words(by_periods.text(all=True))
     assert text.index("Production availability") < text.index("Availability")
     assert "Period, h Output, t" in text
     assert "0 to 10 45 " in text
@@ -125,10 +125,10 @@ def test_hours_down_are_of_the_operating_hours():
     """It is down for a tenth of the 40 h a week, which are 2,086 h a year."""
     plant = single(markov(0.09, 0.01, capacity=7), hours="Mon-Fri 8-16")
     result = simrel.simulate(plant, only="long-run", precision=0.02)
-    [row] = (each for each in str(result).splitlines() if each.startswith("  Down time"))
+    [row] = (each for each in result.text(all=True).splitlines() if each.startswith("  Down time"))
     assert float(row.split()[2]) == pytest.approx(208.6, rel=0.04)
     assert "per week" in words(result)
-    assert "operating hours, 2,086 h a year" in words(result)
+    assert "operating hours, 2,086 h a year" in words(result.text(all=True))
 
 
 def test_times_and_periods_outside_the_hours_say_so():

@@ -195,15 +195,15 @@ def test_laws_of_a_group_share_their_scores():
     assert "no other law is in `pump.failure`" in one.warnings[0]
 
 
-def test_the_key_changes_no_digit_and_adds_one_line():
+def test_the_key_changes_no_digit_and_adds_one_piece_of_advice():
     law = {"law": "weibull", "shape": 2, "mean": 100}
     sure, unsure = (simrel.load(plant(law, doubt)) for doubt in (None, FITTED))
     first, second = (simrel.trace(each, horizon=2000, engine="simpy") for each in (sure, unsure))
     assert first.table.equals(second.table)
     plain, noted = (repr(simrel.solve(each)).splitlines() for each in (sure, unsure))
     assert [line for line in noted if line not in plain] == [
-        "1 law in doubt is used as written. `simrel uncertainty` shows how far that moves the "
-        "results."
+        "  2. Check how sure this is: 1 law in doubt is used as written.",
+        "     simrel.uncertainty(result.scenario)",
     ]
     said = as_text(description.describe(unsure))
     assert "pump.failure: mean 60 to 240 h, shape 1 to 2.6, with 90% probability" in said

@@ -37,6 +37,8 @@ def _lines(result: Estimates, *measures: str) -> list[Headline]:
 
     def label(measure: str) -> str:
         words = _LABELS.get(measure) or MEASURES[measure].removesuffix(", mean")
+        if measure == "mtsf" and not result._starts_new:
+            return f"{words}, from today"
         has_span = part_of(measure) == MISSION and not digits.is_percentile(measure)
         return f"{words} over {headlines.mission_span(result)}" if has_span else words
 
@@ -117,7 +119,7 @@ def chance_of_a_failure(result: Estimates) -> Iterator[Headline]:
     rows, is_of_nines = result._rows("unreliability"), emphasis.purpose(result) is Purpose.NINES
     at_horizon = [row for row in rows if math.isclose(row.time or 0, result.horizon or 0)]
     for row in at_horizon or rows[-1:] * is_of_nines:
-        if (row.low or 0) < _NEARLY_CERTAIN and row.time:
+        if (row.low or 0) < _NEARLY_CERTAIN or "availability" not in result:
             # Maintenance is no failure, though it may be an outage.
             planned = result.get("in_maintenance")
             is_any = is_of_nines and planned and planned.high == 0
