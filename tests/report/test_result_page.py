@@ -133,9 +133,7 @@ def test_a_row_that_may_miss_keeps_its_note_and_supports_no_advice():
         rows = [each for each in text.splitlines() if re.match(r"  .*\d to \d", each)]
         assert len(rows) > 5
         assert all("[1]" in each for each in rows)
-    assert all(
-        each.count("[1]") == each.count(" to 0") or "[1]" in each for each in sentences(result)
-    )
+    assert all("[1]" in each for each in sentences(result))
 
 
 def stocked(name="parts"):
@@ -210,7 +208,7 @@ def test_a_plant_without_a_file_gets_a_call_in_python():
 def test_a_sweep_leaves_out_the_change_that_it_overwrites(tmp_path):
     (path := tmp_path / "plant.json").write_text(json.dumps(crewed()))
     result = simrel.solve(path, set={"crews.c.size": 1, "components.a.repair.mean": 6})
-    [command] = (each.command for each in advice.of(result) if "sweep" in each.command)
+    [command] = (each.command for each in advice.of(result) if "--vary" in each.command)
     assert command.endswith("json --set components.a.repair.mean=6 --vary crews.c.size=1,2,3")
 
 

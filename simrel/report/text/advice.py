@@ -13,7 +13,6 @@ from simrel.report.text import causes, next_commands, notes, production
 from simrel.report.text_tables import Preformatted, wrapped
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import document_of
-from simrel.scenario.overrides import write_value
 from simrel.studies import emphasis
 from simrel.studies.emphasis import Purpose
 
@@ -75,9 +74,9 @@ class _Adviser:
         if self.purpose is Purpose.FLEET:
             self.shares = self._shares_in_fleets()
         #: The next command looks as far ahead as this result did.
-        self.flags: dict[str, str] = {}
+        self.flags: dict[str, float] = {}
         if result.horizon and result.horizon != self.document.run.horizon:
-            self.flags["horizon"] = write_value(result.horizon).removesuffix(".0")
+            self.flags["horizon"] = result.horizon
 
     def leads(self) -> Iterator[_Lead]:
         yield from self._on_capacity()
@@ -245,8 +244,8 @@ class _Adviser:
                 yield _Lead(
                     # Much of the time for which a last buffer is empty, the demand is still met.
                     min(share / lost, _LARGE_SHARE / 2 if of == name else 1),
-                    f"Try enlarging the buffer {name}. {who} is {state} for {self._said(state, of)} of the "
-                    "time.",
+                    f"Try enlarging the buffer {name}. {who} is {state} for "
+                    f"{self._said(state, of)} of the time.",
                     {("buffers", name, "size"): ["x1", "x2", "x4"]},
                 )
 

@@ -7,8 +7,11 @@ from simrel.scenario.loading import Scenario, load, origin_of
 from simrel.shells import CommandLine
 from simrel.studies import grids
 
+#: Several texts repeat the flag.
+Value = float | str | Sequence[str]
 
-def command(scenario: Scenario, name: str, **flags: str | Sequence[str]) -> str:
+
+def command(scenario: Scenario, name: str, **flags: Value) -> str:
     """A line for the shell, or a call in Python if the scenario has no file.
 
     It is empty if it has a letter that cannot be shown, and so could not be copied.
@@ -27,7 +30,7 @@ def command(scenario: Scenario, name: str, **flags: str | Sequence[str]) -> str:
     return line if line.isprintable() else ""
 
 
-def sweep(scenario: Scenario, axes: dict[KeyPath, Sequence[object]], **flags: str) -> str:
+def sweep(scenario: Scenario, axes: dict[KeyPath, Sequence[object]], **flags: Value) -> str:
     """Empty if the scenario cannot take those values."""
     vary = [f"{dotted(path)}={','.join(map(str, values))}" for path, values in axes.items()]
     try:
@@ -39,11 +42,13 @@ def sweep(scenario: Scenario, axes: dict[KeyPath, Sequence[object]], **flags: st
     return command(scenario, "sweep", vary=vary, **flags)
 
 
-def _listed(value: str | Sequence[str]) -> Sequence[str]:
+def _listed(value: Value) -> Sequence[str]:
+    if isinstance(value, int | float):
+        return [repr(value).removesuffix(".0")]
     return [value] if isinstance(value, str) else value
 
 
-def _flag_words(**flags: str | Sequence[str]) -> Iterator[str]:
+def _flag_words(**flags: Value) -> Iterator[str]:
     for key, value in flags.items():
         for each in _listed(value):
             yield from (f"--{key.replace('_', '-')}", each)
