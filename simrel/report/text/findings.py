@@ -68,8 +68,8 @@ class _Findings:
             if held := [f"{each} for {self.said(each, name)} of the time" for each in states]:
                 yield f"The slowest member of the line, {name}, is {', and '.join(held)}."
         buffers = [each.of for each in production.rows_of(self.result, "empty")]
-        if len(buffers) == 1 and self.was_seen("empty", name := buffers[0]):
-            yield f"The buffer {name} is empty for {self.said('empty', name)} of the time."
+        if len(buffers) == 1 and self.was_seen("empty", only := buffers[0]):
+            yield f"The buffer {only} is empty for {self.said('empty', only)} of the time."
 
     def mission_output(self) -> Iterator[str]:
         if "output" in self.result:
