@@ -14,7 +14,7 @@ from simrel.laws import Law
 from simrel.model.measures import MISSION
 from simrel.model.plant import Plant
 from simrel.report import text_tables
-from simrel.report.text.studies import optimum
+from simrel.report.text.studies import optimum, sweep
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import Source, load
 from simrel.scenario.overrides import Changes
@@ -56,7 +56,8 @@ class Optimum(PlantResult, OptimumRecord):
     def _study_section(self) -> "StudySection":
         findings, tables = optimum.findings(self), list(optimum.tables(self))
         about = f"From here on: {self.best.variant}."
-        return self._section_with_panels("The best setting", findings, tables, about)
+        section = self._section_with_panels("The best setting", findings, tables, about)
+        return section._replace(cards=sweep.cards(self), advice=sweep.next_steps(self))
 
 
 def optimise(

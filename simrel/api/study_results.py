@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from simrel.api.results import PlantResult
 from simrel.model.plant import Plant
 from simrel.report import text_tables
-from simrel.report.text.studies import actions, chances, comparison, ranking, sweep
+from simrel.report.text.studies import actions, chances, comparison, ranking, sweep, verdicts
 from simrel.results.estimates import Estimates
 from simrel.studies.comparing import ComparisonRecord
 from simrel.studies.ranking import RankingRecord
@@ -50,6 +50,7 @@ class Comparison(PlantResult, ComparisonRecord):
         )
         return study._replace(
             scenarios=[self[name].scenario for name in self.variants],
+            cards=list(verdicts.cards(self)),
             on_intervals=chances.TWO_KINDS if self._doubt else "",
         )
 
@@ -76,7 +77,7 @@ class Sweep(PlantResult, SweepRecord):
         about = f"From here on: {self.best.variant if self.best else self.variants[0]}."
         return self._section_with_panels(
             "The sweep", sweep.findings(self), list(sweep.tables(self)), about
-        )
+        )._replace(cards=sweep.cards(self), advice=sweep.next_steps(self))
 
 
 class Ranking(PlantResult, RankingRecord):
@@ -100,4 +101,4 @@ class Ranking(PlantResult, RankingRecord):
         tables = [*actions.tables(self), *ranking.details(self)]
         return self._section_with_panels(
             "What to improve", actions.findings(self), tables, "As it is now:"
-        )
+        )._replace(cards=actions.cards(self))

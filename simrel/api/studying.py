@@ -31,7 +31,7 @@ from simrel.studies import (
     varied_keys,
 )
 from simrel.studies.alternatives import shared_facts
-from simrel.studies.choices import Purpose
+from simrel.studies.choices import Criteria
 from simrel.studies.evaluating import Case, evaluate
 from simrel.studies.improving.screening import MOST_RANKED
 
@@ -144,7 +144,7 @@ def _with_horizon(
         )
     if all(each.plant.demand for each in cases) and any(map(emphasis.is_about_output, scenarios)):
         return settings, ()
-    if not Purpose.of([each.scenario for each in cases]).has_outages:
+    if not Criteria.of([each.scenario for each in cases]).has_outages:
         return settings, ()
     mtsf = horizons.rough_mtsf(case.plant, settings, display)
     horizon, text = horizons.fitting_horizon(mtsf, case.scenario.time_unit)

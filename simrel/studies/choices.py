@@ -20,8 +20,8 @@ AS_WRITTEN = "as written"
 FLEET_SHARES = ("unit_availability", "mean_unit_availability")
 
 
-class Purpose(NamedTuple):
-    """What the plants of a study are for."""
+class Criteria(NamedTuple):
+    """What the plants of a study are judged by."""
 
     #: The fleets whose share of units up leads.
     fleets: tuple[str, ...]
@@ -33,7 +33,7 @@ class Purpose(NamedTuple):
     is_investment: bool
 
     @classmethod
-    def of(cls, scenarios: Sequence[Scenario]) -> "Purpose":
+    def of(cls, scenarios: Sequence[Scenario]) -> "Criteria":
         # A large plant takes a while to build, so those at the two ends stand for all.
         ends = dict.fromkeys([scenarios[0], scenarios[-1]])
         found = [fleet for each in ends for fleet in fleets.fleets(build_plant(each))]

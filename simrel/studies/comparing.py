@@ -18,7 +18,7 @@ from simrel.scenario.loading import Scenario, load
 from simrel.scenario.overrides import Changes
 from simrel.studies import reshaping
 from simrel.studies.alternatives import Alternatives, paired_difference
-from simrel.studies.choices import AS_WRITTEN, FLEET_SHARES, Choice, Choosing, Purpose
+from simrel.studies.choices import AS_WRITTEN, FLEET_SHARES, Choice, Choosing, Criteria
 from simrel.studies.evaluating import MOST_PLANTS, Case
 from simrel.studies.odds import Chance, OverTheDoubt
 
@@ -171,8 +171,8 @@ class ComparisonRecord(Alternatives, Choosing):
     _doubt: OverTheDoubt | None = None
 
     @cached_property
-    def _purpose(self) -> Purpose:
-        return Purpose.of([each.scenario for each in self._results.values()])
+    def _criteria(self) -> Criteria:
+        return Criteria.of([each.scenario for each in self._results.values()])
 
     @property
     def _subjects(self) -> tuple[Scenario, ...]:
@@ -189,20 +189,20 @@ class ComparisonRecord(Alternatives, Choosing):
     @property
     def _is_about_output(self) -> bool:
         results = self._results.values()
-        return self._purpose.is_output and all("throughput" in e or "output" in e for e in results)
+        return self._criteria.is_output and all("throughput" in e or "output" in e for e in results)
 
     @cached_property
     def _measures(self) -> list[str]:
         """The headline measures. The mission's mean stands in for a long run that is missing."""
-        results, purpose = list(self._results.values()), self._purpose
+        results, criteria = list(self._results.values()), self._criteria
         wanted = [*(_OF_OUTPUT if self._is_about_output else _OF_UP_TIME)]
-        if not purpose.has_outages:
+        if not criteria.has_outages:
             wanted = [each for each in wanted if each not in _OF_OUTAGES]
-        wanted += ["npv", "npv_p10"] * purpose.is_investment
-        if shares := purpose.fleet_rows(results):
+        wanted += ["npv", "npv_p10"] * criteria.is_investment
+        if shares := criteria.fleet_rows(results):
             wanted = [shares[0][0], *wanted]
-            wanted = ["cost" if e == "profit" and not purpose.is_money else e for e in wanted]
-        if self._has_many_nines and purpose.has_outages:
+            wanted = ["cost" if e == "profit" and not criteria.is_money else e for e in wanted]
+        if self._has_many_nines and criteria.has_outages:
             pairs = ((each, COMPLEMENTS.get(each, each)) for each in wanted)
             wanted = [*dict.fromkeys(itertools.chain(*pairs)), "unreliability"]
         known = [each for each in wanted if each in self._keys]
@@ -214,30 +214,30 @@ class ComparisonRecord(Alternatives, Choosing):
     @cached_property
     def _keys(self) -> dict[str, Key]:
         """The system's row of each measure, or the first fleet's. A curve's is its last."""
-        names = {"system": MEASURES} | dict.fromkeys(self._purpose.fleets[:1], FLEET_SHARES)
+        names = {"system": MEASURES} | dict.fromkeys(self._criteria.fleets[:1], FLEET_SHARES)
         rows = (row for each in self._results.values() for row in each)
         return {row.measure: row.key for row in rows if row.measure in names.get(row.of, ())}
 
     @cached_property
     def _leading(self) -> list[Key]:
         """The few rows that say what the plants are for. The first decides which is the best."""
-        purpose, results = self._purpose, list(self._results.values())
+        criteria, results = self._criteria, list(self._results.values())
 
         def first_of(*measures: str) -> list[Key]:
             return [self._keys[each] for each in measures if each in self._keys][:1]
 
-        money = first_of(*["npv"] * purpose.is_investment, "profit")
-        rows = [*money] if purpose.is_money else []
+        money = first_of(*["npv"] * criteria.is_investment, "profit")
+        rows = [*money] if criteria.is_money else []
         if self._is_about_output:
             amounts = ["lost_output"] * self._has_many_nines
             amounts += ["production_availability", "mean_production_availability"]
             rows += first_of(*amounts * self._has_one_demand, "throughput", "output")
-        rows += purpose.fleet_rows(results)
-        if purpose.has_outages and not self._is_about_output:
+        rows += criteria.fleet_rows(results)
+        if criteria.has_outages and not self._is_about_output:
             rows += first_of("unavailability", "downtime")
             rows += first_of(*["unreliability"] * self._is_seldom_down, "mtsf")
             rows += first_of("throughput")
-        rows += [] if purpose.is_money else first_of("cost")
+        rows += [] if criteria.is_money else first_of("cost")
         rows += first_of("capital") * ("capital" in self._measures)
         if self._is_of_shapes:
             rows += first_of(*(e for e in ("output_p10", "downtime_p99") if self._says_much(e)))
@@ -269,7 +269,7 @@ class ComparisonRecord(Alternatives, Choosing):
             for measure in self._measures
             if measure in JUDGED or (measure == "output" and "throughput" not in self._first)
             for key in (
-                self._purpose.fleet_rows([self._first])
+                self._criteria.fleet_rows([self._first])
                 if measure in FLEET_SHARES
                 else [self._keys[measure]]
             )

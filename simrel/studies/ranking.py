@@ -18,7 +18,7 @@ from simrel.results.estimates import COLUMNS, Estimates, as_row
 from simrel.results.record import FlatTable
 from simrel.studies import retiming
 from simrel.studies.alternatives import paired_difference, paired_ratio, shared_facts
-from simrel.studies.choices import Choice, Choosing, Purpose
+from simrel.studies.choices import Choice, Choosing, Criteria
 from simrel.studies.evaluating import Case, Evaluation, evaluate
 from simrel.studies.improving import changes, screening
 from simrel.studies.improving.changes import ADDITIONS, LARGER_BUFFER, MORE_BUFFER, Changes
@@ -50,7 +50,7 @@ class RankingRecord(Choosing):
     #: What `larger_buffer` adds to a buffer, in units of output.
     _added_size: float | None = None
     _plant: Plant
-    _purpose: Purpose
+    _criteria: Criteria
     #: At many nines: each action's `unavailability` and `unreliability`, over those of today.
     _ratios: Mapping[str, Mapping[Action, Estimate]] = field(default_factory=dict)
     #: That of the `unreliability`. The gains are of the long run, and have none.
@@ -65,11 +65,11 @@ class RankingRecord(Choosing):
     @cached_property
     def _aims(self) -> list[str]:
         """The measures whose gains say most. The first decides."""
-        purpose = self._purpose
-        aims = ["production_availability"] * purpose.is_output
-        aims += ["unit_availability"] * bool(purpose.fleets)
-        aims += ["availability"] * (purpose.has_outages and not purpose.is_output)
-        aims = ["profit", *aims] if purpose.is_money else [*aims, "profit"]
+        criteria = self._criteria
+        aims = ["production_availability"] * criteria.is_output
+        aims += ["unit_availability"] * bool(criteria.fleets)
+        aims += ["availability"] * (criteria.has_outages and not criteria.is_output)
+        aims = ["profit", *aims] if criteria.is_money else [*aims, "profit"]
         known = [each for each in aims if self._actions(each)] or ["availability"]
         # Where repairs take no time, only the cost can be improved.
         first = next((each for each in known if self._clear(each)), known[0])
@@ -159,7 +159,7 @@ class _Trials:
 
     def __init__(self, base: Case, listener: ProgressListener, exact: bool) -> None:
         self._base, self._listener, self._exact = base, listener, exact
-        self.purpose = Purpose.of([base.scenario])
+        self.criteria = Criteria.of([base.scenario])
         self.ratios: dict[str, dict[Action, Estimate]] = {}
 
     def alone(self, settings: Settings) -> Estimates:
@@ -183,7 +183,7 @@ class _Trials:
             evaluation = evaluation._replace(warnings=(warning, *evaluation.warnings))
         found = dict(zip(plants, results, strict=True))
         self._add_ratios(found, as_it_is)
-        fleet = self.purpose.fleets[:1]
+        fleet = self.criteria.fleets[:1]
         keys: list[Key] = [
             (measure, of)
             for measure in MEASURES
@@ -197,7 +197,7 @@ class _Trials:
         )
 
     def _add_ratios(self, results: Mapping[Action, Estimates], as_it_is: Estimates) -> None:
-        for row in as_it_is if nines.has_many(as_it_is) and self.purpose.has_outages else ():
+        for row in as_it_is if nines.has_many(as_it_is) and self.criteria.has_outages else ():
             if row.of == "system" and row.measure in {"unavailability", "unreliability"}:
                 found = {each: paired_ratio(results[each], as_it_is, row.key) for each in results}
                 known = {action: ratio for action, ratio in found.items() if ratio}
@@ -248,7 +248,7 @@ def rank(
         "base": as_it_is,
         "gains": gains,
         "_plant": plant,
-        "_purpose": trials.purpose,
+        "_criteria": trials.criteria,
     }
     found |= {"_added_size": changes.added_size(plant) if parts.buffers else None}
     if of_mission.horizon and trials.ratios and not (evaluation.interrupted or exact):

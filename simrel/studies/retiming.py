@@ -9,6 +9,7 @@ from simrel.model.jobs import JobType, Kind
 from simrel.model.plant import Plant
 from simrel.results.estimates import Estimates
 from simrel.studies import emphasis
+from simrel.studies.improving.screening import only
 
 MORE_OFTEN, LESS_OFTEN = "more_often", "less_often"
 #: What each change multiplies the intervals by.
@@ -31,9 +32,9 @@ def weightiest(plant: Plant, result: Estimates, top: int, notes: list[str]) -> l
     names = list(scheduled_jobs(plant))
     if len(names) <= top:
         return names
+    by = "by their weight, with that of the failures that they are meant for"
     notes.append(
-        f"Only the {top} inspections, tasks and shutdowns that weigh most, with the failures "
-        f"that they are meant for, are ranked, of {len(names):,}. --top ranks more."
+        f"{only(top, len(names), 'inspections, tasks and shutdowns', by)} --top ranks more."
     )
     weights, served = _weights(plant, result), _served(plant)
     return sorted(names, key=lambda name: -math.fsum(weights[job] for job in served[name]))[:top]

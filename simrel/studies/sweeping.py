@@ -19,7 +19,7 @@ from simrel.scenario.loading import document_of
 from simrel.scenario.overrides import write_value
 from simrel.studies import requirements
 from simrel.studies.alternatives import Alternatives, paired_difference
-from simrel.studies.choices import FLEET_SHARES, Choice, Choosing, Purpose
+from simrel.studies.choices import FLEET_SHARES, Choice, Choosing, Criteria
 from simrel.studies.grids import Axes
 from simrel.studies.missing_rows import why_missing
 from simrel.studies.requirements import Requirement, read_measure
@@ -35,14 +35,14 @@ def chosen_rows(
     settings: Settings,
 ) -> list[list[Key]]:
     """For each measure to show, its rows. The best point is judged by the first measure."""
-    purpose = Purpose.of([each.scenario for each in results])
-    asked = asked or _usual_measures(results, purpose, required, settings)
+    criteria = Criteria.of([each.scenario for each in results])
+    asked = asked or _usual_measures(results, criteria, required, settings)
     measures = [read_measure(text) for text in asked]
     given = {each.measure for result in results for each in result}
     for measure in (measure for measure, _ in measures if measure not in given):
         reason = why_missing(measure, plants, settings)
         raise ScenarioError(" ".join([f"--measure {measure}: {reason}", *results[0].warnings]))
-    chosen = [_rows(results, *each, purpose) for each in measures]
+    chosen = [_rows(results, *each, criteria) for each in measures]
     if not chosen:
         raise ScenarioError(" ".join(["there is nothing to show.", *results[0].warnings]))
     return chosen
@@ -50,25 +50,25 @@ def chosen_rows(
 
 def _usual_measures(
     results: Sequence[Estimates],
-    purpose: Purpose,
+    criteria: Criteria,
     required: Collection[Requirement],
     settings: Settings,
 ) -> list[str]:
     def known(*measures: str) -> list[str]:
         return [each for each in measures if any(each in result for result in results)]
 
-    money = known(*["npv"] * (purpose.is_investment and purpose.is_money), "profit")
-    shares = [key[0] for key in purpose.fleet_rows(results)[:1]]
+    money = known(*["npv"] * (criteria.is_investment and criteria.is_money), "profit")
+    shares = [key[0] for key in criteria.fleet_rows(results)[:1]]
     others = known("throughput", "output")[:1]
-    others += known("availability", "mtsf", "mean_availability") * purpose.has_outages
+    others += known("availability", "mtsf", "mean_availability") * criteria.has_outages
     if not shares:
         usual = [*money, *others]
     else:
-        aims = [*others[:1], *shares] if purpose.is_output else [*shares, *others[:1]]
+        aims = [*others[:1], *shares] if criteria.is_output else [*shares, *others[:1]]
         # A fleet that earns nothing is best for being cheapest only if it must meet a target.
         is_held = any(each.measure not in {"cost", "profit", "capital"} for each in required)
-        costs = money if purpose.is_money else known("cost")
-        usual = [*costs, *aims] if purpose.is_money or is_held else [*aims, *costs]
+        costs = money if criteria.is_money else known("cost")
+        usual = [*costs, *aims] if criteria.is_money or is_held else [*aims, *costs]
     shown = usual[:3]
     for part in settings.only if settings.only != PARTS else ():
         spare = [*usual, *FLEET_SHARES * bool(shares), *known("mtsf", "mean_availability")]
@@ -95,7 +95,7 @@ def _with_complements(measures: Sequence[str]) -> list[str]:
 
 
 def _rows(
-    results: Sequence[Estimates], measure: str, of: str | None, purpose: Purpose
+    results: Sequence[Estimates], measure: str, of: str | None, criteria: Criteria
 ) -> list[Key]:
     rows = {each.key: each for result in results for each in result if each.measure == measure}
     names = list(dict.fromkeys(each.of for each in rows.values()))
@@ -108,7 +108,7 @@ def _rows(
     crews = [name for name in wanted if name in document_of(results[0].scenario).crews]
     if of is None:
         fleets = [
-            name for name in purpose.fleets if name in wanted and measure.endswith(FLEET_SHARES)
+            name for name in criteria.fleets if name in wanted and measure.endswith(FLEET_SHARES)
         ]
         wanted = ["system"] if "system" in wanted else fleets or crews or wanted
     else:

@@ -40,7 +40,7 @@ def test_behind_a_ride_through_the_shape_of_the_repairs_decides():
     assert all(holds(found[law]["unavailability"], value) for law, value in laws.items())
     assert [each.word for each in found.verdicts] == ["worse", "better"]
     assert re.search(
-        r"fixed: better, by 0\.5\d+ h .*\)\. It is never down\.", words(found.text(all=True))
+        r"fixed: better, by 3\d\.?\d* min .*\)\. It is never down\.", words(found.text(all=True))
     )
 
 

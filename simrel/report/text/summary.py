@@ -1,5 +1,6 @@
 """The titles and notes that the pages of results and of studies share."""
 
+from simrel.errors import listed
 from simrel.results.estimates import Estimates
 from simrel.results.record import Record
 from simrel.scenario.loading import Scenario
@@ -18,7 +19,7 @@ _EXACT_METHODS = {
 
 
 def title(record: Record) -> str:
-    return scenario_title(record.scenario)
+    return listed([scenario_title(each) for each in record._subjects], most=4)
 
 
 def scenario_title(scenario: Scenario) -> str:

@@ -16,7 +16,7 @@ from simrel.results.estimates import COLUMNS, Estimates
 from simrel.results.record import FlatTable, facts_of
 from simrel.scenario.uncertain_inputs import UncertainInput
 from simrel.studies import emphasis
-from simrel.studies.choices import FLEET_SHARES, Purpose
+from simrel.studies.choices import FLEET_SHARES, Criteria
 from simrel.studies.evaluating import LOST, Case
 from simrel.studies.odds import Chance
 from simrel.studies.requirements import Requirement
@@ -130,20 +130,20 @@ class UncertaintyRecord(Estimates):
 def _headline_keys(result: Estimates, settings: Settings) -> list[Key]:
     """The one that says most about the plant comes first. A curve counts at its last time."""
     system = {row.measure: row.key for row in result if row.of == "system"}
-    purpose = Purpose.of([result.scenario])
-    both = [_OF_UP_TIME, _OF_OUTPUT][:: -1 if purpose.is_output else 1]
-    measures = [*both[0], *both[1], "cost", *["profit"] * purpose.is_money, "unreliability"]
-    measures += ["npv"] * purpose.is_investment
+    criteria = Criteria.of([result.scenario])
+    both = [_OF_UP_TIME, _OF_OUTPUT][:: -1 if criteria.is_output else 1]
+    measures = [*both[0], *both[1], "cost", *["profit"] * criteria.is_money, "unreliability"]
+    measures += ["npv"] * criteria.is_investment
     if "availability" not in system:
         measures = [*_WITHOUT_LONG_RUN, *measures]
-    shares = [(each, name) for each in FLEET_SHARES for name in purpose.fleets]
+    shares = [(each, name) for each in FLEET_SHARES for name in criteria.fleets]
     shares = [each for each in shares if each in result]
-    if shares and not purpose.has_outages:
+    if shares and not criteria.has_outages:
         named = {"mtsf"} if settings.only != PARTS else set()
         measures = [each for each in measures if each not in _OF_OUTAGES - named]
     of_system = [system[each] for each in measures if each in system]
     others = [("unit_availability", name) for name in emphasis.fleet_names(result.scenario)]
-    keys = [*shares, *of_system] if purpose.is_fleet else [*of_system, *shares]
+    keys = [*shares, *of_system] if criteria.is_fleet else [*of_system, *shares]
     return [*dict.fromkeys([*keys, *[each for each in others if each in result][:_MOST_FLEETS]])]
 
 

@@ -7,6 +7,7 @@ from simrel.errors import listed
 from simrel.model.measures import Estimate
 from simrel.report.digits import plain
 from simrel.report.quantities import Quantity, quantity
+from simrel.report.text.headlines import Headline
 from simrel.report.text.notes import Notes
 from simrel.report.text.scenario.wording import counted
 from simrel.report.text.studies import shapes, verdicts
@@ -40,7 +41,7 @@ AIMS = {
     "unit_availability": "units up",
     "profit": "profit",
 }
-_MOST_COLUMNS = 2
+_MOST_COLUMNS, _MOST_CARDS = 2, 3
 
 
 def words(study: RankingRecord, change: str) -> str:
@@ -57,9 +58,9 @@ def shown_in(study: RankingRecord, measure: str) -> tuple[str, Quantity]:
     if measure == "production_availability":
         return "Output gained", Quantity("% of the demand", 100)
     if measure == "unit_availability":
-        fleet = f" ({study._purpose.fleets[0]})" * (len(study._purpose.fleets) > 1)
+        fleet = f" ({study._criteria.fleets[0]})" * (len(study._criteria.fleets) > 1)
         return f"More up{fleet}", Quantity("% of the fleet", 100)
-    return "Profit gained" if study._purpose.is_money else "Cost saved", quantity(study, measure)
+    return "Profit gained" if study._criteria.is_money else "Cost saved", quantity(study, measure)
 
 
 def _in_words(study: RankingRecord, action: Action) -> str:
@@ -82,7 +83,7 @@ def _effect(study: RankingRecord, action: Action, measure: str) -> str:
         return f"saves {unit.phrase(row)} of down time"
     if measure == "unit_availability":
         return f"keeps a further {unit.phrase(row)} up"
-    is_cost = measure == "profit" and not study._purpose.is_money
+    is_cost = measure == "profit" and not study._criteria.is_money
     return f"{'saves' if is_cost else 'gains'} {unit.phrase(row)}"
 
 
@@ -103,7 +104,7 @@ def _ratios(study: RankingRecord, action: Action) -> list[str]:
 
 
 def _aim(study: RankingRecord, measure: str) -> str:
-    return "cost" if measure == "profit" and not study._purpose.is_money else AIMS[measure]
+    return "cost" if measure == "profit" and not study._criteria.is_money else AIMS[measure]
 
 
 def _namer(study: RankingRecord) -> Callable[[str], str]:
@@ -199,3 +200,12 @@ def _remarks(study: RankingRecord) -> Iterator[str]:
     yield from retiming.on_falling_out_of_step(study._plant, retimed)
     if "profit" in study._aims[:_MOST_COLUMNS] and shown:
         yield "Better parts and more room count as free here; `sweep` can weigh their price."
+
+
+def cards(study: RankingRecord) -> list[Headline]:
+    """The gains of the best few, for the top of a report."""
+    (title, unit), gains = shown_in(study, study._aims[0]), study._clear(study._aims[0])
+    return [
+        Headline(f"{title}: {_in_words(study, action)}", gains[action], unit)
+        for action in list(gains)[:_MOST_CARDS]
+    ]

@@ -53,7 +53,18 @@ def short_page(study: ComparisonRecord) -> Page:
     }
     doubt = chances.tables(study._doubt, labels or chance_labels(study)) if study._doubt else ()
     body = _tables(study, keys, by_shape=True)
-    return [*_opening(study), *body, *doubt, f"{origin(study, keys)}\n{summary.MORE}"]
+    return [
+        *_opening(study),
+        *body,
+        *doubt,
+        *_on_the_variants(study),
+        f"{origin(study, keys)}\n{summary.MORE}",
+    ]
+
+
+def _on_the_variants(study: ComparisonRecord) -> Iterator[str]:
+    if study._is_of_shapes and study.scenario.variants:
+        yield "To see whether the shape changes the choice among the variants, add --variant all."
 
 
 def _twin(key: Key) -> str:

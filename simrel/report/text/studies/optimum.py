@@ -6,7 +6,7 @@ from functools import partial
 from simrel.errors import listed
 from simrel.model.measures import Key
 from simrel.report.quantities import quantity
-from simrel.report.text import production, summary
+from simrel.report.text import advice, production, summary
 from simrel.report.text.notes import Notes
 from simrel.report.text.scenario.wording import counted
 from simrel.report.text.studies import requirements, shapes, sweep, verdicts
@@ -30,6 +30,7 @@ def page(study: OptimumRecord, is_short: bool = False) -> Page:
         sweep.title(study),
         *_answer(study),
         *tables(study, most),
+        *advice.paragraph(sweep.next_steps(study)),
         f"{closing}\n{origin}.{more}",
     ]
 

@@ -66,7 +66,7 @@ def _origin(study: RankingRecord) -> str:
 def pareto_tables(study: RankingRecord) -> Iterator[TextTable]:
     losses = list(causes.loss_tables(study.base, _MOST_MODES))
     yield from losses
-    if (losses and study._purpose.is_output) or not study._purpose.has_outages:
+    if (losses and study._criteria.is_output) or not study._criteria.has_outages:
         return
     for measure, title in [("failure_share", "System failures"), ("downtime_share", "Down time")]:
         yield from causes.table(f"{title} by mode", causes.shares(study.base, measure), _MOST_MODES)
@@ -74,12 +74,12 @@ def pareto_tables(study: RankingRecord) -> Iterator[TextTable]:
 
 def measures(study: RankingRecord) -> list[str]:
     """Those whose gains are shown. Where output or a fleet leads, up time is left to the files."""
-    purpose = study._purpose
+    criteria = study._criteria
     return [
         each
         for each in MEASURES
-        if each != "availability" or (purpose.has_outages and not purpose.is_output)
-        if each != "unit_availability" or purpose.fleets
+        if each != "availability" or (criteria.has_outages and not criteria.is_output)
+        if each != "unit_availability" or criteria.fleets
         if each != "production_availability" or "production_availability" in study.base
     ]
 

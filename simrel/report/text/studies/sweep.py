@@ -8,12 +8,16 @@ from simrel.errors import listed
 from simrel.model.measures import MEASURES, Key
 from simrel.report import times
 from simrel.report.quantities import Quantity, heading, quantity
-from simrel.report.text import production, summary
+from simrel.report.text import advice, next_commands, production, summary
+from simrel.report.text.advice import Advice
+from simrel.report.text.headlines import Headline
 from simrel.report.text.notes import Notes
 from simrel.report.text.scenario.wording import counted
 from simrel.report.text.studies import comparison, requirements, shapes
 from simrel.report.text_tables import WIDTH, Page, TextTable, split_to_fit
+from simrel.scenario.loading import origin_of
 from simrel.scenario.overrides import write_value
+from simrel.scenario.uncertain_inputs import uncertain_inputs
 from simrel.studies.choices import FLEET_SHARES
 from simrel.studies.emphasis import leading_fleets
 from simrel.studies.requirements import is_unsettled
@@ -32,6 +36,7 @@ def page(study: SweepRecord, is_short: bool = False) -> Page:
         title(study),
         *answer(study),
         *tables(study, shown),
+        *advice.paragraph(next_steps(study)),
         comparison.origin(study, [rows[0] for rows in study._shown]) + more,
     ]
 
@@ -279,3 +284,30 @@ def _on_settling(study: SettingsRecord) -> str:
     if not any(row and is_unsettled(row) for row in rows):
         return ""
     return " Some runs had not settled, so this is in doubt; a higher --max-events makes it surer."
+
+
+def cards(study: SettingsRecord) -> list[Headline]:
+    """The best setting's aim and required measures, for the top of a report."""
+    if (best := study.best) is None or not best.feasible:
+        return []
+    result = study[best.variant]
+    return [
+        Headline(
+            f"{requirements.row_name(study, key)}, at the best setting",
+            result[key],
+            quantity(study, key[0], key[1]).of(result),
+        )
+        for key in dict.fromkeys([best.estimate.key, *study._required.values()])
+    ]
+
+
+def next_steps(study: SettingsRecord) -> list[Advice]:
+    """A setting that meets its targets as written may miss them, given the doubt about the laws."""
+    best = study.best
+    if not (best and best.feasible and study._required) or study._shape:
+        return []
+    scenario, targets = study[best.variant].scenario, [each.text for each in study._required]
+    if not (uncertain_inputs(scenario) and origin_of(scenario).file):
+        return []
+    text = "See how sure it is that the best setting suffices, given the doubt about the laws."
+    return [Advice(text, next_commands.command(scenario, "uncertainty", require=targets))]

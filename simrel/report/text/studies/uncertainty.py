@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from simrel.errors import listed
-from simrel.model.measures import MEASURES, MISSION, Key, part_of
+from simrel.model.measures import MEASURES, MISSION, PARTS, Key, part_of
 from simrel.report import digits, times
 from simrel.report.quantities import CHANCE, Quantity, quantity
 from simrel.report.text import headlines, summary
@@ -47,11 +47,12 @@ def page(study: "Study", is_short: bool = False) -> Page:
 
 
 def _leading_keys(study: "Study") -> list[Key]:
-    """The first few, with the money, the targets and a row of each part."""
-    keys = shown_keys(study)
-    of_parts = {part_of(key[0]): key for key in reversed(keys)}
+    """The first few, with the money, the targets and a row of each part that was asked for."""
+    keys, parts = shown_keys(study), study._settings.only
+    named = {part_of(key[0]): key for key in reversed(keys)} if parts != PARTS else {}
     targets = [each.key for each in study._targets]
-    wanted = {*keys[:_MOST_LEADING], *of_parts.values(), *targets, *driven_keys(study)}
+    first = [key for key in keys if part_of(key[0]) == part_of(keys[0][0])][:_MOST_LEADING]
+    wanted = {*first, *named.values(), *targets, *driven_keys(study)}
     return [key for key in keys if key in wanted or key[0] in {"cost", "npv", "unreliability"}]
 
 
@@ -91,11 +92,12 @@ def label(study: "Study", key: Key, is_short: bool = False) -> str:
     words = words or MEASURES[row.measure]
     if row.measure == "unavailability" and unit(study, key) is CHANCE:
         words = "Unavailability"
+    of = "" if row.of == "system" else f" ({row.of})"
     if row.time is not None:
         words = f"{words.removesuffix(' t')} {times.span(row.time, study.time_unit)}"
     elif part_of(row.measure) == MISSION and not is_short:
-        words = f"{words.removesuffix(', mean')} over {headlines.mission_span(study)}"
-    return words if row.of == "system" else f"{words}: {row.of}"
+        return f"{words.removesuffix(', mean')}{of} over {headlines.mission_span(study)}"
+    return words + of
 
 
 def unit(study: "Study", key: Key) -> Quantity:

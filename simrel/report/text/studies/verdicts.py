@@ -9,6 +9,7 @@ from simrel.errors import listed
 from simrel.model.measures import LONG_RUN, MEASURES, MISSION, PERCENTILES, Estimate, Key, part_of
 from simrel.report import digits
 from simrel.report.quantities import Quantity, quantity
+from simrel.report.text.headlines import Headline
 from simrel.report.times import span
 from simrel.results.nines import COMPLEMENTS, complement
 from simrel.studies.alternatives import paired_ratio
@@ -24,6 +25,8 @@ class Answer(NamedTuple):
     #: Says of which two plants the lines are.
     against: str = ""
     lines: Sequence[str] = ()
+    #: The variant that they set against the first.
+    variant: str | None = None
 
     def paragraph(self) -> str:
         first = f"{self.opening} {self.against}".strip()
@@ -97,7 +100,7 @@ def answer(study: ComparisonRecord) -> list[Answer]:
         if best.rivals:
             opening += f" It cannot be told apart from {listed(best.rivals, 'or', most=5)}."
             against = f"Against {first}, {other}:"
-    return [Answer(opening, against, [*_lines(study, group[other])])]
+    return [Answer(opening, against, [*_lines(study, group[other])], group[other])]
 
 
 def _is_dearer(study: ComparisonRecord, variant: str) -> bool:
@@ -105,9 +108,31 @@ def _is_dearer(study: ComparisonRecord, variant: str) -> bool:
     return ((ours and ours.value) or 0) > ((theirs and theirs.value) or 0)
 
 
-def _lines(study: ComparisonRecord, variant: str) -> Iterator[str]:
+def _answering_keys(study: ComparisonRecord, variant: str) -> list[Key]:
     keys = [key for key in study._leading if key in study[variant] and key in study._first]
-    for key in keys[:_MOST_IN_ANSWER]:
+    return keys[:_MOST_IN_ANSWER]
+
+
+def cards(study: ComparisonRecord) -> Iterator[Headline]:
+    """The figures of the answer, for the top of a report."""
+    first = study.variants[0]
+    for variant in filter(None, (each.variant for each in answer(study))):
+        for key in _answering_keys(study, variant):
+            if factor := ratio(study, variant, first, key):
+                yield Headline(
+                    f"{label(study, key)}: {variant} over {first}", factor, Quantity("times")
+                )
+            else:
+                unit = quantity(study, key[0], key[1]).of_difference
+                yield Headline(
+                    f"{label(study, key)}: {variant} less {first}",
+                    study.difference(variant, key),
+                    unit,
+                )
+
+
+def _lines(study: ComparisonRecord, variant: str) -> Iterator[str]:
+    for key in _answering_keys(study, variant):
         found = study._verdict(variant, study.variants[0], key)
         yield f"{label(study, key)}: {in_words(study, found)}"
 
@@ -119,7 +144,9 @@ def _with_largest_change(study: ComparisonRecord, text: str) -> Answer:
     if not others:
         return Answer(text)
     furthest = max(others, key=lambda each: abs(study.difference(each, key).value or 0))
-    return Answer(text, f"Against {study.variants[0]}, {furthest}:", [*_lines(study, furthest)])
+    return Answer(
+        text, f"Against {study.variants[0]}, {furthest}:", [*_lines(study, furthest)], furthest
+    )
 
 
 def in_words(study: ComparisonRecord, verdict: Verdict) -> str:
