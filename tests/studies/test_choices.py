@@ -99,7 +99,9 @@ def test_an_investment_is_answered_by_its_npv(price, answer):
     plant["components"]["a"]["modes"] = {"wear": markov(9, 1), "dirt": markov(50, 1, derates=0.5)}
     del plant["components"]["a"]["failure"], plant["components"]["a"]["repair"]
     found = simrel.compare(plant, horizon=100, exact=True)
-    assert words(found).startswith(f"scenario {answer} Against base: Net present value")
+    assert words(found).startswith(
+        f"scenario {answer} With two in place of base: Net present value"
+    )
     assert "Production availability: better" in words(found)
     assert "Availability" not in words(found)
     assert "Availability" in words(found, whole=True)

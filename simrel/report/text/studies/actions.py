@@ -114,7 +114,10 @@ def _namer(study: RankingRecord) -> Callable[[str], str]:
 
 
 def answer(study: RankingRecord) -> list[str]:
-    return [*shapes.sentences(study, _namer(study)), " ".join(_firsts(study))]
+    return [
+        *shapes.sentences(study, _namer(study)),
+        *shapes.marked(study, [" ".join(_firsts(study))]),
+    ]
 
 
 def findings(study: RankingRecord) -> list[str]:
@@ -206,6 +209,6 @@ def cards(study: RankingRecord) -> list[Headline]:
     """The gains of the best few, for the top of a report."""
     (title, unit), gains = shown_in(study, study._aims[0]), study._clear(study._aims[0])
     return [
-        Headline(f"{title}: {_in_words(study, action)}", gains[action], unit)
+        Headline(f"{title}: {_in_words(study, action)}{shapes.suffix(study)}", gains[action], unit)
         for action in list(gains)[:_MOST_CARDS]
     ]

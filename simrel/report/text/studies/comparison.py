@@ -37,7 +37,7 @@ def shown_measures(study: ComparisonRecord) -> list[str]:
 
 def _opening(study: ComparisonRecord) -> Page:
     title = "\n".join(filter(None, [summary.title(study), shapes.subject(study)]))
-    return [title, *shapes.sentences(study), *(each.paragraph() for each in verdicts.answer(study))]
+    return [title, *shapes.sentences(study), *verdicts.paragraphs(study)]
 
 
 def short_page(study: ComparisonRecord) -> Page:
@@ -88,7 +88,7 @@ def details(study: ComparisonRecord) -> Page:
 
 def findings(study: ComparisonRecord) -> list[str]:
     found = [shapes.subject(study), *shapes.sentences(study)]
-    found += [" ".join(each.paragraph().split()) for each in verdicts.answer(study)]
+    found += verdicts.sentences(study)
     found += chances.findings(study._doubt, chance_labels(study)) if study._doubt else ()
     return list(filter(None, found))
 

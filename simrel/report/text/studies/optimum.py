@@ -41,7 +41,7 @@ def findings(study: OptimumRecord) -> list[str]:
 
 def _answer(study: OptimumRecord) -> list[str]:
     on_shapes = shapes.sentences(study, partial(sweep.short_name, study))
-    return [*on_shapes, verdict(study), *sweep.on_requirements(study)]
+    return [*on_shapes, *shapes.marked(study, [verdict(study), *sweep.on_requirements(study)])]
 
 
 def verdict(study: OptimumRecord) -> str:

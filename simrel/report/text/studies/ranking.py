@@ -38,12 +38,12 @@ def short_page(study: RankingRecord) -> Page:
 
 
 def page(study: RankingRecord) -> Page:
-    advice = [" ".join(sentences(study))]
+    by_kind = " ".join(sentences(study))
     return [
         *_opening(study),
         *actions.tables(study),
         *details(study),
-        *filter(None, advice),
+        *[f"The best of each kind:\n{by_kind}"] * bool(by_kind),
         _origin(study),
     ]
 

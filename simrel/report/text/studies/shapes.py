@@ -10,7 +10,17 @@ from simrel.studies.choices import Choice, Choosing, changes, good_under_all
 def subject(study: Choosing) -> str:
     if not study._shape:
         return study._subject
-    return f"{study._subject} The figures are for {study._shape}, unless marked."
+    return f"{study._subject.removesuffix('.')}: they are {study._shape}, unless marked."
+
+
+def suffix(study: Choosing) -> str:
+    return f", with {study._shape} laws" * bool(study._shape)
+
+
+def marked(study: Choosing, paragraphs: list[str]) -> list[str]:
+    """An answer under another shape must not be taken for that of the plant as it is."""
+    first, *others = paragraphs
+    return [f"With {study._shape} laws:\n{first}" if study._shape else first, *others]
 
 
 def sentences(study: Choosing, name: Callable[[str], str] = str) -> list[str]:

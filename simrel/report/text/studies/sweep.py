@@ -192,7 +192,10 @@ def findings(study: SweepRecord) -> list[str]:
 
 
 def answer(study: SweepRecord) -> list[str]:
-    return [*shapes.sentences(study, partial(short_name, study)), *_on_the_best(study)]
+    return [
+        *shapes.sentences(study, partial(short_name, study)),
+        *shapes.marked(study, _on_the_best(study)),
+    ]
 
 
 def _on_the_best(study: SweepRecord) -> list[str]:
@@ -293,7 +296,7 @@ def cards(study: SettingsRecord) -> list[Headline]:
     result = study[best.variant]
     return [
         Headline(
-            f"{requirements.row_name(study, key)}, at the best setting",
+            f"{requirements.row_name(study, key)}, at the best setting{shapes.suffix(study)}",
             result[key],
             quantity(study, key[0], key[1]).of(result),
         )

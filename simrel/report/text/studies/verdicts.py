@@ -1,7 +1,7 @@
 """A comparison's verdicts in words, and what they come to."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,15 +22,8 @@ _MOST_IN_ANSWER = 3
 
 class Answer(NamedTuple):
     opening: str
-    #: Says of which two plants the lines are.
-    against: str = ""
-    lines: Sequence[str] = ()
-    #: The variant that they set against the first.
+    #: The variant whose figures follow, set against the first one.
     variant: str | None = None
-
-    def paragraph(self) -> str:
-        first = f"{self.opening} {self.against}".strip()
-        return "\n".join([first, *(f"  {each}" for each in self.lines)])
 
 
 def label(study: ComparisonRecord, key: Key) -> str:
@@ -78,6 +71,10 @@ def answer(study: ComparisonRecord) -> list[Answer]:
     """Which is the best, and by how much; or else what the shape of the laws does."""
     if study._is_of_shapes:
         return [_with_largest_change(study, text)] if (text := conclusion(study)) else []
+    if study._yardstick:
+        # The plants as they are written are those to choose from.
+        found = answer(study._yardstick)
+        return [e._replace(opening=f"With the laws as written:\n{e.opening}") for e in found]
     if len(study._groups) > 1:
         return []
     [group] = study._groups.values()
@@ -88,19 +85,34 @@ def answer(study: ComparisonRecord) -> list[Answer]:
     if best.name == first:
         known = (each for each in others if key in study[group[each]])
         other = min(known, key=lambda e: abs(study.difference(group[e], key).value or 0))
-    against = f"Against {first}:" if other == best.name else f"Against it, {other}:"
     if len(best.rivals) == len(others):
         opening = f"{listed(list(group), most=6)} cannot be told apart by {by}."
-        against = f"Against {first}, {other}:"
     elif len(others) == 1 and key[0] == "npv" and _is_dearer(study, group[other]):
         opening = f"{other} {'pays' if best.name == other else 'does not pay'}."
-        against = f"Against {first}:"
     else:
         opening = f"Best by {by}: {best.name}."
         if best.rivals:
             opening += f" It cannot be told apart from {listed(best.rivals, 'or', most=5)}."
-            against = f"Against {first}, {other}:"
-    return [Answer(opening, against, [*_lines(study, group[other])], group[other])]
+    return [Answer(opening, group[other])]
+
+
+def paragraphs(study: ComparisonRecord) -> Iterator[str]:
+    """The answer, for a page of text."""
+    of = study._yardstick or study
+    for opening, variant in answer(study):
+        lines = [f"  {name}: {words}" for name, words in _lines(of, variant)] if variant else []
+        yield "\n".join(
+            [opening, *[f"With {variant} in place of {of.variants[0]}:"] * bool(lines), *lines]
+        )
+
+
+def sentences(study: ComparisonRecord) -> Iterator[str]:
+    """The answer, for a list."""
+    of = study._yardstick or study
+    for opening, variant in answer(study):
+        yield opening
+        for name, words in _lines(of, variant) if variant else ():
+            yield f"{name}, with {variant} in place of {of.variants[0]}: {words}"
 
 
 def _is_dearer(study: ComparisonRecord, variant: str) -> bool:
@@ -115,6 +127,7 @@ def _answering_keys(study: ComparisonRecord, variant: str) -> list[Key]:
 
 def cards(study: ComparisonRecord) -> Iterator[Headline]:
     """The figures of the answer, for the top of a report."""
+    study = study._yardstick or study
     first = study.variants[0]
     for variant in filter(None, (each.variant for each in answer(study))):
         for key in _answering_keys(study, variant):
@@ -131,10 +144,10 @@ def cards(study: ComparisonRecord) -> Iterator[Headline]:
                 )
 
 
-def _lines(study: ComparisonRecord, variant: str) -> Iterator[str]:
+def _lines(study: ComparisonRecord, variant: str) -> Iterator[tuple[str, str]]:
     for key in _answering_keys(study, variant):
         found = study._verdict(variant, study.variants[0], key)
-        yield f"{label(study, key)}: {in_words(study, found)}"
+        yield label(study, key), in_words(study, found)
 
 
 def _with_largest_change(study: ComparisonRecord, text: str) -> Answer:
@@ -144,9 +157,7 @@ def _with_largest_change(study: ComparisonRecord, text: str) -> Answer:
     if not others:
         return Answer(text)
     furthest = max(others, key=lambda each: abs(study.difference(each, key).value or 0))
-    return Answer(
-        text, f"Against {study.variants[0]}, {furthest}:", [*_lines(study, furthest)], furthest
-    )
+    return Answer(text, furthest)
 
 
 def in_words(study: ComparisonRecord, verdict: Verdict) -> str:
