@@ -82,8 +82,8 @@ def test_laws_are_compared_by_their_ratios():
     plant = single(markov(1e6, 1, count=3, needed=1, crew="c"), {"c": {"size": 1}})
     found = simrel.compare(plant, repair=["exponential", "fixed"], exact=True)
     # The down time goes with the repair's third moment, and the failures with its second.
-    assert "fixed: better, with 0.167 times the down time." in words(found.text(all=True))
-    assert "fixed: better, with 2 times the MTSF." in words(found.text(all=True))
+    assert "fixed: better, with 0.167 times the down time." in words(found)
+    assert "fixed: better, with 2 times the MTSF." in words(found)
     assert "The largest change is in the down time, by a factor of about 6." in words(found)
     [axes] = found.plot("compare-unavailability").axes
     assert axes.get_xscale() == "log"
@@ -112,7 +112,7 @@ def test_a_ranking_by_tiny_gains():
     for measure in ("availability", "production_availability"):
         gain = ranking.gain("b", "never_failing", measure)
         assert gain.value == pytest.approx(16e-16, rel=1e-6, abs=0)
-    assert "ns per year of down time, about 32% of it" in words(ranking.text(all=True))
+    assert "ns per year of down time, about 32% of it" in words(ranking)
 
 
 def test_a_tiny_gain_in_profit_is_not_taken_for_rounding():
