@@ -1,6 +1,7 @@
 """The report in headless Chromium."""
 
 import os
+import re
 
 import pytest
 
@@ -42,11 +43,18 @@ def test_a_report_needs_nothing_else_and_has_its_sections_in_order(opened):
     ]
     assert page.locator("h2").last.inner_text() == "Assumptions"
     assert "h per year (" in page.locator("#words li").first.inner_text()
+    assert re.match(r"Availability\s+9\d\.\d+%\s+\(9", page.locator(".card").first.inner_text())
+    assert page.locator("#advice pre").first.inner_text() == "simrel rank butteroil"
     assert page.locator("img").count() == 9
     assert "a run of their own" in page.get_by_alt_text("Where the down time").get_attribute("alt")
     colours = page.eval_on_selector_all(".box", "all => all.map(e => getComputedStyle(e).fill)")
     assert colours[0] != colours[-1]
     assert 3 <= page.pdf().count(b"/Type /Page\n") <= 9
+    page.set_viewport_size({"width": 390, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert page.eval_on_selector_all(
+        ".card", "all => all.every(e => e.scrollWidth <= e.clientWidth)"
+    )
 
 
 def test_names_stay_text(opened):

@@ -57,8 +57,8 @@ def test_every_bundled_scenario_fits_a_screen(name):
 def test_a_fleet_leads_with_its_share_and_its_cost():
     # Each unit is up for 90 h in 100, and so fails 87.6 times a year.
     assert figures(simrel.solve(fleet(), only="long-run")) == {
-        "Share of a up": "90%",
-        "Mean number of a up": "18 of 20",
+        "Share up (a)": "90%",
+        "Mean number up (a)": "18 of 20",
         "Cost": "1.53475 million EUR per year",
     }
 

@@ -258,7 +258,7 @@ class _Adviser:
         if len(leaders) != 1:
             names = listed([each.of for each in leaders])
             tie = f" The shares of {names} in {self.loss} are too close to tell apart."
-            yield _Lead(_LARGE_SHARE, f"See {what_gains}.{tie * bool(leaders)}", command=rank)
+            yield _Lead(_LEAST_WEIGHT, f"See {what_gains}.{tie * bool(leaders)}", command=rank)
             return
         [leader] = leaders
         name, table = leader.of, self.document.components.get(leader.of)

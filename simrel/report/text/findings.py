@@ -97,7 +97,7 @@ class _Findings:
                 if row := result.get((measure, name)):
                     number = self.phrase(row, Quantity("", size, 1))
                     yield (
-                        f"{when} the share of {name} that is up is {self.phrase(row, PERCENT)}: "
+                        f"{when} the share of units up in {name} is {self.phrase(row, PERCENT)}: "
                         f"on average {number} of the {size:,}."
                     )
 
@@ -112,8 +112,12 @@ class _Findings:
         if self.was_seen("capital"):
             apart = ", which is no part of that," * (has_revenue or self.was_seen("cost"))
             yield f"The capital{apart} is {said('capital')}."
-        if "npv" in result and emphasis.is_an_investment(result.scenario):
-            yield f"{self.over} the mean net present value is {said('npv')}.{self._band('npv')}"
+        for each in key_figures.present_value(result):
+            amount = self.phrase(each.estimate, each.quantity)
+            if has_revenue:
+                yield f"{self.over} the mean net present value is {amount}.{self._band('npv')}"
+            else:
+                yield f"{self.over} the mean present cost, with any capital, is {amount}."
 
     def demand_failure(self) -> Iterator[str]:
         chance = self.phrase(self.result["unavailability"], CHANCE)

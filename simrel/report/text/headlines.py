@@ -89,7 +89,7 @@ def sections(result: Estimates) -> Iterator[tuple[str, list[Headline]]]:
         after = [each.estimate.measure for each in long_run].index("unavailability")
         long_run.insert(after, Headline(label, result["unavailability"], CHANCE))
     in_fleets = [
-        line(row, f"Share of {name} up")
+        line(row, f"Share of units up ({name})")
         for name in emphasis.fleet_sizes(result.scenario)
         for row in result._rows("mean_unit_availability", name)
     ]
@@ -137,12 +137,6 @@ def _bare_unavailability(result: Estimates) -> str | None:
         return "Unavailability (PFDavg, for a trip)"
     count = nines.count_of(result)
     return f"Unavailability ({count} nines)" if count else None
-
-
-def is_mostly_never_down(result: Estimates) -> bool:
-    """Whether outages are so rare that the percentiles of the down time are all 0."""
-    worst = result.get("downtime_p99")
-    return (result.rare or nines.has_many(result)) and not (worst and worst.value)
 
 
 def mission_span(result: Estimates, horizon: float | None = None) -> str:

@@ -56,9 +56,8 @@ def _first_of(result: Estimates, *measures: str) -> list[Headline]:
 
 def _of_output(result: Estimates) -> Iterator[Headline]:
     for each in _first_of(result, "production_availability", "mean_production_availability"):
-        label = f"Output, of {production.what_is_demanded(result)}"
-        is_mission = part_of(each.estimate.measure) == MISSION
-        yield each._replace(label=each.label if is_mission else label)
+        unit = f"% of {production.what_is_demanded(result)}"
+        yield each._replace(quantity=each.quantity._replace(unit=unit))
     yield from _lines(result, "throughput", "lost_output", "output")
     if (low := result.get("output_p10")) and low.value != result["output_p90"].value:
         yield from _lines(result, "output_p10")
@@ -71,9 +70,9 @@ def _shares_of_fleets(result: Estimates) -> Iterator[Headline]:
         spans = {"unit_availability": "", "mean_unit_availability": over}
         rows = [row for each in spans if (row := result.get((each, name)))]
         for row in rows:
-            yield Headline(f"Share of {name} up{spans[row.measure]}", row, PERCENT)
+            yield Headline(f"Share up{spans[row.measure]} ({name})", row, PERCENT)
             if row is rows[0]:
-                yield Headline(f"Mean number of {name} up", row, Quantity(f"of {size:,}", size, 1))
+                yield Headline(f"Mean number up ({name})", row, Quantity(f"of {size:,}", size, 1))
 
 
 def _of_fleet(result: Estimates) -> Iterator[Headline]:
@@ -129,15 +128,16 @@ def chance_of_a_failure(result: Estimates) -> Iterator[Headline]:
 
 
 def _money(result: Estimates) -> Iterator[Headline]:
-    has_revenue = emphasis.has_revenue(result.scenario)
-    yield from _lines(result, "profit" if has_revenue else "cost")
-    if emphasis.is_an_investment(result.scenario):
-        for each in _lines(result, "npv"):
-            over = headlines.mission_span(result)
-            cost = each._replace(
-                label=f"Present cost over {over}", estimate=_negated(each.estimate)
-            )
-            yield each if has_revenue else cost
+    yield from _lines(result, "profit" if emphasis.has_revenue(result.scenario) else "cost")
+    yield from present_value(result)
+
+
+def present_value(result: Estimates) -> Iterator[Headline]:
+    """Of an investment. One that earns nothing has a cost, and no negative value."""
+    for each in _lines(result, "npv") if emphasis.is_an_investment(result.scenario) else ():
+        label = f"Present cost over {headlines.mission_span(result)}"
+        as_cost = each._replace(label=label, estimate=_negated(each.estimate))
+        yield each if emphasis.has_revenue(result.scenario) else as_cost
 
 
 def _negated(row: Estimate) -> Estimate:
