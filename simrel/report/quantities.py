@@ -61,6 +61,7 @@ class Quantity(NamedTuple):
         value, interval = self.written(estimate)
         if not value:
             return interval if interval == "unknown" else self.with_unit(interval)
+        interval = interval.replace("unknown", "interval unknown")
         is_point = interval in {"exact", f"{value} to {value}"}
         return self.with_unit(value) + ("" if is_point else f" ({interval})")
 

@@ -243,7 +243,12 @@ def test_a_wide_table_of_periods_stays_one_table():
 
 @pytest.mark.parametrize(
     ("row", "phrase"),
-    [((0, 0, 60), "at most 60 h"), ((0, 0, 0), "0 h"), ((None, 2, None), "at least 2.0 h")],
+    [
+        ((0, 0, 60), "at most 60 h"),
+        ((0, 0, 0), "0 h"),
+        ((None, 2, None), "at least 2.0 h"),
+        ((2, None, None), "2 h (interval unknown)"),
+    ],
 )
 def test_a_phrase_reads_well_whatever_the_interval(row, phrase):
     assert Quantity("h").phrase(Estimate("downtime_p90", "system", None, *row)) == phrase

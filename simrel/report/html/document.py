@@ -62,7 +62,7 @@ def _cards(figures: Iterable[Headline], footnotes: notes.Notes) -> list[_Card]:
         value, interval = figure.quantity.written(figure.estimate)
         shown = value or interval
         unit = figure.quantity.with_unit(shown).removeprefix(shown) * (shown != "unknown")
-        beneath = interval if value and interval != "exact" else ""
+        beneath = {"exact": "", "unknown": "interval unknown"}.get(interval, interval) * bool(value)
         return _Card(figure.label, shown, unit, beneath, footnotes.mark(figure.estimate))
 
     return list(map(card, figures))

@@ -142,7 +142,8 @@ def curves(result: Estimates, notes: Notes) -> Iterator[str | TextTable]:
 
 def _on_planned_stops(result: Estimates, instants: list[float]) -> Iterator[str]:
     """Work by the calendar makes A(t) dip at some instants, which says nothing of the others."""
-    usual = result["mean_availability"].low or 0
+    mean = result.get("mean_availability")
+    usual = (mean.low or 0) if mean else 0
     dips = [
         each
         for each in instants

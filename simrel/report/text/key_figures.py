@@ -28,8 +28,8 @@ _LABELS = {
 
 def of(result: Estimates) -> list[Headline]:
     choose = _BY_PURPOSE[emphasis.purpose(result)]
-    found = [*choose(result), *_money(result)] or _lines(result, "mtsf")
-    return found[:_MOST]
+    money = list(_money(result))
+    return [*list(choose(result))[: _MOST - len(money)], *money] or _lines(result, "mtsf")
 
 
 def _lines(result: Estimates, *measures: str) -> list[Headline]:
