@@ -62,8 +62,10 @@ def _cards(figures: Iterable[Headline], footnotes: notes.Notes) -> list[_Card]:
         value, interval = figure.quantity.written(figure.estimate)
         shown = value or interval
         unit = figure.quantity.with_unit(shown).removeprefix(shown) * (shown != "unknown")
+        if unit.startswith("%"):
+            shown, unit = f"{shown}%", unit[1:]
         beneath = {"exact": "", "unknown": "interval unknown"}.get(interval, interval) * bool(value)
-        return _Card(figure.label, shown, unit, beneath, footnotes.mark(figure.estimate))
+        return _Card(figure.label, shown, unit.strip(), beneath, footnotes.mark(figure.estimate))
 
     return list(map(card, figures))
 
