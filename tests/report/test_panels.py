@@ -10,6 +10,7 @@ from simrel.model.building import build_plant
 from simrel.model.measures import Estimate
 from simrel.report.plots import canvas, history, selection, visibility
 from simrel.studies import curves
+from tests.diagrams import system_of
 from tests.plants import clockwork, markov, series, single
 
 
@@ -131,3 +132,38 @@ def test_a_figure_of_nothing_says_why():
     result = simrel.solve(single(markov(10, 1)))
     with pytest.raises(simrel.ScenarioError, match="nothing to draw in `fleet` or `money`"):
         result.plot("fleet", "money")
+
+
+def own_panels(study):
+    return [each.title for each in selection.of_study(study._own_panels())]
+
+
+def test_a_sweep_leaves_out_a_measure_that_does_not_change():
+    asked = {"measure": ["availability", "mtsf"], "exact": True}
+    swept = simrel.sweep(single(markov(10, 1)), {"components.a.repair.mean": [1, 2]}, **asked)
+    assert own_panels(swept) == ["Availability"]
+    assert list(swept.plot("sweep-mtsf").axes[0].lines[0].get_ydata()) == pytest.approx([10, 10])
+
+
+def test_a_comparison_without_differences_has_one_plain_figure():
+    found = simrel.compare(single(markov(10, 1)), repair=["exponential", "fixed"], exact=True)
+    assert own_panels(found) == []
+    assert len(found.plot().axes) == 1
+    assert len(found.plot("compare-availability", "compare-mdt").axes) == 2
+
+
+def test_a_ranking_draws_no_single_dot():
+    ranked = simrel.rank(single(markov(10, 1)), exact=True)
+    assert own_panels(ranked) == ["Down time saved"]
+
+
+def test_a_fleet_that_is_never_down_has_its_share_and_its_workshop():
+    truck = clockwork(9, 1, count=10, needed=1, age=[*range(9), 0], crew="c", spare="s")
+    plant = single(truck, {"c": {"size": 5}})
+    plant["spares"] = {"s": {"stock": 10, "lead_time": 0.5}}
+    result = simrel.simulate(plant, horizon=100, period=50, max_events=1e5, quiet=True)
+    panels = panels_of(result)
+    assert list(panels)[:2] == ["fleet", "resources"]
+    assert not {"periods", "availability", "reliability", "spread"} & set(panels)
+    assert drawn(panels["fleet"]).patches[0].get_data().values == pytest.approx([90, 90])
+    assert system_of(result).members[0].figures[0].endswith("% of them up")

@@ -155,4 +155,4 @@ def _draw(
 
 def _digits(number: float) -> int:
     """Two, but a share just short of the whole must not pass for it."""
-    return 1 if number < 1 else 2 if number < 99.5 else 4
+    return 1 if number < 1 else 2 if number < 99.5 else 4 if number < 100 else 3

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import math
+import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
@@ -53,7 +54,7 @@ _STYLE: dict[Any, Any] = {
 #: In inches. In a page a narrow figure is shrunk less, so it can still be read on a phone.
 _WIDTH_ALONE, _WIDTH = 7.6, 6.0
 _MOST_STRETCH = 1.5
-_LONGEST_LABEL, _LETTERS_PER_INCH = 38, 11
+_LONGEST_LABEL, _LONGEST_LINE, _LETTERS_PER_INCH = 38, 48, 11
 #: Enough for any tick, and too few for the rounding of a float.
 _DIGITS = 14
 #: A row of a key has room for about so many letters, with some for each sample.
@@ -118,10 +119,11 @@ def figure(panels: Sequence[Panel], title: str | None = None, titled: bool = Tru
 
 
 def _finish(axes: Axes, height: float) -> None:
-    """What every panel needs: whole numbers at its ticks, and a label that fits beside it."""
+    """What every panel needs: whole numbers at its ticks, and labels that fit along its axes."""
     for axis in (axes.xaxis, axes.yaxis):
         if isinstance(axis.get_major_formatter(), ticker.ScalarFormatter):
             axis.set_major_formatter(_WholeLabels(axis))
+    axes.set_xlabel(textwrap.fill(axes.get_xlabel(), _LONGEST_LINE, break_on_hyphens=False))
     if len(label := axes.get_ylabel()) > (room := int(_LETTERS_PER_INCH * height)):
         name, comma, unit = label.rpartition(", ")
         axes.set_ylabel(

@@ -1,5 +1,6 @@
 """Which panels a report or a figure has, and in what order."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 
 from simrel.errors import ScenarioError, listed, suggestion
@@ -30,9 +31,12 @@ def for_figure(names: Sequence[str], own: PanelMakers, data: PlotData) -> list[P
     for name in names:
         if name not in makers:
             raise ScenarioError(f"there is no plot `{name}`; {suggestion(name, makers)}")
-    panels = [] if names else of_study(own) if own else of_plant(data)
-    # A figure was asked for, so a plain one is better than none.
-    panels = panels or [panel for name in names or own or ["timeline"] if (panel := makers[name]())]
+    if names:
+        panels = [panel for name in names if (panel := makers[name]())]
+    elif not (panels := of_study(own) if own else of_plant(data)):
+        # A figure was asked for, so a plain one is better than none.
+        plain = (panel for name in own or ["timeline"] if (panel := makers[name]()))
+        panels = list(itertools.islice(plain, 1))
     if not panels:
         raise ScenarioError(_why_empty(names, bool(own)), data.result.scenario.source)
     return panels

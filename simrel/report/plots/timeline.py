@@ -82,14 +82,22 @@ def panel(data: PlotData) -> Panel | None:
     down, closed = history.down_periods(plant, entries), history.closed_periods(entries)
     opens = closed[0][1] if closed and closed[0][0] == 0 and closed[0][1] < ends else 0
     start, end, is_around_outage, is_telling = _stretch(down, opens, ends, data.last_time)
-    for name, rides in history.rides(plant, entries).items():
-        down[name] = [*down.get(name, ()), *rides]
+    rides = history.rides(plant, entries)
+    down |= {name: [*down.get(name, ()), *row] for name, row in rides.items()}
     bars = {
         name: shown
         for name, row in down.items()
         if (shown := [e for e in row if e.start <= end and start <= e.start + e.length])
     }
     marks = history.instants(plant, [e for e in entries if start <= e.time <= end], _MARKS)
+    for name in rides.keys() & marks.keys():
+        # A mark would hide the bar.
+        begun, with_bar = (
+            marks[name].pop(Happening.RIDE_THROUGH, []),
+            {e.start for e in rides[name]},
+        )
+        if rest := [each for each in begun if each not in with_bar]:
+            marks[name][Happening.RIDE_THROUGH] = rest
     units = [unit.name for unit in plant.units if unit.name in bars]
     longest = sorted(units, key=lambda name: -sum(each.length for each in bars[name]))[:_MOST_UNITS]
     others = dict.fromkeys([*(block.name for block in plant.blocks if block.name in bars), *marks])

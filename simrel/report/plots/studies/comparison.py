@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from simrel.model.measures import MEASURES, Estimate
@@ -13,15 +14,31 @@ from simrel.studies.comparing import ComparisonRecord
 
 #: Ratios that span more than this factor get a logarithmic axis.
 _WIDE_RATIOS = 5
+#: These say the same as the down time or the production availability.
+_TWINS = {"availability", "throughput"}
 
 
 def makers(study: ComparisonRecord) -> PanelMakers:
-    # These say the same as the down time and the throughput.
-    twins = {"availability": "unavailability", "production_availability": "throughput"}
-    measures = comparison.shown_measures(study)
-    shown = [each for each in measures if twins.get(each) not in measures]
+    """Any measure of the system can be named."""
+    others = (measure for measure, key in study._keys.items() if len(key) == 2)
+    measures = dict.fromkeys([*_leading(study), *comparison.shown_measures(study), *others])
     found: PanelMakers = {"chances": partial(_chances, study)} if study._doubt else {}
-    return found | {f"compare-{measure}": partial(_compared, study, measure) for measure in shown}
+    return found | {f"compare-{each}": partial(_compared, study, each) for each in measures}
+
+
+def _leading(study: ComparisonRecord) -> list[str]:
+    return [key[0] for key in study._leading]
+
+
+def _is_telling(study: ComparisonRecord, measure: str, rows: list[Estimate], same: float) -> bool:
+    """`same` is the value of a row that shows no difference."""
+    value, low, high = canvas.numbers(rows, 1) - same
+    if measure in _leading(study):
+        return bool((np.isfinite(value + low + high) & ((low != 0) | (high != 0))).any())
+    # The shape of a law may move a tail and leave the means alone.
+    is_wanted = measure == "capital" or (bool(study._subject) and measure not in _TWINS)
+    is_clear = bool(((low > 0) | (high < 0)).any())
+    return is_wanted and is_clear and measure in comparison.shown_measures(study)
 
 
 def _chances(study: ComparisonRecord) -> Panel | None:
@@ -49,11 +66,11 @@ def _chances(study: ComparisonRecord) -> Panel | None:
 def _compared(study: ComparisonRecord, measure: str) -> Panel | None:
     first, *others = study.variants[: canvas.MOST_ROWS]
     key = study._keys[measure]
-    names, shown_in = [name for name in others if key in study[name]], quantity(study, measure)
+    names, shown_in = [name for name in others if key in study[name]], quantity(study, *key[:2])
     if key not in study[first] or not names:
         return None
     ratios = verdicts.ratios(study, measure)
-    rows = [None, *(ratios.get(name) or study.difference(name, key) for name in names)]
+    rows = [ratios.get(name) or study.difference(name, key) for name in names]
     values = (shown_in.of(study[name]).written(study[name][key]) for name in (first, *names))
     labels = [
         f"{canvas.short(name, 24)}: {value or interval}"
@@ -61,13 +78,13 @@ def _compared(study: ComparisonRecord, measure: str) -> Panel | None:
     ]
 
     def draw(axes: Axes) -> None:
-        canvas.dots(axes, labels, rows, 1 if ratios else shown_in.factor)
+        canvas.dots(axes, labels, [None, *rows], 1 if ratios else shown_in.factor)
         axes.axvline(1 if ratios else 0, color=GREY, linewidth=0.8, linestyle="--")
         axes.scatter([1 if ratios else 0], [0], s=22, color=GREY, marker="s")
         against = f"{relation.capitalize()} {canvas.short(first, 24)}"
         if ratios:
             axes.set_xlabel(against + f"; values in {shown_in.unit}" * bool(shown_in.unit))
-            canvas.logarithmic_if_wide(axes, "x", [1, *canvas.numbers(rows, 1)[0]], _WIDE_RATIOS)
+            canvas.logarithmic_if_wide(axes, "x", [1, *canvas.values(rows)], _WIDE_RATIOS)
         else:
             axes.set_xlabel(shown_in.of_difference.after(against))
 
@@ -75,4 +92,5 @@ def _compared(study: ComparisonRecord, measure: str) -> Panel | None:
     caption = f"Each variant's value, and its {relation} the first."
     caption += " An interval that crosses the dashed line shows none." * bool(study.confidence)
     title = verdicts.label(study, measure) + " (inputs as written)" * bool(study._doubt)
-    return Panel(measure, title, caption, draw, canvas.height_for(len(labels)))
+    is_telling = _is_telling(study, measure, rows, 1 if ratios else 0)
+    return Panel(measure, title, caption, draw, canvas.height_for(len(labels)), is_telling)

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,7 +22,7 @@ from simrel.studies.requirements import is_sized_by_rest
 _WIDE = 30
 _MOST_LABELS = 12
 #: As shares of the plot: the width of a letter, the height of a line, and the widest label.
-_LETTER, _LINE, _WIDEST = 0.01, 0.055, 0.3
+_LETTER, _LINE, _WIDEST = 0.014, 0.06, 0.4
 _MOST_NINES = 0.9e-6
 
 
@@ -96,6 +96,8 @@ def _front(study: OptimumRecord) -> Panel:
         limit = requirement.size if x.by_rest else requirement.limit * x.factor
         if limit > 0 or not x.is_logarithmic:
             axes.axvline(limit, color=COLOURS[1], linewidth=1, linestyle="--")
+            style: dict[str, Any] = {"color": COLOURS[1], "fontsize": canvas.SMALL, "va": "top"}
+            axes.text(limit, 1, " limit", transform=axes.get_xaxis_transform(), **style)
         axes.margins(0.1)
         x.arrange(axes, "x")
         y.arrange(axes, "y")
@@ -105,7 +107,7 @@ def _front(study: OptimumRecord) -> Panel:
         "No other setting tried beats these on both counts. The dashed line is the limit, filled "
         "dots are shown to meet every requirement, and a star marks the best."
     )
-    return Panel("front", "What each step costs", caption, draw, 3.8)
+    return Panel("front", "What each step costs", caption, draw, 3.8, len(variants) > 1)
 
 
 def _label_points(axes: Axes, study: OptimumRecord, variants: list[str], points: Floats) -> None:
@@ -121,10 +123,12 @@ def _label_points(axes: Axes, study: OptimumRecord, variants: list[str], points:
         is_clear = all(gap[1] > _LINE or gap[0] > width + _LETTER for gap in gaps)
         if is_clear and width < min(room, _WIDEST) and len(labelled) < _MOST_LABELS:
             labelled.append(at)
-            axes.annotate(text, points[at], offset, textcoords="offset points", ha=side, fontsize=8)
+            axes.annotate(
+                text, points[at], offset, textcoords="offset points", ha=side, fontsize=canvas.SMALL
+            )
     if labelled:
-        keys = canvas.short(", ".join(sweep.short_keys(study)), 100)
-        axes.set_title(f"Labels: {keys}", loc="right", fontsize=8, color=GREY)
+        keys = canvas.short(", ".join(sweep.short_keys(study)), 64)
+        axes.set_title(f"Labels: {keys}", loc="right", fontsize=canvas.SMALL, color=GREY)
 
 
 def _finalists(study: OptimumRecord) -> Panel:
@@ -139,6 +143,5 @@ def _finalists(study: OptimumRecord) -> Panel:
         x.arrange(axes, "x")
 
     caption = f"The best comes first. The labels give {', '.join(sweep.short_keys(study))}."
-    return Panel(
-        "front", "The best and the runners-up", caption, draw, canvas.height_for(len(variants))
-    )
+    height = canvas.height_for(len(variants))
+    return Panel("front", "The best and the runners-up", caption, draw, height, len(variants) > 1)

@@ -1,12 +1,11 @@
 """The panels of a ranking: what each change would gain."""
 
-import itertools
 from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from simrel.report.plots import canvas
+from simrel.report.plots import canvas, visibility
 from simrel.report.plots.canvas import COLOURS, GREY, MARKERS, Panel, PanelMakers
 from simrel.report.text.studies import actions, ranking
 from simrel.studies import retiming
@@ -30,9 +29,9 @@ def makers(study: RankingRecord) -> PanelMakers:
 
 
 def _gains(study: RankingRecord, measure: str, changes: list[str]) -> Panel | None:
-    found = dict(
-        itertools.islice(ranking.by_name(study, measure, changes).items(), canvas.MOST_ROWS)
-    )
+    gains = ranking.by_name(study, measure, changes)
+    names = sorted(gains, key=lambda name: -max(each.value or 0 for each in gains[name].values()))
+    found = {name: gains[name] for name in names[: canvas.MOST_ROWS]}
     if not found:
         return None
     title, unit = actions.shown_in(study, measure)
@@ -45,16 +44,19 @@ def _gains(study: RankingRecord, measure: str, changes: list[str]) -> Panel | No
             if any(rows):
                 y, colour = np.arange(len(rows)) + offsets.get(change, 0), COLOURS[number]
                 canvas.whiskers(axes, y, rows, unit.factor, color=colour, linewidth=2)
-                x = canvas.numbers(rows, unit.factor)[0]
+                x = canvas.values(rows, unit.factor)
                 label = canvas.short(actions.words(study, change))
                 axes.scatter(x, y, s=24, color=colour, marker=MARKERS[number], label=label)
         axes.axvline(0, color=GREY, linewidth=0.8)
         canvas.name_rows(axes, list(found))
         axes.set_xlabel(unit.unit)
         if len(changes) > 1:
-            axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+            canvas.key_above(axes, axes.get_legend_handles_labels()[0])
 
     title += " by never failing" * (len(changes) == 1)
     title += " by other intervals" * (retiming.MORE_OFTEN in changes)
     caption = "What each change, made alone, would gain."
-    return Panel(measure, title, caption, draw, 0.3 + canvas.height_for(len(found)))
+    dots = [each for row in found.values() for each in row.values()]
+    is_telling = len(dots) > 1 and any(map(visibility.is_clear_of_zero, dots))
+    height = canvas.height_for(len(found) + 1 + len(changes) // 3)
+    return Panel(measure, title, caption, draw, height, is_telling)

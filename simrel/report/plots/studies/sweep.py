@@ -10,8 +10,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike, NDArray
 
 from simrel.model.measures import MEASURES, Key
-from simrel.report import times
-from simrel.report.plots import canvas
+from simrel.report.plots import canvas, visibility
 from simrel.report.plots.canvas import COLOURS, GREY, MARKERS, Panel, PanelMakers
 from simrel.report.quantities import CHANCE
 from simrel.report.text.studies import sweep
@@ -75,11 +74,22 @@ def _swept(study: SweepRecord, keys: list[Key], judged: Key | None) -> Panel:
             canvas.logarithmic_if_wide(axes, "y", values, _WIDE_VALUES)
         axes.set_ylabel(shown_in.after("MTSF" if measure == "mtsf" else words))
 
-    title = words + (f" of {of}" if names != ["system"] and len(names) == 1 else "")
+    title = words + (f" ({of})" if names != ["system"] and len(names) == 1 else "")
     caption = "Bands are intervals, and a lone triangle is a one-sided bound. " * bool(
         study.confidence
     )
-    return Panel(measure, title, caption + "A star marks the best setting." * bool(judged), draw)
+    caption += "A star marks the best setting." * bool(judged)
+    is_telling = bool(judged or list(_limits(study, keys))) or _changes(study, keys)
+    return Panel(measure, title, caption, draw, 3.2, is_telling)
+
+
+def _changes(study: SweepRecord, keys: list[Key]) -> bool:
+    """Settings share their random numbers, so they may differ though their bands overlap."""
+    first, *others = study.variants
+    known = [(each, key) for each in others for key in keys if key in study[each]]
+    differences = (study.difference(each, key) for each, key in known if key in study[first])
+    rows = [study[each].get(key) for each in study.variants for key in keys]
+    return visibility.has_shape(rows) or any(map(visibility.is_clear_of_zero, differences))
 
 
 def _limits(study: SweepRecord, keys: list[Key]) -> Iterator[float]:
@@ -117,14 +127,15 @@ def _explain_marks(axes: Axes, study: SweepRecord, has_limit: bool, is_judged: b
     if words and is_judged and study._has_a_winner and study.best and study.best.feasible:
         words.append("★ the best of the rest")
     if words := words + ["dotted black line: the limit"] * has_limit:
-        axes.set_title("    ".join(words), loc="left", fontsize=8, color=GREY)
+        lines = ("    ".join(words[at : at + 2]) for at in range(0, len(words), 2))
+        axes.set_title("\n".join(lines), loc="left", fontsize=canvas.SMALL, color=GREY)
 
 
 def _mark_best(
     axes: Axes, study: SweepRecord, judged: Key | None, x: float | None, factor: float
 ) -> None:
     if study._has_a_winner and (best := study.best) and best.feasible and judged and x is not None:
-        value = canvas.numbers([study[best.variant].get(judged)], factor)[0]
+        value = canvas.values([study[best.variant].get(judged)], factor)
         axes.scatter([x], value, marker="*", s=170, color=COLOURS[4], edgecolor="black", zorder=5)
 
 
@@ -134,7 +145,7 @@ def _against_time(
     keys = [key for key in keys if key[1] == keys[0][1]]
     variants = study.variants[:: -(-len(study.variants) // _MOST_CURVES)]
     instants = np.array([key[-1] for key in keys], float)
-    scale = times.scale_for(instants.max(), study.time_unit)
+    scale = canvas.time_scale(instants.max(), study.time_unit)
     for number, variant in enumerate(variants):
         canvas.line(
             axes,

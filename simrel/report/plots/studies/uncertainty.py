@@ -61,7 +61,8 @@ def _range(study: UncertaintyRecord, key: Key) -> Panel | None:
         _value_axis(axes, study, key)
 
     caption = "The spread is doubt about the inputs. It is not simulation noise."
-    return Panel("range", f"What it could be: {text.label(study, key, True)}", caption, draw)
+    title = f"What it could be: {text.label(study, key, True)}"
+    return Panel("range", title, caption, draw, is_telling=bool(row.p05 < row.p95))
 
 
 def _tornado(study: UncertaintyRecord, key: Key) -> Panel | None:
@@ -89,4 +90,5 @@ def _tornado(study: UncertaintyRecord, key: Key) -> Panel | None:
         "its share of all the doubt. Data on the top ones are worth the most."
     )
     title = f"What drives the doubt: {text.label(study, key, True)}"
-    return Panel("tornado", title, caption, draw, 0.3 + canvas.height_for(len(drivers)))
+    height = canvas.height_for(len(drivers) + 2)
+    return Panel("tornado", title, caption, draw, height, is_telling=len(drivers) > 1)
