@@ -3,7 +3,6 @@
 import contextlib
 import io
 import math
-import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
@@ -123,12 +122,14 @@ def _finish(axes: Axes, height: float) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         if isinstance(axis.get_major_formatter(), ticker.ScalarFormatter):
             axis.set_major_formatter(_WholeLabels(axis))
-    axes.set_xlabel(textwrap.fill(axes.get_xlabel(), _LONGEST_LINE, break_on_hyphens=False))
-    if len(label := axes.get_ylabel()) > (room := int(_LETTERS_PER_INCH * height)):
-        name, comma, unit = label.rpartition(", ")
-        axes.set_ylabel(
-            f"{short(name, room)},\n{short(unit, room)}" if comma else short(unit, room)
-        )
+    axes.set_xlabel(_in_lines(axes.get_xlabel(), _LONGEST_LINE))
+    axes.set_ylabel(_in_lines(axes.get_ylabel(), int(_LETTERS_PER_INCH * height)))
+
+
+def _in_lines(label: str, room: int) -> str:
+    """The unit of a long label gets a line of its own."""
+    name, comma, unit = label.rpartition(", ")
+    return f"{name},\n{unit}" if comma and len(label) > room else label
 
 
 def checked(drawn: Figure, form: str = "png") -> Figure:

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from simrel.model.measures import MEASURES, Estimate
+from simrel.report import digits
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import GREY, Panel, PanelMakers
 from simrel.report.quantities import quantity
@@ -33,7 +34,7 @@ def _leading(study: ComparisonRecord) -> list[str]:
 def _is_telling(study: ComparisonRecord, measure: str, rows: list[Estimate], same: float) -> bool:
     """`same` is the value of a row that shows no difference."""
     value, low, high = canvas.numbers(rows, 1) - same
-    if measure in _leading(study):
+    if measure in _leading(study) and not digits.is_percentile(measure):
         return bool((np.isfinite(value + low + high) & ((low != 0) | (high != 0))).any())
     # The shape of a law may move a tail and leave the means alone.
     is_wanted = measure == "capital" or (bool(study._subject) and measure not in _TWINS)

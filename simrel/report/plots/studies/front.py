@@ -112,6 +112,8 @@ def _front(study: OptimumRecord) -> Panel:
 
 def _label_points(axes: Axes, study: OptimumRecord, variants: list[str], points: Floats) -> None:
     """On the side that the curve bends away from, the best first, and as far as there is room."""
+    # The limits are worked out only when they are asked for.
+    axes.get_xlim(), axes.get_ylim()
     places = (axes.transScale + axes.transLimits).transform(points)
     rises = (places[-1] - places[0]).prod() >= 0
     offset, side = ((-4, 6), "right") if rises else ((4, 6), "left")
