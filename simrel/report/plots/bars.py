@@ -147,10 +147,10 @@ def _draw(
     for place in places:
         if np.isnan(value[place]):
             continue
-        text = f"  {digits.plain(value[place], _digits(value[place]))}{sign}"
+        text = f"{digits.plain(value[place], _digits(value[place]))}{sign}"
         is_inside = np.fmin(value[place], low[place]) > _LONG * axes.get_xlim()[1]
         left, ink = (0, "white") if is_inside else (np.fmax(value[place], high[place]), "black")
-        axes.text(left, place, text, va="center", fontsize=canvas.SMALL, color=ink, clip_on=True)
+        canvas.note(axes, text, (left, place), va="center", color=ink, clip_on=True)
 
 
 def _digits(number: float) -> int:

@@ -225,6 +225,11 @@ def key_above(axes: Axes, handles: Sequence[Artist]) -> None:
         )
 
 
+def note(axes: Axes, text: str, at: tuple[float, float], **style: Any) -> None:
+    """A little to the right of that point. An SVG would drop leading spaces."""
+    axes.annotate(text, at, (4, 0), textcoords="offset points", fontsize=SMALL, **style)
+
+
 def name_rows(axes: Axes, labels: Sequence[str]) -> None:
     """One row for each label, the first on top."""
     axes.set_yticks(range(len(labels)), [short(each) for each in labels], parse_math=False)

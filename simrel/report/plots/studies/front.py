@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -96,8 +96,8 @@ def _front(study: OptimumRecord) -> Panel:
         limit = requirement.size if x.by_rest else requirement.limit * x.factor
         if limit > 0 or not x.is_logarithmic:
             axes.axvline(limit, color=COLOURS[1], linewidth=1, linestyle="--")
-            style: dict[str, Any] = {"color": COLOURS[1], "fontsize": canvas.SMALL, "va": "top"}
-            axes.text(limit, 1, " limit", transform=axes.get_xaxis_transform(), **style)
+            top = axes.get_xaxis_transform()
+            canvas.note(axes, "limit", (limit, 1), xycoords=top, va="top", color=COLOURS[1])
         axes.margins(0.1)
         x.arrange(axes, "x")
         y.arrange(axes, "y")

@@ -127,7 +127,7 @@ def _explain_marks(axes: Axes, study: SweepRecord, has_limit: bool, is_judged: b
     if words and is_judged and study._has_a_winner and study.best and study.best.feasible:
         words.append("★ the best of the rest")
     if words := words + ["dotted black line: the limit"] * has_limit:
-        lines = ("    ".join(words[at : at + 2]) for at in range(0, len(words), 2))
+        lines = (";  ".join(words[at : at + 2]) for at in range(0, len(words), 2))
         axes.set_title("\n".join(lines), loc="left", fontsize=canvas.SMALL, color=GREY)
 
 
