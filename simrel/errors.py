@@ -88,6 +88,32 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
     return by_lower[close[0]] if close else None
 
 
+def misspelling_of(word: str, known: Iterable[str]) -> str | None:
+    """The known word from which `word` differs by one slip of the fingers, or a long one by two.
+
+    It is stricter than `nearest`, for words that may be well spelt and mean something else.
+    """
+    word = word.lower()[:100]
+    allowed = (len(word) >= 4) + (len(word) >= 9)
+    alike = (name for name in known if name[:1] in word[:2] and abs(len(name) - len(word)) <= 2)
+    slips, name = min(((_slips(word, name), name) for name in alike), default=(0, None))
+    return name if slips <= allowed else None
+
+
+def _slips(one: str, other: str) -> int:
+    """The Damerau-Levenshtein distance: letters added, dropped, changed or swapped."""
+    rows = [list(range(len(other) + 1))]
+    for i, mine in enumerate(one, 1):
+        row = [i]
+        for j, theirs in enumerate(other, 1):
+            least = min(row[-1] + 1, rows[-1][j] + 1, rows[-1][j - 1] + (mine != theirs))
+            if i > 1 and j > 1 and (mine, theirs) == (other[j - 2], one[i - 2]):
+                least = min(least, rows[-2][j - 2] + 1)
+            row.append(least)
+        rows.append(row)
+    return rows[-1][-1]
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The remedy for an unknown word: the near one, or else the choices."""
     names = list(known)

@@ -13,7 +13,8 @@ from typing import Any
 
 from simrel import units
 from simrel.errors import KeyPath, Problem, ScenarioError, dotted, listed, shown, suggestion
-from simrel.scenario import factor_warnings, unchecked
+from simrel.scenario import factor_warnings, schema, unchecked
+from simrel.scenario.checks.unknown_keys import complaint_about_path
 from simrel.scenario.unchecked import Raw
 from simrel.scenario.values import law_uncertainty, scipy_laws
 from simrel.scenario.values.law_parameters import read_law
@@ -125,10 +126,13 @@ class Edit:
 
     def _set(self, key: str, value: Any) -> None:
         parts = _split_key(key)
+        self._refuse_bare_name(parts)
         paths = list(self._expand(self.document, parts, (), isinstance(value, dict)))
         factor = _factor(value)
         applicable = [path for path in paths if self._applies(path, factor, len(paths) > 1)]
         if not applicable:
+            for complaint in filter(None, map(complaint_about_path, paths)):
+                raise ScenarioError(complaint)
             reason = "matches nothing" if factor is None else "finds no value there to multiply"
             remedy = "check the key against the scenario"
             if factor is None and "maintenance" in parts[:-2]:
@@ -148,6 +152,15 @@ class Edit:
             for part in reversed(path[:-1]):
                 change = {part: change}
             self._merge(self.document, change, ())
+
+    def _refuse_bare_name(self, parts: list[str]) -> None:
+        if len(parts) == 1 or parts[0] in schema.Document.model_fields:
+            return
+        for section in sorted(_NAME_TABLES):
+            if parts[0] in unchecked.table(self.document, section):
+                raise ScenarioError(
+                    f"a key begins with its section; write {section}.{'.'.join(parts)}"
+                )
 
     def _expand(
         self, table: Raw, parts: list[str], path: KeyPath, is_table: bool

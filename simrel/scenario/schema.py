@@ -17,7 +17,7 @@ from simrel.scenario.values import fields
 _INHERITED_BY_TASKS = {"crew", "priority", "cost", "renews"}
 
 
-def _published(class_name: str) -> str:
+def published(class_name: str) -> str:
     """The JSON Schema calls `CrewTable` just `Crew`."""
     return class_name.removesuffix("Table")
 
@@ -27,7 +27,7 @@ class BaseTable(BaseModel):
         extra="forbid",
         frozen=True,
         defer_build=True,
-        model_title_generator=lambda table: _published(table.__name__),
+        model_title_generator=lambda table: published(table.__name__),
     )
 
 
@@ -382,7 +382,7 @@ def opportunities_in(document: Document) -> Iterator[tuple[str, KeyPath, str]]:
 
 class _SchemaGenerator(GenerateJsonSchema):
     def normalize_name(self, name: str) -> str:
-        return _published(super().normalize_name(name))
+        return published(super().normalize_name(name))
 
 
 def json_schema() -> dict[str, Any]:

@@ -25,8 +25,8 @@ def trains(copies=3, pump=None, **system):
         ({"blocks.train.copies": 2.5}, "blocks.train.copies: must be a whole number"),
         ({"system.needed": 4}, "system.needed: is 4, but there are only 3 members"),
         ({"system.copies": 2}, r"system.copies: .* belongs in a `\[blocks.NAME\]` table"),
-        ({"components.pump.copies": 2}, "components.pump.copies: .* has `count` instead"),
-        ({"blocks.train.count": 2}, "blocks.train.count: .* write `copies`"),
+        ({"components.pump.copies": 2}, "components.pump.copies: .* did you mean `count`"),
+        ({"blocks.train.count": 2}, "blocks.train.count: .* write `copies = 3`"),
         ({"system.parallel": ["train", "train"]}, "twice; for identical blocks use `copies`"),
         (
             {"system.parallel": ["train", "valve"]},

@@ -1,8 +1,7 @@
 """Check a table against the schema, and put pydantic's errors in a plant engineer's words."""
 
 from collections.abc import Iterator, Mapping
-from types import UnionType
-from typing import Any, TypeVar, get_args, get_origin
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
@@ -31,12 +30,17 @@ _EXAMPLES = {
     "strikes": '`strikes = ["pump", "valve.leak"]`',
 }
 _BUFFER_SIZE = '`size = 500`, in units of output, or `size = "12 h"` at the mean demand'
-_TABLES: dict[type[schema.BaseTable], str] = {
+_TABLES: dict[unknown_keys.Table | None, str] = {
+    schema.TaskTable: "must be a table, as each task has a name; write "
+    '`maintenance.NAME = { after = "6000 h", duration = "16 h" }`',
+    schema.InspectionTable: "must be a table, as each inspection has a name; write "
+    '`inspections.NAME = { every = "1 year" }`',
+    schema.SwitchTable: 'must be a table such as `{ success = 0.99, repair.mean = "6 h" }`',
     schema.RampTable: 'must be a table such as `{ time = "4 h", share = 0.5 }`',
-    schema.DefectTable: f"must be a table such as `{unknown_keys.DEFECT}`",
-    schema.OpportunityTable: f"must be a table such as `{unknown_keys.OPPORTUNITY}`",
+    schema.DefectTable: 'must be a table such as `{ warning = "3 weeks", duration = 4 }`',
+    schema.OpportunityTable: 'must be a table such as `{ after = "6 months", during = "system" }`',
     schema.ShutdownTable: "must be a table, as each shutdown has a name; write "
-    f"`{unknown_keys.SHUTDOWN}`",
+    '`maintenance.NAME = { every = "4 years", duration = "3 weeks" }`',
 }
 _EXPECTED = {
     "bool_type": "true or false, without quotes",
@@ -67,30 +71,19 @@ def missing(path: KeyPath, key: str) -> Problem:
 def _explain(model: type[schema.BaseTable], detail: Mapping[str, Any]) -> Iterator[Problem]:
     path = tuple(str(key) for key in detail["loc"])
     cause = detail.get("ctx", {}).get("error")
+    parent = unknown_keys.table_at(model, path[:-1])
     if isinstance(cause, ScenarioError):
         yield from (problem.under(*path) for problem in cause.problems)
-    elif detail["type"] == "missing":
-        if not unknown_keys.misspelt(path[-1], detail["input"], _table_at(model, path[:-1])):
+    elif detail["type"] == "missing" and parent:
+        if not unknown_keys.misspelt(path[-1], detail["input"], parent):
             yield missing(path[:-1], path[-1])
-    elif detail["type"] == "extra_forbidden":
-        remedy = unknown_keys.remedy(path[-1], detail["input"], _table_at(model, path[:-1]))
-        yield Problem(path, f"`{path[-1]}` is not a key here; {remedy}")
-    elif detail["type"] == "model_type" and (table := _table_at(model, path)) in _TABLES:
+    elif detail["type"] == "extra_forbidden" and parent:
+        yield Problem(path, unknown_keys.complaint(path[-1], detail["input"], parent))
+    elif (
+        detail["type"] == "model_type" and (table := unknown_keys.table_at(model, path)) in _TABLES
+    ):
         yield Problem(path, _TABLES[table])
     elif detail["type"] in _EXPECTED:
         yield Problem(path, f"must be {_EXPECTED[detail['type']]}, not {shown(detail['input'])}")
     else:
         yield Problem(path, detail["msg"])
-
-
-def _table_at(model: type[schema.BaseTable], path: KeyPath) -> type[schema.BaseTable]:
-    annotation: Any = model
-    for key in path:
-        is_names = get_origin(annotation) is dict
-        annotation = (
-            get_args(annotation)[1] if is_names else annotation.model_fields[key].annotation
-        )
-        if isinstance(annotation, UnionType):
-            annotation = get_args(annotation)[0]
-    table: type[schema.BaseTable] = annotation
-    return table

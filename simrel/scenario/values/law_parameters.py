@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from simrel import laws, units
-from simrel.errors import Problem, ScenarioError, listed, nearest, suggestion
+from simrel.errors import Problem, ScenarioError, listed, misspelling_of, suggestion
 from simrel.scenario.values import law_uncertainty, scipy_laws
 from simrel.units import LARGEST, SMALLEST, positive
 
@@ -27,15 +27,16 @@ PARAMETER_SETS = {
 }
 _OTHER_NAMES = {"constant": "fixed", "deterministic": "fixed", "exp": "exponential"}
 _OTHER_KEYS = {
-    **dict.fromkeys(["mtbf", "mttf", "mttr", "average"], "mean"),
+    **dict.fromkeys(["mtbf", "mttf", "mttr", "mdt", "average", "avg", "mean_time"], "mean"),
     **dict.fromkeys(["type", "dist", "distribution"], "law"),
-    **dict.fromkeys(["std", "stdev"], "sd"),
-    **dict.fromkeys(["loc", "location"], "shift"),
-    "lambda": "rate",
-    "beta": "shape",
-    "eta": "scale",
-    "min": "low",
-    "max": "high",
+    **dict.fromkeys(["std", "stdev", "stddev", "std_dev", "standard_deviation"], "sd"),
+    **dict.fromkeys(["loc", "location", "gamma", "offset"], "shift"),
+    **dict.fromkeys(["lambda", "failure_rate", "repair_rate", "frequency"], "rate"),
+    **dict.fromkeys(["beta", "slope"], "shape"),
+    **dict.fromkeys(["eta", "characteristic_life"], "scale"),
+    **dict.fromkeys(["min", "minimum"], "low"),
+    **dict.fromkeys(["max", "maximum"], "high"),
+    **dict.fromkeys(["most_likely", "likely"], "mode"),
 }
 _WEIBULL_SHAPES = (0.05, 1000.0)
 _GAMMA_SHAPES = (0.001, 1e6)
@@ -89,12 +90,14 @@ def _key_problems(name: str, given: Parameters, named: bool) -> list[Problem]:
     takes = "; or ".join(listed([f"`{key}`" for key in each.split()]) for each in sets)
     problems = []
     for key in (key for key in given if key not in keys):
-        owners = [other for other in PARAMETER_SETS if key in keys_of(other)]
-        near = None if owners else nearest(_OTHER_KEYS.get(key.lower(), key), [*keys, "law"])
+        ours = _OTHER_KEYS.get(key.lower(), key)
+        owners = [other for other in PARAMETER_SETS if ours in keys_of(other) and ours not in keys]
+        near = None if owners else misspelling_of(ours, [*keys, "law"])
         remedy = f"did you mean `{near}`?" if near else f"it takes {takes}"
         remedy = law_uncertainty.misplaced(key, given[key]) or remedy
         if owners and not named:
             remedy = f'name the law that you mean, such as `law = "{owners[0]}"`'
+            remedy += f", and write `{ours}` for this" * (ours != key)
         if key in {"low", "high"} and given.keys() & {"mean", "rate"}:
             remedy += (
                 "; for the doubt about its mean write `uncertainty = { low = ..., high = ... }`"

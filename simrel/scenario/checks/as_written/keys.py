@@ -87,7 +87,12 @@ def _component_problems(component: Raw) -> Iterator[Problem]:
     count = unchecked.number(component, "count", 1)
     if count > 1:
         if not _is_given("needed", component, schema.ComponentTable):
-            yield Problem((), f"say how many of the {count:.0f} units must be up: add `needed = 1`")
+            yield Problem(
+                (),
+                f"say how many of the {count:.0f} units must be up: add `needed = 1` if one is "
+                f"enough, or `needed = {count:.0f}` if all are. For a fleet write `needed = 1`, or "
+                "the number that the work needs; the share of units up is then reported",
+            )
         yield from _grouping_problems(component, int(count))
     elif count == 1 and not misspelt("count", component, schema.ComponentTable):
         if unchecked.number(component, "needed", 1) > 1:
