@@ -29,8 +29,8 @@ def check(
 ) -> None:
     """Check a scenario and say in plain words what it models."""
     from simrel.api import checking
+    from simrel.scenario.json_schema import json_schema
     from simrel.scenario.loading import load
-    from simrel.scenario.schema import json_schema
 
     if file is None and (output or not schema):
         raise ScenarioError("name the scenario to check, as in `simrel check two-pumps`")

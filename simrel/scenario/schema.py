@@ -8,11 +8,10 @@ from functools import cached_property
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictStr
-from pydantic.json_schema import GenerateJsonSchema
 
 from simrel.errors import KeyPath
 from simrel.laws import Fixed, Law
-from simrel.scenario.values import fields
+from simrel.scenario.values import field_types, fields
 
 _INHERITED_BY_TASKS = {"crew", "priority", "cost", "renews"}
 
@@ -38,22 +37,22 @@ class LabelKey(BaseTable):
 class JobKeys(BaseTable):
     """Who does a job, how urgently and at what price."""
 
-    crew: fields.Crews | None = None
-    priority: fields.Priority | None = None
-    cost: fields.Price | None = None
+    crew: field_types.Crews | None = None
+    priority: field_types.Priority | None = None
+    cost: field_types.Price | None = None
 
 
 class RenewingJobKeys(JobKeys):
-    renews: fields.Renews | None = None
-    restores: fields.Share | None = None
+    renews: field_types.Renews | None = None
+    restores: field_types.Share | None = None
     spare: StrictStr | None = None
 
 
 class DefectTable(JobKeys):
     """The last part of each life can be seen by an inspection, which raises a planned job."""
 
-    warning: fields.Duration
-    duration: fields.Duration
+    warning: field_types.Duration
+    duration: field_types.Duration
     spare: StrictStr | None = None
     wait_for_cover: StrictBool = False
 
@@ -62,8 +61,8 @@ class RepairKeys(RenewingJobKeys):
     """The keys that a mode may take from its component."""
 
     hidden: StrictBool | None = None
-    beta: fields.Share | None = None
-    derates: fields.Derating | None = None
+    beta: field_types.Share | None = None
+    derates: field_types.Derating | None = None
     online: StrictBool | None = None
     defect: DefectTable | None = None
 
@@ -71,24 +70,24 @@ class RepairKeys(RenewingJobKeys):
 class ModeTable(RepairKeys):
     """One way in which a unit fails."""
 
-    failure: fields.Failure
-    repair: fields.Repair
+    failure: field_types.Failure
+    repair: field_types.Repair
 
 
 class OpportunityTable(BaseTable):
     """A task falls due when a block goes down, if its unit has aged enough."""
 
-    after: fields.Time
+    after: field_types.Time
     during: StrictStr
 
 
 class TaskTable(RenewingJobKeys):
     """Preventive maintenance, by age (`after`), by the calendar (`every`) or at opportunities."""
 
-    duration: fields.Duration
-    after: fields.Age | None = None
-    every: fields.Period | None = None
-    first: fields.Time | None = None
+    duration: field_types.Duration
+    after: field_types.Age | None = None
+    every: field_types.Period | None = None
+    first: field_types.Time | None = None
     stagger: StrictBool = False
     wait_for_cover: StrictBool = False
     opportunity: OpportunityTable | None = None
@@ -97,10 +96,10 @@ class TaskTable(RenewingJobKeys):
 class ShutdownTable(JobKeys):
     """A stop of a whole block by the calendar, which leaves the units beneath it new."""
 
-    every: fields.Period
-    first: fields.Time | None = None
-    duration: fields.Duration
-    renews: fields.Renews = "all"
+    every: field_types.Period
+    first: field_types.Time | None = None
+    duration: field_types.Duration
+    renews: field_types.Renews = "all"
     stagger: StrictBool | None = None
 
 
@@ -112,47 +111,47 @@ def staggered(every: float, first: float | None, number: int, count: int) -> flo
 class InspectionTable(JobKeys):
     """A proof test or a check, which finds hidden failures and defects, and renews nothing."""
 
-    every: fields.Period
-    first: fields.Time | None = None
-    duration: fields.Duration = Field(default_factory=lambda: Fixed(0.0))
-    detects: fields.Share = 1.0
+    every: field_types.Period
+    first: field_types.Time | None = None
+    duration: field_types.Duration = Field(default_factory=lambda: Fixed(0.0))
+    detects: field_types.Share = 1.0
     stagger: StrictBool = False
 
 
 class SwitchTable(JobKeys):
     """How a standby member is brought on duty."""
 
-    success: fields.Share = 1.0
-    time: fields.Duration = Field(default_factory=lambda: Fixed(0.0))
+    success: field_types.Share = 1.0
+    time: field_types.Duration = Field(default_factory=lambda: Fixed(0.0))
     back: StrictBool = False
-    repair: fields.Repair = None
+    repair: field_types.Repair = None
 
 
 class GroupingKeys(LabelKey):
     """The keys that a block shares with a component of several units."""
 
-    needed: fields.Count = 1
-    standby: fields.StandbyKind | None = None
-    dormancy: fields.Share | None = None
+    needed: field_types.Count = 1
+    standby: field_types.StandbyKind | None = None
+    dormancy: field_types.Share | None = None
     switch: SwitchTable = Field(default_factory=lambda: SwitchTable.model_construct())
     stops_together: StrictBool = False
     outage_first: StrictBool = False
-    load_sharing: fields.Speeds = ()
-    stress: fields.Stress = 1.0
+    load_sharing: field_types.Speeds = ()
+    stress: field_types.Stress = 1.0
 
 
 class ComponentTable(GroupingKeys, RepairKeys):
     """One unit, or `count` identical ones."""
 
-    failure: fields.Failure | None = None
-    repair: fields.Repair = None
+    failure: field_types.Failure | None = None
+    repair: field_types.Repair = None
     modes: dict[str, ModeTable] = {}
     maintenance: dict[str, TaskTable] = {}
     inspections: dict[str, InspectionTable] = {}
-    count: fields.Count = 1
-    capacity: fields.Output | None = None
-    capital_cost: fields.Price | None = None
-    age: fields.Ages = 0.0
+    count: field_types.Count = 1
+    capacity: field_types.Output | None = None
+    capital_cost: field_types.Price | None = None
+    age: field_types.Ages = 0.0
     exclusive: StrictBool | None = None
 
     @cached_property
@@ -212,19 +211,19 @@ class ComponentTable(GroupingKeys, RepairKeys):
 class RampTable(BaseTable):
     """After each outage a block gives only a share of its capacity, for a time."""
 
-    time: fields.Duration
-    share: fields.RampShare
+    time: field_types.Duration
+    share: field_types.RampShare
 
 
 class BlockKeys(GroupingKeys):
     """The keys that a block shares with the system."""
 
-    series: fields.Names = ()
-    parallel: fields.Names = ()
-    capacity: fields.Output | None = None
+    series: field_types.Names = ()
+    parallel: field_types.Names = ()
+    capacity: field_types.Output | None = None
     ramp: RampTable | None = None
-    ride_through: fields.Time | None = None
-    recharge: fields.Time = 0.0
+    ride_through: field_types.Time | None = None
+    recharge: field_types.Time = 0.0
     maintenance: dict[str, ShutdownTable] = {}
 
     @property
@@ -235,68 +234,68 @@ class BlockKeys(GroupingKeys):
 class BlockTable(BlockKeys):
     """Components and blocks in series or in parallel."""
 
-    copies: fields.Count = 1
+    copies: field_types.Count = 1
 
 
 class SystemTable(BlockKeys):
     """The top block."""
 
-    revenue: fields.PricePerTime | None = None
-    downtime_cost: fields.PricePerTime | None = None
-    demand: fields.Demand | None = None
-    revenue_per_output: fields.Price | None = None
-    wear: fields.Wear = "time"
-    hours: fields.Hours = None
-    discount_rate: fields.DiscountRate | None = None
+    revenue: field_types.PricePerTime | None = None
+    downtime_cost: field_types.PricePerTime | None = None
+    demand: field_types.Demand | None = None
+    revenue_per_output: field_types.Price | None = None
+    wear: field_types.Wear = "time"
+    hours: field_types.Hours = None
+    discount_rate: field_types.DiscountRate | None = None
 
 
 class BufferTable(LabelKey):
     """A tank, silo or accumulation table between two stages of a line."""
 
-    size: fields.BufferSize
-    start: fields.Share = 1.0
-    capital_cost: fields.Price | None = None
-    capital_cost_per_size: fields.Price | None = None
+    size: field_types.BufferSize
+    start: field_types.Share = 1.0
+    capital_cost: field_types.Price | None = None
+    capital_cost_per_size: field_types.Price | None = None
 
 
 class CrewTable(LabelKey):
     """Repairers who share a queue of jobs."""
 
-    size: fields.Count
-    preempt: fields.Preempt = "none"
-    salary: fields.PricePerTime | None = None
-    cost_per_time: fields.PricePerTime | None = None
-    cost_per_visit: fields.Price | None = None
-    callout: fields.Duration | None = None
-    hours: fields.Hours = None
+    size: field_types.Count
+    preempt: field_types.Preempt = "none"
+    salary: field_types.PricePerTime | None = None
+    cost_per_time: field_types.PricePerTime | None = None
+    cost_per_visit: field_types.Price | None = None
+    callout: field_types.Duration | None = None
+    hours: field_types.Hours = None
 
 
 class StoreTable(LabelKey):
     """Spare parts of one kind. Each part that is asked for is reordered at once."""
 
-    stock: fields.Stock
-    lead_time: fields.Duration
-    cost: fields.Price | None = None
-    holding_cost: fields.PricePerTime | None = None
-    capital_cost: fields.Price | None = None
+    stock: field_types.Stock
+    lead_time: field_types.Duration
+    cost: field_types.Price | None = None
+    holding_cost: field_types.PricePerTime | None = None
+    capital_cost: field_types.Price | None = None
 
 
 class CommonCauseTable(LabelKey):
     """Shocks that fail several units at once."""
 
-    failure: fields.Failure
-    strikes: fields.Names
+    failure: field_types.Failure
+    strikes: field_types.Names
 
 
 class RunTable(BaseTable):
     """Defaults for the flags of the same names."""
 
-    horizon: fields.Period | None = None
-    period: fields.Period | None = None
-    times: fields.Times = ()
-    seed: fields.Seed = 1
-    precision: fields.Precision = 0.01
-    confidence: fields.Confidence = 0.95
+    horizon: field_types.Period | None = None
+    period: field_types.Period | None = None
+    times: field_types.Times = ()
+    seed: field_types.Seed = 1
+    precision: field_types.Precision = 0.01
+    confidence: field_types.Confidence = 0.95
 
 
 class PartsListTable(BaseTable):
@@ -312,10 +311,10 @@ class PartsListTable(BaseTable):
 class Document(BaseTable):
     """A simrel scenario."""
 
-    format: fields.Format = fields.FORMAT
+    format: field_types.Format = fields.FORMAT
     name: StrictStr = ""
     description: StrictStr = ""
-    time_unit: fields.TimeUnit = "h"
+    time_unit: field_types.TimeUnit = "h"
     currency: StrictStr = ""
     output_unit: StrictStr = ""
     #: A parts list. Its rows are among the components by the time that this is checked.
@@ -378,39 +377,3 @@ def opportunities_in(document: Document) -> Iterator[tuple[str, KeyPath, str]]:
             if task.opportunity:
                 path = ("components", name, "maintenance", key, "opportunity", "during")
                 yield name, path, task.opportunity.during
-
-
-class _SchemaGenerator(GenerateJsonSchema):
-    def normalize_name(self, name: str) -> str:
-        return published(super().normalize_name(name))
-
-
-def json_schema() -> dict[str, Any]:
-    """The JSON Schema, for editors. It knows each key, but not the rules that join several."""
-    draft = "https://json-schema.org/draft/2020-12/schema"
-    either = [{"required": ["system", "components"]}, {"required": ["components_from"]}]
-    annotations = {"title": "simrel scenario", "required": [], "anyOf": either}
-    root = {
-        "$schema": draft,
-        **Document.model_json_schema(schema_generator=_SchemaGenerator),
-        **annotations,
-    }
-    for table in (root, *root["$defs"].values()):
-        for key, entry in table["properties"].items():
-            # These defaults stand for a key that is left out, and are not valid values.
-            if entry.get("default") in (None, [], {}):
-                entry.pop("default", None)
-            if isinstance(named := entry.get("additionalProperties"), dict):
-                entry["additionalProperties"] = _or_null(named)
-            if key not in table.get("required", ()):
-                table["properties"][key] = _or_null(entry)
-    return root
-
-
-def _or_null(entry: dict[str, Any]) -> dict[str, Any]:
-    """Let an entry be null too, since a key whose value is null counts as left out."""
-    null = {"type": "null"}
-    annotations = {key: entry[key] for key in ("title", "default", "examples") if key in entry}
-    rule = {key: value for key, value in entry.items() if key not in annotations}
-    choices = rule["anyOf"] if rule.keys() == {"anyOf"} else [rule]
-    return annotations | {"anyOf": [*(each for each in choices if each != null), null]}

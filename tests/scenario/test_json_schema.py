@@ -7,7 +7,7 @@ import jsonschema
 import pytest
 
 import simrel
-from simrel.scenario.schema import json_schema
+from simrel.scenario.json_schema import json_schema
 from tests.plants import markov, single
 
 SCHEMA = json_schema()

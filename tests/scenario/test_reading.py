@@ -8,7 +8,7 @@ import pytest
 
 import simrel
 from simrel import units
-from simrel.scenario.schema import json_schema
+from simrel.scenario.json_schema import json_schema
 
 TEXT = """name = "{name}"
 system.series = ["{name}"]

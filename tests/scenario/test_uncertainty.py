@@ -14,6 +14,7 @@ from simrel.report.text.scenario import description
 from simrel.report.text_tables import as_text
 from simrel.scenario import schema
 from simrel.scenario.checks.consistency import consistency_problems
+from simrel.scenario.json_schema import json_schema
 from simrel.scenario.loading import document_of
 from simrel.scenario.uncertain_inputs import drawn, uncertain_inputs
 
@@ -306,7 +307,7 @@ def test_a_misplaced_doubt_is_shown_its_place(tables, said):
 
 
 def test_the_json_schema_knows_the_forms():
-    validator = jsonschema.Draft202012Validator(schema.json_schema())
+    validator = jsonschema.Draft202012Validator(json_schema())
     for doubt in (FITTED, {"low": "2 h", "high": 900, "group": "a"}, {"events": 3}):
         assert validator.is_valid(plant({"mean": 100}, doubt))
     for doubt in (3, {"ef": 3}, {"error_factor": 0.5}, {"mean_factors": [1, 2]}):
