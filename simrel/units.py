@@ -7,6 +7,7 @@ import re
 from collections.abc import Sized
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, TypeGuard
 
 from simrel.errors import ScenarioError, nearest, shown, suggestion
@@ -73,6 +74,8 @@ def is_number(value: object) -> TypeGuard[float]:
 
 def is_temporal(value: object) -> bool:
     """Whether a value is a duration, a date or a time of day, of `datetime`, NumPy or pandas."""
+    if type(value) in {int, float, str}:
+        return False
     if isinstance(value, _TEMPORAL):
         return True
     return getattr(getattr(value, "dtype", None), "kind", None) in {"m", "M"}
@@ -142,8 +145,14 @@ def read_time(value: object, unit: str) -> float:
     if is_temporal(value) and not isinstance(value, Sized):
         raise ScenarioError(_not_a_duration_message(value))
     if isinstance(value, str) and (match := _TIME.fullmatch(value.strip())):
-        value = _convert(match[1], Fraction(SECONDS[read_unit(match[2])], SECONDS[unit]))
+        value = _convert(match[1], SECONDS[read_unit(match[2])], SECONDS[unit])
     return _not_negative(read_number(value, '8, or "90 min" with its unit'), "a time")
+
+
+def unit_of_time(text: str) -> str | None:
+    """The unit of a text such as "90 min", if it is a time."""
+    match = _TIME.fullmatch(text.strip())
+    return _UNIT_BY_SPELLING.get(match[2].lower()) if match else None
 
 
 def read_rate(value: object, unit: str) -> float:
@@ -152,7 +161,7 @@ def read_rate(value: object, unit: str) -> float:
         period = Fraction(match[2] or 1) * SECONDS[read_unit(match[3])]
         if period <= 0:
             raise ScenarioError(f"the period in {shown(value)} must be above zero")
-        value = _convert(match[1], SECONDS[unit] / period)
+        value = _convert(match[1], SECONDS[unit], period)
     return _not_negative(read_number(value, '0.01, or "3 per year" with its unit'), "a rate")
 
 
@@ -164,9 +173,10 @@ def positive(value: float) -> float:
     return value
 
 
-def _convert(digits: str, factor: Fraction) -> float:
+@lru_cache(maxsize=4096)
+def _convert(digits: str, factor: int, divisor: int | Fraction) -> float:
     # Exact until the last step, so that "6 min" and 0.1 h are the same number.
-    amount = Fraction(digits) * factor
+    amount = Fraction(digits) * factor / divisor
     return float(amount) if abs(amount) <= LARGEST else math.inf
 
 

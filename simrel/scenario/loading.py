@@ -109,6 +109,16 @@ def origin_of(scenario: Scenario) -> Origin:
     return scenario._origin
 
 
+def units_of_times(scenario: Scenario) -> dict[float, str]:
+    """The unit that was written with each time, by that time to 12 digits."""
+    found = {}
+    for text in unchecked.texts(scenario._tables):
+        with contextlib.suppress(ScenarioError):
+            if unit := units.unit_of_time(text):
+                found[float(f"{units.read_time(text, scenario.time_unit):.12g}")] = unit
+    return found
+
+
 def with_factors_explained_together(scenarios: Sequence[Scenario]) -> list[Scenario]:
     """The points of a sweep share one warning on what their factors did, instead of one each."""
     shared = tuple(

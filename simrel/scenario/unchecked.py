@@ -55,6 +55,15 @@ def _without_durations(frozen: Any) -> Any:
     return plain_copy({"law": f"scipy.{frozen.dist.name}", **given})
 
 
+def texts(value: Any) -> Iterator[str]:
+    """Every text among the values, at any depth."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from texts(item)
+
+
 def table(parent: Raw, key: str) -> Raw:
     value = parent.get(key)
     return value if isinstance(value, dict) else {}

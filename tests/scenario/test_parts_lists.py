@@ -353,3 +353,15 @@ def test_ages_and_swing_spares_are_read_only_from_columns_that_are_named(listed)
     assert all(key in " ".join(unnamed.warnings) for key in keys)
     named = listed(rows, blocks + "\n".join(keys))
     assert (read(named), named.warnings) == ([(17520, False), (3, None), (0, True)], ())
+
+
+def test_a_name_is_the_same_however_its_accents_are_stored(tmp_path):
+    rows = [
+        "Block,Component,Mode,MTBF,MTTR",
+        "Süd,Kühler,leak,90,1",
+        "Su\u0308d,Ku\u0308hler,fan,80,2",
+    ]
+    (tmp_path / "parts.csv").write_text("\n".join(rows), "utf-8")
+    text = simrel.check({"components_from": str(tmp_path / "parts.csv")})
+    assert "It is valid: 1 unit," in text
+    assert "Süd needs Kühler." in text

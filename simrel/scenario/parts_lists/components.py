@@ -1,5 +1,6 @@
 """From the rows of a parts list to tables of components and blocks."""
 
+import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from simrel.tables.table import Table
 #: In a row that names a mode, these keys and the laws are the mode's. The rest are its component's.
 _JOB_KEYS = ("crew", "priority", "cost")
 _MODE_KEYS = (*_JOB_KEYS, "derates", "online")
+_NAME_KEYS = {"name", "mode", "block", "crew"}
 
 
 class _Row(NamedTuple):
@@ -27,9 +29,14 @@ class _Row(NamedTuple):
 def rows_by_component(table: Table, columns: dict[str, int], mark: str) -> dict[str, list[_Row]]:
     by_component: dict[str, list[_Row]] = {}
     name = None
+    spellings: dict[str, str] = {}
     for number, cells in zip(table.row_numbers, table.cells, strict=True):
         try:
             values = row_values(table, {k: (at, cells[at]) for k, at in columns.items()}, mark)
+            for key in values.keys() & _NAME_KEYS:
+                # An accent may be a character of its own, which looks no different.
+                text = values[key]
+                values[key] = spellings.setdefault(unicodedata.normalize("NFC", text), text)
             mode, continues = values.pop("mode", None), "name" not in values
             name = values.pop("name", name if mode else None)
             if name is None:

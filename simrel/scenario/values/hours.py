@@ -5,7 +5,7 @@ import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from simrel.errors import ScenarioError, shown
@@ -66,6 +66,12 @@ def read_hours(value: object, unit: str) -> Hours | None:
     texts: list[Any] = value if isinstance(value, list) else [value]
     if not texts or not all(isinstance(text, str) for text in texts):
         raise ScenarioError(f"{shown(value)} gives no hours; {FORM}, or a list of such texts")
+    return _hours(tuple(texts), unit)
+
+
+# A search checks the same hours for every setting, and they are counted minute by minute.
+@lru_cache(maxsize=64)
+def _hours(texts: tuple[str, ...], unit: str) -> Hours | None:
     groups = list(dict.fromkeys(group for text in texts for group in read_groups(text)))
     shifts = _shifts(groups)
     # For each minute of the week, how many shifts hold it.

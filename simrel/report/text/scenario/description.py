@@ -14,10 +14,12 @@ from simrel.report.text.scenario.production_wording import ProductionWording
 from simrel.report.text.scenario.wording import Wording, counted
 from simrel.report.text.summary import percent
 from simrel.report.text_tables import Page
-from simrel.report.times import plural, span
+from simrel.report.times import plural
 from simrel.scenario import schema
-from simrel.scenario.loading import Scenario, document_of
+from simrel.scenario.loading import Scenario, document_of, units_of_times
 from simrel.scenario.uncertain_inputs import doubts_in_words
+
+_UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours"}
 
 
 def describe(scenario: Scenario) -> Page:
@@ -33,7 +35,9 @@ class _Description:
         self.scenario, self.unit = scenario, scenario.time_unit
         self.document = document_of(scenario)
         self.plant: Plant = build_plant(scenario)
-        self.words = Wording(self.plant, self.unit, self.document.currency)
+        self.words = Wording(
+            self.plant, self.unit, self.document.currency, units_of_times(scenario)
+        )
         self.production = ProductionWording(self.document, self.plant, self.words)
         self.maintenance = MaintenanceWording(self.plant, self.words)
         self.copies = self.plant.by_name_in_file(self.plant.reported)
@@ -42,7 +46,8 @@ class _Description:
     def paragraphs(self) -> Iterator[str]:
         scenario, document, plant, words = self.scenario, self.document, self.plant, self.words
         variant = "" if scenario.variant == "base" else f" (variant {scenario.variant})"
-        size = f"{counted(len(plant.units), 'unit')}, with times in {plural(self.unit)}"
+        unit = _UNIT_NAMES.get(self.unit, plural(self.unit))
+        size = f"{counted(len(plant.units), 'unit')}, with times in {unit}"
         opening = [scenario.name + variant, scenario.description, f"It is valid: {size}."]
         yield "\n".join(filter(None, opening))
         blocks = {"system": document.system, **document.blocks}
@@ -182,10 +187,15 @@ class _Description:
             cost = f", and costs {words.money(job.cost)}" * bool(job.cost)
             yield f"It takes no time and no crew{cost}." if job.is_instant_inspection else doing
             yield f"{self.maintenance.finds(component, job)}, and renews nothing."
-        elif job.duration and (named or job.restores < 1):
+        elif job.duration and (job.restores < 1 or (named and not self._is_plain(activities[0]))):
             yield f"{doing} {words.renewal(activities[0], len(modes))}"
         else:
             yield doing
+
+    def _is_plain(self, activity: Activity) -> bool:
+        """Whether it is a repair that renews just its own mode, which goes without saying."""
+        renewed = [self.plant.activities[index].type.kind for index in activity.restarts]
+        return activity.type.kind is Kind.MODE and renewed.count(Kind.MODE) == 1
 
     def _mode(
         self, component: schema.ComponentTable, mode: schema.ModeTable, job: JobType
@@ -218,9 +228,9 @@ class _Description:
             each = self.production.per_amount
             yield f"Output up to the demand earns {money(plant.revenue_per_output)} {each}."
         if plant.revenue:
-            yield f"Up time earns {money(plant.revenue)} per {self.unit}."
+            yield f"Up time earns {self.words.pay(plant.revenue)}."
         if plant.downtime_cost:
-            yield f"Down time costs {money(plant.downtime_cost)} per {self.unit}."
+            yield f"Down time costs {self.words.pay(plant.downtime_cost)}."
         if plant.capital is not None:
             stock = ", with the stores' first stock" * (plant.capital != plant.capital_cost)
             yield f"The capital is {self.words.total(plant.capital)}{stock}."
@@ -229,10 +239,10 @@ class _Description:
         if not plant.starts_new:
             yield "The MTSF and the mission count from today, with the units at their ages."
         if run.horizon:
-            periods = f", in periods of {span(run.period, self.unit)}" if run.period else ""
-            yield f"The mission lasts {span(run.horizon, self.unit)}{periods}."
+            periods = f", in periods of {self.words.time(run.period)}" if run.period else ""
+            yield f"The mission lasts {self.words.time(run.horizon)}{periods}."
         elif run.period:
-            yield f"A mission is cut into periods of {span(run.period, self.unit)}."
+            yield f"A mission is cut into periods of {self.words.time(run.period)}."
         if self.scenario.variants:
             yield f"Variants: {listed(self.scenario.variants)}."
         yield from structure.absence_warnings(structure.absences(plant, PARTS))

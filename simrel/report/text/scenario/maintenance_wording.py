@@ -7,22 +7,21 @@ from simrel.model.jobs import JobType
 from simrel.model.plant import Plant
 from simrel.report.text.scenario.wording import Wording
 from simrel.report.text.summary import percent
-from simrel.report.times import span
 from simrel.scenario import schema
 
 
 class MaintenanceWording:
     def __init__(self, plant: Plant, words: Wording) -> None:
-        self.plant, self.words, self.unit = plant, words, words.unit
+        self.plant, self.words = plant, words
 
     def block(self, table: schema.BlockKeys, node: int) -> Iterator[str]:
         """`node` is the one that is reported."""
         if reserve := self.plant.block(node).ride_through:
             yield (
-                f"It rides through the first {span(reserve.time, self.unit)} of an outage on a "
+                f"It rides through the first {self.words.time(reserve.time)} of an outage on a "
                 "reserve, and counts as up meanwhile."
             )
-            slowly = f"takes {span(reserve.recharge, self.unit)} to refill from nothing"
+            slowly = f"takes {self.words.time(reserve.recharge)} to refill from nothing"
             refills = slowly if reserve.recharge else "is full again at once"
             yield f"When it is really up, the reserve {refills}."
         indexes = self.plant.real_block(node).shutdowns
@@ -54,9 +53,9 @@ class MaintenanceWording:
             return
         units = [unit for each in copies for unit in plant.beneath(each) if unit < len(plant.units)]
         if len(set(ages)) == 1:
-            text = span(ages[0], self.unit) + " each" * (len(units) > 1)
+            text = self.words.time(ages[0]) + " each" * (len(units) > 1)
         else:
-            text = listed([span(each, self.unit) for each in ages], most=20)
+            text = listed([self.words.time(each) for each in ages], most=20)
             text += ", in each copy" * (len(ages) < len(units))
         matters = any(plant.activities[a].age for u in units for a in plant.units[u].activities)
         but = " That makes no difference, as its failure rates are constant." * (not matters)
@@ -65,7 +64,7 @@ class MaintenanceWording:
     def opportunity(self, job: JobType) -> Iterator[str]:
         if chance := job.opportunity:
             due = "Also due" if job.life or job.every else "Due"
-            aged = f", from an age of {span(chance.after, self.unit)}"
+            aged = f", from an age of {self.words.time(chance.after)}"
             during = self.plant.name_in_file(chance.during)
             yield f"{due} when {during} goes down for another reason{aged * bool(chance.after)}."
 

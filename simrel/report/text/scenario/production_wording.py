@@ -11,7 +11,6 @@ from simrel.model.plant import Plant
 from simrel.report.digits import plain
 from simrel.report.text.scenario.wording import Wording
 from simrel.report.text.summary import percent
-from simrel.report.times import span
 from simrel.scenario import schema
 from simrel.scenario.checks import capacities
 from simrel.scenario.values.profiles import Profile, peak_of
@@ -34,7 +33,10 @@ class ProductionWording:
 
     def rate(self, amount: float | Profile, each: str = "") -> str:
         """An output per unit time."""
-        return self._varying(amount, f"{self.output_unit} per {self.unit}{each}".strip())
+        period = self.unit
+        if not isinstance(amount, Profile):
+            amount, period = self.words.per_period(amount)
+        return self._varying(amount, f"{self.output_unit} per {period}{each}".strip())
 
     def _varying(self, amount: float | Profile, unit: str) -> str:
         if not isinstance(amount, Profile):
@@ -42,14 +44,14 @@ class ProductionWording:
         least, steps = plain(min(amount.values)), len(amount.values)
         text = (
             f"{least} to {plain(amount.peak)} {unit}, with a mean of {plain(amount.mean)}, by a "
-            f"profile that repeats every {span(amount.period, self.unit)}"
+            f"profile that repeats every {self.words.time(amount.period)}"
         )
         if steps > _MOST_STEPS:
-            shortest = span(amount.lengths.min(), self.unit)
+            shortest = self.words.time(amount.lengths.min())
             return f"{text}, in {steps:,} steps of {shortest} or longer"
         pairs = zip(amount.values, amount.lengths, strict=True)
         return f"{text}: " + ", then ".join(
-            f"{plain(value)} for {span(length, self.unit)}" for value, length in pairs
+            f"{plain(value)} for {self.words.time(length)}" for value, length in pairs
         )
 
     def stress(self, stress: float | Profile) -> Iterator[str]:
@@ -114,7 +116,7 @@ class ProductionWording:
         lasts = table.size.amount if table.size.is_time else lasts
         if size:
             start = {0.0: "empty", 1.0: "full"}.get(table.start, f"{percent(table.start)} full")
-            yield f"It holds {amount}, which is {span(lasts, self.unit)} at the mean demand."
+            yield f"It holds {amount}, which is {self.words.time(lasts)} at the mean demand."
             yield f"It starts {start}."
         else:
             yield "It holds nothing."

@@ -9,16 +9,49 @@ from simrel.model.jobs import Activity, Crew, JobType, Kind, Store
 from simrel.model.plant import Plant
 from simrel.report.digits import plain
 from simrel.report.text.summary import percent
-from simrel.report.times import as_given, span
+from simrel.report.times import Scale, scale_for, singular, span
+from simrel.units import SECONDS
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def _is_round(number: float) -> bool:
+    """Whether someone is likely to have written that number, and not to have worked it out."""
+    return math.isclose(number, float(f"{number:.6g}"), rel_tol=1e-11)
+
+
+def _to_four_digits(time: float, scale: Scale) -> str:
+    return scale.text(float(f"{time * scale.factor:.4g}") / scale.factor)
+
+
 class Wording:
-    def __init__(self, plant: Plant, unit: str, currency: str) -> None:
-        self.plant, self.unit, self.currency = plant, unit, currency
+    def __init__(self, plant: Plant, unit: str, currency: str, written: dict[float, str]) -> None:
+        """`written` has the unit in which the author gave each time that has one."""
+        self.plant, self.unit, self.currency, self.written = plant, unit, currency, written
+
+    def time(self, time: float) -> str:
+        """As its author wrote it, or else in a unit that suits it. But "240 min" is 4 h."""
+        if unit := self.written.get(float(f"{time:.12g}")):
+            scale = Scale.between(self.unit, unit)
+            is_roundabout = scale.factor > 1 and math.isclose(time, round(time))
+            if 1 <= time * scale.factor < 10_000 and not is_roundabout:
+                return scale.text(time)
+        if _is_round(time):
+            # Its author needs no second form of it.
+            return span(time, self.unit).partition(" (")[0]
+        return _to_four_digits(time, scale_for(time, self.unit))
+
+    def per_period(self, rate: float) -> tuple[float, str]:
+        """An amount per unit of time, for the period in which it is round."""
+        periods = (self.unit, "h", "day", "year", "month", "week", "min")
+        amounts = ((rate * SECONDS[each] / SECONDS[self.unit], each) for each in periods)
+        return next((each for each in amounts if _is_round(each[0])), (rate, self.unit))
+
+    def pay(self, rate: float) -> str:
+        amount, period = self.per_period(rate)
+        return f"{self.total(amount)} per {period}"
 
     def money(self, amount: float, digits: int = 12) -> str:
         return f"{plain(amount, digits)} {printable(self.currency)}".strip()
@@ -29,21 +62,31 @@ class Wording:
 
     def law(self, law: laws.Law) -> str:
         if law.sd == 0:
-            return f"exactly {as_given(law.mean, self.unit)}"
+            return f"exactly {self.time(law.mean)}"
         name = {"weibull": "Weibull", "erlang": "Erlang"}.get(law.name, law.name)
         if isinstance(law, laws.Weibull | laws.Gamma):
             name += f" of shape {plain(law.shape, 4)}"
+        mean = self.time(law.mean) if math.isfinite(law.mean) else "infinite"
+        if isinstance(law, laws.Weibull) and law.shape != 1 and self._is_given(law.scale):
+            scale = self.time(law.scale)
+            name += f" and scale {scale}"
+            alike = Scale.between(self.unit, singular(scale.split()[-1]))
+            mean = _to_four_digits(law.mean, alike)
         if law.shift:
-            name += f" shifted by {as_given(law.shift, self.unit)}"
-        mean = as_given(law.mean, self.unit) if math.isfinite(law.mean) else "infinite"
+            name += f" shifted by {self.time(law.shift)}"
+        if isinstance(law, laws.Exponential) and not law.shift:
+            return f"{name}, mean {mean}"
         return f"{name}, mean {mean}, cv {plain(law.cv, 3) if law.cv < math.inf else 'infinite'}"
+
+    def _is_given(self, time: float) -> bool:
+        return float(f"{time:.12g}") in self.written or _is_round(time)
 
     def calendar(self, every: float, firsts: list[float]) -> str:
         """`firsts` has the first due of each unit."""
-        text = f"Due every {span(every, self.unit)}, first at {span(firsts[0], self.unit)}"
+        text = f"Due every {self.time(every)}, first at {self.time(firsts[0])}"
         if firsts[-1] == firsts[0]:
             return f"{text}."
-        return f"{text}, and {span(firsts[1] - firsts[0], self.unit)} later for each further unit."
+        return f"{text}, and {self.time(firsts[1] - firsts[0])} later for each further unit."
 
     def job(self, job: JobType, what: str) -> str:
         if job.duration is None:
@@ -54,7 +97,7 @@ class Wording:
         priority = "" if math.isinf(job.priority) else f" at priority {plain(job.priority)}"
         crews = listed([self.plant.crews[each].name for each in job.crews])
         if job.crews[1:]:
-            details.append(f"by one repairer each from {crews}, taken together{priority}")
+            details.append(f"by one each from {crews}, taken together{priority}")
         elif job.crews:
             details.append(f"by {crews}{priority}")
         else:
@@ -75,7 +118,7 @@ class Wording:
         return f"It removes {percent(share)} of the age of {which}."
 
     def crew(self, crew: Crew) -> Iterator[str]:
-        yield f"{counted(crew.size, 'repairer')}."
+        yield f"It can do {counted(crew.size, 'job')} at a time."
         if crew.hours:
             weekly = plain(168 * crew.hours.share, 6)
             yield f"It works {crew.hours.text}, which is {weekly} h a week; jobs wait in between."
@@ -87,10 +130,9 @@ class Wording:
             yield f"A job of better priority displaces a running one, which {later} later."
         if crew.salary:
             always = ", also outside the working hours" * bool(crew.hours)
-            paid = f"{self.money(crew.salary, 6)} per {self.unit}"
-            yield f"Each repairer is paid {paid}, busy or not{always}."
+            yield f"Each repairer is paid {self.pay(crew.salary)}, busy or not{always}."
         if crew.cost_per_time:
-            yield f"A busy repairer costs {self.money(crew.cost_per_time)} per {self.unit}."
+            yield f"A busy repairer costs {self.pay(crew.cost_per_time)}."
         if crew.cost_per_visit:
             yield f"A visit costs {self.money(crew.cost_per_visit)}."
 
@@ -102,4 +144,4 @@ class Wording:
         if store.capital_cost != store.cost:
             yield f"A part of the first stock costs {self.money(store.capital_cost)}."
         if store.holding_cost:
-            yield f"A part on the shelf costs {self.money(store.holding_cost, 6)} per {self.unit}."
+            yield f"A part on the shelf costs {self.pay(store.holding_cost)}."
