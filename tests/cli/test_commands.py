@@ -139,7 +139,12 @@ def test_a_result_never_replaces_its_scenario(cli, tmp_path):
 
 def test_check_says_what_the_scenario_models(cli):
     text = " ".join(cli("check two-pumps --variant unreliable_start").stdout.split())
-    for phrase in ["2 identical units, 1 needed", "cold standby", "probability 0.95", "1 repairer"]:
+    for phrase in [
+        "2 identical units, 1 needed",
+        "cold standby",
+        "probability 0.95",
+        "fitter: It can do 1 job at a time",
+    ]:
         assert phrase in text
     assert "Weibull of shape 1.5, mean 600 h, cv 0.679" in text
     assert "components" in strict(cli("check --schema").stdout)["properties"]

@@ -89,7 +89,7 @@ def swing(**keys):
             single(
                 markov(9, 1, crew=["fitters", "bay"]), {"fitters": {"size": 2}, "bay": {"size": 1}}
             ),
-            ["one repairer each from fitters and bay, taken together"],
+            ["one each from fitters and bay, taken together"],
         ),
     ],
 )
