@@ -61,7 +61,7 @@ class RepairKeys(RenewingJobKeys):
     """The keys that a mode may take from its component."""
 
     hidden: StrictBool | None = None
-    beta: field_types.Share | None = None
+    beta: field_types.Beta | None = None
     derates: field_types.Derating | None = None
     online: StrictBool | None = None
     defect: DefectTable | None = None

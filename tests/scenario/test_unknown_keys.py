@@ -181,6 +181,7 @@ def test_a_word_of_the_trade_leads_to_our_key_from_any_table(table):
         ("Document", "rotables", "a `[spares.NAME]` table"),
         ("Component", "rate", "a rate of output is a component's `capacity`"),
         ("Component", "mttr_days", "`repair = { mean = 8 }`"),
+        ("Component", "beta", "a Weibull beta is the `shape`"),
         ("Component", "stagger", "it belongs in a task"),
         ("Component", "capacty", "did you mean `capacity`?"),
         ("Run", "speed", "`capacity`"),
@@ -199,6 +200,7 @@ def test_a_word_is_read_by_the_table_in_which_it_stands(table, word, remedy):
         ("components.*.mttr=x2", "did you mean `repair.mean`?"),
         ("tanks.tank.size=x2", "`[buffers.NAME]`"),
         ("pump.repair.mean=4", "write components.pump.repair.mean"),
+        ("components.pump.repair.mu=4", "for a rate of repair write `rate`"),
         ("mechanics.size=4", "write crews.mechanics.size"),
         ("components.pump.failure.eta=4", '`law = "weibull"`, and write `scale` for this'),
     ],
@@ -215,3 +217,9 @@ def test_the_owner_of_a_fleet_is_told_what_to_write_for_needed():
     told = complaint(PLANT, set=["components.valve.count=20"])
     assert "For a fleet write `needed = 1`" in told
     assert "share of units up" in told
+
+
+def test_the_keys_of_a_law_are_not_blamed_while_its_name_is_under_another_word():
+    law = {"distribution": "lognormal", "mean": 4, "sd": 2}
+    [told] = complaint(PLANT, set={"components.pump.repair": law}).splitlines()
+    assert "did you mean `law`?" in told

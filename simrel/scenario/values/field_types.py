@@ -145,6 +145,7 @@ Price = Annotated[
 ]
 PricePerTime = Annotated[float, _validator(units.read_rate), WithJsonSchema(_AMOUNT)]
 Share = Annotated[float, _validator(fields.read_share), _SHARE]
+Beta = Annotated[float, _validator(fields.read_beta), _SHARE]
 Derating = Annotated[
     float,
     _validator(fields.read_derating),

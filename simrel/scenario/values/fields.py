@@ -51,6 +51,15 @@ def read_share(value: object, _: str) -> float:
     return number
 
 
+def read_beta(value: object, unit: str) -> float:
+    if units.is_number(value) and value > 1:
+        raise ScenarioError(
+            f"must lie between 0 and 1, not {shown(value)}, as it is the share of common-cause "
+            "failures, such as 0.05 for 5%; a Weibull beta is the `shape` in `failure`"
+        )
+    return read_share(value, unit)
+
+
 def read_derating(value: object, unit: str) -> float:
     if isinstance(value, bool):
         raise ScenarioError("must be the share of the capacity that is lost, such as 0.3")

@@ -89,7 +89,9 @@ def _key_problems(name: str, given: Parameters, named: bool) -> list[Problem]:
     sets = PARAMETER_SETS[name]
     takes = "; or ".join(listed([f"`{key}`" for key in each.split()]) for each in sets)
     problems = []
-    for key in (key for key in given if key not in keys):
+    # Until the law is named, its other keys cannot be judged.
+    namers = [key for key in given if not named and _OTHER_KEYS.get(key.lower()) == "law"]
+    for key in namers or (key for key in given if key not in keys):
         ours = _OTHER_KEYS.get(key.lower(), key)
         owners = [other for other in PARAMETER_SETS if ours in keys_of(other) and ours not in keys]
         near = None if owners else misspelling_of(ours, [*keys, "law"])
@@ -98,6 +100,8 @@ def _key_problems(name: str, given: Parameters, named: bool) -> list[Problem]:
         if owners and not named:
             remedy = f'name the law that you mean, such as `law = "{owners[0]}"`'
             remedy += f", and write `{ours}` for this" * (ours != key)
+        if key == "mu" and name == "exponential":
+            remedy += "; for a rate of repair write `rate`"
         if key in {"low", "high"} and given.keys() & {"mean", "rate"}:
             remedy += (
                 "; for the doubt about its mean write `uncertainty = { low = ..., high = ... }`"
