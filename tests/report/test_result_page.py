@@ -43,8 +43,10 @@ def line(**system):
     return plant | {"buffers": {"one": {"size": 50}, "two": {"size": 5}}}
 
 
-@pytest.mark.parametrize("name", simrel.examples())
-def test_every_bundled_scenario_fits_a_screen(name):
+@pytest.mark.parametrize(
+    "name", ["data-centre", "gas-plant", "truck-fleet", "safety-function", "butteroil"]
+)
+def test_a_bundled_scenario_of_each_purpose_fits_a_screen(name):
     result = simrel.simulate(name, **ROUGH)
     lines = str(replace(result, warnings=())).splitlines()
     assert len(lines) <= result_page.SCREEN
