@@ -1,14 +1,12 @@
 """The part of the validation's page that is on doubt and on the best setting."""
 
+import itertools
 from collections import Counter
 
 from scipy import stats
 
-from validation import (
-    fitted_doubt,
-    ranges,
-    search,
-)
+from validation import fitted_doubt, fitted_logs, ranges, search
+from validation.search_problems import STORES_OPTIMA
 from validation.sections import Sections, prose, table
 
 
@@ -23,16 +21,15 @@ class DecisionSections(Sections):
         )
         rows, held = [], Counter()
         for number, case in enumerate(ranges.CASES):
-            runs = [ranges.found(number, seed=seed) for seed in ranges.SEEDS]
-            first, true = runs[0].result, ranges.truth(number).points
+            runs = self.parts.map(ranges.outcome, [(number, seed) for seed in ranges.SEEDS])
+            first, true = runs[0], runs[0].true_points
             errors = (max((run.errors[at] for run in runs), key=abs) for at in range(3))
             cells = [
                 self._checked(f"{each:+.1%}", abs(each) < ranges.TOLERANCE, case.name)
                 for each in errors
             ]
-            how = "Forced" if first.rare else "Simulated" if first.events else "Solved"
             rows.append(
-                [case.name, how, f"{true[0]:.3g} to {true[2]:.3g}", str(first.draws), *cells]
+                [case.name, first.how, f"{true[0]:.3g} to {true[2]:.3g}", str(first.draws), *cells]
             )
             for run in runs:
                 held.update(runs=1, means=int(run.holds_mean), chances=int(run.holds_chance))
@@ -46,6 +43,26 @@ class DecisionSections(Sections):
             f"{means}, and that of the chance in {chances}."
         )
 
+    def _logs(self):
+        yield "## Laws from a simulated log"
+        count = fitted_logs.LOGS
+        yield prose(
+            f"A pump has two failure modes and an overhaul. Each of {count} histories of "
+            f"{fitted_logs.HOURS:,} hours is written as a log and fitted. The 95% intervals must "
+            "hold the true parameters as often as chance allows, and the fit must choose the true "
+            "family in most logs."
+        )
+        held, chosen = self._summed(fitted_logs.tally, seeds=range(count), size=50)
+        rows = []
+        for law, key in fitted_logs.PARAMETERS:
+            checks = (held[law, key], fitted_logs.is_plausible), (chosen[law], fitted_logs.is_usual)
+            cells = [
+                self._checked(f"{100 * found / count:.1f}", passes(found, count), (law, key))
+                for found, passes in checks
+            ]
+            rows.append([f"`{law}`", f"`{key}`", *cells])
+        yield table(["Family", "Parameter", "Held, %", "Family chosen, %"], rows)
+
     def _fitted(self):
         yield "## The doubt that `fit` writes"
         count, (least, most) = fitted_doubt.DATA_SETS, fitted_doubt.BAND
@@ -57,13 +74,15 @@ class DecisionSections(Sections):
             "shape, and after a lognormal one its cv. Censoring takes "
             f"{fitted_doubt.CENSORED:.0%} of the lives, and the number of events is then a mean."
         )
-        sizes, rows, shares, tallies = (12, 50), [], [], {}
+        sizes, rows, shares = (12, 50), [], []
+        every = [case for size in sizes for case in fitted_doubt.cases(size)]
+        counts = self.parts.map(fitted_doubt.tally, zip(every), seeds=range(1, count + 1))
+        tallies = dict(zip(every, counts, strict=True))
         for cases in zip(*map(fitted_doubt.cases, sizes), strict=True):
             life, repair, _, censoring, is_named = cases[0]
             rows.append([life, repair, censoring, "by `--law`" if is_named else "by the fit"])
             for case in cases:
-                held = tallies[case] = fitted_doubt.tally(case, range(1, count + 1))
-                found = [held[key] for key in fitted_doubt.IN_DOUBT]
+                found = [tallies[case][key] for key in fitted_doubt.IN_DOUBT]
                 shares += [each / count for each in found]
                 passed = all(fitted_doubt.is_plausible(each, count) for each in found)
                 text = ", ".join(f"{100 * each / count:.1f}" for each in found)
@@ -117,9 +136,10 @@ class DecisionSections(Sections):
             "with a stock of 0 to 9: the least mean number of parts waited for, with so much to "
             "spend. The optima are known by enumeration."
         )
+        calls = itertools.product(STORES_OPTIMA, (True, False))
         rows = [
             [*cells, self._checked(found, is_right, ("four stores", *cells)), *rest]
-            for cells, found, is_right, rest in search.four_stores_rows()
+            for cells, found, is_right, rest in self.parts.map(search.four_stores_row, calls)
         ]
         heading = ["To spend", "Method", "Right", "Found", "Waited for", "Settings tried"]
         yield table(heading, rows)
@@ -131,7 +151,7 @@ class DecisionSections(Sections):
             "true aim of the reported setting lies above the optimum. The grid's events are 10,080 "
             f"times the mean of `run --only long-run` on {search.SAMPLED} random settings."
         )
-        outcomes = [search.outcome(seed) for seed in search.PROBLEMS]
+        outcomes = self.parts.map(search.outcome, zip(search.PROBLEMS))
         heading = ["Problem", "Least", "Limits", "Near", "Excess, %", "Tried", "Million events"]
         yield table([*heading, "Of the grid's, %"], [each.cells for each in outcomes])
         near = sum(each.is_near for each in outcomes)
@@ -145,7 +165,9 @@ class DecisionSections(Sections):
             f"{self._checked(f'{share:.1%}', share < 1 / 20, 'events of a search')}, and must be "
             "under 5%."
         )
-        wrong, held = search.at_the_limit(range(1, search.SEEDS + 1))
+        seeds = range(1, search.SEEDS + 1)
+        found = self.parts.map(search.at_the_limit, [(seeds[at::10],) for at in range(10)])
+        wrong, held = map(sum, zip(*found, strict=True))
         most, least = search.allowed(search.SEEDS)
         yield prose(
             "The hardest case for `feasible` is one where the four cheapest of eight settings all "

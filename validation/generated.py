@@ -14,6 +14,8 @@ from tests.generated_logistics import Logistics
 from tests.plants import fixed
 
 MISSION = {"horizon": 20, "times": [0.5, 4, 20]}
+#: Of a scenario that is simulated against its solution.
+MOST_STATES = 1500
 
 
 class MarkovGenerator(Generator):
@@ -300,12 +302,16 @@ MAINTENANCE_GENERATORS = {
 }
 
 
+def scenario_of(generator, recipe):
+    draft = generator(random.Random(recipe)).scenario()
+    return simrel.load(draft | {"run": MISSION | draft.get("run", {})})
+
+
 def solvable(generator, most_states, lump=True):
     """Each scenario whose whole chain is small enough, with the number that it was made from."""
     by_means = issubclass(generator, RenewalGenerator)
     for recipe in itertools.count():
-        draft = generator(random.Random(recipe)).scenario()
-        scenario = simrel.load(draft | {"run": MISSION | draft.get("run", {})})
+        scenario = scenario_of(generator, recipe)
         plant = build_plant(scenario)
         plant = EquivalentPlant(plant).plant if by_means else plant
         try:
@@ -318,8 +324,12 @@ def solvable(generator, most_states, lump=True):
         yield recipe, scenario
 
 
+def verified(scenario, recipe, count, **options):
+    """So many of these raise a false alarm once in a thousand runs."""
+    asked = {"precision": 0.03, "max_events": 1_500_000, "confidence": 1 - 1e-3 / count}
+    return simrel.verify(scenario, seed=recipe, **asked | options)
+
+
 def verifications(generator, count, **options):
-    """The suite as a whole raises a false alarm once in a thousand runs."""
-    for recipe, scenario in itertools.islice(solvable(generator, 1500), count):
-        asked = {"precision": 0.03, "max_events": 1_500_000, "confidence": 1 - 1e-3 / count}
-        yield recipe, simrel.verify(scenario, seed=recipe, **asked | options)
+    for recipe, scenario in itertools.islice(solvable(generator, MOST_STATES), count):
+        yield recipe, verified(scenario, recipe, count, **options)

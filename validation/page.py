@@ -1,7 +1,7 @@
 """The validation in full, as Markdown."""
 
-import functools
-import sys
+import traceback
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 
 from scipy import stats
 
@@ -12,19 +12,22 @@ from validation import (
     forcing_teeth,
     generated,
     paired,
+    right_values,
     samplers,
     teeth,
     wide,
 )
-from validation.closed_forms import CLOSED_FORMS, SOLVABLE_FORMS
+from validation.closed_forms import CLOSED_FORMS
 from validation.decision_sections import DecisionSections
-from validation.logistics import LOGISTICS, SOLVABLE_LOGISTICS
-from validation.maintenance import MAINTENANCE, SOLVABLE_MAINTENANCE
+from validation.logistics import LOGISTICS
+from validation.maintenance import MAINTENANCE
+from validation.parts import Parts, say
 from validation.plants import PLANTS
-from validation.production import PRODUCTION, SOLVABLE_PRODUCTION
+from validation.production import PRODUCTION
+from validation.rare import Extent
 from validation.rare_sections import RareSections
-from validation.references import REFERENCES, SOLVABLE_REFERENCES
-from validation.sections import SEEDS, WIDE, in_parallel, label_of, prose, table
+from validation.references import REFERENCES
+from validation.sections import SEEDS, WIDE, label_of, prose, table
 
 DRAWS = 2_000_000
 
@@ -33,11 +36,13 @@ _INTRODUCTION = """\
 
 simrel is checked against published studies, closed forms and its own exact solvers, which share no
 code with the compiled engine. The tests run a quick form of these checks. This command runs them in
-full and writes this page, in three to four hours on two cores:
+full and writes this page:
 
 ```sh
 python -m validation
 ```
+
+{extent}
 
 Where a table shows an engine's interval, its level is 99.999%, so that chance alone hardly ever
 fails a check. The SimPy engine's are wide because it is slow; on the same short run, the tests
@@ -45,36 +50,62 @@ require the compiled engine to give the same digits.
 """
 
 
-class Page(RareSections, DecisionSections):
-    SECTIONS = (
+def checked(names, extent, pool, store=None):
+    """The page of those sections, and the checks that failed.
+
+    Each section waits for its parts in a thread of its own, so that the pool never runs dry.
+    """
+    sections = [Section(extent, Parts(pool, store)) for _ in names]
+    with ThreadPoolExecutor(len(names)) as threads:
+        texts = list(map(threads.submit, [each.text for each in sections], names))
+        try:
+            threads.shutdown()
+        finally:
+            pool.shutdown(cancel_futures=True)
+    minutes = sum(each.parts.seconds for each in sections) / 60
+    is_whole = set(names) == set(Section.NAMES) and extent == Extent()
+    said = "" if is_whole else "This page has only some of the checks. "
+    said += f"It took {minutes:,.0f} minutes of processor time, which the cores share."
+    blocks = [_INTRODUCTION.format(extent=prose(said)).strip(), *(each.result() for each in texts)]
+    return "\n\n".join(blocks) + "\n", [check for each in sections for check in each.failures]
+
+
+class Section(RareSections, DecisionSections):
+    NAMES = (
         *("plants", "formulas", "logistics", "production", "maintenance", "generated", "wide"),
-        *("coverage", "rare", "paired", "ranges", "fitted", "search", "samplers", "teeth"),
+        *("coverage", "rare", "paired", "ranges", "logs", "fitted", "search", "samplers", "teeth"),
     )
 
-    def text(self, sections):
-        parts = [_INTRODUCTION.strip()]
-        for section in sections:
-            print(f"Checking: {section}", file=sys.stderr)
-            parts += getattr(self, f"_{section}")()
-        return "\n\n".join(parts) + "\n"
+    def text(self, name):
+        try:
+            text = "\n\n".join(getattr(self, f"_{name}")())
+        except CancelledError:
+            raise
+        except Exception:
+            # The other sections go on, which may take hours.
+            say(f"The section {name} has stopped.\n{traceback.format_exc()}")
+            raise
+        failed = "".join(f"\nFailed: {check}" for check in self.failures)
+        say(f"{self.parts.seconds:7.1f} s  The section {name} is finished.{failed}")
+        return text
 
-    def _rows(self, case, solvable):
-        """For each right value: the solver's value, and both engines' intervals."""
-        results = [case.solve() if solvable else None, case.by_kernel(), case.roughly("simpy")]
-        for right in case.rights:
-            cells = []
-            for result in results:
-                if result is None:
-                    cells.append("")
-                    continue
-                found = result[right.key]
-                text = (
-                    digits.plain(found.value, 7)
-                    if found.low == found.high
-                    else digits.written(found)[1]
-                )
-                cells.append(self._checked(text, right.lies_in(found), (case.name, right)))
-            yield right, cells
+    def _rows(self, cases):
+        """Each case, with the cells of each right value: the solver's, and both engines'."""
+        found = self.parts.map(right_values.estimates, zip(cases))
+        for case, rows in zip(cases.values(), found, strict=True):
+            yield (
+                case,
+                [
+                    (right, [self._cell(case, right, each) for each in row])
+                    for right, row in zip(case.rights, rows, strict=True)
+                ],
+            )
+
+    def _cell(self, case, right, found):
+        if found is None:
+            return ""
+        text = digits.plain(found.value, 7) if found.low == found.high else digits.written(found)[1]
+        return self._checked(text, right.lies_in(found), (case.name, right))
 
     def _plants(self):
         yield "## Five published plants"
@@ -82,15 +113,13 @@ class Page(RareSections, DecisionSections):
             "Each is a bundled scenario, whose comments name the study. The exact values also "
             "match those of a separate solution of each chain, to every digit that it gives."
         )
-        for case in PLANTS.values():
+        for case, found in self._rows(PLANTS):
             yield f"### {case.name}"
-            rows = [
-                [label_of(r), r.published, *cells] for r, cells in self._rows(case, solvable=True)
-            ]
+            rows = [[label_of(right), right.published, *cells] for right, cells in found]
             yield table(["Measure", "Paper", "Exact", "Compiled engine", "SimPy engine"], rows)
             if case.remarks:
                 yield prose(" ".join(case.remarks))
-        differences = [abs(each) for each in butteroil_tables.differences()]
+        differences = [abs(each) for each in self.parts.call(butteroil_tables.differences)]
         passed = max(differences) < butteroil_tables.TOLERANCE
         largest = self._checked(f"{max(differences):.1e}", passed, "the butteroil tables")
         yield "### The butteroil paper's tables"
@@ -106,7 +135,7 @@ class Page(RareSections, DecisionSections):
             "cases in `validation/references.py`. The solver must match a formula to 1e-9. Its "
             "column is empty where lives are neither exponential nor Erlang."
         )
-        yield self._against_right(CLOSED_FORMS | REFERENCES, SOLVABLE_FORMS | SOLVABLE_REFERENCES)
+        yield self._against_right(CLOSED_FORMS | REFERENCES)
 
     def _logistics(self):
         yield "## Logistics, hidden failures and wear"
@@ -115,7 +144,7 @@ class Page(RareSections, DecisionSections):
             "are those of IEC 61508-6, table B.3, with the exact values in place of the table's "
             "first-order ones. Histories worked out on paper for each rule are in `tests/engines/`."
         )
-        yield self._against_right(LOGISTICS, SOLVABLE_LOGISTICS)
+        yield self._against_right(LOGISTICS)
 
     def _production(self):
         yield "## Production"
@@ -127,7 +156,7 @@ class Page(RareSections, DecisionSections):
             "`simontindemans/gen_adequacy`. In its year of 8,736 hours, convolution gives 9.394 "
             "hours short, 1,176.3 MWh lost and 2.020 spells; the table has them per hour."
         )
-        yield self._against_right(PRODUCTION, SOLVABLE_PRODUCTION)
+        yield self._against_right(PRODUCTION)
         yield "### Generated scenarios with deratings"
         yield prose(
             "These are [generated scenarios](#generated-scenarios) with logistics that also have "
@@ -149,7 +178,7 @@ class Page(RareSections, DecisionSections):
             "fluid model of a tank, and a random warning Christer's delay-time model. The values "
             "from today's ages are those of conditional survival."
         )
-        yield self._against_right(MAINTENANCE, SOLVABLE_MAINTENANCE)
+        yield self._against_right(MAINTENANCE)
         yield "### Generated scenarios with swing spares, joint crews and ages"
         yield prose(
             "These are [generated scenarios](#generated-scenarios) with logistics. Two or three "
@@ -165,10 +194,10 @@ class Page(RareSections, DecisionSections):
         )
         yield from self._shares_held(coverage.maintenance_cases())
 
-    def _against_right(self, cases, solvable):
+    def _against_right(self, cases):
         rows = []
-        for case in cases.values():
-            for right, cells in self._rows(case, case.name in solvable):
+        for case, found in self._rows(cases):
+            for right, cells in found:
                 value = (
                     right.value if isinstance(right.value, str) else digits.plain(right.value, 7)
                 )
@@ -216,7 +245,10 @@ class Page(RareSections, DecisionSections):
 
     def _shares_held(self, cases):
         yield "\n".join(f"{number}. {name}" for number, name in enumerate(cases, 1))
-        shares = {name: _coverage_of(name) for name in cases}
+        shares = {}
+        for name in cases:
+            held, given = self._summed(coverage.tally, name, seeds=range(1, SEEDS + 1), size=50)
+            shares[name] = {measure: held[measure] / count for measure, count in given.items()}
         rows = [
             [f"`{measure}`", *(self._share(name, measure, each) for name, each in shares.items())]
             for measure in dict.fromkeys(measure for each in shares.values() for measure in each)
@@ -240,7 +272,7 @@ class Page(RareSections, DecisionSections):
             "whose ends move in steps, and one of a width under 0.1, where the allowance for an "
             "unseen event dominates."
         )
-        held, widths = in_parallel(paired.tally)
+        held, widths = self._summed(paired.tally, seeds=range(1, SEEDS + 1), size=50)
         rows = [
             [
                 *row,
@@ -266,8 +298,9 @@ class Page(RareSections, DecisionSections):
             "as none."
         )
         rows = []
-        for name in samplers.LAWS:
-            p, error = samplers.fit(name, DRAWS), samplers.tail_error(name)
+        fits = self.parts.map(samplers.fit, zip(samplers.LAWS), count=DRAWS)
+        errors = self.parts.map(samplers.tail_error, zip(samplers.LAWS))
+        for name, p, error in zip(samplers.LAWS, fits, errors, strict=True):
             cells = [
                 (f"{p:.2f}", p > samplers.ALARM),
                 (f"{error:.1g}", error < samplers.TAIL_TOLERANCE),
@@ -278,27 +311,18 @@ class Page(RareSections, DecisionSections):
         limit = stats.norm.isf(samplers.ALARM / 2)
         rows = [
             [pair, self._checked(f"{errors:.1f}", abs(errors) < limit, pair)]
-            for pair, errors in samplers.correlations(DRAWS).items()
+            for pair, errors in self.parts.call(samplers.correlations, DRAWS).items()
         ]
         yield table(["Neighbouring streams", "Correlation, in standard errors"], rows)
 
     def _teeth(self):
         yield "## Would the checks notice a fault?"
         yield "Each fault is put into the simulated plant or the method, and the check run again."
-        rows = []
-        for fault, (name, change) in teeth.FAULTS.items():
-            case = teeth.CASES[name]
-            with teeth.injected(change):
-                misses = len(case.misses(case.by_kernel()))
-            rows.append(
-                [fault, name, self._checked(f"{misses} of {len(case.rights)}", misses, fault)]
-            )
-        for fault, (name, check) in forcing_teeth.FAULTS.items():
-            misses, count = check(has_fault=True)
-            rows.append([fault, name, self._checked(f"{misses} of {count}", misses, fault)])
+        found = self.parts.map(teeth.misses, zip(teeth.FAULTS))
+        found += [self.parts.call(check, True) for _, check in forcing_teeth.FAULTS.values()]
+        faults = teeth.FAULTS | forcing_teeth.FAULTS
+        rows = [
+            [fault, name, self._checked(f"{misses} of {count}", misses, fault)]
+            for (fault, (name, _)), (misses, count) in zip(faults.items(), found, strict=True)
+        ]
         yield table(["Fault", "Plant", "Values that then fail"], rows)
-
-
-def _coverage_of(name):
-    held, given = in_parallel(functools.partial(coverage.tally, name))
-    return {measure: held[measure] / count for measure, count in given.items()}

@@ -153,3 +153,20 @@ def found(number, **options):
         row.low <= true.mean <= (row.high or np.inf),
         chance.low <= TARGET <= chance.high,
     )
+
+
+class Outcome(NamedTuple):
+    """What the page needs of a study."""
+
+    how: str
+    draws: int
+    true_points: np.ndarray
+    errors: np.ndarray
+    holds_mean: bool
+    holds_chance: bool
+
+
+def outcome(number, seed):
+    result, *checks = found(number, seed=seed)
+    how = "Forced" if result.rare else "Simulated" if result.events else "Solved"
+    return Outcome(how, result.draws, truth(number).points, *checks)

@@ -9,7 +9,7 @@ from scipy import stats
 
 import simrel
 from simrel.studies.verifying import checked
-from validation import generated, rare_cases, wide
+from validation import rare_cases, wide
 from validation.cases import SURE
 
 #: What the published cases must reach, and what the many runs for the coverage are asked for.
@@ -63,12 +63,8 @@ RELIABLE = {
 }
 
 
-def reliable_generators():
-    """Those of the scenarios that mix every feature, in the form of `generated.GENERATORS`."""
-    usual = (
-        generated.GENERATORS | generated.PRODUCTION_GENERATORS | generated.MAINTENANCE_GENERATORS
-    )
-    return {type(each.__name__, (LongerLives, each), {}): usual[each] for each in usual}
+def with_longer_lives(generator):
+    return type(generator.__name__, (LongerLives, generator), {})
 
 
 def half_width(row):
@@ -86,6 +82,17 @@ def agrees_with_published(row, published):
     low, high = (row.value + wider * (end - row.value) for end in (row.low, row.high))
     error = rare_cases.PIPELINE_ERROR * published
     return low - error <= published <= high + error
+
+
+def _case(name):
+    [case] = (each for each in rare_cases.CASES if each.name == name)
+    return case
+
+
+def default_run(name):
+    """Its unavailability, its events, and whether it forced failures."""
+    result = simrel.simulate(_case(name).scenario, quiet=True)
+    return result["unavailability"], result.events, result.rare
 
 
 def paired_tally(seeds):
@@ -111,7 +118,7 @@ def paired_tally(seeds):
 
 def tally(name, seeds, **options):
     """By row, the intervals that held. Then the runs forced, those precise, and the events."""
-    [case] = (each for each in rare_cases.CASES if each.name == name)
+    case = _case(name)
     scenario, asked = simrel.load(case.scenario), case.asked | FORCED | {"precision": OF_COVERAGE}
     asked |= options
     held, counts = Counter(), Counter()

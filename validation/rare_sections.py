@@ -1,16 +1,8 @@
 """The part of the validation's page that is on rare events."""
 
-import functools
-import sys
-
-import simrel
-from validation import (
-    rare,
-    rare_cases,
-    wide,
-)
+from validation import generated, rare, rare_cases, wide
 from validation.cases import Right
-from validation.sections import WIDE, Sections, in_parallel, label_of, prose, table
+from validation.sections import WIDE, Sections, label_of, prose, table
 
 
 class RareSections(Sections):
@@ -37,18 +29,17 @@ class RareSections(Sections):
             "units of one are. Each run has the default flags. Its unavailability must be known "
             f"to {rare.PRECISION:.0%} within the default budget, and agree at 99.999%."
         )
-        rows = []
-        for name, scenario, _, true in cases:
-            result = simrel.simulate(scenario, quiet=True)
-            found, value = result["unavailability"], true["unavailability", "system"]
+        runs, rows = self.parts.map(rare.default_run, [(case.name,) for case in cases]), []
+        for (name, _, _, true), (found, events, is_forced) in zip(cases, runs, strict=True):
+            value = true["unavailability", "system"]
             agrees, width = rare.agrees_with_published(found, value), rare.half_width(found)
             reached = next((each for each in (0.01, rare.PRECISION) if width <= each), None)
             cells = [
                 self._checked(f"{found.value or 0:.3e}", agrees, (name, "value")),
                 f"{width:.1%}",
                 self._checked(f"To {reached:.0%}" if reached else "No", reached, (name, "budget")),
-                f"{result.events / 1e6:.1f}",
-                "Yes" if result.rare else "No",
+                f"{events / 1e6:.1f}",
+                "Yes" if is_forced else "No",
             ]
             rows.append([name, f"{value:.3e}", *cells])
         heading = ["Case", "True", "Run", "Half-width", "Within the budget", "Million events"]
@@ -67,9 +58,7 @@ class RareSections(Sections):
         )
         rows = []
         for case in cases:
-            print(f"  {case.name}", file=sys.stderr)
-            tally = functools.partial(rare.tally, case.name)
-            held, counts = in_parallel(tally, range(1, seeds + 1), 10)
+            held, counts = self._summed(rare.tally, case.name, seeds=range(1, seeds + 1), size=20)
             name, runs = (
                 case.name,
                 [f"{counts[each] / seeds:.0%}" for each in ("forced", "precise")],
@@ -88,7 +77,7 @@ class RareSections(Sections):
             "Likewise for the paired intervals of `compare` against exponential repairs, and of "
             f"`sweep` against lives of a million hours. The plant is: {cases[1].name}."
         )
-        [held] = in_parallel(rare.paired_tally, range(1, seeds + 1), 10)
+        [held] = self._summed(rare.paired_tally, seeds=range(1, seeds + 1), size=20)
         rows = [
             [
                 *(f"`{each.removeprefix('components.a.')}`" for each in row),
@@ -114,8 +103,9 @@ class RareSections(Sections):
             "These are the [generated scenarios](#generated-scenarios) of every kind, with "
             "`--rare on` and those longer lives. Flagged rows are not compared."
         )
+        usual = generated.GENERATORS | generated.PRODUCTION_GENERATORS
         generators = {
             generator: (f"{name}, longer lives", self.extent.scenarios(count))
-            for generator, (name, count) in rare.reliable_generators().items()
+            for generator, (name, count) in (usual | generated.MAINTENANCE_GENERATORS).items()
         }
-        yield self._verified(generators, **rare.FORCED)
+        yield self._verified(generators, is_rare=True)

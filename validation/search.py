@@ -16,22 +16,17 @@ SAMPLED = 4
 SEEDS = 100
 
 
-def four_stores_rows():
+def four_stores_row(money, exact):
+    stocks, waited_for = STORES_OPTIMA[money]
     vary = {f"spares.{name}.stock": range(10) for name in STORES}
-    for money, (stocks, waited_for) in STORES_OPTIMA.items():
-        for exact in (True, False):
-            found = simrel.optimise(
-                four_stores(),
-                vary,
-                minimise="lost_output",
-                require=f"capital<={money}",
-                exact=exact,
-            )
-            best, row = tuple(found.best.settings.values()), found.best.estimate
-            cells = [f"{money:,}", "Exact" if exact else "Simulated", f"{stocks}, {waited_for}"]
-            value = f"{row.value:.4f}" if exact else f"{row.low:.3f} to {row.high:.3f}"
-            is_right = best == stocks and found.best.feasible
-            yield cells, str(best), is_right, [value, str(found.searched.tried)]
+    found = simrel.optimise(
+        four_stores(), vary, minimise="lost_output", require=f"capital<={money}", exact=exact
+    )
+    best, row = tuple(found.best.settings.values()), found.best.estimate
+    cells = [f"{money:,}", "Exact" if exact else "Simulated", f"{stocks}, {waited_for}"]
+    value = f"{row.value:.4f}" if exact else f"{row.low:.3f} to {row.high:.3f}"
+    is_right = best == stocks and found.best.feasible
+    return cells, str(best), is_right, [value, str(found.searched.tried)]
 
 
 class Outcome(NamedTuple):

@@ -1,17 +1,9 @@
 """What the sections of the validation's page share."""
 
-import functools
-import multiprocessing
 import textwrap
 from collections import Counter
 
-from validation import (
-    coverage,
-    generated,
-    rare,
-    wide,
-    wide_runs,
-)
+from validation import coverage, generated_runs, rare, wide, wide_runs
 
 SEEDS = 1000
 WIDE = {wide.WideGenerator: 400, wide.WideRegenerativeGenerator: 200}
@@ -32,33 +24,45 @@ def label_of(right):
 
 
 class Sections:
-    def __init__(self, extent):
+    def __init__(self, extent, parts):
         #: Of the section on rare events, which takes the longest.
         self.extent = extent
-        self.failures = []
+        self.parts, self.failures = parts, []
 
     def _checked(self, text, passed, what):
         if not passed:
             self.failures.append(what)
         return text if passed else f"**{text} (fails)**"
 
-    def _verified(self, generators, **options):
-        rows = []
-        for generator, (name, count) in generators.items():
-            found = generated.verifications(generator, count, **options)
-            checks = (check for _, each in found for check in each.checks)
-            if options == rare.FORCED:
-                checks = (each for each in checks if not wide_runs.is_flagged(each.simulated))
-            verdicts = Counter(check.agrees for check in checks)
-            differing = self._checked(str(verdicts[False]), not verdicts[False], name)
-            rows.append([name, str(count), f"{verdicts[True] + verdicts[False]:,}", differing])
+    def _summed(self, tally, *arguments, seeds, size, **options):
+        """The sums of the counters that `tally` gives. Each run of so many seeds is a part."""
+        calls = [(*arguments, seeds[at : at + size]) for at in range(0, len(seeds), size)]
+        tallies = self.parts.map(tally, calls, **options)
+        sums = [Counter() for _ in tallies[0]]
+        for counters in tallies:
+            for total, counter in zip(sums, counters, strict=True):
+                # Unlike `+`, this keeps a count of 0, which is the worst of failures.
+                total.update(counter)
+        return sums
+
+    def _verified(self, generators, is_rare=False):
+        calls = [(generator, count) for generator, (_, count) in generators.items()]
+        found, rows = self.parts.map(generated_runs.recipes, calls, is_rare=is_rare), []
+        for (generator, (name, count)), recipes in zip(generators.items(), found, strict=True):
+            compared, differing = self._summed(
+                generated_runs.tally, generator, count, seeds=recipes, size=10, is_rare=is_rare
+            )
+            what = name, "recipes", *+differing
+            cell = self._checked(str(differing.total()), not differing.total(), what)
+            rows.append([name, str(count), f"{compared.total():,}", cell])
         return table(["Kind", "Scenarios", "Rows compared", "Rows that differ"], rows)
 
     def _wide_runs(self, generators, **options):
         columns = []
         for generator, (name, count) in generators.items():
-            tally = functools.partial(wide_runs.tally, generator, **options)
-            counts, given, missed, gross = in_parallel(tally, range(count), 10)
+            counts, given, missed, gross = self._summed(
+                wide_runs.tally, generator, seeds=range(count), size=10, **options
+            )
             held = 1 - missed.total() / given.total()
             usual = [measure for measure, rows in given.items() if rows >= 100]
             lowest = max(usual or given, key=lambda measure: missed[measure] / given[measure])
@@ -86,11 +90,3 @@ class Sections:
             )
         rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
         return table(["", *(name for name, _ in generators.values())], rows)
-
-
-def in_parallel(tally, seeds=range(1, SEEDS + 1), size=50):
-    """The sums of the counters that `tally` gives for each run of seeds."""
-    chunks = [seeds[first : first + size] for first in range(0, len(seeds), size)]
-    with multiprocessing.get_context("spawn").Pool() as pool:
-        tallies = pool.map(tally, chunks, chunksize=1)
-    return [sum(counters, Counter()) for counters in zip(*tallies, strict=True)]

@@ -63,3 +63,10 @@ def injected(fault):
     return mock.patch.object(
         run, "make_engine", lambda plant, *rest: make_engine(fault(plant), *rest)
     )
+
+
+def misses(fault):
+    """The number of right values that a run with that fault misses, and the number of all."""
+    name, change = FAULTS[fault]
+    with injected(change):
+        return len(CASES[name].misses(CASES[name].by_kernel())), len(CASES[name].rights)

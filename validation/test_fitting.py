@@ -12,7 +12,7 @@ import simrel
 from simrel.fitting.samples import Sample
 from simrel.fitting.statistics import diagnostics
 from simrel.fitting.statistics.maximum_likelihood import candidates
-from tests.plants import series
+from validation import fitted_logs
 
 SCIPY = {
     "weibull": lambda shape, scale: stats.weibull_min(shape, scale=scale),
@@ -52,37 +52,13 @@ def test_censored_and_truncated_fits_are_at_the_peak_of_scipys_likelihood(unit):
         assert law.aic == pytest.approx(2 * len(law.parameters) + 2 * best.fun, abs=1e-4)
 
 
-def test_a_simulated_log_gives_its_laws_back_with_intervals_that_cover(tmp_path):
-    laws = {
-        ("pump.wear", "failure"): {"law": "weibull", "shape": 2.5, "scale": 300},
-        ("pump.wear", "repair"): {"law": "lognormal", "mu": 2, "sigma": 1.1},
-        ("pump.jam", "failure"): {"law": "exponential", "mean": 200},
-        ("pump.jam", "repair"): {"law": "gamma", "shape": 0.6, "scale": 5},
-    }
-    modes = {m: {q: laws[f"pump.{m}", q] for q in ("failure", "repair")} for m in ("wear", "jam")}
-    task = {"overhaul": {"every": 700, "duration": 5}}
-    plant, seeds = series({"pump": {"modes": modes, "maintenance": task}}), 300
-    held, chosen = Counter(), Counter()
-    for seed in range(seeds):
-        history = simrel.trace(plant, seed=seed, horizon=60_000).history
-        starts, ends = (
-            [row for row in history if row.event == e] for e in ("job_start", "job_end")
-        )
-        rows = (
-            f"{a.of.replace('.', ',')},{'PM' if 'overhaul' in a.of else 'CM'},{a.time},{b.time}\n"
-            for a, b in zip(starts, ends, strict=False)
-        )
-        (tmp_path / "log.csv").write_text("asset,cause,kind,start,end\n" + "".join(rows))
-        for row in simrel.fit(tmp_path / "log.csv", time_unit="h").to_dict()["fits"]:
-            if (true := laws.get((row["of"], row["quantity"]))) and row["law"] == true["law"]:
-                chosen[row["law"]] += row["chosen"]
-                for key, (low, high) in row["intervals"].items():
-                    held[row["law"], key] += low <= true[key] <= high
-    low, high = stats.binom.interval(1 - 1e-4, seeds, 0.95)
-    assert len(held) == 7
-    assert all(low <= count <= high for count in held.values()), held
-    # Weibull and gamma laws are alike, so the true one need only be the usual choice.
-    assert min(chosen.values()) > seeds / 2, chosen
+def test_a_simulated_log_gives_its_laws_back_with_intervals_that_cover():
+    """The quick form. `python -m validation` fits five times as many logs."""
+    logs = fitted_logs.LOGS // 5
+    held, chosen = fitted_logs.tally(range(logs))
+    for law, key in fitted_logs.PARAMETERS:
+        assert fitted_logs.is_plausible(held[law, key], logs), held
+        assert fitted_logs.is_usual(chosen[law], logs), chosen
 
 
 def test_misfit_and_trend_are_flagged_and_sound_data_seldom_are():

@@ -35,7 +35,7 @@ def test_forced_runs_of_wide_scenarios_hold_the_truth_or_say_that_they_may_not(g
 
 
 def test_forced_runs_of_generated_scenarios_agree_with_the_solver():
-    generator = next(iter(rare.reliable_generators()))
+    generator = rare.with_longer_lives(generated.MarkovGenerator)
     found = dict(generated.verifications(generator, 3, **rare.FORCED, max_events=200_000))
     assert any(each.simulation.rare for each in found.values())
     assert all(each.agrees for each in found.values())

@@ -3,14 +3,8 @@
 import pytest
 
 import simrel
-from validation.closed_forms import CLOSED_FORMS
-from validation.logistics import LOGISTICS
-from validation.maintenance import MAINTENANCE
-from validation.plants import PLANTS
-from validation.production import PRODUCTION
-from validation.references import FIXED_TIMES, REFERENCES
-
-CASES = PLANTS | REFERENCES | CLOSED_FORMS | LOGISTICS | PRODUCTION | MAINTENANCE
+from validation.references import FIXED_TIMES
+from validation.right_values import CASES
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -7,24 +7,17 @@ import pytest
 import simrel
 from tests.plants import markov, single
 from validation import butteroil_tables, generated, wide
-from validation.closed_forms import SOLVABLE_FORMS, birth_and_death
-from validation.logistics import SOLVABLE_LOGISTICS
-from validation.maintenance import SOLVABLE_MAINTENANCE
-from validation.plants import PLANTS
-from validation.production import SOLVABLE_PRODUCTION
-from validation.references import SOLVABLE_REFERENCES
-
-CASES = PLANTS | SOLVABLE_FORMS | SOLVABLE_REFERENCES | SOLVABLE_LOGISTICS | SOLVABLE_PRODUCTION
-CASES |= SOLVABLE_MAINTENANCE
+from validation.closed_forms import birth_and_death
+from validation.right_values import SOLVABLE
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", SOLVABLE)
 def test_a_solution_has_the_right_values(name):
-    assert not CASES[name].misses(CASES[name].solve())
+    assert not SOLVABLE[name].misses(SOLVABLE[name].solve())
 
 
 def test_the_butteroil_tables():
-    differences = list(butteroil_tables.differences())
+    differences = butteroil_tables.differences()
     assert len(differences) == 360
     assert max(map(abs, differences)) < butteroil_tables.TOLERANCE
 

@@ -7,9 +7,8 @@ from validation import forcing_teeth, teeth
 
 @pytest.mark.parametrize("fault", teeth.FAULTS)
 def test_the_check_of_a_plant_fails_if_the_simulation_is_slightly_wrong(fault):
-    name, change = teeth.FAULTS[fault]
-    with teeth.injected(change):
-        assert teeth.CASES[name].misses(teeth.CASES[name].by_kernel())
+    misses, _ = teeth.misses(fault)
+    assert misses
 
 
 @pytest.mark.parametrize("fault", forcing_teeth.FAULTS)
