@@ -1,5 +1,6 @@
 """Compile the kernel once, before the test processes would each do so."""
 
+import compileall
 import os
 import signal
 
@@ -21,6 +22,8 @@ def pytest_configure(config):
     if not hasattr(config, "workerinput") and not config.option.help:
         # A shell's background job ignores Ctrl-C, and the commands under test would inherit that.
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        # Where Python may write no bytecode, each command under test would compile the package.
+        compileall.compile_dir(config.rootpath / "simrel", quiet=2)
         compile_every_build()
         # The test processes fill the cores already, and idle threads of BLAS spin.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -9,6 +9,8 @@ import simrel
 #: comparisons of the suite, one false alarm has a chance below 1%.
 SURE = 0.99999
 _LONG_RUN = {"only": "long-run"}
+#: The tests give the SimPy engine this share of its budget, but no fewer events than these.
+_QUICK_SHARE, _FEWEST_EVENTS = 0.1, 3000
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,12 @@ class Case:
     def by_kernel(self, quick=False):
         return self.simulate(precision=(quick and self.quick_precision) or self.precision)
 
-    def roughly(self, engine):
+    def roughly(self, engine, quick=False):
         """A run that is short enough for the SimPy engine."""
-        return self.simulate(engine=engine, max_events=self.rough_events, precision=0.1)
+        events = (
+            max(_FEWEST_EVENTS, _QUICK_SHARE * self.rough_events) if quick else self.rough_events
+        )
+        return self.simulate(engine=engine, max_events=events, precision=0.1)
 
     def misses(self, result):
         """The right values that lie outside their intervals."""

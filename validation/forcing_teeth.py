@@ -17,6 +17,7 @@ from simrel.laws import Lognormal
 from tests.plants import markov, single
 from validation import rare, rare_cases
 from validation.cases import SURE
+from validation.uncompiled import quicken_rows
 
 _LONG_TAILED = rare_cases.COVERAGE[0]
 
@@ -64,5 +65,6 @@ def _pair_that_fails_by_itself():
 if __name__ == "__main__":
     # Uncompiled, the random streams overflow aloud.
     warnings.simplefilter("ignore")
+    quicken_rows()
     scanning._note_own_failure = lambda *_: None
     print(*_pair_that_fails_by_itself())

@@ -45,8 +45,8 @@ python -m validation
 {extent}
 
 Where a table shows an engine's interval, its level is 99.999%, so that chance alone hardly ever
-fails a check. The SimPy engine's are wide because it is slow; on the same short run, the tests
-require the compiled engine to give the same digits.
+fails a check. The SimPy engine's are wide because it is slow; on the same short run, the compiled
+engine must give the same digits.
 """
 
 
@@ -93,13 +93,13 @@ class Section(RareSections, DecisionSections):
         """Each case, with the cells of each right value: the solver's, and both engines'."""
         found = self.parts.map(right_values.estimates, zip(cases))
         for case, rows in zip(cases.values(), found, strict=True):
-            yield (
-                case,
-                [
-                    (right, [self._cell(case, right, each) for each in row])
-                    for right, row in zip(case.rights, rows, strict=True)
-                ],
-            )
+            pairs = zip(case.rights, rows, strict=True)
+            yield case, [(right, self._cells(case, right, *row)) for right, row in pairs]
+
+    def _cells(self, case, right, solved, kernel, simpy, rough_kernel):
+        *cells, last = (self._cell(case, right, each) for each in (solved, kernel, simpy))
+        is_same = right_values.have_same_digits(simpy, rough_kernel)
+        return *cells, self._checked(last, is_same, (case.name, right, "the engines' digits"))
 
     def _cell(self, case, right, found):
         if found is None:

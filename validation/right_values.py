@@ -1,5 +1,7 @@
 """Every case whose right values are known, and what each method gives for them."""
 
+import math
+
 from validation.closed_forms import CLOSED_FORMS, SOLVABLE_FORMS
 from validation.logistics import LOGISTICS, SOLVABLE_LOGISTICS
 from validation.maintenance import MAINTENANCE, SOLVABLE_MAINTENANCE
@@ -13,10 +15,15 @@ SOLVABLE |= SOLVABLE_PRODUCTION | SOLVABLE_MAINTENANCE
 
 
 def estimates(name):
-    """For each right value: the solver's row or None, and that of each engine."""
+    """For each right value: the solver's row or None, the kernel's, and the two rough runs'."""
     case = CASES[name]
-    results = [case.solve() if name in SOLVABLE else None, case.by_kernel(), case.roughly("simpy")]
+    results = [case.solve() if name in SOLVABLE else None, case.by_kernel()]
+    results += map(case.roughly, ["simpy", "numba"])
     return [
         [None if result is None else result[right.key] for result in results]
         for right in case.rights
     ]
+
+
+def have_same_digits(first, second):
+    return math.isclose(first.value, second.value, rel_tol=1e-8, abs_tol=1e-12)

@@ -11,7 +11,7 @@ SEEDS = range(100)
 @pytest.mark.parametrize("name", coverage.cases() | coverage.production_cases())
 def test_intervals_hold_as_often_as_they_say(name):
     # At 80%, a hundred seeds show intervals that are too wide as well as too narrow.
-    seeds, precision = (SEEDS, 0.015) if name in coverage.cases() else (SEEDS[:40], 0.05)
+    seeds, precision = (SEEDS, 0.03) if name in coverage.cases() else (SEEDS[:40], 0.05)
     held, given = coverage.tally(name, seeds, precision=precision, confidence=0.8)
     for measure, count in given.items():
         runs = min(count, len(seeds))

@@ -4,7 +4,7 @@ import pytest
 
 import simrel
 from validation.references import FIXED_TIMES
-from validation.right_values import CASES
+from validation.right_values import CASES, have_same_digits
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -19,11 +19,11 @@ def test_the_kernel(name):
 def test_the_simpy_engine(name):
     """It is too slow for narrow intervals, so it must also give the kernel's very digits."""
     case = CASES[name]
-    result = case.roughly("simpy")
+    result = case.roughly("simpy", quick=True)
     assert not case.misses(result)
-    kernel = case.roughly("numba")
+    kernel = case.roughly("numba", quick=True)
     for right in case.rights:
-        assert result[right.key].value == pytest.approx(kernel[right.key].value, rel=1e-8)
+        assert have_same_digits(result[right.key], kernel[right.key]), right
 
 
 @pytest.mark.parametrize("engine", ["numba", "simpy"])

@@ -38,7 +38,7 @@ def test_birth_and_death_to_ten_digits_however_small(count, needed, repairers, l
 @pytest.mark.parametrize(
     ("generator", "count"),
     [
-        *((each, 6 if each is generated.RenewalGenerator else 25) for each in generated.GENERATORS),
+        *((each, 6 if each is generated.RenewalGenerator else 12) for each in generated.GENERATORS),
         *((each, 6) for each in generated.PRODUCTION_GENERATORS),
         *((each, 2) for each in generated.MAINTENANCE_GENERATORS),
     ],

@@ -8,6 +8,8 @@ from pathlib import Path
 PROGRAM = """
 import random, numpy
 from tests.engines.test_same_history import *
+from validation.uncompiled import quicken_rows
+quicken_rows()
 numpy.seterr(over="ignore")
 for recipe in range(100):
     generator = LogisticsGenerator if recipe < 80 else NestedLogisticsGenerator

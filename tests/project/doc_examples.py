@@ -42,7 +42,10 @@ QUICK = {
     "python -m tests.project.doc_examples": ["docs/rules.md"],
     "python benchmarks/solver.py": ["--plants", "1"],
     "python benchmarks/fitting.py": ["--rows", "2000"],
-    "python -m validation": ["--sections", "teeth", "--output", os.devnull],
+    "python -m validation": [
+        *("--sections", "rare", "--cases", "Database, R = 2", "--share", "0"),
+        *("--output", os.devnull, "--keep", "{folder}"),
+    ],
 }
 
 
@@ -52,9 +55,8 @@ def command(line):
         return ""
     words = shlex.split(line)
     if words[0] == "python":
-        return subprocess.check_output(
-            [sys.executable, *words[1:], *QUICK[line]], cwd=ROOT, text=True
-        )
+        quick = [word.format(folder=Path.cwd()) for word in QUICK[line]]
+        return subprocess.check_output([sys.executable, *words[1:], *quick], cwd=ROOT, text=True)
     assert words[0] == "simrel", line
     done = CliRunner().invoke(app, words[1:], catch_exceptions=False)
     assert done.exit_code == 0, f"{line}\n{done.output}"
