@@ -65,7 +65,7 @@ def checked(names, extent, pool, store=None):
     minutes = sum(each.parts.seconds for each in sections) / 60
     is_whole = set(names) == set(Section.NAMES) and extent == Extent()
     said = "" if is_whole else "This page has only some of the checks. "
-    said += f"It took {minutes:,.0f} minutes of processor time, which the cores share."
+    said += f"It took {minutes:,.0f} min of processor time, which the cores share."
     blocks = [_INTRODUCTION.format(extent=prose(said)).strip(), *(each.result() for each in texts)]
     return "\n\n".join(blocks) + "\n", [check for each in sections for check in each.failures]
 
