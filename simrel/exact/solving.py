@@ -23,6 +23,8 @@ class Solution:
     states: int
     estimates: tuple[Estimate, ...]
     warnings: tuple[str, ...]
+    #: Whether it lacks rows that a simulation would give.
+    has_omissions: bool
 
 
 def solve_plant(
@@ -100,8 +102,9 @@ def _solution(
     omissions: Omissions,
 ) -> Solution:
     states = sum(graph.size - graph.has_lobby for graph in chains.graphs)
-    warnings = *structure.absence_warnings(absences), *omissions.warnings()
-    return Solution(method, states, tuple(estimates), warnings)
+    left_out = list(omissions.warnings())
+    warnings = *structure.absence_warnings(absences), *left_out
+    return Solution(method, states, tuple(estimates), warnings, bool(left_out))
 
 
 def _mission_rows(plant: Plant, period_ends: Sequence[float]) -> list[str]:

@@ -31,6 +31,8 @@ class Estimates(Record):
     _starts_new: bool = True
     #: Whether a long run that has not settled would have with a few times the warm-up.
     _nearly_settled: bool = False
+    #: Whether a solution lacks rows that a simulation would give.
+    _has_omissions: bool = False
 
     @property
     def _start(self) -> str:

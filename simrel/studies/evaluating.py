@@ -162,6 +162,7 @@ def _solved(case: Case, settings: Settings) -> Estimates:
         + _on_discounting(case.plant, settings),
         states=solution.states,
         estimates=solution.estimates,
+        _has_omissions=solution.has_omissions,
         _starts_new=case.plant.starts_new,
     )
 

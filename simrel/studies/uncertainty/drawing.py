@@ -106,7 +106,7 @@ class DrawnPlants:
                     most = max(_MOST_STATES, _STATES_PER_ACTIVITY * len(case.plant.activities))
                     if (result.states or 0) > most:
                         return tuple(solvable)
-                    if wanted - {row.measure for row in result} or _leaves_out_rows(result):
+                    if wanted - {row.measure for row in result} or result._has_omissions:
                         break
                 else:
                     solvable.append(part)
@@ -207,7 +207,3 @@ class DrawnPlants:
             overhead = _PER_RUN + _PER_ROW * len(each.estimates) + _PER_STATE * (each.states or 0)
             self._work += scale * overhead + each.events * (_PER_FORCED_EVENT if each.rare else 1)
             self.events, self.forced = self.events + each.events, self.forced or each.rare
-
-
-def _leaves_out_rows(result: Estimates) -> bool:
-    return any(text.startswith("Left out") for text in result.warnings)
