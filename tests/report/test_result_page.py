@@ -270,3 +270,14 @@ def test_bounds_and_zeros_read_well_in_sentences(plant):
     text = " ".join(sentences(result))
     assert "availability is" in text
     assert not re.search(r"\b(at|than|exceeds) at |0 to 0\)|unknown|\b(of|reaches|for) 0 ", text)
+
+
+def test_a_service_that_waits_for_its_unit_is_no_reason_for_more_repairers():
+    service = {"service": {"every": 50, "stagger": True, "duration": 1}}
+    plant = fleet(crew="ample", spare="parts", maintenance=service)
+    plant |= {"crews": {"ample": {"size": 20}}, "spares": {"parts": {"stock": 0, "lead_time": 40}}}
+    result = simrel.simulate(plant, only="long-run", **ROUGH)
+    assert result["wait", "ample"].low > 5
+    said = " ".join(each.text for each in advice.of(result))
+    assert "stock of parts" in said
+    assert "ample" not in said

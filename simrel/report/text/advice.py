@@ -1,6 +1,9 @@
 """What to do about a result. It says where to look, and leaves any gain to the next command."""
 
+import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from simrel.errors import KeyPath, dotted, listed
@@ -110,7 +113,26 @@ class _Adviser:
             return 0, 0
         part = 0 if job.store is None else self._least("wait", self.plant.stores[job.store].name)
         crews = (self._least("wait", self.plant.crews[each].name) for each in job.crews)
-        return part, max(crews, default=0)
+        return part, min(max(crews, default=0), self._longest_queue)
+
+    @cached_property
+    def _longest_queue(self) -> float:
+        """The most that a repair can wait for repairers on average, given the units' down time.
+
+        A crew's own mean wait also counts planned jobs, which may wait long for their units.
+        """
+        plant = self.plant
+        units = Counter(plant.name_in_file(plant.components[at]) for at in plant.component_of_unit)
+        down = sum(n * (1 - self._least("unit_availability", name)) for name, n in units.items())
+        served = 0.0
+        for name, job in self.jobs.items():
+            rate = self._least("job_rate", name)
+            if job.duration and (job.fails_unit or job.takes_unit):
+                down -= rate * job.duration.mean
+            if job.fails_unit and job.store is not None:
+                down -= rate * self._least("wait", self.plant.stores[job.store].name)
+            served += rate * bool(job.fails_unit and job.crews)
+        return max(0.0, down) / served if served else math.inf
 
     def _length(self, job: JobType) -> float:
         return (job.duration.mean if job.duration else 0) + sum(self._waits(job))
@@ -225,6 +247,9 @@ class _Adviser:
                     ("crews", each.name, "size"): _steps(each.size, 2 if crews[1:] else 3)
                     for each in crews[:2]
                 }
+                if wait > self._longest_queue:
+                    waiting = f"Repairs queue, with {first.name} busy for "
+                    waiting += f"{self._said('busy', first.name)} of the time"
                 yield _Lead(weight, f"Try enlarging {names}. {waiting}.", axes)
 
     def _on_buffers(self) -> Iterator[_Lead]:
