@@ -254,10 +254,10 @@ class ComparisonRecord(Alternatives, Choosing):
         return any(row and (row.high or 1) < 0.5 for row in rows)
 
     def _says_much(self, measure: str) -> bool:
-        """Where outages are rare, the percentiles of the down time are all 0."""
+        """Where outages are rare, the percentiles of the down time cannot be told from 0."""
         results = self._results.values()
         is_idle = measure in PERCENTILES and all(
-            (each.rare or has_many(each)) and not ((row := each.get("downtime_p99")) and row.value)
+            (each.rare or has_many(each)) and not ((row := each.get("downtime_p99")) and row.low)
             for each in results
         )
         return measure in self._measures and not is_idle
