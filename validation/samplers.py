@@ -7,12 +7,12 @@ import numpy as np
 from scipy import stats
 
 import simrel
-from simrel.engines.kernel import records
 from simrel.engines.kernel.engine import KernelEngine
 from simrel.engines.kernel.jit.compiling import EntryPoint
 from simrel.engines.kernel.layout.law_rows import LawRows
-from simrel.engines.kernel.record_dtypes import table
-from simrel.engines.kernel.records import WHOLE
+from simrel.engines.kernel.records import schedule as schedule_records
+from simrel.engines.kernel.records.codes import WHOLE
+from simrel.engines.kernel.records.dtypes import table
 from simrel.engines.kernel.schedule.quantiles import quantile
 from simrel.model.building import build_plant
 from simrel.scenario.values.law_parameters import read_law
@@ -60,7 +60,7 @@ def quantiles(law, shares):
     rows = LawRows()
     rows.index(law)
     found = np.empty(len(shares))
-    arguments = _Values(rows.values), table(records.Law, rows.rows), shares, found
+    arguments = _Values(rows.values), table(schedule_records.Law, rows.rows), shares, found
     _QUANTILES.ready(arguments, lambda kept: None)(*arguments)
     return found
 

@@ -6,7 +6,7 @@ from scipy import stats
 
 from simrel import laws
 from simrel.engines.kernel.layout.law_rows import LawRows
-from simrel.engines.kernel.records import LEAST_TAIL, WHOLE
+from simrel.engines.kernel.records.codes import LEAST_TAIL, WHOLE
 from tests.engines.test_same_history import assert_same_history, engines
 from tests.plants import series
 from validation.samplers import quantiles

@@ -12,7 +12,7 @@ from simrel.engines.kernel.jit.pointers import with_tallies
 from simrel.engines.kernel.production.buffers import reach_bound
 from simrel.engines.kernel.production.flow import update_flow
 from simrel.engines.kernel.production.profiles import take_step
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records.codes import (
     ARRIVAL,
     BUFFER,
     CLOCK_BITS,
@@ -28,8 +28,8 @@ from simrel.engines.kernel.records import (
     TO_CALL,
     TO_HAND_OVER,
     WANTING_COVER,
-    Sim,
 )
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import clocks, logistics_clocks, operating_clocks
 from simrel.engines.kernel.schedule.job_ends import first_to_end, next_end
 from simrel.engines.kernel.schedule.prefetch import LARGE, prefetch_next

@@ -7,8 +7,7 @@ from simrel.engines.kernel.equipment.standby_roles import set_role
 from simrel.engines.kernel.jit.compiling import compiled
 from simrel.engines.kernel.production.flow import update_flow
 from simrel.engines.kernel.production.profiles import follow
-from simrel.engines.kernel.record_dtypes import Bits
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records.codes import (
     DEFECT,
     NEVER,
     NEW_DUTIES,
@@ -16,8 +15,9 @@ from simrel.engines.kernel.records import (
     RESERVE,
     SHOCK,
     SWITCH,
-    Sim,
 )
+from simrel.engines.kernel.records.dtypes import Bits
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import clocks, heaps
 from simrel.engines.kernel.schedule.draws import STEP, mix, next_due
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed

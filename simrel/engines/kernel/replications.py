@@ -11,11 +11,12 @@ from simrel.engines.kernel.forcing.branches import (
 )
 from simrel.engines.kernel.forcing.classes import index_classes
 from simrel.engines.kernel.forcing.importance import prepare_importance
-from simrel.engines.kernel.forcing_records import WeightedStop
 from simrel.engines.kernel.initial_state import prepare, start
 from simrel.engines.kernel.jit.compiling import EntryPoint, inlined
 from simrel.engines.kernel.jit.intrinsics import copy
-from simrel.engines.kernel.records import DEGRADED, FAILED, FULL, MAINTENANCE, Sim
+from simrel.engines.kernel.records.codes import DEGRADED, FAILED, FULL, MAINTENANCE
+from simrel.engines.kernel.records.forcing import WeightedStop
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule.operating_clocks import closed_time, operating_time
 from simrel.engines.kernel.tallies.accounts import accrue_accounts
 from simrel.engines.kernel.tallies.fleets import observe_fleets

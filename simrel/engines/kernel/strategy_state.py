@@ -1,7 +1,9 @@
 """Questions about reserves, shutdowns and swing spares that every part of the kernel may ask."""
 
 from simrel.engines.kernel.jit.compiling import inlined
-from simrel.engines.kernel.records import DEGRADED, HERE, NONE, Link, Sim
+from simrel.engines.kernel.records.codes import DEGRADED, HERE, NONE
+from simrel.engines.kernel.records.equipment import Link
+from simrel.engines.kernel.records.sim import Sim
 
 
 @inlined

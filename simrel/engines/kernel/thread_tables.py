@@ -11,7 +11,7 @@ from simrel.engines.forcing import AtStop, Tuning
 from simrel.engines.interface import Account, Samples
 from simrel.engines.kernel.jit.pointers import sim_for
 from simrel.engines.kernel.layout.tables import Layout
-from simrel.engines.kernel.record_dtypes import Array
+from simrel.engines.kernel.records.dtypes import Array
 from simrel.engines.kernel.replications import ENTRY_POINTS
 from simrel.engines.kernel.totals import forced_entries
 

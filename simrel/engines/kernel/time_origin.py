@@ -6,7 +6,7 @@ from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.production.buffers import accrue_buffer
 from simrel.engines.kernel.production.flow import accrue_station
 from simrel.engines.kernel.production.ideal_line import follow_gap
-from simrel.engines.kernel.records import Sim
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import clocks, heaps
 from simrel.engines.kernel.schedule.in_transit import accrue_transit
 from simrel.engines.kernel.schedule.job_ends import bring_ends_forward

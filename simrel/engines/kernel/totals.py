@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from simrel.engines.interface import Floats, Totals, unit_times
-from simrel.engines.kernel import records
+from simrel.engines.kernel.records import codes
 from simrel.model.plant import Plant
 from simrel.model.production import FULL_SCALE
 
@@ -49,9 +49,9 @@ class TotalsReader:
             sim.weighted[0],
             sim.weighted_causes,
         )
-        system, down = totals.time_in[0], weighted["time_in"][records.MAINTENANCE :]
-        system[records.FULL] += system[records.MAINTENANCE :].sum() - down.sum()
-        system[records.MAINTENANCE :], totals.failures[0] = down, weighted["failures"]
+        system, down = totals.time_in[0], weighted["time_in"][codes.MAINTENANCE :]
+        system[codes.FULL] += system[codes.MAINTENANCE :].sum() - down.sum()
+        system[codes.MAINTENANCE :], totals.failures[0] = down, weighted["failures"]
         totals.restored[0], totals.phases[:1] = sim.weighted_restored, weighted["phases"][1:]
         changes = {name: self._by_type(causes[name]) for name in ("outage_failures", "outage_time")}
         # A plant that is often short shows that by itself, and weights could pass the whole time.
@@ -92,8 +92,8 @@ class TotalsReader:
             jobs=activities["finished"].astype(float),
             reliefs=times_relieved[1:].astype(float),
             finished=by_type(activities["finished"]),
-            worked=by_type(activities["time_in"][:, records.RUNNING]),
-            waited=by_type(activities["time_in"][:, records.WAITING]),
+            worked=by_type(activities["time_in"][:, codes.RUNNING]),
+            waited=by_type(activities["time_in"][:, codes.WAITING]),
             outage_failures=by_type(activities["outage_failures"]),
             outage_time=by_type(activities["outage_time"]),
             visits=crews["visits"].astype(float),

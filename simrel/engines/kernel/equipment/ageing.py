@@ -2,7 +2,7 @@
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records.codes import (
     AWAY,
     DEGRADED,
     FAILED,
@@ -13,11 +13,10 @@ from simrel.engines.kernel.records import (
     RESERVE,
     ROOT,
     STALE_AGEING,
-    Activity,
-    Link,
-    Node,
-    Sim,
 )
+from simrel.engines.kernel.records.equipment import Link, Node
+from simrel.engines.kernel.records.sim import Sim
+from simrel.engines.kernel.records.work import Activity
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.clocks import frame_time, set_clock, set_rate
 from simrel.engines.kernel.strategy_state import absence_of, is_shut

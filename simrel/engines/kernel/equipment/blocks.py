@@ -12,7 +12,7 @@ from simrel.engines.kernel.equipment.hidden_failures import find_called_on
 from simrel.engines.kernel.equipment.standby import count_as, fill_places, follow_member
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records.codes import (
     AWAY,
     CALLED_ON,
     DEGRADED,
@@ -27,10 +27,9 @@ from simrel.engines.kernel.records import (
     STALE_BLOCKS,
     UNTALLIED,
     WITH_OPEN_PLACES,
-    Link,
-    Node,
-    Sim,
 )
+from simrel.engines.kernel.records.equipment import Link, Node
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.strategy_state import absence_of, is_riding, is_shut
 from simrel.engines.kernel.tallies.state_times import set_block_condition, set_condition

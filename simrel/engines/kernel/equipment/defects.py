@@ -3,7 +3,9 @@
 from simrel.engines.interface import Happening
 from simrel.engines.kernel.equipment.ageing import life_left
 from simrel.engines.kernel.jit.compiling import compiled
-from simrel.engines.kernel.records import IDLE, NONE, Activity, Sim
+from simrel.engines.kernel.records.codes import IDLE, NONE
+from simrel.engines.kernel.records.sim import Sim
+from simrel.engines.kernel.records.work import Activity
 from simrel.engines.kernel.schedule.draws import succeeds
 from simrel.engines.kernel.schedule.ties import age_width
 from simrel.engines.kernel.tallies.history import record

@@ -4,7 +4,9 @@ from simrel.engines.interface import Happening
 from simrel.engines.kernel.equipment.ageing import stop_clock
 from simrel.engines.kernel.equipment.blocks import set_unit
 from simrel.engines.kernel.jit.compiling import compiled
-from simrel.engines.kernel.records import DEGRADED, FULL, IDLE, NEVER, NONE, Activity, Sim
+from simrel.engines.kernel.records.codes import DEGRADED, FULL, IDLE, NEVER, NONE
+from simrel.engines.kernel.records.sim import Sim
+from simrel.engines.kernel.records.work import Activity
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed
 from simrel.engines.kernel.tallies.history import record
 from simrel.engines.kernel.tallies.output_and_phases import share_left

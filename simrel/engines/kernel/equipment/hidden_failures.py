@@ -3,16 +3,16 @@
 from simrel.engines.interface import Happening
 from simrel.engines.kernel.equipment.ageing import stop_clock, update_ageing
 from simrel.engines.kernel.jit.compiling import compiled
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records.codes import (
     CALLED_ON,
     DEGRADED,
     IN_FILE_ORDER,
     MODE,
     NONE,
     WITH_OPEN_PLACES,
-    Node,
-    Sim,
 )
+from simrel.engines.kernel.records.equipment import Node
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.draws import succeeds
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed

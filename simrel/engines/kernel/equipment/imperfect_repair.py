@@ -3,7 +3,10 @@
 import math
 
 from simrel.engines.kernel.jit.compiling import compiled
-from simrel.engines.kernel.records import EMPIRICAL, Activity, Law, Sim
+from simrel.engines.kernel.records.codes import EMPIRICAL
+from simrel.engines.kernel.records.schedule import Law
+from simrel.engines.kernel.records.sim import Sim
+from simrel.engines.kernel.records.work import Activity
 from simrel.engines.kernel.schedule.draws import STEP, uniform
 from simrel.engines.kernel.schedule.hazards import age_at, hazard_at
 from simrel.engines.kernel.schedule.search import count_up_to

@@ -11,7 +11,7 @@ from simrel.engines.kernel.equipment.standby import (
 )
 from simrel.engines.kernel.equipment.standby_roles import first_as
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records.codes import (
     CALLED,
     DEGRADED,
     DUTY_IDLE,
@@ -24,9 +24,9 @@ from simrel.engines.kernel.records import (
     OUT,
     RESERVE,
     RETURNED,
-    Link,
-    Sim,
 )
+from simrel.engines.kernel.records.equipment import Link
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.strategy_state import is_riding, is_shut
 

@@ -2,7 +2,8 @@
 
 from simrel.engines.interface import Happening
 from simrel.engines.kernel.jit.compiling import compiled
-from simrel.engines.kernel.records import DEGRADED, NEVER, Sim
+from simrel.engines.kernel.records.codes import DEGRADED, NEVER
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import operating_clocks
 from simrel.engines.kernel.schedule.draws import STEP, draw
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed

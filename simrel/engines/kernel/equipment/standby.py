@@ -5,7 +5,7 @@ from simrel.engines.kernel.equipment.hidden_failures import call_on_members
 from simrel.engines.kernel.equipment.standby_roles import first_as, last_as, move, set_role
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records.codes import (
     CALLED,
     CALLED_ON,
     DEGRADED,
@@ -18,11 +18,9 @@ from simrel.engines.kernel.records import (
     RESERVE,
     RETURNED,
     WITH_OPEN_PLACES,
-    Link,
-    Node,
-    Sim,
-    Standby,
 )
+from simrel.engines.kernel.records.equipment import Link, Node, Standby
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.clocks import set_root_clock
 from simrel.engines.kernel.schedule.draws import draw_due, or_longer, succeeds

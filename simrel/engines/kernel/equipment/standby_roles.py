@@ -3,8 +3,7 @@
 from simrel.engines.kernel.equipment.ageing import update_factor
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import highest_bit, lowest_bit, rarely
-from simrel.engines.kernel.record_dtypes import Bits
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records.codes import (
     CALLED,
     NEVER,
     NEW_DUTIES,
@@ -13,10 +12,10 @@ from simrel.engines.kernel.records import (
     ROLES,
     TAKEN,
     TO_HAND_OVER,
-    Link,
-    Sim,
-    Standby,
 )
+from simrel.engines.kernel.records.dtypes import Bits
+from simrel.engines.kernel.records.equipment import Link, Standby
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.clocks import set_root_clock
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed

@@ -9,7 +9,7 @@ from simrel.engines.kernel.equipment.imperfect_repair import restore_in_part
 from simrel.engines.kernel.equipment.standby_roles import set_role
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records.codes import (
     DEGRADED,
     DUE_BACK,
     FAILED,
@@ -22,9 +22,9 @@ from simrel.engines.kernel.records import (
     NONE,
     SHUTDOWN,
     SWITCH,
-    Link,
-    Sim,
 )
+from simrel.engines.kernel.records.equipment import Link
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import clocks
 from simrel.engines.kernel.schedule.draws import draw_due
 from simrel.engines.kernel.tallies.accounts import finish

@@ -12,7 +12,11 @@ from simrel.engines.kernel.forcing.recording import record_birth, record_end
 from simrel.engines.kernel.forcing.scanning import repeat_instant, scan
 from simrel.engines.kernel.forcing.spawning import choose, next_uniform
 from simrel.engines.kernel.forcing.weighted import allow_for_unforced, take_restorations
-from simrel.engines.kernel.forcing_records import (
+from simrel.engines.kernel.jit.compiling import compiled, inlined
+from simrel.engines.kernel.jit.pointers import copy_rows
+from simrel.engines.kernel.records.codes import NEVER, NONE
+from simrel.engines.kernel.records.dtypes import Bits
+from simrel.engines.kernel.records.forcing import (
     CELLS,
     FAILURE,
     LONG_TIME,
@@ -21,10 +25,7 @@ from simrel.engines.kernel.forcing_records import (
     History,
     Spawning,
 )
-from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.jit.pointers import copy_rows
-from simrel.engines.kernel.record_dtypes import Bits
-from simrel.engines.kernel.records import NEVER, NONE, Sim
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule.draws import mix
 
 _NO_END = 1 << 62

@@ -1,6 +1,10 @@
 """Openings that are alike form a class, which a pilot run gives its rate of branches."""
 
-from simrel.engines.kernel.forcing_records import (
+from simrel.engines.kernel.jit.compiling import compiled, inlined
+from simrel.engines.kernel.jit.intrinsics import bits_of
+from simrel.engines.kernel.records.codes import NONE
+from simrel.engines.kernel.records.dtypes import Array, Bits
+from simrel.engines.kernel.records.forcing import (
     CLASS_BITS,
     FAILURE,
     LEVELS,
@@ -8,10 +12,7 @@ from simrel.engines.kernel.forcing_records import (
     History,
     Opening,
 )
-from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.jit.intrinsics import bits_of
-from simrel.engines.kernel.record_dtypes import Array, Bits
-from simrel.engines.kernel.records import NONE, Sim
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule.draws import STEP
 
 _HAZARD_STEP = 2.5

@@ -3,9 +3,10 @@
 An episode that begins within another never outlasts it.
 """
 
-from simrel.engines.kernel.forcing_records import Episode, History
 from simrel.engines.kernel.jit.compiling import inlined
-from simrel.engines.kernel.records import DEGRADED, NEVER, ON_DUTY, Sim
+from simrel.engines.kernel.records.codes import DEGRADED, NEVER, ON_DUTY
+from simrel.engines.kernel.records.forcing import Episode, History
+from simrel.engines.kernel.records.sim import Sim
 
 #: A failure is forced if it raises the importance by this factor. No rise is exactly that.
 _RISE = 2.1

@@ -1,9 +1,10 @@
 """The importance of a state: the rough chance that the worst disturbed subsystem fails."""
 
-from simrel.engines.kernel.forcing_records import Gate, Source
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import bits_of
-from simrel.engines.kernel.records import DEGRADED, FULL, NONE, Sim
+from simrel.engines.kernel.records.codes import DEGRADED, FULL, NONE
+from simrel.engines.kernel.records.forcing import Gate, Source
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 
 #: The work of one step in a gate, counted in events.

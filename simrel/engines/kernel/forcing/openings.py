@@ -4,9 +4,10 @@ from simrel.engines.kernel.forcing.classes import class_of
 from simrel.engines.kernel.forcing.importance import tried
 from simrel.engines.kernel.forcing.sources import hazard_between, speed_of
 from simrel.engines.kernel.forcing.weighted import allow_for_unforced
-from simrel.engines.kernel.forcing_records import FAILURE, History
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import NONE, Sim
+from simrel.engines.kernel.records.codes import NONE
+from simrel.engines.kernel.records.forcing import FAILURE, History
+from simrel.engines.kernel.records.sim import Sim
 
 #: The work of looking at one source, counted in events.
 _LOOK = 1 / 24

@@ -1,14 +1,9 @@
 """What a pilot run records: a sample of the branches in each cell, with their openings."""
 
-from simrel.engines.kernel.forcing_records import (
-    CELLS,
-    MOST_STEPS,
-    MOST_VISITS,
-    TARGETS,
-    History,
-)
 from simrel.engines.kernel.jit.compiling import compiled
-from simrel.engines.kernel.records import NONE, Sim
+from simrel.engines.kernel.records.codes import NONE
+from simrel.engines.kernel.records.forcing import CELLS, MOST_STEPS, MOST_VISITS, TARGETS, History
+from simrel.engines.kernel.records.sim import Sim
 
 
 @compiled

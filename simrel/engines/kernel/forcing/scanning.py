@@ -5,9 +5,10 @@ from simrel.engines.kernel.forcing import episodes, openings, weighted
 from simrel.engines.kernel.forcing.classes import octave
 from simrel.engines.kernel.forcing.importance import importance, importance_after
 from simrel.engines.kernel.forcing.spawning import next_uniform
-from simrel.engines.kernel.forcing_records import DEEPEST, MOST_DRAWS, History
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import CLOCK_BITS, DEGRADED, MODE, NEVER, ON_DUTY, Sim
+from simrel.engines.kernel.records.codes import CLOCK_BITS, DEGRADED, MODE, NEVER, ON_DUTY
+from simrel.engines.kernel.records.forcing import DEEPEST, MOST_DRAWS, History
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import clocks
 from simrel.engines.kernel.schedule.ties import tie_width
 

@@ -2,7 +2,9 @@
 
 from simrel.engines.kernel.equipment.ageing import life_left
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import NONE, ROOT, Activity, Sim
+from simrel.engines.kernel.records.codes import NONE, ROOT
+from simrel.engines.kernel.records.sim import Sim
+from simrel.engines.kernel.records.work import Activity
 from simrel.engines.kernel.schedule import clocks
 from simrel.engines.kernel.schedule.hazards import age_at, hazard_at
 

@@ -6,7 +6,9 @@ there. So any number will do, and it may depend on how the parent goes on.
 
 from simrel.engines.kernel.forcing.classes import octave
 from simrel.engines.kernel.forcing.recording import record_opening
-from simrel.engines.kernel.forcing_records import (
+from simrel.engines.kernel.jit.compiling import compiled, inlined
+from simrel.engines.kernel.records.codes import NONE
+from simrel.engines.kernel.records.forcing import (
     CELLS,
     FAILURE,
     LONG_TIME,
@@ -16,8 +18,7 @@ from simrel.engines.kernel.forcing_records import (
     History,
     Opening,
 )
-from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import NONE, Sim
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule.draws import STEP, uniform
 
 _STRATA = len(STRATA)

@@ -1,8 +1,9 @@
 """The system's tallies, to which each history that is not silent adds by its weight."""
 
-from simrel.engines.kernel.forcing_records import OF_DOWNTIME, OF_FAILURES, OF_LOSS, History
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import DEGRADED, Sim
+from simrel.engines.kernel.records.codes import DEGRADED
+from simrel.engines.kernel.records.forcing import OF_DOWNTIME, OF_FAILURES, OF_LOSS, History
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule.operating_clocks import is_open
 from simrel.engines.kernel.tallies.losses import share_out_loss
 from simrel.model.production import FULL_SCALE

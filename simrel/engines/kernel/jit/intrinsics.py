@@ -10,7 +10,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from simrel.engines.kernel.record_dtypes import Array, Bits
+from simrel.engines.kernel.records.dtypes import Array, Bits
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -27,8 +27,8 @@ from numba.extending import NativeValue, models, register_model, typeof_impl, un
 
 from simrel.engines.kernel.builds import Build
 from simrel.engines.kernel.jit.intrinsics import built_in
-from simrel.engines.kernel.record_dtypes import Array, Rows, dtype_of
-from simrel.engines.kernel.records import Sim
+from simrel.engines.kernel.records.dtypes import Array, Rows, dtype_of
+from simrel.engines.kernel.records.sim import Sim
 
 _BYTE, _WORD = ir.IntType(8), ir.IntType(64)
 _ADDRESS = _BYTE.as_pointer()

@@ -7,7 +7,7 @@ from numba import types
 
 from simrel.engines.kernel.jit.intrinsics import built_in
 from simrel.engines.kernel.jit.pointers import row_address, tagged
-from simrel.engines.kernel.record_dtypes import Rows
+from simrel.engines.kernel.records.dtypes import Rows
 
 _INDEX = ir.IntType(32)
 

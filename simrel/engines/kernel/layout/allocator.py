@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from simrel.engines.kernel.layout.law_rows import LawRows
-from simrel.engines.kernel.record_dtypes import Row
+from simrel.engines.kernel.records.dtypes import Row
 
 
 class Allocator:

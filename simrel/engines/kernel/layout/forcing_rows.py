@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from simrel.engines.forcing import RoughTimes
-from simrel.engines.kernel import forcing_records as forced
 from simrel.engines.kernel.layout.allocator import Allocator
 from simrel.engines.kernel.layout.importance_gates import ImportanceGates
 from simrel.engines.kernel.layout.job_rows import JobRows
 from simrel.engines.kernel.layout.node_rows import NodeRows
-from simrel.engines.kernel.record_dtypes import Array, Row, dtype_of, table
-from simrel.engines.kernel.records import NONE
+from simrel.engines.kernel.records import forcing as forced
+from simrel.engines.kernel.records.codes import NONE
+from simrel.engines.kernel.records.dtypes import Array, Row, dtype_of, table
 from simrel.laws import wear
 from simrel.model.editing import ENDLESS
 from simrel.model.jobs import Activity, JobType, Kind

@@ -3,7 +3,7 @@
 import bisect
 from dataclasses import dataclass, field
 
-from simrel.engines.kernel.records import NONE, ROOT
+from simrel.engines.kernel.records.codes import NONE, ROOT
 from simrel.model.plant import Plant
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from simrel.engines.forcing import RoughTimes
-from simrel.engines.kernel.records import NONE
+from simrel.engines.kernel.records.codes import NONE
 from simrel.model import nominal
 from simrel.model.jobs import Kind
 from simrel.model.plant import Block, Plant

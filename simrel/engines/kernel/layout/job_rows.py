@@ -4,8 +4,8 @@ from collections import Counter
 
 from simrel.engines import streams
 from simrel.engines.kernel.layout.allocator import Allocator
-from simrel.engines.kernel.record_dtypes import Row
-from simrel.engines.kernel.records import IDLE, NONE
+from simrel.engines.kernel.records.codes import IDLE, NONE
+from simrel.engines.kernel.records.dtypes import Row
 from simrel.laws import Law
 from simrel.model.jobs import Activity, Crew, JobType, Kind
 from simrel.model.plant import Plant

@@ -8,13 +8,13 @@ import numpy as np
 
 from simrel import laws
 from simrel.engines.interface import Floats
-from simrel.engines.kernel import records
 from simrel.engines.kernel.layout import octave_tables
-from simrel.engines.kernel.records import GUIDE_CELLS, NONE, PIECE_WIDTH
+from simrel.engines.kernel.records import codes
+from simrel.engines.kernel.records.codes import GUIDE_CELLS, NONE, PIECE_WIDTH
 from simrel.laws import wear
 from simrel.laws.tabulation import QuantileTable, gamma_table, normal_table
 
-_NO_OCTAVES = {"least_tail": records.WHOLE}
+_NO_OCTAVES = {"least_tail": codes.WHOLE}
 #: Each takes 13 kB. More would crowd the processor's cache, and be slower than the formulas.
 _MOST_OCTAVE_TABLES = 32
 
@@ -58,28 +58,28 @@ class LawRows:
     def _row(self, law: laws.Law) -> dict[str, Any]:
         match law:
             case laws.Exponential(scale):
-                return {"family": records.EXPONENTIAL, "scale": scale}
+                return {"family": codes.EXPONENTIAL, "scale": scale}
             case laws.Weibull(shape, scale):
-                return {"family": records.WEIBULL, "scale": scale, "form": 1 / shape}
+                return {"family": codes.WEIBULL, "scale": scale, "form": 1 / shape}
             case laws.Lognormal(mu, sigma):
-                return self._tabled(records.LOGNORMAL, normal_table(), location=mu, scale=sigma)
+                return self._tabled(codes.LOGNORMAL, normal_table(), location=mu, scale=sigma)
             case laws.Gamma(shape, scale):
-                return self._tabled(records.TABLE, gamma_table(shape), scale=scale)
+                return self._tabled(codes.TABLE, gamma_table(shape), scale=scale)
             case laws.ScipyLaw():
-                return self._tabled(records.TABLE, law.table, scale=1.0)
+                return self._tabled(codes.TABLE, law.table, scale=1.0)
             case laws.Normal(centre, spread):
                 numbers = {"location": centre, "scale": spread, "form": law.kept}
-                return self._tabled(records.NORMAL, normal_table(), **numbers)
+                return self._tabled(codes.NORMAL, normal_table(), **numbers)
             case laws.Uniform(low, high):
-                return {"family": records.UNIFORM, "location": low, "scale": high - low}
+                return {"family": codes.UNIFORM, "location": low, "scale": high - low}
             case laws.Triangular(low, mode, high):
                 numbers = {"location": low, "scale": high - low, "form": mode - low}
-                return {"family": records.TRIANGULAR, **numbers}
+                return {"family": codes.TRIANGULAR, **numbers}
             case laws.Fixed(value):
-                return {"family": records.FIXED, "location": value}
+                return {"family": codes.FIXED, "location": value}
             case laws.Empirical(values):
                 numbers = {"form": len(values), "values": self.store(values)}
-                return {"family": records.EMPIRICAL, **numbers}
+                return {"family": codes.EMPIRICAL, **numbers}
         raise TypeError(f"the kernel cannot draw from {law!r}")
 
     def _octaves(self, law: laws.Law) -> dict[str, Any]:
@@ -99,7 +99,7 @@ class LawRows:
                 return _NO_OCTAVES
             self._octave_tables[kind, shape] = self.store(table)
         start = self._octave_tables[kind, shape]
-        return {"octaves": start, "least_tail": records.LEAST_TAIL, "octave_scale": scale}
+        return {"octaves": start, "least_tail": codes.LEAST_TAIL, "octave_scale": scale}
 
     def _worn_row(self, law: laws.Law) -> dict[str, Any]:
         if values := wear.discrete_values(law):
@@ -108,7 +108,7 @@ class LawRows:
         if curve not in self._tables:
             self._tables[curve] = self.store(np.concatenate([curve.ages, curve.hazards]))
         numbers = {"scale": scale, "form": len(curve.ages), "values": self._tables[curve]}
-        return {"family": records.TABLE, **numbers}
+        return {"family": codes.TABLE, **numbers}
 
     def _tabled(self, family: int, table: QuantileTable, **numbers: float) -> dict[str, Any]:
         if table not in self._tables:

@@ -1,10 +1,10 @@
 """A plant's units and blocks as rows: nodes, links, standby blocks and derived values."""
 
-from simrel.engines.kernel import records
 from simrel.engines.kernel.layout.allocator import Allocator
 from simrel.engines.kernel.layout.frame_plan import FramePlan
-from simrel.engines.kernel.record_dtypes import Array, Row, table
-from simrel.engines.kernel.records import DUTY_RUNNING, FULL, NONE, OUT, ROLES, UP
+from simrel.engines.kernel.records import equipment as equipment_records
+from simrel.engines.kernel.records.codes import DUTY_RUNNING, FULL, NONE, OUT, ROLES, UP
+from simrel.engines.kernel.records.dtypes import Array, Row, table
 from simrel.model.plant import Block, Plant
 from simrel.model.production import FULL_SCALE
 
@@ -30,7 +30,7 @@ class NodeRows:
         self._rows = [self._node(node, each) for node, each in enumerate(places)]
 
     def nodes(self) -> Array:
-        nodes = table(records.Node, self._rows)
+        nodes = table(equipment_records.Node, self._rows)
         nodes["members_in"][:, FULL] = nodes["member_count"]
         return nodes
 
@@ -54,9 +54,11 @@ class NodeRows:
                     "limits": self.allocator.heap(members, places) if in_series else NONE,
                 }
             )
-        derived = table(records.Derived, rows)
+        derived = table(equipment_records.Derived, rows)
         derived["known_in"][:, FULL] = derived["phases_in"][:, UP] = member_counts
-        return derived, table(records.Contribution, [{"output": FULL_SCALE}] * len(self.links))
+        return derived, table(
+            equipment_records.Contribution, [{"output": FULL_SCALE}] * len(self.links)
+        )
 
     def _node(self, node: int, places: list[tuple[int, int]]) -> Row:
         row = {"first_link": len(self.links), "end_link": len(self.links) + len(places)}

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from simrel.engines.interface import Floats
-from simrel.engines.kernel.records import LEAST_TAIL, PIECE_BITS, WHOLE
+from simrel.engines.kernel.records.codes import LEAST_TAIL, PIECE_BITS, WHOLE
 from simrel.laws.tabulation import TERMS, fit_pieces, gamma_table, normal_table
 
 

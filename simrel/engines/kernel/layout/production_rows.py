@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from simrel.engines import loss_sampling, streams
 from simrel.engines.kernel.layout.allocator import Allocator
-from simrel.engines.kernel.record_dtypes import Row
-from simrel.engines.kernel.records import NONE
+from simrel.engines.kernel.records.codes import NONE
+from simrel.engines.kernel.records.dtypes import Row
 from simrel.model.plant import Plant
 from simrel.model.production import FULL_SCALE, Line, Schedule, Varies, step_slack
 

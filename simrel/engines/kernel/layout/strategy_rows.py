@@ -1,8 +1,8 @@
 """A plant's reserves, shutdowns, swing spares, opportunities and defects as rows."""
 
 from simrel.engines.kernel.layout.allocator import Allocator
-from simrel.engines.kernel.record_dtypes import Row
-from simrel.engines.kernel.records import NONE
+from simrel.engines.kernel.records.codes import NONE
+from simrel.engines.kernel.records.dtypes import Row
 from simrel.model.jobs import Activity
 from simrel.model.plant import Plant
 

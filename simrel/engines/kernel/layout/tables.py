@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from simrel.engines.forcing import RoughTimes
-from simrel.engines.kernel import production_records, records, strategy_records
 from simrel.engines.kernel.builds import Build
 from simrel.engines.kernel.layout.allocator import Allocator
 from simrel.engines.kernel.layout.forcing_rows import ForcingRows
@@ -15,15 +14,22 @@ from simrel.engines.kernel.layout.job_rows import JobRows
 from simrel.engines.kernel.layout.node_rows import NodeRows
 from simrel.engines.kernel.layout.production_rows import ProductionRows
 from simrel.engines.kernel.layout.strategy_rows import StrategyRows
-from simrel.engines.kernel.record_dtypes import Array, Row, dtype_of, table
-from simrel.engines.kernel.records import CLOCK_BITS, NEVER, NONE, ROOT
+from simrel.engines.kernel.records import codes
+from simrel.engines.kernel.records import equipment as equipment_records
+from simrel.engines.kernel.records import production as production_records
+from simrel.engines.kernel.records import schedule as schedule_records
+from simrel.engines.kernel.records import sim as sim_records
+from simrel.engines.kernel.records import strategy as strategy_records
+from simrel.engines.kernel.records import work as work_records
+from simrel.engines.kernel.records.codes import CLOCK_BITS, NEVER, NONE, ROOT
+from simrel.engines.kernel.records.dtypes import Array, Row, dtype_of, table
 from simrel.engines.kernel.schedule import tournament_trees
 from simrel.model.fleets import fleets
 from simrel.model.jobs import Kind
 from simrel.model.plant import Plant
 
 _OPERATING, _LOGISTICS = -2, -1
-_FIELDS = records.Sim._fields
+_FIELDS = sim_records.Sim._fields
 #: What a run without forced failures has in the place of their tables.
 _NOT_FORCED = dict.fromkeys(
     _FIELDS[_FIELDS.index("memory") : _FIELDS.index("is_bare")], np.zeros(1)
@@ -44,15 +50,15 @@ class Layout:
         entries = [each for fleet in fleets(plant) for each in (len(fleet.members), *fleet.members)]
         self.fleets, self.fleet_count = allocator.listed(entries), len(fleets(plant))
         self._fixed = [
-            table(records.Law, allocator.laws.rows),
+            table(schedule_records.Law, allocator.laws.rows),
             _prefetch_rows(*(state[_FIELDS.index(n)] for n in ("activities", "nodes", "links"))),
             np.array(allocator.lists, np.int32),
             allocator.laws.values,
         ]
         self._room = [
-            (len(plant.activities) + 2, dtype_of(records.JobEnd)),
+            (len(plant.activities) + 2, dtype_of(schedule_records.JobEnd)),
             (len(builder.jobs.crews), dtype_of(int)),
-            (allocator.slot_count, dtype_of(records.HeapSlot)),
+            (allocator.slot_count, dtype_of(schedule_records.HeapSlot)),
         ]
         if rough:
             # A branch starts in the middle of a replication, when these are no longer empty.
@@ -91,10 +97,10 @@ class Layout:
             *self.views(state),
             *(np.empty(*each) for each in self._room),
             *self._fixed,
-            np.zeros(1, dtype_of(records.Call)),
-            np.zeros(history_room, dtype_of(records.HistoryRow)),
+            np.zeros(1, dtype_of(sim_records.Call)),
+            np.zeros(history_room, dtype_of(sim_records.HistoryRow)),
         ]
-        return records.Sim(*arrays, **forced)
+        return sim_records.Sim(*arrays, **forced)
 
 
 class _Builder:
@@ -117,22 +123,22 @@ class _Builder:
             if link["activity"] != NONE:
                 jobs.activities[link["activity"]]["link"] = index
         frames = self._frames()
-        derived = (table(records.Derived, []), table(records.Contribution, []))
+        derived = (table(equipment_records.Derived, []), table(equipment_records.Contribution, []))
         return [
             np.full(sum(frame["entry_count"] for frame in frames), NEVER),
-            table(records.Head, [self._head()]),
+            table(sim_records.Head, [self._head()]),
             nodes.nodes(),
-            table(records.Link, nodes.links),
-            table(records.Standby, nodes.standbys),
+            table(equipment_records.Link, nodes.links),
+            table(equipment_records.Standby, nodes.standbys),
             np.array(nodes.roles, np.uint64),
-            table(records.Activity, jobs.activities),
-            table(records.Crew, jobs.crews),
-            table(records.Store, jobs.stores),
-            table(records.Transit, jobs.transits),
+            table(work_records.Activity, jobs.activities),
+            table(work_records.Crew, jobs.crews),
+            table(work_records.Store, jobs.stores),
+            table(work_records.Transit, jobs.transits),
             *(nodes.derived() if self._has_derived else derived),
-            table(records.Frame, frames[:_OPERATING]),
-            table(records.Frame, [frames[_OPERATING] | {"rate": 1.0}]),
-            table(records.Frame, [frames[_LOGISTICS]]),
+            table(schedule_records.Frame, frames[:_OPERATING]),
+            table(schedule_records.Frame, [frames[_OPERATING] | {"rate": 1.0}]),
+            table(schedule_records.Frame, [frames[_LOGISTICS]]),
             table(production_records.Output, production.outputs),
             table(production_records.Line, [production.line()]),
             table(production_records.Shortfall, [production.shortfall()]),
@@ -145,7 +151,7 @@ class _Builder:
             table(strategy_records.NodeStrategy, self.strategy.nodes),
             table(strategy_records.ActivityStrategy, self.strategy.activities),
             table(strategy_records.Reserve, [*self.strategy.reserves.values()]),
-            table(records.Heap, allocator.heaps),
+            table(schedule_records.Heap, allocator.heaps),
             np.zeros(allocator.count_count, np.int64),
             np.full(allocator.place_count, NONE, np.int32),
             np.zeros(len(self.forcing.gates) if self.forcing else 0),
@@ -156,22 +162,22 @@ class _Builder:
         nodes, activities = len(plant.nodes), len(plant.activities)
         hides = any(job.hidden for job in plant.job_types)
         items = {
-            records.STALE_BLOCKS: nodes,
-            records.STALE_AGEING: nodes,
-            records.CALLED_ON: nodes * hides,
-            records.WITH_OPEN_PLACES: nodes * hides,
-            records.IN_FILE_ORDER: activities,
-            records.HOLDABLE_JOBS: activities * self._has_outage_first,
-            records.WANTING_COVER: activities * self._wants_cover,
-            records.TO_CALL: len(plant.crews),
-            records.NEW_DUTIES: nodes * bool(plant.groups),
-            records.UNTALLIED: nodes * bool(plant.groups),
-            records.TO_HAND_OVER: nodes * bool(plant.swing_spares),
-            records.GONE_DOWN_OR_UP: nodes * plant.has_strategy,
-            records.DOWN_UNSEEN: nodes * plant.has_strategy * hides,
+            codes.STALE_BLOCKS: nodes,
+            codes.STALE_AGEING: nodes,
+            codes.CALLED_ON: nodes * hides,
+            codes.WITH_OPEN_PLACES: nodes * hides,
+            codes.IN_FILE_ORDER: activities,
+            codes.HOLDABLE_JOBS: activities * self._has_outage_first,
+            codes.WANTING_COVER: activities * self._wants_cover,
+            codes.TO_CALL: len(plant.crews),
+            codes.NEW_DUTIES: nodes * bool(plant.groups),
+            codes.UNTALLIED: nodes * bool(plant.groups),
+            codes.TO_HAND_OVER: nodes * bool(plant.swing_spares),
+            codes.GONE_DOWN_OR_UP: nodes * plant.has_strategy,
+            codes.DOWN_UNSEEN: nodes * plant.has_strategy * hides,
         }
         for heap, count in sorted(items.items()):
-            outermost_first = heap in {records.STALE_AGEING, records.CALLED_ON, records.NEW_DUTIES}
+            outermost_first = heap in {codes.STALE_AGEING, codes.CALLED_ON, codes.NEW_DUTIES}
             self.allocator.heap(count, self.allocator.places(count), -1 if outermost_first else 1)
 
     def _head(self) -> Row:
@@ -240,22 +246,22 @@ class _Builder:
         """By clock: its frame, and the row and field that are to hold its leaf."""
         jobs, plan, clocks = self.jobs, self.plan, {}
         for index in range(len(jobs.stores)):
-            clocks[_clock(records.DELIVERY, index)] = _LOGISTICS, jobs.transits[index], "leaf"
+            clocks[_clock(codes.DELIVERY, index)] = _LOGISTICS, jobs.transits[index], "leaf"
         for index, crew in enumerate(jobs.crews):
             if crew["callouts"] != NONE:
-                clocks[_clock(records.ARRIVAL, index)] = (
+                clocks[_clock(codes.ARRIVAL, index)] = (
                     _LOGISTICS,
                     jobs.transits[crew["callouts"]],
                     "leaf",
                 )
             if crew["edges"] != NONE:
-                clocks[_clock(records.SHIFT, index)] = _LOGISTICS, crew, "shift_leaf"
+                clocks[_clock(codes.SHIFT, index)] = _LOGISTICS, crew, "shift_leaf"
         production = self.production
         for kind, frame, rows in [
-            (records.PROFILE, _LOGISTICS, enumerate(production.schedules)),
-            (records.BUFFER, _OPERATING, enumerate(production.buffers)),
-            (records.RAMP, _OPERATING, production.ramps.items()),
-            (records.RESERVE_END, _OPERATING, self.strategy.reserves.items()),
+            (codes.PROFILE, _LOGISTICS, enumerate(production.schedules)),
+            (codes.BUFFER, _OPERATING, enumerate(production.buffers)),
+            (codes.RAMP, _OPERATING, production.ramps.items()),
+            (codes.RESERVE_END, _OPERATING, self.strategy.reserves.items()),
         ]:
             clocks |= {_clock(kind, index): (frame, row, "leaf") for index, row in rows}
         for index, activity in enumerate(self.plant.activities):
@@ -293,7 +299,7 @@ class _Builder:
 
 
 def _prefetch_rows(activities: Array, nodes: Array, links: Array) -> Array:
-    prefetch_rows = np.zeros(len(activities), dtype_of(records.PrefetchRows))
+    prefetch_rows = np.zeros(len(activities), dtype_of(schedule_records.PrefetchRows))
     first_links = np.minimum(nodes["first_link"], len(links) - 1)
     prefetch_rows["node"] = activities["node"]
     prefetch_rows["link"] = first_links[prefetch_rows["node"]]

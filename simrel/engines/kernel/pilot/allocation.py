@@ -11,9 +11,9 @@ import numpy as np
 
 from simrel.engines.interface import Floats
 from simrel.engines.kernel.forcing.classes import kind_of, level_of, setbacks_of
-from simrel.engines.kernel.forcing_records import CELLS, FAILURE, LEVELS
 from simrel.engines.kernel.pilot.cell_chain import CellChain
-from simrel.engines.kernel.record_dtypes import Array
+from simrel.engines.kernel.records.dtypes import Array
+from simrel.engines.kernel.records.forcing import CELLS, FAILURE, LEVELS
 
 #: A cell that has had no branch is taken to cost this many times the dearest before it.
 _UNTRIED_COSTS = 3

@@ -10,7 +10,8 @@ import numpy as np
 
 from simrel.engines.interface import Floats
 from simrel.engines.kernel.forcing.classes import kind_of, level_of, setbacks_of
-from simrel.engines.kernel.forcing_records import (
+from simrel.engines.kernel.records.dtypes import Array
+from simrel.engines.kernel.records.forcing import (
     CELLS,
     DEEPEST,
     FAILURE,
@@ -19,7 +20,6 @@ from simrel.engines.kernel.forcing_records import (
     STRATA,
     WHOLE_TAIL,
 )
-from simrel.engines.kernel.record_dtypes import Array
 
 _CLOSE = 0.01
 

@@ -3,8 +3,9 @@
 from simrel.engines.interface import Happening
 from simrel.engines.kernel.equipment.blocks import tell_blocks
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.production_records import Buffer, Station
-from simrel.engines.kernel.records import DEGRADED, NEVER, NONE, Sim
+from simrel.engines.kernel.records.codes import DEGRADED, NEVER, NONE
+from simrel.engines.kernel.records.production import Buffer, Station
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import operating_clocks
 from simrel.engines.kernel.schedule.forced_draws import await_refill
 from simrel.engines.kernel.strategy_state import is_shut, line_around

@@ -6,8 +6,9 @@ from simrel.engines.kernel.jit.intrinsics import rarely
 from simrel.engines.kernel.production.buffers import note_holding, set_net_flow
 from simrel.engines.kernel.production.ideal_line import set_ideal_capacities
 from simrel.engines.kernel.production.profiles import skip_met_steps
-from simrel.engines.kernel.production_records import Station
-from simrel.engines.kernel.records import BLOCKED, NONE, NOT_HELD, STARVED, Sim
+from simrel.engines.kernel.records.codes import BLOCKED, NONE, NOT_HELD, STARVED
+from simrel.engines.kernel.records.production import Station
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule.operating_clocks import operating_time
 from simrel.engines.kernel.tallies.output_and_phases import update_derived
 from simrel.model.production import FULL_SCALE

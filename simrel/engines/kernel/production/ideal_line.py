@@ -7,8 +7,9 @@ sampling: each with the chance of its share in the gap between the two lines' le
 
 from simrel.engines.kernel.jit.compiling import compiled
 from simrel.engines.kernel.production.buffers import accrue_buffer
-from simrel.engines.kernel.record_dtypes import Bits
-from simrel.engines.kernel.records import IN_FILE_ORDER, Sim
+from simrel.engines.kernel.records.codes import IN_FILE_ORDER
+from simrel.engines.kernel.records.dtypes import Bits
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.draws import uniform
 from simrel.engines.kernel.tallies.changed_nodes import mark_station

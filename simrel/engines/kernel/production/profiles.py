@@ -3,8 +3,9 @@
 from simrel.engines.interface import Happening
 from simrel.engines.kernel.equipment.ageing import update_ageing, update_shared_ageing
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.production_records import Schedule
-from simrel.engines.kernel.records import CAPACITY, DEMAND, HOURS, NEVER, Sim
+from simrel.engines.kernel.records.codes import CAPACITY, DEMAND, HOURS, NEVER
+from simrel.engines.kernel.records.production import Schedule
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import logistics_clocks, operating_clocks
 from simrel.engines.kernel.schedule.search import count_up_to
 from simrel.engines.kernel.schedule.ties import tie_width

@@ -5,7 +5,9 @@ A clock's number gives its place in the order of ties. Before these come `job_en
 """
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import CLOCK_BITS, MODE, NEVER, NONE, ROOT, TASK, Frame, Sim
+from simrel.engines.kernel.records.codes import CLOCK_BITS, MODE, NEVER, NONE, ROOT, TASK
+from simrel.engines.kernel.records.schedule import Frame
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import tournament_trees
 from simrel.engines.kernel.schedule.operating_clocks import closed_time, operating_time
 

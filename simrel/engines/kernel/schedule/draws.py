@@ -2,13 +2,11 @@
 
 from simrel.engines import streams
 from simrel.engines.kernel.jit.compiling import inlined
-from simrel.engines.kernel.record_dtypes import Bits
-from simrel.engines.kernel.records import (
-    NONE,
-    Activity,
-    Law,
-    Sim,
-)
+from simrel.engines.kernel.records.codes import NONE
+from simrel.engines.kernel.records.dtypes import Bits
+from simrel.engines.kernel.records.schedule import Law
+from simrel.engines.kernel.records.sim import Sim
+from simrel.engines.kernel.records.work import Activity
 from simrel.engines.kernel.schedule.forced_draws import forced_time, is_forced_mishap
 from simrel.engines.kernel.schedule.quantiles import quantile
 

@@ -1,8 +1,10 @@
 """How the draws within an instant meet forced failures. Only the forced builds have this."""
 
-from simrel.engines.kernel.forcing_records import LONG_TIME, MISHAP, MOST_DRAWS
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import NONE, Law, Sim
+from simrel.engines.kernel.records.codes import NONE
+from simrel.engines.kernel.records.forcing import LONG_TIME, MISHAP, MOST_DRAWS
+from simrel.engines.kernel.records.schedule import Law
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule.hazards import age_at
 
 #: A likelier mishap is left to happen by itself.

@@ -3,7 +3,8 @@
 import math
 
 from simrel.engines.kernel.jit.compiling import compiled
-from simrel.engines.kernel.records import Law, Sim
+from simrel.engines.kernel.records.schedule import Law
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule.search import count_up_to
 
 

@@ -2,7 +2,9 @@
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import bits_of, from_bits
-from simrel.engines.kernel.records import NONE, Heap, Sim
+from simrel.engines.kernel.records.codes import NONE
+from simrel.engines.kernel.records.schedule import Heap
+from simrel.engines.kernel.records.sim import Sim
 
 
 @inlined

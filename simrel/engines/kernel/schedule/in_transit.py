@@ -2,8 +2,10 @@
 
 from simrel.engines.kernel.jit.compiling import compiled
 from simrel.engines.kernel.jit.intrinsics import bits_of, from_bits
-from simrel.engines.kernel.record_dtypes import constants
-from simrel.engines.kernel.records import NEVER, Sim, Transit
+from simrel.engines.kernel.records.codes import NEVER
+from simrel.engines.kernel.records.dtypes import constants
+from simrel.engines.kernel.records.sim import Sim
+from simrel.engines.kernel.records.work import Transit
 from simrel.engines.kernel.schedule import heaps, logistics_clocks
 from simrel.engines.kernel.schedule.draws import STEP, draw, or_longer
 

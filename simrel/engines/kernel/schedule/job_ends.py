@@ -6,7 +6,8 @@ children.
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
-from simrel.engines.kernel.records import IN_FILE_ORDER, NEVER, Sim
+from simrel.engines.kernel.records.codes import IN_FILE_ORDER, NEVER
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 
 _LONG_AGO = -1e15

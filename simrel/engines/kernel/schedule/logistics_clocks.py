@@ -5,7 +5,8 @@ They never age, and go before all other clocks. They are
 """
 
 from simrel.engines.kernel.jit.compiling import inlined
-from simrel.engines.kernel.records import NONE, Sim
+from simrel.engines.kernel.records.codes import NONE
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import tournament_trees
 
 

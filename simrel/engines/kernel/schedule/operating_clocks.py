@@ -5,7 +5,8 @@ their own.
 """
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import NEVER, NONE, Sim
+from simrel.engines.kernel.records.codes import NEVER, NONE
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import tournament_trees
 
 

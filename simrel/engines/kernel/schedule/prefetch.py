@@ -6,7 +6,8 @@ is, so without this the processor would wait for them one after another.
 
 from simrel.engines.kernel.jit.compiling import compiled
 from simrel.engines.kernel.jit.pointers import prefetch
-from simrel.engines.kernel.records import CLOCK_BITS, NEVER, NONE, ROOT, TASK, Sim
+from simrel.engines.kernel.records.codes import CLOCK_BITS, NEVER, NONE, ROOT, TASK
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import tournament_trees
 
 #: From about this many activities on, the tables outgrow a core's own cache.

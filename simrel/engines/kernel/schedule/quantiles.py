@@ -2,18 +2,18 @@
 
 import math
 
-from simrel.engines.kernel import records
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import highest_bit, multiply_add, rarely
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records import codes
+from simrel.engines.kernel.records.codes import (
     GUIDE_CELLS,
     LEAST_TAIL,
     PIECE_BITS,
     PIECE_WIDTH,
     WHOLE,
-    Law,
-    Sim,
 )
+from simrel.engines.kernel.records.schedule import Law
+from simrel.engines.kernel.records.sim import Sim
 from simrel.laws.tabulation import TERMS
 
 _FIRST_PIECE = (LEAST_TAIL.bit_length() - PIECE_BITS) << PIECE_BITS
@@ -37,22 +37,22 @@ def quantile(sim: Sim, law: Law, share: int) -> float:
 
 @compiled
 def _by_family(sim: Sim, law: Law, u: float) -> float:
-    if law.family == records.FIXED:
+    if law.family == codes.FIXED:
         return law.location
-    if law.family == records.EXPONENTIAL:
+    if law.family == codes.EXPONENTIAL:
         return -law.scale * math.log(1 - u)
-    if law.family == records.WEIBULL:
+    if law.family == codes.WEIBULL:
         return law.scale * math.pow(-math.log(1 - u), law.form)
-    if law.family == records.LOGNORMAL:
+    if law.family == codes.LOGNORMAL:
         return math.exp(law.location + law.scale * _look_up(sim, law.values, u))
-    if law.family == records.TABLE:
+    if law.family == codes.TABLE:
         return law.scale * max(0.0, _look_up(sim, law.values, u))
-    if law.family == records.NORMAL:
+    if law.family == codes.NORMAL:
         above = min((1 - u) * law.form, _BELOW_ONE)
         return max(0.0, law.location - law.scale * _look_up(sim, law.values, above))
-    if law.family == records.UNIFORM:
+    if law.family == codes.UNIFORM:
         return law.location + u * law.scale
-    if law.family == records.EMPIRICAL:
+    if law.family == codes.EMPIRICAL:
         return sim.values[law.values + int(min(u * law.form, law.form - 1))]
     # Triangular, over a width of `scale`, with its peak `form` above its lower end.
     if u * law.scale < law.form:

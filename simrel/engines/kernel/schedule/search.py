@@ -1,7 +1,7 @@
 """Binary search in a sorted stretch of `values`."""
 
 from simrel.engines.kernel.jit.compiling import compiled
-from simrel.engines.kernel.records import Sim
+from simrel.engines.kernel.records.sim import Sim
 
 
 @compiled

@@ -1,7 +1,7 @@
 """How close two times must be to count as one instant."""
 
 from simrel.engines.kernel.jit.compiling import inlined
-from simrel.engines.kernel.records import Sim
+from simrel.engines.kernel.records.sim import Sim
 from simrel.model.plant import TIE_SHARE
 
 

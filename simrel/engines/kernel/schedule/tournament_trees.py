@@ -7,7 +7,9 @@ they lie in `due`.
 from simrel.engines.kernel.jit.compiling import inlined
 from simrel.engines.kernel.jit.intrinsics import lowest_bit
 from simrel.engines.kernel.jit.simd import at_most, least, least_with
-from simrel.engines.kernel.records import NONE, Frame, Sim
+from simrel.engines.kernel.records.codes import NONE
+from simrel.engines.kernel.records.schedule import Frame
+from simrel.engines.kernel.records.sim import Sim
 
 
 def shape(leaves: int) -> tuple[int, int]:

@@ -1,7 +1,8 @@
 """What follows from an event once the blocks have settled."""
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import DOWN_UNSEEN, GONE_DOWN_OR_UP, NONE, Sim
+from simrel.engines.kernel.records.codes import DOWN_UNSEEN, GONE_DOWN_OR_UP, NONE
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.strategy import opportunities, reserves, shutdowns
 

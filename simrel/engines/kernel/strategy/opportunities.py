@@ -3,7 +3,9 @@
 from simrel.engines.interface import Happening
 from simrel.engines.kernel.equipment.ageing import read_meters
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import DEGRADED, DOWN_UNSEEN, IDLE, Node, Sim
+from simrel.engines.kernel.records.codes import DEGRADED, DOWN_UNSEEN, IDLE
+from simrel.engines.kernel.records.equipment import Node
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.ties import age_width
 from simrel.engines.kernel.tallies.history import record

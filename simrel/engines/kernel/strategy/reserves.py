@@ -3,10 +3,11 @@
 from simrel.engines.interface import Happening
 from simrel.engines.kernel.equipment.blocks import mark_stale
 from simrel.engines.kernel.jit.compiling import compiled
-from simrel.engines.kernel.records import DEGRADED, NEVER, Sim
+from simrel.engines.kernel.records.codes import DEGRADED, NEVER
+from simrel.engines.kernel.records.sim import Sim
+from simrel.engines.kernel.records.strategy import Reserve
 from simrel.engines.kernel.schedule import operating_clocks
 from simrel.engines.kernel.schedule.forced_draws import await_refill
-from simrel.engines.kernel.strategy_records import Reserve
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed
 from simrel.engines.kernel.tallies.history import record
 

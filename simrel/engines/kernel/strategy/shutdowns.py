@@ -6,7 +6,7 @@ from simrel.engines.kernel.equipment.ageing import restart_clock, stop_clock, up
 from simrel.engines.kernel.equipment.blocks import mark_stale, set_unit
 from simrel.engines.kernel.equipment.units import mend_start, start_anew
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records.codes import (
     DEGRADED,
     FAILED,
     FULL,
@@ -16,8 +16,8 @@ from simrel.engines.kernel.records import (
     SHUTDOWN,
     STALE_AGEING,
     SWITCH,
-    Sim,
 )
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.operating_clocks import operating_time
 from simrel.engines.kernel.strategy_state import is_shut

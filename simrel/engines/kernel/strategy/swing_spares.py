@@ -4,7 +4,7 @@ from simrel.engines.kernel.equipment.blocks import mark_stale
 from simrel.engines.kernel.equipment.standby import count_as, send_to_wait
 from simrel.engines.kernel.equipment.standby_roles import last_as, set_role
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records.codes import (
     AWAY,
     CALLED,
     DEGRADED,
@@ -16,10 +16,9 @@ from simrel.engines.kernel.records import (
     OUT,
     RETURNED,
     TO_HAND_OVER,
-    Link,
-    Node,
-    Sim,
 )
+from simrel.engines.kernel.records.equipment import Link, Node
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.strategy_state import absence_of
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed

@@ -4,7 +4,8 @@ import math
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
-from simrel.engines.kernel.records import DEGRADED, NONE, Sim
+from simrel.engines.kernel.records.codes import DEGRADED, NONE
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule.operating_clocks import is_open
 
 

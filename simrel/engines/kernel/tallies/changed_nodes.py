@@ -4,7 +4,8 @@ It is linked through the rows of `derived`. A node that is in it already keeps i
 """
 
 from simrel.engines.kernel.jit.compiling import inlined
-from simrel.engines.kernel.records import NONE, Sim
+from simrel.engines.kernel.records.codes import NONE
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 
 

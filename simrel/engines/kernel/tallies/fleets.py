@@ -3,7 +3,8 @@
 from typing import Any
 
 from simrel.engines.kernel.jit.compiling import inlined
-from simrel.engines.kernel.records import DEGRADED, FAILED, MAINTENANCE, Sim
+from simrel.engines.kernel.records.codes import DEGRADED, FAILED, MAINTENANCE
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule.operating_clocks import operating_time
 
 

@@ -2,9 +2,7 @@
 
 from simrel.engines.interface import Happening
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import (
-    Sim,
-)
+from simrel.engines.kernel.records.sim import Sim
 
 
 @inlined

@@ -1,14 +1,14 @@
 """Putting lost output down to its causes, by what mending each defect alone would give back."""
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records.codes import (
     DEGRADED,
     EVERYTHING,
     IN_FILE_ORDER,
     NONE,
     STALE_AGEING,
-    Sim,
 )
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.operating_clocks import operating_time
 from simrel.engines.kernel.strategy_state import is_shut, shutdown_stopping

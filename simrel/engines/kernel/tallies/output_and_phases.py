@@ -5,7 +5,7 @@
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records.codes import (
     AWAY,
     DEGRADED,
     FAILED,
@@ -20,10 +20,9 @@ from simrel.engines.kernel.records import (
     UP,
     WAITING_FOR_PART,
     WAITING_FOR_REPAIRER,
-    Derived,
-    Node,
-    Sim,
 )
+from simrel.engines.kernel.records.equipment import Derived, Node
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.operating_clocks import operating_time
 from simrel.engines.kernel.strategy_state import absence_of, is_shut, shutdown_stopping

@@ -2,8 +2,8 @@
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
-from simrel.engines.kernel.record_dtypes import Bits
-from simrel.engines.kernel.records import Sim
+from simrel.engines.kernel.records.dtypes import Bits
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule.draws import mix, uniform
 from simrel.engines.kernel.schedule.operating_clocks import is_open, operating_time
 from simrel.engines.kernel.tallies.output_and_phases import accrue_derived

@@ -2,7 +2,7 @@
 
 from simrel.engines.kernel.jit.compiling import inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records.codes import (
     DEGRADED,
     FAILED,
     GONE_DOWN_OR_UP,
@@ -10,10 +10,10 @@ from simrel.engines.kernel.records import (
     RUNNING,
     SWITCH,
     TO_HAND_OVER,
-    Activity,
-    Node,
-    Sim,
 )
+from simrel.engines.kernel.records.equipment import Node
+from simrel.engines.kernel.records.sim import Sim
+from simrel.engines.kernel.records.work import Activity
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.operating_clocks import operating_time
 from simrel.engines.kernel.schedule.ties import tie_width

@@ -6,7 +6,8 @@ activities. In a trial a standby block has its first members that are up on duty
 """
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import AWAY, DEGRADED, EVERYTHING, NONE, STALE_BLOCKS, Sim
+from simrel.engines.kernel.records.codes import AWAY, DEGRADED, EVERYTHING, NONE, STALE_BLOCKS
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.strategy_state import absence_of, is_riding, is_shut
 from simrel.engines.kernel.tallies.output_and_phases import share_left, share_of

@@ -1,13 +1,8 @@
 """Tasks that wait for cover: each may begin only if the system can do without its unit."""
 
 from simrel.engines.kernel.jit.compiling import compiled
-from simrel.engines.kernel.records import (
-    DEGRADED,
-    FAILED,
-    MAINTENANCE,
-    WANTING_COVER,
-    Sim,
-)
+from simrel.engines.kernel.records.codes import DEGRADED, FAILED, MAINTENANCE, WANTING_COVER
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.tallies.changed_nodes import mark_changed
 from simrel.engines.kernel.tallies.output_and_phases import update_derived
 from simrel.engines.kernel.work.queues import requeue

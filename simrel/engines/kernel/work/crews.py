@@ -2,7 +2,9 @@
 
 from simrel.engines.interface import Happening
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import NONE, RUNNING, WAITING, Crew, Sim
+from simrel.engines.kernel.records.codes import NONE, RUNNING, WAITING
+from simrel.engines.kernel.records.sim import Sim
+from simrel.engines.kernel.records.work import Crew
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.schedule.draws import draw_length
 from simrel.engines.kernel.schedule.job_ends import cancel_end, set_end

@@ -2,7 +2,9 @@
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
-from simrel.engines.kernel.records import NONE, Crew, Sim
+from simrel.engines.kernel.records.codes import NONE
+from simrel.engines.kernel.records.sim import Sim
+from simrel.engines.kernel.records.work import Crew
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.work.crews import displaced_by, pause_job
 from simrel.engines.kernel.work.shifts_and_callouts import has_repairer_on_site

@@ -3,15 +3,15 @@
 from simrel.engines.interface import Happening
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records.codes import (
     HOLDABLE_JOBS,
     IDLE,
     NONE,
     RUNNING,
     WAITING,
     WANTING_COVER,
-    Sim,
 )
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.tallies.history import record
 from simrel.engines.kernel.tallies.state_times import set_status

@@ -1,15 +1,15 @@
 """`outage_first`: which open jobs are held. The work follows the open jobs, not the plant."""
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import (
+from simrel.engines.kernel.records.codes import (
     DEGRADED,
     FAILED,
     HOLDABLE_JOBS,
     IN_FILE_ORDER,
     RUNNING,
     STALE_BLOCKS,
-    Sim,
 )
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 from simrel.engines.kernel.work.crews import pause_job
 from simrel.engines.kernel.work.queues import requeue

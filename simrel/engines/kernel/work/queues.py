@@ -2,7 +2,9 @@
 
 from simrel.engines.kernel.jit.compiling import compiled, inlined
 from simrel.engines.kernel.jit.intrinsics import rarely
-from simrel.engines.kernel.records import DEGRADED, NONE, WAITING, Node, Sim
+from simrel.engines.kernel.records.codes import DEGRADED, NONE, WAITING
+from simrel.engines.kernel.records.equipment import Node
+from simrel.engines.kernel.records.sim import Sim
 from simrel.engines.kernel.schedule import heaps
 
 

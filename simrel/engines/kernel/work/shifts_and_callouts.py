@@ -2,7 +2,9 @@
 
 from simrel.engines.interface import Happening
 from simrel.engines.kernel.jit.compiling import compiled, inlined
-from simrel.engines.kernel.records import IN_FILE_ORDER, NEVER, NONE, TO_CALL, Crew, Sim
+from simrel.engines.kernel.records.codes import IN_FILE_ORDER, NEVER, NONE, TO_CALL
+from simrel.engines.kernel.records.sim import Sim
+from simrel.engines.kernel.records.work import Crew
 from simrel.engines.kernel.schedule import heaps, in_transit, logistics_clocks
 from simrel.engines.kernel.schedule.ties import tie_width
 from simrel.engines.kernel.tallies.history import record, record_outcome

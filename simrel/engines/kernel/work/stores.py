@@ -2,7 +2,9 @@
 
 from simrel.engines.interface import Happening
 from simrel.engines.kernel.jit.compiling import compiled
-from simrel.engines.kernel.records import SHORT_OF_PART, WAITING, Sim, Store
+from simrel.engines.kernel.records.codes import SHORT_OF_PART, WAITING
+from simrel.engines.kernel.records.sim import Sim
+from simrel.engines.kernel.records.work import Store
 from simrel.engines.kernel.schedule import heaps, in_transit
 from simrel.engines.kernel.tallies.history import record
 from simrel.engines.kernel.tallies.state_times import set_status

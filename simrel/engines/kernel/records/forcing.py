@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from simrel.engines.kernel.record_dtypes import Bits, Int64, Rows, constants
+from simrel.engines.kernel.records.dtypes import Bits, Int64, Rows, constants
 
 #: What a branch is born of: a failure, a failed start or missed detection, or a long time.
 FAILURE, MISHAP, LONG_TIME = constants(range(3))

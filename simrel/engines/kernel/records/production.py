@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from simrel.engines.kernel.record_dtypes import Bits, Int64, Rows
+from simrel.engines.kernel.records.dtypes import Bits, Int64, Rows
 
 
 class Output:

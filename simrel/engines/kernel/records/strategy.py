@@ -1,6 +1,6 @@
 """The kernel's rows for backup and maintenance strategy. Other plants have none of them."""
 
-from simrel.engines.kernel.record_dtypes import Int64
+from simrel.engines.kernel.records.dtypes import Int64
 
 
 class NodeStrategy:
