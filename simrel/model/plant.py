@@ -19,8 +19,9 @@ TIE_SPAN = 1e6
 #: A shift starts or ends early for a time that lies within this share of a week, and two widths
 #: of an instant. So its timer is never set for the instant in which it has just fired.
 SHIFT_SLACK = 1e-9
-#: A worn unit runs for at least this many widths of an instant, so that time always advances.
-SHORTEST_RUN = 4
+#: A worn unit runs for at least this many widths of an instant, so that time always advances. A
+#: whole number of them would put its failure on the edge of an instant, where rounding decides.
+SHORTEST_RUN = 4.37
 
 
 class Condition(IntEnum):

@@ -95,6 +95,12 @@ def test_generated_scenarios_with_production(share):
         assert_output_is_conserved(pair[0])
 
 
+def test_a_worn_units_shortest_run_ends_in_the_same_instant():
+    pair = engines(ProductionGenerator(random.Random(376)).scenario(), 376)
+    assert_same_history(*pair)
+    assert_same_tallies(*pair)
+
+
 @pytest.mark.parametrize(
     "generator",
     [
