@@ -36,7 +36,7 @@ def chosen_rows(
 ) -> list[list[Key]]:
     """For each measure to show, its rows. The best point is judged by the first measure."""
     criteria = Criteria.of([each.scenario for each in results])
-    asked = asked or _usual_measures(results, criteria, required, settings)
+    asked = asked or _usual_measures(results, plants, criteria, required, settings)
     measures = [read_measure(text) for text in asked]
     given = {each.measure for result in results for each in result}
     for measure in (measure for measure, _ in measures if measure not in given):
@@ -50,6 +50,7 @@ def chosen_rows(
 
 def _usual_measures(
     results: Sequence[Estimates],
+    plants: Sequence[Plant],
     criteria: Criteria,
     required: Collection[Requirement],
     settings: Settings,
@@ -60,7 +61,12 @@ def _usual_measures(
     money = known(*["npv"] * (criteria.is_investment and criteria.is_money), "profit")
     shares = [key[0] for key in criteria.fleet_rows(results)[:1]]
     others = known("throughput", "output")[:1]
-    others += known("availability", "mtsf", "mean_availability") * criteria.has_outages
+    if not (criteria.is_output and others):
+        others += known("availability", "mtsf", "mean_availability") * criteria.has_outages
+    elif len({each.demand for each in plants}) == 1:
+        share = known("production_availability", "mean_production_availability")[:1]
+        # Beside the money, the share of the demand says more than the amount.
+        others = [*share, *others] if money else [*others, *share]
     if not shares:
         usual = [*money, *others]
     else:

@@ -82,3 +82,10 @@ def test_rank_screens_by_lost_output_where_a_derating_loses_most():
     assert {each.estimate.of for each in ranking.gains} == {"fouls"}
     gain = ranking.gain("fouls", "never_failing", "production_availability")
     assert gain.value == pytest.approx(0.5 / 3, rel=0.1)
+
+
+def test_a_sweep_of_a_line_shows_its_output_and_not_its_outages():
+    sizes = {"buffers.*.size": [0, 1500]}
+    text = str(simrel.sweep("bottling-line", sizes, replications=8))
+    assert "Production availability, %" in text
+    assert "MTSF" not in text
