@@ -170,6 +170,17 @@ def _demand_profile(step=8):
     return _case(name, plant, rights, only="long-run", precision=PRODUCTION_PRECISION)
 
 
+def _fleet():
+    keys = {"count": 8, "needed": 1, "crew": "c", "spare": "parts"}
+    plant = single(markov(100, 8, **keys), {"c": {"size": 2}})
+    plant["spares"] = {"parts": {"stock": 1, "lead_time": {"mean": 20}}}
+    asked = {"horizon": 90, "period": 30, "only": ["long-run", "mission"]}
+    shares = {f"{each}unit_availability" for each in ("", "mean_", "period_")}
+    rights = _solved(plant, shares, **asked)
+    name = "A fleet of eight, with two mechanics and a spare"
+    return _case(name, plant, rights, precision=PRODUCTION_PRECISION, **asked)
+
+
 @cache
 def production_cases():
     return by_name(
@@ -199,7 +210,7 @@ def maintenance_cases():
         rights = [right for right in case.rights if right.measure != "in_maintenance"]
         return replace(case, rights=rights, asked=case.asked | {"precision": PRODUCTION_PRECISION})
 
-    return by_name(by_chance(MAINTENANCE[name]) for name in names)
+    return by_name([*(by_chance(MAINTENANCE[name]) for name in names), _fleet()])
 
 
 @cache
