@@ -34,10 +34,19 @@ def fleets(plant: Plant) -> tuple[Fleet, ...]:
     return tuple(found) if len(found) <= _MOST_FLEETS else ()
 
 
+def leading_fleets(plant: Plant) -> list[Fleet]:
+    """Those that the plant is for. Where a number is needed, what counts is whether so many run."""
+    found = [each for each in fleets(plant) if each.needed == 1]
+    return found if 2 * _unit_count(found) > len(plant.units) else []
+
+
 def is_just_fleets(plant: Plant) -> bool:
     """Whether the system is down only when a whole fleet is, which nobody asks about."""
-    units = frozenset[int]().union(*(each.units for each in fleets(plant) if each.needed == 1))
-    return len(units) == len(plant.units)
+    return _unit_count(leading_fleets(plant)) == len(plant.units)
+
+
+def _unit_count(some: list[Fleet]) -> int:
+    return len(frozenset[int]().union(*(each.units for each in some)))
 
 
 def copied_fleets(plant: Plant) -> list[Fleet]:

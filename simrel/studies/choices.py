@@ -25,7 +25,7 @@ class Criteria(NamedTuple):
 
     #: The fleets whose share of units up leads.
     fleets: tuple[str, ...]
-    #: False for a fleet that needs just one unit, and so is hardly ever down as a whole.
+    #: False for a plant of nothing but fleets, which is hardly ever down as a whole.
     has_outages: bool
     is_output: bool
     #: Whether money can decide. If a worse plant earns no less, the cheapest always wins.
@@ -36,8 +36,9 @@ class Criteria(NamedTuple):
     def of(cls, scenarios: Sequence[Scenario]) -> "Criteria":
         # A large plant takes a while to build, so those at the two ends stand for all.
         ends = dict.fromkeys([scenarios[0], scenarios[-1]])
-        found = [fleet for each in ends for fleet in fleets.fleets(build_plant(each))]
-        has_outages = not found or any(each.needed > 1 for each in found)
+        plants = [*map(build_plant, ends)]
+        found = [fleet for each in plants for fleet in fleets.leading_fleets(each)]
+        has_outages = not any(map(fleets.is_just_fleets, plants))
         sells = any(document_of(each).system.revenue_per_output for each in scenarios)
         return cls(
             tuple(dict.fromkeys(each.name for each in found)),

@@ -54,13 +54,14 @@ def is_about_output(scenario: Scenario) -> bool:
 
 @lru_cache(maxsize=1)
 def fleet_sizes(scenario: Scenario) -> dict[str, int]:
-    """The number of members of each of the `leading_fleets`."""
+    """The number of members of each fleet."""
     return {each.name: len(each.members) for each in fleets.fleets(build_plant(scenario))}
 
 
+@lru_cache(maxsize=1)
 def leading_fleets(scenario: Scenario) -> tuple[str, ...]:
     """The fleets whose `unit_availability` says more than the system's up time does."""
-    return tuple(fleet_sizes(scenario))
+    return tuple(each.name for each in fleets.leading_fleets(build_plant(scenario)))
 
 
 def is_an_investment(scenario: Scenario) -> bool:

@@ -8,7 +8,7 @@ import pytest
 
 import simrel
 from simrel.report.text.scenario.description import describe
-from tests.plants import clockwork, markov, single
+from tests.plants import clockwork, markov, series, single
 
 
 def fleet(repairers=2, **truck):
@@ -186,3 +186,19 @@ def test_the_words_for_money_and_output_stay_text(tmp_path):
     with zipfile.ZipFile(tmp_path / "r.xlsx") as book:
         assert b"frac" in book.read("xl/sharedStrings.xml")
         assert b"<f>" not in book.read("xl/worksheets/sheet2.xml")
+
+
+def test_where_a_number_of_units_is_needed_the_system_decides():
+    """More units share one repairer, so each is down for longer while the system gains."""
+    plant = single(markov(100, 3, count=8, needed=7, crew="c"), {"c": {"size": 1}})
+    study = simrel.sweep(plant, {"components.a.count": [8, 10]}, exact=True)
+    assert study.best.settings == {"components.a.count": 10}
+    lines = str(simrel.solve(plant)).splitlines()
+    assert lines[4].startswith("  Availability")
+    assert any(line.startswith("  Share up (a)") for line in lines)
+
+
+def test_a_small_fleet_in_a_large_plant_does_not_lead():
+    units = {f"pump{number}": markov(1000, 5) for number in range(8)}
+    plant = series(units | {"fan": markov(100, 3, count=6, needed=1)})
+    assert str(simrel.solve(plant)).splitlines()[4].startswith("  Availability")

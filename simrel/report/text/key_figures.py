@@ -102,11 +102,13 @@ def _of_nines(result: Estimates) -> Iterator[Headline]:
     yield from _first_of(result, "unavailability", "downtime")
     yield from chance_of_a_failure(result)
     yield from _lines(result, "mdt", "mtsf")
+    yield from list(_shares_of_fleets(result))[:1]
 
 
 def _of_up_time(result: Estimates) -> Iterator[Headline]:
     yield from _first_of(result, "availability", "mean_availability")
     yield from _first_of(result, "unavailability", "downtime")
+    yield from list(_shares_of_fleets(result))[:1]
     yield from _first_of(result, "failure_frequency", "failures")
     yield from _lines(result, "mdt", "mtsf")
     yield from _first_of(result, "production_availability", "mean_production_availability")

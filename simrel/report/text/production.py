@@ -143,7 +143,7 @@ def _period_columns(result: Estimates) -> list[list[Estimate]]:
         left_out.add("period_cost")
     if headlines.has_mere_bounds(result):
         left_out.add("period_availability")
-    names = [*emphasis.leading_fleets(result.scenario), "system"]
+    names = [*emphasis.fleet_sizes(result.scenario), "system"]
     found = (result._rows(each, of) for each in _BY_PERIOD if each not in left_out for of in names)
     return [rows for rows in found if rows]
 
