@@ -1,8 +1,11 @@
 import re
+import shlex
 
 import pytest
+from typer.main import get_command
 
-from tests.project.doc_examples import PAGES, refreshed
+from simrel.cli import app
+from tests.project.doc_examples import PAGES, ROOT, refreshed
 
 
 def to_eight_digits(text):
@@ -23,3 +26,10 @@ def test_every_link_leads_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_every_question_leads_to_a_command_with_flags_that_it_takes():
+    patterns = re.findall(r"`simrel (.*?)`", (ROOT / "docs/questions.md").read_text("utf-8"))
+    assert patterns
+    for name, *words in map(shlex.split, patterns):
+        get_command(app).commands[name].make_context(name, words)
