@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from simrel.model.plant import Block, Plant
 
-#: With fewer members, or with members that are more seldom down, it is mere redundancy.
-_FEWEST_MEMBERS, _LEAST_DOWN = 6, 0.01
+#: With fewer members it is mere redundancy.
+_FEWEST_MEMBERS = 6
 #: So it is in a plant with more such groups than a page could lead with.
 _MOST_FLEETS = 8
+#: Nobody asks about the share of members that are down more seldom.
+_LEAST_DOWN = 0.003
 
 
 class Fleet(NamedTuple):
@@ -24,19 +26,26 @@ class Fleet(NamedTuple):
 
 @lru_cache(maxsize=4)
 def fleets(plant: Plant) -> tuple[Fleet, ...]:
-    """Those that the system needs, and that either are all of it or need just one member."""
-    found = [
-        fleet
-        for fleet in _like_groups(plant)
-        if (fleet.needed == 1 or len(fleet.units) == len(plant.units))
-        and _rough_share_down(plant, fleet.members[0]) >= _LEAST_DOWN
-    ]
+    """Those that the system needs, and that either are all of it or need just one member.
+
+    The laws have no say in this, so that all the plants of a study have the same rows.
+    """
+    groups, units = _like_groups(plant), len(plant.units)
+    found = [each for each in groups if each.needed == 1 or len(each.units) == units]
     return tuple(found) if len(found) <= _MOST_FLEETS else ()
+
+
+@lru_cache(maxsize=4)
+def telling_fleets(plant: Plant) -> tuple[Fleet, ...]:
+    """Those whose share up is worth knowing well."""
+    return tuple(
+        each for each in fleets(plant) if _rough_share_down(plant, each.members[0]) >= _LEAST_DOWN
+    )
 
 
 def leading_fleets(plant: Plant) -> list[Fleet]:
     """Those that the plant is for. Where a number is needed, what counts is whether so many run."""
-    found = [each for each in fleets(plant) if each.needed == 1]
+    found = [each for each in telling_fleets(plant) if each.needed == 1]
     return found if 2 * _unit_count(found) > len(plant.units) else []
 
 

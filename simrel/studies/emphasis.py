@@ -54,8 +54,9 @@ def is_about_output(scenario: Scenario) -> bool:
 
 @lru_cache(maxsize=1)
 def fleet_sizes(scenario: Scenario) -> dict[str, int]:
-    """The number of members of each fleet."""
-    return {each.name: len(each.members) for each in fleets.fleets(build_plant(scenario))}
+    """The number of members of each fleet whose share up is worth showing."""
+    found = fleets.telling_fleets(build_plant(scenario))
+    return {each.name: len(each.members) for each in found}
 
 
 @lru_cache(maxsize=1)

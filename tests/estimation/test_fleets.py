@@ -6,7 +6,7 @@ import pytest
 
 import simrel
 from simrel.model.building import build_plant
-from simrel.model.fleets import fleets, is_just_fleets
+from simrel.model.fleets import is_just_fleets, telling_fleets
 from tests.estimation.test_runs import SURE, holds
 from tests.plants import clockwork, markov, series, single
 
@@ -34,7 +34,7 @@ MISSION = {"horizon": 60, "period": 20}
 )
 def test_a_fleet_is_told_from_redundancy(scenario, names, is_all):
     plant = build_plant(simrel.load(scenario))
-    assert [each.name for each in fleets(plant)] == names
+    assert [each.name for each in telling_fleets(plant)] == names
     assert is_just_fleets(plant) is is_all
 
 
@@ -123,3 +123,9 @@ def test_a_pool_of_spares_is_bought_at_its_own_price(method):
     result = method(plant, **asked)
     assert result["capital"].value == 120
     assert result["npv"].value == pytest.approx(-120)
+
+
+def test_a_fleet_has_its_rows_however_seldom_its_members_are_down():
+    plant = single(markov(1e4, 1, count=8, needed=7))
+    result = simrel.simulate(plant, only="mission", horizon=1e4, replications=200, **SURE)
+    assert holds(result["mean_unit_availability", "a"], mean_up([(1e4, 1)], 0, 1e4))

@@ -13,7 +13,7 @@ from simrel.estimation.settings import Settings
 from simrel.estimation.steady_state.long_run_measures import LongRunMeasures, Sums
 from simrel.estimation.unseen.increments import Increments
 from simrel.model import nominal, structure
-from simrel.model.fleets import copied_fleets, fleets
+from simrel.model.fleets import copied_fleets, telling_fleets
 from simrel.model.guarantees import guarantees
 from simrel.model.measures import PHASES, Estimate
 
@@ -221,7 +221,7 @@ class LongRunIntervals:
         yield from rows("maintainability", watched, restored, self.times, failures[is_block, None])
 
     def _half_widths_of_fleets(self) -> Iterator[float]:
-        for fleet in fleets(self.plant):
+        for fleet in telling_fleets(self.plant):
             smaller = min(self._shares_of_units(fleet.name), key=lambda share: float(share.value))
             yield smaller.relative_half_width()
 

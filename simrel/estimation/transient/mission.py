@@ -21,7 +21,7 @@ from simrel.estimation.unseen.increments import Increments
 from simrel.estimation.unseen.lasting_states import Observed, lasting_states
 from simrel.estimation.workers import Workers
 from simrel.model import structure
-from simrel.model.fleets import fleets, is_just_fleets
+from simrel.model.fleets import is_just_fleets, telling_fleets
 from simrel.model.measures import MISSION, PERCENTILES, Estimate
 
 #: Accounts are slow. Where they are a side matter, no chunk keeps them that begins after so many
@@ -58,7 +58,7 @@ class MissionEstimator(TerminatingEstimator):
         self._has_all_accounts = self._amounts.are_wanted and any(
             (
                 *(plant.has_production, plant.discount, plant.capital is not None),
-                *(settings.period, settings.replications, fleets(plant)),
+                *(settings.period, settings.replications, telling_fleets(plant)),
             )
         )
         self._at_horizon = self.stops.index(self._horizon)
@@ -155,7 +155,7 @@ class MissionEstimator(TerminatingEstimator):
         if self._has_all_accounts and self.plant.demand:
             half_width = self._amounts.lost_half_width(self._tally.amounts, self._increments)
             found.append(("mission's lost output", half_width))
-        if fleets(self.plant):
+        if telling_fleets(self.plant):
             half_width = self._amounts.fleet_half_width(self._tally.amounts, self._increments)
             found.append(("mission's share of units down", half_width))
         return max(found, key=lambda each: each[1])

@@ -21,7 +21,7 @@ from simrel.estimation.transient import planned
 from simrel.estimation.transient.percentiles import Kept
 from simrel.estimation.unseen.increments import Increments
 from simrel.model import nominal, structure
-from simrel.model.fleets import fleets
+from simrel.model.fleets import fleets, telling_fleets
 from simrel.model.measures import SPREAD, Estimate
 from simrel.model.plant import Plant
 
@@ -126,7 +126,7 @@ class MissionAmounts:
         down, up = self._fleet_shares(tally, increments)
         smaller = (
             min(down[at][0], up[at][0], key=lambda share: float(share.value))
-            for at in range(len(self._fleets))
+            for at in map(self._fleets.index, telling_fleets(self.plant))
         )
         return max(each.relative_half_width() for each in smaller) if self._operating[0] else 0.0
 

@@ -27,7 +27,7 @@ from simrel.estimation.unseen.mean_times import (
 from simrel.laws import Empirical, Fixed
 from simrel.model import nominal, structure
 from simrel.model.editing import ENDLESS
-from simrel.model.fleets import fleets
+from simrel.model.fleets import telling_fleets
 from simrel.model.jobs import JobType, Kind
 from simrel.model.plant import Condition, Plant
 
@@ -97,7 +97,7 @@ def _drift_tallies(plant: Plant, totals: Totals) -> Floats:
     down = system[:, Condition.MAINTENANCE :].sum(axis=1)
     jobs = (totals.worked.sum(axis=1), totals.waited.sum(axis=1))
     output = (totals.shortfall[:, 0], *totals.buffers[..., 0].T) if plant.has_production else ()
-    units = [totals.unit_times[..., 1].sum(axis=1)] if fleets(plant) else []
+    units = [totals.unit_times[..., 1].sum(axis=1)] if telling_fleets(plant) else []
     time, failures = system.sum(axis=1) + totals.closed, totals.failures[:, 0]
     return np.column_stack([time, down, failures, totals.events, *jobs, *output, *units])
 
