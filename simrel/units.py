@@ -45,6 +45,7 @@ SMALLEST, LARGEST = 1e-30, 1e30
 
 NUMBER = r"[+-]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?"
 _TIME = re.compile(rf"({NUMBER})\s*([^\W\d_]+)\.?")
+_CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9])")
 _RATE = re.compile(rf"({NUMBER})\s*(?:/|per\s)\s*({NUMBER})?\s*([^\W\d_]+)\.?", re.IGNORECASE)
 
 DECIMAL_COMMA = (
@@ -146,6 +147,12 @@ def read_time(value: object, unit: str) -> float:
         raise ScenarioError(_not_a_duration_message(value))
     if isinstance(value, str) and (match := _TIME.fullmatch(value.strip())):
         value = _convert(match[1], SECONDS[read_unit(match[2])], SECONDS[unit])
+    elif isinstance(value, str) and (clock := _CLOCK.fullmatch(value.strip())):
+        minutes = 60 * int(clock[1]) + int(clock[2])
+        time = f"{minutes} min" if minutes % 3 else f"{minutes / 60:g} h"
+        raise ScenarioError(
+            f'{shown(value)} is not a number with a unit; for hours and minutes write "{time}"'
+        )
     return _not_negative(read_number(value, '8, or "90 min" with its unit'), "a time")
 
 

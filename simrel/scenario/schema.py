@@ -53,7 +53,7 @@ class DefectTable(JobKeys):
 
     warning: field_types.Duration
     duration: field_types.Duration
-    spare: StrictStr | None = None
+    spare: field_types.SpareOrFalse = None
     wait_for_cover: StrictBool = False
 
 

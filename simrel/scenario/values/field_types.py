@@ -224,6 +224,11 @@ Crews = Annotated[
     _validator(fields.read_crews),
     WithJsonSchema({"anyOf": [{"type": "string"}, _NAMES | {"minItems": 1, "uniqueItems": True}]}),
 ]
+SpareOrFalse = Annotated[
+    str | None,
+    _validator(fields.read_spare_or_false),
+    WithJsonSchema({"anyOf": [{"type": ["string", "null"]}, {"const": False}]}),
+]
 Ages = Annotated[
     float | tuple[float, ...],
     _validator(fields.read_ages),

@@ -189,6 +189,16 @@ def read_crews(value: object, unit: str) -> tuple[str, ...]:
     return names
 
 
+def read_spare_or_false(value: object, _: str) -> str | None:
+    if isinstance(value, str):
+        return value
+    if value is not False:
+        raise ScenarioError(
+            f"must be the name of a store in quotes, or false for no part, not {shown(value)}"
+        )
+    return None
+
+
 def read_ages(value: object, unit: str) -> float | tuple[float, ...]:
     if isinstance(value, dict):
         raise ScenarioError('must be a time such as "3 years", or a list with one for each unit')

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from simrel.errors import dotted, listed
+from simrel.errors import dotted, listed, shown
 from simrel.laws.wear import age_limit
 from simrel.scenario import schema
 
@@ -74,6 +74,19 @@ def _on_defects(name: str, component: schema.ComponentTable) -> Iterator[str]:
         yield (
             f"{dotted(('components', name))}: no inspection finds its defects, so each runs to "
             "failure. Give it an entry under `inspections` whose `detects` is above 0."
+        )
+    unsaid = {
+        ("modes", key) if mode.defect else (): store
+        for key, defect in component.defects.items()
+        for mode in [component.all_modes[key]]
+        if mode.repair and "spare" not in defect.model_fields_set
+        if (store := component.setting(mode, "spare"))
+    }
+    for place, store in unsaid.items():
+        yield (
+            f"{dotted(('components', name, *place, 'defect'))}: its job renews the mode without a "
+            f"part, though the repair takes one from `{store}`. Write `spare = {shown(store)}` in "
+            "the `defect` if it takes one too, or `spare = false` if it needs none."
         )
 
 

@@ -8,6 +8,7 @@ from simrel.errors import KeyPath, dotted, nearest
 from simrel.laws import Normal, ScipyLaw
 from simrel.laws.hazards import largest_known_hazard
 from simrel.scenario import schema
+from simrel.scenario.checks.advice.calendars import calendar_advice
 from simrel.scenario.checks.advice.maintenance import maintenance_advice
 from simrel.scenario.checks.advice.output import output_advice
 from simrel.scenario.checks.advice.spares import spare_advice
@@ -32,6 +33,7 @@ def advice(document: schema.Document) -> Iterator[str]:
     yield from _on_copies(document)
     yield from _on_wear(document)
     yield from maintenance_advice(document)
+    yield from calendar_advice(document)
     yield from output_advice(document)
 
 

@@ -118,6 +118,11 @@ def _mode_problems(component: Raw) -> Iterator[Problem]:
                 yield missing((), key)
 
 
+def _may_queue(job: Raw) -> bool:
+    """Whether a job itself names a crew or a store to wait for."""
+    return "crew" in job or job.get("spare", False) is not False
+
+
 def _job_problems(component: Raw) -> Iterator[Problem]:
     modes = unchecked.mode_names(component)
     jobs = [(path, job) for path, job in unchecked.jobs(component) if path[0] != "inspections"]
@@ -152,7 +157,7 @@ def _job_problems(component: Raw) -> Iterator[Problem]:
     if not component.keys() & {"crew", "spare"} and not misspelt(
         "crew", component, schema.ComponentTable
     ):
-        uncrewed = [(path, job) for path, job in performed if not job.keys() & {"crew", "spare"}]
+        uncrewed = [(path, job) for path, job in performed if not _may_queue(job)]
         for path, job in uncrewed + ([((), component)] if len(uncrewed) == len(performed) else []):
             yield from _priority_without_crew(job, path)
 
@@ -163,7 +168,7 @@ def _defect_problems(component: Raw) -> Iterator[Problem]:
     # The `spare` of a component is for its repairs alone, so no defect waits for that.
     if "spare" in component and not _is_given("crew", component, schema.ComponentTable):
         for path, defect in unchecked.defects(component):
-            if not defect.keys() & {"crew", "spare"}:
+            if not _may_queue(defect):
                 yield from _priority_without_crew(defect, path)
 
 

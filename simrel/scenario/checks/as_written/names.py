@@ -119,6 +119,8 @@ def _resource_problems(
             remedy = (
                 f"for one from each write {shown(parts)}" if known.keys() >= {*parts} else remedy
             )
+        if key == "spare" and path[-1] == "defect" and name.lower() in {"", "none", "no", "false"}:
+            remedy = "for a job that needs no part write `spare = false`, without quotes"
         yield Problem((*path, key), f"`{name}` is not a {noun}; {remedy}")
     used = {name for _, name in named}
     for name in known:
