@@ -248,3 +248,19 @@ def test_a_plot_of_failures_that_all_lie_between_two_inspections(fit):
     assert found.table["mean"].tolist() == pytest.approx([100 / math.log(2)])
     assert "too wide to show a shape" in found.warnings[0]
     assert found.plot().axes
+
+
+def test_parts_in_service_are_survivors_until_the_date_of_the_export(text_records):
+    table = (
+        "Part,Fitted,Removed,Reason\nbox,2025-01-01,2025-01-11,Failed\n"
+        "box,2025-01-01,2025-01-21,Failed\nbox,2025-01-11,{0},In service\n"
+        "box,2025-01-31,{0},In service"
+    )
+    keywords = {"column": ["start=Fitted", "end=Removed"], "as_": "failure", "time_unit": "day"}
+    said = str(text_records.fit(table.format(""), **keywords).to_dict())
+    assert "planned work" not in said
+    assert "it has no time in service" in said
+    assert "in row 5. If the records go on" in said
+    assert "the date of the export under `Removed`" in said
+    means = text_records.means(table.format("2025-02-10"), **keywords)
+    assert list(means.values()) == [(2, (10 + 20 + 30 + 10) / 2)]

@@ -23,10 +23,11 @@ _CODE = re.compile(r"[A-Za-z]{0,4}[ _-]?\d{1,4}|[A-Z]{1,4}")
 _SURE_RANKS = 2
 
 
-def planned_rows(columns: Columns, is_log: bool) -> Mask:
+def planned_rows(columns: Columns, is_log: bool, survivors: Mask | None = None) -> Mask:
     """A mask of the rows that are planned work.
 
-    Only in a log is a column that is half understood a reason to ask the user.
+    Only in a log is a column that is half understood a reason to ask the user. Nor are the
+    causes of `survivors`, which count as no failure either way.
     """
     table, flagged = columns.table, columns.request.flagged_as(WORK_KINDS)
     rows, names = np.zeros(len(table.kept), bool), []
@@ -53,7 +54,7 @@ def planned_rows(columns: Columns, is_log: bool) -> Mask:
     if "cause" in columns.roles:
         cause = columns.roles["cause"][0]
         categories = _kinds_among_causes(
-            columns, cause, for_causes, None if column is None else ~rows
+            columns, cause, for_causes, None if column is None else ~rows, survivors
         )
         rows = np.where(
             rows_with(table, cause, categories, None),
@@ -148,7 +149,7 @@ def _has_codes(columns: Columns, column: int) -> bool:
 
 
 def _kinds_among_causes(
-    columns: Columns, column: int, flagged: Flagged, failures: Mask | None
+    columns: Columns, column: int, flagged: Flagged, failures: Mask | None, survivors: Mask | None
 ) -> Categories:
     """The kinds of work that a column of causes names, such as `Inspection`.
 
@@ -165,6 +166,9 @@ def _kinds_among_causes(
         ]
     else:
         uncertain = sure
+    if uncertain and survivors is not None:
+        counted = set(table.distinct_names(column, ~survivors))
+        uncertain = [name for name in uncertain if name in counted]
     if uncertain:
         table.warnings.append(
             f"Under {table.title(column)}, {quoted(uncertain)} may be planned work, but is counted "

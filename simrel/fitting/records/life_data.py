@@ -49,7 +49,8 @@ class LifeData(AssetRows):
                 raise too_many_rows()
         self.units = self._units()
         if self.units is None:
-            table.drop(self.times == 0, f"{columns.title(main)} is zero")
+            zero = "it has no time in service" if main == "start" else f"{columns.title(main)} is zero"
+            table.drop(self.times == 0, zero)
             what = "lives" if self.quantity == FAILURE else "repair times"
             table.notes.append(f"The times are {what}." + " --as says otherwise." * (not asked))
         elif "asset" not in roles:
@@ -74,7 +75,8 @@ class LifeData(AssetRows):
         states = censoring.states(
             columns, has_bounds or bool(is_censored_by_sign[table.kept].any())
         )
-        self.planned = work_kinds.planned_rows(columns, is_log=False)
+        survivors = states.censored | (np.isnan(high) & ~states.failed & ~states.left)
+        self.planned = work_kinds.planned_rows(columns, is_log=False, survivors=survivors)
         if (states.interval & ~is_censored_by_sign & table.kept).any() and not has_bounds:
             raise ScenarioError(
                 "some rows are interval censored, which takes two times; name their columns with "
@@ -120,9 +122,15 @@ class LifeData(AssetRows):
         """The bounds of lives that are given by their start and end dates."""
         start, end, *_ = read_event_times(self.columns)
         self.table.drop(end < start, "it ends before it starts")
-        last = np.fmax(start, end)[self.table.kept].max(initial=0)
+        latest = np.where(self.table.kept, np.fmax(start, end), -np.inf)
+        last = latest.max(initial=0)
         if np.isnan(end[self.table.kept]).any():
-            self.table.notes.append("With no end, a life is censored at the table's last time.")
+            self.table.notes.append(
+                "With no end, a life is censored at the table's last time, which is in row "
+                f"{self.table.row_numbers[latest.argmax()]:,}. If the records go on beyond that, "
+                f"lives come out short: write the date of the export under {self.columns.title('end')} "
+                "in those rows, and have a column that marks them as `In service`."
+            )
         with np.errstate(invalid="ignore"):
             return np.where(np.isnan(end), last, end) - start, end - start
 
