@@ -85,6 +85,9 @@ class _Builder:
             for each in document.components.values()
             if each.capital_cost is not None
         ] + self.output.capital_costs()
+        capital_costs += [
+            each.capital_cost for each in document.blocks.values() if each.capital_cost is not None
+        ]
         has_capital = capital_costs or any(
             each.capital_cost is not None for each in document.spares.values()
         )

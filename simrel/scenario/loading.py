@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import json
 import os
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -24,6 +25,7 @@ from simrel.scenario.checks.schema_errors import validate
 from simrel.scenario.overrides import Changes, Edit
 from simrel.scenario.unchecked import Raw
 from simrel.scenario.values import scipy_laws
+from simrel.scenario.values.output_text import period_of
 from simrel.scenario.values.profile_files import ProfileFiles, with_keys_for_flags
 from simrel.scenario.values.profile_keys import file_column
 
@@ -117,6 +119,22 @@ def units_of_times(scenario: Scenario) -> dict[float, str]:
             if unit := units.unit_of_time(text):
                 found[float(f"{units.read_time(text, scenario.time_unit):.12g}")] = unit
     return found
+
+
+def period_of_outputs(scenario: Scenario) -> str:
+    """The unit of time per which most capacities and demands are written."""
+    tables, document = scenario._tables, scenario._document
+    owners = [
+        *unchecked.tables(tables, "components").values(),
+        *dict(unchecked.blocks(tables)).values(),
+    ]
+    periods = Counter(
+        period_of(owner[key], document.output_unit, document.time_unit)
+        for owner in owners
+        for key in ("capacity", "demand")
+        if key in owner
+    )
+    return max(periods, key=periods.__getitem__, default=document.time_unit)
 
 
 def with_factors_explained_together(scenarios: Sequence[Scenario]) -> list[Scenario]:

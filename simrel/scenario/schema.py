@@ -235,6 +235,7 @@ class BlockTable(BlockKeys):
     """Components and blocks in series or in parallel."""
 
     copies: field_types.Count = 1
+    capital_cost: field_types.Price | None = None
 
 
 class SystemTable(BlockKeys):

@@ -69,6 +69,7 @@ def is_an_investment(scenario: Scenario) -> bool:
     """Whether its net present value says more than its profit."""
     document = document_of(scenario)
     costs = [each.capital_cost for each in document.components.values()]
+    costs += [each.capital_cost for each in document.blocks.values()]
     costs += [each.capital_cost for each in document.spares.values()]
     for buffer in document.buffers.values():
         costs += [buffer.capital_cost, buffer.capital_cost_per_size]

@@ -74,6 +74,8 @@ def _only_column(table: Table) -> int:
             if any(re.search(r"\d", text_of(cell)) for cell in table.sample(at))
             and not time_columns.tells_time(table, at)
         ]
+    if len(columns) > 1:
+        columns = [at for at in columns if not time_columns.names_periods(table, at)]
     if len(columns) != 1:
         raise ScenarioError(
             f'its columns are {table.all_titles()}; say which is meant with `column = "HEADER"`'

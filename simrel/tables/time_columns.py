@@ -15,13 +15,17 @@ from simrel.tables.headers import unit_named
 from simrel.tables.named_times import NamedTimes, named_times
 from simrel.tables.numbers import Floats
 from simrel.tables.table import Table, text_of
-from simrel.tables.vocabulary import says
+from simrel.tables.vocabulary import plain, says
 from simrel.units import SECONDS
 
 #: Months differ in length by this much.
 TOLERANCE = 0.11
 _SAMPLE = 20
 _COUNTED_ROWS = 400
+#: Such as `2028 Q1`, `1Q28`, `H2 2028` or `Week 7`, in plain words.
+_PERIOD = re.compile(
+    r"((fy ?)?\d{2,4} ?)?(q|qtr|quarter|h|w|wk|week) ?\d\d?( (fy ?)?\d{2,4})?|[1-4]q ?\d*"
+)
 
 
 class Start(NamedTuple):
@@ -57,6 +61,12 @@ def tells_time(table: Table, column: int) -> bool:
         return True
     counts = numbers.rough_numbers(list(table.cells[:_COUNTED_ROWS, column]))
     return bool(counts[0] in {0, 1} and len(counts) > 2 and (np.diff(counts) == 1).all())
+
+
+def names_periods(table: Table, column: int) -> bool:
+    """Whether a column only labels its rows as quarters, half-years or weeks."""
+    labels = (plain(text_of(cell)) for cell in table.sample(column))
+    return table.headers[column].words in {"quarter", "qtr"} or all(map(_PERIOD.fullmatch, labels))
 
 
 def refuse_footer(table: Table, values: int) -> None:

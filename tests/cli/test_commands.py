@@ -143,7 +143,7 @@ def test_check_says_what_the_scenario_models(cli):
         "2 identical units, 1 needed",
         "cold standby",
         "probability 0.95",
-        "fitter: It can do 1 job at a time",
+        "fitter: A crew of 1, so one job at a time",
     ]:
         assert phrase in text
     assert "Weibull of shape 1.5, mean 600 h, cv 0.679" in text

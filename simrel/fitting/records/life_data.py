@@ -49,7 +49,9 @@ class LifeData(AssetRows):
                 raise too_many_rows()
         self.units = self._units()
         if self.units is None:
-            zero = "it has no time in service" if main == "start" else f"{columns.title(main)} is zero"
+            zero = (
+                "it has no time in service" if main == "start" else f"{columns.title(main)} is zero"
+            )
             table.drop(self.times == 0, zero)
             what = "lives" if self.quantity == FAILURE else "repair times"
             table.notes.append(f"The times are {what}." + " --as says otherwise." * (not asked))
@@ -128,8 +130,9 @@ class LifeData(AssetRows):
             self.table.notes.append(
                 "With no end, a life is censored at the table's last time, which is in row "
                 f"{self.table.row_numbers[latest.argmax()]:,}. If the records go on beyond that, "
-                f"lives come out short: write the date of the export under {self.columns.title('end')} "
-                "in those rows, and have a column that marks them as `In service`."
+                "lives come out short: write the date of the export under "
+                f"{self.columns.title('end')} in the rows with no end, and mark them as "
+                "`In service` in another column."
             )
         with np.errstate(invalid="ignore"):
             return np.where(np.isnan(end), last, end) - start, end - start

@@ -58,6 +58,11 @@ def _or_profile(reader: Reader, quantity: Quantity) -> PlainValidator:
     return PlainValidator(validate)
 
 
+def _size(value: object, info: ValidationInfo) -> fields.Size:
+    assert info.context is not None
+    return fields.read_size(value, info.context["time_unit"], info.context["output_unit"])
+
+
 def _any_of(*words: str) -> list[dict[str, Any]]:
     """The schema of a choice: a list for editors to offer, and a pattern for other spellings."""
     either_case = ("".join(f"[{char}{char.upper()}]" for char in word) for word in words)
@@ -192,7 +197,7 @@ Stress = Annotated[
         }
     ),
 ]
-BufferSize = Annotated[fields.Size, _validator(fields.read_size), WithJsonSchema(_AMOUNT)]
+BufferSize = Annotated[fields.Size, PlainValidator(_size), WithJsonSchema(_AMOUNT)]
 Wear = Annotated[
     str,
     _validator(lambda value, _: fields.read_choice(value, ("time", "output"))),

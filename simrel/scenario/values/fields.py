@@ -7,6 +7,7 @@ from simrel import units
 from simrel.errors import ScenarioError, shown, suggestion
 from simrel.laws import Law
 from simrel.scenario.values import law_parameters, scipy_laws
+from simrel.scenario.values.output_text import bare_amount
 from simrel.scenario.values.profile_keys import Quantity
 
 FORMAT = 1
@@ -148,7 +149,8 @@ class Size(NamedTuple):
     is_time: bool
 
 
-def read_size(value: object, unit: str) -> Size:
+def read_size(value: object, unit: str, output_unit: str) -> Size:
+    value = bare_amount(value, output_unit)
     if units.is_number(value):
         if (amount := units.read_number(value)) < 0:
             raise ScenarioError(f"a size cannot be negative ({amount:g}); write 0 or more")

@@ -3,7 +3,7 @@
 import re
 
 from simrel.errors import ScenarioError, shown
-from simrel.units import NUMBER
+from simrel.units import NUMBER, unit_of_time
 
 _WITH_AMOUNT = re.compile(
     rf"((?>{NUMBER}))\s*(?!per\b)([^\W\d_][^/]*?)\s*(?:(?:/|\bper\s)\s*(.+))?", re.IGNORECASE
@@ -40,3 +40,27 @@ def without_amount(value: object, output_unit: str, time_unit: str) -> object:
             f"not converted; give it in {output_unit} per {period}"
         )
     return bare
+
+
+def bare_amount(value: object, output_unit: str) -> object:
+    """The number of a text such as "500 t", if that is the `output_unit`. A time stays a time."""
+    if not (isinstance(value, str) and output_unit.strip()) or unit_of_time(value):
+        return value
+    match = _WITH_AMOUNT.fullmatch(value.strip())
+    if not match or match[3]:
+        return value
+    from simrel.tables.output_units import are_alike
+
+    if not are_alike(match[2], output_unit):
+        raise ScenarioError(
+            f"{shown(value)} is neither a time nor in the `output_unit`, {shown(output_unit)}, and "
+            f'amounts are not converted; give it in {output_unit}, or as a time such as "12 h"'
+        )
+    return float(match[1])
+
+
+def period_of(value: object, output_unit: str, time_unit: str) -> str:
+    """The unit of time per which a checked output is written."""
+    bare = without_amount(value, output_unit, time_unit)
+    word = re.search(r"([^\W\d_]+)\.?\s*$", bare) if isinstance(bare, str) else None
+    return (word and unit_of_time(f"1 {word[1]}")) or time_unit

@@ -16,7 +16,7 @@ from simrel.report.text.summary import percent
 from simrel.report.text_tables import Page
 from simrel.report.times import plural
 from simrel.scenario import schema
-from simrel.scenario.loading import Scenario, document_of, units_of_times
+from simrel.scenario.loading import Scenario, document_of, period_of_outputs, units_of_times
 from simrel.scenario.uncertain_inputs import doubts_in_words
 
 _UNIT_NAMES = {"s": "seconds", "min": "minutes", "h": "hours"}
@@ -38,7 +38,9 @@ class _Description:
         self.words = Wording(
             self.plant, self.unit, self.document.currency, units_of_times(scenario)
         )
-        self.production = ProductionWording(self.document, self.plant, self.words)
+        self.production = ProductionWording(
+            self.document, self.plant, self.words, period_of_outputs(scenario)
+        )
         self.maintenance = MaintenanceWording(self.plant, self.words)
         self.copies = self.plant.by_name_in_file(self.plant.reported)
         self.node = {name: copies[0] for name, copies in self.copies.items()}
@@ -100,6 +102,9 @@ class _Description:
         yield from self._copies(name)
         yield from (f"    {line}" for line in self._grouping(block))
         yield from (f"    {line}" for line in self.production.block(table))
+        if isinstance(table, schema.BlockTable) and table.capital_cost is not None:
+            price = self.words.money(table.capital_cost) + " each" * (len(self.copies[name]) > 1)
+            yield f"    Capital cost: {price}, besides any that its members have."
         yield from (f"    {line}" for line in self.maintenance.block(table, self.node[name]))
 
     def _copies(self, name: str) -> Iterator[str]:

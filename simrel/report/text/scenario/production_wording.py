@@ -20,7 +20,11 @@ _MOST_STAGES = 50
 
 
 class ProductionWording:
-    def __init__(self, document: schema.Document, plant: Plant, words: Wording) -> None:
+    def __init__(
+        self, document: schema.Document, plant: Plant, words: Wording, period: str
+    ) -> None:
+        """`period` is that in which the author gave the outputs."""
+        self.period = period
         self.document, self.plant, self.words = document, plant, words
         self.unit, self.output_unit = words.unit, printable(document.output_unit).strip()
 
@@ -35,7 +39,7 @@ class ProductionWording:
         """An output per unit time."""
         period = self.unit
         if not isinstance(amount, Profile):
-            amount, period = self.words.per_period(amount)
+            amount, period = self.words.per_period(amount, self.period)
         return self._varying(amount, f"{self.output_unit} per {period}{each}".strip())
 
     def _varying(self, amount: float | Profile, unit: str) -> str:

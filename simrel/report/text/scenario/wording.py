@@ -43,9 +43,9 @@ class Wording:
             return span(time, self.unit).partition(" (")[0]
         return _to_four_digits(time, scale_for(time, self.unit))
 
-    def per_period(self, rate: float) -> tuple[float, str]:
+    def per_period(self, rate: float, preferred: str | None = None) -> tuple[float, str]:
         """An amount per unit of time, for the period in which it is round."""
-        periods = (self.unit, "h", "day", "year", "month", "week", "min")
+        periods = (preferred or self.unit, self.unit, "h", "day", "year", "month", "week", "min")
         amounts = ((rate * SECONDS[each] / SECONDS[self.unit], each) for each in periods)
         return next((each for each in amounts if _is_round(each[0])), (rate, self.unit))
 
@@ -118,7 +118,8 @@ class Wording:
         return f"It removes {percent(share)} of the age of {which}."
 
     def crew(self, crew: Crew) -> Iterator[str]:
-        yield f"It can do {counted(crew.size, 'job')} at a time."
+        jobs = f"up to {crew.size:,} jobs" if crew.size > 1 else "one job"
+        yield f"A crew of {crew.size:,}, so {jobs} at a time."
         if crew.hours:
             weekly = plain(168 * crew.hours.share, 6)
             yield f"It works {crew.hours.text}, which is {weekly} h a week; jobs wait in between."

@@ -52,7 +52,7 @@ def _money_problems(document: Raw) -> Iterator[Problem]:
 
 def _has_prices(document: Raw) -> bool:
     tables = [
-        unchecked.table(document, "system"),
+        *(block for _, block in unchecked.blocks(document)),
         *(job for _, job in unchecked.job_tables(document)),
         *(
             each

@@ -89,8 +89,12 @@ def _member_problems(document: Raw) -> Iterator[Problem]:
                 near = may_suggest and (nearest(name, unused) or nearest(name, known))
                 remedy = f"did you mean `{near}`?" if near else "define it or remove it"
                 yield Problem(at, f"`{name}` is not a component or block; {remedy}")
-    # If a member is misspelt or the system is empty, these would only repeat that error.
-    if used and not unknown:
+    # If a member is misspelt or a block lists none, these would only repeat that error.
+    if (
+        used
+        and not unknown
+        and all(unchecked.members(each) for _, each in unchecked.blocks(document))
+    ):
         for name in unused:
             message = "is not part of the system; list it in `[system]` or a block, or remove it"
             if known[name] == "buffers":
