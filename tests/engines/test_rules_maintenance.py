@@ -108,7 +108,7 @@ def test_a_tank_after_a_block_covers_for_its_shutdown(losses):
 
 
 def trains(copies, **keys):
-    shutdowns = {"stop": {"every": 90, "duration": 5, **keys}}
+    shutdowns = {"stop": {"every": 90, "duration": 5, "renews": "all", **keys}}
     return {
         "system": {"parallel": ["train"]},
         "blocks": {"train": {"series": ["a"], "copies": copies, "maintenance": shutdowns}},

@@ -53,7 +53,7 @@ def test_a_shutdown_gives_minimal_repair_a_long_run():
 
 def test_a_repair_that_each_shutdown_cuts_short_is_named():
     slow = {"failure": {"mean": 10}, "repair": fixed(500)}
-    result = simrel.simulate(single(slow, **turnaround(100, 0)), **LONG_RUN, **SURE)
+    result = simrel.simulate(single(slow, **turnaround(100, 0, renews="all")), **LONG_RUN, **SURE)
     assert holds(result["availability"], -math.expm1(-10) / 10)
     [warning] = result.warnings
     assert "does a shutdown always end them" in warning
