@@ -9,12 +9,13 @@ from simrel.api.command_lines import command_line
 from simrel.api.keywords import SimulationKeywords, as_list
 from simrel.api.reshaping import Repairs
 from simrel.api.results import PlantResult, finished
+from simrel.api.study_results import panels
 from simrel.estimation.settings import Settings
 from simrel.laws import Law
 from simrel.model.measures import MISSION
 from simrel.model.plant import Plant
 from simrel.report import text_tables
-from simrel.report.text.studies import optimum, sweep
+from simrel.report.text.studies import optimum, shapes, sweep
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import Source, load
 from simrel.scenario.overrides import Changes
@@ -46,16 +47,17 @@ class Optimum(PlantResult, OptimumRecord):
         return [] if self.best.feasible else [optimum.verdict(self)]
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
-        return self._first, self._build(self._first.scenario)
+        own = self._foremost
+        return own._first, own._build(own._first.scenario)
 
     def _own_panels(self) -> "PanelMakers":
         from simrel.report.plots.studies.front import makers
 
-        return makers(self)
+        return panels(self, makers)
 
     def _study_section(self) -> "StudySection":
         findings, tables = optimum.findings(self), list(optimum.tables(self))
-        about = f"From here on: {self.best.variant}."
+        about = f"From here on: {self._foremost.best.variant}{shapes.suffix(self)}."
         section = self._section_with_panels("The best setting", findings, tables, about)
         return section._replace(cards=sweep.cards(self), advice=sweep.next_steps(self))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from simrel.api.keywords import as_list
 from simrel.errors import ScenarioError
@@ -11,9 +11,7 @@ from simrel.laws import Law
 from simrel.model.building import build_plant
 from simrel.scenario.loading import Scenario
 from simrel.studies import reshaping
-from simrel.studies.choices import Choosing
-
-Study = TypeVar("Study", bound=Choosing)
+from simrel.studies.choices import Study
 
 
 class Repairs(NamedTuple):

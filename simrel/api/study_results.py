@@ -1,13 +1,23 @@
 """The results of `compare`, `sweep` and `rank`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from simrel.api.results import PlantResult
 from simrel.model.plant import Plant
 from simrel.report import text_tables
-from simrel.report.text.studies import actions, chances, comparison, ranking, sweep, verdicts
+from simrel.report.text.studies import (
+    actions,
+    chances,
+    comparison,
+    ranking,
+    shapes,
+    sweep,
+    verdicts,
+)
 from simrel.results.estimates import Estimates
+from simrel.studies.choices import Study
 from simrel.studies.comparing import ComparisonRecord
 from simrel.studies.ranking import RankingRecord
 from simrel.studies.sweeping import SweepRecord
@@ -15,6 +25,12 @@ from simrel.studies.sweeping import SweepRecord
 if TYPE_CHECKING:
     from simrel.report.html.document import StudySection
     from simrel.report.plots.canvas import PanelMakers
+
+
+def panels(study: Study, usual: Callable[[Study], "PanelMakers"]) -> "PanelMakers":
+    from simrel.report.plots.studies.shapes import makers
+
+    return makers(study, usual)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -35,16 +51,17 @@ class Comparison(PlantResult, ComparisonRecord):
         return comparison.short_page(self)
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
-        return self._first, self._plant
+        return self._foremost._first, self._foremost._plant
 
     def _own_panels(self) -> "PanelMakers":
         from simrel.report.plots.studies.comparison import makers
 
-        return makers(self)
+        return panels(self, makers)
 
     def _study_section(self) -> "StudySection":
         tables = comparison.details(self)
-        about = f"From here on: {self.variants[0]}."
+        laws = shapes.suffix(self) * bool(self._yardstick)
+        about = f"From here on: {self._foremost.variants[0]}{laws}."
         study = self._section_with_panels(
             "The comparison", comparison.findings(self), tables, about
         )
@@ -65,16 +82,18 @@ class Sweep(PlantResult, SweepRecord):
         return sweep.page(self, is_short=True)
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
-        result = self[self.best.variant] if self.best else self._first
-        return result, self._build(result.scenario)
+        own = self._foremost
+        result = own[own.best.variant] if own.best else own._first
+        return result, own._build(result.scenario)
 
     def _own_panels(self) -> "PanelMakers":
         from simrel.report.plots.studies.sweep import makers
 
-        return makers(self)
+        return panels(self, makers)
 
     def _study_section(self) -> "StudySection":
-        about = f"From here on: {self.best.variant if self.best else self.variants[0]}."
+        best = self._foremost.best
+        about = f"From here on: {best.variant if best else self.variants[0]}{shapes.suffix(self)}."
         return self._section_with_panels(
             "The sweep", sweep.findings(self), list(sweep.tables(self)), about
         )._replace(cards=sweep.cards(self), advice=sweep.next_steps(self))
@@ -90,15 +109,15 @@ class Ranking(PlantResult, RankingRecord):
         return ranking.short_page(self)
 
     def _main_plant(self) -> tuple[Estimates, Plant]:
-        return self.base, self._plant
+        return self._foremost.base, self._foremost._plant
 
     def _own_panels(self) -> "PanelMakers":
         from simrel.report.plots.studies.ranking import makers
 
-        return makers(self)
+        return panels(self, makers)
 
     def _study_section(self) -> "StudySection":
-        tables = [*actions.tables(self), *ranking.details(self)]
+        about = f"As it is now{shapes.suffix(self)}:"
         return self._section_with_panels(
-            "What to improve", actions.findings(self), tables, "As it is now:"
+            "What to improve", actions.findings(self), ranking.details(self), about
         )._replace(cards=actions.cards(self))

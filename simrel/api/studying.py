@@ -1,9 +1,10 @@
 """Comparing, sweeping and ranking."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Unpack
+from functools import partial
+from typing import Any, NamedTuple, Unpack
 
 from simrel.api import keywords
 from simrel.api.command_lines import command_line
@@ -14,14 +15,17 @@ from simrel.api.study_results import Comparison, Ranking, Sweep
 from simrel.errors import ScenarioError
 from simrel.estimation.settings import Settings
 from simrel.laws import Law
+from simrel.model.building import build_plant
 from simrel.model.measures import MISSION, PARTS
+from simrel.model.plant import Plant
 from simrel.report.progress import ProgressDisplay
-from simrel.scenario.loading import Scenario, Source, load, origin_of
+from simrel.scenario.loading import Scenario, Source, document_of, load, origin_of
 from simrel.scenario.overrides import Changes
 from simrel.scenario.values.fields import read_whole
 from simrel.studies import (
     comparing,
     emphasis,
+    first_look,
     grids,
     horizons,
     ranking,
@@ -31,7 +35,7 @@ from simrel.studies import (
     varied_keys,
 )
 from simrel.studies.alternatives import shared_facts
-from simrel.studies.choices import Criteria
+from simrel.studies.choices import Criteria, Study
 from simrel.studies.evaluating import Case, evaluate
 from simrel.studies.improving.screening import MOST_RANKED
 
@@ -90,6 +94,7 @@ def compare(
         Inputs([each.scenario for each in cases], error_factor)
         flags |= {"uncertainty": True, "error_factor": error_factor, "draws": request.draws}
     command = command_line("compare", files, settings, asked, **flags)
+    effort = _Effort.of(first, settings, asked, exact)
     with keywords.running(settings, quiet, exact) as (settings, display):
         settings, notes = (settings, ()) if exact else _with_horizon(cases, settings, display)
         own = settings
@@ -97,8 +102,8 @@ def compare(
             own = replace(settings, max_events=1 + settings.max_events // _FOR_AS_WRITTEN)
         own = halved(own) if plan.as_written else own
 
-        def compared(plan: comparing.Plan) -> tuple[Comparison, bool]:
-            evaluation = evaluate(plan.cases, own, display, exact)
+        def evaluated(plan: comparing.Plan, settings: Settings) -> tuple[Comparison, bool]:
+            evaluation = evaluate(plan.cases, settings, display, exact)
             labels = (each.label for each in plan.cases)
             return Comparison(
                 **shared_facts(evaluation, command=command, warnings=notes + evaluation.warnings),
@@ -109,7 +114,11 @@ def compare(
                 _has_one_demand=len({each.plant.demand for each in plan.cases}) == 1,
                 _named_parts=_named_parts(settings, asked),
                 _plant=plan.cases[0].plant,
+                _shortfalls=evaluation.shortfalls,
             ), evaluation.interrupted
+
+        def compared(plan: comparing.Plan) -> tuple[Comparison, bool]:
+            return effort(partial(evaluated, plan), own, len(plan.cases))
 
         comparison, interrupted = compared(plan)
         if plan.as_written and not interrupted:
@@ -119,6 +128,32 @@ def compare(
             settings = doubting.for_draws(first, settings, asked)
             comparison, interrupted = with_chances(comparison, cases, settings, request, display)
     return finished(interrupted, comparison)
+
+
+class _Effort(NamedTuple):
+    """How hard a study is run."""
+
+    #: The plant, if a coarse run may do: output leads, and the user has not said how long to run.
+    plant: Plant | None
+
+    @classmethod
+    def of(
+        cls, scenario: Scenario, settings: Settings, asked: Mapping[str, Any], exact: bool
+    ) -> "_Effort":
+        in_file = "precision" in document_of(scenario).run.model_fields_set
+        is_said = in_file or asked.get("precision") or settings.replications or settings.max_events
+        is_compiled = settings.engine == "numba" and not exact
+        may_do = is_compiled and not is_said and emphasis.is_about_output(scenario)
+        return cls(build_plant(scenario) if may_do else None)
+
+    def __call__(
+        self, study: Callable[[Settings], tuple[Study, bool]], settings: Settings, plants: int
+    ) -> tuple[Study, bool]:
+        return (
+            first_look.studied(study, settings, self.plant, plants)
+            if self.plant
+            else study(settings)
+        )
 
 
 def _named_parts(settings: Settings, asked: SimulationKeywords) -> tuple[str, ...]:
@@ -202,10 +237,14 @@ def sweep(
             _verdicts=dict(zip(points, requirements.verdicts(required, results), strict=True)),
             _shown=sweeping.with_required(shown, required.values()),
             _build=cases[0].build,
+            _shortfalls=evaluation.shortfalls,
         ), evaluation.interrupted
 
     with keywords.running(settings, quiet, exact) as (settings, display):
-        found, interrupted = repairs.studied(swept, settings)
+        effort = _Effort.of(scenario, settings, asked, exact)
+        found, interrupted = repairs.studied(
+            lambda shapes, each: effort(partial(swept, shapes), each, len(points)), settings
+        )
     return finished(interrupted, found)
 
 
@@ -240,5 +279,9 @@ def rank(
         return Ranking(**facts, command=command), interrupted
 
     with keywords.running(settings, quiet, exact) as (settings, display):
-        found, interrupted = repairs.studied(ranked, settings)
+        effort = _Effort.of(scenario, settings, asked, exact)
+        count = ranking.usual_count(effort.plant) if effort.plant else 0
+        found, interrupted = repairs.studied(
+            lambda shapes, each: effort(partial(ranked, shapes), each, count), settings
+        )
     return finished(interrupted, found)

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 from simrel.model import fleets
 from simrel.model.building import build_plant
@@ -105,9 +105,23 @@ class Choosing(Record):
     _yardstick: Self | None = None
     #: What makes its plants from their scenarios.
     _build: Callable[[Scenario], Plant] = build_plant
+    #: Those of its warnings which say that the budget did not suffice.
+    _shortfalls: tuple[str, ...] = ()
+    #: Whether it ended at a coarse precision, as the answer was clear.
+    _is_first_look: bool = False
 
     @abstractmethod
     def _choice(self) -> Choice | None: ...
+
+    @property
+    def _is_clear(self) -> bool:
+        """Whether a finer precision would add digits, and hardly change the answer."""
+        return False
+
+    @property
+    def _foremost(self) -> Self:
+        """The study that a page leads with: that of the user's own laws, if it was made."""
+        return self._yardstick or self
 
     @cached_property
     def _choices(self) -> dict[str, Choice | None]:
@@ -124,3 +138,6 @@ class Choosing(Record):
             for shape, each in self._choices.items()
         ]
         return {"choices": rows, "choice_changes": changes(list(self._choices.values()))}
+
+
+Study = TypeVar("Study", bound=Choosing)

@@ -16,7 +16,7 @@ from simrel.results.nines import COMPLEMENTS, has_many
 from simrel.results.record import FlatTable
 from simrel.scenario.loading import Scenario, load
 from simrel.scenario.overrides import Changes
-from simrel.studies import reshaping
+from simrel.studies import emphasis, first_look, reshaping
 from simrel.studies.alternatives import Alternatives, paired_difference
 from simrel.studies.choices import AS_WRITTEN, FLEET_SHARES, Choice, Choosing, Criteria
 from simrel.studies.evaluating import MOST_PLANTS, Case
@@ -310,6 +310,24 @@ class ComparisonRecord(Alternatives, Choosing):
 
     def _choice(self) -> Choice | None:
         return self._best_of(next(iter(self._groups.values())))
+
+    @property
+    def _is_clear(self) -> bool:
+        if not first_look.have_settled([*self._results.values()], self._leading):
+            return False
+
+        def is_clear(group: Mapping[str, str]) -> bool:
+            if (best := self._best_of(group)) is None:
+                return False
+            rivals = [self[group[each]] for each in best.rivals]
+            worse = [self[group[e]] for e in group if e not in {best.name, *best.rivals}]
+            return first_look.leaves_little_open(best.result, rivals, worse, self._leading[0])
+
+        return all(map(is_clear, self._groups.values()))
+
+    @cached_property
+    def _is_of_a_trip(self) -> bool:
+        return emphasis.purpose(self._first) is emphasis.Purpose.SAFETY
 
     @cached_property
     def _choices(self) -> dict[str, Choice | None]:

@@ -17,6 +17,7 @@ from simrel.model.measures import MISSION
 from simrel.model.plant import Plant
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import Scenario, document_of
+from simrel.studies import phases
 
 if TYPE_CHECKING:
     from simrel.exact.solving import Solution
@@ -57,6 +58,10 @@ class Evaluation(NamedTuple):
     interrupted: bool = False
     #: Whether the last warning says that the budget did not suffice.
     fell_short: bool = False
+
+    @property
+    def shortfalls(self) -> tuple[str, ...]:
+        return self.warnings[-1:] * self.fell_short
 
     def followed_by(self, other: "Evaluation") -> "Evaluation":
         """Both as one study, which speaks of its budget once."""
@@ -193,6 +198,8 @@ def merged_warnings(cases: Sequence[Case], results: Sequence[Estimates]) -> tupl
         labels[_UNLIKE_DEMANDS] = [case.label for case in cases]
     if len({tuple(len(each.members) for each in fleets(case.plant)) for case in cases} - {()}) > 1:
         labels[_UNLIKE_FLEETS] = [case.label for case in cases]
+    for warning in phases.warnings_on_intervals([case.plant for case in cases]):
+        labels[warning] = [case.label for case in cases]
     documents = [document_of(case.scenario) for case in cases]
     for key in ("currency", "output_unit"):
         if len({getattr(each, key) for each in documents} - {""}) > 1:

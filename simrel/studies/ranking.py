@@ -16,12 +16,13 @@ from simrel.model.plant import Plant
 from simrel.results import nines
 from simrel.results.estimates import COLUMNS, Estimates, as_row
 from simrel.results.record import FlatTable
-from simrel.studies import retiming
+from simrel.studies import first_look, retiming
 from simrel.studies.alternatives import paired_difference, paired_ratio, shared_facts
 from simrel.studies.choices import Choice, Choosing, Criteria
 from simrel.studies.evaluating import Case, Evaluation, evaluate
 from simrel.studies.improving import changes, screening
 from simrel.studies.improving.changes import ADDITIONS, LARGER_BUFFER, MORE_BUFFER, Changes
+from simrel.studies.requirements import is_unsettled
 
 MEASURES = ("availability", "production_availability", "unit_availability", "profit")
 #: Replications end before their nominal length, so a plant spends less than its budget.
@@ -55,6 +56,8 @@ class RankingRecord(Choosing):
     _ratios: Mapping[str, Mapping[Action, Estimate]] = field(default_factory=dict)
     #: That of the `unreliability`. The gains are of the long run, and have none.
     _horizon: float | None = None
+    #: The jobs that were not retimed, each with the cycle that it keeps step with.
+    _in_step: Mapping[str, str] = field(default_factory=dict)
 
     def gain(self, of: str, change: str, measure: str = "availability") -> Estimate:
         for each in self.gains:
@@ -90,10 +93,16 @@ class RankingRecord(Choosing):
         }
 
     def _clear(self, measure: str, sign: int = 1) -> dict[Action, Estimate]:
-        """The actions that are shown to gain, or with a `sign` of -1 to lose.
+        """The actions that are shown to gain, or with a `sign` of -1 to lose."""
+        found = self._off_zero(measure, sign)
+        return {action: row for action, row in found.items() if not is_unsettled(row)}
 
-        Of many that do nothing, one may seem to by luck. So the intervals must hold together.
-        """
+    def _unsettled(self, measure: str) -> list[Action]:
+        """Those that seem to gain, in runs that had not settled."""
+        return [action for action, row in self._off_zero(measure, 1).items() if is_unsettled(row)]
+
+    def _off_zero(self, measure: str, sign: int) -> dict[Action, Estimate]:
+        """Of many that do nothing, one may gain by luck. So the intervals must hold together."""
         found, level = self._actions(measure), self.base.confidence or 0.95
         return {
             action: row
@@ -105,7 +114,8 @@ class RankingRecord(Choosing):
         """Those that may gain as much as the first clear one."""
         best, row = next(iter(self._clear(measure).items()))
         least = (row.low or 0) * (1 - 1e-6)
-        others = (each for each in self._actions(measure).items() if each[0] != best)
+        apart = {best, *self._unsettled(measure)}
+        others = (each for each in self._actions(measure).items() if each[0] not in apart)
         return [action for action, each in others if each.high is None or each.high >= least]
 
     @cached_property
@@ -119,6 +129,16 @@ class RankingRecord(Choosing):
             [*{**chosen, **dict.fromkeys(clear)}][: max(_MOST_LISTED, len(chosen))]
         )
         return [action for action in self._actions(self._aims[0]) if action in chosen]
+
+    @property
+    def _is_clear(self) -> bool:
+        for row in self._clear(self._aims[0]).values():
+            value = row.value or 0
+            return value - (row.low or 0) <= first_look.OPEN_SHARE * value
+        return False
+
+    def _capital(self, action: Action) -> float:
+        return changes.capital_of(self._plant, self.scenario, *action)
 
     def _choice(self) -> Choice | None:
         for action, row in self._clear(self._aims[0]).items():
@@ -161,6 +181,7 @@ class _Trials:
         self._base, self._listener, self._exact = base, listener, exact
         self.criteria = Criteria.of([base.scenario])
         self.ratios: dict[str, dict[Action, Estimate]] = {}
+        self.shortfalls: tuple[str, ...] = ()
 
     def alone(self, settings: Settings) -> Estimates:
         evaluation = evaluate([self._base], settings, self._listener, self._exact)
@@ -173,6 +194,7 @@ class _Trials:
         cases = [self._base._replace(label="as it is"), *others]
         evaluation = evaluate(cases, settings, self._listener, self._exact, leaders=1)
         as_it_is, *results = evaluation.results
+        self.shortfalls += evaluation.shortfalls
         missed = [
             each.label for each, found in zip(others, results, strict=True) if not found.estimates
         ]
@@ -229,7 +251,9 @@ def rank(
         changes.of_buffer_sizes(plant, parts),
     )
     count = len(tenths) + min(top, len(screening.riding(plant)))
-    count += len(retiming.FACTORS) * min(top, len(retiming.scheduled_jobs(plant)))
+    in_step = changes.jobs_in_step(plant)
+    jobs = [name for name in retiming.scheduled_jobs(plant) if name not in in_step]
+    count += len(retiming.FACTORS) * min(top, len(jobs))
     # The first round's result says which calendars and reserves are worth a second.
     first, second = _shared_out(settings, len(plants), count)
     evaluation, gains = trials.round(plants, first)
@@ -237,7 +261,7 @@ def rank(
         raise ScenarioError(" ".join(["nothing could be estimated.", *evaluation.warnings[-1:]]))
     as_it_is, gains = evaluation.results[0], _in_order(gains)
     if count and not evaluation.interrupted:
-        tenths |= changes.of_reserves_and_intervals(plant, as_it_is, top, notes)
+        tenths |= changes.of_reserves_and_intervals(plant, as_it_is, jobs, top, notes)
         if evaluation.fell_short and not (second.max_events or second.replications):
             # A few changes must not spend a whole budget again. Each gets what the others had.
             each = _BUDGET_OVER_SPENT * max(result.events for result in evaluation.results)
@@ -249,6 +273,7 @@ def rank(
         "gains": gains,
         "_plant": plant,
         "_criteria": trials.criteria,
+        "_in_step": in_step,
     }
     found |= {"_added_size": changes.added_size(plant) if parts.buffers else None}
     if of_mission.horizon and trials.ratios and not (evaluation.interrupted or exact):
@@ -263,8 +288,16 @@ def rank(
     del facts["command"]
     return facts | found | {
         "_ratios": trials.ratios,
+        "_shortfalls": trials.shortfalls,
         "_horizon": of_mission.horizon,
     }, evaluation.interrupted
+
+
+def usual_count(plant: Plant) -> int:
+    """About how many plants a ranking runs."""
+    components = len(plant.by_name_in_file(plant.components))
+    others = len(plant.crews) + len(plant.stores) + 2 * len(plant.buffers)
+    return 2 + len(changes.CHANGES) * components + others + 2 * len(retiming.scheduled_jobs(plant))
 
 
 def _shared_out(settings: Settings, first: int, second: int) -> tuple[Settings, Settings]:

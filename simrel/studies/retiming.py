@@ -27,9 +27,10 @@ def scheduled_jobs(plant: Plant) -> dict[str, JobType]:
     }
 
 
-def weightiest(plant: Plant, result: Estimates, top: int, notes: list[str]) -> list[str]:
-    """The jobs that lose or cost most, together with the failures that they are meant for."""
-    names = list(scheduled_jobs(plant))
+def weightiest(
+    plant: Plant, result: Estimates, names: list[str], top: int, notes: list[str]
+) -> list[str]:
+    """Those jobs that lose or cost most, together with the failures that they are meant for."""
     if len(names) <= top:
         return names
     by = "by their weight, with that of the failures that they are meant for"

@@ -17,7 +17,7 @@ from simrel.results.estimates import COLUMNS, Estimates, as_row
 from simrel.results.record import FlatTable
 from simrel.scenario.loading import document_of
 from simrel.scenario.overrides import write_value
-from simrel.studies import requirements
+from simrel.studies import first_look, requirements
 from simrel.studies.alternatives import Alternatives, paired_difference
 from simrel.studies.choices import FLEET_SHARES, Choice, Choosing, Criteria
 from simrel.studies.grids import Axes
@@ -197,6 +197,19 @@ class SettingsRecord(Alternatives, Choosing):
         )
         return Best(best, self.settings[best], self[best][key], rivals).judged(self._verdicts[best])
 
+    def _is_open_as_unsettled(self, variant: str) -> bool:
+        """Whether a requirement is undecided only because that setting's run had not settled."""
+        result = self[variant]
+        undecided = [
+            (each, each.slack(result, key))
+            for each, key in self._required.items()
+            if each.is_met(result, key) is None
+        ]
+        return bool(undecided) and all(
+            requirements.is_unsettled(slack) and each.allows(slack.low) == each.allows(slack.high)
+            for each, slack in undecided
+        )
+
     @property
     def _close_calls(self) -> tuple[str, ...]:
         """The rivals that are ahead of the best, and may or may not meet the requirements."""
@@ -275,6 +288,16 @@ class SweepRecord(SettingsRecord):
     @property
     def _more_is_better(self) -> bool:
         return self._shown[0][0][0] in HIGHER_IS_BETTER
+
+    @property
+    def _is_clear(self) -> bool:
+        keys = [*map(deciding_row, self._shown)]
+        is_known = first_look.have_settled([*self._results.values()], keys)
+        if not (is_known and (best := self.best)) or None in self._verdicts.values():
+            return False
+        rivals = [self[each] for each in best.rivals]
+        worse = [self[each] for each in self.variants if each not in {best.variant, *best.rivals}]
+        return first_look.leaves_little_open(self[best.variant], rivals, worse, keys[0])
 
     @property
     def _has_a_winner(self) -> bool:

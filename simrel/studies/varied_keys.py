@@ -29,6 +29,18 @@ def varies_hours(scenario: Scenario, axes: Axes) -> bool:
     return any(("system", "hours") in each.written for each in edits)
 
 
+def product(scenario: Scenario, key: str, value: Any) -> Any:
+    """What a factor makes of that key. None unless it is a factor, and that is one value."""
+    if not is_factor(value):
+        return None
+    edit, found = _edited(scenario, {key: value}), []
+    for path in _leaves(edit):
+        if path[-1] != key.rpartition(".")[2]:
+            return None
+        found.append(_parent(edit.document, path).get(path[-1]))
+    return found[0] if found and all(each == found[0] for each in found) else None
+
+
 def _lost(scenario: Scenario, paths: set[KeyPath], key: str, values: list[Any]) -> set[KeyPath]:
     """Those that every value replaces, or drops as a `rate` drops a `mean`."""
     for value in values:
@@ -55,6 +67,10 @@ def _leaves(edit: Edit) -> set[KeyPath]:
 
 
 def _holds(table: unchecked.Raw, path: KeyPath) -> bool:
+    return path[-1] in _parent(table, path)
+
+
+def _parent(table: unchecked.Raw, path: KeyPath) -> unchecked.Raw:
     for key in path[:-1]:
         table = unchecked.table(table, key)
-    return path[-1] in table
+    return table

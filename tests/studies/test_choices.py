@@ -91,7 +91,7 @@ def test_fleets_of_unlike_sizes_are_warned_of():
     assert any("fleets differ in size" in each for each in swept.warnings)
 
 
-@pytest.mark.parametrize(("price", "answer"), [(5, "two pays."), (500, "two does not pay.")])
+@pytest.mark.parametrize(("price", "answer"), [(5, "two pays."), (500, "two does not pay: its")])
 def test_an_investment_is_answered_by_its_npv(price, answer):
     unit = markov(9, 1, capacity=10, capital_cost=price, count=1, needed=1)
     plant = single(unit, demand=10, revenue_per_output=1)
@@ -99,6 +99,8 @@ def test_an_investment_is_answered_by_its_npv(price, answer):
     plant["components"]["a"]["modes"] = {"wear": markov(9, 1), "dirt": markov(50, 1, derates=0.5)}
     del plant["components"]["a"]["failure"], plant["components"]["a"]["repair"]
     found = simrel.compare(plant, horizon=100, exact=True)
+    loss = -found.difference("two", "npv").value
+    answer += f" NPV is lower by {loss:.6g}." * (price == 500)
     assert words(found).startswith(
         f"scenario {answer} With two in place of base: Net present value"
     )
@@ -131,14 +133,22 @@ def test_exponential_repairs_would_choose_the_wrong_variant():
         ("exponential", "single"),
     ]
     assert saved["choice_changes"] is True
-    assert "The shape changes the choice. If the laws are as written, it is base." in words(found)
+    assert (
+        "The shape changes the choice. If the laws are as written, single does not beat base. "
+        "If the laws are exponential, the best is single."
+    ) in words(found)
+    assert [each.title for each in found._study_section().panels] == [
+        "Down time, with the laws as written"
+    ]
 
 
 def test_several_shapes_are_set_against_each_other():
     laws = ["fixed", "erlang:stages=4"]
     found = simrel.compare(pair_or_single(), variant="all", repair=laws, **EXACT)
     assert found.to_dict()["choice_changes"] is False
-    assert "Whether the laws are fixed or erlang:stages=4, it is base." in words(found)
+    assert "Whether the laws are fixed or erlang:stages=4, single does not beat base." in words(
+        found
+    )
 
 
 def test_a_lone_law_without_variants_is_still_set_against_the_plant():
@@ -162,7 +172,16 @@ def test_a_sweep_and_a_search_are_made_with_both_shapes(search):
     assert "--repair exponential" in found.command
     choices = [each["choice"].rpartition("=")[2] for each in found.to_dict()["choices"]]
     assert choices == (["100", "200"] if search else ["200", "200"])
-    assert all(job.duration.memoryless for job in found._main_plant()[1].job_types)
+    assert all(job.duration.memoryless for job in found._build(found.scenario).job_types)
+    # The pages show the user's own laws first.
+    result, shown = found._main_plant()
+    assert not any(job.duration.memoryless for job in shown.job_types)
+    life = 100 if search else 200
+    assert result["unavailability"].value == pytest.approx(pair_down(life, True))
+    assert f"With the laws as written: Best: components.a.failure.mean={life}" in words(found)
+    assert "With exponential laws:" not in words(found)
+    assert "With exponential laws: Best: components.a.failure.mean=200" in words(found, whole=True)
+    assert all(each.title.endswith("as written") for each in found._study_section().panels)
 
 
 def test_a_ranking_with_another_shape():

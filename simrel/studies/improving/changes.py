@@ -10,7 +10,8 @@ from simrel.model import editing
 from simrel.model.jobs import JobType, Kind
 from simrel.model.plant import Plant
 from simrel.results.estimates import Estimates
-from simrel.studies import retiming
+from simrel.scenario.loading import Scenario, document_of
+from simrel.studies import phases, retiming
 from simrel.studies.improving import screening
 
 ONE_MORE_REPAIRER, ONE_MORE_SPARE = "one_more_repairer", "one_more_spare"
@@ -75,16 +76,28 @@ def of_buffer_sizes(plant: Plant, parts: screening.Parts) -> Changes:
     }
 
 
+def jobs_in_step(plant: Plant) -> dict[str, str]:
+    """By job: the cycle that another interval would shift it in, whose effect would swamp it."""
+    found = {}
+    for name, job in retiming.scheduled_jobs(plant).items():
+        has_cycle = plant.schedules or any(plant.crews[index].hours for index in job.crews)
+        for factor in retiming.FACTORS.values() if job.every and has_cycle else ():
+            stretched = editing.with_intervals_stretched(plant, name, factor)
+            if cycle := phases.cycle_slipped(plant, stretched, name):
+                found[name] = cycle
+    return found
+
+
 def of_reserves_and_intervals(
-    plant: Plant, result: Estimates, top: int, notes: list[str]
+    plant: Plant, result: Estimates, jobs: list[str], top: int, notes: list[str]
 ) -> Changes:
-    """`result` says which are worth trying."""
+    """`result` says which reserves, and which of those jobs, are worth trying."""
     return {
         (name, MORE_RIDE_THROUGH): editing.with_longer_ride_through(plant, name, 1.1)
         for name in screening.most_often_down(plant, result, top, notes)
     } | {
         (name, change): editing.with_intervals_stretched(plant, name, factor)
-        for name in retiming.weightiest(plant, result, top, notes)
+        for name in retiming.weightiest(plant, result, jobs, top, notes)
         for change, factor in retiming.FACTORS.items()
     }
 
@@ -98,6 +111,17 @@ def added_size(plant: Plant) -> float:
     repairs = [job.duration.typical for job in screening.modes(plant) if job.duration]
     usual_repair = statistics.median(list(filter(None, repairs)) or [1])
     return float(f"{size or usual_repair * (plant.demand or 1):.2g}")
+
+
+def capital_of(plant: Plant, scenario: Scenario, of: str, change: str) -> float:
+    """What more room or another spare takes, as far as the scenario prices it."""
+    if change == ONE_MORE_SPARE and plant.capital is not None:
+        return next(each.capital_cost for each in plant.stores if each.name == of)
+    if change not in {LARGER_BUFFER, MORE_BUFFER}:
+        return 0
+    sizes = [each.size for each in plant.buffers if each.name_in_file == of]
+    added = len(sizes) * added_size(plant) if change == LARGER_BUFFER else sum(sizes) / 10
+    return added * (document_of(scenario).buffers[of].capital_cost_per_size or 0)
 
 
 def notes_on_shifted_laws(plant: Plant, parts: screening.Parts, unit: str) -> Iterator[str]:

@@ -12,7 +12,7 @@ from simrel.engines.interface import Floats
 from simrel.model.measures import Estimate, Key
 from simrel.results.nines import AMOUNTS, COMPLEMENTS
 from simrel.studies.evaluating import LOST
-from simrel.studies.requirements import SHARES, Requirement
+from simrel.studies.requirements import SHARES, Requirement, is_sized_by_rest
 from simrel.studies.uncertainty.drawing import DrawnPlants
 from simrel.studies.uncertainty.draws import Draws
 from simrel.studies.uncertainty.links import link_for
@@ -134,7 +134,8 @@ class Ranges:
                 return Range(*at, None, None, None, _UNKNOWN if np.any(values > 0) else note)
             same = float(values[0])
             is_sure = not self.pairs(key).size or (note or "").startswith("exact")
-            if is_sure or (same and not (key[0] in SHARES and same == 1)):
+            # A run that saw nothing go wrong has this value, whatever the true one is.
+            if is_sure or same != (1 if is_sized_by_rest(key[0]) else 0):
                 return Range(*at, same, same, same, _NO_DOUBT, same, same, same)
             return Range(*at, None, None, None, _NEVER_SEEN)
         value, low, high = spread.mean(self.z)

@@ -9,7 +9,6 @@ from simrel.model.measures import MEASURES, Estimate
 from simrel.report import digits
 from simrel.report.plots import canvas
 from simrel.report.plots.canvas import GREY, Panel, PanelMakers
-from simrel.report.quantities import quantity
 from simrel.report.text.studies import comparison, verdicts
 from simrel.studies.comparing import ComparisonRecord
 
@@ -67,7 +66,7 @@ def _chances(study: ComparisonRecord) -> Panel | None:
 def _compared(study: ComparisonRecord, measure: str) -> Panel | None:
     first, *others = study.variants[: canvas.MOST_ROWS]
     key = study._keys[measure]
-    names, shown_in = [name for name in others if key in study[name]], quantity(study, *key[:2])
+    names, shown_in = [name for name in others if key in study[name]], verdicts.unit(study, key)
     if key not in study[first] or not names:
         return None
     ratios = verdicts.ratios(study, measure)

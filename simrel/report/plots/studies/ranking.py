@@ -11,6 +11,7 @@ from simrel.report.text.studies import actions, ranking
 from simrel.studies import retiming
 from simrel.studies.improving.changes import ADDITIONS, MORE_BUFFER, MORE_RIDE_THROUGH
 from simrel.studies.ranking import RankingRecord
+from simrel.studies.requirements import is_unsettled
 
 
 def makers(study: RankingRecord) -> PanelMakers:
@@ -31,7 +32,11 @@ def makers(study: RankingRecord) -> PanelMakers:
 def _gains(study: RankingRecord, measure: str, changes: list[str]) -> Panel | None:
     gains = ranking.by_name(study, measure, changes)
     names = sorted(gains, key=lambda name: -max(each.value or 0 for each in gains[name].values()))
-    found = {name: gains[name] for name in names[: canvas.MOST_ROWS]}
+    unsettled = {name for name in names if any(map(is_unsettled, gains[name].values()))}
+    found = {
+        name + " (unsettled)" * (name in unsettled): gains[name]
+        for name in sorted(names[: canvas.MOST_ROWS], key=unsettled.__contains__)
+    }
     if not found:
         return None
     title, unit = actions.shown_in(study, measure)

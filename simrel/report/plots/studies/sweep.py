@@ -26,7 +26,7 @@ _LIMIT_DASHES = (0, (1, 1.5))
 #: By verdict on the requirements: the words for a setting's mark, and the mark.
 _VERDICTS: dict[bool | None, tuple[str, dict[str, Any]]] = {
     False: ("\N{MULTIPLICATION SIGN} misses a requirement", {"marker": "x", "s": 55, "c": "black"}),
-    None: ("○ too close to call", {"s": 90, "facecolors": "none", "edgecolors": "black"}),
+    None: ("○ undecided", {"s": 90, "facecolors": "none", "edgecolors": "black"}),
 }
 
 

@@ -7,11 +7,12 @@ from simrel.errors import listed
 from simrel.model.measures import Estimate
 from simrel.report.digits import plain
 from simrel.report.quantities import Quantity, quantity
+from simrel.report.text import causes
 from simrel.report.text.headlines import Headline
 from simrel.report.text.notes import Notes
 from simrel.report.text.scenario.wording import counted
 from simrel.report.text.studies import shapes, verdicts
-from simrel.report.text_tables import WIDTH, TextTable, split_to_fit
+from simrel.report.text_tables import WIDTH, Page, TextTable, split_to_fit
 from simrel.report.times import span
 from simrel.studies import retiming
 from simrel.studies.improving.changes import (
@@ -42,6 +43,8 @@ AIMS = {
     "profit": "profit",
 }
 _MOST_COLUMNS, _MOST_CARDS = 2, 3
+#: The precision that shows the gain from a change of 10% in a leading cause.
+_FINE = 0.02
 
 
 def words(study: RankingRecord, change: str) -> str:
@@ -109,23 +112,57 @@ def _aim(study: RankingRecord, measure: str) -> str:
 
 def _namer(study: RankingRecord) -> Callable[[str], str]:
     """What puts the name of a choice into words."""
-    names = {name_of(each): _in_words(study, each) for each in study._actions(study._aims[0])}
+    names = {
+        name_of(action): _in_words(each, action)
+        for each in (study, study._foremost)
+        for action in each._actions(each._aims[0])
+    }
     return lambda name: names.get(name, name)
 
 
 def answer(study: RankingRecord) -> list[str]:
-    return [
-        *shapes.sentences(study, _namer(study)),
-        *shapes.marked(study, [" ".join(_firsts(study))]),
-    ]
+    return [*shapes.sentences(study, _namer(study)), *shapes.marked(study, on_the_best)]
+
+
+def on_the_best(study: RankingRecord) -> list[str]:
+    return [" ".join(_firsts(study))]
 
 
 def findings(study: RankingRecord) -> list[str]:
     return list(filter(None, [shapes.subject(study), *answer(study)]))
 
 
+def _capital(study: RankingRecord, action: Action) -> str:
+    """Empty if the change has no price."""
+    capital = study._capital(action)
+    return plain(capital * quantity(study, "capital").factor, 3) if capital else ""
+
+
+def _largest_causes(study: RankingRecord) -> tuple[str, list[Estimate]]:
+    """What is lost, and the shares of it."""
+    if study._criteria.is_output and (losses := causes.losses_by_component(study.base)):
+        return "lost output", losses
+    shares = causes.by_component(study.base, "downtime_share")
+    return "down time", shares * study._criteria.has_outages
+
+
+def _how_to_see_more(study: RankingRecord) -> str:
+    """A finer precision alone is no use once the budget is spent, nor more events without it."""
+    precision = study.base.precision
+    if precision is None:
+        return "More --replications may show small ones."
+    flags = [f"--max-events {10 * study.events:.0e}".replace("+0", "").replace("+", "")]
+    flags *= bool(study._shortfalls)
+    if precision > _FINE or not flags:
+        flags.append(f"--precision {min(_FINE, precision / 2):g}")
+    spent = "The budget of events is spent. " * bool(study._shortfalls)
+    return f"{spent}To see small gains, try {' '.join(flags)}."
+
+
 def _first(study: RankingRecord, action: Action, measure: str) -> str:
     effect = _effect(study, action, measure)
+    if capital := _capital(study, action):
+        effect += f", and takes {quantity(study, 'capital').with_unit(capital)} of capital"
     return f"First for {_aim(study, measure)}: {_in_words(study, action)}. It {effect}."
 
 
@@ -133,8 +170,11 @@ def _firsts(study: RankingRecord) -> Iterator[str]:
     aim, *others = study._aims[:_MOST_COLUMNS]
     if (best := next(iter(study._clear(aim)), None)) is None:
         yield f"No change shows a clear gain in {_aim(study, aim)}."
+        lost, shares = _largest_causes(study)
+        if named := [f"{each.of} (about {each.value:.0%})" for each in shares[:_MOST_CARDS]]:
+            yield f"The {lost} is due above all to {listed(named)}."
         if study.base.confidence:
-            yield "A finer --precision may show small ones."
+            yield _how_to_see_more(study)
         return
     yield _first(study, best, aim)
     if rivals := [_in_words(study, each) for each in study._rivals(aim)]:
@@ -146,8 +186,20 @@ def _firsts(study: RankingRecord) -> Iterator[str]:
             yield _first(study, first, other)
 
 
+def shape_table(study: RankingRecord) -> Page:
+    title, unit = shown_in(study, study._aims[0])
+    if study._foremost._aims[0] != study._aims[0]:
+        return []
+    return [*shapes.table(study, unit.after(title), lambda e: unit.cell(e.estimate), _namer(study))]
+
+
+def _shown(study: RankingRecord) -> list[Action]:
+    """A gain from a run that had not settled comes last, however large it seems."""
+    return [*study._listed, *study._unsettled(study._aims[0])[:_MOST_CARDS]]
+
+
 def tables(study: RankingRecord) -> Iterator[str | TextTable]:
-    notes, shown = Notes(), study._listed
+    notes, shown = Notes(), _shown(study)
 
     def cell(unit: Quantity, row: Estimate | None) -> str:
         mark = notes.mark(row) if row and is_unsettled(row) else ""
@@ -159,24 +211,21 @@ def tables(study: RankingRecord) -> Iterator[str | TextTable]:
         [title, *(cell(unit, found.get(action)) for action in shown)]
         for title, unit, found in itertools.islice(_columns(study), most)
     ]
+    if any(prices := [_capital(study, action) for action in shown]):
+        columns.insert(1, [quantity(study, "capital").after("Capital"), *prices])
     for piece in split_to_fit(columns, WIDTH - max(map(len, names))) if shown else ():
         rows = list(zip(names, *piece, strict=True))
         yield TextTable(rows, "<" * len(rows[0]), shares_widths=False)
     yield from notes.listing()
     if text := " ".join(_remarks(study)):
         yield text
-    title, unit = shown_in(study, study._aims[0])
-    if not study._yardstick or study._yardstick._aims[0] == study._aims[0]:
-        yield from shapes.table(
-            study, unit.after(title), lambda e: unit.cell(e.estimate), _namer(study)
-        )
 
 
 def _columns(study: RankingRecord) -> Iterator[tuple[str, Quantity, Mapping[Action, Estimate]]]:
     """Each with its title, its unit and its rows."""
     for aim in study._aims:
         names = _ratio_names(study) if aim == "availability" else {}
-        if names and all(each in study._ratios.get("unavailability", ()) for each in study._listed):
+        if names and all(each in study._ratios.get("unavailability", ()) for each in _shown(study)):
             for measure, name in names.items():
                 yield f"{name.capitalize()}, ratio", Quantity(""), study._ratios[measure]
         else:
@@ -185,15 +234,18 @@ def _columns(study: RankingRecord) -> Iterator[tuple[str, Quantity, Mapping[Acti
 
 
 def _remarks(study: RankingRecord) -> Iterator[str]:
-    aim, shown = study._aims[0], set(study._listed)
+    aim, shown = study._aims[0], set(_shown(study))
     gains, losses = (study._clear(aim, sign).keys() - shown for sign in (1, -1))
-    unclear = study._actions(aim).keys() - shown - gains - losses
+    rest = study._actions(aim).keys() - shown - gains - losses
+    unsettled = {each for each in rest if is_unsettled(study._actions(aim)[each])}
+    unclear = rest - unsettled
     counts = {
         "with a smaller gain": len(gains),
         "whose gain cannot be told from zero" if study.base.confidence else "with no gain": len(
             unclear
         ),
         "with a loss": len(losses),
+        "whose run had not settled": len(unsettled),
     }
     if found := [(count, what) for what, count in counts.items() if count]:
         (count, what), *others = found
@@ -201,14 +253,23 @@ def _remarks(study: RankingRecord) -> Iterator[str]:
         yield f"Not shown: {listed(parts)}."
     retimed = {of for of, change in shown if change in retiming.FACTORS}
     yield from retiming.on_falling_out_of_step(study._plant, retimed)
-    if "profit" in study._aims[:_MOST_COLUMNS] and shown:
+    for cycle in dict.fromkeys(study._in_step.values()):
+        jobs = [job for job, each in study._in_step.items() if each == cycle]
+        yield (
+            f"Not tried: other intervals of {listed(jobs, most=3)}, which would slip out of step "
+            f"with {cycle}."
+        )
+    if any(map(study._capital, shown)):
+        yield "The gains leave out capital, and better parts count as free; `sweep` weighs both."
+    elif "profit" in study._aims[:_MOST_COLUMNS] and shown:
         yield "Better parts and more room count as free here; `sweep` can weigh their price."
 
 
 def cards(study: RankingRecord) -> list[Headline]:
     """The gains of the best few, for the top of a report."""
+    suffix, study = shapes.suffix(study), study._foremost
     (title, unit), gains = shown_in(study, study._aims[0]), study._clear(study._aims[0])
     return [
-        Headline(f"{title}: {_in_words(study, action)}{shapes.suffix(study)}", gains[action], unit)
+        Headline(f"{title}: {_in_words(study, action)}{suffix}", gains[action], unit)
         for action in list(gains)[:_MOST_CARDS]
     ]

@@ -5,25 +5,28 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from simrel.model.measures import LONG_RUN, MEASURES, Key, part_of
 from simrel.report import digits
-from simrel.report.quantities import quantity
 from simrel.report.text import production, summary
 from simrel.report.text.notes import Notes
 from simrel.report.text.studies import chances, shapes, verdicts
 from simrel.report.text_tables import Page, TextTable
 from simrel.results.nines import COMPLEMENTS
-from simrel.studies.alternatives import Alternatives
 from simrel.studies.comparing import ComparisonRecord, Verdict
+from simrel.studies.sweeping import SettingsRecord
 
 #: The rows that the first screen has for tables, beyond those that it must show.
 _SCREEN = 30
 
 
-def origin(study: Alternatives, shown: Sequence[Key]) -> str:
+def origin(study: ComparisonRecord | SettingsRecord, shown: Sequence[Key]) -> str:
     """How the figures of those rows were found."""
     shared = f"{summary.simulated(study)}. All share their random numbers."
     has_start = not study._oldest._starts_new and any(part_of(key[0]) != LONG_RUN for key in shown)
     today = " The MTSF and the mission count from today, with the units at their ages." * has_start
-    return ("Solved exactly." if study.confidence is None else shared) + today
+    return (
+        ("Solved exactly." if study.confidence is None else shared)
+        + today
+        + shapes.on_precision(study)
+    )
 
 
 def shown_measures(study: ComparisonRecord) -> list[str]:
@@ -37,7 +40,7 @@ def shown_measures(study: ComparisonRecord) -> list[str]:
 
 def _opening(study: ComparisonRecord) -> Page:
     title = "\n".join(filter(None, [summary.title(study), shapes.subject(study)]))
-    return [title, *shapes.sentences(study), *verdicts.paragraphs(study)]
+    return [title, *verdicts.on_shapes(study), *verdicts.paragraphs(study)]
 
 
 def short_page(study: ComparisonRecord) -> Page:
@@ -51,7 +54,7 @@ def short_page(study: ComparisonRecord) -> Page:
     labels = {
         key: label for key, label in chance_labels(study).items() if _twin(key) in map(_twin, keys)
     }
-    doubt = chances.tables(study._doubt, labels or chance_labels(study)) if study._doubt else ()
+    doubt = _chances(study, labels or chance_labels(study))
     body = _tables(study, keys, by_shape=True)
     return [
         *_opening(study),
@@ -82,14 +85,29 @@ def _all_keys(study: ComparisonRecord) -> list[Key]:
 
 
 def details(study: ComparisonRecord) -> Page:
-    doubt = chances.tables(study._doubt, chance_labels(study)) if study._doubt else ()
-    return [*_tables(study, _all_keys(study), by_shape=False), *_verdicts(study), *doubt]
+    found = [
+        *(_verdicts(own, ", as written") if (own := study._yardstick) else ()),
+        *_verdicts(study),
+    ]
+    doubt = _chances(study, chance_labels(study))
+    return [*_tables(study, _all_keys(study), by_shape=False), *found, *doubt]
+
+
+def _chances(study: ComparisonRecord, labels: dict[Key, str]) -> Page:
+    return [*chances.tables(study._doubt, _with_laws(study, labels))] if study._doubt else []
+
+
+def _with_laws(study: ComparisonRecord, labels: dict[Key, str]) -> dict[Key, str]:
+    """The chances are found with the reshaped laws alone."""
+    laws = f", with {shapes.laws(study)}" * bool(study._shape)
+    return {key: label + laws for key, label in labels.items()}
 
 
 def findings(study: ComparisonRecord) -> list[str]:
-    found = [shapes.subject(study), *shapes.sentences(study)]
+    found = [shapes.subject(study), *verdicts.on_shapes(study)]
     found += verdicts.sentences(study)
-    found += chances.findings(study._doubt, chance_labels(study)) if study._doubt else ()
+    if study._doubt:
+        found += chances.findings(study._doubt, _with_laws(study, chance_labels(study)))
     return list(filter(None, found))
 
 
@@ -102,8 +120,8 @@ def chance_labels(study: ComparisonRecord) -> dict[Key, str]:
     return {key: verdicts.label(study, key) for key, _ in _shown_verdicts(study)}
 
 
-def _verdicts(study: ComparisonRecord) -> Iterator[str]:
-    lines = [f"Verdicts, against {study.variants[0]}"]
+def _verdicts(study: ComparisonRecord, suffix: str = "") -> Iterator[str]:
+    lines = [f"Verdicts, against {study.variants[0]}{suffix}"]
     for key, found in _shown_verdicts(study):
         lines.append(f"  {verdicts.label(study, key)}")
         lines += [f"    {each.variant}: {verdicts.in_words(study, each)}" for each in found]
@@ -134,7 +152,7 @@ def _tables(
             )
         ]
         for (of, names, suffix), to in zip(sets, against, strict=True):
-            shown_in = quantity(study, key[0], key[1])
+            shown_in = verdicts.unit(study, key)
             for name in (name for name in names if key in of[name]):
                 value, limits = shown_in.of(of[name]).written(row := of[name][key])
                 change = _change(of, name, to, key, None if by_ratio else shown_in.factor)
@@ -173,4 +191,4 @@ def _title(study: ComparisonRecord, key: Key) -> str:
     name = (
         verdicts.label(study, key).replace(MEASURES["mtsf"], "MTSF").replace(MEASURES["npv"], "NPV")
     )
-    return quantity(study, key[0], key[1]).after(name)
+    return verdicts.unit(study, key).after(name)

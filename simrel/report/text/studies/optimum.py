@@ -24,24 +24,29 @@ _CAVEATS = {
 def page(study: OptimumRecord, is_short: bool = False) -> Page:
     origin = "Solved exactly" if study.confidence is None else summary.simulated(study)
     most = _ON_SCREEN if is_short else _MOST_ON_FRONT
-    more = f"\n{summary.MORE}" * (len(study.front) > most and is_short)
-    closing = " ".join([*_extent(study), _CAVEATS[study.confidence is not None]])
+    more = f"\n{summary.MORE}" * is_short * bool(study._yardstick or len(study.front) > most)
+    closing = " ".join([*_extent(study._foremost), _CAVEATS[study.confidence is not None]])
     return [
         sweep.title(study),
         *_answer(study),
-        *tables(study, most),
+        *tables(study, most, is_short),
         *advice.paragraph(sweep.next_steps(study)),
         f"{closing}\n{origin}.{more}",
     ]
 
 
 def findings(study: OptimumRecord) -> list[str]:
-    return list(filter(None, [shapes.subject(study), *_answer(study), " ".join(_extent(study))]))
+    extent = " ".join(_extent(study._foremost))
+    return list(filter(None, [shapes.subject(study), *_answer(study), extent]))
 
 
 def _answer(study: OptimumRecord) -> list[str]:
     on_shapes = shapes.sentences(study, partial(sweep.short_name, study))
-    return [*on_shapes, *shapes.marked(study, [verdict(study), *sweep.on_requirements(study)])]
+    return [*on_shapes, *shapes.marked(study, _on_the_best)]
+
+
+def _on_the_best(study: OptimumRecord) -> list[str]:
+    return [verdict(study), *sweep.on_requirements(study)]
 
 
 def verdict(study: OptimumRecord) -> str:
@@ -80,7 +85,12 @@ def _extent(study: OptimumRecord) -> Iterator[str]:
         yield "The estimates come from fresh random numbers, which the search did not use."
 
 
-def tables(study: OptimumRecord, most: int = _MOST_ON_FRONT) -> Iterator[str | TextTable]:
+def tables(study: OptimumRecord, most: int = _MOST_ON_FRONT, is_short: bool = False) -> Page:
+    by_laws = shapes.in_turn(study, _on_the_best, partial(_tables, most=most), is_short)
+    return [*by_laws, *sweep.shape_table(study)]
+
+
+def _tables(study: OptimumRecord, most: int) -> Iterator[str | TextTable]:
     notes, best = Notes(), study.best
     others = best.rivals if study._required else study.variants[1:]
     shown = [best.variant, *others[:_MOST_RIVALS]]
@@ -101,7 +111,6 @@ def tables(study: OptimumRecord, most: int = _MOST_ON_FRONT) -> Iterator[str | T
     yield from _table(study, ordered, notes)
     yield from production.hours_in_words(study)
     yield from notes.listing()
-    yield from sweep.shape_table(study)
 
 
 def _around_best(study: OptimumRecord, most: int) -> Sequence[str]:
@@ -122,7 +131,7 @@ def _table(study: OptimumRecord, variants: list[str], notes: Notes) -> Iterator[
     if _seems_feasible(study):
         marks[study.best.variant] = "best so far"
     columns = [column(key) for key in study._goal.keys]
-    rows = [[marks.get(each, ""), *sweep.values(study, each)] for each in variants]
+    rows = [[marks.get(each, ""), *sweep.cells_of(study, each)] for each in variants]
 
     def room(headings: list[str]) -> int:
         cells = zip(["", *headings], *rows, strict=True)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from simrel.errors import listed
-from simrel.estimation.rows import UNSETTLED
 from simrel.model.measures import Estimate
 from simrel.report.digits import plain
 from simrel.report.quantities import Quantity, has_many_nines, time_per_year
@@ -24,6 +23,7 @@ from simrel.studies.improving.changes import (
     ONE_MORE_SPARE,
 )
 from simrel.studies.ranking import MEASURES, Gain, RankingRecord
+from simrel.studies.requirements import is_unsettled
 
 #: The changes that share a table.
 _TABLES = (
@@ -34,22 +34,26 @@ _MOST_MODES = 15
 
 
 def short_page(study: RankingRecord) -> Page:
-    return [*_opening(study), *actions.tables(study), f"{_origin(study)}\n{summary.MORE}"]
+    body = [*actions.tables(study._foremost), *actions.shape_table(study)]
+    return [*_opening(study), *body, f"{_origin(study)}\n{summary.MORE}"]
 
 
 def page(study: RankingRecord) -> Page:
-    by_kind = " ".join(sentences(study))
-    return [
-        *_opening(study),
-        *actions.tables(study),
-        *details(study),
-        *[f"The best of each kind:\n{by_kind}"] * bool(by_kind),
-        _origin(study),
-    ]
+    return [*_opening(study), *details(study), _origin(study)]
 
 
 def details(study: RankingRecord) -> Page:
-    return [*pareto_tables(study), *gain_tables(study)]
+    return [*shapes.in_turn(study, actions.on_the_best, _tables), *actions.shape_table(study)]
+
+
+def _tables(study: RankingRecord) -> Page:
+    by_kind = " ".join(sentences(study))
+    return [
+        *actions.tables(study),
+        *pareto_tables(study),
+        *gain_tables(study),
+        *[f"The best of each kind:\n{by_kind}"] * bool(by_kind),
+    ]
 
 
 def _opening(study: RankingRecord) -> Page:
@@ -60,7 +64,8 @@ def _opening(study: RankingRecord) -> Page:
 def _origin(study: RankingRecord) -> str:
     if not (level := study.base.confidence):
         return "Solved exactly."
-    return f"{summary.simulated(study)}. In brackets are {summary.percent(level)} intervals."
+    text = f"{summary.simulated(study)}. In brackets are {summary.percent(level)} intervals."
+    return text + shapes.on_precision(study)
 
 
 def pareto_tables(study: RankingRecord) -> Iterator[TextTable]:
@@ -98,7 +103,7 @@ def gain_tables(study: RankingRecord) -> Iterator[str | TextTable]:
     notes, tried = Notes(), {each.change for each in study.gains}
 
     def cell(unit: Quantity, gain: Estimate | None) -> str:
-        note_mark = notes.mark(gain) if gain and UNSETTLED in (gain.note or "") else ""
+        note_mark = notes.mark(gain) if gain and is_unsettled(gain) else ""
         return f"{unit.cell(gain)} {note_mark}".strip() if gain else "-"
 
     for measure in measures(study):
@@ -183,5 +188,6 @@ def _rivals(best: Gain, gains: list[Gain]) -> Iterator[str]:
 
 
 def _clearly_best(gains: list[Gain]) -> Gain | None:
-    best = max(gains, key=lambda each: each.estimate.value or 0, default=None)
+    settled = (each for each in gains if not is_unsettled(each.estimate))
+    best = max(settled, key=lambda each: each.estimate.value or 0, default=None)
     return best if best and (best.estimate.low or 0) > 0 else None

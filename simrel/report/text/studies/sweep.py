@@ -1,12 +1,14 @@
 """A sweep as a page: the best setting, and a row for each point of the grid."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from functools import partial
 
 from simrel.errors import listed
 from simrel.model.measures import MEASURES, Key
 from simrel.report import times
+from simrel.report.digits import plain
 from simrel.report.quantities import Quantity, heading, quantity
 from simrel.report.text import advice, next_commands, production, summary
 from simrel.report.text.advice import Advice
@@ -18,10 +20,12 @@ from simrel.report.text_tables import WIDTH, Page, TextTable, split_to_fit
 from simrel.scenario.loading import origin_of
 from simrel.scenario.overrides import write_value
 from simrel.scenario.uncertain_inputs import uncertain_inputs
+from simrel.studies import varied_keys
 from simrel.studies.choices import FLEET_SHARES
 from simrel.studies.emphasis import leading_fleets
 from simrel.studies.requirements import is_unsettled
 from simrel.studies.sweeping import SettingsRecord, SweepRecord
+from simrel.units import NUMBER
 
 _DOWN_TIMES = {"unavailability", "downtime"}
 #: The most rows of the first screen.
@@ -29,13 +33,14 @@ _MOST_SETTINGS = 20
 
 
 def page(study: SweepRecord, is_short: bool = False) -> Page:
-    shown = _near_the_best(study) if is_short else study.variants
+    shown = _near_the_best(study._foremost) if is_short else study.variants
     hidden = len(study.variants) - len(shown)
-    more = f"\n{counted(hidden, 'setting')} left out. {summary.MORE}" * bool(hidden)
+    more = f"{counted(hidden, 'setting')} left out. " * bool(hidden)
+    more = f"\n{more}{summary.MORE}" * bool(hidden or (is_short and study._yardstick))
     return [
         title(study),
         *answer(study),
-        *tables(study, shown),
+        *tables(study, shown, is_short),
         *advice.paragraph(next_steps(study)),
         comparison.origin(study, [rows[0] for rows in study._shown]) + more,
     ]
@@ -84,6 +89,18 @@ def values(study: SettingsRecord, variant: str) -> list[str]:
     return [write_value(value) for value in study.settings[variant].values()]
 
 
+def cells_of(study: SettingsRecord, variant: str) -> list[str]:
+    """Its values for a table, each factor with what it comes to."""
+
+    def cell(key: str, value: object) -> str:
+        found = varied_keys.product(study.scenario, key, value)
+        if amount := re.fullmatch(f"({NUMBER})(.*)", str(found)):
+            return f"{value} ({plain(float(amount[1]))}{amount[2]})"
+        return write_value(value)
+
+    return [cell(*each) for each in study.settings[variant].items()]
+
+
 def short_keys(study: SettingsRecord) -> list[str]:
     """The keys without the table that they are in."""
     keys = [key.partition(".")[2] or key for key in study._axes]
@@ -97,7 +114,8 @@ def marks(study: SettingsRecord, has_a_winner: bool = True) -> dict[str, str]:
         found = dict.fromkeys(best.rivals, "as good")
     for variant, verdict in study._verdicts.items():
         if verdict is not True:
-            found[variant] = "misses" if verdict is False else "too close"
+            why = "unsettled" if study._is_open_as_unsettled(variant) else "too close"
+            found[variant] = "misses" if verdict is False else why
     if best and (has_a_winner or not best.feasible):
         found[best.variant] = "best" if best.feasible else "nearest"
     return found
@@ -108,7 +126,12 @@ def quantity_of(study: SweepRecord, keys: list[Key]) -> Quantity:
     return quantity(study, keys[0][0], *dict.fromkeys(key[1] for key in keys))
 
 
-def tables(study: SweepRecord, variants: Sequence[str] = ()) -> Iterator[str | TextTable]:
+def tables(study: SweepRecord, variants: Sequence[str] = (), is_short: bool = False) -> Page:
+    by_laws = shapes.in_turn(study, _on_the_best, partial(_tables, variants=variants), is_short)
+    return [*by_laws, *shape_table(study)]
+
+
+def _tables(study: SweepRecord, variants: Sequence[str]) -> Iterator[str | TextTable]:
     """Measures of one column share a table, as far as they fit. The others have one each."""
     notes, keys, variants = Notes(), short_keys(study), variants or study.variants
     marked = marks(study, study._has_a_winner)
@@ -138,9 +161,10 @@ def tables(study: SweepRecord, variants: Sequence[str] = ()) -> Iterator[str | T
 
     labels = [
         ["", *keys],
-        *([marked.get(each, ""), *values(study, each)] for each in variants),
+        *([marked.get(each, ""), *cells_of(study, each)] for each in variants),
     ]
-    room = WIDTH - sum(len(key) + 2 for key in [*keys, max(["as good", *marked.values()], key=len)])
+    widths = [max(map(len, each)) for each in zip(*labels, strict=True)]
+    room = WIDTH - sum(each + 2 for each in [max(widths[0], len("as good")), *widths[1:]])
     for rows in _grouped(study):
         if len({key[0] for key in rows}) == 1 and (len(rows) > 1 or len(rows[0]) == 3):
             shown_in = quantity_of(study, rows)
@@ -153,7 +177,6 @@ def tables(study: SweepRecord, variants: Sequence[str] = ()) -> Iterator[str | T
             yield TextTable(body, "<" + ">" * len(keys) + "<" * len(piece), shares_widths=False)
     yield from production.hours_in_words(study)
     yield from notes.listing()
-    yield from shape_table(study)
 
 
 def _grouped(study: SweepRecord) -> list[list[Key]]:
@@ -194,7 +217,7 @@ def findings(study: SweepRecord) -> list[str]:
 def answer(study: SweepRecord) -> list[str]:
     return [
         *shapes.sentences(study, partial(short_name, study)),
-        *shapes.marked(study, _on_the_best(study)),
+        *shapes.marked(study, _on_the_best),
     ]
 
 
@@ -261,6 +284,8 @@ def on_requirements(study: SettingsRecord) -> list[str]:
         row = result.get(key)
         value = quantity(study, key[0], key[1]).of(result).phrase(row) if row else "unknown"
         met = {True: "", False: ", which misses it", None: ", which is too close to call"}
+        if row and is_unsettled(row):
+            met[None] = ", but the run had not settled"
         lines.append(
             f"Required: {requirements.in_words(study, requirement, key)}. "
             f"There it is {value}{met[requirement.is_met(result, key)]}."
@@ -291,12 +316,13 @@ def _on_settling(study: SettingsRecord) -> str:
 
 def cards(study: SettingsRecord) -> list[Headline]:
     """The best setting's aim and required measures, for the top of a report."""
+    suffix, study = shapes.suffix(study), study._foremost
     if (best := study.best) is None or not best.feasible:
         return []
     result = study[best.variant]
     return [
         Headline(
-            f"{requirements.row_name(study, key)}, at the best setting{shapes.suffix(study)}",
+            f"{requirements.row_name(study, key)}, at the best setting{suffix}",
             result[key],
             quantity(study, key[0], key[1]).of(result),
         )
@@ -306,6 +332,7 @@ def cards(study: SettingsRecord) -> list[Headline]:
 
 def next_steps(study: SettingsRecord) -> list[Advice]:
     """A setting that meets its targets as written may miss them, given the doubt about the laws."""
+    study = study._foremost
     best = study.best
     if not (best and best.feasible and study._required) or study._shape:
         return []

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from simrel.errors import listed
 from simrel.model.measures import LONG_RUN, MEASURES, MISSION, PERCENTILES, Estimate, Key, part_of
 from simrel.report import digits
-from simrel.report.quantities import Quantity, quantity
+from simrel.report.quantities import CHANCE, Quantity, quantity
 from simrel.report.text.headlines import Headline
+from simrel.report.text.studies import shapes
 from simrel.report.times import span
 from simrel.results.nines import COMPLEMENTS, complement
 from simrel.studies.alternatives import paired_ratio
@@ -29,6 +30,8 @@ class Answer(NamedTuple):
 def label(study: ComparisonRecord, key: Key) -> str:
     key = study._keys[key] if isinstance(key, str) else key
     measure, of = key[0], "" if key[1] == "system" else f" ({key[1]})"
+    if measure == "unavailability" and study._is_of_a_trip:
+        return "PFDavg"
     today = " from today" * (part_of(measure) != LONG_RUN and not study._oldest._starts_new)
     if part_of(measure) != MISSION or not study.horizon:
         return MEASURES[measure] + of + today
@@ -36,6 +39,18 @@ def label(study: ComparisonRecord, key: Key) -> str:
         return f"Chance of a failure in {span(float(key[-1]), study.time_unit)}{today}"
     name, comma, rest = MEASURES[measure].partition(",")
     return f"{name}{of} in {span(study.horizon, study.time_unit)}{today}{comma}{rest}"
+
+
+def unit(study: ComparisonRecord, key: Key) -> Quantity:
+    is_pfd = key[0] == "unavailability" and study._is_of_a_trip
+    return CHANCE if is_pfd else quantity(study, key[0], key[1])
+
+
+def _what(study: ComparisonRecord, measure: str) -> str:
+    """What a ratio is of."""
+    return (
+        "the PFDavg" if measure == "unavailability" and study._is_of_a_trip else _BY_RATIO[measure]
+    )
 
 
 def in_a_sentence(name: str) -> str:
@@ -87,8 +102,10 @@ def answer(study: ComparisonRecord) -> list[Answer]:
         other = min(known, key=lambda e: abs(study.difference(group[e], key).value or 0))
     if len(best.rivals) == len(others):
         opening = f"{listed(list(group), most=6)} cannot be told apart by {by}."
+    elif best.name == first and not best.rivals:
+        opening = _against_the_others(study, group, other)
     elif len(others) == 1 and key[0] == "npv" and _is_dearer(study, group[other]):
-        opening = f"{other} {'pays' if best.name == other else 'does not pay'}."
+        opening = f"{other} pays."
     else:
         opening = f"Best by {by}: {best.name}."
         if best.rivals:
@@ -96,9 +113,41 @@ def answer(study: ComparisonRecord) -> list[Answer]:
     return [Answer(opening, group[other])]
 
 
+def _none_is_better(study: ComparisonRecord, designs: list[str]) -> str:
+    """A clause, for where the first design is the best."""
+    first, *others = designs
+    if study._leading[0][0] in _MONEY:
+        return f"no alternative to {first} pays" if others[1:] else f"{others[0]} does not pay"
+    return f"no alternative beats {first}" if others[1:] else f"{others[0]} does not beat {first}"
+
+
+def _against_the_others(study: ComparisonRecord, group: Mapping[str, str], nearest: str) -> str:
+    key, text = study._leading[0], _none_is_better(study, list(group))
+    text = text.replace("no", "No", 1) if len(group) > 2 else text
+    if key[0] not in _MONEY:
+        return f"{text} on {in_a_sentence(label(study, key))}."
+    gap = unit(study, key).of_difference.phrase(_size(study.difference(group[nearest], key)))
+    if len(group) > 2:
+        return f"{text}. The nearest is {nearest}, whose {_MONEY[key[0]]} is lower by {gap}."
+    return f"{text}: its {_MONEY[key[0]]} is lower by {gap}."
+
+
+def on_shapes(study: ComparisonRecord) -> list[str]:
+    """Whether the shape of the laws changes the choice."""
+    designs = list(next(iter(study._groups.values())))
+
+    def outcome(best: str) -> str:
+        is_sure = not any(e.rivals for e in study._choices.values() if e and e.name == best)
+        if best == designs[0] and is_sure:
+            return _none_is_better(study, designs)
+        return f"the best is {best}"
+
+    return shapes.sentences(study, outcome=outcome)
+
+
 def paragraphs(study: ComparisonRecord) -> Iterator[str]:
     """The answer, for a page of text."""
-    of = study._yardstick or study
+    of = study._foremost
     for opening, variant in answer(study):
         lines = [f"  {name}: {words}" for name, words in _lines(of, variant)] if variant else []
         yield "\n".join(
@@ -108,7 +157,7 @@ def paragraphs(study: ComparisonRecord) -> Iterator[str]:
 
 def sentences(study: ComparisonRecord) -> Iterator[str]:
     """The answer, for a list."""
-    of = study._yardstick or study
+    of = study._foremost
     for opening, variant in answer(study):
         yield opening
         for name, words in _lines(of, variant) if variant else ():
@@ -127,21 +176,16 @@ def _answering_keys(study: ComparisonRecord, variant: str) -> list[Key]:
 
 def cards(study: ComparisonRecord) -> Iterator[Headline]:
     """The figures of the answer, for the top of a report."""
-    study = study._yardstick or study
+    suffix, study = shapes.suffix(study), study._foremost
     first = study.variants[0]
     for variant in filter(None, (each.variant for each in answer(study))):
         for key in _answering_keys(study, variant):
             if factor := ratio(study, variant, first, key):
-                yield Headline(
-                    f"{label(study, key)}: {variant} over {first}", factor, Quantity("times")
-                )
+                name = f"{label(study, key)}: {variant} over {first}{suffix}"
+                yield Headline(name, factor, Quantity("times"))
             else:
-                unit = quantity(study, key[0], key[1]).of_difference
-                yield Headline(
-                    f"{label(study, key)}: {variant} less {first}",
-                    study.difference(variant, key),
-                    unit,
-                )
+                name = f"{label(study, key)}: change from {first} to {variant}{suffix}"
+                yield Headline(name, study.difference(variant, key), unit(study, key).of_difference)
 
 
 def _lines(study: ComparisonRecord, variant: str) -> Iterator[tuple[str, str]]:
@@ -163,9 +207,9 @@ def _with_largest_change(study: ComparisonRecord, text: str) -> Answer:
 def in_words(study: ComparisonRecord, verdict: Verdict) -> str:
     """How a variant stands to the first."""
     found, name = verdict.difference, verdict.variant
-    shown_in = quantity(study, found.measure, found.of)
+    shown_in = unit(study, found.key)
     if found.measure == "availability":
-        shown_in = quantity(study, "unavailability")
+        shown_in = unit(study, ("unavailability", "system"))
         shown_in = shown_in._replace(unit=shown_in.unit.replace(" per ", " of down time per "))
     shown_in = shown_in.of_difference
     if verdict.word == "unknown":
@@ -175,7 +219,7 @@ def in_words(study: ComparisonRecord, verdict: Verdict) -> str:
     factor = ratio(study, name, study.variants[0], key) if key else None
     # A factor near 1 would hide the difference.
     if verdict.word != "no difference" and factor and abs((factor.value or 1) - 1) > _NEAR_ONE:
-        return f"{verdict.word}, with {times(factor, _BY_RATIO[measure])}."
+        return f"{verdict.word}, with {times(factor, _what(study, measure))}."
     if verdict.word != "no difference":
         is_perfect = measure == "unavailability" and study[name][measure].high == 0
         never = " It is never down." * is_perfect
@@ -211,7 +255,7 @@ def _with_sizes(study: ComparisonRecord, it_matters: str) -> str:
     largest = max(found, key=lambda each: abs(math.log(each.value or 1)))
     factor = math.exp(abs(math.log(largest.value or 1)))
     size = digits.plain(factor, 2 if factor > 1 + _VAGUE else 3)
-    what = _BY_RATIO[largest.measure]
+    what = _what(study, largest.measure)
     return f"{it_matters} The largest change is in {what}, by a factor of about {size}."
 
 
@@ -239,7 +283,8 @@ def conclusion(study: ComparisonRecord) -> str:
             size *= 1 / (study._first[_SHARES_OF_DEMAND[measure]].value or 1) - 1
         return verdict.bound > _VAGUE * (size or 0)
 
-    means = [name for measure, name in _MEANS.items() if measure in moved]
+    names = _MEANS | ({"availability": "the PFDavg"} if study._is_of_a_trip else {})
+    means = [name for measure, name in names.items() if measure in moved]
     tail = next((name for measure, name in _TAILS.items() if measure in moved), "")
     if means:
         also = f", and the chance of {tail}" * bool(tail)
@@ -258,6 +303,7 @@ def conclusion(study: ComparisonRecord) -> str:
 #: A bound above this share of the value does not show that nothing changes.
 _VAGUE = 0.15
 _NEAR_ONE = 0.02
+_MONEY = {"npv": "NPV", "profit": "profit"}
 _SHARES_OF_DEMAND = {
     "throughput": "production_availability",
     "output": "mean_production_availability",
