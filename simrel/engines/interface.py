@@ -7,7 +7,8 @@ runs out.
 Engines stop between instants only, so a limit on events may be passed by a few.
 """
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from enum import IntEnum
 from typing import Any, NamedTuple, Protocol, Self
@@ -19,6 +20,8 @@ from simrel.engines.forcing import AtStop
 from simrel.model.plant import Condition, Plant
 
 Floats = NDArray[np.float64]
+#: By the number of a replication: the events at which its totals are wanted. All have as many.
+Marks = Mapping[int, Sequence[int]]
 
 
 class Happening(IntEnum):
@@ -153,12 +156,29 @@ class Totals:
         names = [each.name for each in fields(cls)]
         return cls(*(function(*(getattr(each, name) for each in totals)) for name in names))
 
+    @classmethod
+    def joined(cls, stacks: Iterable[Self]) -> Self:
+        """One stack, always in the same order in memory, which decides the last digits of a sum."""
+        return cls.combine(lambda *each: np.ascontiguousarray(np.concatenate(each)), *stacks)
+
+    def __getitem__(self, replications: int | slice) -> Self:
+        """Of stacked totals."""
+        return self.combine(lambda tally: tally[replications, ...], self)
+
+
+def sums_by(groups: ArrayLike, values: Floats, count: int) -> Floats:
+    """`np.bincount` along the last axis."""
+    others = values.shape[:-1]
+    size = math.prod(others) * count
+    places = np.add.outer(np.arange(0, size, count), groups)
+    return np.bincount(places.ravel(), values.ravel(), size).astype(float).reshape(*others, count)
+
 
 def unit_times(component_of_unit: ArrayLike, time_in: Floats) -> Floats:
     """`Totals.unit_times`, from the time of each unit in each `Condition`."""
-    full, degraded, maintenance, failed = time_in.T
-    up_and_down = full + degraded, maintenance + failed
-    return np.column_stack([np.bincount(component_of_unit, each) for each in up_and_down])
+    full, degraded, maintenance, failed = np.moveaxis(time_in, -1, 0)
+    up_and_down, count = (full + degraded, maintenance + failed), np.max(component_of_unit) + 1
+    return np.stack([sums_by(component_of_unit, each, count) for each in up_and_down], axis=-1)
 
 
 @dataclass(frozen=True)
@@ -215,6 +235,9 @@ class Engine(Protocol):
 
         If the plant comes to rest for good, the totals fall short of the mark.
         """
+
+    def follow_several(self, marks: Marks) -> list[Totals]:
+        """Like `follow`, with the replications stacked. For short ones that is much quicker."""
 
     def sample(
         self,

@@ -45,6 +45,8 @@ class Calls(NamedTuple):
 class Workers(ABC):
     """Carries out calls of one engine, in threads or on a cluster."""
 
+    _threads = 1
+
     def __init__(self, engine: Engine, listener: ProgressListener) -> None:
         self.engine, self.listener = engine, listener
 
@@ -63,6 +65,12 @@ class Workers(ABC):
         [result] = self.map(Calls(method, [arguments], 1, 0))
         return result
 
+    def batch_size(self, count: int, events: float) -> int:
+        """Of so many pieces of work with about those events each, how many are best done in one."""
+        if not (self.engine.parallel and events):
+            return 1
+        return max(1, int(min(_EVENTS_PER_BATCH / events, count / self._threads)))
+
 
 class Threads(Workers):
     """Even a single thread is not the caller's, so that the caller can notice Ctrl-C."""
@@ -78,9 +86,7 @@ class Threads(Workers):
 
     def map(self, calls: Calls) -> Iterator[Any]:
         method = getattr(self.engine, calls.method)
-        size, arguments = 1, iter(calls.arguments)
-        if self.engine.parallel and calls.events:
-            size = max(1, int(min(_EVENTS_PER_BATCH / calls.events, calls.size / self._threads)))
+        size, arguments = self.batch_size(calls.size, calls.events), iter(calls.arguments)
         batches = zip(iter(lambda: list(itertools.islice(arguments, size)), []))
         results = in_order(
             self._pool, lambda batch: [method(*each) for each in batch], batches, 2 * self._threads

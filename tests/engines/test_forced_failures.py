@@ -118,21 +118,18 @@ def assert_same_mission(scenario, seed, batches=40, each=20):
 
 def assert_same_long_run(scenario, seed, replications=40, events=1000):
     engine, pilot = forcing_all(scenario, seed, None)
-    marks, unseen = [events // 4, events], -math.log(BY_LUCK) / replications
+    marks = dict.fromkeys(range(replications), (events // 4, events))
+    unseen, allowed = -math.log(BY_LUCK) / replications, MOST_WORK / replications
 
-    allowed = MOST_WORK / replications
+    def windows(start, end):
+        return Totals.combine(np.subtract, end, start)
 
-    def windows(follow):
-        followed = [follow(number) for number in range(replications)]
-        within = (Totals.combine(np.subtract, end, start) for start, end in followed)
-        return Totals.combine(lambda *tallies: np.array(tallies), *within)
-
-    plain = windows(lambda number: engine.follow(number, marks))
+    plain = windows(*engine.follow_several(marks))
     # Windows cut into episodes, which must then be short beside them.
     down = plain.time_in[:, 0, 2:].sum() / plain.time_in[:, 0].sum()
     if (plain.events < events / 2).any() or pilot.silent_share > 0.7 or down > 0.5:
         return
-    forced = windows(lambda number: engine.follow_forced(number, marks, pilot.tuning, allowed, 0))
+    forced = windows(*engine.follow_forced(marks, pilot.tuning, allowed, 0))
     if forced.forced[:, Forced.GIVEN_UP].any():
         return
     for name in (each.name for each in dataclasses.fields(plain) if each.name != "forced"):

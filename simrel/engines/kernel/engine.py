@@ -3,16 +3,17 @@
 import math
 import threading
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from simrel.engines.forcing import Pilot, RoughTimes, Tuning
-from simrel.engines.interface import Entry, Happening, History, Samples, Totals
+from simrel.engines.interface import Entry, Happening, History, Marks, Samples, Totals
 from simrel.engines.kernel.event_budget import default_events
 from simrel.engines.kernel.layout.tables import Layout
 from simrel.engines.kernel.pilot.rounds import PilotRun
 from simrel.engines.kernel.thread_tables import Runner
-from simrel.engines.kernel.totals import TotalsReader
+from simrel.engines.kernel.totals import Snapshots, TotalsReader
 from simrel.model.plant import Condition, Plant
 
 
@@ -33,17 +34,22 @@ class KernelEngine:
         self._plain = Runner(self.layout, seed, self.halt, on_compile)
         self._forced: dict[RoughTimes, Runner] = {}
         self._lock = threading.Lock()
-        self._totals = TotalsReader(plant, len(times), self.layout.tables(self.layout.fresh))
+        self._totals = TotalsReader(plant, len(times))
 
     def interrupt(self) -> None:
         self.halt[0] = True
 
     def follow(self, replication: int, marks: Sequence[int]) -> list[Totals]:
-        tables, totals = self._plain.own_tables(), list[Totals]()
-        for mark in marks:
-            tables.follow(replication, mark, resume=bool(totals))
-            totals.append(self._totals(tables.sim))
-        return totals
+        return [totals[0] for totals in self.follow_several({replication: marks})]
+
+    def follow_several(self, marks: Marks) -> list[Totals]:
+        tables = self._plain.own_tables()
+        snapshots = Snapshots(tables.sim, self._totals)
+        for replication, own in marks.items():
+            for at, mark in enumerate(own):
+                tables.follow(replication, mark, resume=at > 0)
+                snapshots.take()
+        return _by_mark(snapshots.totals(), marks)
 
     def sample(
         self,
@@ -80,22 +86,19 @@ class KernelEngine:
         return PilotRun(runner, rough, horizon, most_work).learn(precision)
 
     def follow_forced(
-        self,
-        replication: int,
-        marks: Sequence[int],
-        tuning: Tuning,
-        most_work: float,
-        warm_up_effort: float,
+        self, marks: Marks, tuning: Tuning, most_work: float, warm_up_effort: float
     ) -> list[Totals]:
-        """Like `follow`. Before the first mark it spawns that share of the usual branches."""
-        tables, totals = self._forcing(tuning.rough).own_tables(), list[Totals]()
-        limits = {"most_work": most_work, "last_event": marks[-1]}
-        tables.reset_forcing(tuning, [math.inf], **limits)
-        for mark in marks:
-            tables.steer(effort=tuning.effort * (1 if totals else warm_up_effort))
-            tables.follow(replication, mark, resume=bool(totals))
-            totals.append(self._totals.with_branches(tables.sim))
-        return totals
+        """Like `follow_several`. Before the first mark it spawns that share of the branches."""
+        tables = self._forcing(tuning.rough).own_tables()
+        read = partial(self._totals.with_branches, follows_output=tuning.follows_output)
+        snapshots = Snapshots(tables.sim, read)
+        for replication, own in marks.items():
+            tables.reset_forcing(tuning, [math.inf], most_work=most_work, last_event=own[-1])
+            for at, mark in enumerate(own):
+                tables.steer(effort=tuning.effort * (1 if at else warm_up_effort))
+                tables.follow(replication, mark, resume=at > 0)
+                snapshots.take()
+        return _by_mark(snapshots.totals(), marks)
 
     def sample_forced(
         self,
@@ -118,3 +121,9 @@ class KernelEngine:
                 layout = Layout(self.plant, self.times, rough)
                 self._forced[rough] = Runner(layout, self.seed, self.halt, self.on_compile)
             return self._forced[rough]
+
+
+def _by_mark(totals: Totals, marks: Marks) -> list[Totals]:
+    """From those of each replication's marks in turn."""
+    count = len(totals.events) // len(marks)
+    return [totals[at::count] for at in range(count)]

@@ -11,11 +11,14 @@ from simrel.engines.forcing import AtStop, Tuning
 from simrel.engines.interface import Account, Samples
 from simrel.engines.kernel.jit.pointers import sim_for
 from simrel.engines.kernel.layout.tables import Layout
-from simrel.engines.kernel.records.dtypes import Array
+from simrel.engines.kernel.records.dtypes import Array, table
+from simrel.engines.kernel.records.sim import Call
 from simrel.engines.kernel.replications import ENTRY_POINTS
 from simrel.engines.kernel.totals import forced_entries
 
 _MOST_EVENTS = 1 << 62
+#: At each stop: the up time, the down time, the failures, and the time outside the hours.
+_SUMS = 4
 _WEIGHTED = ("weighted", "weighted_causes", "weighted_stops", "weighted_restored")
 
 
@@ -53,6 +56,10 @@ class Tables:
         self.sim = layout.tables(self.state, history_room, stop_count)._replace(halt=runner.halt)
         self._build = layout.build._replace(keeps_history=history_room > 0)
         self._handle, self._run = sim_for(self.sim, self._build), ENTRY_POINTS[self._build]
+        self._without_stops = self._room(1, [math.inf], _SUMS)
+        row = {"seed": runner.seed, "history_room": history_room, "watched": layout.watched}
+        row |= {"fleets": layout.fleets, "fleet_count": layout.fleet_count}
+        self._blank_call = table(Call, [row])
 
     def reset_forcing(self, tuning: Tuning, stops: Sequence[float], **settings: Any) -> None:
         """Take that tuning, and clear the weighted tallies."""
@@ -78,38 +85,20 @@ class Tables:
         for name, value in settings.items():
             self.sim.forcing[name] = value
 
-    def follow(self, replication: int, mark: int, resume: bool) -> Samples:
-        """A replication of the long run, until its events reach the mark."""
+    def follow(self, replication: int, mark: int, resume: bool) -> int:
+        """A replication of the long run, until its events reach the mark. It returns them."""
         switches = {"resume": resume, "tallies_all": True, "is_long_run": True}
-        return self.run(range(replication, replication + 1), [math.inf], mark, **switches)
+        self._call(range(replication, replication + 1), mark, switches, *self._without_stops)
+        return int(self.sim.call["events"][0])
 
     def run(
         self, replications: range, stops: Sequence[float], max_events: int, **switches: bool
     ) -> Samples:
-        runner, call, is_forced = self._runner, self.sim.call, self._build.is_forced
-        call[...] = 0
-        for name, value in {
-            "seed": runner.seed,
-            "first_replication": replications.start,
-            "replications": len(replications),
-            "max_events": min(max_events, _MOST_EVENTS),
-            "history_room": len(self.sim.history),
-            "watched": runner.layout.watched,
-            "fleets": runner.layout.fleets,
-            "fleet_count": runner.layout.fleet_count,
-            **switches,
-        }.items():
-            call[name] = value
-        shape, width = (len(replications), len(stops)), 4
-        width += (len(Account) + runner.layout.fleet_count) * switches.get("with_accounts", 0)
-        sums = np.zeros((*shape, width + len(AtStop) * is_forced))
-        flags = np.zeros((*shape, runner.layout.watched_count, 2), np.bool_)
-        arguments = (
-            *(self._handle, self.state, runner.layout.fresh, np.array(stops, float)),
-            *(sums.reshape(-1), flags.reshape(-1), runner.halt),
-        )
-        self._run.ready(arguments, runner.on_compile)(*arguments)
-        done = call[0]
+        is_forced, width = self._build.is_forced, _SUMS
+        width += (len(Account) + self._runner.layout.fleet_count) * switches.get("with_accounts", 0)
+        times, sums, flags = self._room(len(replications), stops, width)
+        self._call(replications, max_events, switches, times, sums, flags)
+        done = self.sim.call[0]
         sums, flags = sums[: done["started"]], flags[: done["started"]]
         if is_forced:
             since_start = slice(width, width + AtStop.IS_DOWN)
@@ -123,7 +112,34 @@ class Tables:
             is_down=flags[..., 0],
             has_failed=flags[..., 1],
             closed=sums[..., 3],
-            accounts=sums[..., 4:width],
+            accounts=sums[..., _SUMS:width],
             weighted=sums[..., width:] if is_forced else None,
             forced=forced_entries(self.sim) if is_forced else None,
         )
+
+    def _room(self, count: int, stops: Sequence[float], width: int) -> tuple[Array, Array, Array]:
+        """The stops, and room for the sums and the flags of so many replications."""
+        sums = np.zeros((count, len(stops), width + len(AtStop) * self._build.is_forced))
+        flags = np.zeros((count, len(stops), self._runner.layout.watched_count, 2), np.bool_)
+        return np.array(stops, float), sums, flags
+
+    def _call(
+        self,
+        replications: range,
+        max_events: int,
+        switches: dict[str, bool],
+        stops: Array,
+        sums: Array,
+        flags: Array,
+    ) -> None:
+        runner, call = self._runner, self.sim.call
+        call[...] = self._blank_call
+        call["first_replication"], call["replications"] = replications.start, len(replications)
+        call["max_events"] = min(max_events, _MOST_EVENTS)
+        for name, value in switches.items():
+            call[name] = value
+        arguments = (
+            *(self._handle, self.state, runner.layout.fresh, stops),
+            *(sums.reshape(-1), flags.reshape(-1), runner.halt),
+        )
+        self._run.ready(arguments, runner.on_compile)(*arguments)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import simpy
 
-from simrel.engines.interface import Account, History, Samples, Totals
+from simrel.engines.interface import Account, History, Marks, Samples, Totals
 from simrel.engines.reference.replication import Replication
 from simrel.engines.reference.timers import TICK
 from simrel.model.fleets import fleets
@@ -31,6 +31,10 @@ class ReferenceEngine:
             self._advance(run, math.inf, mark)
             totals.append(run.totals())
         return totals
+
+    def follow_several(self, marks: Marks) -> list[Totals]:
+        by_mark = zip(*(self.follow(*each) for each in marks.items()), strict=True)
+        return [Totals.combine(lambda *tallies: np.array(tallies), *each) for each in by_mark]
 
     def sample(
         self,

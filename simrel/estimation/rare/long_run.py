@@ -85,8 +85,8 @@ class ForcedLongRunEstimator(LongRunEstimator):
         return "follow_forced", (self._tuning, most, effort * (MTSF in self.parts))
 
     def _count(self, totals: Totals) -> None:
-        self.events += int(totals.events + totals.forced[Forced.EVENTS])
-        self.spent += int(totals.forced[Forced.WORK])
+        self.events += int((totals.events + totals.forced[:, Forced.EVENTS]).sum())
+        self.spent += int(totals.forced[:, Forced.WORK].astype(int).sum())
 
     def _summed(self, length: int, marks: list[Totals], first: int) -> Stage:
         start, _, end = marks

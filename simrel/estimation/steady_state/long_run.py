@@ -175,11 +175,11 @@ class LongRunEstimator(Estimator):
         return (event_limit - self.spent) / self._work_per_event
 
     def _call(self, length: int, count: int, left: float) -> tuple[str, tuple[Any, ...]]:
-        """The engine's method for a replication, and its arguments after the marks."""
-        return "follow", ()
+        """The engine's method for some replications, and its arguments after the marks."""
+        return "follow_several", ()
 
     def _count(self, totals: Totals) -> None:
-        self.events = self.spent = self.spent + int(totals.events)
+        self.events = self.spent = self.spent + int(totals.events.sum())
 
     def _increments(self, stage: Stage) -> Increments:
         return Increments(self._states, stage.evidence.observed)
@@ -268,21 +268,26 @@ class LongRunEstimator(Estimator):
     def _run(self, length: int, replications: range, event_limit: float) -> None:
         count, work = len(replications), length * self._work_per_event
         method, more = self._call(length, count, event_limit - self.spent)
+        width = len(self.plant.activities) + len(self.plant.watched) * len(self.settings.times)
+        per_stack = min(_REPLICATIONS, 1 + _TALLIES_PER_STACK // (10 * width))
+        per_call = min(per_stack, self.workers.batch_size(count, work))
+        # The stacks fix the order of the sums, so they are the same for any workers.
         arguments, asked = itertools.tee(
-            (each, self._windows.marks(each, length), *more) for each in replications
+            ({each: self._windows.marks(each, length) for each in batch}, *more)
+            for whole in _pieces(replications, per_stack)
+            for batch in _pieces(whole, per_call)
         )
-        followed = self.workers.map(Calls(method, arguments, count, work))
+        calls = Calls(method, arguments, math.ceil(count / per_call), per_call * work)
         expected = self.spent + 0.9 * work * count
+        followed = self.workers.map(calls)
         self.workers.listener.progress(self.name, self.spent, expected)
         stage = self._stage if replications.start else None
         outcomes = self._with_progress(zip(followed, asked, strict=True), expected)
-        width = len(self.plant.activities) + len(self.plant.watched) * len(self.settings.times)
-        per_stack = min(_REPLICATIONS, 1 + _TALLIES_PER_STACK // (10 * width))
         stack: list[list[Totals]] = []
         try:
             for totals in outcomes:
                 stack.append(totals)
-                if len(stack) == per_stack:
+                if len(stack) == math.ceil(per_stack / per_call):
                     stage, stack = self._extended(stage, length, stack), []
         except KeyboardInterrupt:
             # Results come in the order of their numbers, so the finished ones are unbiased.
@@ -297,10 +302,7 @@ class LongRunEstimator(Estimator):
     ) -> Stage | None:
         if not stack:
             return stage
-        marks = [
-            Totals.combine(lambda *tallies: np.array(tallies), *at_mark)
-            for at_mark in zip(*stack, strict=True)
-        ]
+        marks = [Totals.joined(at_mark) for at_mark in zip(*stack, strict=True)]
         new = self._summed(length, marks, first=stage.replications if stage else 0)
         return stage.merged(new) if stage else new
 
@@ -312,9 +314,11 @@ class LongRunEstimator(Estimator):
     def _with_progress(
         self, outcomes: Iterator[tuple[list[Totals], tuple[Any, ...]]], expected: float
     ) -> Iterator[list[Totals]]:
-        for totals, (_, marks, *_) in outcomes:
-            if totals[-1].events < marks[-1]:
+        for totals, (marks, *_) in outcomes:
+            is_at_rest = totals[-1].events < [each[-1] for each in marks.values()]
+            if is_at_rest.any():
                 self.absence = "the plant comes to rest for good"
+                self._count(totals[-1][: int(is_at_rest.argmax())])
                 return
             self._count(totals[-1])
             self.workers.listener.progress(self.name, self.spent, expected)
@@ -328,3 +332,7 @@ class LongRunEstimator(Estimator):
         sums = self._measures.sums(Totals.combine(np.subtract, end, start), groups)
         evidence = WarmUpEvidence.of(self.plant, start, middle, end)
         return Stage(length, count, events, sums, evidence)
+
+
+def _pieces(whole: range, size: int) -> Iterator[range]:
+    return (whole[at : at + size] for at in range(0, len(whole), size))

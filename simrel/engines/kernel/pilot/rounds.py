@@ -109,7 +109,7 @@ class PilotRun:
             self._replication = numbers.stop
         else:
             before = int(head["events"][0])
-            taken = tables.follow(self._replication, before + int(most_work), before > 0).events
+            taken = tables.follow(self._replication, before + int(most_work), before > 0)
             starts, taken = 0.0, taken - before
         weighted["main_work"] += starts
         weighted["work"] += starts
