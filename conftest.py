@@ -1,6 +1,7 @@
 """Compile the kernel once, before the test processes would each do so."""
 
 import compileall
+import gc
 import os
 import signal
 
@@ -19,6 +20,8 @@ hypothesis.settings.load_profile("seeded")
 
 
 def pytest_configure(config):
+    # The SimPy engine and the solvers make many objects, which need not be searched so often.
+    gc.set_threshold(20_000)
     if not hasattr(config, "workerinput") and not config.option.help:
         # A shell's background job ignores Ctrl-C, and the commands under test would inherit that.
         signal.signal(signal.SIGINT, signal.default_int_handler)

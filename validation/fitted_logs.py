@@ -40,10 +40,11 @@ def tally(seeds):
         file = Path(folder, "log.csv")
         for seed in seeds:
             file.write_text(_log(plant, seed), encoding="utf-8")
-            for row in simrel.fit(file, time_unit="h").to_dict()["fits"]:
+            for row in simrel.fit(file, time_unit="h").table.to_dict("records"):
                 if (true := LAWS.get((row["of"], row["quantity"]))) and row["law"] == true["law"]:
                     chosen[row["law"]] += row["chosen"]
-                    for key, (low, high) in row["intervals"].items():
+                    for key in true.keys() - {"law"}:
+                        low, high = row[f"{key}_low"], row[f"{key}_high"]
                         held[row["law"], key] += low <= true[key] <= high
     return held, chosen
 

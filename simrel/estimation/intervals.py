@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from simrel.engines.interface import Floats
+from simrel.engines.interface import Floats, sums_by
 
 # With fewer failures than this, their times are taken to vary at least as exponential ones do.
 _ENOUGH_FOR_A_VARIANCE = 30
@@ -77,12 +77,14 @@ class ReplicationGroups(NamedTuple):
     def totals(self, values: NDArray[Any]) -> Floats:
         """The first axis, of replications, becomes a last one, of groups."""
         totals = np.zeros((*values.shape[1:], self.groups))
-        if len(values) <= 2 * self.groups and self.groups:
-            # For few replications this is far quicker than the loop.
-            np.add.at(np.moveaxis(totals, -1, 0), self.numbers % self.groups, values)
+        if not self.groups:
             return totals
+        group_of = self.numbers % self.groups
+        if len(values) <= 2 * self.groups:
+            # For few replications this is far quicker than the loop.
+            return sums_by(group_of, np.moveaxis(values, 0, -1), self.groups)
         for group in range(self.groups):
-            totals[..., group] = values[self.numbers % self.groups == group].sum(axis=0)
+            totals[..., group] = values[np.flatnonzero(group_of == group)].sum(axis=0)
         return totals
 
 

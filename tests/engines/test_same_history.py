@@ -95,6 +95,17 @@ def test_generated_scenarios_with_production(share):
         assert_output_is_conserved(pair[0])
 
 
+@pytest.mark.parametrize("most_copied", [0, np.inf])
+@pytest.mark.parametrize("generator", [LogisticsGenerator, ProductionStrategyGenerator])
+def test_replications_followed_together_keep_their_own_totals(monkeypatch, generator, most_copied):
+    monkeypatch.setattr("simrel.engines.kernel.totals._MOST_BYTES_COPIED", most_copied)
+    marks = {4: [10, 50], 1: [30, 40], 7: [0, 20]}
+    for recipe in range(4):
+        kernel, reference = engines(generator(random.Random(recipe)).scenario(), recipe)
+        for pair in zip(kernel.follow_several(marks), reference.follow_several(marks), strict=True):
+            assert_same_fields(*pair)
+
+
 def test_a_worn_units_shortest_run_ends_in_the_same_instant():
     pair = engines(ProductionGenerator(random.Random(376)).scenario(), 376)
     assert_same_history(*pair)

@@ -59,7 +59,7 @@ class Tables:
         self._without_stops = self._room(1, [math.inf], _SUMS)
         row = {"seed": runner.seed, "history_room": history_room, "watched": layout.watched}
         row |= {"fleets": layout.fleets, "fleet_count": layout.fleet_count}
-        self._blank_call = table(Call, [row])
+        self._blank_call = table(Call, [row]).view(np.uint8)
 
     def reset_forcing(self, tuning: Tuning, stops: Sequence[float], **settings: Any) -> None:
         """Take that tuning, and clear the weighted tallies."""
@@ -133,7 +133,7 @@ class Tables:
         flags: Array,
     ) -> None:
         runner, call = self._runner, self.sim.call
-        call[...] = self._blank_call
+        call.view(np.uint8)[:] = self._blank_call
         call["first_replication"], call["replications"] = replications.start, len(replications)
         call["max_events"] = min(max_events, _MOST_EVENTS)
         for name, value in switches.items():
