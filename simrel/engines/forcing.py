@@ -24,16 +24,18 @@ class Forced(IntEnum):
     #: Of the events that could not be forced: the most failures that one may add, and the mean.
     LARGEST_UNFORCED = 3
     UNFORCED = 4
+    #: Like the first, but a failure counts for less if its outage is shorter than usual.
+    LONGEST_UNFORCED = 5
     #: The events of the branches; and all the work, counted in the events of a plain run.
-    EVENTS = 5
-    WORK = 6
+    EVENTS = 6
+    WORK = 7
     #: The first failures of the system, and the main history's time until its own.
-    FIRST_FAILURES = 7
-    TIME_AT_RISK = 8
+    FIRST_FAILURES = 8
+    TIME_AT_RISK = 9
     #: How often branches were left out, as the work was far over its limit.
-    GIVEN_UP = 9
+    GIVEN_UP = 10
     #: The failures of the system in the main history itself.
-    OWN_FAILURES = 10
+    OWN_FAILURES = 11
 
 
 class AtStop(IntEnum):

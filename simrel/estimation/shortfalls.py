@@ -26,11 +26,8 @@ def shortfall_of_run(
     needed = plants * max(needed, 2 * budget) if needed else 0.0
     clauses = "; ".join(found.what for found in short.values())
     advice = [found.advice for found in short.values()]
-    advice += [
-        f"Forcing failures would not help, so the run was plain: {not_forced[each.name]}."
-        for each in short
-        if each.name in not_forced and not each.is_forced
-    ]
+    reasons = [not_forced[e.name] for e in short if e.name in not_forced and not e.is_forced]
+    advice += [f"Forcing failures would not help, so the run was plain: {e}." for e in reasons[:1]]
     most = max(_MOST_DEFAULTS * estimators[0].engine.default_events, 10 * budget * plants)
     advice.append(_remedy([*short.values()], needed, most))
     starts = sum(each.spent - each.events for each in estimators if not each.is_forced) / budget
@@ -65,6 +62,5 @@ def _remedy(short: list[Shortfall], needed: float, most: float) -> str:
     if any(each.advice for each in short):
         return f"{_OUT_OF_REACH}."
     return (
-        f"{_OUT_OF_REACH}. Go by the limits of the intervals, try `simrel solve`, or leave that "
-        "part out with --only."
+        f"{_OUT_OF_REACH}. Go by the limits of the intervals, or leave that part out with --only."
     )

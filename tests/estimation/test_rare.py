@@ -245,3 +245,15 @@ def test_a_plant_may_be_down_at_a_time_without_having_failed():
             plant, seed=seed, rare="on", max_events=3e5, confidence=SURE, **asked
         )
         assert result[key].low <= true <= result[key].high
+
+
+def test_a_short_test_that_could_complete_an_outage_leaves_the_interval_narrow():
+    """Each unit is down for 1 h in 730 for its test, and the two take turns."""
+    tests = {"test": {"every": 730, "duration": 1, "stagger": True}}
+    tested = markov(2e5, 100, count=2, needed=1, maintenance=tests)
+    asked = {"only": "long-run", "rare": "on", "precision": 0.1, "max_events": 2e7}
+    result = simrel.simulate(single(tested), confidence=SURE, **asked)
+    failed, in_test = 100 / 200_100, 1 / 730
+    assert not result.warnings
+    assert result["unavailability"].low < 1.01 * (failed**2 + 2 * failed * in_test)
+    assert result["unavailability"].high > 0.99 * (failed**2 + 2 * failed * in_test)

@@ -30,7 +30,7 @@ def test_it_says_where_starting_replications_took_the_budget(events, words):
     [
         (Shortfall("rough", 1e9, half_width=0.04), "It would take about --max-events 1.4e9."),
         (Shortfall("rough", 3e15, half_width=0.04), "but --precision 0.05 is within reach."),
-        (Shortfall("rough", 3e15), "try `simrel solve`, or leave that part out with --only."),
+        (Shortfall("rough", 3e15), "or leave that part out with --only."),
         (
             Shortfall("unsettled", 3e15, "Do so."),
             "Do so. No practical --max-events would mend that.",

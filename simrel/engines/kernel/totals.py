@@ -25,6 +25,7 @@ _BUFFER_TALLIES = ("level_time", "time_empty", "time_full", "level")
 _FORCED = (
     "largest_unforced",
     "unforced",
+    "longest_unforced",
     "events",
     "work",
     "first_failures",

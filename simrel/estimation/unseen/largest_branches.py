@@ -23,6 +23,7 @@ class LargestBranches(NamedTuple):
     totals: Floats = np.zeros(len(Target))
     largest_unforced: float = 0.0
     unforced: float = 0.0
+    longest_unforced: float = 0.0
     #: The main histories in which the system itself has failed.
     failed: int = 0
     #: The count of the main histories, the sum of their own failures, and that of their squares.
@@ -39,6 +40,7 @@ class LargestBranches(NamedTuple):
             totals,
             greatest[Forced.LARGEST_UNFORCED],
             unforced,
+            greatest[Forced.LONGEST_UNFORCED],
             int(np.count_nonzero(own_failures)),
             np.array([(own_failures.astype(float) ** power).sum() for power in range(3)]),
             bool(greatest[Forced.GIVEN_UP]),
@@ -50,6 +52,7 @@ class LargestBranches(NamedTuple):
             self.totals + other.totals,
             max(self.largest_unforced, other.largest_unforced),
             self.unforced + other.unforced,
+            max(self.longest_unforced, other.longest_unforced),
             self.failed + other.failed,
             self.own + other.own,
             self.is_cut_short or other.is_cut_short,
@@ -82,7 +85,8 @@ class LargestBranches(NamedTuple):
         if not (self.share(target) and plain):
             return plain
         largest = self.share(target) * (self.totals[target] if total is None else total)
-        return max(largest, plain * min(self.largest_unforced, _ROUGH_BY * self.unforced))
+        at_once = self.largest_unforced if target is Target.FAILURES else self.longest_unforced
+        return max(largest, plain * min(at_once, _ROUGH_BY * self.unforced))
 
     def of_system(self, plain: Increments) -> Increments:
         """Those increments, with the system's down time and failures as the branches have them."""

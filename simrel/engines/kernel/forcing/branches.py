@@ -103,7 +103,7 @@ def _give_up(sim: Sim, history: History) -> None:
     """The budget goes first. The intervals are then no narrower than those of a plain run."""
     history.next_spawning = history.end_spawning
     if not sim.forcing.is_learning:
-        allow_for_unforced(sim, 1.0, 1.0, 1.0)
+        allow_for_unforced(sim, 1.0, 1.0, 1.0, 1.0)
         sim.weighted.given_up += 1
 
 

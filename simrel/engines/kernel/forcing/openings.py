@@ -11,6 +11,8 @@ from simrel.engines.kernel.records.sim import Sim
 
 #: The work of looking at one source, counted in events.
 _LOOK = 1 / 24
+#: An importance above this may be that of an outage behind a ride-through.
+_BY_ITSELF = 0.9
 
 
 @compiled
@@ -49,7 +51,9 @@ def _add(
     source, speed = sim.sources[index], speed_of(sim, sim.activities[index])
     chance = every * hazard_between(sim, index, speed, start, end) if speed > 0 else 0.0
     if chance > 0 and not source.can_be_forced:
-        allow_for_unforced(sim, history.weight * min(1.0, after), history.weight, chance)
+        # Unless it brings the outage by itself, other failures must come while it lasts.
+        failures = min(1.0, after) if after > _BY_ITSELF else after * source.brevity
+        allow_for_unforced(sim, history.weight * failures, history.weight, chance, source.brevity)
     elif chance > 0:
         opening = sim.openings[sim.forcing.opening_count]
         sim.forcing.opening_count += 1

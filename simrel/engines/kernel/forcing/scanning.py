@@ -74,7 +74,7 @@ def _end_of(sim: Sim, history: History) -> float:
     episode = sim.episodes[sim.forcing.depth]
     if sim.head.events >= episode.last_event and not history.is_silent:
         # The rest is left to the main history, in which it may hardly ever happen.
-        weighted.allow_for_unforced(sim, min(1.0, history.importance), 1.0, history.weight)
+        weighted.allow_for_unforced(sim, min(1.0, history.importance), 1.0, history.weight, 1.0)
     return episodes.lasts_until(sim, episode, history)
 
 

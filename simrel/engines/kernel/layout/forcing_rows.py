@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -152,12 +153,24 @@ class ForcingRows:
             "end_gate": len(allocator.lists),
             "alike": len(plant.activities) + job.owner if is_like else index,
             "can_be_forced": is_forced,
+            "brevity": self._brevity(job),
             "curve": NONE,
             "rate": 1 / (job.every or (life.typical if life else math.inf)),
         }
         if life and is_forced and not life.memoryless:
             row["curve"] = allocator.laws.worn_index(life)
         return row | {"group": self._group(*self._traits(job))}
+
+    def _brevity(self, job: JobType) -> float:
+        """The importance takes each outage to be of the usual length, which a test is not."""
+        outage, usual = self._rough.outages[job.index], self._usual_outage
+        return outage / usual if job.kind.is_planned and outage < usual else 1.0
+
+    @cached_property
+    def _usual_outage(self) -> float:
+        modes = [each.type.index for each in self.plant.activities if each.type.fails_unit]
+        rates, outages = (np.take(each, modes) for each in (self._rough.rates, self._rough.outages))
+        return float(rates @ outages / rates.sum()) if rates.any() else 0.0
 
     def _traits(self, job: JobType) -> tuple[Hashable, ...]:
         """Sources that have the same, and bring the same importance, are likely to matter alike."""

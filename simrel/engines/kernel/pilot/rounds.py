@@ -176,5 +176,8 @@ class PilotRun:
         variances = found.variances
         if failures > 0:
             unforced = sums["unforced"] / sums["main_events"] / failures
-            variances = variances + unforced * self._sim.weighted["largest_unforced"][0] / failures
+            weighted = self._sim.weighted[0]
+            at_once = np.full(len(Target), weighted["longest_unforced"])
+            at_once[Target.FAILURES] = weighted["largest_unforced"]
+            variances = variances + unforced * at_once / failures
         return found, np.where(self._means > 0, variances * self._tuning.work_per_event, np.inf)

@@ -71,6 +71,8 @@ class Source:
     #: Sources with the same number bring the same importance.
     alike: int
     can_be_forced: bool
+    #: If it cannot: the length of its outage over that of a usual one, up to 1.
+    brevity: float
     #: The law with its cumulative hazard, or NONE if that grows at the `rate`.
     curve: int
     rate: float
@@ -286,6 +288,7 @@ class Weighted:
     largest: Annotated[Rows[float], 3]
     largest_unforced: float
     unforced: float
+    longest_unforced: float
     events: float
     work: float
     first_failures: float
