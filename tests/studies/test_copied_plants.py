@@ -9,6 +9,7 @@ import simrel
 from simrel.engines.kernel.engine import KernelEngine
 from simrel.model.building import build_plant
 from simrel.model.measures import PHASES
+from simrel.scenario.loading import document_of
 from tests.engines.test_same_history import assert_same_history, assert_same_tallies, engines
 from tests.generated_copies import CopiesGenerator, by_hand
 from tests.plants import clockwork, fixed, markov
@@ -78,12 +79,18 @@ PLANTS = {
 def assert_reported_together(ours, theirs, copies):
     """`theirs` has a row for each copy."""
     in_file = {copy: name for name, each in copies.items() for copy in each}
-    assert {(row.measure, row.of) for row in ours} == {
+    # Blocks that are written out one by one are no fleet.
+    blocks = document_of(ours.scenario).blocks
+    of_fleets = [row for row in ours if "unit_availability" in row.measure and row.of in blocks]
+    for row in (each for each in of_fleets if each.measure == "unit_availability"):
+        assert row.value == pytest.approx(ours["availability", row.of].value)
+    rows = [row for row in ours if row not in of_fleets]
+    assert {(row.measure, row.of) for row in rows} == {
         (row.measure, in_file.get(owner, owner) + dot + job)
         for row in theirs
         for owner, dot, job in [row.of.partition(".")]
     }
-    for row in ours:
+    for row in rows:
         owner, dot, job = row.of.partition(".")
         names = [copy + dot + job for copy in copies.get(owner, [owner])]
         values = [theirs[row.measure, name, *row.key[2:]].value for name in names]
