@@ -25,7 +25,7 @@ class Criteria(NamedTuple):
 
     #: The fleets whose share of units up leads.
     fleets: tuple[str, ...]
-    #: False for a plant of nothing but fleets, which is hardly ever down as a whole.
+    #: False where a fleet leads. A worse fleet is hardly more often down as a whole.
     has_outages: bool
     is_output: bool
     #: Whether money can decide. If a worse plant earns no less, the cheapest always wins.
@@ -38,7 +38,7 @@ class Criteria(NamedTuple):
         ends = dict.fromkeys([scenarios[0], scenarios[-1]])
         plants = [*map(build_plant, ends)]
         found = [fleet for each in plants for fleet in fleets.leading_fleets(each)]
-        has_outages = not any(map(fleets.is_just_fleets, plants))
+        has_outages = not found
         sells = any(document_of(each).system.revenue_per_output for each in scenarios)
         return cls(
             tuple(dict.fromkeys(each.name for each in found)),

@@ -192,7 +192,8 @@ def only_row(
         remedy = suggestion(of or "", rows)
         raise ScenarioError(f"{flag}: there is no `{measure}` of `{of}`; {remedy}")
     if of is None and measure.endswith("unit_availability"):
-        fleets = emphasis.leading_fleets(results[0].scenario)
+        scenario = results[0].scenario
+        fleets = emphasis.leading_fleets(scenario) or emphasis.fleet_sizes(scenario)
         names = [name for name in names if name in fleets] or names
     if len(names) > 1:
         choices = listed([f"`{measure}:{name}`" for name in names], "or", most=8)

@@ -1,5 +1,6 @@
 """What a study may not advise, how soon it stops, and how it words its answer."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -78,8 +79,10 @@ def test_without_a_clear_gain_the_causes_are_named_and_the_advice_can_be_followe
     found = simrel.rank(plant, max_events=3000, precision=0.1)
     gains = tuple(each._replace(estimate=replace(each.estimate, low=-1)) for each in found.gains)
     text = words(replace(found, gains=gains))
-    assert "The down time is due above all to a (about" in text
-    assert "is spent. To see small gains, try --max-events 3e4 --precision 0.02." in text
+    assert "The down time is due above all to a at " in text
+    events, precision = re.search(r"about --max-events (\S+) --precision (\S+)\. ", text).groups()
+    again = simrel.rank(plant, max_events=float(events), precision=float(precision))
+    assert "First for availability" in words(again)
 
 
 def test_more_room_comes_with_its_capital():
@@ -118,6 +121,15 @@ def test_a_setting_far_from_its_limit_is_not_called_too_close():
     hasty = replace(found[second], estimates=tuple(map(unsettled, found[second])))
     results, verdicts = {first: found[first], second: hasty}, {first: True, second: None}
     assert sweep.marks(replace(found, _results=results, _verdicts=verdicts))[second] == "unsettled"
+
+
+def test_a_target_means_the_fleet_even_if_a_number_of_it_is_needed():
+    plant = series({"engine": markov(90, 5), "door": markov(90, 5)})
+    plant["blocks"] = {"bus": {"series": ["engine", "door"], "copies": 6}}
+    plant["system"] = {"parallel": ["bus"], "needed": 5}
+    asked = {"require": "unit_availability>=50%", "only": "long-run", "precision": 0.2}
+    swept = simrel.sweep(plant, "components.door.repair.mean=1,5", **asked)
+    assert list(swept._required.values()) == [("unit_availability", "bus")]
 
 
 def test_a_trip_is_compared_by_its_pfd():

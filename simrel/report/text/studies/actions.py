@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from simrel.errors import listed
 from simrel.model.measures import Estimate
 from simrel.report.digits import plain
-from simrel.report.quantities import Quantity, quantity
+from simrel.report.quantities import PERCENT, Quantity, quantity
 from simrel.report.text import causes
 from simrel.report.text.headlines import Headline
 from simrel.report.text.notes import Notes
@@ -44,7 +44,8 @@ AIMS = {
 }
 _MOST_COLUMNS, _MOST_CARDS = 2, 3
 #: The precision that shows the gain from a change of 10% in a leading cause.
-_FINE = 0.02
+_FINE = 0.05
+_LEAST_GROWTH = 4
 
 
 def words(study: RankingRecord, change: str) -> str:
@@ -151,12 +152,17 @@ def _how_to_see_more(study: RankingRecord) -> str:
     precision = study.base.precision
     if precision is None:
         return "More --replications may show small ones."
-    flags = [f"--max-events {10 * study.events:.0e}".replace("+0", "").replace("+", "")]
-    flags *= bool(study._shortfalls)
-    if precision > _FINE or not flags:
-        flags.append(f"--precision {min(_FINE, precision / 2):g}")
-    spent = "The budget of events is spent. " * bool(study._shortfalls)
-    return f"{spent}To see small gains, try {' '.join(flags)}."
+    if not study._shortfalls:
+        return f"To see small gains, try --precision {min(_FINE, precision / 2):g}."
+    row = study.base.get("lost_output" if study._criteria.is_output else "unavailability")
+    reached = (row.high - (row.low or 0)) / 2 / row.value if row and row.value and row.high else 1
+    events = f"{study.events * max(_LEAST_GROWTH, (reached / _FINE) ** 2):.0e}"
+    flags = f"--max-events {events.replace('+0', '').replace('+', '')}"
+    flags += f" --precision {_FINE:g}" * (precision > _FINE)
+    return (
+        f"The budget of events is spent, and such small gains would take about {flags}. "
+        "A larger change shows sooner: write it as a variant, and `compare`."
+    )
 
 
 def _first(study: RankingRecord, action: Action, measure: str) -> str:
@@ -171,7 +177,7 @@ def _firsts(study: RankingRecord) -> Iterator[str]:
     if (best := next(iter(study._clear(aim)), None)) is None:
         yield f"No change shows a clear gain in {_aim(study, aim)}."
         lost, shares = _largest_causes(study)
-        if named := [f"{each.of} (about {each.value:.0%})" for each in shares[:_MOST_CARDS]]:
+        if named := [f"{each.of} at {PERCENT.phrase(each)}" for each in shares[:_MOST_CARDS]]:
             yield f"The {lost} is due above all to {listed(named)}."
         if study.base.confidence:
             yield _how_to_see_more(study)
