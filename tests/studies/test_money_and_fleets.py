@@ -138,7 +138,7 @@ def test_the_interval_holds_where_a_rare_shock_takes_the_whole_fleet():
     [
         ({"components.a.capital_cost": -1}, "components.a.capital_cost: a cost cannot be negative"),
         ({"crews.c.salary": -1}, "crews.c.salary: .*negative"),
-        ({"system.capital_cost": 1}, r"belongs in a `\[components.NAME\]` table"),
+        ({"system.capital_cost": 1}, r"belongs in a `\[components.NAME\]`, .* table"),
         ({"components.a.salary": 1}, r"belongs in a `\[crews.NAME\]` table"),
         ({"system.currency": "EUR"}, "belongs in the top of the file"),
         ({"currency": 5}, "currency: must be text in quotes"),
