@@ -29,6 +29,15 @@ _MONEY = {"capital", "period_cost", "period_profit"} | {
 }
 #: From the first size on, an amount is counted in the second.
 _MULTIPLES = [(1e10, 1e9, "billion"), (1e6, 1e6, "million")]
+#: A unit that is a multiple already, such as kUSD, $M, kt, MWh or 1000 t, takes no other.
+_CURRENCY = r"(?:[A-Z]{3}|[A-Z]{0,2}[$€£¥₹])"
+_IS_A_MULTIPLE = re.compile(
+    rf"^(?:[kKmMT]|MM|mn|bn)\s?{_CURRENCY}|^{_CURRENCY}\s?(?:[kKmM]|MM|mn|bn)$"
+    r"|^(?:[kMGT]|MM)(?:t|tons?|tonnes?|[lL]|Wh?|J|S?m[3³]|bbl|boe|s?cf|scm|Btu|gal)\b"
+    r"|^\d|000|(?i:\b(?:thousand|million|billion|lakh|crore|mio|mrd|tsd)s?\b)"
+)
+#: An interval that is narrower than this share of its value adds nothing to a reason.
+_NARROW = 0.01
 
 
 class Quantity(NamedTuple):
@@ -39,6 +48,8 @@ class Quantity(NamedTuple):
     whole: float | None = None
     #: The result that the estimates are rows of. It has the digits that many nines lose.
     source: Estimates | None = None
+    #: What the first word of the unit stands for, if that is `million` or `billion`.
+    multiple: float = 1
 
     def of(self, result: Estimates) -> "Quantity":
         return self._replace(source=result)
@@ -58,12 +69,34 @@ class Quantity(NamedTuple):
 
         Any of these may follow `is`, `for` or `with`, but not `at`, `than` or `exceeds`.
         """
+        if (suited := self.suiting(estimate)) is not self:
+            return suited.phrase(estimate)
         value, interval = self.written(estimate)
         if not value:
             return interval if interval == "unknown" else self.with_unit(interval)
         interval = interval.replace("unknown", "interval unknown")
         is_point = interval in {"exact", f"{value} to {value}"}
         return self.with_unit(value) + ("" if is_point else f" ({interval})")
+
+    def rough_phrase(self, estimate: Estimate) -> str:
+        """For a figure that is only a reason: `about 42 days`, if it is known well."""
+        value, low, high = estimate.value, estimate.low, estimate.high
+        if not value or low is None or high is None or high - low > _NARROW * value:
+            return self.phrase(estimate)
+        if self.whole and value > (1 - _NARROW) * self.whole:
+            return self.phrase(estimate)
+        text = digits.plain(value * self.factor, 3)
+        is_exact = low == high and text == digits.plain(value * self.factor)
+        return "about " * (not is_exact) + self.with_unit(text)
+
+    def suiting(self, estimate: Estimate) -> "Quantity":
+        """For a figure that stands alone: 174,600 USD, not 0.1746 million USD."""
+        size = abs(estimate.value or estimate.high or 0) * self.factor
+        for _, multiple, word in _MULTIPLES:
+            if self.multiple == multiple and 0 < size < 1 and self.unit.startswith(word):
+                bare = self.unit.removeprefix(word).strip()
+                return _in_multiples(bare, self.factor * multiple, size * multiple)
+        return self
 
     def with_unit(self, text: str) -> str:
         unit = times.singular(self.unit) if text == "1" else self.unit
@@ -76,7 +109,8 @@ class Quantity(NamedTuple):
     @property
     def of_difference(self) -> "Quantity":
         is_share = self.whole == 1 and self.unit.startswith("%")
-        return Quantity("percentage points" if is_share else self.unit, self.factor)
+        unit = "percentage points" if is_share else self.unit
+        return Quantity(unit, self.factor, multiple=self.multiple)
 
 
 PERCENT = Quantity("%", 100, 1)
@@ -127,9 +161,15 @@ def _of_amount(record: Record, measure: str, names: tuple[str, ...]) -> Quantity
         per = f"per {'calendar ' * is_ambiguous}{period}"
     # Percentiles stand with their mean, so they share its unit. A level stands with a size.
     size = factor * _usual_size(record, re.sub(r"_p\d\d$", "", measure), names)
-    multiples = (each[1:] for each in _MULTIPLES if size >= each[0] and measure != "level")
-    multiple, word = next(multiples, (1, ""))
-    return Quantity(" ".join(filter(None, [word, name, per])), factor / multiple)
+    unit = f"{name} {per}".strip()
+    if measure == "level" or _IS_A_MULTIPLE.search(name):
+        return Quantity(unit, factor)
+    return _in_multiples(unit, factor, size)
+
+
+def _in_multiples(unit: str, factor: float, size: float) -> Quantity:
+    multiple, word = next((each[1:] for each in _MULTIPLES if size >= each[0]), (1, ""))
+    return Quantity(f"{word} {unit}".strip(), factor / multiple, multiple=multiple)
 
 
 def _natural_period(record: Record, measure: str, is_named: bool) -> str:

@@ -68,6 +68,8 @@ def span(time: float, unit: str) -> str:
     is_legible = _is_legible(time, unit, _MOST_GIVEN)
     if suited.unit == "year" and _is_whole(2 * time * suited.factor):
         return suited.text(time)
+    if whole and whole.unit == "h" and time >= _MOST_ESTIMATED > whole.factor * time:
+        return whole.text(time)
     if SECONDS[unit] > SECONDS["h"]:
         is_awkward = not (is_legible and _is_whole(time))
     else:

@@ -17,6 +17,7 @@ from simrel.estimation.run import PlantRun, workers_for
 from simrel.estimation.settings import Settings
 from simrel.estimation.transient.mission import MissionEstimator
 from simrel.estimation.workers import ProgressListener
+from simrel.model import fleets
 from simrel.model.jobs import Kind
 from simrel.model.measures import LONG_RUN, MISSION, PHASES, Estimate
 from simrel.model.plant import Plant
@@ -24,6 +25,7 @@ from simrel.results import nines
 from simrel.results.estimates import Estimates
 from simrel.studies.evaluating import Case, evaluate
 from simrel.studies.horizons import fitting_horizon, last_time, rough_mtsf, service_life
+from simrel.units import read_time
 
 _POINTS, _POINTS_FOR_SAWTOOTH = 40, 200
 _EVENTS, _EVENTS_IN_SIMPY = 5_000_000, 100_000
@@ -36,6 +38,7 @@ _PRECISION_OF_BARS = 0.03
 _SELDOM = 10
 #: With fewer histories down at each time, A(t) is mere noise.
 _FEWEST_OUTAGES = 50
+_PERIODS, _FEWEST_PERIODS = ("1 year", "3 months", "1 month", "1 week", "1 day", "1 h"), 12
 _EXCEEDED = np.geomspace(0.995, 0.002, 60)
 
 
@@ -244,6 +247,24 @@ class PlotData:
             return None
         start = min(means) / 50 if max(means) > 4 * min(means) else None
         return self._curves("maintainability", self._names, start, 6 * max(means), None)
+
+    @cached_property
+    def by_period(self) -> Estimates:
+        """The result, or else a run in periods if a fleet or ages may change over its horizon.
+
+        A(t) cannot show so slow a change, since its points would fall at random on the shifts.
+        """
+        result, horizon = self.result, self.result.horizon
+        may_change = fleets.telling_fleets(self.plant) or not self.plant.starts_new
+        if result.period or not (horizon and may_change):
+            return result
+        spans = (read_time(each, result.time_unit) for each in _PERIODS)
+        most = horizon / _FEWEST_PERIODS
+        period = next((each for each in spans if each <= most), most)
+        asked = {"only": (MISSION,), "horizon": horizon, "period": period}
+        with contextlib.suppress(ScenarioError):
+            return self._evaluated(self.plant, False, False, replications=_REPLICATIONS, **asked)
+        return result
 
     @cached_property
     def spread(self) -> DowntimeDistribution | None:

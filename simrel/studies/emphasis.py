@@ -39,6 +39,13 @@ def purpose(result: Estimates) -> Purpose:
     return Purpose.NINES if result.rare or nines.has_many(result) else Purpose.UP_TIME
 
 
+def goes_by_lost_output(result: Estimates) -> bool:
+    """Whether the causes that count are those of lost output, as they are where it is sold."""
+    is_sold = bool(document_of(result.scenario).system.revenue_per_output)
+    has_losses = any(each.measure == "loss_share" and each.value for each in result)
+    return purpose(result) is Purpose.OUTPUT or (is_sold and has_losses)
+
+
 def is_mostly_undetected(result: Estimates) -> bool:
     """Whether its down time is that of a trip, whose failures lie hidden until they are tested."""
     undetected = result.get("undetected")
@@ -63,6 +70,12 @@ def fleet_sizes(scenario: Scenario) -> dict[str, int]:
 def leading_fleets(scenario: Scenario) -> tuple[str, ...]:
     """The fleets whose `unit_availability` says more than the system's up time does."""
     return tuple(each.name for each in fleets.leading_fleets(build_plant(scenario)))
+
+
+@lru_cache(maxsize=1)
+def telling_fleets(scenario: Scenario) -> tuple[str, ...]:
+    """The fleets whose share up is worth a plot, whether or not they lead."""
+    return tuple(each.name for each in fleets.telling_fleets(build_plant(scenario)))
 
 
 def is_an_investment(scenario: Scenario) -> bool:

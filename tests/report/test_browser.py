@@ -45,8 +45,9 @@ def test_a_report_needs_nothing_else_and_has_its_sections_in_order(opened):
     assert "h per year (" in page.locator("#words li").first.inner_text()
     assert re.match(r"Availability\s+9\d\.\d+%\s+\(9", page.locator(".card").first.inner_text())
     assert page.locator("#advice pre").first.inner_text() == "simrel rank butteroil"
-    assert page.locator("img").count() == 9
-    assert "a run of their own" in page.get_by_alt_text("Where the down time").get_attribute("alt")
+    assert page.locator("img").count() == 8
+    # The repair that ends an outage never waits here, so the phases would be one bar.
+    assert page.get_by_alt_text("Where the down time").count() == 0
     colours = page.eval_on_selector_all(".box", "all => all.map(e => getComputedStyle(e).fill)")
     assert colours[0] != colours[-1]
     assert 3 <= page.pdf().count(b"/Type /Page\n") <= 9
@@ -55,6 +56,12 @@ def test_a_report_needs_nothing_else_and_has_its_sections_in_order(opened):
     assert page.eval_on_selector_all(
         ".card", "all => all.every(e => e.scrollWidth <= e.clientWidth)"
     )
+
+
+def test_phases_that_need_a_run_of_their_own_say_so(opened):
+    plant = series({name: markov(10, 2, crew="c") for name in "ab"}) | {"crews": {"c": {"size": 1}}}
+    page = opened(simrel.simulate(plant, only="long-run", precision=0.1))
+    assert "a run of their own" in page.get_by_alt_text("Where the down time").get_attribute("alt")
 
 
 def test_names_stay_text(opened):

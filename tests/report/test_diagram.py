@@ -78,6 +78,18 @@ def test_a_few_units_are_branches_and_many_are_a_stack():
     assert {f"{TIMES}2,000", "1,700/2,000", "5 per h each"} <= set(texts(many))
 
 
+def test_failed_starts_are_noted():
+    pair = markov(9, 1, count=2, needed=1, standby="cold")
+    [sheet] = sheets_of(single(pair | {"switch": {"success": 0.99, "repair": {"mean": 1}}}))
+    assert "1% of starts fail" in " ".join(texts(sheet))
+
+
+def test_capacities_are_given_in_the_period_that_makes_them_round():
+    units = {name: markov(9, 1, capacity=f"{n} per h") for name, n in [("a", 22_000), ("b", 600)]}
+    [sheet] = sheets_of(series(units) | {"time_unit": "min"})
+    assert {"22,000 per h", "600 per h"} <= set(texts(sheet))
+
+
 def test_copies_are_a_stack_and_count_in_the_vote():
     plant = {"system": {"parallel": ["train", "b"], "needed": 3, "standby": "hot"}}
     plant["blocks"] = {"train": {"series": ["a"], "copies": 4}}

@@ -98,4 +98,4 @@ def test_the_diagram_leaves_a_common_cause_its_share(tmp_path):
     plant = single(markov(100, 1))
     plant["common_causes"] = {"flood": {"failure": {"mean": 300}, "strikes": ["a"]}}
     simrel.solve(plant).save(tmp_path / "report.html")
-    assert "share 75%" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "75% of outage time" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -148,7 +148,7 @@ def test_a_shutdown_is_named_as_one_and_has_its_share_in_the_diagram():
     # The unit is new at 12, 22, ..., and so is down from 17 to 19, and shut down from 20 to 22.
     assert "area.stop (shutdown)" in str(result)
     [area] = system_of(result).members
-    assert area.marks == ("rides through 30 min", "shutdown stop every 10 h, share 50%")
+    assert area.marks == ("rides through 30 min", "shutdown stop every 10 h, 50% of outage time")
     assert [each.name for each in area.members] == ["a"]
 
 

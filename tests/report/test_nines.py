@@ -40,8 +40,15 @@ def test_an_availability_is_written_from_what_it_lacks(rest, right):
 @pytest.mark.parametrize(
     ("count", "phrases"),
     [
-        (2, ["(8 nines) 1e-8", "Down time 315.36 ms per year", "99.999999 %"]),
-        (3, ["(12 nines) 1e-12", "Down time 31.536 µs per year", "1e-12 2.6"]),
+        (2, ["(8 nines) 99.999999 % Unavailability 1e-8", "Down time 315.36 ms per year"]),
+        (
+            3,
+            [
+                "(12 nines) 99.9999999999 % Unavailability 1e-12",
+                "Down time 31.536 µs per year",
+                "1e-12 2.6",
+            ],
+        ),
         (4, ["99.99999999999999 %", "Down time 3.1536 ns per year", "at most 1.0e-14"]),
     ],
 )

@@ -167,3 +167,23 @@ def test_a_fleet_that_is_never_down_has_its_share_and_its_workshop():
     assert not {"periods", "availability", "reliability", "spread"} & set(panels)
     assert drawn(panels["fleet"]).patches[0].get_data().values == pytest.approx([90, 90])
     assert system_of(result).members[0].figures[0].endswith("% of them up")
+
+
+def test_a_fleet_without_a_period_is_followed_over_its_horizon():
+    plant = single(markov(900, 100, count=10, needed=9))
+    result = simrel.simulate(plant, horizon="3 years", precision=0.2, quiet=True)
+    panels = panels_of(result)
+    steps = drawn(panels["fleet"]).patches[0].get_data()
+    assert (steps.edges[-1], len(steps.values)) == (36, 12)
+    assert steps.values[1:].mean() == pytest.approx(90, abs=0.5)
+    assert "only the start of the 3 years" in panels["availability"].caption
+
+
+@pytest.mark.parametrize("demand", [{}, {"demand": 5}])
+def test_one_store_against_a_demand_is_no_line(demand):
+    plant = series({name: markov(9, 1, capacity=10) for name in "ab"}, **demand)
+    plant["system"]["series"].insert(1, "tank")
+    plant["buffers"] = {"tank": {"size": 5}}
+    result = simrel.simulate(plant, only="long-run", precision=0.2, quiet=True)
+    assert ("line" in panels_of(result)) is not bool(demand)
+    assert ("Along the line" in result.text(all=True)) is not bool(demand)

@@ -90,8 +90,8 @@ def test_the_table_and_the_findings_lead_with_output(by_periods):
     assert "20 to 25 25 " in text
     assert "which oil and gas call P90" in text
     found = list(sentences(by_periods))
-    assert found[0].startswith("The plant delivers")
-    assert any(each.startswith("Over the first 25 h the mean output is 115 t") for each in found)
+    assert found[0].startswith("Over the first 25 h the mean output is 115 t")
+    assert found[1].startswith("In the long run the plant delivers")
 
 
 def test_the_plots_show_the_rows(by_periods):

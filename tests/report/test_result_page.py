@@ -13,6 +13,7 @@ import simrel
 from simrel import Estimate
 from simrel.cli import app
 from simrel.estimation.rows import unsettled
+from simrel.report.plots import selection
 from simrel.report.quantities import Quantity
 from simrel.report.text import advice, key_figures, result_page
 from simrel.report.text.findings import sentences
@@ -22,6 +23,7 @@ from tests.plants import clockwork, markov, series, single
 ROUGH = {"precision": 0.2, "threads": 1}
 TESTED = {"hidden": True, "inspections": {"test": {"every": 100}}}
 STOP = {"stop": {"every": 100, "duration": 10}}
+CLEANING = {"clean": {"every": 24, "first": 13, "duration": 1}}
 
 
 def words(text):
@@ -49,7 +51,8 @@ def line(**system):
 def test_a_bundled_scenario_of_each_purpose_fits_a_screen(name):
     result = simrel.simulate(name, **ROUGH)
     lines = str(replace(result, warnings=())).splitlines()
-    assert len(lines) <= result_page.SCREEN
+    # Its 20 years follow the screen.
+    assert len(lines) <= (40 if name == "gas-plant" else result_page.SCREEN)
     assert max(map(len, lines)) <= WIDTH
     assert lines[3].startswith("At a glance")
     assert "--all" in lines[-1]
@@ -151,13 +154,34 @@ def seldom_called(**crew):
     return single(markov(500, 1, crew="c"), {"c": {"size": 1, **crew}})
 
 
+def pairs(life=900, **keys):
+    both = {"count": 2, "needed": 1}
+    return series({"a": markov(5e3, 1, **both), "b": markov(life, 1, **both, **keys)})
+
+
 ADVICE = {
-    "stock": (stocked(), "larger stock of parts", "spares.parts.stock=0,1,2,3"),
-    "crew": (crewed(), "enlarging c", "crews.c.size=1,2,3"),
+    "stock": (stocked(), "keeping a stock of parts", "spares.parts.stock=0,1,2,3"),
+    "crew": (crewed(), "one more in the crew c", "crews.c.size=1,2,3"),
     "call-out": (seldom_called(callout=4), "quicker call-out", "crews.c.callout.mean=x"),
     "hours": (seldom_called(hours="Mon-Fri 8-16"), "longer hours", "crews.c.hours=24/7"),
     "tests": (single(markov(500, 1, **TESTED)), "testing a more often", "test.every=x"),
     "shutdown": (single(markov(500, 1), maintenance=STOP), "shutdown system.stop", "stop.every=x"),
+    "a shutdown within hours": (
+        single(markov(500, 1), hours="Mon-Fri 6-22", maintenance=CLEANING),
+        "shutdown system.clean",
+        "clean.duration.mean=x",
+    ),
+    "a shutdown in its season": (
+        single(markov(500, 1, capacity=9), demand={"values": [9, 5], "step": 50}, maintenance=STOP),
+        "shutdown system.stop",
+        "stop.duration.mean=x",
+    ),
+    "beta": (pairs(beta=0.02), "common cause (beta) of b", "components.b.beta=0.005,0.01,0.02"),
+    "common cause": (
+        pairs() | {"common_causes": {"fire": {"failure": {"mean": 1e4}, "strikes": ["b"]}}},
+        "common cause fire",
+        "common_causes.fire.failure.mean=x",
+    ),
     "task": (
         single(markov(500, 1, maintenance={"oil": {"after": 50, "duration": 5}})),
         "task a.oil",
@@ -165,19 +189,13 @@ ADVICE = {
     ),
     "buffer": (line(), "buffer two", "buffers.two.size=x"),
     "equipment": (series({"a": markov(90, 1), "b": markov(9, 1)}), "Look at b", "rank"),
-    "redundancy": (
-        series(
-            {name: markov(life, 1, count=2, needed=1) for name, life in [("a", 5e3), ("b", 900)]}
-        ),
-        "one more unit of b",
-        "components.b.count=2,3",
-    ),
+    "redundancy": (pairs(), "one more unit of b", "components.b.count=2,3"),
     "doubt": (
         single({"failure": {"mean": 9, "uncertainty": {"events": 9}}, "repair": {"mean": 1}}),
         "1 law in doubt",
         "uncertainty",
     ),
-    "an awkward name": (stocked("it's $A & b"), "larger stock", "stock=0,1,2,3"),
+    "an awkward name": (stocked("it's $A & b"), "keeping a stock", "stock=0,1,2,3"),
 }
 
 
@@ -218,13 +236,120 @@ def test_a_sweep_leaves_out_the_change_that_it_overwrites(tmp_path):
     ("plant", "text"),
     [
         (stocked() | {"spares": {"parts": {"stock": 4, "lead_time": {"mean": 20}}}}, "stock"),
-        (crewed(size=4), "enlarging"),
+        (crewed(size=4), "in the crew"),
         (series({"a": markov(9, 1), "b": markov(9, 1)}), "Look at"),
     ],
 )
 def test_no_advice_is_given_that_the_rows_do_not_support(plant, text):
     [only] = advice.of(simrel.solve(plant, only="long-run"))
     assert text not in only.text
+
+
+@pytest.mark.parametrize(("beta", "is_common"), [(0.02, True), (1e-5, False)])
+def test_one_more_unit_is_advised_only_where_it_gains(beta, is_common):
+    def down(count):
+        changed = {"components.b.count": count}
+        return simrel.solve(pairs(2e3, beta=beta), set=changed, only="long-run")
+
+    said = " ".join(each.text for each in advice.of(down(2)))
+    assert ("(beta)" in said, "one more unit" in said) == (is_common, not is_common)
+    assert (down(3)["unavailability"].value > down(2)["unavailability"].value / 2) is is_common
+
+
+@pytest.mark.parametrize(("hours", "is_advised"), [("Mon-Fri 8-16", False), ("Mon-Fri 8-12", True)])
+def test_longer_hours_are_advised_only_if_the_plant_runs_without_its_crew(hours, is_advised):
+    crew = {"c": {"size": 1, "hours": hours}}
+    both = series({name: markov(100, 2, crew="c") for name in "ab"}, hours="Mon-Fri 8-16")
+    result = simrel.simulate(both | {"crews": crew}, only="long-run", **ROUGH)
+    assert result["wait", "c"].low > 0.5
+    assert any("crews.c" in each.command for each in advice.of(result)) is is_advised
+
+
+def test_a_plant_that_sells_its_output_is_advised_on_that():
+    units = {"half": markov(10, 1, count=2, needed=1, capacity=5), "all": markov(50, 1)}
+    for price, name in [({}, "all"), ({"revenue_per_output": 1}, "half")]:
+        result = simrel.simulate(series(units, **price), only="long-run", **ROUGH)
+        assert advice.of(result)[0].text.startswith(f"Look at {name}")
+        assert ("causes of lost output" in str(result)) is bool(price)
+
+
+def test_an_uncertain_leader_is_not_skipped():
+    plain = simrel.solve(series({name: markov(90, 1) for name in "abcdef"}), only="long-run")
+    shares = {"a": (0.97, 1e-3, 1), "b": (0.02, 0.019, 1)}
+    rows = (
+        Estimate(each.measure, each.of, None, *shares.get(each.of[0], (0.0025, 0, 1)))
+        if each.measure == "downtime_share"
+        else each
+        for each in plain
+    )
+    result = replace(plain, estimates=tuple(rows), confidence=0.95)
+    assert re.search(r"causes of down time.*\n  a.failure .*\n  b.failure .*\n\n", str(result))
+    assert "No cause is clearly the largest: a.failure has 97%" in " ".join(sentences(result))
+
+
+@pytest.fixture(scope="module")
+def declining():
+    """The units make 10 for 9 h in 10, against a demand of 10 and later of 5."""
+    units = {"a": clockwork(9, 1, capacity=10), "b": clockwork(699, 1)}
+    plant = series(units, demand={"values": [10, 5], "step": 300}, revenue_per_output=1)
+    run = {"horizon": "20 days", "period": "1 day"}
+    return simrel.simulate(plant | {"run": run}, replications=4)
+
+
+def test_output_over_the_horizon_leads_and_the_long_run_is_named(declining):
+    found = figures(declining)
+    assert next(iter(found.items())) == ("Production availability over 480 h", "90% of the demand")
+    assert found["Output over the first 480 h"] == "3,510"
+    assert [each for each in found if "480" not in each] == [
+        f"{each}, in the long run" for each in ("Throughput", "Lost output", "Profit")
+    ]
+
+
+def test_the_periods_of_the_file_stand_side_by_side_below_the_causes(declining):
+    text = str(declining)
+    table = text[text.index("\nDay ") :].strip().split("\n\n")[0].splitlines()[1:]
+    cells = [line.split() for line in table if line.strip()]
+    found = {int(row[at]): float(row[at + 1]) for row in cells for at in range(0, len(row), 4)}
+    outputs = [each.value for each in declining if each.measure == "period_output"]
+    assert found == pytest.approx(dict(enumerate(outputs, 1)))
+    assert (len(found), len(cells), "causes of lost output, long run" in text) == (20, 7, True)
+
+
+def test_the_whole_page_repeats_no_key_figure(declining):
+    text = declining.text(all=True)
+    assert [text.count(each) for each in ("  Throughput", "  Profit,", " 3,510 ")] == [1, 1, 4]
+    assert not re.search(r"\n  (Profit|Output)  ", text)
+
+
+@pytest.mark.parametrize(
+    ("row", "phrase"),
+    [
+        ((42.003, 41.996, 42.018), "about 42 days"),
+        ((42, 42, 42), "42 days"),
+        ((42.003, 40, 44), "42.0 days (40.0 to 44.0)"),
+    ],
+)
+def test_a_reason_has_no_needless_digits(row, phrase):
+    assert Quantity("days").rough_phrase(Estimate("wait", "parts", None, *row)) == phrase
+
+
+@pytest.mark.parametrize(
+    ("clauses", "is_mild"),
+    [
+        (
+            "the unavailability is known to ±1.5%, not ±1%; the MTSF is known to ±9%",
+            True,
+        ),
+        ("the MTSF is known to ±9%, not ±1%; the long run could not begin", False),
+        ("the plant has not settled, so its intervals may miss the true values", False),
+    ],
+)
+def test_only_a_warning_that_casts_doubt_precedes_the_advice(clauses, is_mild, monkeypatch):
+    monkeypatch.setattr(selection, "of_plant", lambda data: [])
+    warning = f"The budget of events (100) does not suffice: {clauses}. Raise --max-events."
+    page = replace(simrel.solve(crewed()), warnings=(warning,))._report(quiet=True).decode()
+    assert (page.index(warning) > page.index("What to do")) is is_mild
+    assert ('href="#precision"' in page) is is_mild
 
 
 def test_a_dip_at_a_shutdown_is_explained():

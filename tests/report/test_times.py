@@ -5,6 +5,7 @@ import re
 import pytest
 
 import simrel
+from simrel.report.quantities import quantity
 from simrel.report.times import span
 from tests.plants import markov, series, single
 
@@ -18,7 +19,8 @@ def words(result):
     [
         (175_200, "h", "20 years"),
         (8760, "h", "1 year"),
-        (6000, "min", "6,000 min"),
+        (6000, "min", "100 h"),
+        (6001, "min", "6,001 min"),
         (1.5, "h", "1.5 h"),
         (0.5, "day", "12 h"),
         (91.25, "day", "3 months"),
@@ -42,7 +44,7 @@ def test_a_span(time, unit, text):
 
 def test_tables_change_the_unit_and_files_do_not():
     result = simrel.solve(single(markov(87_600, 0.05)), horizon=175_200, times=[24, 175_200])
-    for phrase in ["(MTSF) 10 years", "per failure 3 min", "first 20 years", " 24 h 5.7"]:
+    for phrase in ["(MTSF), from new 10 years", "per failure 3 min", "first 20 years", " 24 h 5.7"]:
         assert phrase in words(result)
     assert (result["mtsf"].value, result.to_dict()["horizon"]) == pytest.approx((87_600, 175_200))
     [axes] = result.plot("reliability").axes
@@ -63,7 +65,10 @@ def test_a_column_has_one_unit_whatever_the_size_of_its_numbers():
 
 @pytest.mark.parametrize(
     ("life", "repair", "phrases"),
-    [(6000, 0.177, ["(MTSF) 250 days", "failure 10.62 min"]), (999, 1, ["999 h", "failure 1 h"])],
+    [
+        (6000, 0.177, ["(MTSF), from new 250 days", "failure 10.62 min"]),
+        (999, 1, ["999 h", "failure 1 h"]),
+    ],
 )
 def test_an_estimate_has_one_to_three_digits_before_its_point(life, repair, phrases):
     text = words(simrel.solve(single(markov(life, repair))))
@@ -91,3 +96,20 @@ def test_the_output_of_a_plant_with_hours_is_per_week():
     result = simrel.simulate(plant, only="long-run", precision=0.05)
     value, unit = re.search(r"Throughput (\S+) \S+ to \S+ (.*? week)", words(result)).groups()
     assert (float(value), unit) == (pytest.approx(3.6, rel=0.01), "million t per week")
+
+
+@pytest.mark.parametrize(
+    ("currency", "takes_millions"),
+    [(each, False) for each in ("kUSD", "MUSD", "k€", "$M", "kt", "MWh", "1000 t", "thousand EUR")]
+    + [(each, True) for each in ("USD", "MXN", "KRW", "kr", "€", "t", "m3", "Mark")],
+)
+def test_a_unit_that_is_a_multiple_takes_no_other(currency, takes_millions):
+    result = simrel.solve(single(markov(9, 1), revenue=1000) | {"currency": currency})
+    amount = "7.884 million" if takes_millions else "7,884,000"
+    assert f"Profit {amount} {currency} per year" in words(result)
+
+
+def test_a_figure_below_its_multiple_is_written_out():
+    result = simrel.solve(single(markov(9, 1), revenue=1000) | {"currency": "USD"})
+    gain = simrel.Estimate("profit", "system", None, 20, 20, 20)
+    assert quantity(result, "profit").of_difference.phrase(gain) == "175,200 USD per year"

@@ -153,7 +153,8 @@ def test_money_and_output_are_shown_in_their_units():
     scenario = simrel.load(fleet() | {"currency": "EUR", "output_unit": "t"})
     text = " ".join(simrel.solve(scenario).text(all=True).split())
     up = machine_repair(2)[0]
-    assert f"Profit {8760 * profit(2):,.0f} EUR per year Capital 4,500 EUR" in text
+    assert f"Profit {8760 * profit(2):,.0f} EUR per year" in text
+    assert "Capital 4,500 EUR" in text
     assert f"Throughput {4 * up:.6g} t per h" in text
     assert f"Share of units up Value a {20 * up:.6g} %" in text
     described = " ".join(describe(scenario))

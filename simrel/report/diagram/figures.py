@@ -27,7 +27,10 @@ class Figures:
         self.shares_without_a_box: dict[str, float] = {}
         #: What they are shares of. Empty if the boxes are not shaded.
         self.whole = ""
-        if by_output or any(causes.values()):
+        #: The same, in as few words as a box has room for.
+        self.briefly = "lost output" if by_output else "outage time"
+        # The outages of a whole fleet are few, and say little of what keeps its units down.
+        if by_output or (any(causes.values()) and not self._fleets):
             self._share_by_cause(plant, causes)
             self.whole = (
                 "the lost output that is put down to a component"
@@ -60,6 +63,7 @@ class Figures:
         if total := sum(down.values()):
             self.shares.update({name: each / total for name, each in down.items()})
             self.whole = "all the components' own down time"
+            self.briefly = "parts' down time"
 
     def down_time(self, name: str) -> list[str]:
         row = self._result.get(("unavailability", name))
@@ -83,5 +87,5 @@ class Figures:
         return [f"{measure} {value or interval}%" for measure, (value, interval) in written]
 
 
-def share_in_words(share: float) -> str:
-    return f"share {share:.0%}" if share >= 0.0995 else f"share {share:.1%}"
+def share_in_words(share: float, whole: str) -> str:
+    return f"{share:.{0 if share >= 0.0995 else 1}%} of {whole}"

@@ -55,7 +55,8 @@ def places(block: Part) -> list[Place]:
 
 
 def figures_of(part: Part) -> list[str]:
-    return [*part.figures, *([] if part.share is None else [share_in_words(part.share)])]
+    shares = [] if part.share is None else [share_in_words(part.share, part.share_of)]
+    return [*part.figures, *shares]
 
 
 def labelled(lines: Sequence[Line], part: Part, width: float) -> Wording:

@@ -14,7 +14,7 @@ from simrel.model.plant import Plant
 from simrel.report.diagram.figures import Figures, share_in_words
 from simrel.report.diagram.lettering import shortened
 from simrel.report.digits import plain
-from simrel.report.times import span
+from simrel.report.times import Scale, span
 from simrel.scenario import schema
 from simrel.scenario.checks.nesting import inner_first
 from simrel.scenario.values.profiles import Profile, peak_of
@@ -62,6 +62,8 @@ class Part:
     own_share: float | None = None
     #: The largest of its own share and those beneath it.
     largest_share: float = 0.0
+    #: What those are shares of.
+    share_of: str = ""
 
     @cached_property
     def share(self) -> float | None:
@@ -90,6 +92,7 @@ def gathered(members: Sequence[Part], name: str, role: Role, **fields: Any) -> P
         buffers=sum(each.buffers for each in members),
         own_share=None if all(each.own_share is None for each in members) else 0.0,
         largest_share=max(each.largest_share for each in members),
+        share_of=max(each.share_of for each in members),
         **fields,
     )
 
@@ -110,12 +113,27 @@ def _struck_modes(plant: Plant) -> dict[str, dict[str, set[str]]]:
     return found
 
 
+def _rate_scale(document: schema.Document) -> Scale:
+    """The period in which all capacities are round, as they are in the one they were written in."""
+    given = [document.system.demand, *(each.capacity for each in document.components.values())]
+    given += [each.capacity for each in document.all_blocks.values()]
+    rates = {peak_of(each) for each in given if each is not None}
+    own = document.time_unit
+    scales = [Scale.between(own, each) for each in (own, "h", "day", "min", "s", "week", "year")]
+
+    def is_round(number: float) -> bool:
+        return math.isclose(number, float(f"{number:.5g}"))
+
+    fitting = (each for each in scales if all(is_round(rate / each.factor) for rate in rates))
+    return next(fitting, scales[0])
+
+
 class _Reader:
     def __init__(self, document: schema.Document, plant: Plant, figures: Figures | None) -> None:
         self.document, self.figures = document, figures
         self.listings = Counter(m for each in document.all_blocks.values() for m in each.members)
         self.swing_spares = set(map(plant.name_in_file, plant.swing_spares))
-        self.struck = _struck_modes(plant)
+        self.struck, self.rate_scale = _struck_modes(plant), _rate_scale(document)
         self.numbers: dict[Hashable, int] = {}
         self.parts: dict[str, Part] = {}
         for name, size in {each.name_in_file: each.size for each in plant.buffers}.items():
@@ -175,8 +193,10 @@ class _Reader:
             yield f"common cause {shortened(cause)}{of(sorted(struck))}{self._share_of(cause)}"
 
     def _share_of(self, cause: str) -> str:
-        share = self.figures.shares_without_a_box.get(cause) if self.figures else None
-        return "" if share is None else f", {share_in_words(share)}"
+        figures = self.figures
+        if not figures or cause not in figures.shares_without_a_box:
+            return ""
+        return f", {share_in_words(figures.shares_without_a_box[cause], figures.briefly)}"
 
     def _block(self, name: str, table: schema.BlockKeys) -> Part:
         members = tuple(self.parts[each] for each in table.members if each in self.parts)
@@ -209,6 +229,8 @@ class _Reader:
         notes = []
         if needed < count:
             notes = [f"{needed:,} of {count:,} needed", *[f"{standby} standby"] * bool(standby)]
+            if standby and table.switch.success < 1:
+                notes.append(f"{plain(100 * (1 - table.switch.success))}% of starts fail")
         elif count > 1:
             in_series = isinstance(table, schema.BlockKeys) and table.series
             notes = [f"{count:,} in series" if in_series else f"all {count:,} needed"]
@@ -227,13 +249,15 @@ class _Reader:
             figures=tuple(figures.down_time(name) if figures else ()),
             own_share=share,
             largest_share=share or 0.0,
+            share_of=figures.briefly if figures else "",
         )
 
     def _rate(self, capacity: float | Profile | None) -> Iterator[str]:
         if capacity is not None:
-            amount = f"{plain(peak_of(capacity))} {self.document.output_unit}".strip()
+            size = peak_of(capacity) / self.rate_scale.factor
+            amount = f"{plain(size)} {self.document.output_unit}".strip()
             at_peak = " at its peak" * isinstance(capacity, Profile)
-            yield f"{amount} per {self.document.time_unit}{at_peak}"
+            yield f"{amount} per {self.rate_scale.unit}{at_peak}"
 
     def _marks(self, name: str, table: schema.BlockKeys) -> Iterator[str]:
         unit = self.document.time_unit

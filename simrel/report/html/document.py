@@ -59,9 +59,10 @@ class _Card(NamedTuple):
 
 def _cards(figures: Iterable[Headline], footnotes: notes.Notes) -> list[_Card]:
     def card(figure: Headline) -> _Card:
-        value, interval = figure.quantity.written(figure.estimate)
+        shown_in = figure.quantity.suiting(figure.estimate)
+        value, interval = shown_in.written(figure.estimate)
         shown = value or interval
-        unit = figure.quantity.with_unit(shown).removeprefix(shown) * (shown != "unknown")
+        unit = shown_in.with_unit(shown).removeprefix(shown) * (shown != "unknown")
         if unit.startswith("%"):
             shown, unit = f"{shown}%", unit[1:]
         beneath = {"exact": "", "unknown": "interval unknown"}.get(interval, interval) * bool(value)
@@ -150,6 +151,8 @@ def report(
         "report",
         title=summary.title(record),
         record=record,
+        warnings=[each for each in record.warnings if not notes.is_only_of_precision(each)],
+        on_precision=list(filter(notes.is_only_of_precision, record.warnings)),
         study=study,
         study_pictures=_pictures(study.panels) if study else [],
         study_cards=study_cards,

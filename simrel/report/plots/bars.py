@@ -51,8 +51,8 @@ def _losses(
     data: PlotData, name: str, by: str, shares: list[Estimate], least: float
 ) -> Panel | None:
     caption = (
-        f"The share of the lost output that is put down to each {by}, with what is lost through "
-        "deratings, ramps and buffers. The bars add up to all of it."
+        f"The share of the long run's lost output that is put down to each {by}, with what is "
+        "lost through deratings, ramps and buffers. The bars add up to all of it."
     ) + f" {causes.THROUGH_BUFFERS}" * bool(data.plant.buffers)
     words = name, f"Lost output by {by}", caption
     return _pareto(words, "lost output", shares, least) if len(shares) > 1 else None

@@ -26,6 +26,10 @@ def availability(data: PlotData) -> Panel | None:
     if curves and curves.are_opposite:
         title, label, state = f"Unavailability from {start}", "Chance of being down at t", "down"
     caption = f"The chance that a plant which {starts} is {state} at each time."
+    horizon = data.result.horizon
+    if curves and horizon and curves.end < horizon:
+        whole = times.span(horizon, data.result.time_unit)
+        caption += f" This is only the start of the {whole}, so that quick changes can be seen."
     return _panel(data, curves, ("availability", title, label), caption)
 
 

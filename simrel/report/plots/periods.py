@@ -21,6 +21,7 @@ from simrel.report.text.production import rows_of
 from simrel.results import nines
 from simrel.results.estimates import Estimates
 from simrel.studies import emphasis
+from simrel.studies.curves import PlotData
 
 _HEIGHT = 3.3
 _MOST_FLEETS, _MOST_TICKS = 4, 10
@@ -77,9 +78,11 @@ def _availability(result: Estimates) -> Panel | None:
     return Panel("periods", f"{name} by period", caption, draw, _HEIGHT, visibility.has_shape(rows))
 
 
-def of_fleets(result: Estimates) -> Panel | None:
+def of_fleets(data: PlotData) -> Panel | None:
+    if not (names := emphasis.telling_fleets(data.result.scenario)[:_MOST_FLEETS]):
+        return None
+    result = data.by_period
     found = rows_of(result, "period_unit_availability")
-    names = emphasis.leading_fleets(result.scenario)[:_MOST_FLEETS]
     fleets = {name: rows for name in names if (rows := [e for e in found if e.of == name])[1:]}
     if not fleets:
         return None
@@ -90,7 +93,7 @@ def of_fleets(result: Estimates) -> Panel | None:
         for number, (name, rows) in enumerate(fleets.items()):
             label, band = canvas.short(name, 20), "Interval" * (len(fleets) == 1)
             keys += _steps(axes, edges, canvas.numbers(rows, 100), label, band, number)
-        if len(fleets) == 1 and (settled := result.get(("unit_availability", first[0].of))):
+        if len(fleets) == 1 and (settled := data.result.get(("unit_availability", first[0].of))):
             level = canvas.values([settled] * len(first), 100)
             keys.append(_reference(axes, edges, level, "In the long run"))
         canvas.key_above(axes, keys)

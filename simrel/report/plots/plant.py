@@ -11,8 +11,8 @@ def makers(data: PlotData, is_brief: bool = False) -> PanelMakers:
     """In brief panels, bars that are too short to see are joined or left out."""
     result, least = data.result, visibility.LEAST_SHARE * is_brief
     return {
-        "periods": partial(periods.of_system, result, data.plant),
-        "fleet": partial(periods.of_fleets, result),
+        "periods": lambda: periods.of_system(data.by_period, data.plant),
+        "fleet": partial(periods.of_fleets, data),
         "money": partial(periods.of_money, result),
         "losses": partial(bars.losses_by_cause, data, least),
         "equipment": partial(bars.losses_by_component, data, least),

@@ -37,7 +37,8 @@ def line(result: Estimates) -> Panel | None:
         f"The members in the order of flow. {production.HELD_BACK_IN_WORDS} The line is held up "
         "where blocking gives way to starving."
     ) + _cut(len(names))
-    return Panel("line", "Along the line", caption, draw, canvas.height_for(len(shown) + 1))
+    height, is_telling = canvas.height_for(len(shown) + 1), production.has_a_telling_line(result)
+    return Panel("line", "Along the line", caption, draw, height, is_telling)
 
 
 def buffers(result: Estimates) -> Panel | None:

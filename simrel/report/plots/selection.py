@@ -61,6 +61,7 @@ def _candidates(data: PlotData) -> Iterator[str]:
     yield from ["equipment"] * _modes_add_up(result)
     yield from ("losses", "line", "buffers")
     yield from ["resources"] * bool(fleets)
+    yield "fleet"
     if not by_output and _is_seen_down(result):
         yield from _of_outages(data)
     yield from ("money", "resources", "timeline")

@@ -6,9 +6,12 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from scipy.special import bdtrc
+
 from simrel.errors import KeyPath, dotted, listed
 from simrel.model import fleets
 from simrel.model.building import build_plant
+from simrel.model.component_jobs import beta_of
 from simrel.model.jobs import JobType, Kind
 from simrel.model.measures import Estimate
 from simrel.report.quantities import PERCENT, quantity
@@ -16,6 +19,7 @@ from simrel.report.text import causes, next_commands, notes, production
 from simrel.report.text_tables import Preformatted, wrapped
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import document_of
+from simrel.scenario.values.hours import Hours
 from simrel.studies import emphasis
 from simrel.studies.emphasis import Purpose
 
@@ -24,6 +28,7 @@ _MOST = 3
 _LEAST_WEIGHT = 0.05
 #: Planned work and undetected failures are always there, so they count only from this share on.
 _LARGE_SHARE = 0.25
+_MOSTLY = 0.5
 #: A buffer counts if it holds the line up for this share of the time.
 _OFTEN = 0.01
 
@@ -68,7 +73,7 @@ class _Adviser:
         self.result, self.scenario = result, result.scenario
         self.document, self.plant = document_of(self.scenario), build_plant(self.scenario)
         self.purpose = emphasis.purpose(result)
-        by_output = self.purpose is Purpose.OUTPUT
+        by_output = emphasis.goes_by_lost_output(result) and self.purpose is not Purpose.FLEET
         self.measure = "loss_share" if by_output else "downtime_share"
         self.loss = "the lost output" if by_output else "the down time"
         self.jobs = {job.name: job for job in self.plant.job_types if not job.is_beta}
@@ -86,6 +91,7 @@ class _Adviser:
         yield from self._on_undetected_failures()
         if self.purpose is not Purpose.FLEET:
             yield from self._on_planned_work()
+            yield from self._on_common_causes()
         for found in (self._on_stores(), self._on_crews(), self._on_buffers()):
             yield from sorted(found, key=lambda each: -each.weight)[:1]
         yield from self._on_equipment()
@@ -105,7 +111,7 @@ class _Adviser:
         return 0.0 if row is None or notes.may_miss(row) else row.low or 0.0
 
     def _said(self, measure: str, of: str = "system") -> str:
-        return quantity(self.result, measure, of).phrase(self.result[measure, of])
+        return quantity(self.result, measure, of).rough_phrase(self.result[measure, of])
 
     def _waits(self, job: JobType) -> tuple[float, float]:
         """For a part, and for repairers. A unit runs on while planned work waits."""
@@ -193,23 +199,80 @@ class _Adviser:
         if job and self.shares[job.name] >= _LARGE_SHARE:
             key = ("every",) if job.every else ("after", "mean")
             what = "shutdown" if job.kind is Kind.SHUTDOWN else "task"
+            remedy, factors = "Shorten it, or try another interval.", ["x0.75", "x1", "x1.5"]
+            if self._keeps_step(job):
+                key, remedy, factors = ("duration", "mean"), "Shorten it.", ["x0.75", "x1"]
             yield _Lead(
                 self.shares[job.name],
                 f"Review the {what} {job.name}: its share of {self.loss} is "
-                f"{self._said(self.measure, job.name)}. Shorten it, or try another interval.",
-                {(*job.path, *key): ["x0.75", "x1", "x1.5"]},
+                f"{self._said(self.measure, job.name)}. {remedy}",
+                {(*job.path, *key): factors},
             )
+
+    def _keeps_step(self, job: JobType) -> bool:
+        """Whether another interval would also move it to other hours or seasons."""
+        if not job.every:
+            return False
+        weeks = [hours.week for at in job.crews if (hours := self.plant.crews[at].hours)]
+        ratios = (max(week, job.every) / min(week, job.every) for week in weeks)
+        return bool(self.plant.schedules) or any(math.isclose(e, round(e)) for e in ratios)
+
+    def _beta(self, mode: JobType) -> float:
+        name = self.plant.name_in_file(mode.owner)
+        table = self.document.components[name]
+        return beta_of(table, table.all_modes[mode.name.removeprefix(f"{name}.")])
+
+    def _common_part(self, job: JobType) -> float:
+        """Roughly how much of a cause's share comes from shocks that fail several units at once.
+
+        A mode's row does not tell its `beta` from units that are down together by chance.
+        """
+        if job.kind is not Kind.MODE:
+            return float(job.kind is Kind.SHOCK)
+        name = self.plant.name_in_file(job.owner)
+        table, up = self.document.components[name], self.result.get(("unit_availability", name))
+        beta = self._beta(job)
+        # Output may be lost from the first unit on.
+        counts_each = self.measure == "loss_share" and table.capacity is not None
+        if not (beta and up and up.value) or counts_each:
+            return beta
+        too_many = table.count - table.needed + 1
+        down = max(1 - up.value, self._length(job) / job.life.mean if job.life else 0)
+        common = beta * down / too_many
+        by_chance = bdtrc(too_many - 1, table.count, min(1, (1 - beta) * down))
+        return float(common / (common + by_chance)) if common else 0.0
+
+    def _on_common_causes(self) -> Iterator[_Lead]:
+        large = [job for name, job in self.jobs.items() if self.shares[name] >= _LARGE_SHARE]
+        common = [job for job in large if self._common_part(job) > _MOSTLY]
+        if not (job := max(common, key=lambda each: self.shares[each.name], default=None)):
+            return
+        weight = self.shares[job.name]
+        share = f"{self._said(self.measure, job.name)} of {self.loss}"
+        if job.kind is Kind.SHOCK:
+            text = f"Guard against the common cause {job.name}, which has {share}."
+            yield _Lead(weight, text, {(*job.path, "failure", "mean"): ["x1", "x2", "x4"]})
+            return
+        name, beta = self.plant.name_in_file(job.owner), self._beta(job)
+        yield _Lead(
+            weight,
+            f"Reduce the common cause (beta) of {name}, by separate or unlike units. {job.name} "
+            f"has {share}, mostly when all fail at once, so one more would gain little.",
+            {(*job.path, "beta"): [f"{beta * each:.6g}" for each in (0.25, 0.5, 1)]},
+        )
 
     def _on_stores(self) -> Iterator[_Lead]:
         for at, store in enumerate(self.plant.stores):
             jobs = [job for job in self.jobs.values() if job.store == at]
             if weight := self._share_of_waiting(jobs, 0):
                 name = store.name
+                text = f"Try keeping a stock of {name}. Each part is now ordered when it is needed"
+                if store.stock:
+                    text = f"Try a larger stock of {name}. It has the part at hand for "
+                    text += f"{self._said('fill_rate', name)} of the jobs"
                 yield _Lead(
                     weight,
-                    f"Try a larger stock of {name}. It has the part at hand for "
-                    f"{self._said('fill_rate', name)} of the jobs, and the mean wait for one is "
-                    f"{self._said('wait', name)}.",
+                    f"{text}, and the mean wait for one is {self._said('wait', name)}.",
                     {("spares", name, "stock"): _steps(store.stock, 4)},
                 )
 
@@ -227,7 +290,7 @@ class _Adviser:
             waiting = f"The mean wait of a job is {self._said('wait', first.name)}"
             # A crew that is seldom busy has no queue to speak of.
             has_queue = self._least("busy", first.name) >= _LARGE_SHARE
-            if first.hours and not has_queue:
+            if first.hours and not has_queue and not self._covers_the_plant(first.hours):
                 change = f"{dotted(('crews', first.name, 'hours'))}=24/7"
                 yield _Lead(
                     weight,
@@ -241,8 +304,10 @@ class _Adviser:
                     f"Try a quicker call-out of {first.name}. {waiting}, with the call-out.",
                     {("crews", first.name, "callout", "mean"): ["x0.5", "x1"]},
                 )
-            else:
-                names = listed([each.name for each in crews[:2]])
+            elif has_queue or not first.hours:
+                # Without a queue, the wait of a crew on the plant's own shifts is for the next one.
+                names = f"the crew{'s' * bool(crews[1:])} {listed([e.name for e in crews[:2]])}"
+                more = "one more" if _steps(first.size, 2)[1] == first.size + 1 else "a few more"
                 axes: dict[KeyPath, Sequence[object]] = {
                     ("crews", each.name, "size"): _steps(each.size, 2 if crews[1:] else 3)
                     for each in crews[:2]
@@ -250,7 +315,14 @@ class _Adviser:
                 if wait > self._longest_queue:
                     waiting = f"Repairs queue, with {first.name} busy for "
                     waiting += f"{self._said('busy', first.name)} of the time"
-                yield _Lead(weight, f"Try enlarging {names}. {waiting}.", axes)
+                yield _Lead(weight, f"Try {more} in {names}. {waiting}.", axes)
+
+    def _covers_the_plant(self, hours: Hours) -> bool:
+        """Whether there is work in each of the system's operating hours."""
+        if not (own := self.document.system.hours):
+            return False
+        edges = (0.0, *own.edges, *hours.edges)
+        return all(hours.is_open_from(each) for each in edges if own.is_open_from(each))
 
     def _on_buffers(self) -> Iterator[_Lead]:
         """Those beside the slowest member, or else the one from which a demand is met."""
@@ -289,7 +361,12 @@ class _Adviser:
         name, table = leader.of, self.document.components.get(leader.of)
         has_others = any(self._least(self.measure, each) for each in self._beside_equipment())
         among = ", of all the equipment," * has_others
-        why = f"has{among} the largest share of {self.loss}, {PERCENT.phrase(leader)}"
+        why = f"has{among} the largest share of {self.loss}, {PERCENT.rough_phrase(leader)}"
+        own = (job for job in self.jobs.values() if self.plant.name_in_file(job.owner) == name)
+        common = sum(self.shares[job.name] * self._common_part(job) for job in own)
+        if common > _MOSTLY * (leader.low or 0):
+            yield _Lead(_LEAST_WEIGHT, f"See {what_gains}.", command=rank)
+            return
         if self.purpose is Purpose.NINES and table and 1 < table.count > table.needed:
             axes: dict[KeyPath, Sequence[object]] = {
                 ("components", name, "count"): [table.count, table.count + 1]
@@ -300,8 +377,9 @@ class _Adviser:
             yield _Lead(_LARGE_SHARE, f"Look at {name}: it {why}. See {what_gains}.", command=rank)
 
     def _beside_equipment(self) -> list[str]:
-        """The causes that no better unit removes: shutdowns, and too little capacity."""
-        return [*(name for name, job in self.jobs.items() if job.kind is Kind.SHUTDOWN), "system"]
+        """The causes that no better unit removes: shutdowns, shocks and too little capacity."""
+        kinds = {Kind.SHUTDOWN, Kind.SHOCK}
+        return [*(name for name, job in self.jobs.items() if job.kind in kinds), "system"]
 
     def _leading_causes(self) -> list[Estimate]:
         """The largest, with any that may be as large. None if they are many, or it is alone."""
@@ -309,8 +387,7 @@ class _Adviser:
         for grouped in (causes.by_component, causes.shares):
             found = [each for each in grouped(self.result, self.measure) if each.of not in others]
             if len(found) > 1:
-                least = (found[0].low or 0) * (1 - 1e-9)
-                leaders = [each for each in found if each.high is None or each.high >= least]
+                leaders = causes.leaders(found)
                 return leaders if len(leaders) <= _MOST else []
         return []
 

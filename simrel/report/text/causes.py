@@ -24,6 +24,12 @@ def shares(result: Estimates, measure: str) -> list[Estimate]:
     return [replace(e, of=shown_name(result, e.of)) for e in in_falling_order(result, measure)]
 
 
+def leaders(found: list[Estimate]) -> list[Estimate]:
+    """The first of shares in falling order, with any that may be as large."""
+    least = (found[0].low or 0) * (1 - 1e-9)
+    return [each for each in found if each.high is None or each.high >= least]
+
+
 def losses(result: Estimates) -> list[Estimate]:
     return shares(result, "loss_share")
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from simrel.errors import listed
 from simrel.model.building import build_plant
 from simrel.model.jobs import Kind
-from simrel.model.measures import Estimate
+from simrel.model.measures import MEASURES, Estimate
 from simrel.report import digits, times
 from simrel.report.quantities import CHANCE, PERCENT, Quantity, quantity
 from simrel.report.text import causes, headlines, production
@@ -37,25 +37,44 @@ _MOST_LOSSES = 6
 _MOST_STOPS = 3
 
 
-def sections(result: Estimates, asked: Collection[str]) -> Iterator[tuple[str, list[Headline]]]:
-    """Without the outages of a fleet that was never seen all down, unless they were asked for."""
-    is_trimmed = headlines.has_mere_bounds(result)
+def sections(
+    result: Estimates, asked: Collection[str], above: Collection[Headline] = ()
+) -> Iterator[tuple[str, list[Headline]]]:
+    """Without the lines that stand `above` them on the page.
 
-    def is_shown(row: Estimate) -> bool:
+    The outages of a fleet that was never seen all down are left out, unless they were asked for.
+    """
+    is_trimmed = headlines.has_mere_bounds(result)
+    repeated = {(each.estimate, each.quantity.factor) for each in above}
+
+    def is_shown(line: Headline) -> bool:
+        row = line.estimate
         is_asked = row.measure == "mtsf" and "only" in asked
-        return is_asked or not (is_trimmed and headlines.is_of_outages(row))
+        is_bound = is_trimmed and headlines.is_of_outages(row)
+        return (is_asked or not is_bound) and (row, line.quantity.factor) not in repeated
 
     for heading, lines in headlines.sections(result):
-        if kept := [each for each in lines if is_shown(each.estimate)]:
+        kept, stands_alone = [], False
+        for each in lines:
+            is_part = each.label.startswith(" ")
+            if not is_part:
+                stands_alone = not is_shown(each)
+            if is_shown(each):
+                # A line that stood under another may have lost it.
+                own_words = MEASURES[each.estimate.measure]
+                kept.append(each._replace(label=own_words) if is_part and stands_alone else each)
+        if kept:
             yield heading, kept
 
 
-def body(result: Estimates, notes: Notes, asked: Collection[str] = ()) -> Page:
+def body(
+    result: Estimates, notes: Notes, asked: Collection[str] = (), above: Collection[Headline] = ()
+) -> Page:
     """`asked` has the keywords by which the user chose measures, such as `times`."""
-    is_trimmed, found = headlines.has_mere_bounds(result), list(sections(result, asked))
+    is_trimmed, found = headlines.has_mere_bounds(result), list(sections(result, asked, above))
     tables = [section(result, *each, notes) for each in found]
     shown = {line.estimate.measure for _, lines in found for line in lines}
-    has_band = "output_p10" in shown or "npv_p10" in shown or "period_output_p10" in result
+    has_band = "output_p90" in shown or "npv_p10" in shown or "period_output_p10" in result
     losses = list(causes.loss_tables(result, _MOST_LOSSES, notes))
     return [
         *tables[:1],

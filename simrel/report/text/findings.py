@@ -6,11 +6,13 @@ A clause about a figure that is 0 or unknown is left out.
 
 from collections.abc import Iterator
 
+from simrel.errors import listed
 from simrel.model.measures import PHASES, Estimate
 from simrel.report.quantities import CHANCE, PERCENT, Quantity, quantity
 from simrel.report.text import causes, headlines, key_figures, notes, production
 from simrel.results import nines
 from simrel.results.estimates import Estimates
+from simrel.scenario.loading import document_of
 from simrel.studies import emphasis
 from simrel.studies.emphasis import Purpose
 
@@ -20,7 +22,7 @@ def sentences(result: Estimates, footnotes: notes.Notes | None = None) -> Iterat
     says = _Findings(result, footnotes or notes.Notes())
     outages = [says.down_time, says.outages, says.first_failure]
     topics = {
-        Purpose.OUTPUT: [says.output, says.line, says.mission_output, says.fleets, says.money],
+        Purpose.OUTPUT: [says.mission_output, says.output, says.line, says.fleets, says.money],
         Purpose.FLEET: [says.fleets, *outages * (not headlines.has_mere_bounds(result))],
         Purpose.SAFETY: [says.demand_failure, says.outages, says.causes],
         Purpose.NINES: [*outages, says.causes, says.output],
@@ -35,6 +37,8 @@ class _Findings:
     def __init__(self, result: Estimates, footnotes: notes.Notes) -> None:
         self.result, self.footnotes = result, footnotes
         self.over = f"Over {headlines.mission_span(result)}"
+        #: How a sentence on the long run begins, where others are on the horizon.
+        self.the = "In the long run the" if "mean_availability" in result else "The"
 
     def phrase(self, row: Estimate, shown_in: Quantity) -> str:
         mark = self.footnotes.mark(row) if notes.may_miss(row) else ""
@@ -42,6 +46,23 @@ class _Findings:
 
     def said(self, measure: str, of: str = "system") -> str:
         return self.phrase(self.result[measure, of], quantity(self.result, measure, of))
+
+    def roughly(self, measure: str, of: str) -> str:
+        row = self.result[measure, of]
+        if notes.may_miss(row):
+            return self.said(measure, of)
+        return quantity(self.result, measure, of).rough_phrase(row)
+
+    def largest(self, shares: list[Estimate], of_what: str) -> str:
+        """`shares` are in falling order."""
+        first, *rivals = causes.leaders(shares)
+        share = f"{self.phrase(first, PERCENT)} of {of_what}"
+        if not rivals:
+            return f"The largest cause is {first.of}, with {share}."
+        others = listed([each.of for each in rivals], "or", most=3)
+        return (
+            f"No cause is clearly the largest: {first.of} has {share}, and {others} may match it."
+        )
 
     def was_seen(self, measure: str, of: str = "system") -> bool:
         return bool((row := self.result.get((measure, of))) and row.value)
@@ -54,16 +75,14 @@ class _Findings:
         if self.was_seen("shortfall_probability"):
             below = f", and is below it for {said('shortfall_probability')}"
         demand = production.what_is_demanded(result)
-        yield f"The plant delivers {said('production_availability')} of {demand}{below}."
+        yield f"{self.the} plant delivers {said('production_availability')} of {demand}{below}."
         if self.was_seen("lost_output") and (losses := causes.losses_by_component(result)):
-            yield (
-                f"The lost output is {said('lost_output')}. Its largest share, "
-                f"{self.phrase(losses[0], PERCENT)}, is put down to {losses[0].of}."
-            )
+            yield f"{self.the} lost output is {said('lost_output')}. {self.largest(losses, 'it')}"
 
     def line(self) -> Iterator[str]:
         """A faster member is held back most of the time at no loss, so it is not named."""
-        if name := production.slowest_member(self.result):
+        name = production.slowest_member(self.result)
+        if name and production.has_a_telling_line(self.result):
             states = (each for each in ("starved", "blocked") if self.was_seen(each, name))
             if held := [f"{each} for {self.said(each, name)} of the time" for each in states]:
                 yield f"The slowest member of the line, {name}, is {', and '.join(held)}."
@@ -106,9 +125,9 @@ class _Findings:
         has_revenue = emphasis.has_revenue(result.scenario)
         if has_revenue and "profit" in result:
             costs = f", after costs of {said('cost')}" if self.was_seen("cost") else ""
-            yield f"The profit is {said('profit')}{costs}."
+            yield f"{self.the} profit is {said('profit')}{costs}."
         elif self.was_seen("cost"):
-            yield f"The running cost is {said('cost')}."
+            yield f"{self.the} running cost is {said('cost')}."
         if self.was_seen("capital"):
             apart = ", which is no part of that," * (has_revenue or self.was_seen("cost"))
             yield f"The capital{apart} is {said('capital')}."
@@ -157,9 +176,8 @@ class _Findings:
             largest = max(phases, key=lambda each: each.value or 0).measure
             words = (headlines.phase_words(largest) or "").lower()
             yield f"The largest part of the down time, {self.said(largest)}, is spent {words}."
-        for each in headlines.cause_lines(self.result)[:1]:
-            share = self.phrase(each.estimate, PERCENT)
-            yield f"The largest cause is {each.label}, with {share} of the down time."
+        if headlines.largest_causes(self.result):
+            yield self.largest(causes.shares(self.result, "downtime_share"), "the down time")
 
     def mission_down_time(self) -> Iterator[str]:
         if "mean_availability" not in self.result:
@@ -175,7 +193,7 @@ class _Findings:
             yield f"The down time in that span reaches {', and '.join(seen)}."
 
     def waits(self) -> Iterator[str]:
-        result, said = self.result, self.said
+        result, said = self.result, self.roughly
         for crew in headlines.busiest_crews(result, 1):
             if self.was_seen("busy", name := crew.of):
                 time = "its hours" if headlines.works_shifts(result, name) else "the time"
@@ -188,7 +206,7 @@ class _Findings:
             if store.value is not None:
                 name = store.of
                 wait = f" The mean wait for one is {said('wait', name)}."
-                yield (
-                    f"Of the parts asked of {name}, {said('fill_rate', name)} are in stock."
-                    + wait * self.was_seen("wait", name)
-                )
+                found = f"Of the parts asked of {name}, {said('fill_rate', name)} are in stock."
+                if not document_of(result.scenario).spares[name].stock:
+                    found = f"No part is kept in stock in {name}."
+                yield found + wait * self.was_seen("wait", name)

@@ -209,7 +209,7 @@ def in_falling_order(result: Estimates, measure: str) -> list[Estimate]:
 
 
 def largest_causes(result: Estimates) -> list[Estimate]:
-    """The largest causes of down time, as far as they stand out from the rest.
+    """The largest causes of down time, down to the last that stands out from the rest.
 
     Where output leads, the causes of its loss take their place.
     """
@@ -222,11 +222,12 @@ def largest_causes(result: Estimates) -> list[Estimate]:
     # The largest of many estimates is too high by chance, by about this many half-widths.
     selection_bias = math.sqrt(math.log(count) / 2)
     unlisted = (seen[_MOST_CAUSES].value or 0) * (1 + 1e-9)
-    return [
-        each
-        for each in seen[:_MOST_CAUSES]
+    clear = [
+        count
+        for count, each in enumerate(seen[:_MOST_CAUSES], 1)
         if (each.value or 0) * (1 - selection_bias) + selection_bias * (each.low or 0) > unlisted
     ]
+    return seen[: max(clear, default=0)]
 
 
 def busiest_crews(result: Estimates, most: int) -> list[Estimate]:

@@ -1,6 +1,7 @@
 """The few figures that lead a result's page, chosen for what the plant is for."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -19,17 +20,38 @@ _MOST, _MOST_FLEETS = 8, 2
 _TINY_CHANCE, _NEARLY_CERTAIN = 1e-3, 0.9
 #: A fleet's system is worth a figure if it is down for this share of the time.
 _OFTEN_DOWN = 1e-4
+#: These could be taken for figures over the horizon, where they stand beside such.
+_LIKE_A_MISSIONS = {
+    *("production_availability", "throughput", "lost_output"),
+    *("unit_availability", "cost", "profit"),
+}
 _LABELS = {
     "failure_frequency": "System failures",
+    "mean_production_availability": "Production availability",
     "npv": "Net present value",
     "output_p10": "Low output: 1 history in 10 gives less",
 }
 
 
 def of(result: Estimates) -> list[Headline]:
-    choose = _BY_PURPOSE[emphasis.purpose(result)]
-    money = list(_money(result))
-    return [*list(choose(result))[: _MOST - len(money)], *money] or _lines(result, "mtsf")
+    purpose, money = emphasis.purpose(result), list(_money(result))
+    found = [*list(_BY_PURPOSE[purpose](result))[: _MOST - len(money)], *money]
+    if not any(map(is_over_the_horizon, found)):
+        return found or _lines(result, "mtsf")
+    if purpose is Purpose.OUTPUT:
+        found.sort(key=lambda each: not is_over_the_horizon(each))
+    return [
+        each._replace(label=f"{each.label}, in the long run")
+        if each.estimate.measure in _LIKE_A_MISSIONS
+        else each
+        for each in found
+    ]
+
+
+def is_over_the_horizon(figure: Headline) -> bool:
+    """A chance of an outage has no like in the long run, and so does not count."""
+    measure = figure.estimate.measure
+    return part_of(measure) == MISSION and measure != "unreliability"
 
 
 def _lines(result: Estimates, *measures: str) -> list[Headline]:
@@ -37,8 +59,8 @@ def _lines(result: Estimates, *measures: str) -> list[Headline]:
 
     def label(measure: str) -> str:
         words = _LABELS.get(measure) or MEASURES[measure].removesuffix(", mean")
-        if measure == "mtsf" and not result._starts_new:
-            return f"{words}, from today"
+        if measure == "mtsf":
+            return f"{words}, from {result._start}"
         has_span = part_of(measure) == MISSION and not digits.is_percentile(measure)
         return f"{words} over {headlines.mission_span(result)}" if has_span else words
 
@@ -55,9 +77,11 @@ def _first_of(result: Estimates, *measures: str) -> list[Headline]:
 
 
 def _of_output(result: Estimates) -> Iterator[Headline]:
-    for each in _first_of(result, "production_availability", "mean_production_availability"):
+    for each in _first_of(result, "mean_production_availability", "production_availability"):
         unit = f"% of {production.what_is_demanded(result)}"
-        yield each._replace(quantity=each.quantity._replace(unit=unit))
+        # This is the widest line of the table.
+        label = re.sub(r"the first (?=\d)", "", each.label)
+        yield Headline(label, each.estimate, each.quantity._replace(unit=unit))
     yield from _lines(result, "throughput", "lost_output", "output")
     if (low := result.get("output_p10")) and low.value != result["output_p90"].value:
         yield from _lines(result, "output_p10")

@@ -1,5 +1,7 @@
 """The cells of a table, the footnotes that they refer to, and the note on laws in doubt."""
 
+import re
+
 from simrel.model.measures import Estimate
 from simrel.report.quantities import Quantity
 from simrel.report.text.headlines import Headline
@@ -25,6 +27,13 @@ def on_doubt(record: Record) -> list[str]:
 def may_miss(estimate: Estimate) -> bool:
     """Whether its note says that the truth may lie beyond its interval."""
     return "the true value may lie" in (estimate.note or "")
+
+
+def is_only_of_precision(warning: str) -> bool:
+    """Whether it says that intervals are wider than was asked for, and casts no doubt on them."""
+    found = re.search(r"does not suffice: (.*?)\.(?: |$)", warning)
+    clauses = found[1].split("; ") if found else [""]
+    return all(" is known " in each for each in clauses) and " may " not in warning
 
 
 class Notes:

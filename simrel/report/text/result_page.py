@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
-from simrel.model.measures import MEASURES, MISSION, MTSF, part_of
+from simrel.model.measures import MISSION, MTSF, part_of
 from simrel.report.quantities import PERCENT
 from simrel.report.text import advice, causes, detail, headlines, key_figures, production, summary
 from simrel.report.text.headlines import Headline
@@ -21,12 +21,12 @@ def full(result: Estimates, asked: Collection[str] = ()) -> Page:
     """`asked` has the keywords by which the user chose measures, such as `times`."""
     if not result.estimates:
         return [_opening(result), "There are no estimates."]
-    notes = Notes()
+    notes, figures = Notes(), key_figures.of(result)
     return [
         _opening(result),
-        *_table(result, _AT_A_GLANCE, key_figures.of(result), notes),
+        *_table(result, _AT_A_GLANCE, figures, notes),
         *advice.paragraph(advice.of(result)),
-        *detail.body(result, notes, asked),
+        *detail.body(result, notes, asked, figures),
         *summary.on_forcing(result),
         f"{_caveat(result)}\nThe CSV and JSON output has every row, for each block, component "
         "and crew.",
@@ -34,25 +34,30 @@ def full(result: Estimates, asked: Collection[str] = ()) -> Page:
 
 
 def short(result: Estimates, asked: Collection[str] = ()) -> Page:
-    """One screen, and whatever was asked for. It has the most telling detail if there is room."""
+    """One screen, with any periods and whatever was asked for.
+
+    The largest causes are there if the rest leaves them room.
+    """
     if not result.estimates:
         return full(result)
     figures, to_do = key_figures.of(result), advice.paragraph(advice.of(result))
 
-    def page(with_detail: bool) -> Page:
+    def page(with_causes: bool, with_more: bool) -> Page:
         notes = Notes()
+        has_band = with_more and "period_output_p10" in result
         return [
             _opening(result),
             *_table(result, _AT_A_GLANCE, figures, notes),
             *to_do,
-            *(_most_telling(result, asked, notes) if with_detail else ()),
-            *_asked_for(result, asked, figures, notes),
+            *(_largest_causes(result, figures, notes) if with_causes else ()),
+            *(production.brief_period_table(result, notes) if with_more else ()),
+            *(_asked_for(result, asked, figures, notes) if with_more else ()),
             *notes.listing(),
-            f"{_caveat(result)}\n{summary.MORE}",
+            "\n".join([*[production.LOW_AND_HIGH] * has_band, _caveat(result), summary.MORE]),
         ]
 
-    longer = page(with_detail=True)
-    return longer if as_text(longer).count("\n") <= SCREEN else page(with_detail=False)
+    has_room = as_text(page(with_causes=True, with_more=False)).count("\n") <= SCREEN
+    return page(with_causes=has_room, with_more=True)
 
 
 def _opening(result: Estimates) -> str:
@@ -69,34 +74,25 @@ def _table(result: Estimates, heading: str, lines: list[Headline], notes: Notes)
     return [detail.section(result, heading, lines, notes)] if lines else []
 
 
-def _most_telling(result: Estimates, asked: Collection[str], notes: Notes) -> Page:
-    purpose = emphasis.purpose(result)
-    if purpose is Purpose.FLEET:
-        return [] if "period" in asked else list(production.period_table(result, notes))[:1]
-    if purpose is Purpose.OUTPUT:
+def _largest_causes(result: Estimates, figures: list[Headline], notes: Notes) -> Page:
+    if emphasis.purpose(result) is Purpose.FLEET:
+        return []
+    if emphasis.goes_by_lost_output(result):
         heading, found = "Largest causes of lost output", causes.losses_by_component(result)
         lines = [Headline(each.of, each, PERCENT) for each in found if len(found) > 1]
     else:
         heading, lines = "Largest causes of down time", headlines.cause_lines(result)
+    heading += ", long run" * any(map(key_figures.is_over_the_horizon, figures))
     return _table(result, heading, lines[:_MOST_CAUSES], notes)
 
 
 def _asked_for(
     result: Estimates, asked: Collection[str], figures: list[Headline], notes: Notes
 ) -> Iterator[str | TextTable]:
-    """The key figures answer for the long run. No row of theirs is repeated."""
+    """The key figures answer for the long run."""
     parts = {MTSF, MISSION} if "only" in asked else {MISSION} if "horizon" in asked else set()
-    shown = {each.estimate.key for each in figures}
-    for heading, lines in detail.sections(result, asked) if parts else ():
-        rest = [
-            # A row that stood under another may now stand alone.
-            each._replace(label=MEASURES[each.estimate.measure]) if each.label[:1] == " " else each
-            for each in lines
-            if part_of(each.estimate.measure) in parts and each.estimate.key not in shown
-        ]
-        yield from _table(result, heading, rest, notes)
-    if "period" in asked:
-        yield from production.period_table(result, notes)
-        yield from [production.PERCENTILES_IN_WORDS] * ("period_output_p10" in result)
+    for heading, lines in detail.sections(result, asked, figures) if parts else ():
+        wanted = [each for each in lines if part_of(each.estimate.measure) in parts]
+        yield from _table(result, heading, wanted, notes)
     if "times" in asked:
         yield from detail.curves(result, notes)
