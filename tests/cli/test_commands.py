@@ -32,7 +32,7 @@ def test_the_table_gives_down_time_in_hours_per_year_beside_availability(cli):
     pattern = r"Availability +(9\d\.\d\d) .* %\n +Down time +(\d+) .* h per year"
     availability, hours = map(float, re.search(pattern, done.stdout).groups())
     assert hours == pytest.approx((100 - availability) * 87.6, abs=1)
-    assert re.search(r"\(MTSF\) +15\d\.\d .* days", done.stdout)
+    assert re.search(r"\(MTSF\), from new +15\d\.\d .* days", done.stdout)
     assert done.stderr == ""
 
 

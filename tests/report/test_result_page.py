@@ -313,6 +313,8 @@ def test_the_periods_of_the_file_stand_side_by_side_below_the_causes(declining):
     outputs = [each.value for each in declining if each.measure == "period_output"]
     assert found == pytest.approx(dict(enumerate(outputs, 1)))
     assert (len(found), len(cells), "causes of lost output, long run" in text) == (20, 7, True)
+    asked = str(replace(declining, _asked=("period",)))
+    assert ("Median" in text, "Median" in asked, "causes of lost" in asked) == (False, True, True)
 
 
 def test_the_whole_page_repeats_no_key_figure(declining):

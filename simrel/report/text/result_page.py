@@ -41,6 +41,7 @@ def short(result: Estimates, asked: Collection[str] = ()) -> Page:
     if not result.estimates:
         return full(result)
     figures, to_do = key_figures.of(result), advice.paragraph(advice.of(result))
+    periods = production.period_table if "period" in asked else production.brief_period_table
 
     def page(with_causes: bool, with_more: bool) -> Page:
         notes = Notes()
@@ -50,7 +51,7 @@ def short(result: Estimates, asked: Collection[str] = ()) -> Page:
             *_table(result, _AT_A_GLANCE, figures, notes),
             *to_do,
             *(_largest_causes(result, figures, notes) if with_causes else ()),
-            *(production.brief_period_table(result, notes) if with_more else ()),
+            *(periods(result, notes) if with_more else ()),
             *(_asked_for(result, asked, figures, notes) if with_more else ()),
             *notes.listing(),
             "\n".join([*[production.LOW_AND_HIGH] * has_band, _caveat(result), summary.MORE]),
