@@ -257,3 +257,12 @@ def test_a_short_test_that_could_complete_an_outage_leaves_the_interval_narrow()
     assert not result.warnings
     assert result["unavailability"].low < 1.01 * (failed**2 + 2 * failed * in_test)
     assert result["unavailability"].high > 0.99 * (failed**2 + 2 * failed * in_test)
+
+
+def test_outages_by_short_tasks_alone_are_allowed_for_though_never_seen():
+    task = {"oil": {"after": {"mean": 500}, "duration": {"mean": 1}}}
+    plant = single(markov(1e6, 100, count=5, needed=1, maintenance=task))
+    right = simrel.solve(plant, only="long-run")["unavailability"].value
+    found = simrel.simulate(plant, only="long-run", rare="on", max_events=1e6)["unavailability"]
+    assert found.value < right / 10
+    assert right < found.high

@@ -51,9 +51,11 @@ def _add(
     source, speed = sim.sources[index], speed_of(sim, sim.activities[index])
     chance = every * hazard_between(sim, index, speed, start, end) if speed > 0 else 0.0
     if chance > 0 and not source.can_be_forced:
-        # Unless it brings the outage by itself, other failures must come while it lasts.
-        failures = min(1.0, after) if after > _BY_ITSELF else after * source.brevity
-        allow_for_unforced(sim, history.weight * failures, history.weight, chance, source.brevity)
+        # Unless it brings the outage by itself, other units must stop while it lasts.
+        failures = min(1.0, after) if after > _BY_ITSELF else after * source.of_usual_stop
+        allow_for_unforced(
+            sim, history.weight * failures, history.weight, chance, source.of_usual_repair
+        )
     elif chance > 0:
         opening = sim.openings[sim.forcing.opening_count]
         sim.forcing.opening_count += 1

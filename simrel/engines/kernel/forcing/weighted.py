@@ -64,13 +64,16 @@ def take_restorations(sim: Sim, weight: float) -> None:
 
 @inlined
 def allow_for_unforced(
-    sim: Sim, failures: float, most: float, chance: float, brevity: float
+    sim: Sim, failures: float, most: float, chance: float, length: float
 ) -> None:
-    """An event that was left to itself, with that chance, would have brought so many failures."""
+    """An event that was left to itself, with that chance, would have brought so many failures.
+
+    Their outages would have that share of the usual `length`.
+    """
     weighted = sim.weighted
     weighted.unforced += failures * chance
     weighted.largest_unforced = max(weighted.largest_unforced, min(failures, most))
-    weighted.longest_unforced = max(weighted.longest_unforced, min(failures, most) * brevity)
+    weighted.longest_unforced = max(weighted.longest_unforced, min(failures, most) * length)
 
 
 @inlined

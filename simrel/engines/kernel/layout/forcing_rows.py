@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -153,7 +153,8 @@ class ForcingRows:
             "end_gate": len(allocator.lists),
             "alike": len(plant.activities) + job.owner if is_like else index,
             "can_be_forced": is_forced,
-            "brevity": self._brevity(job),
+            "of_usual_stop": self._share_of(self._usual_stop, job),
+            "of_usual_repair": self._share_of(self._usual_repair, job),
             "curve": NONE,
             "rate": 1 / (job.every or (life.typical if life else math.inf)),
         }
@@ -161,15 +162,21 @@ class ForcingRows:
             row["curve"] = allocator.laws.worn_index(life)
         return row | {"group": self._group(*self._traits(job))}
 
-    def _brevity(self, job: JobType) -> float:
-        """The importance takes each outage to be of the usual length, which a test is not."""
-        outage, usual = self._rough.outages[job.index], self._usual_outage
+    def _share_of(self, usual: float, job: JobType) -> float:
+        outage = self._rough.outages[job.index]
         return outage / usual if job.kind.is_planned and outage < usual else 1.0
 
     @cached_property
-    def _usual_outage(self) -> float:
-        modes = [each.type.index for each in self.plant.activities if each.type.fails_unit]
-        rates, outages = (np.take(each, modes) for each in (self._rough.rates, self._rough.outages))
+    def _usual_stop(self) -> float:
+        return self._mean_outage(lambda job: job.fails_unit or job.takes_unit)
+
+    @cached_property
+    def _usual_repair(self) -> float:
+        return self._mean_outage(lambda job: job.fails_unit)
+
+    def _mean_outage(self, counts: Callable[[JobType], bool]) -> float:
+        jobs = [each.type.index for each in self.plant.activities if counts(each.type)]
+        rates, outages = (np.take(each, jobs) for each in (self._rough.rates, self._rough.outages))
         return float(rates @ outages / rates.sum()) if rates.any() else 0.0
 
     def _traits(self, job: JobType) -> tuple[Hashable, ...]:

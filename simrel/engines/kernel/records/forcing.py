@@ -71,8 +71,10 @@ class Source:
     #: Sources with the same number bring the same importance.
     alike: int
     can_be_forced: bool
-    #: If it cannot: the length of its outage over that of a usual one, up to 1.
-    brevity: float
+    #: For a planned job: its length over that of a usual stop of a unit, and of a usual repair.
+    #: They are at most 1.
+    of_usual_stop: float
+    of_usual_repair: float
     #: The law with its cumulative hazard, or NONE if that grows at the `rate`.
     curve: int
     rate: float
