@@ -17,7 +17,7 @@ from simrel.model.measures import MISSION
 from simrel.model.plant import Plant
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import Scenario, document_of
-from simrel.studies import phases
+from simrel.studies import calendars
 
 if TYPE_CHECKING:
     from simrel.exact.solving import Solution
@@ -198,7 +198,7 @@ def merged_warnings(cases: Sequence[Case], results: Sequence[Estimates]) -> tupl
         labels[_UNLIKE_DEMANDS] = [case.label for case in cases]
     if len({tuple(len(each.members) for each in fleets(case.plant)) for case in cases} - {()}) > 1:
         labels[_UNLIKE_FLEETS] = [case.label for case in cases]
-    for warning in phases.warnings_on_intervals([case.plant for case in cases]):
+    for warning in calendars.warnings_on_intervals([case.plant for case in cases]):
         labels[warning] = [case.label for case in cases]
     documents = [document_of(case.scenario) for case in cases]
     for key in ("currency", "output_unit"):

@@ -1,26 +1,21 @@
 """What to do about a result. It says where to look, and leaves any gain to the next command."""
 
-import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from dataclasses import replace
 from typing import NamedTuple
 
-from scipy.special import bdtrc
-
 from simrel.errors import KeyPath, dotted, listed
-from simrel.model import fleets
-from simrel.model.building import build_plant
-from simrel.model.component_jobs import beta_of
+from simrel.model.editing import with_jobs
 from simrel.model.jobs import JobType, Kind
 from simrel.model.measures import Estimate
+from simrel.model.plant import Plant
 from simrel.report.quantities import PERCENT, quantity
 from simrel.report.text import causes, next_commands, notes, production
+from simrel.report.text.job_shares import JobShares
 from simrel.report.text_tables import Preformatted, wrapped
 from simrel.results.estimates import Estimates
-from simrel.scenario.loading import document_of
 from simrel.scenario.values.hours import Hours
-from simrel.studies import emphasis
+from simrel.studies.calendars import cycle_slipped
 from simrel.studies.emphasis import Purpose
 
 _MOST = 3
@@ -29,6 +24,7 @@ _LEAST_WEIGHT = 0.05
 #: Planned work and undetected failures are always there, so they count only from this share on.
 _LARGE_SHARE = 0.25
 _MOSTLY = 0.5
+_OTHER_INTERVALS = (0.75, 1, 1.5)
 #: A buffer counts if it holds the line up for this share of the time.
 _OFTEN = 0.01
 
@@ -68,19 +64,10 @@ def paragraph(pieces: Sequence[Advice]) -> list[str]:
     return [Preformatted("\n".join(["What to do", *lines]))] if lines else []
 
 
-class _Adviser:
+class _Adviser(JobShares):
     def __init__(self, result: Estimates) -> None:
-        self.result, self.scenario = result, result.scenario
-        self.document, self.plant = document_of(self.scenario), build_plant(self.scenario)
-        self.purpose = emphasis.purpose(result)
-        by_output = emphasis.goes_by_lost_output(result) and self.purpose is not Purpose.FLEET
-        self.measure = "loss_share" if by_output else "downtime_share"
-        self.loss = "the lost output" if by_output else "the down time"
-        self.jobs = {job.name: job for job in self.plant.job_types if not job.is_beta}
-        #: By job: the share of the loss that it has at least.
-        self.shares = {name: self._least(self.measure, name) for name in self.jobs}
-        if self.purpose is Purpose.FLEET:
-            self.shares = self._shares_in_fleets()
+        super().__init__(result)
+        self.loss = "the lost output" if self.measure == "loss_share" else "the down time"
         #: The next command looks as far ahead as this result did.
         self.flags: dict[str, float] = {}
         if result.horizon and result.horizon != self.document.run.horizon:
@@ -106,64 +93,8 @@ class _Adviser:
             command = next_commands.command(self.scenario, "uncertainty", **self.flags)
             yield Advice(f"Check how sure this is: {laws} used as written.", command)
 
-    def _least(self, measure: str, of: str = "system") -> float:
-        row = self.result.get((measure, of))
-        return 0.0 if row is None or notes.may_miss(row) else row.low or 0.0
-
     def _said(self, measure: str, of: str = "system") -> str:
         return quantity(self.result, measure, of).rough_phrase(self.result[measure, of])
-
-    def _waits(self, job: JobType) -> tuple[float, float]:
-        """For a part, and for repairers. A unit runs on while planned work waits."""
-        if job.kind.is_planned:
-            return 0, 0
-        part = 0 if job.store is None else self._least("wait", self.plant.stores[job.store].name)
-        crews = (self._least("wait", self.plant.crews[each].name) for each in job.crews)
-        return part, min(max(crews, default=0), self._longest_queue)
-
-    @cached_property
-    def _longest_queue(self) -> float:
-        """The most that a repair can wait for repairers on average, given the units' down time.
-
-        A crew's own mean wait also counts planned jobs, which may wait long for their units.
-        """
-        plant = self.plant
-        units = Counter(plant.name_in_file(plant.components[at]) for at in plant.component_of_unit)
-        down = sum(n * (1 - self._least("unit_availability", name)) for name, n in units.items())
-        served = 0.0
-        for name, job in self.jobs.items():
-            rate = self._least("job_rate", name)
-            if job.duration and (job.fails_unit or job.takes_unit):
-                down -= rate * job.duration.mean
-            if job.fails_unit and job.store is not None:
-                down -= rate * self._least("wait", self.plant.stores[job.store].name)
-            served += rate * bool(job.fails_unit and job.crews)
-        return max(0.0, down) / served if served else math.inf
-
-    def _length(self, job: JobType) -> float:
-        return (job.duration.mean if job.duration else 0) + sum(self._waits(job))
-
-    def _shares_in_fleets(self) -> dict[str, float]:
-        """A fleet's system is seldom down, so these are of its units' own down time."""
-        plant = self.plant
-        nodes = {at for each in fleets.fleets(plant) for at in plant.beneath(each.members[0])}
-        owners = {plant.name_in_file(at) for at in nodes} | {
-            *emphasis.leading_fleets(self.scenario)
-        }
-        down = {
-            name: self._least("job_rate", name) * self._length(job)
-            for name, job in self.jobs.items()
-            if (job.fails_unit or job.takes_unit) and plant.name_in_file(job.owner) in owners
-        }
-        total = sum(down.values())
-        return {name: each / total for name, each in down.items() if each}
-
-    def _share_of_waiting(self, jobs: list[JobType], which: int) -> float:
-        return sum(
-            self.shares.get(job.name, 0) * wait / self._length(job)
-            for job in jobs
-            if (wait := self._waits(job)[which])
-        )
 
     def _on_capacity(self) -> Iterator[_Lead]:
         if (share := self._least("loss_share")) >= _LARGE_SHARE:
@@ -199,8 +130,11 @@ class _Adviser:
         if job and self.shares[job.name] >= _LARGE_SHARE:
             key = ("every",) if job.every else ("after", "mean")
             what = "shutdown" if job.kind is Kind.SHUTDOWN else "task"
-            remedy, factors = "Shorten it, or try another interval.", ["x0.75", "x1", "x1.5"]
-            if self._keeps_step(job):
+            remedy, factors = (
+                "Shorten it, or try another interval.",
+                [f"x{each:g}" for each in _OTHER_INTERVALS],
+            )
+            if self._would_slip(job):
                 key, remedy, factors = ("duration", "mean"), "Shorten it.", ["x0.75", "x1"]
             yield _Lead(
                 self.shares[job.name],
@@ -209,38 +143,17 @@ class _Adviser:
                 {(*job.path, *key): factors},
             )
 
-    def _keeps_step(self, job: JobType) -> bool:
-        """Whether another interval would also move it to other hours or seasons."""
-        if not job.every:
-            return False
-        weeks = [hours.week for at in job.crews if (hours := self.plant.crews[at].hours)]
-        ratios = (max(week, job.every) / min(week, job.every) for week in weeks)
-        return bool(self.plant.schedules) or any(math.isclose(e, round(e)) for e in ratios)
+    def _would_slip(self, job: JobType) -> bool:
+        """Whether those other intervals would also move it to other hours or seasons."""
 
-    def _beta(self, mode: JobType) -> float:
-        name = self.plant.name_in_file(mode.owner)
-        table = self.document.components[name]
-        return beta_of(table, table.all_modes[mode.name.removeprefix(f"{name}.")])
+        def plant_with(every: float) -> Plant:
+            return with_jobs(
+                self.plant,
+                lambda each: replace(each, every=every) if each.name == job.name else each,
+            )
 
-    def _common_part(self, job: JobType) -> float:
-        """Roughly how much of a cause's share comes from shocks that fail several units at once.
-
-        A mode's row does not tell its `beta` from units that are down together by chance.
-        """
-        if job.kind is not Kind.MODE:
-            return float(job.kind is Kind.SHOCK)
-        name = self.plant.name_in_file(job.owner)
-        table, up = self.document.components[name], self.result.get(("unit_availability", name))
-        beta = self._beta(job)
-        # Output may be lost from the first unit on.
-        counts_each = self.measure == "loss_share" and table.capacity is not None
-        if not (beta and up and up.value) or counts_each:
-            return beta
-        too_many = table.count - table.needed + 1
-        down = max(1 - up.value, self._length(job) / job.life.mean if job.life else 0)
-        common = beta * down / too_many
-        by_chance = bdtrc(too_many - 1, table.count, min(1, (1 - beta) * down))
-        return float(common / (common + by_chance)) if common else 0.0
+        others = (plant_with(job.every * factor) for factor in _OTHER_INTERVALS if job.every)
+        return any(cycle_slipped(self.plant, other, job.name) for other in others)
 
     def _on_common_causes(self) -> Iterator[_Lead]:
         large = [job for name, job in self.jobs.items() if self.shares[name] >= _LARGE_SHARE]

@@ -11,7 +11,7 @@ from simrel.model.jobs import JobType, Kind
 from simrel.model.plant import Plant
 from simrel.results.estimates import Estimates
 from simrel.scenario.loading import Scenario, document_of
-from simrel.studies import phases, retiming
+from simrel.studies import calendars, retiming
 from simrel.studies.improving import screening
 
 ONE_MORE_REPAIRER, ONE_MORE_SPARE = "one_more_repairer", "one_more_spare"
@@ -83,7 +83,7 @@ def jobs_in_step(plant: Plant) -> dict[str, str]:
         has_cycle = plant.schedules or any(plant.crews[index].hours for index in job.crews)
         for factor in retiming.FACTORS.values() if job.every and has_cycle else ():
             stretched = editing.with_intervals_stretched(plant, name, factor)
-            if cycle := phases.cycle_slipped(plant, stretched, name):
+            if cycle := calendars.cycle_slipped(plant, stretched, name):
                 found[name] = cycle
     return found
 
