@@ -104,7 +104,9 @@ class Estimator(ABC):
 
     def effort_factor(self, half_width: float) -> float:
         """How many times the present effort the precision seems to need."""
-        return (half_width / self.settings.precision) ** 2
+        ratio = float(half_width) / self.settings.precision
+        # One faint branch can give a half-width of 1e200, and a power would raise an error.
+        return ratio * ratio
 
     def growth(self, half_width: float) -> float:
         """By how much to multiply the effort in the next round."""

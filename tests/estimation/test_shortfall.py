@@ -1,11 +1,12 @@
 """The warning on a budget that does not suffice."""
 
+from functools import partial
 from unittest.mock import Mock
 
 import pytest
 
 import simrel
-from simrel.estimation.estimator import Shortfall
+from simrel.estimation.estimator import Estimator, Shortfall
 from simrel.estimation.shortfalls import shortfall_of_run
 from tests.plants import markov, single
 
@@ -45,3 +46,11 @@ def test_a_huge_half_width_is_not_given_as_a_percentage():
     plant = single(markov(10_000, 1, count=2, needed=1))
     [text] = simrel.simulate(plant, only="long-run", max_events=60_000, rare="off").warnings
     assert "the unavailability is known only very roughly" in text
+
+
+def test_a_half_width_whose_square_overflows_asks_for_no_more_than_a_rough_one():
+    estimator = Mock(settings=Mock(precision=0.01))
+    estimator.effort_factor = partial(Estimator.effort_factor, estimator)
+    assert Estimator.growth(estimator, 1e200) == Estimator.growth(estimator, 1)
+    found = Estimator.imprecision(estimator, "unavailability", 1e200, 1000)
+    assert warning(found).endswith("if there is more to see.")

@@ -256,7 +256,8 @@ class Confirmation:
             rows = (result.get(key) for key in self._goal.keys)
             factors += [GROWTH for row in rows if row is None or is_unsettled(row)]
             if (width := half_width(self._goal, result)) > self._settings.precision:
-                factors.append(max(2, _MARGIN * (width / self._settings.precision) ** 2))
+                ratio = width / self._settings.precision
+                factors.append(max(2, _MARGIN * ratio * ratio))
         return max(factors)
 
 
