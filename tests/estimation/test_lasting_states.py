@@ -277,3 +277,14 @@ def test_a_spare_that_no_survivor_can_reach_costs_nothing():
     assert not result.warnings
     assert result.events < 100_000
     assert holds(result["mtsf"], 1000)
+
+
+def test_tasks_on_a_grid_that_only_rare_failures_put_out_of_step_are_not_taken_as_settled():
+    """Its stops hold all three units, so they move no phase. Tasks that tie overlap."""
+    oil = {"after": {"law": "empirical", "values": [1, 12, 12, 24]}, "duration": {"mean": 2}}
+    worn = {"failure": {"law": "weibull", "shape": 4, "mean": 400}, "repair": {"mean": 2}}
+    keys = {"count": 3, "needed": 3, "stops_together": True, "maintenance": {"oil": oil}}
+    plant = single(worn | keys)
+    right = simrel.solve(plant, only="long-run")["unavailability"].value
+    found = simrel.simulate(plant, only="long-run", max_events=1e6)["unavailability"]
+    assert found.low < right < found.high or UNSETTLED in (found.note or "")

@@ -8,6 +8,8 @@ Every replication sees the same phases, so their variance cannot show that a run
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +28,8 @@ _TOLERANCE = 1e-11
 #: Each schedule is compared with this many of the next longer ones.
 _NEIGHBOURS = 100
 _MOST_VALUES = 200
+#: On a grid with more steps to a mean life, ties are too rare to matter.
+_MOST_TIED = 200
 
 
 class _Schedule(NamedTuple):
@@ -61,6 +65,17 @@ def longest_mixing_time(means: MeanTimes) -> MixingTime:
         for other in schedules[at : at + _NEIGHBOURS]:
             longest = _longer_mixing_time(one, other, longest)
     return longest
+
+
+@lru_cache(maxsize=32)
+def often_ties(life: Empirical) -> bool:
+    """Whether its values lie on so coarse a grid that units which keep step fall due at once."""
+    parts = [
+        Fraction((life.shift + each) / life.mean).limit_denominator(10**6)
+        for each in life.values[:_MOST_VALUES]
+    ]
+    grid = math.gcd(*(each.numerator for each in parts))
+    return grid * _MOST_TIED >= math.lcm(*(each.denominator for each in parts))
 
 
 def grid_decay(life: Empirical, work: float, scatter: float) -> float:

@@ -15,7 +15,12 @@ import numpy as np
 from simrel.engines.interface import Floats, Totals
 from simrel.estimation.intervals import student_quantile
 from simrel.estimation.unseen import buffers
-from simrel.estimation.unseen.fixed_cycles import PHASE_DECAYS, grid_decay, longest_mixing_time
+from simrel.estimation.unseen.fixed_cycles import (
+    PHASE_DECAYS,
+    grid_decay,
+    longest_mixing_time,
+    often_ties,
+)
 from simrel.estimation.unseen.lasting_states import LastingStates, Observed
 from simrel.estimation.unseen.longest_outages import LongestOutages
 from simrel.estimation.unseen.mean_times import (
@@ -178,16 +183,16 @@ class WarmUpCheck:
             # Each cycle puts units out of step by its own scatter, or when another job renews it.
             # A job that stops all the others leaves them in step.
             unit = activities[index].node
-            own_sd = duration.sd if structure.stop_domain(self.plant, unit) == unit else 0
+            stops_alone = structure.stop_domain(self.plant, unit) == unit
+            own_sd = duration.sd if stops_alone else 0
             scatter = math.hypot(job.life.sd, own_sd) / (job.life.mean + duration.mean)
             own = jobs[index] * (job.restores if job.kind is Kind.MODE else 1)
             by_others = (renewed - own + 1) / (renewed + 1) if renewers[index] > 1 else 0
             decay = min(2 * math.pi**2 * scatter**2, self._grid_decay(job, own_sd)) + by_others
-            if (
-                decay
-                and self.plant.has_strategy
-                and structure.stop_domain(self.plant, unit) == unit
-            ):
+            # Jobs that fall due at once overlap, until other jobs take their units off the grid.
+            if by_others and not stops_alone and isinstance(job.life, Empirical):
+                decay = by_others if often_ties(job.life) else decay
+            if decay and self.plant.has_strategy and stops_alone:
                 decay += self._decay_by_pauses(job, job.life.mean + duration.mean)
             if decay and self._has_other_cycles:
                 lives = max(lives, PHASE_DECAYS / decay)
