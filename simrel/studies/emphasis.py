@@ -72,10 +72,9 @@ def leading_fleets(scenario: Scenario) -> tuple[str, ...]:
     return tuple(each.name for each in fleets.leading_fleets(build_plant(scenario)))
 
 
-@lru_cache(maxsize=1)
 def telling_fleets(scenario: Scenario) -> tuple[str, ...]:
     """The fleets whose share up is worth a plot, whether or not they lead."""
-    return tuple(each.name for each in fleets.telling_fleets(build_plant(scenario)))
+    return tuple(fleet_sizes(scenario))
 
 
 def is_an_investment(scenario: Scenario) -> bool:
